@@ -1,0 +1,1 @@
+"""Hearthwatt plans and drives a home so that its energy costs less."""

@@ -1,0 +1,1 @@
+"""The planner. It imports nothing from Home Assistant."""
