@@ -18,8 +18,8 @@ def default_integrations() -> list[str]:
     from homeassistant.const import BASE_PLATFORMS  # noqa: PLC0415
 
     # homeassistant.bootstrap has the list, but cannot be imported before these are installed.
-    always = "analytics automation backup frontend hardware http isal logger network person recorder scene script"
-    useful = "config energy history logbook repairs schedule system_health tag onboarding"
+    always = "analytics automation backup brands frontend hardware hassio isal labs logger marketplace network person"
+    useful = "config energy history logbook recorder repairs scene schedule script system_health tag"
     return [*BASE_PLATFORMS, *always.split(), *useful.split()]
 
 

@@ -1,0 +1,54 @@
+"""Start a real Home Assistant on 127.0.0.1, with Hearthwatt running a simulated house."""
+
+import argparse
+import asyncio
+from datetime import date
+from pathlib import Path
+import signal
+import sys
+import tempfile
+
+from .client import DemoError
+from .instance import PASSWORD, USERNAME, free_port, running, write_configuration
+from .recorded import replay
+
+
+def parse() -> argparse.Namespace:
+    """Read the command line."""
+    parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
+    parser.add_argument("--prices", type=Path, metavar="FILE", help="a CSV file of recorded prices")
+    parser.add_argument("--day", type=date.fromisoformat, metavar="DATE", help="the day in it to replay as today")
+    parser.add_argument("--port", type=int, help="the port (default: 8123, or any free one with --check)")
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument("--bare", action="store_true", help="leave Hearthwatt unconfigured")
+    options = parser.parse_args()
+    if (options.prices is None) != (options.day is None):
+        parser.error("--prices and --day go together")
+    return options
+
+
+async def run(options: argparse.Namespace, folder: Path) -> None:
+    """Run the demo until it is stopped."""
+    port = free_port(options.port or 8123)
+    write_configuration(folder, port, replay(options.prices, options.day) if options.prices else None)
+    async with running(folder, port) as client:
+        print(f"Home Assistant: {client.url}\nLogin: {USERNAME} / {PASSWORD}\nLog: {folder / 'console.log'}")
+        print(f"Prices: replayed from {options.day}" if options.prices else "Prices: made up", flush=True)
+        print("Stop with Ctrl-C; nothing is kept.", flush=True)
+        await asyncio.Event().wait()
+
+
+def main() -> None:
+    """Run the demo in a folder of its own."""
+    options = parse()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with tempfile.TemporaryDirectory(prefix="hearthwatt-demo-") as folder:
+        try:
+            asyncio.run(run(options, Path(folder)))
+        except DemoError as error:
+            sys.exit(str(error))
+        except KeyboardInterrupt:
+            sys.exit(0)
+
+
+main()
