@@ -83,7 +83,8 @@ class Client:
         step: Json = await self.http("POST", path, {"handler": handler})
         for answer in answers:
             # The frontend sends every section, opened or not.
-            sections = {item["name"]: {} for item in step.get("data_schema") or [] if item.get("type") == "expandable"}
+            fields = step.get("data_schema") or []
+            sections: Json = {item["name"]: {} for item in fields if item.get("type") == "expandable"}
             step = await self.http("POST", f"{path}/{step['flow_id']}", sections | answer)
             if step.get("errors"):
                 raise DemoError(f"The form {step['step_id']} was refused: {step['errors']}")

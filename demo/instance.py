@@ -38,6 +38,7 @@ def write_configuration(folder: Path, port: int, house: Json | None = None, extr
         "homeassistant": {"name": "Hearthwatt demo", "time_zone": TIME_ZONE, "unit_system": "metric", **PLACE},
         **{domain: {} for domain in ("config", "energy", "frontend", "history", "logbook")},
         "ffmpeg": {"ffmpeg_bin": "true"},  # Nothing here plays media, so none need be installed.
+        "logger": {"logs": {"homeassistant.components.camera": "critical"}, "default": "warning"},
         "demo_house": house or {},
         **(extra or {}),
     }
@@ -48,10 +49,11 @@ def write_configuration(folder: Path, port: int, house: Json | None = None, extr
     server = {"server_host": ["127.0.0.1"], "server_port": port, "cors_allowed_origins": [], "ssl_profile": "modern"}
     server |= {"ip_ban_enabled": False, "login_attempts_threshold": -1, "use_x_frame_options": True}
     _store(folder, "http", 2, {"stable": server, "pending": None, "yaml_migration_done": True})
-    # The onboarding steps that are skipped, and the marketplace, would reach out to the internet.
+    # The onboarding steps that are skipped, and the two integrations below, would reach out to the internet.
     _store(folder, "onboarding", 4, {"done": ["core_config", "analytics", "integration"]})
-    marketplace = {"entry_id": "marketplace", "domain": "marketplace", "title": "Marketplace", "disabled_by": "user"}
-    _store(folder, "core.config_entries", 1, {"entries": [{**marketplace, "version": 1, "source": "user", "data": {}}]})
+    disabled = {"disabled_by": "user", "version": 1, "source": "system", "data": {}}
+    entries = [{"entry_id": name, "domain": name, "title": name, **disabled} for name in ("analytics", "marketplace")]
+    _store(folder, "core.config_entries", 1, {"entries": entries})
 
 
 def _store(folder: Path, key: str, version: int, data: Json) -> None:
@@ -65,7 +67,9 @@ async def running(folder: Path, port: int) -> AsyncIterator[Client]:
     url, console = f"http://127.0.0.1:{port}", folder / "console.log"
     with console.open("a") as output:
         process = await asyncio.create_subprocess_exec(
-            ROOT / ".venv-ha/bin/hass", "--config", folder, "--skip-pip", cwd=folder, stdout=output, stderr=output
+            *(ROOT / ".venv-ha/bin/python", "-I", "-m", "homeassistant", "--config", folder, "--skip-pip"),
+            stdout=output,
+            stderr=output,
         )
 
     async def answers() -> bool:

@@ -1,6 +1,8 @@
 """Bridges over differences between the Home Assistant versions that Hearthwatt supports."""
 
+from collections.abc import Callable
 from operator import attrgetter
+from typing import Any
 
 from homeassistant.components.climate import ClimateEntity
 from homeassistant.const import UnitOfTemperature
@@ -31,11 +33,12 @@ class CelsiusClimate(ClimateEntity):
 
 
 _PREFIX = "native_" if hasattr(ClimateEntity, "native_temperature_unit") else ""
-for _name, _getter in {
+_GETTERS: dict[str, Callable[[Any], Any]] = {
     "temperature_unit": lambda _: UnitOfTemperature.CELSIUS,
     "current_temperature": attrgetter("current_c"),
     "target_temperature": attrgetter("target_c"),
     "target_temperature_low": attrgetter("target_low_c"),
     "target_temperature_high": attrgetter("target_high_c"),
-}.items():
+}
+for _name, _getter in _GETTERS.items():
     setattr(CelsiusClimate, _PREFIX + _name, property(_getter))
