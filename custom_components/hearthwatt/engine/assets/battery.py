@@ -1,0 +1,176 @@
+"""A battery, or a heat store."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from ..horizon import Decisions, Floats, Horizon, evolve
+from ..ledger import TOLERANCE, Ledger
+from ..model.home import Flow, HomeModel, cleaned
+from ..model.linear import Linear
+from ..plan import Shortfall, Wish
+from ..schema import Amount, CaseError, Count, Efficiency, Flag, Name, Number, Record, Value, one_of
+
+LIMITS = (Wish.STORE_LIMITS, 0)
+TARGET = (Wish.STORE_TARGET, 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Battery(Record):
+    """A store of energy. Its powers are measured at the house side."""
+
+    name: Name
+    min_kwh: Amount = 0
+    max_kwh: Amount
+    initial_kwh: Amount | None = None
+    final_kwh: Amount | None = None
+    cyclic: Flag = False
+    charge_kw: Amount
+    discharge_kw: Amount
+    charge_efficiency: Efficiency = 1
+    discharge_efficiency: Efficiency = 1
+    self_discharge_per_hour: Annotated[float, Number(0, 0.99)] = 0
+    wear_cost: Amount = 0
+    fixed_rate_charger: Flag = False
+    end_value_per_kwh: Value = 0
+    grid_charging: Flag = True
+    grid_discharging: Flag = True
+    min_mode_slots: Count = 1
+    mode: Annotated[str, one_of("charge", "discharge")] | None = None
+    mode_for_slots: Count = 0
+
+    def check(self) -> None:
+        """Refuse limits and starting points that contradict each other."""
+        if self.min_kwh > self.max_kwh:
+            raise CaseError("is above max_kwh", "min_kwh")
+        if self.cyclic == (self.initial_kwh is not None):
+            raise CaseError("give either this or cyclic", "initial_kwh")
+
+    def add_to(self, home: HomeModel) -> None:
+        """Add the battery to the home's power balance."""
+        most_in = home.horizon.series(self.charge_kw)
+        if not self.grid_charging:
+            most_in = np.clip(home.surplus_kw(), 0, most_in)
+        most_out = home.horizon.series(self.discharge_kw)
+        if not self.grid_discharging:
+            most_out = np.clip(sum((flow.most for flow in home.loads if not flow.stored), home.fixed_kw), 0, most_out)
+        into, out = self.add_store(home, most_in, most_out)
+        home.loads.append(Flow(into, most_in, with_grid=self.grid_charging, stored=True))
+        home.supplies.append(Flow(out, most_out, with_grid=self.grid_discharging, stored=True))
+
+    def add_store(self, home: HomeModel, most_in: Floats, most_out: Floats) -> tuple[Linear, Linear]:
+        """Add the charging and discharging powers, and the rules between them. Return both."""
+        problem, horizon = home.problem, home.horizon
+        if self.mode and self.min_mode_slots > 1:
+            (most_out if self.mode == "charge" else most_in)[: max(self.min_mode_slots - self.mode_for_slots, 0)] = 0
+        if self.fixed_rate_charger:
+            most_in[most_in < self.charge_kw] = 0
+            into = problem.variables((most_in > 0) * 1.0, integer=True) * self.charge_kw
+        else:
+            into = problem.variables(most_in)
+        out = problem.variables(most_out)
+        if not self.fixed_rate_charger or self.min_mode_slots > 1:
+            problem.either(into, out, likely=np.minimum(home.buy, home.sell) < 0)
+        for apart in range(1, min(self.min_mode_slots, horizon.slots)):
+            problem.either(into, out.shift(apart))
+            problem.either(out, into.shift(apart))
+        initial = self._add_level(home, (into, most_in), (out, most_out))
+        problem.pay(out * (horizon.hours * self.wear_cost))
+        idling = horizon.hours * (2e-6 * home.price_scale)
+        problem.break_ties(out * idling, float(most_out @ idling))
+
+        def read(x: Floats) -> Decisions:
+            powers = {"charge_kw": cleaned(into.value(x)), "discharge_kw": cleaned(out.value(x))}
+            return {self.name: {**powers, "initial_kwh": float(initial.value(x)[0])}}
+
+        home.readers.append(read)
+        return into, out
+
+    def _add_level(self, home: HomeModel, into: tuple[Linear, Floats], out: tuple[Linear, Floats]) -> Linear:
+        """Add level[t] = keep × level[t-1] + hours × (ηc × charge - discharge / ηd). Return the initial level."""
+        problem, horizon = home.problem, home.horizon
+        keep = (1 - self.self_discharge_per_hour) ** horizon.hours
+        stored, drawn = horizon.hours * self.charge_efficiency, horizon.hours / self.discharge_efficiency
+        fullest = self.max_kwh if self.initial_kwh is None else self.initial_kwh
+        highest = evolve(fullest, keep, into[1] * stored)
+        level = problem.variables(horizon.series(self.max_kwh), self.min_kwh)
+        if self.min_kwh and (fullest < self.min_kwh or self.self_discharge_per_hour):
+            under = problem.shortfall(LIMITS, horizon.series(self.min_kwh), self.min_kwh - highest)
+            problem.either(out[0], under)
+            level -= under
+        if fullest > self.max_kwh:
+            lowest = evolve(fullest, keep, -out[1] * drawn)
+            over = problem.shortfall(LIMITS, horizon.series(fullest - self.max_kwh), lowest - self.max_kwh)
+            problem.either(into[0], over)
+            level += over
+        final = level[horizon.index == horizon.slots - 1]
+        before = level.shift(1, self.initial_kwh or 0)
+        if self.cyclic:
+            before += level.shift(1 - horizon.slots)
+        problem.equal(level, before * keep + into[0] * stored - out[0] * drawn)
+        if self.final_kwh:
+            reach = min(float(highest[-1]), max(self.max_kwh, fullest))
+            lacking = problem.shortfall(TARGET, np.full(1, self.final_kwh), self.final_kwh - reach)
+            problem.at_least(final + lacking, self.final_kwh)
+        if self.end_value_per_kwh and not self.cyclic:
+            problem.penalise(final * -self.end_value_per_kwh)
+        return final if self.cyclic else Linear.of(np.full(1, fullest))
+
+    def by_rule(self, horizon: Horizon) -> Decisions:
+        """Stay idle."""
+        resting = 0 if self.self_discharge_per_hour else self.max_kwh
+        initial = resting if self.initial_kwh is None else self.initial_kwh
+        return {self.name: {"charge_kw": horizon.series(0), "discharge_kw": horizon.series(0), "initial_kwh": initial}}
+
+    def replay(self, ledger: Ledger) -> None:
+        """Check the decisions and add them to the ledger."""
+        ledger.net_kw += self.replay_store(ledger)
+
+    def replay_grid_use(self, ledger: Ledger) -> None:
+        """Check what the battery may not do with the grid. Every asset must be in the ledger by now."""
+        decided = ledger.decisions[self.name]
+        if not self.grid_charging:
+            ledger.require(
+                np.minimum(decided["charge_kw"], ledger.net_kw) < TOLERANCE, self.name, "charges from the grid"
+            )
+        if not self.grid_discharging:
+            ledger.require(np.minimum(decided["discharge_kw"], -ledger.net_kw) < TOLERANCE, self.name, "feeds the grid")
+
+    def replay_store(self, ledger: Ledger) -> Floats:
+        """Check the decisions, add the level to them, and return the net intake."""
+        horizon, name = ledger.horizon, self.name
+        into = ledger.power(name, "charge_kw", self.charge_kw)
+        out = ledger.power(name, "discharge_kw", self.discharge_kw)
+        self._replay_modes(ledger, into, out)
+        start = kwh = ledger.decisions[name]["initial_kwh"] if self.initial_kwh is None else self.initial_kwh
+        levels = []
+        for hours, charge, discharge in zip(horizon.hours.tolist(), into.tolist(), out.tolist(), strict=True):
+            kwh *= (1 - self.self_discharge_per_hour) ** hours
+            kwh += hours * (charge * self.charge_efficiency - discharge / self.discharge_efficiency)
+            levels.append(kwh)
+        level = ledger.decisions[name]["level_kwh"] = np.array(levels)
+        ledger.require(np.minimum(self.min_kwh - level, out) < TOLERANCE, name, "is discharged below its minimum")
+        ledger.require(np.minimum(level - self.max_kwh, into) < TOLERANCE, name, "is charged above its maximum")
+        ledger.require(not self.cyclic or abs(kwh - start) < TOLERANCE, name, "does not end where it began")
+        ledger.excess(LIMITS, name, "below_minimum", self.min_kwh - level, "kWh")
+        ledger.excess(LIMITS, name, "above_maximum", level - self.max_kwh, "kWh")
+        if (lacking := (self.final_kwh or 0) - kwh) > TOLERANCE:
+            last = (horizon.slots - 1, horizon.slots)
+            missed = Shortfall(asset=name, what="final_level", window=last, amount=round(lacking, 4), unit="kWh")
+            ledger.short(TARGET, lacking, missed)
+        ledger.cost += self.wear_cost * float(out @ horizon.hours)
+        return into - out
+
+    def _replay_modes(self, ledger: Ledger, into: Floats, out: Floats) -> None:
+        charging, discharging = into > TOLERANCE, out > TOLERANCE
+        if self.fixed_rate_charger:
+            ledger.require(into[charging] > self.charge_kw - TOLERANCE, self.name, "charges at part rate")
+        else:
+            ledger.require(~(charging & discharging), self.name, "charges and discharges at once")
+        if self.min_mode_slots > 1:
+            last = {"charge": -np.inf, "discharge": -np.inf, self.mode: -self.mode_for_slots}
+            for slot in np.flatnonzero(charging | discharging).tolist():
+                mode, other = ("charge", "discharge") if charging[slot] else ("discharge", "charge")
+                ledger.require(slot - last[other] >= self.min_mode_slots, self.name, "changes direction too soon")
+                last[mode] = slot

@@ -1,0 +1,105 @@
+"""The grid connection and its tariff."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from ..horizon import Floats, Horizon, Mask
+from ..ledger import Ledger
+from ..model.home import HomeModel
+from ..model.linear import Linear
+from ..model.tighten import tighten_import, tighten_one_meter, tighten_surplus_charging
+from ..plan import Wish
+from ..schema import Amount, Record, Series, Window, many, record
+
+RANK = (Wish.GRID_LIMIT, 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MonthlyPeak(Record):
+    """A charge on a month's highest import. Only what the plan adds to the peak so far is a cost."""
+
+    window: Window
+    so_far_kw: Amount = 0
+    price_per_kw: Amount
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid(Record):
+    """One meter, which in each slot imports or exports."""
+
+    buy: Series
+    sell: Series = 0
+    import_limit_kw: Amount | None = None
+    export_limit_kw: Amount | None = None
+    peak_threshold_kw: Amount = 0
+    peak_surcharge: Amount = 0
+    monthly_peaks: Annotated[tuple[MonthlyPeak, ...], many(record(MonthlyPeak), 100)] = ()
+
+    def add_to(self, home: HomeModel) -> None:
+        """Add import - export = fixed + Σ loads - Σ supplies. Every other flow must be in the home by now."""
+        problem, horizon = home.problem, home.horizon
+        highest = sum((flow.most for flow in home.loads if flow.with_grid), home.fixed_kw)
+        lowest = home.fixed_kw - sum(flow.most for flow in home.supplies if flow.with_grid)
+        all_supplies = sum(flow.most for flow in home.supplies)
+        all_loads = sum(flow.most for flow in home.loads)
+        bought, most_bought = _limited(home, highest, home.fixed_kw - all_supplies, self.import_limit_kw)
+        sold, most_sold = _limited(home, -lowest, -home.fixed_kw - all_loads, self.export_limit_kw)
+        flows = [flow.kw for flow in home.loads] + [-flow.kw for flow in home.supplies]
+        home.balance = problem.equal(bought - sold, Linear.total(flows, horizon.slots) + home.fixed_kw)
+        problem.pay(bought * (home.buy * horizon.hours) - sold * (home.sell * horizon.hours))
+
+        tempting = (home.sell > home.buy) & (most_bought > 0) & (most_sold > 0)
+        problem.either(bought, sold, tempting)
+        for flows_of_side, meter in ((home.loads, bought), (home.supplies, sold)):
+            for flow in flows_of_side:
+                if not flow.with_grid:
+                    problem.either(flow.kw, meter, likely=True)
+        self._add_peaks(home, bought, most_bought)
+        tighten_import(home, bought)
+        tighten_surplus_charging(home)
+        tighten_one_meter(home, (bought, most_bought), (sold, most_sold), tempting)
+
+    def _add_peaks(self, home: HomeModel, bought: Linear, most: Floats) -> None:
+        """Add above ≥ import - threshold for each slot, and rise ≥ import - peak so far for each month."""
+        problem, horizon = home.problem, home.horizon
+        if self.peak_surcharge:
+            above = problem.variables(most - self.peak_threshold_kw)
+            problem.at_most(bought - above, self.peak_threshold_kw, most > self.peak_threshold_kw)
+            problem.pay(above * (horizon.hours * self.peak_surcharge))
+        for month in self.monthly_peaks:
+            risky = horizon.mask(month.window) & (most > month.so_far_kw)
+            rise = problem.variables(np.array([most[risky].max(initial=0) - month.so_far_kw]))
+            problem.at_most(bought - rise.repeat(horizon.slots), month.so_far_kw, risky)
+            problem.pay(rise * month.price_per_kw)
+
+    def slot_costs(self, horizon: Horizon, net_kw: Floats) -> Floats:
+        """Return each slot's bill, without monthly peaks. The last axis of `net_kw` is the slots."""
+        rate = np.where(net_kw > 0, horizon.series(self.buy), horizon.series(self.sell)) * net_kw
+        rate += self.peak_surcharge * np.maximum(net_kw - self.peak_threshold_kw, 0)
+        return np.asarray(rate * horizon.hours)
+
+    def replay(self, ledger: Ledger) -> None:
+        """Bill the ledger's net power. Every other asset must be in it by now."""
+        net = ledger.net_kw
+        ledger.cost += float(self.slot_costs(ledger.horizon, net).sum())
+        for month in self.monthly_peaks:
+            peak = float(net[slice(*month.window)].max(initial=month.so_far_kw))
+            ledger.cost += month.price_per_kw * (peak - month.so_far_kw)
+        if self.import_limit_kw is not None:
+            ledger.excess(RANK, "grid", "import_limit", net - self.import_limit_kw, "kW")
+        if self.export_limit_kw is not None:
+            ledger.excess(RANK, "grid", "export_limit", -net - self.export_limit_kw, "kW")
+
+
+def _limited(home: HomeModel, most: Floats, least: Floats, limit: float | None) -> tuple[Linear, Floats]:
+    """Add one direction of the meter, with flow ≤ limit + shortfall. Return it and its upper bound."""
+    problem, most = home.problem, np.maximum(most, 0)
+    if limit is not None and not problem.lenient:
+        most = np.minimum(most, np.maximum(least, limit))
+    flow = problem.variables(most)
+    if limit is not None and problem.lenient:
+        over: Mask = most > limit
+        problem.at_most(flow - problem.shortfall(RANK, np.maximum(most - limit, 0), least - limit), limit, over)
+    return flow, most

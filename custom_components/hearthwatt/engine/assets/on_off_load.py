@@ -1,0 +1,144 @@
+"""An appliance that is off or at full power, and may be interrupted."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated
+
+import numpy as np
+
+from ..horizon import Decisions, Floats, Horizon, Mask, runs
+from ..ledger import Ledger
+from ..model.home import Flow, HomeModel
+from ..model.linear import Linear
+from ..plan import Shortfall
+from ..schema import CaseError, Count, Positive, many, window
+from .appliance import Appliance, Progress, free_from
+from .cycling import Cycling, fits
+
+
+@dataclass(frozen=True, kw_only=True)
+class OnOffLoad(Appliance, Cycling):
+    """A pool pump, say."""
+
+    power_kw: Positive
+    min_run_slots: Count
+    max_run_slots: Count | None = None
+    max_off_slots: Count | None = None
+    must_on: Annotated[tuple[tuple[int, int], ...], many(window)] = ()
+
+    def check(self) -> None:
+        """Refuse run times that contradict each other."""
+        super().check()
+        if self.max_run_slots is not None and self.max_run_slots < self.min_run_slots:
+            raise CaseError("is below min_run_slots", "max_run_slots")
+
+    @property
+    def underway(self) -> bool:
+        """Whether it is on, in a window that is open."""
+        return self.was_on and (self.window is None or self.window[0] == 0)
+
+    def _pinned(self, horizon: Horizon) -> int:
+        """Return how long the present run must go on, as far as the window and the longest run time allow."""
+        most = horizon.slots if self.max_run_slots is None else self.max_run_slots
+        return min(self.held_on, most, (self.window or (0, horizon.slots))[1]) if self.underway else 0
+
+    def add_to(self, home: HomeModel) -> Progress:
+        """Add power = power_kw × on, and min_run - shortfall ≤ Σ on ≤ max_run."""
+        problem, horizon = home.problem, home.horizon
+        first, end = self.window or (0, horizon.slots)
+        allowed = horizon.mask(self.window) & (horizon.index >= self.held_off)
+        may_start = allowed & (horizon.index <= end - self.min_on_slots)
+        allowed &= may_start.any() or self.underway
+        pinned = horizon.index < self._pinned(horizon)
+        on = problem.variables(allowed * 1.0, pinned * 1.0, integer=True)
+        self.add_cycling(problem, horizon, on, allowed, may_start)
+
+        kwh = self.power_kw * horizon.slot_hours
+        lacking = problem.shortfall(
+            self.rank, np.full(1, self.min_run_slots * 1.0), self.min_run_slots - int(allowed.sum()), kwh
+        )
+        problem.at_least(on.sum() + lacking, self.min_run_slots)
+        if self.max_run_slots is not None:
+            problem.at_most(on.sum(), self.max_run_slots)
+        if self.must_on:
+            wanted = horizon.mask(*self.must_on)
+            problem.at_least(on + problem.shortfall(self.rank, wanted * 1.0, ~allowed * 1.0, kwh), 1, wanted)
+        if self.max_off_slots is not None:
+            self._add_longest_off(home, on, allowed, self.max_off_slots)
+
+        @cache
+        def unfinished() -> Linear:
+            to_come = problem.variables((horizon.index < end) * 1.0)
+            problem.at_least(to_come, on, allowed)
+            problem.at_least(to_come, to_come.shift(-1), horizon.index < end - 1)
+            return to_come
+
+        if self.delay_cost:
+            problem.pay(unfinished() * ((horizon.index >= first + self.min_run_slots) * self.delay_cost))
+        power = on * self.power_kw
+        home.fixed_kw += power.constant
+        free = power - power.constant
+        home.loads.append(Flow(free, (allowed & ~pinned) * self.power_kw, steps=free))
+        home.prefer_early(power, kwh * min(int(allowed.sum()), self.max_run_slots or horizon.slots))
+        home.prefer_previous(on, self.previous_kw)
+        if self.min_run_slots:
+            home.weigh_first_slot(free, self.power_kw)
+        home.readers.append(lambda x: {self.name: {"power_kw": (on.value(x) > 0.5) * self.power_kw}})
+        return Progress(lambda: on, unfinished)
+
+    def _add_longest_off(self, home: HomeModel, on: Linear, allowed: Mask, longest: int) -> None:
+        """Add Σ on over any max_off + 1 slots of the window ≥ 1 - shortfall."""
+        horizon, first = home.horizon, self.window[0] if self.window else 0
+        idle_since = first or -(self.off_for_slots or 0)
+        due = horizon.mask(self.window) & (horizon.index >= idle_since + longest)
+        hopeless = Linear.of(allowed * 1.0).trailing(longest + 1).constant == 0
+        overdue = home.problem.shortfall(self.rank, due * 1.0, hopeless * 1.0, self.power_kw * horizon.slot_hours)
+        home.problem.at_least(on.trailing(longest + 1) + overdue, 1, due)
+
+    def by_rule(self, ledger: Ledger, spare_kw: Floats) -> Decisions:
+        """Run whenever a wish asks for it and there is room."""
+        horizon = ledger.horizon
+        first, end = self.window or (0, horizon.slots)
+        on, wanted = horizon.index < self._pinned(horizon), horizon.mask(*self.must_on)
+        left = (horizon.slots if self.max_run_slots is None else self.max_run_slots) - int(on.sum())
+        stopped = int(on.sum()) if self.was_on else None
+        slot = max(first, self.held_off, free_from(ledger, self), int(on.sum()))
+        while slot < end:
+            idle = slot - (max(stopped, first) if stopped is not None else first or -(self.off_for_slots or 0))
+            overdue = self.max_off_slots is not None and idle >= self.max_off_slots
+            length = 1 if slot == stopped else max(self.min_on_slots, 1)
+            rested = stopped is None or slot == stopped or slot - stopped >= self.min_off_slots
+            possible = rested and length <= min(left, end - slot) and fits(spare_kw, slot, length, self.power_kw)
+            if possible and (wanted[slot] or overdue or on.sum() < self.min_run_slots):
+                on[slot : slot + length] = True
+                left -= length
+                slot = stopped = slot + length
+            else:
+                slot += 1
+        return {self.name: {"power_kw": on * self.power_kw}}
+
+    def replay(self, ledger: Ledger) -> None:
+        """Check the decisions and add them to the ledger."""
+        horizon, power = ledger.horizon, ledger.power(self.name, "power_kw", self.power_kw)
+        (first, end), on = self.window or (0, horizon.slots), power > 0
+        used = np.flatnonzero(on).tolist()
+        ledger.require(power[on] == self.power_kw, self.name, "is neither off nor at full power")
+        ledger.require(on <= horizon.mask(self.window), self.name, "runs outside its window")
+        ledger.require(self.max_run_slots is None or len(used) <= self.max_run_slots, self.name, "runs too long")
+        ledger.require(on[: self._pinned(horizon)], self.name, "stops too soon")
+        self.replay_cycling(ledger, self.name, on, open_end=False)
+
+        missed = [("run_time", (first, end), self.min_run_slots - len(used))]
+        missed += [("must_on", (a, b), b - a) for a, b in runs(horizon.mask(*self.must_on) & ~on)]
+        if self.max_off_slots is not None:
+            for a, b in runs(horizon.mask(self.window) & ~on):
+                before = (self.off_for_slots or 0) if a == 0 else 0
+                missed.append(("longest_off", (a, b), min(b - a + before - self.max_off_slots, b - a)))
+        for what, when, slots in missed:
+            if slots > 0:
+                shortfall = Shortfall(asset=self.name, what=what, window=when, amount=slots, unit="slots")
+                ledger.short(self.rank, slots * self.power_kw * horizon.slot_hours, shortfall)
+        if used:
+            ledger.spans[self.name] = used[0], used[-1] + 1
+            ledger.cost += self.delay_cost * max(used[-1] + 1 - first - self.min_run_slots, 0)
+        ledger.net_kw += power

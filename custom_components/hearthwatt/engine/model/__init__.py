@@ -1,0 +1,1 @@
+"""A mixed-integer program, built a whole series at a time."""

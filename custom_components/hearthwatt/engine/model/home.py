@@ -1,0 +1,79 @@
+"""What the assets of one home share while they add themselves to a problem."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..horizon import ON_KW, Decisions, Floats, Horizon
+from .linear import Linear
+from .problem import Problem
+
+type Reader = Callable[[Floats], Decisions]
+"""Turns a solution into an asset's decisions."""
+
+TILT = 1e-5
+"""Ties are broken as if prices rose by this share over the horizon."""
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Power between an asset and the home, from 0 to `most`.
+
+    `steps` is the part of a load that is switched: each of its variables counts runs at the power of its factor.
+    A flow that is not `with_grid` never runs while the meter runs the same way.
+    """
+
+    kw: Linear
+    most: Floats
+    steps: Linear | None = None
+    with_grid: bool = True
+    stored: bool = False
+
+
+class HomeModel:
+    """One home's power balance in the making. Several homes can share a problem."""
+
+    def __init__(
+        self, problem: Problem, horizon: Horizon, base_load_kw: Floats, buy: Floats, sell: Floats, change_cost: float
+    ) -> None:
+        self.problem, self.horizon = problem, horizon
+        self.buy, self.sell, self.change_cost = buy, sell, change_cost
+        self.price_scale = float(np.abs(buy).mean()) or 1.0
+        self.fixed_kw = base_load_kw.copy()
+        """Load less generation, as far as no decision changes it."""
+        self.loads: list[Flow] = []
+        self.supplies: list[Flow] = []
+        self.readers: list[Reader] = []
+        self.balance = -1
+        """The number of the rule that balances power, once the grid is added."""
+
+    def surplus_kw(self) -> Floats:
+        """Return the most that generation can exceed the fixed load by; negative where it cannot cover it."""
+        return sum((flow.most for flow in self.supplies if not flow.stored), -self.fixed_kw)
+
+    def prefer_early(self, kw: Linear, most_kwh: float) -> None:
+        """Among plans of equal cost, favour the one in which a load runs earlier."""
+        tilt = TILT * self.price_scale
+        rising = self.horizon.index * (tilt * self.horizon.slot_hours / self.horizon.slots)
+        self.problem.break_ties(kw * rising, tilt * most_kwh)
+
+    def prefer_previous(self, on: Linear, previous_kw: float | Sequence[float] | None) -> None:
+        """Penalise each slot that is on where it was off, or off where it was on."""
+        if previous_kw is not None and self.change_cost:
+            was_on = (self.horizon.series(previous_kw) > ON_KW) * 1.0
+            self.problem.penalise((on * (1 - 2 * was_on) + was_on) * self.change_cost)
+            if len(on.rows) == len(set(on.rows.tolist())):
+                self.problem.remember(on, was_on)
+
+    def weigh_first_slot(self, kw: Linear, power_kw: float) -> None:
+        """Penalise the part of slot 0 that is gone, so that a run counted in slots finds no bargain there."""
+        gone = self.horizon.slot_hours - self.horizon.hours
+        if gone[0] > 0 and power_kw > 0:
+            covered = min(max(float(self.surplus_kw()[0]) / power_kw, 0), 1)
+            self.problem.penalise(kw * (gone * (covered * self.sell[0] + (1 - covered) * self.buy[0])))
+
+
+def cleaned(kw: Floats) -> Floats:
+    """Remove the solver's noise from a power series."""
+    return np.where(kw > 1e-7, kw.round(9), 0.0)

@@ -1,0 +1,125 @@
+"""Collects the variables, rules, wishes and costs of one or more homes."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..horizon import Floats, Ints, Mask
+from ..plan import Rank
+from .linear import Linear
+
+NOTHING = 1e-9
+
+
+@dataclass(frozen=True)
+class Either:
+    """Pairs of columns of which at most one is above zero, and the pairs that prices are likely to strain."""
+
+    first: Ints
+    second: Ints
+    likely: Mask
+
+
+@dataclass(frozen=True)
+class Switched:
+    """Binary columns that only say whether a power column is at `least` or above, or else at zero."""
+
+    on: Ints
+    power: Ints
+    least: float
+
+
+class Problem:
+    """A minimisation.
+
+    In a strict problem a wish gives way only as far as its asset knows it must, even with the home to itself.
+    In a lenient one every wish may give way, and the search settles them rank by rank.
+    """
+
+    def __init__(self, *, lenient: bool = False) -> None:
+        self.lenient = lenient
+        self.size = 0
+        self.lower: list[Floats] = []
+        self.upper: list[Floats] = []
+        self.integers: list[Ints] = []
+        self.rules: list[tuple[Linear, float, float]] = []
+        self.eithers: list[Either] = []
+        self.switched: list[Switched] = []
+        self.previous: list[tuple[Ints, Floats]] = []
+        self.costs: list[Linear] = []
+        self.penalties: list[Linear] = []
+        self.tie_breaks: list[Linear] = []
+        self.tie_break_limit = 0.0
+        self.misses: dict[Rank, list[Linear]] = defaultdict(list)
+        self.unavoidable: dict[Rank, float] = defaultdict(float)
+
+    def variables(self, upper: Floats, lower: Floats | float = 0, *, integer: bool = False) -> Linear:
+        """Add a variable for each row. Where its bounds meet, the row is a constant."""
+        low = np.full(len(upper), lower, dtype=float)
+        rows = np.flatnonzero(upper > low + NOTHING)
+        columns = np.arange(self.size, self.size + len(rows))
+        self.size += len(rows)
+        self.lower.append(low[rows])
+        self.upper.append(upper[rows])
+        if integer:
+            self.integers.append(columns)
+        low[rows] = 0
+        return Linear(rows, columns, np.ones(len(rows)), low)
+
+    def shortfall(self, rank: Rank, most: Floats, unavoidable: Floats | float = 0, weight: float = 1) -> Linear:
+        """Add the variables by which a wish is missed."""
+        least = np.minimum(np.maximum(unavoidable, 0), most)
+        missed = self.variables(most if self.lenient else np.where(least > NOTHING, least + 1e-8, 0))
+        if self.lenient and len(missed.rows):
+            self.misses[rank].append((missed * weight).sum())
+            self.unavoidable[rank] += weight * float(least.sum())
+        return missed
+
+    def equal(self, left: Linear, right: Linear | Floats | float) -> int:
+        """Require left = right in each row. Return the rule's number."""
+        self.rules.append((left - right, 0, 0))
+        return len(self.rules) - 1
+
+    def at_most(self, left: Linear, right: Linear | Floats | float, where: Mask | None = None) -> None:
+        """Require left ≤ right in each row, or in the chosen rows."""
+        if where is None:
+            self.rules.append((left - right, -np.inf, 0))
+        elif where.any():
+            self.rules.append(((left - right)[where], -np.inf, 0))
+
+    def at_least(self, left: Linear, right: Linear | Floats | float, where: Mask | None = None) -> None:
+        """Require left ≥ right in each row, or in the chosen rows."""
+        self.at_most(-left, -right, where)
+
+    def either(self, first: Linear, second: Linear, likely: Mask | bool = False) -> None:
+        """Require that in each row one of two plain variables is zero. This costs nothing until it is strained."""
+        if len(first.rows) and len(second.rows):
+            one, other = first.column_of_rows(), second.column_of_rows()
+            both = (one >= 0) & (other >= 0)
+            self.eithers.append(Either(one[both], other[both], (both & likely)[both]))
+
+    def switch(self, power: Linear, least: float, most: Floats) -> Linear:
+        """Require that a plain variable is zero or at least `least`. Return whether it is on."""
+        on = self.variables((most > NOTHING) * 1.0, integer=True)
+        self.at_most(power, on * most, most > NOTHING)
+        self.at_least(power, on * least, most > NOTHING)
+        self.switched.append(Switched(on.columns, power.columns, least))
+        return on
+
+    def remember(self, variables: Linear, values: Floats) -> None:
+        """Note the values that one asset's binaries had in the last plan, for the search to try first."""
+        self.previous.append((variables.columns, values[variables.rows]))
+
+    def pay(self, money: Linear) -> None:
+        """Add to the plan's cost."""
+        self.costs.append(money)
+
+    def penalise(self, money: Linear) -> None:
+        """Add to what is minimised, but not to the plan's cost."""
+        self.penalties.append(money)
+
+    def break_ties(self, money: Linear, most: float) -> None:
+        """Add a term too small to matter but between equal plans. It is never above `most`."""
+        self.tie_breaks.append(money)
+        self.tie_break_limit += most

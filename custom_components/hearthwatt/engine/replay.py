@@ -1,0 +1,21 @@
+"""Checks decisions against a case and works out what they lead to, without the solver's constraints."""
+
+from .assets.appliance import replay_order
+from .case import Case
+from .horizon import Decisions, Horizon
+from .ledger import Ledger
+
+
+def replay(case: Case, horizon: Horizon, decisions: Decisions) -> Ledger:
+    """Return the flows, cost and shortfalls of one home. Raise ReplayError if a hard rule is broken."""
+    ledger = Ledger(horizon, decisions, horizon.series(case.base_load_kw))
+    for assets in (case.generators, case.appliances, case.chargers, case.rooms, case.batteries):
+        for asset in assets:
+            asset.replay(ledger)
+    if case.heat:
+        case.heat.replay(ledger)
+    replay_order(ledger, case.appliances)
+    for battery in case.batteries:
+        battery.replay_grid_use(ledger)
+    case.grid.replay(ledger)
+    return ledger

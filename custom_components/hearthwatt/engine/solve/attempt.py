@@ -1,0 +1,36 @@
+"""One pass from a case to decisions."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from ..case import Case
+from ..horizon import Decisions, Horizon
+from ..model.home import HomeModel
+from ..model.problem import Problem
+from .build import add_assets, read
+from .limits import Limits
+from .search import Search
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Decisions, how far their cost can at most lie above the lowest, and where they came from."""
+
+    decisions: Decisions
+    excess: float
+    home: HomeModel
+    search: Search
+
+
+def attempt(case: Case, horizon: Horizon, limits: Limits, relaxed: Collection[str] = ()) -> Attempt | None:
+    """Solve a case, strictly if that can be done. Return None if the limits end the search first."""
+    for lenient in (False, True):
+        if not limits.seconds_left():
+            break
+        problem = Problem(lenient=lenient)
+        home = add_assets(problem, case, horizon, relaxed)
+        case.grid.add_to(home)
+        search = Search(problem, limits)
+        if solution := search.run():
+            return Attempt(read(home, solution.x), solution.excess, home, search)
+    return None

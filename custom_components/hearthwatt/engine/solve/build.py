@@ -1,0 +1,58 @@
+"""Adds a home to a problem."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import fields
+
+from ..assets.appliance import Progress, add_order
+from ..assets.on_off_load import OnOffLoad
+from ..assets.programme import Programme
+from ..case import Case
+from ..horizon import Decisions, Floats, Horizon
+from ..model.home import HomeModel
+from ..model.problem import Problem
+
+_PROGRAMME_KEYS = [field.name for field in fields(Programme) if field.name != "name"]
+
+
+def add_assets(problem: Problem, case: Case, horizon: Horizon, relaxed: Collection[str] = ()) -> HomeModel:
+    """Add all of a home but its grid. Add any further flows, such as trade, and then call `case.grid.add_to`.
+
+    The rooms named in `relaxed` ignore their steps.
+    """
+    prices = horizon.series(case.grid.buy), horizon.series(case.grid.sell)
+    home = HomeModel(problem, horizon, horizon.series(case.base_load_kw), *prices, case.change_cost)
+    for generator in case.generators:
+        generator.add_to(home)
+    if case.heat:
+        case.heat.add_to(home)
+    _add_appliances(home, case)
+    for charger in case.chargers:
+        charger.add_to(home)
+    for room in case.rooms:
+        room.add_to(home, relaxed=room.name in relaxed)
+    for battery in case.batteries:  # Last, since what they may do depends on the other flows.
+        battery.add_to(home)
+    return home
+
+
+def _add_appliances(home: HomeModel, case: Case) -> None:
+    """Add the appliances. Equal programmes that stand in no order share their variables."""
+    ordered = {name for appliance in case.appliances if appliance.after for name in (appliance.name, *appliance.after)}
+    progress: dict[str, Progress] = {}
+    groups: dict[object, list[Programme]] = defaultdict(list)
+    for appliance in case.appliances:
+        if isinstance(appliance, OnOffLoad):
+            progress[appliance.name] = appliance.add_to(home)
+        elif appliance.name in ordered:
+            groups[appliance.name].append(appliance)
+        else:
+            groups[tuple(getattr(appliance, key) for key in _PROGRAMME_KEYS)].append(appliance)
+    for group in groups.values():
+        progress[group[0].name] = group[0].add_to(home, [programme.name for programme in group])
+    add_order(home, case.appliances, progress)
+
+
+def read(home: HomeModel, x: Floats) -> Decisions:
+    """Return what a solution says that a home's assets do."""
+    return {name: decided for reader in home.readers for name, decided in reader(x).items()}

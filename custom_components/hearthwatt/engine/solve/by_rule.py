@@ -1,0 +1,56 @@
+"""A valid plan by plain rules, for when the search has been stopped before it found one."""
+
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from ..assets.battery import Battery
+from ..assets.charger import Charger
+from ..assets.generator import Generator
+from ..assets.heat import HeatPlant
+from ..assets.on_off_load import OnOffLoad
+from ..assets.programme import Programme
+from ..case import Case
+from ..horizon import Decisions, Horizon
+from ..ledger import Ledger
+
+
+def plan_by_rule(case: Case, horizon: Horizon) -> Decisions:
+    """Run rooms by thermostat and loads as early as the import limit allows, and leave the batteries idle."""
+    ledger = Ledger(horizon, {}, horizon.series(case.base_load_kw))
+    limit = np.inf if case.grid.import_limit_kw is None else case.grid.import_limit_kw
+    passive: list[Generator | Battery | HeatPlant] = [*case.generators, *case.batteries]
+    for asset in [*passive, case.heat] if case.heat else passive:
+        ledger.decisions |= asset.by_rule(horizon)
+        asset.replay(ledger)
+    loads = _in_order(case)
+    underway = [load for load in loads if isinstance(load, Programme) and load.underway]
+    waiting = [load for load in loads if not (isinstance(load, Programme) and load.underway)]
+    for load in (*underway, *sorted(case.rooms, key=lambda room: room.rank), *waiting):
+        ledger.decisions |= load.by_rule(ledger, limit - ledger.net_kw)
+        load.replay(ledger)
+    _curtail(case, ledger)
+    return ledger.decisions
+
+
+def _in_order(case: Case) -> list[Programme | OnOffLoad | Charger]:
+    """Return the loads by priority, but each after its predecessors."""
+    loads: dict[str, Programme | OnOffLoad | Charger] = {load.name: load for load in case.appliances}
+    loads |= {charger.name: charger for charger in case.chargers}
+    graph = TopologicalSorter({name: getattr(load, "after", ()) for name, load in loads.items()})
+    graph.prepare()
+    ordered = []
+    while ready := graph.get_ready():
+        ordered += sorted((loads[name] for name in ready), key=lambda load: (load.rank, load.name))
+        graph.done(*ready)
+    return ordered
+
+
+def _curtail(case: Case, ledger: Ledger) -> None:
+    """Curtail what would pass the export limit."""
+    for generator in case.generators:
+        if generator.curtailable and case.grid.export_limit_kw is not None:
+            decided = ledger.decisions[generator.name]
+            cut = np.clip(-ledger.net_kw - case.grid.export_limit_kw, 0, decided["power_kw"])
+            decided["power_kw"] = decided["power_kw"] - cut
+            ledger.net_kw += cut

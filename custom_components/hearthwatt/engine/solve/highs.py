@@ -1,0 +1,200 @@
+"""Hands a problem to HiGHS."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import highspy
+from highspy import HighsModelStatus, cb
+import numpy as np
+
+from ..horizon import Floats, Ints
+from ..model.linear import Linear
+from ..model.problem import Problem
+from .limits import Limits
+
+LARGE = 20_000
+"""From this many columns, presolving pays and one linear program takes long enough to need interrupting."""
+
+_INTERRUPTS = (cb.HighsCallbackType.kCallbackSimplexInterrupt, cb.HighsCallbackType.kCallbackIpmInterrupt)
+
+
+class OutOfTimeError(Exception):
+    """The time limit has passed, or the search was stopped."""
+
+
+def _joined(parts: Sequence[Any], kind: type = float) -> Any:
+    return np.concatenate([np.zeros(0, dtype=kind), *parts])
+
+
+class Matrix:
+    """A problem as arrays."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.size = problem.size
+        self.lower: Floats = _joined(problem.lower)
+        self.upper: Floats = _joined(problem.upper)
+        self.integers: Ints = _joined(problem.integers, int)
+        self.first: Ints = _joined([either.first for either in problem.eithers], int)
+        self.second: Ints = _joined([either.second for either in problem.eithers], int)
+        self.likely = _joined([either.likely for either in problem.eithers], bool)
+        self.switched = problem.switched
+        self.previous = problem.previous
+        self.rules = list(problem.rules)
+        weights = np.full(self.size, 1e-3)
+        for linear, _, _ in self.rules if len(self.integers) else ():
+            np.maximum.at(weights, linear.columns, np.abs(linear.factors))
+        self.weights = weights[self.integers]
+        """Each integer column's largest factor, which is about the power that it switches."""
+        if self.likely.any():
+            self.rules.append(
+                (self._shares(self.first[self.likely]) + self._shares(self.second[self.likely]), -np.inf, 1)
+            )
+
+    def _shares(self, columns: Ints) -> Linear:
+        """Return each column as a share of its upper bound."""
+        return Linear(
+            np.arange(len(columns)), columns, 1 / np.maximum(self.upper[columns], 1e-6), np.zeros(len(columns))
+        )
+
+    def objective(self, parts: Sequence[Linear]) -> tuple[Floats, float]:
+        """Return the factor of each column and the constant in a sum."""
+        columns, factors = _joined([part.columns for part in parts], int), _joined([part.factors for part in parts])
+        constant = float(_joined([part.constant for part in parts]).sum())
+        return np.bincount(columns, factors, self.size).astype(float), constant
+
+
+def load(
+    rules: Sequence[tuple[Linear, float, float]], cost: Floats, lower: Floats, upper: Floats, integers: Ints
+) -> Any:
+    """Return a HiGHS instance that holds a problem. Its thread count stays at the default, as threads are shared."""
+    sizes = [len(linear) for linear, _, _ in rules]
+    offsets = np.cumsum([0, *sizes])
+    rows = _joined([linear.rows + offset for (linear, _, _), offset in zip(rules, offsets, strict=False)], int)
+    keys = _joined([linear.columns for linear, _, _ in rules], int) * offsets[-1] + rows
+    keys, merged = np.unique(keys, return_inverse=True)
+    factors = np.bincount(merged, _joined([linear.factors for linear, _, _ in rules]), len(keys))
+    keys, factors = keys[factors != 0], factors[factors != 0]
+    starts = np.searchsorted(keys, np.arange(len(cost)) * offsets[-1])
+    constants = _joined([linear.constant for linear, _, _ in rules])
+    integrality = np.zeros(len(cost), dtype=np.int32)
+    integrality[integers] = 1
+    highs: Any = highspy._core._Highs()  # The subclass `Highs` adds a modelling layer, and a cycle that holds memory.
+    highs.setOptionValue("output_flag", False)
+    highs.passModel(
+        *(len(cost), int(offsets[-1]), len(keys), int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),
+        *(0.0, cost, lower, upper),
+        np.repeat([low for _, low, _ in rules], sizes) - constants,
+        np.repeat([high for _, _, high in rules], sizes) - constants,
+        *(starts.astype(np.int32), (keys % offsets[-1]).astype(np.int32), factors, integrality),
+    )
+    return highs
+
+
+def _interrupt_at(highs: Any, limits: Limits, *kinds: Any) -> None:
+    """Have HiGHS ask whether to go on, since it can overrun its own time limit and knows nothing of `stop`."""
+
+    def ask(kind: Any, message: str, progress: Any, reply: Any, data: Any) -> None:
+        reply.user_interrupt = not limits.seconds_left()
+
+    highs.setCallback(ask, None)
+    for kind in kinds:
+        highs.startCallback(kind)
+
+
+class Relaxation:
+    """The linear relaxation of a problem, solved again from its last basis as bounds change."""
+
+    def __init__(self, matrix: Matrix, cost: Floats, limits: Limits) -> None:
+        self.matrix, self.limits, self.solves = matrix, limits, 0
+        self.lower, self.upper = matrix.lower, matrix.upper
+        self.highs = load(matrix.rules, cost, self.lower, self.upper, matrix.integers[:0])
+        if matrix.size < LARGE:
+            self.highs.setOptionValue("presolve", "off")
+        else:
+            _interrupt_at(self.highs, limits, *_INTERRUPTS)
+
+    def set_cost(self, cost: Floats) -> None:
+        """Change the objective."""
+        self.highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+    def cap(self, factors: Floats, most: float) -> None:
+        """Add the rule factors · x ≤ most, here and in the matrix."""
+        columns = np.flatnonzero(factors)
+        self.matrix.rules.append(
+            (Linear(np.zeros_like(columns), columns, factors[columns], np.zeros(1)), -np.inf, most)
+        )
+        self.highs.addRow(-np.inf, most, len(columns), columns.astype(np.int32), factors[columns])
+
+    def solve(self, lower: Floats, upper: Floats) -> Floats | None:
+        """Return the optimum within some bounds, or None if there is none."""
+        changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
+        if len(changed):
+            self.highs.changeColsBounds(len(changed), changed.astype(np.int32), lower[changed], upper[changed])
+        self.lower, self.upper = lower, upper
+        self.solves += 1
+        status = self._run()
+        if status not in (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible, HighsModelStatus.kModelEmpty):
+            self.highs.clearSolver()  # Numerical trouble, or time: a fresh start tells which.
+            status = self._run()
+        if status == HighsModelStatus.kModelEmpty:
+            holds = all(
+                low - 1e-7 <= value <= high + 1e-7 for rule, low, high in self.matrix.rules for value in rule.constant
+            )
+            return np.zeros(0) if holds else None
+        return np.array(self.highs.getSolution().col_value) if status == HighsModelStatus.kOptimal else None
+
+    def _run(self) -> Any:
+        if not (left := self.limits.seconds_left()):
+            raise OutOfTimeError
+        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + left)
+        self.highs.run()
+        status = self.highs.getModelStatus()
+        if status in (HighsModelStatus.kTimeLimit, HighsModelStatus.kInterrupt):
+            raise OutOfTimeError
+        return status
+
+    def prices(self, rule: int) -> Floats:
+        """Return the dual value of each row of a rule, at the last solution."""
+        first = sum(len(linear) for linear, _, _ in self.matrix.rules[:rule])
+        return np.array(self.highs.getSolution().row_dual[first : first + len(self.matrix.rules[rule][0])])
+
+
+def solve_mip(
+    matrix: Matrix,
+    cost: Floats,
+    bounds: tuple[Floats, Floats],
+    pairs: Ints,
+    start: Floats | None,
+    limits: Limits,
+    options: dict[str, Any],
+) -> tuple[Floats | None, float]:
+    """Run HiGHS's own search, with binaries for the chosen either-or pairs. Return its best solution and its bound."""
+    if not (left := limits.seconds_left()):
+        raise OutOfTimeError
+    flows, index = np.unique([matrix.first[pairs], matrix.second[pairs]], return_inverse=True)
+    allowed = np.arange(len(flows)) + matrix.size
+
+    def plain(columns: Ints) -> Linear:
+        return Linear(np.arange(len(columns)), columns, np.ones(len(columns)), np.zeros(len(columns)))
+
+    rules = [
+        *matrix.rules,
+        (plain(flows) - plain(allowed) * bounds[1][flows], -np.inf, 0),
+        (plain(allowed[index[0]]) + plain(allowed[index[1]]), -np.inf, 1),
+    ]
+    zeros = np.zeros(len(flows))
+    highs = load(
+        rules, np.r_[cost, zeros], np.r_[bounds[0], zeros], np.r_[bounds[1], zeros + 1], np.r_[matrix.integers, allowed]
+    )
+    for name, value in {"time_limit": left, **options}.items():
+        highs.setOptionValue(name, value)
+    if start is not None:
+        values = np.r_[start, start[flows] > 1e-6]
+        highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+    _interrupt_at(highs, limits, cb.HighsCallbackType.kCallbackMipInterrupt)
+    highs.run()
+    info = highs.getInfo()
+    if highs.getModelStatus() == HighsModelStatus.kInfeasible:
+        return None, np.inf
+    found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    return np.array(highs.getSolution().col_value[: matrix.size]) if found else None, float(info.mip_dual_bound)
