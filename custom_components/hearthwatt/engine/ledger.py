@@ -1,10 +1,11 @@
 """The tally of a replay. Replays work from the decisions alone and use nothing from `model`."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
-from .horizon import Decisions, Floats, Horizon, Mask, runs
+from .horizon import ON_KW, Decisions, Floats, Horizon, Mask, runs
 from .plan import Rank, Shortfall
 
 TOLERANCE = 5e-4
@@ -17,11 +18,14 @@ class ReplayError(RuntimeError):
 class Ledger:
     """Adds up the power, cost and shortfalls of one home's assets."""
 
-    def __init__(self, horizon: Horizon, decisions: Decisions, base_load_kw: Floats) -> None:
+    def __init__(self, horizon: Horizon, decisions: Decisions, base_load_kw: Floats, change_cost: float = 0) -> None:
+        self.change_cost = change_cost
         self.horizon = horizon
         self.decisions = {name: dict(keys) for name, keys in decisions.items()}
         self.net_kw = base_load_kw.copy()
         self.cost = 0.0
+        self.penalties = 0.0
+        """What the planner weighs beside the cost: changes to the last plan, less the value of what is left stored."""
         self.shortfalls: list[Shortfall] = []
         self.misses: dict[Rank, float] = defaultdict(float)
         self.spans: dict[str, tuple[int, int] | None] = {}
@@ -49,3 +53,22 @@ class Ledger:
             worst = round(float(excess[first:end].max()), 4)
             shortfall = Shortfall(asset=asset, what=what, window=(first, end), amount=worst, unit=unit)
             self.short(rank, float(excess[first:end].sum()), shortfall)
+
+    def count_changes(self, power: Floats, previous_kw: float | Sequence[float] | None) -> None:
+        """Penalise each slot that is on where the last plan was off, or off where it was on."""
+        if previous_kw is not None:
+            self.penalties += self.change_cost * int(
+                ((power > ON_KW) != (self.horizon.series(previous_kw) > ON_KW)).sum()
+            )
+
+    def misses_more_than(self, other: Ledger) -> bool:
+        """Return whether this plan does worse at the first rank of wishes in which the two differ."""
+        for rank in sorted({*self.misses, *other.misses}):
+            if abs(difference := self.misses.get(rank, 0) - other.misses.get(rank, 0)) > 10 * TOLERANCE:
+                return difference > 0
+        return False
+
+    def beats(self, other: Ledger) -> bool:
+        """Return whether this plan meets more wishes, or as many for less."""
+        cheaper = self.cost + self.penalties < other.cost + other.penalties
+        return other.misses_more_than(self) or (cheaper and not self.misses_more_than(other))

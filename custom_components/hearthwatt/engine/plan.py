@@ -49,6 +49,8 @@ class Plan:
     import_kw: list[float]
     export_kw: list[float]
     assets: dict[str, dict[str, Any]]
+    temperature_error_c: float | None = None
+    """For CRLP: the mean distance of the rooms' temperatures from the linear program's."""
 
     def as_dict(self) -> dict[str, Any]:
         """Return the plan as JSON data."""
@@ -62,4 +64,5 @@ class Plan:
             "shortfalls": [asdict(short) | {"window": list(short.window)} for short in self.shortfalls],
             "grid": {"import_kw": self.import_kw, "export_kw": self.export_kw},
             "assets": self.assets,
+            **({} if self.temperature_error_c is None else {"temperature_error_c": self.temperature_error_c}),
         }

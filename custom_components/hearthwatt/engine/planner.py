@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 
 from .case import Case, parse_case
-from .ledger import Ledger, ReplayError
+from .ledger import ReplayError
 from .plan import Plan
 from .replay import replay
-from .solve.attempt import attempt
 from .solve.by_rule import plan_by_rule
-from .solve.limits import Limits
+from .solve.limits import Effort, Limits
+from .solve.methods import Outcome, by_auto, by_crlp, by_milp
 from .solve.search import SMALL_COST
 
 _LOGGER = logging.getLogger(__name__)
 
-METHODS = ("auto", "milp", "crlp")
+_METHODS = {"auto": by_auto, "milp": by_milp, "crlp": by_crlp}
+METHODS = tuple(_METHODS)
 DEFAULT_GAP = 0.001
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -45,14 +46,16 @@ def plan_case(
     names = [asset.name for _, asset in case.places()]
     case = _in_name_order(case)
     horizon = case.horizon()
-    limits = Limits(gap, began + time_limit, stop, thorough=method == "milp")
+    limits = Limits(gap, began + time_limit, stop, Effort.UNLIMITED if method == "milp" else Effort.USUAL)
     try:
-        if found := attempt(case, horizon, limits):
-            ledger = replay(case, horizon, found.decisions)
-            return _plan(ledger, names, ledger.cost - found.excess, "milp", began)
+        outcome = _METHODS[method](case, horizon, limits)
     except ReplayError:
         _LOGGER.exception("The solver's plan failed its replay, so plain rules are used. Please report this")
-    return _plan(replay(case, horizon, plan_by_rule(case, horizon)), names, -np.inf, "rules", began)
+        outcome = None
+    if outcome is None or not limits.seconds_left():
+        plain = Outcome(replay(case, horizon, plan_by_rule(case, horizon)), -np.inf, "rules")
+        outcome = plain if outcome is None or outcome.ledger.misses_more_than(plain.ledger) else outcome
+    return _plan(outcome, names, began)
 
 
 def _in_name_order(case: Case) -> Case:
@@ -66,14 +69,16 @@ def _plain(value: Any) -> Any:
     return (value.round(9) + 0.0).tolist() if isinstance(value, np.ndarray) else value
 
 
-def _plan(ledger: Ledger, names: list[str], bound: float, method: str, began: float) -> Plan:
-    proven, bound = bound > -np.inf, min(bound, ledger.cost)
+def _plan(outcome: Outcome, names: list[str], began: float) -> Plan:
+    ledger = outcome.ledger
+    proven, bound = outcome.bound > -np.inf, min(outcome.bound - ledger.penalties, ledger.cost)
     net_kw = np.where(np.abs(ledger.net_kw) > 1e-7, ledger.net_kw, 0)
     return Plan(
         cost=ledger.cost,
         bound=bound if proven else None,
         gap=(ledger.cost - bound) / max(abs(ledger.cost), SMALL_COST) if proven else None,
-        method=method,
+        method=outcome.method,
+        temperature_error_c=outcome.temperature_error_c,
         shortfalls=tuple(ledger.shortfalls),
         import_kw=_plain(np.maximum(net_kw, 0)),
         export_kw=_plain(np.maximum(-net_kw, 0)),

@@ -160,6 +160,7 @@ class Battery(Record):
             missed = Shortfall(asset=name, what="final_level", window=last, amount=round(lacking, 4), unit="kWh")
             ledger.short(TARGET, lacking, missed)
         ledger.cost += self.wear_cost * float(out @ horizon.hours)
+        ledger.penalties -= 0 if self.cyclic else self.end_value_per_kwh * kwh
         return into - out
 
     def _replay_modes(self, ledger: Ledger, into: Floats, out: Floats) -> None:

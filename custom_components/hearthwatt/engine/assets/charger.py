@@ -100,4 +100,5 @@ class Charger(Record):
         flat_out = np.cumsum(plugged_in * self.max_kw * horizon.hours)
         behind = np.minimum(flat_out, min(self.at_once_kwh, self.energy_kwh)) - charged
         ledger.excess(self.haste_rank, self.name, "at_once", behind * plugged_in, "kWh")
+        ledger.count_changes(power, self.previous_kw)
         ledger.net_kw += power

@@ -141,4 +141,5 @@ class OnOffLoad(Appliance, Cycling):
         if used:
             ledger.spans[self.name] = used[0], used[-1] + 1
             ledger.cost += self.delay_cost * max(used[-1] + 1 - first - self.min_run_slots, 0)
+        ledger.count_changes(power, self.previous_kw)
         ledger.net_kw += power

@@ -49,15 +49,12 @@ class Programme(Appliance):
         np.maximum.at(most, power.rows, power.factors * count)
         home.loads.append(Flow(power, most, steps=power))
 
-        drawing = np.flatnonzero(profile > ON_KW)
         if self.delay_cost:
-            late = np.maximum(horizon.index + drawing[-1] + 1 - first - len(profile), 0)
+            late = np.maximum(horizon.index + np.flatnonzero(profile > ON_KW)[-1] + 1 - first - len(profile), 0)
             problem.pay(start * (late * self.delay_cost))
-        if self.previous_kw is not None and (was_on := np.flatnonzero(horizon.series(self.previous_kw) > ON_KW)).size:
-            unmoved = horizon.index == was_on[0] - drawing[0]
-            problem.penalise(start * (~unmoved * home.change_cost))
-            if home.change_cost:
-                problem.remember(start, unmoved * float(count))
+        if home.change_cost and (previous := self._previous_start(horizon)) is not None:
+            problem.penalise(start * ((horizon.index != previous) * home.change_cost))
+            problem.remember(start, (horizon.index == previous) * float(count))
         home.prefer_early(power, kwh * count)
         home.weigh_first_slot(power, profile[0])
 
@@ -81,6 +78,12 @@ class Programme(Appliance):
         home.readers.append(lambda x: dict.fromkeys(names, rest))
         running = Linear.of((home.horizon.index < len(self.profile_kw) - done) * 1.0)
         return Progress(lambda: running, lambda: running)
+
+    def _previous_start(self, horizon: Horizon) -> int | None:
+        """Return where the last plan started it, if it did."""
+        if self.previous_kw is None or not (was_on := horizon.series(self.previous_kw) > ON_KW).any():
+            return None
+        return int(was_on.argmax() - (np.array(self.profile_kw) > ON_KW).argmax())
 
     def _from(self, horizon: Horizon, start: int | None) -> dict[str, Any]:
         """Return the decisions for a start, which may lie before slot 0."""
@@ -110,6 +113,7 @@ class Programme(Appliance):
             ledger.require(first <= start <= end - length, self.name, "runs outside its window")
             last = max(slot for slot, kw in enumerate(self.profile_kw, start) if kw > ON_KW)
             ledger.cost += self.delay_cost * max(last + 1 - first - length, 0)
+            ledger.penalties += ledger.change_cost * (self._previous_start(horizon) not in (None, start))
         else:
             kwh = round(sum(self.profile_kw) * horizon.slot_hours, 4)
             missed = Shortfall(asset=self.name, what="not_run", window=(first, end), amount=kwh, unit="kWh")

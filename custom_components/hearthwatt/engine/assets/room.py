@@ -94,6 +94,13 @@ class Room(Cycling):
         """The least power at which it is on."""
         return min((kw for kw in self.levels_kw if kw), default=0) if self.levels_kw else LOWEST_SHARE * self.top_kw
 
+    @property
+    def steps_kw(self) -> tuple[float, ...]:
+        """The powers that a rounding may choose from. A room that modulates freely has none."""
+        if self.levels_kw is None and self.cycles:
+            return (0, *np.linspace(self.lowest_on_kw, self.top_kw, 7).tolist())
+        return self.levels_kw or ()
+
     def response(self, horizon: Horizon) -> tuple[Floats, Floats, Floats]:
         """Return keep, drift and push in T[t] = keep × T[t-1] + drift + push × power."""
         keep = self.inertia**horizon.share
@@ -132,7 +139,8 @@ class Room(Cycling):
         under = problem.shortfall(self.rank, np.maximum(low - coldest, 0), low - warmest)
         over = problem.shortfall(self.rank, np.maximum(warmest - high, 0), coldest - high)
         temperature = inside - under + over
-        problem.equal(temperature, temperature.shift(1, self.initial_c) * keep + power * push + drift)
+        before = temperature.shift(1, self.initial_c)
+        home.responses[self.name] = problem.equal(temperature, before * keep + power * push + drift)
         home.loads.append(Flow(power, most, steps=steps))
         home.readers.append(lambda x: {self.name: {"power_kw": cleaned(power.value(x))}})
 
@@ -203,4 +211,6 @@ class Room(Cycling):
         low, high = self.band(horizon)
         ledger.excess(self.rank, self.name, "too_cold", low - temperature, "K")
         ledger.excess(self.rank, self.name, "too_warm", temperature - high, "K")
+        if self.levels_kw:
+            ledger.count_changes(power, self.previous_kw)
         ledger.net_kw += power

@@ -47,6 +47,8 @@ class HomeModel:
         self.readers: list[Reader] = []
         self.balance = -1
         """The number of the rule that balances power, once the grid is added."""
+        self.responses: dict[str, int] = {}
+        """The number of the rule that carries each room's temperature forward."""
 
     def surplus_kw(self) -> Floats:
         """Return the most that generation can exceed the fixed load by; negative where it cannot cover it."""

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..case import Case
-from ..horizon import Decisions, Horizon
+from ..horizon import Decisions, Floats, Horizon
 from ..model.home import HomeModel
 from ..model.problem import Problem
 from .build import add_assets, read
@@ -14,15 +14,17 @@ from .search import Search
 
 @dataclass(frozen=True)
 class Attempt:
-    """Decisions, how far their cost can at most lie above the lowest, and where they came from."""
+    """Decisions, a lower bound on cost plus penalties, and the relaxation's prices if they were asked for."""
 
     decisions: Decisions
-    excess: float
+    bound: float
     home: HomeModel
-    search: Search
+    prices: list[Floats]
 
 
-def attempt(case: Case, horizon: Horizon, limits: Limits, relaxed: Collection[str] = ()) -> Attempt | None:
+def attempt(
+    case: Case, horizon: Horizon, limits: Limits, relaxed: Collection[str] = (), *, priced: bool = False
+) -> Attempt | None:
     """Solve a case, strictly if that can be done. Return None if the limits end the search first."""
     for lenient in (False, True):
         if not limits.seconds_left():
@@ -30,7 +32,7 @@ def attempt(case: Case, horizon: Horizon, limits: Limits, relaxed: Collection[st
         problem = Problem(lenient=lenient)
         home = add_assets(problem, case, horizon, relaxed)
         case.grid.add_to(home)
-        search = Search(problem, limits)
+        search = Search(problem, limits, priced=priced)
         if solution := search.run():
-            return Attempt(read(home, solution.x), solution.excess, home, search)
+            return Attempt(read(home, solution.x), solution.bound, home, search.prices)
     return None

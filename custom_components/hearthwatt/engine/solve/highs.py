@@ -153,10 +153,11 @@ class Relaxation:
             raise OutOfTimeError
         return status
 
-    def prices(self, rule: int) -> Floats:
-        """Return the dual value of each row of a rule, at the last solution."""
-        first = sum(len(linear) for linear, _, _ in self.matrix.rules[:rule])
-        return np.array(self.highs.getSolution().row_dual[first : first + len(self.matrix.rules[rule][0])])
+    def duals(self) -> list[Floats]:
+        """Return the dual values of each rule's rows, at the last solution."""
+        ends = np.cumsum([len(linear) for linear, _, _ in self.matrix.rules])
+        duals = np.array(self.highs.getSolution().row_dual)
+        return np.split(duals if len(duals) else np.zeros(ends[-1]), ends[:-1])
 
 
 def solve_mip(

@@ -1,21 +1,28 @@
 """When a search ends."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 import threading
 from time import perf_counter
 
 
+class Effort(IntEnum):
+    """How much work a search may do while its gap is open. It is counted in nodes, so any machine does the same."""
+
+    FIRST_PLAN = 0
+    BRIEF = 1
+    USUAL = 2
+    UNLIMITED = 3
+
+
 @dataclass(frozen=True)
 class Limits:
-    """A search ends when its gap is closed, its time is up or it is stopped.
-
-    Unless it is `thorough`, it also ends after a set amount of work, which is the same on any machine.
-    """
+    """A search ends when its gap is closed, its effort is spent, its time is up or it is stopped."""
 
     gap: float
     deadline: float
     stop: threading.Event | None = None
-    thorough: bool = False
+    effort: Effort = Effort.USUAL
 
     def seconds_left(self) -> float:
         """Return the time that is left."""

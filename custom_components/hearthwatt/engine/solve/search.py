@@ -9,7 +9,7 @@ import numpy as np
 from ..horizon import Floats
 from ..model.problem import Problem
 from .highs import Matrix, OutOfTimeError, Relaxation
-from .limits import Limits
+from .limits import Effort, Limits
 from .tree import WHOLE, Tree
 
 SMALL_COST = 4.0
@@ -22,29 +22,30 @@ NODES = 200
 
 @dataclass(frozen=True)
 class Solution:
-    """The best values found, and how far their cost can at most lie above the lowest."""
+    """The best values found, and a lower bound on cost plus penalties."""
 
     x: Floats
-    excess: float
+    bound: float
 
 
 class Search:
     """One search. `run` returns None if it finds no solution."""
 
-    def __init__(self, problem: Problem, limits: Limits) -> None:
+    def __init__(self, problem: Problem, limits: Limits, *, priced: bool = False) -> None:
+        self.priced = priced
+        self.prices: list[Floats] = []
+        """If `priced`, what one more unit on the right of each rule would cost the relaxation."""
         self.problem, self.limits = problem, limits
         self.matrix = matrix = Matrix(problem)
         self.money, self.fixed_money = matrix.objective(problem.costs)
-        self.ties, self.fixed_ties = matrix.objective(problem.tie_breaks)
-        cost = self.money + self.ties + matrix.objective(problem.penalties)[0]
-        priced = np.abs(self.money[self.money != 0])
-        self.scale = 100 / float(priced.mean()) if len(priced) else 1e3
+        cost, self.fixed_cost = matrix.objective(problem.costs + problem.penalties + problem.tie_breaks)
+        rates = np.abs(self.money[self.money != 0])
+        self.scale = 100 / float(rates.mean()) if len(rates) else 1e3
         """Lifts the smallest tie-break above the solver's tolerance, in any currency."""
         self.cost = cost * self.scale
         self.relaxation = Relaxation(matrix, self.cost, limits)
         self.small = max(len(matrix.integers), len(matrix.first)) <= FEW_CHOICES
         self.tree: Tree | None = None
-        self.best: Floats | None = None
 
     def run(self) -> Solution | None:
         """Search until the gap is closed or a limit is reached."""
@@ -54,9 +55,9 @@ class Search:
         if self.tree is None or (x := self.tree.best) is None:
             return None
         if self.tree.cost is not self.cost:
-            return Solution(x, np.inf)
-        untied = self.problem.tie_break_limit - float(self.ties @ x) - self.fixed_ties
-        return Solution(x, max(self.tree.value - self.tree.bound, 0) / self.scale + untied)
+            return Solution(x, -np.inf)
+        bound = min(self.tree.bound, self.tree.value) / self.scale + self.fixed_cost
+        return Solution(x, bound - self.problem.tie_break_limit)
 
     def _cost_slack(self, x: Floats | None) -> float:
         if self.small:
@@ -88,8 +89,13 @@ class Search:
             tree.offer(self.tree.best)
         self.tree = tree
         tree.solve_root()
-        if not tree.closed and tree.cost is self.cost and self.matrix.previous:
+        effort, final = Effort.UNLIMITED if self.small else self.limits.effort, tree.cost is self.cost
+        if final and self.priced and tree.root is not None:
+            self.prices = [duals / self.scale for duals in self.relaxation.duals()]
+        if final and not tree.closed and self.matrix.previous:
             tree.explore(1, tuple((columns, values, values) for columns, values in self.matrix.previous))
-        tree.explore(OWN_SOLVES)
-        if not tree.closed:
-            tree.hand_over({} if self.limits.thorough or self.small or tree.best is None else {"mip_max_nodes": NODES})
+        tree.explore(1 if effort == Effort.FIRST_PLAN and final else OWN_SOLVES)
+        if tree.best is None or effort == Effort.UNLIMITED:
+            tree.hand_over({})
+        elif effort == Effort.USUAL or not final:
+            tree.hand_over({"mip_max_nodes": NODES})

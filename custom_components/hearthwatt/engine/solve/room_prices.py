@@ -1,0 +1,66 @@
+"""What the rooms' power costs the rest of the home, judged from a plan that is close to the final one."""
+
+import numpy as np
+
+from ..assets.room import Room
+from ..case import Case
+from ..horizon import ON_KW, Floats
+from ..ledger import Ledger
+
+
+class RoomPrices:
+    """Prices a change in the rooms' total power against a reference plan.
+
+    Where a battery sets the price of power, it takes up the change at that price as far as it can. The grid takes
+    the rest. The last axis of each array is the slots.
+    """
+
+    def __init__(self, case: Case, reference: Ledger, marginal: Floats) -> None:
+        """Take the plan, and the linear program's cost of one more kW in each slot."""
+        horizon, decided, grid = reference.horizon, reference.decisions, case.grid
+        self.case, self.horizon, self.marginal, self.net_kw = case, horizon, marginal, reference.net_kw
+        self.give, self.take = horizon.series(0), horizon.series(0)
+        for battery in case.batteries:
+            into, out, level = (decided[battery.name][key] for key in ("charge_kw", "discharge_kw", "level_kwh"))
+            self.give += np.clip((level - battery.min_kwh) / horizon.hours, 0, battery.discharge_kw - out + into)
+            self.take += np.clip((battery.max_kwh - level) / horizon.hours, 0, battery.charge_kw - into + out)
+        for generator in case.generators:
+            if generator.curtailable:
+                self.give += horizon.series(generator.available_kw) - decided[generator.name]["power_kw"]
+                self.take += decided[generator.name]["power_kw"] * (marginal <= 0)
+        at_meter = np.where(self.net_kw > 0, horizon.series(grid.buy), horizon.series(grid.sell)) * horizon.hours
+        self.buffered = (np.abs(self.net_kw) < ON_KW) | ~np.isclose(marginal, at_meter, rtol=1e-3)
+        movable = [load.name for load in case.appliances if not load.underway] + [car.name for car in case.chargers]
+        self.movable_kw = sum((decided[name]["power_kw"] for name in movable), horizon.series(0))
+        self.curtailable_kw = sum(
+            (decided[source.name]["power_kw"] for source in case.generators if source.curtailable), horizon.series(0)
+        )
+
+    def money(self, change_kw: Floats) -> Floats:
+        """Return each slot's cost, up to a constant."""
+        taken_up = np.clip(change_kw, -self.take, self.give) * self.buffered
+        cost = self.marginal * taken_up + self.case.grid.slot_costs(self.horizon, self.net_kw + change_kw - taken_up)
+        for month in self.case.grid.monthly_peaks:
+            inside = self.horizon.mask(month.window)
+            peak = self.net_kw[inside].max(initial=month.so_far_kw)
+            cost += np.maximum(self.net_kw + change_kw - self.give - peak, 0) * (inside * month.price_per_kw)
+        return cost
+
+    def crowding(self, change_kw: Floats) -> Floats:
+        """Return how much of the other loads would have to move to keep the import limit."""
+        limit = self.case.grid.import_limit_kw
+        return np.maximum(self.net_kw + change_kw - self.give - (np.inf if limit is None else limit), 0)
+
+    def overload(self, change_kw: Floats) -> Floats:
+        """Return by how much a grid limit is passed even if they move."""
+        limit = self.case.grid.export_limit_kw
+        surplus = -self.net_kw - change_kw - np.maximum(self.take, self.curtailable_kw)
+        over_export = np.maximum(surplus - (np.inf if limit is None else limit), 0)
+        return np.asarray(np.maximum(self.crowding(change_kw) - self.movable_kw, 0) + over_export)
+
+    def changes(self, room: Room, levels: Floats) -> Floats | float:
+        """Return the cost of leaving the last plan, for each level."""
+        if room.previous_kw is None:
+            return 0.0
+        was_on = self.horizon.series(room.previous_kw) > ON_KW
+        return np.where((levels[:, None] > 0) != was_on, self.case.change_cost, 0)
