@@ -59,5 +59,5 @@ def free_from(ledger: Ledger, appliance: Appliance) -> int:
 def replay_order(ledger: Ledger, appliances: Iterable[Appliance]) -> None:
     """Check that no appliance begins before its predecessors have ended."""
     for appliance in appliances:
-        if appliance.after and (span := ledger.spans.get(appliance.name)):
+        if appliance.after and not appliance.underway and (span := ledger.spans.get(appliance.name)):
             ledger.require(span[0] >= free_from(ledger, appliance), appliance.name, "begins out of order")
