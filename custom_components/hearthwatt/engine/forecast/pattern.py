@@ -1,0 +1,60 @@
+"""Carries a series forward by its daily and weekly pattern. Load and price forecasts differ only in their settings."""
+
+from dataclasses import dataclass
+from datetime import tzinfo
+
+import numpy as np
+
+from ..timegrid import TimeGrid
+from .series import DAY, HOUR, Array, Steps, middles, slot_edges, wall_clock, weekdays
+
+HISTORY_DAYS = 28
+
+_WEEKEND = np.arange(7) >= 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pattern:
+    """How far each part of the past counts."""
+
+    half_life_days: float
+    other_kind_of_day: float = 1
+    """The weight of a working day for a weekend day, and the reverse."""
+    same_weekday: float = 1
+    memory_hours: tuple[tuple[float, float, float], ...] = ()
+    """Each is (hours looked back, share carried on, hours in which it fades): a recent departure from the pattern."""
+
+    def extend(self, history: Steps, grid: TimeGrid, zone: tzinfo) -> Array:
+        """Return a value for each slot, or NaN where its time of day was never seen."""
+        if not len(history):
+            return np.full(grid.slots, np.nan)
+        step = grid.slot_minutes * 60
+        last = -(-history.until // step) * step
+        edges = np.arange(last - HISTORY_DAYS * DAY, last + 1, step, dtype=float)
+        values = history.between(edges[0]).mean(edges)
+        seen = np.isfinite(values)
+        if not seen.any():
+            return np.full(grid.slots, np.nan)
+        past, values, future = middles(edges)[seen], values[seen], middles(slot_edges(grid))
+
+        per_day = DAY // step
+        past_cells, future_cells = (
+            weekdays(clock) * per_day + (clock % DAY // step).astype(int)
+            for clock in (wall_clock(past, zone), wall_clock(future, zone))
+        )
+        weight = 0.5 ** ((last - past) / (self.half_life_days * DAY))
+        alike = np.where(_WEEKEND[:, None] == _WEEKEND, 1.0, self.other_kind_of_day)
+        np.fill_diagonal(alike, self.same_weekday)
+        sums, weights = (
+            (alike @ np.bincount(past_cells, part, 7 * per_day).reshape(7, per_day)).ravel()
+            for part in (weight * values, weight)
+        )
+        usual = sums / np.where(weights > 0, weights, np.nan)
+
+        forecast: Array = usual[future_cells]
+        departure = values - usual[past_cells]
+        for looked_back, share, fades in self.memory_hours:
+            carried = share * departure[past >= past[-1] - looked_back * HOUR + 1].mean()
+            forecast += carried * np.exp(-abs(future - last) / (fades * HOUR))
+            departure -= carried
+        return forecast

@@ -1,0 +1,94 @@
+"""The actions that read prices and announce critical peaks."""
+
+from typing import TYPE_CHECKING
+
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID, ATTR_ENTITY_ID, CONF_TYPE
+from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
+from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import async_register_admin_service
+from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
+import probatio
+
+from ..const import DOMAIN
+from .errors import SourceError
+from .prices import ENTITY
+from .prices.feed import async_fetch_prices
+
+if TYPE_CHECKING:
+    from .home import HomeInputs
+
+HOMES: HassKey[dict[str, HomeInputs]] = HassKey(f"{DOMAIN}_inputs")
+
+_READ_PRICES = probatio.Schema(
+    {probatio.Required(ATTR_ENTITY_ID): probatio.All(cv.entity_ids, probatio.Length(min=1, max=1))}
+)
+_ONE_HOME = probatio.Schema({probatio.Optional(ATTR_CONFIG_ENTRY_ID): cv.string})
+_ANNOUNCE = _ONE_HOME.extend(
+    {
+        probatio.Required("start"): cv.datetime,
+        probatio.Required("end"): cv.datetime,
+        probatio.Optional("price"): probatio.All(probatio.Coerce(float), probatio.Range(min=0, max=1e6)),
+    }
+)
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the actions."""
+    hass.services.async_register(DOMAIN, "read_prices", _async_read_prices, _READ_PRICES, SupportsResponse.ONLY)
+    async_register_admin_service(hass, DOMAIN, "announce_critical_peak", _async_announce, _ANNOUNCE)
+    async_register_admin_service(hass, DOMAIN, "clear_critical_peaks", _async_clear, _ONE_HOME)
+
+
+async def _async_read_prices(call: ServiceCall) -> ServiceResponse:
+    (entity_id,) = call.data[ATTR_ENTITY_ID]
+    if call.context.user_id:
+        user = await call.hass.auth.async_get_user(call.context.user_id)
+        if user is None or not user.permissions.check_entity(entity_id, "read"):
+            raise Unauthorized(context=call.context, entity_id=entity_id, permission="read")
+    try:
+        prices = await async_fetch_prices(call.hass, {CONF_TYPE: ENTITY, ATTR_ENTITY_ID: entity_id}, history=False)
+    except SourceError as error:
+        raise _refusal(error.key, **error.placeholders) from error
+    return {
+        "prices": [
+            {"start": _iso(start), "end": _iso(end), "price": round(price, 9)}
+            for start, end, price in prices.steps.rows()
+        ]
+    }
+
+
+async def _async_announce(call: ServiceCall) -> None:
+    home = _home(call)
+    start, end = (dt_util.as_utc(call.data[key]) for key in ("start", "end"))
+    if end <= max(start, dt_util.utcnow()):
+        raise _refusal("critical_peak_over")
+    if (price := call.data.get("price", home.critical_peaks.price)) is None:
+        raise _refusal("critical_peak_no_price")
+    home.critical_peaks.announce(start.timestamp(), end.timestamp(), price)
+    await home.async_save_and_replan()
+
+
+async def _async_clear(call: ServiceCall) -> None:
+    home = _home(call)
+    home.critical_peaks.clear()
+    await home.async_save_and_replan()
+
+
+def _home(call: ServiceCall) -> HomeInputs:
+    """Return the home that is named, or the only one."""
+    homes = call.hass.data.get(HOMES, {})
+    found = [home for entry_id, home in homes.items() if call.data.get(ATTR_CONFIG_ENTRY_ID, entry_id) == entry_id]
+    if len(found) != 1:
+        raise _refusal("critical_peak_which_home" if found else "critical_peak_no_home")
+    return found[0]
+
+
+def _refusal(key: str, **placeholders: str) -> ServiceValidationError:
+    return ServiceValidationError(translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders)
+
+
+def _iso(time: float) -> str:
+    return dt_util.utc_from_timestamp(time).isoformat()

@@ -1,0 +1,41 @@
+"""Keys of what the home's, the solar and the wind flows store."""
+
+from typing import Final
+
+CONF_WEATHER_ENTITY: Final = "weather_entity"
+CONF_OPEN_METEO: Final = "open_meteo"
+CONF_IMPORT_LIMIT: Final = "import_limit_kw"
+CONF_EXPORT_LIMIT: Final = "export_limit_kw"
+CONF_GRID_POWER_ENTITY: Final = "grid_power_entity"
+CONF_GRID_POWER_INVERTED: Final = "grid_power_inverted"
+CONF_IMPORT_METERS: Final = "import_meters"
+CONF_EXPORT_METERS: Final = "export_meters"
+CONF_YEARLY_KWH: Final = "yearly_kwh"
+
+# Each side of the tariff: a source, and what is added to its prices.
+CONF_BUY: Final = "buy"
+CONF_SELL: Final = "sell"
+CONF_FACTOR: Final = "factor"
+CONF_MARKUP: Final = "markup"
+CONF_VAT: Final = "vat_percent"
+CONF_GRID_FEE: Final = "grid_fee"
+CONF_GRID_FEE_PERIODS: Final = "grid_fee_periods"
+CONF_PRICE: Final = "price"
+CONF_PERIODS: Final = "periods"
+SAME_SOURCE: Final = "same"
+
+CONF_PEAK: Final = "peak"
+CONF_THRESHOLD: Final = "threshold_kw"
+CONF_SURCHARGE: Final = "surcharge"
+CONF_MONTHLY_PRICE: Final = "monthly_price_per_kw"
+CONF_MONTHLY_MINIMUM: Final = "monthly_minimum_kw"
+CONF_MONTHLY_MINUTES: Final = "monthly_minutes"
+CONF_MONTHLY_ENTITY: Final = "monthly_entity"
+CONF_CRITICAL_PEAK: Final = "critical_peak"
+
+SUBENTRY_SOLAR: Final = "solar"
+SUBENTRY_WIND: Final = "wind"
+CONF_PEAK_KW: Final = "peak_kw"
+CONF_FORECAST_ENTRIES: Final = "forecast_entries"
+CONF_PRODUCTION_ENTITY: Final = "production_entity"
+CONF_LIMIT_ENTITY: Final = "limit_entity"

@@ -1,0 +1,138 @@
+"""What each solar array and wind turbine will make, and what it made."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from homeassistant.config_entries import ConfigSubentry
+import numpy as np
+
+from ..engine.forecast.load import fading
+from ..engine.forecast.pattern import HISTORY_DAYS
+from ..engine.forecast.pv import Panels, correction, forecast_pv
+from ..engine.forecast.series import DAY, Array, Steps, middles, slot_edges
+from ..engine.forecast.sun import Sun
+from ..engine.forecast.wind import Turbine
+from ..engine.timegrid import TimeGrid
+from .const import CONF_FORECAST_ENTRIES, CONF_LIMIT_ENTITY, CONF_PRODUCTION_ENTITY, SUBENTRY_SOLAR, SUBENTRY_WIND
+from .feed import Home
+from .history import HistoryFeed
+from .solar_forecast import SolarForecastFeed
+from .values import power_kw
+from .weather import Weather, on_grid
+
+_UNKNOWN_CLOUD_PERCENT = 75
+_LIVE_FADES_SECONDS = 30 * 60
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What a forecast is made from."""
+
+    grid: TimeGrid
+    weather: Weather
+    history: HistoryFeed
+    export_limited: Steps
+    """When the home exported all it may, so that an inverter may have held back by itself."""
+
+
+class Plant(ABC):
+    """A generator's settings and memory."""
+
+    def __init__(self, home: Home, subentry: ConfigSubentry, stored: Mapping[str, Any]) -> None:
+        self.home = home
+        self.settings = subentry.data
+        self.production_entity: str | None = subentry.data.get(CONF_PRODUCTION_ENTITY)
+        self.curtailable = CONF_LIMIT_ENTITY in subentry.data
+        self.feeds = [SolarForecastFeed(home, entry_id) for entry_id in subentry.data.get(CONF_FORECAST_ENTRIES, ())]
+        self.curtailed = Steps.of(stored.get("curtailed", ()))
+        self._model = {key: value for key, value in subentry.data.items() if not key.endswith("_entity")}
+        self._expected = Steps.of(stored["expected"] if stored.get("model") == self._model else ())
+
+    def stored(self) -> dict[str, Any]:
+        """Return what outlasts a restart."""
+        return {"model": self._model, "expected": self._expected.rows(), "curtailed": self.curtailed.rows()}
+
+    def note_curtailed(self, start: float, end: float) -> None:
+        """Remember a time in which the output was held back."""
+        self.curtailed = self.curtailed.over(Steps.of([(start, end, 1)])).between(start - HISTORY_DAYS * DAY)
+
+    @abstractmethod
+    def forecast(self, conditions: Conditions) -> Array:
+        """Return the power available in each slot."""
+
+    def made(self, history: HistoryFeed, edges: Array) -> Array:
+        """Return the past output as measured, else as it was expected, else NaN."""
+        measured = history[self.production_entity].mean(edges)
+        return np.where(np.isnan(measured), self._expected.mean(edges), measured)
+
+    def live(self) -> float | None:
+        """Return the output now, if a power sensor tells it."""
+        return power_kw(self.home.hass, self.production_entity) if self.production_entity else None
+
+    def _remember(self, grid: TimeGrid, expected: Array) -> None:
+        """Keep the uncorrected forecast of the next slots, to compare with what comes."""
+        edges = slot_edges(grid)[:9]
+        edges[0] = grid.start.timestamp()
+        coming = Steps.on(edges, expected[:8].round(3))
+        self._expected = coming.over(self._expected).between(edges[0] - HISTORY_DAYS * DAY)
+        self.home.save()
+
+    def _settings_of(self, model: type[Panels | Turbine]) -> dict[str, Any]:
+        return {field.name: self.settings[field.name] for field in fields(model) if field.name in self.settings}
+
+
+class Solar(Plant):
+    """A PV array."""
+
+    def forecast(self, conditions: Conditions) -> Array:
+        """Take other integrations' forecasts, or else the panel data, and correct by past and present output."""
+        grid, panels = conditions.grid, Panels(**self._settings_of(Panels))
+        edges = slot_edges(grid)
+        if self.feeds and all(len(feed.power) for feed in self.feeds):
+            parts = [feed.power.filled(edges, forecast_pv(feed.power, grid), smooth=True) for feed in self.feeds]
+            power = np.sum(parts, axis=0)
+        else:
+            power = self._from_panels(panels, conditions)
+        held_back = self.curtailed.over(conditions.export_limited)
+        if all(len(feed.power) for feed in self.feeds):
+            self._remember(grid, power)
+            power = power * correction(self._expected, conditions.history[self.production_entity], held_back, edges)
+        free = not held_back.known(edges[0] + np.array([-1200.0, 1]))[0]
+        if free and (live := self.live()) is not None:
+            power = power + (live - power[0]) * fading(edges, _LIVE_FADES_SECONDS) * (power > 0)
+        return np.asarray(np.clip(power, 0, min(panels.peak_kw, panels.inverter_kw)))
+
+    def made(self, history: HistoryFeed, edges: Array) -> Array:
+        """Count the night as zero, when many inverters report nothing."""
+        made = super().made(history, edges)
+        return np.where(np.isnan(made) & (self._sun(edges).up <= 0), 0, made)
+
+    def _from_panels(self, panels: Panels, conditions: Conditions) -> Array:
+        edges, weather = slot_edges(conditions.grid), conditions.weather
+        sun, cloud = self._sun(edges), on_grid(weather.cloud, conditions.grid)
+        by_cloud = sun.horizontal(np.full(len(sun.up), _UNKNOWN_CLOUD_PERCENT) if cloud is None else cloud)
+        return panels.power_kw(sun, weather.irradiance.filled(edges, by_cloud, smooth=True))
+
+    def _sun(self, edges: Array) -> Sun:
+        return Sun.at(middles(edges), self.home.hass.config.latitude, self.home.hass.config.longitude)
+
+
+class Wind(Plant):
+    """A wind turbine."""
+
+    def forecast(self, conditions: Conditions) -> Array:
+        """Put the forecast wind speed through the power curve. With no forecast, count on nothing."""
+        if (speed := on_grid(conditions.weather.wind_speed, conditions.grid)) is None:
+            return np.zeros(conditions.grid.slots)
+        power = Turbine(**self._settings_of(Turbine)).power_kw(speed)
+        self._remember(conditions.grid, power)
+        return power
+
+    def made(self, history: HistoryFeed, edges: Array) -> Array:
+        """Count unknown output as zero."""
+        return np.nan_to_num(super().made(history, edges))
+
+
+PLANTS: dict[str, type[Solar | Wind]] = {SUBENTRY_SOLAR: Solar, SUBENTRY_WIND: Wind}

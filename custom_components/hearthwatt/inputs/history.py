@@ -1,0 +1,94 @@
+"""Past power in kW, from the recorder's statistics of power and energy sensors."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any, Literal
+
+from homeassistant.components.recorder.statistics import get_metadata, statistics_during_period
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.recorder import DATA_INSTANCE
+from homeassistant.util import dt as dt_util
+from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
+import numpy as np
+from sqlalchemy.exc import SQLAlchemyError
+
+from ..engine.forecast.series import DAY, HOUR, Steps
+from .errors import SourceError
+from .feed import Feed, Home
+
+QUARTER = 900
+KEPT_SECONDS = 32 * DAY
+_FINE_SECONDS = 10 * DAY  # The recorder keeps five-minute rows that long, by default.
+
+
+class HistoryFeed(Feed):
+    """The last weeks of some statistics, by the quarter-hour. After the first reading only the last hours are read."""
+
+    def __init__(self, home: Home) -> None:
+        super().__init__(home, "history", "Recorder")
+        self.wanted: set[str] = set()
+        self._series: dict[str, Steps] = {}
+
+    def __getitem__(self, statistic_id: str | None) -> Steps:
+        return self._series.get(statistic_id or "") or Steps.of()
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Add how much history each statistic has."""
+        hours = {name: len(steps) * QUARTER / HOUR for name, steps in self._series.items()}
+        return super().diagnostics() | {"hours": hours}
+
+    def _due(self, now: float) -> bool:
+        # A quarter's last five-minute row is written a little after its end.
+        new_quarter = (now - 30) // QUARTER != (self.fetched_at - 30) // QUARTER
+        ready = DATA_INSTANCE in self.home.hass.data and bool(self.wanted)
+        return ready and (new_quarter or not self.wanted <= self._series.keys())
+
+    async def _async_fetch(self, now: float) -> bool:
+        hass = self.home.hass
+        kept = {name: self._series[name] for name in self.wanted & self._series.keys()}
+        since = self.fetched_at - 3 * HOUR if len(kept) == len(self.wanted) else 0
+        try:
+            self._series = await hass.data[DATA_INSTANCE].async_add_executor_job(
+                _read, hass, set(self.wanted), kept, max(since, now - KEPT_SECONDS), now
+            )
+        except SQLAlchemyError as error:
+            raise SourceError("failed", self.name, type(error).__name__) from error
+        return not since and any(map(len, self._series.values()))
+
+
+def _read(hass: HomeAssistant, ids: set[str], kept: Mapping[str, Steps], since: float, now: float) -> dict[str, Steps]:
+    def rows(period: Literal["5minute", "hour"], start: float) -> Mapping[str, Sequence[Mapping[str, Any]]]:
+        units = {"energy": "kWh", "power": "kW"}
+        begin = dt_util.utc_from_timestamp(start)
+        return statistics_during_period(hass, begin, None, ids, period, units, {"change", "mean"})
+
+    metadata = get_metadata(hass, statistic_ids=ids)
+    hourly, fine = rows("hour", since), rows("5minute", max(since, now - _FINE_SECONDS))
+    edges = np.arange(since // QUARTER * QUARTER, now + QUARTER, QUARTER, dtype=float)
+    series = dict.fromkeys(ids, Steps.of())
+    for name, (_, meta) in metadata.items():
+        unit = meta["unit_of_measurement"]
+        if unit in PowerConverter.VALID_UNITS or unit in EnergyConverter.VALID_UNITS:
+            energy = unit in EnergyConverter.VALID_UNITS
+            steps = to_power(fine.get(name, ()), energy).over(to_power(hourly.get(name, ()), energy))
+            quarters = Steps.on(edges, np.where(steps.known(edges) > 0.99, steps.mean(edges), np.nan))
+            # What was read before had its five-minute rows, which the first hour of this reading lacks.
+            series[name] = kept.get(name, Steps.of()).over(quarters).between(now - KEPT_SECONDS)
+    return series
+
+
+def to_power(rows: Sequence[Mapping[str, Any]], energy: bool) -> Steps:
+    """Turn statistics into kW, leaving out what a meter cannot have measured.
+
+    That is the row after an outage, which holds the whole gap's energy, a meter that ran backwards, and a huge jump.
+    """
+    follows = (row for before, row in pairwise(rows) if row["start"] - before["end"] < 1)
+    steps = Steps.of(
+        (row["start"], row["end"], value * HOUR / (row["end"] - row["start"]) if energy else value)
+        for row in follows
+        if (value := row.get("change" if energy else "mean")) is not None and not (energy and value < -1e-9)
+    )
+    if not len(steps):
+        return steps
+    believable = abs(steps.value) <= max(100, 10 * float(np.percentile(abs(steps.value), 90)))
+    return Steps(steps.start[believable], steps.end[believable], steps.value[believable])

@@ -1,0 +1,235 @@
+"""One home's inputs, all laid on the plan's time grid."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_CURRENCY
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers.event import async_track_state_change_event, async_track_time_interval
+from homeassistant.helpers.start import async_at_started
+from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
+import numpy as np
+
+from ..const import DOMAIN, LOGGER
+from ..engine import Generator, Grid
+from ..engine.forecast.load import DEFAULT_YEARLY_KWH, forecast_load
+from ..engine.forecast.series import Array, Steps, slot_edges
+from ..engine.timegrid import TimeGrid
+from . import const
+from .actions import HOMES
+from .critical_peak import CriticalPeaks
+from .dashboard import Dashboard
+from .errors import InputsUnavailable
+from .feed import Feed, Home
+from .generators import PLANTS, Conditions
+from .history import KEPT_SECONDS, QUARTER, HistoryFeed
+from .load import Meters, PlannedDevices
+from .monthly_peak import PeakTracker
+from .prices.feed import PriceFeed
+from .tariff import fetched_sources, price_side
+from .weather import Weather, WeatherFeed, on_grid
+
+WAIT_SECONDS = 3
+_SAVE_SECONDS = 600
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    """What a plan is made on. Each series has one value a slot."""
+
+    grid: Grid
+    estimated: tuple[bool, ...]
+    outdoor_c: tuple[float, ...] | None
+    base_load_kw: tuple[float, ...]
+    generators: tuple[Generator, ...]
+    currency: str
+
+
+class HomeInputs:
+    """Keeps a home's sources fresh, and reads them for each plan."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, on_change: Callable[[], None]) -> None:
+        self._hass = hass
+        self._entry = entry
+        self._on_change = on_change
+        self._home = Home(hass, entry, self._replan, self._save_later)
+        self._store = _store(hass, entry)
+        self._save_pending = False
+        self._reading = 0
+        self._watched: set[str] = set()
+        self._unwatch: CALLBACK_TYPE | None = None
+        self._restore({})
+
+    async def async_start(self) -> None:
+        """Load what was stored, and begin to follow the sources."""
+        hass, entry = self._hass, self._entry
+        try:
+            self._restore(await self._store.async_load() or {})
+        except AttributeError, KeyError, TypeError, ValueError:
+            LOGGER.warning("The stored prices and forecasts of %s are damaged, and will be gathered anew", entry.title)
+            self._restore({})
+        hass.data.setdefault(HOMES, {})[entry.entry_id] = self
+        entry.async_on_unload(self._async_stop)
+        entry.async_on_unload(
+            async_track_time_interval(hass, self._poke, timedelta(minutes=1), cancel_on_shutdown=True)
+        )
+        entry.async_on_unload(async_at_started(hass, self._poke))
+        self._poke()
+
+    async def async_read(self, grid: TimeGrid, planned: PlannedDevices) -> Inputs:
+        """Return the inputs for a plan. A source that is slow to answer brings a replan of its own."""
+        data, edges = self._entry.data, slot_edges(grid)
+        meters = Meters(data, planned, await Dashboard.async_load(self._hass))
+        production = (plant.production_entity for plant in self._plants.values())
+        self._history.wanted = meters.statistic_ids | set(filter(None, production))
+        await self._async_catch_up()
+
+        known = {side: feed.known for side, feed in self._prices.items()}
+        if (buy := price_side(data, const.CONF_BUY, known, grid)) is None:
+            feed = self._prices[const.CONF_BUY]
+            raise InputsUnavailable(str(feed.error or feed.name))
+        sell = price_side(data, const.CONF_SELL, known, grid)
+
+        past = edges[0] // QUARTER * QUARTER + np.arange(-KEPT_SECONDS, 1, QUARTER, dtype=float)
+        imported = meters.grid_kw(self._history, past)
+        at_limit = imported <= 0.05 - data.get(const.CONF_EXPORT_LIMIT, np.inf)
+        weather = Weather()
+        for source in self._weather:
+            weather = weather.over(source.weather)
+        conditions = Conditions(grid, weather, self._history, Steps.on(past, np.where(at_limit, 1, np.nan)))
+        available = {name: plant.forecast(conditions) for name, plant in self._plants.items()}
+        generating = [plant.live() if available[name][0] else 0 for name, plant in self._plants.items()]
+        base_load = forecast_load(
+            meters.past(self._history, past, [plant.made(self._history, past) for plant in self._plants.values()]),
+            grid,
+            dt_util.get_default_time_zone(),
+            yearly_kwh=data.get(const.CONF_YEARLY_KWH, DEFAULT_YEARLY_KWH),
+            live_kw=meters.live(self._hass, generating),
+        )
+
+        peak, outdoor = data.get(const.CONF_PEAK, {}), on_grid(weather.temperature, grid)
+        if monthly_peaks := self._peak.peaks(grid, Steps.on(past, np.maximum(imported, 0))):
+            self._save_later()
+        return Inputs(
+            grid=Grid(
+                buy=_series(self.critical_peaks.apply(buy.final, edges), 6),
+                sell=_series(sell.final if sell else np.zeros(grid.slots), 6),
+                import_limit_kw=data.get(const.CONF_IMPORT_LIMIT),
+                export_limit_kw=data.get(const.CONF_EXPORT_LIMIT),
+                peak_threshold_kw=peak.get(const.CONF_THRESHOLD, 0),
+                peak_surcharge=peak.get(const.CONF_SURCHARGE, 0),
+                monthly_peaks=monthly_peaks,
+            ),
+            estimated=tuple(buy.estimated.tolist()),
+            outdoor_c=None if outdoor is None else _series(outdoor, 2),
+            base_load_kw=_series(base_load, 3),
+            generators=tuple(
+                Generator(name=name, available_kw=_series(available[name], 3), curtailable=plant.curtailable)
+                for name, plant in self._plants.items()
+            ),
+            currency=data.get(CONF_CURRENCY, self._hass.config.currency),
+        )
+
+    @callback
+    def note_curtailed(self, subentry_id: str, start: datetime, end: datetime) -> None:
+        """Keep a time in which an array is held back from being learnt as poor sun."""
+        if plant := self._plants.get(subentry_id):
+            plant.note_curtailed(start.timestamp(), end.timestamp())
+            self._save_later()
+
+    async def async_save_and_replan(self) -> None:
+        """Act at once on something that the user said."""
+        await self._store.async_save(self._stored())
+        self._on_change()
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Describe each source."""
+        return {
+            "sources": {feed.key: feed.diagnostics() for feed in self._feeds},
+            "critical_peaks": self.critical_peaks.stored(),
+            "monthly_peak": self._peak.stored(),
+        }
+
+    def _restore(self, stored: Mapping[str, Any]) -> None:
+        home, data = self._home, self._entry.data
+        self._prices = {
+            side: PriceFeed(home, side, source, stored.get(side, {})) for side, source in fetched_sources(data).items()
+        }
+        self._weather = [WeatherFeed(home, data[key]) for key in [const.CONF_WEATHER_ENTITY] if key in data]
+        self._weather += [WeatherFeed(home, None)] if data.get(const.CONF_OPEN_METEO) else []
+        self._history = HistoryFeed(home)
+        self._plants = {
+            name: PLANTS[subentry.subentry_type](home, subentry, stored.get("plants", {}).get(name, {}))
+            for name, subentry in self._entry.subentries.items()
+            if subentry.subentry_type in PLANTS
+        }
+        self._peak = PeakTracker(self._hass, data.get(const.CONF_PEAK, {}), stored.get("monthly_peak", {}))
+        self.critical_peaks = CriticalPeaks(home, data.get(const.CONF_CRITICAL_PEAK, {}), stored.get("critical", {}))
+        self._feeds: list[Feed] = [*self._prices.values(), *self._weather, self._history, self.critical_peaks]
+        self._feeds += [feed for plant in self._plants.values() for feed in plant.feeds]
+
+    def _stored(self) -> dict[str, Any]:
+        self._save_pending = False
+        return {
+            **{side: feed.stored() for side, feed in self._prices.items()},
+            "plants": {name: plant.stored() for name, plant in self._plants.items()},
+            "monthly_peak": self._peak.stored(),
+            "critical": self.critical_peaks.stored(),
+        }
+
+    @callback
+    def _save_later(self) -> None:
+        if not self._save_pending:
+            self._save_pending = True
+            self._store.async_delay_save(self._stored, _SAVE_SECONDS)
+
+    @callback
+    def _replan(self) -> None:
+        if not self._reading:
+            self._on_change()
+
+    @callback
+    def _poke(self, _cause: object = None) -> None:
+        for feed in self._feeds:
+            feed.poke()
+        if (wanted := {entity_id for feed in self._feeds for entity_id in feed.entity_ids}) != self._watched:
+            if self._unwatch:
+                self._unwatch()
+            self._watched, self._unwatch = wanted, async_track_state_change_event(self._hass, wanted, self._poke)
+
+    async def _async_catch_up(self) -> None:
+        """Give the sources a moment. What arrives meanwhile goes into this plan, and needs no other."""
+        self._reading += 1
+        try:
+            self._poke()
+            if running := [feed.task for feed in self._feeds if feed.task and not feed.task.done()]:
+                await asyncio.wait(running, timeout=WAIT_SECONDS)
+        finally:
+            self._reading -= 1
+
+    async def _async_stop(self) -> None:
+        self._hass.data[HOMES].pop(self._entry.entry_id, None)
+        if self._unwatch:
+            self._unwatch()
+        for feed in self._feeds:
+            feed.stop()
+        await self._store.async_save(self._stored())
+
+
+async def async_remove_stores(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete what was stored for a home."""
+    await _store(hass, entry).async_remove()
+
+
+def _store(hass: HomeAssistant, entry: ConfigEntry) -> Store[dict[str, Any]]:
+    return Store(hass, 1, f"{DOMAIN}.{entry.entry_id}.inputs", private=True, atomic_writes=True)
+
+
+def _series(values: Array, digits: int) -> tuple[float, ...]:
+    """Round, so that equal values are not told apart by the noise of resampling."""
+    return tuple((values.round(digits) + 0.0).tolist())

@@ -1,0 +1,69 @@
+"""The base load, past and present: what came from the grid and the generators, less the batteries and planned loads."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+import numpy as np
+
+from ..engine.forecast.series import Array, Steps
+from .const import CONF_EXPORT_METERS, CONF_GRID_POWER_ENTITY, CONF_GRID_POWER_INVERTED, CONF_IMPORT_METERS
+from .dashboard import Dashboard
+from .history import HistoryFeed
+from .values import power_kw
+
+
+@dataclass(frozen=True)
+class PlannedDevices:
+    """The sensors of the devices that Hearthwatt plans, whose power is no part of the base load."""
+
+    load_entities: Sequence[str] = ()
+    """Power or energy sensors."""
+    battery_entities: Sequence[tuple[str, int]] = ()
+    """Power sensors, each with +1 if it is positive while charging and -1 if not."""
+
+
+class Meters:
+    """The home's meters, and the sums that give its base load."""
+
+    def __init__(self, data: Mapping[str, Any], planned: PlannedDevices, dashboard: Dashboard) -> None:
+        self._power = data.get(CONF_GRID_POWER_ENTITY)
+        self._sign = -1 if data.get(CONF_GRID_POWER_INVERTED) else 1
+        self._imports, self._exports = data.get(CONF_IMPORT_METERS, ()), data.get(CONF_EXPORT_METERS, ())
+        loads = [(entity_id, 1) for entity_id in dict.fromkeys(planned.load_entities)]
+        batteries = list(dict.fromkeys(planned.battery_entities))
+        rates = [(entity_id, -1) for entity_id in dashboard.values("battery", "stat_rate")]
+        self._taken = [*loads, *(batteries or dashboard.battery_meters())]
+        self._taken_now = [*loads, *(batteries or rates or dashboard.battery_meters())]
+
+    @property
+    def statistic_ids(self) -> set[str]:
+        """All whose history is needed."""
+        grid = {*filter(None, [self._power]), *self._imports, *self._exports}
+        return grid | {name for name, _ in self._taken} if grid else set()
+
+    def grid_kw(self, history: HistoryFeed, edges: Array) -> Array:
+        """Return the past import less the export, or NaN: from the power sensor, and else from the energy meters."""
+        power = self._sign * history[self._power].mean(edges)
+        if not self._imports:
+            return power
+        imported = np.sum([history[meter].mean(edges) for meter in self._imports], axis=0)
+        exported = np.nansum([history[meter].mean(edges) for meter in self._exports], axis=0)
+        return np.where(np.isnan(power), imported - exported, power)
+
+    def past(self, history: HistoryFeed, edges: Array, generated: Sequence[Array]) -> Steps:
+        """Return the past base load. A planned device that reported nothing counts as off."""
+        taken = np.nansum([sign * history[name].mean(edges) for name, sign in self._taken], axis=0)
+        return Steps.on(edges, np.maximum(self.grid_kw(history, edges) + np.sum(generated, axis=0) - taken, 0))
+
+    def live(self, hass: HomeAssistant, generated: Sequence[float | None]) -> float | None:
+        """Return the base load now, or None if a part of the sum has no live reading."""
+        if self._power is None:
+            return None
+        total = 0.0
+        for entity_id, sign in [(self._power, -self._sign), *self._taken_now]:
+            if (power := power_kw(hass, entity_id)) is None:
+                return None
+            total -= sign * power
+        return None if None in generated else max(total + sum(filter(None, generated)), 0)

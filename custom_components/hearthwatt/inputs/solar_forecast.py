@@ -1,0 +1,84 @@
+"""The solar forecasts that other integrations offer to the Energy dashboard."""
+
+from collections.abc import Awaitable, Callable
+from datetime import timedelta
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.core import HomeAssistant
+from homeassistant.loader import IntegrationNotLoaded, async_get_loaded_integration
+from homeassistant.util import dt as dt_util
+import numpy as np
+
+from ..engine.forecast.series import DAY, HOUR, Steps
+from .errors import SourceError
+from .feed import Feed, Home, plain
+from .values import as_number, as_time, reading
+
+type _Reader = Callable[[HomeAssistant, str], Awaitable[Any]]
+
+
+async def async_forecast_entries(hass: HomeAssistant) -> list[ConfigEntry]:
+    """Return the config entries that offer a solar forecast."""
+    entries = hass.config_entries.async_entries(include_ignore=False, include_disabled=False)
+    return [entry for entry in entries if await _async_reader(hass, entry.domain)]
+
+
+async def _async_reader(hass: HomeAssistant, domain: str) -> _Reader | None:
+    try:
+        integration = async_get_loaded_integration(hass, domain)
+        if not integration.platforms_exists(("energy",)):
+            return None
+        return getattr(await integration.async_get_platform("energy"), "async_get_solar_forecast", None)
+    except IntegrationNotLoaded, ImportError:
+        return None
+
+
+class SolarForecastFeed(Feed):
+    """One config entry's forecast, in kW. It comes from that integration's memory, so it spends no API call."""
+
+    def __init__(self, home: Home, entry_id: str) -> None:
+        entry = home.hass.config_entries.async_get_entry(entry_id)
+        super().__init__(home, f"solar_{entry_id}", plain(entry.title or entry.domain) if entry else entry_id)
+        self.power = Steps.of()
+        self._entry_id = entry_id
+
+    def _due(self, now: float) -> bool:
+        return abs(now - self.fetched_at) >= 600
+
+    async def _async_fetch(self, now: float) -> bool:
+        hass, first = self.home.hass, not len(self.power)
+        entry = hass.config_entries.async_get_entry(self._entry_id)
+        if (
+            not entry
+            or entry.state is not ConfigEntryState.LOADED
+            or not (read := await _async_reader(hass, entry.domain))
+        ):
+            raise SourceError("unavailable", self.name)
+        try:
+            reply = await read(hass, self._entry_id)
+        except Exception as error:  # Another integration's code may raise anything.
+            raise SourceError("failed", self.name, type(error).__name__) from error
+        fresh = parse_wh_hours(reply, self.name)
+        power = fresh.between(0, now + 4 * DAY).over(self.power)
+        self.power = power.between(min(power.until, now) - 3 * DAY)
+        if fresh.until <= now:
+            raise SourceError("no_forecast", self.name)
+        return first
+
+
+def parse_wh_hours(reply: Any, source: str) -> Steps:
+    """Read Wh by the start of each period. Nights are often left out, so the rest of each day is zero."""
+    with reading(source):
+        pairs = ((as_time(time), as_number(wh)) for time, wh in (reply["wh_hours"] if reply else {}).items())
+        energy = dict(sorted((time, max(wh, 0)) for time, wh in pairs if time and wh is not None))
+    if not energy:
+        return Steps.of()
+    start = np.array(list(energy))
+    gaps = np.diff(start, append=np.inf)
+    lengths, counts = np.unique(np.minimum(gaps, HOUR), return_counts=True)
+    length = np.minimum(gaps, lengths[counts.argmax()])
+    first, last = (dt_util.as_local(dt_util.utc_from_timestamp(time)).date() for time in (start[0], start[-1]))
+    days = (dt_util.start_of_local_day(day).timestamp() for day in (first, last + timedelta(days=1)))
+    power = np.array(list(energy.values())) / 1000 * HOUR / length
+    return Steps(start, start + length, power).over(Steps.of([(next(days), next(days), 0)]))
