@@ -1,3 +1,76 @@
+get_plan:
+  fields:
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: hearthwatt
+
+optimize:
+  fields:
+    case:
+      required: true
+      example: '{"slot_minutes": 60, "slots": 3, "grid": {"buy": [0.3, 0.1, 0.2]}, "appliances": [{"name": "kiln", "profile_kw": [3]}]}'
+      selector:
+        object:
+    method:
+      default: auto
+      selector:
+        select:
+          translation_key: solve_method
+          options: [auto, milp, crlp]
+    gap:
+      default: 0.001
+      selector:
+        number:
+          min: 0
+          max: 1
+          step: any
+          mode: box
+    time_limit:
+      default: 20
+      selector:
+        number:
+          min: 0.1
+          max: 300
+          step: any
+          mode: box
+          unit_of_measurement: s
+
+request_run:
+  target:
+    entity:
+      integration: hearthwatt
+  fields:
+    earliest:
+      selector:
+        datetime:
+    ready_by:
+      selector:
+        datetime:
+    duration:
+      selector:
+        duration:
+
+cancel_run:
+  target:
+    entity:
+      integration: hearthwatt
+
+override:
+  target:
+    entity:
+      integration: hearthwatt
+  fields:
+    mode:
+      required: true
+      selector:
+        select:
+          translation_key: override_mode
+          options: [auto, "on", "off", self_use, hold, charge, discharge]
+    duration:
+      selector:
+        duration:
+
 turn_on_for:
   target:
     entity:

@@ -58,3 +58,8 @@ def evolve(start: float, keep: Floats, gain: Floats) -> Floats:
         start = kept * start + gained
         values.append(start)
     return np.array(values)
+
+
+def price_scale(buy: float | Sequence[float] | Floats) -> float:
+    """Return the size of a typical price, so that penalties mean the same in any currency."""
+    return float(np.abs(buy).mean()) or 1.0

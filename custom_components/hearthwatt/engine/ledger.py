@@ -18,8 +18,15 @@ class ReplayError(RuntimeError):
 class Ledger:
     """Adds up the power, cost and shortfalls of one home's assets."""
 
-    def __init__(self, horizon: Horizon, decisions: Decisions, base_load_kw: Floats, change_cost: float = 0) -> None:
-        self.change_cost = change_cost
+    def __init__(
+        self,
+        horizon: Horizon,
+        decisions: Decisions,
+        base_load_kw: Floats,
+        change_cost: float = 0,
+        price_scale: float = 1,
+    ) -> None:
+        self.change_cost, self.price_scale = change_cost, price_scale
         self.horizon = horizon
         self.decisions = {name: dict(keys) for name, keys in decisions.items()}
         self.net_kw = base_load_kw.copy()
@@ -42,12 +49,13 @@ class Ledger:
         self.require((values >= 0) & (values <= most + TOLERANCE), asset, f"{key} is out of range")
         return values
 
-    def short(self, rank: Rank, size: float, shortfall: Shortfall) -> None:
-        """Note a shortfall. `size` compares it with others of its rank."""
+    def short(self, rank: Rank | None, size: float, shortfall: Shortfall) -> None:
+        """Note a shortfall. `size` compares it with others of its rank; one without a rank is only reported."""
         self.shortfalls.append(shortfall)
-        self.misses[rank] += size
+        if rank:
+            self.misses[rank] += size
 
-    def excess(self, rank: Rank, asset: str, what: str, excess: Floats, unit: str) -> None:
+    def excess(self, rank: Rank | None, asset: str, what: str, excess: Floats, unit: str) -> None:
         """Note a shortfall, at its worst, for each stretch in which a limit is passed."""
         for first, end in runs(excess > TOLERANCE):
             worst = round(float(excess[first:end].max()), 4)

@@ -15,7 +15,6 @@ from .replay import replay
 from .solve.by_rule import plan_by_rule
 from .solve.limits import Effort, Limits
 from .solve.methods import Outcome, by_auto, by_crlp, by_milp
-from .solve.search import SMALL_COST
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -76,7 +75,7 @@ def _plan(outcome: Outcome, names: list[str], began: float) -> Plan:
     return Plan(
         cost=ledger.cost,
         bound=bound if proven else None,
-        gap=(ledger.cost - bound) / max(abs(ledger.cost), SMALL_COST) if proven else None,
+        gap=outcome.gap if proven else None,
         method=outcome.method,
         temperature_error_c=outcome.temperature_error_c,
         shortfalls=tuple(ledger.shortfalls),

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ..horizon import Decisions, Floats, Horizon, evolve
+from ..horizon import Decisions, Floats, Horizon, Mask, evolve
 from ..ledger import TOLERANCE, Ledger
 from ..model.home import Flow, HomeModel, cleaned
 from ..model.linear import Linear
@@ -14,6 +14,8 @@ from ..schema import Amount, CaseError, Count, Efficiency, Flag, Name, Number, R
 
 LIMITS = (Wish.STORE_LIMITS, 0)
 TARGET = (Wish.STORE_TARGET, 0)
+DAWDLING = 0.05
+"""The penalty, as a share of the mean price, for each kWh and hour past a limit that the grid may not mend."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +73,7 @@ class Battery(Record):
             into = problem.variables(most_in)
         out = problem.variables(most_out)
         if not self.fixed_rate_charger or self.min_mode_slots > 1:
-            problem.either(into, out, likely=np.minimum(home.buy, home.sell) < 0)
+            problem.either(into, out, likely=_burning_pays(home))
         for apart in range(1, min(self.min_mode_slots, horizon.slots)):
             problem.either(into, out.shift(apart))
             problem.either(out, into.shift(apart))
@@ -96,19 +98,20 @@ class Battery(Record):
         highest = evolve(fullest, keep, into[1] * stored)
         level = problem.variables(horizon.series(self.max_kwh), self.min_kwh)
         if self.min_kwh and (fullest < self.min_kwh or self.self_discharge_per_hour):
-            under = problem.shortfall(LIMITS, horizon.series(self.min_kwh), self.min_kwh - highest)
-            problem.either(out[0], under)
-            level -= under
+            deepest = self.min_kwh if self.self_discharge_per_hour or self.cyclic else self.min_kwh - fullest
+            level -= self._add_breach(home, out[0], deepest, self.min_kwh - highest, urgent=self.grid_charging)
         if fullest > self.max_kwh:
-            lowest = evolve(fullest, keep, -out[1] * drawn)
-            over = problem.shortfall(LIMITS, horizon.series(fullest - self.max_kwh), lowest - self.max_kwh)
-            problem.either(into[0], over)
-            level += over
+            least = evolve(fullest, keep, -out[1] * drawn) - self.max_kwh
+            level += self._add_breach(home, into[0], fullest - self.max_kwh, least, urgent=self.grid_discharging)
         final = level[horizon.index == horizon.slots - 1]
         before = level.shift(1, self.initial_kwh or 0)
         if self.cyclic:
             before += level.shift(1 - horizon.slots)
         problem.equal(level, before * keep + into[0] * stored - out[0] * drawn)
+        if not self.fixed_rate_charger and self.min_kwh <= fullest <= self.max_kwh and not self.self_discharge_per_hour:
+            # Without these, the relaxation burns power at a negative price by charging a full battery as it drains.
+            problem.at_most(before + into[0] * stored, self.max_kwh, _burning_pays(home))
+            problem.at_least(before - out[0] * drawn, self.min_kwh, _burning_pays(home))
         if self.final_kwh:
             reach = min(float(highest[-1]), max(self.max_kwh, fullest))
             lacking = problem.shortfall(TARGET, np.full(1, self.final_kwh), self.final_kwh - reach)
@@ -116,6 +119,20 @@ class Battery(Record):
         if self.end_value_per_kwh and not self.cyclic:
             problem.penalise(final * -self.end_value_per_kwh)
         return final if self.cyclic else Linear.of(np.full(1, fullest))
+
+    def _add_breach(self, home: HomeModel, barred: Linear, most: float, least: Floats, *, urgent: bool) -> Linear:
+        """Add how far the level is past a limit; meanwhile one direction is barred.
+
+        A battery that may not use the grid to get back is in no hurry: it is penalised, but moves no load at any cost.
+        """
+        problem, horizon = home.problem, home.horizon
+        if urgent:
+            breach = problem.shortfall(LIMITS, horizon.series(most), least)
+        else:
+            breach = problem.variables(horizon.series(most))
+            problem.penalise(breach * (horizon.hours * home.price_scale * DAWDLING))
+        problem.either(barred, breach)
+        return breach
 
     def by_rule(self, horizon: Horizon) -> Decisions:
         """Stay idle."""
@@ -153,8 +170,14 @@ class Battery(Record):
         ledger.require(np.minimum(self.min_kwh - level, out) < TOLERANCE, name, "is discharged below its minimum")
         ledger.require(np.minimum(level - self.max_kwh, into) < TOLERANCE, name, "is charged above its maximum")
         ledger.require(not self.cyclic or abs(kwh - start) < TOLERANCE, name, "does not end where it began")
-        ledger.excess(LIMITS, name, "below_minimum", self.min_kwh - level, "kWh")
-        ledger.excess(LIMITS, name, "above_maximum", level - self.max_kwh, "kWh")
+        for what, breach, urgent in (
+            ("below_minimum", self.min_kwh - level, self.grid_charging),
+            ("above_maximum", level - self.max_kwh, self.grid_discharging),
+        ):
+            ledger.excess(LIMITS if urgent else None, name, what, breach, "kWh")
+            ledger.penalties += (
+                0 if urgent else DAWDLING * ledger.price_scale * float(np.maximum(breach, 0) @ horizon.hours)
+            )
         if (lacking := (self.final_kwh or 0) - kwh) > TOLERANCE:
             last = (horizon.slots - 1, horizon.slots)
             missed = Shortfall(asset=name, what="final_level", window=last, amount=round(lacking, 4), unit="kWh")
@@ -175,3 +198,8 @@ class Battery(Record):
                 mode, other = ("charge", "discharge") if charging[slot] else ("discharge", "charge")
                 ledger.require(slot - last[other] >= self.min_mode_slots, self.name, "changes direction too soon")
                 last[mode] = slot
+
+
+def _burning_pays(home: HomeModel) -> Mask:
+    """Return the slots in which wasting power would earn money, or get rid of a surplus that costs money to export."""
+    return (home.buy < 0) | ((home.sell < 0) & (home.fixed_kw < 0))

@@ -37,21 +37,22 @@ class OnOffLoad(Appliance, Cycling):
         """Whether it is on, in a window that is open."""
         return self.was_on and (self.window is None or self.window[0] == 0)
 
-    def _pinned(self, horizon: Horizon) -> int:
+    def pinned_slots(self, horizon: Horizon) -> int:
         """Return how long the present run must go on, as far as the window and the longest run time allow."""
         most = horizon.slots if self.max_run_slots is None else self.max_run_slots
         return min(self.held_on, most, (self.window or (0, horizon.slots))[1]) if self.underway else 0
 
-    def add_to(self, home: HomeModel) -> Progress:
-        """Add power = power_kw × on, and min_run - shortfall ≤ Σ on ≤ max_run."""
+    def add_to(self, home: HomeModel, *, relaxed: bool = False) -> Progress:
+        """Add power = power_kw × on, and min_run - shortfall ≤ Σ on ≤ max_run. A relaxed load modulates freely."""
         problem, horizon = home.problem, home.horizon
         first, end = self.window or (0, horizon.slots)
         allowed = horizon.mask(self.window) & (horizon.index >= self.held_off)
         may_start = allowed & (horizon.index <= end - self.min_on_slots)
         allowed &= may_start.any() or self.underway
-        pinned = horizon.index < self._pinned(horizon)
-        on = problem.variables(allowed * 1.0, pinned * 1.0, integer=True)
-        self.add_cycling(problem, horizon, on, allowed, may_start)
+        pinned = horizon.index < self.pinned_slots(horizon)
+        on = problem.variables(allowed * 1.0, pinned * 1.0, integer=not relaxed)
+        if not relaxed:
+            self.add_cycling(problem, horizon, on, allowed, may_start)
 
         kwh = self.power_kw * horizon.slot_hours
         lacking = problem.shortfall(
@@ -83,7 +84,9 @@ class OnOffLoad(Appliance, Cycling):
         home.prefer_previous(on, self.previous_kw)
         if self.min_run_slots:
             home.weigh_first_slot(free, self.power_kw)
-        home.readers.append(lambda x: {self.name: {"power_kw": (on.value(x) > 0.5) * self.power_kw}})
+        home.readers.append(
+            lambda x: {self.name: {"power_kw": on.value(x).round(7 if relaxed else 0).clip(0) * self.power_kw}}
+        )
         return Progress(lambda: on, unfinished)
 
     def _add_longest_off(self, home: HomeModel, on: Linear, allowed: Mask, longest: int) -> None:
@@ -99,7 +102,7 @@ class OnOffLoad(Appliance, Cycling):
         """Run whenever a wish asks for it and there is room."""
         horizon = ledger.horizon
         first, end = self.window or (0, horizon.slots)
-        on, wanted = horizon.index < self._pinned(horizon), horizon.mask(*self.must_on)
+        on, wanted = horizon.index < self.pinned_slots(horizon), horizon.mask(*self.must_on)
         left = (horizon.slots if self.max_run_slots is None else self.max_run_slots) - int(on.sum())
         stopped = int(on.sum()) if self.was_on else None
         slot = max(first, self.held_off, free_from(ledger, self), int(on.sum()))
@@ -125,7 +128,7 @@ class OnOffLoad(Appliance, Cycling):
         ledger.require(power[on] == self.power_kw, self.name, "is neither off nor at full power")
         ledger.require(on <= horizon.mask(self.window), self.name, "runs outside its window")
         ledger.require(self.max_run_slots is None or len(used) <= self.max_run_slots, self.name, "runs too long")
-        ledger.require(on[: self._pinned(horizon)], self.name, "stops too soon")
+        ledger.require(on[: self.pinned_slots(horizon)], self.name, "stops too soon")
         self.replay_cycling(ledger, self.name, on, open_end=False)
 
         missed = [("run_time", (first, end), self.min_run_slots - len(used))]

@@ -54,7 +54,7 @@ class Programme(Appliance):
             problem.pay(start * (late * self.delay_cost))
         if home.change_cost and (previous := self._previous_start(horizon)) is not None:
             problem.penalise(start * ((horizon.index != previous) * home.change_cost))
-            problem.remember(start, (horizon.index == previous) * float(count))
+            problem.remember(start, horizon.index == previous)
         home.prefer_early(power, kwh * count)
         home.weigh_first_slot(power, profile[0])
 

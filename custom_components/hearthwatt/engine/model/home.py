@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..horizon import ON_KW, Decisions, Floats, Horizon
+from ..horizon import ON_KW, Decisions, Floats, Horizon, price_scale
 from .linear import Linear
 from .problem import Problem
 
@@ -39,7 +39,7 @@ class HomeModel:
     ) -> None:
         self.problem, self.horizon = problem, horizon
         self.buy, self.sell, self.change_cost = buy, sell, change_cost
-        self.price_scale = float(np.abs(buy).mean()) or 1.0
+        self.price_scale = price_scale(buy)
         self.fixed_kw = base_load_kw.copy()
         """Load less generation, as far as no decision changes it."""
         self.loads: list[Flow] = []
@@ -65,15 +65,14 @@ class HomeModel:
         if previous_kw is not None and self.change_cost:
             was_on = (self.horizon.series(previous_kw) > ON_KW) * 1.0
             self.problem.penalise((on * (1 - 2 * was_on) + was_on) * self.change_cost)
-            if len(on.rows) == len(set(on.rows.tolist())):
-                self.problem.remember(on, was_on)
+            self.problem.remember(on, was_on > 0)
 
     def weigh_first_slot(self, kw: Linear, power_kw: float) -> None:
         """Penalise the part of slot 0 that is gone, so that a run counted in slots finds no bargain there."""
         gone = self.horizon.slot_hours - self.horizon.hours
         if gone[0] > 0 and power_kw > 0:
             covered = min(max(float(self.surplus_kw()[0]) / power_kw, 0), 1)
-            self.problem.penalise(kw * (gone * (covered * self.sell[0] + (1 - covered) * self.buy[0])))
+            self.problem.nudge(kw * (gone * (covered * self.sell[0] + (1 - covered) * self.buy[0])))
 
 
 def cleaned(kw: Floats) -> Floats:

@@ -46,9 +46,10 @@ class Problem:
         self.rules: list[tuple[Linear, float, float]] = []
         self.eithers: list[Either] = []
         self.switched: list[Switched] = []
-        self.previous: list[tuple[Ints, Floats]] = []
+        self.unused: list[Ints] = []
         self.costs: list[Linear] = []
         self.penalties: list[Linear] = []
+        self.nudges: list[Linear] = []
         self.tie_breaks: list[Linear] = []
         self.tie_break_limit = 0.0
         self.misses: dict[Rank, list[Linear]] = defaultdict(list)
@@ -107,9 +108,9 @@ class Problem:
         self.switched.append(Switched(on.columns, power.columns, least))
         return on
 
-    def remember(self, variables: Linear, values: Floats) -> None:
-        """Note the values that one asset's binaries had in the last plan, for the search to try first."""
-        self.previous.append((variables.columns, values[variables.rows]))
+    def remember(self, on: Linear, was_on: Mask) -> None:
+        """Note which of an asset's binaries the last plan left off, so that the search first tries without them."""
+        self.unused.append(np.unique(on.columns[~was_on[on.rows]]))
 
     def pay(self, money: Linear) -> None:
         """Add to the plan's cost."""
@@ -118,6 +119,10 @@ class Problem:
     def penalise(self, money: Linear) -> None:
         """Add to what is minimised, but not to the plan's cost."""
         self.penalties.append(money)
+
+    def nudge(self, money: Linear) -> None:
+        """Add a penalty that only steers the search, and that a replay knows nothing of."""
+        self.nudges.append(money)
 
     def break_ties(self, money: Linear, most: float) -> None:
         """Add a term too small to matter but between equal plans. It is never above `most`."""

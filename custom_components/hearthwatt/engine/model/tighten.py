@@ -62,17 +62,24 @@ def tighten_one_meter(
     problem.at_most(bought[0], (1 - exporting) * bought[1], tempting)
     problem.at_most(sold[0], exporting * sold[1], tempting)
 
-    def while_exporting(flows: list[Flow]) -> Linear:
-        if len(flows) > MOST_SEPARATE_FLOWS:
-            flows = [Flow(Linear.total((flow.kw for flow in flows), slots), np.sum([f.most for f in flows], axis=0))]
-        parts = []
-        for flow in flows:
+    def while_exporting(flows: list[Flow], sign: int) -> Linear:
+        """Return the part of some loads (sign 1) or supplies (sign -1) that falls in the exporting share."""
+        free, parts = [flow for flow in flows if flow.with_grid], []
+        if len(free) > MOST_SEPARATE_FLOWS:
+            free = [Flow(Linear.total((flow.kw for flow in free), slots), np.sum([f.most for f in free], axis=0))]
+        for flow in free:
             where = tempting & (flow.most > 0)
             parts.append(part := problem.variables(flow.most * where))
-            problem.at_most(part, flow.kw, where)
-            problem.at_most(part, exporting * flow.most, where)
-            problem.at_most(flow.kw - part, (1 - exporting) * flow.most, where)
+            if sign > 0:
+                problem.at_most(flow.kw - part, (1 - exporting) * flow.most, where)
+            else:
+                problem.at_most(part, flow.kw, where)
+                problem.at_most(part, exporting * flow.most, where)
+        for flow in flows:
+            if not flow.with_grid:
+                problem.at_most(flow.kw, (exporting if sign > 0 else 1 - exporting) * flow.most, tempting)
+                parts += [flow.kw] if sign > 0 else []
         return Linear.total(parts, slots)
 
-    left_over = while_exporting(home.supplies) - while_exporting(home.loads) - exporting * home.fixed_kw
+    left_over = while_exporting(home.supplies, -1) - while_exporting(home.loads, 1) - exporting * home.fixed_kw
     problem.at_most(sold[0], left_over, tempting)

@@ -18,7 +18,7 @@ _PROGRAMME_KEYS = [field.name for field in fields(Programme) if field.name != "n
 def add_assets(problem: Problem, case: Case, horizon: Horizon, relaxed: Collection[str] = ()) -> HomeModel:
     """Add all of a home but its grid. Add any further flows, such as trade, and then call `case.grid.add_to`.
 
-    The rooms named in `relaxed` ignore their steps.
+    The rooms and on/off loads named in `relaxed` ignore their steps.
     """
     prices = horizon.series(case.grid.buy), horizon.series(case.grid.sell)
     home = HomeModel(problem, horizon, horizon.series(case.base_load_kw), *prices, case.change_cost)
@@ -26,7 +26,7 @@ def add_assets(problem: Problem, case: Case, horizon: Horizon, relaxed: Collecti
         generator.add_to(home)
     if case.heat:
         case.heat.add_to(home)
-    _add_appliances(home, case)
+    _add_appliances(home, case, relaxed)
     for charger in case.chargers:
         charger.add_to(home)
     for room in case.rooms:
@@ -36,14 +36,14 @@ def add_assets(problem: Problem, case: Case, horizon: Horizon, relaxed: Collecti
     return home
 
 
-def _add_appliances(home: HomeModel, case: Case) -> None:
+def _add_appliances(home: HomeModel, case: Case, relaxed: Collection[str]) -> None:
     """Add the appliances. Equal programmes that stand in no order share their variables."""
     ordered = {name for appliance in case.appliances if appliance.after for name in (appliance.name, *appliance.after)}
     progress: dict[str, Progress] = {}
     groups: dict[object, list[Programme]] = defaultdict(list)
     for appliance in case.appliances:
         if isinstance(appliance, OnOffLoad):
-            progress[appliance.name] = appliance.add_to(home)
+            progress[appliance.name] = appliance.add_to(home, relaxed=appliance.name in relaxed)
         elif appliance.name in ordered:
             groups[appliance.name].append(appliance)
         else:

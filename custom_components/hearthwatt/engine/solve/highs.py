@@ -1,6 +1,8 @@
 """Hands a problem to HiGHS."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import highspy
@@ -22,6 +24,14 @@ class OutOfTimeError(Exception):
     """The time limit has passed, or the search was stopped."""
 
 
+@dataclass(frozen=True)
+class Work:
+    """How much HiGHS's own search may do. Its sub-problems find good plans, but may each take a second."""
+
+    checks: float = np.inf
+    sub_problems: bool = True
+
+
 def _joined(parts: Sequence[Any], kind: type = float) -> Any:
     return np.concatenate([np.zeros(0, dtype=kind), *parts])
 
@@ -38,8 +48,8 @@ class Matrix:
         self.second: Ints = _joined([either.second for either in problem.eithers], int)
         self.likely = _joined([either.likely for either in problem.eithers], bool)
         self.switched = problem.switched
-        self.previous = problem.previous
         self.rules = list(problem.rules)
+        self.rows = sum(len(linear) for linear, _, _ in self.rules)
         weights = np.full(self.size, 1e-3)
         for linear, _, _ in self.rules if len(self.integers) else ():
             np.maximum.at(weights, linear.columns, np.abs(linear.factors))
@@ -90,11 +100,15 @@ def load(
     return highs
 
 
-def _interrupt_at(highs: Any, limits: Limits, *kinds: Any) -> None:
-    """Have HiGHS ask whether to go on, since it can overrun its own time limit and knows nothing of `stop`."""
+def _interrupt_at(highs: Any, limits: Limits, kinds: Sequence[Any], checks: float = np.inf) -> None:
+    """Have HiGHS ask whether to go on, since it can overrun its own time limit and knows nothing of `stop`.
+
+    It asks after each round of cuts and each node, on any machine, so the number of `checks` is a measure of work.
+    """
+    asked = count(1)
 
     def ask(kind: Any, message: str, progress: Any, reply: Any, data: Any) -> None:
-        reply.user_interrupt = not limits.seconds_left()
+        reply.user_interrupt = next(asked) > checks or not limits.seconds_left()
 
     highs.setCallback(ask, None)
     for kind in kinds:
@@ -111,7 +125,7 @@ class Relaxation:
         if matrix.size < LARGE:
             self.highs.setOptionValue("presolve", "off")
         else:
-            _interrupt_at(self.highs, limits, *_INTERRUPTS)
+            _interrupt_at(self.highs, limits, _INTERRUPTS)
 
     def set_cost(self, cost: Floats) -> None:
         """Change the objective."""
@@ -163,11 +177,11 @@ class Relaxation:
 def solve_mip(
     matrix: Matrix,
     cost: Floats,
-    bounds: tuple[Floats, Floats],
     pairs: Ints,
     start: Floats | None,
     limits: Limits,
-    options: dict[str, Any],
+    gap: float,
+    work: Work,
 ) -> tuple[Floats | None, float]:
     """Run HiGHS's own search, with binaries for the chosen either-or pairs. Return its best solution and its bound."""
     if not (left := limits.seconds_left()):
@@ -180,19 +194,25 @@ def solve_mip(
 
     rules = [
         *matrix.rules,
-        (plain(flows) - plain(allowed) * bounds[1][flows], -np.inf, 0),
+        (plain(flows) - plain(allowed) * matrix.upper[flows], -np.inf, 0),
         (plain(allowed[index[0]]) + plain(allowed[index[1]]), -np.inf, 1),
     ]
     zeros = np.zeros(len(flows))
     highs = load(
-        rules, np.r_[cost, zeros], np.r_[bounds[0], zeros], np.r_[bounds[1], zeros + 1], np.r_[matrix.integers, allowed]
+        rules,
+        np.r_[cost, zeros],
+        np.r_[matrix.lower, zeros],
+        np.r_[matrix.upper, zeros + 1],
+        np.r_[matrix.integers, allowed],
     )
-    for name, value in {"time_limit": left, **options}.items():
+    options = {f"mip_heuristic_run_{name}": work.sub_problems for name in ("rins", "rens", "root_reduced_cost")}
+    options |= {"mip_heuristic_run_feasibility_jump": start is None, "mip_detect_symmetry": work.checks == np.inf}
+    for name, value in {"time_limit": left, "mip_rel_gap": 0.0, "mip_abs_gap": gap, **options}.items():
         highs.setOptionValue(name, value)
     if start is not None:
         values = np.r_[start, start[flows] > 1e-6]
         highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
-    _interrupt_at(highs, limits, cb.HighsCallbackType.kCallbackMipInterrupt)
+    _interrupt_at(highs, limits, [cb.HighsCallbackType.kCallbackMipInterrupt], work.checks)
     highs.run()
     info = highs.getInfo()
     if highs.getModelStatus() == HighsModelStatus.kInfeasible:

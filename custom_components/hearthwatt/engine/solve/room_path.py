@@ -15,7 +15,7 @@ class RoomPath:
 
     def __init__(self, room: Room, horizon: Horizon, relaxed_c: Floats, worth: Floats, ranges: int) -> None:
         """Take the linear program's temperature, and what one more kelvin is worth to it."""
-        self.room, self.worth, self.ranges = room, worth, ranges
+        self.asset, self.worth, self.ranges = room, worth, ranges
         self.levels = np.array(room.steps_kw)
         self.keep, drift, push = room.response(horizon)
         self.moves = drift[:, None] + push[:, None] * self.levels
@@ -24,7 +24,7 @@ class RoomPath:
 
     def _viable(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """Narrow the bands to the temperatures that can be reached, and from which the later bands can be."""
-        down, up, start = self.moves.min(axis=1), self.moves.max(axis=1), self.room.initial_c
+        down, up, start = self.moves.min(axis=1), self.moves.max(axis=1), self.asset.initial_c
         lows = np.maximum(low, evolve(start, self.keep, down)).tolist()
         highs = np.minimum(high, evolve(start, self.keep, up)).tolist()
         for slot, keep, least, most in zip(
@@ -40,7 +40,7 @@ class RoomPath:
 
         State k < min_on is on, with k more slots to stay so; state min_on + k is off, likewise.
         """
-        room, slots = self.room, len(self.keep)
+        room, slots = self.asset, len(self.keep)
         on, off = (min(max(least, 1), slots + 1) for least in (room.min_on_slots, room.min_off_slots))
         on, off = max(on, min(room.held_on, slots) + 1), max(off, min(room.held_off, slots) + 1)
         if_on = np.r_[0, np.arange(on - 1), min(max(room.min_on_slots, 1), on) - 1, np.full(off - 1, -1)]
@@ -50,9 +50,9 @@ class RoomPath:
 
     def cheapest(self, costs: Floats, per_kelvin: float) -> Floats:
         """Return the power in each slot. A kelvin outside the band costs `per_kelvin` a slot."""
-        cycles, count = self.room.cycles, len(self.levels)
+        cycles, count = self.asset.cycles, len(self.levels)
         first, following = self._compressor() if cycles else (0, np.zeros((1, count), dtype=int))
-        celsius, spent, states = np.array([self.room.initial_c]), np.zeros(1), np.array([first])
+        celsius, spent, states = np.array([self.asset.initial_c]), np.zeros(1), np.array([first])
         middles, reaches = (self.high + self.low) / 2, (self.high - self.low) / 2
         margin = self.ranges // 4
         width = self.ranges + 2 * margin

@@ -1,5 +1,6 @@
 """Solves a problem: its wishes rank by rank, and then its cost."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -8,16 +9,20 @@ import numpy as np
 
 from ..horizon import Floats
 from ..model.problem import Problem
-from .highs import Matrix, OutOfTimeError, Relaxation
+from ..plan import Wish
+from .highs import Matrix, OutOfTimeError, Relaxation, Work
 from .limits import Effort, Limits
-from .tree import WHOLE, Tree
+from .tree import WHOLE, Node, Tree
 
 SMALL_COST = 4.0
 """The gap of a smaller cost is taken as a share of this, since a share of nearly nothing means nothing."""
 FEW_CHOICES = 48
 """A problem with no more integer columns than this, and as few either-or pairs, is solved exactly."""
-OWN_SOLVES = 60
-NODES = 200
+MANY_ROWS = 3_000
+"""Beyond this, a linear program takes too long to solve one for every rounding."""
+TOO_MANY_ROWS = 5_000
+"""Beyond this, HiGHS's search needs many seconds to improve on a rounding, so only `milp` waits for it."""
+MOST_TRIALS = 30
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,9 @@ class Search:
         self.problem, self.limits = problem, limits
         self.matrix = matrix = Matrix(problem)
         self.money, self.fixed_money = matrix.objective(problem.costs)
-        cost, self.fixed_cost = matrix.objective(problem.costs + problem.penalties + problem.tie_breaks)
+        cost, self.fixed_cost = matrix.objective(
+            problem.costs + problem.penalties + problem.nudges + problem.tie_breaks
+        )
         rates = np.abs(self.money[self.money != 0])
         self.scale = 100 / float(rates.mean()) if len(rates) else 1e3
         """Lifts the smallest tie-break above the solver's tolerance, in any currency."""
@@ -51,13 +58,14 @@ class Search:
         """Search until the gap is closed or a limit is reached."""
         with suppress(OutOfTimeError):
             if self._settle_wishes():
-                self._minimise(Tree(self.relaxation, self.cost, self._cost_slack))
+                self._minimise_cost()
         if self.tree is None or (x := self.tree.best) is None:
             return None
         if self.tree.cost is not self.cost:
             return Solution(x, -np.inf)
         bound = min(self.tree.bound, self.tree.value) / self.scale + self.fixed_cost
-        return Solution(x, bound - self.problem.tie_break_limit)
+        nudged = sum(float(nudge.value(x).sum()) for nudge in self.problem.nudges)
+        return Solution(x, bound - self.problem.tie_break_limit - nudged)
 
     def _cost_slack(self, x: Floats | None) -> float:
         if self.small:
@@ -68,34 +76,70 @@ class Search:
 
     def _settle_wishes(self) -> bool:
         """Make each rank's shortfall as small as the earlier ranks allow, and hold it there."""
-        for rank, parts in sorted(self.problem.misses.items()):
-            missed, least = self.matrix.objective(parts)[0], self.problem.unavoidable[rank]
+        if not (ranks := sorted(self.problem.misses)):
+            return True
+        missed = [self.matrix.objective(self.problem.misses[rank])[0] for rank in ranks]
+        weights = np.geomspace(1e8, 1e4, len(ranks))
+        self._open(self.cost + weights @ np.array(missed), self._cost_slack).rush()
+        for rank, factors in zip(ranks, missed, strict=True):
             best = self.tree.best if self.tree else None
-            if best is None or missed @ best > least + WHOLE:
-                self.relaxation.set_cost(missed)
-                self._minimise(tree := Tree(self.relaxation, missed, partial(self._wish_slack, missed)))
+            if best is None or factors @ best > self.problem.unavoidable[rank] + WHOLE:
+                tree = self._open(factors, partial(self._wish_slack, factors))
+                self._close(tree, Effort.USUAL if rank[0] <= Wish.LOAD else Effort.FIRST_PLAN)
                 if (best := tree.best) is None:
                     return False
-            self.relaxation.cap(missed, float(missed @ best) + 1e-7)
-        if self.problem.misses:
-            self.relaxation.set_cost(self.cost)
+            self.relaxation.cap(factors, float(factors @ best) + 1e-7)
         return True
 
     def _wish_slack(self, missed: Floats, x: Floats | None) -> float:
-        return 1e-5 if x is None or self.small else max(1e-5, self.limits.gap * float(missed @ x))
+        return 1e-5 if x is None or self.small else max(1e-4, 10 * self.limits.gap * float(missed @ x))
 
-    def _minimise(self, tree: Tree) -> None:
-        if self.tree and self.tree.best is not None:
-            tree.offer(self.tree.best)
+    def _minimise_cost(self) -> None:
+        tree = self._open(self.cost, self._cost_slack)
+        if self.priced and tree.root is not None:
+            tree.solve(())
+            self.prices = [duals / self.scale for duals in self.relaxation.duals()]
+        if self.problem.unused and not tree.closed:
+            tree.rush(self._like_last_plan(tree))
+        self._close(tree, self.limits.effort)
+
+    def _like_last_plan(self, tree: Tree) -> Node:
+        """Return the node in which as many assets as can keep to the slots that they had."""
+        wanted: Node = tuple((columns, -np.inf, 0) for columns in self.problem.unused)
+        if tree.solve(wanted)[0] is not None:
+            return wanted
+        node: Node = ()
+        for change in wanted[:MOST_TRIALS]:
+            node += (change,) if tree.solve((*node, change))[0] is not None else ()
+        return node
+
+    def _open(self, objective: Floats, slack: Callable[[Floats | None], float]) -> Tree:
+        """Begin on a new objective, from the best solution so far."""
+        tree, earlier = Tree(self.relaxation, objective, slack), self.tree.best if self.tree else None
+        if self.tree or objective is not self.cost:
+            self.relaxation.set_cost(objective)
+        if earlier is not None:
+            tree.offer(earlier)
         self.tree = tree
         tree.solve_root()
-        effort, final = Effort.UNLIMITED if self.small else self.limits.effort, tree.cost is self.cost
-        if final and self.priced and tree.root is not None:
-            self.prices = [duals / self.scale for duals in self.relaxation.duals()]
-        if final and not tree.closed and self.matrix.previous:
-            tree.explore(1, tuple((columns, values, values) for columns, values in self.matrix.previous))
-        tree.explore(1 if effort == Effort.FIRST_PLAN and final else OWN_SOLVES)
-        if tree.best is None or effort == Effort.UNLIMITED:
-            tree.hand_over({})
-        elif effort == Effort.USUAL or not final:
-            tree.hand_over({"mip_max_nodes": NODES})
+        if earlier is not None and not tree.closed:
+            tree.polish(earlier)
+        return tree
+
+    def _close(self, tree: Tree, effort: Effort) -> None:
+        """Work on the gap: first here, where a node costs little, and then in HiGHS, which has cutting planes."""
+        if self.small or self.limits.effort == Effort.UNLIMITED:
+            effort = Effort.UNLIMITED
+        large = self.matrix.rows > MANY_ROWS
+        if large and not tree.closed and (effort > Effort.FIRST_PLAN or tree.best is None):
+            tree.rush()
+        if tree.best is None or (effort > Effort.FIRST_PLAN and not large) or effort >= Effort.USUAL:
+            tree.explore(*((1,) if effort == Effort.FIRST_PLAN else (24, 72)))
+        if effort == Effort.UNLIMITED:
+            tree.hand_over(Work())
+        elif tree.best is None:
+            tree.hand_over(Work(np.inf if self.problem.lenient else 200))
+        elif effort == Effort.USUAL and self.matrix.rows < TOO_MANY_ROWS:
+            tree.hand_over(Work(80_000 / max(self.matrix.rows, 400), sub_problems=False))
+            if self.matrix.likely.sum() < FEW_CHOICES:
+                tree.hand_over(Work(200_000 / max(self.matrix.rows, 400)))

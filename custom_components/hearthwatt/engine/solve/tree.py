@@ -1,15 +1,16 @@
 """Branch and bound from the linear relaxation, which for a home is nearly always close to the optimum."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ..horizon import Floats, Ints
-from .highs import Relaxation, solve_mip
+from .highs import Relaxation, Work, solve_mip
 
 WHOLE = 1e-6
 
-type Change = tuple[Ints, Floats | float, Floats | float]
+type Change = tuple[Ints, Any, Any]
 """Columns with new lower and upper bounds."""
 type Node = tuple[Change, ...]
 
@@ -84,43 +85,102 @@ class Tree:
         weaker, stronger = pair[np.argsort(x[pair] / matrix.upper[pair], kind="stable")]
         return (np.array([weaker]), -np.inf, 0), (np.array([stronger]), -np.inf, 0)
 
-    def explore(self, solves: int, start: Node = ()) -> None:
-        """Dive to a first solution, then go on from the most promising node, for a number of linear programs.
+    def explore(self, solves: int, at_most: int = 0) -> None:
+        """Dive to a solution, then go on from the most promising node, for a number of linear programs.
 
-        Only a search from the root can raise the bound.
+        It may go on up to `at_most` while the gap is nearly closed.
         """
-        waiting: list[tuple[float, Node]] = [(self.bound, start)]
-        last, left_at, found = self.relaxation.solves + solves, np.inf, False
-        while waiting and self.relaxation.solves < last:
+        waiting: list[tuple[float, Node]] = [(self.bound, ())]
+        before, left_at, found = self.relaxation.solves, np.inf, False
+        while waiting and (done := self.relaxation.solves - before) < max(solves, at_most):
             lowest = min(range(len(waiting)), key=lambda index: waiting[index][0])
-            if waiting[lowest][0] >= self.cutoff:
+            far = self.best is None or waiting[lowest][0] < self.cutoff - self.slack(self.best)
+            if waiting[lowest][0] >= self.cutoff or (far and done >= solves):
                 break
             _, node = waiting.pop(lowest if self.best is not None else -1)
             left_at = min(left_at, self._dive(node, waiting, bold=not found))
             found = self.best is not None
-        if not start:
-            self.bound = max(self.bound, min([left_at, self.value, *(value for value, _ in waiting)]))
+        self.bound = max(self.bound, min([left_at, self.value, *(value for value, _ in waiting)]))
 
     def _dive(self, node: Node, waiting: list[tuple[float, Node]], *, bold: bool) -> float:
-        """Follow the likelier branch to a solution or a dead end, and return the bound there."""
-        while True:
-            x, value = self.solve(node) if node else (self.root, self.bound)
-            if x is None or value >= self.cutoff:
-                return value
+        """Follow the likelier branch to a solution or a dead end, and return the bound there.
+
+        Where a step costs much, look at the other branch too, and take the cheaper.
+        """
+        x, value = self.solve(node) if node else (self.root, self.bound)
+        while x is not None and value < self.cutoff:
             if (branches := self._branches(x := self._tidied(x), bold=bold)) is None:
                 self.offer(x)
-                return value
-            waiting.append((value, (*node, branches[1])))
-            node = (*node, branches[0])
+                break
+            tolerated = value + self.slack(x) / 4
+            node, other, other_value = (*node, branches[0]), (*node, branches[1]), value
+            x, value = self.solve(node)
+            if value > tolerated:
+                other_x, other_value = self.solve(other)
+                if other_value < value:
+                    x, node, value, other, other_value = other_x, other, other_value, node, value
+            waiting.append((other_value, other))
+        return value
 
-    def hand_over(self, options: dict[str, object], start: Node = ()) -> None:
+    def rush(self, node: Node = ()) -> None:
+        """Look for a solution in few steps, each of which rounds a share of all that is open. It does not go back.
+
+        A step that costs too much is tried smaller, and each time that happens the search grows less choosy.
+        """
+        x, value = self.solve(node) if node else (self.root, self.bound)
+        tolerated = self.slack(x)
+        while x is not None and value < self.cutoff:
+            if not (changes := self._roundings(x := self._tidied(x))):
+                self.offer(x)
+                return
+            step, before = changes[: -(-len(changes) // 3)], x
+            x, reached = self.solve((*node, *step))
+            while reached > value + tolerated * len(step) and len(step) > 1:
+                step, tolerated = step[: -(-len(step) // 4)], tolerated * 1.2
+                x, reached = self.solve((*node, *step))
+            if reached > value + tolerated * len(step):
+                other = self._opposite(step[0], before)
+                other_x, other_value = self.solve((*node, other))
+                if other_value < reached:
+                    x, reached, step = other_x, other_value, [other]
+                tolerated *= 1.2
+            node, value = (*node, *step), reached
+
+    def _opposite(self, change: Change, x: Floats) -> Change:
+        """Return the other way out of what a rounding resolves."""
+        column, low, _ = change
+        if low > -np.inf:
+            return column, -np.inf, low - 1
+        first, second = self.matrix.first, self.matrix.second
+        partners = np.r_[second[first == column], first[second == column]]
+        return partners[x[partners] > WHOLE], -np.inf, 0
+
+    def _roundings(self, x: Floats) -> list[Change]:
+        """Return a change for each open integer, the surest first, or else for each broken pair."""
+        matrix = self.matrix
+        values = x[matrix.integers]
+        part = values - np.floor(values + WHOLE)
+        if len(open_ := np.flatnonzero(part > WHOLE)):
+            order = open_[np.argsort(-part[open_], kind="stable")].tolist()
+            return [(matrix.integers[pick : pick + 1], np.ceil(values[pick]), np.inf) for pick in order]
+        self._strained[clashes := self.clashes(x)] = True
+        pairs = np.array([matrix.first[clashes], matrix.second[clashes]])
+        shares = x[pairs] / matrix.upper[pairs]
+        weaker = np.where(shares[0] <= shares[1], *pairs)
+        order = np.argsort(shares.min(axis=0) / shares.max(axis=0, initial=WHOLE), kind="stable")
+        return [(np.array([column]), -np.inf, 0) for column in weaker[order]]
+
+    def polish(self, x: Floats) -> None:
+        """Keep a solution's integers, and make the best of the rest."""
+        whole = x[self.matrix.integers].round()
+        self.rush(((self.matrix.integers, whole, whole),))
+
+    def hand_over(self, work: Work) -> None:
         """Let HiGHS search, adding binaries for either-or pairs until its solution breaks none."""
         while not self.closed:
-            gap = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.99 * self.slack(self.best)}
-            pairs, limits = np.flatnonzero(self._strained), self.relaxation.limits
-            x, bound = solve_mip(self.matrix, self.cost, self.bounds(start), pairs, self.best, limits, gap | options)
-            if not start:
-                self.bound = max(self.bound, min(bound, self.value))
+            pairs, limits, gap = np.flatnonzero(self._strained), self.relaxation.limits, 0.99 * self.slack(self.best)
+            x, bound = solve_mip(self.matrix, self.cost, pairs, self.best, limits, gap, work)
+            self.bound = max(self.bound, min(bound, self.value))
             if x is None:
                 return
             x[self.matrix.integers] = x[self.matrix.integers].round()
@@ -128,9 +188,8 @@ class Tree:
             if not len(clashes):
                 self.offer(x)
                 return
-            whole = x[self.matrix.integers]
             known = self._strained[clashes].all()
             self._strained[clashes] = True
-            self.explore(1, (*start, (self.matrix.integers, whole, whole)))
-            if known:
+            self.polish(x)
+            if known or (work.checks < np.inf and self.best is not None):
                 return

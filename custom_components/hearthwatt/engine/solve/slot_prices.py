@@ -1,22 +1,25 @@
-"""What the rooms' power costs the rest of the home, judged from a plan that is close to the final one."""
+"""What some assets' power costs the rest of the home, judged from a plan that is close to the final one."""
+
+from collections.abc import Collection
 
 import numpy as np
 
+from ..assets.on_off_load import OnOffLoad
 from ..assets.room import Room
 from ..case import Case
 from ..horizon import ON_KW, Floats
 from ..ledger import Ledger
 
 
-class RoomPrices:
-    """Prices a change in the rooms' total power against a reference plan.
+class SlotPrices:
+    """Prices a change in those assets' total power against a reference plan.
 
     Where a battery sets the price of power, it takes up the change at that price as far as it can. The grid takes
     the rest. The last axis of each array is the slots.
     """
 
-    def __init__(self, case: Case, reference: Ledger, marginal: Floats) -> None:
-        """Take the plan, and the linear program's cost of one more kW in each slot."""
+    def __init__(self, case: Case, reference: Ledger, marginal: Floats, rounded: Collection[str]) -> None:
+        """Take the plan, the linear program's cost of one more kW in each slot, and the assets being rounded."""
         horizon, decided, grid = reference.horizon, reference.decisions, case.grid
         self.case, self.horizon, self.marginal, self.net_kw = case, horizon, marginal, reference.net_kw
         self.give, self.take = horizon.series(0), horizon.series(0)
@@ -30,8 +33,15 @@ class RoomPrices:
                 self.take += decided[generator.name]["power_kw"] * (marginal <= 0)
         at_meter = np.where(self.net_kw > 0, horizon.series(grid.buy), horizon.series(grid.sell)) * horizon.hours
         self.buffered = (np.abs(self.net_kw) < ON_KW) | ~np.isclose(marginal, at_meter, rtol=1e-3)
-        movable = [load.name for load in case.appliances if not load.underway] + [car.name for car in case.chargers]
+        movable = [load.name for load in case.appliances if not load.underway and load.name not in rounded] + [
+            car.name for car in case.chargers
+        ]
         self.movable_kw = sum((decided[name]["power_kw"] for name in movable), horizon.series(0))
+        self.hurried = np.zeros(horizon.slots, dtype=bool)
+        """The slots in which a car charges at once, and so cannot simply move."""
+        for car in case.chargers:
+            kwh = decided[car.name]["power_kw"] * horizon.hours
+            self.hurried |= (kwh > 0) & (np.cumsum(kwh) - kwh < car.at_once_kwh)
         self.curtailable_kw = sum(
             (decided[source.name]["power_kw"] for source in case.generators if source.curtailable), horizon.series(0)
         )
@@ -58,9 +68,9 @@ class RoomPrices:
         over_export = np.maximum(surplus - (np.inf if limit is None else limit), 0)
         return np.asarray(np.maximum(self.crowding(change_kw) - self.movable_kw, 0) + over_export)
 
-    def changes(self, room: Room, levels: Floats) -> Floats | float:
+    def changes(self, asset: Room | OnOffLoad, levels: Floats) -> Floats | float:
         """Return the cost of leaving the last plan, for each level."""
-        if room.previous_kw is None:
+        if asset.previous_kw is None:
             return 0.0
-        was_on = self.horizon.series(room.previous_kw) > ON_KW
+        was_on = self.horizon.series(asset.previous_kw) > ON_KW
         return np.where((levels[:, None] > 0) != was_on, self.case.change_cost, 0)
