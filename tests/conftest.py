@@ -1,4 +1,25 @@
+import freezegun
 from hypothesis import settings
+import pytest
+
+# Imported before the test plugin can put its own folder of that name in its place.
+import custom_components  # noqa: F401
+
+# The solver keeps its time limit by the real clock.
+freezegun.configure(extend_ignore_list=["custom_components.hearthwatt.engine"])
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+async def house(hass, freezer, enable_custom_integrations, caplog):
+    """The simulated house at noon on a Monday in Berlin, with Hearthwatt not yet set up."""
+    from tests.house import Rig  # noqa: PLC0415
+
+    rig = Rig(hass, freezer)
+    await rig.build()
+    yield rig
+    await rig.close()
+    errors = [record for record in caplog.get_records("call") if record.levelname == "ERROR"]
+    assert rig.errors_expected or not errors

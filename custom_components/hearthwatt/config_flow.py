@@ -1,0 +1,49 @@
+"""The config flow. Its steps are in `flows`, a module for each kind of entry and of device."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, ConfigSubentryFlow
+from homeassistant.core import callback
+
+from .const import CONF_KIND, DOMAIN, EntryKind
+from .flows.appliance import ApplianceFlow
+from .flows.battery import BatteryFlow
+from .flows.car import CarFlow
+from .flows.home import SUBENTRY_FLOWS, HomeSteps
+
+DEVICE_FLOWS: dict[str, type[ConfigSubentryFlow]] = {
+    "appliance": ApplianceFlow,
+    "battery": BatteryFlow,
+    "car": CarFlow,
+    **SUBENTRY_FLOWS,
+}
+
+
+class HearthwattConfigFlow(HomeSteps, domain=DOMAIN):
+    """Leads to the steps for the entry's kind."""
+
+    VERSION = 1
+    MINOR_VERSION = 1
+
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Ask what to add."""
+        return self.async_show_menu(step_id="user", menu_options=[EntryKind.HOME.value])
+
+    async def async_step_reconfigure(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Change an entry."""
+        return await self._async_step_for("reconfigure", self._get_reconfigure_entry())
+
+    async def async_step_reauth(self, entry_data: Mapping[str, Any]) -> ConfigFlowResult:
+        """Ask for a new token or password."""
+        return await self._async_step_for("reauth", self._get_reauth_entry())
+
+    async def _async_step_for(self, purpose: str, entry: ConfigEntry) -> ConfigFlowResult:
+        result: ConfigFlowResult = await getattr(self, f"async_step_{purpose}_{entry.data[CONF_KIND]}")()
+        return result
+
+    @classmethod
+    @callback
+    def async_get_supported_subentry_types(cls, config_entry: ConfigEntry) -> dict[str, type[ConfigSubentryFlow]]:
+        """List the devices that can be added."""
+        return DEVICE_FLOWS if config_entry.data[CONF_KIND] == EntryKind.HOME else {}

@@ -1,0 +1,250 @@
+"""Plans a home at each quarter-hour, and shortly after a request or a change."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from enum import StrEnum
+from functools import partial
+import threading
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_CURRENCY
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.event import async_call_later
+from homeassistant.helpers.translation import async_get_translations
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
+from homeassistant.util import dt as dt_util
+
+from .const import DOMAIN, LOGGER
+from .controller import Controller
+from .devices import kind_of
+from .devices.base import NAME_JOINT, AnyDevice
+from .devices.battery import BatteryDevice
+from .devices.memory import MemoryStore
+from .devices.readings import Meter
+from .engine import Battery, Case, Charger, OnOffLoad, Plan, Programme, Room, plan_case
+from .engine.timegrid import TimeGrid
+from .inputs import HomeInputs, InputsUnavailable, PlannedDevices
+from .repairs import set_issue
+from .schedule import Asset, Outlook, Schedule
+
+REPLAN_DELAY_SECONDS = 1
+TIME_LIMIT_SECONDS = 20
+CHANGE_COST_KWH = 0.02  # Changing a slot of the running plan must save what this much energy costs on average.
+RESERVED_NAMES = {"grid", "heat"}
+
+type HomeConfigEntry = ConfigEntry[HomeCoordinator]
+
+
+class Status(StrEnum):
+    """The state of the planner."""
+
+    STARTING = "starting"
+    OK = "ok"
+    SHORTFALL = "shortfall"
+    OLD_PLAN = "old_plan"
+    NO_PLAN = "no_plan"
+
+
+class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
+    """A home with its devices. `data` is the last plan, and `schedule` the one to follow."""
+
+    config_entry: HomeConfigEntry
+
+    def __init__(self, hass: HomeAssistant, entry: HomeConfigEntry) -> None:
+        super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
+        self.settings = dict(entry.data)
+        self.currency: str = entry.data.get(CONF_CURRENCY, hass.config.currency)
+        self.inputs = HomeInputs(hass, entry, self.request_replan)
+        self.store = MemoryStore(hass, entry)
+        self.controller = Controller(self)
+        self.devices: dict[str, AnyDevice] = {}
+        self.device_id = ""
+        self.case: Case | None = None  # The last one put to the solver, whether or not it was solved.
+        self._solving = False
+        self._attempted: datetime | None = None
+        self._wanted = False
+        self._timer: CALLBACK_TYPE | None = None
+        self._stop = threading.Event()
+
+    async def async_setup(self) -> None:
+        """Make the devices from the subentries and what they remember."""
+        entry, registry = self.config_entry, dr.async_get(self.hass)
+        kinds = {key: kind_of(subentry) for key, subentry in entry.subentries.items()}
+        memories = await self.store.async_load({key: kind.memory_type for key, kind in kinds.items()})
+        await async_get_translations(self.hass, self.hass.config.language, "common", [DOMAIN])
+        register = partial(registry.async_get_or_create, config_entry_id=entry.entry_id, manufacturer="Hearthwatt")
+        self.device_id = register(identifiers={(DOMAIN, entry.entry_id)}, name=entry.title, model="Home").id
+        titles = Counter(subentry.title for subentry in entry.subentries.values())
+        for key, subentry in entry.subentries.items():
+            title = subentry.title
+            clear = titles[title] == 1 and NAME_JOINT not in title and title not in RESERVED_NAMES
+            name = title if clear and 0 < len(title) <= 60 and title.isprintable() else key
+            device = self.devices[key] = kinds[key](self, subentry, name, memories[key])
+            device.device_id = register(
+                config_subentry_id=key,
+                identifiers={(DOMAIN, key)},
+                name=title,
+                model=subentry.subentry_type.replace("_", " ").capitalize(),
+                via_device_id=self.device_id,
+            ).id
+        await self.inputs.async_start()
+
+    @property
+    def schedule(self) -> Schedule | None:
+        """The plan to follow: none if the last one is stale."""
+        return None if self.data is None or self.data.is_stale(dt_util.utcnow()) else self.data
+
+    @property
+    def planning(self) -> bool:
+        """Whether a new plan is under way or due, or the home is stopping. Meanwhile nothing starts."""
+        return self._solving or self.replan_due or not self.controller.active
+
+    @property
+    def replan_due(self) -> bool:
+        """Whether this quarter-hour has had no replan yet."""
+        return self._attempted != TimeGrid.ahead(dt_util.utcnow()).start
+
+    @property
+    def status(self) -> Status:
+        """How the planner is doing."""
+        if (schedule := self.schedule) is None:
+            return Status.STARTING if self.data is None and self.last_update_success else Status.NO_PLAN
+        if not self.last_update_success:
+            return Status.OLD_PLAN
+        return Status.SHORTFALL if schedule.plan.shortfalls else Status.OK
+
+    @property
+    def grid_kw(self) -> float | None:
+        """The live import less export."""
+        sensor, inverted = self.settings.get("grid_power_entity"), self.settings.get("grid_power_inverted", False)
+        return Meter(self.hass, sensor, inverted=inverted).now_kw
+
+    @property
+    def battery_kw(self) -> float:
+        """The batteries' live power, as far as it is metered; charging is positive."""
+        return sum(each.meter.now_kw or 0 for each in self.devices.values() if isinstance(each, BatteryDevice))
+
+    def spare_kw(self) -> float:
+        """Return the live generation beyond the home's loads, whether it is exported or stored."""
+        return 0 if (grid_kw := self.grid_kw) is None else self.battery_kw - grid_kw
+
+    def fire(self, event: str, **data: object) -> None:
+        """Fire `hearthwatt_<event>`."""
+        self.hass.bus.async_fire(f"{DOMAIN}_{event}", {"config_entry_id": self.config_entry.entry_id, **data})
+
+    @callback
+    def request_replan(self) -> None:
+        """Plan again in a moment. A request that comes during a solve gets a solve of its own."""
+        self._wanted = True
+        if self.controller.active and not self._solving and not self._timer:
+            self._timer = async_call_later(self.hass, REPLAN_DELAY_SECONDS, self.replan)
+
+    @callback
+    def replan(self, _now: datetime | None = None) -> None:
+        """Plan now, unless a solve is running."""
+        self._cancel_timer()
+        if not self._solving:
+            self._solving = True
+            self.config_entry.async_create_background_task(self.hass, self._async_replan(), "hearthwatt replan")
+
+    async def _async_replan(self) -> None:
+        try:
+            await self.async_refresh()
+        finally:
+            self._solving = False
+        failure = {"error": str(self.last_exception)} if self.status is Status.NO_PLAN else None
+        set_issue(self.hass, self.config_entry.entry_id, "no_plan", self.config_entry.title, failure)
+        self.store.changed = True
+        self.controller.step()
+        if self._wanted:
+            self.request_replan()
+
+    async def _async_update_data(self) -> Schedule:
+        grid = TimeGrid.ahead(dt_util.utcnow())
+        self._attempted, self._wanted = grid.start, False
+        try:
+            inputs = await self.inputs.async_read(grid, self._metered())
+        except InputsUnavailable as error:
+            raise UpdateFailed(str(error)) from error
+        outlook = Outlook(grid, inputs, self.data)
+        self.case, owners = self._make_case(outlook)
+        solve = partial(plan_case, self.case, time_limit=TIME_LIMIT_SECONDS, stop=self._stop)
+        plan: Plan = await self.hass.async_add_executor_job(solve)
+        plan = replace(plan, shortfalls=(*plan.shortfalls, *outlook.shortfalls))
+        schedule = Schedule(grid, inputs, self.case, plan, owners)
+        for device in self.devices.values():
+            device.adopt(schedule)
+        self._announce_shortfalls(schedule)
+        return schedule
+
+    def _metered(self) -> PlannedDevices:
+        metered = [(each, each.settings.power_entity) for each in self.devices.values() if each.settings.power_entity]
+        return PlannedDevices(
+            load_entities=[sensor for each, sensor in metered if not isinstance(each, BatteryDevice)],
+            battery_entities=[(sensor, each.meter.sign) for each, sensor in metered if isinstance(each, BatteryDevice)],
+        )
+
+    def _make_case(self, outlook: Outlook) -> tuple[Case, dict[str, str]]:
+        """Return the case, and the subentry behind each of its assets."""
+        grid, inputs = outlook.grid, outlook.inputs
+        owners = {self.devices[generator.name].name: generator.name for generator in inputs.generators}
+        assets: list[Asset] = []
+        for device in self._in_order():
+            try:
+                own = device.assets(outlook)
+            except Exception:  # One device's odd state must not leave the others without a plan.
+                LOGGER.exception("%s is left out of this plan", device.name)
+                continue
+            assets += own
+            owners |= {asset.name: device.id for asset in own}
+        prices = inputs.grid.buy if isinstance(inputs.grid.buy, Sequence) else [inputs.grid.buy]
+        case = Case(
+            slot_minutes=grid.slot_minutes,
+            slots=grid.slots,
+            first_slot_minutes=grid.first_slot_minutes,
+            grid=inputs.grid,
+            outdoor_c=inputs.outdoor_c,
+            base_load_kw=inputs.base_load_kw,
+            change_cost=CHANGE_COST_KWH * sum(map(abs, prices)) / len(prices),
+            generators=tuple(replace(each, name=self.devices[each.name].name) for each in inputs.generators),
+            appliances=tuple(asset for asset in assets if isinstance(asset, Programme | OnOffLoad)),
+            chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),
+            batteries=tuple(asset for asset in assets if isinstance(asset, Battery)),
+            rooms=tuple(asset for asset in assets if isinstance(asset, Room)),
+        )
+        return case, owners
+
+    def _in_order(self) -> list[AnyDevice]:
+        """List the devices, each after the one that it waits for."""
+
+        def depth(device: AnyDevice, left: int = len(self.devices)) -> int:
+            other = self.devices.get(device.data.get("after", ""))
+            return 1 + depth(other, left - 1) if other and left else 0
+
+        return sorted(self.devices.values(), key=depth)
+
+    def _announce_shortfalls(self, schedule: Schedule) -> None:
+        """Fire an event for each shortfall that the last plan did not have."""
+        known = {(each.asset, each.what) for each in self.data.plan.shortfalls} if self.data else set()
+        for shortfall in schedule.plan.shortfalls:
+            if (shortfall.asset, shortfall.what) not in known:
+                known.add((shortfall.asset, shortfall.what))
+                if device := self.devices.get(schedule.owners.get(shortfall.asset, "")):
+                    device.fire("shortfall", **schedule.describe(shortfall))
+                else:
+                    title = self.config_entry.title
+                    self.fire("shortfall", device_id=self.device_id, name=title, **schedule.describe(shortfall))
+
+    def _cancel_timer(self) -> None:
+        if self._timer:
+            self._timer()
+            self._timer = None
+
+    async def async_shutdown(self) -> None:
+        """Interrupt the solver, and plan no more."""
+        self._stop.set()
+        self._cancel_timer()
+        await super().async_shutdown()

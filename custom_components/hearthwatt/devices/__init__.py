@@ -1,0 +1,27 @@
+"""One module for each kind of device."""
+
+from homeassistant.config_entries import ConfigSubentry
+
+from .base import AnyDevice
+from .battery import BatteryDevice
+from .car import CarDevice
+from .generator import GeneratorDevice
+from .load import LoadDevice
+from .plug_in import InterceptedProgramme
+from .programme import ProgrammeDevice
+
+KINDS: dict[str, type[AnyDevice]] = {
+    "battery": BatteryDevice,
+    "car": CarDevice,
+    "solar": GeneratorDevice,
+    "wind": GeneratorDevice,
+}
+
+
+def kind_of(subentry: ConfigSubentry) -> type[AnyDevice]:
+    """Return the class that runs a subentry."""
+    if subentry.subentry_type != "appliance":
+        return KINDS[subentry.subentry_type]
+    if subentry.data["type"] == "load":
+        return LoadDevice
+    return InterceptedProgramme if subentry.data.get("intercept") else ProgrammeDevice

@@ -1,0 +1,321 @@
+"""A car on a charger: full by its deadline, and fed the sun's surplus where that is cheapest."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta
+import math
+from typing import Literal
+
+from homeassistant.components.number import NumberMode
+from homeassistant.components.sensor import SensorDeviceClass
+from homeassistant.const import PERCENTAGE, STATE_ON, UnitOfEnergy
+from homeassistant.helpers.entity import EntityDescription
+from homeassistant.util import dt as dt_util
+
+from ..descriptions import NumberDescription, SensorDescription, TimeDescription
+from ..engine import Charger
+from ..engine.rolling.windows import DAY, MINUTE, Clock, DayRule, Moment, periods
+from ..reasons import Reason
+from ..schedule import ON_KW, Outlook
+from . import commands
+from .base import Device, Settings
+from .commands import Command
+from .memory import Memory
+from .readings import is_on, number, on_or_off, state_of
+
+ENOUGH_KWH = 0.1
+DRAWING_KW = 0.3
+FULL_AFTER = timedelta(minutes=20)
+OVERTIME = timedelta(hours=3)
+SUN_STARTS_AFTER, SUN_STOPS_AFTER, CURRENT_STEADY = 2 * MINUTE, 3 * MINUTE, MINUTE
+
+
+@dataclass(frozen=True, kw_only=True)
+class CarSettings(Settings):
+    """The charger, the car, and what is wanted by when."""
+
+    switch_entity: str | None = None
+    current_entity: str | None = None
+    plugged_entity: str | None = None
+    plugged_states: list[str] = field(default_factory=list)
+    level_entity: str | None = None
+    capacity_kwh: float = 60
+    target_percent: float = 80
+    energy_kwh: float = 20
+    at_once_percent: float = 20
+    at_once_kwh: float = 0
+    ready_by: Clock = time(7)
+    other_days: list[DayRule] = field(default_factory=list)
+    margin_minutes: float = 30
+    phases: Literal["1", "3"] = "3"
+    min_amps: float = 6
+    max_amps: float = 16
+    volts: float = 230
+    efficiency_percent: float = 90
+    follow_surplus: bool = True
+
+
+@dataclass(kw_only=True)
+class CarMemory(Memory):
+    """The stay since it was plugged in."""
+
+    plugged: bool = False
+    deadline: Moment | None = None
+    delivered_kwh: float = 0
+    percent: float | None = None
+    delivered_at_percent_kwh: float = 0  # Cars report late, so what went in since the last report is added.
+    full: bool = False  # It takes no more, whatever was wanted.
+    begun: bool = False
+
+
+class CarDevice(Device[CarSettings, CarMemory]):
+    """It is charged at a current between the least and the most, or not at all."""
+
+    kind = "car"
+    settings_type = CarSettings
+    memory_type = CarMemory
+    override_modes = ("on", "off")
+    _draw_kw = 0.0
+    _amps = 0.0
+    _amps_at: datetime | None = None
+    _refusing_since: datetime | None = None
+    _sunny = False
+    _sun_changing_since: datetime | None = None
+
+    def actuators(self) -> list[str | None]:
+        """Name the switch, while there is a car: many chargers' controls are unavailable without one."""
+        return [self.settings.switch_entity] if self.memory.plugged else []
+
+    @property
+    def drivable(self) -> bool:
+        """Whether there is a switch."""
+        return self.settings.switch_entity is not None
+
+    @property
+    def _kw_per_amp(self) -> float:
+        return int(self.settings.phases) * self.settings.volts / 1000
+
+    @property
+    def _max_kw(self) -> float:
+        return self.settings.max_amps * self._kw_per_amp
+
+    @property
+    def _min_kw(self) -> float:
+        return self.settings.min_amps * self._kw_per_amp if self.settings.current_entity else self._max_kw
+
+    def _missing_kwh(self, percent: float, kwh: float) -> float:
+        """Return the energy up to a level, or where the level is unknown, up to an amount."""
+        memory, settings = self.memory, self.settings
+        if not memory.plugged or memory.full:
+            return 0
+        missing = kwh - memory.delivered_kwh
+        if memory.percent is not None:
+            to_store = (percent - memory.percent) * settings.capacity_kwh / settings.efficiency_percent
+            missing = to_store - (memory.delivered_kwh - memory.delivered_at_percent_kwh)
+        return missing if missing > ENOUGH_KWH else 0
+
+    @property
+    def needed_kwh(self) -> float:
+        """What it still needs."""
+        return self._missing_kwh(self.settings.target_percent, self.settings.energy_kwh)
+
+    @property
+    def _urgent_kwh(self) -> float:
+        """What it needs at once: the minimum, or all once it is late."""
+        if self.memory.deadline and self.memory.deadline <= dt_util.utcnow():
+            return self.needed_kwh
+        return min(self._missing_kwh(self.settings.at_once_percent, self.settings.at_once_kwh), self.needed_kwh)
+
+    def observe(self, now: datetime) -> None:
+        """Follow the cable, the energy and the deadline, and settle the current."""
+        self.memory.delivered_kwh += self._draw_kw * self.meter.minutes / 60
+        self._follow_cable(now)
+        self._follow_draw(now)
+        memory = self.memory
+        if (percent := number(self.hass, self.settings.level_entity)) is not None and percent != memory.percent:
+            before = self.needed_kwh
+            memory.percent, memory.delivered_at_percent_kwh = percent, memory.delivered_kwh
+            if abs(self.needed_kwh - before) > 2 or bool(before) != bool(self.needed_kwh):
+                self.changed(replan=True)
+        if memory.plugged and (memory.deadline is None or now >= memory.deadline + OVERTIME * bool(self.needed_kwh)):
+            if not self.settings.plugged_entity:
+                memory.delivered_kwh = memory.delivered_at_percent_kwh = 0
+            memory.full, memory.deadline = False, self._next_deadline(now)
+            self.changed(replan=True)
+        if memory.begun and not self.needed_kwh:
+            memory.begun = False
+            self.fire("run_finished", completed=memory.plugged, energy_kwh=round(memory.delivered_kwh, 3))
+            self.changed(replan=True)
+        if not self.home.planning or memory.hold or self.cap_kw is not None:
+            self._settle_current(now)
+
+    def _follow_cable(self, now: datetime) -> None:
+        memory, settings = self.memory, self.settings
+        plugged = not settings.plugged_entity or memory.plugged
+        if state := state_of(self.hass, settings.plugged_entity):
+            plugged = state.state in (settings.plugged_states or [STATE_ON])
+        if plugged != memory.plugged:
+            memory.plugged, memory.full, memory.deadline, memory.hold = plugged, False, None, None
+            if plugged:
+                memory.delivered_kwh = memory.delivered_at_percent_kwh = 0
+                memory.percent = None
+            self.driver.forget()
+            self.changed(replan=True)
+
+    def _follow_draw(self, now: datetime) -> None:
+        """Take the meter's word, else the charger's settings', else the advice as followed."""
+        memory, settings = self.memory, self.settings
+        on = is_on(self.hass, settings.switch_entity) if settings.switch_entity else self._amps > 0
+        amps = number(self.hass, settings.current_entity) or self._amps or settings.max_amps
+        offered = amps * self._kw_per_amp if on and memory.plugged else 0
+        self._draw_kw = offered if self.meter.kw is None else self.meter.kw
+        if self._draw_kw > DRAWING_KW:
+            self._refusing_since, memory.full = None, False
+            if not memory.begun and self.needed_kwh:
+                memory.begun = True
+                self.fire("run_started", by_hand=bool(memory.hold and memory.hold.by_hand))
+        elif not (offered and settings.switch_entity):
+            self._refusing_since = None
+        elif now - (since := self._refusing_since or now) < FULL_AFTER:
+            self._refusing_since = since
+        elif self.needed_kwh:
+            self.fire("shortfall", what="not_charging", amount=round(self.needed_kwh, 1), unit="kWh")
+            memory.full = True
+            self.changed(replan=True)
+
+    def _next_deadline(self, now: datetime) -> datetime:
+        rules = [*self.settings.other_days, DayRule(ready_by=self.settings.ready_by)]
+        period = next(periods(rules, dt_util.get_default_time_zone(), now, days=8), None)
+        return period.end if period else now + 7 * DAY
+
+    def set_ready_by(self, clock: time) -> None:
+        """Move the usual deadline."""
+        self.tune(ready_by=clock.isoformat())
+        self.memory.deadline = self._next_deadline(dt_util.utcnow())
+
+    def assets(self, outlook: Outlook) -> list[Charger]:
+        """Ask for what is missing, a margin before the deadline where that fits."""
+        grid, hold, energy, deadline = outlook.grid, self.memory.hold, self.needed_kwh, self.memory.deadline
+        if deadline and deadline > grid.now:
+            deadline = self.memory.deadline = self._next_deadline(grid.now)  # The settings may have changed.
+        if not energy or deadline is None or self.fault:
+            return []
+        held, at_once = self.held_slots(outlook), self._urgent_kwh
+        if hold and hold.state == "on":
+            at_once, held = max(at_once, min(self._max_kw * (hold.until - grid.now) / MINUTE / 60, energy)), 0
+        needs = grid.slot_from(max(grid.time(held), grid.now) + timedelta(hours=energy / self._max_kw))
+        early, due = grid.slot_at(deadline - self.settings.margin_minutes * MINUTE), grid.slot_at(deadline)
+        end = needs if deadline <= grid.now else min(max(early, needs), max(due, 1))
+        charger = Charger(
+            name=self.name,
+            window=(held, min(max(end, held), grid.slots)),
+            energy_kwh=energy,
+            min_kw=self._min_kw,
+            max_kw=self._max_kw,
+            at_once_kwh=at_once,
+            priority=self.settings.priority,
+            previous_kw=outlook.previous_kw(self.name),
+        )
+        return [charger]
+
+    def _wanted_kw(self, now: datetime) -> float:
+        hold, planned = self.memory.hold, self.planned_kw(now)
+        if hold:
+            return self._max_kw * (hold.state == "on" and self.memory.plugged)
+        if not self.needed_kwh:
+            return self._min_kw * self.memory.full  # A car that has stopped by itself may wake again.
+        schedule = self.home.schedule
+        if schedule is None or not self._follows_sun(now):
+            return planned
+        spare = self.home.spare_kw() + self._draw_kw
+        if planned > ON_KW and schedule.grid_kw[schedule.slot(now)] > 0.1:
+            return max(planned, min(spare, self._max_kw))
+        if (spare >= self._min_kw) == self._sunny:
+            self._sun_changing_since = None
+        elif now - (since := self._sun_changing_since or now) < (SUN_STOPS_AFTER if self._sunny else SUN_STARTS_AFTER):
+            self._sun_changing_since = since
+        else:
+            self._sunny, self._sun_changing_since = not self._sunny, None
+        whole_amps = math.floor(spare / self._kw_per_amp) * self._kw_per_amp
+        return min(max(whole_amps, self._min_kw), self._max_kw) if self._sunny else planned
+
+    def _follows_sun(self, now: datetime) -> bool:
+        """Tell whether surplus, at what it would sell for, beats the dearest energy that the plan has for the car."""
+        schedule = self.home.schedule
+        if not (self.settings.follow_surplus and schedule and self.home.grid_kw is not None) or self._urgent_kwh:
+            return False
+        slot, charging = schedule.slot(now), self.power_kw > ON_KW
+        bought = charging & (schedule.grid_kw > -0.1)
+        dearest = max([*schedule.buy[bought], *schedule.sell[charging]], default=-math.inf)
+        # With little time left, the plan's power is needed whatever the sun does.
+        hours = ((self.memory.deadline or now) - now) / MINUTE / 60 - self.settings.margin_minutes / 60
+        return bool(schedule.sell[slot] <= dearest) and self.needed_kwh < (hours - 0.25) * self._max_kw
+
+    def _settle_current(self, now: datetime) -> None:
+        wanted = self._wanted_kw(now)
+        amps = math.ceil(wanted / self._kw_per_amp - 0.01) if wanted > ON_KW else 0
+        if self.cap_kw is not None:
+            amps = min(amps, math.floor(self.cap_kw / self._kw_per_amp + 0.01))
+        elif amps and self._amps and self._amps_at and now - self._amps_at < CURRENT_STEADY:
+            return
+        if amps != self._amps:
+            if not (amps and self._amps):
+                self.changed()
+            self._amps, self._amps_at = amps, now
+
+    def commands(self, now: datetime) -> list[Command]:
+        """Set the current, then switch. There is nothing between no current and the least."""
+        return self._charge(self._amps) if self.memory.plugged else []
+
+    def release_commands(self) -> list[Command]:
+        """Let it charge at full current: an empty car is worse than a dear one."""
+        return self._charge(self.settings.max_amps)
+
+    def _charge(self, amps: float) -> list[Command]:
+        settings, found = self.settings, []
+        if amps and settings.current_entity:
+            amps = min(max(amps, settings.min_amps), settings.max_amps)
+            found.append(commands.set_number(self.hass, settings.current_entity, amps))
+        if settings.switch_entity:
+            found.append(commands.switch(self.hass, settings.switch_entity, amps > 0))
+        return found
+
+    def state_by_hand(self) -> str | None:
+        """Name the switch's state."""
+        return on_or_off(is_on(self.hass, self.settings.switch_entity))
+
+    def sheddable_kw(self) -> float:
+        """Return its draw."""
+        return self._draw_kw
+
+    def power_range_kw(self, now: datetime) -> tuple[float, float]:
+        """Allow slowing down to the least current."""
+        return self._min_kw, self._wanted_kw(now)
+
+    def scheduled(self, now: datetime) -> bool:
+        """Tell whether it should charge now."""
+        return self._amps > 0 and not self.memory.full
+
+    def plan_reason(self, now: datetime) -> Reason:
+        """Say why it does not charge, or that it follows the sun."""
+        if not self.needed_kwh:
+            memory = self.memory
+            return Reason("car_stopped" if memory.full else "car_ready" if memory.plugged else "car_away")
+        return Reason("car_sun") if self._sunny and self._amps else super().plan_reason(now)
+
+    def descriptions(self) -> list[EntityDescription]:
+        """Add the deadline, the target and what is missing."""
+        target = NumberDescription(
+            key="target_percent" if self.settings.level_entity else "energy_kwh",
+            native_unit_of_measurement=PERCENTAGE if self.settings.level_entity else UnitOfEnergy.KILO_WATT_HOUR,
+            native_max_value=100 if self.settings.level_entity else 200,
+            native_step=1,
+            mode=NumberMode.BOX,
+        )
+        needed = SensorDescription(
+            key="energy_needed",
+            device_class=SensorDeviceClass.ENERGY_STORAGE,
+            native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+            suggested_display_precision=1,
+            value=lambda: round(self.needed_kwh, 1),
+        )
+        return [*super().descriptions(), target, needed, TimeDescription(key="ready_by", change=self.set_ready_by)]

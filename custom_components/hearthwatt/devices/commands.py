@@ -1,0 +1,131 @@
+"""What can be said to an entity, in values that it accepts."""
+
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+import math
+from typing import Any
+
+from homeassistant.const import ATTR_ENTITY_ID, ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, STATE_OFF, STATE_ON, UnitOfPower
+from homeassistant.core import Context, HomeAssistant, State, split_entity_id
+from homeassistant.helpers import config_validation as cv, entity_registry as er
+from homeassistant.helpers.script import Script, async_validate_actions_config
+from homeassistant.util.unit_conversion import PowerConverter
+
+from ..const import DOMAIN, LOGGER
+from .readings import as_number
+
+ON_TIMER = timedelta(minutes=30)
+
+type Send = Callable[[Context], Awaitable[object]]
+type ActionList = Sequence[Mapping[str, Any]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Command:
+    """A value that something should have. It is read back from the entity's state or `attribute`, unless `blind`."""
+
+    target: str  # An entity id, or for the user's own actions a name.
+    value: object
+    send: Send
+    attribute: str | None = None
+    tolerance: float = 0
+    blind: bool = False
+    renew_after: timedelta | None = None
+
+    @property
+    def key(self) -> tuple[str, str | None]:
+        """What the command sets."""
+        return self.target, self.attribute
+
+    def shown_by(self, state: State) -> object:
+        """Return the value that a state shows."""
+        return state.attributes.get(self.attribute) if self.attribute else state.state
+
+    def holds(self, state: State) -> bool:
+        """Tell whether a state shows the value."""
+        if isinstance(self.value, int | float):
+            shown = as_number(self.shown_by(state))
+            return shown is not None and abs(shown - self.value) <= self.tolerance + 1e-6
+        return self.shown_by(state) == self.value
+
+
+def call(hass: HomeAssistant, entity_id: str, service: str, domain: str | None = None, **data: object) -> Send:
+    """Prepare an action on an entity, by default one of its own domain."""
+    return lambda context: hass.services.async_call(
+        domain or split_entity_id(entity_id)[0], service, {ATTR_ENTITY_ID: entity_id, **data}, True, context
+    )
+
+
+def switch(hass: HomeAssistant, entity_id: str, on: bool) -> Command:
+    """Switch on or off."""
+    value = STATE_ON if on else STATE_OFF
+    return Command(target=entity_id, value=value, send=call(hass, entity_id, f"turn_{value}"))
+
+
+def switch_with_timer(hass: HomeAssistant, entity_id: str, on: bool) -> Command:
+    """Switch so that the actuator's own timer, where it has one, stops the load if Home Assistant dies."""
+    plain = switch(hass, entity_id, on)
+    entry = er.async_get(hass).async_get(entity_id)
+    seconds = int(ON_TIMER.total_seconds())
+
+    async def set_timer_first(context: Context) -> None:
+        await call(hass, entity_id, "switch_set_on_time", "homematicip_local", on_time=seconds)(context)
+        await plain.send(context)
+
+    timers = {
+        DOMAIN: call(hass, entity_id, "turn_on_for", DOMAIN, duration=seconds),
+        "homematicip_local": set_timer_first,
+    }
+    if on and entry and entry.domain == "switch" and entry.platform in timers:
+        return replace(plain, send=timers[entry.platform], renew_after=ON_TIMER / 2)
+    return plain
+
+
+def select(hass: HomeAssistant, entity_id: str, option: str) -> Command:
+    """Choose an option."""
+    return Command(target=entity_id, value=option, send=call(hass, entity_id, "select_option", option=option))
+
+
+def set_number(hass: HomeAssistant, entity_id: str, value: float) -> Command:
+    """Set a number to the nearest value that it takes. An infinite value is the end of its range."""
+    attributes = state.attributes if (state := hass.states.get(entity_id)) else {}
+    low, high, step = attributes.get("min", -1e9), attributes.get("max", 1e9), attributes.get("step") or 1
+    value = round(min(max(value, low), high) / step) * step
+    value = round(min(max(value, low), high), 6)
+    send = call(hass, entity_id, "set_value", value=value)
+    return Command(target=entity_id, value=value, send=send, tolerance=step / 2)
+
+
+def power_scale(hass: HomeAssistant, entity_id: str, rated_kw: float, unit: str | None = None) -> float | None:
+    """Return what a number entity shows for 1 kW, by its own unit or else the one given."""
+    if (state := hass.states.get(entity_id)) and (own := state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)):
+        unit = own
+    if unit == PERCENTAGE:
+        return 100 / rated_kw
+    return PowerConverter.convert(1, UnitOfPower.KILO_WATT, unit) if unit in PowerConverter.VALID_UNITS else None
+
+
+def set_power(hass: HomeAssistant, entity_id: str, kw: float, rated_kw: float, unit: str = "W") -> Command:
+    """Set a number in W, kW or percent of the rated power."""
+    scale = power_scale(hass, entity_id, rated_kw, unit)
+    return set_number(hass, entity_id, kw if math.isinf(kw) else kw * (scale or 0))
+
+
+def press(hass: HomeAssistant, entity_id: str, occasion: object) -> Command:
+    """Press a button, once for each occasion."""
+    return Command(target=entity_id, value=occasion, send=call(hass, entity_id, "press"), blind=True)
+
+
+def perform(hass: HomeAssistant, name: str, actions: ActionList, occasion: object, **variables: object) -> Command:
+    """Run the user's own actions, once for each occasion."""
+
+    async def send(context: Context) -> None:
+        sequence = await async_validate_actions_config(hass, cv.SCRIPT_SCHEMA(list(actions)))
+        script = Script(hass, sequence, name, DOMAIN, logger=LOGGER, log_exceptions=False)
+        try:
+            await script.async_run(variables, context)
+        finally:
+            await script.async_unload()
+
+    return Command(target="actions", value=occasion, send=send, blind=True)

@@ -1,0 +1,212 @@
+"""An appliance that is on or off, and needs some time in each window: a pump, a water heater, a refrigerator."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+import math
+from typing import Any
+
+from homeassistant.util import dt as dt_util
+
+from ..engine import OnOffLoad
+from ..engine.rolling.runs import Run
+from ..engine.rolling.windows import MINUTE, Clock, DayRule, Moment, periods
+from ..engine.timegrid import TimeGrid
+from ..schedule import Outlook
+from . import commands
+from .appliance import Appliance, ApplianceMemory, ApplianceSettings
+from .commands import Command
+
+SLACK_MINUTES = 1  # Commands and readings take a moment, which should not cost a whole slot.
+
+
+@dataclass(frozen=True, kw_only=True)
+class MustOn:
+    """A daily period in which a load stays on."""
+
+    start: Clock
+    end: Clock
+    weekdays: list[str] = field(default_factory=list)
+    months: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadSettings(ApplianceSettings):
+    """What a load needs."""
+
+    power_kw: float = 1
+    run_minutes: float = 240
+    max_run_minutes: float | None = None
+    min_on_minutes: float = 15
+    min_off_minutes: float = 15
+    max_off_minutes: float | None = None
+    must_on: list[MustOn] = field(default_factory=list)
+    count_running_only: bool = False
+    on_when_released: bool = False
+    safe_to_stop: bool = False
+
+
+@dataclass(kw_only=True)
+class LoadMemory(ApplianceMemory):
+    """Since when it is on or off, and which run has begun."""
+
+    on: bool | None = None
+    since: Moment | None = None
+    begun: str | None = None
+
+
+class LoadDevice(Appliance[LoadSettings, LoadMemory]):
+    """It is credited with the time for which it really was on."""
+
+    kind = "load"
+    settings_type = LoadSettings
+    memory_type = LoadMemory
+    divisible = True
+    _was_working = False
+
+    @property
+    def run_minutes(self) -> float:
+        """The time that it needs in a window."""
+        return self.settings.run_minutes
+
+    @property
+    def running(self) -> bool:
+        """Whether it draws power; with no meter, whether it is on."""
+        drawing = self.draws(self.meter.kw)
+        return bool(self.memory.on) if drawing is None else drawing
+
+    @property
+    def _runs_on(self) -> bool:
+        """Whether a run lasts to its window's end, even when its time is done."""
+        settings = self.settings
+        return bool(settings.must_on or settings.max_off_minutes or settings.max_run_minutes)
+
+    def observe(self, now: datetime) -> None:
+        """Credit the time since the last look, and close the runs that are over."""
+        super().observe(now)
+        memory, book = self.memory, self.memory.book
+        on = self.powered if self.settings.switch_entity else self.draws(self.meter.kw)
+        if not self.settings.switch_entity and not self.meter.entity_id:
+            on = self.scheduled(now) if not self.home.planning else memory.on
+        # Across a restart, a switch that was on before and after is taken to have stayed on.
+        stayed_on = self.meter.minutes == 0 and memory.on and on
+        if memory.seen_at and (self._was_working or stayed_on):
+            self._credit(memory.seen_at, now)
+        if on is not None and on != memory.on:
+            memory.on, memory.since = on, None if memory.on is None else now
+            self.changed()
+        self._was_working = bool(on) and (self.running or not self.settings.count_running_only)
+        for run in list(book.runs):
+            done = run.minutes_left <= (0 if memory.on else SLACK_MINUTES)
+            if (done and not (run.daily and self._runs_on)) or (run.daily and run.ready_by <= now):
+                self._close(run)
+        if self._was_working and (current := self._open_run(now)) and current.label != memory.begun:
+            memory.begun = current.label
+            self.fire("run_started", by_hand=bool(memory.hold and memory.hold.by_hand))
+
+    def _open_run(self, now: datetime) -> Run | None:
+        runs = (run for run in self.memory.book.runs if run.earliest <= now and (now < run.ready_by or not run.daily))
+        return self.due_run(now) or next(runs, None)
+
+    def _credit(self, start: datetime, end: datetime) -> None:
+        if run := self._open_run(start):
+            until = min(end, run.ready_by) if run.daily else end
+            run.done_minutes += max((until - max(start, run.earliest)) / MINUTE, 0)
+
+    def _close(self, run: Run) -> None:
+        self.memory.book.close(run)
+        completed = run.minutes_left <= SLACK_MINUTES
+        if self.memory.begun == run.label:
+            self.fire("run_finished", completed=completed, energy_kwh=None)
+        if not completed and self.controlled:
+            self.fire("shortfall", what="missed", amount=round(run.minutes_left), unit="min")
+        self.changed(replan=True)
+
+    def assets(self, outlook: Outlook) -> list[OnOffLoad]:
+        """Give each run an asset, behind one for a hold that keeps the load on."""
+        grid, settings, runs = outlook.grid, self.settings, self.open_runs(outlook)
+        if self.fault:
+            return []
+        held, assets = self.held_slots(outlook), []
+        held_on = held if self.memory.hold and self.memory.hold.state == "on" else 0
+        if held_on:
+            fixed: dict[str, Any] = {"window": (0, held), "min_run_slots": held, "priority": settings.priority}
+            assets.append(OnOffLoad(name=self.asset_name("held"), power_kw=settings.power_kw, **fixed))
+        previous: OnOffLoad | None = None
+        for run in runs:
+            slots = run.slots_left(grid)
+            if run is self._open_run(grid.now):
+                slots = max(slots - held_on, 0)
+            overlaps = previous and previous.window and grid.slot_from(run.earliest) < previous.window[1]
+            keys = self.place(outlook, run, slots, held, previous.name if previous and overlaps else None)
+            if keys["window"][0] == 0 and not any(asset.window and asset.window[0] == 0 for asset in assets):
+                keys |= self._state(grid)
+            previous = OnOffLoad(power_kw=settings.power_kw, **keys, **self._rules(grid, run, slots, keys["window"]))
+            assets.append(previous)
+        return assets
+
+    def _state(self, grid: TimeGrid) -> dict[str, int]:
+        since = self.memory.since
+        slots = int(((grid.start - since) / MINUTE + SLACK_MINUTES) // grid.slot_minutes) if since else None
+        return {} if slots is None else {"on_for_slots" if self.memory.on else "off_for_slots": max(slots, 0)}
+
+    def _rules(self, grid: TimeGrid, run: Run, slots: int, window: tuple[int, int]) -> dict[str, Any]:
+        settings, size = self.settings, grid.slot_minutes
+        # A rest that is shorter than the minimum on-time must still fit the window's end.
+        min_on = max(min(math.ceil(settings.min_on_minutes / size), window[1] - window[0]), 1)
+        most: int | None = max(slots, min_on) if slots or self.memory.on else 0
+        rules: dict[str, Any] = {}
+        if run.daily and self._runs_on:
+            most = None
+            if settings.max_run_minutes:
+                most = max(int((settings.max_run_minutes - run.done_minutes + SLACK_MINUTES) // size), slots)
+            if settings.max_off_minutes:
+                rules["max_off_slots"] = int(settings.max_off_minutes // size)
+            rules["must_on"] = tuple(self._must_on(grid, window))
+        min_off = max(math.ceil(settings.min_off_minutes / size), 1)
+        return rules | {"min_run_slots": slots, "max_run_slots": most, "min_on_slots": min_on, "min_off_slots": min_off}
+
+    def _must_on(self, grid: TimeGrid, window: tuple[int, int]) -> list[tuple[int, int]]:
+        found = []
+        for each in self.settings.must_on:
+            rule = DayRule(earliest=each.start, ready_by=each.end, weekdays=each.weekdays, months=each.months)
+            for period in periods([rule], dt_util.get_default_time_zone(), grid.now, days=4):
+                found.append((max(grid.slot_at(period.start), window[0]), min(grid.slot_from(period.end), window[1])))
+        return [(first, end) for first, end in found if first < end]
+
+    def scheduled(self, now: datetime) -> bool:
+        """Follow the plan, but stop when the work is done, and finish a last minute before resting."""
+        if hold := self.memory.hold:
+            return hold.state == "on"
+        if self.due_run(now):
+            return True
+        run = self._open_run(now)
+        return bool(self._was_working and run and 0 < run.minutes_left <= SLACK_MINUTES)
+
+    def _wants_on(self, now: datetime) -> bool:
+        memory, settings = self.memory, self.settings
+        if memory.hold:
+            return memory.hold.state == "on"
+        if self.cap_kw is not None:
+            return False
+        least = settings.min_on_minutes if memory.on else settings.min_off_minutes
+        if memory.since and (now - memory.since) / MINUTE < least - SLACK_MINUTES:
+            return bool(memory.on)
+        return self.scheduled(now) and not (not memory.on and self.predecessor and self.predecessor.running)
+
+    def commands(self, now: datetime) -> list[Command]:
+        """Switch it, with the actuator's timer where stopping is safe."""
+        switch = commands.switch_with_timer if self.settings.safe_to_stop else commands.switch
+        return [switch(self.hass, entity_id, self._wants_on(now)) for entity_id in self.actuators() if entity_id]
+
+    def release_commands(self) -> list[Command]:
+        """Leave it as its settings say."""
+        on = self.settings.on_when_released
+        return [commands.switch(self.hass, entity_id, on) for entity_id in self.actuators() if entity_id]
+
+    def sheddable_kw(self) -> float:
+        """Return its draw."""
+        return (self.settings.power_kw if self.meter.kw is None else self.meter.kw) if self.powered else 0
+
+    def power_range_kw(self, now: datetime) -> tuple[float, float]:
+        """Allow all or nothing."""
+        return math.inf, self.settings.power_kw * self.scheduled(now)

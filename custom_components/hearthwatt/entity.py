@@ -1,0 +1,61 @@
+"""The base of a home's entities, and what makes them from their descriptions."""
+
+from typing import Any
+
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.entity import EntityDescription
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
+
+from .const import DOMAIN
+from .coordinator import HomeConfigEntry, HomeCoordinator
+from .devices.base import AnyDevice
+from .overview import home_entities
+
+
+class HomeEntity(CoordinatorEntity[HomeCoordinator]):
+    """An entity of a home, or of one of its devices."""
+
+    _attr_has_entity_name = True
+
+    def __init__(self, home: HomeCoordinator, owner: str, description: EntityDescription) -> None:
+        super().__init__(home)
+        self.entity_description = description
+        self._owner = owner
+        self._attr_translation_key = description.translation_key or description.key
+        self._attr_unique_id = f"{owner}_{description.key}"
+        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner)})
+
+    @property
+    def available(self) -> bool:
+        """Stay available when planning fails: the last plan holds for a while, and settings can still be changed."""
+        return True
+
+    @property
+    def device(self) -> AnyDevice:
+        """The device, for an entity that has one."""
+        return self.coordinator.devices[self._owner]
+
+    @property
+    def setting(self) -> Any:
+        """The device's setting that has the entity's key."""
+        return getattr(self.device.settings, self.entity_description.key)
+
+    def change_setting(self, value: object) -> None:
+        """Change that setting."""
+        self.device.tune(**{self.entity_description.key: value})
+        self.async_write_ha_state()
+
+
+def add_entities(
+    entry: HomeConfigEntry,
+    add: AddConfigEntryEntitiesCallback,
+    described_by: type[EntityDescription],
+    entity_type: type[HomeEntity],
+) -> None:
+    """Add one platform's entities for a home and each of its devices."""
+    home = entry.runtime_data
+    owners = {entry.entry_id: home_entities(home)} | {key: each.descriptions() for key, each in home.devices.items()}
+    for owner, descriptions in owners.items():
+        entities = [entity_type(home, owner, each) for each in descriptions if isinstance(each, described_by)]
+        add(entities, config_subentry_id=owner if owner in home.devices else None)

@@ -1,0 +1,152 @@
+"""The forms of an appliance: what it is, then its programme or its run time."""
+
+from collections.abc import Callable
+from typing import Any
+
+from homeassistant.config_entries import SubentryFlowResult
+from homeassistant.const import CONF_NAME
+
+from ..devices.appliance import ApplianceSettings
+from ..devices.load import LoadSettings
+from ..devices.memory import read_as
+from ..devices.programme import ProgrammeSettings
+from ..engine.rolling.windows import DayRule
+from .device import (
+    ACTIONS,
+    CLOCK,
+    DAYS,
+    FLAG,
+    HOLD,
+    NAME,
+    POWER_SENSOR,
+    PRIORITY,
+    SWITCH,
+    DeviceFlow,
+    Errors,
+    Fields,
+    minutes,
+    rows,
+)
+from .fields import choice, entity, number
+from .presets import COLD_STORES, PRESETS
+
+LONGEST_PROGRAMME = 720
+
+FIRST = {
+    CONF_NAME: NAME,
+    "preset": choice(PRESETS, "preset"),
+    "switch_entity": SWITCH,
+    "power_entity": POWER_SENSOR,
+}
+WINDOW = {"earliest": CLOCK, "ready_by": CLOCK, "daily": FLAG}
+DAY = {**DAYS, "earliest": CLOCK, "ready_by": CLOCK}
+
+
+class ApplianceFlow(DeviceFlow):
+    """Adds or changes an appliance."""
+
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask what it is, and for its plug."""
+        before = self.data.get("preset")
+        if form := self.ask("user", user_input, ApplianceSettings, FIRST, required=("preset",), last_step=False):
+            return form
+        if self.data["preset"] != before:
+            self.data = {key: self.data[key] for key in FIRST if key in self.data} | PRESETS[self.data["preset"]]
+        return await (self.async_step_load() if self.data["type"] == "load" else self.async_step_programme())
+
+    async def async_step_programme(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for the programme."""
+        phase = {"minutes": minutes(1, LONGEST_PROGRAMME), "power_kw": number(0, 100, "kW")}
+        fields = {
+            "duration_minutes": minutes(5, LONGEST_PROGRAMME),
+            "energy_kwh": number(0.01, 200, "kWh"),
+            **WINDOW,
+            "starting": {
+                "intercept": FLAG,
+                "start_entity": entity("button", "input_button"),
+                "start_actions": ACTIONS,
+                "quiet_minutes": minutes(1, 120),
+                "off_delay_minutes": minutes(0, 480),
+            },
+            "profile": {"learn": FLAG, "phases": rows("phase", phase, tuple(phase))},
+            "more": self._rare({**DAY, "skip": FLAG}),
+        }
+        form = self.ask("programme", user_input, ProgrammeSettings, fields, self._check_programme)
+        return form or self.finish(ProgrammeSettings, "type", "preset")
+
+    async def async_step_load(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for the run time and its rules."""
+        fields = {
+            "power_kw": number(0.001, 100, "kW"),
+            "run_minutes": minutes(0, 1440),
+            **WINDOW,
+            "switching": {
+                "min_on_minutes": minutes(0, 1440),
+                "min_off_minutes": minutes(0, 1440),
+                "max_off_minutes": minutes(15, 1440),
+                "max_run_minutes": minutes(15, 1440),
+                "must_on": rows("must_on", {"start": CLOCK, "end": CLOCK, **DAYS}, ("start", "end")),
+                "count_running_only": FLAG,
+                "on_when_released": FLAG,
+                "safe_to_stop": FLAG,
+            },
+            "more": self._rare({**DAY, "run_minutes": minutes(0, 1440), "skip": FLAG}),
+        }
+        form = self.ask("load", user_input, LoadSettings, fields, self._check_load)
+        return form or self.finish(LoadSettings, "type", "preset")
+
+    def _rare(self, day: Fields) -> Fields:
+        appliances = [other for other in self.others() if other.subentry_type == "appliance"]
+        options = [{"value": other.subentry_id, "label": other.title} for other in appliances]
+        if self.data.get("after") not in [other.subentry_id for other in appliances]:
+            self.data.pop("after", None)
+        return {
+            "other_days": rows("day", day, ("ready_by",)),
+            **({"after": choice(options)} if options else {}),
+            "request_entity": entity("binary_sensor", "input_boolean"),
+            "priority": PRIORITY,
+            "delay_cost_per_hour": number(0, 1000, f"{self._get_entry().data.get('currency', '')}/h"),
+            "margin_minutes": minutes(0, 720),
+            "running_above_w": number(0, 10_000, "W"),
+            "hold_minutes": HOLD,
+        }
+
+    def _check_order(self, data: dict[str, Any]) -> Errors:
+        afters = {other.subentry_id: other.data.get("after") for other in self.others()}
+        awaited = data.get("after")
+        while awaited in afters:
+            awaited = afters.pop(awaited)
+        return {"after": "circular_order"} if awaited and awaited == self.own_id else {}
+
+    def _check_programme(self, data: dict[str, Any]) -> Errors:
+        settings = read_as(ProgrammeSettings, data)
+        length = sum(phase.minutes for phase in settings.phases) or settings.duration_minutes
+        if length > LONGEST_PROGRAMME:
+            return {"phases": "programme_too_long"}
+        if not _fits(settings, lambda _: length):
+            return {"ready_by": "window_too_short"}
+        if sum(map(bool, (settings.switch_entity, settings.start_entity, settings.start_actions))) > 1:
+            return {"base": "one_way_to_start"}
+        if settings.intercept and not (settings.switch_entity and settings.power_entity and not settings.daily):
+            return {"intercept": "intercept_needs"}
+        return self._check_order(data)
+
+    def _check_load(self, data: dict[str, Any]) -> Errors:
+        settings = read_as(LoadSettings, data)
+        longest = max(rule.run_minutes or settings.run_minutes for rule in settings.rules)
+        if not _fits(settings, lambda rule: settings.run_minutes if rule.run_minutes is None else rule.run_minutes):
+            return {"run_minutes": "window_too_short"}
+        if settings.max_run_minutes and settings.max_run_minutes < max(longest, settings.min_on_minutes):
+            return {"max_run_minutes": "most_below_least"}
+        if settings.max_off_minutes and settings.max_off_minutes < settings.min_off_minutes:
+            return {"max_off_minutes": "most_below_least"}
+        if settings.count_running_only and not settings.power_entity:
+            return {"count_running_only": "needs_meter"}
+        if settings.safe_to_stop and (settings.on_when_released or data["preset"] in COLD_STORES):
+            return {"safe_to_stop": "not_safe_to_stop"}
+        return self._check_order(data)
+
+
+def _fits(settings: ApplianceSettings, needs: Callable[[DayRule], float]) -> bool:
+    """Tell whether every window has room for its run in whole quarter-hours."""
+    return all(rule.skip or rule.usable_minutes >= needs(rule) for rule in settings.rules)

@@ -1,0 +1,170 @@
+"""The forms of a battery: what it is, then how its inverter is told a mode."""
+
+from typing import Any
+
+from homeassistant.config_entries import SubentryFlowResult
+from homeassistant.const import CONF_NAME, PERCENTAGE
+
+from ..devices.battery import BatterySettings
+from ..devices.commands import power_scale
+from ..engine.rolling.modes import Mode
+from ..inputs.dashboard import Dashboard
+from .device import (
+    ACTIONS,
+    FLAG,
+    HOLD,
+    NAME,
+    NUMBER,
+    PERCENT,
+    POWER_SENSOR,
+    SWITCH,
+    DeviceFlow,
+    Errors,
+    Fields,
+    minutes,
+)
+from .fields import choice, entity, given, has_other_unit, number
+
+POWER = number(0.05, 1000, "kW")
+UNIT = choice(["W", "kW", PERCENTAGE])
+RENEW = minutes(1, 1440)
+POWERS = ("setpoint_entity", "charge_power_entity", "discharge_power_entity")
+OPTIONS = tuple(f"{mode}_option" for mode in Mode)
+MODE_ACTIONS = tuple(f"{mode}_actions" for mode in Mode)
+
+BY_NUMBER: Fields = {
+    "setpoint_entity": NUMBER,
+    "setpoint_inverted": FLAG,
+    "enable_entity": SWITCH,
+    "more": {"power_unit": UNIT, "renew_minutes": RENEW},
+}
+BY_SELECT: Fields = {
+    "mode_entity": entity("select", "input_select"),
+    "charge_power_entity": NUMBER,
+    "discharge_power_entity": NUMBER,
+    "more": {
+        "powers_are_limits": FLAG,
+        "setpoint_entity": NUMBER,
+        "setpoint_inverted": FLAG,
+        "enable_entity": SWITCH,
+        "power_unit": UNIT,
+        "renew_minutes": RENEW,
+    },
+}
+BY_ACTIONS: Fields = {
+    **dict.fromkeys(MODE_ACTIONS, ACTIONS),
+    "more": {"release_actions": ACTIONS, "renew_minutes": RENEW},
+}
+OF_A_METHOD = {*OPTIONS, *BY_SELECT, *BY_SELECT["more"], *BY_ACTIONS, *BY_ACTIONS["more"]}
+
+
+class BatteryFlow(DeviceFlow):
+    """Adds or changes a battery."""
+
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for the battery's figures."""
+        if not self.data and user_input is None:
+            self.data = await self._async_from_energy_dashboard()
+        fields = {
+            CONF_NAME: NAME,
+            "level_entity": entity("sensor", "number", "input_number"),
+            "capacity_kwh": number(0.1, 10_000, "kWh"),
+            "charge_kw": POWER,
+            "discharge_kw": POWER,
+            "method": choice(["select", "number", "actions", "none"], "battery_method"),
+            "power_entity": POWER_SENSOR,
+            "power_inverted": FLAG,
+            "more": {
+                "min_percent": PERCENT,
+                "max_percent": PERCENT,
+                "reserve_percent": PERCENT,
+                "efficiency_percent": number(30, 100, "%"),
+                "wear_cost": number(0, 1000, f"{self._get_entry().data.get('currency', '')}/kWh"),
+                "grid_charging": FLAG,
+                "grid_discharging": FLAG,
+                "min_mode_minutes": minutes(15, 480),
+                "hold_minutes": HOLD,
+            },
+        }
+        before, required = self.data.get("method"), ("level_entity",)
+        if form := self.ask(
+            "user", user_input, BatterySettings, fields, self._check, required=required, last_step=False
+        ):
+            return form
+        if self.data["method"] != before:
+            self.data = {key: value for key, value in self.data.items() if key not in OF_A_METHOD}
+        steps = {"number": self.async_step_number, "select": self.async_step_select, "actions": self.async_step_actions}
+        return await steps[self.data["method"]]() if self.data["method"] in steps else self.finish(BatterySettings)
+
+    async def async_step_number(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for the signed number."""
+        required = ("setpoint_entity",)
+        form = self.ask("number", user_input, BatterySettings, BY_NUMBER, self._check_powers, required=required)
+        return form or self.finish(BatterySettings)
+
+    async def async_step_select(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for the select and its numbers."""
+        check, required = self._check_select, ("mode_entity",)
+        form = self.ask("select", user_input, BatterySettings, BY_SELECT, check, required=required, last_step=False)
+        return form or await self.async_step_options()
+
+    async def async_step_options(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask which option means which mode."""
+        options = self._options(self.data)
+        self.data = {key: value for key, value in self.data.items() if key not in OPTIONS or value in options}
+        fields = dict.fromkeys(OPTIONS, choice(options))
+        form = self.ask("options", user_input, BatterySettings, fields, self._check_options, required=OPTIONS)
+        return form or self.finish(BatterySettings)
+
+    async def async_step_actions(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for the actions of each mode."""
+
+        def check(data: dict[str, Any]) -> Errors:
+            return {key: "actions_missing" for key in MODE_ACTIONS if key not in data}
+
+        return self.ask("actions", user_input, BatterySettings, BY_ACTIONS, check) or self.finish(BatterySettings)
+
+    async def _async_from_energy_dashboard(self) -> dict[str, Any]:
+        """Offer the first of its batteries that the home does not have yet. Its power is positive on discharge."""
+        taken = {other.data.get("level_entity") for other in self.others()} - {None}
+        for source in (await Dashboard.async_load(self.hass)).of_type("battery"):
+            if source.get("stat_soc") not in taken:
+                keys = {CONF_NAME: "name", "level_entity": "stat_soc", "capacity_kwh": "capacity"}
+                power = {"power_entity": source["stat_rate"], "power_inverted": True} if source.get("stat_rate") else {}
+                return given({ours: source.get(theirs) for ours, theirs in keys.items()}) | power
+        return {}
+
+    def _options(self, data: dict[str, Any]) -> list[str]:
+        state = self.hass.states.get(data["mode_entity"])
+        return list(state.attributes.get("options", [])) if state else []
+
+    def _check(self, data: dict[str, Any]) -> Errors:
+        if has_other_unit(self.hass, data["level_entity"], {PERCENTAGE}):
+            return {"level_entity": "not_percent"}
+        if max(data["min_percent"], data["reserve_percent"]) >= data["max_percent"]:
+            return {"max_percent": "levels_out_of_order"}
+        return {}
+
+    def _check_powers(self, data: dict[str, Any]) -> Errors:
+        for key in (key for key in POWERS if key in data):
+            if power_scale(self.hass, data[key], 1, data["power_unit"]) is None:
+                return {key: "not_power_setting"}
+        state = self.hass.states.get(data.get("setpoint_entity", ""))
+        return {"setpoint_entity": "not_signed"} if state and state.attributes.get("min", -1) >= 0 else {}
+
+    def _check_select(self, data: dict[str, Any]) -> Errors:
+        return self._check_powers(data) if self._options(data) else {"mode_entity": "no_options"}
+
+    def _check_options(self, data: dict[str, Any]) -> Errors:
+        """Two modes may share an option only where a power number tells them apart."""
+        self_use, hold, charge, discharge = (data[key] for key in OPTIONS)
+        signed, limited = "setpoint_entity" in data, "discharge_power_entity" in data
+        if self_use == charge or (charge == discharge and not signed):
+            return {"charge_option": "same_option"}
+        if hold == self_use and not (limited and data["powers_are_limits"]):
+            return {"hold_option": "same_option"}
+        if not signed and (
+            (hold == discharge and not limited) or (hold == charge and "charge_power_entity" not in data)
+        ):
+            return {"hold_option": "same_option"}
+        return {}

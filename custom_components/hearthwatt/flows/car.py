@@ -1,0 +1,86 @@
+"""The forms of a car: its charger, then what is wanted by when."""
+
+from typing import Any
+
+from homeassistant.config_entries import SubentryFlowResult
+from homeassistant.const import CONF_NAME, PERCENTAGE, UnitOfElectricCurrent
+from homeassistant.helpers import selector
+
+from ..devices.car import CarSettings
+from .device import (
+    CLOCK,
+    DAYS,
+    FLAG,
+    HOLD,
+    NAME,
+    NUMBER,
+    PERCENT,
+    POWER_SENSOR,
+    PRIORITY,
+    SWITCH,
+    DeviceFlow,
+    Errors,
+    minutes,
+    rows,
+)
+from .fields import choice, entity, has_other_unit, number
+
+AMPS = number(6, 80, "A")
+CHARGER = {
+    CONF_NAME: NAME,
+    "switch_entity": SWITCH,
+    "current_entity": NUMBER,
+    "plugged_entity": entity("binary_sensor", "input_boolean", "sensor"),
+    "level_entity": entity("sensor", "number", "input_number"),
+    "power_entity": POWER_SENSOR,
+    "phases": choice(["1", "3"]),
+    "max_amps": AMPS,
+    "more": {"min_amps": AMPS, "volts": number(100, 280, "V"), "priority": PRIORITY, "hold_minutes": HOLD},
+}
+
+
+class CarFlow(DeviceFlow):
+    """Adds or changes a car."""
+
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for the charger."""
+        form = self.ask("user", user_input, CarSettings, CHARGER, self._check, last_step=False)
+        return form or await self.async_step_needs()
+
+    async def async_step_needs(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for a level where the car reports one, and else for an amount of energy."""
+        fields: dict[str, Any] = {}
+        if (plugged := self.data.get("plugged_entity", "")).startswith("sensor."):
+            fields["plugged_states"] = selector.StateSelector({"entity_id": plugged, "multiple": True})
+        else:
+            self.data.pop("plugged_states", None)
+        rare = {
+            "other_days": rows("day", {**DAYS, "ready_by": CLOCK, "skip": FLAG}, ("ready_by",)),
+            "follow_surplus": FLAG,
+            "margin_minutes": minutes(0, 720),
+        }
+        if "level_entity" in self.data:
+            fields |= {"capacity_kwh": number(1, 500, "kWh"), "target_percent": PERCENT, "at_once_percent": PERCENT}
+            rare |= {"efficiency_percent": number(50, 100, "%"), "energy_kwh": number(0, 200, "kWh")}
+        else:
+            fields |= {"energy_kwh": number(0, 200, "kWh"), "at_once_kwh": number(0, 200, "kWh")}
+        fields |= {"ready_by": CLOCK, "more": rare}
+        return self.ask("needs", user_input, CarSettings, fields, _check_needs) or self.finish(CarSettings)
+
+    def _check(self, data: dict[str, Any]) -> Errors:
+        if data["min_amps"] > data["max_amps"]:
+            return {"max_amps": "most_below_least"}
+        if "current_entity" in data and "switch_entity" not in data:
+            return {"switch_entity": "needs_switch"}
+        if has_other_unit(self.hass, data.get("current_entity"), {UnitOfElectricCurrent.AMPERE, None}):
+            return {"current_entity": "not_current"}
+        if has_other_unit(self.hass, data.get("level_entity"), {PERCENTAGE}):
+            return {"level_entity": "not_percent"}
+        return {}
+
+
+def _check_needs(data: dict[str, Any]) -> Errors:
+    if data.get("plugged_entity", "").startswith("sensor.") and "plugged_states" not in data:
+        return {"plugged_states": "states_missing"}
+    least, most = ("at_once_percent", "target_percent") if "level_entity" in data else ("at_once_kwh", "energy_kwh")
+    return {least: "minimum_above_target"} if data[least] > data[most] else {}

@@ -1,0 +1,169 @@
+"""What the flows of all driven devices share: forms made from a device's settings, for adding and for changing."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import MISSING, fields as dataclass_fields
+from datetime import time
+from typing import Any
+
+from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigSubentry, ConfigSubentryFlow, SubentryFlowResult
+from homeassistant.const import CONF_NAME, UnitOfPower
+from homeassistant.data_entry_flow import section
+from homeassistant.helpers import config_validation as cv, entity_registry as er, selector
+import probatio
+
+from ..const import DOMAIN, EntryKind
+from ..devices.base import Settings
+from ..engine.rolling.windows import MONTHS, WEEKDAYS
+from .fields import choice, entity, given, has_other_unit, number
+
+type Fields = Mapping[str, Any]  # A selector for each setting, or more fields for a collapsed section.
+type Errors = dict[str, str]
+
+NAME = selector.TextSelector()
+FLAG = selector.BooleanSelector()
+CLOCK = selector.TimeSelector()
+ACTIONS = selector.ActionSelector()
+SWITCH = entity("switch", "input_boolean", "light", "fan")
+NUMBER = entity("number", "input_number")
+POWER_SENSOR = entity("sensor", device_class=["power"])
+PERCENT = number(0, 100, "%")
+PRIORITY = selector.NumberSelector({"min": -10, "max": 10, "step": 1})
+DAYS = {"weekdays": choice(WEEKDAYS, "weekday", many=True), "months": choice(MONTHS, "month", many=True)}
+LONGEST_NAME = 60
+# Two devices must not drive one of these.
+DRIVEN = ("switch_entity", "start_entity", "climate_entity", "mode_entity", "setpoint_entity", "current_entity")
+
+
+def minutes(low: float, high: float) -> selector.NumberSelector:
+    """Return a box for minutes."""
+    return number(low, high, "min")
+
+
+HOLD = minutes(1, 1440)
+
+
+def rows(translation_key: str, fields: Fields, required: tuple[str, ...]) -> selector.ObjectSelector:
+    """Return an editor for a list of records."""
+    described = {key: {"selector": field, "required": key in required} for key, field in fields.items()}
+    config: Any = {"multiple": True, "translation_key": translation_key, "fields": described}
+    return selector.ObjectSelector(config)
+
+
+def actions_error(data: Mapping[str, Any]) -> Errors:
+    """Find a list of actions that Home Assistant could not run."""
+    for key in (key for key in data if key.endswith("_actions")):
+        try:
+            cv.SCRIPT_SCHEMA(data[key])
+        except probatio.Invalid:
+            return {key: "bad_actions"}
+    return {}
+
+
+class DeviceFlow(ConfigSubentryFlow):
+    """Gathers a device's settings in `data`, flat, whatever the sections. A kind begins with `async_step_user`."""
+
+    def __init__(self) -> None:
+        self.data: dict[str, Any] = {}
+
+    async def async_step_reconfigure(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Go through the same forms, filled in."""
+        subentry = self._get_reconfigure_subentry()
+        self.data = {**subentry.data, CONF_NAME: subentry.title}
+        return await self.async_step_user()
+
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Show the first form."""
+        raise NotImplementedError
+
+    def ask(
+        self,
+        step_id: str,
+        user_input: Mapping[str, Any] | None,
+        settings: type[Settings],
+        fields: Fields,
+        check: Callable[[dict[str, Any]], Errors] = lambda data: {},
+        *,
+        required: tuple[str, ...] = (),
+        last_step: bool = True,
+    ) -> SubentryFlowResult | None:
+        """Return the form while it is unanswered or wrong. Once it is right, keep the answers and return None."""
+        errors: Errors = {}
+        values = self.data
+        if user_input is not None:
+            answers = dict(_flat(fields, user_input))
+            values = {key: value for key, value in self.data.items() if key not in answers} | given(answers)
+            if not (errors := self._common_errors(values, answers) or actions_error(values) or check(values)):
+                self.data = values
+                return None
+            # The frontend shows no error inside a section.
+            errors = {key if key in fields else "base": error for key, error in errors.items()}
+        schema = _schema(fields, _defaults(settings), values, (CONF_NAME, *required))
+        return self.async_show_form(step_id=step_id, data_schema=schema, errors=errors, last_step=last_step)
+
+    def finish(self, settings: type[Settings], *also: str) -> SubentryFlowResult:
+        """Store the settings that this kind has, and those named."""
+        known = {field.name for field in dataclass_fields(settings)} | set(also)
+        title, data = self.data[CONF_NAME].strip(), {key: value for key, value in self.data.items() if key in known}
+        if self.source != SOURCE_RECONFIGURE:
+            return self.async_create_entry(title=title, data=data)
+        subentry = self._get_reconfigure_subentry()
+        data["control"] = subentry.data.get("control", False)  # It may have been switched while the form was open.
+        return self.async_update_and_abort(self._get_entry(), subentry, title=title, data=data)
+
+    @property
+    def own_id(self) -> str | None:
+        """The id of the subentry that is being changed."""
+        return self._get_reconfigure_subentry().subentry_id if self.source == SOURCE_RECONFIGURE else None
+
+    def others(self) -> list[ConfigSubentry]:
+        """List the home's other devices."""
+        return [each for key, each in self._get_entry().subentries.items() if key != self.own_id]
+
+    def _common_errors(self, data: Mapping[str, Any], answers: Mapping[str, Any]) -> Errors:
+        name = data.get(CONF_NAME, "").strip()
+        if not 0 < len(name) <= LONGEST_NAME:
+            return {CONF_NAME: "bad_name"}
+        if name.casefold() in (other.title.casefold() for other in self.others()):
+            return {CONF_NAME: "name_taken"}
+        if has_other_unit(self.hass, answers.get("power_entity"), set(UnitOfPower)):
+            return {"power_entity": "not_power"}
+        entries = self.hass.config_entries.async_entries(DOMAIN)
+        others = [each for entry in entries for key, each in entry.subentries.items() if key != self.own_id]
+        taken = {other.data.get(key) for other in others for key in DRIVEN}
+        homes = {entry.entry_id for entry in entries if entry.data["kind"] == EntryKind.HOME}
+        for key in (key for key in DRIVEN if answers.get(key)):
+            registered = er.async_get(self.hass).async_get(answers[key])
+            if registered and registered.config_entry_id in homes:
+                return {key: "own_entity"}
+            if answers[key] in taken:
+                return {key: "driven_twice"}
+        return {}
+
+
+def _flat(fields: Fields, answers: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, field in fields.items():
+        if not isinstance(field, Mapping):
+            yield key, answers.get(key)
+        elif key in answers:
+            yield from _flat(field, answers[key])
+
+
+def _defaults(settings: type[Settings]) -> dict[str, Any]:
+    found = {field.name: field.default for field in dataclass_fields(settings) if field.default is not MISSING}
+    return given({key: value.isoformat() if isinstance(value, time) else value for key, value in found.items()})
+
+
+def _schema(
+    fields: Fields, defaults: Mapping[str, Any], values: Mapping[str, Any], required: tuple[str, ...]
+) -> probatio.Schema:
+    """Make a form. A setting with a default cannot be left empty; any other can be cleared."""
+    schema: dict[Any, Any] = {}
+    for key, field in fields.items():
+        if isinstance(field, Mapping):
+            schema[probatio.Required(key)] = section(_schema(field, defaults, values, required), {"collapsed": True})
+        elif key in defaults or (key in required and key in values):
+            schema[probatio.Required(key, default=values.get(key, defaults.get(key)))] = field
+        else:
+            marker = probatio.Required if key in required else probatio.Optional
+            schema[marker(key, description={"suggested_value": values[key]} if key in values else None)] = field
+    return probatio.Schema(schema)

@@ -1,0 +1,77 @@
+"""Sets a home's config entry up and takes it down."""
+
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.const import Platform
+from homeassistant.core import HassJob, HomeAssistant
+from homeassistant.helpers.start import async_at_started
+from homeassistant.util.hass_dict import HassKey
+
+from . import inputs
+from .const import DOMAIN
+from .coordinator import HomeConfigEntry, HomeCoordinator
+from .devices.memory import MemoryStore
+from .renames import follow_renames
+from .repairs import set_issue
+
+PLATFORMS = [
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.NUMBER,
+    Platform.SENSOR,
+    Platform.SWITCH,
+    Platform.TIME,
+]
+_RELOADING: HassKey[set[str]] = HassKey(f"{DOMAIN}_reloading")
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: HomeConfigEntry) -> bool:
+    """Add the entities now, and plan once Home Assistant has started."""
+    hass.data.setdefault(_RELOADING, set()).discard(entry.entry_id)
+    home = entry.runtime_data = HomeCoordinator(hass, entry)
+    await home.async_setup()
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    entry.async_on_unload(entry.add_update_listener(_async_reload_on_change))
+    entry.async_on_unload(follow_renames(hass, entry))
+    entry.async_on_unload(hass.async_add_shutdown_job(HassJob(home.controller.async_stop)))
+    entry.async_on_unload(async_at_started(hass, home.controller.start))
+    await _async_reload_on_change(hass, entry)  # A change during the set-up had no listener.
+    return True
+
+
+def _unchanged(entry: HomeConfigEntry) -> set[str]:
+    """Name the subentries whose devices have the settings that are stored."""
+    devices = entry.runtime_data.devices
+    return {key for key, subentry in entry.subentries.items() if key in devices and devices[key].data == subentry.data}
+
+
+async def _async_reload_on_change(hass: HomeAssistant, entry: HomeConfigEntry) -> None:
+    """Reload for any change but one that a device's own entities made."""
+    home = entry.runtime_data
+    same = (
+        (home.name, home.settings) == (entry.title, dict(entry.data))
+        and _unchanged(entry) == set(entry.subentries) == set(home.devices)
+        and all(device.title == entry.subentries[key].title for key, device in home.devices.items())
+    )
+    if not same and entry.entry_id not in hass.data[_RELOADING]:
+        hass.data[_RELOADING].add(entry.entry_id)
+        hass.config_entries.async_schedule_reload(entry.entry_id)
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: HomeConfigEntry) -> bool:
+    """Hand the devices back. When settings change, those that are not concerned stay as they are."""
+    reloading = entry.entry_id in hass.data[_RELOADING] and entry.disabled_by is None
+    await entry.runtime_data.controller.async_stop(keep=_unchanged(entry) if reloading else ())
+    set_issue(hass, entry.entry_id, "no_plan", entry.title, None)
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete what was stored."""
+    await MemoryStore(hass, entry).async_remove()
+    await inputs.async_remove_stores(hass, entry)
+
+
+def loaded_homes(hass: HomeAssistant) -> list[HomeCoordinator]:
+    """List the homes that are set up."""
+    entries = (entry for entry in hass.config_entries.async_entries(DOMAIN) if entry.state is ConfigEntryState.LOADED)
+    return [entry.runtime_data for entry in entries if isinstance(entry.runtime_data, HomeCoordinator)]
