@@ -8,7 +8,9 @@ import signal
 import sys
 import tempfile
 
+from .check import check
 from .client import DemoError
+from .furnish import furnish
 from .instance import PASSWORD, USERNAME, free_port, running, write_configuration
 from .recorded import replay
 
@@ -21,6 +23,7 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--port", type=int, help="the port (default: 8123, or any free one with --check)")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--bare", action="store_true", help="leave Hearthwatt unconfigured")
+    mode.add_argument("--check", action="store_true", help="print a plan and a switched device, and exit 0, or else 1")
     options = parser.parse_args()
     if (options.prices is None) != (options.day is None):
         parser.error("--prices and --day go together")
@@ -29,11 +32,15 @@ def parse() -> argparse.Namespace:
 
 async def run(options: argparse.Namespace, folder: Path) -> None:
     """Run the demo until it is stopped."""
-    port = free_port(options.port or 8123)
+    port = free_port(options.port or (0 if options.check else 8123))
     write_configuration(folder, port, replay(options.prices, options.day) if options.prices else None)
     async with running(folder, port) as client:
+        entry_id = "" if options.bare else await furnish(client)
         print(f"Home Assistant: {client.url}\nLogin: {USERNAME} / {PASSWORD}\nLog: {folder / 'console.log'}")
         print(f"Prices: replayed from {options.day}" if options.prices else "Prices: made up", flush=True)
+        if options.check:
+            await check(client, entry_id)
+            return
         print("Stop with Ctrl-C; nothing is kept.", flush=True)
         await asyncio.Event().wait()
 
@@ -46,9 +53,10 @@ def main() -> None:
         try:
             asyncio.run(run(options, Path(folder)))
         except DemoError as error:
-            sys.exit(str(error))
+            log = Path(folder, "console.log")
+            sys.exit(f"{log.read_text()[-4000:] if log.exists() else ''}{error}")
         except KeyboardInterrupt:
-            sys.exit(0)
+            sys.exit(int(options.check))
 
 
 main()

@@ -74,7 +74,7 @@ async def running(folder: Path, port: int) -> AsyncIterator[Client]:
 
     async def answers() -> bool:
         if process.returncode is not None:
-            raise DemoError(f"Home Assistant stopped:\n{console.read_text()[-3000:]}")
+            raise DemoError("Home Assistant stopped")
         with suppress(aiohttp.ClientError):
             async with session.get(f"{url}/manifest.json") as response:
                 return response.ok

@@ -1,0 +1,103 @@
+"""Sets Hearthwatt up for the simulated house, through the same forms that a user fills in."""
+
+from typing import Any
+
+from .client import Client, Json
+
+TARIFF = {"markup": 0.15, "vat_percent": 19, "selling": {"price": 0.08}}
+HOME: tuple[Json, ...] = (
+    {"next_step_id": "home"},
+    {
+        "name": "Home",
+        "price_entity": "sensor.electricity_price",
+        "weather_entity": "weather.made_up",
+        "import_limit_kw": 14,
+        "metering": {"grid_power_entity": "sensor.grid_power"},
+    },
+    TARIFF,
+    TARIFF,  # The form shows the final prices before it saves.
+)
+# For each: the subentry type, then the answer to each form.
+DEVICES: tuple[tuple[Any, ...], ...] = (
+    (
+        "appliance",
+        {
+            "name": "Dishwasher",
+            "preset": "dishwasher",
+            "switch_entity": "switch.dishwasher_plug",
+            "power_entity": "sensor.dishwasher_plug_power",
+        },
+        {"duration_minutes": 120, "energy_kwh": 1.6},
+    ),
+    (
+        "appliance",
+        {
+            "name": "Pool pump",
+            "preset": "pool_pump",
+            "switch_entity": "switch.pool_pump_relay",
+            "power_entity": "sensor.pool_pump_relay_power",
+        },
+        {"power_kw": 0.9, "run_minutes": 240, "earliest": "07:00:00"},
+    ),
+    (
+        "battery",
+        {
+            "name": "Battery",
+            "level_entity": "sensor.inverter_battery_level",
+            "power_entity": "sensor.inverter_battery_power",
+            "method": "select",
+            "more": {"min_percent": 5},
+        },
+        {
+            "mode_entity": "select.inverter_mode",
+            "charge_power_entity": "number.inverter_power",
+            "discharge_power_entity": "number.inverter_power",
+        },
+        {
+            "self_use_option": "Self-consumption",
+            "hold_option": "Standby",
+            "charge_option": "Forced charge",
+            "discharge_option": "Forced discharge",
+        },
+    ),
+    (
+        "car",
+        {
+            "name": "Car",
+            "switch_entity": "switch.wallbox_charging",
+            "current_entity": "number.wallbox_current",
+            "plugged_entity": "binary_sensor.wallbox_plugged_in",
+            "level_entity": "sensor.wallbox_car_level",
+            "power_entity": "sensor.wallbox_power",
+        },
+        {"capacity_kwh": 50},
+    ),
+    (
+        "solar",
+        {"name": "Roof", "peak_kw": 6, "production_entity": "sensor.pv_power", "limit_entity": "number.pv_limit"},
+    ),
+)
+
+
+async def add_home(client: Client) -> str:
+    """Add the home and its devices, and return its entry's id once there is a plan for all of them."""
+    entry_id = await client.add_entry(*HOME)
+    for kind, *answers in DEVICES:
+        await client.add_subentry(entry_id, kind, *answers)
+    for entity_id in controls():
+        await client.wait_for(entity_id)
+    await client.wait_for("sensor.home_planner_status", "ok", "shortfall")
+    return entry_id
+
+
+def controls() -> list[str]:
+    """Name the devices' control switches."""
+    return [f"switch.{first['name'].lower().replace(' ', '_')}_control" for _, first, *_ in DEVICES]
+
+
+async def furnish(client: Client) -> str:
+    """Set everything up, turn control on, and load the dishwasher. Return the home's entry id."""
+    entry_id = await add_home(client)
+    await client.call("switch.turn_on", entity_id=controls())
+    await client.call("button.press", entity_id="button.dishwasher_request_run")
+    return entry_id
