@@ -17,11 +17,13 @@ from .limits import Effort, Limits
 from .load_path import LoadPath, has_path
 from .room_path import RoomPath
 from .rounding import RUDE, Rounding
-from .search import FEW_CHOICES, SMALL_COST
+from .search import SMALL_COST
 from .slot_prices import SlotPrices
 
+FEW_ROOM_CHOICES = 24
+"""Up to this many levels × slots, rooms go straight to the MILP; up to three times as many, it gets a turn."""
 MANY_ROOM_CHOICES = 600
-"""Up to this many levels × slots, the MILP gets a turn if a grid limit has made the rounding miss a wish."""
+"""Up to this many, the MILP gets a turn if a grid limit has made the rounding miss a wish."""
 MANY_LOAD_SLOTS = 700
 """From this many slots in the windows of loads with minimum times, they are rounded before the MILP is tried."""
 TOO_MANY_LOAD_SLOTS = 3_000
@@ -71,13 +73,13 @@ def by_auto(case: Case, horizon: Horizon, limits: Limits) -> Outcome | None:
     loads = [a for a in case.appliances if isinstance(a, OnOffLoad) and has_path(a) and a.name not in awaited]
     choices = sum(len(room.steps_kw) - 1 for room in rooms) * case.slots
     load_slots = sum(int(horizon.mask(load.window).sum()) for load in loads)
-    rooms, loads = rooms if choices > FEW_CHOICES else [], loads if load_slots >= MANY_LOAD_SLOTS else []
+    rooms, loads = rooms if choices > FEW_ROOM_CHOICES else [], loads if load_slots >= MANY_LOAD_SLOTS else []
     if not rooms and not loads:
         return by_milp(case, horizon, limits)
     rounded, suffers = by_rounding(case, horizon, limits, rooms, loads)
     if rounded is None:
         return None
-    still_open = not rooms and load_slots < TOO_MANY_LOAD_SLOTS and rounded.gap > limits.gap
+    still_open = choices <= 3 * FEW_ROOM_CHOICES and load_slots < TOO_MANY_LOAD_SLOTS and rounded.gap > limits.gap
     if (still_open or (suffers and choices <= MANY_ROOM_CHOICES)) and (exact := by_milp(case, horizon, limits)):
         return replace(exact if exact.ledger.beats(rounded.ledger) else rounded, bound=max(exact.bound, rounded.bound))
     return rounded

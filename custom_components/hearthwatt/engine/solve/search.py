@@ -136,7 +136,7 @@ class Search:
         if tree.best is None or (effort > Effort.FIRST_PLAN and not large) or effort >= Effort.USUAL:
             tree.explore(*((1,) if effort == Effort.FIRST_PLAN else (24, 72)))
         if effort == Effort.UNLIMITED:
-            tree.hand_over(Work())
+            tree.hand_over(Work(2_000 if self.limits.effort < effort and tree.best is not None else np.inf))
         elif tree.best is None:
             tree.hand_over(Work(np.inf if self.problem.lenient else 200))
         elif effort == Effort.USUAL and self.matrix.rows < TOO_MANY_ROWS:

@@ -10,6 +10,9 @@ from ..case import Case
 from ..horizon import ON_KW, Floats
 from ..ledger import Ledger
 
+FRICTION = 0.04
+"""The share by which a battery's price worsens with each kW that it takes up, since its energy is limited."""
+
 
 class SlotPrices:
     """Prices a change in those assets' total power against a reference plan.
@@ -50,6 +53,7 @@ class SlotPrices:
         """Return each slot's cost, up to a constant."""
         taken_up = np.clip(change_kw, -self.take, self.give) * self.buffered
         cost = self.marginal * taken_up + self.case.grid.slot_costs(self.horizon, self.net_kw + change_kw - taken_up)
+        cost += FRICTION * taken_up**2 * np.abs(self.marginal)
         for month in self.case.grid.monthly_peaks:
             inside = self.horizon.mask(month.window)
             peak = self.net_kw[inside].max(initial=month.so_far_kw)

@@ -191,5 +191,5 @@ class Tree:
             known = self._strained[clashes].all()
             self._strained[clashes] = True
             self.polish(x)
-            if known or (work.checks < np.inf and self.best is not None):
+            if known or (not work.sub_problems and self.best is not None):
                 return

@@ -1,0 +1,79 @@
+"""The engine beside a plain model in PuLP, and its own model sent to HiGHS with and without PuLP."""
+
+from functools import partial
+
+import numpy as np
+import pulp
+
+from custom_components.hearthwatt.engine import parse_case, plan_case
+from custom_components.hearthwatt.engine.model.problem import Problem
+from custom_components.hearthwatt.engine.solve.build import add_assets
+from custom_components.hearthwatt.engine.solve.highs import Matrix, load
+from tests.engine.homes import busy_home, family
+
+from . import textbook
+from .timing import header, recorded, row, side_by_side, verdict
+
+
+def battery_only():
+    home = family(0)
+    return {
+        "slot_minutes": 60,
+        "slots": 36,
+        "base_load_kw": home["base_load_kw"][:144:4],
+        "grid": {key: home["grid"][key][:144:4] for key in ("buy", "sell")},
+        "generators": [{"name": "pv", "available_kw": home["generators"][0]["available_kw"][:144:4]}],
+        "batteries": home["batteries"],
+    }
+
+
+def _matrix(case):
+    problem = Problem()
+    case.grid.add_to(add_assets(problem, case, case.horizon()))
+    matrix = Matrix(problem)
+    return matrix, matrix.objective(problem.costs)[0]
+
+
+def _direct(case):
+    matrix, cost = _matrix(case)
+    highs = load(matrix.rules, cost, matrix.lower, matrix.upper, matrix.integers[:0])
+    highs.run()
+    return float(cost @ highs.getSolution().col_value)
+
+
+def _through_pulp(case):
+    matrix, cost = _matrix(case)
+    problem, bounds = (
+        pulp.LpProblem("same", pulp.LpMinimize),
+        zip(matrix.lower.tolist(), matrix.upper.tolist(), strict=True),
+    )
+    x = [problem.add_variable(f"x{column}", low, high) for column, (low, high) in enumerate(bounds)]
+    for linear, low, high in matrix.rules:
+        terms = [[] for _ in range(len(linear))]
+        for at, column, factor in zip(
+            linear.rows.tolist(), linear.columns.tolist(), linear.factors.tolist(), strict=True
+        ):
+            terms[at].append(factor * x[column])
+        for parts, constant in zip(terms, linear.constant.tolist(), strict=True):
+            if parts:
+                problem += pulp.lpSum(parts) == -constant if low == high else pulp.lpSum(parts) <= high - constant
+    problem += pulp.lpSum(float(cost[column]) * x[column] for column in np.flatnonzero(cost))
+    problem.solve(pulp.HiGHS(msg=False))
+    return pulp.value(problem.objective)
+
+
+def main():
+    header("Case", "Baseline", "Its s", "Its cost", "Engine s", "Cost", "Ratio", "Target")
+    cases = [(name, data, False, 1 / 3) for name, data in recorded("zhang-90-microgrid-peak")]
+    cases += [(name, data, False, None) for name, data in (*recorded("family-no-heating"), ("family", family(0)))]
+    for name, data, relaxed, target in [*cases, ("battery, 36 slots", battery_only(), True, 2)]:
+        jobs = partial(textbook.solve, data, relaxed=relaxed), partial(plan_case, parse_case(data))
+        (plain, cost), (ours, plan) = side_by_side(*jobs, repeats=101 if relaxed else 5)
+        outcome = f"{target:.2f}: {verdict(ours <= target * plain)}" if target else ""
+        row(name, "LP" if relaxed else "MILP", f"{plain:.4f}", cost, f"{ours:.4f}", plan.cost, ours / plain, outcome)
+    print()
+    header("The engine's relaxation of", "Through PuLP s", "Direct s", "Ratio", "Costs differ by")
+    for name, data in (("battery, 36 slots", battery_only()), ("family", family(0)), ("busy home", busy_home(1))):
+        case = parse_case(data)
+        (slow, one), (fast, other) = side_by_side(partial(_through_pulp, case), partial(_direct, case), repeats=11)
+        row(name, f"{slow:.4f}", f"{fast:.4f}", fast / slow, abs(one - other))

@@ -1,0 +1,39 @@
+"""The recorded family case, moved to other days of a recorded year."""
+
+import csv
+from datetime import datetime, timedelta
+import json
+
+import numpy as np
+
+from tests.shared import SHARED
+
+DAYS = (
+    *("2024-04-13", "2024-05-11", "2024-06-15", "2024-07-06", "2024-08-20", "2024-09-14"),
+    *("2024-10-12", "2024-11-20", "2024-12-11", "2025-01-14", "2025-02-18", "2025-03-21"),
+)
+
+
+def _rows(name):
+    with (SHARED / "data" / name).open(encoding="utf-8") as file:
+        return {datetime.fromisoformat(row["start"]): row for row in csv.DictReader(file)}
+
+
+def family_days():
+    """Yield the recorded case, then one day a month, then two days whose import price is negative too."""
+    recorded = json.loads((SHARED / "cases/family-no-heating.json").read_text(encoding="utf-8"))
+    yield "family-no-heating", recorded
+    prices, home = _rows("de-day-ahead.csv"), _rows("home-year.csv")
+    sunniest = max(float(row["pv_w"] or 0) for row in home.values())
+    for day, markup in [*((day, 0.18) for day in DAYS), ("2024-05-11", 0.03), ("2024-07-06", 0.03)]:
+        times = [datetime.fromisoformat(f"{day}T11:00Z") + timedelta(minutes=15 * slot) for slot in range(192)]
+        spot = np.array([float(prices[time.replace(minute=0)]["eur_per_mwh"]) / 1000 for time in times])
+        sun = [7 * float(home[time]["pv_w"] or 0) / sunniest for time in times]
+        buy = np.maximum(1.19 * spot + markup, spot)
+        yield (
+            f"{day}, buy from {buy.min():.2f}, sell from {spot.min():.2f}",
+            recorded
+            | {"base_load_kw": [float(home[time]["household_w"] or 0) / 1000 for time in times]}
+            | {"grid": recorded["grid"] | {"buy": buy.tolist(), "sell": spot.tolist()}}
+            | {"generators": [recorded["generators"][0] | {"available_kw": sun}]},
+        )

@@ -1,0 +1,40 @@
+"""Side-by-side timing, and tables."""
+
+import json
+from statistics import median
+from time import perf_counter
+
+from tests.shared import SHARED
+
+
+def side_by_side(*jobs, repeats=5):
+    """Run the jobs in turn, several times over. Return each one's median seconds and last result."""
+    seconds, results = [[] for _ in jobs], [None] * len(jobs)
+    for _ in range(repeats):
+        for number, job in enumerate(jobs):
+            began = perf_counter()
+            results[number] = job()
+            seconds[number].append(perf_counter() - began)
+    return [(median(times), result) for times, result in zip(seconds, results, strict=True)]
+
+
+def header(*titles):
+    row(*titles)
+    print("|" + "---|" * len(titles))
+
+
+def row(*cells):
+    print("| " + " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |")
+
+
+def verdict(met):
+    return "met" if met else "MISSED"
+
+
+def recorded(*names):
+    """Yield the recorded cases that are present."""
+    for name in names:
+        if (path := SHARED / f"cases/{name}.json").exists():
+            yield name, json.loads(path.read_text(encoding="utf-8"))
+        else:
+            print(f"({name} is skipped: ../shared is absent)")
