@@ -21,7 +21,7 @@ class TokenRefused(SourceError):  # noqa: N818
     """The source wants another token."""
 
     def __init__(self, source: str) -> None:
-        super().__init__("token_refused", source, retry_after=6 * 3600)
+        super().__init__("token_refused", source, retry_after=3600)
 
 
 class InputsUnavailable(HomeAssistantError):  # noqa: N818

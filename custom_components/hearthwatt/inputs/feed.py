@@ -97,6 +97,10 @@ class Feed(ABC):
             self._failed(SourceError("unreachable", self.name, "TimeoutError"), now)
         except SourceError as error:
             self._failed(error, now)
+        except Exception as error:  # A surprise must back off and be reported like any other failure.
+            if self.error is None:
+                LOGGER.exception("Unexpected error while reading %s", self.name)
+            self._failed(SourceError("failed", self.name, type(error).__name__), now)
         else:
             if self.error:
                 LOGGER.info("%s works again", self.name)
@@ -128,13 +132,13 @@ class Feed(ABC):
                 severity=ir.IssueSeverity.WARNING,
                 translation_key=self.issue,
                 translation_placeholders={
-                    "home": plain(self.home.entry.title),
+                    "home": _plain(self.home.entry.title),
                     "source": self.name,
-                    "reason": plain(str(self.error)),
+                    "reason": _plain(str(self.error)),
                 },
             )
 
 
-def plain(text: str) -> str:
+def _plain(text: str) -> str:
     """Keep foreign text from acting as Markdown or HTML."""
-    return "".join(f"\\{letter}" if letter in "\\`*[]<>|#~" else letter for letter in " ".join(text.split()))
+    return "".join(f"\\{letter}" if letter in "\\`*_[]<>|#~" else letter for letter in " ".join(text.split()))

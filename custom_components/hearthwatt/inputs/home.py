@@ -59,6 +59,7 @@ class HomeInputs:
         self._on_change = on_change
         self._home = Home(hass, entry, self._replan, self._save_later)
         self._store = _store(hass, entry)
+        self._stopped = False
         self._save_pending = False
         self._reading = 0
         self._watched: set[str] = set()
@@ -184,7 +185,7 @@ class HomeInputs:
 
     @callback
     def _save_later(self) -> None:
-        if not self._save_pending:
+        if not self._save_pending and not self._stopped:
             self._save_pending = True
             self._store.async_delay_save(self._stored, _SAVE_SECONDS)
 
@@ -195,6 +196,8 @@ class HomeInputs:
 
     @callback
     def _poke(self, _cause: object = None) -> None:
+        if self._stopped:
+            return
         for feed in self._feeds:
             feed.poke()
         if (wanted := {entity_id for feed in self._feeds for entity_id in feed.entity_ids}) != self._watched:
@@ -213,6 +216,7 @@ class HomeInputs:
             self._reading -= 1
 
     async def _async_stop(self) -> None:
+        self._stopped = True
         self._hass.data[HOMES].pop(self._entry.entry_id, None)
         if self._unwatch:
             self._unwatch()

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..engine.forecast.series import DAY, HOUR, Steps
 from .errors import SourceError
-from .feed import Feed, Home, plain
+from .feed import Feed, Home
 from .values import as_number, as_time, reading
 
 type _Reader = Callable[[HomeAssistant, str], Awaitable[Any]]
@@ -39,7 +39,7 @@ class SolarForecastFeed(Feed):
 
     def __init__(self, home: Home, entry_id: str) -> None:
         entry = home.hass.config_entries.async_get_entry(entry_id)
-        super().__init__(home, f"solar_{entry_id}", plain(entry.title or entry.domain) if entry else entry_id)
+        super().__init__(home, f"solar_{entry_id}", (entry.title or entry.domain) if entry else entry_id)
         self.power = Steps.of()
         self._entry_id = entry_id
 

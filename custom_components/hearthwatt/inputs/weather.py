@@ -110,7 +110,7 @@ def parse_forecast(rows: list[Mapping[str, Any]], kind: str, state: State, now: 
     units = state.attributes
     with reading(state.entity_id):
         timed = [(time, row) for row in rows or () if (time := as_time(row.get("datetime"))) and time < now + 5 * DAY]
-        points = [point for time, row in timed for point in _points(time, row, kind) if point[0] > now]
+        points = [point for time, row in timed for point in _points(time, row, kind) if point[0] > now - HOUR]
         present = {**units, "condition": state.state}
         points += [(now, present)] if points else [(now, present), (now + HOUR, present)]
 

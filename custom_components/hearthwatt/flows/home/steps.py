@@ -172,12 +172,11 @@ class HomeSteps(ConfigFlow):
 
     def _save_if_seen(self) -> ConfigFlowResult:
         """Save a tariff once its prices have been shown."""
-        data = self._tariff_data()
+        data = {CONF_KIND: EntryKind.HOME, **basics.to_data(self._basics), **self._tariff_data()}
         if problem := tariff.check(self.hass, data):
             return self._tariff_form({"base": problem})
         if any(data[key] != self._shown[key] for key in (CONF_BUY, CONF_SELL, CONF_CURRENCY)):
             return self._tariff_form({}, step="home_tariff_check")
-        data = {CONF_KIND: EntryKind.HOME, **basics.to_data(self._basics), **data}
         title = self._basics.get(CONF_NAME, "").strip()
         if self.source == SOURCE_RECONFIGURE:
             entry = self._get_reconfigure_entry()

@@ -87,6 +87,9 @@ def check(hass: HomeAssistant, data: Mapping[str, Any]) -> str | None:
         return "surcharge_incomplete"
     if const.CONF_MONTHLY_PRICE not in peak and peak.keys() & {const.CONF_MONTHLY_MINIMUM, const.CONF_MONTHLY_ENTITY}:
         return "monthly_price_needed"
+    meters = (const.CONF_GRID_POWER_ENTITY, const.CONF_IMPORT_METERS, const.CONF_MONTHLY_ENTITY)
+    if peak.get(const.CONF_MONTHLY_PRICE) and not any(key in data or key in peak for key in meters):
+        return "monthly_meter_needed"
     if CONF_ENTITY_ID in critical and not critical.get(const.CONF_PRICE):
         return "critical_price_needed"
     fetched = fetched_sources(data)

@@ -27,7 +27,7 @@ class Awattar(PriceSource):
 def parse(reply: Any) -> Prices:
     """Read rows in EUR/MWh."""
     with reading(NAME):
-        if other := {row["unit"].lower() for row in reply["data"]} - {"eur/mwh"}:
+        if other := {row["unit"].lower().replace(" ", "") for row in reply["data"]} - {"eur/mwh"}:
             raise SourceError("bad_unit", NAME, min(other))
         return Prices(
             from_keys(reply["data"], NAME, "start_timestamp", "end_timestamp", "marketprice").scaled(1e-3), "EUR"

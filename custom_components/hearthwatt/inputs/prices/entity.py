@@ -46,11 +46,10 @@ class EntitySource(PriceSource):
         entry_id = self.registered.config_entry_id if self.registered else None
         return self.hass.config_entries.async_get_entry(entry_id) if entry_id else None
 
-    def loaded_entry_id(self) -> str:
-        """Return the id of the entity's config entry, if that is running."""
-        if self.entry is None or self.entry.state is not ConfigEntryState.LOADED:
-            raise SourceError("unavailable", self.name)
-        return self.entry.entry_id
+    @property
+    def entry_id(self) -> str:
+        """The id of that config entry."""
+        return self.entry.entry_id if self.entry else ""
 
     async def _async_fetch(self, start: int, end: int) -> Prices:
         return parse_attributes(self._state(), self.hass.config.currency)
@@ -63,7 +62,7 @@ class EntitySource(PriceSource):
 
     def _siblings(self) -> list[er.RegistryEntry]:
         """Return the entities of the same config entry."""
-        return er.async_entries_for_config_entry(er.async_get(self.hass), self.entry.entry_id) if self.entry else []
+        return er.async_entries_for_config_entry(er.async_get(self.hass), self.entry_id)
 
 
 class ActionSource(EntitySource):
@@ -75,6 +74,15 @@ class ActionSource(EntitySource):
         """Leave out its gas sensors, whose prices the action does not give."""
         state = self.hass.states.get(self.entity_id)
         return super().fits() and not (state and str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)).endswith("m³"))
+
+    async def async_prices(self, start: int, end: int) -> Prices:
+        """Tell an integration that is not running yet from one that failed, so that it is asked again soon."""
+        try:
+            return await super().async_prices(start, end)
+        except SourceError as error:
+            if self.entry is None or self.entry.state is not ConfigEntryState.LOADED:
+                raise SourceError("unavailable", self.name) from error
+            raise
 
 
 async def async_day_by_day(read: Callable[[date], Awaitable[Steps]]) -> Steps:

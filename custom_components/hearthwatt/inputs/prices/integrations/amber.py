@@ -24,7 +24,7 @@ class Amber(EntitySource):
         if has_prices(state):
             rows = state.attributes.get("forecasts")
         else:
-            asked = {"config_entry_id": self.loaded_entry_id(), "channel_type": channel}
+            asked = {"config_entry_id": self.entry_id, "channel_type": channel}
             reply = await async_ask(self.hass, self.name, "amberelectric.get_forecasts", asked)
             with reading(self.name):
                 rows = reply["forecasts"]

@@ -23,7 +23,7 @@ class EasyEnergy(ActionSource):
 
         async def read(day: date) -> Steps:
             days = dict.fromkeys(("start", "end"), day.isoformat())
-            asked = {"config_entry": self.loaded_entry_id(), "granularity": "quarter", **days, **more}
+            asked = {"config_entry": self.entry_id, "granularity": "quarter", **days, **more}
             reply = await async_ask(self.hass, self.name, f"easyenergy.get_energy_{action}_prices", asked)
             with reading(self.name):
                 return from_keys(reply["prices"], self.name, "timestamp")

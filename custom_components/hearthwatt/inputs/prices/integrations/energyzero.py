@@ -25,7 +25,7 @@ class EnergyZero(ActionSource):
     async def _async_fetch(self, start: int, end: int) -> Prices:
         async def read(day: date) -> Steps:
             asked = {
-                "config_entry": self.loaded_entry_id(),
+                "config_entry": self.entry_id,
                 "start": day.isoformat(),
                 "end": day.isoformat(),
                 "incl_vat": self._all_in,

@@ -21,7 +21,6 @@ class Omie(ActionSource):
         country = "pt" if self.unique_id.startswith("pt") else "es"
 
         async def read(day: date) -> Steps:
-            self.loaded_entry_id()
             asked = {"date": day.isoformat(), "countries": [country]}
             reply = await async_ask(self.hass, self.name, "omie.get_prices_for_date", asked)
             with reading(self.name):

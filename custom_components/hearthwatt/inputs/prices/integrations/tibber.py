@@ -19,7 +19,6 @@ class Tibber(ActionSource):
     includes_vat = True
 
     async def _async_fetch(self, start: int, end: int) -> Prices:
-        self.loaded_entry_id()
         state = self.hass.states.get(self.entity_id)
         attributes = dict(state.attributes) if state else {}
         text = attributes.get(ATTR_UNIT_OF_MEASUREMENT) or (self.registered and self.registered.unit_of_measurement)

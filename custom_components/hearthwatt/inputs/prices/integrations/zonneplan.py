@@ -14,7 +14,7 @@ class Zonneplan(ActionSource):
 
     async def _async_fetch(self, start: int, end: int) -> Prices:
         asked = {
-            "config_entry": self.loaded_entry_id(),
+            "config_entry": self.entry_id,
             "interval": "quarter" if "quarter" in self.unique_id else "hour",
         }
         reply = await async_ask(self.hass, self.name, "zonneplan.get_electricity_prices", asked)
