@@ -10,6 +10,7 @@ from .const import CONF_KIND, DOMAIN, EntryKind
 from .flows.appliance import ApplianceFlow
 from .flows.battery import BatteryFlow
 from .flows.car import CarFlow
+from .flows.fhem import BridgeSteps
 from .flows.home import SUBENTRY_FLOWS, HomeSteps
 
 DEVICE_FLOWS: dict[str, type[ConfigSubentryFlow]] = {
@@ -20,7 +21,7 @@ DEVICE_FLOWS: dict[str, type[ConfigSubentryFlow]] = {
 }
 
 
-class HearthwattConfigFlow(HomeSteps, domain=DOMAIN):
+class HearthwattConfigFlow(HomeSteps, BridgeSteps, domain=DOMAIN):
     """Leads to the steps for the entry's kind."""
 
     VERSION = 1
@@ -28,7 +29,7 @@ class HearthwattConfigFlow(HomeSteps, domain=DOMAIN):
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Ask what to add."""
-        return self.async_show_menu(step_id="user", menu_options=[EntryKind.HOME.value])
+        return self.async_show_menu(step_id="user", menu_options=[kind.value for kind in EntryKind])
 
     async def async_step_reconfigure(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Change an entry."""

@@ -5,6 +5,7 @@ from typing import Any
 from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.core import HomeAssistant
 
+from . import fhem
 from .coordinator import HomeConfigEntry
 from .engine import dump_case
 from .inputs import TO_REDACT
@@ -12,6 +13,8 @@ from .inputs import TO_REDACT
 
 async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: HomeConfigEntry) -> dict[str, Any]:
     """Describe an entry. The user's own actions are left out, as they may hold a password."""
+    if fhem.is_bridge(entry):
+        return fhem.diagnostics(entry)
     home = entry.runtime_data
     memories = home.store.records()
     devices = {
