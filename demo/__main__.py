@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
 import signal
@@ -10,6 +11,7 @@ import tempfile
 
 from .check import check
 from .client import DemoError
+from .fhem.furnish import add_appliances, add_bridge, stand_in
 from .furnish import furnish
 from .instance import PASSWORD, USERNAME, free_port, running, write_configuration
 from .recorded import replay
@@ -21,6 +23,7 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--prices", type=Path, metavar="FILE", help="a CSV file of recorded prices")
     parser.add_argument("--day", type=date.fromisoformat, metavar="DATE", help="the day in it to replay as today")
     parser.add_argument("--port", type=int, help="the port (default: 8123, or any free one with --check)")
+    parser.add_argument("--fhem", action="store_true", help="add a stand-in FHEM with Homematic and FS20 devices")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--bare", action="store_true", help="leave Hearthwatt unconfigured")
     mode.add_argument("--check", action="store_true", help="print a plan and a switched device, and exit 0, or else 1")
@@ -34,8 +37,13 @@ async def run(options: argparse.Namespace, folder: Path) -> None:
     """Run the demo until it is stopped."""
     port = free_port(options.port or (0 if options.check else 8123))
     write_configuration(folder, port, replay(options.prices, options.day) if options.prices else None)
-    async with running(folder, port) as client:
+    async with stand_in() if options.fhem else nullcontext() as fhem, running(folder, port) as client:
         entry_id = "" if options.bare else await furnish(client)
+        if fhem and entry_id:
+            await add_bridge(client, fhem.server)
+            await add_appliances(client, entry_id)
+        if fhem:
+            print(f"FHEM stand-in: {fhem.server.url}, with the same login")
         print(f"Home Assistant: {client.url}\nLogin: {USERNAME} / {PASSWORD}\nLog: {folder / 'console.log'}")
         print(f"Prices: replayed from {options.day}" if options.prices else "Prices: made up", flush=True)
         if options.check:

@@ -49,6 +49,8 @@ def write_configuration(folder: Path, port: int, house: Json | None = None, extr
     server = {"server_host": ["127.0.0.1"], "server_port": port, "cors_allowed_origins": [], "ssl_profile": "modern"}
     server |= {"ip_ban_enabled": False, "login_attempts_threshold": -1, "use_x_frame_options": True}
     _store(folder, "http", 2, {"stable": server, "pending": None, "yaml_migration_done": True})
+    # Home Assistant's HTTP client starts mDNS, which would otherwise speak on the local network.
+    _store(folder, "core.network", 1, {"configured_adapters": ["lo", "lo0"]})
     # The onboarding steps that are skipped, and the two integrations below, would reach out to the internet.
     _store(folder, "onboarding", 4, {"done": ["core_config", "analytics", "integration"]})
     disabled = {"disabled_by": "user", "version": 1, "source": "system", "data": {}}

@@ -1,0 +1,53 @@
+"""Runs the stand-in beside the demo, and sets it up through the forms that a user fills in."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import NamedTuple
+
+from ..client import Client
+from ..instance import PASSWORD, USERNAME
+from .core import Fhem
+from .house import APPLIANCES, RadioHouse
+from .server import Server
+
+
+class StandIn(NamedTuple):
+    """A running server and the devices behind it."""
+
+    server: Server
+    house: RadioHouse
+
+
+@asynccontextmanager
+async def stand_in() -> AsyncIterator[StandIn]:
+    """Serve the house on a free port, with the demo's login."""
+    server = Server(Fhem())
+    server.login = f"{USERNAME}:{PASSWORD}"
+    house = RadioHouse(server.fhem)
+    await server.start()
+    try:
+        yield StandIn(server, house)
+    finally:
+        await server.stop()
+        server.fhem.close()
+
+
+async def add_bridge(client: Client, server: Server) -> str:
+    """Add a bridge with all the devices, and return its entry's id."""
+    addresses = [
+        f"FS20-{code.replace(' ', '')}".upper() if " " in code else f"HM-{code}"
+        for definition in server.fhem.select("TYPE=FS20,TYPE=CUL_HM")
+        if len(code := definition.internals["DEF"]) < 8
+    ]
+    login = {"url": server.url, "username": USERNAME, "password": PASSWORD}
+    return await client.add_entry({"next_step_id": "fhem"}, login, {"devices": addresses})
+
+
+async def add_appliances(client: Client, home_id: str) -> None:
+    """Let a home plan and drive the appliances."""
+    for appliance in APPLIANCES:
+        await client.add_subentry(home_id, "appliance", *appliance.answers())
+    controls = [f"switch.{appliance.slug}_control" for appliance in APPLIANCES]
+    for entity_id in reversed(controls):
+        await client.wait_for(entity_id)
+    await client.call("switch.turn_on", entity_id=controls)
