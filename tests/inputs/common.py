@@ -1,11 +1,19 @@
 """A home's inputs running by themselves, and made-up sources for them."""
 
 from datetime import datetime, timedelta
+from types import SimpleNamespace
 
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import SupportsResponse
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.util import dt as dt_util
-from pytest_homeassistant_custom_component.common import MockConfigEntry, async_fire_time_changed
+from pytest_homeassistant_custom_component.common import (
+    MockConfigEntry,
+    MockModule,
+    async_fire_time_changed,
+    mock_integration,
+    mock_platform,
+)
 
 from custom_components.hearthwatt.const import DOMAIN
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
@@ -53,6 +61,17 @@ def set_weather(hass, forecasts, **attributes):
 def hourly(hours=72, **values):
     first = dt_util.utcnow().replace(minute=0, second=0, microsecond=0)
     return [{"datetime": (first + timedelta(hours=hour)).isoformat(), **values} for hour in range(hours)]
+
+
+def offer_forecast(hass, wh_hours):
+    async def forecast(hass, entry_id):
+        return {"wh_hours": wh_hours}
+
+    mock_integration(hass, MockModule("sunny"), top_level_files={"energy.py"})
+    mock_platform(hass, "sunny.energy", SimpleNamespace(async_get_solar_forecast=forecast))
+    entry = MockConfigEntry(domain="sunny", title="Roof", state=ConfigEntryState.LOADED)
+    entry.add_to_hass(hass)
+    return entry
 
 
 def issues(hass):

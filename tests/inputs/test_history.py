@@ -1,7 +1,6 @@
 """Base load, monthly peaks and solar corrections from a real recorder's statistics."""
 
 from datetime import timedelta
-from types import SimpleNamespace
 
 from homeassistant.components.energy.data import async_get_manager
 from homeassistant.components.recorder import get_instance
@@ -11,10 +10,9 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.util import dt as dt_util
 import numpy as np
 import pytest
-from pytest_homeassistant_custom_component.common import MockConfigEntry, MockModule, mock_integration, mock_platform
 from pytest_homeassistant_custom_component.components.recorder.common import async_wait_recording_done
 
-from .common import at, issues
+from .common import at, issues, offer_forecast
 
 DAYS = 5
 MIDNIGHT = "2026-06-11T00:00+02:00"
@@ -126,17 +124,6 @@ async def test_a_meters_own_peak_counts_only_in_its_month(hass, freezer, start_h
     assert peaks(await home.read()) == [((0, 192), 6)]
     freezer.move_to("2026-07-01T00:00+02:00")
     assert peaks(await home.read()) == [((0, 192), 0)]
-
-
-def offer_forecast(hass, wh_hours):
-    async def forecast(hass, entry_id):
-        return {"wh_hours": wh_hours}
-
-    mock_integration(hass, MockModule("sunny"), top_level_files={"energy.py"})
-    mock_platform(hass, "sunny.energy", SimpleNamespace(async_get_solar_forecast=forecast))
-    entry = MockConfigEntry(domain="sunny", title="Roof", state=ConfigEntryState.LOADED)
-    entry.add_to_hass(hass)
-    return entry
 
 
 async def test_the_current_slot_leans_to_the_next_forecast_point(hass, freezer, start_home):
