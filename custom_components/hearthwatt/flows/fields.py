@@ -10,12 +10,22 @@ from homeassistant.helpers import selector
 import probatio
 
 
+class NumberBox(selector.NumberSelector):
+    """A box for a finite number of a sane size. NaN would pass any range."""
+
+    def __call__(self, data: Any) -> float:
+        """Validate a number."""
+        if not abs(value := super().__call__(data)) <= 1e7:
+            raise probatio.Invalid(f"Value {value} is out of range")
+        return value
+
+
 def number(low: float, high: float, unit: str | None = None) -> selector.NumberSelector:
-    """Return a box for any number in a range."""
+    """Return a box for any number in a range. The frontend fills a required one with `low`."""
     config = selector.NumberSelectorConfig(min=low, max=high, step="any", mode=selector.NumberSelectorMode.BOX)
     if unit:
         config["unit_of_measurement"] = unit
-    return selector.NumberSelector(config)
+    return NumberBox(config)
 
 
 def choice(

@@ -22,7 +22,7 @@ class SolarFlow(GeneratorFlow):
         entries = await async_forecast_entries(self.hass)
         options = [{"value": entry.entry_id, "label": f"{entry.title} ({entry.domain})"} for entry in entries]
         return {
-            probatio.Required(CONF_PEAK_KW): number(0.05, 10_000, "kWp"),
+            probatio.Required(CONF_PEAK_KW): number(0, 10_000, "kWp"),
             **optional({CONF_FORECAST_ENTRIES: choice(options, many=True)} if options else {}),
             probatio.Required("tilt", default=Panels.tilt): number(0, 90, "°"),
             probatio.Required("azimuth", default=180 if self.hass.config.latitude >= 0 else 0): number(0, 360, "°"),
@@ -53,6 +53,8 @@ class SolarFlow(GeneratorFlow):
         return {}
 
     def _check(self, data: Mapping[str, Any]) -> dict[str, str]:
+        if not data[CONF_PEAK_KW]:
+            return {CONF_PEAK_KW: "power_needed"}
         if set(data.get(CONF_FORECAST_ENTRIES, ())) & set(self._taken(CONF_FORECAST_ENTRIES)):
             return {CONF_FORECAST_ENTRIES: "counted_twice"}
         if has_other_unit(

@@ -44,6 +44,8 @@ async def test_panels_face_north_in_the_south(hass, open_form):
         ("solar", {"peak_kw": 5, "name": " "}, {"name": "name_needed"}),
         ("solar", {"peak_kw": 5, "limit_entity": "number.amps"}, {"limit_entity": "limit_unit"}),
         ("solar", {"peak_kw": 5, "production_entity": "sensor.amps"}, {"production_entity": "not_power_or_energy"}),
+        ("solar", {"peak_kw": 0}, {"peak_kw": "power_needed"}),
+        ("wind", {"rated_kw": 0}, {"rated_kw": "power_needed"}),
         ("wind", {"rated_kw": 2, "rated_speed": 2}, {"rated_speed": "speeds_out_of_order"}),
     ],
 )

@@ -1,6 +1,7 @@
 """Setting up and changing a home."""
 
 from homeassistant.components.energy.data import async_get_manager
+from homeassistant.data_entry_flow import InvalidData
 from homeassistant.helpers import entity_registry as er
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
@@ -46,6 +47,21 @@ async def test_changed_prices_are_shown_before_they_are_saved(hass, open_form):
     assert form["description_placeholders"]["prices"].endswith("| 22:00 | ≈ 0.1000 | **≈ 0.2500** | ≈ 0.0800 |")
     assert "**0.2000**" in first_row(await form.submit(vat_percent=None))
     assert (await form.submit())["data"]["buy"] == {"source": SENSOR | {"currency": "EUR"}, "markup": 0.1}
+
+
+async def test_the_preview_has_the_running_quarter_and_full_hours(hass, freezer, open_form):
+    freezer.move_to("2026-06-10T10:52+02:00")
+    set_prices(hass, "2026-06-10T10:00+02:00", [quarter / 100 for quarter in range(60)], 15)
+    rows = (await (await open_form()).submit())["description_placeholders"]["prices"].splitlines()
+    assert [row[:16] for row in rows[:2]] == ["| 10:45 | 0.0300", "| 11:00 | 0.0400"]
+
+
+async def test_prices_are_numbers(open_form):
+    form = await (await open_form()).submit(price_source="fixed")
+    with pytest.raises(InvalidData):
+        await form.submit(price="nan")
+    await form.submit(price=0.3, periods=NIGHT[0] | {"price": "0.1"})
+    assert (await form.submit())["data"]["buy"]["source"]["periods"] == NIGHT
 
 
 async def test_the_energy_dashboard_fills_the_forms(hass, open_form):

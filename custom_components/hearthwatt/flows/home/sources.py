@@ -10,14 +10,22 @@ import probatio
 from ...inputs.const import CONF_PERIODS, CONF_PRICE
 from ...inputs.prices import FIXED, awattar, energy_charts, entsoe, octopus
 from ...inputs.prices.fixed import MONTHS
-from ..fields import choice, number
+from ..fields import NumberBox, choice
 
 TOKEN = selector.TextSelector({"type": selector.TextSelectorType.PASSWORD})
 
 
 def price(currency: str) -> selector.NumberSelector:
-    """Return a box for a price per kWh."""
-    return number(-100_000, 100_000, f"{currency}/kWh")
+    """Return a box for a price per kWh. It has no lowest value, which the frontend would start it with."""
+    return NumberBox({"step": "any", "mode": selector.NumberSelectorMode.BOX, "unit_of_measurement": f"{currency}/kWh"})
+
+
+class _Periods(selector.ObjectSelector):
+    """Gives a list with numbers for prices; its parent also lets a lone mapping and numbers as text through."""
+
+    def __call__(self, data: Any) -> list[dict[str, Any]]:
+        rows = super().__call__(data if isinstance(data, list) else [data])
+        return [row | {CONF_PRICE: float(row[CONF_PRICE])} for row in rows]
 
 
 def periods(currency: str) -> selector.ObjectSelector:
@@ -29,7 +37,7 @@ def periods(currency: str) -> selector.ObjectSelector:
         "days": {"selector": choice(WEEKDAYS, "tariff_days", many=True)},
         "months": {"selector": choice(MONTHS, "tariff_months", many=True)},
     }
-    return selector.ObjectSelector(
+    return _Periods(
         {
             "fields": fields,
             "multiple": True,

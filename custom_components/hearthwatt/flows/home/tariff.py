@@ -25,7 +25,7 @@ FLAT = "flat"
 
 _COMMON = (const.CONF_MARKUP, const.CONF_GRID_FEE, const.CONF_VAT)
 _RARE = (const.CONF_GRID_FEE_PERIODS, const.CONF_FACTOR)
-_PREVIEW_HOURS = (0, 1, 2, 3, 6, 12)
+_PREVIEW_HOURS = (1, 2, 3, 6, 12)
 
 
 def schema(currency: str) -> probatio.Schema:
@@ -106,10 +106,9 @@ def check(hass: HomeAssistant, data: Mapping[str, Any]) -> str | None:
 
 
 def preview(data: Mapping[str, Any], known: Mapping[str, Steps]) -> dict[str, str]:
-    """Return the rows of a Markdown table of the coming hours' prices. An estimate is marked."""
-    now = dt_util.now()
-    hour = now.replace(minute=0, second=0, microsecond=0).astimezone(dt_util.UTC)
-    grid = TimeGrid(dt_util.as_utc(now), hour, _PREVIEW_HOURS[-1] + 1, 60)
+    """Return the rows of a Markdown table of prices now and on some coming hours. An estimate is marked."""
+    grid = TimeGrid.ahead(dt_util.utcnow())
+    into_the_hour = dt_util.now().minute // 15
     buy, sell = (price_side(data, side, known, grid) for side in (const.CONF_BUY, const.CONF_SELL))
 
     def cell(side: Side | None, part: str, slot: int) -> str:
@@ -118,7 +117,7 @@ def preview(data: Mapping[str, Any], known: Mapping[str, Steps]) -> dict[str, st
     rows = (
         f"| {dt_util.as_local(grid.time(slot)):%H:%M} | {cell(buy, 'source', slot)} "
         f"| **{cell(buy, 'final', slot)}** | {cell(sell, 'final', slot)} |"
-        for slot in _PREVIEW_HOURS
+        for slot in (0, *(4 * hours - into_the_hour for hours in _PREVIEW_HOURS))
     )
     return {"prices": "\n".join(rows), "currency": data[CONF_CURRENCY]}
 
