@@ -19,8 +19,10 @@ from . import inputs
 from .const import DOMAIN
 from .devices.appliance import Appliance
 from .devices.base import AnyDevice
-from .engine import DEFAULT_GAP, METHODS, CaseError, parse_case, plan_case
+from .engine import DEFAULT_GAP, METHODS, CaseError, plan_case
+from .engine.casefile import parse_homes
 from .engine.rolling.windows import DayRule, periods
+from .engine.trading import Neighbourhood, plan_neighbourhood
 from .home import loaded_homes
 from .overview import overview
 
@@ -80,7 +82,9 @@ async def _optimize(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
     case = options.pop("case")
 
     def solve() -> dict[str, Any]:
-        return plan_case(parse_case(case), **options, stop=stop).as_dict()
+        if isinstance(homes := parse_homes(case), Neighbourhood):
+            return plan_neighbourhood(homes, **options, stop=stop).as_dict()
+        return plan_case(homes, **options, stop=stop).as_dict()
 
     stop_listening = call.hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, callback(lambda _: stop.set()))
     try:

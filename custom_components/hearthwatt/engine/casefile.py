@@ -6,6 +6,7 @@ from typing import Any
 
 from .case import Case, parse_case
 from .schema import CaseError, shown
+from .trading import Neighbourhood, parse_neighbourhood
 
 MAX_BYTES = 20_000_000
 
@@ -40,14 +41,19 @@ def read_json(path: Path) -> Any:
         raise CaseError("is nested too deeply, or holds a number of thousands of digits") from None
 
 
-def read_case(path: Path) -> Case:
+def parse_homes(data: Any) -> Case | Neighbourhood:
+    """Return the one home in JSON data, or the several that trade. Raise CaseError if it is malformed."""
+    return parse_neighbourhood(data) if isinstance(data, dict) and "homes" in data else parse_case(data)
+
+
+def read_case(path: Path) -> Case | Neighbourhood:
     """Return the case in a case file or in a diagnostics download."""
     data = read_json(path)
     if not (isinstance(data, dict) and isinstance(data.get("data"), dict) and "slots" not in data):
-        return parse_case(data)
+        return parse_homes(data)
     if data["data"].get("case") is None:
         raise CaseError("is missing; download the diagnostics once the home has made a plan", "data.case")
     try:
-        return parse_case(data["data"]["case"])
+        return parse_homes(data["data"]["case"])
     except CaseError as error:
         raise error.inside("data.case") from None

@@ -5,24 +5,62 @@ from typing import Annotated
 
 import numpy as np
 
-from ..horizon import Decisions, Horizon
+from ..horizon import ON_KW, Decisions, Floats, Horizon
 from ..ledger import TOLERANCE, Ledger
 from ..model.home import Flow, HomeModel, cleaned
+from ..model.linear import Linear
 from ..plan import Wish
-from ..schema import Amount, AmountSeries, Efficiency, Name, Positive, Record, Series, record
+from ..schema import Amount, AmountSeries, CaseError, Efficiency, Name, Positive, Record, Series, record
 from .battery import Battery
+from .cycling import Cycling
 
 RANK = (Wish.HEAT_DEMAND, 0)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Chp(Record):
+class Chp(Cycling):
     """A combined heat and power unit. Its power and efficiency are the electric ones."""
 
     name: Name
     max_kw: Amount
     efficiency: Efficiency
     heat_to_power: Positive
+    min_kw: Amount = 0
+
+    def check(self) -> None:
+        """Refuse an inverted range, and minimum times for a unit that could keep them at no power."""
+        super().check()
+        if self.min_kw > self.max_kw:
+            raise CaseError("is above max_kw", "min_kw")
+        if max(self.min_on_slots, self.min_off_slots) > 1 and self.min_kw < 0.01:
+            raise CaseError("must be at least 0.01 where there are minimum times", "min_kw")
+
+    def owed_kw(self, horizon: Horizon) -> Floats:
+        """Return the power that the present run must still give. Heat from it that nobody needs is let go."""
+        return (horizon.index < self.held_on) * self.min_kw
+
+    def add_power(self, home: HomeModel) -> Linear:
+        """Add min_kw × on ≤ power ≤ max_kw × on, and the minimum times. Return the power."""
+        problem, horizon = home.problem, home.horizon
+        allowed, owed = horizon.index >= self.held_off, self.owed_kw(horizon)
+        power = problem.variables(allowed * self.max_kw, owed)
+        if self.min_kw:
+            on = problem.variables(allowed * 1.0, (owed > 0) * 1.0, integer=True)
+            problem.at_most(power, on * self.max_kw, allowed)
+            problem.at_least(power, on * self.min_kw, allowed)
+            self.add_cycling(problem, horizon, on, allowed, allowed)
+        home.supplies.append(Flow(power, allowed * self.max_kw))
+        home.readers.append(lambda x: {self.name: {"power_kw": cleaned(power.value(x))}})
+        return power
+
+    def replay_power(self, ledger: Ledger) -> Floats:
+        """Check the decisions, and return the power."""
+        power = ledger.power(self.name, "power_kw", self.max_kw)
+        on = power > max(self.min_kw / 2, ON_KW)
+        ledger.require((power < TOLERANCE) | (power > self.min_kw - TOLERANCE), self.name, "is below its minimum load")
+        ledger.require(on[: self.held_on], self.name, "stops too soon")
+        self.replay_cycling(ledger, self.name, on, open_end=True)
+        return power
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,11 +90,9 @@ class HeatPlant(Record):
         capacity += (self.boiler.max_kw if self.boiler else 0) + (self.store.discharge_kw if self.store else 0)
         heat = problem.shortfall(RANK, demand, demand - capacity)
         if chp := self.chp:
-            power = problem.variables(horizon.series(chp.max_kw))
+            power = chp.add_power(home)
             problem.pay(power * (gas / chp.efficiency))
-            home.supplies.append(Flow(power, horizon.series(chp.max_kw)))
-            home.readers.append(lambda x: {chp.name: {"power_kw": cleaned(power.value(x))}})
-            heat += power * chp.heat_to_power
+            heat += power * chp.heat_to_power - problem.variables(self._unwanted_kw(horizon))
         if boiler := self.boiler:
             fired = problem.variables(horizon.series(boiler.max_kw))
             problem.pay(fired * (gas / boiler.efficiency))
@@ -67,15 +103,23 @@ class HeatPlant(Record):
             heat += out - into
         problem.equal(heat, demand)
 
+    def _unwanted_kw(self, horizon: Horizon) -> Floats:
+        """Return the heat beyond the demand that the CHP cannot help making."""
+        owed = self.chp.owed_kw(horizon) * self.chp.heat_to_power if self.chp else 0
+        return np.maximum(owed - horizon.series(self.demand_kw), 0)
+
     def by_rule(self, horizon: Horizon) -> Decisions:
-        """Fire the boiler, and the CHP for what is left."""
+        """Fire the boiler, and the CHP for what is left. One with a minimum load only ends its present run."""
         left = horizon.series(self.demand_kw)
+        if self.chp:
+            left = np.maximum(left - self.chp.owed_kw(horizon) * self.chp.heat_to_power, 0)
         decisions = self.store.by_rule(horizon) if self.store else {}
         if self.boiler:
             decisions[self.boiler.name] = {"heat_kw": np.minimum(left, self.boiler.max_kw)}
             left = np.maximum(left - self.boiler.max_kw, 0)
-        if self.chp:
-            decisions[self.chp.name] = {"power_kw": np.minimum(left / self.chp.heat_to_power, self.chp.max_kw)}
+        if chp := self.chp:
+            power = chp.owed_kw(horizon) if chp.min_kw else np.minimum(left / chp.heat_to_power, chp.max_kw)
+            decisions[chp.name] = {"power_kw": power}
         return decisions
 
     def replay(self, ledger: Ledger) -> None:
@@ -83,7 +127,7 @@ class HeatPlant(Record):
         horizon = ledger.horizon
         unmet, gas_kw = horizon.series(self.demand_kw), horizon.series(0)
         if self.chp:
-            power = ledger.power(self.chp.name, "power_kw", self.chp.max_kw)
+            power = self.chp.replay_power(ledger)
             ledger.net_kw -= power
             unmet -= power * self.chp.heat_to_power
             gas_kw += power / self.chp.efficiency
@@ -93,6 +137,6 @@ class HeatPlant(Record):
             gas_kw += heat / self.boiler.efficiency
         if self.store:
             unmet += self.store.replay_store(ledger)
-        ledger.require(unmet > -TOLERANCE, "heat", "more is made than used")
+        ledger.require(unmet + self._unwanted_kw(horizon) > -TOLERANCE, "heat", "more is made than used")
         ledger.excess(RANK, "heat", "heat_demand", unmet, "kW")
         ledger.cost += float((gas_kw * horizon.series(self.gas_price)) @ horizon.hours)

@@ -12,6 +12,8 @@ from ..casefile import read_case
 from ..planner import DEFAULT_GAP, DEFAULT_TIME_LIMIT, METHODS, plan_case
 from ..schedule import printable, schedule
 from ..schema import CaseError
+from ..trading import Neighbourhood, plan_neighbourhood
+from ..trading.text import trading_schedule
 
 
 def _number(low: float, high: float) -> Callable[[str], float]:
@@ -56,6 +58,11 @@ def run(arguments: Namespace) -> int:
     except CaseError as error:
         print(printable(f"hearthwatt: {arguments.case}: {error}"), file=sys.stderr)
         return 2
-    plan = plan_case(case, method=arguments.method, gap=arguments.gap, time_limit=arguments.time_limit)
-    print(json.dumps(plan.as_dict()) if arguments.json else schedule(case, plan))
+    options = {"method": arguments.method, "gap": arguments.gap, "time_limit": arguments.time_limit}
+    if isinstance(case, Neighbourhood):
+        joint = plan_neighbourhood(case, **options)
+        print(json.dumps(joint.as_dict()) if arguments.json else trading_schedule(case, joint))
+    else:
+        plan = plan_case(case, **options)
+        print(json.dumps(plan.as_dict()) if arguments.json else schedule(case, plan))
     return 0

@@ -1,0 +1,107 @@
+"""What the homes' decisions and trades lead to, worked out without the solver. Arrays have a row a home."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..assets.grid import RANK, Grid
+from ..horizon import Decisions, Floats
+from ..ledger import Ledger
+from ..plan import Plan
+from ..replay import replay
+from .neighbourhood import Neighbourhood
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """Each home's replay, before it pays or is paid for its trades, and the connection's."""
+
+    ledgers: list[Ledger]
+    connection: Ledger
+    trade_kw: Floats
+    """Bought is positive."""
+
+    @cached_property
+    def net_kw(self) -> Floats:
+        """Each home's load less its generation."""
+        return np.array([ledger.net_kw for ledger in self.ledgers]) + self.trade_kw
+
+    @cached_property
+    def total(self) -> Ledger:
+        """The sum of all costs and misses."""
+        total = Ledger(self.connection.horizon, {}, self.connection.net_kw)
+        for ledger in (*self.ledgers, self.connection):
+            total.cost += ledger.cost
+            total.penalties += ledger.penalties
+            for rank, size in ledger.misses.items():
+                total.misses[rank] += size
+        return total
+
+    @cached_property
+    def shares(self) -> Floats:
+        """How these plans would split the connection's peak charges: by each home's import."""
+        imported = np.maximum(self.net_kw, 0) @ self.connection.horizon.hours + 1e-9
+        return np.asarray(imported / imported.sum())
+
+    def costs(self, alone: Accounts) -> Floats:
+        """Return what each home pays, beside its trades."""
+        return np.asarray([ledger.cost for ledger in self.ledgers] + alone.shares * self.connection.cost)
+
+    def burdens(self, alone: Accounts) -> Floats:
+        """Return that, less the value of what it has left in store."""
+        return np.asarray(self.costs(alone) + np.array([ledger.penalties for ledger in self.ledgers]))
+
+    def fails_anyone(self, alone: Accounts) -> bool:
+        """Tell whether a home misses a wish that it would meet alone."""
+        pairs = zip((*self.ledgers, self.connection), (*alone.ledgers, alone.connection), strict=True)
+        return any(together.misses_more_than(apart) for together, apart in pairs)
+
+
+def decisions_of(plan: Plan) -> Decisions:
+    """Return a plan's decisions as arrays."""
+    return {
+        name: {key: np.array(value) if isinstance(value, list) else value for key, value in decided.items()}
+        for name, decided in plan.assets.items()
+    }
+
+
+def pro_rata(net: Floats) -> Floats:
+    """Match the homes' surplus with their demand. Those on the larger side each trade the same share of theirs."""
+    demand, surplus = np.maximum(net, 0), np.maximum(-net, 0)
+    wanted, offered = demand.sum(axis=0), surplus.sum(axis=0)
+    traded = np.minimum(wanted, offered)
+    return np.asarray(demand * traded / np.maximum(wanted, 1e-12) - surplus * traded / np.maximum(offered, 1e-12))
+
+
+def net_of(neighbourhood: Neighbourhood, decisions: Sequence[Decisions]) -> Floats:
+    """Return each home's load less its generation."""
+    nets = []
+    for case, decided in zip(neighbourhood.cases, decisions, strict=True):
+        free = tuple(replace(each, grid_charging=True, grid_discharging=True) for each in case.batteries)
+        nets.append(replay(replace(case, batteries=free), case.horizon(), decided).net_kw)
+    return np.array(nets)
+
+
+def account(neighbourhood: Neighbourhood, decisions: Sequence[Decisions], trade_kw: Floats) -> Accounts:
+    """Replay every home. Raise ReplayError if a hard rule is broken."""
+    horizon, ledgers = neighbourhood.horizon, []
+    for case, decided, traded in zip(neighbourhood.cases, decisions, trade_kw, strict=True):
+        grid = without_limits(case.grid) if neighbourhood.connection else case.grid
+        load = (horizon.series(case.base_load_kw) - traded).tolist()
+        ledgers.append(replay(replace(case, grid=grid, base_load_kw=load, change_cost=0), case.horizon(), decided))
+        if neighbourhood.connection:  # A flat's own wires carry its trades too.
+            for what, sign in (("import_limit", 1), ("export_limit", -1)):
+                if (limit := getattr(case.grid, f"{what}_kw")) is not None:
+                    ledgers[-1].excess(RANK, "grid", what, sign * (ledgers[-1].net_kw + traded) - limit, "kW")
+    connection = Ledger(horizon, {}, np.sum([ledger.net_kw for ledger in ledgers], axis=0))
+    connection.require(np.abs(trade_kw.sum(axis=0)) < 1e-4, "trade", "does not balance")
+    if neighbourhood.connection:
+        neighbourhood.connection.replay(connection)
+    return Accounts(ledgers, connection, trade_kw)
+
+
+def without_limits(grid: Grid) -> Grid:
+    """Return only the tariff."""
+    return replace(grid, import_limit_kw=None, export_limit_kw=None)
