@@ -1,7 +1,6 @@
 """Plans a home at each quarter-hour, and shortly after a request or a change."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from enum import StrEnum
@@ -25,6 +24,7 @@ from .devices.battery import BatteryDevice
 from .devices.memory import MemoryStore
 from .devices.readings import Meter
 from .engine import Battery, Case, Charger, OnOffLoad, Plan, Programme, Room, plan_case
+from .engine.rolling.steady import change_cost
 from .engine.timegrid import TimeGrid
 from .inputs import HomeInputs, InputsUnavailable, PlannedDevices
 from .repairs import set_issue
@@ -32,7 +32,6 @@ from .schedule import Asset, Outlook, Schedule
 
 REPLAN_DELAY_SECONDS = 1
 TIME_LIMIT_SECONDS = 20
-CHANGE_COST_KWH = 0.02  # Changing a slot of the running plan must save what this much energy costs on average.
 RESERVED_NAMES = {"grid", "heat"}
 
 type HomeConfigEntry = ConfigEntry[HomeCoordinator]
@@ -200,7 +199,6 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
                 continue
             assets += own
             owners |= {asset.name: device.id for asset in own}
-        prices = inputs.grid.buy if isinstance(inputs.grid.buy, Sequence) else [inputs.grid.buy]
         case = Case(
             slot_minutes=grid.slot_minutes,
             slots=grid.slots,
@@ -208,7 +206,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             grid=inputs.grid,
             outdoor_c=inputs.outdoor_c,
             base_load_kw=inputs.base_load_kw,
-            change_cost=CHANGE_COST_KWH * sum(map(abs, prices)) / len(prices),
+            change_cost=change_cost(inputs.grid.buy),
             generators=tuple(replace(each, name=self.devices[each.name].name) for each in inputs.generators),
             appliances=tuple(asset for asset in assets if isinstance(asset, Programme | OnOffLoad)),
             chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .engine import Battery, Case, Charger, OnOffLoad, Plan, Programme, Room, Shortfall
+from .engine.rolling.steady import moved_on
 from .engine.timegrid import TimeGrid
 from .inputs import Inputs
 
@@ -36,8 +37,8 @@ class Outlook:
         """Return what the last plan gave an asset, moved to the new slots."""
         if self.last is None or name not in self.last.plan.assets:
             return None
-        power = self.last.plan.assets[name]["power_kw"][max(self.last.grid.slot_at(self.grid.start), 0) :]
-        return (*(max(kw, 0) for kw in power), *[0.0] * (self.grid.slots - len(power)))
+        gone = self.last.grid.slot_at(self.grid.start)
+        return moved_on(self.last.plan.assets[name]["power_kw"], gone, self.grid.slots)
 
 
 @dataclass(frozen=True)

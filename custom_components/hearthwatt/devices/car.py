@@ -13,6 +13,7 @@ from homeassistant.util import dt as dt_util
 
 from ..descriptions import NumberDescription, SensorDescription, TimeDescription
 from ..engine import Charger
+from ..engine.rolling.charging import charge_window
 from ..engine.rolling.windows import DAY, MINUTE, Clock, DayRule, Moment, periods
 from ..reasons import Reason
 from ..schedule import ON_KW, Outlook
@@ -202,12 +203,9 @@ class CarDevice(Device[CarSettings, CarMemory]):
         held, at_once = self.held_slots(outlook), self._urgent_kwh
         if hold and hold.state == "on":
             at_once, held = max(at_once, min(self._max_kw * (hold.until - grid.now) / MINUTE / 60, energy)), 0
-        needs = grid.slot_from(max(grid.time(held), grid.now) + timedelta(hours=energy / self._max_kw))
-        early, due = grid.slot_at(deadline - self.settings.margin_minutes * MINUTE), grid.slot_at(deadline)
-        end = needs if deadline <= grid.now else min(max(early, needs), max(due, 1))
         charger = Charger(
             name=self.name,
-            window=(held, min(max(end, held), grid.slots)),
+            window=charge_window(grid, energy / self._max_kw, deadline, self.settings.margin_minutes, held),
             energy_kwh=energy,
             min_kw=self._min_kw,
             max_kw=self._max_kw,
