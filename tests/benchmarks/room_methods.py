@@ -9,7 +9,7 @@ from tests.engine.homes import flats
 from . import textbook
 from .timing import header, recorded, row, side_by_side, verdict
 
-MILP_SECONDS = 5
+MILP_SECONDS = 3
 
 
 def _cell(plan):
@@ -32,8 +32,8 @@ def main():
     beside_the_bare_lp()
     print("\nEach cell: time, cost, and the furthest that a room is outside its band.\n")
     header("Rooms", "Minutes", "Bound", f"MILP, {MILP_SECONDS} s at most", "CRLP", "CRLP's error", "Auto")
-    for rooms in (1, 5, 10, 50, 100):
-        for minutes in (30, 20, 15, 10, 5, 1):
+    for rooms in (1, 5, 10, 15, 20, 25, 50, 100):
+        for minutes in (30, 20, 10, 5, 1):
             case = parse_case(flats(rooms, minutes))
             milp = plan_case(case, method="milp", time_limit=MILP_SECONDS)
             crlp, auto = plan_case(case, method="crlp"), plan_case(case)

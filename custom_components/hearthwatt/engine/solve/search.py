@@ -19,7 +19,7 @@ SMALL_COST = 4.0
 FEW_CHOICES = 48
 """A problem with no more integer columns than this, and as few either-or pairs, is solved exactly."""
 MANY_ROWS = 3_000
-"""Beyond this, a linear program takes too long to solve one for every rounding."""
+"""Beyond this, or twice as many columns, a linear program takes too long to solve one for every rounding."""
 TOO_MANY_ROWS = 5_000
 """Beyond this, HiGHS's search needs many seconds to improve on a rounding, so only `milp` waits for it."""
 MOST_TRIALS = 30
@@ -130,7 +130,7 @@ class Search:
         """Work on the gap: first here, where a node costs little, and then in HiGHS, which has cutting planes."""
         if self.small or self.limits.effort == Effort.UNLIMITED:
             effort = Effort.UNLIMITED
-        large = self.matrix.rows > MANY_ROWS
+        large = max(self.matrix.rows, self.matrix.size / 2) > MANY_ROWS
         if large and not tree.closed and (effort > Effort.FIRST_PLAN or tree.best is None):
             tree.rush()
         if tree.best is None or (effort > Effort.FIRST_PLAN and not large) or effort >= Effort.USUAL:

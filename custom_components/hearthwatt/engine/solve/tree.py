@@ -1,6 +1,7 @@
 """Branch and bound from the linear relaxation, which for a home is nearly always close to the optimum."""
 
 from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from ..horizon import Floats, Ints
 from .highs import Relaxation, Work, solve_mip
 
 WHOLE = 1e-6
+PATIENCE = 4
+"""After this many steps that cost little, a rush keeps what is whole, lest equal assets trade places for ever."""
 
 type Change = tuple[Ints, Any, Any]
 """Columns with new lower and upper bounds."""
@@ -128,8 +131,10 @@ class Tree:
         A step that costs too much is tried smaller, and each time that happens the search grows less choosy.
         """
         x, value = self.solve(node) if node else (self.root, self.bound)
-        tolerated = self.slack(x)
+        tolerated, steps = self.slack(x), count(1)
         while x is not None and value < self.cutoff:
+            if next(steps) % PATIENCE == 0 and value < self.bound + self.slack(x):
+                node = (*node, (self.matrix.integers, np.floor(x[self.matrix.integers] + WHOLE), np.inf))
             if not (changes := self._roundings(x := self._tidied(x))):
                 self.offer(x)
                 return
