@@ -51,6 +51,7 @@ class Grid(Record):
         problem.pay(bought * (home.buy * horizon.hours) - sold * (home.sell * horizon.hours))
 
         tempting = (home.sell > home.buy) & (most_bought > 0) & (most_sold > 0)
+        problem.tempting_slots += int(tempting.sum())
         problem.either(bought, sold, tempting)
         for flows_of_side, meter in ((home.loads, bought), (home.supplies, sold)):
             for flow in flows_of_side:

@@ -47,6 +47,8 @@ class Problem:
         self.eithers: list[Either] = []
         self.switched: list[Switched] = []
         self.unused: list[Ints] = []
+        self.tempting_slots = 0
+        """In how many slots a meter would gain by importing and exporting at once."""
         self.costs: list[Linear] = []
         self.penalties: list[Linear] = []
         self.nudges: list[Linear] = []

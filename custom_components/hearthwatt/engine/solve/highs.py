@@ -177,6 +177,7 @@ class Relaxation:
 def solve_mip(
     matrix: Matrix,
     cost: Floats,
+    bounds: tuple[Floats, Floats],
     pairs: Ints,
     start: Floats | None,
     limits: Limits,
@@ -194,15 +195,15 @@ def solve_mip(
 
     rules = [
         *matrix.rules,
-        (plain(flows) - plain(allowed) * matrix.upper[flows], -np.inf, 0),
+        (plain(flows) - plain(allowed) * bounds[1][flows], -np.inf, 0),
         (plain(allowed[index[0]]) + plain(allowed[index[1]]), -np.inf, 1),
     ]
     zeros = np.zeros(len(flows))
     highs = load(
         rules,
         np.r_[cost, zeros],
-        np.r_[matrix.lower, zeros],
-        np.r_[matrix.upper, zeros + 1],
+        np.r_[bounds[0], zeros],
+        np.r_[bounds[1], zeros + 1],
         np.r_[matrix.integers, allowed],
     )
     options = {f"mip_heuristic_run_{name}": work.sub_problems for name in ("rins", "rens", "root_reduced_cost")}

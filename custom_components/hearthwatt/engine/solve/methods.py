@@ -26,7 +26,7 @@ MANY_ROOM_CHOICES = 600
 """Up to this many, the MILP gets a turn if a grid limit has made the rounding miss a wish."""
 MANY_LOAD_SLOTS = 700
 """From this many slots in the windows of loads with minimum times, they are rounded before the MILP is tried."""
-TOO_MANY_LOAD_SLOTS = 3_000
+TOO_MANY_LOAD_SLOTS = 1_300
 """From this many, the MILP is tried only if the rounding misses a wish."""
 MANY_ROOMS = 10
 """From here on, the rooms even out each other's errors, so one coarser round will do."""

@@ -38,7 +38,7 @@ class Search:
 
     def __init__(self, problem: Problem, limits: Limits, *, priced: bool = False) -> None:
         self.priced = priced
-        self.prices: list[Floats] = []
+        self.prices: list[Floats] = [np.zeros(len(rule[0])) for rule in problem.rules] if priced else []
         """If `priced`, what one more unit on the right of each rule would cost the relaxation."""
         self.problem, self.limits = problem, limits
         self.matrix = matrix = Matrix(problem)
@@ -140,6 +140,18 @@ class Search:
         elif tree.best is None:
             tree.hand_over(Work(np.inf if self.problem.lenient else 200))
         elif effort == Effort.USUAL and self.matrix.rows < TOO_MANY_ROWS:
-            tree.hand_over(Work(80_000 / max(self.matrix.rows, 400), sub_problems=False))
-            if self.matrix.likely.sum() < FEW_CHOICES:
-                tree.hand_over(Work(200_000 / max(self.matrix.rows, 400)))
+            self._hand_over_briefly(tree)
+
+    def _hand_over_briefly(self, tree: Tree) -> None:
+        """Give HiGHS about a second's work.
+
+        Where selling often pays more than buying costs, no bound is tight enough to end the search in that time, so
+        the work goes into improving the plan near where it is.
+        """
+        rows = max(self.matrix.rows, 400)
+        if self.problem.tempting_slots > 8:
+            tree.hand_over(Work(120_000 / rows, sub_problems=False), tree.agreed())
+            return
+        tree.hand_over(Work(80_000 / rows, sub_problems=False))
+        if self.matrix.likely.sum() < FEW_CHOICES:
+            tree.hand_over(Work(200_000 / rows), tree.agreed() if rows > MANY_ROWS * 2 / 3 else ())

@@ -55,7 +55,9 @@ class Tree:
 
     def solve_root(self) -> None:
         """Solve the relaxation, which gives the first bound."""
-        self.root, self.bound = self.solve(())
+        self.root, bound = self.solve(())
+        if self.root is not None or self.best is None:  # With a solution at hand, "infeasible" is a numerical error.
+            self.bound = bound
 
     def clashes(self, x: Floats) -> Ints:
         """Return the either-or pairs that a solution breaks."""
@@ -180,12 +182,22 @@ class Tree:
         whole = x[self.matrix.integers].round()
         self.rush(((self.matrix.integers, whole, whole),))
 
-    def hand_over(self, work: Work) -> None:
+    def agreed(self) -> Node:
+        """Return the node that fixes whatever the relaxation and the best solution agree on."""
+        if self.best is None or self.root is None:
+            return ()
+        integers, flows = self.matrix.integers, np.r_[self.matrix.first, self.matrix.second]
+        same = integers[np.abs(self._tidied(self.root) - self.best)[integers] < WHOLE]
+        idle = flows[np.maximum(self.root, self.best)[flows] < WHOLE]
+        return (same, self.best[same].round(), self.best[same].round()), (idle, -np.inf, 0)
+
+    def hand_over(self, work: Work, node: Node = ()) -> None:
         """Let HiGHS search, adding binaries for either-or pairs until its solution breaks none."""
         while not self.closed:
             pairs, limits, gap = np.flatnonzero(self._strained), self.relaxation.limits, 0.99 * self.slack(self.best)
-            x, bound = solve_mip(self.matrix, self.cost, pairs, self.best, limits, gap, work)
-            self.bound = max(self.bound, min(bound, self.value))
+            x, bound = solve_mip(self.matrix, self.cost, self.bounds(node), pairs, self.best, limits, gap, work)
+            if not node:
+                self.bound = max(self.bound, min(bound, self.value))
             if x is None:
                 return
             x[self.matrix.integers] = x[self.matrix.integers].round()
