@@ -5,9 +5,10 @@ from typing import Any
 
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigFlow, ConfigFlowResult
 from homeassistant.const import CONF_CURRENCY, CONF_ENTITY_ID, CONF_NAME, CONF_SOURCE, CONF_TOKEN, CONF_TYPE, CONF_ZONE
+from homeassistant.setup import async_setup_component
 import probatio
 
-from ...const import CONF_KIND, EntryKind
+from ...const import CONF_KIND, DOMAIN, EntryKind
 from ...engine.forecast.series import Steps
 from ...inputs.const import CONF_BUY, CONF_PRICE, CONF_SELL, SAME_SOURCE
 from ...inputs.dashboard import Dashboard
@@ -39,6 +40,8 @@ class HomeSteps(ConfigFlow):
     async def async_step_home(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for the basics of a new home."""
         if user_input is None:
+            # With no entry yet the integration is not loaded, and `read_prices` helps most at this point.
+            await async_setup_component(self.hass, DOMAIN, {})
             dashboard = await Dashboard.async_load(self.hass)
             self._basics = basics.suggest(self.hass, dashboard, find_price_entities(self.hass))
             keys = {CONF_BUY: "number_energy_price", CONF_SELL: "number_energy_price_export"}
