@@ -57,6 +57,11 @@ def test_a_dear_day_lifts_the_estimate_and_fades():
     assert 0.3 >= prices[0] > prices[20] > prices[47] > 0.1
 
 
+def test_a_spike_is_not_expected_again():
+    history = past(FRIDAY, lambda time: 19 if (time.day, time.hour) == (11, 18) else 0.2)
+    assert forecast_prices(history, hours(FRIDAY), BERLIN)[0] == pytest.approx([0.2] * 48)
+
+
 def test_pv_repeats_the_last_days():
     power = forecast_pv(past(FRIDAY, lambda time: 4 * (time.hour == 13), days=3), hours(FRIDAY))
     assert power[:24] == pytest.approx([0] * 13 + [4] + [0] * 10)

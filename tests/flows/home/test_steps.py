@@ -78,6 +78,17 @@ async def test_the_energy_dashboard_fills_the_forms(hass, open_form):
     assert data["sell"]["source"]["price"] == 0.07
 
 
+@pytest.mark.parametrize(("entity_id", "selling"), [("sensor.price", "entity"), ("sensor.no_list", "flat")])
+async def test_the_dashboards_export_price_is_offered_if_it_can_be_read(hass, open_form, entity_id, selling):
+    set_prices(hass, TODAY, [0.1] * 24)
+    (await async_get_manager(hass)).data = {
+        "energy_sources": [{"type": "grid", "entity_energy_price_export": entity_id}]
+    }
+    form = await (await open_form()).submit()
+    assert form.values["selling"]["source"] == selling
+    assert (await form.submit())["type"] == "create_entry"
+
+
 async def test_an_integration_can_be_picked_from_the_list(hass, open_form):
     other = MockConfigEntry(domain="epex_spot")
     other.add_to_hass(hass)

@@ -68,6 +68,10 @@ SHAPES = {
     "newest first": ("p/kWh", {"slots": listed("valid_from", "valid_to", "rate", ("25", "-5"))[::-1]}),
     "milliseconds": ("EUR / MWh", {"x": listed("ts", None, "cost", (250, -50), lambda t: t.timestamp() * 1000)}),
     "local times": ("EUR/kWh", {"prices": listed("start", None, "price", stamp=lambda t: f"{t:%Y-%m-%d %H:%M}")}),
+    "unit in the rows": (
+        "ct/kWh",
+        {"data": listed("start_timestamp", None, "marketprice", (250, -50), unit="Eur/MWh")},
+    ),
     "mapping": ("c/kWh", {"curve": {iso(A): 25, iso(B): -5}}),
     "pairs": ("EUR/Wh", {"curve": [[iso(A), 0.00025], [iso(B), -0.00005]]}),
 }
@@ -117,6 +121,12 @@ async def test_a_row_with_no_end_is_not_stretched_over_a_gap(hass, read_prices, 
     prices = [{"time": A + timedelta(minutes=minute), "price": 0.1} for minute in minutes]
     hass.states.async_set("sensor.price", "0.1", {"unit_of_measurement": "EUR/kWh", "prices": prices})
     assert [(at(row["end"]) - at(row["start"])).seconds / 60 for row in await read_prices("sensor.price")] == lengths
+
+
+async def test_a_state_in_cents_over_a_list_in_euros_is_refused(hass, read_prices):
+    hass.states.async_set("sensor.price", "25", {"unit_of_measurement": "ct/kWh", "prices": EXPECTED})
+    with pytest.raises(ServiceValidationError, match="different units"):
+        await read_prices("sensor.price")
 
 
 async def test_the_repeated_hour_in_local_times(hass, read_prices):

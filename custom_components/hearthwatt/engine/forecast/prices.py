@@ -16,8 +16,11 @@ def forecast_prices(known: Steps, grid: TimeGrid, zone: tzinfo) -> tuple[Array, 
     """Return each slot's price, and whether it is an estimate. `known` holds at least one price."""
     known = known.between(min(known.until, grid.start.timestamp()) - 35 * DAY)
     edges = slot_edges(grid)
-    estimate = _PATTERN.extend(known, grid, zone)
-    estimate[np.isnan(estimate)] = np.average(known.value, weights=known.end - known.start)
+    # A lone spike would come back at its time of day for weeks.
+    low, high = np.percentile(known.value, (1, 99), method="inverted_cdf")
+    usual = Steps(known.start, known.end, np.clip(known.value, low, high))
+    estimate = _PATTERN.extend(usual, grid, zone)
+    estimate[np.isnan(estimate)] = np.average(usual.value, weights=known.end - known.start)
     # An estimate never invents a record price, such as a negative one for a device to chase.
-    estimate = np.clip(estimate, known.value.min(), known.value.max())
+    estimate = np.clip(estimate, low, high)
     return known.filled(edges, estimate), known.known(edges) < 0.999

@@ -1,6 +1,7 @@
 """The order of a home's forms: basics, the price source's own if it has one, and the tariff."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigFlow, ConfigFlowResult
@@ -49,6 +50,10 @@ class HomeSteps(ConfigFlow):
             self._before = {
                 side: {CONF_SOURCE: given({CONF_TYPE: FIXED, CONF_PRICE: price})} for side, price in prices.items()
             }
+            if entity_id := dashboard.entity("grid", "entity_energy_price_export"):
+                with suppress(SourceError):
+                    await async_fetch_prices(self.hass, source := {CONF_TYPE: ENTITY, CONF_ENTITY_ID: entity_id})
+                    self._before = {**self._before, CONF_SELL: {CONF_SOURCE: source}}
         return await self._async_basics("home", user_input)
 
     async def async_step_reconfigure_home(self, user_input: _Input = None) -> ConfigFlowResult:

@@ -52,6 +52,8 @@ def parse_attributes(state: State, home_currency: str | None = None) -> Prices:
         if not any(kind.fullmatch(attribute) for kind in _LISTS[:-1]) and _differ(merged, steps):
             raise SourceError("ambiguous", name, ", ".join(lists))
         merged = merged.over(steps)
+    if _state_disagrees(state, merged):
+        raise SourceError("two_units", name, state.state)
     return Prices(merged, currency)
 
 
@@ -110,6 +112,8 @@ def _unit(state: State, attribute: str, key: object, rows: _Rows, home_currency:
     text = attributes.get(ATTR_UNIT_OF_MEASUREMENT)
     if labelled := _UNIT_IN_KEY.fullmatch(str(key)):
         text = "/".join(labelled.groups())
+    elif parse_unit(own := rows[0].get("unit")):
+        text = own
     elif not text and key == "value_inc_vat":
         text = "GBP/kWh"  # Octopus Energy's event entities have no unit.
     elif not text and (unit := attributes.get("unit")):
@@ -119,6 +123,14 @@ def _unit(state: State, attribute: str, key: object, rows: _Rows, home_currency:
     if (parsed := parse_unit(text, likely, cents=cents)) is None:
         raise SourceError("bad_unit", state.entity_id, text)
     return parsed
+
+
+def _state_disagrees(state: State, steps: Steps) -> bool:
+    """Return whether the state is a listed price in cents or per MWh, so that the unit is the state's alone."""
+    unit, value = parse_unit(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)), as_number(state.state)
+    if unit is None or value is None or abs(price := value * unit.factor) <= 5 * abs(steps.value).max(initial=0):
+        return False
+    return any(np.isclose(steps.value * times, price, rtol=0.005).any() for times in (10, 100, 1000))
 
 
 def _differ(one: Steps, other: Steps) -> bool:
