@@ -73,6 +73,16 @@ DEVICES: tuple[tuple[Any, ...], ...] = (
         {"capacity_kwh": 50},
     ),
     (
+        "room",
+        {
+            "name": "Living room",
+            "climate_entity": "climate.living_room_thermostat",
+            "power_entity": "sensor.living_room_heater_power",
+        },
+        {"power_kw": 2},
+        {"comfort_min_c": 20, "comfort_max_c": 22},
+    ),
+    (
         "solar",
         {"name": "Roof", "peak_kw": 6, "production_entity": "sensor.pv_power", "limit_entity": "number.pv_limit"},
     ),

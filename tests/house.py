@@ -69,6 +69,12 @@ CAR = {
     "capacity_kwh": 50,
     "control": True,
 }
+ROOM = {
+    "subentry_type": "room",
+    "climate_entity": "climate.living_room_thermostat",
+    "power_entity": "sensor.living_room_heater_power",
+    "control": True,
+}
 
 
 def without(settings, *keys):

@@ -1,15 +1,21 @@
 """Climate entities."""
 
+from homeassistant.components.climate import ClimateEntityDescription
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from . import fhem
-from .fhem.bridge import BridgeConfigEntry
+from .entity import add_entities
+from .room_climate import RoomClimate
 
 PARALLEL_UPDATES = 0
 
 
-async def async_setup_entry(hass: HomeAssistant, entry: BridgeConfigEntry, add: AddConfigEntryEntitiesCallback) -> None:
+async def async_setup_entry(hass: HomeAssistant, entry: ConfigEntry, add: AddConfigEntryEntitiesCallback) -> None:
     """Add the entry's entities."""
-    add(fhem.entities(entry, Platform.CLIMATE))
+    if fhem.is_bridge(entry):
+        add(fhem.entities(entry, Platform.CLIMATE))
+    else:
+        add_entities(entry, add, ClimateEntityDescription, RoomClimate)

@@ -12,11 +12,13 @@ from .flows.battery import BatteryFlow
 from .flows.car import CarFlow
 from .flows.fhem import BridgeSteps
 from .flows.home import SUBENTRY_FLOWS, HomeSteps
+from .flows.room import RoomFlow
 
 DEVICE_FLOWS: dict[str, type[ConfigSubentryFlow]] = {
     "appliance": ApplianceFlow,
     "battery": BatteryFlow,
     "car": CarFlow,
+    "room": RoomFlow,
     **SUBENTRY_FLOWS,
 }
 

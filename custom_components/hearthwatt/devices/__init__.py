@@ -9,6 +9,7 @@ from .generator import GeneratorDevice
 from .load import LoadDevice
 from .plug_in import InterceptedProgramme
 from .programme import ProgrammeDevice
+from .room import SwitchedRoom, ThermostatRoom
 
 KINDS: dict[str, type[AnyDevice]] = {
     "battery": BatteryDevice,
@@ -20,6 +21,8 @@ KINDS: dict[str, type[AnyDevice]] = {
 
 def kind_of(subentry: ConfigSubentry) -> type[AnyDevice]:
     """Return the class that runs a subentry."""
+    if subentry.subentry_type == "room":
+        return ThermostatRoom if subentry.data.get("climate_entity") else SwitchedRoom
     if subentry.subentry_type != "appliance":
         return KINDS[subentry.subentry_type]
     if subentry.data["type"] == "load":

@@ -76,6 +76,10 @@ class Device[S: Settings, M: Memory]:
         """Name the entities without which it cannot be planned."""
         return ()
 
+    def reads(self, now: datetime) -> bool:
+        """Tell whether what its vital sensors show can be believed."""
+        return True
+
     @property
     def drivable(self) -> bool:
         """Whether there is any way to drive it."""

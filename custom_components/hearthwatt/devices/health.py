@@ -47,7 +47,7 @@ class Health:
         """Tell whether an entity has been silent for too long. A button's state is unknown until it is pressed."""
         state, key = self._hass.states.get(entity_id), (device.id, entity_id)
         if entity_id in device.vital_sensors():
-            state = state_of(self._hass, entity_id)
+            state = state_of(self._hass, entity_id) if device.reads(now) else None
         if state and state.state != STATE_UNAVAILABLE:
             self._silent_since.pop(key, None)
             return False

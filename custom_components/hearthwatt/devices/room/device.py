@@ -1,0 +1,235 @@
+"""What rooms share, whatever drives them: what they plan for, and the temperature that they aim at."""
+
+from datetime import datetime, timedelta
+from functools import cached_property
+import math
+from statistics import fmean
+from typing import Any
+
+from homeassistant.helpers.entity import EntityDescription
+
+from ...engine import Room
+from ...engine.rolling.comfort import Period
+from ...engine.rolling.heating import Course, Situation, set_course
+from ...engine.rolling.setpoint import Planned
+from ...engine.timegrid import TimeGrid
+from ...reasons import Reason
+from ...schedule import Outlook, Schedule
+from ..base import Device
+from ..readings import as_number
+from .entities import room_entities
+from .learning import Learner
+from .senses import Senses
+from .settings import MODES, RoomMemory, RoomSettings
+from .timetable import Timetable
+
+FROST_C = 7
+ASSUMED_OUTDOOR_C = {1: 5, -1: 28}
+SEASON_LASTS = timedelta(hours=12)
+WINDOW_AFTER = timedelta(seconds=50)  # Someone who only steps out is back by then.
+WINDOW_SLOTS = 2  # How long an open window is expected to stay open.
+SHED_K = 2  # How far past the band's edge the guard may let a room go.
+SILENT_FOR = timedelta(days=1)
+
+
+class RoomDevice(Device[RoomSettings, RoomMemory]):
+    """A room. Its plan becomes a setpoint inside the band, so a wrong model costs money and not comfort."""
+
+    kind = "room"
+    settings_type = RoomSettings
+    memory_type = RoomMemory
+    override_modes = ("on", "off", "comfort", "eco", "away")
+
+    celsius: float | None = None  # The last good reading.
+    window_open = False
+    _kw: float | None = None
+    _course: Course | None = None
+    _next_course: Course | None = None
+
+    def planned_setpoint(self, course: Course, planned: Planned, slot: int) -> float:
+        """Return the setpoint that carries the plan out."""
+        raise NotImplementedError
+
+    @cached_property
+    def learner(self) -> Learner:
+        """What learns its model."""
+        return Learner(self)
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        """What knows its comfort periods."""
+        return Timetable(self)
+
+    @property
+    def senses(self) -> Senses:
+        """What reads its entities."""
+        unit = self.hass.config.units.temperature_unit
+        return Senses(self.settings, self.home.settings.get("weather_entity"), unit, self.hass.states.get)
+
+    @property
+    def hvac_modes(self) -> list[str]:
+        """The modes of its own climate entity."""
+        return (
+            ["off", "heat", "cool", "heat_cool"] if self.settings.mode == "heat_cool" else ["off", self.settings.mode]
+        )
+
+    @property
+    def hvac_mode(self) -> str:
+        """The mode that the user has chosen."""
+        chosen = self.settings.hvac_mode
+        return chosen if chosen and chosen in self.hvac_modes else self.settings.mode
+
+    @property
+    def sign(self) -> int:
+        """1 while it heats, and -1 while it cools."""
+        mode = self.settings.mode if self.hvac_mode == "off" else self.hvac_mode
+        return -1 if mode == "cool" or (mode == "heat_cool" and self.memory.cooling) else 1
+
+    @property
+    def off(self) -> bool:
+        """Whether it is only kept from freezing."""
+        hold = self.memory.hold
+        return hold.state == "off" if hold else self.hvac_mode == "off"
+
+    def period(self, now: datetime) -> Period:
+        """Return the period in force."""
+        return self.timetable.periods(TimeGrid.ahead(now, hours=0.25))[0]
+
+    def actuators(self) -> list[str | None]:
+        """Name its thermostat or its switch."""
+        return [self.settings.climate_entity or self.settings.switch_entity]
+
+    def vital_sensors(self) -> list[str | None]:
+        """Name what measures its temperature."""
+        return [self.settings.temperature_entity or self.settings.climate_entity]
+
+    def reads(self, now: datetime) -> bool:
+        """Tell whether its temperature is believable. A sensor with a flat battery keeps its last value for ever."""
+        sensor = self.senses.state(self.settings.temperature_entity)
+        return self.senses.celsius is not None and not (sensor and now - sensor.last_reported > SILENT_FOR)
+
+    def observe(self, now: datetime) -> None:
+        """Follow the temperature, the window and the compressor, and learn."""
+        senses, memory, schedule = self.senses, self.memory, self.home.schedule
+        if (celsius := senses.celsius) is not None:
+            if self.celsius is None and schedule:
+                self.home.request_replan()
+            self.celsius = celsius
+        window = senses.window
+        if self.window_open != (window is not None and now - window.last_changed >= WINDOW_AFTER):
+            self.window_open = not self.window_open
+            self.changed(replan=True)
+        self._kw = senses.drawn_kw(self.sign, self.meter.kw)
+        if (on := self.running()) is not None and on != memory.on:
+            memory.on, memory.since = on, None if memory.on is None else now
+        if (outdoor_c := senses.outdoor_c) is None and schedule and schedule.inputs.outdoor_c:
+            outdoor_c = schedule.inputs.outdoor_c[schedule.slot(now)]
+        self.timetable.observe(now)
+        self.learner.observe(now, outdoor_c, None if self.fault else self._kw)
+
+    def running(self) -> bool | None:
+        """Tell whether it heats or cools now."""
+        return None if self._kw is None else self._kw != 0
+
+    def assets(self, outlook: Outlook) -> list[Room]:
+        """Plan it from its temperature now, on the forecast or else on the weather as it is."""
+        self._next_course, grid = None, outlook.grid
+        if self.fault or self.celsius is None:
+            return []
+        measured = self.senses.outdoor_c
+        outdoor = outlook.inputs.outdoor_c or (None if measured is None else [measured] * grid.slots)
+        if self.hvac_mode == "heat_cool":
+            self._choose_season(grid.now, self.celsius, fmean(outdoor[: grid.slots // 2]) if outdoor else None)
+        keys: dict[str, Any] = {"priority": self.settings.priority, "previous_kw": outlook.previous_kw(self.name)}
+        if since := self.memory.since:
+            keys["on_for_slots" if self.memory.on else "off_for_slots"] = max(-grid.slot_from(since), 0)
+        pinned_slots, pinned_c = self._pinned(self.held_slots(outlook), grid.slots)
+        situation = Situation(
+            sign=self.sign,
+            celsius=self.celsius,
+            outdoor_c=outdoor or [ASSUMED_OUTDOOR_C[self.sign]] * grid.slots,
+            periods=self.timetable.periods(grid),
+            pinned_slots=pinned_slots,
+            pinned_c=pinned_c,
+            engine_keys=keys,
+        )
+        self._next_course = set_course(self.name, self.settings, self.learner.learnt, situation, grid)
+        return [self._next_course.room]
+
+    def _choose_season(self, now: datetime, celsius: float, outdoor_c: float | None) -> None:
+        memory = self.memory
+        settles_c = celsius if outdoor_c is None else outdoor_c + self.learner.learnt.model.free_heat_c
+        may_change = memory.season_since is None or now - memory.season_since >= SEASON_LASTS
+        if self.settings.season(self.sign, celsius, settles_c, may_change=may_change) != self.sign:
+            memory.cooling, memory.season_since = not memory.cooling, now
+
+    def _pinned(self, held_slots: int, all_slots: int) -> tuple[int, float | None]:
+        """Return for how many slots something outranks the plan, and its setpoint; None is off."""
+        hold, sign = self.memory.hold, self.sign
+        if hold and hold.by_hand:
+            return held_slots, self.settings.band("away")[sign > 0] if hold.state == "on" else as_number(hold.state)
+        if self.off:
+            return held_slots if hold else all_slots, FROST_C if sign > 0 else None
+        if self.window_open:
+            return WINDOW_SLOTS, self.settings.edge("away", sign)
+        return (held_slots, self.settings.edge("comfort", -sign)) if hold and hold.state == "on" else (0, None)
+
+    def adopt(self, schedule: Schedule) -> None:
+        """Take the plan, with the course that it was made on."""
+        super().adopt(schedule)
+        self._course = self._next_course
+
+    def setpoint_c(self, now: datetime) -> float | None:
+        """Return the temperature to aim at now; None is off. With no plan, it is the band's edge."""
+        schedule, course, sign = self.home.schedule, self._course, self.sign
+        pinned, setpoint = self._pinned(1, 1)
+        if not pinned:
+            setpoint = self.settings.edge(self.period(now), sign)
+            if self.cap_kw is not None:
+                return setpoint - sign * SHED_K
+            if (
+                schedule
+                and course
+                and course.sign == sign
+                and math.isfinite(course.edges_c[slot := schedule.slot(now)])
+            ):
+                planned = self.planned_setpoint(course, schedule.plan.assets[self.name], slot)
+                return sign * max(sign * planned, sign * setpoint)
+        elif self.cap_kw is not None and setpoint is not None:
+            return sign * min(sign * setpoint, sign * self.settings.edge(self.period(now), sign) - SHED_K)
+        return setpoint
+
+    def sheddable_kw(self) -> float:
+        """Return its draw."""
+        return abs(self._kw or 0)
+
+    def power_range_kw(self, now: datetime) -> tuple[float, float]:
+        """Allow all or nothing."""
+        return math.inf, self.planned_kw(now)
+
+    def plan_reason(self, now: datetime) -> Reason:
+        """Explain the plan."""
+        schedule, course, mode = self.home.schedule, self._course, MODES[self.sign]
+        if self.off or self.window_open:
+            return Reason("room_off" if self.off else "room_window")
+        span = next((span for span in self.spans if span[1] > now), None)
+        if span is None or schedule is None or course is None:
+            return Reason("idle")
+        if span[0] > now:
+            return Reason(f"room_{mode}_waits", span[0])
+        planned, slot = schedule.plan.assets[self.name], schedule.slot(now)
+        ahead = course.sign * (planned["temperature_c"][slot] - self.settings.edge(self.period(now), course.sign))
+        return Reason(f"room_{mode}_ahead" if ahead > 0.05 + 1.5 * course.ripple_k else f"room_{mode}_holds")
+
+    def series(self) -> dict[str, Any]:
+        """Return its planned temperature, and its band."""
+        schedule = self.home.schedule
+        if not schedule or not self._course:
+            return {}
+        low, high = zip(*map(self.settings.band, self.timetable.periods(schedule.grid)), strict=True)
+        planned = [round(celsius, 2) for celsius in schedule.plan.assets[self.name]["temperature_c"]]
+        return {"temperature_c": planned, "min_c": list(low), "max_c": list(high)}
+
+    def descriptions(self) -> list[EntityDescription]:
+        """List its entities."""
+        return room_entities(self)

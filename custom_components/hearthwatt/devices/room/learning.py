@@ -1,0 +1,69 @@
+"""Keeps a room's diary, and refits its model once a day."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ...engine.forecast.room import Learnt, refit
+from ...engine.forecast.room_diary import Diary
+from .recorded import async_recorded_diary
+from .settings import MODES
+
+if TYPE_CHECKING:
+    from .device import RoomDevice
+
+REFIT_AFTER = timedelta(days=1)
+# What was learnt under other values of these does not hold.
+_BASIS = ("power_kw", "heat_pump", "building", "strength", "time_constant_hours", "gain_c_per_kw", "free_heat_c")
+
+
+class Learner:
+    """The diary lives in memory. After a start, the recorder fills in the days before."""
+
+    def __init__(self, room: RoomDevice) -> None:
+        self._room, self._diary = room, Diary()
+        self._filled = self._busy = False
+        memory, settings = room.memory, room.settings
+        basis = repr([*(getattr(settings, key) for key in _BASIS), bool(settings.power_entity)])
+        if memory.learnt_for != basis:
+            memory.learnt, memory.learnt_for, memory.fitted_at = {}, basis, None
+
+    @property
+    def learnt(self) -> Learnt:
+        """The model for this season."""
+        room = self._room
+        return room.memory.learnt.get(MODES[room.sign]) or room.settings.first_guess(room.sign)
+
+    def observe(self, now: datetime, outdoor_c: float | None, kw: float | None) -> None:
+        """Note the present, leaving out times with the window open, and refit if that is due."""
+        room = self._room
+        self._diary.note(now.timestamp(), None if room.senses.window else room.senses.celsius, outdoor_c, kw)
+        fitted_at = room.memory.fitted_at
+        due = fitted_at is None or not fitted_at <= now < fitted_at + REFIT_AFTER
+        if (due or not self._filled) and not self._busy and room.home.controller.active:
+            self._busy = True
+            task = self._async_learn(now, due=due)
+            room.home.config_entry.async_create_background_task(room.hass, task, "hearthwatt room", eager_start=False)
+
+    async def _async_learn(self, now: datetime, *, due: bool) -> None:
+        room = self._room
+        try:
+            if not self._filled:
+                self._filled = True
+                self._diary.fill_from(await async_recorded_diary(room.hass, room.senses, room.sign, now))
+            if due:
+                room.memory.fitted_at = now
+                await self._async_refit(now)
+        finally:
+            self._busy = False
+
+    async def _async_refit(self, now: datetime) -> None:
+        room, old = self._room, self.learnt
+        settings, sign, guess = room.settings, room.sign, room.settings.first_guess(room.sign)
+        fit = partial(refit, sign=sign, heat_pump=settings.heat_pump)
+        record = self._diary.record(now.timestamp())
+        new = await room.hass.async_add_executor_job(fit, record, old, guess.model, settings.typed)
+        if new != old:
+            room.memory.learnt[MODES[sign]] = replace(new, trusted=new.trusted or guess.trusted)
+            room.changed(replan=True)

@@ -1,0 +1,63 @@
+"""Makes a room's diary from the recorder's history."""
+
+from bisect import bisect_right
+from dataclasses import replace
+from datetime import datetime, timedelta
+from operator import attrgetter
+
+from homeassistant.components.recorder.history import get_significant_states
+from homeassistant.components.recorder.statistics import statistics_during_period
+from homeassistant.core import HomeAssistant, State
+from homeassistant.helpers.recorder import DATA_INSTANCE
+from homeassistant.util import dt as dt_util
+from sqlalchemy.exc import SQLAlchemyError
+
+from ...const import LOGGER
+from ...engine.forecast.room_diary import KEPT_QUARTERS, QUARTERS_A_DAY, Diary
+from .senses import Senses
+
+DAY = timedelta(days=1)
+SAMPLE_SECONDS = 60
+STATISTICS_SECONDS = 300
+
+
+async def async_recorded_diary(hass: HomeAssistant, senses: Senses, sign: int, now: datetime) -> Diary:
+    """Read a day at a time, so that little is in memory and others get their turn at the database."""
+    diary = Diary()
+    if recorder := hass.data.get(DATA_INSTANCE):
+        try:
+            for ago in range(KEPT_QUARTERS // QUARTERS_A_DAY, 0, -1):
+                await recorder.async_add_executor_job(_read_day, hass, senses, sign, now - ago * DAY, diary)
+        except SQLAlchemyError as error:
+            LOGGER.warning("A room's history cannot be read, so it learns from now on: %s", type(error).__name__)
+    return diary
+
+
+def _read_day(hass: HomeAssistant, senses: Senses, sign: int, start: datetime, diary: Diary) -> None:
+    """Replay a day's states. Power comes from statistics, as a meter may have a state for every second."""
+    settings, end = senses.settings, start + DAY
+    inside = settings.climate_entity, settings.switch_entity, settings.temperature_entity, settings.window_entity
+    entity_ids = [each for each in (*inside, settings.outdoor_entity, senses.weather_entity) if each]
+    found = get_significant_states(hass, start, end, entity_ids, significant_changes_only=False)
+    states = {key: [each for each in rows if isinstance(each, State)] for key, rows in found.items()}
+    if not any(states.values()):
+        return
+    means: dict[float, float | None] = {}
+    if meter := settings.power_entity:
+        since = start - timedelta(seconds=STATISTICS_SECONDS)
+        rows = statistics_during_period(hass, since, end, {meter}, "5minute", {"power": "kW"}, {"mean"})
+        means = {row["start"]: row.get("mean") for row in rows.get(meter, ())}
+    moment = start
+
+    def state_then(entity_id: str) -> State | None:
+        rows = states.get(entity_id, [])
+        index = bisect_right(rows, moment, key=attrgetter("last_updated"))
+        return rows[index - 1] if index else None
+
+    then = replace(senses, get=state_then)
+    for at in range(int(start.timestamp()), int(end.timestamp()), SAMPLE_SECONDS):
+        moment = dt_util.utc_from_timestamp(at)
+        metered = means.get(at - at % STATISTICS_SECONDS)
+        # Among a meter's readings, a gap is a time when Home Assistant was down.
+        kw = None if means and metered is None else then.drawn_kw(sign, metered)
+        diary.note(at, None if then.window else then.celsius, then.outdoor_c, kw)

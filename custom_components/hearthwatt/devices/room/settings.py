@@ -1,0 +1,45 @@
+"""What is stored of a room."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ...engine.forecast.room import Learnt
+from ...engine.rolling.comfort import ComfortTime
+from ...engine.rolling.heating import RoomSetup
+from ...engine.rolling.windows import Moment
+from ..base import Settings
+from ..memory import Memory
+
+MODES = {1: "heat", -1: "cool"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoomSettings(Settings, RoomSetup):
+    """A room's entities and comfort periods. Its climate entity changes the bands and the last two."""
+
+    climate_entity: str | None = None
+    switch_entity: str | None = None
+    temperature_entity: str | None = None
+    outdoor_entity: str | None = None
+    window_entity: str | None = None
+    schedule_entity: str | None = None
+    comfort_times: list[ComfortTime] = field(default_factory=list)
+    on_when_released: bool = False
+    preset: Literal["none", "comfort", "eco", "away"] = "none"
+    hvac_mode: Literal["off", "heat", "cool", "heat_cool"] | None = None
+
+
+@dataclass(kw_only=True)
+class RoomMemory(Memory):
+    """Its season, its compressor's state, how its thermostat was found, and what has been learnt."""
+
+    cooling: bool = False
+    season_since: Moment | None = None
+    on: bool | None = None
+    since: Moment | None = None
+    found_mode: str | None = None
+    found_c: float | None = None
+    offset_k: float = 0  # How much warmer the thermostat reads than the room's own sensor.
+    learnt: dict[str, Learnt] = field(default_factory=dict)  # For "heat" and for "cool".
+    learnt_for: str = ""  # The settings that it rests on.
+    fitted_at: Moment | None = None

@@ -1,0 +1,121 @@
+"""A room with a thermostat of its own, which keeps it safe if Home Assistant stops."""
+
+from datetime import datetime
+
+from homeassistant.components.climate import HVACMode
+from homeassistant.core import State
+
+from ...engine.rolling.heating import Course
+from ...engine.rolling.setpoint import Dial, Planned, thermostat_setpoint
+from ..commands import Command
+from .device import FROST_C, RoomDevice
+from .dial import dial_of, set_mode, set_setpoint, working_mode
+from .settings import MODES
+
+OFFSET_MINUTES = 180
+OFFSET_STEP_K, LARGEST_OFFSET_K = 0.5, 4
+
+
+class ThermostatRoom(RoomDevice):
+    """It gets a mode, and once it shows that mode, setpoints."""
+
+    _aimed_c: float | None = None
+    _mean_offset_k: float | None = None
+
+    @property
+    def _thermostat(self) -> State | None:
+        return self.senses.state(self.settings.climate_entity)
+
+    def observe(self, now: datetime) -> None:
+        """Also follow how far the thermostat, which may sit on the radiator, reads from the room's own sensor."""
+        super().observe(now)
+        memory, senses = self.memory, self.senses
+        own, room = senses.temperature(self.settings.climate_entity), senses.celsius
+        if not self.settings.temperature_entity:
+            memory.offset_k = 0
+        elif own is not None and room is not None and not self.window_open and not self.fault:
+            offset = min(max(own - room, -LARGEST_OFFSET_K), LARGEST_OFFSET_K)
+            if (mean := self._mean_offset_k) is None:
+                mean = memory.offset_k if memory.seen_at else offset
+            self._mean_offset_k = mean = mean + (offset - mean) * min(self.meter.minutes / OFFSET_MINUTES, 1)
+            if abs(mean - memory.offset_k) > 0.8 * OFFSET_STEP_K:
+                memory.offset_k = round(mean / OFFSET_STEP_K) * OFFSET_STEP_K
+
+    def state_by_hand(self) -> str | None:
+        """Name the setpoint, or `off` for a mode that does not serve the season."""
+        if (state := self._thermostat) is None:
+            return None
+        if state.state not in (MODES[self.sign], HVACMode.HEAT_COOL, HVACMode.AUTO):
+            return "off"
+        hold, setpoint = self.memory.hold, self.senses.setpoint_c(self.sign)
+        # A week programme's own steps are no new changes by hand.
+        if hold and hold.by_hand and hold.state != "off" and state.state != working_mode(state, self.sign):
+            return hold.state
+        return None if setpoint is None else f"{setpoint:.1f}"
+
+    def planned_setpoint(self, course: Course, planned: Planned, slot: int) -> float:
+        """Return a setpoint that the thermostat takes."""
+        dial = dial_of(self.hass, state) if (state := self._thermostat) else Dial()
+        self._aimed_c = thermostat_setpoint(course, planned, slot, dial, self._aimed_c)
+        return self._aimed_c
+
+    def commands(self, now: datetime) -> list[Command]:
+        """Set the mode, then the setpoint: some thermostats choose a setpoint of their own when the mode changes."""
+        if (state := self._thermostat) is None:
+            return []
+        memory, sign, setpoint = self.memory, self.sign, self.setpoint_c(now)
+        if memory.found_mode is None:
+            memory.found_mode, memory.found_c = state.state, self.senses.setpoint_c(sign)
+            self.home.store.changed = True
+        if self._rests(state, setpoint):
+            return [set_mode(self.hass, state.entity_id, HVACMode.OFF.value)]
+        return self._hold_at(state, self.settings.edge("away", sign) if setpoint is None else setpoint)
+
+    def _rests(self, state: State, setpoint: float | None) -> bool:
+        """Tell whether the thermostat is to be off. Where it can guard against frost itself, it stays on to do so."""
+        if HVACMode.OFF not in state.attributes.get("hvac_modes", ()):
+            return False
+        if setpoint is None:
+            return True
+        if self.celsius is None or self.sign * (self.celsius - setpoint) < (0.5 if state.state == HVACMode.OFF else 3):
+            return False
+        if state.state == HVACMode.OFF:  # Off for the summer, say.
+            return self.off or not self.spans
+        return self.off and dial_of(self.hass, state).snap(FROST_C) > FROST_C + 3
+
+    def _hold_at(self, state: State, celsius: float) -> list[Command]:
+        mode, sign = working_mode(state, self.sign), self.sign
+        first = [set_mode(self.hass, state.entity_id, mode)] if mode else []
+        if mode and state.state != mode:
+            return first
+        far_c = self.settings.edge("comfort", -sign) if self.settings.mode == "heat_cool" else None
+        return [*first, set_setpoint(self.hass, state, celsius + self.memory.offset_k, sign, far_c)]
+
+    def release_commands(self) -> list[Command]:
+        """Leave it at the band's edge or better, and in the mode that it was found in.
+
+        One that was found off goes off again only if the user has turned control off.
+        """
+        state, memory, settings, sign = self._thermostat, self.memory, self.settings, self.sign
+        if memory.found_mode is None or not settings.climate_entity:
+            return []
+        if state is None:  # This waits until it is back.
+            return [set_mode(self.hass, settings.climate_entity, memory.found_mode)]
+        if self.hvac_mode == "off" and settings.control:
+            return []
+        mode = working_mode(state, sign) or state.state
+        other_season = memory.found_mode == MODES[-sign] and settings.mode == "heat_cool"
+        resting = memory.found_mode in (HVACMode.OFF, HVACMode.FAN_ONLY, HVACMode.DRY, MODES[-sign])
+        stays = other_season or (resting and settings.control and state.state == mode)
+        back = [] if stays or memory.found_mode == mode else [set_mode(self.hass, state.entity_id, memory.found_mode)]
+        if state.state != mode:
+            return back or ([] if stays else [set_mode(self.hass, state.entity_id, mode)])
+        celsius = settings.edge("comfort" if settings.preset == "none" else settings.preset, sign) + memory.offset_k
+        if memory.found_c is not None and not other_season and not settings.control:
+            celsius = sign * max(sign * celsius, sign * memory.found_c)
+        return [set_setpoint(self.hass, state, celsius, sign), *back]
+
+    def released(self, now: datetime) -> None:
+        """Forget how it was found."""
+        super().released(now)
+        self.memory.found_mode = self.memory.found_c = None

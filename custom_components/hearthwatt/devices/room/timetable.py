@@ -1,0 +1,74 @@
+"""A room's comfort periods: from its clock times, and from a schedule helper."""
+
+from datetime import datetime, time
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.const import ATTR_ENTITY_ID
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.util import dt as dt_util
+
+from ...engine.rolling.comfort import ComfortTime, Period, slot_periods
+from ...engine.timegrid import TimeGrid
+
+if TYPE_CHECKING:
+    from .device import RoomDevice
+
+
+class Timetable:
+    """With no periods, or a helper that cannot be read, it is always comfort time."""
+
+    def __init__(self, room: RoomDevice) -> None:
+        self._room = room
+        self._from_helper: list[ComfortTime] | None = None
+        self._read_for: object = None
+
+    def periods(self, grid: TimeGrid) -> list[Period]:
+        """Return each slot's period, under the preset and any override."""
+        settings, hold = self._room.settings, self._room.memory.hold
+        known = self._from_helper is not None if settings.schedule_entity else bool(settings.comfort_times)
+        found: list[Period] = ["comfort" if settings.preset == "none" else settings.preset] * grid.slots
+        if known and settings.preset == "none":
+            times = [*settings.comfort_times, *(self._from_helper or ())]
+            found = slot_periods(times, dt_util.get_default_time_zone(), grid)
+        if hold and (period := _PERIODS.get(hold.state)):
+            slots = min(max(grid.slot_at(hold.until), 1), grid.slots)
+            found[:slots] = [period] * slots
+        return found
+
+    def observe(self, now: datetime) -> None:
+        """Read the helper each quarter-hour, and when its state changes. An edit need not change its state."""
+        room = self._room
+        if entity_id := room.settings.schedule_entity:
+            state = room.senses.state(entity_id)
+            occasion = TimeGrid.ahead(now).start, state and state.last_updated
+            if occasion != self._read_for:
+                self._read_for = occasion
+                room.home.config_entry.async_create_background_task(
+                    room.hass, self._async_read(entity_id), "hearthwatt schedule"
+                )
+
+    async def _async_read(self, entity_id: str) -> None:
+        room, times = self._room, None
+        try:
+            if room.senses.state(entity_id):
+                reply: Any = await room.hass.services.async_call(
+                    "schedule", "get_schedule", {ATTR_ENTITY_ID: entity_id}, blocking=True, return_response=True
+                )
+                times = [
+                    ComfortTime(start=block["from"], end=_end(block["to"]), weekdays=[day[:3]])
+                    for day, blocks in reply[entity_id].items()
+                    for block in blocks
+                ]
+        except HomeAssistantError:
+            times = None
+        if times != self._from_helper:
+            self._from_helper = times
+            room.changed(replan=True)
+
+
+_PERIODS: dict[str, Period] = {"comfort": "comfort", "eco": "eco", "away": "away"}
+
+
+def _end(clock: time) -> time:
+    """Read the helper's 24:00."""
+    return time() if clock == time.max else clock

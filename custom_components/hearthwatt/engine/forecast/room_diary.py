@@ -1,0 +1,70 @@
+"""What a room did in each quarter-hour of the last weeks."""
+
+from dataclasses import dataclass
+import math
+
+import numpy as np
+
+from ..horizon import Floats
+
+QUARTER = 900
+QUARTERS_A_DAY = 96
+KEPT_QUARTERS = 14 * QUARTERS_A_DAY
+
+
+@dataclass(frozen=True)
+class Record:
+    """For each quarter-hour: the temperature at its start, and its means. Cooling power is negative; a gap is NaN."""
+
+    celsius: Floats
+    outdoor_c: Floats
+    kw: Floats
+
+
+@dataclass(slots=True)
+class _Quarter:
+    celsius: float
+    seconds: float = 0
+    outdoor_c_seconds: float = 0
+    kw_seconds: float = 0
+
+
+class Diary:
+    """Takes readings at any times, each of which holds until the next."""
+
+    def __init__(self) -> None:
+        self._quarters: dict[int, _Quarter] = {}
+        self._last: tuple[float, float, float, float] | None = None
+
+    def note(self, at: float, celsius: float | None, outdoor_c: float | None, kw: float | None) -> None:
+        """Add a reading at a POSIX time. One that lacks a value begins a gap."""
+        if self._last and 0 < at - self._last[0] <= QUARTER:
+            self._add(*self._last, until=at)
+        self._last = None if celsius is None or outdoor_c is None or kw is None else (at, celsius, outdoor_c, kw)
+
+    def _add(self, at: float, celsius: float, outdoor_c: float, kw: float, *, until: float) -> None:
+        while at < until:
+            index = int(at // QUARTER)
+            quarter = self._quarters.setdefault(index, _Quarter(celsius))
+            seconds = min(until, (index + 1) * QUARTER) - at
+            quarter.seconds += seconds
+            quarter.outdoor_c_seconds += seconds * outdoor_c
+            quarter.kw_seconds += seconds * kw
+            at += seconds
+        while len(self._quarters) > KEPT_QUARTERS + 1:
+            del self._quarters[min(self._quarters)]
+
+    def fill_from(self, older: Diary) -> None:
+        """Take over the quarter-hours that this diary lacks."""
+        self._quarters = older._quarters | self._quarters
+
+    def record(self, until: float) -> Record:
+        """Return the quarter-hours that are over. One that was watched for less than two thirds is a gap."""
+        end = int(until // QUARTER)
+        rows = [
+            (each.celsius, each.outdoor_c_seconds / each.seconds, each.kw_seconds / each.seconds)
+            if each and each.seconds >= QUARTER * 2 / 3
+            else (math.nan,) * 3
+            for each in map(self._quarters.get, range(end - KEPT_QUARTERS, end))
+        ]
+        return Record(*np.array(rows).T)

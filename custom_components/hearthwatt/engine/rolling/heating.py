@@ -1,0 +1,166 @@
+"""Turns a room's equipment, model and bands into what the engine plans.
+
+Cooling mirrors heating: `sign` is 1 or -1, and the sums here are on sign × °C, in which more power is always up.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+import math
+from typing import Any, Literal
+
+import numpy as np
+
+from ..assets.room import Comfort, Room
+from ..forecast.room import Learnt, RoomModel, efficiency
+from ..horizon import Floats, Horizon
+from ..timegrid import TimeGrid
+from .comfort import Bands, Period
+
+TIME_CONSTANT_HOURS = {"light": 15, "medium": 35, "heavy": 80}
+LIFT_K = {"weak": 28, "normal": 40, "strong": 55}
+"""How far above outdoors a heater holds a room at full power. A cooler is taken to manage half of that."""
+FREE_HEAT_C = 3
+CAUTIOUS_K = 1
+"""How far a model that has not earned trust may pre-heat."""
+LEAD_SLOTS = {True: 2, False: 4}
+"""How early a comfort period's temperature is aimed for, with a trusted model and without."""
+SWING_K = 0.5
+"""A thermostat swings this far around its setpoint, which is no shortfall."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoomSetup(Bands):
+    """A room's equipment and what is known of its build. The last three, if given, outrank what is learnt."""
+
+    mode: Literal["heat", "cool", "heat_cool"] = "heat"
+    output: Literal["modulating", "on_off", "stepped"] = "modulating"
+    power_kw: float = 2
+    steps: float = 3
+    heat_pump: bool = False
+    min_on_minutes: float = 0
+    min_off_minutes: float = 0
+    building: Literal["light", "medium", "heavy"] = "medium"
+    strength: Literal["weak", "normal", "strong"] = "normal"
+    time_constant_hours: float | None = None
+    gain_c_per_kw: float | None = None
+    free_heat_c: float | None = None
+
+    @property
+    def typed(self) -> dict[str, float]:
+        """The model's values that the user gave."""
+        return {key.name: value for key in fields(RoomModel) if (value := getattr(self, key.name)) is not None}
+
+    def first_guess(self, sign: int) -> Learnt:
+        """Return the model to start from. One that the user gave in full is trusted."""
+        # A heat pump is sized for a frosty day, on which it gives two thirds of what it does at 7 °C.
+        lift = LIFT_K[self.strength] * (0.5 if sign < 0 else 1.5 if self.heat_pump else 1)
+        hours = TIME_CONSTANT_HOURS[self.building]
+        model = RoomModel(time_constant_hours=hours, gain_c_per_kw=lift / self.power_kw, free_heat_c=FREE_HEAT_C)
+        return Learnt(model=replace(model, **self.typed), trusted=len(self.typed) == len(fields(RoomModel)))
+
+    def limit(self, sign: int, *, trusted: bool) -> float:
+        """Return how far the room may be pre-heated or pre-cooled. One that does both stops in the band's middle."""
+        width = (self.comfort_max_c - self.comfort_min_c) / (2 if self.mode == "heat_cool" else 1)
+        return self.edge("comfort", sign) + sign * (width if trusted else min(width, CAUTIOUS_K))
+
+    def season(self, sign: int, celsius: float, settles_c: float, *, may_change: bool) -> int:
+        """Choose heating or cooling, by the room and by where it would settle alone. A cold room never waits."""
+        low, high = self.band("comfort")
+        if celsius < low - SWING_K and settles_c < high:
+            return 1
+        if may_change and celsius > low and (settles_c > high or (celsius > high + SWING_K and settles_c > low - 5)):
+            return -1
+        return 1 if may_change and celsius < high and settles_c < low else sign
+
+
+@dataclass(frozen=True, kw_only=True)
+class Situation:
+    """A room's present state and outlook. `pinned_c` is a setpoint that holds for `pinned_slots`, or None for off."""
+
+    sign: int
+    celsius: float
+    outdoor_c: Sequence[float]
+    periods: Sequence[Period]
+    pinned_slots: int = 0
+    pinned_c: float | None = None
+    engine_keys: dict[str, Any] = field(default_factory=dict)  # More keys of the `Room`.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Course:
+    """The asset to plan, and what its setpoints must keep to: each slot's edge, and the limit of pre-heating."""
+
+    room: Room
+    sign: int
+    edges_c: Floats
+    limit_c: float
+    ripple_k: float  # How far the shortest run of a stepped heater lifts the room.
+
+
+def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid: TimeGrid) -> Course:
+    """Lay a room over a grid. Its band is one that can be kept, unless the room really is or will be too cold."""
+    sign, pinned = now.sign, slice(now.pinned_slots)
+    room = _bare_room(name, setup, learnt.model, now, grid)
+    horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, 0)
+    keep, drift, push = room.response(horizon)
+    least, most = (sign * (drift + push * kw) for kw in room.power_range(horizon))
+    run_slots = max(room.min_on_slots, room.min_off_slots)
+    ripple = float(np.abs(push).max()) * room.steps_kw[1] * run_slots if room.steps_kw else 0
+    limit = sign * setup.limit(sign, trusted=learnt.trusted)
+
+    # A slot's end is the next one's start, so it has to suit both.
+    edges = sign * np.array([setup.edge(period, sign) for period in now.periods])
+    needed, aimed = _highest_ahead(edges, 1), _highest_ahead(edges, LEAD_SLOTS[learnt.trusted])
+    ceiling = np.full(grid.slots, limit)
+    needed[pinned] = -np.inf
+    aimed[pinned] = ceiling[pinned] = -np.inf if now.pinned_c is None else sign * now.pinned_c
+
+    def thermostat(setpoints: Floats) -> Floats:
+        """Return the temperatures under a thermostat."""
+        level, levels = sign * now.celsius, []
+        for kept, low, high, setpoint in zip(*(each.tolist() for each in (keep, least, most, setpoints)), strict=True):
+            levels.append(level := min(max(setpoint, kept * level + low), kept * level + high))
+        return np.array(levels)
+
+    reachable = thermostat(np.maximum(ceiling, aimed)) - 1e-3
+    floor = np.where(reachable >= needed - SWING_K, np.minimum(aimed, reachable), needed)
+    # Sun and summer are no fault of a heater.
+    ceiling = np.maximum(np.maximum(ceiling, floor), thermostat(aimed) + 1.5 * ripple + 1e-3)
+    bands = (sorted(pair) for pair in zip((sign * floor).tolist(), (sign * ceiling).tolist(), strict=True))
+    comfort = tuple(
+        Comfort(window=(slot, slot + 1), min_c=_finite(low), max_c=_finite(high))
+        for slot, (low, high) in enumerate(bands)
+    )
+    room = replace(room, comfort=comfort)
+    return Course(room=room, sign=sign, edges_c=sign * aimed, limit_c=sign * limit, ripple_k=ripple)
+
+
+def _bare_room(name: str, setup: RoomSetup, model: RoomModel, now: Situation, grid: TimeGrid) -> Room:
+    outdoor = np.array(now.outdoor_c, dtype=float)
+    gain = model.gain_c_per_kw * (efficiency(outdoor, now.sign) if setup.heat_pump else np.ones(grid.slots))
+    if now.pinned_c is None:
+        gain[: now.pinned_slots] = 0
+    steps = {"modulating": 0, "on_off": 1, "stepped": int(setup.steps)}[setup.output]
+    return Room(
+        name=name,
+        mode="heat" if now.sign > 0 else "cool",
+        initial_c=now.celsius,
+        inertia=math.exp(-grid.slot_minutes / 60 / model.time_constant_hours),
+        gain_c_per_kw=tuple(gain.round(4).tolist()),
+        free_heat_c=model.free_heat_c,
+        outdoor_c=tuple(outdoor.tolist()),
+        max_kw=None if steps else setup.power_kw,
+        levels_kw=tuple(np.linspace(0, setup.power_kw, steps + 1).tolist()) if steps else None,
+        min_on_slots=max(math.ceil(setup.min_on_minutes / grid.slot_minutes), 1),
+        min_off_slots=max(math.ceil(setup.min_off_minutes / grid.slot_minutes), 1),
+        **now.engine_keys,
+    )
+
+
+def _highest_ahead(values: Floats, slots: int) -> Floats:
+    padded = np.pad(values, (0, slots), mode="edge")
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, slots + 1).max(axis=1), dtype=float)
+
+
+def _finite(celsius: float) -> float | None:
+    return round(celsius, 4) if math.isfinite(celsius) else None
