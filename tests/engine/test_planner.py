@@ -8,7 +8,7 @@ import pytest
 from custom_components.hearthwatt.engine import Case, CaseError, Grid, Programme, parse_case, plan_case, planner
 from custom_components.hearthwatt.engine.solve import methods
 
-from .homes import family, many_loads
+from .homes import family, flats, many_loads
 
 
 class StopsLater(threading.Event):
@@ -72,6 +72,11 @@ def test_a_search_that_is_stopped_returns_the_best_plan_so_far(method):
 
 def test_a_time_limit_too_short_for_anything_still_gives_a_plan():
     assert plan_case(parse_case(family(0)), time_limit=1e-6).method == "rules"
+
+
+def test_plain_rules_cool_rooms_in_time():
+    plan = plan_case(parse_case(flats(3, 10)), stop=StopsLater(0))
+    assert (plan.method, plan.shortfalls) == ("rules", ())
 
 
 def test_a_plan_that_fails_its_replay_is_never_returned(monkeypatch, caplog):
