@@ -1,3 +1,16 @@
+get_ledger:
+  fields:
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: hearthwatt
+    start:
+      selector:
+        datetime:
+    end:
+      selector:
+        datetime:
+
 get_plan:
   fields:
     config_entry_id:

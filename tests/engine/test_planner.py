@@ -8,7 +8,7 @@ import pytest
 from custom_components.hearthwatt.engine import Case, CaseError, Grid, Programme, parse_case, plan_case, planner
 from custom_components.hearthwatt.engine.solve import methods
 
-from .homes import family, flats, many_loads
+from .homes import family, flats
 
 
 class StopsLater(threading.Event):
@@ -62,8 +62,8 @@ def test_noise_moves_no_device_in_a_full_size_home():
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
 def test_a_search_that_is_stopped_returns_the_best_plan_so_far(method):
-    case = parse_case(many_loads(4))
-    plans = [plan_case(case, method=method, gap=0, stop=StopsLater(looks)) for looks in (0, 2, 260)]
+    case = parse_case(family(0, feed_in=0.08, markup=0.05))
+    plans = [plan_case(case, method=method, gap=0, stop=StopsLater(looks)) for looks in (0, 2, 80)]
     assert (plans[0].method, plans[0].bound, plans[0].gap) == ("rules", None, None)
     assert plans[-1].bound < plans[-1].cost < plans[0].cost
     assert plans[-1].gap > 0

@@ -154,4 +154,5 @@ class Search:
             return
         tree.hand_over(Work(80_000 / rows, sub_problems=False))
         if self.matrix.likely.sum() < FEW_CHOICES:
-            tree.hand_over(Work(200_000 / rows), tree.agreed() if rows > MANY_ROWS * 2 / 3 else ())
+            whole = rows + 2 * len(self.matrix.first) < MANY_ROWS * 0.8
+            tree.hand_over(Work(200_000 / rows), () if whole else tree.agreed())

@@ -63,6 +63,10 @@ class Tree:
         """Return the either-or pairs that a solution breaks."""
         return np.flatnonzero(np.minimum(x[self.matrix.first], x[self.matrix.second]) > WHOLE)
 
+    def _harmless(self, x: Floats | None, value: float) -> float:
+        """Return a rise in the objective that a dive need not think twice about, even if the gap is to be zero."""
+        return max(self.slack(x), 5e-4 * abs(value))
+
     def _tidied(self, x: Floats) -> Floats:
         """Set each switch whose power is already in its range."""
         x = x.copy()
@@ -117,7 +121,7 @@ class Tree:
             if (branches := self._branches(x := self._tidied(x), bold=bold)) is None:
                 self.offer(x)
                 break
-            tolerated = value + self.slack(x) / 4
+            tolerated = value + self._harmless(x, value) / 4
             node, other, other_value = (*node, branches[0]), (*node, branches[1]), value
             x, value = self.solve(node)
             if value > tolerated:
@@ -133,9 +137,9 @@ class Tree:
         A step that costs too much is tried smaller, and each time that happens the search grows less choosy.
         """
         x, value = self.solve(node) if node else (self.root, self.bound)
-        tolerated, steps = self.slack(x), count(1)
+        tolerated, steps = self._harmless(x, value), count(1)
         while x is not None and value < self.cutoff:
-            if next(steps) % PATIENCE == 0 and value < self.bound + self.slack(x):
+            if next(steps) % PATIENCE == 0 and value < self.bound + self._harmless(x, value):
                 node = (*node, (self.matrix.integers, np.floor(x[self.matrix.integers] + WHOLE), np.inf))
             if not (changes := self._roundings(x := self._tidied(x))):
                 self.offer(x)
