@@ -9,6 +9,7 @@ import signal
 import sys
 import tempfile
 
+from .building import check_building, furnish_building
 from .check import check
 from .client import DemoError
 from .fhem.furnish import add_appliances, add_bridge, stand_in
@@ -24,6 +25,7 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--day", type=date.fromisoformat, metavar="DATE", help="the day in it to replay as today")
     parser.add_argument("--port", type=int, help="the port (default: 8123, or any free one with --check)")
     parser.add_argument("--fhem", action="store_true", help="add a stand-in FHEM with Homematic and FS20 devices")
+    parser.add_argument("--building", action="store_true", help="run three flats that share a CHP, a battery and PV")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--bare", action="store_true", help="leave Hearthwatt unconfigured")
     mode.add_argument("--check", action="store_true", help="print a plan and a switched device, and exit 0, or else 1")
@@ -36,9 +38,10 @@ def parse() -> argparse.Namespace:
 async def run(options: argparse.Namespace, folder: Path) -> None:
     """Run the demo until it is stopped."""
     port = free_port(options.port or (0 if options.check else 8123))
-    write_configuration(folder, port, replay(options.prices, options.day) if options.prices else None)
+    house = replay(options.prices, options.day) if options.prices else {}
+    write_configuration(folder, port, house | {"building": options.building})
     async with stand_in() if options.fhem else nullcontext() as fhem, running(folder, port) as client:
-        entry_id = "" if options.bare else await furnish(client)
+        entry_id = "" if options.bare else await (furnish_building if options.building else furnish)(client)
         if fhem and entry_id:
             await add_bridge(client, fhem.server)
             await add_appliances(client, entry_id)
@@ -47,7 +50,7 @@ async def run(options: argparse.Namespace, folder: Path) -> None:
         print(f"Home Assistant: {client.url}\nLogin: {USERNAME} / {PASSWORD}\nLog: {folder / 'console.log'}")
         print(f"Prices: replayed from {options.day}" if options.prices else "Prices: made up", flush=True)
         if options.check:
-            await check(client, entry_id)
+            await (check_building if options.building else check)(client, entry_id)
             return
         print("Stop with Ctrl-C; nothing is kept.", flush=True)
         await asyncio.Event().wait()

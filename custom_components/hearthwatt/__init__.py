@@ -7,18 +7,19 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from . import fhem, home
+from . import building, fhem, home
 from .const import CONF_KIND, DOMAIN, EntryKind
 from .services import async_setup_services
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
-_KINDS: dict[str, ModuleType] = {EntryKind.HOME: home, EntryKind.FHEM: fhem}
+_KINDS: dict[str, ModuleType] = {EntryKind.HOME: home, EntryKind.BUILDING: building, EntryKind.FHEM: fhem}
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions."""
     async_setup_services(hass)
+    building.async_setup_services(hass)
     fhem.async_setup_services(hass)
     return True
 

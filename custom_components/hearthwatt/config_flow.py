@@ -9,9 +9,12 @@ from homeassistant.core import callback
 from .const import CONF_KIND, DOMAIN, EntryKind
 from .flows.appliance import ApplianceFlow
 from .flows.battery import BatteryFlow
+from .flows.building import BuildingSteps
 from .flows.car import CarFlow
 from .flows.fhem import BridgeSteps
-from .flows.home import SUBENTRY_FLOWS, HomeSteps
+from .flows.heat_plant import PlantFlow
+from .flows.home import SUBENTRY_FLOWS
+from .flows.hot_water import TankFlow
 from .flows.room import RoomFlow
 
 DEVICE_FLOWS: dict[str, type[ConfigSubentryFlow]] = {
@@ -19,11 +22,13 @@ DEVICE_FLOWS: dict[str, type[ConfigSubentryFlow]] = {
     "battery": BatteryFlow,
     "car": CarFlow,
     "room": RoomFlow,
+    "hot_water": TankFlow,
+    "heat_plant": PlantFlow,
     **SUBENTRY_FLOWS,
 }
 
 
-class HearthwattConfigFlow(HomeSteps, BridgeSteps, domain=DOMAIN):
+class HearthwattConfigFlow(BuildingSteps, BridgeSteps, domain=DOMAIN):
     """Leads to the steps for the entry's kind."""
 
     VERSION = 1
@@ -49,4 +54,4 @@ class HearthwattConfigFlow(HomeSteps, BridgeSteps, domain=DOMAIN):
     @callback
     def async_get_supported_subentry_types(cls, config_entry: ConfigEntry) -> dict[str, type[ConfigSubentryFlow]]:
         """List the devices that can be added."""
-        return DEVICE_FLOWS if config_entry.data[CONF_KIND] == EntryKind.HOME else {}
+        return DEVICE_FLOWS if config_entry.data[CONF_KIND] != EntryKind.FHEM else {}

@@ -6,33 +6,41 @@ from datetime import datetime
 from enum import StrEnum
 from functools import partial
 import threading
+from typing import TYPE_CHECKING, Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_CURRENCY
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.translation import async_get_translations
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN, LOGGER
 from .controller import Controller
 from .devices import kind_of
 from .devices.base import NAME_JOINT, AnyDevice
 from .devices.battery import BatteryDevice
+from .devices.heat_plant import PlantDevice
 from .devices.memory import MemoryStore
 from .devices.readings import Meter
-from .engine import Battery, Case, Charger, OnOffLoad, Plan, Programme, Room, plan_case
+from .engine import Battery, Case, Charger, HeatPlant, OnOffLoad, Plan, Programme, Room, plan_case
 from .engine.rolling.steady import change_cost
 from .engine.timegrid import TimeGrid
 from .inputs import HomeInputs, InputsUnavailable, PlannedDevices
 from .repairs import set_issue
 from .schedule import Asset, Outlook, Schedule
 
+if TYPE_CHECKING:
+    from .building.joint import JointPlanner
+
 REPLAN_DELAY_SECONDS = 1
 TIME_LIMIT_SECONDS = 20
 RESERVED_NAMES = {"grid", "heat"}
+JOINT_PLANNERS: HassKey[dict[str, JointPlanner]] = HassKey(f"{DOMAIN}_joint_planners")  # By each member's entry id.
 
 type HomeConfigEntry = ConfigEntry[HomeCoordinator]
 
@@ -51,6 +59,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
     """A home with its devices. `data` is the last plan, and `schedule` the one to follow."""
 
     config_entry: HomeConfigEntry
+    model = "Home"
 
     def __init__(self, hass: HomeAssistant, entry: HomeConfigEntry) -> None:
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
@@ -75,7 +84,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         memories = await self.store.async_load({key: kind.memory_type for key, kind in kinds.items()})
         await async_get_translations(self.hass, self.hass.config.language, "common", [DOMAIN])
         register = partial(registry.async_get_or_create, config_entry_id=entry.entry_id, manufacturer="Hearthwatt")
-        self.device_id = register(identifiers={(DOMAIN, entry.entry_id)}, name=entry.title, model="Home").id
+        self.device_id = register(identifiers={(DOMAIN, entry.entry_id)}, name=entry.title, model=self.model).id
         titles = Counter(subentry.title for subentry in entry.subentries.values())
         for key, subentry in entry.subentries.items():
             title = subentry.title
@@ -90,6 +99,28 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
                 via_device_id=self.device_id,
             ).id
         await self.inputs.async_start()
+
+    def more_entities(self) -> list[tuple[str, list[EntityDescription]]]:
+        """Describe entities beyond those of any home, by the identifier of their device."""
+        return []
+
+    def more_diagnostics(self) -> dict[str, Any]:
+        """Return diagnostics beyond those of any home."""
+        return {}
+
+    def guarded_devices(self) -> list[AnyDevice]:
+        """List the devices that give way to its import limit."""
+        return list(self.devices.values())
+
+    @property
+    def joint(self) -> JointPlanner | None:
+        """The planner of the building that it is part of."""
+        return self.hass.data.get(JOINT_PLANNERS, {}).get(self.config_entry.entry_id)
+
+    @property
+    def solving(self) -> bool:
+        """Whether a replan is under way."""
+        return self._solving
 
     @property
     def schedule(self) -> Schedule | None:
@@ -154,6 +185,8 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             await self.async_refresh()
         finally:
             self._solving = False
+            if joint := self.joint:
+                joint.notice()
         failure = {"error": str(self.last_exception)} if self.status is Status.NO_PLAN else None
         set_issue(self.hass, self.config_entry.entry_id, "no_plan", self.config_entry.title, failure)
         self.store.changed = True
@@ -170,8 +203,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             raise UpdateFailed(str(error)) from error
         outlook = Outlook(grid, inputs, self.data)
         self.case, owners = self._make_case(outlook)
-        solve = partial(plan_case, self.case, time_limit=TIME_LIMIT_SECONDS, stop=self._stop)
-        plan: Plan = await self.hass.async_add_executor_job(solve)
+        plan = await self._async_solve(grid, self.case)
         plan = replace(plan, shortfalls=(*plan.shortfalls, *outlook.shortfalls))
         schedule = Schedule(grid, inputs, self.case, plan, owners)
         for device in self.devices.values():
@@ -179,11 +211,19 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self._announce_shortfalls(schedule)
         return schedule
 
+    async def _async_solve(self, grid: TimeGrid, case: Case) -> Plan:
+        if (joint := self.joint) and (part := await joint.async_plan(self, grid, case)):
+            return part
+        solve = partial(plan_case, case, time_limit=TIME_LIMIT_SECONDS, stop=self._stop)
+        return await self.hass.async_add_executor_job(solve)
+
     def _metered(self) -> PlannedDevices:
         metered = [(each, each.settings.power_entity) for each in self.devices.values() if each.settings.power_entity]
         return PlannedDevices(
-            load_entities=[sensor for each, sensor in metered if not isinstance(each, BatteryDevice)],
+            load_entities=[sensor for each, sensor in metered if not isinstance(each, BatteryDevice | PlantDevice)],
             battery_entities=[(sensor, each.meter.sign) for each, sensor in metered if isinstance(each, BatteryDevice)],
+            signed_entities=[(sensor, -1) for each, sensor in metered if isinstance(each, PlantDevice)],
+            dashboard_batteries=self.joint is None,
         )
 
     def _make_case(self, outlook: Outlook) -> tuple[Case, dict[str, str]]:
@@ -198,7 +238,10 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
                 LOGGER.exception("%s is left out of this plan", device.name)
                 continue
             assets += own
-            owners |= {asset.name: device.id for asset in own}
+            for asset in own:
+                owners |= dict.fromkeys(
+                    (device.name, "heat") if isinstance(asset, HeatPlant) else [asset.name], device.id
+                )
         case = Case(
             slot_minutes=grid.slot_minutes,
             slots=grid.slots,
@@ -212,6 +255,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),
             batteries=tuple(asset for asset in assets if isinstance(asset, Battery)),
             rooms=tuple(asset for asset in assets if isinstance(asset, Room)),
+            heat=next((asset for asset in assets if isinstance(asset, HeatPlant)), None),
         )
         return case, owners
 

@@ -35,4 +35,5 @@ async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: HomeCon
         "planned_at": home.data and home.data.grid.now.isoformat(),
         "case": home.case and dump_case(home.case),
         "plan": home.data and home.data.plan.as_dict(),
+        **home.more_diagnostics(),
     }

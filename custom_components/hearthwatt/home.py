@@ -25,10 +25,12 @@ PLATFORMS = [
 _RELOADING: HassKey[set[str]] = HassKey(f"{DOMAIN}_reloading")
 
 
-async def async_setup_entry(hass: HomeAssistant, entry: HomeConfigEntry) -> bool:
+async def async_setup_entry(
+    hass: HomeAssistant, entry: HomeConfigEntry, kind: type[HomeCoordinator] = HomeCoordinator
+) -> bool:
     """Add the entities now, and plan once Home Assistant has started."""
     hass.data.setdefault(_RELOADING, set()).discard(entry.entry_id)
-    home = entry.runtime_data = HomeCoordinator(hass, entry)
+    home = entry.runtime_data = kind(hass, entry)
     await home.async_setup()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     entry.async_on_unload(entry.add_update_listener(_async_reload_on_change))

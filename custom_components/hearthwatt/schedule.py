@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .engine import Battery, Case, Charger, OnOffLoad, Plan, Programme, Room, Shortfall
+from .engine import Battery, Case, Charger, HeatPlant, OnOffLoad, Plan, Programme, Room, Shortfall
 from .engine.rolling.steady import moved_on
 from .engine.timegrid import TimeGrid
 from .inputs import Inputs
@@ -18,7 +18,7 @@ from .inputs import Inputs
 ON_KW = 1e-4
 STALE_AFTER = timedelta(hours=1)
 
-type Asset = Programme | OnOffLoad | Charger | Battery | Room
+type Asset = Programme | OnOffLoad | Charger | Battery | Room | HeatPlant
 type Span = tuple[datetime, datetime]
 type Powers = NDArray[np.float64]
 

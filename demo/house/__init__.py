@@ -13,6 +13,7 @@ from homeassistant.helpers.typing import ConfigType
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
+from .building import Building, building_devices
 from .entities import CHANGED, Price, devices
 from .model import House
 from .prices import made_up
@@ -29,7 +30,8 @@ async def async_add(hass: HomeAssistant, entities: Iterable[Entity]) -> None:
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Build the house and let it run. The options `name` and `prices` (start, end, price) replace the made-up curve."""
     options = config["demo_house"] or {}
-    house = House(dt_util.now())
+    house = Building(dt_util.now()) if options.get("building") else House(dt_util.now())
+    parts = building_devices(house) if isinstance(house, Building) else devices(house)
     recorded = [
         {"start": datetime.fromisoformat(start), "end": datetime.fromisoformat(end), "price": price}
         for start, end, price in options.get("prices", [])
@@ -46,6 +48,6 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
         del house.commands[:]
         async_dispatcher_send(hass, CHANGED)
 
-    await async_add(hass, [*devices(house), Price(house, options.get("name", "Made-up electricity price"), published)])
+    await async_add(hass, [*parts, Price(house, options.get("name", "Made-up electricity price"), published)])
     async_track_time_interval(hass, advance, timedelta(seconds=10), cancel_on_shutdown=True)
     return True

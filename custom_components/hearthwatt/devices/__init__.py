@@ -6,6 +6,8 @@ from .base import AnyDevice
 from .battery import BatteryDevice
 from .car import CarDevice
 from .generator import GeneratorDevice
+from .heat_plant import PlantDevice
+from .hot_water import TankDevice
 from .load import LoadDevice
 from .plug_in import InterceptedProgramme
 from .programme import ProgrammeDevice
@@ -14,6 +16,8 @@ from .room import SwitchedRoom, ThermostatRoom
 KINDS: dict[str, type[AnyDevice]] = {
     "battery": BatteryDevice,
     "car": CarDevice,
+    "heat_plant": PlantDevice,
+    "hot_water": TankDevice,
     "solar": GeneratorDevice,
     "wind": GeneratorDevice,
 }

@@ -24,6 +24,7 @@ class Guard:
     def __init__(self, home: HomeCoordinator) -> None:
         self._home = home
         self._limit_kw: float | None = home.settings.get("import_limit_kw")
+        self._shed_here: set[AnyDevice] = set()  # A flat and its building each have a guard.
         self._over_since: datetime | None = None
         self._rest_until = dt_util.utcnow()
         self._timer: CALLBACK_TYPE | None = None
@@ -36,6 +37,9 @@ class Guard:
         def stop() -> None:
             unwatch()
             self._note_overload(None)
+            for device in self._shed_here:
+                if device.home is not self._home:
+                    device.cap_kw = None
 
         return stop
 
@@ -65,7 +69,7 @@ class Guard:
         self._timer = async_call_later(self._home.hass, SHED_AFTER.seconds + 1, self.check) if since else None
 
     def _by_priority(self) -> list[AnyDevice]:
-        devices = self._home.devices.values()
+        devices = self._home.guarded_devices()
         return sorted(devices, key=lambda device: (device.kind != "battery", device.settings.priority))
 
     def _shed(self, excess_kw: float, now: datetime) -> None:
@@ -78,12 +82,14 @@ class Guard:
                 cap = draw - excess_kw if draw - excess_kw >= least else 0
                 excess_kw -= draw - cap
                 device.cap_kw, self._rest_until = cap, now + RESTORE_AFTER
+                self._shed_here.add(device)
                 device.changed()
 
     def _restore(self, room_kw: float | None, now: datetime) -> None:
         """Give one device what fits. Without a reading, the plan is all there is to go by."""
         for device in reversed(self._by_priority()):
-            if device.cap_kw is None:
+            if device.cap_kw is None or device not in self._shed_here:
+                self._shed_here.discard(device)
                 continue
             least, wanted = device.power_range_kw(now)
             if room_kw is None or not device.controlled or not wanted or device.cap_kw + room_kw >= wanted:

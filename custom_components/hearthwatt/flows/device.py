@@ -31,7 +31,15 @@ PRIORITY = selector.NumberSelector({"min": -10, "max": 10, "step": 1})
 DAYS = {"weekdays": choice(WEEKDAYS, "weekday", many=True), "months": choice(MONTHS, "month", many=True)}
 LONGEST_NAME = 60
 # Two devices must not drive one of these.
-DRIVEN = ("switch_entity", "start_entity", "climate_entity", "mode_entity", "setpoint_entity", "current_entity")
+DRIVEN: tuple[str, ...] = (
+    "switch_entity",
+    "start_entity",
+    "climate_entity",
+    "mode_entity",
+    "setpoint_entity",
+    "current_entity",
+)
+DRIVEN += ("heater_entity", "boost_entity", "force_entity", "chp_entity", "boiler_entity", "remote_entity")
 
 
 def minutes(low: float, high: float) -> selector.NumberSelector:
@@ -130,7 +138,7 @@ class DeviceFlow(ConfigSubentryFlow):
         entries = self.hass.config_entries.async_entries(DOMAIN)
         others = [each for entry in entries for key, each in entry.subentries.items() if key != self.own_id]
         taken = {other.data.get(key) for other in others for key in DRIVEN}
-        homes = {entry.entry_id for entry in entries if entry.data["kind"] == EntryKind.HOME}
+        homes = {entry.entry_id for entry in entries if entry.data["kind"] != EntryKind.FHEM}
         for key in (key for key in DRIVEN if answers.get(key)):
             registered = er.async_get(self.hass).async_get(answers[key])
             if registered and registered.config_entry_id in homes:

@@ -22,6 +22,10 @@ class PlannedDevices:
     """Power or energy sensors."""
     battery_entities: Sequence[tuple[str, int]] = ()
     """Power sensors, each with +1 if it is positive while charging and -1 if not."""
+    signed_entities: Sequence[tuple[str, int]] = ()
+    """Other power or energy sensors, each with +1 if it counts what is taken and -1 if what is given."""
+    dashboard_batteries: bool = True
+    """Whether the Energy dashboard's batteries are behind this home's meter."""
 
 
 class Meters:
@@ -32,10 +36,12 @@ class Meters:
         self._sign = -1 if data.get(CONF_GRID_POWER_INVERTED) else 1
         self._imports, self._exports = data.get(CONF_IMPORT_METERS, ()), data.get(CONF_EXPORT_METERS, ())
         loads = [(entity_id, 1) for entity_id in dict.fromkeys(planned.load_entities)]
+        loads += planned.signed_entities
         batteries = list(dict.fromkeys(planned.battery_entities))
         rates = [(entity_id, -1) for entity_id in dashboard.values("battery", "stat_rate")]
-        self._taken = [*loads, *(batteries or dashboard.battery_meters())]
-        self._taken_now = [*loads, *(batteries or rates or dashboard.battery_meters())]
+        meters, rates = (dashboard.battery_meters(), rates) if planned.dashboard_batteries else ([], [])
+        self._taken = [*loads, *(batteries or meters)]
+        self._taken_now = [*loads, *(batteries or rates or meters)]
 
     @property
     def statistic_ids(self) -> set[str]:

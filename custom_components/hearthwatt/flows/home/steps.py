@@ -26,6 +26,8 @@ type _Input = dict[str, Any] | None
 class HomeSteps(ConfigFlow):
     """Sets up, reconfigures and reauthenticates a home."""
 
+    _kind: Mapping[str, Any] = {CONF_KIND: EntryKind.HOME}
+    """What the entry stores beside the answers to these forms."""
     _basics: dict[str, Any]
     _tariff: dict[str, Any]
     _before: Mapping[str, Any]
@@ -141,8 +143,10 @@ class HomeSteps(ConfigFlow):
                 if (error := await self._async_try(CONF_BUY, source)) is None:
                     return await self._async_first_tariff()
                 errors = {basics.CONF_PRICE_ENTITY: error.key}
-        schema = basics.schema(self.hass, find_price_entities(self.hass))
-        return self._home_form(step, schema, self._basics, errors, error)
+        return self._home_form(step, self._basics_schema(), self._basics, errors, error)
+
+    def _basics_schema(self) -> probatio.Schema:
+        return basics.schema(self.hass, find_price_entities(self.hass))
 
     async def _async_source(self, kind: str, user_input: _Input) -> ConfigFlowResult:
         error = None
@@ -180,7 +184,7 @@ class HomeSteps(ConfigFlow):
 
     def _save_if_seen(self) -> ConfigFlowResult:
         """Save a tariff once its prices have been shown."""
-        data = {CONF_KIND: EntryKind.HOME, **basics.to_data(self._basics), **self._tariff_data()}
+        data = {**self._kind, **basics.to_data(self._basics), **self._tariff_data()}
         if problem := tariff.check(self.hass, data):
             return self._tariff_form({"base": problem})
         if any(data[key] != self._shown[key] for key in (CONF_BUY, CONF_SELL, CONF_CURRENCY)):

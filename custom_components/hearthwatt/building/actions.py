@@ -1,0 +1,68 @@
+"""The action that returns the ledger."""
+
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID
+from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.util import dt as dt_util
+import probatio
+
+from ..const import DOMAIN
+from ..home import loaded_homes
+from .coordinator import BuildingCoordinator
+
+
+def _moment(value: Any) -> datetime:
+    """Read a date and time; one without an offset is local."""
+    moment = cv.datetime(value)
+    if not 1970 <= moment.year < 9999:
+        raise probatio.Invalid("the year must be from 1970 to 9998")
+    return dt_util.as_utc(moment)
+
+
+GET_LEDGER = probatio.Schema(
+    {
+        probatio.Optional(ATTR_CONFIG_ENTRY_ID): cv.string,
+        probatio.Optional("start"): _moment,
+        probatio.Optional("end"): _moment,
+    }
+)
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the action."""
+    hass.services.async_register(DOMAIN, "get_ledger", _get_ledger, GET_LEDGER, SupportsResponse.ONLY)
+
+
+async def _get_ledger(call: ServiceCall) -> ServiceResponse:
+    wanted, start, end = (call.data.get(key) for key in (ATTR_CONFIG_ENTRY_ID, "start", "end"))
+    buildings = [
+        home
+        for home in loaded_homes(call.hass)
+        if isinstance(home, BuildingCoordinator) and wanted in (None, home.config_entry.entry_id)
+    ]
+    if len(buildings) != 1:
+        key = "which_building" if buildings else "no_building"
+        raise ServiceValidationError(translation_domain=DOMAIN, translation_key=key)
+    if start and end and end <= start:
+        raise ServiceValidationError(translation_domain=DOMAIN, translation_key="ledger_period")
+    statement = await buildings[0].ledger.async_statement(start, end)
+    balances = statement.balances()
+    homes: list[Any] = [
+        {"config_entry_id": home}
+        | {key: value if key == "name" else round(value, 4) for key, value in asdict(account).items()}
+        | {"balance": balances[home]}
+        for home, account in statement.accounts.items()
+    ]
+    return {
+        "start": start and start.isoformat(),
+        "end": end and end.isoformat(),
+        "currency": buildings[0].currency,
+        "homes": homes,
+        "damaged_records": len(statement.damaged),
+    }

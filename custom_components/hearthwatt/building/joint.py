@@ -1,0 +1,172 @@
+"""One plan for a building and its flats. Each makes its own case as it would alone, and waits here for its part."""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import partial
+import threading
+from typing import TYPE_CHECKING
+
+from homeassistant.core import callback
+import numpy as np
+
+from ..const import CONF_HOMES, LOGGER
+from ..coordinator import JOINT_PLANNERS, TIME_LIMIT_SECONDS, HomeCoordinator
+from ..engine import Case, Grid, Plan
+from ..engine.timegrid import TimeGrid
+from ..engine.trading import Connection, Neighbourhood, TradingPlan, plan_neighbourhood
+from ..home import loaded_homes
+from ..inputs.const import CONF_EXPORT_LIMIT, CONF_IMPORT_LIMIT
+from ..schedule import STALE_AFTER
+
+if TYPE_CHECKING:
+    from .coordinator import BuildingCoordinator
+
+GATHER_SECONDS = 15
+
+
+@dataclass(frozen=True)
+class Deal:
+    """A joint plan laid over real time. Homes go by their entries' ids."""
+
+    grid: TimeGrid
+    neighbourhood: Neighbourhood
+    plan: TradingPlan
+
+    def holds_at(self, now: datetime) -> bool:
+        """Tell whether it is fresh enough to go by."""
+        return self.grid.start <= now < self.grid.now + STALE_AFTER
+
+
+@dataclass(frozen=True)
+class _Request:
+    grid: TimeGrid
+    case: Case
+    answer: asyncio.Future[Plan | None]
+
+    def reply(self, plan: Plan | None) -> None:
+        if not self.answer.done():
+            self.answer.set_result(plan)
+
+
+class JointPlanner:
+    """The first home to ask makes the others replan too. One that brings no case is left out of that plan."""
+
+    def __init__(self, building: BuildingCoordinator) -> None:
+        self._building, self._hass = building, building.hass
+        self._ids: list[str] = [building.config_entry.entry_id, *building.settings[CONF_HOMES]]
+        self._requests: dict[str, _Request] = {}
+        self._news, self._stop = asyncio.Event(), threading.Event()
+        self._task: asyncio.Task[None] | None = None
+        self.last: Deal | None = None
+
+    def start(self) -> None:
+        """Take the homes' planning over."""
+        self._hass.data.setdefault(JOINT_PLANNERS, {}).update(dict.fromkeys(self._ids, self))
+
+    def stop(self) -> None:
+        """Let each home plan alone again."""
+        self._stop.set()
+        planners = self._hass.data.get(JOINT_PLANNERS, {})
+        for entry_id in self._ids:
+            if planners.get(entry_id) is self:
+                del planners[entry_id]
+        for request in self._requests.values():
+            request.reply(None)
+        for home in self.members():
+            home.request_replan()
+
+    def members(self) -> list[HomeCoordinator]:
+        """List those that are running, the building first."""
+        homes = {home.config_entry.entry_id: home for home in (*loaded_homes(self._hass), self._building)}
+        found = (homes[entry_id] for entry_id in self._ids if entry_id in homes)
+        return [home for home in found if home.controller.active and home.currency == self._building.currency]
+
+    async def async_plan(self, home: HomeCoordinator, grid: TimeGrid, case: Case) -> Plan | None:
+        """Return a home's part of the next joint plan, or None if it has to plan alone."""
+        if home.currency != self._building.currency or not self._building.controller.active:
+            return None
+        request = self._requests[home.config_entry.entry_id] = _Request(grid, case, self._hass.loop.create_future())
+        self.notice()
+        if self._task is None or self._task.done():
+            self._task = self._building.config_entry.async_create_background_task(
+                self._hass, self._async_rounds(), "hearthwatt joint plan", eager_start=False
+            )
+        return await request.answer
+
+    @callback
+    def notice(self) -> None:
+        """Note that a home has brought its case, or has ended its replan."""
+        self._news.set()
+
+    async def _async_rounds(self) -> None:
+        while self._requests:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(GATHER_SECONDS):
+                    await self._async_gather()
+            requests, self._requests = self._requests, {}
+            try:
+                await self._async_solve(requests)
+            except Exception:  # Each home can still plan alone.
+                LOGGER.exception("%s has no joint plan", self._building.name)
+                self.last = None
+            finally:
+                for request in requests.values():
+                    request.reply(None)
+
+    async def _async_gather(self) -> None:
+        """Wait until each home has brought a case, or has tried in vain."""
+        asked: set[HomeCoordinator] = set()
+        while missing := [
+            home
+            for home in self.members()
+            if home.config_entry.entry_id not in self._requests and (home.solving or home not in asked)
+        ]:
+            self._news.clear()
+            for home in missing:
+                if not home.solving:
+                    asked.add(home)
+                    home.replan()
+            await self._news.wait()
+
+    async def _async_solve(self, requests: dict[str, _Request]) -> None:
+        grid = max((request.grid for request in requests.values()), key=lambda grid: grid.now)
+        cases = {
+            entry_id: replace(request.case, first_slot_minutes=grid.first_slot_minutes)
+            for entry_id in self._ids
+            if (request := requests.get(entry_id)) and request.grid.start == grid.start
+        }
+        neighbourhood = self._neighbourhood(cases, grid)
+        solve = partial(plan_neighbourhood, neighbourhood, time_limit=TIME_LIMIT_SECONDS, stop=self._stop)
+        plan = await self._hass.async_add_executor_job(solve)
+        if self._stop.is_set():
+            return
+        self.last = Deal(grid, neighbourhood, plan)
+        self._building.metering.read()
+        for entry_id in cases:
+            requests[entry_id].reply(self._part(plan, entry_id))
+        self._building.async_update_listeners()
+
+    def _neighbourhood(self, cases: dict[str, Case], grid: TimeGrid) -> Neighbourhood:
+        """Move the building's limits and peak charges to the connection. The limits hold even without its prices."""
+        settings, own = self._building.settings, self._ids[0]
+        most_in, most_out = settings.get(CONF_IMPORT_LIMIT), settings.get(CONF_EXPORT_LIMIT)
+        connection = Connection(import_limit_kw=most_in, export_limit_kw=most_out)
+        if case := cases.get(own):
+            connection = Connection(**vars(replace(case.grid, buy=0, sell=0)))
+            cases = cases | {own: replace(case, grid=Grid(buy=case.grid.buy, sell=case.grid.sell))}
+        cheapest = np.min([np.zeros(grid.slots) + case.grid.buy for case in cases.values()], axis=0)
+        return Neighbourhood(grid=Grid(buy=cheapest.tolist()), homes=cases, connection=connection)
+
+    def _part(self, joint: TradingPlan, entry_id: str) -> Plan:
+        """Return a home's plan with the flows that its meter will see, which is what its inverters go by."""
+        own, building = joint.homes[entry_id], entry_id == self._ids[0]
+        behind = joint.homes.values() if building else [own]
+        net_kw = np.sum([np.add(each.trade_kw, each.plan.import_kw) - each.plan.export_kw for each in behind], axis=0)
+        return replace(
+            own.plan,
+            import_kw=net_kw.round(6).clip(0).tolist(),
+            export_kw=(-net_kw).round(6).clip(0).tolist(),
+            shortfalls=own.plan.shortfalls + (joint.connection_shortfalls if building else ()),
+        )

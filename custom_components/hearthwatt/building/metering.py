@@ -1,0 +1,130 @@
+"""Reads the homes' meters, and settles each quarter-hour at the plan's price."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.core import CALLBACK_TYPE, callback, valid_entity_id
+from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
+from homeassistant.util import dt as dt_util
+import numpy as np
+
+from ..devices.energy_meter import EnergyMeter
+from ..engine.timegrid import TimeGrid
+from ..engine.trading.accounts import pro_rata
+from ..inputs.const import CONF_EXPORT_METERS, CONF_GRID_POWER_ENTITY, CONF_GRID_POWER_INVERTED, CONF_IMPORT_METERS
+from .joint import Deal
+from .ledger import Item, Record
+
+if TYPE_CHECKING:
+    from .coordinator import BuildingCoordinator
+
+LONGEST_GAP = timedelta(minutes=2)
+
+
+def grid_meters(settings: Mapping[str, Any], *, live: bool = False) -> list[tuple[str, int]]:
+    """Return the sensors, with their signs, that add up to a home's import less its export.
+
+    Energy meters come first where they count both ways, unless a `live` reading is wanted.
+    """
+    power = settings.get(CONF_GRID_POWER_ENTITY)
+    imports, exports = settings.get(CONF_IMPORT_METERS, ()), settings.get(CONF_EXPORT_METERS, ())
+    counters = imports and all(map(valid_entity_id, (*imports, *exports)))
+    if power and (live or not (counters and exports)):
+        return [(power, -1 if settings.get(CONF_GRID_POWER_INVERTED) else 1)]
+    return [*((each, 1) for each in imports), *((each, -1) for each in exports)] if counters else []
+
+
+@dataclass
+class _Quarter:
+    """The quarter-hour so far. `unseen` is the time for which a home's meters told nothing."""
+
+    start: datetime
+    deal: Deal | None = None
+    kwh: dict[str, float] = field(default_factory=dict)
+    unseen: dict[str, timedelta] = field(default_factory=dict)
+
+
+class Metering:
+    """The building's own energy is what its meter sees beyond the flats."""
+
+    def __init__(self, building: BuildingCoordinator) -> None:
+        self._building, self._hass = building, building.hass
+        self._read_at = dt_util.utcnow()
+        self._quarter = _Quarter(TimeGrid.ahead(self._read_at).start)
+        self._sources: dict[str, list[tuple[str, int]]] = {}
+        self._meters: dict[str, EnergyMeter] = {}
+        self._unwatch: CALLBACK_TYPE | None = None
+        self._untick: CALLBACK_TYPE | None = None
+
+    def start(self) -> None:
+        """Read each minute, and whenever a meter changes."""
+        self._untick = async_track_utc_time_change(self._hass, self._on_minute, second=0)
+        self._on_minute(self._read_at)
+
+    async def async_stop(self) -> None:
+        """Settle what has been read, and read no more."""
+        if self._untick and self._unwatch:
+            self.read()
+            self._untick()
+            self._unwatch()
+            self._untick = None
+            self._settle()
+            await self._building.ledger.async_save()
+
+    @callback
+    def _on_minute(self, now: datetime) -> None:
+        """Read, and follow any change to the homes' settings."""
+        self.read()
+        entries = [self._building.config_entry, *self._building.flats]
+        if (sources := {entry.entry_id: grid_meters(entry.data) for entry in entries}) != self._sources:
+            self._sources = sources
+            self._meters = {name: EnergyMeter(self._hass, name) for each in sources.values() for name, _ in each}
+            if self._unwatch:
+                self._unwatch()
+            self._unwatch = async_track_state_change_event(self._hass, self._meters, self.read)
+            self.read()
+
+    @callback
+    def read(self, _cause: object = None) -> None:
+        """Credit the time since the last reading."""
+        if not self._untick:
+            return
+        now, quarter = dt_util.utcnow(), self._quarter
+        passed, self._read_at = now - self._read_at, now
+        kwh = {name: meter.read(now) for name, meter in self._meters.items()}
+        for home, meters in self._sources.items():
+            if meters and passed <= LONGEST_GAP * 5 and all(kwh[name] is not None for name, _ in meters):
+                quarter.kwh[home] = quarter.kwh.get(home, 0) + sum(sign * (kwh[name] or 0) for name, sign in meters)
+            else:
+                quarter.unseen[home] = quarter.unseen.get(home, timedelta()) + passed
+        if (start := TimeGrid.ahead(now).start) != quarter.start:
+            self._settle()
+            self._quarter = _Quarter(start)
+            building = self._building
+            building.config_entry.async_create_task(self._hass, building.ledger.async_save(), "hearthwatt ledger")
+        deal = self._building.planner.last
+        self._quarter.deal = deal if deal and deal.holds_at(now) else None
+
+    def _settle(self) -> None:
+        """Match the surplus and the demand of those that were both planned and metered."""
+        quarter, own = self._quarter, self._building.config_entry
+        if not quarter.kwh:
+            return
+        net = dict(quarter.kwh)
+        if own.entry_id in net:
+            net[own.entry_id] -= sum(kwh for home, kwh in quarter.kwh.items() if home != own.entry_id)
+        price, trades = None, dict.fromkeys(net, (0.0, 0.0))
+        if (deal := quarter.deal) and deal.neighbourhood.open[slot := deal.grid.slot_at(quarter.start)]:
+            market, price = deal.neighbourhood, deal.plan.trade_price[slot]
+            seen = {home: kwh for home, kwh in net.items() if quarter.unseen.get(home, timedelta()) <= LONGEST_GAP}
+            traded = pro_rata(np.array([seen.get(home, 0) for home in market.homes]))
+            gains = traded * (np.where(traded > 0, market.buy[:, slot], market.sell[:, slot]) - price)
+            trades |= dict(zip(market.homes, zip(traded.tolist(), gains.tolist(), strict=True), strict=True))
+        items = {
+            entry.entry_id: Item(entry.title, *(round(value, 7) for value in (net[home], *trades[home])))
+            for entry in (own, *self._building.flats)
+            if (home := entry.entry_id) in net
+        }
+        self._building.ledger.add(Record(quarter.start, price, items))

@@ -1,0 +1,118 @@
+"""Adds or changes a heat plant."""
+
+from typing import Any
+
+from homeassistant.config_entries import SubentryFlowResult
+from homeassistant.const import CONF_CURRENCY, CONF_NAME, PERCENTAGE
+from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter, TemperatureConverter
+
+from ..devices.gas import gas_price_factor
+from ..devices.heat_plant import PlantSettings
+from ..inputs.const import CONF_OPEN_METEO, CONF_WEATHER_ENTITY
+from .device import FLAG, HOLD, NAME, NUMBER, POWER_SENSOR, SWITCH, DeviceFlow, Errors, minutes
+from .fields import entity, has_other_unit, number
+from .hot_water import LEAST_RANGE_K, THERMOMETER, WATER_C
+
+KW = number(0.1, 10_000, "kW")
+KW_OR_NONE = number(0, 10_000, "kW")
+
+
+class PlantFlow(DeviceFlow):
+    """The CHP, the boiler and the store, and then the gas and the building."""
+
+    @property
+    def _currency(self) -> str:
+        return str(self._get_entry().data.get(CONF_CURRENCY, self.hass.config.currency))
+
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for the CHP."""
+        if any(other.subentry_type == "heat_plant" for other in self.others()):
+            return self.async_abort(reason="one_plant")
+        if not any(map(self._get_entry().data.get, (CONF_WEATHER_ENTITY, CONF_OPEN_METEO))):
+            return self.async_abort(reason="needs_weather")
+        fields = {
+            CONF_NAME: NAME,
+            "chp_kw": KW,
+            "chp_heat_kw": KW,
+            "chp_efficiency_percent": number(5, 70, "%"),
+            "chp_entity": SWITCH,
+            "power_entity": POWER_SENSOR,
+            "more": {
+                "setpoint_entity": NUMBER,
+                "chp_min_kw": KW,
+                "min_on_minutes": minutes(0, 720),
+                "min_off_minutes": minutes(0, 720),
+                "remote_entity": SWITCH,
+                "on_when_released": FLAG,
+                "hold_minutes": HOLD,
+            },
+        }
+        form = self.ask("user", user_input, PlantSettings, fields, self._check_chp, last_step=False)
+        return form or await self.async_step_boiler()
+
+    async def async_step_boiler(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for the boiler and the store."""
+        fields = {
+            "boiler_kw": KW_OR_NONE,
+            "boiler_efficiency_percent": number(30, 100, "%"),
+            "boiler_entity": SWITCH,
+            "store_litres": number(10, 1_000_000, "L"),
+            "store_entity": THERMOMETER,
+            "store_min_c": WATER_C,
+            "store_max_c": WATER_C,
+        }
+        form = self.ask("boiler", user_input, PlantSettings, fields, self._check_boiler, last_step=False)
+        return form or await self.async_step_demand()
+
+    async def async_step_demand(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for the price of gas, and the heat that the building needs."""
+        fields = {
+            "gas_price": number(0, 100_000, f"{self._currency}/kWh"),
+            "gas_price_entity": entity("sensor", "number", "input_number"),
+            "design_heat_kw": KW,
+            "heat_meter_entity": entity("sensor", device_class=["power", "energy"]),
+            "more": {
+                "design_outdoor_c": number(-50, 5, "°C"),
+                "heating_limit_c": number(8, 25, "°C"),
+                "base_heat_kw": KW_OR_NONE,
+                "gas_kwh_per_m3": number(1, 40, "kWh/m³"),
+            },
+        }
+        return self.ask("demand", user_input, PlantSettings, fields, self._check_demand) or self.finish(PlantSettings)
+
+    def _check_chp(self, data: dict[str, Any]) -> Errors:
+        if data["chp_efficiency_percent"] * (1 + data["chp_heat_kw"] / data["chp_kw"]) > 112:
+            return {"chp_efficiency_percent": "more_out_than_in"}
+        if data.get("chp_min_kw", 0) > data["chp_kw"]:
+            return {"chp_min_kw": "least_above_most"}
+        if "setpoint_entity" in data and not {"chp_entity", "chp_min_kw"} <= data.keys():
+            return {"setpoint_entity": "setpoint_incomplete"}
+        if has_other_unit(self.hass, data.get("setpoint_entity"), {*PowerConverter.VALID_UNITS, PERCENTAGE}):
+            return {"setpoint_entity": "setpoint_not_power"}
+        return _twice(data, "remote_entity", "chp_entity")
+
+    def _check_boiler(self, data: dict[str, Any]) -> Errors:
+        if ("store_litres" in data) != ("store_entity" in data):
+            return {"store_entity": "store_incomplete"}
+        if has_other_unit(self.hass, data.get("store_entity"), TemperatureConverter.VALID_UNITS):
+            return {"store_entity": "not_temperature"}
+        if data["store_max_c"] < data["store_min_c"] + LEAST_RANGE_K:
+            return {"store_max_c": "narrow_range"}
+        if not data["boiler_kw"] and "chp_entity" in data and "store_entity" not in data:
+            return {"store_entity": "store_needed"}
+        return _twice(data, "boiler_entity", "chp_entity", "remote_entity")
+
+    def _check_demand(self, data: dict[str, Any]) -> Errors:
+        if ("gas_price" in data) == ("gas_price_entity" in data):
+            return {"gas_price": "one_gas_price"}
+        sensor = data.get("gas_price_entity")
+        if sensor and gas_price_factor(self.hass, sensor, self._currency, 1) is None:
+            return {"gas_price_entity": "not_gas_price"}
+        units = {*PowerConverter.VALID_UNITS, *EnergyConverter.VALID_UNITS}
+        if has_other_unit(self.hass, data.get("heat_meter_entity"), units):
+            return {"heat_meter_entity": "not_heat_meter"}
+        return {"design_heat_kw": "base_above_design"} if data["base_heat_kw"] > data["design_heat_kw"] else {}
+
+
+def _twice(data: dict[str, Any], key: str, *others: str) -> Errors:
+    return {key: "same_switch"} if key in data and data[key] in map(data.get, others) else {}
