@@ -79,7 +79,7 @@ override:
       selector:
         select:
           translation_key: override_mode
-          options: [auto, "on", "off", self_use, hold, charge, discharge]
+          options: [auto, "on", "off", self_use, hold, charge, discharge, comfort, eco, away]
     duration:
       selector:
         duration:
