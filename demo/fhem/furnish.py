@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..client import Client
 from ..instance import PASSWORD, USERNAME
 from .core import Fhem
-from .house import APPLIANCES, RadioHouse
+from .house import APPLIANCES, ATTIC, RadioHouse
 from .server import Server
 
 
@@ -44,10 +44,9 @@ async def add_bridge(client: Client, server: Server) -> str:
 
 
 async def add_appliances(client: Client, home_id: str) -> None:
-    """Let a home plan and drive the appliances."""
-    for appliance in APPLIANCES:
-        await client.add_subentry(home_id, "appliance", *appliance.answers())
-    controls = [f"switch.{appliance.slug}_control" for appliance in APPLIANCES]
-    for entity_id in reversed(controls):
-        await client.wait_for(entity_id)
-    await client.call("switch.turn_on", entity_id=controls)
+    """Let a home plan and drive the nine appliances."""
+    devices = {each.slug: ("appliance", each.answers()) for each in APPLIANCES} | {"attic_room": ("room", ATTIC)}
+    for slug, (kind, answers) in devices.items():
+        await client.add_subentry(home_id, kind, *answers)
+        await client.wait_for(f"switch.{slug}_control")
+    await client.call("switch.turn_on", entity_id=[f"switch.{slug}_control" for slug in devices])

@@ -58,6 +58,7 @@ class Plug(Relay):
     def __init__(self, fhem: Fhem, stick: Stick, name: str, address: str, watts: float = 2000) -> None:
         super().__init__(fhem, stick, name, address)
         self.watts = watts
+        self.programme_minutes: float | None = None  # the load then stops by itself after so long
         self._power = 0.0
         self._energy = 0.0
         self._lost_energy = 0.0
@@ -74,7 +75,9 @@ class Plug(Relay):
     def _measure(self) -> None:
         now = asyncio.get_running_loop().time()
         self._energy += self._power * (now - self._measured_at) / 3600
-        self._power, self._measured_at = self.watts * self.contact.on, now
+        minutes_on = (now - self.contact.history[-1][0]) / 60 if self.contact.on else 0
+        over = self.programme_minutes is not None and minutes_on >= self.programme_minutes
+        self._power, self._measured_at = self.watts * (self.contact.on and not over), now
         readings = {
             "current": f"{self._power / 230.1 * 1000:.0f}",
             "energy": f"{self._energy:.1f}",

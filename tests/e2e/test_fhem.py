@@ -39,7 +39,7 @@ async def test_the_bridge_in_a_real_home_assistant(tmp_path):
             shown = await eventually(valve, "the valve to acknowledge")
             assert (shown["temperature"], shown["current_temperature"]) == (22.5, 20.5)
             report = await client.http("GET", f"/api/diagnostics/config_entry/{entry_id}")
-            assert len(report["data"]["devices"]) == 12
+            assert len(report["data"]["devices"]) == 13
 
             switches = [f"switch.{name}" for name in house.switches]
             await client.call("switch.turn_off", entity_id=switches)

@@ -3,6 +3,10 @@
 import asyncio
 
 
+def _ends(task):
+    return not task.done() and not (isinstance(task, asyncio.Task) and "FHEM events" in task.get_name())
+
+
 class Clock:
     def __init__(self, hass, freezer):
         self.hass = hass
@@ -14,6 +18,8 @@ class Clock:
         while quiet < 3:
             if tasks:
                 await self.hass.async_block_till_done()
+                if work := [task for task in self.hass._background_tasks if _ends(task)]:
+                    await asyncio.wait(work)
             await asyncio.sleep(0)
             quiet = 0 if self.hass.loop._ready else quiet + 1
 

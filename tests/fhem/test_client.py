@@ -162,3 +162,11 @@ async def test_devices_are_found_by_model_and_address(radio, server, client):
         "HM-4C0001": (Kind.WALL, [2]),
         "HM-4D0001": (Kind.THERMOMETER, []),
     }
+
+
+async def test_a_stream_that_never_begins(clock, server, client, monkeypatch):
+    monkeypatch.setattr(server, "_stream", lambda reader, *_: reader.read())
+    opening = asyncio.create_task(client.events().__aenter__())
+    await clock.advance(21)
+    with pytest.raises(FhemError, match="No answer in time"):
+        opening.result()

@@ -120,3 +120,10 @@ async def test_secrets_stay_out_of_logs_and_diagnostics(server, bridge, clock, c
     for secret in ("demopass", token):
         assert secret not in report + caplog.text
     assert "127.0.0.1" not in report
+
+
+async def test_a_stream_that_keeps_breaking_is_retried_ever_more_slowly(server, bridge, clock):
+    for _ in range(120):
+        await server.drop_connections()
+        await clock.advance(1)
+    assert bridge.runtime_data.mirror.connections < 10

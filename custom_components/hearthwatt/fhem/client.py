@@ -1,5 +1,6 @@
 """Talks to FHEM's web interface, FHEMWEB."""
 
+import asyncio
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
 from http import HTTPStatus
@@ -15,9 +16,10 @@ TOKEN_HEADER = "X-FHEM-csrfToken"
 RADIO_TYPES = "TYPE=CUL_HM,TYPE=FS20,TYPE=CUL"
 TRIES = 3  # the pool can hold more than one connection that has just been closed
 MAX_BYTES = 8 * 2**20
-REQUEST_TIMEOUT = aiohttp.ClientTimeout(total=20)
+ANSWER_SECONDS = 20
+REQUEST_TIMEOUT = aiohttp.ClientTimeout(total=ANSWER_SECONDS)
 # The stream has no heartbeat, so a long silence cannot be told from a dead connection.
-STREAM_TIMEOUT = aiohttp.ClientTimeout(connect=20, sock_read=300)
+STREAM_TIMEOUT = aiohttp.ClientTimeout(sock_read=300)
 
 
 class FhemError(Exception):
@@ -150,15 +152,17 @@ class FhemClient:
         self, method: str, query: dict[str, str], form: dict[str, str] | None, limits: aiohttp.ClientTimeout
     ) -> AsyncIterator[aiohttp.ClientResponse]:
         try:
-            async with self._session.request(
-                method,
-                self._url,
-                params={"XHR": "1", **query},
-                data=form,
-                headers=self._headers,
-                timeout=limits,
-                allow_redirects=False,
-            ) as response:
+            async with asyncio.timeout(ANSWER_SECONDS):  # a proxy may hold back even the head of a stream
+                response = await self._session.request(
+                    method,
+                    self._url,
+                    params={"XHR": "1", **query},
+                    data=form,
+                    headers=self._headers,
+                    timeout=limits,
+                    allow_redirects=False,
+                )
+            async with response:
                 self._token = response.headers.get(TOKEN_HEADER, self._token)
                 yield response
         except aiohttp.ClientConnectorCertificateError as error:

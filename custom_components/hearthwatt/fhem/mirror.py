@@ -84,21 +84,22 @@ class Mirror:
     async def _follow(self) -> None:
         retry = 1
         while True:
-            reason = "FHEM closed the connection"
+            reason, began = "FHEM closed the connection", self._hass.loop.time()
             try:
                 async with self.client.events() as self._stream:  # before the read, so that nothing falls between
                     await self._connect()
-                    retry = 1
                     async for events in self._stream:
                         self._hear(events)
             except AuthError as error:
                 self._entry.async_start_reauth(self._hass)
-                reason, retry = str(error), AUTH_RETRY
+                reason, retry, began = str(error), AUTH_RETRY, self._hass.loop.time()
             except FhemError as error:
                 reason = str(error)
             except Exception:  # the home depends on this loop for months on end
                 LOGGER.exception("Unexpected error in the connection to FHEM")
             self._lose(reason)
+            if self._hass.loop.time() - began > MAX_RETRY:  # it had been working
+                retry = 1
             await asyncio.sleep(retry)
             retry = min(2 * retry, MAX_RETRY)
 
