@@ -172,9 +172,7 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         if other := self.predecessor:
             for earlier in other.memory.book.runs:
                 awaited = other.asset_name(earlier.label)
-                if awaited in outlook.soonest_ends and (
-                    earlier.earliest <= run.earliest or earlier.ready_by <= run.ready_by
-                ):
+                if awaited in outlook.soonest_ends and run.awaits(earlier):
                     after.append(awaited)
         not_before = max([not_before, *(outlook.soonest_ends[awaited] for awaited in after)])
         first, end = run.window(grid, slots, not_before, self.settings.margin_minutes)

@@ -99,7 +99,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         floor = self._floor_percent
         if settings.reserve_percent <= max(settings.min_percent, percent + SLACK_PERCENT):
             floor = min(floor, percent)
-        forced = log.mode in (Mode.CHARGE, Mode.DISCHARGE) and log.changes
+        mode, mode_for_slots = log.forced(outlook.grid)
         battery = Battery(
             name=self.name,
             min_kwh=floor * kwh,
@@ -114,8 +114,8 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             grid_charging=settings.grid_charging,
             grid_discharging=settings.grid_discharging,
             min_mode_slots=max(math.ceil(settings.min_mode_minutes / outlook.grid.slot_minutes), 1),
-            mode=log.mode.value if forced else None,
-            mode_for_slots=max(round((outlook.grid.start - log.changes[-1]) / outlook.grid.step), 0) if forced else 0,
+            mode=mode,
+            mode_for_slots=mode_for_slots,
         )
         return [battery]
 

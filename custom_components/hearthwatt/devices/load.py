@@ -1,6 +1,6 @@
 """An appliance that is on or off, and needs some time in each window: a pump, a water heater, a refrigerator."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 import math
 from typing import Any
@@ -8,38 +8,20 @@ from typing import Any
 from homeassistant.util import dt as dt_util
 
 from ..engine import OnOffLoad
+from ..engine.rolling.loads import SLACK_MINUTES, LoadNeeds, switch_state
 from ..engine.rolling.runs import Run
-from ..engine.rolling.windows import MINUTE, Clock, DayRule, Moment, periods
-from ..engine.timegrid import TimeGrid
+from ..engine.rolling.windows import MINUTE, Moment
 from ..schedule import Outlook
 from . import commands
 from .appliance import Appliance, ApplianceMemory, ApplianceSettings
 from .commands import Command
 
-SLACK_MINUTES = 1  # Commands and readings take a moment, which should not cost a whole slot.
-
 
 @dataclass(frozen=True, kw_only=True)
-class MustOn:
-    """A daily period in which a load stays on."""
-
-    start: Clock
-    end: Clock
-    weekdays: list[str] = field(default_factory=list)
-    months: list[str] = field(default_factory=list)
-
-
-@dataclass(frozen=True, kw_only=True)
-class LoadSettings(ApplianceSettings):
+class LoadSettings(ApplianceSettings, LoadNeeds):
     """What a load needs."""
 
     power_kw: float = 1
-    run_minutes: float = 240
-    max_run_minutes: float | None = None
-    min_on_minutes: float = 15
-    min_off_minutes: float = 15
-    max_off_minutes: float | None = None
-    must_on: list[MustOn] = field(default_factory=list)
     count_running_only: bool = False
     on_when_released: bool = False
     safe_to_stop: bool = False
@@ -74,12 +56,6 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         drawing = self.draws(self.meter.kw)
         return bool(self.memory.on) if drawing is None else drawing
 
-    @property
-    def _runs_on(self) -> bool:
-        """Whether a run lasts to its window's end, even when its time is done."""
-        settings = self.settings
-        return bool(settings.must_on or settings.max_off_minutes or settings.max_run_minutes)
-
     def observe(self, now: datetime) -> None:
         """Credit the time since the last look, and close the runs that are over."""
         super().observe(now)
@@ -97,7 +73,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         self._was_working = bool(on) and (self.running or not self.settings.count_running_only)
         for run in list(book.runs):
             done = run.minutes_left <= (0 if memory.on else SLACK_MINUTES)
-            if (done and not (run.daily and self._runs_on)) or (run.daily and run.ready_by <= now):
+            if (done and not (run.daily and self.settings.runs_on)) or (run.daily and run.ready_by <= now):
                 self._close(run)
         if self._was_working and (current := self._open_run(now)) and current.label != memory.begun:
             memory.begun = current.label
@@ -126,7 +102,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         grid, settings, runs = outlook.grid, self.settings, self.open_runs(outlook)
         if self.fault:
             return []
-        held, assets = self.held_slots(outlook), []
+        held, assets, on = self.held_slots(outlook), [], bool(self.memory.on)
         held_on = held if self.memory.hold and self.memory.hold.state == "on" else 0
         if held_on:
             fixed: dict[str, Any] = {"window": (0, held), "min_run_slots": held, "priority": settings.priority}
@@ -139,39 +115,11 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
             overlaps = previous and previous.window and grid.slot_from(run.earliest) < previous.window[1]
             keys = self.place(outlook, run, slots, held, previous.name if previous and overlaps else None)
             if keys["window"][0] == 0 and not any(asset.window and asset.window[0] == 0 for asset in assets):
-                keys |= self._state(grid)
-            previous = OnOffLoad(power_kw=settings.power_kw, **keys, **self._rules(grid, run, slots, keys["window"]))
+                keys |= switch_state(grid, self.memory.since, on=on)
+            keys |= settings.run_rules(grid, dt_util.get_default_time_zone(), run, slots, keys["window"], on=on)
+            previous = OnOffLoad(power_kw=settings.power_kw, **keys)
             assets.append(previous)
         return assets
-
-    def _state(self, grid: TimeGrid) -> dict[str, int]:
-        since = self.memory.since
-        slots = int(((grid.start - since) / MINUTE + SLACK_MINUTES) // grid.slot_minutes) if since else None
-        return {} if slots is None else {"on_for_slots" if self.memory.on else "off_for_slots": max(slots, 0)}
-
-    def _rules(self, grid: TimeGrid, run: Run, slots: int, window: tuple[int, int]) -> dict[str, Any]:
-        settings, size = self.settings, grid.slot_minutes
-        # A rest that is shorter than the minimum on-time must still fit the window's end.
-        min_on = max(min(math.ceil(settings.min_on_minutes / size), window[1] - window[0]), 1)
-        most: int | None = max(slots, min_on) if slots or self.memory.on else 0
-        rules: dict[str, Any] = {}
-        if run.daily and self._runs_on:
-            most = None
-            if settings.max_run_minutes:
-                most = max(int((settings.max_run_minutes - run.done_minutes + SLACK_MINUTES) // size), slots)
-            if settings.max_off_minutes:
-                rules["max_off_slots"] = int(settings.max_off_minutes // size)
-            rules["must_on"] = tuple(self._must_on(grid, window))
-        min_off = max(math.ceil(settings.min_off_minutes / size), 1)
-        return rules | {"min_run_slots": slots, "max_run_slots": most, "min_on_slots": min_on, "min_off_slots": min_off}
-
-    def _must_on(self, grid: TimeGrid, window: tuple[int, int]) -> list[tuple[int, int]]:
-        found = []
-        for each in self.settings.must_on:
-            rule = DayRule(earliest=each.start, ready_by=each.end, weekdays=each.weekdays, months=each.months)
-            for period in periods([rule], dt_util.get_default_time_zone(), grid.now, days=4):
-                found.append((max(grid.slot_at(period.start), window[0]), min(grid.slot_from(period.end), window[1])))
-        return [(first, end) for first, end in found if first < end]
 
     def scheduled(self, now: datetime) -> bool:
         """Follow the plan, but stop when the work is done, and finish a last minute before resting."""

@@ -6,9 +6,9 @@ import io
 import os
 import sys
 
-from .commands import plan
+from .commands import backtest, plan
 
-COMMANDS = (plan,)
+COMMANDS = (plan, backtest)
 """Each has `register(subparsers)`, which adds its parser and sets `run(arguments) -> exit status` as a default."""
 
 

@@ -8,9 +8,8 @@ from typing import Any
 from homeassistant.config_entries import ConfigSubentry
 import numpy as np
 
-from ..engine.forecast.load import fading
 from ..engine.forecast.pattern import HISTORY_DAYS
-from ..engine.forecast.pv import Panels, correction, forecast_pv
+from ..engine.forecast.pv import Panels, correction, forecast_pv, with_live
 from ..engine.forecast.series import DAY, Array, Steps, middles, slot_edges
 from ..engine.forecast.sun import Sun
 from ..engine.forecast.wind import Turbine
@@ -23,7 +22,6 @@ from .values import power_kw
 from .weather import Weather, on_grid
 
 _UNKNOWN_CLOUD_PERCENT = 75
-_LIVE_FADES_SECONDS = 30 * 60
 
 
 @dataclass(frozen=True)
@@ -101,7 +99,7 @@ class Solar(Plant):
             power = power * correction(self._expected, conditions.history[self.production_entity], held_back, edges)
         free = not held_back.known(edges[0] + np.array([-1200.0, 1]))[0]
         if free and (live := self.live()) is not None:
-            power = power + (live - power[0]) * fading(edges, _LIVE_FADES_SECONDS) * (power > 0)
+            power = with_live(power, live, edges)
         return np.asarray(np.clip(power, 0, min(panels.peak_kw, panels.inverter_kw)))
 
     def made(self, history: HistoryFeed, edges: Array) -> Array:

@@ -169,8 +169,9 @@ class Room(Cycling):
             self.add_cycling(problem, horizon, on, most > 0, most > 0)
         return power, steps
 
-    def _just_in_time(self, horizon: Horizon, sign: int) -> Floats:
+    def just_in_time(self, horizon: Horizon) -> Floats:
         """Return the temperature from which full power just keeps every later band."""
+        sign = 1 if self.mode == "heat" else -1
         keep, drift, push = self.response(horizon)
         near, far = (sign * edge for edge in self.band(horizon)[::sign])
         gained = sign * (drift + push * self.top_kw)
@@ -182,7 +183,7 @@ class Room(Cycling):
     def by_rule(self, ledger: Ledger, spare_kw: Floats) -> Decisions:
         """Act as a thermostat at the band's cheaper edge, starting early enough for the next comfort period."""
         horizon, sign = ledger.horizon, 1 if self.mode == "heat" else -1
-        columns = (*self.response(horizon), self._just_in_time(horizon, sign), spare_kw)
+        columns = (*self.response(horizon), self.just_in_time(horizon), spare_kw)
         celsius, on, power = self.initial_c, self.was_on, []
         held = max(self.held_on, self.held_off) if self.cycles else 0
         for keep, drift, push, edge, spare in zip(*(column.tolist() for column in columns), strict=True):

@@ -16,7 +16,9 @@ from ..trading import Neighbourhood, plan_neighbourhood
 from ..trading.text import trading_schedule
 
 
-def _number(low: float, high: float) -> Callable[[str], float]:
+def number(low: float, high: float) -> Callable[[str], float]:
+    """Make the type of an option that is a number in a range."""
+
     def parse(text: str) -> float:
         try:
             value = float(text)
@@ -37,13 +39,13 @@ def register(subparsers: Any) -> None:
     parser.add_argument("--method", choices=METHODS, default="auto", help="how to solve it (default: %(default)s)")
     parser.add_argument(
         "--gap",
-        type=_number(0, 1),
+        type=number(0, 1),
         default=DEFAULT_GAP,
         help="stop once the cost is proven within this share of the lowest (default: %(default)s)",
     )
     parser.add_argument(
         "--time-limit",
-        type=_number(0.001, 1e6),
+        type=number(0.001, 1e6),
         default=DEFAULT_TIME_LIMIT,
         metavar="SECONDS",
         help="return the best plan found by then (default: %(default)g)",

@@ -6,12 +6,14 @@ from datetime import UTC
 import numpy as np
 
 from ..timegrid import TimeGrid
+from .load import fading
 from .pattern import HISTORY_DAYS, Pattern
 from .series import DAY, HOUR, Array, Steps, middles
 from .sun import Sun
 
 _PATTERN = Pattern(half_life_days=3)
 _HALF_LIFE_DAYS = 10
+_LIVE_FADES_SECONDS = 30 * 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +38,11 @@ class Panels:
 def forecast_pv(history: Steps, grid: TimeGrid) -> Array:
     """Return each slot's power as on the last few days. The sun keeps no summer time and no weekend."""
     return np.maximum(np.nan_to_num(_PATTERN.extend(history, grid, UTC)), 0)
+
+
+def with_live(power_kw: Array, live_kw: float, edges: Array) -> Array:
+    """Move a forecast's first slots towards the output now."""
+    return np.asarray(power_kw + (live_kw - power_kw[0]) * fading(edges, _LIVE_FADES_SECONDS) * (power_kw > 0))
 
 
 def correction(forecast: Steps, measured: Steps, curtailed: Steps, edges: Array) -> Array:

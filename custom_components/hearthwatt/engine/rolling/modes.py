@@ -7,6 +7,7 @@ from enum import StrEnum
 
 import numpy as np
 
+from ..timegrid import TimeGrid
 from .windows import DAY, Moment
 
 NOISE_KW = 0.02
@@ -62,6 +63,12 @@ class ModeLog:
 
     mode: Mode = Mode.SELF_USE
     changes: list[Moment] = field(default_factory=list)
+
+    def forced(self, grid: TimeGrid) -> tuple[str | None, int]:
+        """Return the forced direction, if there is one, and the slots for which it has been in force."""
+        if self.mode not in (Mode.CHARGE, Mode.DISCHARGE) or not self.changes:
+            return None, 0
+        return self.mode.value, max(round((grid.start - self.changes[-1]) / grid.step), 0)
 
     def change(self, wanted: Mode, now: datetime, *, vital: bool = False, forced: bool = False) -> bool:
         """Take a mode, or self-use if the day's changes are spent and nobody `forced` it. Tell whether it changed."""

@@ -31,6 +31,10 @@ class Run:
         """Return the slots that the remaining work takes, less a minute lost to switching."""
         return math.ceil(max(self.minutes_left - 1, 0) / grid.slot_minutes)
 
+    def awaits(self, other: Run) -> bool:
+        """Tell whether a run of the appliance before it belongs ahead of this one."""
+        return other.earliest <= self.earliest or other.ready_by <= self.ready_by
+
     def window(self, grid: TimeGrid, slots: int, not_before: int = 0, margin_minutes: float = 0) -> tuple[int, int]:
         """Return the slots to plan in. The margin gives way first, and then a request's deadline."""
         first, end = grid.window(self.earliest, self.ready_by)

@@ -1,0 +1,1 @@
+"""What a home would cost otherwise: over a recorded year, under chance, or left to itself."""

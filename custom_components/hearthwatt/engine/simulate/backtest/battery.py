@@ -1,0 +1,58 @@
+"""A battery in a year."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...assets.battery import Battery
+from ...rolling.modes import Mode, ModeLog, end_value, modes_for
+from ..plain import run_battery, wanted_kw
+from .members import Decided, Member, Outlook, Strategy
+from .year import Year
+
+
+class SimulatedBattery(Member[Battery]):
+    """It gets modes, as at home. With foresight, the planned power is the real one."""
+
+    def __init__(self, year: Year, asset: Battery, strategy: Strategy) -> None:
+        super().__init__(year, asset, strategy)
+        self.kwh = asset.initial_kwh or 0.0
+        self.log = ModeLog()
+        self.levels: list[float] = []
+        self.modes: list[Mode] = []
+
+    def assets(self, outlook: Outlook) -> list[Battery]:
+        """Plan it from its level. What is left when the year ends has no value."""
+        asset, sight = self.asset, outlook.sight
+        last = sight.foresight and outlook.slot + sight.grid.slots == self.year.slots
+        mode, slots = self.log.forced(sight.grid)
+        battery = replace(
+            asset,
+            initial_kwh=self.kwh,
+            end_value_per_kwh=0 if last else end_value(sight.tariff.buy, asset.discharge_efficiency, asset.wear_cost),
+            min_mode_slots=max(self.slots(asset.min_mode_slots), 1) if asset.min_mode_slots > 1 else 1,
+            mode=mode,
+            mode_for_slots=slots,
+        )
+        return [battery]
+
+    def follow(self, decided: Decided, slot: int, net_kw: float) -> float:
+        """Follow the real load in the mode that the plan gives."""
+        kw = -net_kw if self.strategy is Strategy.PLAIN else self._wanted_kw(decided, slot, net_kw)
+        if (limit := self.year.day.grid.import_limit_kw) is not None:  # The home's guard.
+            kw = min(kw, limit - net_kw)
+        kw, kwh = run_battery(self.asset, self.kwh, kw, self.year.hours)
+        self.kwh = max(float(kwh), 0)
+        self.levels.append(self.kwh)
+        self.modes.append(self.log.mode)
+        return float(kw)
+
+    def _wanted_kw(self, decided: Decided, slot: int, net_kw: float) -> float:
+        planned = decided.assets[self.asset.name]
+        power = np.subtract(planned["charge_kw"], planned["discharge_kw"])
+        if self.strategy is Strategy.FORESIGHT:
+            return float(power[slot - decided.first])
+        usable = np.subtract(planned["level_kwh"], self.asset.min_kwh)
+        modes = modes_for(power.tolist(), (decided.grid_kw - power).tolist(), usable.tolist())
+        self.log.change(modes[slot - decided.first], self.year.time(slot))
+        return wanted_kw(self.log.mode, abs(float(power[slot - decided.first])), net_kw)

@@ -1,0 +1,140 @@
+"""Lives through a year, one slot after another."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from graphlib import TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from ...assets.battery import Battery
+from ...assets.charger import Charger
+from ...assets.generator import Generator
+from ...assets.on_off_load import OnOffLoad
+from ...assets.programme import Programme
+from ...assets.room import Room
+from ...case import Case
+from ...forecast.series import Array
+from ...horizon import Floats, Horizon
+from ...planner import DEFAULT_GAP, plan_case
+from ...rolling.modes import Mode
+from ...rolling.steady import change_cost
+from ...solve.by_rule import plan_by_rule
+from .appliances import SimulatedAppliance, SimulatedCar, SimulatedLoad, SimulatedProgramme
+from .battery import SimulatedBattery
+from .members import Decided, Member, Outlook, Strategy
+from .room import SimulatedRoom
+from .sight import forecast, foresee
+from .year import Year
+from .yearfile import Asset
+
+PV = "\0pv"  # No asset of the file can be meant.
+TIME_LIMIT_SECONDS = 20
+LIMITED_KW = 0.05
+
+
+@dataclass(kw_only=True)
+class Trace:
+    """What happened in each slot under one strategy."""
+
+    grid_kw: Array
+    cost: Floats
+    power_kw: dict[str, Array]
+    level_kwh: dict[str, list[float]] = field(default_factory=dict)
+    modes: dict[str, list[Mode]] = field(default_factory=dict)
+    missed: dict[str, tuple[float, str]] = field(default_factory=dict)
+
+
+def live_through(year: Year, strategy: Strategy, progress: Callable[[int], object] = int) -> Trace:
+    """Plan and follow in turn. `progress` is told each slot that is done."""
+    batteries = [SimulatedBattery(year, battery, strategy) for battery in year.day.batteries]
+    members = [*_loads(year, strategy), *batteries]
+    kept, ahead = _rhythm(year, strategy)
+    load_kw, pv_kw = year.values("load").tolist(), year.values("pv").tolist()
+    power_kw, grid_kw = np.zeros((len(members), year.slots)), np.zeros(year.slots)
+    export_limit, decided = year.day.grid.export_limit_kw, None
+    for slot in range(year.slots):
+        if decided is None or slot % kept == 0:
+            sight = forecast(year, slot) if strategy is Strategy.PLANNED else foresee(year, slot, ahead)
+            outlook = Outlook(slot, sight, decided)
+            decided = _decide(year, strategy, outlook, [each for member in members for each in member.assets(outlook)])
+        made_kw = min(pv_kw[slot], _pv_limit_kw(decided, slot))
+        net_kw = load_kw[slot] - made_kw
+        for index, member in enumerate(members):
+            power_kw[index, slot] = kw = member.follow(decided, slot, net_kw)
+            net_kw += kw
+        if export_limit is not None:  # The inverter holds back by itself.
+            net_kw += max(min(-net_kw - export_limit, made_kw), 0)
+        grid_kw[slot] = net_kw
+        progress(slot)
+    powers = {member.asset.name: kw for member, kw in zip(members, power_kw, strict=True)}
+    cost = year.grid.slot_costs(Horizon(year.slots, year.slot_minutes, None, 0), grid_kw)
+    for battery in year.day.batteries:
+        cost += battery.wear_cost * year.hours * np.maximum(-powers[battery.name], 0)
+    return Trace(
+        grid_kw=grid_kw,
+        cost=cost,
+        power_kw=powers,
+        level_kwh={battery.asset.name: battery.levels for battery in batteries},
+        modes={battery.asset.name: battery.modes for battery in batteries},
+        missed={each.asset.name: (each.missed, each.missed_unit) for each in members if each.missed >= 0.05},
+    )
+
+
+def _loads(year: Year, strategy: Strategy) -> list[Member[Any]]:
+    """Make the loads, each appliance after those that it waits for."""
+    day, made = year.day, dict[str, SimulatedAppliance[Any]]()
+    named = {asset.name: asset for asset in day.appliances}
+    for name in TopologicalSorter({name: asset.after for name, asset in named.items()}).static_order():
+        asset = named[name]
+        if isinstance(asset, Programme):
+            made[name] = SimulatedProgramme(year, asset, strategy)
+        else:
+            made[name] = SimulatedLoad(year, asset, strategy)
+        made[name].predecessors = [made[other] for other in asset.after]
+    cars = (SimulatedCar(year, asset, strategy) for asset in day.chargers)
+    return [*made.values(), *cars, *(SimulatedRoom(year, asset, strategy) for asset in day.rooms)]
+
+
+def _rhythm(year: Year, strategy: Strategy) -> tuple[int, int]:
+    """Return the slots for which a plan is kept, and those that foresight sees.
+
+    Foresight plans in overlapping stretches, which are long where the problem is nearly linear.
+    """
+    per_day, day = 1440 // year.slot_minutes, year.day
+    if strategy is Strategy.PLANNED:
+        return 1, 0
+    kept, ahead = (2, 4) if day.appliances or day.chargers or day.rooms else (10, 17)
+    return kept * per_day, ahead * per_day
+
+
+def _decide(year: Year, strategy: Strategy, outlook: Outlook, assets: list[Asset]) -> Decided:
+    sight, pv = outlook.sight, year.file.pv
+    curtailable = bool(pv and pv.curtailable) and strategy is not Strategy.PLAIN
+    case = Case(
+        slot_minutes=year.slot_minutes,
+        slots=sight.grid.slots,
+        grid=sight.tariff,
+        outdoor_c=sight.outdoor_c.tolist() if year.day.rooms else None,
+        base_load_kw=sight.load_kw.tolist(),
+        change_cost=change_cost(sight.tariff.buy),
+        generators=(Generator(name=PV, available_kw=sight.pv_kw.tolist(), curtailable=curtailable),) if pv else (),
+        appliances=tuple(asset for asset in assets if isinstance(asset, Programme | OnOffLoad)),
+        chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),
+        batteries=tuple(asset for asset in assets if isinstance(asset, Battery)),
+        rooms=tuple(asset for asset in assets if isinstance(asset, Room)),
+    )
+    if strategy is Strategy.PLAIN:
+        return Decided(outlook.slot, case, plan_by_rule(case, case.horizon()), np.zeros(case.slots))
+    plan = plan_case(case, gap=DEFAULT_GAP / (10 if sight.foresight else 1), time_limit=TIME_LIMIT_SECONDS)
+    return Decided(outlook.slot, case, plan.assets, np.subtract(plan.import_kw, plan.export_kw))
+
+
+def _pv_limit_kw(decided: Decided, slot: int) -> float:
+    """Return the planned power where the plan holds the panels back."""
+    for generator in decided.case.generators:
+        if generator.curtailable:
+            available = decided.case.horizon().series(generator.available_kw)[slot - decided.first]
+            if (planned := decided.kw(PV, slot)) < available - LIMITED_KW:
+                return planned
+    return np.inf

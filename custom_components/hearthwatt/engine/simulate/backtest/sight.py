@@ -1,0 +1,80 @@
+"""What a strategy knows when it plans: forecasts from the past alone, or all that will come."""
+
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+
+import numpy as np
+
+from ...assets.grid import Grid
+from ...forecast.load import forecast_load
+from ...forecast.pattern import HISTORY_DAYS, Pattern
+from ...forecast.prices import forecast_prices
+from ...forecast.pv import forecast_pv, with_live
+from ...forecast.series import DAY, Array, Steps, slot_edges
+from ...timegrid import TimeGrid
+from .year import Year
+
+# A year holds no weather forecasts, so the coming days are taken to be like the last.
+_WEATHER = Pattern(half_life_days=3, memory_hours=((24, 0.8, 72), (1, 1, 6)))
+_UNKNOWN_OUTDOOR_C = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sight:
+    """The inputs of one plan. With `foresight`, they are what will come."""
+
+    grid: TimeGrid
+    tariff: Grid
+    load_kw: Array
+    pv_kw: Array
+    outdoor_c: Array
+    foresight: bool
+
+
+def foresee(year: Year, slot: int, slots: int) -> Sight:
+    """Return what will come, as far as the year goes."""
+    part = slice(slot, min(slot + slots, year.slots))
+    return Sight(
+        grid=year.ahead(slot, part.stop - slot),
+        tariff=year.tariff(year.values("spot")[part]),
+        load_kw=year.values("load")[part],
+        pv_kw=np.maximum(year.values("pv")[part], 0),
+        outdoor_c=year.values("outdoor")[part],
+        foresight=True,
+    )
+
+
+def forecast(year: Year, slot: int) -> Sight:
+    """Return what a home would expect, from what was recorded before a slot and the prices that were published."""
+    grid, zone = TimeGrid.ahead(year.time(slot), slot_minutes=year.slot_minutes), year.file.time_zone
+    now = grid.start.timestamp()
+    past = {
+        key: each.steps.between(now - HISTORY_DAYS * DAY, now) for key, each in year.series.items() if key != "spot"
+    }
+    published = year.series["spot"].steps.between(now - HISTORY_DAYS * DAY, _published_until(year, grid.start))
+    pv_kw = outdoor_c = np.zeros(grid.slots)
+    if "pv" in past:
+        pv_kw = forecast_pv(past["pv"], grid)
+        if (live := _live(past["pv"], now)) is not None:
+            pv_kw = np.maximum(with_live(pv_kw, live, slot_edges(grid)), 0)
+    if "outdoor" in past:
+        outdoor_c = np.nan_to_num(_WEATHER.extend(past["outdoor"], grid, zone), nan=_UNKNOWN_OUTDOOR_C)
+    return Sight(
+        grid=grid,
+        tariff=year.tariff(forecast_prices(published, grid, zone)[0] if len(published) else np.zeros(grid.slots)),
+        load_kw=forecast_load(past["load"], grid, zone, live_kw=_live(past["load"], now)).round(3),
+        pv_kw=pv_kw.round(3),
+        outdoor_c=outdoor_c.round(2),
+        foresight=False,
+    )
+
+
+def _live(past: Steps, now: float) -> float | None:
+    """Let the last recorded value stand in for a live reading."""
+    return float(past.value[-1]) if past.until == now else None
+
+
+def _published_until(year: Year, now: datetime) -> float:
+    local = now.astimezone(year.file.time_zone)
+    days = 2 if local.time() >= year.file.spot.published_at else 1
+    return datetime.combine(local.date() + timedelta(days=days), time(), local.tzinfo).timestamp()

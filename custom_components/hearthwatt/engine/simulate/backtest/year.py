@@ -1,0 +1,163 @@
+"""A year's recorded series, laid on slots."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...assets.grid import Grid
+from ...case import Case
+from ...casefile import read_json
+from ...forecast.series import DAY, HOUR, Array, Steps, middles
+from ...rolling.windows import DayRule, Period, periods
+from ...schema import CaseError, record
+from ...timegrid import TimeGrid
+from ..recorded import Spelling, read_recording
+from .yearfile import Source, YearFile
+
+MOST_DAYS = 3660
+MOST_KW = 1e5
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """A series as it was recorded, which is all that forecasts see, and for each slot, with its gaps interpolated."""
+
+    steps: Steps
+    values: Array
+    gap_hours: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Year:
+    """The slots after the warm-up. `day` holds the assets, with windows from local midnight."""
+
+    file: YearFile
+    day: Case
+    weekdays: dict[str, list[str]]
+    slot_minutes: int
+    edges: Array
+    series: dict[str, Recorded]
+
+    @property
+    def slots(self) -> int:
+        """How many slots count."""
+        return len(self.edges) - 1
+
+    @property
+    def hours(self) -> float:
+        """The length of a slot."""
+        return self.slot_minutes / 60
+
+    def time(self, slot: int) -> datetime:
+        """Return when a slot begins."""
+        return datetime.fromtimestamp(self.edges[0] + slot * self.slot_minutes * 60, UTC)
+
+    def ahead(self, slot: int, slots: int) -> TimeGrid:
+        """Return the slots from one on."""
+        return TimeGrid(self.time(slot), self.time(slot), slots, self.slot_minutes)
+
+    def values(self, key: str) -> Array:
+        """Return a series for each slot; one that the year does not have is zero."""
+        return self.series[key].values if key in self.series else np.zeros(self.slots)
+
+    def tariff(self, spot: Array) -> Grid:
+        """Return the grid connection at some spot prices."""
+        buy, sell = ((spot * terms.spot_factor + terms.add).round(6) for terms in (self.file.buy, self.file.sell))
+        return replace(self.day.grid, buy=buy.tolist(), sell=sell.tolist())
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The grid connection at the prices that came."""
+        return self.tariff(self.values("spot"))
+
+    def rule(self, window: tuple[int, int] | None, name: str = "") -> DayRule:
+        """Return a window of the file as clock times."""
+        first, end = (time(*divmod(slot * self.file.slot_minutes % 1440, 60)) for slot in window or (0, 0))
+        return DayRule(earliest=first, ready_by=end, weekdays=self.weekdays.get(name, []))
+
+    def periods(self, rule: DayRule, grid: TimeGrid) -> Iterator[Period]:
+        """Yield a rule's windows that reach into some slots."""
+        for period in periods([rule], self.file.time_zone, grid.start, (grid.end - grid.start).days + 3):
+            if period.start < grid.end:
+                yield period
+
+    def due(self, rule: DayRule, grid: TimeGrid) -> list[Period]:
+        """List the windows that end in some slots. One that the year cuts is left out, for every strategy alike."""
+        first, last = self.time(0), min(self.time(self.slots), grid.end)
+        return [period for period in self.periods(rule, grid) if first <= period.start and period.end <= last]
+
+    def part(self, first: int, end: int) -> Year:
+        """Return the year that counts only some of these slots."""
+        series = {key: replace(each, values=each.values[first:end]) for key, each in self.series.items()}
+        return replace(self, edges=self.edges[first : end + 1], series=series)
+
+
+def read_year(path: Path, slot_minutes: int | None = None) -> Year:
+    """Read a year file and its series, on its own slots or on others. Raise CaseError if anything is amiss."""
+    return parse_year(read_json(path), path.parent, slot_minutes)
+
+
+def parse_year(data: Any, folder: Path, slot_minutes: int | None = None) -> Year:
+    """Return the year in JSON data, whose files are named relative to a folder."""
+    file = record(YearFile)(data, 0)
+    day, weekdays = file.day()
+    minutes = slot_minutes or file.slot_minutes
+    sources = {key: source for key in ("load", "spot", "pv", "outdoor") if (source := getattr(file, key))}
+    columns = {key: _read(key, source, folder, file) for key, source in sources.items()}
+    first, last = min(each.start[0] for each in columns["load"]), max(each.until for each in columns["load"])
+    if last - first > MOST_DAYS * DAY:
+        raise CaseError(f"runs from {_date(first)} to {_date(last)}; the limit is {MOST_DAYS} days", "load")
+    step = minutes * 60
+    edges = np.arange(-(-(first + file.warm_up_days * DAY) // step) * step, last + 1, step, dtype=float)
+    if len(edges) <= DAY // step:
+        problem = (
+            f"covers {(last - first) / DAY:.1f} days, but needs one more than the {file.warm_up_days:g} warm_up_days"
+        )
+        raise CaseError(problem, "load")
+    series = {key: _on_slots(key, parts, edges) for key, parts in columns.items()}
+    return Year(file=file, day=day, weekdays=weekdays, slot_minutes=minutes, edges=edges, series=series)
+
+
+def _read(key: str, source: Source, folder: Path, file: YearFile) -> list[Steps]:
+    spelling = Spelling(
+        home_zone=file.time_zone,
+        zone=source.time_zone,
+        date_order=source.date_order,
+        decimal=source.decimal,
+        readings=source.readings,
+    )
+    try:
+        recordings = read_recording(folder / source.file, source.columns, spelling)
+        for each in recordings:
+            rises = np.diff(each.steps.value)
+            if not len(each.steps):
+                raise CaseError(f"has no values for {each.name!r}")
+            if key in ("load", "pv") and (rises > 0).sum() > 48 + 100 * (rises < 0).sum():
+                raise CaseError(f'{each.name!r} only rises; if it is a meter\'s total, set "readings" to "meter"')
+            if abs(each.steps.value * source.scale).max() > MOST_KW:
+                raise CaseError(f"{each.name!r} passes {MOST_KW:g} after scaling; check its values and `scale`")
+    except CaseError as error:
+        raise CaseError(f"{source.file}: {error}", key) from None
+    return [each.steps.scaled(source.scale) for each in recordings]
+
+
+def _on_slots(key: str, parts: list[Steps], edges: Array) -> Recorded:
+    """Sum some columns. Only a day at either end may be missing, since there is nothing to interpolate it from."""
+    values = np.zeros(len(edges) - 1)
+    for part in parts:
+        if part.start[0] > edges[0] + DAY or part.until < edges[-1] - DAY:
+            has, needs = (f"{_date(a)} to {_date(b)}" for a, b in ((part.start[0], part.until), edges[[0, -1]]))
+            raise CaseError(f"covers {has}, but the load needs {needs}", key)
+        values += part.filled(edges, np.interp(middles(edges), (part.start + part.end) / 2, part.value))
+    cuts = np.unique(np.concatenate([ends for part in parts for ends in (part.start, part.end)]))
+    steps = Steps.on(cuts, np.sum([part.at(cuts[:-1]) for part in parts], axis=0))
+    return Recorded(steps, values.round(9), float((1 - steps.known(edges)) @ np.diff(edges)) / HOUR)
+
+
+def _date(seconds: float) -> str:
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d}"

@@ -1,0 +1,185 @@
+"""The keys of a year file. docs/backtest.md describes each."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import time
+import re
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo
+
+from ...assets.battery import Battery
+from ...assets.charger import Charger
+from ...assets.on_off_load import OnOffLoad
+from ...assets.programme import Programme
+from ...assets.room import Room
+from ...case import Case, parse_case
+from ...rolling.windows import WEEKDAYS
+from ...schema import Amount, CaseError, Flag, Name, Number, Record, Value, many, one_of, record, shown, text
+from ..recorded.dates import ORDERS
+from ..recorded.series import READINGS
+
+YEAR_VERSION = 1
+SLOT_MINUTES = (5, 10, 15, 20, 30, 60)
+MOST_ASSETS = 50
+
+_LISTS = ("appliances", "chargers", "batteries", "rooms")
+_OF_ONE_MOMENT = ("previous_kw", "running_slots", "on_for_slots", "off_for_slots", "mode_for_slots", "monthly_peaks")
+_NOT_IN_A_YEAR = (*_OF_ONE_MOMENT, "end_value_per_kwh", "fixed_rate_charger", "final_kwh", "cyclic", "buy", "sell")
+
+type Asset = Programme | OnOffLoad | Charger | Battery | Room
+
+
+def _zone(value: Any, slots: int) -> ZoneInfo:
+    try:
+        return ZoneInfo(text(value, slots))
+    except KeyError, OSError, ValueError:
+        raise CaseError(f"expected a time zone such as Europe/Berlin, got {shown(value)}") from None
+
+
+def _clock(value: Any, slots: int) -> time:
+    if not (isinstance(value, str) and (match := re.fullmatch(r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)", value))):
+        raise CaseError(f"expected a clock time such as 13:00, got {shown(value)}")
+    return time(int(match[1]) % 24, int(match[2]))
+
+
+def _object(value: Any, slots: int) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise CaseError(f"expected an object, got {shown(value)}")
+    return value
+
+
+Objects = Annotated[tuple[dict[str, Any], ...], many(_object, MOST_ASSETS)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source(Record):
+    """Columns of a file, which are summed and scaled."""
+
+    file: Name
+    columns: Annotated[tuple[str, ...], many(text, 50)]
+    scale: Value = 1
+    time_zone: Annotated[ZoneInfo, _zone] | None = None
+    date_order: Annotated[str, one_of(*ORDERS)] | None = None
+    decimal: Annotated[str, one_of(".", ",")] | None = None
+    readings: Annotated[str, one_of(*READINGS)] = "mean"
+
+    def check(self) -> None:
+        """Refuse a source without columns."""
+        if not self.columns:
+            raise CaseError("needs at least one name", "columns")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spot(Source):
+    """The exchange price."""
+
+    published_at: Annotated[time, _clock] = time(13)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pv(Source):
+    """What the panels could make."""
+
+    curtailable: Flag = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms(Record):
+    """A price: spot × `spot_factor` + `add`."""
+
+    spot_factor: Value = 0
+    add: Value = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class YearFile(Record):
+    """A year as it is written."""
+
+    version: Annotated[int, Number(1, YEAR_VERSION, whole=True)] = YEAR_VERSION
+    slot_minutes: Annotated[int, Number(1, 1440, whole=True)] = 60
+    time_zone: Annotated[ZoneInfo, _zone]
+    warm_up_days: Annotated[float, Number(0, 366)] = 14
+    currency: Name | None = None
+    investment: Amount | None = None
+    spot: Annotated[Spot, record(Spot)]
+    buy: Annotated[Terms, record(Terms)]
+    sell: Annotated[Terms, record(Terms)] = Terms()
+    load: Annotated[Source, record(Source)]
+    pv: Annotated[Pv, record(Pv)] | None = None
+    outdoor: Annotated[Source, record(Source)] | None = None
+    grid: Annotated[dict[str, Any], _object] | None = None
+    appliances: Objects = ()
+    chargers: Objects = ()
+    batteries: Objects = ()
+    rooms: Objects = ()
+
+    def check(self) -> None:
+        """Refuse slots that do not divide an hour, and rooms without weather."""
+        if self.slot_minutes not in SLOT_MINUTES:
+            raise CaseError(f"must be one of {', '.join(map(str, SLOT_MINUTES))}", "slot_minutes")
+        if self.outdoor is None and any("outdoor_c" not in room for room in self.rooms):
+            raise CaseError("is missing, and a room needs it", "outdoor")
+
+    def day(self) -> tuple[Case, dict[str, list[str]]]:
+        """Return the assets as a case that begins at any local midnight, and the weekdays of each."""
+        per_day, weekdays = 1440 // self.slot_minutes, {}
+        lists: dict[str, list[Any]] = {key: [] for key in _LISTS}
+        for key in _LISTS:
+            for index, given in enumerate(getattr(self, key)):
+                asset, place = dict(given), f"{key}[{index}]"
+                if key in ("appliances", "chargers"):
+                    days = _inside(f"{place}.weekdays", many(one_of(*WEEKDAYS)), asset.pop("weekdays", ()), 0)
+                    weekdays[str(asset.get("name"))] = list(days)
+                    asset.setdefault("window", [0, per_day])
+                elif key == "batteries":
+                    asset.setdefault("initial_kwh", asset.get("min_kwh", 0))
+                lists[key].append(_inside(place, _daily, asset, per_day))
+        grid = _inside("grid", _daily, self.grid or {}, per_day) | {"buy": 0}
+        case = {"slot_minutes": self.slot_minutes, "slots": 2 * per_day, "outdoor_c": 0, "grid": grid}
+        return parse_case(case | lists), weekdays
+
+
+def _inside[T](place: str, rule: Callable[[Any, int], T], value: Any, slots: int) -> T:
+    try:
+        return rule(value, slots)
+    except CaseError as error:
+        raise error.inside(place) from None
+
+
+def _daily(asset: Any, per_day: int) -> Any:
+    """Turn an asset's clock times into slots, and refuse what only one moment's case can hold."""
+    if not isinstance(asset, Mapping):
+        return asset
+    made = dict(asset)
+    for key, value in asset.items():
+        if (key in _NOT_IN_A_YEAR and value) or (
+            key in ("gain_c_per_kw", "free_heat_c", "outdoor_c") and isinstance(value, list)
+        ):
+            raise CaseError(
+                "has no meaning in a year" if key in _NOT_IN_A_YEAR else "must be one number in a year", key
+            )
+        if key == "window":
+            made[key] = _inside(key, _window, value, per_day)
+        elif key in ("must_on", "comfort"):
+            made[key] = _inside(key, many(_window if key == "must_on" else _daily, 100), value, per_day)
+    return made
+
+
+def _window(value: Any, per_day: int) -> tuple[int, int]:
+    """Read slots from local midnight, or clock times. An end that is not after its start is on the next day."""
+    if not isinstance(value, list) or len(value) != 2:
+        raise CaseError('expected two clock times, as in ["22:00", "06:00"], or two slots')
+    ends = []
+    for end in value:
+        if isinstance(end, str):
+            clock = _clock(end, per_day)
+            slot, rest = divmod((clock.hour * 60 + clock.minute) * per_day, 1440)
+            if rest:
+                raise CaseError(f"{shown(end)} is not at the start of a slot of {1440 // per_day} minutes")
+            ends.append(slot)
+        else:
+            ends.append(int(Number(0, 2 * per_day, whole=True)(end, per_day)))
+    first, last = ends[0], ends[1] + per_day * (ends[1] <= ends[0])
+    if not (first < per_day and 0 < last - first <= per_day):
+        raise CaseError("must begin within the day and last at most 24 hours")
+    return first, last
