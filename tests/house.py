@@ -162,7 +162,7 @@ class Rig:
     async def crash(self, hass_storage, down_minutes=0):
         """Stop with nothing handed back and nothing more saved."""
         stored = deepcopy(hass_storage)
-        await self.home.controller.async_stop(keep=self.home.devices)
+        await self.home.controller.async_stop(hand_back=False)
         await self.unload()
         hass_storage.update(stored)
         await self.run(down_minutes)

@@ -19,7 +19,7 @@ from .devices.health import Health
 if TYPE_CHECKING:
     from .coordinator import HomeCoordinator
 
-HAND_BACK_SECONDS = 15  # Home Assistant gives shutdown jobs 20.
+FINISH_SECONDS, HAND_BACK_SECONDS = 4, 14  # Home Assistant gives shutdown jobs 20.
 
 
 class Controller:
@@ -91,7 +91,7 @@ class Controller:
     def _step_device(self, device: AnyDevice, now: datetime) -> None:
         try:
             self._observe(device, now)
-            if device.id not in self._sending and (due := self._due(device, now)):
+            if self.active and device.id not in self._sending and (due := self._due(device, now)):
                 task = self._async_send(device, due)
                 self._sending[device.id] = self._home.config_entry.async_create_background_task(
                     self._hass, task, "hearthwatt commands", eager_start=False
@@ -136,36 +136,41 @@ class Controller:
             del self._sending[device.id]
         self.step_soon()
 
-    async def async_stop(self, keep: Collection[str] = ()) -> None:
-        """Stop, and hand back every device but those that will be driven again at once."""
+    async def async_stop(self, *, hand_back: bool = True) -> None:
+        """Stop watching and planning, and let the commands that are under way finish."""
         if not self.active:
             return
-        devices, now = self._home.devices.values(), dt_util.utcnow()
-        self.active = False
+        home, self.active = self._home, False
         for stop_listening in self._listeners:
             stop_listening()
-        await self._home.async_shutdown()
+        await home.async_shutdown()
+        if self._sending:
+            _, late = await asyncio.wait(self._sending.values(), timeout=FINISH_SECONDS)
+            for task in late:
+                task.cancel()
+        for device in home.devices.values():
+            self._step_device(device, dt_util.utcnow())
+        self._health.clear()
+        await self.async_hand_back(keep=() if hand_back else home.devices)
+
+    async def async_hand_back(self, keep: Collection[str] = ()) -> None:
+        """Hand back every device but those that will be driven again at once, and save."""
+        devices = [each for each in self._home.devices.values() if each.memory.driven and each.id not in keep]
         with suppress(TimeoutError):
             async with asyncio.timeout(HAND_BACK_SECONDS):
-                stopping = (self._async_stop_device(device, now, keep=device.id in keep) for device in devices)
-                for failure in filter(None, await asyncio.gather(*stopping, return_exceptions=True)):
-                    LOGGER.error("A device could not be handed back", exc_info=failure)
-        self._health.clear()
+                for failure in await asyncio.gather(*map(_async_release, devices), return_exceptions=True):
+                    if failure:
+                        LOGGER.error("A device could not be handed back", exc_info=failure)
         self._home.store.changed = True
         await self._home.store.async_save()
 
-    async def _async_stop_device(self, device: AnyDevice, now: datetime, *, keep: bool) -> None:
-        """Hand a device back. One that is not seen to obey stays marked as driven, so the next start tries again."""
-        if sending := self._sending.get(device.id):
-            _, late = await asyncio.wait([sending], timeout=HAND_BACK_SECONDS / 3)
-            for task in late:
-                task.cancel()
-        self._observe(device, now)
-        if keep or not device.memory.driven:
-            return
-        device.driver.forget()
-        commands = device.hand_back_commands()
-        await device.driver.async_send(device.driver.due(commands, now))
-        device.driver.due(commands, now)
-        if all(map(device.driver.confirmed, commands)):
-            device.released(now)
+
+async def _async_release(device: AnyDevice) -> None:
+    """Hand a device back. One that is not seen to obey stays marked as driven, so the next start tries again."""
+    driver, now = device.driver, dt_util.utcnow()
+    driver.forget()
+    commands = device.hand_back_commands()
+    await driver.async_send(driver.due(commands, now))
+    driver.due(commands, now)
+    if all(map(driver.confirmed, commands)):
+        device.released(now)

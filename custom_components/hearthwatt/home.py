@@ -22,14 +22,17 @@ PLATFORMS = [
     Platform.SWITCH,
     Platform.TIME,
 ]
-_RELOADING: HassKey[set[str]] = HassKey(f"{DOMAIN}_reloading")
+# The homes that a change of settings has stopped, with their devices not yet handed back.
+_RELOADING: HassKey[dict[str, HomeCoordinator]] = HassKey(f"{DOMAIN}_reloading")
 
 
 async def async_setup_entry(
     hass: HomeAssistant, entry: HomeConfigEntry, kind: type[HomeCoordinator] = HomeCoordinator
 ) -> bool:
     """Add the entities now, and plan once Home Assistant has started."""
-    hass.data.setdefault(_RELOADING, set()).discard(entry.entry_id)
+    before, kept = hass.data.setdefault(_RELOADING, {}).pop(entry.entry_id, None), None
+    while before and kept != (kept := _unchanged(entry, before)):  # More may change while a device is handed back.
+        await before.controller.async_hand_back(keep=kept)
     home = entry.runtime_data = kind(hass, entry)
     await home.async_setup()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
@@ -41,9 +44,9 @@ async def async_setup_entry(
     return True
 
 
-def _unchanged(entry: HomeConfigEntry) -> set[str]:
+def _unchanged(entry: HomeConfigEntry, home: HomeCoordinator) -> set[str]:
     """Name the subentries whose devices have the settings that are stored."""
-    devices = entry.runtime_data.devices
+    devices = home.devices
     return {key for key, subentry in entry.subentries.items() if key in devices and devices[key].data == subentry.data}
 
 
@@ -52,18 +55,18 @@ async def _async_reload_on_change(hass: HomeAssistant, entry: HomeConfigEntry) -
     home = entry.runtime_data
     same = (
         (home.name, home.settings) == (entry.title, dict(entry.data))
-        and _unchanged(entry) == set(entry.subentries) == set(home.devices)
+        and _unchanged(entry, home) == set(entry.subentries) == set(home.devices)
         and all(device.title == entry.subentries[key].title for key, device in home.devices.items())
     )
     if not same and entry.entry_id not in hass.data[_RELOADING]:
-        hass.data[_RELOADING].add(entry.entry_id)
+        hass.data[_RELOADING][entry.entry_id] = home
         hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: HomeConfigEntry) -> bool:
-    """Hand the devices back. When settings change, those that are not concerned stay as they are."""
+    """Hand the devices back. When settings change, the set-up that follows does that for those concerned."""
     reloading = entry.entry_id in hass.data[_RELOADING] and entry.disabled_by is None
-    await entry.runtime_data.controller.async_stop(keep=_unchanged(entry) if reloading else ())
+    await entry.runtime_data.controller.async_stop(hand_back=not reloading)
     set_issue(hass, entry.entry_id, "no_plan", entry.title, None)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 

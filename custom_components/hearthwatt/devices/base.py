@@ -46,7 +46,7 @@ class Device[S: Settings, M: Memory]:
     settings_type: type[S]
     memory_type: type[M]
     override_modes: ClassVar[tuple[str, ...]] = ()
-    drifts: ClassVar[bool] = False  # It may drop a setting by itself, which is then set again.
+    drifts = False  # It may change a setting by itself, which is then set again.
 
     def __init__(self, home: HomeCoordinator, subentry: ConfigSubentry, name: str, memory: M) -> None:
         self.home, self.hass, self.subentry = home, home.hass, subentry

@@ -23,9 +23,10 @@ from .commands import Command
 from .memory import Memory
 from .readings import is_on, number, on_or_off, state_of
 
-ENOUGH_KWH = 0.1
+ENOUGH_KWH = 0.2
 DRAWING_KW = 0.3
 FULL_AFTER = timedelta(minutes=20)
+SELF_START = timedelta(minutes=5)  # After plugging in, many chargers switch on by themselves.
 OVERTIME = timedelta(hours=3)
 SUN_STARTS_AFTER, SUN_STOPS_AFTER, CURRENT_STEADY = 2 * MINUTE, 3 * MINUTE, MINUTE
 
@@ -76,6 +77,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
     memory_type = CarMemory
     override_modes = ("on", "off")
     _draw_kw = 0.0
+    _plugged_at: datetime | None = None
     _amps = 0.0
     _amps_at: datetime | None = None
     _refusing_since: datetime | None = None
@@ -159,8 +161,10 @@ class CarDevice(Device[CarSettings, CarMemory]):
             if plugged:
                 memory.delivered_kwh = memory.delivered_at_percent_kwh = 0
                 memory.percent = None
+            self._plugged_at = now
             self.driver.forget()
             self.changed(replan=True)
+        self.drifts = self._plugged_at is not None and now - self._plugged_at < SELF_START
 
     def _follow_draw(self, now: datetime) -> None:
         """Take the meter's word, else the charger's settings', else the advice as followed."""
@@ -200,7 +204,8 @@ class CarDevice(Device[CarSettings, CarMemory]):
             deadline = self.memory.deadline = self._next_deadline(grid.now)  # The settings may have changed.
         if not energy or deadline is None or self.fault:
             return []
-        held, at_once = self.held_slots(outlook), self._urgent_kwh
+        energy -= ENOUGH_KWH / 2  # The seconds that a replan takes must not cost a whole slot more.
+        held, at_once = self.held_slots(outlook), min(self._urgent_kwh, energy)
         if hold and hold.state == "on":
             at_once, held = max(at_once, min(self._max_kw * (hold.until - grid.now) / MINUTE / 60, energy)), 0
         charger = Charger(

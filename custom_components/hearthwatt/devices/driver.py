@@ -81,7 +81,9 @@ class Driver:
             status = state.attributes.get("command_status")
             if status == "pending" and progress.sent_at and waited < LONGEST_PENDING:
                 return False
-            self._note(progress, holds=command.holds(state) and not (status == "failed" and progress.sent_at))
+            # With any command pending, the state shown may be about to change.
+            in_doubt = status == "pending" or (status == "failed" and progress.sent_at is not None)
+            self._note(progress, holds=command.holds(state) and not in_doubt)
         if progress.confirmed:
             return command.renew_after is not None and waited >= command.renew_after
         if progress.tries >= TRIES and waited >= RETRY_AFTER:

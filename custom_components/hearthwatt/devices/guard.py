@@ -84,6 +84,8 @@ class Guard:
                 device.cap_kw, self._rest_until = cap, now + RESTORE_AFTER
                 self._shed_here.add(device)
                 device.changed()
+                if device.kind == "battery" and not cap:
+                    return  # In self-use it gives power too, so look again before shedding more.
 
     def _restore(self, room_kw: float | None, now: datetime) -> None:
         """Give one device what fits. Without a reading, the plan is all there is to go by."""

@@ -72,7 +72,7 @@ def mode_commands(
 
 def _actions(hass: HomeAssistant, name: str, settings: InverterSettings, mode: Mode | None, kw: float) -> Command:
     if mode is None and settings.release_actions:
-        return commands.perform(hass, name, settings.release_actions, "release")
+        return commands.perform(hass, name, settings.release_actions, "release", power_w=0, power_kw=0)
     mode = mode or Mode.SELF_USE
     watts = round(kw * 1000) if mode in (Mode.CHARGE, Mode.DISCHARGE) else 0
     actions = getattr(settings, f"{mode}_actions")

@@ -16,6 +16,8 @@ from . import commands
 from .appliance import Appliance, ApplianceMemory, ApplianceSettings
 from .commands import Command
 
+DROPOUT = 5 * MINUTE  # A switch that is unavailable for less is taken to stay as it was.
+
 
 @dataclass(frozen=True, kw_only=True)
 class LoadSettings(ApplianceSettings, LoadNeeds):
@@ -44,6 +46,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
     memory_type = LoadMemory
     divisible = True
     _was_working = False
+    _known_at: datetime | None = None
 
     @property
     def run_minutes(self) -> float:
@@ -70,7 +73,11 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         if on is not None and on != memory.on:
             memory.on, memory.since = on, None if memory.on is None else now
             self.changed()
-        self._was_working = bool(on) and (self.running or not self.settings.count_running_only)
+        if on is not None:
+            self._known_at = now
+            self._was_working = on and (self.running or not self.settings.count_running_only)
+        elif not self._known_at or now - self._known_at >= DROPOUT:
+            self._was_working = False
         for run in list(book.runs):
             done = run.minutes_left <= (0 if memory.on else SLACK_MINUTES)
             if (done and not (run.daily and self.settings.runs_on)) or (run.daily and run.ready_by <= now):

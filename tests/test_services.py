@@ -1,0 +1,85 @@
+from homeassistant.core import Context
+from homeassistant.exceptions import ServiceValidationError, Unauthorized
+import pytest
+
+from tests.house import BATTERY, DISHWASHER, cheap
+
+CASE = {
+    "slot_minutes": 60,
+    "slots": 3,
+    "grid": {"buy": [0.3, 0.1, 0.2]},
+    "appliances": [{"name": "kiln", "profile_kw": [3]}],
+}
+
+
+async def ask(house, action, **data):
+    return await house.hass.services.async_call("hearthwatt", action, data, blocking=True, return_response=True)
+
+
+async def test_optimize_answers_and_drives_nothing(house):
+    await house.start(dishwasher=DISHWASHER)
+    plan = await ask(house, "optimize", case=CASE, method="milp", gap=0)
+    assert (plan["cost"], plan["assets"]["kiln"]["power_kw"]) == (pytest.approx(0.3), [0, 3, 0])
+    assert house.model.commands == []
+
+
+async def test_optimize_names_the_place_of_a_fault(house):
+    await house.start()
+    with pytest.raises(ServiceValidationError, match=r"grid\.buy"):
+        await ask(house, "optimize", case=CASE | {"grid": {"buy": [1, 2]}})
+
+
+async def test_get_plan_has_a_value_for_each_slot(house):
+    house.price = cheap("13:00-14:00")
+    await house.start(battery=BATTERY)
+    plan = await ask(house, "get_plan", config_entry_id=house.entry.entry_id)
+    (battery,) = plan["devices"]
+    series = [
+        plan["times"],
+        *plan["prices"].values(),
+        *plan["grid"].values(),
+        battery["mode"],
+        battery["level_percent"],
+    ]
+    assert {len(each) for each in series} == {192}
+    assert (plan["times"][4], plan["prices"]["buy"][3:5]) == ("2027-01-11T12:00:00+00:00", [0.4, 0.1])
+    with pytest.raises(ServiceValidationError, match="No such"):
+        await ask(house, "get_plan", config_entry_id="other")
+
+
+async def test_a_device_is_a_target(house):
+    await house.start(dishwasher=DISHWASHER)
+    device_id = house.home.devices["dishwasher"].device_id
+    await house.call("hearthwatt.request_run", device_id=device_id, earliest="22:00", ready_by="00:00")
+    assert house.clock("sensor.dishwasher_next_start") == "22:00"
+
+
+@pytest.mark.parametrize(
+    ("action", "target", "data", "message"),
+    [
+        ("request_run", "sensor.battery_mode", {}, "no Hearthwatt appliance"),
+        ("request_run", "sensor.pv_power", {}, "no device"),
+        ("request_run", "sensor.dishwasher_reason", {"ready_by": "2027-01-11 09:00"}, "must lie after now"),
+        ("request_run", "sensor.dishwasher_reason", {"ready_by": "2027-03-11 09:00"}, "at most 7 days"),
+        ("override", "sensor.battery_mode", {"mode": "on"}, "auto, self_use, hold, charge, discharge"),
+    ],
+)
+async def test_what_cannot_be_done_is_refused(house, action, target, data, message):
+    await house.start(dishwasher=DISHWASHER, battery=BATTERY)
+    with pytest.raises(ServiceValidationError, match=message):
+        await house.call(f"hearthwatt.{action}", target, **data)
+
+
+async def test_requests_are_limited(house):
+    await house.start(dishwasher=DISHWASHER | {"control": False})
+    for _ in range(10):
+        await house.call("hearthwatt.request_run", "sensor.dishwasher_reason")
+    with pytest.raises(ServiceValidationError, match="already has 10"):
+        await house.call("hearthwatt.request_run", "sensor.dishwasher_reason")
+
+
+@pytest.mark.parametrize(("action", "data"), [("request_run", {}), ("cancel_run", {}), ("override", {"mode": "on"})])
+async def test_a_user_without_control_rights_changes_nothing(house, hass_read_only_user, action, data):
+    await house.start(dishwasher=DISHWASHER)
+    with pytest.raises(Unauthorized):
+        await house.call(f"hearthwatt.{action}", "sensor.dishwasher_reason", Context(hass_read_only_user.id), **data)
