@@ -36,7 +36,7 @@ async def test_from_the_forms_to_the_devices_and_the_ledger(block):
     assert block.attributes(JOINT)["cost"] < block.attributes(JOINT)["cost_alone"]
     assert all(block.number(f"sensor.flat_{number}_trading_planned_gain") > 0 for number in FLATS)
 
-    await block.run_to("16:15", step=15)
+    await block.run_to("16:15")
 
     assert [on for _, on in block.told("switch.flat_2_plug")] == [True]
     assert "Forced charge" in map(dict(block.told("select.inverter_mode")).get, ("15:30", "15:45"))

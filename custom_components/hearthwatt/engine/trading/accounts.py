@@ -75,13 +75,16 @@ def pro_rata(net: Floats) -> Floats:
     return np.asarray(demand * traded / np.maximum(wanted, 1e-12) - surplus * traded / np.maximum(offered, 1e-12))
 
 
-def net_of(neighbourhood: Neighbourhood, decisions: Sequence[Decisions]) -> Floats:
-    """Return each home's load less its generation."""
-    nets = []
+def netted(neighbourhood: Neighbourhood, decisions: Sequence[Decisions]) -> Accounts:
+    """Replay decisions with all surplus shared out, wherever there is a market or a battery counts on one."""
+    nets, trading = [], neighbourhood.open.copy()
     for case, decided in zip(neighbourhood.cases, decisions, strict=True):
         free = tuple(replace(each, grid_charging=True, grid_discharging=True) for each in case.batteries)
         nets.append(replay(replace(case, batteries=free), case.horizon(), decided).net_kw)
-    return np.array(nets)
+        for battery in case.batteries:
+            into, out = (decided[battery.name][key] > 0 for key in ("charge_kw", "discharge_kw"))
+            trading |= (into & (not battery.grid_charging)) | (out & (not battery.grid_discharging))
+    return account(neighbourhood, decisions, pro_rata(np.array(nets)) * trading)
 
 
 def account(neighbourhood: Neighbourhood, decisions: Sequence[Decisions], trade_kw: Floats) -> Accounts:

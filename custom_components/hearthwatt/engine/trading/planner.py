@@ -1,7 +1,6 @@
 """Plans each home alone, then all together, and then finds prices at which nobody is worse off."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 import logging
 import threading
@@ -17,7 +16,7 @@ from ..plan import Plan
 from ..planner import DEFAULT_GAP, DEFAULT_TIME_LIMIT, plan_case
 from ..solve.limits import Limits
 from ..solve.search import SMALL_COST
-from .accounts import Accounts, account, decisions_of, net_of, pro_rata
+from .accounts import Accounts, account, decisions_of, netted
 from .market import Terms, has_hard_rooms, is_small, solve_market
 from .neighbourhood import Neighbourhood
 from .plan import HomePlan, TradingPlan, Verdict
@@ -80,24 +79,20 @@ class _Planner:
 
     def plan_together(self) -> Accounts:
         """Return the cheapest joint plan found. The pool comes first, and meters are modelled where they matter."""
-        neighbourhood, best, exact = self.neighbourhood, self.alone, is_exact(self.neighbourhood)
-        if exact or neighbourhood.connection or has_hard_rooms(neighbourhood):
-            pool = Pool(neighbourhood, self.alone)
-            plan = self._plan_case(pool.case(), self.limits.seconds_left() * 0.7)
-            decisions = pool.split(decisions_of(plan))
-            # With no market in a slot, a battery that the pool fed may be left with only the grid.
-            with suppress(ReplayError):
-                trade_kw = pro_rata(net_of(neighbourhood, decisions)) * neighbourhood.open
-                pooled = account(neighbourhood, decisions, trade_kw)
-                best = best if best.total.beats(pooled.total) else pooled
-                if exact and plan.bound is not None and not plan.shortfalls:
-                    self.bound = plan.bound + pooled.total.penalties
-                as_pooled = pooled.total.cost <= plan.cost + 1e-6 * max(abs(plan.cost), 1)
-                within_limits = not any(each.asset == "grid" for home in pooled.ledgers for each in home.shortfalls)
-                if within_limits and (neighbourhood.connection or (exact and as_pooled)):
-                    return best
-                return self._better(best, pooled)
-        return self._better(best, best)
+        neighbourhood, exact = self.neighbourhood, is_exact(self.neighbourhood)
+        if not (exact or neighbourhood.connection or has_hard_rooms(neighbourhood)):
+            return self._better(self.alone, self.alone)
+        pool = Pool(neighbourhood, self.alone)
+        plan = self._plan_case(pool.case(), self.limits.seconds_left() * 0.7)
+        pooled = netted(neighbourhood, pool.split(decisions_of(plan)))
+        best = self.alone if self.alone.total.beats(pooled.total) else pooled
+        if exact and plan.bound is not None and not plan.shortfalls:
+            self.bound = plan.bound + pooled.total.penalties
+        as_pooled = pooled.total.cost <= plan.cost + 1e-6 * max(abs(plan.cost), 1)
+        within_limits = not any(each.asset == "grid" for home in pooled.ledgers for each in home.shortfalls)
+        if within_limits and (neighbourhood.connection or (exact and as_pooled)):
+            return best
+        return self._better(best, pooled)
 
     def _better(self, best: Accounts, guide: Accounts) -> Accounts:
         if not (found := self._solve(guide)):

@@ -13,7 +13,7 @@ _SLACK = 1e-8
 def even_prices(savings: Floats, bought_kwh: Floats, low: Floats, high: Floats, usual: Floats) -> Floats:
     """Make the smallest gain as large as it can be, then the next smallest, and so on; gain = saving - bought · price.
 
-    Of the prices that do so, take those nearest to the usual ones.
+    Of the prices that do so, take those nearest to the usual ones: many move a little before any moves far.
     """
     homes, slots = bought_kwh.shape
     scale = price_scale(high - low)
@@ -45,6 +45,9 @@ def even_prices(savings: Floats, bought_kwh: Floats, low: Floats, high: Floats, 
             highs.changeRowBounds(home, -np.inf, usual_gain[home] - moves[level] + _SLACK)
             still_open[home] = False
     if not still_open.any():
-        volume = np.abs(bought_kwh).sum(axis=0) + 1e-3
-        solve(np.r_[volume, volume, 0])
+        # The last column is free again, and becomes the largest move as a share of its slot's range.
+        for column, span in enumerate(np.tile(high - low, 2) / scale):
+            highs.addRow(-np.inf, 0, 2, columns[[column, level]], np.array([1, -span]))
+        highs.changeColBounds(level, 0, 1)
+        solve(np.r_[np.full(level, 1e-3 / slots), 1])
     return np.asarray(np.clip(usual + scale * (moves[:slots] - moves[slots:level]), low, high))
