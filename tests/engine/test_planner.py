@@ -1,3 +1,4 @@
+import gc
 from itertools import count
 from random import Random
 import threading
@@ -7,6 +8,7 @@ import pytest
 
 from custom_components.hearthwatt.engine import Case, CaseError, Grid, Programme, parse_case, plan_case, planner
 from custom_components.hearthwatt.engine.solve import methods
+from custom_components.hearthwatt.engine.solve.highs import Relaxation
 
 from .homes import family, flats
 
@@ -113,3 +115,13 @@ def test_a_case_made_in_code_is_checked_too():
 def test_bad_options_are_refused(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         plan_case(parse_case(family(0)), **options)
+
+
+def test_the_solver_is_freed_without_waiting_for_the_garbage_collector():
+    gc.collect()
+    gc.disable()
+    try:
+        plan_case(parse_case(family(0)))
+        assert not [kept for kept in gc.get_objects() if type(kept) is Relaxation]
+    finally:
+        gc.enable()

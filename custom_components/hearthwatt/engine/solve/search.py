@@ -59,11 +59,12 @@ class Search:
         with suppress(OutOfTimeError):
             if self._settle_wishes():
                 self._minimise_cost()
-        if self.tree is None or (x := self.tree.best) is None:
+        tree, self.tree = self.tree, None  # The two refer to each other, which would keep HiGHS's memory in use.
+        if tree is None or (x := tree.best) is None:
             return None
-        if self.tree.cost is not self.cost:
+        if tree.cost is not self.cost:
             return Solution(x, -np.inf)
-        bound = min(self.tree.bound, self.tree.value) / self.scale + self.fixed_cost
+        bound = min(tree.bound, tree.value) / self.scale + self.fixed_cost
         nudged = sum(float(nudge.value(x).sum()) for nudge in self.problem.nudges)
         return Solution(x, bound - self.problem.tie_break_limit - nudged)
 
