@@ -49,4 +49,5 @@ async def add_appliances(client: Client, home_id: str) -> None:
     for slug, (kind, answers) in devices.items():
         await client.add_subentry(home_id, kind, *answers)
         await client.wait_for(f"switch.{slug}_control")
+    await client.wait_for("sensor.home_planner_status", "ok", "shortfall")
     await client.call("switch.turn_on", entity_id=[f"switch.{slug}_control" for slug in devices])

@@ -119,10 +119,7 @@ async def test_nine_devices_for_a_day(day, house, server):
     assert not house.issues
 
 
-UNACKNOWLEDGED = pytest.param("00:01", marks=pytest.mark.xfail(reason="the driver trusts a pending device's old state"))
-
-
-@pytest.mark.parametrize("until", [UNACKNOWLEDGED, "00:40"])
+@pytest.mark.parametrize("until", ["00:01", "00:40"])  # with the first command still unacknowledged, and long after
 async def test_a_sleeping_valve_is_driven_and_handed_back(day, house, server, clock, until):
     day.radio.valve.celsius = 17
     await day.start_home([("room", dict(STUDY))])
