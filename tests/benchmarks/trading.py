@@ -1,12 +1,13 @@
 """How planning time grows with the number of homes that trade."""
 
-from functools import partial
+from statistics import median
+from time import process_time
 
 import numpy as np
 
 from custom_components.hearthwatt.engine.trading import parse_neighbourhood, plan_neighbourhood
 
-from .timing import header, recorded, row, side_by_side, verdict
+from .timing import header, recorded, row, verdict
 
 MOST_GROWTH = 15
 
@@ -40,11 +41,17 @@ def street(homes, *, unequal=False):
 
 
 def _plan(case):
-    return plan_neighbourhood(parse_neighbourhood(case))
+    """Return the median processor seconds of three runs, and the plan."""
+    seconds = []
+    for _ in range(3):
+        began = process_time()
+        plan = plan_neighbourhood(parse_neighbourhood(case))
+        seconds.append(process_time() - began)
+    return median(seconds), plan
 
 
 def _compare(cases):
-    results = side_by_side(*(partial(_plan, case) for case in cases.values()), repeats=3)
+    results = [_plan(case) for case in cases.values()]
     for name, (seconds, plan) in zip(cases, results, strict=True):
         alone, least = sum(home.cost_alone for home in plan.homes.values()), min(h.gain for h in plan.homes.values())
         gap = "" if plan.gap is None else f"{plan.gap:.3%}"
