@@ -4,7 +4,6 @@ import asyncio
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import partial
 import threading
 from typing import TYPE_CHECKING
 
@@ -13,7 +12,7 @@ import numpy as np
 
 from ..const import CONF_HOMES, LOGGER
 from ..coordinator import JOINT_PLANNERS, TIME_LIMIT_SECONDS, HomeCoordinator
-from ..engine import Case, Grid, Plan
+from ..engine import Case, CaseError, Grid, Plan, parse_case
 from ..engine.timegrid import TimeGrid
 from ..engine.trading import Connection, Neighbourhood, TradingPlan, plan_neighbourhood
 from ..home import loaded_homes
@@ -137,16 +136,23 @@ class JointPlanner:
             for entry_id in self._ids
             if (request := requests.get(entry_id)) and request.grid.start == grid.start
         }
-        neighbourhood = self._neighbourhood(cases, grid)
-        solve = partial(plan_neighbourhood, neighbourhood, time_limit=TIME_LIMIT_SECONDS, stop=self._stop)
-        plan = await self._hass.async_add_executor_job(solve)
+        neighbourhood, plan = await self._hass.async_add_executor_job(self._solve, cases, grid)
         if self._stop.is_set():
             return
         self.last = Deal(grid, neighbourhood, plan)
         self._building.metering.read()
-        for entry_id in cases:
+        for entry_id in plan.homes:
             requests[entry_id].reply(self._part(plan, entry_id))
         self._building.async_update_listeners()
+
+    def _solve(self, cases: dict[str, Case], grid: TimeGrid) -> tuple[Neighbourhood, TradingPlan]:
+        """Plan the homes whose cases are sound. Any other finds out what is wrong when it tries alone."""
+        sound = {}
+        for entry_id, case in cases.items():
+            with suppress(CaseError):
+                sound[entry_id] = parse_case(case)
+        neighbourhood = self._neighbourhood(sound, grid)
+        return neighbourhood, plan_neighbourhood(neighbourhood, time_limit=TIME_LIMIT_SECONDS, stop=self._stop)
 
     def _neighbourhood(self, cases: dict[str, Case], grid: TimeGrid) -> Neighbourhood:
         """Move the building's limits and peak charges to the connection. The limits hold even without its prices."""

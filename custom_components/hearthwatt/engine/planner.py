@@ -37,15 +37,24 @@ def plan_case(
     Raise CaseError if the case is malformed, and ValueError if an option is.
     """
     began = perf_counter()
+    case = parse_case(case)
+    outcome = solve_case(case, method, limits_for(method, gap, began, time_limit, stop))
+    return _plan(outcome, [asset.name for _, asset in case.places()], began)
+
+
+def limits_for(method: str, gap: float, began: float, time_limit: float, stop: threading.Event | None) -> Limits:
+    """Return the limits of a search. Raise ValueError if an option is malformed."""
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}")
     if not 0 <= gap <= 1 or not time_limit > 0:
         raise ValueError("gap must be from 0 to 1, and time_limit above 0")
-    case = parse_case(case)
-    names = [asset.name for _, asset in case.places()]
+    return Limits(gap, began + time_limit, stop, Effort.UNLIMITED if method == "milp" else Effort.USUAL)
+
+
+def solve_case(case: Case, method: str, limits: Limits) -> Outcome:
+    """Return the best replayed plan for a case that has been checked."""
     case = _in_name_order(case)
     horizon = case.horizon()
-    limits = Limits(gap, began + time_limit, stop, Effort.UNLIMITED if method == "milp" else Effort.USUAL)
     try:
         outcome = _METHODS[method](case, horizon, limits)
     except ReplayError:
@@ -54,7 +63,7 @@ def plan_case(
     if outcome is None or not limits.seconds_left():
         plain = Outcome(replay(case, horizon, plan_by_rule(case, horizon)), -np.inf, "rules")
         outcome = plain if outcome is None or outcome.ledger.misses_more_than(plain.ledger) else outcome
-    return _plan(outcome, names, began)
+    return outcome
 
 
 def _in_name_order(case: Case) -> Case:

@@ -122,6 +122,17 @@ def test_a_shared_battery_that_may_not_feed_the_grid_feeds_the_flats():
     assert plan["homes"]["a"]["grid"]["export_kw"] == [0]
 
 
+def test_powers_keep_all_their_digits():
+    loads = [{"name": "washer", "profile_kw": [1 / 3]}, {"name": "pump", "power_kw": 2 / 7, "min_run_slots": 1}]
+    assert planned(street(sun(1), {"appliances": loads}))["homes"]["b"]["trade_kw"] == pytest.approx([13 / 21])
+
+
+def test_a_shared_battery_keeps_its_use_while_the_grid_pays_more_than_it_charges():
+    store = {"name": "b", "max_kwh": 2, "initial_kwh": 2, "charge_kw": 2, "discharge_kw": 2, "grid_discharging": False}
+    case = street({"batteries": [store]}, {"base_load_kw": 2}, slots=3, buy=[-0.01, -0.5, 0.3], connection={})
+    assert planned(case)["cost"] == pytest.approx(-2)
+
+
 def test_a_stopped_search_still_gives_every_home_a_plan():
     stop = threading.Event()
     stop.set()

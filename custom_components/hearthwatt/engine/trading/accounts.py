@@ -9,7 +9,6 @@ import numpy as np
 from ..assets.grid import RANK, Grid
 from ..horizon import Decisions, Floats
 from ..ledger import Ledger
-from ..plan import Plan
 from ..replay import replay
 from .neighbourhood import Neighbourhood
 
@@ -57,14 +56,6 @@ class Accounts:
         """Tell whether a home misses a wish that it would meet alone."""
         pairs = zip((*self.ledgers, self.connection), (*alone.ledgers, alone.connection), strict=True)
         return any(together.misses_more_than(apart) for together, apart in pairs)
-
-
-def decisions_of(plan: Plan) -> Decisions:
-    """Return a plan's decisions as arrays."""
-    return {
-        name: {key: np.array(value) if isinstance(value, list) else value for key, value in decided.items()}
-        for name, decided in plan.assets.items()
-    }
 
 
 def pro_rata(net: Floats) -> Floats:

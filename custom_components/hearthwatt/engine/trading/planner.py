@@ -13,10 +13,11 @@ from ..case import Case
 from ..horizon import Floats, price_scale
 from ..ledger import ReplayError
 from ..plan import Plan
-from ..planner import DEFAULT_GAP, DEFAULT_TIME_LIMIT, plan_case
+from ..planner import DEFAULT_GAP, DEFAULT_TIME_LIMIT, limits_for, solve_case
 from ..solve.limits import Limits
+from ..solve.methods import Outcome
 from ..solve.search import SMALL_COST
-from .accounts import Accounts, account, decisions_of, netted
+from .accounts import Accounts, account, netted
 from .market import Terms, has_hard_rooms, is_small, solve_market
 from .neighbourhood import Neighbourhood
 from .plan import HomePlan, TradingPlan, Verdict
@@ -50,7 +51,7 @@ def plan_neighbourhood(
 ) -> TradingPlan:
     """Plan several homes, with the options of `plan_case`. At worst, each keeps the plan that it has alone."""
     began = perf_counter()
-    planner = _Planner(neighbourhood, method, Limits(gap, began + time_limit, stop))
+    planner = _Planner(neighbourhood, method, limits_for(method, gap, began, time_limit, stop))
     alone, joint = planner.alone, planner.plan_together()
     deal, verdict = planner.priced(joint), Verdict.JOINT_OPTIMUM
     if not deal.fair and alone.connection.misses_more_than(joint.connection):
@@ -70,12 +71,11 @@ class _Planner:
         decisions = []
         for done, case in enumerate(cases):
             seconds = (limits.seconds_left() - half_time) * min(2 / (len(cases) - done), 1)
-            decisions.append(decisions_of(self._plan_case(case, seconds)))
+            decisions.append(self._solve_case(case, seconds).ledger.decisions)
         self.alone = account(neighbourhood, decisions, np.zeros_like(neighbourhood.buy))
 
-    def _plan_case(self, case: Case, seconds: float) -> Plan:
-        limits = self.limits
-        return plan_case(case, method=self.method, gap=limits.gap, time_limit=max(seconds, 1e-3), stop=limits.stop)
+    def _solve_case(self, case: Case, seconds: float) -> Outcome:
+        return solve_case(case, self.method, replace(self.limits, deadline=perf_counter() + seconds))
 
     def plan_together(self) -> Accounts:
         """Return the cheapest joint plan found. The pool comes first, and meters are modelled where they matter."""
@@ -83,12 +83,12 @@ class _Planner:
         if not (exact or neighbourhood.connection or has_hard_rooms(neighbourhood)):
             return self._better(self.alone, self.alone)
         pool = Pool(neighbourhood, self.alone)
-        plan = self._plan_case(pool.case(), self.limits.seconds_left() * 0.7)
-        pooled = netted(neighbourhood, pool.split(decisions_of(plan)))
+        found = self._solve_case(pool.case(), self.limits.seconds_left() * 0.7)
+        pooled = netted(neighbourhood, pool.split(found.ledger.decisions))
         best = self.alone if self.alone.total.beats(pooled.total) else pooled
-        if exact and plan.bound is not None and not plan.shortfalls:
-            self.bound = plan.bound + pooled.total.penalties
-        as_pooled = pooled.total.cost <= plan.cost + 1e-6 * max(abs(plan.cost), 1)
+        if exact and not found.ledger.shortfalls:
+            self.bound = found.bound - found.ledger.penalties + pooled.total.penalties
+        as_pooled = pooled.total.cost <= found.ledger.cost + 1e-6 * max(abs(found.ledger.cost), 1)
         within_limits = not any(each.asset == "grid" for home in pooled.ledgers for each in home.shortfalls)
         if within_limits and (neighbourhood.connection or (exact and as_pooled)):
             return best
