@@ -80,13 +80,14 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
     async def async_setup(self) -> None:
         """Make the devices from the subentries and what they remember."""
         entry, registry = self.config_entry, dr.async_get(self.hass)
-        kinds = {key: kind_of(subentry) for key, subentry in entry.subentries.items()}
+        subentries = dict(entry.subentries)  # One that is added meanwhile brings a reload.
+        kinds = {key: kind_of(subentry) for key, subentry in subentries.items()}
         memories = await self.store.async_load({key: kind.memory_type for key, kind in kinds.items()})
         await async_get_translations(self.hass, self.hass.config.language, "common", [DOMAIN])
         register = partial(registry.async_get_or_create, config_entry_id=entry.entry_id, manufacturer="Hearthwatt")
         self.device_id = register(identifiers={(DOMAIN, entry.entry_id)}, name=entry.title, model=self.model).id
-        titles = Counter(subentry.title for subentry in entry.subentries.values())
-        for key, subentry in entry.subentries.items():
+        titles = Counter(subentry.title for subentry in subentries.values())
+        for key, subentry in subentries.items():
             title = subentry.title
             clear = titles[title] == 1 and NAME_JOINT not in title and title not in RESERVED_NAMES
             name = title if clear and 0 < len(title) <= 60 and title.isprintable() else key
