@@ -1,12 +1,12 @@
 """Climate entities."""
 
-from homeassistant.components.climate import ClimateEntityDescription
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from . import fhem
+from .devices.room.entities import ClimateDescription
 from .entity import add_entities
 from .room_climate import RoomClimate
 
@@ -18,4 +18,4 @@ async def async_setup_entry(hass: HomeAssistant, entry: ConfigEntry, add: AddCon
     if fhem.is_bridge(entry):
         add(fhem.entities(entry, Platform.CLIMATE))
     else:
-        add_entities(entry, add, ClimateEntityDescription, RoomClimate)
+        add_entities(entry, add, ClimateDescription, RoomClimate)

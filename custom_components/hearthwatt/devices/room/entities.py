@@ -1,6 +1,6 @@
 """A room's entities."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from homeassistant.components.climate import ClimateEntityDescription
@@ -14,6 +14,11 @@ from ..entities import schedule_entities
 
 if TYPE_CHECKING:
     from .device import RoomDevice
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClimateDescription(ClimateEntityDescription):
+    """A room's bands."""
 
 
 def room_entities(room: RoomDevice) -> list[EntityDescription]:
@@ -30,7 +35,7 @@ def room_entities(room: RoomDevice) -> list[EntityDescription]:
 
     return [
         *schedule_entities(room),
-        ClimateEntityDescription(key="comfort"),
+        ClimateDescription(key="comfort"),
         SensorDescription(
             key="setpoint",
             device_class=SensorDeviceClass.TEMPERATURE,

@@ -92,30 +92,30 @@ class ThermostatRoom(RoomDevice):
         return [*first, set_setpoint(self.hass, state, celsius + self.memory.offset_k, sign, far_c)]
 
     def release_commands(self) -> list[Command]:
-        """Leave it at the band's edge or better, and in the mode that it was found in.
-
-        One that was found off goes off again only if the user has turned control off.
-        """
+        """Leave it at the band's edge or better, and in the mode that it was found in."""
         state, memory, settings, sign = self._thermostat, self.memory, self.settings, self.sign
-        if memory.found_mode is None or not settings.climate_entity:
+        if not memory.found_mode or not settings.climate_entity or (self.hvac_mode == "off" and settings.control):
             return []
         if state is None:  # This waits until it is back.
             return [set_mode(self.hass, settings.climate_entity, memory.found_mode)]
-        if self.hvac_mode == "off" and settings.control:
-            return []
-        mode = working_mode(state, sign) or state.state
-        other_season = memory.found_mode == MODES[-sign] and settings.mode == "heat_cool"
-        resting = memory.found_mode in (HVACMode.OFF, HVACMode.FAN_ONLY, HVACMode.DRY, MODES[-sign])
-        stays = other_season or (resting and settings.control and state.state == mode)
-        back = [] if stays or memory.found_mode == mode else [set_mode(self.hass, state.entity_id, memory.found_mode)]
-        if state.state != mode:
-            return back or ([] if stays else [set_mode(self.hass, state.entity_id, mode)])
+        working = working_mode(state, sign) or state.state
+        back = set_mode(self.hass, state.entity_id, self._mode_to_leave(state, memory.found_mode, working))
+        if state.state != working:
+            return [back]
         celsius = settings.edge("comfort" if settings.preset == "none" else settings.preset, sign) + memory.offset_k
-        if memory.found_c is not None and not other_season and not settings.control:
+        if memory.found_c is not None and memory.found_mode == working and not settings.control:
             celsius = sign * max(sign * celsius, sign * memory.found_c)
-        return [set_setpoint(self.hass, state, celsius, sign), *back]
+        return [set_setpoint(self.hass, state, celsius, sign), back]
+
+    def _mode_to_leave(self, state: State, found: str, working: str) -> str:
+        """One that was found off in autumn must not go off when Home Assistant stops in winter."""
+        serves = found in (working, HVACMode.AUTO, HVACMode.HEAT_COOL)
+        wanted = serves or found == state.state or (not self.settings.control and found != MODES[-self.sign])
+        return found if wanted and found in state.attributes.get("hvac_modes", ()) else working
 
     def released(self, now: datetime) -> None:
-        """Forget how it was found."""
+        """Forget how it was found, unless that is still to be restored some day."""
         super().released(now)
-        self.memory.found_mode = self.memory.found_c = None
+        state, memory = self._thermostat, self.memory
+        if not self.settings.control or (state and state.state == memory.found_mode):
+            memory.found_mode = memory.found_c = None

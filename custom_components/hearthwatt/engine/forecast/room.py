@@ -15,7 +15,9 @@ AHEAD = 24
 TIME_CONSTANTS = np.geomspace(2, 300, 48)
 FEWEST_STRETCHES = 24
 TRUSTED_AFTER_DAYS = 3
-TRUSTED_BELOW_K, DISTRUSTED_ABOVE_K = 0.5, 1.0
+GOOD_K, GOOD_SHARE = 0.5, 0.7
+"""A good model errs by less than this, or by less than this share of the room's own swings. Twice that loses trust."""
+LARGEST_SAG_K = 0.5
 GUESS_WEIGHT = 0.1
 """Being a factor of e, or 3 K of free heat, from the first guess weighs like this error in K² over one stretch."""
 
@@ -37,6 +39,7 @@ class Learnt:
     error_k: float | None = None
     days: float = 0
     trusted: bool = False
+    sag_k: float = 0  # How far the room goes on falling once heat is back, as it does over a heated floor.
 
 
 def efficiency(outdoor_c: Floats, sign: int) -> Floats:
@@ -65,6 +68,11 @@ class _Stretches:
 
     def __len__(self) -> int:
         return len(self.celsius)
+
+    @property
+    def swing_k(self) -> float:
+        """The error of supposing that the temperature stays as it is."""
+        return float(np.sqrt(np.mean((self.celsius[:, 1:] - self.celsius[:, :1]) ** 2)))
 
     def terms(self, hours: float) -> tuple[Floats, Floats, Floats]:
         """Return rest, heated and free in: rest = gain × heated + free heat × free + error."""
@@ -95,10 +103,27 @@ def refit(
     models = [old.model, *([_fit(past, guess, fixed)] if len(past) >= FEWEST_STRETCHES else [])]
     model = min(models, key=last_day.error_k)
     error_k = last_day.error_k(model)
-    earned = heated_days >= TRUSTED_AFTER_DAYS and error_k <= TRUSTED_BELOW_K
+    good_k = max(GOOD_K, GOOD_SHARE * last_day.swing_k)
+    earned = heated_days >= TRUSTED_AFTER_DAYS and error_k <= good_k
     days = np.isfinite(sum(columns)).sum() / QUARTERS_A_DAY
-    trusted = earned or (old.trusted and error_k <= DISTRUSTED_ABOVE_K)
-    return Learnt(model=model, error_k=round(error_k, 3), days=round(float(days), 1), trusted=bool(trusted))
+    trusted = earned or (old.trusted and error_k <= 2 * good_k)
+    sag_k = _sag_k(sign * record.celsius, sign * drive)
+    return Learnt(
+        model=model,
+        error_k=round(error_k, 3),
+        days=round(float(days), 1),
+        trusted=bool(trusted),
+        sag_k=old.sag_k if sag_k is None else sag_k,
+    )
+
+
+def _sag_k(level: Floats, drive: Floats) -> float | None:
+    """Return the upper quartile of the fall in the two hours after each pause of two hours, if there were several."""
+    levels, drives = sliding_window_view(np.stack([level, drive]), 16, axis=1)
+    on = 0.1 * np.nan_to_num(drive).max()
+    resumes = (drives[:, :8] <= on).all(axis=1) & (drives[:, 8] > on) & (drives[:, 9] > on)
+    falls = (levels[:, 8] - levels[:, 8:].min(axis=1))[resumes & np.isfinite(levels).all(axis=1)]
+    return round(min(float(np.percentile(falls, 75)), LARGEST_SAG_K), 2) if len(falls) >= 3 else None
 
 
 def _days(drive: Floats) -> int:

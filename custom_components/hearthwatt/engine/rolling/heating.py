@@ -5,6 +5,7 @@ Cooling mirrors heating: `sign` is 1 or -1, and the sums here are on sign × °C
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
+from itertools import groupby
 import math
 from typing import Any, Literal
 
@@ -24,6 +25,7 @@ CAUTIOUS_K = 1
 """How far a model that has not earned trust may pre-heat."""
 LEAD_SLOTS = {True: 2, False: 4}
 """How early a comfort period's temperature is aimed for, with a trusted model and without."""
+NOISE_K = 0.1
 SWING_K = 0.5
 """A thermostat swings this far around its setpoint, which is no shortfall."""
 
@@ -94,6 +96,7 @@ class Course:
     sign: int
     edges_c: Floats
     limit_c: float
+    margin_k: float  # How much of the edges is a precaution.
     ripple_k: float  # How far the shortest run of a stepped heater lifts the room.
 
 
@@ -107,11 +110,13 @@ def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid
     run_slots = max(room.min_on_slots, room.min_off_slots)
     ripple = float(np.abs(push).max()) * room.steps_kw[1] * run_slots if room.steps_kw else 0
     limit = sign * setup.limit(sign, trusted=learnt.trusted)
+    # A room that answers late is planned clear of both ends, as far as its band has the space.
+    margin = min(learnt.sag_k, (setup.comfort_max_c - setup.comfort_min_c) / 4) * (learnt.sag_k > NOISE_K)
 
     # A slot's end is the next one's start, so it has to suit both.
-    edges = sign * np.array([setup.edge(period, sign) for period in now.periods])
-    needed, aimed = _highest_ahead(edges, 1), _highest_ahead(edges, LEAD_SLOTS[learnt.trusted])
-    ceiling = np.full(grid.slots, limit)
+    edges = sign * np.array([setup.edge(period, sign) for period in now.periods], dtype=float)
+    needed, aimed = _highest_ahead(edges, 1), _highest_ahead(edges, LEAD_SLOTS[learnt.trusted]) + margin
+    ceiling = np.full(grid.slots, limit - margin, dtype=float)
     needed[pinned] = -np.inf
     aimed[pinned] = ceiling[pinned] = -np.inf if now.pinned_c is None else sign * now.pinned_c
 
@@ -126,13 +131,8 @@ def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid
     floor = np.where(reachable >= needed - SWING_K, np.minimum(aimed, reachable), needed)
     # Sun and summer are no fault of a heater.
     ceiling = np.maximum(np.maximum(ceiling, floor), thermostat(aimed) + 1.5 * ripple + 1e-3)
-    bands = (sorted(pair) for pair in zip((sign * floor).tolist(), (sign * ceiling).tolist(), strict=True))
-    comfort = tuple(
-        Comfort(window=(slot, slot + 1), min_c=_finite(low), max_c=_finite(high))
-        for slot, (low, high) in enumerate(bands)
-    )
-    room = replace(room, comfort=comfort)
-    return Course(room=room, sign=sign, edges_c=sign * aimed, limit_c=sign * limit, ripple_k=ripple)
+    room = replace(room, comfort=_comfort(*np.sort([sign * floor, sign * ceiling], axis=0)))
+    return Course(room=room, sign=sign, edges_c=sign * aimed, limit_c=sign * limit, margin_k=margin, ripple_k=ripple)
 
 
 def _bare_room(name: str, setup: RoomSetup, model: RoomModel, now: Situation, grid: TimeGrid) -> Room:
@@ -162,5 +162,10 @@ def _highest_ahead(values: Floats, slots: int) -> Floats:
     return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, slots + 1).max(axis=1), dtype=float)
 
 
-def _finite(celsius: float) -> float | None:
-    return round(celsius, 4) if math.isfinite(celsius) else None
+def _comfort(low: Floats, high: Floats) -> tuple[Comfort, ...]:
+    """Join the slots that have the same band."""
+    ends = ([round(celsius, 4) if math.isfinite(celsius) else None for celsius in end.tolist()] for end in (low, high))
+    found, first = [], 0
+    for (min_c, max_c), slots in groupby(zip(*ends, strict=True)):
+        found.append(Comfort(window=(first, first := first + len(list(slots))), min_c=min_c, max_c=max_c))
+    return tuple(found)

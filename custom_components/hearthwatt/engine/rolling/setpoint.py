@@ -4,9 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 import math
 
+import numpy as np
+
 from .heating import Course
 
 WORTH_A_CHANGE_K = 0.25
+"""Storing less than this is given up, and less than twice this is not begun."""
 SWITCH_ON_K, SWITCH_OFF_K = 0.1, 0.2
 """A bare switch goes on this far short of its setpoint, and off this far past it."""
 
@@ -42,24 +45,35 @@ def thermostat_setpoint(course: Course, planned: Planned, slot: int, dial: Dial,
     """Return the band's edge while the plan coasts or holds, and the peak that it climbs to while it stores heat."""
     sign, room = course.sign, course.room
     power, level = planned["power_kw"], [sign * celsius for celsius in (room.initial_c, *planned["temperature_c"])]
-    edge = sign * dial.snap(course.edges_c[slot], sign)
+    aimed = float(course.edges_c[slot])
+    edge = max(sign * dial.snap(aimed - sign * course.margin_k, sign), sign * dial.snap(aimed))
     limit = max(sign * dial.snap(course.limit_c, -sign), edge)
+    previous = sign * previous_c if previous_c is not None and edge < sign * previous_c <= limit else edge
     if power[slot] < 0.05 * room.top_kw:
+        # Air warms faster than the model says. That opens gaps in a climb which no price has asked for.
+        unforeseen = room.previous_kw is not None and np.atleast_1d(room.previous_kw).take(slot, mode="clip") > 0
+        resumes = max(power[slot : slot + 3]) > 0.9 * room.top_kw
+        return sign * (previous if unforeseen and resumes else edge)
+
+    def climb_ends(share: float) -> int:
+        ends = (
+            end
+            for end in range(slot + 1, len(power))
+            if power[end] <= share * room.top_kw or level[end + 1] <= level[end]
+        )
+        return next(ends, len(power))
+
+    if level[climb_ends(0)] < edge + max(WORTH_A_CHANGE_K * (2 if previous == edge else 1), 1.5 * course.ripple_k):
         return sign * edge
-    end = slot + 1
-    while end < len(power) and power[end] > 0.9 * room.top_kw and level[end + 1] > level[end]:
-        end += 1
+    # At part power, as under a grid limit, the setpoint follows the plan slot by slot.
+    end = climb_ends(0.9)
     if end > slot + 1 and power[slot] < 0.5 * room.top_kw:  # The climb begins late in this slot.
-        end = slot + 1
-    peak, climbs = level[end], level[end] > level[slot] + 0.02
-    if peak < edge + max(WORTH_A_CHANGE_K, 1.5 * course.ripple_k):
-        return sign * edge
-    target = min(sign * dial.snap(sign * peak, sign if climbs else 0), limit)
-    # A setpoint that is about right, and still keeps the heater going, is not worth a radio message.
-    previous = -math.inf if previous_c is None else sign * previous_c
-    if max(edge, level[slot + 1]) < previous <= limit and abs(previous - target) <= 1:
         return sign * previous
-    return sign * target
+    peak = level[end]
+    target = max(min(sign * dial.snap(sign * peak, sign if peak > level[slot] + 0.02 else 0), limit), edge)
+    # A setpoint that is about right, and still keeps the heater going, is not worth a radio message.
+    stays = previous > max(edge, level[slot + 1]) and abs(previous - target) <= 1
+    return sign * (previous if stays else target)
 
 
 def switch_setpoint(course: Course, planned: Planned, slot: int) -> float:
