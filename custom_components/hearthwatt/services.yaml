@@ -133,3 +133,53 @@ clear_critical_peaks:
       selector:
         config_entry:
           integration: hearthwatt
+
+compare_tariffs:
+  fields:
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: hearthwatt
+    flat_price:
+      selector:
+        number:
+          step: any
+          mode: box
+    off_peak_price:
+      selector:
+        number:
+          step: any
+          mode: box
+    peak_price:
+      selector:
+        number:
+          step: any
+          mode: box
+    critical_price:
+      selector:
+        number:
+          step: any
+          mode: box
+    peak_start:
+      default: "17:00:00"
+      selector:
+        time:
+    peak_end:
+      default: "21:00:00"
+      selector:
+        time:
+    real_time_prices:
+      selector:
+        object:
+
+compare_window:
+  target:
+    entity:
+      integration: hearthwatt
+  fields:
+    earlier:
+      selector:
+        duration:
+    later:
+      selector:
+        duration:
