@@ -70,6 +70,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self.controller = Controller(self)
         self.devices: dict[str, AnyDevice] = {}
         self.device_id = ""
+        self.unique_ids: set[str] = set()  # Of the entities that the present settings give.
         self.case: Case | None = None  # The last one put to the solver, whether or not it was solved.
         self._solving = False
         self._attempted: datetime | None = None

@@ -24,6 +24,7 @@ class HomeEntity(CoordinatorEntity[HomeCoordinator]):
         self._owner = owner
         self._attr_translation_key = description.translation_key or description.key
         self._attr_unique_id = f"{owner}_{description.key}"
+        home.unique_ids.add(self._attr_unique_id)
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner)})
 
     @property

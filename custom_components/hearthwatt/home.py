@@ -3,6 +3,7 @@
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import Platform
 from homeassistant.core import HassJob, HomeAssistant
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.start import async_at_started
 from homeassistant.util.hass_dict import HassKey
 
@@ -36,12 +37,21 @@ async def async_setup_entry(
     home = entry.runtime_data = kind(hass, entry)
     await home.async_setup()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    _remove_orphans(hass, entry)
     entry.async_on_unload(entry.add_update_listener(_async_reload_on_change))
     entry.async_on_unload(follow_renames(hass, entry))
     entry.async_on_unload(hass.async_add_shutdown_job(HassJob(home.controller.async_stop)))
     entry.async_on_unload(async_at_started(hass, home.controller.start))
     await _async_reload_on_change(hass, entry)  # A change during the set-up had no listener.
     return True
+
+
+def _remove_orphans(hass: HomeAssistant, entry: HomeConfigEntry) -> None:
+    """Remove the entities that a device no longer has, such as the measured power once its meter is taken out."""
+    registry = er.async_get(hass)
+    for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
+        if entity.config_subentry_id and entity.unique_id not in entry.runtime_data.unique_ids:
+            registry.async_remove(entity.entity_id)
 
 
 def _unchanged(entry: HomeConfigEntry, home: HomeCoordinator) -> set[str]:

@@ -47,7 +47,7 @@ class MemoryStore:
     """One file for a home, with a record for each subentry."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
-        self._hass, self._entry = hass, entry
+        self._hass = hass
         self._store = Store[dict[str, Any]](hass, VERSION, f"{DOMAIN}.{entry.entry_id}.devices", atomic_writes=True)
         self._memories: dict[str, Memory] = {}
         self._writing = asyncio.Lock()
@@ -61,7 +61,7 @@ class MemoryStore:
             try:
                 self._memories[key] = read_as(kind, records.get(key, {}))
             except probatio.Invalid as error:
-                LOGGER.warning("The stored state of %s cannot be read: %s", self._entry.subentries[key].title, error)
+                LOGGER.warning("The stored state of %s cannot be read: %s", key, error)
                 self._memories[key], damaged = kind(), True
         if damaged:
             await Store[dict[str, Any]](self._hass, VERSION, self._report_damage()).async_save({"devices": records})

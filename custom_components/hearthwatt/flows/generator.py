@@ -58,9 +58,9 @@ class GeneratorFlow(ConfigSubentryFlow):
             elif sensor in self._taken(CONF_PRODUCTION_ENTITY):
                 errors[CONF_PRODUCTION_ENTITY] = "counted_twice"
             if not errors and self.source == SOURCE_RECONFIGURE:
-                return self.async_update_and_abort(
-                    self._get_entry(), self._get_reconfigure_subentry(), title=title, data=data
-                )
+                subentry = self._get_reconfigure_subentry()
+                data["control"] = subentry.data.get("control", False)  # The control switch's, not the form's.
+                return self.async_update_and_abort(self._get_entry(), subentry, title=title, data=data)
             if not errors:
                 return self.async_create_entry(title=title, data=data)
         schema = probatio.Schema({probatio.Required(CONF_NAME): selector.TextSelector(), **await self._async_fields()})
