@@ -4,6 +4,8 @@ from typing import Any
 
 from .client import Client, Json
 
+type Devices = tuple[tuple[Any, ...], ...]  # For each: the subentry type, then the answer to each form.
+
 TARIFF = {"markup": 0.15, "vat_percent": 19, "selling": {"price": 0.08}}
 HOME: tuple[Json, ...] = (
     {"next_step_id": "home"},
@@ -17,8 +19,7 @@ HOME: tuple[Json, ...] = (
     TARIFF,
     TARIFF,  # The form shows the final prices before it saves.
 )
-# For each: the subentry type, then the answer to each form.
-DEVICES: tuple[tuple[Any, ...], ...] = (
+DEVICES: Devices = (
     (
         "appliance",
         {
@@ -89,25 +90,24 @@ DEVICES: tuple[tuple[Any, ...], ...] = (
 )
 
 
-async def add_home(client: Client) -> str:
-    """Add the home and its devices, and return its entry's id once there is a plan for all of them."""
-    entry_id = await client.add_entry(*HOME)
-    for kind, *answers in DEVICES:
+async def add_devices(client: Client, entry_id: str, devices: Devices) -> None:
+    """Add devices to the home, and wait until there is a plan for all of them."""
+    for kind, *answers in devices:
         await client.add_subentry(entry_id, kind, *answers)
-    for entity_id in controls():
+    for entity_id in controls(devices):
         await client.wait_for(entity_id)
     await client.wait_for("sensor.home_planner_status", "ok", "shortfall")
-    return entry_id
 
 
-def controls() -> list[str]:
+def controls(devices: Devices = DEVICES) -> list[str]:
     """Name the devices' control switches."""
-    return [f"switch.{first['name'].lower().replace(' ', '_')}_control" for _, first, *_ in DEVICES]
+    return [f"switch.{first['name'].lower().replace(' ', '_')}_control" for _, first, *_ in devices]
 
 
 async def furnish(client: Client) -> str:
     """Set everything up, turn control on, and load the dishwasher. Return the home's entry id."""
-    entry_id = await add_home(client)
+    entry_id = await client.add_entry(*HOME)
+    await add_devices(client, entry_id, DEVICES)
     await client.call("switch.turn_on", entity_id=controls())
     await client.call("button.press", entity_id="button.dishwasher_request_run")
     return entry_id

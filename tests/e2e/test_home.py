@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from demo.client import eventually
-from demo.furnish import add_home, controls
+from demo.furnish import DEVICES, HOME, add_devices, controls
 from demo.instance import ROOT, free_port, running, write_configuration
 
 from .conftest import complaints
@@ -32,7 +32,8 @@ async def test_from_the_forms_to_the_devices(tmp_path):
     start, port = now.replace(minute=now.minute // 15 * 15, second=0, microsecond=0), free_port()
     write_configuration(tmp_path, port, {"prices": prices(start)}, {"input_boolean": {"noticed": {}}})
     async with running(tmp_path, port) as client:
-        entry_id = await add_home(client)
+        entry_id = await client.add_entry(*HOME)
+        await add_devices(client, entry_id, DEVICES[:1])
         await client.http("POST", "/api/config/automation/config/notice", AUTOMATION)
         await client.call("automation.reload")
 
@@ -40,6 +41,10 @@ async def test_from_the_forms_to_the_devices(tmp_path):
         await client.call("hearthwatt.request_run", entity_id="sensor.dishwasher_reason", ready_by=due)
         planned = await client.wait_for("sensor.dishwasher_next_start")
         assert datetime.fromisoformat(planned["state"]) == start + 20 * QUARTER
+        assert (await client.states())["input_boolean.noticed"]["state"] == "off"
+        await client.call("button.press", entity_id="button.dishwasher_cancel_run")
+
+        await add_devices(client, entry_id, DEVICES[1:])
         states = await client.states()
         assert states["select.inverter_mode"]["state"] == "Self-consumption"
         assert states["climate.living_room_thermostat"]["attributes"]["temperature"] == 20
@@ -56,7 +61,6 @@ async def test_from_the_forms_to_the_devices(tmp_path):
 
         await eventually(setpoint_sent, "a setpoint in the new band")
 
-        assert (await client.states())["input_boolean.noticed"]["state"] == "off"
         await client.call("button.press", entity_id="button.dishwasher_run_now")
         await client.wait_for("switch.dishwasher_plug", "on")
         await client.wait_for("input_boolean.noticed", "on")
