@@ -78,7 +78,7 @@ async def furnish_building(client: Client) -> str:
     return entry_id
 
 
-async def check_building(client: Client, entry_id: str) -> None:
+async def check_building(client: Client, _entry_id: str) -> None:
     """Print the joint plan, then see the CHP switched. Raise DemoError if either does not come."""
 
     async def with_everyone() -> dict[str, Json] | None:

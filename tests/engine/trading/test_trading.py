@@ -115,6 +115,16 @@ def test_a_flats_own_limit_counts_what_it_buys_next_door():
     assert (plan["homes"]["b"]["trade_kw"], plan["shortfalls"]) == ([2, 0], [])
 
 
+def test_one_flats_limit_does_not_cost_the_others_their_gain_in_a_long_plan():
+    tank = {"name": "tank", "mode": "heat", "initial_c": 45, "inertia": 0.99, "gain_c_per_kw": 200, "outdoor_c": 20}
+    tank |= {"levels_kw": [0, 2], "comfort": [{"window": [0, 96], "min_c": 40, "max_c": 70}]}
+    tight = {"rooms": [tank], "base_load_kw": [0] * 10 + [1] * 4 + [0] * 82, "grid": {"import_limit_kw": 2}}
+    washer = {"appliances": [{"name": "washer", "profile_kw": [2]}]}
+    plan = planned(street(sun([0] * 10 + [9] * 4 + [0] * 82), tight, washer, slots=96, connection={}))
+    assert (sum(plan["homes"]["c"]["trade_kw"]), plan["shortfalls"]) == (2, [])
+    assert column(plan, "gain").min() > 0
+
+
 def test_a_shared_battery_that_may_not_feed_the_grid_feeds_the_flats():
     store = {"name": "b", "max_kwh": 5, "initial_kwh": 5, "charge_kw": 5, "discharge_kw": 5, "grid_discharging": False}
     plan = planned(street({"batteries": [store]}, {"base_load_kw": 2}, connection={}))

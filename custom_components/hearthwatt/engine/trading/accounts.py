@@ -52,10 +52,13 @@ class Accounts:
         """Return that, less the value of what it has left in store."""
         return np.asarray(self.costs(alone) + np.array([ledger.penalties for ledger in self.ledgers]))
 
+    def failed_homes(self, alone: Accounts) -> set[int]:
+        """Return the homes that miss a wish which they would meet alone."""
+        return {index for index, ledger in enumerate(self.ledgers) if ledger.misses_more_than(alone.ledgers[index])}
+
     def fails_anyone(self, alone: Accounts) -> bool:
-        """Tell whether a home misses a wish that it would meet alone."""
-        pairs = zip((*self.ledgers, self.connection), (*alone.ledgers, alone.connection), strict=True)
-        return any(together.misses_more_than(apart) for together, apart in pairs)
+        """Tell whether there is such a home, or the connection is overloaded more."""
+        return bool(self.failed_homes(alone)) or self.connection.misses_more_than(alone.connection)
 
 
 def pro_rata(net: Floats) -> Floats:

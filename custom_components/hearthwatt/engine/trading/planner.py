@@ -29,6 +29,7 @@ _LOGGER = logging.getLogger(__name__)
 NO_LOSS_KWH = 1e-5
 """A loss below the price of this much energy is the solver's noise."""
 BARGAINING_ROUNDS = 6
+PINNING_ROUNDS = 2
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def plan_neighbourhood(
 
 
 class _Planner:
-    """The steps. `bound` is a lower bound on the joint cost plus penalties."""
+    """The steps. `bound` is a lower bound on the joint cost plus penalties, and `fallback` a cautious joint plan."""
 
     def __init__(self, neighbourhood: Neighbourhood, method: str, limits: Limits) -> None:
         self.neighbourhood, self.method, self.limits, self.bound = neighbourhood, method, limits, -np.inf
@@ -72,7 +73,7 @@ class _Planner:
         for done, case in enumerate(cases):
             seconds = (limits.seconds_left() - half_time) * min(2 / (len(cases) - done), 1)
             decisions.append(self._solve_case(case, seconds).ledger.decisions)
-        self.alone = account(neighbourhood, decisions, np.zeros_like(neighbourhood.buy))
+        self.alone = self.fallback = account(neighbourhood, decisions, np.zeros_like(neighbourhood.buy))
 
     def _solve_case(self, case: Case, seconds: float) -> Outcome:
         return solve_case(case, self.method, replace(self.limits, deadline=perf_counter() + seconds))
@@ -82,23 +83,39 @@ class _Planner:
         neighbourhood, exact = self.neighbourhood, is_exact(self.neighbourhood)
         if not (exact or neighbourhood.connection or has_hard_rooms(neighbourhood)):
             return self._better(self.alone, self.alone)
-        pool = Pool(neighbourhood, self.alone)
-        found = self._solve_case(pool.case(), self.limits.seconds_left() * 0.7)
-        pooled = netted(neighbourhood, pool.split(found.ledger.decisions))
-        best = self.alone if self.alone.total.beats(pooled.total) else pooled
+        found, pooled = self._pooled(set())
         if exact and not found.ledger.shortfalls:
             self.bound = found.bound - found.ledger.penalties + pooled.total.penalties
-        as_pooled = pooled.total.cost <= found.ledger.cost + 1e-6 * max(abs(found.ledger.cost), 1)
+        best, failed = self._best(self.alone, pooled), pooled.failed_homes(self.alone)
+        as_pooled = exact and pooled.total.cost <= found.ledger.cost + 1e-6 * max(abs(found.ledger.cost), 1)
         within_limits = not any(each.asset == "grid" for home in pooled.ledgers for each in home.shortfalls)
-        if within_limits and (neighbourhood.connection or (exact and as_pooled)):
+        if not failed and (neighbourhood.connection or (as_pooled and within_limits)):
             return best
-        return self._better(best, pooled)
+        # The pool knows nothing of a flat's own limits, nor whose wishes it gives up.
+        pinned: set[int] = set()
+        for _ in range(PINNING_ROUNDS):
+            if failed - pinned:
+                pinned |= failed
+                _, pooled = self._pooled(pinned)
+                best, failed = self._best(best, pooled), pooled.failed_homes(self.alone)
+                self.fallback = pooled
+        settled = neighbourhood.connection and not (failed or pooled.connection.shortfalls or is_small(neighbourhood))
+        return best if settled else self._better(best, pooled)
+
+    def _pooled(self, pinned: set[int]) -> tuple[Outcome, Accounts]:
+        pool = Pool(self.neighbourhood, self.alone, pinned)
+        found = self._solve_case(pool.case(), self.limits.seconds_left() * 0.6)
+        return found, netted(self.neighbourhood, pool.split(found.ledger.decisions))
+
+    @staticmethod
+    def _best(known: Accounts, new: Accounts) -> Accounts:
+        return known if known.total.beats(new.total) else new
 
     def _better(self, best: Accounts, guide: Accounts) -> Accounts:
         if not (found := self._solve(guide)):
             return best
         self.bound = max(self.bound, found[1])
-        return best if best.total.beats(found[0].total) else found[0]
+        return self._best(best, found[0])
 
     def _solve(self, guide: Accounts, terms: Terms | None = None) -> tuple[Accounts, float] | None:
         limits = replace(self.limits, deadline=self.limits.deadline - self.limits.seconds_left() * 0.3)
@@ -120,7 +137,8 @@ class _Planner:
 
     def bargain(self, unfair: _Deal) -> _Deal:
         """Take turns at the cheapest fair plan for given prices, and the most even prices for that plan."""
-        best, joint = self.priced(self.alone), unfair.accounts
+        best, joint = self.priced(self._best(self.alone, self.fallback)), unfair.accounts
+        best = best if best.fair else self.priced(self.alone)
         for price in self._openings(unfair):
             last = self.alone
             for _ in range(BARGAINING_ROUNDS if is_small(self.neighbourhood) else 2):

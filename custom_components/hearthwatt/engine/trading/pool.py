@@ -1,5 +1,6 @@
 """Plans all homes as one home behind one meter, which is far smaller than a model with a meter for each."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -29,10 +30,10 @@ def is_exact(neighbourhood: Neighbourhood) -> bool:
 
 
 class Pool:
-    """The homes' assets in one case. It has room for one heat plant; any other keeps the plan it had alone."""
+    """The homes' assets in one case. `pinned` homes keep the plan they had alone, as do heat plants after the first."""
 
-    def __init__(self, neighbourhood: Neighbourhood, alone: Accounts) -> None:
-        self._neighbourhood, self._alone = neighbourhood, alone
+    def __init__(self, neighbourhood: Neighbourhood, alone: Accounts, pinned: Collection[int]) -> None:
+        self._neighbourhood, self._alone, self._pinned = neighbourhood, alone, pinned
         self._names = [
             {asset.name: f"{index}.{place}" for place, asset in case.places()}
             for index, case in enumerate(neighbourhood.cases)
@@ -43,7 +44,10 @@ class Pool:
         cases, horizon = self._neighbourhood.cases, self._neighbourhood.horizon
         lists: dict[str, Any] = dict.fromkeys(_LISTS, ())
         load, heat = horizon.series(0), None
-        for case, names, alone in zip(cases, self._names, self._alone.ledgers, strict=True):
+        for index, (case, names, alone) in enumerate(zip(cases, self._names, self._alone.ledgers, strict=True)):
+            if index in self._pinned:
+                load += alone.net_kw
+                continue
             load += horizon.series(case.base_load_kw)
             for key in _LISTS:
                 lists[key] += tuple(_renamed(asset, names, case) for asset in getattr(case, key))
