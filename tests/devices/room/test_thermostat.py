@@ -89,6 +89,23 @@ async def test_an_air_conditioner_gets_only_whole_steps_in_its_range(house, attr
     assert not house.issues
 
 
+async def test_one_that_names_no_step_but_shows_whole_degrees_gets_those(house):
+    other = await add_other(house, target_temperature_step=None, precision=1)
+    await house.start(room=OTHER | {"comfort_min_c": 20.5})
+    assert other.calls == [21]
+
+
+async def test_one_that_ignores_its_setpoint_is_reported_and_left_out(house):
+    house.model.setpoint_c, house.model.deaf = 18, {THERMOSTAT}
+    await house.start(room=ROOM)
+    await house.run(5)
+    assert house.issues == ["device_unresponsive"]
+    assert (await house.plan())["devices"][0]["assets"] == []
+    house.model.deaf = set()
+    await house.run(20)
+    assert (house.model.setpoint_c, house.issues) == (20, [])
+
+
 async def test_homematic_gets_its_mode_before_its_setpoint_and_its_programme_back(house):
     other = await add_other(house, "auto heat off", own_setpoint=17)
     await house.start(room=OTHER)

@@ -1,7 +1,7 @@
 """What can be said to a climate entity, in modes and values that it accepts."""
 
-from homeassistant.components.climate import DATA_COMPONENT, ClimateEntityFeature, HVACMode
-from homeassistant.const import ATTR_SUPPORTED_FEATURES, ATTR_TEMPERATURE, UnitOfTemperature
+from homeassistant.components.climate import DATA_COMPONENT, ClimateEntity, ClimateEntityFeature, HVACMode
+from homeassistant.const import ATTR_SUPPORTED_FEATURES, ATTR_TEMPERATURE, PRECISION_WHOLE, UnitOfTemperature
 from homeassistant.core import HomeAssistant, State
 from homeassistant.util.unit_conversion import TemperatureConverter
 
@@ -25,9 +25,13 @@ def set_mode(hass: HomeAssistant, entity_id: str, mode: str) -> Command:
     return Command(target=entity_id, value=mode, send=call(hass, entity_id, "set_hvac_mode", hvac_mode=mode))
 
 
+def _entity(hass: HomeAssistant, entity_id: str) -> ClimateEntity | None:
+    return component.get_entity(entity_id) if (component := hass.data.get(DATA_COMPONENT)) else None
+
+
 def _own_unit(hass: HomeAssistant, entity_id: str) -> str:
     """Return the unit that a thermostat's step is in. Its state shows all else in Home Assistant's."""
-    entity = component.get_entity(entity_id) if (component := hass.data.get(DATA_COMPONENT)) else None
+    entity = _entity(hass, entity_id)
     unit = entity and (getattr(entity, "native_temperature_unit", None) or entity.temperature_unit)
     return unit or hass.config.units.temperature_unit
 
@@ -38,7 +42,8 @@ def dial_of(hass: HomeAssistant, state: State) -> Dial:
     convert, margin = TemperatureConverter.converter_factory(shown, own), 0 if shown == own else 0.1
     lowest, highest = (as_number(state.attributes.get(key)) for key in ("min_temp", "max_temp"))
     scale, zero = (1.8, 32) if own == UnitOfTemperature.FAHRENHEIT else (1, 0)
-    step = as_number(state.attributes.get("target_temp_step")) or (1 if zero else 0.5)
+    whole = zero or ((entity := _entity(hass, state.entity_id)) and entity.precision == PRECISION_WHOLE)
+    step = as_number(state.attributes.get("target_temp_step")) or (1 if whole else 0.5)
     return Dial(
         step=step * round(0.5 / step) if step < 0.5 else step,  # Finer steps would only bring more changes.
         lowest=7 * scale + zero if lowest is None else convert(lowest) + margin,

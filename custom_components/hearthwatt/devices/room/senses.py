@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from homeassistant.components.climate import ATTR_CURRENT_TEMPERATURE, ATTR_HVAC_ACTION, HVACAction, HVACMode
 from homeassistant.const import ATTR_TEMPERATURE, ATTR_UNIT_OF_MEASUREMENT, STATE_ON, UnitOfTemperature
-from homeassistant.core import State
+from homeassistant.core import State, split_entity_id
 from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..readings import as_number, live
@@ -37,7 +37,7 @@ class Senses:
         value, unit = {
             "climate": (state.attributes.get(attribute), self.unit),
             "weather": (state.attributes.get(ATTR_TEMPERATURE), state.attributes.get("temperature_unit")),
-        }.get(state.domain, (state.state, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)))
+        }.get(split_entity_id(state.entity_id)[0], (state.state, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)))
         if (number := as_number(value)) is None or unit not in TemperatureConverter.VALID_UNITS:
             return None
         celsius = TemperatureConverter.convert(number, unit, UnitOfTemperature.CELSIUS)
