@@ -12,6 +12,7 @@ import tempfile
 from .building import check_building, furnish_building
 from .check import check
 from .client import DemoError
+from .dashboard import add_dashboard
 from .fhem.furnish import add_appliances, add_bridge, stand_in
 from .furnish import furnish
 from .instance import PASSWORD, USERNAME, free_port, running, write_configuration
@@ -42,6 +43,8 @@ async def run(options: argparse.Namespace, folder: Path) -> None:
     write_configuration(folder, port, house | {"building": options.building})
     async with stand_in() if options.fhem else nullcontext() as fhem, running(folder, port) as client:
         entry_id = "" if options.bare else await (furnish_building if options.building else furnish)(client)
+        if entry_id:
+            await add_dashboard(client)
         if fhem and entry_id:
             await add_bridge(client, fhem.server)
             await add_appliances(client, entry_id)

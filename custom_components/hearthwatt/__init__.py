@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from . import building, fhem, home
+from . import blueprints, building, card, fhem, home, websocket
 from .const import CONF_KIND, DOMAIN, EntryKind
 from .services import async_setup_services
 
@@ -17,10 +17,13 @@ _KINDS: dict[str, ModuleType] = {EntryKind.HOME: home, EntryKind.BUILDING: build
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the actions."""
+    """Register the actions, and offer the card and the blueprints."""
     async_setup_services(hass)
     building.async_setup_services(hass)
     fhem.async_setup_services(hass)
+    websocket.async_setup(hass)
+    card.async_setup(hass)
+    blueprints.async_setup(hass)
     return True
 
 

@@ -1,0 +1,63 @@
+"""A calendar of the runs that a home plans."""
+
+from datetime import datetime
+
+from homeassistant.components.calendar import CalendarEntity, CalendarEntityDescription, CalendarEvent
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util import dt as dt_util
+
+from .coordinator import HomeConfigEntry
+from .devices.battery import BatteryDevice
+from .devices.generator import GeneratorDevice
+from .devices.room import RoomDevice
+from .entity import HomeEntity
+
+PARALLEL_UPDATES = 0
+# These are regulated all day, and would bury the runs.
+WITHOUT_RUNS = (BatteryDevice, GeneratorDevice, RoomDevice)
+
+type Runs = list[tuple[datetime, datetime]]
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: HomeConfigEntry, add: AddConfigEntryEntitiesCallback) -> None:
+    """Add the home's calendar."""
+    add([PlannedRuns(entry.runtime_data, entry.entry_id, CalendarEntityDescription(key="planned_runs"))])
+
+
+class PlannedRuns(HomeEntity, CalendarEntity):
+    """One event for each run, named after its device."""
+
+    _runs: dict[str, Runs] | None = None
+
+    def _events(self) -> list[CalendarEvent]:
+        """List the runs. Each new plan begins now, so a run under way keeps its start, lest it trigger again."""
+        home, now, before = self.coordinator, dt_util.utcnow(), self._runs or {}
+        self._runs = {}
+        for key, device in home.devices.items():
+            if home.schedule and not isinstance(device, WITHOUT_RUNS):
+                self._runs[key] = [
+                    (next((old for old, until in before.get(key, []) if old < start <= min(until, now)), start), end)
+                    for start, end in device.spans
+                ]
+        events = (
+            CalendarEvent(dt_util.as_local(start), dt_util.as_local(end), home.devices[key].title)
+            for key, runs in self._runs.items()
+            for start, end in runs
+        )
+        return sorted(events, key=lambda event: event.start_datetime_local.timestamp())
+
+    @property
+    def event(self) -> CalendarEvent | None:
+        """The run under way, or else the next."""
+        return next((event for event in self._events() if event.end_datetime_local > dt_util.utcnow()), None)
+
+    async def async_get_events(
+        self, hass: HomeAssistant, start_date: datetime, end_date: datetime
+    ) -> list[CalendarEvent]:
+        """List the runs that reach into a period."""
+        return [
+            event
+            for event in self._events()
+            if event.start_datetime_local < end_date and event.end_datetime_local > start_date
+        ]

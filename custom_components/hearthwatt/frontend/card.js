@@ -1,0 +1,181 @@
+/** The card's element: it keeps the subscription, and draws each update. */
+
+import { Axis } from "./axis.js";
+import { Chart } from "./chart.js";
+import { details } from "./details.js";
+import { html } from "./dom.js";
+import { DEFAULTS, check, form } from "./editor.js";
+import { Format } from "./format.js";
+import { deviceLane, powerLane, priceLane } from "./lanes.js";
+import { STYLES } from "./styles.js";
+import { subscribe } from "./subscription.js";
+import { figures, legend, notice, shortfalls } from "./summary.js";
+
+export class HearthwattCard extends HTMLElement {
+  static getConfigForm = form;
+  static getStubConfig = () => ({});
+
+  #root = this.attachShadow({ mode: "open" });
+  #card = html("ha-card");
+  /** @type {CardConfig} */
+  #config = {};
+  /** @type {Hass | undefined} */
+  #hass;
+  /** @type {Update | undefined} */
+  #update;
+  /** @type {Chart | undefined} */
+  #chart;
+  /** The home that was picked in the card. @type {string | undefined} */
+  #picked;
+  /** The lane whose details are shown. @type {string | undefined} */
+  #open;
+  /** Why the last action failed. */
+  #refusal = "";
+  /** @type {(() => void) | undefined} */
+  #unsubscribe;
+  #timer = 0;
+
+  constructor() {
+    super();
+    this.#root.append(html("style", {}, STYLES), this.#card);
+  }
+
+  /** @param {CardConfig} config */
+  setConfig(config) {
+    check(config);
+    [this.#config, this.#picked] = [config, undefined];
+    this.#subscribe();
+  }
+
+  /** Home Assistant sets this at every change of any state, so it draws only for what concerns the card. @param {Hass} hass */
+  set hass(hass) {
+    const old = this.#hass;
+    this.#hass = hass;
+    const deadline = this.#update?.controls[this.#open ?? ""]?.entities.ready_by ?? "";
+    if (old?.connection !== hass.connection) this.#subscribe();
+    else if (old.locale !== hass.locale || old.config !== hass.config || old.states[deadline] !== hass.states[deadline]) this.#draw();
+  }
+
+  connectedCallback() {
+    this.#subscribe();
+    this.#timer = setInterval(() => this.#chart?.show(this.#chart.cursor), 60_000);
+  }
+
+  disconnectedCallback() {
+    clearInterval(this.#timer);
+    this.#subscribe();
+  }
+
+  getCardSize = () => 6 + (this.#update?.plan?.devices.length ?? 2) * 2;
+
+  getGridOptions = () => ({ columns: "full", min_columns: 9 });
+
+  /** Ends the subscription, and makes a new one if the card is on a page. */
+  #subscribe() {
+    this.#unsubscribe?.();
+    this.#unsubscribe = undefined;
+    if (!this.#hass || !this.isConnected) return;
+    this.#unsubscribe = subscribe(this.#hass.connection, this.#picked ?? this.#config.config_entry_id, (update) => {
+      this.#update = update;
+      this.#draw();
+    });
+  }
+
+  /** @type {(action: string, data: object) => Promise<void>} */
+  #perform = async (action, data) => {
+    const [domain, service] = action.split(".");
+    try {
+      await this.#hass?.callService(domain, service, data, undefined, false);
+      this.#refusal = "";
+    } catch (error) {
+      this.#refusal = (await this.#explain(/** @type {Refusal} */ (error))) || action;
+    }
+    this.#draw();
+  };
+
+  /** @param {Refusal} error */
+  async #explain({ message, translation_domain: domain, translation_key: key, translation_placeholders: values }) {
+    const localize = domain && (await this.#hass?.loadBackendTranslation("exceptions", domain).catch(() => undefined));
+    return (localize && localize(`component.${domain}.exceptions.${key}.message`, values)) || message;
+  }
+
+  /** Draws it all anew, keeping the focus and the cursor. While a time is being typed, it waits for the next update. */
+  #draw() {
+    if (!this.#hass || !this.#update) return;
+    const focused = this.#root.activeElement;
+    const field = focused?.closest("form")?.querySelector("input");
+    if (field && field.value !== field.defaultValue) return;
+
+    const [cursor, format] = [this.#chart?.cursor ?? null, new Format(this.#hass)];
+    this.#chart = undefined;
+    this.#card.replaceChildren(...this.#content(this.#hass, this.#update, format).filter((part) => part instanceof Node));
+    if (focused instanceof HTMLElement) {
+      const keys = [focused.dataset.focus ?? "", `head ${this.#open}`];
+      const targets = keys.map((key) => this.#root.querySelector(`[data-focus="${CSS.escape(key)}"]`));
+      targets.find((target) => target instanceof HTMLElement)?.focus({ preventScroll: true });
+    }
+    /** @type {Chart | undefined} */ (this.#chart)?.show(cursor);
+  }
+
+  /**
+   * @param {Hass} hass
+   * @param {Update} update
+   * @param {Format} format
+   */
+  #content(hass, { homes, home, plan, controls }, format) {
+    const [config, { text }] = [this.#config, format];
+    const title = this.#title(homes, home, format);
+    if (!home) return [html("header", {}, title), notice("info", text(homes.length ? "home_missing" : "no_home"))];
+    if (!plan) {
+      const failed = home.error !== null;
+      return [html("header", {}, title), failed ? notice("error", text("no_plan", { error: home.error ?? "" })) : notice("info", text("starting"))];
+    }
+
+    /** @param {string} part */
+    const shown = (part) => !config.hide?.includes(part);
+    const scene = { plan, format, axis: new Axis(plan, config.hours ?? DEFAULTS.hours, config.past_hours ?? DEFAULTS.past_hours) };
+    const devices = config.devices?.length ? config.devices.flatMap((id) => plan.devices.filter((each) => each.device_id === id)) : plan.devices;
+    const lanes = [
+      ...(shown("prices") ? [priceLane(scene)] : []),
+      ...(shown("power") ? [powerLane(scene)] : []),
+      ...devices.map((device) => deviceLane(scene, device)),
+    ];
+    /** @param {Lane} lane */
+    const opened = ({ key, device }) => {
+      const panel = device && key === this.#open ? details(scene, device, controls[key], hass, this.#perform) : null;
+      if (this.#refusal) panel?.append(notice("error", this.#refusal));
+      return panel;
+    };
+    this.#chart = new Chart(scene, lanes, opened, ({ key }) => {
+      [this.#open, this.#refusal] = [key === this.#open ? undefined : key, ""];
+      this.#draw();
+    });
+    return [
+      html("header", {}, title, shown("summary") && figures(scene)),
+      home.error !== null && notice("warning", text("old_plan", { error: home.error })),
+      ...shortfalls(scene),
+      this.#chart.element,
+      shown("legend") && legend(scene, this.#chart.element),
+      plan.devices.length === 0 && notice("info", text("no_devices")),
+    ];
+  }
+
+  /**
+   * The title, or a choice of homes if there are several and the card names none.
+   * @param {Update["homes"]} homes
+   * @param {Update["home"]} home
+   * @param {Format} format
+   */
+  #title(homes, home, format) {
+    const heading = html("h2", {}, this.#config.title || home?.name || "Hearthwatt");
+    if (this.#config.config_entry_id || !homes.some((each) => each.config_entry_id !== home?.config_entry_id)) return heading;
+    /** @param {Event & {target: HTMLSelectElement}} event */
+    const change = (event) => {
+      this.#picked = event.target.value;
+      this.#subscribe();
+    };
+    const options = homes.map(({ config_entry_id: value, name }) => html("option", { value, selected: value === home?.config_entry_id }, name));
+    const picker = html("select", { change, "aria-label": format.text("option_config_entry_id"), "data-focus": "home" }, !home && html("option", { hidden: true }), ...options);
+    return html("div", { class: "title" }, this.#config.title && heading, picker);
+  }
+}

@@ -1,0 +1,76 @@
+from homeassistant.setup import async_setup_component
+import pytest
+from pytest_homeassistant_custom_component.common import async_mock_service
+
+from custom_components.hearthwatt import blueprints
+
+from .house import DISHWASHER, PUMP, cheap
+
+
+@pytest.fixture
+def automate(house, tmp_path):
+    """Make an automation from a blueprint as Hearthwatt installed it, and return the messages that it sends."""
+    house.hass.config.config_dir = str(tmp_path)
+
+    async def make(name, **inputs):
+        assert await async_setup_component(house.hass, "automation", {})
+        await house.hass.async_block_till_done()
+        config = {"automation": {"use_blueprint": {"path": f"hearthwatt/{name}.yaml", "input": inputs}}}
+        (tmp_path / "configuration.yaml").write_text(str(config))
+        await house.call("automation.reload")
+        assert [state.state for state in house.hass.states.async_all("automation")] == ["on"]
+        return async_mock_service(house.hass, "persistent_notification", "create")
+
+    return make
+
+
+async def test_the_cheap_window_is_announced_once(house, automate):
+    house.price = cheap("13:00-15:00")
+    await house.start(pump=PUMP)
+    sent = await automate("cheap_window", scheduled="binary_sensor.pump_scheduled_now")
+    await house.run_to("12:55")
+    assert not sent
+    await house.run_to("13:35")
+    assert [call.data["message"] for call in sent] == ["Pump: the cheap window has started, and lasts until 15:00."]
+
+
+@pytest.mark.parametrize(("only", "heard"), [(None, True), ("dishwasher", True), ("pump", False)])
+async def test_a_shortfall_is_announced_and_the_name_stays_text(house, automate, only, heard):
+    await house.start(dishwasher=DISHWASHER, pump=PUMP)
+    house.hass.config_entries.async_update_subentry(
+        house.entry, house.entry.subentries["dishwasher"], title="{{ 1+1 }}"
+    )
+    await house.settle()
+    sent = await automate("shortfall", **({"devices": [house.home.devices[only].device_id]} if only else {}))
+    await house.call("hearthwatt.request_run", "switch.dishwasher_control", ready_by="13:00")
+    assert [call.data["message"] for call in sent] == ["{{ 1+1 }} will finish 60 min late."] * heard
+
+
+async def test_closing_the_door_asks_for_one_run(house, automate):
+    house.price = cheap("20:00-22:00")
+    await house.start(dishwasher=DISHWASHER)
+    await automate("door_closes", door="binary_sensor.door", scheduled="binary_sensor.dishwasher_scheduled_now")
+
+    async def runs_after(*states, minutes):
+        for state in states:
+            house.hass.states.async_set("binary_sensor.door", state)
+            await house.settle()
+        await house.run(minutes)
+        return len(house.home.devices["dishwasher"].waiting())
+
+    assert await runs_after("unavailable", "off", minutes=4) == 0
+    assert await runs_after("on", "off", minutes=1) == 0
+    assert await runs_after(minutes=3) == 1
+    assert await runs_after("on", "off", minutes=4) == 1
+
+
+async def test_a_users_changes_are_left_alone(house, automate, tmp_path):
+    await house.start()
+    await automate("shortfall")
+    folder = tmp_path / "blueprints/automation/hearthwatt"
+    (folder / "door_closes.yaml").unlink()
+    (folder / "cheap_window.yaml").write_text("mine")
+    blueprints.async_setup(house.hass)
+    await house.hass.async_block_till_done()
+    assert sorted(path.name for path in folder.iterdir()) == ["cheap_window.yaml", "shortfall.yaml"]
+    assert (folder / "cheap_window.yaml").read_text() == "mine"

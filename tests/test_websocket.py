@@ -1,0 +1,105 @@
+import pytest
+from pytest_homeassistant_custom_component.common import CLIENT_ID, MockConfigEntry
+
+from custom_components.hearthwatt.const import DOMAIN
+
+from .house import DISHWASHER, HOME, cheap
+
+
+@pytest.fixture
+def subscribe(hass, hass_ws_client, hass_admin_user):
+    """Subscribe, and return a function that gives the updates since it was last called."""
+
+    async def connect(user=hass_admin_user, **options):
+        token = hass.auth.async_create_access_token(await hass.auth.async_create_refresh_token(user, CLIENT_ID))
+        socket = await hass_ws_client(hass, token)
+        await socket.send_json_auto_id({"type": "hearthwatt/subscribe_plan", **options})
+        assert (await socket.receive_json())["success"]
+
+        async def updates():
+            await socket.send_json_auto_id({"type": "ping"})
+            found = []
+            while (message := await socket.receive_json())["type"] != "pong":
+                found.append(message["event"])
+            return found
+
+        updates.socket = socket
+        return updates
+
+    return connect
+
+
+async def test_it_sends_the_plan_of_get_plan_and_again_only_when_that_changes(house, subscribe):
+    house.price = cheap("20:00-22:00")
+    await house.start(dishwasher=DISHWASHER)
+    updates = await subscribe()
+    (first,) = await updates()
+    assert first["plan"] == await house.plan()
+    assert first["home"] == {"config_entry_id": house.entry.entry_id, "name": "Home", "status": "ok", "error": None}
+
+    house.home.controller.step()
+    assert await updates() == []
+
+    await house.call("button.press", "button.dishwasher_request_run")
+    last = (await updates())[-1]
+    assert last["plan"] == await house.plan()
+    assert last["plan"]["devices"][0]["periods"]
+    assert [controls["waiting"] for controls in last["controls"].values()] == [True]
+
+
+async def test_it_outlasts_a_reload_and_leaves_no_listener(house, subscribe):
+    await house.start(dishwasher=DISHWASHER)
+    listeners = len(house.home._listeners)
+    updates = await subscribe()
+    await house.unload()
+    assert (await updates())[-1]["home"] is None
+    await house.load()
+    assert (await updates())[-1]["plan"] == await house.plan()
+
+    await updates.socket.send_json_auto_id({"type": "unsubscribe_events", "subscription": 1})
+    assert (await updates.socket.receive_json())["success"]
+    assert len(house.home._listeners) == listeners
+    await house.restart()
+    assert await updates() == []
+
+
+async def test_it_keeps_to_its_home_among_several(house, subscribe):
+    await house.start()
+    cottage = MockConfigEntry(domain=DOMAIN, title="Cottage", data=HOME)
+    cottage.add_to_hass(house.hass)
+    await house.hass.config_entries.async_setup(cottage.entry_id)
+    await house.settle()
+    first, named = await subscribe(), await subscribe(config_entry_id=cottage.entry_id)
+    unknown = await subscribe(config_entry_id="gone")
+    assert (await named())[-1]["plan"]["name"] == "Cottage"
+    (nothing,) = await unknown()
+    assert (nothing["home"], [home["name"] for home in nothing["homes"]]) == (None, ["Home", "Cottage"])
+
+    await house.restart()
+    assert {update["home"]["name"] for update in await first() if update["home"]} == {"Home"}
+    await house.hass.config_entries.async_remove(house.entry.entry_id)
+    assert (await first())[-1]["home"]["name"] == "Cottage"
+    await house.hass.config_entries.async_unload(cottage.entry_id)
+
+
+async def test_it_says_why_there_is_no_plan(house, subscribe):
+    house.errors_expected = True
+    await house.start({"buy": {"source": {"type": "entity", "entity_id": "sensor.gone"}}})
+    (update,) = await (await subscribe())()
+    assert (update["plan"], update["home"]["status"]) == (None, "no_plan")
+    assert "sensor.gone" in update["home"]["error"]
+
+
+async def test_it_offers_only_what_the_user_may_do(house, subscribe, hass_read_only_user):
+    await house.start(dishwasher=DISHWASHER)
+    (offered,) = (await (await subscribe())())[0]["controls"].values()
+    assert offered["entities"]["run_now"] == "button.dishwasher_run_now"
+    assert offered["modes"] == ["on", "off"]
+
+    (update,) = await (await subscribe(hass_read_only_user))()
+    (offered,) = update["controls"].values()
+    assert update["plan"] == await house.plan()
+    assert (offered["entities"], offered["modes"]) == ({}, [])
+
+    hass_read_only_user.mock_policy({"entities": {"domains": {"light": True}}})
+    assert await (await subscribe(hass_read_only_user))() == [{"homes": [], "home": None, "plan": None, "controls": {}}]
