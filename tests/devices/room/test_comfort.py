@@ -4,7 +4,7 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.setup import async_setup_component
 import pytest
 
-from tests.house import ROOM
+from tests.house import ROOM, cheap
 
 from .kit import KNOWN, OTHER, THERMOSTAT, add_other, setpoints
 
@@ -67,6 +67,13 @@ async def test_off_turns_off_what_cannot_guard_against_frost_until_frost_comes(h
     other.show(current_temperature=7)
     await house.run(2)
     assert other.calls == ["off", "heat", 16]
+
+
+async def test_a_cooler_that_is_off_is_off_even_at_negative_prices(house):
+    house.price = cheap("12:00-14:00", low=-0.1)
+    other = await add_other(house, "cool off", current_temperature=27)
+    await house.start(room=OTHER | {"mode": "cool", "hvac_mode": "off"})
+    assert (other.calls, float(house.state("sensor.room_planned_power"))) == (["off"], 0)
 
 
 async def test_an_open_window_pauses_it_but_a_moment_at_the_door_does_not(house):

@@ -144,6 +144,8 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         if since := self.memory.since:
             keys["on_for_slots" if self.memory.on else "off_for_slots"] = max(-grid.slot_from(since), 0)
         pinned_slots, pinned_c = self._pinned(self.held_slots(outlook), grid.slots)
+        if pinned_slots == grid.slots and pinned_c is None:
+            return []
         situation = Situation(
             sign=self.sign,
             celsius=self.celsius,
