@@ -15,7 +15,7 @@ import numpy as np
 
 from ..descriptions import NumberDescription, SensorDescription, SwitchDescription
 from ..engine import Battery
-from ..engine.rolling.modes import Mode, ModeLog, end_value, modes_for
+from ..engine.rolling.modes import Mode, ModeLog, Order, end_value, modes_for, steer
 from ..reasons import Reason
 from ..schedule import Outlook, Schedule
 from .base import Device
@@ -65,6 +65,8 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     modes: Sequence[Mode] = ()
     percents: Sequence[float] = ()
     _percent_known = False
+    _steering: tuple[tuple[datetime, int], Order] | None = None
+    _orders: Sequence[Order] = ()
 
     def make_meter(self) -> Meter:
         """Read charging as positive."""
@@ -123,13 +125,13 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         """Turn the planned power into modes. It counts as scheduled when it is not left to itself."""
         super().adopt(schedule)
         self.cost = round(schedule.bill_change(self.power_kw), 4)
-        self.modes, self.percents = [Mode.SELF_USE] * schedule.grid.slots, []
+        self._orders, self.percents = [(Mode.SELF_USE, 0)] * schedule.grid.slots, []
         if planned := schedule.plan.assets.get(self.name):
             kwh, level = self.settings.capacity_kwh / 100, np.array(planned["level_kwh"])
             self.percents = (level / kwh).round(1).tolist()
-            net_kw = schedule.grid_kw - self.power_kw
-            usable = level - self.settings.min_percent * kwh
-            self.modes = modes_for(self.power_kw.tolist(), net_kw.tolist(), usable.tolist())
+            battery = next(each for each in schedule.case.batteries if each.name == self.name)
+            self._orders = modes_for(schedule.case, battery, planned, schedule.grid_kw)
+        self.modes = [mode for mode, _ in self._orders]
         self.spans = [span for mode, span in schedule.periods(self.modes) if mode is not Mode.SELF_USE]
 
     def observe(self, now: datetime) -> None:
@@ -159,12 +161,22 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             mode = Mode(hold.state)
             power = settings.discharge_kw if mode is Mode.DISCHARGE else settings.charge_kw
         elif schedule and not self.fault:
-            mode, power = self.modes[schedule.slot(now)], abs(self.planned_kw(now))
+            mode, power = self._steered(schedule, now)
         else:
             return Mode.SELF_USE, 0
         if self.cap_kw is not None:
             mode, power = (mode, min(power, self.cap_kw)) if self.cap_kw else (Mode.SELF_USE, 0)
         return self._within_limits(mode, now), power
+
+    def _steered(self, schedule: Schedule, now: datetime) -> tuple[Mode, float]:
+        """Fit the plan to the live load. Within a slot nothing is taken back, so that clouds flap nothing."""
+        slot, kw, settings = schedule.slot(now), self.planned_kw(now), self.settings
+        net_kw = None if self.home.grid_kw is None or self.meter.now_kw is None else -self.home.spare_kw()
+        turn = schedule.grid.now, slot
+        so_far = self._steering[1] if self._steering and self._steering[0] == turn else self._orders[slot]
+        mode, power = steer(*so_far, float(schedule.grid_kw[slot]) - kw, net_kw)
+        self._steering = turn, (mode, power)
+        return mode, min(power, settings.discharge_kw if mode is Mode.DISCHARGE else settings.charge_kw)
 
     def _within_limits(self, mode: Mode, now: datetime) -> Mode:
         """Keep the level's limits and the reserve between replans."""

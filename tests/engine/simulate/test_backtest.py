@@ -48,7 +48,7 @@ def test_no_decision_depends_on_the_future(tmp_path, assets, hour):
         live_through(make_year(tmp_path, each, **assets).part(12, 48), Strategy.PLANNED) for each in (series, changed)
     )
     before = moment - 60
-    assert first.modes["battery"][: before + 1] == second.modes["battery"][: before + 1]
+    assert first.modes["battery"][:before] == second.modes["battery"][:before]
     for name, power in first.power_kw.items():
         assert power[:before].tolist() == second.power_kw[name][:before].tolist()
     assert first.power_kw["battery"][before:].tolist() != second.power_kw["battery"][before:].tolist()

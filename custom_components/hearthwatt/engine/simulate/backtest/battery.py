@@ -2,10 +2,8 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from ...assets.battery import Battery
-from ...rolling.modes import Mode, ModeLog, end_value, modes_for
+from ...rolling.modes import Mode, ModeLog, end_value, modes_for, steer
 from ..plain import run_battery, wanted_kw
 from .members import Decided, Member, Outlook, Strategy
 from .year import Year
@@ -49,10 +47,12 @@ class SimulatedBattery(Member[Battery]):
 
     def _wanted_kw(self, decided: Decided, slot: int, net_kw: float) -> float:
         planned = decided.assets[self.asset.name]
-        power = np.subtract(planned["charge_kw"], planned["discharge_kw"])
+        now = slot - decided.first
+        kw = float(planned["charge_kw"][now] - planned["discharge_kw"][now])
         if self.strategy is Strategy.FORESIGHT:
-            return float(power[slot - decided.first])
-        usable = np.subtract(planned["level_kwh"], self.asset.min_kwh)
-        modes = modes_for(power.tolist(), (decided.grid_kw - power).tolist(), usable.tolist())
-        self.log.change(modes[slot - decided.first], self.year.time(slot))
-        return wanted_kw(self.log.mode, abs(float(power[slot - decided.first])), net_kw)
+            return kw
+        battery = next(each for each in decided.case.batteries if each.name == self.asset.name)
+        order = modes_for(decided.case, battery, planned, decided.grid_kw)[now]
+        mode, kw = steer(*order, decided.grid_kw[now] - kw, net_kw)
+        self.log.change(mode, self.year.time(slot))
+        return wanted_kw(self.log.mode, kw, net_kw)

@@ -1,0 +1,66 @@
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pytest
+
+from custom_components.hearthwatt.engine import parse_case, plan_case
+from custom_components.hearthwatt.engine.rolling.modes import Mode, ModeLog, end_value, modes_for, steer
+
+
+def orders(buy, load=1, pv=0, grid=None, **battery):
+    battery = {"name": "b", "max_kwh": 4, "initial_kwh": 0, "charge_kw": 4, "discharge_kw": 4} | battery
+    battery |= {"charge_efficiency": 0.95, "end_value_per_kwh": end_value(buy, 1, 0)}
+    home = {"base_load_kw": load, "generators": [{"name": "pv", "available_kw": pv}], "batteries": [battery]}
+    case = parse_case({"slot_minutes": 60, "slots": len(buy), "grid": {"buy": buy} | (grid or {})} | home)
+    plan = plan_case(case)
+    return modes_for(case, case.batteries[0], plan.assets["b"], np.subtract(plan.import_kw, plan.export_kw))
+
+
+def modes(*arguments, **keys):
+    return [mode.value for mode, _ in orders(*arguments, **keys)]
+
+
+def test_a_flat_tariff_gives_no_reason_to_hold():
+    assert set(modes([0.3] * 12, initial_kwh=3)) == {"self_use"}
+
+
+def test_energy_is_held_for_a_dearer_hour_or_for_a_limit():
+    assert modes([0.3, 0.3, 0.31], initial_kwh=1) == ["hold", "hold", "self_use"]
+    assert modes([0.3] * 3, [1, 1, 3], grid={"import_limit_kw": 2}, initial_kwh=1)[:2] == ["hold", "hold"]
+
+
+def test_room_is_held_for_the_noon_sun_while_the_mornings_sells_well():
+    day = {"load": [0, 0, 4], "pv": [3, 6, 0], "grid_discharging": False}
+    assert modes([0.4] * 3, grid={"sell": [0.15, 0.01, 0]}, **day)[0] == "hold"
+    assert modes([0.4] * 3, grid={"sell": 0.08}, **day)[0] == "self_use"
+
+
+def test_the_grid_leaves_room_for_a_sunnier_day_unless_it_is_very_cheap():
+    day = {"load": [0, 0, 4], "pv": [0, 2, 0]}
+    planned_kw = 4 / 0.95 - 2
+    assert orders([0.05, 0.4, 0.4], **day)[0] == (Mode.CHARGE, pytest.approx(planned_kw))
+    assert orders([0.37, 0.4, 0.4], **day)[0][1] < planned_kw - 1
+
+
+@pytest.mark.parametrize(
+    ("order", "planned_kw", "live_kw", "steered"),
+    [
+        ((Mode.HOLD, 0), 1, -1, (Mode.SELF_USE, 0)),
+        ((Mode.HOLD, 0), -1, 1, (Mode.SELF_USE, 0)),
+        ((Mode.HOLD, 0), 1, 3, (Mode.HOLD, 0)),
+        ((Mode.HOLD, 0), 1, None, (Mode.HOLD, 0)),
+        ((Mode.CHARGE, 1), 0, -3, (Mode.CHARGE, 3)),
+        ((Mode.CHARGE, 1), 0, 3, (Mode.CHARGE, 1)),
+        ((Mode.DISCHARGE, 1), 0, 3, (Mode.DISCHARGE, 3)),
+    ],
+)
+def test_an_order_gives_way_to_the_live_load(order, planned_kw, live_kw, steered):
+    assert steer(*order, planned_kw, live_kw) == steered
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_wishes_make_more_than_24_changes_in_a_day(seed):
+    log, start = ModeLog(), datetime(2027, 1, 1, tzinfo=UTC)
+    wishes = np.random.default_rng(seed).choice(list(Mode), 3 * 96)
+    changed = [log.change(Mode(wish), start + timedelta(minutes=15 * slot)) for slot, wish in enumerate(wishes)]
+    assert 16 < np.convolve(changed, np.ones(96)).max() <= 24
