@@ -11,6 +11,7 @@ from .const import DOMAIN
 from .coordinator import HomeConfigEntry, HomeCoordinator
 from .devices.base import AnyDevice
 from .overview import home_entities
+from .savings.entities import savings_entities
 
 
 class HomeEntity(CoordinatorEntity[HomeCoordinator]):
@@ -57,6 +58,6 @@ def add_entities(
     """Add one platform's entities for a home and each of its devices."""
     home = entry.runtime_data
     owners = {entry.entry_id: home_entities(home)} | {key: each.descriptions() for key, each in home.devices.items()}
-    for owner, descriptions in (*owners.items(), *home.more_entities()):
+    for owner, descriptions in (*owners.items(), *savings_entities(home), *home.more_entities()):
         entities = [entity_type(home, owner, each) for each in descriptions if isinstance(each, described_by)]
         add(entities, config_subentry_id=owner if owner in home.devices else None)

@@ -13,6 +13,7 @@ from .coordinator import HomeConfigEntry, HomeCoordinator
 from .devices.memory import MemoryStore
 from .renames import follow_renames
 from .repairs import set_issue
+from .savings import Savings, async_remove_savings
 
 PLATFORMS = [
     Platform.BINARY_SENSOR,
@@ -37,6 +38,7 @@ async def async_setup_entry(
         await before.controller.async_hand_back(keep=kept)
     home = entry.runtime_data = kind(hass, entry)
     await home.async_setup()
+    await Savings.async_setup(home)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     _remove_orphans(hass, entry)
     entry.async_on_unload(entry.add_update_listener(_async_reload_on_change))
@@ -86,6 +88,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete what was stored."""
     await MemoryStore(hass, entry).async_remove()
     await inputs.async_remove_stores(hass, entry)
+    await async_remove_savings(hass, entry)
 
 
 def loaded_homes(hass: HomeAssistant) -> list[HomeCoordinator]:

@@ -11,6 +11,7 @@ from .coordinator import HomeCoordinator, Status
 from .descriptions import BinarySensorDescription, ButtonDescription, SensorDescription, cost_sensor, power_sensor
 from .devices.base import AnyDevice
 from .devices.entities import history, periods
+from .savings.entities import savings_overview
 from .schedule import Schedule
 
 
@@ -89,6 +90,7 @@ def overview(home: HomeCoordinator, schedule: Schedule) -> dict[str, Any]:
         "outdoor_c": inputs.outdoor_c and list(inputs.outdoor_c),
         "shortfalls": [by_slot | by_clock for by_slot, by_clock in shortfalls],
         "devices": [_device(device, schedule) for device in home.devices.values()],
+        "savings": savings_overview(home),
     }
 
 

@@ -17,14 +17,19 @@ import probatio
 
 from . import inputs
 from .const import DOMAIN
+from .coordinator import HomeCoordinator
 from .devices.appliance import Appliance
 from .devices.base import AnyDevice
+from .devices.car import CarDevice
 from .engine import DEFAULT_GAP, METHODS, CaseError, plan_case
 from .engine.casefile import parse_homes
 from .engine.rolling.windows import DayRule, periods
+from .engine.simulate.what_if import Offers
 from .engine.trading import Neighbourhood, plan_neighbourhood
 from .home import loaded_homes
 from .overview import overview
+from .savings import actions
+from .schedule import Schedule
 
 LONGEST_HOLD = timedelta(days=7)
 
@@ -53,9 +58,11 @@ OVERRIDE = cv.make_entity_service_schema(
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register every action, whether or not a home is set up."""
-    register = partial(hass.services.async_register, DOMAIN)
+    register, turn = partial(hass.services.async_register, DOMAIN), asyncio.Lock()
     register("get_plan", _get_plan, GET_PLAN, SupportsResponse.ONLY)
-    register("optimize", partial(_optimize, asyncio.Lock()), OPTIMIZE, SupportsResponse.ONLY)
+    register("optimize", partial(_optimize, turn), OPTIMIZE, SupportsResponse.ONLY)
+    register("compare_tariffs", partial(_compare_tariffs, turn), actions.COMPARE_TARIFFS, SupportsResponse.ONLY)
+    register("compare_window", partial(_compare_window, turn), actions.COMPARE_WINDOW, SupportsResponse.ONLY)
     register("request_run", _request_run, REQUEST_RUN)
     register("cancel_run", _cancel_run, cv.make_entity_service_schema({}))
     register("override", _override, OVERRIDE)
@@ -66,30 +73,68 @@ def _refusal(key: str, **placeholders: str) -> ServiceValidationError:
     return ServiceValidationError(translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders)
 
 
-async def _get_plan(call: ServiceCall) -> ServiceResponse:
+def _home(call: ServiceCall) -> HomeCoordinator:
     wanted = call.data.get(ATTR_CONFIG_ENTRY_ID)
     homes = [home for home in loaded_homes(call.hass) if wanted in (None, home.config_entry.entry_id)]
     if len(homes) != 1:
         raise _refusal("which_home" if homes else "no_home")
-    if (schedule := homes[0].schedule) is None:
+    return homes[0]
+
+
+def _schedule(home: HomeCoordinator) -> Schedule:
+    if (schedule := home.schedule) is None:
         raise HomeAssistantError(translation_domain=DOMAIN, translation_key="no_plan")
-    return overview(homes[0], schedule)
+    return schedule
+
+
+async def _get_plan(call: ServiceCall) -> ServiceResponse:
+    return overview(home := _home(call), _schedule(home))
 
 
 async def _optimize(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
-    """Plan a case that drives nothing. Cases take turns, so that they cannot fill the executor."""
-    options, stop = dict(call.data), threading.Event()
+    options = dict(call.data)
     case = options.pop("case")
 
-    def solve() -> dict[str, Any]:
+    def solve(stop: threading.Event) -> dict[str, Any]:
         if isinstance(homes := parse_homes(case), Neighbourhood):
             return plan_neighbourhood(homes, **options, stop=stop).as_dict()
         return plan_case(homes, **options, stop=stop).as_dict()
 
-    stop_listening = call.hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, callback(lambda _: stop.set()))
+    return await _in_turn(call.hass, turn, solve)
+
+
+async def _compare_tariffs(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
+    home, offers = (
+        _home(call),
+        Offers(**{key: value for key, value in call.data.items() if key != ATTR_CONFIG_ENTRY_ID}),
+    )
+    if offers.peak_start == offers.peak_end:
+        raise _refusal("no_peak_period")
+    return await _in_turn(call.hass, turn, actions.compare_tariffs(home, _schedule(home), offers))
+
+
+async def _compare_window(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
+    device, *others = await _targets(call)
+    if others or not isinstance(device, Appliance | CarDevice):
+        raise _refusal("one_window")
+    schedule, (earlier, later) = (
+        _schedule(device.home),
+        (call.data.get(key, timedelta()) for key in ("earlier", "later")),
+    )
+    if max(earlier, later) < schedule.grid.step:
+        raise _refusal("not_wider")
+    if not (names := schedule.names(device.id)):
+        raise device.refusal("nothing_planned")
+    return await _in_turn(call.hass, turn, actions.compare_window(device.home, schedule, names, earlier, later))
+
+
+async def _in_turn(hass: HomeAssistant, turn: asyncio.Lock, job: actions.Job) -> ServiceResponse:
+    """Make plans that drive nothing. Jobs take turns, so that they cannot fill the executor."""
+    stop = threading.Event()
+    stop_listening = hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, callback(lambda _: stop.set()))
     try:
         async with turn:
-            return await call.hass.async_add_executor_job(solve)
+            return await hass.async_add_executor_job(job, stop)
     except CaseError as error:
         raise _refusal("bad_case", error=str(error)) from error
     finally:

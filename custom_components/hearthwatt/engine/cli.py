@@ -6,9 +6,9 @@ import io
 import os
 import sys
 
-from .commands import backtest, plan
+from .commands import backtest, plan, savings
 
-COMMANDS = (plan, backtest)
+COMMANDS = (plan, backtest, savings)
 """Each has `register(subparsers)`, which adds its parser and sets `run(arguments) -> exit status` as a default."""
 
 

@@ -1,0 +1,116 @@
+"""Metered quarter-hours, and what they cost beside a home that was left to itself."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..assets.battery import Battery
+from ..horizon import Floats
+from .plain import run_battery
+
+HOURS = 0.25
+HOME = "home"
+
+type Offsets = dict[str, dict[str, float]]
+"""By battery, and then by comparison: how much fuller it would be than it is."""
+
+
+@dataclass(kw_only=True)
+class Quarter:
+    """One quarter-hour. Devices are named by their ids; a battery's charging is positive."""
+
+    buy: float
+    sell: float
+    peak_threshold_kw: float = 0
+    peak_surcharge: float = 0
+    import_kwh: float = 0
+    export_kwh: float = 0
+    net_kwh: float = 0
+    """Import less export: as metered, or else as forecast."""
+    kwh: dict[str, float] = field(default_factory=dict)
+    plain_kwh: dict[str, float] = field(default_factory=dict)
+    """What each load would have drawn. It grows later, when a run that would have been here takes place."""
+    level_kwh: dict[str, float] = field(default_factory=dict)
+    """Each battery's level at the start."""
+    steered: list[str] = field(default_factory=list)
+    """The batteries that were not left to themselves throughout."""
+
+    def bill(self, import_kwh: float | Floats, export_kwh: float | Floats) -> Floats:
+        """Price what went through the meter."""
+        above = np.maximum(import_kwh - self.peak_threshold_kw * HOURS, 0)
+        return np.asarray(np.multiply(import_kwh, self.buy) - export_kwh * self.sell + above * self.peak_surcharge)
+
+    def net_bill(self, net_kwh: Floats) -> Floats:
+        """Price net energies."""
+        return self.bill(np.maximum(net_kwh, 0), np.maximum(-net_kwh, 0))
+
+
+@dataclass(kw_only=True)
+class Totals:
+    """Money by device id, and for the whole under `HOME`."""
+
+    cost: dict[str, float] = field(default_factory=dict)
+    saving: dict[str, float] = field(default_factory=dict)
+
+    def __add__(self, other: Totals) -> Totals:
+        def added(ours: dict[str, float], theirs: dict[str, float]) -> dict[str, float]:
+            return {key: ours.get(key, 0) + theirs.get(key, 0) for key in ours | theirs}
+
+        return Totals(cost=added(self.cost, other.cost), saving=added(self.saving, other.saving))
+
+
+def settle(
+    quarters: Sequence[Quarter], loads: Sequence[str], batteries: Mapping[str, Battery], offsets: Offsets
+) -> tuple[Totals, Offsets]:
+    """Return the quarters' costs and savings, and the batteries' offsets after them.
+
+    From the home left to itself, one device after another is put back as it was metered, the batteries last.
+    Each is credited with what that takes off the bill, so the devices' savings add up to the home's.
+    """
+    names = [*loads, *batteries]
+    is_plain = np.arange(len(names) + 1) <= np.arange(len(names))[:, None]  # By device, in each of these homes.
+    offset = {key: np.array([offsets.get(key, {}).get(name, 0.0) for name in (*names, HOME)]) for key in batteries}
+    bills, costs, home_cost = np.zeros(len(names) + 1), np.zeros(len(names)), 0.0
+    for quarter in quarters:
+        kwh = np.array([quarter.kwh.get(name, 0.0) for name in names])
+        moved = np.array([quarter.plain_kwh.get(name, 0.0) for name in loads]) - kwh[: len(loads)]
+        net = quarter.net_kwh + moved @ is_plain[: len(loads)]
+        for index, (name, battery) in enumerate(batteries.items(), len(loads)):
+            if name in quarter.level_kwh:
+                plain, after = _in_self_use(quarter, name, battery, offset[name], net)
+                plain, offset[name] = np.where(is_plain[index], plain, kwh[index]), after * is_plain[index]
+                net += plain - kwh[index]
+                bills += battery.wear_cost * np.maximum(-plain, 0)
+        bills += quarter.net_bill(net)
+        costs += _shares(quarter, kwh, len(loads))
+        home_cost += float(quarter.bill(quarter.import_kwh, quarter.export_kwh))
+    totals = Totals(
+        cost=dict(zip(names, costs.tolist(), strict=True)) | {HOME: home_cost},
+        saving=dict(zip(names, (-np.diff(bills)).tolist(), strict=True)) | {HOME: float(bills[0] - bills[-1])},
+    )
+    return totals, {key: dict(zip(names, values.tolist(), strict=False)) for key, values in offset.items()}
+
+
+def _in_self_use(quarter: Quarter, name: str, battery: Battery, offset: Floats, net: Floats) -> tuple[Floats, Floats]:
+    """Return what a battery in self-use would have taken beside other net loads, and its offsets afterwards.
+
+    While the real one is in self-use too, only the model's difference counts, so that its errors are no saving.
+    """
+    level, real = quarter.level_kwh[name], quarter.kwh.get(name, 0.0)
+    levels = np.clip(level + offset, min(level, battery.min_kwh), max(level, battery.max_kwh))
+    kw, after = run_battery(battery, levels, (real - net) / HOURS, HOURS)
+    if name in quarter.steered:
+        stored = real * battery.charge_efficiency if real > 0 else real / battery.discharge_efficiency
+        return kw * HOURS, after - level - stored
+    modelled_kw, modelled_after = run_battery(battery, level, (real - quarter.net_kwh) / HOURS, HOURS)
+    plain = np.clip(real + (kw - modelled_kw) * HOURS, np.minimum(real, kw * HOURS), np.maximum(real, kw * HOURS))
+    return plain, after - modelled_after
+
+
+def _shares(quarter: Quarter, kwh: Floats, loads: int) -> Floats:
+    """Price each device: loads share the spare generation at the selling price, and a battery changes the bill."""
+    drawn = float(kwh[:loads].sum())
+    own = min(max(kwh.sum() - quarter.net_kwh, 0) / drawn, 1) if drawn > 0 else 0
+    change = quarter.net_bill(np.array(quarter.net_kwh)) - quarter.net_bill(quarter.net_kwh - kwh[loads:])
+    return np.append(kwh[:loads] * (own * quarter.sell + (1 - own) * quarter.buy), change)

@@ -1,0 +1,164 @@
+"""Books each minute's metered energy into its quarter-hour."""
+
+from datetime import datetime
+import math
+from statistics import fmean
+
+from homeassistant.util import dt as dt_util
+import numpy as np
+
+from ..coordinator import HomeCoordinator
+from ..devices.base import AnyDevice
+from ..devices.battery import BatteryDevice
+from ..devices.load import LoadDevice
+from ..engine.rolling.modes import Mode
+from ..engine.simulate.journal import HOME, Quarter, Totals
+from ..inputs.const import CONF_EXPORT_METERS, CONF_GRID_POWER_ENTITY, CONF_GRID_POWER_INVERTED, CONF_IMPORT_METERS
+from .baseline import LOADS, QUARTER, Drawn, plain_kwh
+from .counter import GAP_SECONDS, Counter
+from .record import Record, Twin
+
+OPEN_QUARTERS = 3 * 96
+
+
+class Metering:
+    """A home's counters."""
+
+    def __init__(self, home: HomeCoordinator, record: Record) -> None:
+        self._home, self._record, settings = home, record, home.settings
+
+        def counters(*entity_ids: str | None, inverted: bool = False) -> list[Counter]:
+            return [Counter(home.hass, each, record.readings, -1 if inverted else 1) for each in entity_ids if each]
+
+        self._power = counters(
+            settings.get(CONF_GRID_POWER_ENTITY), inverted=bool(settings.get(CONF_GRID_POWER_INVERTED))
+        )
+        self._imports = counters(*settings.get(CONF_IMPORT_METERS, ()))
+        self._exports = counters(*settings.get(CONF_EXPORT_METERS, ()))
+        self.devices = {
+            key: counters(device.meter.entity_id, inverted=device.meter.sign < 0)
+            for key, device in home.devices.items()
+            if isinstance(device, BatteryDevice) or (isinstance(device, LOADS) and device.meter.entity_id)
+        }
+        self.counters = [
+            *self._power,
+            *self._imports,
+            *self._exports,
+            *(c for each in self.devices.values() for c in each),
+        ]
+        record.twins = {key: record.twins.get(key) or Twin() for key in self.devices}
+        for entity_id in set(record.readings) - {counter.entity_id for counter in self.counters}:
+            del record.readings[entity_id]
+        self._booked_at: datetime | None = None
+        self._levels: dict[str, float] = {}
+        self._steered: dict[str, bool] = {}
+
+    @property
+    def has_grid_meter(self) -> bool:
+        """Whether the home's bill can be measured."""
+        return bool(self._power or self._imports)
+
+    def book(self, now: datetime) -> None:
+        """Book the time since the last call. Until there is a price, the counters keep what they have."""
+        seconds = min((now - self._booked_at).total_seconds(), GAP_SECONDS) if self._booked_at else 0
+        if 0 < seconds < 1:
+            return
+        self._booked_at, idle = now, Drawn(now, seconds, 0)
+        if seconds <= 0 or (quarter := self._quarter(idle.quarter)) is None:
+            for counter in self.counters:
+                counter.update(now.timestamp())
+            return
+        self._record.since = self._record.since or idle.start
+        drawn = sum(self._book_device(self._home.devices[key], quarter, idle) for key in self.devices)
+        self._book_grid(quarter, idle, drawn)
+
+    def _quarter(self, number: int) -> Quarter | None:
+        """Return a quarter-hour, at the plan's prices; with no plan for it, at the last that were known."""
+        quarters, schedule = self._record.quarters, self._home.data
+        slot = schedule.grid.slot_at(dt_util.utc_from_timestamp(number * QUARTER)) if schedule else -1
+        if schedule and 0 <= slot < schedule.grid.slots:
+            quarter, tariff = quarters.setdefault(str(number), Quarter(buy=0, sell=0)), schedule.case.grid
+            quarter.buy, quarter.sell = float(schedule.buy[slot]), float(schedule.sell[slot])
+            quarter.peak_threshold_kw, quarter.peak_surcharge = tariff.peak_threshold_kw, tariff.peak_surcharge
+        elif quarters and str(number) not in quarters:
+            last = next(reversed(quarters.values()))
+            quarters[str(number)] = Quarter(buy=last.buy, sell=last.sell)
+        return quarters.get(str(number))
+
+    def _book_grid(self, quarter: Quarter, span: Drawn, devices_kwh: float) -> None:
+        """Bill by the energy meters where there are any, since they go on counting through an outage."""
+        power, imports, exports = (_taken(each, span) for each in (self._power, self._imports, self._exports))
+        counted_in, counted_out = (
+            bool(each) and all(c.has_total for c in each) for each in (self._imports, self._exports)
+        )
+        quarter.import_kwh += imports[0] if counted_in else power[0]
+        quarter.export_kwh += exports[0] if counted_out else power[1]
+        self._book_unseen(HOME, imports[2] * counted_in, exports[2] * counted_out)
+        schedule = self._home.data
+        one_way = not (schedule and schedule.case.generators)
+        if self._power and self._power[0].live:
+            quarter.net_kwh += power[0] - power[1]
+        elif counted_in and (counted_out or one_way) and all(each.live for each in (*self._imports, *self._exports)):
+            quarter.net_kwh += imports[0] - exports[0]
+        elif schedule:
+            slot = schedule.slot(span.now)
+            others_kw = schedule.grid_kw[slot] - sum(
+                self._home.devices[key].planned_kw(span.now) for key in self.devices
+            )
+            quarter.net_kwh += float(others_kw) * span.seconds / 3600 + devices_kwh
+
+    def _book_unseen(self, key: str, bought_kwh: float, sold_kwh: float = 0) -> None:
+        """Price energy whose time is unknown at the last day's mean prices. It saves nothing."""
+        if bought_kwh or sold_kwh:
+            day = list(self._record.quarters.values())[-96:]
+            cost = bought_kwh * fmean(each.buy for each in day) - sold_kwh * fmean(each.sell for each in day)
+            self._record.closed += Totals(cost={key: cost})
+
+    def _book_device(self, device: AnyDevice, quarter: Quarter, span: Drawn) -> float:
+        into, out, unseen = _taken(self.devices[device.id], span)
+        kwh, quarters = into - out, self._record.quarters
+        if isinstance(device, BatteryDevice):
+            kwh = self._book_battery(device, quarter, kwh)
+        elif kwh or self.devices[device.id][0].live:
+            self._book_unseen(device.id, unseen)
+            for number, plain in plain_kwh(device, Drawn(span.now, span.seconds, kwh), self._record.twins).items():
+                # A time that nobody saw, or that is about to be closed, has no baseline to move to.
+                target = quarters.get(str(number), quarter) if number > span.quarter - OPEN_QUARTERS + 4 else quarter
+                target.plain_kwh[device.id] = target.plain_kwh.get(device.id, 0) + plain
+            if isinstance(device, LoadDevice) and device.powered:
+                hour, habit = dt_util.as_local(span.now).hour, self._record.twins[device.id].habit
+                habit.record(hour, span.seconds / 60, running=device.running)
+        quarter.kwh[device.id] = quarter.kwh.get(device.id, 0) + kwh
+        return kwh
+
+    def _book_battery(self, device: BatteryDevice, quarter: Quarter, kwh: float) -> float:
+        """Note its level and whether it was steered. With no power reading, the level tells its energy."""
+        settings, key, percent = device.settings, device.id, device.memory.percent
+        if percent is None:
+            return kwh
+        one_way, per_percent = math.sqrt(settings.efficiency_percent / 100), settings.capacity_kwh / 100
+        self._record.batteries[key] = {
+            "min_kwh": max(settings.min_percent, settings.reserve_percent) * per_percent,
+            "max_kwh": settings.max_percent * per_percent,
+            "charge_kw": settings.charge_kw,
+            "discharge_kw": settings.discharge_kw,
+            "efficiency": one_way,
+            "wear_cost": settings.wear_cost,
+        }
+        level = percent * per_percent
+        before = self._levels.get(key, level - (kwh * one_way if kwh > 0 else kwh / one_way))
+        self._levels[key] = level
+        quarter.level_kwh.setdefault(key, before)
+        steered = device.controlled and device.memory.log.mode is not Mode.SELF_USE
+        if (steered or self._steered.get(key)) and key not in quarter.steered:
+            quarter.steered.append(key)
+        self._steered[key] = steered
+        if any(counter.live for counter in self.devices[key]):
+            return kwh
+        stored = level - before
+        return stored / one_way if stored > 0 else stored * one_way
+
+
+def _taken(counters: list[Counter], span: Drawn) -> list[float]:
+    taken: list[float] = np.sum([(0.0,) * 3, *(each.take(span.now.timestamp()) for each in counters)], axis=0).tolist()
+    return taken

@@ -1,0 +1,162 @@
+"""Keeps a home's measured totals and its plan's expectation up to date."""
+
+import asyncio
+from dataclasses import asdict, replace
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
+from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
+from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN, LOGGER
+from ..coordinator import HomeCoordinator
+from ..engine import Battery, OnOffLoad
+from ..engine.ledger import ReplayError
+from ..engine.simulate.expected import Comparison, Use, expect
+from ..engine.simulate.journal import HOME, settle
+from ..schedule import Schedule
+from .baseline import QUARTER, always_powered
+from .metering import OPEN_QUARTERS, Metering
+from .record import Record, RecordStore
+
+SAVINGS: HassKey[dict[str, Savings]] = HassKey(f"{DOMAIN}_savings")  # By entry id.
+DRAWS = 500
+ALWAYS_RUNNING = 0.95
+
+
+class Savings:
+    """One home's savings."""
+
+    def __init__(self, home: HomeCoordinator, store: RecordStore, record: Record) -> None:
+        self.home, self._store, self._record = home, store.store, record
+        self.metering = Metering(home, record)
+        self._expected: Comparison | None = None
+        self._expected_for: Schedule | None = None
+        self._settled = 0
+        self._settling = asyncio.Lock()
+
+    @classmethod
+    async def async_setup(cls, home: HomeCoordinator) -> None:
+        """Load the totals and begin to count."""
+        hass, entry = home.hass, home.config_entry
+        store = RecordStore(hass, entry)
+        self = hass.data.setdefault(SAVINGS, {})[entry.entry_id] = cls(home, store, await store.async_load())
+        watched = {counter.entity_id for counter in self.metering.counters}
+        entry.async_on_unload(self._async_stop)
+        entry.async_on_unload(async_track_state_change_event(hass, watched, self._on_state))
+        entry.async_on_unload(async_track_utc_time_change(hass, self._on_minute, second=0))
+        entry.async_on_unload(home.async_add_listener(self._on_update))
+        self.metering.book(dt_util.utcnow())
+
+    @property
+    def expected(self) -> Comparison | None:
+        """What the plan in force is expected to cost and to save."""
+        return self._expected if self.home.schedule else None
+
+    @property
+    def since(self) -> datetime | None:
+        """When counting began."""
+        return dt_util.utc_from_timestamp(round(self._record.since)) if self._record.since else None
+
+    def cost(self, key: str = HOME) -> float:
+        """Return what the home or a device has cost."""
+        return round(self._record.closed.cost.get(key, 0) + self._record.open.cost.get(key, 0), 4) + 0.0
+
+    def saving(self, key: str = HOME) -> float:
+        """Return what it has saved, which may be negative."""
+        return round(self._record.closed.saving.get(key, 0) + self._record.open.saving.get(key, 0), 4) + 0.0
+
+    def uses(self, schedule: Schedule) -> dict[str, Use]:
+        """Say how the loads that do not run whenever they are powered are used, by their learnt habits."""
+        uses, hours = {}, None
+        for asset in schedule.case.appliances:
+            device = self.home.devices.get(schedule.owners.get(asset.name, ""))
+            if not (device and isinstance(asset, OnOffLoad)):
+                continue
+            twin = self._record.twins.get(device.id)
+            share = twin.habit.share if twin else 1
+            if always_powered(device) or share < ALWAYS_RUNNING:
+                hours = hours or [dt_util.as_local(start).hour for start, _ in schedule.grid.spans()]
+                uses[asset.name] = Use(
+                    slots=round(share * asset.min_run_slots),
+                    weights=twin.habit.by_hour()[hours].tolist() if twin else None,
+                    always_powered=always_powered(device),
+                )
+        return uses
+
+    @callback
+    def _on_state(self, event: Event[EventStateChangedData]) -> None:
+        for counter in self.metering.counters:
+            if counter.entity_id == event.data["entity_id"]:
+                counter.update(dt_util.utcnow().timestamp())
+
+    @callback
+    def _on_minute(self, _now: datetime) -> None:
+        self.metering.book(now := dt_util.utcnow())
+        if (current := int(now.timestamp() // QUARTER)) != self._settled:
+            self._settled = current
+            self.home.config_entry.async_create_background_task(self.home.hass, self._async_settle(current), "settle")
+        # Written at each quarter-hour; this makes sure that the minutes since are written at shutdown too.
+        self._store.async_delay_save(self._stored, 2 * QUARTER)
+
+    async def _async_settle(self, current: int) -> None:
+        """Close the old quarter-hours for good, and work the totals of the finished open ones out anew."""
+        record, run = self._record, self.home.hass.async_add_executor_job
+        async with self._settling:
+            numbers = sorted(map(int, record.quarters))
+            old = [
+                str(number) for number in numbers if not current - OPEN_QUARTERS <= number <= current + OPEN_QUARTERS
+            ]
+            over = [str(number) for number in numbers if abs(number - current) <= OPEN_QUARTERS and number != current]
+            metered = {key for quarter in record.quarters.values() for key in quarter.kwh} | set(self.metering.devices)
+            batteries = {key: _battery(key, **record.batteries[key]) for key in sorted(metered & set(record.batteries))}
+            loads = sorted(metered - set(batteries))
+            closed, offsets = await run(settle, [record.quarters[key] for key in old], loads, batteries, record.offsets)
+            record.open, _ = await run(settle, [record.quarters[key] for key in over], loads, batteries, offsets)
+            record.closed, record.offsets = record.closed + closed, offsets
+            for key in old:
+                del record.quarters[key]
+        self.home.async_update_listeners()
+        await self._store.async_save(self._stored())
+
+    @callback
+    def _on_update(self) -> None:
+        if (schedule := self.home.data) and schedule is not self._expected_for:
+            self._expected_for = schedule
+            self.home.config_entry.async_create_background_task(self.home.hass, self._async_expect(schedule), "expect")
+
+    async def _async_expect(self, schedule: Schedule) -> None:
+        job = partial(expect, schedule.case, schedule.plan, self.uses(schedule), draws=DRAWS)
+        try:
+            expected = (await self.home.hass.async_add_executor_job(job)).home
+        except ReplayError as error:  # A building's plan for one of its homes need not stand alone.
+            LOGGER.debug("No saving can be expected of this plan: %s", error)
+            expected = None
+        if schedule is self._expected_for:
+            self._expected = expected
+            self.home.async_update_listeners()
+
+    def _stored(self) -> dict[str, Any]:
+        """Return the record as plain data. The quarter-hours are too many to copy deeply."""
+        record = self._record
+        quarters = {key: vars(each) | {"plain_kwh": dict(each.plain_kwh)} for key, each in record.quarters.items()}
+        return asdict(replace(record, quarters={})) | {"quarters": quarters}
+
+    async def _async_stop(self) -> None:
+        self.metering.book(dt_util.utcnow())
+        if self.home.hass.data[SAVINGS].get(self.home.config_entry.entry_id) is self:
+            del self.home.hass.data[SAVINGS][self.home.config_entry.entry_id]
+        await self._store.async_save(self._stored())
+
+
+def _battery(name: str, efficiency: float = 1, **keys: Any) -> Battery:
+    return Battery(name=name, charge_efficiency=efficiency, discharge_efficiency=efficiency, **keys)
+
+
+async def async_remove_savings(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete what was stored for a home."""
+    await RecordStore(hass, entry).store.async_remove()
