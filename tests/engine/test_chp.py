@@ -19,6 +19,8 @@ def plant(buy, demand, **chp):
         ([0.5, 0.5], [1, 3], {"min_kw": 1}, [0, 1.5]),
         ([0.1, 0.9, 0.15, 0.1], 9, {"min_kw": 1, "min_on_slots": 2}, [0, 2, 1, 0]),
         ([0.9, 0.1, 0.9, 0.1], 9, {"min_kw": 1, "min_off_slots": 2}, [2, 1, 2, 0]),
+        ([0.9, 0.1, 0.9], 9, {"min_kw": 1, "start_cost": 0.05}, [2, 0, 2]),
+        ([0.9, 0.1, 0.9], 9, {"min_kw": 1, "start_cost": 0.2}, [2, 1, 2]),
         ([0.1] * 3, 9, {"min_kw": 1, "min_on_slots": 3, "on_for_slots": 1}, [1, 1, 0]),
         ([0.9] * 3, 9, {"min_kw": 1, "min_off_slots": 3, "off_for_slots": 1}, [0, 0, 2]),
         ([0.9] * 3, 0, {"min_kw": 1, "min_on_slots": 3, "on_for_slots": 1}, [1, 1, 0]),
@@ -29,6 +31,11 @@ def test_minimum_load_and_times(buy, demand, chp, power):
     plan = plan_case(case)
     assert (plan.assets["chp"]["power_kw"], plan.shortfalls) == (pytest.approx(power), ())
     assert not replay(case, case.horizon(), plan_by_rule(case, case.horizon())).shortfalls
+
+
+@pytest.mark.parametrize(("state", "cost"), [({}, 1.8), ({"on_for_slots": 5}, 1.3)])
+def test_only_a_new_start_is_paid_for(state, cost):
+    assert plan_case(plant([0.9], 9, min_kw=1, start_cost=0.5, **state)).cost == pytest.approx(cost)
 
 
 @pytest.mark.parametrize("chp", [{"min_kw": 3}, {"min_on_slots": 2}])

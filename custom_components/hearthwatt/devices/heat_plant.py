@@ -44,6 +44,7 @@ class PlantSettings(Settings):
     chp_efficiency_percent: float = 27
     min_on_minutes: float = 60
     min_off_minutes: float = 30
+    start_cost: float = 0.3
     chp_entity: str | None = None
     setpoint_entity: str | None = None
     boiler_kw: float = 30
@@ -167,6 +168,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
             min_kw=settings.chp_min_kw if modulates and settings.chp_min_kw else settings.chp_kw,
             efficiency=settings.chp_efficiency_percent / 100,
             heat_to_power=settings.chp_heat_kw / settings.chp_kw,
+            start_cost=settings.start_cost,
             min_on_slots=min_on,
             min_off_slots=min_off,
             on_for_slots=slots if on else None,

@@ -42,6 +42,7 @@ class PlantFlow(DeviceFlow):
                 "chp_min_kw": KW,
                 "min_on_minutes": minutes(0, 720),
                 "min_off_minutes": minutes(0, 720),
+                "start_cost": number(0, 100_000, self._currency),
                 "remote_entity": SWITCH,
                 "on_when_released": FLAG,
                 "hold_minutes": HOLD,

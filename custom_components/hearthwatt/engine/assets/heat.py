@@ -26,21 +26,22 @@ class Chp(Cycling):
     efficiency: Efficiency
     heat_to_power: Positive
     min_kw: Amount = 0
+    start_cost: Amount = 0
 
     def check(self) -> None:
         """Refuse an inverted range, and minimum times for a unit that could keep them at no power."""
         super().check()
         if self.min_kw > self.max_kw:
             raise CaseError("is above max_kw", "min_kw")
-        if max(self.min_on_slots, self.min_off_slots) > 1 and self.min_kw < 0.01:
-            raise CaseError("must be at least 0.01 where there are minimum times", "min_kw")
+        if (self.start_cost or max(self.min_on_slots, self.min_off_slots) > 1) and self.min_kw < 0.01:
+            raise CaseError("must be at least 0.01 where there are minimum times or a start cost", "min_kw")
 
     def owed_kw(self, horizon: Horizon) -> Floats:
         """Return the power that the present run must still give. Heat from it that nobody needs is let go."""
         return (horizon.index < self.held_on) * self.min_kw
 
     def add_power(self, home: HomeModel) -> Linear:
-        """Add min_kw × on ≤ power ≤ max_kw × on, and the minimum times. Return the power."""
+        """Add min_kw × on ≤ power ≤ max_kw × on, the minimum times and the starts. Return the power."""
         problem, horizon = home.problem, home.horizon
         allowed, owed = horizon.index >= self.held_off, self.owed_kw(horizon)
         power = problem.variables(allowed * self.max_kw, owed)
@@ -49,6 +50,10 @@ class Chp(Cycling):
             problem.at_most(power, on * self.max_kw, allowed)
             problem.at_least(power, on * self.min_kw, allowed)
             self.add_cycling(problem, horizon, on, allowed, allowed)
+            if self.start_cost:
+                starts = problem.variables(allowed * 1.0)
+                problem.at_least(starts, on - on.shift(1, self.was_on), allowed)
+                problem.pay(starts * self.start_cost)
         home.supplies.append(Flow(power, allowed * self.max_kw))
         home.readers.append(lambda x: {self.name: {"power_kw": cleaned(power.value(x))}})
         return power
@@ -60,6 +65,7 @@ class Chp(Cycling):
         ledger.require((power < TOLERANCE) | (power > self.min_kw - TOLERANCE), self.name, "is below its minimum load")
         ledger.require(on[: self.held_on], self.name, "stops too soon")
         self.replay_cycling(ledger, self.name, on, open_end=True)
+        ledger.cost += self.start_cost * int((np.diff(on * 1, prepend=self.was_on) > 0).sum())
         return power
 
 
