@@ -15,7 +15,7 @@ UNMOVED_FOR = timedelta(hours=3)
 
 
 class SwitchedRoom(RoomDevice):
-    """It follows the plan while the room is in its band, and the band when it is not."""
+    """It holds the band's edge, and stays on while the plan stores heat."""
 
     _stuck_at: datetime | None = None
 
@@ -40,7 +40,7 @@ class SwitchedRoom(RoomDevice):
         return super().reads(now) and not (sensor and sensor.last_reported == self._stuck_at)
 
     def planned_setpoint(self, course: Course, planned: Planned, slot: int) -> float:
-        """Return the setpoint that switches as planned."""
+        """Return the edge or the limit."""
         return switch_setpoint(course, planned, slot)
 
     def _wants_on(self, now: datetime) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 import math
 
 import numpy as np
@@ -77,10 +78,15 @@ def thermostat_setpoint(course: Course, planned: Planned, slot: int, dial: Dial,
 
 
 def switch_setpoint(course: Course, planned: Planned, slot: int) -> float:
-    """Return the setpoint under which a bare switch does as planned, as long as the room stays in its band."""
+    """Return the limit while a bare switch is to store heat, and else the edge.
+
+    The plan holds the edge with whole slots of heat, which a thermostat does more finely and so for less.
+    """
     sign, edge = course.sign, float(course.edges_c[slot])
     limit = sign * max(sign * course.limit_c - SWITCH_OFF_K, sign * edge)
-    return limit if planned["power_kw"][slot] > 0 else edge
+    run = takewhile(lambda each: planned["power_kw"][each] > 0, range(slot, len(planned["power_kw"])))
+    stored = max((sign * (planned["temperature_c"][each] - edge) for each in run), default=0)
+    return limit if stored > max(2 * WORTH_A_CHANGE_K, course.ripple_k) else edge
 
 
 def switched_on(sign: int, celsius: float, setpoint_c: float, *, was_on: bool) -> bool:
