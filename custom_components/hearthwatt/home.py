@@ -33,9 +33,8 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: HomeConfigEntry, kind: type[HomeCoordinator] = HomeCoordinator
 ) -> bool:
     """Add the entities now, and plan once Home Assistant has started."""
-    before, kept = hass.data.setdefault(_RELOADING, {}).pop(entry.entry_id, None), None
-    while before and kept != (kept := _unchanged(entry, before)):  # More may change while a device is handed back.
-        await before.controller.async_hand_back(keep=kept)
+    if before := hass.data.setdefault(_RELOADING, {}).pop(entry.entry_id, None):
+        await _async_hand_back_changed(entry, before)
     home = entry.runtime_data = kind(hass, entry)
     await home.async_setup()
     await Savings.async_setup(home)
@@ -47,6 +46,14 @@ async def async_setup_entry(
     entry.async_on_unload(async_at_started(hass, home.controller.start))
     await _async_reload_on_change(hass, entry)  # A change during the set-up had no listener.
     return True
+
+
+async def _async_hand_back_changed(entry: HomeConfigEntry, before: HomeCoordinator) -> None:
+    """Hand back the devices whose settings have changed, with their old settings. More may change meanwhile."""
+    kept = _unchanged(entry, before)
+    await before.controller.async_hand_back(keep=kept)
+    if kept != _unchanged(entry, before):
+        await _async_hand_back_changed(entry, before)
 
 
 def _remove_orphans(hass: HomeAssistant, entry: HomeConfigEntry) -> None:
