@@ -231,7 +231,8 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
     def _make_case(self, outlook: Outlook) -> tuple[Case, dict[str, str]]:
         """Return the case, and the subentry behind each of its assets."""
         grid, inputs = outlook.grid, outlook.inputs
-        owners = {self.devices[generator.name].name: generator.name for generator in inputs.generators}
+        generators = [each for each in inputs.generators if each.name in self.devices]  # A new one brings a reload.
+        owners = {self.devices[generator.name].name: generator.name for generator in generators}
         assets: list[Asset] = []
         for device in self._in_order():
             try:
@@ -252,7 +253,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             outdoor_c=inputs.outdoor_c,
             base_load_kw=inputs.base_load_kw,
             change_cost=change_cost(inputs.grid.buy),
-            generators=tuple(replace(each, name=self.devices[each.name].name) for each in inputs.generators),
+            generators=tuple(replace(each, name=self.devices[each.name].name) for each in generators),
             appliances=tuple(asset for asset in assets if isinstance(asset, Programme | OnOffLoad)),
             chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),
             batteries=tuple(asset for asset in assets if isinstance(asset, Battery)),

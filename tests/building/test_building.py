@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 
 from homeassistant.exceptions import ServiceValidationError
@@ -6,6 +7,7 @@ import pytest
 from custom_components.hearthwatt.const import DOMAIN
 from custom_components.hearthwatt.diagnostics import async_get_config_entry_diagnostics
 from custom_components.hearthwatt.engine.casefile import parse_homes
+from custom_components.hearthwatt.engine.timegrid import TimeGrid
 from custom_components.hearthwatt.engine.trading import plan_neighbourhood
 from custom_components.hearthwatt.inputs import InputsUnavailable
 from demo.building import CONNECTION, CONTROLS, FLATS, SHARED, SOURCES, TANK, add_building, dishwasher, flat
@@ -25,7 +27,8 @@ def by_name(ledger, key):
     return {home["name"]: home[key] for home in ledger["homes"]}
 
 
-async def test_from_the_forms_to_the_devices_and_the_ledger(block):
+async def test_from_the_forms_to_the_devices_and_the_ledger(block, monkeypatch):
+    monkeypatch.setattr(TimeGrid, "ahead", partial(TimeGrid.ahead, hours=13))  # Its dozen solves would take a while.
     block.begin_at("2027-01-11 15:00")
     block.price = cheap("15:30-16:00", low=-0.05, high=0.3)
     block.model.store_c, block.model.battery_kwh = 52, 1

@@ -99,7 +99,7 @@ async def test_a_thermostat_in_fahrenheit_gets_whole_degrees_of_its_own(block):
     block.price = cheap("02:00-05:00")
     tank = await start(block, min_c=41)
     assert (block.attributes(HEATER)["temperature"], tank.tank_setpoint_c) == (106, pytest.approx(41.1, abs=0.1))
-    assert block.home.devices.popitem()[1].celsius == pytest.approx(48, abs=0.5)
+    assert next(iter(block.home.devices.values())).celsius == pytest.approx(48, abs=0.5)
 
 
 async def test_it_learns_the_draw_from_the_temperature(block):
