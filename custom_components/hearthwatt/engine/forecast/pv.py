@@ -8,11 +8,14 @@ import numpy as np
 from ..timegrid import TimeGrid
 from .load import fading
 from .pattern import HISTORY_DAYS, Pattern
-from .series import DAY, HOUR, Array, Steps, middles
+from .series import DAY, HOUR, Array, Steps, middles, slot_edges
 from .sun import Sun
 
 _PATTERN = Pattern(half_life_days=3)
 _HALF_LIFE_DAYS = 10
+_LATELY_SECONDS = HOUR
+_BRIGHTNESS_FADES_SECONDS = 8 * HOUR
+_LEAN = 0.1  # Light below this share of the usual peak says little about the day.
 _LIVE_FADES_SECONDS = 30 * 60
 
 
@@ -36,8 +39,17 @@ class Panels:
 
 
 def forecast_pv(history: Steps, grid: TimeGrid) -> Array:
-    """Return each slot's power as on the last few days. The sun keeps no summer time and no weekend."""
-    return np.maximum(np.nan_to_num(_PATTERN.extend(history, grid, UTC)), 0)
+    """Return each slot's power as on the last few days, and for some hours as bright as the last ones were.
+
+    The sun keeps no summer time and no weekend.
+    """
+    usual, edges = np.maximum(np.nan_to_num(_PATTERN.extend(history, grid, UTC)), 0), slot_edges(grid)
+    lately = edges[0] - np.array([_LATELY_SECONDS, 0])
+    if history.until > edges[0] or history.known(lately)[0] < 0.9 or edges[-1] < edges[0] + DAY or not usual.any():
+        return usual
+    made, expected, lean = history.mean(lately)[0], Steps.on(edges, usual).mean(lately + DAY)[0], _LEAN * usual.max()
+    brightness = np.clip((made + lean) / (expected + lean), 0, 3)
+    return np.asarray(usual * (1 + (brightness - 1) * fading(edges, _BRIGHTNESS_FADES_SECONDS)))
 
 
 def with_live(power_kw: Array, live_kw: float, edges: Array) -> Array:
