@@ -5,6 +5,7 @@ import pytest
 
 from custom_components.hearthwatt.engine import parse_case, plan_case
 from custom_components.hearthwatt.engine.rolling.modes import Mode, ModeLog, end_value, modes_for, steer
+from custom_components.hearthwatt.engine.rolling.worth import expected_worth
 
 
 def orders(buy, load=1, pv=0, grid=None, **battery):
@@ -18,6 +19,16 @@ def orders(buy, load=1, pv=0, grid=None, **battery):
 
 def modes(*arguments, **keys):
     return [mode.value for mode, _ in orders(*arguments, **keys)]
+
+
+def test_a_stored_kwh_is_worth_the_price_times_the_chance_that_it_is_needed():
+    battery = {"name": "b", "max_kwh": 20, "initial_kwh": 0, "charge_kw": 0, "discharge_kw": 99}
+    case = parse_case({"slot_minutes": 60, "slots": 2, "grid": {"buy": 0.3}, "base_load_kw": 7, "batteries": [battery]})
+    worth = expected_worth(case, case.horizon(), case.batteries[0], np.full(2, 7.0)).values[0]
+    # Of the 15 loads, all pass 1 kWh, the five highest pass 8, and none passes 15.
+    assert worth[[8, 15]] == pytest.approx([0.1, 0], abs=0.01)
+    assert (np.diff(worth) <= 1e-9).all()
+    assert worth[1] == pytest.approx(0.3)
 
 
 def test_a_flat_tariff_gives_no_reason_to_hold():
@@ -35,10 +46,10 @@ def test_room_is_held_for_the_noon_sun_while_the_mornings_sells_well():
     assert modes([0.4] * 3, grid={"sell": 0.08}, **day)[0] == "self_use"
 
 
-def test_the_grid_leaves_room_for_a_sunnier_day_unless_it_is_very_cheap():
+def test_cheap_power_is_stored_for_a_duller_day_and_dear_power_leaves_room_for_a_sunnier():
     day = {"load": [0, 0, 4], "pv": [0, 2, 0]}
     planned_kw = 4 / 0.95 - 2
-    assert orders([0.05, 0.4, 0.4], **day)[0] == (Mode.CHARGE, pytest.approx(planned_kw))
+    assert orders([0.05, 0.4, 0.4], **day)[0][1] > planned_kw + 0.5
     assert orders([0.37, 0.4, 0.4], **day)[0][1] < planned_kw - 1
 
 

@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..assets.battery import Battery
 from ..assets.grid import Grid
 from ..case import Case
-from ..horizon import Floats, Mask, price_scale
+from ..horizon import Floats, Horizon, price_scale
 from ..timegrid import TimeGrid
 from .windows import DAY, Moment
+from .worth import expected_worth
 
 NOISE_KW = 0.02
 LEAST_FORCED_KW = 0.2  # Less than this beyond what self-use would do is not worth a mode.
@@ -21,8 +22,8 @@ TURNED_KW = 0.1
 EMPTY_KWH = 0.05
 SURE_GAIN = 0.15  # A gain of this share of what turning a kWh of sun away loses is worth the risk.
 SUNNIER = 0.8  # By how much the sun may well beat its forecast.
-ENERGY_GAIN = 0.001  # What a hold must gain on a kWh, as a share of the mean price.
-ROOM_GAIN = 0.1  # More, since it counts on sun that may not come.
+TIE = 0.002  # Prices that differ by less than this share of the mean price count as equal.
+ROOM_GAIN = 25  # Keeping room must gain this many times that, since turning the sun away looks wrong to anyone.
 
 
 class Mode(StrEnum):
@@ -52,75 +53,45 @@ def end_value(buy: float | Sequence[float], efficiency: float, wear_cost: float)
 def modes_for(case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw: Floats) -> list[Order]:
     """Return the mode and its power for each slot of a battery's plan, beside the planned import less export.
 
-    Self-use is the default. A hold needs a reason: what it keeps, energy or room, is worth more later.
-    Neither a hold nor the grid fills room that a sunnier day would need, unless there is enough to gain.
+    Self-use is the default. A hold needs a reason: what it keeps, energy or room, is expected to be worth more later.
+    The slot in force charges from the grid to where that is expected to pay. Up to a limit or a peak, the plan rules.
     """
-    horizon, price = case.horizon(), price_scale(case.grid.buy)
+    horizon, tie = case.horizon(), TIE * price_scale(case.grid.buy)
     power, level = np.subtract(planned["charge_kw"], planned["discharge_kw"]), np.array(planned["level_kwh"])
-    net, usable = grid_kw - power, level > battery.min_kwh + EMPTY_KWH
+    net, before = grid_kw - power, np.append(planned["initial_kwh"], level[:-1])
     surplus, deficit = np.maximum(-net, 0), np.maximum(net, 0)
     buy, sell = horizon.series(case.grid.buy), horizon.series(case.grid.sell)
-    discharges = -power > deficit + LEAST_FORCED_KW
-    prices = np.where((power > surplus + LEAST_FORCED_KW) | ((power < 0) & ~discharges), buy, sell)
-    prices[_shaves(case.grid, net) & (power < 0)] = np.inf
-    sun = sum((horizon.series(each.available_kw) for each in case.generators), horizon.series(0)) * horizon.hours
-    later = _look_ahead(battery, power, prices, level, sun * SUNNIER)
+    into, out, most = battery.charge_efficiency, battery.discharge_efficiency, _most_import_kw(case.grid, horizon)
+    needed = ((net > most) & (power < 0)) | (before < battery.min_kwh - EMPTY_KWH) | bool(battery.final_kwh)
+    as_planned = np.logical_or.accumulate(needed[::-1])[::-1] | (buy < sell)
+    planned_hold = (level > battery.min_kwh + EMPTY_KWH) & (-power < deficit / 2)
 
-    gain = later.use * battery.charge_efficiency * battery.discharge_efficiency - buy
-    caution = np.clip(1 - gain / np.maximum(SURE_GAIN * (buy - sell), 1e-9), 0, 1)
-    too_full = (
-        np.maximum(later.highest + caution * (later.fullest - later.highest) - battery.max_kwh, 0) / horizon.hours
-    )
-    charge_kw = power - too_full
-    keeps_energy = usable & (deficit > NOISE_KW) & (-power < deficit / 2) & (later.next_use > buy + ENERGY_GAIN * price)
-    keeps_room = (surplus > LEAST_FORCED_KW) & (power < surplus / 2) & (later.charge < sell - ROOM_GAIN * price)
-    holds = (keeps_energy & (too_full <= np.maximum(power, 0) + deficit / 2)) | keeps_room
-    choices = np.select([charge_kw > surplus + LEAST_FORCED_KW, discharges, holds], [2, 3, 1])
-    powers = np.choose(choices, [0, 0, charge_kw, -power])
-    return [(_MODES[choice], kw) for choice, kw in zip(choices.tolist(), powers.tolist(), strict=True)]
+    worth = expected_worth(case, horizon, battery, net)
+    if battery.grid_charging and battery.min_mode_slots <= 1 and not as_planned[0] and power[0] >= -deficit[0]:
+        pays = float(np.clip(level[0], worth.level_for(buy[0] / into + tie), worth.level_for(buy[0] / into - tie)))
+        if abs(pays - level[0]) > EMPTY_KWH and (power[0] > surplus[0] or pays > before[0] + EMPTY_KWH):
+            highest = max(min(battery.charge_kw, most[0] - net[0]), power[0])
+            power[0] = min(max((pays - before[0]) / into / horizon.hours[0], 0), highest)
+    halfway = before + horizon.hours / 2 * (surplus * into - deficit / out)
+    later = worth.at(np.clip(halfway, (before + battery.min_kwh) / 2, (before + battery.max_kwh) / 2))
+    dearer_later = (before > battery.min_kwh + EMPTY_KWH) & (later > (buy - battery.wear_cost) * out + tie)
+    keeps_energy = np.where(as_planned, planned_hold, dearer_later & (planned_hold | (horizon.index == 0)))
+    keeps_room = (surplus > LEAST_FORCED_KW) & (power < surplus / 2) & (later * into < sell - ROOM_GAIN * tie)
+    holds = (keeps_energy & (deficit > NOISE_KW)) | (keeps_room & (before < battery.max_kwh - EMPTY_KWH))
+    choices = np.select([power > surplus + LEAST_FORCED_KW, -power > deficit + LEAST_FORCED_KW, holds], [2, 3, 1])
+    return [
+        (_MODES[choice], kw * (choice > 1)) for choice, kw in zip(choices.tolist(), abs(power).tolist(), strict=True)
+    ]
 
 
-def _shaves(tariff: Grid, net_kw: Floats) -> Mask:
-    """Return the slots in which the load alone would pass a limit, or a peak that costs extra."""
-    most = np.full(len(net_kw), np.inf if tariff.import_limit_kw is None else tariff.import_limit_kw)
+def _most_import_kw(tariff: Grid, horizon: Horizon) -> Floats:
+    """Return the import above which a limit is passed, or a peak costs extra."""
+    most = horizon.series(np.inf if tariff.import_limit_kw is None else tariff.import_limit_kw)
     if tariff.peak_surcharge:
         most = np.minimum(most, tariff.peak_threshold_kw)
     for month in tariff.monthly_peaks:
         most[slice(*month.window)] = np.minimum(most[slice(*month.window)], month.so_far_kw)
-    return net_kw > most
-
-
-class _Later(NamedTuple):
-    """What the plan holds after each slot."""
-
-    use: Floats
-    """The lowest price at which it discharges until the battery is empty."""
-    next_use: Floats
-    """The same until it charges again; infinite if it charges first."""
-    charge: Floats
-    """The highest price at which it charges until it discharges again; infinite if it discharges first."""
-    highest: Floats
-    """The highest level until the battery is empty."""
-    fullest: Floats
-    """The same if the extra sun comes."""
-
-
-def _look_ahead(battery: Battery, power_kw: Floats, prices: Floats, level_kwh: Floats, extra_kwh: Floats) -> _Later:
-    left_over = battery.end_value_per_kwh / battery.discharge_efficiency + battery.wear_cost
-    use = next_use = np.inf if battery.final_kwh else left_over
-    charge, highest, fullest, found = np.inf, 0.0, 0.0, []
-    columns = (each.tolist()[::-1] for each in (power_kw, prices, level_kwh, extra_kwh))
-    for kw, price, level, extra in zip(*columns, strict=True):
-        usable = level > battery.min_kwh + EMPTY_KWH
-        highest, fullest = (max(highest, level), max(fullest, level)) if usable else (0, 0)
-        found.append((use, next_use, charge, highest, fullest))
-        fullest += extra * usable
-        if kw > NOISE_KW:
-            next_use, charge = np.inf, price if charge == np.inf else max(charge, price)
-        elif kw < -NOISE_KW:
-            use, next_use = (min(use, price), min(next_use, price)) if usable else (price, price)
-            charge = np.inf
-    return _Later(*np.array(found[::-1]).T)
+    return most
 
 
 def steer(mode: Mode, power_kw: float, planned_net_kw: float, net_kw: float | None) -> Order:
