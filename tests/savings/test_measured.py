@@ -171,3 +171,30 @@ async def test_with_no_grid_meter_there_is_a_saving_but_no_bill(house):
     await house.run_to("13:45")
     assert house.hass.states.get("sensor.home_measured_cost") is None
     assert money(house, "home_measured_saving") == pytest.approx(0.45 * 0.3, abs=0.005)
+
+
+async def test_a_load_that_may_only_pause_is_compared_with_an_even_draw(house):
+    quiet(house)
+    house.price = cheap("00:00-12:30", "13:00-24:00")
+    await house.start(
+        GRID, fridge=PUMP | {"earliest": "12:00:00", "ready_by": "14:00:00", "run_minutes": 90, "max_off_minutes": 30}
+    )
+    await house.run_to("14:15")
+    # Always powered, a quarter of its 1.35 kWh would have been dear. On its first day it can only look back.
+    assert money(house, "fridge_measured_cost") == pytest.approx(0.135, abs=0.005)
+    assert money(house, "fridge_measured_saving") == pytest.approx(1.35 / 4 * 0.3, rel=0.2)
+
+
+async def test_old_quarter_hours_are_closed_without_moving_the_totals(house, hass_storage):
+    quiet(house)
+    house.price = cheap("13:00-15:00")
+    await house.start(GRID, pump=PUMP | {"run_minutes": 30})
+    await house.run_to("13:45")
+    saving = money(house, "home_measured_saving")
+    await house.unload()
+    await house.run(4 * 24 * 60, step=24 * 60)
+    house.price = cheap()
+    await house.load()
+    await house.run(15)
+    assert money(house, "home_measured_saving") == saving > 0.1
+    assert len(hass_storage[f"hearthwatt.{house.entry.entry_id}.savings"]["data"]["quarters"]) <= 2
