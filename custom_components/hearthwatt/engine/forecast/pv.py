@@ -44,10 +44,11 @@ def forecast_pv(history: Steps, grid: TimeGrid) -> Array:
     The sun keeps no summer time and no weekend.
     """
     usual, edges = np.maximum(np.nan_to_num(_PATTERN.extend(history, grid, UTC)), 0), slot_edges(grid)
-    lately = edges[0] - np.array([_LATELY_SECONDS, 0])
-    if history.until > edges[0] or history.known(lately)[0] < 0.9 or edges[-1] < edges[0] + DAY or not usual.any():
+    if history.until != edges[0] or edges[-1] < edges[0] + DAY or not usual.any():
         return usual
-    made, expected, lean = history.mean(lately)[0], Steps.on(edges, usual).mean(lately + DAY)[0], _LEAN * usual.max()
+    lately = history.between(edges[0] - _LATELY_SECONDS)
+    made, lean = np.average(lately.value, weights=lately.end - lately.start), _LEAN * usual.max()
+    expected = usual[abs(middles(edges) - (edges[0] + DAY - _LATELY_SECONDS / 2)) <= _LATELY_SECONDS / 2].mean()
     brightness = np.clip((made + lean) / (expected + lean), 0, 3)
     return np.asarray(usual * (1 + (brightness - 1) * fading(edges, _BRIGHTNESS_FADES_SECONDS)))
 

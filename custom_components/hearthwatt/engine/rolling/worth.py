@@ -69,13 +69,14 @@ def expected_worth(case: Case, horizon: Horizon, battery: Battery, net_kw: Float
     table = np.full((len(_DAY_LOAD), LEVELS + 2), battery.end_value_per_kwh, dtype=float)
     table[:, 0], table[:, -1] = 10 * price_scale(buy), -3 * price_scale(buy)  # Below empty, and above full.
     now, flat, found = table[:, 1:-1], table.ravel(), np.empty((len(hours), len(_DAY_LOAD), LEVELS))
-    for step, (dear, cheap) in reversed(list(enumerate(zip(buy.tolist(), sell.tolist(), strict=True)))):
+    prices = np.array([buy / into, sell / into, (buy - wear) * out, (sell - wear) * out]).T.tolist()
+    for step, (from_grid, from_sun, to_load, to_grid) in reversed(list(enumerate(prices))):
         found[step] = now
         after = np.interp(reached[step], axis, flat)
-        followed, bought = after[:-2], np.maximum(after[-2], dear / into)
-        covering = np.maximum(np.minimum(now, bought), np.minimum(followed, (dear - wear) * out))
-        filling = np.minimum(now, np.maximum(np.minimum(followed, bought), cheap / into))
-        kept = np.maximum(np.where(covers[step], covering, filling), np.minimum(after[-1], (cheap - wear) * out))
-        now[:] = kept.sum(axis=0) / len(_SLOT_LOAD)
+        followed, bought = after[:-2], np.maximum(after[-2], from_grid)
+        covering = np.maximum(np.minimum(now, bought), np.minimum(followed, to_load))
+        filling = np.minimum(now, np.maximum(np.minimum(followed, bought), from_sun))
+        kept = np.maximum(np.where(covers[step], covering, filling), np.minimum(after[-1], to_grid))
+        np.divide(np.add.reduce(kept), len(_SLOT_LOAD), out=now)
     steps = np.searchsorted(firsts, horizon.index, "right") - 1
     return Worth(np.linspace(battery.min_kwh, battery.max_kwh, LEVELS), found.mean(axis=1)[steps])

@@ -1,7 +1,8 @@
 """What a strategy knows when it plans: forecasts from the past alone, or all that will come."""
 
-from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time, timedelta, tzinfo
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ...forecast.load import forecast_load
 from ...forecast.pattern import HISTORY_DAYS, Pattern
 from ...forecast.prices import forecast_prices
 from ...forecast.pv import forecast_pv, with_live
-from ...forecast.series import DAY, Array, Steps, slot_edges
+from ...forecast.series import DAY, HOUR, Array, Steps, slot_edges
 from ...timegrid import TimeGrid
 from .year import Year
 
@@ -51,7 +52,8 @@ def forecast(year: Year, slot: int) -> Sight:
     past = {
         key: each.steps.between(now - HISTORY_DAYS * DAY, now) for key, each in year.series.items() if key != "spot"
     }
-    published = year.series["spot"].steps.between(now - HISTORY_DAYS * DAY, _published_until(year, grid.start))
+    first, spot = _spot(year.series["spot"].steps, _published_until(year, grid.start), year.slot_minutes, zone)
+    spot = spot[first.slot_at(grid.start) :][: grid.slots]
     pv_kw = outdoor_c = np.zeros(grid.slots)
     if "pv" in past:
         pv_kw = forecast_pv(past["pv"], grid)
@@ -61,12 +63,20 @@ def forecast(year: Year, slot: int) -> Sight:
         outdoor_c = np.nan_to_num(_WEATHER.extend(past["outdoor"], grid, zone), nan=_UNKNOWN_OUTDOOR_C)
     return Sight(
         grid=grid,
-        tariff=year.tariff(forecast_prices(published, grid, zone)[0] if len(published) else np.zeros(grid.slots)),
+        tariff=year.tariff(spot),
         load_kw=forecast_load(past["load"], grid, zone, live_kw=_live(past["load"], now)).round(3),
         pv_kw=pv_kw.round(3),
         outdoor_c=outdoor_c.round(2),
         foresight=False,
     )
+
+
+@lru_cache(maxsize=1)
+def _spot(recorded: Steps, until: float, slot_minutes: int, zone: tzinfo) -> tuple[TimeGrid, Array]:
+    """Return the prices around the end of those that are published. They change once a day."""
+    grid = TimeGrid.ahead(datetime.fromtimestamp(until - 50 * HOUR, UTC), 100, slot_minutes)
+    grid, published = replace(grid, now=grid.start), recorded.between(until - HISTORY_DAYS * DAY, until)
+    return grid, forecast_prices(published, grid, zone)[0] if len(published) else np.zeros(grid.slots)
 
 
 def _live(past: Steps, now: float) -> float | None:
