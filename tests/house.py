@@ -156,7 +156,7 @@ class Rig:
 
     async def restart(self, down_minutes=0):
         await self.unload()
-        await self.run(down_minutes)
+        await self.run(down_minutes, step=60)
         await self.load()
 
     async def crash(self, hass_storage, down_minutes=0):

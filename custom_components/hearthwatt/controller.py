@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from homeassistant.const import ATTR_ENTITY_ID, ATTR_SERVICE_DATA, EVENT_CALL_SERVICE
 from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, callback
 from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
 from homeassistant.util import dt as dt_util
@@ -41,6 +42,7 @@ class Controller:
         self._listeners = [
             async_track_utc_time_change(self._hass, self._on_minute, second=0),
             async_track_state_change_event(self._hass, watched, self._on_state),
+            self._hass.bus.async_listen(EVENT_CALL_SERVICE, self._on_call),
             self._guard.start(),
         ]
         self._on_minute(dt_util.utcnow())
@@ -51,6 +53,16 @@ class Controller:
         self.step()
         if self._home.replan_due:
             self._home.replan()
+
+    @callback
+    def _on_call(self, event: Event) -> None:
+        named = event.data[ATTR_SERVICE_DATA].get(ATTR_ENTITY_ID)
+        if not named or event.data["service"] == "update_entity":
+            return
+        for device in self._home.devices.values():
+            for entity_id in device.watched():
+                if entity_id in (named if isinstance(named, list) else [named]):
+                    device.driver.note_call(entity_id, event.context)
 
     @callback
     def _on_state(self, event: Event[EventStateChangedData]) -> None:
@@ -112,8 +124,10 @@ class Controller:
     def _due(self, device: AnyDevice, now: datetime) -> list[Command]:
         """Return the commands to send now: the plan's, or those that hand the device back."""
         memory, driver = device.memory, device.driver
+        if device.settings.control and memory.hold and memory.hold.by_hand:
+            return []
         if device.controlled and not device.fault:
-            if (memory.hold and memory.hold.by_hand) or (self._home.planning and device.cap_kw is None):
+            if self._home.planning and device.cap_kw is None:
                 return []
             if not memory.driven:
                 memory.driven = self._home.store.changed = True
@@ -121,7 +135,7 @@ class Controller:
         if not memory.driven or (device.settings.control and self._home.planning):
             return []
         commands = device.hand_back_commands()
-        due = driver.due(commands, now)
+        due = driver.due(commands, now, insist=False)
         if all(map(driver.confirmed, commands)) or (driver.gave_up(now) and not device.settings.control):
             device.released(now)
             device.changed()

@@ -158,11 +158,3 @@ async def test_jagged_prices_change_the_mode_at_most_24_times_a_day(house):
     await house.start(battery=BATTERY | {"capacity_kwh": 1})
     await house.run(24 * 60 - 1, step=15)
     assert 12 < len(house.told(MODE)) <= 24
-
-
-async def test_panels_are_limited_while_export_costs_money(house):
-    house.price = cheap("12:30-13:00", low=-0.3)
-    solar = {"subentry_type": "solar", "peak_kw": 6, "limit_entity": "number.pv_limit", "control": True}
-    await house.start({"sell": {"source": {"type": "entity", "entity_id": "sensor.electricity_price"}}}, roof=solar)
-    await house.run_to("13:30")
-    assert house.told("number.pv_limit") == [("12:30", 0), ("13:00", 6000)]

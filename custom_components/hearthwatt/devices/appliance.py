@@ -71,6 +71,11 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         raise NotImplementedError
 
     @property
+    def at_work(self) -> bool:
+        """Whether it is running beyond doubt."""
+        return self.running
+
+    @property
     def powered(self) -> bool | None:
         """Whether its switch is on."""
         return is_on(self.hass, self.settings.switch_entity)
@@ -92,7 +97,7 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         if (asking := is_on(self.hass, self.settings.request_entity)) is None:
             return
         asked, self.memory.asking = asking and self.memory.asking is False, asking
-        if asked and not self.running and not self._requests():
+        if asked and not self.at_work and not self._requests():
             self.request_run()
 
     def request_run(
@@ -128,16 +133,21 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         if not waiting:
             raise self.refusal("nothing_to_cancel")
         for run in [run for run in waiting if not run.daily] or waiting[:1]:
-            self.memory.book.close(run)
+            self.drop(run)
         self.changed(replan=True)
 
+    def drop(self, run: Run) -> None:
+        """Give a run up."""
+        self.memory.book.close(run)
+
     def set_ready_by(self, clock: time) -> None:
-        """Move the usual deadline, and with it the requests that wait."""
+        """Move the usual deadline, and with it the requests that are due by then."""
+        now = dt_util.utcnow()
+        usual = [run for run in self._requests() if run.ready_by <= self._next_window(now, run.minutes_left).end]
         self.tune(ready_by=clock.isoformat())
-        for run in self.waiting():
-            if not run.daily:
-                period = self._next_window(dt_util.utcnow(), run.minutes_left)
-                run.earliest, run.ready_by = min(run.earliest, period.start), period.end
+        for run in (run for run in usual if run in self.waiting()):
+            period = self._next_window(now, run.minutes_left)
+            run.earliest, run.ready_by = min(run.earliest, period.start), period.end
 
     def waiting(self) -> list[Run]:
         """List the runs that can still be moved or dropped."""
@@ -175,10 +185,11 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
                 if awaited in outlook.soonest_ends and run.awaits(earlier):
                     after.append(awaited)
         not_before = max([not_before, *(outlook.soonest_ends[awaited] for awaited in after)])
-        first, end = run.window(grid, slots, not_before, self.settings.margin_minutes)
+        first, end = run.window(grid, slots, not_before, self.settings.margin_minutes, whole=not self.divisible)
         if end - first >= slots or self.divisible:
             outlook.soonest_ends[name] = min(first + slots, end)
-        if (late := (max(grid.time(first), grid.now) - run.ready_by) / MINUTE + run.minutes_left) > 1 and not run.daily:
+        late = (max(grid.time(first), grid.now) - run.ready_by) / MINUTE + run.minutes_left
+        if late > 1 and (not run.daily or grid.time(end) > run.ready_by):
             outlook.shortfalls.append(Shortfall(asset=name, what="late", window=(first, end), amount=late, unit="min"))
         return {
             "name": name,

@@ -46,6 +46,7 @@ class Device[S: Settings, M: Memory]:
     settings_type: type[S]
     memory_type: type[M]
     override_modes: ClassVar[tuple[str, ...]] = ()
+    override_needs_plan: ClassVar[bool] = True
     drifts = False  # It may change a setting by itself, which is then set again.
 
     def __init__(self, home: HomeCoordinator, subentry: ConfigSubentry, name: str, memory: M) -> None:
@@ -84,6 +85,10 @@ class Device[S: Settings, M: Memory]:
     def drivable(self) -> bool:
         """Whether there is any way to drive it."""
         return any(self.actuators())
+
+    def overdue(self, now: datetime) -> str | None:
+        """Name a sensor that has shown it at work for far too long."""
+        return None
 
     def observe(self, now: datetime) -> None:
         """Bring the memory up to date. This runs every minute, and when a watched entity changes."""
@@ -155,8 +160,9 @@ class Device[S: Settings, M: Memory]:
 
     @property
     def controlled(self) -> bool:
-        """Whether it is driven by the plan now."""
-        return self.settings.control and self.drivable and self.home.schedule is not None
+        """Whether it is driven now, by the plan or by an override."""
+        overridden = not self.override_needs_plan and self.memory.hold is not None
+        return self.settings.control and self.drivable and (self.home.schedule is not None or overridden)
 
     def watched(self) -> set[str]:
         """Name every entity in its settings."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 import math
 from typing import Any
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from ..descriptions import NumberDescription, SensorDescription, SwitchDescription
 from ..engine import Battery
-from ..engine.rolling.modes import Mode, ModeLog, Order, end_value, modes_for, steer
+from ..engine.rolling.modes import MOST_CHANGES, Mode, ModeLog, Order, end_value, modes_for, steer
 from ..reasons import Reason
 from ..schedule import Outlook, Schedule
 from .base import Device
@@ -26,6 +26,7 @@ from .readings import Meter, number
 
 DEAD_BAND = 0.1  # Of the rated power: a smaller change is not written.
 SLACK_PERCENT = 1
+STEADY_SUN = timedelta(minutes=10)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +62,9 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     settings_type = BatterySettings
     memory_type = BatteryMemory
     override_modes = tuple(Mode)
+    override_needs_plan = False
     drifts = True
+    _surplus_since: datetime | None = None
     modes: Sequence[Mode] = ()
     percents: Sequence[float] = ()
     _percent_known = False
@@ -142,6 +145,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             if not self._percent_known:
                 self._percent_known = True
                 self.home.request_replan()
+        self._surplus_since = (self._surplus_since or now) if self.home.spare_kw() > 0.2 else None
         if self.home.planning and not memory.hold and self.cap_kw is None:
             return
         mode, power = self._wanted(now)
@@ -185,10 +189,17 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             return Mode.HOLD
         if mode is Mode.DISCHARGE and percent <= self._floor_percent:
             mode = Mode.SELF_USE
-        if mode is Mode.SELF_USE and self._at_reserve():
-            sunny = self.planned_kw(now) > 0 and percent > self.settings.reserve_percent - 2 * SLACK_PERCENT
-            return Mode.SELF_USE if sunny or self.home.spare_kw() > 0.2 else Mode.HOLD
-        return mode
+        return Mode.HOLD if mode is Mode.SELF_USE and self._at_reserve() and not self._sun_refills(now) else mode
+
+    def _sun_refills(self, now: datetime) -> bool:
+        """Tell whether self-use would charge it at its reserve. Clouds must leave changes for holding it later."""
+        log = self.memory.log
+        if log.mode is Mode.HOLD and log.recent(now) >= MOST_CHANGES[Mode.HOLD]:
+            return False
+        if self.home.grid_kw is None:
+            slipping = (self.memory.percent or 0) <= self.settings.reserve_percent - 2 * SLACK_PERCENT
+            return self.planned_kw(now) > 0 and not slipping
+        return self._surplus_since is not None and now - self._surplus_since >= STEADY_SUN
 
     def commands(self, now: datetime) -> list[Command]:
         """Send the mode."""
@@ -197,6 +208,10 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     def release_commands(self) -> list[Command]:
         """Leave it to the inverter."""
         return mode_commands(self.hass, self.title, self.settings, None, 0)
+
+    def hand_back_commands(self) -> list[Command]:
+        """Do so even after a change by hand, which may have been of its power alone: no forced mode may be left."""
+        return self.release_commands()
 
     def released(self, now: datetime) -> None:
         """Count the change of mode."""

@@ -25,6 +25,7 @@ from .readings import is_on, number, on_or_off, state_of
 
 ENOUGH_KWH = 0.2
 DRAWING_KW = 0.3
+RAMP_MINUTES = 5
 FULL_AFTER = timedelta(minutes=20)
 SELF_START = timedelta(minutes=5)  # After plugging in, many chargers switch on by themselves.
 OVERTIME = timedelta(hours=3)
@@ -67,6 +68,7 @@ class CarMemory(Memory):
     delivered_at_percent_kwh: float = 0  # Cars report late, so what went in since the last report is added.
     full: bool = False  # It takes no more, whatever was wanted.
     begun: bool = False
+    share: float = 1  # Of the power offered, what it is seen to take, as when it uses one phase of three.
 
 
 class CarDevice(Device[CarSettings, CarMemory]):
@@ -76,6 +78,8 @@ class CarDevice(Device[CarSettings, CarMemory]):
     settings_type = CarSettings
     memory_type = CarMemory
     override_modes = ("on", "off")
+    override_needs_plan = False
+    _drawing_minutes = _best_share = 0.0
     _draw_kw = 0.0
     _plugged_at: datetime | None = None
     _amps = 0.0
@@ -88,6 +92,10 @@ class CarDevice(Device[CarSettings, CarMemory]):
         """Name the switch, while there is a car: many chargers' controls are unavailable without one."""
         return [self.settings.switch_entity] if self.memory.plugged else []
 
+    def vital_sensors(self) -> list[str | None]:
+        """Name the cable's sensor: without it the charger is better left on."""
+        return [self.settings.plugged_entity]
+
     @property
     def drivable(self) -> bool:
         """Whether there is a switch."""
@@ -95,11 +103,13 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     @property
     def _kw_per_amp(self) -> float:
-        return int(self.settings.phases) * self.settings.volts / 1000
+        return int(self.settings.phases) * self.settings.volts / 1000 * self.memory.share
 
     @property
     def _max_kw(self) -> float:
-        return self.settings.max_amps * self._kw_per_amp
+        state, settings = state_of(self.hass, self.settings.current_entity), self.settings
+        most = state.attributes.get("max", math.inf) if state else math.inf
+        return max(min(settings.max_amps, float(most)), settings.min_amps) * self._kw_per_amp
 
     @property
     def _min_kw(self) -> float:
@@ -161,7 +171,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
             if plugged:
                 memory.delivered_kwh = memory.delivered_at_percent_kwh = 0
                 memory.percent = None
-            self._plugged_at = now
+            self._plugged_at, self._drawing_minutes, self._best_share = now, 0, 0
             self.driver.forget()
             self.changed(replan=True)
         self.drifts = self._plugged_at is not None and now - self._plugged_at < SELF_START
@@ -173,6 +183,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
         amps = number(self.hass, settings.current_entity) or self._amps or settings.max_amps
         offered = amps * self._kw_per_amp if on and memory.plugged else 0
         self._draw_kw = offered if self.meter.kw is None else self.meter.kw
+        self._learn_share(offered)
         if self._draw_kw > DRAWING_KW:
             self._refusing_since, memory.full = None, False
             if not memory.begun and self.needed_kwh:
@@ -185,6 +196,18 @@ class CarDevice(Device[CarSettings, CarMemory]):
         elif self.needed_kwh:
             self.fire("shortfall", what="not_charging", amount=round(self.needed_kwh, 1), unit="kWh")
             memory.full = True
+            self.changed(replan=True)
+
+    def _learn_share(self, offered_kw: float) -> None:
+        """Go by the most that it has taken in this stay, once it has had time to ramp up."""
+        meter, memory = self.meter, self.memory
+        if not offered_kw or min(meter.kw or 0, meter.previous_kw or 0) <= DRAWING_KW:
+            return
+        self._drawing_minutes += meter.minutes
+        self._best_share = max(self._best_share, self._draw_kw / offered_kw * memory.share)
+        share = round(self._best_share, 2) if self._best_share < 0.85 else 1
+        if self._drawing_minutes >= RAMP_MINUTES and abs(share - memory.share) > 0.05:
+            memory.share = share
             self.changed(replan=True)
 
     def _next_deadline(self, now: datetime) -> datetime:

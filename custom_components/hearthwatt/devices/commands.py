@@ -3,7 +3,6 @@
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
-import math
 from typing import Any
 
 from homeassistant.const import ATTR_ENTITY_ID, ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, STATE_OFF, STATE_ON, UnitOfPower
@@ -16,6 +15,7 @@ from ..const import DOMAIN, LOGGER
 from .readings import as_number
 
 ON_TIMER = timedelta(minutes=30)
+LONGEST_ACTIONS = timedelta(minutes=10)
 
 type Send = Callable[[Context], Awaitable[object]]
 type ActionList = Sequence[Mapping[str, Any]]
@@ -32,6 +32,7 @@ class Command:
     tolerance: float = 0
     blind: bool = False
     renew_after: timedelta | None = None
+    patience: timedelta = timedelta(seconds=30)  # For the call to return.
 
     @property
     def key(self) -> tuple[str, str | None]:
@@ -88,7 +89,7 @@ def select(hass: HomeAssistant, entity_id: str, option: str) -> Command:
 
 
 def set_number(hass: HomeAssistant, entity_id: str, value: float) -> Command:
-    """Set a number to the nearest value that it takes. An infinite value is the end of its range."""
+    """Set a number to the nearest value that it takes."""
     attributes = state.attributes if (state := hass.states.get(entity_id)) else {}
     low, high, step = attributes.get("min", -1e9), attributes.get("max", 1e9), attributes.get("step") or 1
     value = round(min(max(value, low), high) / step) * step
@@ -109,7 +110,7 @@ def power_scale(hass: HomeAssistant, entity_id: str, rated_kw: float, unit: str 
 def set_power(hass: HomeAssistant, entity_id: str, kw: float, rated_kw: float, unit: str = "W") -> Command:
     """Set a number in W, kW or percent of the rated power."""
     scale = power_scale(hass, entity_id, rated_kw, unit)
-    return set_number(hass, entity_id, kw if math.isinf(kw) else kw * (scale or 0))
+    return set_number(hass, entity_id, kw * (scale or 0))
 
 
 def press(hass: HomeAssistant, entity_id: str, occasion: object) -> Command:
@@ -128,4 +129,4 @@ def perform(hass: HomeAssistant, name: str, actions: ActionList, occasion: objec
         finally:
             await script.async_unload()
 
-    return Command(target="actions", value=occasion, send=send, blind=True)
+    return Command(target="actions", value=occasion, send=send, blind=True, patience=LONGEST_ACTIONS)

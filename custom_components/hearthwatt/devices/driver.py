@@ -18,7 +18,11 @@ TRIES = 3
 RETRY_AFTER = timedelta(seconds=50)
 REST_AFTER_FAILING = timedelta(minutes=15)
 LONGEST_PENDING = timedelta(minutes=15)
-CALL_SECONDS = 30
+STALE_POLL = timedelta(seconds=30)  # A poll that began before a command may still show the old value.
+LONGEST_LAG = timedelta(minutes=3)  # Any device shows the result of a command by then.
+_UNSETTLED = {"pending", "failed"}
+
+type _Key = tuple[str, str | None]
 
 
 @dataclass
@@ -27,8 +31,13 @@ class _Progress:
 
     command: Command
     sent_at: datetime | None = None
+    shown_before: object = None
     tries: int = 0
-    confirmed: bool = False
+    held_since: datetime | None = None
+
+    @property
+    def confirmed(self) -> bool:
+        return self.held_since is not None
 
 
 class Driver:
@@ -36,41 +45,53 @@ class Driver:
 
     def __init__(self, hass: HomeAssistant, name: str) -> None:
         self._hass, self._name = hass, name
-        self._progress: dict[tuple[str, str | None], _Progress] = {}
+        self._progress: dict[_Key, _Progress] = {}
+        self._under_way: dict[_Key, datetime] = {}  # Sent but not yet shown, even if no longer wanted.
         self._contexts: deque[str] = deque(maxlen=20)
+        self._called_by_others: dict[str, datetime] = {}
         self._failed_at: datetime | None = None
         self.failing: str | None = None  # What did not obey, until it does.
 
     def gave_up(self, now: datetime) -> bool:
         """Tell whether a command failed so recently that the device should be left out."""
-        return self._failed_at is not None and now - self._failed_at < REST_AFTER_FAILING
+        return _within(self._failed_at, now, REST_AFTER_FAILING)
 
     def confirmed(self, command: Command) -> bool:
         """Tell whether a command is known to have worked."""
         progress = self._progress.get(command.key)
         return progress is not None and progress.command.value == command.value and progress.confirmed
 
+    def just_sent(self, now: datetime) -> bool:
+        """Tell whether a state may still be from before the last command."""
+        return any(_within(each.sent_at, now, STALE_POLL) for each in self._progress.values())
+
     def forget(self) -> None:
         """Start afresh: nothing is expected of the entities any more."""
         self._progress.clear()
 
-    def due(self, commands: Sequence[Command], now: datetime) -> list[Command]:
-        """Read the commands back, and return those to send now."""
-        return [command for command in commands if self._is_due(self._track(command), now)]
+    def due(self, commands: Sequence[Command], now: datetime, *, insist: bool = True) -> list[Command]:
+        """Read the commands back, and return those to send now. Unless it is to `insist`, each need hold only once."""
+        self._progress = {command.key: self._track(command) for command in commands}
+        open_ones = (each for each in self._progress.values() if insist or not each.confirmed)
+        return [each.command for each in open_ones if self._is_due(each, now)]
 
     def _track(self, command: Command) -> _Progress:
-        """Return a command's progress. A new value is sent at once, but is no reason to forget failed tries."""
+        """Return a command's progress. A new value is sent at once; failed tries count on while nothing moves."""
         known = self._progress.get(command.key)
         if known is None or known.command.value != command.value:
-            known = self._progress[command.key] = _Progress(command, tries=self._tries_carried(known))
+            ignored = known.tries if known and self._was_ignored(known) else 0
+            known = self._progress[command.key] = _Progress(command, tries=ignored)
         known.command = command
         return known
 
-    def _tries_carried(self, old: _Progress | None) -> int:
-        if old is None or old.confirmed or not old.sent_at or dt_util.utcnow() - old.sent_at < RETRY_AFTER:
-            return 0
-        state = live(self._hass.states.get(old.command.target))
-        return 0 if state and old.command.holds(state) else old.tries
+    def _was_ignored(self, progress: _Progress) -> bool:
+        if progress.confirmed or not progress.sent_at or _within(progress.sent_at, dt_util.utcnow(), RETRY_AFTER):
+            return False
+        return self._shown(progress.command) == progress.shown_before
+
+    def _shown(self, command: Command) -> object:
+        state = live(self._hass.states.get(command.target))
+        return state and command.shown_by(state)
 
     def _is_due(self, progress: _Progress, now: datetime) -> bool:
         command, state = progress.command, self._hass.states.get(progress.command.target)
@@ -79,11 +100,13 @@ class Driver:
         waited = now - progress.sent_at if progress.sent_at else timedelta.max
         if state and not command.blind:
             status = state.attributes.get("command_status")
-            if status == "pending" and progress.sent_at and waited < LONGEST_PENDING:
+            if status == "pending" and waited < LONGEST_PENDING:
                 return False
-            # With any command pending, the state shown may be about to change.
-            in_doubt = status == "pending" or (status == "failed" and progress.sent_at is not None)
-            self._note(progress, holds=command.holds(state) and not in_doubt)
+            if progress.sent_at:
+                in_doubt = status in _UNSETTLED
+            else:  # The state shown may be about to change, for an earlier command.
+                in_doubt = status == "pending" or _within(self._under_way.get(command.key), now, LONGEST_LAG)
+            self._note(progress, now, holds=command.holds(state) and not in_doubt)
         if progress.confirmed:
             return command.renew_after is not None and waited >= command.renew_after
         if progress.tries >= TRIES and waited >= RETRY_AFTER:
@@ -93,38 +116,50 @@ class Driver:
             return False
         return waited >= RETRY_AFTER
 
-    def _note(self, progress: _Progress, *, holds: bool) -> None:
-        if holds and not progress.confirmed and progress.sent_at and self.failing == progress.command.target:
-            self._failed_at = self.failing = None
-        progress.confirmed = holds
-        if holds:
+    def _note(self, progress: _Progress, now: datetime, *, holds: bool) -> None:
+        """Record a reading. Only a value that lasts wipes out the tries, as some entities show it before it fails."""
+        if holds and not progress.confirmed and progress.sent_at:
+            self._under_way.pop(progress.command.key, None)
+            if self.failing == progress.command.target:
+                self._failed_at = self.failing = None
+        if progress.held_since and (progress.command.blind or now - progress.held_since >= LONGEST_LAG):
             progress.tries = 0
+        progress.held_since = (progress.held_since or now) if holds else None
 
     async def async_send(self, commands: Sequence[Command]) -> None:
         """Send commands in order. After an error the rest wait, as they may depend on it."""
         for index, command in enumerate(commands):
-            progress, context = self._track(command), Context()
-            progress.sent_at, progress.confirmed, progress.tries = dt_util.utcnow(), False, progress.tries + 1
+            progress, context, now = self._track(command), Context(), dt_util.utcnow()
+            progress.tries = 1 if progress.confirmed else progress.tries + 1
+            progress.sent_at, progress.held_since, progress.shown_before = now, None, self._shown(command)
+            self._under_way[command.key] = now
             self._contexts.append(context.id)
             try:
-                async with asyncio.timeout(CALL_SECONDS):
+                async with asyncio.timeout(command.patience.total_seconds()):
                     await command.send(context)
             except TimeoutError:
                 LOGGER.info("%s: %s gave no answer", self._name, command.target)  # It may have obeyed all the same.
             except Exception as error:  # Other integrations raise whatever their libraries do.
                 LOGGER.info("%s: %s refused %s: %s", self._name, command.target, command.value, error)
                 for waiting in commands[index + 1 :]:
-                    self._track(waiting).sent_at = progress.sent_at
+                    self._track(waiting).sent_at = now
                 return
             if command.blind:
-                self._note(progress, holds=True)
+                self._note(progress, now, holds=True)
+
+    def note_call(self, entity_id: str, context: Context) -> None:
+        """Note an action on an entity. Its state may show the result late, and then with no sign of who asked."""
+        if not self._is_ours(context):
+            self._called_by_others[entity_id] = dt_util.utcnow()
+
+    def _is_ours(self, context: Context) -> bool:
+        return context.id in self._contexts or context.parent_id in self._contexts
 
     def changed_by_hand(self, old: State | None, new: State | None, *, drifts: bool) -> bool:
         """Tell whether someone undid a command. On a device that `drifts`, only users and automations count."""
-        if not (old := live(old)) or not (new := live(new)):
+        if not (old := live(old)) or not (new := live(new)) or self._is_ours(new.context):
             return False
-        if new.context.id in self._contexts or new.context.parent_id in self._contexts:
-            return False
+        now = dt_util.utcnow()
         ours = [each for each in self._progress.values() if each.command.target == new.entity_id]
         undone = [
             each
@@ -133,14 +168,20 @@ class Driver:
             and each.command.shown_by(old) != each.command.shown_by(new)
             and not each.command.holds(new)
         ]
-        if new.context.user_id or new.context.parent_id:
+        called = _within(self._called_by_others.get(new.entity_id), now, LONGEST_LAG)
+        if new.context.user_id or new.context.parent_id or called:
             return bool(undone)
         if drifts or {old.attributes.get("command_status"), new.attributes.get("command_status")} & _UNSETTLED:
             return False
-        # A new mode may bring a setpoint of its own with it.
-        now = dt_util.utcnow()
-        fresh = [each for each in ours if each.sent_at and now - each.sent_at < RETRY_AFTER]
-        return any(each.confirmed and all(other is each for other in fresh) for each in undone)
+
+        def explained(progress: _Progress) -> bool:
+            stale = progress.tries == 1 and progress.command.shown_by(new) == progress.shown_before
+            # A new mode may bring a setpoint of its own with it.
+            side_effect = any(each is not progress and _within(each.sent_at, now, RETRY_AFTER) for each in ours)
+            return not progress.confirmed or side_effect or (stale and _within(progress.sent_at, now, STALE_POLL))
+
+        return not all(map(explained, undone))
 
 
-_UNSETTLED = {"pending", "failed"}
+def _within(moment: datetime | None, now: datetime, span: timedelta) -> bool:
+    return moment is not None and now - moment < span

@@ -16,7 +16,7 @@ from .base import Device, Settings
 from .commands import Command
 from .entities import basic_entities
 from .memory import Memory
-from .readings import Meter
+from .readings import Meter, number
 
 LIMIT_STEP = 0.05  # Of the peak power, so that a forecast's small changes write nothing.
 
@@ -30,12 +30,19 @@ class GeneratorSettings(Settings):
     production_entity: str | None = None
 
 
-class GeneratorDevice(Device[GeneratorSettings, Memory]):
+@dataclass(kw_only=True)
+class GeneratorMemory(Memory):
+    """The limit as it stood before Hearthwatt lowered it: it may be an installer's feed-in limit."""
+
+    usual_limit: float | None = None
+
+
+class GeneratorDevice(Device[GeneratorSettings, GeneratorMemory]):
     """It counts as scheduled while it is limited."""
 
     kind = "generator"
     settings_type = GeneratorSettings
-    memory_type = Memory
+    memory_type = GeneratorMemory
     _available_kw: Sequence[float] = ()
 
     def make_meter(self) -> Meter:
@@ -56,23 +63,34 @@ class GeneratorDevice(Device[GeneratorSettings, Memory]):
         self.spans = schedule.spans(np.maximum(available - self.power_kw - 0.05, 0))
 
     def observe(self, now: datetime) -> None:
-        """Keep the forecast from learning a limit as poor sun."""
-        if self.controlled and self.scheduled(now) and self.memory.seen_at:
-            self.home.inputs.note_curtailed(self.id, self.memory.seen_at, now)
+        """Note the usual limit before lowering it, and keep the forecast from learning a limit as poor sun."""
+        memory = self.memory
+        if self.controlled and self.scheduled(now):
+            if memory.usual_limit is None:
+                memory.usual_limit = number(self.hass, self.settings.limit_entity)
+                self.home.store.changed = True
+            self.home.inputs.note_curtailed(self.id, memory.seen_at or now, now)
+        elif memory.usual_limit is not None and all(map(self.driver.confirmed, self.release_commands())):
+            memory.usual_limit = None
 
     def commands(self, now: datetime) -> list[Command]:
-        """Limit it to the planned power."""
-        step = LIMIT_STEP * self.settings.peak_kw
-        limited = self.scheduled(now) and step
-        return self._limit(math.ceil(self.planned_kw(now) / step) * step if limited else math.inf)
+        """Limit it to the planned power, but never raise the usual limit."""
+        entity_id, peak_kw, usual = self.settings.limit_entity, self.settings.peak_kw, self.memory.usual_limit
+        if not (entity_id and peak_kw and usual is not None and self.scheduled(now)):
+            return self.release_commands()
+        kw = math.ceil(self.planned_kw(now) / peak_kw / LIMIT_STEP) * LIMIT_STEP * peak_kw
+        scale = commands.power_scale(self.hass, entity_id, peak_kw, "W") or 0
+        return [commands.set_number(self.hass, entity_id, min(kw * scale, usual))]
 
     def release_commands(self) -> list[Command]:
-        """Lift the limit."""
-        return self._limit(math.inf)
+        """Put the usual limit back."""
+        entity_id, usual = self.settings.limit_entity, self.memory.usual_limit
+        return [commands.set_number(self.hass, entity_id, usual)] if entity_id and usual is not None else []
 
-    def _limit(self, kw: float) -> list[Command]:
-        entity_id = self.settings.limit_entity
-        return [commands.set_power(self.hass, entity_id, kw, self.settings.peak_kw)] if entity_id else []
+    def released(self, now: datetime) -> None:
+        """Leave the limit to its owner again."""
+        super().released(now)
+        self.memory.usual_limit = None
 
     def plan_reason(self, now: datetime) -> Reason:
         """Say whether it is limited."""

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ..coordinator import HomeCoordinator
 
 GRACE = timedelta(minutes=15)  # Restarts and radio dropouts are over by then.
-ISSUES = ("entity_removed", "entity_unavailable", "device_unresponsive")
+ISSUES = ("entity_removed", "entity_unavailable", "device_unresponsive", "never_ends")
 
 
 class Health:
@@ -40,7 +40,7 @@ class Health:
         if fault != device.fault:
             device.fault = fault
             device.changed(replan=True)
-        causes = zip(ISSUES, (removed, lost, deaf), strict=True)
+        causes = zip(ISSUES, (removed, lost, deaf, device.overdue(now)), strict=True)
         self._report(device, next(((issue, entity_id) for issue, entity_id in causes if entity_id), None))
 
     def _is_dead(self, device: AnyDevice, entity_id: str, now: datetime) -> bool:

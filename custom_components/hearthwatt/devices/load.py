@@ -15,6 +15,7 @@ from ..schedule import Outlook
 from . import commands
 from .appliance import Appliance, ApplianceMemory, ApplianceSettings
 from .commands import Command
+from .driver import STALE_POLL
 
 DROPOUT = 5 * MINUTE  # A switch that is unavailable for less is taken to stay as it was.
 
@@ -45,6 +46,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
     settings_type = LoadSettings
     memory_type = LoadMemory
     divisible = True
+    override_needs_plan = False
     _was_working = False
     _known_at: datetime | None = None
 
@@ -59,6 +61,24 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         drawing = self.draws(self.meter.kw)
         return bool(self.memory.on) if drawing is None else drawing
 
+    def waiting(self) -> list[Run]:
+        """Leave out a run whose time is done, and that only keeps its other rules."""
+        return [run for run in super().waiting() if run.minutes_left]
+
+    def drop(self, run: Run) -> None:
+        """Give up only the run time where there are other rules: a refrigerator's longest rest still holds."""
+        if run.daily and self.settings.runs_on:
+            run.done_minutes = run.minutes
+        else:
+            super().drop(run)
+
+    def run_now(self) -> None:
+        """Switch on for a while where the day's run has other rules, which must stay."""
+        if self.settings.daily and self.settings.runs_on:
+            self.override("on", None)
+        else:
+            super().run_now()
+
     def observe(self, now: datetime) -> None:
         """Credit the time since the last look, and close the runs that are over."""
         super().observe(now)
@@ -66,6 +86,8 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         on = self.powered if self.settings.switch_entity else self.draws(self.meter.kw)
         if not self.settings.switch_entity and not self.meter.entity_id:
             on = self.scheduled(now) if not self.home.planning else memory.on
+        if self.driver.just_sent(now) and memory.since and now - memory.since < STALE_POLL and not memory.hold:
+            on = memory.on
         # Across a restart, a switch that was on before and after is taken to have stayed on.
         stayed_on = self.meter.minutes == 0 and memory.on and on
         if memory.seen_at and (self._was_working or stayed_on):
@@ -139,10 +161,10 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
 
     def _wants_on(self, now: datetime) -> bool:
         memory, settings = self.memory, self.settings
-        if memory.hold:
-            return memory.hold.state == "on"
         if self.cap_kw is not None:
             return False
+        if memory.hold:
+            return memory.hold.state == "on"
         least = settings.min_on_minutes if memory.on else settings.min_off_minutes
         if memory.since and (now - memory.since) / MINUTE < least - SLACK_MINUTES:
             return bool(memory.on)

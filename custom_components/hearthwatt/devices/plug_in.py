@@ -24,18 +24,20 @@ class InterceptedProgramme(ProgrammeDevice):
         if not was_idle or not self.controlled or self.fault or memory.hold:
             super().on_start_by_hand(now)
             return
-        memory.caught_at = now
+        memory.caught_at, memory.powered_until = now, None
         if not self.waiting():
             self.request_run()
         self.changed()
 
     def observe(self, now: datetime) -> None:
         """Also let go of a machine whose run was cancelled, or that was switched off at its own panel."""
+        was_running = self.running
         super().observe(now)
         caught_at = self.memory.caught_at
         if caught_at and (not self.waiting() or (self.powered and now - caught_at > LATEST_CUT)):
             self.memory.caught_at = None
-        if self.powered is not True:
+        # Idle time counts afresh after a programme too, as a dryer goes on tumbling now and then.
+        if not self.powered or (was_running and not self.running):
             self.quiet_since = None
 
     def ready_for_call(self) -> bool:

@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
+from homeassistant.util import dt as dt_util
+
 from ..engine import Programme
-from ..engine.rolling.cycle import PROFILE_MINUTES, STANDBY_KW, Cycle, from_phases, typical
+from ..engine.rolling.cycle import LONGEST, PROFILE_MINUTES, STANDBY_KW, Cycle, from_phases, typical
 from ..engine.rolling.runs import Run
-from ..engine.rolling.windows import MINUTE, Moment
+from ..engine.rolling.windows import DAY, MINUTE, Moment
 from ..reasons import Reason
 from ..schedule import Outlook
 from . import commands
@@ -92,14 +94,29 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         """Whether a programme is in progress, pauses included."""
         return self.memory.cycle is not None
 
+    @property
+    def at_work(self) -> bool:
+        """Whether a programme is in progress, and not just someone setting the machine up."""
+        return self.memory.cycle is not None and not self.memory.cycle.false_start
+
+    @property
+    def _expected(self) -> timedelta:
+        return max(self.run_minutes, self.settings.duration_minutes) * MINUTE
+
+    def overdue(self, now: datetime) -> str | None:
+        """Name the meter if a programme seems endless, as when standby is above the threshold. It is still not cut."""
+        cycle = self.memory.cycle
+        return self.meter.entity_id if cycle and now - cycle.started > self._expected + LONGEST / 2 else None
+
     def actuators(self) -> list[str | None]:
-        """Name the switch or the start button."""
-        return [self.settings.switch_entity, self.settings.start_entity]
+        """Name the switch, and while a run waits the start button: some are unavailable until a machine is loaded."""
+        waits = any(run.earliest <= dt_util.utcnow() for run in self.memory.book.runs) and not self.running
+        return [self.settings.switch_entity, self.settings.start_entity if waits else None]
 
     @property
     def drivable(self) -> bool:
         """Whether there is a way to start it."""
-        return super().drivable or bool(self.settings.start_actions)
+        return bool(self.settings.switch_entity or self.settings.start_entity or self.settings.start_actions)
 
     def waiting(self) -> list[Run]:
         """Leave out the run that has begun."""
@@ -146,6 +163,8 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
             self._follow_call(memory.call, now)
         elif self._started_by_hand():
             self.on_start_by_hand(now)
+        elif self.powered and self.meter.entity_id:
+            self._allow_for_a_pause(now)
         if memory.powered_until and (now >= memory.powered_until or self.powered is False):
             memory.powered_until = None
         self.quiet_since = (self.quiet_since or now) if drawing is False else None
@@ -154,8 +173,15 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
             if run.daily and run.ready_by <= now:
                 memory.book.close(run)
                 self.fire("shortfall", what="missed", amount=run.minutes, unit="min")
-        if not (memory.cycle or memory.call) and (due := self.due_run(now)) and self._may_start():
+        if not (memory.cycle or memory.call) and (due := self.due_run(now)) and self._may_start(due):
             self._call(due, now)
+
+    def _allow_for_a_pause(self, now: datetime) -> None:
+        """Leave a plug on that is found on, or whose meter fails, until it cannot be in mid-programme."""
+        if self.meter.kw is None and (self.meter.previous_kw is not None or not self._was_powered):
+            self.memory.powered_until = now + 2 * self._expected
+        elif self.meter.kw is not None and (self.meter.previous_kw is None or not self._was_powered):
+            self.memory.powered_until = now + self.settings.quiet_minutes * MINUTE
 
     def _resume(self) -> None:
         """After a restart, a call that nothing can confirm counts as a start: twice is worse than never."""
@@ -175,12 +201,13 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
     def on_start_by_hand(self, now: datetime) -> None:
         """Count a start by hand as the run that was waiting."""
         seen = bool(self.meter.entity_id) or self._was_powered is False
-        run = next((run for run in self.waiting() if not run.daily or run.earliest <= now), None)
+        run = next((run for run in self.waiting() if run.earliest <= now + DAY * (not run.daily)), None)
         self.begin(run.label if run and seen else None, now, by_hand=True, whole=self.quiet_since is not None)
 
-    def _may_start(self) -> bool:
+    def _may_start(self, run: Run) -> bool:
         memory, other = self.memory, self.predecessor
-        waits = memory.hold or memory.powered_until or self.fault or (other and other.running)
+        held_up = other and (other.running or (other.fault and any(map(run.awaits, other.waiting()))))
+        waits = memory.hold or memory.powered_until or self.fault or held_up
         return not waits and not self.home.planning
 
     def _call(self, run: Run, now: datetime) -> None:
@@ -213,7 +240,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
 
     def begin(self, label: str | None, now: datetime, *, by_hand: bool, whole: bool = True) -> None:
         """Note that a programme has started."""
-        self.memory.call = self.memory.caught_at = self.quiet_since = None
+        self.memory.call = self.memory.caught_at = self.memory.powered_until = self.quiet_since = None
         whole = whole or (by_hand and not self.meter.entity_id and self._was_powered is False)
         self.memory.cycle = Cycle(label=label, started=now, by_hand=by_hand, metered_throughout=whole)
         self.fire("run_started", by_hand=by_hand)
@@ -225,9 +252,12 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         cycle.record(now, meter.minutes, meter.kwh, active=active)
         if meter.entity_id and meter.kw is None:
             cycle.metered_throughout = False
-        expected, elapsed = max(self.run_minutes, settings.duration_minutes) * MINUTE, now - cycle.started
+        if cycle.label is None and cycle.false_start:  # A request made now is for this load, if it really has begun.
+            cycle.label = next((run.label for run in self.waiting() if cycle.started < run.earliest <= now), None)
+        expected, elapsed, hold = self._expected, now - cycle.started, self.memory.hold
+        switched_off = self._was_powered and ((hold and hold.by_hand) or not self.driver.just_sent(now))
         # A plug that comes back off after an outage is switched on again; one that is switched off stays off.
-        if self.powered is False and (self._was_powered or elapsed >= expected or not settings.control):
+        if self.powered is False and (switched_off or elapsed >= expected or not settings.control):
             self._end(cycle, now)
         elif not meter.entity_id:
             if elapsed >= expected:
@@ -269,9 +299,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
 
     def wants_power(self) -> bool:
         """Tell whether the plug should be on."""
-        memory = self.memory
-        unseen = bool(self.meter.entity_id) and self.meter.kw is None and bool(self.powered)
-        return bool(memory.call or memory.cycle or memory.powered_until) or unseen
+        return bool(self.memory.call or self.memory.cycle or self.memory.powered_until)
 
     def commands(self, now: datetime) -> list[Command]:
         """Power it while it runs, or start it."""

@@ -31,15 +31,15 @@ PRIORITY = selector.NumberSelector({"min": -10, "max": 10, "step": 1})
 DAYS = {"weekdays": choice(WEEKDAYS, "weekday", many=True), "months": choice(MONTHS, "month", many=True)}
 LONGEST_NAME = 60
 # Two devices must not drive one of these.
-DRIVEN: tuple[str, ...] = (
-    "switch_entity",
-    "start_entity",
-    "climate_entity",
-    "mode_entity",
-    "setpoint_entity",
-    "current_entity",
-)
-DRIVEN += ("heater_entity", "boost_entity", "force_entity", "chp_entity", "boiler_entity", "remote_entity")
+DRIVEN = [
+    f"{part}_entity"
+    for kind in (
+        "switch start climate current limit",
+        "mode setpoint enable charge_power discharge_power",
+        "heater boost force chp boiler remote",
+    )
+    for part in kind.split()
+]
 
 
 def minutes(low: float, high: float) -> selector.NumberSelector:

@@ -42,7 +42,8 @@ _MODES = (Mode.SELF_USE, Mode.HOLD, Mode.CHARGE, Mode.DISCHARGE)
 
 # Changes in 24 hours after which a mode is no longer entered. Holding is worth least, so it stops first,
 # and going back to self-use is always allowed: 24 in all.
-MOST_CHANGES = {Mode.HOLD: 16, Mode.CHARGE: 22, Mode.DISCHARGE: 22}
+MOST_CHANGES = {Mode.HOLD: 16, Mode.CHARGE: 20, Mode.DISCHARGE: 20}
+MOST_VITAL_CHANGES = 22  # For keeping the backup reserve.
 
 
 def end_value(buy: float | Sequence[float], efficiency: float, wear_cost: float) -> float:
@@ -120,12 +121,16 @@ class ModeLog:
             return None, 0
         return self.mode.value, max(round((grid.start - self.changes[-1]) / grid.step), 0)
 
+    def recent(self, now: datetime) -> int:
+        """Count the changes of the last 24 hours."""
+        return sum(now - moment < DAY for moment in self.changes)
+
     def change(self, wanted: Mode, now: datetime, *, vital: bool = False, forced: bool = False) -> bool:
         """Take a mode, or self-use if the day's changes are spent and nobody `forced` it. Tell whether it changed."""
         if wanted is self.mode:
             return False
         self.changes = [moment for moment in self.changes if now - moment < DAY]
-        most = max(MOST_CHANGES.values()) if vital else MOST_CHANGES.get(wanted)
+        most = MOST_VITAL_CHANGES if vital else MOST_CHANGES.get(wanted)
         if most is not None and len(self.changes) > most and not forced:
             wanted = Mode.SELF_USE
         if wanted is self.mode:

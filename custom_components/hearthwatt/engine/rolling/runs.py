@@ -35,12 +35,18 @@ class Run:
         """Tell whether a run of the appliance before it belongs ahead of this one."""
         return other.earliest <= self.earliest or other.ready_by <= self.ready_by
 
-    def window(self, grid: TimeGrid, slots: int, not_before: int = 0, margin_minutes: float = 0) -> tuple[int, int]:
-        """Return the slots to plan in. The margin gives way first, and then a request's deadline."""
+    def window(
+        self, grid: TimeGrid, slots: int, not_before: int = 0, margin_minutes: float = 0, *, whole: bool = False
+    ) -> tuple[int, int]:
+        """Return the slots to plan in. The margin gives way first, and then a request's deadline.
+
+        A daily run keeps its deadline, unless it must run `whole` and has outgrown its window.
+        """
         first, end = grid.window(self.earliest, self.ready_by)
         first = min(max(first, not_before), grid.slots)
         early = min(grid.slot_at(self.ready_by - margin_minutes * MINUTE), end)
-        latest = max(end, first) if self.daily else grid.slots
+        outgrown = whole and grid.slot_at(self.ready_by) - grid.slot_from(self.earliest) < slots
+        latest = max(end, first) if self.daily and not outgrown else grid.slots
         return first, min(max(early, first + slots), latest)
 
 
@@ -81,7 +87,7 @@ class RunBook:
             if label in self.closed_days:
                 continue
             if (run := self.get(label)) is None:
-                room = (period.end - max(period.start, now)) / MINUTE
+                room = (period.end - now) / MINUTE if period.start < now else math.inf
                 if room < wanted and not divisible:
                     continue
                 run = Run(label=label, earliest=period.start, ready_by=period.end, minutes=wanted, daily=True)
