@@ -93,6 +93,13 @@ def test_where_no_prices_are_fair_for_the_optimum_another_plan_is_found_and_name
     assert column(plan, "gain").min() >= -1e-6
 
 
+def test_the_flats_price_keeps_one_level_so_that_the_first_slot_is_like_the_rest():
+    case = street(sun([4, 2]), {"base_load_kw": [3, 1]}, {"base_load_kw": [1, 1]}, slots=2)
+    plan = planned(case | {"connection": {}})
+    assert plan["trade_price"] == pytest.approx([0.15, 0.15])
+    assert column(plan, "gain") == pytest.approx([0.3, 0.6, 0.3])
+
+
 def test_flats_take_turns_at_their_connection():
     flat = {"appliances": [{"name": "washer", "profile_kw": [2]}]}
     plan = planned(street(flat, flat, slots=2, buy=[0.2, 0.3], connection={"import_limit_kw": 3}))

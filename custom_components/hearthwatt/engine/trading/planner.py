@@ -22,7 +22,7 @@ from .market import Terms, has_hard_rooms, is_small, solve_market
 from .neighbourhood import Neighbourhood
 from .plan import HomePlan, TradingPlan, Verdict
 from .pool import Pool, is_exact
-from .prices import even_prices
+from .prices import even_prices, level_prices
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -126,14 +126,20 @@ class _Planner:
             return None
 
     def priced(self, accounts: Accounts) -> _Deal:
-        """Find the prices that share a plan's gain most evenly."""
+        """Find the prices that share a plan's gain most evenly.
+
+        Flats live only the first slot of each plan, so a price that is made up for later would never be. Where it is
+        fair, theirs keeps one level.
+        """
         neighbourhood, alone = self.neighbourhood, self.alone
         savings = alone.burdens(alone) - accounts.burdens(alone)
         bought_kwh = accounts.trade_kw * neighbourhood.horizon.hours
-        price = even_prices(savings, bought_kwh, *neighbourhood.price_range, neighbourhood.usual_price)
+        least = -NO_LOSS_KWH * price_scale(neighbourhood.buy)
+        price = level_prices(savings, bought_kwh, *neighbourhood.price_range) if neighbourhood.connection else None
+        if price is None or (savings - bought_kwh @ price).min() < least:
+            price = even_prices(savings, bought_kwh, *neighbourhood.price_range, neighbourhood.usual_price)
         gains = savings - bought_kwh @ price
-        nobody_loses = gains.min() >= -NO_LOSS_KWH * price_scale(neighbourhood.buy)
-        return _Deal(accounts, price, gains, bool(nobody_loses) and not accounts.fails_anyone(alone))
+        return _Deal(accounts, price, gains, bool(gains.min() >= least) and not accounts.fails_anyone(alone))
 
     def bargain(self, unfair: _Deal) -> _Deal:
         """Take turns at the cheapest fair plan for given prices, and the most even prices for that plan."""

@@ -51,3 +51,10 @@ def even_prices(savings: Floats, bought_kwh: Floats, low: Floats, high: Floats, 
         highs.changeColBounds(level, 0, 1)
         solve(np.r_[np.full(level, 1e-3 / slots), 1])
     return np.asarray(np.clip(usual + scale * (moves[:slots] - moves[slots:level]), low, high))
+
+
+def level_prices(savings: Floats, bought_kwh: Floats, low: Floats, high: Floats) -> Floats:
+    """Return the most even prices among those that lie at the same share of every slot's range."""
+    spread = (bought_kwh @ (high - low))[:, None]
+    share = even_prices(savings - bought_kwh @ low, spread, np.zeros(1), np.ones(1), np.full(1, 0.5))
+    return np.asarray(np.clip(low + share * (high - low), low, high))
