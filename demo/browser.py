@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 import json
+import re
 from typing import Any
 
 from playwright.async_api import Browser, Page, async_playwright
@@ -41,4 +42,6 @@ async def logged_in(browser: Browser, client: Client, width: int = 1280, height:
         storage_state=state,
         **options,
     )
+    # Home Assistant would fetch other integrations' icons from the internet.
+    await context.route(re.compile(r"/api/brands/(?!integration/hearthwatt/)"), lambda route: route.fulfill(status=204))
     return await context.new_page()

@@ -1,6 +1,6 @@
 """Print what the installed Home Assistant needs to load Hearthwatt, as a requirements file.
 
-With --runnable, add what it needs to start with `--skip-pip`.
+With --runnable, add what it needs to start with `--skip-pip`. With --own, print only the manifest's.
 """
 
 import json
@@ -41,7 +41,7 @@ def requirements(domains: list[str]) -> set[str]:
 def main() -> None:
     """Print the requirements under Home Assistant's own constraints."""
     ours = json.loads(MANIFEST.read_text())
-    domains = [*ours["dependencies"], *ours["after_dependencies"]]
+    domains = [] if "--own" in sys.argv else [*ours["dependencies"], *ours["after_dependencies"]]
     if "--runnable" in sys.argv:
         domains += default_integrations()
     print(f"--constraint {(CORE / 'package_constraints.txt').as_uri()}")
