@@ -54,7 +54,7 @@ export class Axis {
 
   /** Fills from each step to a base. @type {(name: string, steps: Step[], y: Scale, base?: (step: Step) => number) => SVGElement} */
   area = (name, steps, y, base = () => y(0)) => {
-    const boxes = steps.map((step) => `M${this.x(step.start)} ${base(step)}V${y(step.value)}H${this.x(step.end)}V${base(step)}Z`);
+    const boxes = steps.filter((step) => y(step.value) !== base(step)).map((step) => `M${this.x(step.start)} ${base(step)}V${y(step.value)}H${this.x(step.end)}V${base(step)}Z`);
     return svg("path", { class: `area ${name}`, d: boxes.join("") });
   };
 

@@ -74,7 +74,7 @@ export class Chart {
       icon(lane.icon),
       html("span", { class: "name" }, lane.name),
       value,
-      html("span", { class: "note" }, lane.device?.control === false && lane.kind !== "generator" && html("b", {}, format.text("advice")), lane.note),
+      html("span", { class: "note" }, lane.device?.control === false && lane.kind !== "generator" && html("b", {}, format.text("advice")), " ", lane.note),
       lane.device && html("span", { class: "chevron" }, icon("chevron-down")),
     );
     return html("section", { class: `lane ${lane.kind}${lane.tall ? " tall" : ""}` }, head, plot, details);

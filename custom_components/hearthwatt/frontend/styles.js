@@ -67,7 +67,7 @@ dd { margin: 0; font-size: 20px; font-weight: 500; line-height: 28px; }
 .name { grid-area: name; font-weight: 500; line-height: 20px; }
 .value { grid-area: value; font-size: 13px; line-height: 20px; white-space: nowrap; }
 .note { grid-area: note; color: var(--soft); font-size: 12px; line-height: 16px; }
-.note b { margin-inline-end: 6px; padding: 0 6px; border-radius: 8px; background: var(--rule); color: var(--ink); font-weight: 500; }
+.note b { margin-inline-end: 2px; padding: 0 6px; border-radius: 8px; background: var(--rule); color: var(--ink); font-weight: 500; }
 .name, .note { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 [aria-expanded="true"] :is(.name, .note) { white-space: normal; overflow-wrap: anywhere; }
 .chevron { grid-area: chevron; display: flex; color: var(--soft); --mdc-icon-size: 18px; }

@@ -193,7 +193,9 @@ class HomeSteps(ConfigFlow):
         if self.source == SOURCE_RECONFIGURE:
             entry = self._get_reconfigure_entry()
             return self.async_update_and_abort(entry, title=title or entry.title, data=data)
-        return self.async_create_entry(title=title or self.hass.config.location_name, data=data)
+        return self.async_create_entry(
+            title=title or self.hass.config.location_name, data=data, description="next_steps"
+        )
 
     def _tariff_data(self) -> dict[str, Any]:
         currency = self._sources[CONF_BUY].get(CONF_CURRENCY, self.hass.config.currency)

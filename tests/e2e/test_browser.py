@@ -1,0 +1,167 @@
+"""Chromium against the real frontend. `scripts/setup` finds or installs the browser."""
+
+import re
+
+from playwright.async_api import expect
+
+from demo.browser import chromium, logged_in
+from demo.client import Client
+from demo.dashboard import CARD, PATH, add_dashboard, show_card
+from demo.furnish import furnish
+from demo.instance import free_port, running, write_configuration
+
+from .conftest import complaints
+
+MARKUP = "<img src=x onerror=alert(1)> & **Wash**"
+expect.set_options(timeout=30_000)
+
+
+def errors_of(page):
+    errors = []
+    page.on("console", lambda message: message.type == "error" and errors.append((message.text, message.location)))
+    page.on("pageerror", errors.append)
+    return errors
+
+
+async def read_only(client):
+    """Log a new user in who may control nothing."""
+    login, client_id = {"username": "guest", "password": "guest"}, f"{client.url}/"
+    made = await client.websocket("config/auth/create", name="Guest", group_ids=["system-read-only"])
+    await client.websocket("config/auth_provider/homeassistant/create", user_id=made["user"]["id"], **login)
+    begin = {"client_id": client_id, "handler": ["homeassistant", None], "redirect_uri": client_id}
+    flow = await client.http("POST", "/auth/login_flow", begin)
+    done = await client.http("POST", f"/auth/login_flow/{flow['flow_id']}", {"client_id": client_id, **login})
+    form = {"grant_type": "authorization_code", "code": done["result"], "client_id": client_id}
+    async with client.session.post(f"{client.url}/auth/token", data=form) as response:
+        return Client(client.session, client.url, (await response.json())["access_token"])
+
+
+async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_path):
+    port = free_port()
+    write_configuration(tmp_path, port)
+    async with chromium() as browser, running(tmp_path, port) as client:
+        await client.wait_for("sensor.electricity_price")
+        page = await logged_in(browser, client)
+        errors, dialog = errors_of(page), page.locator("dialog-data-entry-flow")
+
+        async def answer(shown, button):
+            await expect(dialog.get_by_text(shown).first).to_be_visible()
+            await dialog.get_by_role("button", name=re.compile(button)).click()
+
+        # Four forms, and one typed value.
+        await page.goto("/config/integrations/dashboard")
+        await page.get_by_role("button", name="Add integration").click()
+        await page.locator("dialog-add-integration input").first.fill("Hearthwatt")
+        await page.locator("ha-integration-list-item", has_text="Hearthwatt").click()
+        await dialog.get_by_role("listitem").filter(has_text="A home").click()
+        await answer("Made-up electricity price", "Submit|Next")
+        await answer("You pay", "Submit|Next")
+        await answer("Next, add an appliance", "[Ff]inish")
+        await page.goto("/config/integrations/integration/hearthwatt")
+        await page.get_by_role("button", name="Add appliance").click()
+        await dialog.get_by_role("textbox", name="Name").fill(MARKUP)
+        await dialog.get_by_role("button", name="Switch or plug").click()
+        await page.locator("ha-combo-box-item", has_text="Dishwasher plug").first.click()
+        await answer("Dishwasher plug", "Next")
+        await answer("Energy for one run", "Submit")
+        await answer("Plan a run", "Finish")
+
+        await add_dashboard(client)
+        await page.goto("/")
+        card = page.locator("hearthwatt-card")
+        await expect(card.locator(".name")).to_have_text(["Price", "Load", MARKUP])
+        await card.get_by_role("button", name=MARKUP).click()
+        await card.get_by_role("button", name="Plan a run").click()
+        await expect(card.locator(".programme .planned")).to_have_attribute("d", re.compile("M"))
+        await expect(card.get_by_text("Control is off")).to_be_visible()
+        await card.get_by_role("button", name="Skip").click()
+        await expect(card.locator(".programme .planned")).to_have_attribute("d", "")
+
+        await card.get_by_role("switch", name="Control").click()
+        await expect(card.get_by_role("switch", name="Control")).to_be_checked()
+        await client.wait_for("switch.dishwasher_plug", "off")
+        await card.get_by_role("button", name="Run now").click()
+        await client.wait_for("switch.dishwasher_plug", "on")
+        await expect(card.locator(".programme .note")).to_contain_text("Runs until")
+        await expect(card.locator("img")).to_have_count(0)
+        assert errors == []
+    assert complaints(tmp_path) == []
+
+
+async def test_the_card_of_a_whole_house(tmp_path):
+    port = free_port()
+    write_configuration(tmp_path, port)
+    async with chromium() as browser:
+        async with running(tmp_path, port) as client:
+            await furnish(client)
+            await add_dashboard(client)
+            page = await logged_in(browser, client)
+            errors, card = errors_of(page), page.locator("hearthwatt-card")
+            await page.goto("/")
+            for drawn in (".line.estimated", ".area.made", ".battery .state", ".room .state", ".room .faint"):
+                await expect(card.locator(drawn).first).to_have_attribute("d", re.compile(r"^M\d"))
+            await expect(card.locator("path[d*=NaN]")).to_have_count(0)
+            await expect(card.get_by_text("Expected saving")).to_be_visible()
+
+            await by_keyboard(page, card, client)
+            await client.call("hearthwatt.request_run", entity_id="switch.pool_pump_control", **await too_soon(client))
+            await expect(card.locator(".notice.warning", has_text="Pool pump: will finish").first).to_be_visible()
+            assert errors == []
+            await in_the_editor(page, card, client)
+            await as_a_german_guest_on_a_phone(browser, client)
+
+        async with running(tmp_path, port) as client:
+            await client.wait_for("sensor.home_planner_status", "ok", "shortfall")
+            await client.call("switch.turn_off", entity_id="switch.battery_control")
+            await expect(card.locator(".battery .note")).to_contain_text("Advice", timeout=60_000)
+    assert complaints(tmp_path) == []
+
+
+async def too_soon(client):
+    plan = await client.call("hearthwatt.get_plan", response=True)
+    return {"ready_by": plan["times"][2], "duration": {"hours": 2}}
+
+
+async def by_keyboard(page, card, client):
+    await card.get_by_role("button", name="Living room").focus()
+    for key in ("Tab", "End"):
+        await page.keyboard.press(key)
+    await expect(card.get_by_role("status")).to_contain_text(re.compile(r"°C · band 20\.0 °C to 22\.0 °C.*Now: "))
+    await page.keyboard.press("Escape")
+    await expect(card.get_by_role("status")).to_be_hidden()
+
+    await card.get_by_role("button", name="Car").press("Enter")
+    await card.get_by_label("Ready by").fill("09:30")
+    await card.get_by_label("Ready by").press("Enter")
+    await client.wait_for("time.car_ready_by", "09:30:00")
+    await expect(card.get_by_label("Ready by")).to_have_value("09:30")
+    await expect(card.get_by_label("Ready by")).to_be_focused()
+
+
+async def in_the_editor(page, card, client):
+    await page.goto(f"/{PATH}/0?edit=1")
+    await page.locator("hui-card-edit-mode").click()
+    editor = page.locator("hui-dialog-edit-card")
+    await editor.get_by_role("textbox", name="Title").fill("Our plan")
+    await expect(editor.get_by_role("heading", name="Our plan")).to_be_visible()
+    await editor.get_by_role("button", name="Save").click()
+    await expect(card).to_have_count(1)
+    saved = await client.websocket("lovelace/config", url_path=PATH)
+    assert saved["views"][0]["sections"][0]["cards"] == [CARD | {"title": "Our plan"}]
+
+    await show_card(client, CARD | {"hours": 12, "hide": ["prices", "power"]})
+    await page.goto("/")
+    await expect(card.locator(".name").first).to_have_text("Dishwasher")
+
+
+async def as_a_german_guest_on_a_phone(browser, client):
+    page = await logged_in(browser, await read_only(client), 360, 800, locale="de", has_touch=True, color_scheme="dark")
+    await page.goto(f"/{PATH}")
+    card = page.locator("hearthwatt-card")
+    await card.get_by_role("button", name="Pool pump").tap()
+    await expect(card.locator(".details")).to_contain_text("Kostet")
+    await expect(card.locator(".details").locator("button, input")).to_have_count(0)
+    await card.locator(".battery .plot").tap()
+    await expect(card.get_by_role("status")).to_contain_text("Jetzt: ")
+    assert await card.locator("ha-card").evaluate("card => card.scrollWidth <= card.clientWidth")
+    await page.close()
