@@ -69,6 +69,8 @@ async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_
         await add_dashboard(client)
         await page.goto("/")
         card = page.locator("hearthwatt-card")
+        await expect(page).to_have_url(re.compile(PATH))
+        await expect(card).to_contain_text(MARKUP)
         await expect(card.locator(".name")).to_have_text(["Price", "Load", MARKUP])
         await card.get_by_role("button", name=MARKUP).click()
         await card.get_by_role("button", name="Plan a run").click()
