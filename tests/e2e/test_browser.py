@@ -18,8 +18,13 @@ expect.set_options(timeout=30_000)
 
 def errors_of(page):
     errors = []
-    page.on("console", lambda message: message.type == "error" and errors.append((message.text, message.location)))
-    page.on("pageerror", errors.append)
+
+    def note(error):
+        print(error)  # It may explain a step that fails before the errors are looked at.
+        errors.append(error)
+
+    page.on("console", lambda message: message.type == "error" and note((message.text, message.location)))
+    page.on("pageerror", note)
     return errors
 
 

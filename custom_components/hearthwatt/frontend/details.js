@@ -19,7 +19,7 @@ export function details({ plan, format }, device, controls, hass, perform) {
   const saved = plan.savings?.measured.devices.find(({ device_id }) => device_id === device.device_id)?.saving;
   const facts = [
     ...(device.level_percent ? [] : [...runs, ...(more ? [format.text("more", { count: String(more) })] : [])]),
-    ...(device.cost ? [format.text("costs", { amount: format.money(device.cost, plan.currency) })] : []),
+    ...(device.cost ? [format.text(device.cost < 0 ? "earns" : "costs", { amount: format.money(Math.abs(device.cost), plan.currency) })] : []),
     ...(saved ? [format.text("saved", { amount: format.money(saved, plan.currency) })] : []),
   ];
   const offered = controls ? actions(format, device, controls, hass, perform).filter(Boolean) : [];
