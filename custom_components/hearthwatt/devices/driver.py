@@ -120,7 +120,8 @@ class Driver:
         """Record a reading. Only a value that lasts wipes out the tries, as some entities show it before it fails."""
         if holds and not progress.confirmed and progress.sent_at:
             self._under_way.pop(progress.command.key, None)
-            if self.failing == progress.command.target:
+            moved = progress.command.blind or self._shown(progress.command) != progress.shown_before
+            if moved and self.failing == progress.command.target:  # A stuck switch also "obeys" the state it is in.
                 self._failed_at = self.failing = None
         if progress.held_since and (progress.command.blind or now - progress.held_since >= LONGEST_LAG):
             progress.tries = 0
