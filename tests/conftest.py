@@ -1,3 +1,5 @@
+import logging
+
 import freezegun
 from hypothesis import settings
 import pytest
@@ -7,6 +9,8 @@ import custom_components  # noqa: F401
 
 # The solver keeps its time limit by the real clock.
 freezegun.configure(extend_ignore_list=["custom_components.hearthwatt.engine"])
+
+logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)  # The test plugin has every statement logged.
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -12,6 +12,7 @@ from .devices.battery import BatteryDevice
 from .devices.generator import GeneratorDevice
 from .devices.room import RoomDevice
 from .entity import HomeEntity
+from .schedule import Schedule
 
 PARALLEL_UPDATES = 0
 # These are regulated all day, and would bury the runs.
@@ -29,8 +30,16 @@ class PlannedRuns(HomeEntity, CalendarEntity):
     """One event for each run, named after its device."""
 
     _runs: dict[str, Runs] | None = None
+    _listed: tuple[Schedule | None, list[CalendarEvent]] | None = None
 
     def _events(self) -> list[CalendarEvent]:
+        """Return the runs, listed once for each plan: the state is written far more often."""
+        schedule = self.coordinator.schedule
+        if self._listed is None or self._listed[0] is not schedule:
+            self._listed = schedule, self._list_events()
+        return self._listed[1]
+
+    def _list_events(self) -> list[CalendarEvent]:
         """List the runs. Each new plan begins now, so a run under way keeps its start, lest it trigger again."""
         home, now, before = self.coordinator, dt_util.utcnow(), self._runs or {}
         self._runs = {}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.const import CONF_CURRENCY, CONF_TOKEN
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, State
 from homeassistant.util import dt as dt_util
 import numpy as np
 
@@ -43,6 +43,7 @@ class PriceFeed(Feed):
         if stored.get("source") == self._identity:
             self.known, self.fetched_at = Steps.of(stored["prices"]), stored["fetched_at"]
         self._announced = self.known
+        self._states_read: list[State | None] | None = None
 
     def stored(self) -> dict[str, Any]:
         """Return what outlasts a restart."""
@@ -66,11 +67,15 @@ class PriceFeed(Feed):
 
     def _due(self, now: float) -> bool:
         if self._free_to_retry:
-            return True
+            return self._states() != self._states_read or abs(now - self.fetched_at) >= _ASK_AGAIN_SECONDS
         complete = self.known.known(np.array([now, now + _EXPECT_SECONDS]))[0] > 0.999
         return abs(now - self.fetched_at) >= (_RECHECK_SECONDS if complete else _ASK_AGAIN_SECONDS)
 
+    def _states(self) -> list[State | None]:
+        return [self.home.hass.states.get(entity_id) for entity_id in sorted(self.entity_ids)]
+
     async def _async_fetch(self, now: float) -> bool:
+        self._states_read = self._states()
         fresh = await async_fetch_prices(self.home.hass, self._config, history=self.known.until < now - DAY)
         if fresh.currency and (expected := self._config.get(CONF_CURRENCY)) and fresh.currency != expected:
             raise SourceError("currency_changed", self.name, f"{expected} → {fresh.currency}")
