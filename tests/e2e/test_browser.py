@@ -16,8 +16,9 @@ MARKUP = "<img src=x onerror=alert(1)> & **Wash**"
 expect.set_options(timeout=30_000)
 
 
-def errors_of(page):
-    errors = []
+async def visit(browser, client, path, errors):
+    """Open a page of its own: a dialog that closes steps back in the history, which would undo a navigation."""
+    page = await logged_in(browser, client)
 
     def note(error):
         print(error)  # It may explain a step that fails before the errors are looked at.
@@ -25,7 +26,8 @@ def errors_of(page):
 
     page.on("console", lambda message: message.type == "error" and note((message.text, message.location)))
     page.on("pageerror", note)
-    return errors
+    await page.goto(path)
+    return page
 
 
 async def read_only(client):
@@ -46,15 +48,15 @@ async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_
     write_configuration(tmp_path, port)
     async with chromium() as browser, running(tmp_path, port) as client:
         await client.wait_for("sensor.electricity_price")
-        page = await logged_in(browser, client)
-        errors, dialog = errors_of(page), page.locator("dialog-data-entry-flow")
+        errors = []
 
         async def answer(shown, button):
             await expect(dialog.get_by_text(shown).first).to_be_visible()
             await dialog.get_by_role("button", name=re.compile(button)).click()
 
         # Four forms, and one typed value.
-        await page.goto("/config/integrations/dashboard")
+        page = await visit(browser, client, "/config/integrations/dashboard", errors)
+        dialog = page.locator("dialog-data-entry-flow")
         await page.get_by_role("button", name="Add integration").click()
         await page.locator("dialog-add-integration input").first.fill("Hearthwatt")
         await page.locator("ha-integration-list-item", has_text="Hearthwatt").click()
@@ -62,7 +64,9 @@ async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_
         await answer("Made-up electricity price", "Submit|Next")
         await answer("You pay", "Submit|Next")
         await answer("Next, add an appliance", "[Ff]inish")
-        await page.goto("/config/integrations/integration/hearthwatt")
+        await page.close()
+        page = await visit(browser, client, "/config/integrations/integration/hearthwatt", errors)
+        dialog = page.locator("dialog-data-entry-flow")
         await page.get_by_role("button", name="Add appliance").click()
         await dialog.get_by_role("textbox", name="Name").fill(MARKUP)
         await dialog.get_by_role("button", name="Switch or plug").click()
@@ -71,8 +75,9 @@ async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_
         await answer("Energy for one run", "Submit")
         await answer("Plan a run", "Finish")
 
+        await page.close()
         await add_dashboard(client)
-        await page.goto("/")
+        page = await visit(browser, client, "/", errors)
         card = page.locator("hearthwatt-card")
         await expect(page).to_have_url(re.compile(PATH))
         await expect(card).to_contain_text(MARKUP)
@@ -102,9 +107,9 @@ async def test_the_card_of_a_whole_house(tmp_path):
         async with running(tmp_path, port) as client:
             await furnish(client)
             await add_dashboard(client)
-            page = await logged_in(browser, client)
-            errors, card = errors_of(page), page.locator("hearthwatt-card")
-            await page.goto("/")
+            errors = []
+            page = await visit(browser, client, "/", errors)
+            card = page.locator("hearthwatt-card")
             for drawn in (".line.estimated", ".area.made", ".battery .state", ".room .state", ".room .faint"):
                 await expect(card.locator(drawn).first).to_have_attribute("d", re.compile(r"^M\d"))
             await expect(card.locator("path[d*=NaN]")).to_have_count(0)
@@ -114,7 +119,8 @@ async def test_the_card_of_a_whole_house(tmp_path):
             await client.call("hearthwatt.request_run", entity_id="switch.pool_pump_control", **await too_soon(client))
             await expect(card.locator(".notice.warning", has_text="Pool pump: will finish").first).to_be_visible()
             assert errors == []
-            await in_the_editor(page, card, client)
+            page = await in_the_editor(browser, page, client)
+            card = page.locator("hearthwatt-card")
             await as_a_german_guest_on_a_phone(browser, client)
 
         async with running(tmp_path, port) as client:
@@ -145,20 +151,22 @@ async def by_keyboard(page, card, client):
     await expect(card.get_by_label("Ready by")).to_be_focused()
 
 
-async def in_the_editor(page, card, client):
+async def in_the_editor(browser, page, client):
     await page.goto(f"/{PATH}/0?edit=1")
     await page.locator("hui-card-edit-mode").click()
     editor = page.locator("hui-dialog-edit-card")
     await editor.get_by_role("textbox", name="Title").fill("Our plan")
     await expect(editor.get_by_role("heading", name="Our plan")).to_be_visible()
     await editor.get_by_role("button", name="Save").click()
-    await expect(card).to_have_count(1)
+    await expect(page.locator("hearthwatt-card")).to_have_count(1)
     saved = await client.websocket("lovelace/config", url_path=PATH)
     assert saved["views"][0]["sections"][0]["cards"] == [CARD | {"title": "Our plan"}]
 
     await show_card(client, CARD | {"hours": 12, "hide": ["prices", "power"]})
-    await page.goto("/")
-    await expect(card.locator(".name").first).to_have_text("Dishwasher")
+    await page.close()
+    page = await visit(browser, client, "/", [])
+    await expect(page.locator("hearthwatt-card .name").first).to_have_text("Dishwasher")
+    return page
 
 
 async def as_a_german_guest_on_a_phone(browser, client):
