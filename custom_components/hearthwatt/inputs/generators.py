@@ -45,7 +45,10 @@ class Plant(ABC):
         self.curtailable = CONF_LIMIT_ENTITY in subentry.data
         self.feeds = [SolarForecastFeed(home, entry_id) for entry_id in subentry.data.get(CONF_FORECAST_ENTRIES, ())]
         self.curtailed = Steps.of(stored.get("curtailed", ()))
-        self._model = {key: value for key, value in subentry.data.items() if not key.endswith("_entity")}
+        # What it has learned holds for as long as these do.
+        self._model = {
+            key: value for key, value in subentry.data.items() if key != "control" and not key.endswith("_entity")
+        }
         self._expected = Steps.of(stored["expected"] if stored.get("model") == self._model else ())
 
     def stored(self) -> dict[str, Any]:

@@ -1,0 +1,61 @@
+"""What each release stored still opens, whole. The files in `stored` come from the demo, and are never rewritten."""
+
+from copy import deepcopy
+import json
+from pathlib import Path
+import shutil
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.core import CoreState
+from homeassistant.helpers.json import json_bytes
+import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from custom_components.hearthwatt.building.ledger import Ledger
+
+STORED = Path(__file__).with_name("stored")
+
+
+def only(new, old):
+    """Leave out of new data the keys that the old did not have."""
+    if isinstance(new, dict) and isinstance(old, dict):
+        return {key: only(value, old[key]) for key, value in new.items() if key in old}
+    if isinstance(new, list) and isinstance(old, list) and len(new) == len(old):
+        return list(map(only, new, old))
+    return new
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda path: path.stem)
+async def test_it_opens_whole(house, hass, hass_storage, path):
+    stored = json.loads(path.read_text())
+    house.begin_at(stored["written_at"])
+    hass_storage.update(deepcopy(stored["stores"]))
+    hass.set_state(CoreState.not_running)  # So that nothing is planned, and nothing changes.
+    entries = [
+        MockConfigEntry(domain="hearthwatt", subentries_data=each.pop("subentries"), **each)
+        for each in stored["config_entries"]
+        if each["data"]["kind"] != "fhem"  # A bridge loads only with its server.
+    ]
+    for entry in entries:
+        entry.add_to_hass(hass)
+    await hass.config_entries.async_setup(entries[0].entry_id)
+    await hass.async_block_till_done()
+    assert ({entry.state for entry in entries}, house.issues) == ({ConfigEntryState.LOADED}, [])
+
+    hass_storage.clear()
+    for entry in entries:
+        await entry.runtime_data.controller.async_hand_back(keep=entry.subentries)
+        await hass.config_entries.async_unload(entry.entry_id)
+    for key, old in stored["stores"].items():
+        if any(entry.entry_id in key for entry in entries):
+            assert only(json.loads(json_bytes(hass_storage[key]["data"])), old["data"]) == old["data"], key
+
+
+async def test_the_first_ledger_adds_up(hass, tmp_path):
+    hass.config.config_dir, entry = str(tmp_path), MockConfigEntry()
+    folder = tmp_path / ".storage" / f"hearthwatt.{entry.entry_id}.ledger"
+    folder.mkdir(parents=True)
+    shutil.copy(STORED / "0.1.0-ledger.jsonl", folder / "2026-12.jsonl")
+    statement = await Ledger(hass, entry).async_statement()
+    sold = {account.name: account.sold_kwh for account in statement.accounts.values()}
+    assert (sold, statement.damaged) == ({"Building": 0.00858, "Flat 1": 0, "Flat 2": 0, "Flat 3": 0}, [])
