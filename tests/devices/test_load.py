@@ -52,14 +52,14 @@ async def test_an_ignored_command_earns_no_credit(house):
     house.model.deaf = {RELAY}
     await house.start(pump=PUMP)
     await house.run_to("09:05", step=1)
-    assert house.told(RELAY) == [("09:00", True), ("09:01", True), ("09:02", True)]
+    assert house.told(RELAY) == [("09:00", True), ("09:01", True), ("09:02", True), ("09:04", False)]
     assert house.issues == ["device_unresponsive"]
     assert house.state("sensor.pump_reason") == f"Not planned: {RELAY} does not obey"
     assert (await house.plan())["assets"] == {}
 
     await house.change(deaf=set())
     await house.run_to("11:30", step=1)
-    assert house.told(RELAY)[3:] == [("09:18", True), ("11:19", False)]
+    assert house.told(RELAY)[4:] == [("09:18", True), ("11:19", False)]
     assert house.issues == []
 
 

@@ -173,9 +173,9 @@ async def test_a_learnt_profile_longer_than_the_window_does_not_end_daily_runs(h
     window = {"daily": True, "earliest": "13:00:00", "ready_by": "14:45:00", "duration_minutes": 105}
     await house.start(dishwasher=DISHWASHER | window)
     await house.run_to("16:00", 15)
-    assert len((await house.plan())["devices"][0]["periods"]) == 1
-    await house.restart(20 * 60)
-    assert len((await house.plan())["devices"][0]["periods"]) == 2
+    periods = [(each["start"][8:16], each["end"][11:16]) for each in (await house.plan())["devices"][0]["periods"]]
+    assert periods == [("12T12:00", "14:00"), ("13T12:00", "14:00")]
+    assert {event["what"] for event in house.fired("shortfall")} == {"late"}
 
 
 async def test_start_actions_with_a_delay_run_to_their_end(house):

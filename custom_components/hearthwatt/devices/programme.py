@@ -19,6 +19,7 @@ from .commands import Command
 PROFILES_KEPT = 5
 CALL_AGAIN_AFTER = timedelta(minutes=5)
 CALLS = 3
+UNSEEN = timedelta(hours=4)  # With its meter dead, a programme is given at least this long.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -179,7 +180,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
     def _allow_for_a_pause(self, now: datetime) -> None:
         """Leave a plug on that is found on, or whose meter fails, until it cannot be in mid-programme."""
         if self.meter.kw is None and (self.meter.previous_kw is not None or not self._was_powered):
-            self.memory.powered_until = now + 2 * self._expected
+            self.memory.powered_until = now + max(2 * self._expected, UNSEEN)
         elif self.meter.kw is not None and (self.meter.previous_kw is None or not self._was_powered):
             self.memory.powered_until = now + self.settings.quiet_minutes * MINUTE
 
@@ -263,7 +264,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
             if elapsed >= expected:
                 self._end(cycle, now, keep_power=True)
         elif meter.kw is None:
-            if elapsed >= 2 * expected:
+            if elapsed >= max(2 * expected, UNSEEN):
                 self._end(cycle, now, keep_power=True)
         elif not self.draws(meter.kw):
             quiet = now - (self.quiet_since or now)
