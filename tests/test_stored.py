@@ -21,7 +21,7 @@ def only(new, old):
     if isinstance(new, dict) and isinstance(old, dict):
         return {key: only(value, old[key]) for key, value in new.items() if key in old}
     if isinstance(new, list) and isinstance(old, list) and len(new) == len(old):
-        return list(map(only, new, old))
+        return list(map(only, new, old, strict=True))
     return new
 
 
