@@ -147,6 +147,21 @@ async def test_a_renamed_entity_is_followed(busy):
     assert (busy.issues, busy.state("binary_sensor.pump_powered")) == ([], "on")
 
 
+async def test_a_rename_reaches_into_the_users_actions(house):
+    actions = [{"action": "switch.turn_on", "target": {"entity_id": [RELAY]}}]
+    await house.start(dishwasher=without(DISHWASHER, "switch_entity") | {"start_actions": actions})
+    er.async_get(house.hass).async_update_entity(RELAY, new_entity_id="switch.garden")
+    await house.settle()
+    assert house.entry.subentries["dishwasher"].data["start_actions"][0]["target"] == {"entity_id": ["switch.garden"]}
+
+
+async def test_a_device_that_cannot_be_read_leaves_the_others_their_plan(busy):
+    busy.errors_expected = True
+    with patch.object(busy.home.devices["pump"], "assets", side_effect=ValueError):
+        await busy.call("button.press", "button.home_replan")
+    assert list((await busy.plan())["assets"]) == ["Battery"]
+
+
 async def test_a_removed_entity_raises_an_issue_and_the_rest_is_planned(busy):
     er.async_get(busy.hass).async_remove(RELAY)
     await busy.settle()

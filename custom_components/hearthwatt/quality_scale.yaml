@@ -43,7 +43,9 @@ rules:
   log-when-unavailable: done
   parallel-updates: done
   reauthentication-flow: done
-  test-coverage: done
+  test-coverage:
+    status: done
+    comment: 98 % of all lines, by pytest with --cov.
 
   # Gold
   devices: done

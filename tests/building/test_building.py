@@ -3,6 +3,7 @@ from pathlib import Path
 
 from homeassistant.exceptions import ServiceValidationError
 import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.hearthwatt.const import DOMAIN
 from custom_components.hearthwatt.diagnostics import async_get_config_entry_diagnostics
@@ -208,3 +209,18 @@ async def test_the_action_names_what_is_wrong(block):
     case = {"slot_minutes": 60, "slots": 1, "grid": {"buy": 1}, "homes": [{"name": "a", "base_load_kw": 2}]}
     plan = await block.hass.services.async_call(DOMAIN, "optimize", {"case": case}, blocking=True, return_response=True)
     assert plan["homes"]["a"]["cost"] == 2
+
+
+async def test_a_building_bills_in_its_flats_currency(block):
+    await block.add_flats()
+    for entry in map(block.hass.config_entries.async_get_entry, block.flats):
+        block.hass.config_entries.async_update_entry(entry, data={**entry.data, "currency": "SEK"})
+    step = await block.flow({"next_step_id": "building"}, {"homes": block.flats}, CONNECTION, TARIFF)
+    assert step["errors"] == {"base": "other_currency"}
+
+
+async def test_a_building_asks_for_a_new_token(block):
+    source = {"type": "entsoe", "zone": "DE-LU", "token": "old"}
+    entry = MockConfigEntry(domain=DOMAIN, data={"kind": "building", "homes": [], "buy": {"source": source}})
+    entry.add_to_hass(block.hass)
+    assert list((await entry.start_reauth_flow(block.hass))["data_schema"].schema) == ["token"]

@@ -113,6 +113,9 @@ async def test_gas_units(hass, value, unit, price):
         ([UNIT | {"more": {"setpoint_entity": "number.chp_setpoint"}}], "setpoint_incomplete"),
         ([UNIT, {"boiler_entity": CHP}], "same_switch"),
         ([UNIT, {"store_litres": 500}], "store_incomplete"),
+        ([UNIT | {"more": {"chp_min_kw": 1, "setpoint_entity": "number.wallbox_current"}}], "setpoint_not_power"),
+        ([UNIT, {"store_litres": 500, "store_entity": "sensor.grid_power"}], "not_temperature"),
+        ([UNIT, {"store_min_c": 60, "store_max_c": 61}], "narrow_range"),
         ([UNIT, {"boiler_kw": 0}], "store_needed"),
         ([UNIT, {}, {}], "one_gas_price"),
         ([UNIT, {}, {"gas_price_entity": "sensor.grid_power"}], "not_gas_price"),
@@ -120,6 +123,7 @@ async def test_gas_units(hass, value, unit, price):
     ],
 )
 async def test_the_form_refuses(block, answers, error):
+    block.hass.states.async_set("number.wallbox_current", 6, {"unit_of_measurement": "A"})
     step = await block.subflow(await add_home(block), "heat_plant", *answers)
     assert list(step["errors"].values()) == [error]
 
@@ -127,3 +131,8 @@ async def test_the_form_refuses(block, answers, error):
 async def test_there_is_one_plant(block):
     await start(block)
     assert (await block.subflow(block.entry.entry_id, "heat_plant"))["reason"] == "one_plant"
+
+
+async def test_a_plant_needs_weather(block):
+    entry_id = await block.add_entry({"next_step_id": "home"}, {"price_entity": "sensor.electricity_price"}, {})
+    assert (await block.subflow(entry_id, "heat_plant"))["reason"] == "needs_weather"

@@ -120,11 +120,13 @@ async def test_it_learns_the_draw_from_the_temperature(block):
         ({"temperature_entity": "sensor.grid_power"}, None, "not_temperature"),
         (BY_CONTACTS | {"heater_entity": RELAY}, None, "heater_or_contacts"),
         ({"heater_entity": HEATER, "sg_ready": {"force_entity": RELAY}}, None, "needs_boost"),
+        ({"heater_entity": "climate.plain"}, None, "no_setpoint"),
         ({"heater_entity": HEATER}, {"max_c": 42}, "narrow_range"),
         ({"heater_entity": HEATER}, {"hot_c": 70}, "outside_range"),
     ],
 )
 async def test_the_form_refuses(block, first, needs, error):
+    block.hass.states.async_set("climate.plain", "heat", {"supported_features": 0})
     answers = filter(None, ({"name": "Tank"} | first, needs))
     step = await block.subflow(await block.add_entry(*flat(1)), "hot_water", *answers)
     assert list(step["errors"].values()) == [error]

@@ -158,3 +158,22 @@ async def test_jagged_prices_change_the_mode_at_most_24_times_a_day(house):
     await house.start(battery=BATTERY | {"capacity_kwh": 1})
     await house.run(24 * 60 - 1, step=15)
     assert 12 < len(house.told(MODE)) <= 24
+
+
+async def test_a_remote_control_switch_is_on_only_around_a_forced_mode(house):
+    remote = "switch.pool_pump_relay"
+    await house.start(battery=PLAIN | {"method": "number", "setpoint_entity": POWER, "enable_entity": remote})
+    await override(house, "self_use")
+    house.model.commands.clear()
+    for mode in ("charge", "hold", "self_use"):
+        await override(house, mode)
+    sent = [(entity_id, value) for _, entity_id, value in house.model.commands]
+    assert sent == [(remote, True), (POWER, 5000), (POWER, 0), (remote, False)]
+
+
+async def test_a_signed_number_set_by_hand_shows_as_its_mode(house):
+    await house.start(battery=PLAIN | {"method": "number", "setpoint_entity": POWER, "setpoint_inverted": True})
+    await house.call("number.set_value", POWER, value=2000)
+    assert (house.state("sensor.battery_mode"), house.model.battery_setpoint_w) == ("discharge", 2000)
+    await house.unload()
+    assert house.model.battery_setpoint_w == 0

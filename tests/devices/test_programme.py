@@ -284,3 +284,20 @@ async def test_one_run_by_a_deadline_that_the_clock_change_skips_or_repeats(hous
     await house.start(dishwasher=DISHWASHER | {"daily": True, "earliest": "20:00:00", "ready_by": "02:30:00"})
     await house.run_to("12:00", step=15)
     assert [clock for clock, on in house.told(PLUG) if on] == ["00:00"]
+
+
+async def test_a_daily_run_that_an_outage_swallowed_is_reported_and_not_made_up(house):
+    house.price = cheap("19:00-21:00")
+    await house.start(dishwasher=DAILY)
+    await house.restart(11 * 60)
+    assert [event["what"] for event in house.fired("shortfall")] == ["missed"]
+    assert house.told(PLUG) == []
+
+
+async def test_a_start_that_the_meter_never_confirms_is_reported(house):
+    starts = async_mock_service(house.hass, "test", "start")
+    await house.start(dishwasher=BY_ACTIONS | {"power_entity": "sensor.dishwasher_plug_power"})
+    await house.call("button.press", "button.dishwasher_run_now")
+    await house.run(20)
+    assert (len(starts), house.fired("run_started")) == (3, [])
+    assert [event["what"] for event in house.fired("shortfall")][-1] == "did_not_start"

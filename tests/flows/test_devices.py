@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 from homeassistant.data_entry_flow import FlowResultType, section
 import pytest
 
@@ -109,10 +111,12 @@ async def test_lists_of_rules_reach_the_plan(house):
         ("battery", [SELECT[0], {"mode_entity": "select.gone"}], "no_options"),
         ("battery", [*SELECT, OPTIONS | {"hold_option": "Forced charge"}], "same_option"),
         ("battery", [*SELECT, OPTIONS | {"discharge_option": "Forced charge"}], "same_option"),
+        ("battery", [*SELECT, OPTIONS | {"hold_option": "Self-consumption"}], "same_option"),
         ("battery", [CELLS | {"method": "actions"}, {"hold_actions": [{"action": "a.b"}]}], "actions_missing"),
         ("car", [VAN | {"max_amps": 6, "more": {"min_amps": 8}}], "most_below_least"),
         ("car", [VAN | {"current_entity": "number.wallbox_current"}], "needs_switch"),
         ("car", [VAN | PLUG | {"current_entity": "number.pv_limit"}], "not_current"),
+        ("car", [VAN | {"level_entity": "sensor.pv_power"}], "not_percent"),
         ("car", [VAN, {"at_once_kwh": 30}], "minimum_above_target"),
         ("car", [VAN | {"plugged_entity": "sensor.status"}, {}], "states_missing"),
     ],
@@ -127,3 +131,20 @@ async def test_appliances_cannot_wait_for_each_other(house):
     await house.start(pump=PUMP | {"after": "dishwasher"}, dishwasher=DISHWASHER, car=CAR)
     step = await answer(house, "appliance", {}, {"more": {"after": "pump"}}, change="dishwasher")
     assert step["errors"] == {"base": "circular_order"}
+
+
+async def test_a_battery_starts_from_the_energy_dashboard(house):
+    known = {"type": "battery", "stat_soc": "sensor.inverter_battery_level"}
+    new = {"type": "battery", "name": "Shed", "stat_soc": "sensor.shed", "capacity": 7, "stat_rate": "sensor.shed_w"}
+    await house.start(battery=BATTERY)
+    with patch("custom_components.hearthwatt.inputs.dashboard.Dashboard.of_type", return_value=[known, new]):
+        form = await answer(house, "battery")
+    step = await house.hass.config_entries.subentries.async_configure(form["flow_id"], as_shown(form["data_schema"]))
+    expected = {
+        "level_entity": "sensor.shed",
+        "capacity_kwh": 7,
+        "power_entity": "sensor.shed_w",
+        "power_inverted": True,
+    }
+    assert (step["title"], {key: step["data"][key] for key in expected}) == ("Shed", expected)
+    await house.settle()

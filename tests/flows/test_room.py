@@ -93,3 +93,9 @@ async def test_it_offers_what_the_thermostat_can_do(house, offered, modes):
     await house.start()
     form = await fill(house, DEN | {"climate_entity": "climate.other"})
     assert form["data_schema"].schema["mode"].config["options"] == modes
+
+
+async def test_an_unavailable_thermostat_may_have_any_mode(house):
+    await house.change(unavailable={DEN["climate_entity"]})
+    await house.start()
+    assert (await fill(house, DEN))["data_schema"].schema["mode"].config["options"] == ["heat", "cool", "heat_cool"]

@@ -62,3 +62,11 @@ async def test_a_turbine_needs_weather(hass, open_form):
     assert form["errors"] == {"base": "weather_needed"}
     hass.config_entries.async_update_entry(home, data={**home.data, "weather_entity": "weather.home"})
     assert (await form.submit())["data"]["rated_speed"] == 12
+
+
+@pytest.mark.parametrize("key", ["production_entity", "limit_entity"])
+async def test_two_arrays_cannot_share_an_entity(hass, open_form, key):
+    home, shared = stored_home(hass, open_meteo=True), {key: "sensor.pv" if key == "production_entity" else "number.pv"}
+    await (await open_form(home, "solar")).submit(name="East", peak_kw=3, **shared)
+    form = await (await open_form(home, "solar")).submit(name="West", peak_kw=3, **shared)
+    assert form["errors"] == {key: "counted_twice"}
