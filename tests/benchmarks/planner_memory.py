@@ -19,7 +19,7 @@ def main():
     before = _megabytes()
     engine = importlib.import_module("hearthwatt")
     header("Plans, each of another day", "MB added", "Target 100")
-    for number in range(1, 1001):
+    for number in range(1, 2001):
         engine.plan_case(engine.parse_case(family(number, sun=number % 10 / 10)))
-        if number in (1, 100, 500, 1000):
+        if number in (1, 100, 500, 1000, 2000):
             row(number, f"{(added := _megabytes() - before):.0f}", verdict(added < 100))

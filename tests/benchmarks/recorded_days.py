@@ -1,17 +1,14 @@
 """The recorded family case, moved to other days of a recorded year."""
 
 import csv
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 import json
 
 import numpy as np
 
 from tests.shared import SHARED
 
-DAYS = (
-    *("2024-04-13", "2024-05-11", "2024-06-15", "2024-07-06", "2024-08-20", "2024-09-14"),
-    *("2024-10-12", "2024-11-20", "2024-12-11", "2025-01-14", "2025-02-18", "2025-03-21"),
-)
+DAYS = [date(2024, 4, 6) + timedelta(weeks=week) for week in range(50)]
 
 
 def _rows(name):
@@ -20,7 +17,7 @@ def _rows(name):
 
 
 def family_days():
-    """Yield the recorded case, then one day a month, then two days whose import price is negative too."""
+    """Yield the recorded case, then one day a week, then two days whose import price is negative too."""
     recorded = json.loads((SHARED / "cases/family-no-heating.json").read_text(encoding="utf-8"))
     yield "family-no-heating", recorded
     prices, home = _rows("de-day-ahead.csv"), _rows("home-year.csv")
