@@ -110,6 +110,8 @@ async def test_the_months_peak_is_kept_and_a_new_month_starts_afresh(hass, freez
     assert peaks(await home.read()) == [((0, 192), 2.5)]
     freezer.move_to("2026-06-11T02:00+02:00")
     await record(hass, "sensor.grid", "kW", [2] * 15 + [3, 12, 3] + [2] * 6, minutes=5)
+    await home.settle()
+    freezer.move_to("2026-06-11T02:15+02:00")  # The reading at 02:00 may have come before the rows were written.
     assert peaks(await home.read()) == [((0, 192), peak)]
     freezer.move_to("2026-06-30T22:00+02:00")
     await home.restart()
