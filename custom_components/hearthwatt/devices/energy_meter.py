@@ -6,7 +6,8 @@ from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
 from homeassistant.core import HomeAssistant
 from homeassistant.util.unit_conversion import EnergyConverter
 
-from .readings import as_number, power_kw, state_of
+from ..inputs.values import power_kw
+from .readings import as_number, state_of
 
 LARGEST_KW = 10_000
 

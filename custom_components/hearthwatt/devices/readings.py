@@ -3,16 +3,10 @@
 from datetime import datetime
 import math
 
-from homeassistant.const import (
-    ATTR_UNIT_OF_MEASUREMENT,
-    STATE_OFF,
-    STATE_ON,
-    STATE_UNAVAILABLE,
-    STATE_UNKNOWN,
-    UnitOfPower,
-)
+from homeassistant.const import STATE_OFF, STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import HomeAssistant, State
-from homeassistant.util.unit_conversion import PowerConverter
+
+from ..inputs.values import power_kw
 
 
 def live(state: State | None) -> State | None:
@@ -51,14 +45,6 @@ def number(hass: HomeAssistant, entity_id: str | None) -> float | None:
     return None if state is None else as_number(state.state)
 
 
-def power_kw(hass: HomeAssistant, entity_id: str | None) -> float | None:
-    """Return a power sensor's value."""
-    if (state := state_of(hass, entity_id)) is None or (value := as_number(state.state)) is None:
-        return None
-    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-    return PowerConverter.convert(value, unit, UnitOfPower.KILO_WATT) if unit in PowerConverter.VALID_UNITS else None
-
-
 class Meter:
     """Follows a power sensor: `kw` at the last reading, and what went by between the last two readings."""
 
@@ -72,7 +58,7 @@ class Meter:
     @property
     def now_kw(self) -> float | None:
         """The sensor's value, without taking it as a reading."""
-        kw = power_kw(self._hass, self.entity_id)
+        kw = power_kw(self._hass, self.entity_id) if self.entity_id else None
         return None if kw is None else self.sign * kw
 
     @property

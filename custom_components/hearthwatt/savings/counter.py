@@ -4,7 +4,8 @@ from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
 from homeassistant.core import HomeAssistant
 from homeassistant.util.unit_conversion import EnergyConverter
 
-from ..devices.readings import as_number, power_kw, state_of
+from ..devices.readings import as_number, state_of
+from ..inputs.values import power_kw
 from .record import Reading
 
 GAP_SECONDS = 20 * 60
