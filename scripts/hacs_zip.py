@@ -1,4 +1,4 @@
-"""Pack the integration as HACS wants it, with the manifest at the top. Usage: hacs_zip.py FILE."""
+"""Pack the integration for an install by hand, with the manifest at the top. Usage: hacs_zip.py FILE."""
 
 from pathlib import Path
 import sys

@@ -181,7 +181,7 @@ class Rig:
         async_dispatcher_send(self.hass, CHANGED)
         await self.hass.async_block_till_done(wait_background_tasks=True)
         for _ in range(5):
-            if not (self.entry and self.entry.state is ConfigEntryState.LOADED and self.home._timer):
+            if not (self.entry and self.entry.state is ConfigEntryState.LOADED and self.home.replan_waits):
                 return
             await self._move_to(dt_util.utcnow() + timedelta(seconds=1.01))
 

@@ -11,12 +11,12 @@ from homeassistant.helpers.json import json_bytes
 import pytest
 from pytest_homeassistant_custom_component.common import async_mock_service
 
-from custom_components.hearthwatt.devices.memory import MemoryStore
 from custom_components.hearthwatt.diagnostics import async_get_config_entry_diagnostics
 from custom_components.hearthwatt.engine import parse_case, plan_case
+from custom_components.hearthwatt.home.store import MemoryStore
 from tests.house import BATTERY, CAR, DISHWASHER, PUMP, cheap, without
 
-SOLVER = "custom_components.hearthwatt.coordinator.plan_case"
+SOLVER = "custom_components.hearthwatt.home.coordinator.plan_case"
 RELAY = "switch.pool_pump_relay"
 
 

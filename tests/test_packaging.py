@@ -80,12 +80,11 @@ def test_every_component_in_use_is_a_dependency():
     assert used - FREE_COMPONENTS - own_platforms <= set(declared)
 
 
-def test_hacs_is_told_of_the_zip_and_a_tested_home_assistant():
+def test_a_plain_push_installs_on_a_tested_home_assistant():
     hacs = json.loads((ROOT / "hacs.json").read_text())
-    assert hacs.keys() <= {"name", "filename", "hacs", "hide_default_branch", "homeassistant", "zip_release"}
+    assert hacs.keys() == {"name", "homeassistant"}  # `zip_release` and `hide_default_branch` would need a release.
     assert hacs["name"] == MANIFEST["name"]
     assert Version(hacs["homeassistant"]).release[:2] == Version(tested_version).release[:2]
-    assert f"dist/{hacs['filename']}" in (ROOT / "scripts/release").read_text()
 
 
 @pytest.mark.parametrize(("name", "size"), [("icon.png", 256), ("icon@2x.png", 512)])

@@ -1,19 +1,18 @@
 """Hearthwatt plans and drives a home so that its energy costs less."""
 
-from types import ModuleType
-
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from . import blueprints, building, card, fhem, home, websocket
+from . import blueprints, building, fhem
 from .const import CONF_KIND, DOMAIN, EntryKind
+from .frontend import card, websocket
+from .home import Home, setup
+from .savings import Savings, async_remove_savings
 from .services import async_setup_services
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
-
-_KINDS: dict[str, ModuleType] = {EntryKind.HOME: home, EntryKind.BUILDING: building, EntryKind.FHEM: fhem}
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
@@ -29,14 +28,23 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Set up an entry of any kind."""
-    return bool(await _KINDS[entry.data[CONF_KIND]].async_setup_entry(hass, entry))
+    if fhem.is_bridge(entry):
+        return await fhem.async_setup_entry(hass, entry)
+    kind = building.Building if entry.data[CONF_KIND] == EntryKind.BUILDING else Home
+    return await setup.async_setup_entry(hass, entry, kind, Savings.async_setup)
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Unload an entry of any kind."""
-    return bool(await _KINDS[entry.data[CONF_KIND]].async_unload_entry(hass, entry))
+    return await (fhem.async_unload_entry if fhem.is_bridge(entry) else setup.async_unload_entry)(hass, entry)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete what an entry has stored."""
-    await _KINDS[entry.data[CONF_KIND]].async_remove_entry(hass, entry)
+    if fhem.is_bridge(entry):
+        await fhem.async_remove_entry(hass, entry)
+    else:
+        await setup.async_remove_entry(hass, entry)
+        await async_remove_savings(hass, entry)
+    if entry.data[CONF_KIND] == EntryKind.BUILDING:
+        await building.Ledger(hass, entry).async_remove()

@@ -4,24 +4,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.components.binary_sensor import BinarySensorEntity
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from . import fhem
-from .coordinator import HomeConfigEntry
-from .descriptions import BinarySensorDescription
+from .devices.base.descriptions import BinarySensorDescription
 from .entity import HomeEntity, add_entities
+from .home import HomeConfigEntry
 
 PARALLEL_UPDATES = 0
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: HomeConfigEntry, add: AddConfigEntryEntitiesCallback) -> None:
     """Add the entry's entities."""
-    if fhem.is_bridge(entry):
-        add(fhem.entities(entry, Platform.BINARY_SENSOR))
-    else:
-        add_entities(entry, add, BinarySensorDescription, HomeBinarySensor)
+    add_entities(entry, add, BinarySensorDescription, HomeBinarySensor)
 
 
 class HomeBinarySensor(HomeEntity, BinarySensorEntity):

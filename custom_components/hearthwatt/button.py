@@ -4,9 +4,9 @@ from homeassistant.components.button import ButtonEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import HomeConfigEntry
-from .descriptions import ButtonDescription
+from .devices.base.descriptions import ButtonDescription
 from .entity import HomeEntity, add_entities
+from .home import HomeConfigEntry
 
 PARALLEL_UPDATES = 0
 

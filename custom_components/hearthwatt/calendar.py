@@ -7,16 +7,11 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
-from .coordinator import HomeConfigEntry
-from .devices.battery import BatteryDevice
-from .devices.generator import GeneratorDevice
-from .devices.room import RoomDevice
+from .devices.base import Schedule
 from .entity import HomeEntity
-from .schedule import Schedule
+from .home import HomeConfigEntry
 
 PARALLEL_UPDATES = 0
-# These are regulated all day, and would bury the runs.
-WITHOUT_RUNS = (BatteryDevice, GeneratorDevice, RoomDevice)
 
 type Runs = list[tuple[datetime, datetime]]
 
@@ -44,7 +39,7 @@ class PlannedRuns(HomeEntity, CalendarEntity):
         home, now, before = self.coordinator, dt_util.utcnow(), self._runs or {}
         self._runs = {}
         for key, device in home.devices.items():
-            if home.schedule and not isinstance(device, WITHOUT_RUNS):
+            if home.schedule and device.has_runs:
                 self._runs[key] = [
                     (next((old for old, until in before.get(key, []) if old < start <= min(until, now)), start), end)
                     for start, end in device.spans

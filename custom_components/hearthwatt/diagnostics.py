@@ -6,8 +6,8 @@ from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.core import HomeAssistant
 
 from . import fhem
-from .coordinator import HomeConfigEntry
 from .engine import dump_case
+from .home import HomeConfigEntry
 from .inputs import TO_REDACT
 
 

@@ -2,15 +2,17 @@
 
 from typing import Any
 
+from homeassistant.const import Platform
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import EntityDescription
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback, async_get_current_platform
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
+from . import fhem
 from .const import DOMAIN
-from .coordinator import HomeConfigEntry, HomeCoordinator
 from .devices.base import AnyDevice
-from .overview import home_entities
+from .home import HomeConfigEntry, HomeCoordinator
+from .home.entities import device_entities, home_entities
 from .savings.entities import savings_entities
 
 
@@ -55,9 +57,12 @@ def add_entities(
     described_by: type[EntityDescription],
     entity_type: type[HomeEntity],
 ) -> None:
-    """Add one platform's entities for a home and each of its devices."""
+    """Add one platform's entities for a home and each of its devices, or for a bridge."""
+    if fhem.is_bridge(entry):
+        add(fhem.entities(entry, Platform(async_get_current_platform().domain)))
+        return
     home = entry.runtime_data
-    owners = {entry.entry_id: home_entities(home)} | {key: each.descriptions() for key, each in home.devices.items()}
+    owners = {entry.entry_id: home_entities(home)} | {key: device_entities(each) for key, each in home.devices.items()}
     for owner, descriptions in (*owners.items(), *savings_entities(home), *home.more_entities()):
         entities = [entity_type(home, owner, each) for each in descriptions if isinstance(each, described_by)]
         add(entities, config_subentry_id=owner if owner in home.devices else None)

@@ -4,9 +4,9 @@ from homeassistant.components.number import NumberEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import HomeConfigEntry
-from .descriptions import NumberDescription
+from .devices.base.descriptions import NumberDescription
 from .entity import HomeEntity, add_entities
+from .home import HomeConfigEntry
 
 PARALLEL_UPDATES = 0
 

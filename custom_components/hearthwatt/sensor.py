@@ -5,24 +5,19 @@ from datetime import datetime
 from typing import Any
 
 from homeassistant.components.sensor import SensorEntity
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from . import fhem
-from .coordinator import HomeConfigEntry
-from .descriptions import SensorDescription
+from .devices.base.descriptions import SensorDescription
 from .entity import HomeEntity, add_entities
+from .home import HomeConfigEntry
 
 PARALLEL_UPDATES = 0
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: HomeConfigEntry, add: AddConfigEntryEntitiesCallback) -> None:
     """Add the entry's entities."""
-    if fhem.is_bridge(entry):
-        add(fhem.entities(entry, Platform.SENSOR))
-    else:
-        add_entities(entry, add, SensorDescription, HomeSensor)
+    add_entities(entry, add, SensorDescription, HomeSensor)
 
 
 class HomeSensor(HomeEntity, SensorEntity):

@@ -9,7 +9,7 @@ from typing import Any
 from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
-from homeassistant.exceptions import HomeAssistantError, ServiceValidationError, Unauthorized
+from homeassistant.exceptions import HomeAssistantError, Unauthorized
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
 from homeassistant.util import dt as dt_util
@@ -17,19 +17,18 @@ import probatio
 
 from . import inputs
 from .const import DOMAIN
-from .coordinator import HomeCoordinator
 from .devices.appliance import Appliance
-from .devices.base import AnyDevice
+from .devices.base import AnyDevice, Schedule
 from .devices.car import CarDevice
 from .engine import DEFAULT_GAP, METHODS, CaseError, plan_case
 from .engine.casefile import parse_homes
 from .engine.rolling.windows import DayRule, periods
 from .engine.simulate.what_if import Offers
 from .engine.trading import Neighbourhood, plan_neighbourhood
-from .home import loaded_homes
-from .overview import overview
+from .frontend.overview import overview
+from .home import HomeCoordinator, loaded_homes
+from .issues import refusal
 from .savings import actions
-from .schedule import Schedule
 
 LONGEST_HOLD = timedelta(days=7)
 
@@ -69,15 +68,11 @@ def async_setup_services(hass: HomeAssistant) -> None:
     inputs.async_setup_services(hass)
 
 
-def _refusal(key: str, **placeholders: str) -> ServiceValidationError:
-    return ServiceValidationError(translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders)
-
-
 def _home(call: ServiceCall) -> HomeCoordinator:
     wanted = call.data.get(ATTR_CONFIG_ENTRY_ID)
     homes = [home for home in loaded_homes(call.hass) if wanted in (None, home.config_entry.entry_id)]
     if len(homes) != 1:
-        raise _refusal("which_home" if homes else "no_home")
+        raise refusal("which_home" if homes else "no_home")
     return homes[0]
 
 
@@ -109,23 +104,21 @@ async def _compare_tariffs(turn: asyncio.Lock, call: ServiceCall) -> ServiceResp
         Offers(**{key: value for key, value in call.data.items() if key != ATTR_CONFIG_ENTRY_ID}),
     )
     if offers.peak_start == offers.peak_end:
-        raise _refusal("no_peak_period")
+        raise refusal("no_peak_period")
     return await _in_turn(call.hass, turn, actions.compare_tariffs(home, _schedule(home), offers))
 
 
 async def _compare_window(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
     device, *others = await _targets(call)
     if others or not isinstance(device, Appliance | CarDevice):
-        raise _refusal("one_window")
-    schedule, (earlier, later) = (
-        _schedule(device.home),
-        (call.data.get(key, timedelta()) for key in ("earlier", "later")),
-    )
+        raise refusal("one_window")
+    schedule = _schedule(home := device.home.config_entry.runtime_data)
+    earlier, later = (call.data.get(key, timedelta()) for key in ("earlier", "later"))
     if max(earlier, later) < schedule.grid.step:
-        raise _refusal("not_wider")
+        raise refusal("not_wider")
     if not (names := schedule.names(device.id)):
         raise device.refusal("nothing_planned")
-    return await _in_turn(call.hass, turn, actions.compare_window(device.home, schedule, names, earlier, later))
+    return await _in_turn(call.hass, turn, actions.compare_window(home, schedule, names, earlier, later))
 
 
 async def _in_turn(hass: HomeAssistant, turn: asyncio.Lock, job: actions.Job) -> ServiceResponse:
@@ -136,7 +129,7 @@ async def _in_turn(hass: HomeAssistant, turn: asyncio.Lock, job: actions.Job) ->
         async with turn:
             return await hass.async_add_executor_job(job, stop)
     except CaseError as error:
-        raise _refusal("bad_case", error=str(error)) from error
+        raise refusal("bad_case", error=str(error)) from error
     finally:
         stop.set()
         stop_listening()
@@ -156,13 +149,13 @@ async def _targets(call: ServiceCall) -> list[AnyDevice]:
     keys = {entry.config_subentry_id for entry in named}
     if devices := [device for home in loaded_homes(hass) for key, device in home.devices.items() if key in keys]:
         return devices
-    raise _refusal("no_device")
+    raise refusal("no_device")
 
 
 async def _appliances(call: ServiceCall) -> list[Appliance[Any, Any]]:
     if appliances := [device for device in await _targets(call) if isinstance(device, Appliance)]:
         return appliances
-    raise _refusal("no_appliance")
+    raise refusal("no_appliance")
 
 
 def _moment(value: Any, after: datetime) -> datetime | None:

@@ -3,24 +3,19 @@
 from typing import Any
 
 from homeassistant.components.switch import SwitchEntity
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from . import fhem
-from .coordinator import HomeConfigEntry
-from .descriptions import SwitchDescription
+from .devices.base.descriptions import SwitchDescription
 from .entity import HomeEntity, add_entities
+from .home import HomeConfigEntry
 
 PARALLEL_UPDATES = 0
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: HomeConfigEntry, add: AddConfigEntryEntitiesCallback) -> None:
     """Add the entry's entities."""
-    if fhem.is_bridge(entry):
-        add(fhem.entities(entry, Platform.SWITCH))
-    else:
-        add_entities(entry, add, SwitchDescription, HomeSwitch)
+    add_entities(entry, add, SwitchDescription, HomeSwitch)
 
 
 class HomeSwitch(HomeEntity, SwitchEntity):

@@ -6,9 +6,9 @@ from homeassistant.components.time import TimeEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import HomeConfigEntry
-from .descriptions import TimeDescription
+from .devices.base.descriptions import TimeDescription
 from .entity import HomeEntity, add_entities
+from .home import HomeConfigEntry
 
 PARALLEL_UPDATES = 0
 

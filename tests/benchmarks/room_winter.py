@@ -6,8 +6,8 @@ from datetime import UTC, datetime, time
 
 import numpy as np
 
-from custom_components.hearthwatt.engine.rolling.comfort import ComfortTime
 from custom_components.hearthwatt.engine.rolling.heating import RoomSetup
+from custom_components.hearthwatt.engine.rolling.windows import DailyPeriod
 from tests.engine.rooms import Build, Plain, Planned, Winter, live_through
 from tests.shared import SHARED
 
@@ -15,7 +15,7 @@ START, DAYS = datetime(2023, 12, 31, 22, tzinfo=UTC), 91  # January to March 202
 GRID_FEE = 0.06
 MASONRY, TIMBER = Build(air=0.8, walls=5), Build(air=0.4, walls=1.5)
 WRONG_GUESS = RoomSetup(power_kw=3, building="light", strength="weak")
-WORKDAY = [ComfortTime(start=time(6), end=time(8, 30)), ComfortTime(start=time(16), end=time(22, 30))]
+WORKDAY = [DailyPeriod(start=time(6), end=time(8, 30)), DailyPeriod(start=time(16), end=time(22, 30))]
 HOURLY = {"replan_slots": 4}
 ROOMS = {
     "Masonry, radiator": (MASONRY, WRONG_GUESS, [], {}),

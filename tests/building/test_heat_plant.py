@@ -1,7 +1,7 @@
 from homeassistant.core import Context
 import pytest
 
-from custom_components.hearthwatt.devices.gas import gas_price
+from custom_components.hearthwatt.inputs.gas import gas_price
 from demo.building import CONNECTION, PLANT
 from demo.furnish import TARIFF
 from tests.house import cheap

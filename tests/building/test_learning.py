@@ -5,11 +5,11 @@ import pytest
 
 from custom_components.hearthwatt.building.ledger import Item, Record, Statement
 from custom_components.hearthwatt.building.metering import grid_meters
-from custom_components.hearthwatt.devices.energy_meter import EnergyMeter
 from custom_components.hearthwatt.engine import Case, Grid, plan_case
 from custom_components.hearthwatt.engine.forecast.heat import Draws, HeatUse
 from custom_components.hearthwatt.engine.rolling.tank import Tank
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
+from custom_components.hearthwatt.hardware.energy_meter import EnergyMeter
 
 MONDAY = datetime(2027, 1, 4, tzinfo=UTC)
 HOURS = [MONDAY + timedelta(hours=hour) for hour in range(21 * 24)]

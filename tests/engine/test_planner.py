@@ -2,13 +2,14 @@ import gc
 from itertools import count
 from random import Random
 import threading
+import weakref
 
 import numpy as np
 import pytest
 
 from custom_components.hearthwatt.engine import Case, CaseError, Grid, Programme, parse_case, plan_case, planner
 from custom_components.hearthwatt.engine.solve import methods
-from custom_components.hearthwatt.engine.solve.highs import Relaxation
+from custom_components.hearthwatt.engine.solve.highs import Relaxation, load
 
 from .homes import family, flats
 
@@ -125,3 +126,9 @@ def test_the_solver_is_freed_without_waiting_for_the_garbage_collector():
         assert not [kept for kept in gc.get_objects() if type(kept) is Relaxation]
     finally:
         gc.enable()
+
+
+def test_a_highs_model_is_freed_without_the_garbage_collector():
+    empty = np.zeros(0)
+    model = weakref.ref(load([], empty, empty, empty, np.zeros(0, int)))
+    assert model() is None

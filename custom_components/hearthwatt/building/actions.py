@@ -6,14 +6,14 @@ from typing import Any
 
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 import probatio
 
 from ..const import DOMAIN
 from ..home import loaded_homes
-from .coordinator import BuildingCoordinator
+from ..issues import refusal
+from .coordinator import Building
 
 
 def _moment(value: Any) -> datetime:
@@ -44,13 +44,12 @@ async def _get_ledger(call: ServiceCall) -> ServiceResponse:
     buildings = [
         home
         for home in loaded_homes(call.hass)
-        if isinstance(home, BuildingCoordinator) and wanted in (None, home.config_entry.entry_id)
+        if isinstance(home, Building) and wanted in (None, home.config_entry.entry_id)
     ]
     if len(buildings) != 1:
-        key = "which_building" if buildings else "no_building"
-        raise ServiceValidationError(translation_domain=DOMAIN, translation_key=key)
+        raise refusal("which_building" if buildings else "no_building")
     if start and end and end <= start:
-        raise ServiceValidationError(translation_domain=DOMAIN, translation_key="ledger_period")
+        raise refusal("ledger_period")
     statement = await buildings[0].ledger.async_statement(start, end)
     balances = statement.balances()
     homes: list[Any] = [

@@ -5,22 +5,19 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 import threading
-from typing import TYPE_CHECKING
 
-from homeassistant.core import callback
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import CALLBACK_TYPE, callback
 import numpy as np
 
 from ..const import CONF_HOMES, LOGGER
-from ..coordinator import JOINT_PLANNERS, TIME_LIMIT_SECONDS, HomeCoordinator
+from ..devices.base import STALE_AFTER
 from ..engine import Case, CaseError, Grid, Plan, parse_case
 from ..engine.timegrid import TimeGrid
 from ..engine.trading import Connection, Neighbourhood, TradingPlan, plan_neighbourhood
-from ..home import loaded_homes
+from ..home import HomeCoordinator, loaded_homes
+from ..home.coordinator import PLANNERS, TIME_LIMIT_SECONDS
 from ..inputs.const import CONF_EXPORT_LIMIT, CONF_IMPORT_LIMIT
-from ..schedule import STALE_AFTER
-
-if TYPE_CHECKING:
-    from .coordinator import BuildingCoordinator
 
 GATHER_SECONDS = 15
 
@@ -52,22 +49,28 @@ class _Request:
 class JointPlanner:
     """The first home to ask makes the others replan too. One that brings no case is left out of that plan."""
 
-    def __init__(self, building: BuildingCoordinator) -> None:
-        self._building, self._hass = building, building.hass
+    def __init__(self, building: HomeCoordinator) -> None:
+        self.building, self._hass = building, building.hass
         self._ids: list[str] = [building.config_entry.entry_id, *building.settings[CONF_HOMES]]
         self._requests: dict[str, _Request] = {}
         self._news, self._stop = asyncio.Event(), threading.Event()
         self._task: asyncio.Task[None] | None = None
         self.last: Deal | None = None
 
-    def start(self) -> None:
+    @property
+    def flats(self) -> list[ConfigEntry]:
+        """The entries of the homes that have joined, loaded or not."""
+        return list(filter(None, map(self._hass.config_entries.async_get_entry, self._ids[1:])))
+
+    def start(self, on_deal: CALLBACK_TYPE) -> None:
         """Take the homes' planning over."""
-        self._hass.data.setdefault(JOINT_PLANNERS, {}).update(dict.fromkeys(self._ids, self))
+        self._on_deal = on_deal
+        self._hass.data.setdefault(PLANNERS, {}).update(dict.fromkeys(self._ids, self))
 
     def stop(self) -> None:
         """Let each home plan alone again."""
         self._stop.set()
-        planners = self._hass.data.get(JOINT_PLANNERS, {})
+        planners = self._hass.data.get(PLANNERS, {})
         for entry_id in self._ids:
             if planners.get(entry_id) is self:
                 del planners[entry_id]
@@ -78,18 +81,18 @@ class JointPlanner:
 
     def members(self) -> list[HomeCoordinator]:
         """List those that are running, the building first."""
-        homes = {home.config_entry.entry_id: home for home in (*loaded_homes(self._hass), self._building)}
+        homes = {home.config_entry.entry_id: home for home in (*loaded_homes(self._hass), self.building)}
         found = (homes[entry_id] for entry_id in self._ids if entry_id in homes)
-        return [home for home in found if home.controller.active and home.currency == self._building.currency]
+        return [home for home in found if home.active and home.currency == self.building.currency]
 
     async def async_plan(self, home: HomeCoordinator, grid: TimeGrid, case: Case) -> Plan | None:
         """Return a home's part of the next joint plan, or None if it has to plan alone."""
-        if home.currency != self._building.currency or not self._building.controller.active:
+        if home.currency != self.building.currency or not self.building.active:
             return None
         request = self._requests[home.config_entry.entry_id] = _Request(grid, case, self._hass.loop.create_future())
         self.notice()
         if self._task is None or self._task.done():
-            self._task = self._building.config_entry.async_create_background_task(
+            self._task = self.building.config_entry.async_create_background_task(
                 self._hass, self._async_rounds(), "hearthwatt joint plan", eager_start=False
             )
         return await request.answer
@@ -108,7 +111,7 @@ class JointPlanner:
             try:
                 await self._async_solve(requests)
             except Exception:  # Each home can still plan alone.
-                LOGGER.exception("%s has no joint plan", self._building.name)
+                LOGGER.exception("%s has no joint plan", self.building.name)
                 self.last = None
             finally:
                 for request in requests.values():
@@ -140,10 +143,10 @@ class JointPlanner:
         if self._stop.is_set():
             return
         self.last = Deal(grid, neighbourhood, plan)
-        self._building.metering.read()
+        self._on_deal()
         for entry_id in plan.homes:
             requests[entry_id].reply(self._part(plan, entry_id))
-        self._building.async_update_listeners()
+        self.building.async_update_listeners()
 
     def _solve(self, cases: dict[str, Case], grid: TimeGrid) -> tuple[Neighbourhood, TradingPlan]:
         """Plan the homes whose cases are sound. Any other finds out what is wrong when it tries alone."""
@@ -156,7 +159,7 @@ class JointPlanner:
 
     def _neighbourhood(self, cases: dict[str, Case], grid: TimeGrid) -> Neighbourhood:
         """Move the building's limits and peak charges to the connection. The limits hold even without its prices."""
-        settings, own = self._building.settings, self._ids[0]
+        settings, own = self.building.settings, self._ids[0]
         most_in, most_out = settings.get(CONF_IMPORT_LIMIT), settings.get(CONF_EXPORT_LIMIT)
         connection = Connection(import_limit_kw=most_in, export_limit_kw=most_out)
         if case := cases.get(own):

@@ -16,7 +16,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import STORAGE_DIR
 
 from ..const import DOMAIN, LOGGER
-from ..repairs import set_issue
+from ..issues import set_issue
 
 VERSION = 1
 

@@ -3,22 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from homeassistant.core import CALLBACK_TYPE, callback, valid_entity_id
 from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
 from homeassistant.util import dt as dt_util
 import numpy as np
 
-from ..devices.energy_meter import EnergyMeter
 from ..engine.timegrid import TimeGrid
 from ..engine.trading.accounts import pro_rata
+from ..hardware.energy_meter import EnergyMeter
 from ..inputs.const import CONF_EXPORT_METERS, CONF_GRID_POWER_ENTITY, CONF_GRID_POWER_INVERTED, CONF_IMPORT_METERS
-from .joint import Deal
-from .ledger import Item, Record
-
-if TYPE_CHECKING:
-    from .coordinator import BuildingCoordinator
+from .joint import Deal, JointPlanner
+from .ledger import Item, Ledger, Record
 
 LONGEST_GAP = timedelta(minutes=2)
 
@@ -49,8 +46,9 @@ class _Quarter:
 class Metering:
     """The building's own energy is what its meter sees beyond the flats."""
 
-    def __init__(self, building: BuildingCoordinator) -> None:
-        self._building, self._hass = building, building.hass
+    def __init__(self, joint: JointPlanner, ledger: Ledger) -> None:
+        self._joint, self._ledger, self._hass = joint, ledger, joint.building.hass
+        self._entry = joint.building.config_entry
         self._read_at = dt_util.utcnow()
         self._quarter = _Quarter(TimeGrid.ahead(self._read_at).start)
         self._sources: dict[str, list[tuple[str, int]]] = {}
@@ -71,13 +69,13 @@ class Metering:
             self._unwatch()
             self._untick = None
             self._settle()
-            await self._building.ledger.async_save()
+            await self._ledger.async_save()
 
     @callback
     def _on_minute(self, now: datetime) -> None:
         """Read, and follow any change to the homes' settings."""
         self.read()
-        entries = [self._building.config_entry, *self._building.flats]
+        entries = [self._entry, *self._joint.flats]
         if (sources := {entry.entry_id: grid_meters(entry.data) for entry in entries}) != self._sources:
             self._sources = sources
             self._meters = {name: EnergyMeter(self._hass, name) for each in sources.values() for name, _ in each}
@@ -102,14 +100,13 @@ class Metering:
         if (start := TimeGrid.ahead(now).start) != quarter.start:
             self._settle()
             self._quarter = _Quarter(start)
-            building = self._building
-            building.config_entry.async_create_task(self._hass, building.ledger.async_save(), "hearthwatt ledger")
-        deal = self._building.planner.last
+            self._entry.async_create_task(self._hass, self._ledger.async_save(), "hearthwatt ledger")
+        deal = self._joint.last
         self._quarter.deal = deal if deal and deal.holds_at(now) else None
 
     def _settle(self) -> None:
         """Match the surplus and the demand of those that were both planned and metered."""
-        quarter, own = self._quarter, self._building.config_entry
+        quarter, own = self._quarter, self._entry
         if not quarter.kwh:
             return
         net = dict(quarter.kwh)
@@ -124,7 +121,7 @@ class Metering:
             trades |= dict(zip(market.homes, zip(traded.tolist(), gains.tolist(), strict=True), strict=True))
         items = {
             entry.entry_id: Item(entry.title, *(round(value, 7) for value in (net[home], *trades[home])))
-            for entry in (own, *self._building.flats)
+            for entry in (own, *self._joint.flats)
             if (home := entry.entry_id) in net
         }
-        self._building.ledger.add(Record(quarter.start, price, items))
+        self._ledger.add(Record(quarter.start, price, items))

@@ -10,15 +10,12 @@ from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 import numpy as np
 
-from ..descriptions import BinarySensorDescription, ButtonDescription, TimeDescription
 from ..engine import Shortfall
 from ..engine.rolling.runs import Run, RunBook
 from ..engine.rolling.windows import MINUTE, Clock, DayRule, Period, periods
-from ..reasons import Reason
-from ..schedule import ON_KW, Outlook, Schedule
-from .base import Device, Settings
-from .memory import Memory
-from .readings import is_on, on_or_off
+from ..hardware.readings import is_on, on_or_off
+from .base import ON_KW, Device, Memory, Outlook, Reason, Schedule, Settings
+from .base.descriptions import BinarySensorDescription, ButtonDescription, TimeDescription
 
 MOST_REQUESTS = 10
 FURTHEST_REQUEST = timedelta(days=7)
@@ -234,7 +231,6 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         """Add the requests, and powered beside running."""
         running, power = BinarySensorDeviceClass.RUNNING, BinarySensorDeviceClass.POWER
         entities = [
-            *super().descriptions(),
             BinarySensorDescription(key="running", device_class=running, value=lambda: self.running),
             ButtonDescription(key="request_run", press=self.request_run),
             ButtonDescription(key="run_now", press=self.run_now),

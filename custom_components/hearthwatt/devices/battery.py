@@ -13,16 +13,13 @@ from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 import numpy as np
 
-from ..descriptions import NumberDescription, SensorDescription, SwitchDescription
 from ..engine import Battery
 from ..engine.rolling.modes import MOST_CHANGES, Mode, ModeLog, Order, end_value, modes_for, steer
-from ..reasons import Reason
-from ..schedule import Outlook, Schedule
-from .base import Device
-from .commands import Command
-from .inverter import InverterSettings, mode_commands, read_mode
-from .memory import Memory
-from .readings import Meter, number
+from ..hardware.commands import Command
+from ..hardware.inverter import InverterSettings, mode_commands, read_mode
+from ..hardware.readings import Meter, number
+from .base import Device, Memory, Outlook, Reason, Role, Schedule, Settings
+from .base.descriptions import NumberDescription, SensorDescription, SwitchDescription
 
 DEAD_BAND = 0.1  # Of the rated power: a smaller change is not written.
 SLACK_PERCENT = 1
@@ -30,7 +27,7 @@ STEADY_SUN = timedelta(minutes=10)
 
 
 @dataclass(frozen=True, kw_only=True)
-class BatterySettings(InverterSettings):
+class BatterySettings(Settings, InverterSettings):
     """The battery itself."""
 
     level_entity: str
@@ -59,6 +56,8 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     """It is left to itself, held, or forced to charge or discharge."""
 
     kind = "battery"
+    role = Role.STORE
+    has_runs = False
     settings_type = BatterySettings
     memory_type = BatteryMemory
     override_modes = tuple(Mode)
@@ -144,7 +143,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             memory.percent = min(max(percent, 0), 100)
             if not self._percent_known:
                 self._percent_known = True
-                self.home.request_replan()
+                self.changed(replan=True)
         self._surplus_since = (self._surplus_since or now) if self.home.spare_kw() > 0.2 else None
         if self.home.planning and not memory.hold and self.cap_kw is None:
             return
@@ -263,7 +262,6 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             return {"power_kw": round(self.memory.power_kw, 2) if forced else 0}
 
         return [
-            *super().descriptions(),
             SensorDescription(
                 key="mode",
                 device_class=SensorDeviceClass.ENUM,

@@ -11,17 +11,14 @@ from homeassistant.const import PERCENTAGE, STATE_ON, UnitOfEnergy
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 
-from ..descriptions import NumberDescription, SensorDescription, TimeDescription
 from ..engine import Charger
 from ..engine.rolling.charging import charge_window
 from ..engine.rolling.windows import DAY, MINUTE, Clock, DayRule, Moment, periods
-from ..reasons import Reason
-from ..schedule import ON_KW, Outlook
-from . import commands
-from .base import Device, Settings
-from .commands import Command
-from .memory import Memory
-from .readings import is_on, number, on_or_off, state_of
+from ..hardware import commands
+from ..hardware.commands import Command
+from ..hardware.readings import is_on, number, on_or_off, state_of
+from .base import ON_KW, Device, Memory, Outlook, Reason, Settings
+from .base.descriptions import NumberDescription, SensorDescription, TimeDescription
 
 ENOUGH_KWH = 0.2
 DRAWING_KW = 0.3
@@ -344,4 +341,4 @@ class CarDevice(Device[CarSettings, CarMemory]):
             suggested_display_precision=1,
             value=lambda: round(self.needed_kwh, 1),
         )
-        return [*super().descriptions(), target, needed, TimeDescription(key="ready_by", change=self.set_ready_by)]
+        return [target, needed, TimeDescription(key="ready_by", change=self.set_ready_by)]

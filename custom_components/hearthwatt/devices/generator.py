@@ -6,17 +6,12 @@ from datetime import datetime
 import math
 from typing import Any
 
-from homeassistant.helpers.entity import EntityDescription
 import numpy as np
 
-from ..reasons import Reason
-from ..schedule import Schedule
-from . import commands
-from .base import Device, Settings
-from .commands import Command
-from .entities import basic_entities
-from .memory import Memory
-from .readings import Meter, number
+from ..hardware import commands
+from ..hardware.commands import Command
+from ..hardware.readings import Meter, number
+from .base import Device, Memory, Reason, Role, Schedule, Settings
 
 LIMIT_STEP = 0.05  # Of the peak power, so that a forecast's small changes write nothing.
 
@@ -41,6 +36,8 @@ class GeneratorDevice(Device[GeneratorSettings, GeneratorMemory]):
     """It counts as scheduled while it is limited."""
 
     kind = "generator"
+    role = Role.SOURCE
+    has_schedule = has_runs = False
     settings_type = GeneratorSettings
     memory_type = GeneratorMemory
     _available_kw: Sequence[float] = ()
@@ -68,8 +65,8 @@ class GeneratorDevice(Device[GeneratorSettings, GeneratorMemory]):
         if self.controlled and self.scheduled(now):
             if memory.usual_limit is None:
                 memory.usual_limit = number(self.hass, self.settings.limit_entity)
-                self.home.store.changed = True
-            self.home.inputs.note_curtailed(self.id, memory.seen_at or now, now)
+                self.changed()
+            self.home.note_curtailed(self.id, memory.seen_at or now, now)
         elif memory.usual_limit is not None and all(map(self.driver.confirmed, self.release_commands())):
             memory.usual_limit = None
 
@@ -100,7 +97,3 @@ class GeneratorDevice(Device[GeneratorSettings, GeneratorMemory]):
     def series(self) -> dict[str, Any]:
         """Add the forecast."""
         return {"available_kw": self._available_kw}
-
-    def descriptions(self) -> list[EntityDescription]:
-        """List only the power, the reason and the control switch."""
-        return basic_entities(self)

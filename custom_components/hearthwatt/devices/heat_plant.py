@@ -11,21 +11,18 @@ from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 import numpy as np
 
-from ..descriptions import power_sensor
 from ..engine import Battery, Boiler, Chp, HeatPlant
 from ..engine.forecast.heat import HeatUse
 from ..engine.rolling.tank import KWH_PER_LITRE_K
 from ..engine.rolling.windows import DAY, MINUTE, Moment
-from ..reasons import Reason
-from ..schedule import ON_KW, Outlook, Powers, Schedule
-from . import commands
-from .base import Device, Settings
-from .commands import Command
-from .energy_meter import EnergyMeter
-from .gas import gas_price
-from .memory import Memory
-from .readings import is_on, on_or_off
-from .water import water_c
+from ..hardware import commands
+from ..hardware.commands import Command
+from ..hardware.energy_meter import EnergyMeter
+from ..hardware.readings import is_on, on_or_off, state_of
+from ..hardware.water import water_c
+from ..inputs.gas import gas_price
+from .base import ON_KW, Device, Memory, Outlook, Powers, Reason, Role, Schedule, Settings
+from .base.descriptions import power_sensor
 
 HYSTERESIS_K = 3
 POWER_STEP = 0.05  # Of the rated power, so that a forecast's small changes write nothing.
@@ -80,6 +77,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
     """The CHP follows the plan. The boiler is held back only while the store is seen to be warm."""
 
     kind = "heat_plant"
+    role = Role.SOURCE
     settings_type = PlantSettings
     memory_type = PlantMemory
     override_modes = (STATE_ON, STATE_OFF)
@@ -123,7 +121,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
             price = gas_price(self.hass, settings.gas_price_entity, self.home.currency, settings.gas_kwh_per_m3)
         memory.gas_price = memory.gas_price if price is None else price
         if lacking and not self._lacking:
-            self.home.request_replan()
+            self.changed(replan=True)
         on = is_on(self.hass, settings.chp_entity) if self.meter.kw is None else self.meter.kw > 0.05 * settings.chp_kw
         if on is not None and on != memory.on:
             memory.on, memory.since = on, None if memory.on is None else now
@@ -251,7 +249,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         """Let the change stand. If it left the boiler held back, the boiler is freed meanwhile."""
         settings = self.settings
         ours = self._switches((settings.remote_entity, True), (settings.boiler_entity, self._boiler_on()))
-        untouched = all((state := self.hass.states.get(each.target)) and each.holds(state) for each in ours)
+        untouched = all((state := state_of(self.hass, each.target)) and each.holds(state) for each in ours)
         until = now + timedelta(minutes=settings.hold_minutes)
         self.hold(self.state_by_hand() or "unknown", until, by_hand=not untouched)
 
@@ -274,7 +272,6 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
     def descriptions(self) -> list[EntityDescription]:
         """Add the demand, and the heat from each unit."""
         return [
-            *super().descriptions(),
             power_sensor("heat_demand", lambda: self._now("heat_demand_kw")),
             power_sensor("planned_chp_heat", lambda: self._now("chp_heat_kw")),
             power_sensor("planned_boiler_heat", lambda: self._now("boiler_heat_kw")),

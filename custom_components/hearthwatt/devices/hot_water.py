@@ -12,20 +12,17 @@ from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 import numpy as np
 
-from ..descriptions import SensorDescription, moment_sensor
 from ..engine import Room
 from ..engine.forecast.heat import Draws
 from ..engine.rolling.tank import KWH_PER_LITRE_K, TAP_RISE_K, Tank
 from ..engine.rolling.windows import DAY, MINUTE, Clock, DayRule, Moment, periods
-from ..reasons import Reason
-from ..schedule import ON_KW, Outlook, Schedule
-from . import commands
-from .base import Device
-from .commands import Command
+from ..hardware import commands
+from ..hardware.commands import Command
+from ..hardware.readings import is_on, on_or_off, state_of
+from ..hardware.water import HeaterSettings, is_thermostat, set_water_c, sg_ready, water_c
+from .base import ON_KW, Device, Memory, Outlook, Reason, Schedule, Settings
+from .base.descriptions import SensorDescription, moment_sensor
 from .hygiene import TOLERANCE_K, Hygiene
-from .memory import Memory
-from .readings import is_on, on_or_off, state_of
-from .water import HeaterSettings, is_thermostat, set_water_c, sg_ready, water_c
 
 SAMPLE = timedelta(minutes=15)
 HYSTERESIS_K = 2
@@ -33,7 +30,7 @@ SG_READY_MINUTES = 10  # The standard's least time in a state.
 
 
 @dataclass(frozen=True, kw_only=True)
-class TankSettings(HeaterSettings):
+class TankSettings(Settings, HeaterSettings):
     """The tank and what is asked of it."""
 
     temperature_entity: str | None = None
@@ -121,7 +118,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
             self._sample = memory.hygiene.hot_since = None
             return
         if not known:
-            self.home.request_replan()
+            self.changed(replan=True)
         self._learn(now, self.celsius)
         self._cold = self.celsius < settings.min_c + (1 if self._cold else -1) * HYSTERESIS_K / 2
         if memory.hygiene.note(now, hot=self.celsius >= settings.hygiene_c - TOLERANCE_K):
@@ -285,7 +282,6 @@ class TankDevice(Device[TankSettings, TankMemory]):
             return round(float(self._draw_kw([midnight + timedelta(hours=hour) for hour in range(24)]).sum()), 1)
 
         return [
-            *super().descriptions(),
             SensorDescription(
                 key="planned_water_temperature",
                 device_class=SensorDeviceClass.TEMPERATURE,

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from ..engine.rolling.tank import cheapest_end
 from ..engine.rolling.windows import DAY, Moment
 from ..engine.timegrid import TimeGrid
-from ..schedule import Powers
+from .base import Powers
 
 HOLD = timedelta(minutes=30)
 PATIENCE = timedelta(hours=3)

@@ -11,11 +11,11 @@ from ..engine import OnOffLoad
 from ..engine.rolling.loads import SLACK_MINUTES, LoadNeeds, switch_state
 from ..engine.rolling.runs import Run
 from ..engine.rolling.windows import MINUTE, Moment
-from ..schedule import Outlook
-from . import commands
+from ..hardware import commands
+from ..hardware.commands import Command
+from ..hardware.driver import STALE_POLL
 from .appliance import Appliance, ApplianceMemory, ApplianceSettings
-from .commands import Command
-from .driver import STALE_POLL
+from .base import Outlook
 
 DROPOUT = 5 * MINUTE  # A switch that is unavailable for less is taken to stay as it was.
 

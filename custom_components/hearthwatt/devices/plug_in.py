@@ -3,8 +3,8 @@
 from datetime import datetime, timedelta
 
 from ..engine.rolling.windows import MINUTE
-from . import commands
-from .commands import Command
+from ..hardware import commands
+from ..hardware.commands import Command
 from .programme import ProgrammeDevice
 
 LATEST_CUT = timedelta(minutes=3)

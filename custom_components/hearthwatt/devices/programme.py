@@ -10,11 +10,10 @@ from ..engine import Programme
 from ..engine.rolling.cycle import LONGEST, PROFILE_MINUTES, STANDBY_KW, Cycle, from_phases, typical
 from ..engine.rolling.runs import Run
 from ..engine.rolling.windows import DAY, MINUTE, Moment
-from ..reasons import Reason
-from ..schedule import Outlook
-from . import commands
+from ..hardware import commands
+from ..hardware.commands import Command
 from .appliance import Appliance, ApplianceMemory, ApplianceSettings
-from .commands import Command
+from .base import Outlook, Reason
 
 PROFILES_KEPT = 5
 CALL_AGAIN_AFTER = timedelta(minutes=5)

@@ -6,12 +6,13 @@ from typing import Any, TypeGuard
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_DEVICES, CONF_URL, CONF_VERIFY_SSL, EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant, ServiceCall, callback
-from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady, ServiceValidationError
+from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv, device_registry as dr, service
 from homeassistant.helpers.entity import Entity
 import probatio
 
 from ..const import CONF_KIND, DOMAIN, EntryKind
+from ..issues import refusal
 from . import binary_sensor, climate, sensor, switch
 from .bridge import Bridge, BridgeConfigEntry, airtime_store, create_client
 from .client import AuthError, FhemError
@@ -103,11 +104,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
 
     async def turn_on_for(entity: Entity, call: ServiceCall) -> None:
         if not isinstance(entity, switch.RadioSwitch):
-            raise ServiceValidationError(
-                translation_domain=DOMAIN,
-                translation_key="fhem_no_timer",
-                translation_placeholders={"entity_id": entity.entity_id},
-            )
+            raise refusal("fhem_no_timer", entity_id=entity.entity_id)
         entity.turn_on_for(call.data[ATTR_DURATION])
 
     service.async_register_platform_entity_service(

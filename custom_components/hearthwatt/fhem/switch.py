@@ -6,12 +6,11 @@ from typing import Any
 
 from homeassistant.components.switch import SwitchEntity
 from homeassistant.core import CALLBACK_TYPE, callback
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.event import async_track_point_in_utc_time
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN
+from ..issues import refusal
 from .bridge import Bridge
 from .commands import MAX_FS20_TIMER, MAX_HOMEMATIC_TIMER, OFF, ON, fs20_timer, on_for
 from .entity import ActuatorEntity
@@ -48,11 +47,7 @@ class RadioSwitch(ActuatorEntity, SwitchEntity):
     def turn_on_for(self, duration: timedelta) -> None:
         """Switch on, and let the actuator switch off by itself."""
         if not 1 <= duration.total_seconds() <= self._max_timer:
-            raise ServiceValidationError(
-                translation_domain=DOMAIN,
-                translation_key="fhem_timer_range",
-                translation_placeholders={"entity_id": self.entity_id, "seconds": str(self._max_timer)},
-            )
+            raise refusal("fhem_timer_range", entity_id=self.entity_id, seconds=str(self._max_timer))
         self.send(on_for(duration.total_seconds()))
 
 

@@ -8,9 +8,9 @@ from homeassistant.const import CONF_NAME
 
 from ..devices.appliance import ApplianceSettings
 from ..devices.load import LoadSettings
-from ..devices.memory import read_as
 from ..devices.programme import ProgrammeSettings
 from ..engine.rolling.windows import DayRule
+from ..storage import read_as
 from .device import (
     ACTIONS,
     CLOCK,

@@ -6,8 +6,8 @@ from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, PERCENTAGE
 
 from ..devices.battery import BatterySettings
-from ..devices.commands import power_scale
 from ..engine.rolling.modes import Mode
+from ..hardware.commands import power_scale
 from ..inputs.dashboard import Dashboard
 from .device import (
     ACTIONS,

@@ -6,9 +6,9 @@ from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_CURRENCY, CONF_NAME, PERCENTAGE
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter, TemperatureConverter
 
-from ..devices.gas import gas_price_factor
 from ..devices.heat_plant import PlantSettings
 from ..inputs.const import CONF_OPEN_METEO, CONF_WEATHER_ENTITY
+from ..inputs.gas import gas_price_factor
 from .device import FLAG, HOLD, NAME, NUMBER, POWER_SENSOR, SWITCH, DeviceFlow, Errors, minutes
 from .fields import entity, has_other_unit, number
 from .hot_water import LEAST_RANGE_K, THERMOMETER, WATER_C

@@ -7,7 +7,8 @@ from homeassistant.const import ATTR_SUPPORTED_FEATURES, CONF_NAME
 from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..devices.hot_water import TankSettings
-from ..devices.water import THERMOSTATS, is_thermostat
+from ..hardware.readings import THERMOSTATS
+from ..hardware.water import is_thermostat
 from .device import CLOCK, DAYS, HOLD, NAME, POWER_SENSOR, PRIORITY, SWITCH, DeviceFlow, Errors, minutes, rows
 from .fields import entity, has_other_unit, number
 

@@ -9,11 +9,11 @@ from homeassistant.const import ATTR_SUPPORTED_FEATURES, CONF_NAME, UnitOfTemper
 from homeassistant.helpers import selector
 from homeassistant.util.unit_conversion import TemperatureConverter
 
-from ..devices.readings import state_of
 from ..devices.room import RoomSettings
-from ..devices.room.dial import working_mode
 from ..engine.rolling.comfort import BAND_KEYS
 from ..engine.rolling.heating import LIFT_K, TIME_CONSTANT_HOURS
+from ..hardware.readings import state_of
+from ..hardware.thermostat import working_mode
 from .device import CLOCK, DAYS, FLAG, HOLD, NAME, POWER_SENSOR, PRIORITY, SWITCH, DeviceFlow, Errors, minutes, rows
 from .fields import choice, entity, has_other_unit, number
 

@@ -1,25 +1,19 @@
 """The actions that read prices and announce critical peaks."""
 
-from typing import TYPE_CHECKING
-
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID, ATTR_ENTITY_ID, CONF_TYPE
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
-from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_register_admin_service
 from homeassistant.util import dt as dt_util
-from homeassistant.util.hass_dict import HassKey
 import probatio
 
 from ..const import DOMAIN
+from ..issues import refusal
 from .errors import SourceError
+from .home import HOMES, HomeInputs
 from .prices import ENTITY
 from .prices.feed import async_fetch_prices
-
-if TYPE_CHECKING:
-    from .home import HomeInputs
-
-HOMES: HassKey[dict[str, HomeInputs]] = HassKey(f"{DOMAIN}_inputs")
 
 _READ_PRICES = probatio.Schema(
     {probatio.Required(ATTR_ENTITY_ID): probatio.All(cv.entity_ids, probatio.Length(min=1, max=1))}
@@ -51,7 +45,7 @@ async def _async_read_prices(call: ServiceCall) -> ServiceResponse:
     try:
         prices = await async_fetch_prices(call.hass, {CONF_TYPE: ENTITY, ATTR_ENTITY_ID: entity_id}, history=False)
     except SourceError as error:
-        raise _refusal(error.key, **error.placeholders) from error
+        raise refusal(error.key, **error.placeholders) from error
     return {
         "prices": [
             {"start": _iso(start), "end": _iso(end), "price": round(price, 9)}
@@ -64,9 +58,9 @@ async def _async_announce(call: ServiceCall) -> None:
     home = _home(call)
     start, end = (dt_util.as_utc(call.data[key]) for key in ("start", "end"))
     if end <= max(start, dt_util.utcnow()):
-        raise _refusal("critical_peak_over")
+        raise refusal("critical_peak_over")
     if (price := call.data.get("price", home.critical_peaks.price)) is None:
-        raise _refusal("critical_peak_no_price")
+        raise refusal("critical_peak_no_price")
     home.critical_peaks.announce(start.timestamp(), end.timestamp(), price)
     await home.async_save_and_replan()
 
@@ -82,12 +76,8 @@ def _home(call: ServiceCall) -> HomeInputs:
     homes = call.hass.data.get(HOMES, {})
     found = [home for entry_id, home in homes.items() if call.data.get(ATTR_CONFIG_ENTRY_ID, entry_id) == entry_id]
     if len(found) != 1:
-        raise _refusal("critical_peak_which_home" if found else "critical_peak_no_home")
+        raise refusal("critical_peak_which_home" if found else "critical_peak_no_home")
     return found[0]
-
-
-def _refusal(key: str, **placeholders: str) -> ServiceValidationError:
-    return ServiceValidationError(translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders)
 
 
 def _iso(time: float) -> str:

@@ -14,11 +14,11 @@ from ..engine.forecast.series import DAY, Array, Steps, middles, slot_edges
 from ..engine.forecast.sun import Sun
 from ..engine.forecast.wind import Turbine
 from ..engine.timegrid import TimeGrid
+from ..hardware.readings import power_kw
 from .const import CONF_FORECAST_ENTRIES, CONF_LIMIT_ENTITY, CONF_PRODUCTION_ENTITY, SUBENTRY_SOLAR, SUBENTRY_WIND
 from .feed import Home
 from .history import HistoryFeed
 from .solar_forecast import SolarForecastFeed
-from .values import power_kw
 from .weather import Weather, on_grid
 
 _UNKNOWN_CLOUD_PERCENT = 75

@@ -13,6 +13,7 @@ from homeassistant.helpers.event import async_track_state_change_event, async_tr
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
 import numpy as np
 
 from ..const import DOMAIN, LOGGER
@@ -21,7 +22,6 @@ from ..engine.forecast.load import DEFAULT_YEARLY_KWH, forecast_load
 from ..engine.forecast.series import Array, Steps, slot_edges
 from ..engine.timegrid import TimeGrid
 from . import const
-from .actions import HOMES
 from .critical_peak import CriticalPeaks
 from .dashboard import Dashboard
 from .errors import InputsUnavailable
@@ -34,6 +34,7 @@ from .prices.feed import PriceFeed
 from .tariff import fetched_sources, price_side
 from .weather import Weather, WeatherFeed, on_grid
 
+HOMES: HassKey[dict[str, HomeInputs]] = HassKey(f"{DOMAIN}_inputs")
 WAIT_SECONDS = 3
 _SAVE_SECONDS = 600
 

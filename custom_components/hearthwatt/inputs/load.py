@@ -8,10 +8,10 @@ from homeassistant.core import HomeAssistant
 import numpy as np
 
 from ..engine.forecast.series import Array, Steps
+from ..hardware.readings import power_kw
 from .const import CONF_EXPORT_METERS, CONF_GRID_POWER_ENTITY, CONF_GRID_POWER_INVERTED, CONF_IMPORT_METERS
 from .dashboard import Dashboard
 from .history import HistoryFeed
-from .values import power_kw
 
 
 @dataclass(frozen=True)

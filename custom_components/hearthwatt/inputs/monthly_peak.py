@@ -11,8 +11,8 @@ import numpy as np
 from ..engine import MonthlyPeak
 from ..engine.forecast.series import Steps
 from ..engine.timegrid import TimeGrid
+from ..hardware.readings import power_kw
 from .const import CONF_MONTHLY_ENTITY, CONF_MONTHLY_MINIMUM, CONF_MONTHLY_MINUTES, CONF_MONTHLY_PRICE
-from .values import power_kw
 
 
 class PeakTracker:

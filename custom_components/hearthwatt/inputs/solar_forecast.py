@@ -11,9 +11,10 @@ from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ..engine.forecast.series import DAY, HOUR, Steps
+from ..hardware.readings import as_number
 from .errors import SourceError
 from .feed import Feed, Home
-from .values import as_number, as_time, reading
+from .values import as_time, reading
 
 type _Reader = Callable[[HomeAssistant, str], Awaitable[Any]]
 

@@ -3,29 +3,16 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime, tzinfo
-import math
 from typing import Any
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfPower
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceNotFound
 from homeassistant.util import dt as dt_util
-from homeassistant.util.unit_conversion import PowerConverter
 
+from ..hardware.readings import as_number
 from .errors import SourceError
 
 _EARLIEST, _LATEST = 1e9, 4e9  # The years 2001 and 2096.
-
-
-def as_number(value: object) -> float | None:
-    """Return a finite number of a sane size, given as such or as text."""
-    if isinstance(value, bool) or not isinstance(value, int | float | str):
-        return None
-    try:
-        number = float(value)
-    except ValueError, OverflowError:
-        return None
-    return number if math.isfinite(number) and abs(number) < 1e13 else None
 
 
 def as_time(value: object, zone: tzinfo | None = None, *, fold: int = 0) -> float | None:
@@ -46,14 +33,6 @@ def as_time(value: object, zone: tzinfo | None = None, *, fold: int = 0) -> floa
         except ValueError, OverflowError:
             return None
     return seconds if _EARLIEST < seconds < _LATEST else None
-
-
-def power_kw(hass: HomeAssistant, entity_id: str) -> float | None:
-    """Return a power sensor's reading in kW, or None for any other sensor and for no reading."""
-    if (state := hass.states.get(entity_id)) is None or (value := as_number(state.state)) is None:
-        return None
-    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-    return PowerConverter.convert(value, unit, UnitOfPower.KILO_WATT) if unit in PowerConverter.VALID_UNITS else None
 
 
 @contextmanager

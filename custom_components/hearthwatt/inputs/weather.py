@@ -15,9 +15,10 @@ import numpy as np
 from ..engine.forecast.pattern import Pattern
 from ..engine.forecast.series import DAY, HOUR, Array, Steps, slot_edges
 from ..engine.timegrid import TimeGrid
+from ..hardware.readings import as_number
 from .errors import SourceError
 from .feed import Feed, Home
-from .values import as_number, as_time, async_ask, reading
+from .values import as_time, async_ask, reading
 from .web import async_get
 
 OPEN_METEO = "Open-Meteo"

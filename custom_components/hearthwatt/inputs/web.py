@@ -16,8 +16,9 @@ from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.json import json_loads
 
 from ..const import DOMAIN
+from ..hardware.readings import as_number
 from .errors import SourceError
-from .values import as_number, reading
+from .values import reading
 
 MAX_BYTES = 2 * 1024 * 1024
 TIMEOUT_SECONDS = 25

@@ -11,13 +11,13 @@ from homeassistant.util import dt as dt_util
 import numpy as np
 import probatio
 
-from ..coordinator import HomeCoordinator
+from ..devices.base import Schedule
 from ..engine import Case, plan_case
 from ..engine.simulate.expected import Use, expect
 from ..engine.simulate.what_if import Offers, afresh, with_prices, with_wider_windows
+from ..home import HomeCoordinator
 from ..inputs.const import CONF_BUY
 from ..inputs.tariff import fetched_sources
-from ..schedule import Schedule
 from .entities import expectation
 from .tracker import DRAWS, SAVINGS
 

@@ -1,11 +1,8 @@
 """Counts the energy that a power or an energy sensor shows."""
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
 from homeassistant.core import HomeAssistant
-from homeassistant.util.unit_conversion import EnergyConverter
 
-from ..devices.readings import as_number, state_of
-from ..inputs.values import power_kw
+from ..hardware.readings import power_kw, total_kwh
 from .record import Reading
 
 GAP_SECONDS = 20 * 60
@@ -35,10 +32,8 @@ class Counter:
             self._in, self._out = self._in + max(kwh, 0), self._out + max(-kwh, 0)
         self._kw, self._at = power_kw(self._hass, self.entity_id), now
         self.live = self._kw is not None
-        if (state := state_of(self._hass, self.entity_id)) is None or (value := as_number(state.state)) is None:
-            return
-        if (unit := state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)) in EnergyConverter.VALID_UNITS:
-            self._count(EnergyConverter.convert(value, unit, UnitOfEnergy.KILO_WATT_HOUR), now)
+        if (total := total_kwh(self._hass, self.entity_id)) is not None:
+            self._count(total, now)
             self.live = True
 
     def _count(self, total: float, now: float) -> None:

@@ -8,9 +8,9 @@ from typing import Any
 from homeassistant.components.sensor import SensorStateClass
 from homeassistant.helpers.entity import EntityDescription
 
-from ..coordinator import HomeCoordinator
-from ..descriptions import SensorDescription, cost_sensor
+from ..devices.base.descriptions import SensorDescription, cost_sensor
 from ..engine.simulate.expected import Comparison
+from ..home import HomeCoordinator
 from .tracker import SAVINGS
 
 

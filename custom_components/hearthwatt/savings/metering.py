@@ -7,12 +7,12 @@ from statistics import fmean
 from homeassistant.util import dt as dt_util
 import numpy as np
 
-from ..coordinator import HomeCoordinator
 from ..devices.base import AnyDevice
 from ..devices.battery import BatteryDevice
 from ..devices.load import LoadDevice
 from ..engine.rolling.modes import Mode
 from ..engine.simulate.journal import HOME, Quarter, Totals
+from ..home import HomeCoordinator
 from ..inputs.const import CONF_EXPORT_METERS, CONF_GRID_POWER_ENTITY, CONF_GRID_POWER_INVERTED, CONF_IMPORT_METERS
 from .baseline import LOADS, QUARTER, Drawn, plain_kwh
 from .counter import GAP_SECONDS, Counter

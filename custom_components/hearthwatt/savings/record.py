@@ -1,21 +1,12 @@
 """What is stored of a home's savings."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import ConfigEntryError, UnsupportedStorageVersionError
-from homeassistant.helpers.storage import Store
-from homeassistant.util import dt as dt_util
 import probatio
 
-from ..const import DOMAIN, LOGGER
-from ..devices.memory import read_as
 from ..engine.simulate.habit import Habit
 from ..engine.simulate.journal import Quarter, Totals
-
-VERSION = 1
+from ..storage import EntryStore, read_as
 
 
 @dataclass(kw_only=True)
@@ -53,32 +44,18 @@ class Record:
     twins: dict[str, Twin] = field(default_factory=dict)
 
 
-class RecordStore:
-    """One file for a home."""
-
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
-        self._hass = hass
-        self.store = Store[Any](hass, VERSION, f"{DOMAIN}.{entry.entry_id}.savings", atomic_writes=True)
-
-    async def async_load(self) -> Record:
-        """Read the record. A damaged one is set aside, and its totals are kept if they can be read."""
-        try:
-            stored = await self.store.async_load() or {}
-        except UnsupportedStorageVersionError as error:
-            raise ConfigEntryError(translation_domain=DOMAIN, translation_key="store_too_new") from error
-        except KeyError, TypeError, NotImplementedError:
-            stored = {}
-        try:
-            return await self._hass.async_add_executor_job(_checked, stored)
-        except probatio.Invalid, ValueError:
-            name = f"{self.store.key}.damaged.{dt_util.utcnow():%Y%m%dT%H%M%S}"
-            LOGGER.warning("The stored savings are damaged, and have been set aside as %s", name)
-            await Store[Any](self._hass, VERSION, name).async_save(stored)
-        try:
-            kept = read_as(Record, {key: stored[key] for key in ("since", "closed", "open")})
-        except probatio.Invalid, KeyError, TypeError:
-            return Record()
-        return Record(since=kept.since, closed=kept.closed + kept.open)
+async def async_load_record(store: EntryStore) -> Record:
+    """Read the record. A damaged one is set aside, and its totals are kept if they can be read."""
+    stored = await store.async_read()
+    try:
+        return await store.hass.async_add_executor_job(_checked, stored)
+    except probatio.Invalid, ValueError:
+        await store.async_set_aside(stored)
+    try:
+        kept = read_as(Record, {key: stored[key] for key in ("since", "closed", "open")})
+    except probatio.Invalid, KeyError:
+        return Record()
+    return Record(since=kept.since, closed=kept.closed + kept.open)
 
 
 def _checked(stored: object) -> Record:

@@ -13,15 +13,16 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
-from ..coordinator import HomeCoordinator
+from ..devices.base import Schedule
 from ..engine import Battery, OnOffLoad
 from ..engine.ledger import ReplayError
 from ..engine.simulate.expected import Comparison, Use, expect
 from ..engine.simulate.journal import HOME, settle
-from ..schedule import Schedule
+from ..home import HomeCoordinator
+from ..storage import EntryStore
 from .baseline import QUARTER, always_powered
 from .metering import OPEN_QUARTERS, Metering
-from .record import Record, RecordStore
+from .record import Record, async_load_record
 
 SAVINGS: HassKey[dict[str, Savings]] = HassKey(f"{DOMAIN}_savings")  # By entry id.
 DRAWS = 500
@@ -31,8 +32,8 @@ ALWAYS_RUNNING = 0.95
 class Savings:
     """One home's savings."""
 
-    def __init__(self, home: HomeCoordinator, store: RecordStore, record: Record) -> None:
-        self.home, self._store, self._record = home, store.store, record
+    def __init__(self, home: HomeCoordinator, store: EntryStore, record: Record) -> None:
+        self.home, self._store, self._record = home, store, record
         self.metering = Metering(home, record)
         self._expected: Comparison | None = None
         self._expected_for: Schedule | None = None
@@ -43,8 +44,8 @@ class Savings:
     async def async_setup(cls, home: HomeCoordinator) -> None:
         """Load the totals and begin to count."""
         hass, entry = home.hass, home.config_entry
-        store = RecordStore(hass, entry)
-        self = hass.data.setdefault(SAVINGS, {})[entry.entry_id] = cls(home, store, await store.async_load())
+        store = EntryStore(hass, entry, "savings")
+        self = hass.data.setdefault(SAVINGS, {})[entry.entry_id] = cls(home, store, await async_load_record(store))
         watched = {counter.entity_id for counter in self.metering.counters}
         entry.async_on_unload(self._async_stop)
         entry.async_on_unload(async_track_state_change_event(hass, watched, self._on_state))
@@ -159,4 +160,4 @@ def _battery(name: str, efficiency: float = 1, **keys: Any) -> Battery:
 
 async def async_remove_savings(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete what was stored for a home."""
-    await RecordStore(hass, entry).store.async_remove()
+    await EntryStore(hass, entry, "savings").async_remove()

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 from custom_components.hearthwatt.engine import Case, Grid, plan_case
-from custom_components.hearthwatt.engine.rolling.comfort import ComfortTime, slot_periods
+from custom_components.hearthwatt.engine.rolling.comfort import slot_periods
 from custom_components.hearthwatt.engine.rolling.heating import RoomSetup, Situation, set_course
 from custom_components.hearthwatt.engine.rolling.setpoint import Dial, thermostat_setpoint
+from custom_components.hearthwatt.engine.rolling.windows import DailyPeriod
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
 from tests.engine.rooms import Build, Plain, Planned, Winter, live_through
 
@@ -28,7 +29,7 @@ def planned(setup, prices, *, sign=1, celsius=20, outdoor_c=0, limit_kw=None, pe
 
 def test_a_night_belongs_to_its_evening_and_follows_the_clock_change():
     grid = TimeGrid.ahead(datetime(2026, 10, 23, 22, tzinfo=UTC))
-    found = slot_periods([ComfortTime(start=time(22), end=time(6), weekdays=["sat"])], BERLIN, grid)
+    found = slot_periods([DailyPeriod(start=time(22), end=time(6), weekdays=["sat"])], BERLIN, grid)
     slots = [slot for slot, period in enumerate(found) if period == "comfort"]
     assert (f"{grid.time(slots[0]).astimezone(BERLIN):%a %H:%M}", len(slots)) == ("Sat 22:00", 9 * 4)
 

@@ -1,26 +1,30 @@
 """What rooms share, whatever drives them: what they plan for, and the temperature that they aim at."""
 
+from dataclasses import asdict
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 import math
 from statistics import fmean
 from typing import Any
 
+from homeassistant.components.sensor import SensorDeviceClass, SensorStateClass
+from homeassistant.const import EntityCategory, UnitOfTemperature
 from homeassistant.helpers.entity import EntityDescription
+from homeassistant.util import dt as dt_util
 
 from ...engine import Room
+from ...engine.forecast.room import Learnt
 from ...engine.rolling.comfort import Period
 from ...engine.rolling.heating import Course, Situation, set_course
 from ...engine.rolling.setpoint import Planned
 from ...engine.timegrid import TimeGrid
-from ...reasons import Reason
-from ...schedule import Outlook, Schedule
-from ..base import Device
-from ..readings import as_number
-from .entities import room_entities
+from ...hardware.readings import as_number, state_of
+from ...hardware.thermostat import MODES
+from ..base import Device, Outlook, Reason, Schedule
+from ..base.descriptions import ClimateDescription, SensorDescription
 from .learning import Learner
 from .senses import Senses
-from .settings import MODES, RoomMemory, RoomSettings
+from .settings import RoomMemory, RoomSettings
 from .timetable import Timetable
 
 FROST_C = 7
@@ -36,6 +40,7 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
     """A room. Its plan becomes a setpoint inside the band, so a wrong model costs money and not comfort."""
 
     kind = "room"
+    has_runs = False
     settings_type = RoomSettings
     memory_type = RoomMemory
     override_modes = ("on", "off", "comfort", "eco", "away")
@@ -55,6 +60,11 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         """What learns its model."""
         return Learner(self)
 
+    @property
+    def learnt(self) -> Learnt:
+        """The model for this season."""
+        return self.learner.learnt(self.sign)
+
     @cached_property
     def timetable(self) -> Timetable:
         """What knows its comfort periods."""
@@ -64,7 +74,9 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
     def senses(self) -> Senses:
         """What reads its entities."""
         unit = self.hass.config.units.temperature_unit
-        return Senses(self.settings, self.home.settings.get("weather_entity"), unit, self.hass.states.get)
+        return Senses(
+            self.settings, self.home.config_entry.data.get("weather_entity"), unit, partial(state_of, self.hass)
+        )
 
     @property
     def hvac_modes(self) -> list[str]:
@@ -113,7 +125,7 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         senses, memory, schedule = self.senses, self.memory, self.home.schedule
         if (celsius := senses.celsius) is not None:
             if self.celsius is None and schedule:
-                self.home.request_replan()
+                self.changed(replan=True)
             self.celsius = celsius
         window = senses.window
         if self.window_open != (window is not None and now - window.last_changed >= WINDOW_AFTER):
@@ -125,7 +137,7 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         if (outdoor_c := senses.outdoor_c) is None and schedule and schedule.inputs.outdoor_c:
             outdoor_c = schedule.inputs.outdoor_c[schedule.slot(now)]
         self.timetable.observe(now)
-        self.learner.observe(now, outdoor_c, None if self.fault else self._kw)
+        self.learner.observe(now, senses, self.sign, outdoor_c, None if self.fault else self._kw)
 
     def running(self) -> bool | None:
         """Tell whether it heats or cools now."""
@@ -155,12 +167,12 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
             pinned_c=pinned_c,
             engine_keys=keys,
         )
-        self._next_course = set_course(self.name, self.settings, self.learner.learnt, situation, grid)
+        self._next_course = set_course(self.name, self.settings, self.learnt, situation, grid)
         return [self._next_course.room]
 
     def _choose_season(self, now: datetime, celsius: float, outdoor_c: float | None) -> None:
         memory = self.memory
-        settles_c = celsius if outdoor_c is None else outdoor_c + self.learner.learnt.model.free_heat_c
+        settles_c = celsius if outdoor_c is None else outdoor_c + self.learnt.model.free_heat_c
         may_change = memory.season_since is None or now - memory.season_since >= SEASON_LASTS
         if self.settings.season(self.sign, celsius, settles_c, may_change=may_change) != self.sign:
             memory.cooling, memory.season_since = not memory.cooling, now
@@ -233,5 +245,32 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         return {"temperature_c": planned, "min_c": list(low), "max_c": list(high)}
 
     def descriptions(self) -> list[EntityDescription]:
-        """List its entities."""
-        return room_entities(self)
+        """Describe its band, its setpoint, and how well its model predicts."""
+
+        def setpoint() -> float | None:
+            celsius = self.setpoint_c(dt_util.utcnow()) if self.home.schedule and not self.fault else None
+            return None if celsius is None else round(celsius, 2)
+
+        def model() -> dict[str, Any]:
+            values = {key: round(value, 2) for key, value in asdict(self.learnt.model).items()}
+            return {"trusted": self.learnt.trusted, "days": self.learnt.days, **values}
+
+        return [
+            ClimateDescription(key="comfort"),
+            SensorDescription(
+                key="setpoint",
+                device_class=SensorDeviceClass.TEMPERATURE,
+                state_class=SensorStateClass.MEASUREMENT,
+                native_unit_of_measurement=UnitOfTemperature.CELSIUS,
+                value=setpoint,
+            ),
+            SensorDescription(
+                key="model_error",
+                entity_category=EntityCategory.DIAGNOSTIC,
+                state_class=SensorStateClass.MEASUREMENT,
+                native_unit_of_measurement=UnitOfTemperature.KELVIN,
+                suggested_display_precision=2,
+                value=lambda: self.learnt.error_k,
+                attributes=model,
+            ),
+        ]

@@ -3,15 +3,14 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ...engine.forecast.room import Learnt, refit
 from ...engine.forecast.room_diary import Diary
+from ...hardware.thermostat import MODES
+from ..base import Device
 from .recorded import async_recorded_diary
-from .settings import MODES
-
-if TYPE_CHECKING:
-    from .device import RoomDevice
+from .senses import Senses
+from .settings import RoomMemory, RoomSettings
 
 REFIT_AFTER = timedelta(days=1)
 # What was learnt under other values of these does not hold.
@@ -21,7 +20,7 @@ _BASIS = ("power_kw", "heat_pump", "building", "strength", "time_constant_hours"
 class Learner:
     """The diary lives in memory. After a start, the recorder fills in the days before."""
 
-    def __init__(self, room: RoomDevice) -> None:
+    def __init__(self, room: Device[RoomSettings, RoomMemory]) -> None:
         self._room, self._diary = room, Diary()
         self._filled = self._busy = False
         memory, settings = room.memory, room.settings
@@ -29,38 +28,36 @@ class Learner:
         if memory.learnt_for != basis:
             memory.learnt, memory.learnt_for, memory.fitted_at = {}, basis, None
 
-    @property
-    def learnt(self) -> Learnt:
-        """The model for this season."""
-        room = self._room
-        return room.memory.learnt.get(MODES[room.sign]) or room.settings.first_guess(room.sign)
+    def learnt(self, sign: int) -> Learnt:
+        """Return the model for a season."""
+        return self._room.memory.learnt.get(MODES[sign]) or self._room.settings.first_guess(sign)
 
-    def observe(self, now: datetime, outdoor_c: float | None, kw: float | None) -> None:
+    def observe(self, now: datetime, senses: Senses, sign: int, outdoor_c: float | None, kw: float | None) -> None:
         """Note the present, leaving out times with the window open, and refit if that is due."""
         room = self._room
-        self._diary.note(now.timestamp(), None if room.senses.window else room.senses.celsius, outdoor_c, kw)
+        self._diary.note(now.timestamp(), None if senses.window else senses.celsius, outdoor_c, kw)
         fitted_at = room.memory.fitted_at
         due = fitted_at is None or not fitted_at <= now < fitted_at + REFIT_AFTER
-        if (due or not self._filled) and not self._busy and room.home.controller.active:
+        if (due or not self._filled) and not self._busy and room.home.active:
             self._busy = True
-            task = self._async_learn(now, due=due)
+            task = self._async_learn(now, senses, sign, due=due)
             room.home.config_entry.async_create_background_task(room.hass, task, "hearthwatt room", eager_start=False)
 
-    async def _async_learn(self, now: datetime, *, due: bool) -> None:
+    async def _async_learn(self, now: datetime, senses: Senses, sign: int, *, due: bool) -> None:
         room = self._room
         try:
             if not self._filled:
                 self._filled = True
-                self._diary.fill_from(await async_recorded_diary(room.hass, room.senses, room.sign, now))
+                self._diary.fill_from(await async_recorded_diary(room.hass, senses, sign, now))
             if due:
                 room.memory.fitted_at = now
-                await self._async_refit(now)
+                await self._async_refit(now, sign)
         finally:
             self._busy = False
 
-    async def _async_refit(self, now: datetime) -> None:
-        room, old = self._room, self.learnt
-        settings, sign, guess = room.settings, room.sign, room.settings.first_guess(room.sign)
+    async def _async_refit(self, now: datetime, sign: int) -> None:
+        room, old = self._room, self.learnt(sign)
+        settings, guess = room.settings, room.settings.first_guess(sign)
         fit = partial(refit, sign=sign, heat_pump=settings.heat_pump)
         record = self._diary.record(now.timestamp())
         new = await room.hass.async_add_executor_job(fit, record, old, guess.model, settings.typed)

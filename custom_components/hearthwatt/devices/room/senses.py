@@ -4,16 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from homeassistant.components.climate import ATTR_CURRENT_TEMPERATURE, ATTR_HVAC_ACTION, HVACAction, HVACMode
-from homeassistant.const import ATTR_TEMPERATURE, ATTR_UNIT_OF_MEASUREMENT, STATE_ON, UnitOfTemperature
-from homeassistant.core import State, split_entity_id
-from homeassistant.util.unit_conversion import TemperatureConverter
+from homeassistant.const import ATTR_TEMPERATURE, STATE_ON
+from homeassistant.core import State
 
-from ..readings import as_number, live
+from ...hardware.readings import celsius, live
+from ...hardware.thermostat import RANGE_ENDS
 from .settings import RoomSettings
 
 PLAUSIBLE_C = (-60, 60)  # Broken probes read -127 or 85.
 RUNS_FROM_SHARE = 0.05
-RANGE_ENDS = {1: "target_temp_low", -1: "target_temp_high"}
 _ACTIONS = {HVACAction.HEATING: 1, HVACAction.PREHEATING: 1, HVACAction.COOLING: -1}
 
 
@@ -32,16 +31,8 @@ class Senses:
 
     def temperature(self, entity_id: str | None, attribute: str = ATTR_CURRENT_TEMPERATURE) -> float | None:
         """Return what a sensor, a weather entity or a climate entity's attribute shows, in °C."""
-        if (state := self.state(entity_id)) is None:
-            return None
-        value, unit = {
-            "climate": (state.attributes.get(attribute), self.unit),
-            "weather": (state.attributes.get(ATTR_TEMPERATURE), state.attributes.get("temperature_unit")),
-        }.get(split_entity_id(state.entity_id)[0], (state.state, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)))
-        if (number := as_number(value)) is None or unit not in TemperatureConverter.VALID_UNITS:
-            return None
-        celsius = TemperatureConverter.convert(number, unit, UnitOfTemperature.CELSIUS)
-        return celsius if PLAUSIBLE_C[0] < celsius < PLAUSIBLE_C[1] else None
+        value = celsius(self.state(entity_id), self.unit, attribute)
+        return value if value is not None and PLAUSIBLE_C[0] < value < PLAUSIBLE_C[1] else None
 
     @property
     def celsius(self) -> float | None:

@@ -4,13 +4,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ...engine.forecast.room import Learnt
-from ...engine.rolling.comfort import ComfortTime
 from ...engine.rolling.heating import RoomSetup
-from ...engine.rolling.windows import Moment
-from ..base import Settings
-from ..memory import Memory
-
-MODES = {1: "heat", -1: "cool"}
+from ...engine.rolling.windows import DailyPeriod, Moment
+from ..base import Memory, Settings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +19,7 @@ class RoomSettings(Settings, RoomSetup):
     outdoor_entity: str | None = None
     window_entity: str | None = None
     schedule_entity: str | None = None
-    comfort_times: list[ComfortTime] = field(default_factory=list)
+    comfort_times: list[DailyPeriod] = field(default_factory=list)
     on_when_released: bool = False
     preset: Literal["none", "comfort", "eco", "away"] = "none"
     hvac_mode: Literal["off", "heat", "cool", "heat_cool"] | None = None

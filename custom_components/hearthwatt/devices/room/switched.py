@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 from ...engine.rolling.heating import Course
 from ...engine.rolling.setpoint import Planned, switch_setpoint, switched_on
 from ...engine.rolling.windows import MINUTE
-from .. import commands
-from ..commands import Command
-from ..readings import is_on, on_or_off
+from ...hardware import commands
+from ...hardware.commands import Command
+from ...hardware.readings import is_on, on_or_off
 from .device import RoomDevice
 
 SHORTEST_MINUTES = 3  # Spares the relay when a sensor is noisy.

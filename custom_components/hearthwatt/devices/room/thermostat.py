@@ -7,10 +7,9 @@ from homeassistant.core import State
 
 from ...engine.rolling.heating import Course
 from ...engine.rolling.setpoint import Dial, Planned, thermostat_setpoint
-from ..commands import Command
+from ...hardware.commands import Command
+from ...hardware.thermostat import MODES, dial_of, set_mode, set_setpoint, working_mode
 from .device import FROST_C, RoomDevice
-from .dial import dial_of, set_mode, set_setpoint, working_mode
-from .settings import MODES
 
 OFFSET_MINUTES = 180
 OFFSET_STEP_K, LARGEST_OFFSET_K = 0.5, 4
@@ -66,7 +65,7 @@ class ThermostatRoom(RoomDevice):
         memory, sign, setpoint = self.memory, self.sign, self.setpoint_c(now)
         if memory.found_mode is None:
             memory.found_mode, memory.found_c = state.state, self.senses.setpoint_c(sign)
-            self.home.store.changed = True
+            self.changed()
         if self._rests(state, setpoint):
             return [set_mode(self.hass, state.entity_id, HVACMode.OFF.value)]
         return self._hold_at(state, self.settings.edge("away", sign) if setpoint is None else setpoint)

@@ -1,25 +1,26 @@
 """A room's comfort periods: from its clock times, and from a schedule helper."""
 
 from datetime import datetime, time
-from typing import TYPE_CHECKING, Any
 
 from homeassistant.const import ATTR_ENTITY_ID
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
 
-from ...engine.rolling.comfort import ComfortTime, Period, slot_periods
+from ...engine.rolling.comfort import Period, slot_periods
+from ...engine.rolling.windows import DailyPeriod
 from ...engine.timegrid import TimeGrid
-
-if TYPE_CHECKING:
-    from .device import RoomDevice
+from ...hardware.readings import state_of
+from ...inputs.errors import SourceError
+from ...inputs.values import async_ask
+from ..base import Device
+from .settings import RoomMemory, RoomSettings
 
 
 class Timetable:
     """With no periods, or a helper that cannot be read, it is always comfort time."""
 
-    def __init__(self, room: RoomDevice) -> None:
+    def __init__(self, room: Device[RoomSettings, RoomMemory]) -> None:
         self._room = room
-        self._from_helper: list[ComfortTime] | None = None
+        self._from_helper: list[DailyPeriod] | None = None
         self._read_for: object = None
 
     def periods(self, grid: TimeGrid) -> list[Period]:
@@ -39,7 +40,7 @@ class Timetable:
         """Read the helper each quarter-hour, and when its state changes. An edit need not change its state."""
         room = self._room
         if entity_id := room.settings.schedule_entity:
-            state = room.senses.state(entity_id)
+            state = state_of(room.hass, entity_id)
             occasion = TimeGrid.ahead(now).start, state and state.last_updated
             if occasion != self._read_for:
                 self._read_for = occasion
@@ -50,16 +51,14 @@ class Timetable:
     async def _async_read(self, entity_id: str) -> None:
         room, times = self._room, None
         try:
-            if room.senses.state(entity_id):
-                reply: Any = await room.hass.services.async_call(
-                    "schedule", "get_schedule", {ATTR_ENTITY_ID: entity_id}, blocking=True, return_response=True
-                )
+            if state_of(room.hass, entity_id):
+                reply = await async_ask(room.hass, "schedule", "schedule.get_schedule", {ATTR_ENTITY_ID: entity_id})
                 times = [
-                    ComfortTime(start=block["from"], end=_end(block["to"]), weekdays=[day[:3]])
+                    DailyPeriod(start=block["from"], end=_end(block["to"]), weekdays=[day[:3]])
                     for day, blocks in reply[entity_id].items()
                     for block in blocks
                 ]
-        except HomeAssistantError:
+        except SourceError:
             times = None
         if times != self._from_helper:
             self._from_helper = times

@@ -1,12 +1,12 @@
 """What people want of a room: its bands, and when each holds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Literal
 
 from ..timegrid import TimeGrid
-from .windows import DAY, Clock, DayRule, periods
+from .windows import DAY, DailyPeriod, DayRule, periods
 
 type Period = Literal["comfort", "eco", "away"]
 
@@ -15,16 +15,6 @@ BAND_KEYS: dict[Period, tuple[str, str]] = {
     "eco": ("setback_min_c", "setback_max_c"),
     "away": ("away_min_c", "away_max_c"),
 }
-
-
-@dataclass(frozen=True, kw_only=True)
-class ComfortTime:
-    """A daily comfort period. One over midnight belongs to the day on which it starts."""
-
-    start: Clock
-    end: Clock
-    weekdays: list[str] = field(default_factory=list)
-    months: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +38,11 @@ class Bands:
         return self.band(period)[sign < 0]
 
 
-def slot_periods(times: Sequence[ComfortTime], zone: tzinfo, grid: TimeGrid) -> list[Period]:
-    """Return the period in each slot; a slot that a comfort period touches is part of it."""
+def slot_periods(times: Sequence[DailyPeriod], zone: tzinfo, grid: TimeGrid) -> list[Period]:
+    """Return the period in each slot; a slot that a comfort period touches is part of it.
+
+    One over midnight belongs to the day on which it starts.
+    """
     found: list[Period] = ["eco"] * grid.slots
     for each in times:
         daily = DayRule(earliest=each.start, ready_by=each.end)

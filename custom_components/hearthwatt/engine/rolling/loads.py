@@ -7,19 +7,9 @@ from typing import Any
 
 from ..timegrid import TimeGrid
 from .runs import Run
-from .windows import MINUTE, Clock, DayRule, periods
+from .windows import MINUTE, DailyPeriod, DayRule, periods
 
 SLACK_MINUTES = 1  # Commands and readings take a moment, which should not cost a whole slot.
-
-
-@dataclass(frozen=True, kw_only=True)
-class MustOn:
-    """A daily period in which a load stays on."""
-
-    start: Clock
-    end: Clock
-    weekdays: list[str] = field(default_factory=list)
-    months: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +21,7 @@ class LoadNeeds:
     min_on_minutes: float = 15
     min_off_minutes: float = 15
     max_off_minutes: float | None = None
-    must_on: list[MustOn] = field(default_factory=list)
+    must_on: list[DailyPeriod] = field(default_factory=list)
 
     @property
     def runs_on(self) -> bool:

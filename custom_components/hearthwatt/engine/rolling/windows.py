@@ -53,6 +53,16 @@ class DayRule:
         return Period(day, start, max(start, end), self.run_minutes)
 
 
+@dataclass(frozen=True, kw_only=True)
+class DailyPeriod:
+    """From one clock time to another on some days: a room's comfort time, or when a load must be on."""
+
+    start: Clock
+    end: Clock
+    weekdays: list[str] = field(default_factory=list)
+    months: list[str] = field(default_factory=list)
+
+
 @dataclass(frozen=True)
 class Period:
     """One day's window, in UTC."""

@@ -88,7 +88,9 @@ def load(
     constants = _joined([linear.constant for linear, _, _ in rules])
     integrality = np.zeros(len(cost), dtype=np.int32)
     integrality[integers] = 1
-    highs: Any = highspy._core._Highs()  # The subclass `Highs` adds a modelling layer, and a cycle that holds memory.
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.disableCallbacks()  # Its own callbacks refer back to it, which would keep each model in memory.
+    highs.callbacks.clear()
     highs.setOptionValue("output_flag", False)
     highs.passModel(
         *(len(cost), int(offsets[-1]), len(keys), int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),

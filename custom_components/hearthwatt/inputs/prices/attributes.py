@@ -9,8 +9,9 @@ from homeassistant.core import State
 import numpy as np
 
 from ...engine.forecast.series import Steps
+from ...hardware.readings import as_number
 from ..errors import SourceError
-from ..values import as_number, as_time
+from ..values import as_time
 from .base import Prices
 from .rows import MAX_ROWS, mappings, to_steps
 from .units import Unit, parse_unit

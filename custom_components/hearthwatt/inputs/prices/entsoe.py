@@ -8,8 +8,9 @@ from homeassistant.const import CONF_TOKEN, CONF_ZONE
 from homeassistant.util import dt as dt_util
 
 from ...engine.forecast.series import Steps
+from ...hardware.readings import as_number
 from ..errors import SourceError, TokenRefused
-from ..values import as_number, as_time, reading
+from ..values import as_time, reading
 from ..web import async_get
 from .base import Prices, PriceSource
 from .rows import MAX_ROWS

@@ -6,8 +6,9 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from ...engine.forecast.series import Steps
+from ...hardware.readings import as_number
 from ..errors import SourceError
-from ..values import as_number, as_time, reading
+from ..values import as_time, reading
 
 MAX_ROWS = 5000
 

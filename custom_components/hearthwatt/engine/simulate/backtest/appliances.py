@@ -10,9 +10,9 @@ from ...assets.programme import Programme
 from ...horizon import ON_KW
 from ...rolling.charging import charge_window
 from ...rolling.cycle import from_phases
-from ...rolling.loads import LoadNeeds, MustOn, switch_state
+from ...rolling.loads import LoadNeeds, switch_state
 from ...rolling.runs import Run, RunBook
-from ...rolling.windows import Period
+from ...rolling.windows import DailyPeriod, Period
 from .members import Decided, Member, Outlook, Strategy
 from .year import Year
 
@@ -117,7 +117,7 @@ class SimulatedLoad(SimulatedAppliance[OnOffLoad]):
             min_on_minutes=asset.min_on_slots * size,
             min_off_minutes=asset.min_off_slots * size,
             max_off_minutes=None if asset.max_off_slots is None else asset.max_off_slots * size or 1,
-            must_on=[MustOn(start=each.earliest or each.ready_by, end=each.ready_by) for each in periods],
+            must_on=[DailyPeriod(start=each.earliest or each.ready_by, end=each.ready_by) for each in periods],
         )
         self.minutes, self.on = self.needs.run_minutes, False
         self.since: datetime | None = None

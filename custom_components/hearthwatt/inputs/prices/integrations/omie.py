@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ....engine.forecast.series import Steps
-from ...values import as_number, async_ask, reading
+from ....hardware.readings import as_number
+from ...values import async_ask, reading
 from ..base import Prices
 from ..entity import MARKET_ZONE, ActionSource, async_day_by_day
 from ..rows import from_keys

@@ -7,7 +7,7 @@ from homeassistant.core import State
 from homeassistant.util import dt as dt_util
 
 from ....engine.forecast.series import HOUR, Steps
-from ...values import as_number
+from ....hardware.readings import as_number
 from ..base import Prices
 from ..entity import EntitySource
 

@@ -1,0 +1,277 @@
+"""What all devices share. A kind turns settings and live state into assets, and the plan into commands."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import Enum, auto
+from typing import Annotated, Any, ClassVar, Protocol
+
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers.entity import EntityDescription
+from homeassistant.util import dt as dt_util
+import numpy as np
+import probatio
+
+from ...const import DOMAIN
+from ...hardware.commands import Command
+from ...hardware.driver import Driver
+from ...hardware.readings import Meter
+from ...issues import refusal
+from ...storage import read_as
+from .memory import Hold, Memory
+from .reasons import Reason
+from .schedule import Asset, Outlook, Powers, Schedule, Span
+from .usage import Usage
+
+NAME_JOINT = " · "
+type AnyDevice = Device[Any, Any]
+
+
+class Role(Enum):
+    """What a device's power sensor shows, when it is positive."""
+
+    LOAD = auto()
+    STORE = auto()  # It charges.
+    SOURCE = auto()
+
+
+class Host(Protocol):
+    """What a device needs of its home."""
+
+    hass: HomeAssistant
+    config_entry: ConfigEntry
+    currency: str
+    devices: dict[str, AnyDevice]
+    active: bool
+
+    @property
+    def schedule(self) -> Schedule | None:
+        """The plan to follow."""
+
+    @property
+    def planning(self) -> bool:
+        """Whether a new plan is under way or due. Meanwhile nothing starts."""
+
+    @property
+    def grid_kw(self) -> float | None:
+        """The live import less export."""
+
+    def spare_kw(self) -> float:
+        """Return the live generation beyond the home's loads."""
+
+    def changed(self, *, replan: bool = False) -> None:
+        """Have the memories saved, the devices looked at and the entities written."""
+
+    def note_curtailed(self, subentry_id: str, start: datetime, end: datetime) -> None:
+        """Keep a time in which an array is held back from being learnt as poor sun."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The stored settings of every device. A key that ends in `_entity` is watched, and followed when renamed."""
+
+    control: bool = False
+    power_entity: str | None = None
+    priority: Annotated[int, probatio.Coerce(int)] = 0
+    hold_minutes: float = 120
+
+
+class Device[S: Settings, M: Memory]:
+    """One config subentry at work."""
+
+    kind: ClassVar[str]
+    role: ClassVar[Role] = Role.LOAD
+    has_schedule: ClassVar[bool] = True  # With entities for when it runs and what that costs.
+    has_runs: ClassVar[bool] = True  # For the calendar. One that is regulated all day would bury the others.
+    settings_type: type[S]
+    memory_type: type[M]
+    override_modes: ClassVar[tuple[str, ...]] = ()
+    override_needs_plan: ClassVar[bool] = True
+    drifts = False  # It may change a setting by itself, which is then set again.
+
+    def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: M) -> None:
+        self.home, self.hass, self.subentry = home, home.hass, subentry
+        self.id, self.title, self.name = subentry.subentry_id, subentry.title, name
+        self.data = dict(subentry.data)
+        self.settings, self.memory = read_as(self.settings_type, self.data), memory
+        self.driver, self.usage = Driver(self.hass, name), Usage()
+        self.meter = self.make_meter()
+        self.device_id = ""  # In the device registry.
+        self.fault: Reason | None = None  # Why it is left out of the plan.
+        self.cap_kw: float | None = None  # Set by the guard.
+        self.power_kw: Powers = np.zeros(0)
+        self.spans: list[Span] = []
+        self.cost: float | None = None
+
+    # What a kind fills in.
+
+    def make_meter(self) -> Meter:
+        """Make the meter for its power."""
+        return Meter(self.hass, self.settings.power_entity)
+
+    def actuators(self) -> Sequence[str | None]:
+        """Name the entities that it drives."""
+        return ()
+
+    def vital_sensors(self) -> Sequence[str | None]:
+        """Name the entities without which it cannot be planned."""
+        return ()
+
+    def reads(self, now: datetime) -> bool:
+        """Tell whether what its vital sensors show can be believed."""
+        return True
+
+    @property
+    def drivable(self) -> bool:
+        """Whether there is any way to drive it."""
+        return any(self.actuators())
+
+    def overdue(self, now: datetime) -> str | None:
+        """Name a sensor that has shown it at work for far too long."""
+        return None
+
+    def observe(self, now: datetime) -> None:
+        """Bring the memory up to date. This runs every minute, and when a watched entity changes."""
+
+    def assets(self, outlook: Outlook) -> Sequence[Asset]:
+        """Return what the engine is to plan; with a `fault`, only what runs anyway."""
+        return ()
+
+    def adopt(self, schedule: Schedule) -> None:
+        """Take its part of a new plan."""
+        self.power_kw = schedule.power_kw(schedule.names(self.id))
+        self.spans = schedule.spans(self.power_kw)
+        self.cost = round(schedule.cost_of(self.power_kw), 4)
+
+    def commands(self, now: datetime) -> Sequence[Command]:
+        """Return what should hold now, in the order of sending."""
+        return ()
+
+    def release_commands(self) -> Sequence[Command]:
+        """Return the state in which it is safe without Hearthwatt."""
+        return ()
+
+    def hand_back_commands(self) -> Sequence[Command]:
+        """Return those, unless someone has just set it by hand."""
+        return () if self.memory.hold and self.memory.hold.by_hand else self.release_commands()
+
+    def released(self, now: datetime) -> None:
+        """Note that it has been handed back."""
+        self.memory.driven = False
+        self.driver.forget()
+
+    def changed_by_hand(self, now: datetime) -> None:
+        """Let someone's change stand for a while."""
+        until = now + timedelta(minutes=self.settings.hold_minutes)
+        self.hold(self.state_by_hand() or "unknown", until, by_hand=True)
+
+    def state_by_hand(self) -> str | None:
+        """Name the state in which someone has put it, if that is known."""
+        return None
+
+    def sheddable_kw(self) -> float:
+        """Return what the guard could take off the grid now."""
+        return 0
+
+    def power_range_kw(self, now: datetime) -> tuple[float, float]:
+        """Return the least power at which it can run, and what it would draw now without the guard."""
+        return self.planned_kw(now), self.planned_kw(now)
+
+    def scheduled(self, now: datetime) -> bool:
+        """Tell whether it should run now."""
+        return any(start <= now < end for start, end in self.spans)
+
+    def plan_reason(self, now: datetime) -> Reason:
+        """Explain the plan."""
+        span = next((span for span in self.spans if span[1] > now), None)
+        if span is None:
+            return Reason("idle")
+        return Reason("running", span[1]) if span[0] <= now else Reason("starts", span[0])
+
+    def series(self) -> dict[str, Any]:
+        """Return its planned values for each slot, beyond the power."""
+        return {}
+
+    def descriptions(self) -> list[EntityDescription]:
+        """List its entities, beyond those that every device has."""
+        return []
+
+    # What a kind uses.
+
+    @property
+    def controlled(self) -> bool:
+        """Whether it is driven now, by the plan or by an override."""
+        overridden = not self.override_needs_plan and self.memory.hold is not None
+        return self.settings.control and self.drivable and (self.home.schedule is not None or overridden)
+
+    def watched(self) -> set[str]:
+        """Name every entity in its settings."""
+        return {value for key, value in self.data.items() if key.endswith("_entity") and isinstance(value, str)}
+
+    def asset_name(self, part: str) -> str:
+        """Name one of several assets."""
+        return f"{self.name}{NAME_JOINT}{part}"
+
+    def planned_kw(self, now: datetime) -> float:
+        """Return the planned power."""
+        schedule = self.home.schedule
+        return float(self.power_kw[schedule.slot(now)]) if schedule else 0
+
+    def held_slots(self, outlook: Outlook) -> int:
+        """Count the slots that a hold reaches into."""
+        hold = self.memory.hold
+        return min(max(outlook.grid.slot_from(hold.until), 0), outlook.grid.slots) if hold else 0
+
+    def reason(self, now: datetime) -> Reason:
+        """Explain what it does now."""
+        if self.fault:
+            return self.fault
+        if hold := self.memory.hold:
+            return Reason("by_hand" if hold.by_hand else "override", hold.until)
+        if self.home.schedule is None:
+            return Reason("no_plan")
+        return Reason("shed") if self.cap_kw is not None else self.plan_reason(now)
+
+    def changed(self, *, replan: bool = False) -> None:
+        """Have the memory saved and the entities written."""
+        self.home.changed(replan=replan)
+
+    def hold(self, state: str, until: datetime, *, by_hand: bool) -> None:
+        """Put a state above the plan."""
+        self.memory.hold = Hold(state=state, until=until, by_hand=by_hand)
+        self.changed(replan=True)
+
+    def end_hold(self) -> None:
+        """Go back to the plan."""
+        if self.memory.hold:
+            self.memory.hold = None
+            self.driver.forget()
+            self.changed(replan=True)
+
+    def override(self, mode: str, duration: timedelta | None) -> None:
+        """Take a mode for a while, or for `auto` go back to the plan."""
+        if mode == "auto":
+            self.end_hold()
+        elif mode in self.override_modes:
+            duration = duration or timedelta(minutes=self.settings.hold_minutes)
+            self.hold(mode, dt_util.utcnow() + duration, by_hand=False)
+        else:
+            raise self.refusal("unknown_mode", modes=", ".join(("auto", *self.override_modes)))
+
+    def tune(self, **settings: object) -> None:
+        """Change stored settings without a reload."""
+        data = self.data | settings
+        self.settings, self.data = read_as(self.settings_type, data), data
+        self.hass.config_entries.async_update_subentry(self.home.config_entry, self.subentry, data=data)
+        self.changed(replan=True)
+
+    def fire(self, event: str, **data: object) -> None:
+        """Fire `hearthwatt_<event>`."""
+        about = {"config_entry_id": self.home.config_entry.entry_id, "device_id": self.device_id, "name": self.title}
+        self.hass.bus.async_fire(f"{DOMAIN}_{event}", about | data)
+
+    def refusal(self, key: str, **placeholders: str) -> ServiceValidationError:
+        """Make the error for something that it cannot be asked."""
+        return refusal(key, name=self.title, **placeholders)

@@ -1,0 +1,23 @@
+"""What a device remembers across restarts."""
+
+from dataclasses import dataclass
+
+from ...engine.rolling.windows import Moment
+
+
+@dataclass(kw_only=True)
+class Hold:
+    """A state that outranks the plan for a while."""
+
+    state: str
+    until: Moment
+    by_hand: bool
+
+
+@dataclass(kw_only=True)
+class Memory:
+    """What every device remembers. Each kind adds fields, all with defaults, so that older records still open."""
+
+    driven: bool = False  # It has had commands, and is not yet handed back.
+    hold: Hold | None = None
+    seen_at: Moment | None = None

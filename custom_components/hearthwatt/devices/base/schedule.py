@@ -1,0 +1,132 @@
+"""A plan laid over real time, and what devices see while the next one is prepared."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from functools import cached_property
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...engine import Battery, Case, Charger, HeatPlant, OnOffLoad, Plan, Programme, Room, Shortfall
+from ...engine.rolling.steady import moved_on
+from ...engine.timegrid import TimeGrid
+from ...inputs import Inputs
+
+ON_KW = 1e-4
+STALE_AFTER = timedelta(hours=1)
+
+type Asset = Programme | OnOffLoad | Charger | Battery | Room | HeatPlant
+type Span = tuple[datetime, datetime]
+type Powers = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The inputs of the plan in the making. Devices add the shortfalls that they know of before it is solved."""
+
+    grid: TimeGrid
+    inputs: Inputs
+    last: Schedule | None
+    shortfalls: list[Shortfall] = field(default_factory=list)
+    soonest_ends: dict[str, int] = field(default_factory=dict)  # By asset, for appliances that wait for others.
+
+    def previous_kw(self, name: str) -> tuple[float, ...] | None:
+        """Return what the last plan gave an asset, moved to the new slots."""
+        if self.last is None or name not in self.last.plan.assets:
+            return None
+        gone = self.last.grid.slot_at(self.grid.start)
+        return moved_on(self.last.plan.assets[name]["power_kw"], gone, self.grid.slots)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A solved case. `owners` names the subentry behind each asset."""
+
+    grid: TimeGrid
+    inputs: Inputs
+    case: Case
+    plan: Plan
+    owners: dict[str, str]
+
+    def is_stale(self, now: datetime) -> bool:
+        """Tell whether the plan is too old to follow, or the clock has been set back."""
+        return not self.grid.start <= now < self.grid.now + STALE_AFTER
+
+    def slot(self, now: datetime) -> int:
+        """Return the slot in force."""
+        return min(max(self.grid.slot_at(now), 0), self.grid.slots - 1)
+
+    def names(self, subentry_id: str) -> list[str]:
+        """Name a device's assets."""
+        return [name for name, owner in self.owners.items() if owner == subentry_id]
+
+    def power_kw(self, names: Iterable[str]) -> Powers:
+        """Add up the planned power of some assets; a battery's charging is positive."""
+        total = np.zeros(self.grid.slots)
+        for planned in (self.plan.assets[name] for name in names if name in self.plan.assets):
+            if "power_kw" in planned:
+                total += planned["power_kw"]
+            else:
+                total += np.subtract(planned["charge_kw"], planned["discharge_kw"])
+        return total
+
+    def spans(self, power_kw: Powers) -> list[Span]:
+        """Return the periods in which a power is not zero."""
+        return [span for on, span in self.periods((np.abs(power_kw) > ON_KW).tolist()) if on]
+
+    def periods[T](self, values: Sequence[T]) -> list[tuple[T, Span]]:
+        """Join the slots that have the same value."""
+        groups = ((value, list(slots)) for value, slots in groupby(range(len(values)), values.__getitem__))
+        return [(value, (self.grid.time(slots[0]), self.grid.time(slots[-1] + 1))) for value, slots in groups]
+
+    @cached_property
+    def hours(self) -> Powers:
+        """Each slot's length."""
+        return np.array([(end - start) / timedelta(hours=1) for start, end in self.grid.spans()])
+
+    @cached_property
+    def buy(self) -> Powers:
+        """Each slot's price for import."""
+        return np.zeros(self.grid.slots) + self.case.grid.buy
+
+    @cached_property
+    def sell(self) -> Powers:
+        """Each slot's price for export."""
+        return np.zeros(self.grid.slots) + self.case.grid.sell
+
+    @cached_property
+    def grid_kw(self) -> Powers:
+        """The planned import less export."""
+        return np.asarray(np.subtract(self.plan.import_kw, self.plan.export_kw))
+
+    @cached_property
+    def generation_kw(self) -> Powers:
+        """What the home plans to make."""
+        return self.power_kw(generator.name for generator in self.case.generators)
+
+    @cached_property
+    def _loads_kw(self) -> Powers:
+        return self.power_kw(load.name for load in (*self.case.appliances, *self.case.chargers, *self.case.rooms))
+
+    def cost_of(self, power_kw: Powers, instead_of: Powers | None = None) -> float:
+        """Price a load: the planned loads share the home's spare generation at the selling price, and buy the rest."""
+        loads = self._loads_kw if instead_of is None else self._loads_kw - instead_of + power_kw
+        spare = np.maximum(self.generation_kw - self.case.base_load_kw, 0)
+        own = np.minimum(spare / np.maximum(loads, ON_KW), 1)
+        return float(np.sum(self.hours * power_kw * (own * self.sell + (1 - own) * self.buy)))
+
+    def bill_change(self, power_kw: Powers) -> float:
+        """Return what a power adds to the bill, all else being as planned."""
+        with_it, without = (
+            np.where(net > 0, self.buy, self.sell) * net for net in (self.grid_kw, self.grid_kw - power_kw)
+        )
+        return float(np.sum(self.hours * (with_it - without)))
+
+    def describe(self, shortfall: Shortfall) -> dict[str, Any]:
+        """Return a shortfall with clock times."""
+        start, end = (self.grid.time(slot).isoformat() for slot in shortfall.window)
+        amount = round(shortfall.amount, 3)
+        return {"what": shortfall.what, "amount": amount, "unit": shortfall.unit, "start": start, "end": end}

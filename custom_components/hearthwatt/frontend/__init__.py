@@ -1,0 +1,1 @@
+"""The card, and the Python that serves it."""

@@ -1,0 +1,47 @@
+"""A home's plan as a whole, for the card and for `get_plan`."""
+
+from typing import Any
+
+from homeassistant.util import dt as dt_util
+
+from ..devices.base import AnyDevice, Schedule
+from ..home import HomeCoordinator
+from ..home.entities import history, named_shortfalls, periods
+from ..savings.entities import savings_overview
+
+
+def overview(home: HomeCoordinator, schedule: Schedule) -> dict[str, Any]:
+    """Return the engine's plan, with its clock times, its inputs and each device's part."""
+    grid, inputs, plan = schedule.grid, schedule.inputs, schedule.plan.as_dict()
+    shortfalls = zip(plan["shortfalls"], named_shortfalls(home, schedule), strict=True)
+    return plan | {
+        "config_entry_id": home.config_entry.entry_id,
+        "name": home.config_entry.title,
+        "status": home.status.value,
+        "planned_at": grid.now.isoformat(),
+        "slot_minutes": grid.slot_minutes,
+        "times": [grid.time(slot).isoformat() for slot in range(grid.slots)],
+        "currency": home.currency,
+        "prices": {"buy": schedule.buy.tolist(), "sell": schedule.sell.tolist(), "estimated": list(inputs.estimated)},
+        "base_load_kw": list(inputs.base_load_kw),
+        "outdoor_c": inputs.outdoor_c and list(inputs.outdoor_c),
+        "shortfalls": [by_slot | by_clock for by_slot, by_clock in shortfalls],
+        "devices": [_device(device, schedule) for device in home.devices.values()],
+        "savings": savings_overview(home),
+    }
+
+
+def _device(device: AnyDevice, schedule: Schedule) -> dict[str, Any]:
+    return {
+        "device_id": device.device_id,
+        "name": device.title,
+        "kind": device.kind,
+        "control": device.settings.control,
+        "reason": device.reason(dt_util.utcnow()).text(device.hass),
+        "assets": schedule.names(device.id),
+        "cost": device.cost,
+        "periods": periods(device),
+        "power_kw": device.power_kw.round(3).tolist(),
+        **device.series(),
+        "history": history(device),
+    }

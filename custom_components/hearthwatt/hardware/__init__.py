@@ -1,0 +1,1 @@
+"""The one way to read and drive other integrations' entities."""

@@ -1,0 +1,120 @@
+"""Reads entities in Hearthwatt's units."""
+
+from datetime import datetime
+from decimal import Decimal
+import math
+from typing import Any
+
+from homeassistant.const import (
+    ATTR_TEMPERATURE,
+    ATTR_UNIT_OF_MEASUREMENT,
+    STATE_OFF,
+    STATE_ON,
+    STATE_UNAVAILABLE,
+    STATE_UNKNOWN,
+    UnitOfEnergy,
+    UnitOfPower,
+    UnitOfTemperature,
+)
+from homeassistant.core import HomeAssistant, State
+from homeassistant.util.unit_conversion import BaseUnitConverter, EnergyConverter, PowerConverter, TemperatureConverter
+
+THERMOSTATS = ("water_heater", "climate")
+
+
+def live(state: State | None) -> State | None:
+    """Return the state if it has a value."""
+    return None if state is None or state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN) else state
+
+
+def shown(hass: HomeAssistant, entity_id: str) -> State | None:
+    """Return an entity's state, even if it has no value."""
+    return hass.states.get(entity_id)
+
+
+def state_of(hass: HomeAssistant, entity_id: str | None) -> State | None:
+    """Return an entity's state, if there is an entity and it has a value."""
+    return live(hass.states.get(entity_id)) if entity_id else None
+
+
+def is_on(hass: HomeAssistant, entity_id: str | None) -> bool | None:
+    """Tell whether an entity is on, if that is known."""
+    state = state_of(hass, entity_id)
+    return None if state is None else state.state != STATE_OFF
+
+
+def on_or_off(on: bool | None) -> str | None:
+    """Name a switch's state, if it is known."""
+    return None if on is None else STATE_ON if on else STATE_OFF
+
+
+def as_number(value: object) -> float | None:
+    """Return a finite number of a sane size, given as such or as text."""
+    if isinstance(value, bool) or not isinstance(value, int | float | Decimal | str):
+        return None
+    try:
+        number = float(value)
+    except ValueError, OverflowError:
+        return None
+    return number if math.isfinite(number) and abs(number) < 1e13 else None
+
+
+def number(hass: HomeAssistant, entity_id: str | None) -> float | None:
+    """Return an entity's value as it stands."""
+    state = state_of(hass, entity_id)
+    return None if state is None else as_number(state.state)
+
+
+def power_kw(hass: HomeAssistant, entity_id: str | None) -> float | None:
+    """Return a power sensor's reading in kW, or None for any other sensor and for no reading."""
+    return _converted(state_of(hass, entity_id), PowerConverter, UnitOfPower.KILO_WATT)
+
+
+def total_kwh(hass: HomeAssistant, entity_id: str) -> float | None:
+    """Return an energy meter's total, or None for any other sensor and for no reading."""
+    return _converted(state_of(hass, entity_id), EnergyConverter, UnitOfEnergy.KILO_WATT_HOUR)
+
+
+def celsius(state: State | None, system_unit: str, attribute: str = "current_temperature") -> float | None:
+    """Return what a sensor, a weather entity or a thermostat's attribute shows. Thermostats use the system's unit."""
+    given: Any = None
+    if state and state.domain in THERMOSTATS:
+        given = state.attributes.get(attribute), system_unit
+    elif state and state.domain == "weather":
+        given = state.attributes.get(ATTR_TEMPERATURE), state.attributes.get("temperature_unit")
+    return _converted(live(state), TemperatureConverter, UnitOfTemperature.CELSIUS, given)
+
+
+def _converted(state: State | None, by: type[BaseUnitConverter], to: str, given: Any = None) -> float | None:
+    if state is None:
+        return None
+    text, unit = given or (state.state, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT))
+    return None if (value := as_number(text)) is None or unit not in by.VALID_UNITS else by.convert(value, unit, to)
+
+
+class Meter:
+    """Follows a power sensor: `kw` at the last reading, and what went by between the last two readings."""
+
+    def __init__(self, hass: HomeAssistant, entity_id: str | None, *, inverted: bool = False) -> None:
+        self._hass, self.entity_id, self.sign = hass, entity_id, -1 if inverted else 1
+        self._read_at: datetime | None = None
+        self.kw: float | None = None
+        self.previous_kw: float | None = None
+        self.minutes = 0.0
+
+    @property
+    def now_kw(self) -> float | None:
+        """The sensor's value, without taking it as a reading."""
+        kw = power_kw(self._hass, self.entity_id)
+        return None if kw is None else self.sign * kw
+
+    @property
+    def kwh(self) -> float:
+        """The energy between the last two readings."""
+        return (self.previous_kw or 0) * self.minutes / 60
+
+    def read(self, now: datetime) -> None:
+        """Take a reading."""
+        self.minutes = max((now - (self._read_at or now)).total_seconds() / 60, 0)
+        self._read_at, self.previous_kw = now, self.kw
+        self.kw = self.now_kw

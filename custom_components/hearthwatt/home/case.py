@@ -1,0 +1,52 @@
+"""Puts the inputs and the devices' assets together as a case."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ..const import LOGGER
+from ..devices.base import AnyDevice, Asset, Outlook
+from ..engine import Battery, Case, Charger, HeatPlant, OnOffLoad, Programme, Room
+from ..engine.rolling.steady import change_cost
+
+
+def make_case(devices: Mapping[str, AnyDevice], outlook: Outlook) -> tuple[Case, dict[str, str]]:
+    """Return the case, and the subentry behind each of its assets."""
+    grid, inputs = outlook.grid, outlook.inputs
+    generators = [each for each in inputs.generators if each.name in devices]  # A new one brings a reload.
+    owners = {devices[generator.name].name: generator.name for generator in generators}
+    assets: list[Asset] = []
+    for device in _in_order(devices):
+        try:
+            own = device.assets(outlook)
+        except Exception:  # One device's odd state must not leave the others without a plan.
+            LOGGER.exception("%s is left out of this plan", device.name)
+            continue
+        assets += own
+        for asset in own:
+            owners |= dict.fromkeys((device.name, "heat") if isinstance(asset, HeatPlant) else [asset.name], device.id)
+    case = Case(
+        slot_minutes=grid.slot_minutes,
+        slots=grid.slots,
+        first_slot_minutes=grid.first_slot_minutes,
+        grid=inputs.grid,
+        outdoor_c=inputs.outdoor_c,
+        base_load_kw=inputs.base_load_kw,
+        change_cost=change_cost(inputs.grid.buy),
+        generators=tuple(replace(each, name=devices[each.name].name) for each in generators),
+        appliances=tuple(asset for asset in assets if isinstance(asset, Programme | OnOffLoad)),
+        chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),
+        batteries=tuple(asset for asset in assets if isinstance(asset, Battery)),
+        rooms=tuple(asset for asset in assets if isinstance(asset, Room)),
+        heat=next((asset for asset in assets if isinstance(asset, HeatPlant)), None),
+    )
+    return case, owners
+
+
+def _in_order(devices: Mapping[str, AnyDevice]) -> list[AnyDevice]:
+    """List the devices, each after the one that it waits for."""
+
+    def depth(device: AnyDevice, left: int = len(devices)) -> int:
+        other = devices.get(device.data.get("after", ""))
+        return 1 + depth(other, left - 1) if other and left else 0
+
+    return sorted(devices.values(), key=depth)

@@ -1,0 +1,260 @@
+"""Plans a home at each quarter-hour, and shortly after a request or a change."""
+
+from collections import Counter
+from dataclasses import replace
+from datetime import datetime
+from enum import StrEnum
+from functools import partial
+import threading
+from typing import Protocol
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_CURRENCY
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.event import async_call_later
+from homeassistant.helpers.translation import async_get_translations
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
+from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN, LOGGER
+from ..devices import kind_of
+from ..devices.base import NAME_JOINT, AnyDevice, Outlook, Role, Schedule
+from ..engine import Case, Plan, plan_case
+from ..engine.timegrid import TimeGrid
+from ..hardware.readings import Meter
+from ..inputs import HomeInputs, InputsUnavailable, PlannedDevices
+from ..issues import set_issue
+from .case import make_case
+from .store import MemoryStore
+
+REPLAN_DELAY_SECONDS = 1
+TIME_LIMIT_SECONDS = 20
+RESERVED_NAMES = {"grid", "heat"}
+PLANNERS: HassKey[dict[str, Planner]] = HassKey(f"{DOMAIN}_planners")  # By the entry id of the home that has one.
+
+
+class Planner(Protocol):
+    """Plans for a home in its place."""
+
+    async def async_plan(self, home: HomeCoordinator, grid: TimeGrid, case: Case) -> Plan | None:
+        """Return the home's plan, or None if it has to plan alone."""
+
+    def notice(self) -> None:
+        """Note that a home has ended its replan."""
+
+
+class Status(StrEnum):
+    """The state of the planner."""
+
+    STARTING = "starting"
+    OK = "ok"
+    SHORTFALL = "shortfall"
+    OLD_PLAN = "old_plan"
+    NO_PLAN = "no_plan"
+
+
+class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
+    """A home with its devices. `data` is the last plan, and `schedule` the one to follow."""
+
+    config_entry: ConfigEntry
+    model = "Home"
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
+        self.settings = dict(entry.data)
+        self.currency: str = entry.data.get(CONF_CURRENCY, hass.config.currency)
+        self.inputs = HomeInputs(hass, entry, self.request_replan)
+        self.store = MemoryStore(hass, entry)
+        self.active = False  # From its start to its stop.
+        self.devices: dict[str, AnyDevice] = {}
+        self.device_id = ""
+        self.unique_ids: set[str] = set()  # Of the entities that the present settings give.
+        self.case: Case | None = None  # The last one put to the solver, whether or not it was solved.
+        self._solving = False
+        self._attempted: datetime | None = None
+        self._wanted = False
+        self._timer: CALLBACK_TYPE | None = None
+        self._stop = threading.Event()
+
+    async def async_setup(self) -> None:
+        """Make the devices from the subentries and what they remember."""
+        entry, registry = self.config_entry, dr.async_get(self.hass)
+        subentries = dict(entry.subentries)  # One that is added meanwhile brings a reload.
+        kinds = {key: kind_of(subentry) for key, subentry in subentries.items()}
+        memories = await self.store.async_load({key: kind.memory_type for key, kind in kinds.items()})
+        await async_get_translations(self.hass, self.hass.config.language, "common", [DOMAIN])
+        register = partial(registry.async_get_or_create, config_entry_id=entry.entry_id, manufacturer="Hearthwatt")
+        self.device_id = register(identifiers={(DOMAIN, entry.entry_id)}, name=entry.title, model=self.model).id
+        titles = Counter(subentry.title for subentry in subentries.values())
+        for key, subentry in subentries.items():
+            title = subentry.title
+            clear = titles[title] == 1 and NAME_JOINT not in title and title not in RESERVED_NAMES
+            name = title if clear and 0 < len(title) <= 60 and title.isprintable() else key
+            device = self.devices[key] = kinds[key](self, subentry, name, memories[key])
+            device.device_id = register(
+                config_subentry_id=key,
+                identifiers={(DOMAIN, key)},
+                name=title,
+                model=subentry.subentry_type.replace("_", " ").capitalize(),
+                via_device_id=self.device_id,
+            ).id
+        await self.inputs.async_start()
+
+    def guarded_devices(self) -> list[AnyDevice]:
+        """List the devices that give way to its import limit."""
+        return list(self.devices.values())
+
+    @property
+    def planner(self) -> Planner | None:
+        """What it has been handed to plan with."""
+        return self.hass.data.get(PLANNERS, {}).get(self.config_entry.entry_id)
+
+    @property
+    def solving(self) -> bool:
+        """Whether a replan is under way."""
+        return self._solving
+
+    @property
+    def schedule(self) -> Schedule | None:
+        """The plan to follow: none if the last one is stale."""
+        return None if self.data is None or self.data.is_stale(dt_util.utcnow()) else self.data
+
+    @property
+    def planning(self) -> bool:
+        """Whether a new plan is under way or due, or the home is stopping. Meanwhile nothing starts."""
+        return self._solving or self.replan_due or not self.active
+
+    @property
+    def replan_waits(self) -> bool:
+        """Whether a replan that was asked for is about to begin."""
+        return self._timer is not None
+
+    @property
+    def replan_due(self) -> bool:
+        """Whether this quarter-hour has had no replan yet."""
+        return self._attempted != TimeGrid.ahead(dt_util.utcnow()).start
+
+    @property
+    def status(self) -> Status:
+        """How the planner is doing."""
+        if (schedule := self.schedule) is None:
+            return Status.STARTING if self.data is None and self.last_update_success else Status.NO_PLAN
+        if not self.last_update_success:
+            return Status.OLD_PLAN
+        return Status.SHORTFALL if schedule.plan.shortfalls else Status.OK
+
+    @property
+    def grid_kw(self) -> float | None:
+        """The live import less export."""
+        sensor, inverted = self.settings.get("grid_power_entity"), self.settings.get("grid_power_inverted", False)
+        return Meter(self.hass, sensor, inverted=inverted).now_kw
+
+    @property
+    def battery_kw(self) -> float:
+        """The batteries' live power, as far as it is metered; charging is positive."""
+        return sum(each.meter.now_kw or 0 for each in self.devices.values() if each.role is Role.STORE)
+
+    def spare_kw(self) -> float:
+        """Return the live generation beyond the home's loads, whether it is exported or stored."""
+        return 0 if (grid_kw := self.grid_kw) is None else self.battery_kw - grid_kw
+
+    def changed(self, *, replan: bool = False) -> None:
+        """Have the memories saved, and if asked, plan again."""
+        self.store.changed = True
+        if replan:
+            self.request_replan()
+
+    def note_curtailed(self, subentry_id: str, start: datetime, end: datetime) -> None:
+        """Keep a time in which an array is held back from being learnt as poor sun."""
+        self.inputs.note_curtailed(subentry_id, start, end)
+
+    @callback
+    def request_replan(self) -> None:
+        """Plan again in a moment. A request that comes during a solve gets a solve of its own."""
+        self._wanted = True
+        if self.active and not self._solving and not self._timer:
+            self._timer = async_call_later(self.hass, REPLAN_DELAY_SECONDS, self.replan)
+
+    @callback
+    def replan(self, _now: datetime | None = None) -> None:
+        """Plan now, unless a solve is running."""
+        self._cancel_timer()
+        if not self._solving:
+            self._solving = True
+            self.config_entry.async_create_background_task(self.hass, self._async_replan(), "hearthwatt replan")
+
+    async def _async_replan(self) -> None:
+        try:
+            await self.async_refresh()
+        finally:
+            self._solving = False
+            if planner := self.planner:
+                planner.notice()
+        failure = {"error": str(self.last_exception)} if self.status is Status.NO_PLAN else None
+        set_issue(self.hass, self.config_entry.entry_id, "no_plan", self.config_entry.title, failure)
+        self.changed()
+        if self._wanted:
+            self.request_replan()
+
+    async def _async_update_data(self) -> Schedule:
+        grid = TimeGrid.ahead(dt_util.utcnow())
+        self._attempted, self._wanted = grid.start, False
+        try:
+            inputs = await self.inputs.async_read(grid, self.metered())
+        except InputsUnavailable as error:
+            raise UpdateFailed(str(error)) from error
+        outlook = Outlook(grid, inputs, self.data)
+        self.case, owners = make_case(self.devices, outlook)
+        plan = await self._async_solve(grid, self.case)
+        plan = replace(plan, shortfalls=(*plan.shortfalls, *outlook.shortfalls))
+        schedule = Schedule(grid, inputs, self.case, plan, owners)
+        for device in self.devices.values():
+            device.adopt(schedule)
+        self._announce_shortfalls(schedule)
+        return schedule
+
+    async def _async_solve(self, grid: TimeGrid, case: Case) -> Plan:
+        if (planner := self.planner) and (part := await planner.async_plan(self, grid, case)):
+            return part
+        solve = partial(plan_case, case, time_limit=TIME_LIMIT_SECONDS, stop=self._stop)
+        return await self.hass.async_add_executor_job(solve)
+
+    def metered(self) -> PlannedDevices:
+        """Name the power sensors whose readings are no part of the base load."""
+
+        def sensors(role: Role) -> list[tuple[str, int]]:
+            devices = (each for each in self.devices.values() if each.role is role)
+            return [(sensor, each.meter.sign) for each in devices if (sensor := each.settings.power_entity)]
+
+        return PlannedDevices(
+            load_entities=[sensor for sensor, _ in sensors(Role.LOAD)],
+            battery_entities=sensors(Role.STORE),
+            signed_entities=[(sensor, -1) for sensor, _ in sensors(Role.SOURCE)],
+            dashboard_batteries=self.planner is None,
+        )
+
+    def _announce_shortfalls(self, schedule: Schedule) -> None:
+        """Fire an event for each shortfall that the last plan did not have."""
+        known = {(each.asset, each.what) for each in self.data.plan.shortfalls} if self.data else set()
+        for shortfall in schedule.plan.shortfalls:
+            if (shortfall.asset, shortfall.what) not in known:
+                known.add((shortfall.asset, shortfall.what))
+                if device := self.devices.get(schedule.owners.get(shortfall.asset, "")):
+                    device.fire("shortfall", **schedule.describe(shortfall))
+                else:
+                    entry = self.config_entry
+                    about = {"config_entry_id": entry.entry_id, "device_id": self.device_id, "name": entry.title}
+                    self.hass.bus.async_fire(f"{DOMAIN}_shortfall", about | schedule.describe(shortfall))
+
+    def _cancel_timer(self) -> None:
+        if self._timer:
+            self._timer()
+            self._timer = None
+
+    async def async_shutdown(self) -> None:
+        """Interrupt the solver, and plan no more."""
+        self._stop.set()
+        self._cancel_timer()
+        await super().async_shutdown()

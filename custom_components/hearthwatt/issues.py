@@ -1,0 +1,34 @@
+"""Tells the user what is wrong: by a repair issue, or by refusing an action."""
+
+from collections.abc import Mapping
+
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import issue_registry as ir
+
+from .const import DOMAIN
+
+
+def set_issue(hass: HomeAssistant, owner: str, key: str, name: str, details: Mapping[str, str] | None) -> None:
+    """Raise an entry's or a subentry's issue, or with no details withdraw it.
+
+    Descriptions are Markdown, so they show the name nowhere, and details only as code.
+    """
+    if details is None:
+        ir.async_delete_issue(hass, DOMAIN, f"{key}_{owner}")
+        return
+    as_code = {name: " ".join(text.replace("`", "'").split()) for name, text in details.items()}
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        f"{key}_{owner}",
+        is_fixable=False,
+        severity=ir.IssueSeverity.ERROR,
+        translation_key=key,
+        translation_placeholders={"name": name, **as_code},
+    )
+
+
+def refusal(key: str, **placeholders: str) -> ServiceValidationError:
+    """Make the error for something that cannot be asked."""
+    return ServiceValidationError(translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders)

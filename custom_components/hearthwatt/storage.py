@@ -1,0 +1,60 @@
+"""Reads what was stored, and sets aside what cannot be read."""
+
+from pathlib import Path
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ConfigEntryError, UnsupportedStorageVersionError
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
+import probatio
+
+from .const import DOMAIN
+
+VERSION = 1
+
+
+def read_as[T](kind: type[T], data: object) -> T:
+    """Make a dataclass from stored data. Keys that a later version added are passed over."""
+    result: T = probatio.DataclassSchema(kind, extra=probatio.REMOVE_EXTRA)(data)
+    return result
+
+
+class EntryStore(Store[dict[str, Any]]):
+    """One of an entry's files."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, part: str) -> None:
+        super().__init__(hass, VERSION, f"{DOMAIN}.{entry.entry_id}.{part}", atomic_writes=True)
+
+    async def async_read(self, under: str | None = None) -> dict[str, Any]:
+        """Return the file's mapping, or the one under a key. Home Assistant sets aside a file that is not JSON."""
+        try:
+            stored = await self.async_load()
+            return {} if stored is None else {**(stored[under] if under else stored)}
+        except UnsupportedStorageVersionError as error:
+            raise ConfigEntryError(translation_domain=DOMAIN, translation_key="store_too_new") from error
+        except KeyError, TypeError, NotImplementedError:
+            path = Path(self.path)
+            await self.hass.async_add_executor_job(path.rename, path.with_name(self._report_damage()))
+            return {}
+
+    async def async_set_aside(self, damaged: dict[str, Any]) -> None:
+        """Keep data that cannot be used in a file of its own, and tell the user."""
+        await Store[dict[str, Any]](self.hass, VERSION, self._report_damage()).async_save(damaged)
+
+    def _report_damage(self) -> str:
+        """Raise the repair issue, and return the name of the file that keeps the damaged data."""
+        name = f"{self.key}.damaged.{dt_util.utcnow():%Y%m%dT%H%M%S}"
+        ir.async_create_issue(
+            self.hass,
+            DOMAIN,
+            name,
+            is_fixable=True,
+            is_persistent=True,
+            severity=ir.IssueSeverity.WARNING,
+            translation_key="store_damaged",
+            translation_placeholders={"file": name},
+        )
+        return name

@@ -1,0 +1,61 @@
+"""A configuration folder that 0.1.0's demo wrote starts on this code, with everything in place."""
+
+from contextlib import nullcontext
+import json
+from pathlib import Path
+import shutil
+
+import pytest
+
+from demo.client import eventually
+from demo.fhem.furnish import stand_in
+from demo.instance import free_port, running, write_configuration
+
+from .conftest import complaints
+from .surface import surface
+
+STORED = Path(__file__).parents[1] / "stored/0.1.0-demo"
+
+
+def own_entries(storage):
+    entries = json.loads((storage / "core.config_entries").read_text())["data"]["entries"]
+    return [entry for entry in entries if entry["domain"] == "hearthwatt"]
+
+
+def settings(storage):
+    return [
+        (entry["data"] | {"url": None}, {each["subentry_id"]: each["data"] for each in entry["subentries"]})
+        for entry in own_entries(storage)
+    ]
+
+
+@pytest.mark.parametrize("name", ["home", "building"])
+async def test_what_0_1_0_wrote_starts_whole(tmp_path, name):
+    port, stored, storage = free_port(), STORED / name / "storage", tmp_path / ".storage"
+    old = json.loads((STORED / name / "surface.json").read_text())
+    write_configuration(tmp_path, port, {"building": name == "building"})
+    shutil.copytree(stored, storage, dirs_exist_ok=True)
+
+    async with stand_in() if name == "home" else nullcontext() as fhem:
+        if fhem:
+            (url,) = (entry["data"]["url"] for entry in own_entries(stored) if entry["data"]["kind"] == "fhem")
+            entries = storage / "core.config_entries"
+            entries.write_text(entries.read_text().replace(url, fhem.server.url))
+        async with running(tmp_path, port) as client:
+
+            async def all_plan():
+                states = await client.states()
+                statuses = [state["state"] for key, state in states.items() if key.endswith("_planner_status")]
+                return statuses and set(statuses) <= {"ok", "shortfall"}
+
+            await eventually(all_plan, "every home to plan")
+            new = await surface(client)
+
+    for entity_id, entity in old["entities"].items():
+        found = new["entities"][entity_id]
+        assert found | {"attributes": sorted({*found["attributes"]} & {*entity["attributes"]})} == entity, entity_id
+    for action, fields in old["actions"].items():
+        assert set(fields) <= set(new["actions"][action])
+    assert settings(storage) == settings(stored)
+    assert not list(storage.glob("*.damaged.*"))
+    assert complaints(tmp_path) == []
