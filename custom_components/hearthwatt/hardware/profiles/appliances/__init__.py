@@ -1,0 +1,1 @@
+"""Dishwashers, washers and dryers that start on request."""

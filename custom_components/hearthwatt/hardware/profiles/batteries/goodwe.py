@@ -1,0 +1,41 @@
+"""GoodWe hybrid inverters. The custom integration has the EMS modes; the built-in one has no forced mode."""
+
+from dataclasses import replace
+
+from ...steps import Restore, Set
+from ...values import POWER, shown
+from ..profile import Profile, number, select, sensor
+
+READINGS = {"level": sensor(uid="goodwe-battery_soc-*"), "power": sensor(uid="goodwe-pbattery1-*")}
+AUTO = [Set("mode", "auto"), Restore("setpoint")]
+
+CUSTOM = Profile(
+    key="goodwe_ems",
+    maker="GoodWe",
+    kind="battery",
+    integration="goodwe",
+    source="mletenay/home-assistant-goodwe-inverter@40e2998",
+    roles={**READINGS, "mode": select("ems_mode"), "setpoint": number("ems_power_limit")},
+    intents={
+        "self_use": AUTO,
+        "hold": [Set("mode", "battery_standby")],
+        "charge": [Set("mode", "charge_battery"), Set("setpoint", POWER)],
+        "discharge": [Set("mode", "discharge_battery"), Set("setpoint", POWER)],
+        "release": AUTO,
+    },
+    settings={"power_inverted": True},
+    meters={"grid": sensor(uid="goodwe-active_power-*", inverted=True), "solar": sensor(uid="goodwe-ppv-*")},
+)
+
+BUILT_IN = replace(
+    CUSTOM,
+    key="goodwe",
+    source=None,
+    roles={**READINGS, "depth": number("battery_discharge_depth")},
+    intents={
+        "self_use": [Restore("depth")],
+        "hold": [Set("depth", shown("level", lambda percent: 100 - percent))],
+        "release": [Restore("depth")],
+    },
+    note="It is held by its depth of discharge. The custom integration adds forced charging and discharging.",
+)

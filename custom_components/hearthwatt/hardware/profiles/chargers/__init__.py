@@ -1,0 +1,1 @@
+"""Chargers, and cars that are told directly."""

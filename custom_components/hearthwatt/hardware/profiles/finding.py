@@ -1,0 +1,164 @@
+"""Recognises known hardware in the entity registry."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from os.path import commonprefix
+
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.helpers.entity_registry import RegistryEntry
+from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
+
+from ..readings import as_number, state_of
+from ..steps import Press, Set, flat
+from . import PROFILES
+from .profile import Find, Profile
+
+UNITS = {"kw": (PowerConverter, "kW"), "kwh": (EnergyConverter, "kWh")}  # By the end of a setting's name.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Found:
+    """A device that a profile recognises."""
+
+    profile: Profile
+    name: str  # Its device's in Home Assistant.
+    entities: dict[str, str]  # By role.
+    figures: dict[str, list[str]]  # For a setting, the entity of each unit that adds to it.
+    meters: dict[str, str]
+    complete: bool  # Otherwise the profile's option is missing.
+
+    @property
+    def id(self) -> str:
+        """What tells it from the others that were found."""
+        return next(iter(self.entities.values()))
+
+    def disabled(self, hass: HomeAssistant) -> list[str]:
+        """List those of its entities that must be enabled first."""
+        wanted = dict.fromkeys([*self.entities.values(), *(each for unit in self.figures.values() for each in unit)])
+        return [each for each in wanted if (entry := er.async_get(hass).async_get(each)) and entry.disabled]
+
+    def settings(self, hass: HomeAssistant) -> dict[str, object]:
+        """Return what can be stored for it without asking."""
+        read = {key: [_figure(hass, key, each) for each in units] for key, units in self.figures.items()}
+        figures = {key: round(sum(values), 2) for key, values in read.items() if all(values)}
+        roles = {f"{role}_entity": entity_id for role, entity_id in self.entities.items()}
+        return {"profile": self.profile.key, **self.profile.settings, **roles, **figures}
+
+
+def _figure(hass: HomeAssistant, key: str, entity_id: str) -> float:
+    """Read a figure in its setting's unit; zero if it is not known."""
+    if (state := state_of(hass, entity_id)) is None:
+        return 0
+    value = abs(as_number(state.attributes.get("max") if state.domain == "number" else state.state) or 0)
+    if not (wanted := UNITS.get(key.rpartition("_")[2])):
+        return value
+    converter, unit = wanted[0], state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+    return converter.convert(value, unit, wanted[1]) if unit in converter.VALID_UNITS else 0
+
+
+def find_devices(hass: HomeAssistant) -> list[Found]:
+    """List what is recognised. Of two profiles for one device, the first that has all its entities is taken."""
+    groups: dict[str, dict[str | None, list[RegistryEntry]]] = defaultdict(lambda: defaultdict(list))
+    for entry in er.async_get(hass).entities.values():
+        if entry.disabled_by not in (er.RegistryEntryDisabler.CONFIG_ENTRY, er.RegistryEntryDisabler.DEVICE):
+            groups[entry.platform][entry.config_entry_id].append(entry)
+    found: dict[tuple[str, str], Found] = {}
+    for profile in PROFILES.values():
+        for entry_id in list(groups[profile.integration]):
+            entries = [entry for platform in profile.platforms for entry in groups[platform][entry_id]]
+            for device in _Search(hass, profile, entries).devices():
+                known = found.get(key := (profile.kind, device.id))
+                if known is None or device.complete > known.complete:
+                    found[key] = device
+    return list(found.values())
+
+
+def refusal(hass: HomeAssistant, entity_id: str) -> str | None:
+    """Name the reason why an entity must not be driven, if one is known."""
+    if entry := er.async_get(hass).async_get(entity_id):
+        for profile in (each for each in PROFILES.values() if entry.platform in each.platforms):
+            for find, reason in profile.refuses.items():
+                if find.matches(entry, _model(hass, entry)):
+                    return reason
+    return None
+
+
+def _device(hass: HomeAssistant, entry: RegistryEntry) -> object:
+    return dr.async_get(hass).async_get(entry.device_id) if entry.device_id else None
+
+
+def _model(hass: HomeAssistant, entry: RegistryEntry) -> str | None:
+    return getattr(_device(hass, entry), "model", None)
+
+
+class _Search:
+    """One profile in one config entry, whose entities may lie on several devices."""
+
+    def __init__(self, hass: HomeAssistant, profile: Profile, entries: Sequence[RegistryEntry]) -> None:
+        self._hass, self._profile, self._entries = hass, profile, entries
+        self._anchors = self._all(next(iter(profile.roles.values())))
+
+    def devices(self) -> Iterator[Found]:
+        """Yield the devices. Units that obey the same controls are one, whose figures add up."""
+        profile = self._profile
+        if profile.unless and self._all(profile.unless):
+            return
+        steps = (step for steps in profile.intents.values() for step in flat(steps))
+        controls = {step.role for step in steps if isinstance(step, Set | Press)}
+        units: dict[frozenset[str], list[Found]] = defaultdict(list)
+        for unit in map(self._unit, self._anchors):
+            if unit.complete or profile.option:
+                shared = frozenset(unit.entities[role] for role in controls if role in unit.entities)
+                units[shared or frozenset([unit.id])].append(unit)
+        yield from map(_joined, units.values())
+
+    def _all(self, find: Find) -> list[RegistryEntry]:
+        candidates = (entry for entry in self._entries if entry.domain == find.domain)
+        return [entry for entry in candidates if find.matches(entry, _model(self._hass, entry))]
+
+    def _unit(self, anchor: RegistryEntry) -> Found:
+        profile, device = self._profile, _device(self._hass, anchor)
+
+        def nearest[K](finds: Mapping[K, Find]) -> dict[K, str]:
+            return {key: entity_id for key, find in finds.items() if (entity_id := self._nearest(find, anchor))}
+
+        entities = nearest(profile.roles)
+        return Found(
+            profile=profile,
+            name=getattr(device, "name_by_user", None) or getattr(device, "name", None) or profile.maker,
+            entities=entities,
+            figures={key: [entity_id] for key, entity_id in nearest(profile.figures).items()},
+            meters={str(key): entity_id for key, entity_id in nearest(profile.meters).items()},
+            complete=all(role in entities or find.optional for role, find in profile.roles.items()),
+        )
+
+    def _nearest(self, find: Find, anchor: RegistryEntry) -> str | None:
+        """Prefer the anchor's device, then its relatives, then the most similar unique id. Take nothing of a twin's."""
+        twins = {each.device_id for each in self._anchors} - {anchor.device_id}
+        family, own = self._family(anchor), str(anchor.unique_id)
+
+        def closeness(entry: RegistryEntry) -> tuple[int, ...]:
+            other = str(entry.unique_id)
+            alike = len(commonprefix([own, other])) + len(commonprefix([own[::-1], other[::-1]]))  # noqa: RUF071
+            related = bool(family & self._family(entry))
+            return entry is anchor, entry.device_id == anchor.device_id, related, alike, -len(other)
+
+        best = max((each for each in self._all(find) if each.device_id not in twins), key=closeness, default=None)
+        return best.entity_id if best else None
+
+    def _family(self, entry: RegistryEntry) -> set[str | None]:
+        device = _device(self._hass, entry)
+        parents = (getattr(device, link, None) for link in ("via_device_id", "parent_device_id"))
+        return {entry.device_id, *parents} - {None}
+
+
+def _joined(units: Sequence[Found]) -> Found:
+    """Make one device of several units. The first one's level stands for all, but its power would be only a part."""
+    first = units[0]
+    figures = {key: [each for unit in units for each in unit.figures.get(key, ())] for key in first.figures}
+    partial = len({unit.entities.get("power") for unit in units}) > 1
+    entities = {role: each for role, each in first.entities.items() if not (partial and role == "power")}
+    return replace(first, entities=entities, figures={key: list(dict.fromkeys(each)) for key, each in figures.items()})

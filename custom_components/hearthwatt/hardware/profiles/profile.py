@@ -1,0 +1,72 @@
+"""What a profile says of an integration: how to find a device's entities, and its steps for each intent."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+import re
+from typing import Literal
+
+from homeassistant.helpers.entity_registry import RegistryEntry
+
+from ..controls import Intents
+from ..pace import Pace
+
+
+@dataclass(frozen=True)
+class Find:
+    """An entity, known by its translation key or its unique id, and never by its name or entity id."""
+
+    domain: str
+    key: str | None = None
+    uid: str | None = None  # `*` stands for any text, and `#` for any without an underscore.
+    model: str | None = None  # Of its device, where two devices use one key.
+    optional: bool = False
+    inverted: bool = False  # Of a meter for the home: it shows export, or generation below zero, as positive.
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        return re.compile(re.escape(self.uid or "*").replace(r"\*", ".*").replace(r"\#", "[^_]*"))
+
+    def matches(self, entry: RegistryEntry, model: str | None) -> bool:
+        """Tell whether an entity, on a device of that model, is the one."""
+        if entry.domain != self.domain or self.key not in (None, entry.translation_key):
+            return False
+        return self.model in (None, model) and self._pattern.fullmatch(str(entry.unique_id)) is not None
+
+
+binary_sensor = partial(Find, "binary_sensor")
+button = partial(Find, "button")
+number = partial(Find, "number")
+select = partial(Find, "select")
+sensor = partial(Find, "sensor")
+switch = partial(Find, "switch")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    """One kind of device in one integration. docs/hardware.md lists each kind's roles and intents."""
+
+    key: str  # It is stored with the device, like the names of the roles, so neither may change.
+    maker: str
+    kind: str  # The subentry type.
+    integration: str
+    also_in: tuple[str, ...] = ()  # Other platforms that its entities belong to.
+    source: str | None = None  # The repository and commit that it was checked against, unless it is built in.
+    tested: Literal["source", "simulator", "hardware"] = "source"
+    # Each entity that fits the first role is a device. A role is stored as the setting `<role>_entity`.
+    roles: Mapping[str, Find]
+    intents: Intents
+    # Settings that are read once: a sensor's value, or the highest that a number takes.
+    figures: Mapping[str, Find] = field(default_factory=dict)
+    settings: Mapping[str, object] = field(default_factory=dict)  # Those that are always the same, such as signs.
+    meters: Mapping[Literal["grid", "solar"], Find] = field(default_factory=dict)  # Power sensors for the home.
+    option: str | None = None  # What must be turned on in the integration before its controls exist.
+    unless: Find | None = None  # An entity that shows that the device cannot be driven in this way.
+    pace: Pace = field(default_factory=Pace)
+    refuses: Mapping[Find, Literal["wears_flash", "no_effect"]] = field(default_factory=dict)  # In the manual forms.
+    note: str = ""  # What an owner should know, for the page of supported hardware.
+
+    @property
+    def platforms(self) -> tuple[str, ...]:
+        """The platforms that its entities belong to."""
+        return self.integration, *self.also_in

@@ -1,0 +1,194 @@
+"""Steps: how an intent, such as charging at 3 kW, becomes commands. They name entities by their roles."""
+
+from collections.abc import Awaitable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass, field, replace
+from datetime import timedelta
+
+from homeassistant.const import STATE_ON
+from homeassistant.core import Context, HomeAssistant, split_entity_id
+
+from . import commands
+from .commands import ActionList, Command
+from .readings import as_number, state_of
+from .values import Ask, leaves, resolve
+
+type Steps = Sequence[Step | If]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One write. One that expires is sent again after `renew`."""
+
+    _: KW_ONLY
+    renew: timedelta | None = None
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """The roles without which it cannot be taken."""
+        return ()
+
+    @property
+    def values(self) -> list[object]:
+        """What it writes."""
+        return []
+
+    def command(self, ask: Ask, before: Sequence[Command]) -> Command | None:
+        """Return the command that follows those before it, if there is one."""
+        raise NotImplementedError
+
+
+class NotReadyError(Exception):
+    """A step's value rests on a reading that is missing, so the steps after it must wait too."""
+
+
+@dataclass(frozen=True)
+class Set(Step):
+    """Give a select, a number or a switch a value."""
+
+    role: str
+    value: object
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """Its own."""
+        return (self.role,)
+
+    @property
+    def values(self) -> list[object]:
+        """Its value."""
+        return [self.value]
+
+    def command(self, ask: Ask, before: Sequence[Command]) -> Command:
+        """Write the value."""
+        if (value := resolve(self.value, ask, self.role)) is None:
+            raise NotReadyError
+        return write(ask.hass, ask.entities[self.role], value)
+
+
+@dataclass(frozen=True)
+class Restore(Step):
+    """Put back the owner's value, if Hearthwatt has changed it, or `otherwise` if it could not be read."""
+
+    role: str
+    otherwise: object = None
+
+    def command(self, ask: Ask, before: Sequence[Command]) -> Command | None:
+        """Write the saved value."""
+        if self.role not in ask.saved or self.role not in ask.entities:
+            return None
+        value = ask.saved[self.role] or resolve(self.otherwise, ask, self.role)
+        return None if value is None else write(ask.hass, ask.entities[self.role], value)
+
+
+@dataclass(frozen=True)
+class Press(Step):
+    """Press a button, and again whenever a step before it writes something else."""
+
+    role: str
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """Its own."""
+        return (self.role,)
+
+    def command(self, ask: Ask, before: Sequence[Command]) -> Command:
+        """Press."""
+        return commands.press(ask.hass, ask.entities[self.role], (ask.intent, *(each.value for each in before)))
+
+
+@dataclass(frozen=True)
+class Call(Step):
+    """Call an integration's action while a role is available. With `shows`, that role's state is the proof."""
+
+    role: str
+    action: str
+    data: Mapping[str, object] = field(default_factory=dict)
+    shows: object = None
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """Its own."""
+        return (self.role,)
+
+    @property
+    def values(self) -> list[object]:
+        """All in its data."""
+        return leaves(self.data)
+
+    def command(self, ask: Ask, before: Sequence[Command]) -> Command:
+        """Call."""
+        data, entity_id = resolve(self.data, ask, self.role), ask.entities[self.role]
+        if None in leaves(data):
+            raise NotReadyError
+        domain, service = self.action.split(".")
+
+        def send(context: Context) -> Awaitable[object]:
+            return ask.hass.services.async_call(domain, service, data, True, context)
+
+        if self.shows is None:
+            return Command(target=entity_id, attribute=self.action, value=data, send=send, blind=True)
+        return Command(target=entity_id, value=resolve(self.shows, ask, self.role), send=send, tolerance=0.5)
+
+
+@dataclass(frozen=True)
+class Perform(Step):
+    """Run the user's own actions, with these variables."""
+
+    actions: ActionList
+    variables: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def values(self) -> list[object]:
+        """Its variables."""
+        return leaves(self.variables)
+
+    def command(self, ask: Ask, before: Sequence[Command]) -> Command:
+        """Run them, once for each intent and amount."""
+        variables = resolve(self.variables, ask, "")
+        return commands.perform(ask.hass, ask.name, self.actions, (ask.intent, *variables.values()), **variables)
+
+
+class If:
+    """Steps that are taken only if the device has a role, and with `shows` only while it shows that state."""
+
+    def __init__(self, role: str, *steps: Step, shows: str | None = None) -> None:
+        self.role, self.steps, self.shows = role, steps, shows
+
+    def holds(self, ask: Ask) -> bool:
+        """Tell whether the steps are to be taken."""
+        state = state_of(ask.hass, ask.entities.get(self.role))
+        return self.role in ask.entities if self.shows is None else state is not None and state.state == self.shows
+
+
+def flat(steps: Steps, ask: Ask | None = None) -> Iterator[Step]:
+    """Yield all steps, or those to take for what is asked."""
+    for step in steps:
+        if isinstance(step, Step):
+            yield step
+        elif ask is None or step.holds(ask):
+            yield from step.steps
+
+
+def to_commands(steps: Steps, ask: Ask) -> list[Command]:
+    """Return the commands in order, as far as their values are known."""
+    found: list[Command] = []
+    with suppress(NotReadyError):
+        for step in flat(steps, ask):
+            if command := step.command(ask, found):
+                found.append(replace(command, renew_after=step.renew) if step.renew else command)
+    return found
+
+
+def write(hass: HomeAssistant, entity_id: str, value: object) -> Command:
+    """Set an entity in its domain's way. A select of numbers gets the highest option that is not above the value."""
+    domain = split_entity_id(entity_id)[0].removeprefix("input_")
+    if domain == "number":
+        return commands.set_number(hass, entity_id, as_number(value) or 0)
+    if domain != "select":
+        return commands.switch(hass, entity_id, value in (True, STATE_ON))
+    if isinstance(value, int | float) and (state := state_of(hass, entity_id)):
+        options = {size: each for each in state.attributes["options"] if (size := as_number(each)) is not None}
+        if options:
+            value = options[max((size for size in options if size <= value), default=min(options))]
+    return commands.select(hass, entity_id, str(value))

@@ -1,0 +1,97 @@
+"""What a step may write, beyond a constant."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+
+from .commands import power_scale
+from .readings import as_number, number, power_kw, state_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ask:
+    """What is asked of a device now."""
+
+    hass: HomeAssistant
+    name: str
+    intent: str
+    amount: float  # In kW for a battery, A for a charger, °C for a temperature and K for an offset.
+    entities: Mapping[str, str]  # By role.
+    saved: Mapping[str, str | None]  # What roles showed before Hearthwatt changed them.
+
+
+@dataclass(frozen=True)
+class Value:
+    """Something worked out from what is asked and the step's role. It is None while it cannot be."""
+
+    of: Callable[[Ask, str], object]
+    follows_amount: bool = False
+    from_saved: bool = False
+
+
+def resolve(value: object, ask: Ask, role: str) -> Any:
+    """Work out a value, and those inside an action's data."""
+    if isinstance(value, Mapping):
+        return {key: resolve(item, ask, role) for key, item in value.items()}
+    if isinstance(value, list):
+        return [resolve(item, ask, role) for item in value]
+    return value.of(ask, role) if isinstance(value, Value) else value
+
+
+def leaves(value: object) -> list[object]:
+    """List a value, or all those inside an action's data."""
+    if isinstance(value, Mapping | list):
+        return [leaf for item in (value.values() if isinstance(value, Mapping) else value) for leaf in leaves(item)]
+    return [value]
+
+
+def amount(times: float = 1, digits: int | None = None) -> Value:
+    """Give the amount, multiplied and rounded: `amount(1000)` is a battery's power in whole watts."""
+    return Value(lambda ask, _: round(ask.amount * times, digits), follows_amount=True)
+
+
+def power(sign: int = 1, *, kw: float | None = None, full: str | float = 1, unit: str = "W") -> Value:
+    """Give the amount, or `kw`, in the number's own unit. 100 % is `full`: in kW, or the role of a sensor."""
+
+    def convert(ask: Ask, role: str) -> float | None:
+        full_kw = power_kw(ask.hass, ask.entities.get(full)) if isinstance(full, str) else full
+        scale = power_scale(ask.hass, ask.entities[role], full_kw, unit) if full_kw else None
+        return None if scale is None else sign * (ask.amount if kw is None else kw) * scale
+
+    return Value(convert, follows_amount=kw is None)
+
+
+def shown(role: str, change: Callable[[float], float] = float) -> Value:
+    """Give what a role shows, such as the battery's level."""
+
+    def read(ask: Ask, _: str) -> float | None:
+        value = number(ask.hass, ask.entities.get(role))
+        return None if value is None else change(value)
+
+    return Value(read)
+
+
+def _offset(ask: Ask, role: str) -> float | None:
+    own = as_number(ask.saved.get(role))
+    return None if own is None else own + ask.amount
+
+
+def _most(ask: Ask, role: str) -> object:
+    state = state_of(ask.hass, ask.entities[role])
+    return state and state.attributes.get("max")
+
+
+def _registered(field: str) -> Value:
+    return Value(lambda ask, role: getattr(er.async_get(ask.hass).async_get(ask.entities[role]), field, None))
+
+
+AMOUNT = amount(digits=2)
+POWER = power()
+WATTS = amount(1000)
+OFFSET = Value(_offset, follows_amount=True, from_saved=True)  # The owner's own value plus the amount.
+MOST = Value(_most)  # The highest that the number takes.
+DEVICE = _registered("device_id")  # Of the step's role.
+ENTRY = _registered("config_entry_id")

@@ -1,0 +1,99 @@
+"""Every profile, from recognition to handing back."""
+
+import json
+from pathlib import Path
+import re
+
+from homeassistant.util import dt as dt_util
+import pytest
+import yaml
+
+from custom_components.hearthwatt.hardware.controls import RELEASE, Controls
+from custom_components.hearthwatt.hardware.driver import Driver
+from custom_components.hearthwatt.hardware.profiles import PROFILES
+from custom_components.hearthwatt.hardware.profiles.finding import find_devices
+from custom_components.hearthwatt.hardware.steps import Call, Restore, Set, flat
+
+from .stand_in import StandIn, options_of, steps_of
+
+CORE = next((Path(__file__).parents[2] / ".venv-ha/lib").glob("*/site-packages/homeassistant/components"), None)
+AMOUNTS = {"battery": (1, 2), "car": (8, 10)}
+FROM_LIBRARY = {"goodwe": {"pbattery1"}}  # Keys that an integration takes from its library, which is not installed.
+every_profile = pytest.mark.parametrize("profile", PROFILES.values(), ids=PROFILES)
+
+
+async def carry_out(controls, driver, intent, amount=0):
+    """Send until everything holds, as some steps wait for others."""
+    for _ in range(3):
+        await driver.async_send(driver.due(controls.commands(intent, amount), dt_util.utcnow()))
+    commands = controls.commands(intent, amount)
+    assert not driver.due(commands, dt_util.utcnow())
+    assert all(map(driver.confirmed, commands))
+
+
+@every_profile
+async def test_a_device_is_recognised_driven_and_handed_back_after_a_restart(hass, profile):
+    device = await StandIn(hass, profile).build()
+    [found] = find_devices(hass)
+    assert (found.profile, found.complete) == (profile, True)
+    assert found.entities == {role: device.parts[role].id for role in profile.roles}
+    assert set(profile.figures) <= set(found.settings(hass))
+    before, (less, more) = device.shown(), AMOUNTS.get(profile.kind, (1, 2))
+    kept = {step.role for step in steps_of(profile) if isinstance(step, Restore)}
+    outcomes = {}
+    for intent in (each for each in profile.intents if each != RELEASE):
+        saved, driver = {}, Driver(hass, "")
+        controls = Controls(hass, "", profile.intents, found.entities, saved)
+        device.told.clear()
+        await carry_out(controls, driver, intent, less)
+        outcomes[intent] = repr((device.shown(), [each for each in device.told if "." in each[0]]))
+        device.told.clear()
+        await carry_out(controls, driver, intent, more)
+        assert bool(device.told) == controls.takes_amount(intent)
+
+        restarted = Controls(hass, "", profile.intents, found.entities, json.loads(json.dumps(saved)))
+        await carry_out(restarted, Driver(hass, ""), RELEASE)
+        assert {role: device.shown()[role] for role in kept} == {role: before[role] for role in kept}
+    assert len(set(outcomes.values())) == len(outcomes)
+
+
+@every_profile
+def test_a_profile_names_only_its_own_roles_and_restores_on_release_what_it_saves(profile):
+    steps = steps_of(profile)
+    assert {step.role for step in steps} <= set(profile.roles)
+    kept = {step.role for step in steps if isinstance(step, Restore)}
+    assert kept <= {step.role for step in flat(profile.intents.get(RELEASE, ())) if isinstance(step, Restore)}
+    assert {step.role for step in steps if isinstance(step, Set) and getattr(step.value, "from_saved", False)} <= kept
+
+
+def unknown_names(profile, folder):
+    """List what a profile names and an integration's source does not."""
+    files = [path for path in folder.rglob("*") if path.suffix in (".py", ".yaml") or path.name == "en.json"]
+    source = "\n".join(path.read_text() for path in files)
+    texts = json.loads((folder / "translations/en.json").read_text()).get("entity", {})
+    finds = [*profile.roles.values(), *profile.figures.values(), *profile.meters.values(), *profile.refuses]
+    for find in (*finds, *filter(None, [profile.unless])):
+        if find.key and find.key not in texts.get(find.domain, {}) and f'"{find.key}"' not in source:
+            yield find.key
+        words = re.split(r"[*#-]", find.uid or "")
+        yield from (word for word in words if word.strip("_") not in source)
+    for role, find in profile.roles.items():
+        states = texts.get(find.domain, {}).get(find.key, {}).get("state")
+        named = options_of(profile, role) if find.domain == "select" else []
+        named += profile.settings.get({"state": "running_states"}.get(role, f"{role}_states"), [])
+        yield from (each for each in named if (each not in states if states else each not in source))
+    for step in (step for step in steps_of(profile) if isinstance(step, Call)):
+        domain, name = step.action.split(".")
+        action = yaml.safe_load((folder.parent / domain / "services.yaml").read_text())[name] or {}
+        fields = action.get("fields", {})
+        known = set(fields) | ({"entity_id", "device_id"} if "target" in action else set())
+        known |= {inner for field in fields.values() for inner in field.get("fields", {})}
+        yield from set(step.data) - known
+        yield from (key for key, field in fields.items() if field.get("required") and key not in step.data)
+
+
+@pytest.mark.skipif(CORE is None, reason="the newest Home Assistant is not installed")
+@pytest.mark.parametrize("key", [key for key, profile in PROFILES.items() if profile.source is None])
+def test_a_built_in_integration_has_the_keys_options_and_fields_that_its_profile_names(key):
+    profile = PROFILES[key]
+    assert set(unknown_names(profile, CORE / profile.integration)) == FROM_LIBRARY.get(profile.integration, set())
