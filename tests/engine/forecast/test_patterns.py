@@ -1,11 +1,12 @@
 """The load, price and PV forecasts that carry the past forward."""
 
-from datetime import datetime
+from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
 
+from custom_components.hearthwatt.engine.forecast.days import whole_days
 from custom_components.hearthwatt.engine.forecast.load import forecast_load
 from custom_components.hearthwatt.engine.forecast.prices import forecast_prices
 from custom_components.hearthwatt.engine.forecast.pv import forecast_pv
@@ -66,3 +67,12 @@ def test_pv_repeats_the_last_days():
     power = forecast_pv(past(FRIDAY, lambda time: 4 * (time.hour == 13), days=3), hours(FRIDAY))
     assert power[:24] == pytest.approx([0] * 13 + [4] + [0] * 10)
     assert not forecast_pv(Steps.of(), hours(FRIDAY)).any()
+
+
+def test_a_holiday_is_learnt_and_forecast_as_a_sunday():
+    holidays = {date(2026, 6, 4), FRIDAY.date()}
+    history = past(FRIDAY, lambda time: 2 if time.weekday() >= 5 or time.date() in holidays else 1)
+    friday, saturday = forecast_load(history, hours(FRIDAY), BERLIN, unusual=whole_days(holidays, BERLIN))[[12, 36]]
+    plain_friday, plain_saturday = forecast_load(history, hours(FRIDAY), BERLIN)[[12, 36]]
+    assert friday == pytest.approx(saturday, abs=0.05)
+    assert plain_friday < plain_saturday - 0.2

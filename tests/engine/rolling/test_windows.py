@@ -72,3 +72,9 @@ def test_no_24_hours_have_more_than_24_changes_of_mode(wishes):
     log, moments = ModeLog(), (NOON + index * HOUR / 4 for index in range(len(wishes)))
     changes = [now for now, (mode, vital) in zip(moments, wishes, strict=True) if log.change(mode, now, vital=vital)]
     assert all(later - earlier >= 24 * HOUR for earlier, later in zip(changes, changes[24:], strict=False))
+
+
+def test_a_holiday_has_the_window_of_a_sunday():
+    rules = [DayRule(ready_by=time(10), weekdays=["sat", "sun"]), DayRule(ready_by=time(7))]
+    coming = periods(rules, BERLIN, datetime(2026, 4, 1, 22, tzinfo=UTC), 6, {date(2026, 4, 3), date(2026, 4, 6)})
+    assert [period.end.astimezone(BERLIN).hour for period in coming] == [7, 10, 10, 10, 10, 7]

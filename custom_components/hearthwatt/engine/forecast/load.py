@@ -5,6 +5,7 @@ from datetime import tzinfo
 import numpy as np
 
 from ..timegrid import TimeGrid
+from .days import NONE
 from .pattern import Pattern
 from .series import DAY, HOUR, Array, Steps, middles, slot_edges, wall_clock
 
@@ -24,10 +25,11 @@ def forecast_load(
     *,
     yearly_kwh: float = DEFAULT_YEARLY_KWH,
     live_kw: float | None = None,
+    unusual: Steps = NONE,
 ) -> Array:
     """Return each slot's load in kW. A time of day with no history comes from the yearly consumption."""
     edges = slot_edges(grid)
-    load = _PATTERN.extend(history.between(edges[0] - 60 * DAY, edges[0]), grid, zone)
+    load = _PATTERN.extend(history.between(edges[0] - 60 * DAY, edges[0]), grid, zone, unusual)
     if (unseen := np.isnan(load)).any():
         hours = (wall_clock(middles(edges), zone) % DAY // HOUR).astype(int)
         load[unseen] = (_USUAL_DAY / _USUAL_DAY.mean() * yearly_kwh / 8760)[hours[unseen]]

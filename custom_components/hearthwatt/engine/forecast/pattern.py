@@ -6,11 +6,12 @@ from datetime import tzinfo
 import numpy as np
 
 from ..timegrid import TimeGrid
-from .series import DAY, HOUR, Array, Steps, middles, slot_edges, wall_clock, weekdays
+from .days import AWAY, KINDS, NONE, kinds_of_day
+from .series import DAY, HOUR, Array, Steps, middles, slot_edges, wall_clock
 
 HISTORY_DAYS = 28
 
-_WEEKEND = np.arange(7) >= 5
+_WEEKEND = np.arange(KINDS) >= 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,8 +25,11 @@ class Pattern:
     memory_hours: tuple[tuple[float, float, float], ...] = ()
     """Each is (hours looked back, share carried on, hours in which it fades): a recent departure from the pattern."""
 
-    def extend(self, history: Steps, grid: TimeGrid, zone: tzinfo) -> Array:
-        """Return a value for each slot, or NaN where its time of day was never seen."""
+    def extend(self, history: Steps, grid: TimeGrid, zone: tzinfo, unusual: Steps = NONE) -> Array:
+        """Return a value for each slot, or NaN where its time of day was never seen.
+
+        `unusual` has the kind of the days, past and coming, that are unlike their day of the week.
+        """
         if not len(history):
             return np.full(grid.slots, np.nan)
         step = grid.slot_minutes * 60
@@ -39,14 +43,15 @@ class Pattern:
 
         per_day = DAY // step
         past_cells, future_cells = (
-            weekdays(clock) * per_day + (clock % DAY // step).astype(int)
-            for clock in (wall_clock(past, zone), wall_clock(future, zone))
+            kinds_of_day(times, clock, unusual) * per_day + (clock % DAY // step).astype(int)
+            for times, clock in ((past, wall_clock(past, zone)), (future, wall_clock(future, zone)))
         )
         weight = 0.5 ** ((last - past) / (self.half_life_days * DAY))
         alike = np.where(_WEEKEND[:, None] == _WEEKEND, 1.0, self.other_kind_of_day)
+        alike[AWAY] = alike[:, AWAY] = 0
         np.fill_diagonal(alike, self.same_weekday)
         sums, weights = (
-            (alike @ np.bincount(past_cells, part, 7 * per_day).reshape(7, per_day)).ravel()
+            (alike @ np.bincount(past_cells, part, KINDS * per_day).reshape(KINDS, per_day)).ravel()
             for part in (weight * values, weight)
         )
         usual = sums / np.where(weights > 0, weights, np.nan)

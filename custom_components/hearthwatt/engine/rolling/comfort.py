@@ -1,8 +1,8 @@
 """What people want of a room: its bands, and when each holds."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import date, tzinfo
 from typing import Literal
 
 from ..timegrid import TimeGrid
@@ -38,7 +38,9 @@ class Bands:
         return self.band(period)[sign < 0]
 
 
-def slot_periods(times: Sequence[DailyPeriod], zone: tzinfo, grid: TimeGrid) -> list[Period]:
+def slot_periods(
+    times: Sequence[DailyPeriod], zone: tzinfo, grid: TimeGrid, holidays: Container[date] = ()
+) -> list[Period]:
     """Return the period in each slot; a slot that a comfort period touches is part of it.
 
     One over midnight belongs to the day on which it starts.
@@ -48,7 +50,7 @@ def slot_periods(times: Sequence[DailyPeriod], zone: tzinfo, grid: TimeGrid) -> 
         daily = DayRule(earliest=each.start, ready_by=each.end)
         days = DayRule(ready_by=each.end, weekdays=each.weekdays, months=each.months)
         for period in periods([daily], zone, grid.start, days=(grid.end - grid.start) // DAY + 3):
-            if days.applies(period.start.astimezone(zone).date()):
+            if days.applies(period.start.astimezone(zone).date(), holidays):
                 for slot in range(max(grid.slot_at(period.start), 0), min(grid.slot_from(period.end), grid.slots)):
                     found[slot] = "comfort"
     return found

@@ -1,7 +1,8 @@
 """Turns an on/off load's needs, given in minutes and clock times, into the rules of one run."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
-from datetime import datetime, tzinfo
+from datetime import date, datetime, tzinfo
 import math
 from typing import Any
 
@@ -29,7 +30,15 @@ class LoadNeeds:
         return bool(self.must_on or self.max_off_minutes or self.max_run_minutes)
 
     def run_rules(
-        self, grid: TimeGrid, zone: tzinfo, run: Run, slots: int, window: tuple[int, int], *, on: bool
+        self,
+        grid: TimeGrid,
+        zone: tzinfo,
+        run: Run,
+        slots: int,
+        window: tuple[int, int],
+        *,
+        on: bool,
+        holidays: Container[date] = (),
     ) -> dict[str, Any]:
         """Return the keys of the `OnOffLoad` for a run that still needs `slots`."""
         size = grid.slot_minutes
@@ -43,15 +52,17 @@ class LoadNeeds:
                 most = max(int((self.max_run_minutes - run.done_minutes + SLACK_MINUTES) // size), slots)
             if self.max_off_minutes:
                 rules["max_off_slots"] = int(self.max_off_minutes // size)
-            rules["must_on"] = tuple(self._must_on(grid, zone, window))
+            rules["must_on"] = tuple(self._must_on(grid, zone, window, holidays))
         min_off = max(math.ceil(self.min_off_minutes / size), 1)
         return rules | {"min_run_slots": slots, "max_run_slots": most, "min_on_slots": min_on, "min_off_slots": min_off}
 
-    def _must_on(self, grid: TimeGrid, zone: tzinfo, window: tuple[int, int]) -> list[tuple[int, int]]:
+    def _must_on(
+        self, grid: TimeGrid, zone: tzinfo, window: tuple[int, int], holidays: Container[date]
+    ) -> list[tuple[int, int]]:
         found = []
         for each in self.must_on:
             rule = DayRule(earliest=each.start, ready_by=each.end, weekdays=each.weekdays, months=each.months)
-            for period in periods([rule], zone, grid.now, days=(grid.end - grid.start).days + 2):
+            for period in periods([rule], zone, grid.now, (grid.end - grid.start).days + 2, holidays):
                 found.append((max(grid.slot_at(period.start), window[0]), min(grid.slot_from(period.end), window[1])))
         return [(first, end) for first, end in found if first < end]
 

@@ -1,6 +1,6 @@
 """Windows given as clock times."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Annotated
@@ -30,11 +30,10 @@ class DayRule:
     run_minutes: float | None = None
     skip: bool = False
 
-    def applies(self, day: date) -> bool:
-        """Tell whether the rule is for this day."""
-        return WEEKDAYS[day.weekday()] in (self.weekdays or WEEKDAYS) and MONTHS[day.month - 1] in (
-            self.months or MONTHS
-        )
+    def applies(self, day: date, holidays: Container[date] = ()) -> bool:
+        """Tell whether the rule is for this day. A public holiday counts as a Sunday."""
+        weekday = "sun" if day in holidays else WEEKDAYS[day.weekday()]
+        return weekday in (self.weekdays or WEEKDAYS) and MONTHS[day.month - 1] in (self.months or MONTHS)
 
     @property
     def usable_minutes(self) -> int:
@@ -78,10 +77,12 @@ def _moment(day: date, clock: time, zone: tzinfo) -> datetime:
     return datetime.combine(day, clock, zone).astimezone(UTC)
 
 
-def periods(rules: Sequence[DayRule], zone: tzinfo, after: datetime, days: int = 370) -> Iterator[Period]:
+def periods(
+    rules: Sequence[DayRule], zone: tzinfo, after: datetime, days: int = 370, holidays: Container[date] = ()
+) -> Iterator[Period]:
     """Yield the windows that end after a moment, in order. On each day the first rule that applies wins."""
     today = after.astimezone(zone).date()
     for day in (today + ahead * DAY for ahead in range(days)):
-        rule = next((rule for rule in rules if rule.applies(day)), None)
+        rule = next((rule for rule in rules if rule.applies(day, holidays)), None)
         if rule and not rule.skip and (period := rule.on(day, zone)).end > after:
             yield period
