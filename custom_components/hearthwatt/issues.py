@@ -1,10 +1,11 @@
-"""Tells the user what is wrong: by a repair issue, or by refusing an action."""
+"""Tells the user things: by a repair issue, by refusing an action, or in a text of the home's language."""
 
 from collections.abc import Mapping
 
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.translation import async_get_cached_translations
 
 from .const import DOMAIN
 
@@ -32,3 +33,9 @@ def set_issue(hass: HomeAssistant, owner: str, key: str, name: str, details: Map
 def refusal(key: str, **placeholders: str) -> ServiceValidationError:
     """Make the error for something that cannot be asked."""
     return ServiceValidationError(translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders)
+
+
+def common_text(hass: HomeAssistant, key: str, **placeholders: str) -> str:
+    """Return a text of the translations' `common` part."""
+    texts = async_get_cached_translations(hass, hass.config.language, "common", DOMAIN)
+    return texts.get(f"component.{DOMAIN}.common.{key}", key).format(**placeholders)

@@ -99,3 +99,9 @@ async def test_an_unavailable_thermostat_may_have_any_mode(house):
     await house.change(unavailable={DEN["climate_entity"]})
     await house.start()
     assert (await fill(house, DEN))["data_schema"].schema["mode"].config["options"] == ["heat", "cool", "heat_cool"]
+
+
+async def test_a_cool_bedroom_moves_the_setback_that_nobody_typed(house):
+    await house.start()
+    data = (await fill(house, DEN, {}, {"comfort_min_c": 16, "comfort_max_c": 19}))["data"]
+    assert (data["comfort_min_c"], data["setback_min_c"], data["away_min_c"]) == (16, 16, 12)

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 from homeassistant.exceptions import ServiceValidationError
 import pytest
 
@@ -90,3 +92,20 @@ async def test_refusals(house, action, data, key):
     with pytest.raises(ServiceValidationError) as raised:
         await ask(house, action, **data)
     assert raised.value.translation_key == key
+
+
+async def test_a_programme_whose_power_is_no_round_number_has_an_expected_saving(house):
+    house.price = cheap("02:00-06:00")
+    await house.start(dishwasher=DISHWASHER | {"duration_minutes": 180, "energy_kwh": 1})
+    await house.call("button.press", "button.dishwasher_request_run")
+    assert float(house.state("sensor.home_expected_saving")) == pytest.approx(0.3, abs=0.001)
+
+
+async def test_a_saving_that_cannot_be_worked_out_says_why(house, caplog):
+    house.errors_expected = True
+    await house.start(pump=PUMP)
+    with patch("custom_components.hearthwatt.savings.tracker.expect", side_effect=ValueError("odd")):
+        await house.run(30, step=15)
+    state = house.hass.states.get("sensor.home_expected_saving")
+    assert (state.state, state.attributes["problem"]) == ("unknown", "It could not be worked out: odd")
+    assert caplog.text.count("The expected saving of Home cannot be worked out") == 1

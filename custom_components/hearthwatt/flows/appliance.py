@@ -27,7 +27,7 @@ from .device import (
     minutes,
     rows,
 )
-from .fields import choice, entity, number
+from .fields import Slip, choice, entity, number
 from .presets import COLD_STORES, PRESETS
 
 LONGEST_PROGRAMME = 720
@@ -58,8 +58,8 @@ class ApplianceFlow(DeviceFlow):
         """Ask for the programme."""
         phase = {"minutes": minutes(1, LONGEST_PROGRAMME), "power_kw": number(0, 100, "kW")}
         fields = {
-            "duration_minutes": minutes(5, LONGEST_PROGRAMME),
-            "energy_kwh": number(0.01, 200, "kWh"),
+            "duration_minutes": number(1, LONGEST_PROGRAMME, "min", usual=(10, LONGEST_PROGRAMME)),
+            "energy_kwh": number(0.01, 10_000, "kWh", usual=(0.1, 6), slips=(Slip(0.01, error="per_100_runs"),)),
             **WINDOW,
             "starting": {
                 "intercept": FLAG,
@@ -77,8 +77,8 @@ class ApplianceFlow(DeviceFlow):
     async def async_step_load(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the run time and its rules."""
         fields = {
-            "power_kw": number(0.001, 100, "kW"),
-            "run_minutes": minutes(0, 1440),
+            "power_kw": number(0.001, 10_000, "kW", usual=(0, 25)),
+            "run_minutes": number(0, 1440, "min", usual=(15, 1440)),
             **WINDOW,
             "switching": {
                 "min_on_minutes": minutes(0, 1440),

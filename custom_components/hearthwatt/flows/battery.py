@@ -1,5 +1,6 @@
 """The forms of a battery: what it is, then how its inverter is told a mode."""
 
+import re
 from typing import Any
 
 from homeassistant.config_entries import SubentryFlowResult
@@ -25,11 +26,15 @@ from .device import (
 )
 from .fields import choice, entity, given, has_other_unit, number
 
-POWER = number(0.05, 1000, "kW")
+POWER = number(0.05, 100_000, "kW")
 UNIT = choice(["W", "kW", PERCENTAGE])
 RENEW = minutes(1, 1440)
 POWERS = ("setpoint_entity", "charge_power_entity", "discharge_power_entity")
 OPTIONS = tuple(f"{mode}_option" for mode in Mode)
+# How inverters commonly name each mode.
+OPTION_WORDS = dict(
+    zip(OPTIONS, ("self|auto|general|eigen", "hold|stand ?by|idle|stop", "(?<!dis)charg", "discharg"), strict=True)
+)
 MODE_ACTIONS = tuple(f"{mode}_actions" for mode in Mode)
 
 BY_NUMBER: Fields = {
@@ -68,7 +73,7 @@ class BatteryFlow(DeviceFlow):
         fields = {
             CONF_NAME: NAME,
             "level_entity": entity("sensor", "number", "input_number"),
-            "capacity_kwh": number(0.1, 10_000, "kWh"),
+            "capacity_kwh": number(0.1, 100_000, "kWh"),
             "charge_kw": POWER,
             "discharge_kw": POWER,
             "method": choice(["select", "number", "actions", "none"], "battery_method"),
@@ -112,8 +117,10 @@ class BatteryFlow(DeviceFlow):
         """Ask which option means which mode."""
         options = self._options(self.data)
         self.data = {key: value for key, value in self.data.items() if key not in OPTIONS or value in options}
+        self.data = _likely_options(options) | self.data
+        # Not marked as required, or the frontend would fill each with the first option.
         fields = dict.fromkeys(OPTIONS, choice(options))
-        form = self.ask("options", user_input, BatterySettings, fields, self._check_options, required=OPTIONS)
+        form = self.ask("options", user_input, BatterySettings, fields, self._check_options)
         return form or self.finish(BatterySettings)
 
     async def async_step_actions(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
@@ -157,6 +164,8 @@ class BatteryFlow(DeviceFlow):
 
     def _check_options(self, data: dict[str, Any]) -> Errors:
         """Two modes may share an option only where a power number tells them apart."""
+        if missing := [key for key in OPTIONS if key not in data]:
+            return dict.fromkeys(missing, "option_missing")
         self_use, hold, charge, discharge = (data[key] for key in OPTIONS)
         signed, limited = "setpoint_entity" in data, "discharge_power_entity" in data
         if self_use == charge or (charge == discharge and not signed):
@@ -168,3 +177,10 @@ class BatteryFlow(DeviceFlow):
         ):
             return {"hold_option": "same_option"}
         return {}
+
+
+def _likely_options(options: list[str]) -> dict[str, str]:
+    """Suggest an option for a mode if it alone is named like that mode, and like no other."""
+    named = {key: [each for each in options if re.search(words, each, re.I)] for key, words in OPTION_WORDS.items()}
+    every = [option for found in named.values() for option in found]
+    return {key: found[0] for key, found in named.items() if len(found) == 1 and every.count(found[0]) == 1}

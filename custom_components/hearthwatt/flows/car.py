@@ -7,6 +7,8 @@ from homeassistant.const import CONF_NAME, PERCENTAGE, UnitOfElectricCurrent
 from homeassistant.helpers import selector
 
 from ..devices.car import CarSettings
+from ..inputs.dashboard import Dashboard
+from ..issues import common_text
 from .device import (
     CLOCK,
     DAYS,
@@ -44,6 +46,9 @@ class CarFlow(DeviceFlow):
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the charger."""
+        for battery in (await Dashboard.async_load(self.hass)).of_type("battery"):
+            if level := battery.get("stat_soc"):
+                self.doubts.sensors[level] = battery.get("name") or common_text(self.hass, "home_battery")
         form = self.ask("user", user_input, CarSettings, CHARGER, self._check, last_step=False)
         return form or await self.async_step_needs()
 
@@ -60,7 +65,11 @@ class CarFlow(DeviceFlow):
             "margin_minutes": minutes(0, 720),
         }
         if "level_entity" in self.data:
-            fields |= {"capacity_kwh": number(1, 500, "kWh"), "target_percent": PERCENT, "at_once_percent": PERCENT}
+            fields |= {
+                "capacity_kwh": number(1, 500_000, "kWh", usual=(5, 250)),
+                "target_percent": PERCENT,
+                "at_once_percent": PERCENT,
+            }
             rare |= {"efficiency_percent": number(50, 100, "%"), "energy_kwh": number(0, 200, "kWh")}
         else:
             fields |= {"energy_kwh": number(0, 200, "kWh"), "at_once_kwh": number(0, 200, "kWh")}

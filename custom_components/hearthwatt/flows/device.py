@@ -1,4 +1,4 @@
-"""What the flows of all driven devices share: forms made from a device's settings, for adding and for changing."""
+"""What the flows of all devices share: forms made from a device's settings, for adding and for changing."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import MISSING, fields as dataclass_fields
@@ -14,7 +14,9 @@ import probatio
 from ..const import DOMAIN, EntryKind
 from ..devices.base import Settings
 from ..engine.rolling.windows import MONTHS, WEEKDAYS
-from .fields import choice, entity, given, has_other_unit, number
+from .doubts import MEASURED, Doubts
+from .fields import choice, entity, given, has_other_unit, number, presented
+from .signs import async_setup_preview
 
 type Fields = Mapping[str, Any]  # A selector for each setting, or more fields for a collapsed section.
 type Errors = dict[str, str]
@@ -70,8 +72,11 @@ def actions_error(data: Mapping[str, Any]) -> Errors:
 class DeviceFlow(ConfigSubentryFlow):
     """Gathers a device's settings in `data`, flat, whatever the sections. A kind begins with `async_step_user`."""
 
+    async_setup_preview = staticmethod(async_setup_preview)
+
     def __init__(self) -> None:
         self.data: dict[str, Any] = {}
+        self.doubts = Doubts()
 
     async def async_step_reconfigure(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Go through the same forms, filled in."""
@@ -94,19 +99,23 @@ class DeviceFlow(ConfigSubentryFlow):
         required: tuple[str, ...] = (),
         last_step: bool = True,
     ) -> SubentryFlowResult | None:
-        """Return the form while it is unanswered or wrong. Once it is right, keep the answers and return None."""
+        """Return the form while it is unanswered, wrong or in doubt. Then keep the answers and return None."""
+        answers = dict(_flat(fields, user_input)) if user_input is not None else {}
+        values = {key: value for key, value in self.data.items() if key not in answers} | given(answers)
+        schema = _schema(fields, _defaults(settings), values, (CONF_NAME, *required))
         errors: Errors = {}
-        values = self.data
-        if user_input is not None:
-            answers = dict(_flat(fields, user_input))
-            values = {key: value for key, value in self.data.items() if key not in answers} | given(answers)
-            if not (errors := self._common_errors(values, answers) or actions_error(values) or check(values)):
+        placeholders: dict[str, str] = {}
+        if user_input is not None and not (
+            errors := self._common_errors(values, answers) or actions_error(values) or check(values)
+        ):
+            own = self._get_reconfigure_subentry() if self.own_id else None
+            if (doubt := self.doubts.first(self.hass, schema, answers, own)) is None:
                 self.data = values
                 return None
-            # The frontend shows no error inside a section.
-            errors = {key if key in fields else "base": error for key, error in errors.items()}
-        schema = _schema(fields, _defaults(settings), values, (CONF_NAME, *required))
-        return self.async_show_form(step_id=step_id, data_schema=schema, errors=errors, last_step=last_step)
+            errors, placeholders = {doubt.key: doubt.error}, doubt.placeholders
+        return self.async_show_form(
+            step_id=step_id, description_placeholders=placeholders, last_step=last_step, **presented(schema, errors)
+        )
 
     def finish(self, settings: type[Settings], *also: str) -> SubentryFlowResult:
         """Store the settings that this kind has, and those named."""
@@ -139,11 +148,11 @@ class DeviceFlow(ConfigSubentryFlow):
         others = [each for entry in entries for key, each in entry.subentries.items() if key != self.own_id]
         taken = {other.data.get(key) for other in others for key in DRIVEN}
         homes = {entry.entry_id for entry in entries if entry.data["kind"] != EntryKind.FHEM}
-        for key in (key for key in DRIVEN if answers.get(key)):
+        for key in (key for key in (*DRIVEN, *MEASURED) if answers.get(key)):
             registered = er.async_get(self.hass).async_get(answers[key])
             if registered and registered.config_entry_id in homes:
                 return {key: "own_entity"}
-            if answers[key] in taken:
+            if key in DRIVEN and answers[key] in taken:
                 return {key: "driven_twice"}
         return {}
 

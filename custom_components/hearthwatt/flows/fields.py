@@ -1,7 +1,7 @@
-"""Fields that the forms of a home and of its generators share."""
+"""The fields that all forms are made of."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
@@ -9,9 +9,41 @@ from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 import probatio
 
+from ..const import DOMAIN
+from ..inputs.prices.base import LARGE_UNITS
+from .signs import SIGNS
+
+type Range = tuple[float, float]
+
+
+class Slip(NamedTuple):
+    """A way to get a number wrong: the factor that mends it, the unit that was meant, and the error that says so."""
+
+    factor: float
+    unit: str = ""
+    error: str = "unlikely_unit"
+
+
+# By unit: the sizes that are usual in a home, and the slips that lead to others.
+USUAL: dict[str | None, tuple[Range, tuple[Slip, ...]]] = {
+    "kW": ((0, 100), (Slip(0.001, "W"),)),
+    "kWp": ((0, 100), (Slip(0.001, "Wp"),)),
+    "kWh": ((0, 200), (Slip(0.001, "Wh"), Slip(1000, "MWh"))),
+    "%": ((1, 100), (Slip(100),)),
+    "min": ((0, 1e7), (Slip(60, "h"),)),
+    **{f"{currency}/kWh": ((0, 2), (Slip(0.01, "ct"),)) for currency in LARGE_UNITS},
+}
+
 
 class NumberBox(selector.NumberSelector):
     """A box for a finite number of a sane size. NaN would pass any range."""
+
+    usual: Range
+    slips: tuple[Slip, ...]
+
+    def is_usual(self, value: float) -> bool:
+        """Tell whether a value needs no second look."""
+        return self.usual[0] <= abs(value) <= self.usual[1]
 
     def __call__(self, data: Any) -> float:
         """Validate a number."""
@@ -20,12 +52,19 @@ class NumberBox(selector.NumberSelector):
         return value
 
 
-def number(low: float, high: float, unit: str | None = None) -> selector.NumberSelector:
-    """Return a box for any number in a range. The frontend fills a required one with `low`."""
+def number(
+    low: float, high: float, unit: str | None = None, *, usual: Range | None = None, slips: tuple[Slip, ...] = ()
+) -> selector.NumberSelector:
+    """Return a box for any number in a range. The frontend fills a required one with `low`.
+
+    One other than 0 is questioned if it is outside `usual`, which is by default what is usual for the unit.
+    """
     config = selector.NumberSelectorConfig(min=low, max=high, step="any", mode=selector.NumberSelectorMode.BOX)
     if unit:
         config["unit_of_measurement"] = unit
-    return NumberBox(config)
+    box, (by_unit, slips_by_unit) = NumberBox(config), USUAL.get(unit, ((0, 1e7), ()))
+    box.usual, box.slips = usual or by_unit, slips + slips_by_unit
+    return box
 
 
 def choice(
@@ -67,3 +106,33 @@ def has_other_unit(hass: HomeAssistant, entity_id: str | None, units: set[Any]) 
     """Return whether an entity is there and measures something else."""
     state = hass.states.get(entity_id or "")
     return state is not None and state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) not in units
+
+
+def fields_of(schema: probatio.Schema) -> Iterator[tuple[str | None, str, Any]]:
+    """List a form's fields, each with the section that it is in, and its key."""
+    for key, field in schema.schema.items():
+        if isinstance(field, section):
+            yield from ((str(key), inner, each) for _, inner, each in fields_of(field.schema))
+        else:
+            yield None, str(key), field
+
+
+def presented(schema: probatio.Schema, errors: Mapping[str, str]) -> dict[str, Any]:
+    """Return the arguments that show a form, with the fields in view that its errors are about.
+
+    The frontend shows no error inside a section, so that one goes to the top, and the section is opened.
+    An error about no one field opens them all. A form that asks for a sign says what its sensor shows.
+    """
+    places = {key: place for place, key, _ in fields_of(schema)}
+    opened = {places.get(key, key) for key in errors}
+    fields = {
+        key: section(field.schema, {"collapsed": False})
+        if isinstance(field, section) and opened & {str(key), "base"}
+        else field
+        for key, field in schema.schema.items()
+    }
+    return {
+        "data_schema": probatio.Schema(fields),
+        "errors": {key if places.get(key, key) is None else "base": error for key, error in errors.items()},
+        "preview": DOMAIN if places.keys() & SIGNS else None,
+    }

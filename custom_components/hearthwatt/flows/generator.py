@@ -1,69 +1,62 @@
-"""What the flows of a solar array and a wind turbine share: one form, to add or to change."""
+"""What the flows of a solar array and a wind turbine share: one form, which also asks what export earns."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigSubentryFlow, SubentryFlowResult
-from homeassistant.const import CONF_NAME
-from homeassistant.helpers import selector
+from homeassistant.config_entries import SubentryFlowResult
+from homeassistant.const import CONF_CURRENCY, CONF_NAME, CONF_SOURCE, CONF_TYPE
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
-import probatio
 
-from ..inputs.const import CONF_PRODUCTION_ENTITY
-from .fields import entity, given, has_other_unit
+from ..devices.base import Settings
+from ..inputs.const import CONF_PRICE, CONF_PRODUCTION_ENTITY, CONF_SELL
+from ..inputs.prices import FIXED
+from .device import NAME, DeviceFlow, Errors, Fields
+from .fields import entity, given, has_other_unit, number
 
 PRODUCTION = entity("sensor", device_class=["power", "energy"])
+EXPORT_PRICE = "export_price"
 
 
-class GeneratorFlow(ConfigSubentryFlow):
-    """A generator's form. Its name is the subentry's title."""
+class GeneratorFlow(DeviceFlow):
+    """A generator's form."""
 
-    async def _async_fields(self) -> dict[Any, Any]:
+    required: tuple[str, ...]
+
+    async def _async_fields(self) -> Fields:
         """Return the fields that follow the name."""
         raise NotImplementedError
 
     async def _async_suggest(self) -> dict[str, Any]:
         """Return the values that a new generator's form starts with."""
-        return {}
+        raise NotImplementedError
 
-    def _check(self, data: Mapping[str, Any]) -> dict[str, str]:
+    def _check(self, data: Mapping[str, Any]) -> Errors:
         """Return the errors of this kind of generator."""
         raise NotImplementedError
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
-        """Add a generator."""
-        return await self._async_form("user", user_input, await self._async_suggest())
-
-    async def async_step_reconfigure(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
-        """Change a generator."""
-        subentry = self._get_reconfigure_subentry()
-        return await self._async_form("reconfigure", user_input, {CONF_NAME: subentry.title, **subentry.data})
+        """Ask for the generator, and for the price of export if the home has none."""
+        self.data = self.data or await self._async_suggest()
+        entry, own = self._get_entry(), await self._async_fields()
+        fields, sell = {CONF_NAME: NAME, **own}, entry.data.get(CONF_SELL, {})
+        if all(value in (FIXED, 0) for value in given(sell.get(CONF_SOURCE, {})).values()):
+            fields[EXPORT_PRICE] = number(0, 100_000, f"{entry.data.get(CONF_CURRENCY, self.hass.config.currency)}/kWh")
+        if form := self.ask("user", user_input, Settings, fields, self._check_all, required=self.required):
+            return form
+        if price := self.data.get(EXPORT_PRICE):
+            sell = {**sell, CONF_SOURCE: {CONF_TYPE: FIXED, CONF_PRICE: price}}
+            self.hass.config_entries.async_update_entry(entry, data={**entry.data, CONF_SELL: sell})
+        return self.finish(Settings, *own)
 
     def _taken(self, key: str) -> list[Any]:
         """Return what the home's other subentries have under a key."""
-        own = self._get_reconfigure_subentry() if self.source == SOURCE_RECONFIGURE else None
-        values = (other.data.get(key) for other in self._get_entry().subentries.values() if other is not own)
+        values = (other.data.get(key) for other in self.others())
         return [item for value in values if value for item in (value if isinstance(value, list) else [value])]
 
-    async def _async_form(
-        self, step: str, user_input: dict[str, Any] | None, start: dict[str, Any]
-    ) -> SubentryFlowResult:
-        errors: dict[str, str] = {}
-        if user_input is not None:
-            data = given(user_input)
-            title, sensor = data.pop(CONF_NAME, "").strip(), data.get(CONF_PRODUCTION_ENTITY)
-            errors = self._check(data) | ({} if title else {CONF_NAME: "name_needed"})
-            if has_other_unit(self.hass, sensor, PowerConverter.VALID_UNITS | EnergyConverter.VALID_UNITS):
-                errors[CONF_PRODUCTION_ENTITY] = "not_power_or_energy"
-            elif sensor in self._taken(CONF_PRODUCTION_ENTITY):
-                errors[CONF_PRODUCTION_ENTITY] = "counted_twice"
-            if not errors and self.source == SOURCE_RECONFIGURE:
-                subentry = self._get_reconfigure_subentry()
-                data["control"] = subentry.data.get("control", False)  # The control switch's, not the form's.
-                return self.async_update_and_abort(self._get_entry(), subentry, title=title, data=data)
-            if not errors:
-                return self.async_create_entry(title=title, data=data)
-        schema = probatio.Schema({probatio.Required(CONF_NAME): selector.TextSelector(), **await self._async_fields()})
-        return self.async_show_form(
-            step_id=step, data_schema=self.add_suggested_values_to_schema(schema, user_input or start), errors=errors
-        )
+    def _check_all(self, data: Mapping[str, Any]) -> Errors:
+        sensor = data.get(CONF_PRODUCTION_ENTITY)
+        if has_other_unit(self.hass, sensor, PowerConverter.VALID_UNITS | EnergyConverter.VALID_UNITS):
+            return {CONF_PRODUCTION_ENTITY: "not_power_or_energy"}
+        if sensor in self._taken(CONF_PRODUCTION_ENTITY):
+            return {CONF_PRODUCTION_ENTITY: "counted_twice"}
+        return self._check(data)

@@ -13,8 +13,8 @@ from .device import FLAG, HOLD, NAME, NUMBER, POWER_SENSOR, SWITCH, DeviceFlow, 
 from .fields import entity, has_other_unit, number
 from .hot_water import LEAST_RANGE_K, THERMOMETER, WATER_C
 
-KW = number(0.1, 10_000, "kW")
-KW_OR_NONE = number(0, 10_000, "kW")
+KW = number(0.1, 100_000, "kW", usual=(0, 500))
+KW_OR_NONE = number(0, 100_000, "kW", usual=(0, 500))
 
 
 class PlantFlow(DeviceFlow):

@@ -29,7 +29,7 @@ class TankFlow(DeviceFlow):
             "temperature_entity": THERMOMETER,
             "power_entity": POWER_SENSOR,
             "litres": number(5, 20_000, "L"),
-            "power_kw": number(0.1, 200, "kW"),
+            "power_kw": number(0.1, 100_000, "kW"),
             "cop": number(0.5, 8),
             "sg_ready": {"boost_entity": SWITCH, "force_entity": SWITCH},
         }

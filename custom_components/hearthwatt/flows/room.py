@@ -10,7 +10,7 @@ from homeassistant.helpers import selector
 from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..devices.room import RoomSettings
-from ..engine.rolling.comfort import BAND_KEYS
+from ..engine.rolling.comfort import BAND_KEYS, Bands
 from ..engine.rolling.heating import LIFT_K, TIME_CONSTANT_HOURS
 from ..hardware.readings import state_of
 from ..hardware.thermostat import working_mode
@@ -51,7 +51,10 @@ class RoomFlow(DeviceFlow):
         switched, modes = "switch_entity" in self.data, self._modes()
         if self.data.get("mode") not in modes:
             self.data["mode"] = modes[0]
-        fields: dict[str, Any] = {"mode": choice(modes, "room_mode"), "power_kw": number(0.05, 100, "kW")}
+        fields: dict[str, Any] = {
+            "mode": choice(modes, "room_mode"),
+            "power_kw": number(0.05, 100_000, "kW", usual=(0, 30)),
+        }
         rare: dict[str, Any] = {"min_on_minutes": minutes(0, 120), "min_off_minutes": minutes(0, 120)}
         if switched:
             self.data["output"] = "on_off"
@@ -87,13 +90,20 @@ class RoomFlow(DeviceFlow):
             "schedule_entity": entity("schedule"),
             "more": dict.fromkeys(BAND_KEYS["eco"] + BAND_KEYS["away"], box),
         }
-        if form := self.ask("comfort", user_input, RoomSettings, fields, _check_bands):
+        if form := self.ask("comfort", user_input, RoomSettings, fields, self._check_bands):
             return form
-        self.data |= _converted(self.data, unit, CELSIUS)
+        self.data |= _converted(self.data | _around_comfort(self.data), unit, CELSIUS)
         if self.source == SOURCE_RECONFIGURE:  # These may have been changed while the form was open.
             stored = self._get_reconfigure_subentry().data
             self.data |= {key: stored[key] for key in ("preset", "hvac_mode") if key in stored}
         return self.finish(RoomSettings)
+
+    def _check_bands(self, data: dict[str, Any]) -> Errors:
+        """Refuse a setback or away temperature inside the comfort band only if it was typed. Others give way."""
+        if data["comfort_min_c"] > data["comfort_max_c"]:
+            return {"comfort_max_c": "band_inverted"}
+        moved = (key for key, value in _around_comfort(data).items() if value != data[key] != self.data[key])
+        return dict.fromkeys(moved, "inside_comfort")
 
     def _modes(self) -> list[str]:
         """List what the equipment can do."""
@@ -125,8 +135,7 @@ def _converted(data: Mapping[str, Any], unit: str, to_unit: str) -> dict[str, fl
     return {key: round(TemperatureConverter.convert(data[key], unit, to_unit), digits) for key in TEMPERATURES}
 
 
-def _check_bands(data: dict[str, Any]) -> Errors:
-    if data["comfort_min_c"] > data["comfort_max_c"]:
-        return {"comfort_max_c": "band_inverted"}
-    lows, highs = zip(*((data[low], data[high]) for low, high in BAND_KEYS.values()), strict=True)
-    return {"base": "inside_comfort"} if max(lows) > lows[0] or min(highs) < highs[0] else {}
+def _around_comfort(data: Mapping[str, Any]) -> dict[str, float]:
+    """Return the temperatures, with each band widened to hold the comfort band."""
+    bands = Bands(**{key: data[key] for key in TEMPERATURES})
+    return {key: edge for period, keys in BAND_KEYS.items() for key, edge in zip(keys, bands.band(period), strict=True)}

@@ -5,38 +5,41 @@ from typing import Any
 
 from homeassistant.const import CONF_NAME, PERCENTAGE, UnitOfPower
 from homeassistant.core import valid_entity_id
-import probatio
 
 from ..engine.forecast.pv import Panels
 from ..inputs.const import CONF_FORECAST_ENTRIES, CONF_LIMIT_ENTITY, CONF_PEAK_KW, CONF_PRODUCTION_ENTITY
 from ..inputs.dashboard import Dashboard
 from ..inputs.solar_forecast import async_forecast_entries
-from .fields import choice, entity, given, has_other_unit, number, optional
+from .device import NUMBER, Errors, Fields
+from .fields import choice, given, has_other_unit, number
 from .generator import PRODUCTION, GeneratorFlow
 
 
 class SolarFlow(GeneratorFlow):
     """Adds or changes a solar array."""
 
-    async def _async_fields(self) -> dict[Any, Any]:
+    required = (CONF_PEAK_KW, "tilt", "azimuth", "losses_percent")
+
+    async def _async_fields(self) -> Fields:
         entries = await async_forecast_entries(self.hass)
         options = [{"value": entry.entry_id, "label": f"{entry.title} ({entry.domain})"} for entry in entries]
         return {
-            probatio.Required(CONF_PEAK_KW): number(0, 10_000, "kWp"),
-            **optional({CONF_FORECAST_ENTRIES: choice(options, many=True)} if options else {}),
-            probatio.Required("tilt", default=Panels.tilt): number(0, 90, "°"),
-            probatio.Required("azimuth", default=180 if self.hass.config.latitude >= 0 else 0): number(0, 360, "°"),
-            probatio.Required("losses_percent", default=Panels.losses_percent): number(0, 90, "%"),
-            **optional(
-                {
-                    "inverter_kw": number(0.05, 10_000, "kW"),
-                    CONF_PRODUCTION_ENTITY: PRODUCTION,
-                    CONF_LIMIT_ENTITY: entity("number", "input_number"),
-                }
-            ),
+            CONF_PEAK_KW: number(0, 10_000, "kWp"),
+            **({CONF_FORECAST_ENTRIES: choice(options, many=True)} if options else {}),
+            "tilt": number(0, 90, "°"),
+            "azimuth": number(0, 360, "°"),
+            "losses_percent": number(0, 90, "%"),
+            "inverter_kw": number(0.05, 10_000, "kW"),
+            CONF_PRODUCTION_ENTITY: PRODUCTION,
+            CONF_LIMIT_ENTITY: NUMBER,
         }
 
     async def _async_suggest(self) -> dict[str, Any]:
+        azimuth = 180 if self.hass.config.latitude >= 0 else 0
+        panels = {"tilt": Panels.tilt, "azimuth": azimuth, "losses_percent": Panels.losses_percent}
+        return panels | await self._async_from_energy_dashboard()
+
+    async def _async_from_energy_dashboard(self) -> dict[str, Any]:
         """Offer the first of the Energy dashboard's arrays that the home does not have yet."""
         offered = {entry.entry_id for entry in await async_forecast_entries(self.hass)}
         offered -= set(self._taken(CONF_FORECAST_ENTRIES))
@@ -52,7 +55,7 @@ class SolarFlow(GeneratorFlow):
                 )
         return {}
 
-    def _check(self, data: Mapping[str, Any]) -> dict[str, str]:
+    def _check(self, data: Mapping[str, Any]) -> Errors:
         if not data[CONF_PEAK_KW]:
             return {CONF_PEAK_KW: "power_needed"}
         if set(data.get(CONF_FORECAST_ENTRIES, ())) & set(self._taken(CONF_FORECAST_ENTRIES)):
@@ -61,6 +64,4 @@ class SolarFlow(GeneratorFlow):
             self.hass, data.get(CONF_LIMIT_ENTITY), {UnitOfPower.WATT, UnitOfPower.KILO_WATT, PERCENTAGE}
         ):
             return {CONF_LIMIT_ENTITY: "limit_unit"}
-        if data.get(CONF_LIMIT_ENTITY) in self._taken(CONF_LIMIT_ENTITY):
-            return {CONF_LIMIT_ENTITY: "counted_twice"}
         return {}

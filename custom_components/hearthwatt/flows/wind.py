@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-import probatio
-
 from ..engine.forecast.wind import Turbine
 from ..inputs.const import CONF_OPEN_METEO, CONF_PRODUCTION_ENTITY, CONF_WEATHER_ENTITY
-from .fields import number
+from .device import Errors, Fields
+from .fields import Slip, number
 from .generator import PRODUCTION, GeneratorFlow
 
 _SPEEDS = ("cut_in_speed", "rated_speed", "cut_out_speed")
@@ -16,15 +15,20 @@ _SPEEDS = ("cut_in_speed", "rated_speed", "cut_out_speed")
 class WindFlow(GeneratorFlow):
     """Adds or changes a wind turbine."""
 
-    async def _async_fields(self) -> dict[Any, Any]:
+    required = ("rated_kw", *_SPEEDS, "hub_height_m")
+
+    async def _async_fields(self) -> Fields:
         return {
-            probatio.Required("rated_kw"): number(0, 10_000, "kW"),
-            **{probatio.Required(key, default=getattr(Turbine, key)): number(0, 100, "m/s") for key in _SPEEDS},
-            probatio.Required("hub_height_m", default=Turbine.hub_height_m): number(1, 200, "m"),
-            probatio.Optional(CONF_PRODUCTION_ENTITY): PRODUCTION,
+            "rated_kw": number(0, 10_000, "kW"),
+            **dict.fromkeys(_SPEEDS, number(0, 100, "m/s", usual=(0, 35), slips=(Slip(1 / 3.6, "km/h"),))),
+            "hub_height_m": number(1, 200, "m"),
+            CONF_PRODUCTION_ENTITY: PRODUCTION,
         }
 
-    def _check(self, data: Mapping[str, Any]) -> dict[str, str]:
+    async def _async_suggest(self) -> dict[str, Any]:
+        return {key: getattr(Turbine, key) for key in (*_SPEEDS, "hub_height_m")}
+
+    def _check(self, data: Mapping[str, Any]) -> Errors:
         home = self._get_entry().data
         if not (home.get(CONF_WEATHER_ENTITY) or home.get(CONF_OPEN_METEO)):
             return {"base": "weather_needed"}

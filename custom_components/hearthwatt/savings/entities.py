@@ -25,7 +25,8 @@ def savings_entities(home: HomeCoordinator) -> list[tuple[str, list[EntityDescri
         return expectation(savings.expected)[key] if savings.expected else None
 
     def details() -> dict[str, Any]:
-        return {key: expected(key) for key in ("low", "high", "cost", "unscheduled_cost")}
+        problem = {"problem": savings.expected_problem} if savings.expected_problem else {}
+        return {key: expected(key) for key in ("low", "high", "cost", "unscheduled_cost")} | problem
 
     def since() -> dict[str, Any]:
         return {"since": savings.since and savings.since.isoformat()}
@@ -63,6 +64,7 @@ def savings_overview(home: HomeCoordinator) -> dict[str, Any]:
     ]
     return {
         "expected": savings.expected and expectation(savings.expected),
+        "expected_problem": savings.expected_problem,
         "measured": {
             "since": savings.since and savings.since.isoformat(),
             "cost": savings.cost() if savings.metering.has_grid_meter else None,

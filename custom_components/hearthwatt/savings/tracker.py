@@ -19,6 +19,8 @@ from ..engine.ledger import ReplayError
 from ..engine.simulate.expected import Comparison, Use, expect
 from ..engine.simulate.journal import HOME, settle
 from ..home import HomeCoordinator
+from ..home.coordinator import PLANNERS
+from ..issues import common_text
 from ..storage import EntryStore
 from .baseline import QUARTER, always_powered
 from .metering import OPEN_QUARTERS, Metering
@@ -36,6 +38,7 @@ class Savings:
         self.home, self._store, self._record = home, store, record
         self.metering = Metering(home, record)
         self._expected: Comparison | None = None
+        self.expected_problem: str | None = None  # Why a plan has no expected saving.
         self._expected_for: Schedule | None = None
         self._settled = 0
         self._settling = asyncio.Lock()
@@ -132,13 +135,19 @@ class Savings:
 
     async def _async_expect(self, schedule: Schedule) -> None:
         job = partial(expect, schedule.case, schedule.plan, self.uses(schedule), draws=DRAWS)
+        expected, problem = None, None
         try:
             expected = (await self.home.hass.async_add_executor_job(job)).home
-        except ReplayError as error:  # A building's plan for one of its homes need not stand alone.
-            LOGGER.debug("No saving can be expected of this plan: %s", error)
-            expected = None
+        except Exception as error:  # The last plan's figure must not stand for this one.
+            # A building's plan for one of its homes need not stand alone.
+            shared = isinstance(error, ReplayError) and self.home.config_entry.entry_id in self.home.hass.data.get(
+                PLANNERS, ()
+            )
+            problem = common_text(self.home.hass, "saving_shared" if shared else "saving_failed", detail=str(error))
+            if not shared and problem != self.expected_problem:
+                LOGGER.exception("The expected saving of %s cannot be worked out. Please report this", self.home.name)
         if schedule is self._expected_for:
-            self._expected = expected
+            self._expected, self.expected_problem = expected, problem
             self.home.async_update_listeners()
 
     def _stored(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 from datetime import time
 from itertools import permutations
 import json
+import random
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from custom_components.hearthwatt.engine.cli import main
 from custom_components.hearthwatt.engine.simulate.expected import Use, expect
 from custom_components.hearthwatt.engine.simulate.habit import Habit
 from custom_components.hearthwatt.engine.simulate.what_if import Offers, with_wider_windows
+from tests.engine.random_cases import any_case
 
 PRICES = np.random.default_rng(3).uniform(0.05, 0.5, 24).round(3)
 HEATER = {"name": "heater", "power_kw": 1.5, "min_run_slots": 12, "max_off_slots": 2}
@@ -113,3 +115,11 @@ def test_widened_runs_of_one_device_do_not_overlap():
     runs = [{"name": name, "profile_kw": [1], "window": window} for name, window in (("a", [0, 2]), ("b", [2, 4]))]
     case = parse_case({"slot_minutes": 60, "slots": 4, "grid": {"buy": [4, 3, 1, 2]}, "appliances": runs})
     assert plan_case(with_wider_windows(case, ["a", "b"], 0, 9)).cost == 3
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_any_plan_has_an_expectation_though_its_figures_are_rounded(seed):
+    data = any_case(random.Random(seed))
+    for each in data.get("appliances", ()):
+        each |= {key: (np.array(each[key]) / 3).tolist() for key in ("power_kw", "profile_kw") if key in each}
+    assert np.isfinite(expected(data)[0].home.saving.mean)

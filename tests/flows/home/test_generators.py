@@ -41,7 +41,7 @@ async def test_panels_face_north_in_the_south(hass, open_form):
 @pytest.mark.parametrize(
     ("kind", "changes", "errors"),
     [
-        ("solar", {"peak_kw": 5, "name": " "}, {"name": "name_needed"}),
+        ("solar", {"peak_kw": 5, "name": " "}, {"name": "bad_name"}),
         ("solar", {"peak_kw": 5, "limit_entity": "number.amps"}, {"limit_entity": "limit_unit"}),
         ("solar", {"peak_kw": 5, "production_entity": "sensor.amps"}, {"production_entity": "not_power_or_energy"}),
         ("solar", {"peak_kw": 0}, {"peak_kw": "power_needed"}),
@@ -64,9 +64,34 @@ async def test_a_turbine_needs_weather(hass, open_form):
     assert (await form.submit())["data"]["rated_speed"] == 12
 
 
-@pytest.mark.parametrize("key", ["production_entity", "limit_entity"])
-async def test_two_arrays_cannot_share_an_entity(hass, open_form, key):
+@pytest.mark.parametrize(("key", "error"), [("production_entity", "counted_twice"), ("limit_entity", "driven_twice")])
+async def test_two_arrays_cannot_share_an_entity(hass, open_form, key, error):
     home, shared = stored_home(hass, open_meteo=True), {key: "sensor.pv" if key == "production_entity" else "number.pv"}
     await (await open_form(home, "solar")).submit(name="East", peak_kw=3, **shared)
     form = await (await open_form(home, "solar")).submit(name="West", peak_kw=3, **shared)
-    assert form["errors"] == {key: "counted_twice"}
+    assert form["errors"] == {key: error}
+
+
+async def test_an_array_is_checked_like_any_device(hass, open_form):
+    home = stored_home(hass, open_meteo=True)
+    await (await open_form(home, "solar")).submit(name="Roof", peak_kw=3)
+    form = await (await open_form(home, "solar")).submit(name="roof", peak_kw=6000)
+    assert form["errors"] == {"name": "name_taken"}
+    await form.submit(name="Shed")
+    assert (form["errors"], form["description_placeholders"]["likely"]) == ({"peak_kw": "unlikely_unit"}, "6")
+
+
+async def test_the_first_array_asks_what_export_earns(hass, open_form):
+    home = stored_home(hass, open_meteo=True, currency="EUR", sell={"source": {"type": "fixed", "price": 0}})
+    form = await (await open_form(home, "solar")).submit(name="Roof", peak_kw=3, export_price=8.2)
+    assert form["description_placeholders"]["likely"] == "0.082"
+    assert "export_price" not in (await form.submit(export_price=0.082))["data"]
+    assert home.data["sell"] == {"source": {"type": "fixed", "price": 0.082}}
+    assert "export_price" not in (await open_form(home, "solar")).values
+
+
+async def test_a_grid_limit_in_watts_is_questioned(hass, open_form):
+    form = await (await open_form()).submit(price_source="fixed", import_limit_kw=9000)
+    assert form["errors"] == {"import_limit_kw": "unlikely_unit"}
+    assert form["description_placeholders"] == {"typed": "9000 kW", "meant": "9000 W", "likely": "9"}
+    assert (await form.submit())["step_id"] == "home_fixed"

@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from ..horizon import Decisions, Floats, Horizon, Mask, runs
-from ..ledger import Ledger
+from ..ledger import TOLERANCE, Ledger
 from ..model.home import Flow, HomeModel
 from ..model.linear import Linear
 from ..plan import Shortfall
@@ -125,7 +125,7 @@ class OnOffLoad(Appliance, Cycling):
         horizon, power = ledger.horizon, ledger.power(self.name, "power_kw", self.power_kw)
         (first, end), on = self.window or (0, horizon.slots), power > 0
         used = np.flatnonzero(on).tolist()
-        ledger.require(power[on] == self.power_kw, self.name, "is neither off nor at full power")
+        ledger.require(np.abs(power[on] - self.power_kw) < TOLERANCE, self.name, "is neither off nor at full power")
         ledger.require(on <= horizon.mask(self.window), self.name, "runs outside its window")
         ledger.require(self.max_run_slots is None or len(used) <= self.max_run_slots, self.name, "runs too long")
         ledger.require(on[: self.pinned_slots(horizon)], self.name, "stops too soon")

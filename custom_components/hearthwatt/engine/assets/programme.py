@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from ..horizon import ON_KW, Decisions, Floats, Horizon
-from ..ledger import Ledger
+from ..ledger import TOLERANCE, Ledger
 from ..model.home import Flow, HomeModel
 from ..model.linear import Linear
 from ..plan import Shortfall
@@ -105,7 +105,7 @@ class Programme(Appliance):
     def replay(self, ledger: Ledger) -> None:
         """Check the decisions and add them to the ledger."""
         horizon, decided = ledger.horizon, ledger.decisions[self.name]
-        power, start, length = decided["power_kw"].tolist(), decided["start_slot"], len(self.profile_kw)
+        power, start, length = decided["power_kw"], decided["start_slot"], len(self.profile_kw)
         first, end = self.window or (0, horizon.slots)
         if self.running_slots is not None:
             ledger.require(start == -self.running_slots, self.name, "is interrupted")
@@ -119,6 +119,7 @@ class Programme(Appliance):
             missed = Shortfall(asset=self.name, what="not_run", window=(first, end), amount=kwh, unit="kWh")
             ledger.short(self.rank, kwh, missed)
         expected = {} if start is None else dict(enumerate(self.profile_kw, start))
-        ledger.require(power == [expected.get(t, 0) for t in range(horizon.slots)], self.name, "is not its profile")
+        off_profile = np.abs(power - [expected.get(t, 0) for t in range(horizon.slots)])
+        ledger.require(off_profile < TOLERANCE, self.name, "is not its profile")
         ledger.spans[self.name] = None if start is None else (start, start + length)
         ledger.net_kw += decided["power_kw"]

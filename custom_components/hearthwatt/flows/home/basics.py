@@ -22,15 +22,16 @@ CONF_PRICE_ENTITY = "price_entity"
 METERING = "metering"
 
 _METERS = selector.StatisticSelector({"multiple": True})
-_TOP = {const.CONF_WEATHER_ENTITY: entity("weather"), const.CONF_IMPORT_LIMIT: number(0.1, 10_000, "kW")}
+_TOP = {const.CONF_WEATHER_ENTITY: entity("weather"), const.CONF_IMPORT_LIMIT: number(0.1, 100_000, "kW")}
 _METERING = {
-    const.CONF_GRID_POWER_ENTITY: entity("sensor", device_class=["power"]),
-    const.CONF_GRID_POWER_INVERTED: selector.BooleanSelector(),
     const.CONF_IMPORT_METERS: _METERS,
     const.CONF_EXPORT_METERS: _METERS,
-    const.CONF_YEARLY_KWH: number(0, 10_000_000, "kWh"),
+    const.CONF_YEARLY_KWH: number(0, 10_000_000, "kWh", usual=(100, 100_000)),
     const.CONF_EXPORT_LIMIT: number(0, 10_000, "kW"),
     const.CONF_OPEN_METEO: selector.BooleanSelector(),
+    # Last, as the form says below them what the sensor shows.
+    const.CONF_GRID_POWER_ENTITY: entity("sensor", device_class=["power"]),
+    const.CONF_GRID_POWER_INVERTED: selector.BooleanSelector(),
 }
 
 
@@ -107,11 +108,11 @@ def check(hass: HomeAssistant, form: Mapping[str, Any]) -> dict[str, str]:
     if weather and not weather.attributes.get(ATTR_SUPPORTED_FEATURES):
         return {const.CONF_WEATHER_ENTITY: "weather_without_forecast"}
     if has_other_unit(hass, data.get(const.CONF_GRID_POWER_ENTITY), PowerConverter.VALID_UNITS):
-        return {"base": "grid_power_not_power"}
+        return {const.CONF_GRID_POWER_ENTITY: "grid_power_not_power"}
     imports, exports = data.get(const.CONF_IMPORT_METERS, []), data.get(const.CONF_EXPORT_METERS, [])
     if any(has_other_unit(hass, meter, EnergyConverter.VALID_UNITS) for meter in imports + exports):
-        return {"base": "meter_not_energy"}
-    return {"base": "meter_twice"} if len({*imports, *exports}) < len(imports + exports) else {}
+        return {METERING: "meter_not_energy"}
+    return {METERING: "meter_twice"} if len({*imports, *exports}) < len(imports + exports) else {}
 
 
 def _label(hass: HomeAssistant, state: State) -> str | None:

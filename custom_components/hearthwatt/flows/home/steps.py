@@ -17,7 +17,9 @@ from ...inputs.errors import SourceError
 from ...inputs.prices import ENTITY, FIXED, SOURCES
 from ...inputs.prices.discovery import find_price_entities
 from ...inputs.prices.feed import async_fetch_prices
-from ..fields import given
+from ..doubts import Doubts
+from ..fields import given, presented
+from ..signs import async_setup_preview
 from . import basics, sources, tariff
 
 type _Input = dict[str, Any] | None
@@ -39,6 +41,11 @@ class HomeSteps(ConfigFlow):
     _side = CONF_BUY
     _sell_form: str | None = None
     """The kind of selling source that was last submitted."""
+
+    async_setup_preview = staticmethod(async_setup_preview)
+
+    def __init__(self) -> None:
+        self._doubts = Doubts()
 
     async def async_step_home(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for the basics of a new home."""
@@ -137,6 +144,9 @@ class HomeSteps(ConfigFlow):
                 form[basics.CONF_PRICE_ENTITY], form[basics.CONF_PRICE_SOURCE] = form[basics.CONF_PRICE_SOURCE], ENTITY
             self._sources, self._known = {}, {}
             if not (errors := basics.check(self.hass, form)):
+                own = self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
+                if doubt := self._doubts.first(self.hass, schema := self._basics_schema(), basics.to_data(form), own):
+                    return self._home_form(step, schema, form, {doubt.key: doubt.error}, None, **doubt.placeholders)
                 if (kind := form[basics.CONF_PRICE_SOURCE]) != ENTITY:
                     return await self._async_source(kind, None)
                 source = {CONF_TYPE: ENTITY, CONF_ENTITY_ID: form[basics.CONF_PRICE_ENTITY]}
@@ -223,7 +233,6 @@ class HomeSteps(ConfigFlow):
     ) -> ConfigFlowResult:
         return self.async_show_form(
             step_id=step,
-            data_schema=self.add_suggested_values_to_schema(schema, values),
-            errors=errors,
             description_placeholders=placeholders | (error.placeholders if error else {}),
+            **presented(self.add_suggested_values_to_schema(schema, values), errors),
         )
