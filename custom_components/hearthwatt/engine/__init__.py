@@ -5,6 +5,8 @@ from .assets.charger import Charger
 from .assets.generator import Generator
 from .assets.grid import Grid, MonthlyPeak
 from .assets.heat import Boiler, Chp, HeatPlant
+from .assets.heat_pump import HeatPump
+from .assets.house import House
 from .assets.on_off_load import OnOffLoad
 from .assets.programme import Programme
 from .assets.room import Comfort, Room
@@ -27,6 +29,8 @@ __all__ = [
     "Generator",
     "Grid",
     "HeatPlant",
+    "HeatPump",
+    "House",
     "MonthlyPeak",
     "OnOffLoad",
     "Plan",

@@ -9,6 +9,7 @@ from .assets.charger import Charger
 from .assets.generator import Generator
 from .assets.grid import Grid
 from .assets.heat import HeatPlant
+from .assets.heat_pump import HeatPump
 from .assets.on_off_load import OnOffLoad
 from .assets.programme import Programme
 from .assets.room import Room
@@ -18,6 +19,8 @@ from .schema import MAX_ITEMS, MAX_SLOTS, Amount, CaseError, Number, Record, Ser
 CASE_VERSION = 1
 MAX_ASSET_SLOTS = 1_000_000
 MAX_SPAN_SLOTS = 10_000_000
+LISTS = ("generators", "appliances", "chargers", "batteries", "rooms", "heat_pumps")
+"""The keys of a case that list assets."""
 
 _programme, _on_off_load = record(Programme), record(OnOffLoad)
 
@@ -44,6 +47,7 @@ class Case(Record):
     chargers: Annotated[tuple[Charger, ...], many(record(Charger))] = ()
     batteries: Annotated[tuple[Battery, ...], many(record(Battery))] = ()
     rooms: Annotated[tuple[Room, ...], many(record(Room))] = ()
+    heat_pumps: Annotated[tuple[HeatPump, ...], many(record(HeatPump))] = ()
     heat: Annotated[HeatPlant, record(HeatPlant)] | None = None
 
     def horizon(self) -> Horizon:
@@ -52,8 +56,7 @@ class Case(Record):
 
     def places(self) -> list[tuple[str, Any]]:
         """Return each named asset with its place in the case."""
-        lists = ("generators", "appliances", "chargers", "batteries", "rooms")
-        places = [(f"{key}[{index}]", asset) for key in lists for index, asset in enumerate(getattr(self, key))]
+        places = [(f"{key}[{index}]", asset) for key in LISTS for index, asset in enumerate(getattr(self, key))]
         units = ((f"heat.{key}", getattr(self.heat, key, None)) for key in ("chp", "boiler", "store"))
         return places + [(place, unit) for place, unit in units if unit]
 
@@ -63,6 +66,8 @@ class Case(Record):
             raise CaseError("is above slot_minutes", "first_slot_minutes")
         if self.outdoor_c is None and any(room.outdoor_c is None for room in self.rooms):
             raise CaseError("is missing, and a room needs it", "outdoor_c")
+        if self.outdoor_c is None and any(pump.outdoor_c is None for pump in self.heat_pumps):
+            raise CaseError("is missing, and a heat pump needs it", "outdoor_c")
         places = self.places()
         seen: dict[str, str] = {}
         for place, asset in places:
@@ -70,6 +75,13 @@ class Case(Record):
                 raise CaseError(f"{shown(asset.name)} is also the name of {seen[asset.name]}", f"{place}.name")
         self._check_size([asset for _, asset in places])
         self._check_order()
+        self._check_units()
+
+    def _check_units(self) -> None:
+        limits = {pump.name: pump.max_kw for pump in self.heat_pumps}
+        for index, room in enumerate(self.rooms):
+            if room.unit and limits.setdefault(room.unit, room.unit_kw or 0) != room.unit_kw:
+                raise CaseError(f"{shown(room.unit)} has {limits[room.unit]:g} kW elsewhere", f"rooms[{index}].unit_kw")
 
     def _check_size(self, assets: list[Any]) -> None:
         if len(assets) > MAX_ITEMS:

@@ -37,6 +37,7 @@ class Ledger:
         self.misses: dict[Rank, float] = defaultdict(float)
         self.spans: dict[str, tuple[int, int] | None] = {}
         """When each appliance begins and ends. A dropped programme has None; an idle load has no entry."""
+        self._unit_kw: dict[str, Floats] = defaultdict(lambda: horizon.series(0))
 
     def require(self, holds: bool | np.bool_ | Mask, asset: str, otherwise: str) -> None:
         """Raise ReplayError unless a hard rule holds throughout."""
@@ -48,6 +49,15 @@ class Ledger:
         values: Floats = self.decisions[asset][key]
         self.require((values >= 0) & (values <= most + TOLERANCE), asset, f"{key} is out of range")
         return values
+
+    def unit_room_kw(self, unit: str, most_kw: float) -> Floats:
+        """Return what is left of a compressor that several assets share."""
+        return np.maximum(most_kw - self._unit_kw[unit], 0)
+
+    def share_unit(self, asset: str, unit: str, kw: Floats, most_kw: float) -> None:
+        """Take power from a compressor that several assets share."""
+        self.require(kw <= self.unit_room_kw(unit, most_kw) + TOLERANCE, asset, f"overloads {unit}")
+        self._unit_kw[unit] += kw
 
     def short(self, rank: Rank | None, size: float, shortfall: Shortfall) -> None:
         """Note a shortfall. `size` compares it with others of its rank; one without a rank is only reported."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .case import Case, parse_case
+from .case import LISTS, Case, parse_case
 from .ledger import ReplayError
 from .plan import Plan
 from .replay import replay
@@ -68,8 +68,7 @@ def solve_case(case: Case, method: str, limits: Limits) -> Outcome:
 
 def _in_name_order(case: Case) -> Case:
     """Sort the assets, so that their order in the case cannot choose between equal plans."""
-    lists = ("generators", "appliances", "chargers", "batteries", "rooms")
-    ordered: dict[str, Any] = {key: tuple(sorted(getattr(case, key), key=lambda asset: asset.name)) for key in lists}
+    ordered: dict[str, Any] = {key: tuple(sorted(getattr(case, key), key=lambda asset: asset.name)) for key in LISTS}
     return replace(case, **ordered)
 
 

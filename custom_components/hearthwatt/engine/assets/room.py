@@ -32,6 +32,8 @@ from .cycling import Cycling
 
 LOWEST_SHARE = 0.1
 """A modulating compressor with minimum times counts as on from this share of its power."""
+THRIFT = 0.01
+"""Heat from a fuel weighs this share of the price of electricity on top, so that none is wasted even if it is free."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,9 +50,21 @@ class Comfort(Record):
             raise CaseError("is above max_c", "min_c")
 
 
+def band_of(comfort: Sequence[Comfort], horizon: Horizon) -> tuple[Floats, Floats]:
+    """Return each slot's lowest and highest temperature. Where periods overlap, the later one holds."""
+    low, high = horizon.series(-np.inf), horizon.series(np.inf)
+    for period in comfort:
+        low[slice(*period.window)] = -np.inf if period.min_c is None else period.min_c
+        high[slice(*period.window)] = np.inf if period.max_c is None else period.max_c
+    return low, high
+
+
 @dataclass(frozen=True, kw_only=True)
 class Room(Cycling):
-    """One thermal mass. It modulates up to `max_kw`, or has `levels_kw`."""
+    """One thermal mass. It modulates up to `max_kw`, or has `levels_kw`.
+
+    Those with one `unit` share that compressor's `unit_kw`. With a `fuel_price`, its power is heat at that price.
+    """
 
     name: Name
     mode: Annotated[str, one_of("heat", "cool")]
@@ -64,6 +78,9 @@ class Room(Cycling):
     outdoor_c: Series | None = None
     priority: Priority = 0
     previous_kw: AmountSeries | None = None
+    unit: Name | None = None
+    unit_kw: Amount | None = None
+    fuel_price: Series | None = None
 
     def check(self) -> None:
         """Refuse a room without one clear power range."""
@@ -72,6 +89,12 @@ class Room(Cycling):
             raise CaseError("give either this or levels_kw", "max_kw")
         if self.levels_kw is not None and (not self.levels_kw or any(a >= b for a, b in pairwise(self.levels_kw))):
             raise CaseError("must be one or more powers, rising", "levels_kw")
+        if (self.unit is None) != (self.unit_kw is None):
+            raise CaseError("give both this and unit, or neither", "unit_kw")
+        if self.steps_kw and (self.unit or self.fuel_price is not None):
+            raise CaseError(
+                "is only for a room with max_kw and no minimum times", "unit" if self.unit else "fuel_price"
+            )
 
     @property
     def rank(self) -> Rank:
@@ -109,12 +132,8 @@ class Room(Cycling):
         return keep, (1 - keep) * (outdoor + horizon.series(self.free_heat_c)), push
 
     def band(self, horizon: Horizon) -> tuple[Floats, Floats]:
-        """Return each slot's lowest and highest temperature. Where periods overlap, the later one holds."""
-        low, high = horizon.series(-np.inf), horizon.series(np.inf)
-        for period in self.comfort:
-            low[slice(*period.window)] = -np.inf if period.min_c is None else period.min_c
-            high[slice(*period.window)] = np.inf if period.max_c is None else period.max_c
-        return low, high
+        """Return each slot's lowest and highest temperature."""
+        return band_of(self.comfort, horizon)
 
     def power_range(self, horizon: Horizon) -> tuple[Floats, Floats]:
         """Return each slot's least and most power, given the compressor's present state."""
@@ -141,8 +160,17 @@ class Room(Cycling):
         temperature = inside - under + over
         before = temperature.shift(1, self.initial_c)
         home.responses[self.name] = problem.equal(temperature, before * keep + power * push + drift)
-        home.loads.append(Flow(power, most, steps=steps))
-        home.readers.append(lambda x: {self.name: {"power_kw": cleaned(power.value(x))}})
+        if self.unit:
+            home.units[self.unit].append((power, self.unit_kw or 0))
+        if self.fuel_price is None:
+            home.loads.append(Flow(power, most, steps=steps))
+        else:
+            problem.pay(power * (horizon.series(self.fuel_price) * horizon.hours))
+            problem.nudge(power * (horizon.hours * THRIFT * home.price_scale))
+        home.readers.append(lambda x: self._decisions(cleaned(power.value(x))))
+
+    def _decisions(self, kw: Floats) -> Decisions:
+        return {self.name: {"power_kw": kw} if self.fuel_price is None else {"power_kw": kw * 0, "heat_kw": kw}}
 
     def _add_power(self, home: HomeModel, least: Floats, most: Floats, relaxed: bool) -> tuple[Linear, Linear | None]:
         """Add power = Σ level × chosen, with at most one level chosen. Return it, and its switched part."""
@@ -183,12 +211,15 @@ class Room(Cycling):
     def by_rule(self, ledger: Ledger, spare_kw: Floats) -> Decisions:
         """Act as a thermostat at the band's cheaper edge, starting early enough for the next comfort period."""
         horizon, sign = ledger.horizon, 1 if self.mode == "heat" else -1
-        columns = (*self.response(horizon), self.just_in_time(horizon), spare_kw)
+        if self.fuel_price is not None:
+            spare_kw = horizon.series(np.inf)
+        left_kw = ledger.unit_room_kw(self.unit, self.unit_kw or 0) if self.unit else horizon.series(np.inf)
+        columns = (*self.response(horizon), self.just_in_time(horizon), spare_kw, left_kw)
         celsius, on, power = self.initial_c, self.was_on, []
         held = max(self.held_on, self.held_off) if self.cycles else 0
-        for keep, drift, push, edge, spare in zip(*(column.tolist() for column in columns), strict=True):
+        for keep, drift, push, edge, spare, left in zip(*(column.tolist() for column in columns), strict=True):
             celsius = keep * celsius + drift
-            kw = min((edge - celsius) / push, self.top_kw) if push and sign * (edge - celsius) > 0 else 0
+            kw = min((edge - celsius) / push, self.top_kw, left) if push and sign * (edge - celsius) > 0 else 0
             if self.cycles and (held or kw):
                 kw = max(kw, self.lowest_on_kw) if on or not held else 0
             kw = min((level for level in self.levels_kw if level >= kw), default=0) if self.levels_kw else kw
@@ -198,11 +229,14 @@ class Room(Cycling):
                 on, held = kw > 0, self.min_on_slots if kw else self.min_off_slots
             celsius, held = celsius + push * kw, max(held - 1, 0)
             power.append(kw)
-        return {self.name: {"power_kw": np.array(power, dtype=float)}}
+        return self._decisions(np.array(power, dtype=float))
 
     def replay(self, ledger: Ledger) -> None:
         """Check the decisions, add the temperature to them, and add them to the ledger."""
-        horizon, power = ledger.horizon, ledger.power(self.name, "power_kw", self.top_kw)
+        horizon = ledger.horizon
+        power = ledger.power(self.name, "power_kw" if self.fuel_price is None else "heat_kw", self.top_kw)
+        if self.unit:
+            ledger.share_unit(self.name, self.unit, power, self.unit_kw or 0)
         if self.levels_kw:
             off_level = np.abs(power[:, None] - self.levels_kw).min(axis=1)
             ledger.require(off_level < TOLERANCE, self.name, "is not at one of its levels")
@@ -223,4 +257,7 @@ class Room(Cycling):
         ledger.excess(self.rank, self.name, "too_warm", temperature - high, "K")
         if self.levels_kw:
             ledger.count_changes(power, self.previous_kw)
-        ledger.net_kw += power
+        if self.fuel_price is None:
+            ledger.net_kw += power
+        else:
+            ledger.cost += float((power * horizon.series(self.fuel_price)) @ horizon.hours)

@@ -1,5 +1,6 @@
 """What the assets of one home share while they add themselves to a problem."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -49,6 +50,13 @@ class HomeModel:
         """The number of the rule that balances power, once the grid is added."""
         self.responses: dict[str, int] = {}
         """The number of the rule that carries each room's temperature forward."""
+        self.units: dict[str, list[tuple[Linear, float]]] = defaultdict(list)
+        """What draws on each compressor that can be shared, with that compressor's limit."""
+
+    def limit_units(self) -> None:
+        """Add Σ power ≤ limit for each shared compressor."""
+        for shares in self.units.values():
+            self.problem.at_most(Linear.total((kw for kw, _ in shares), self.horizon.slots), shares[0][1])
 
     def surplus_kw(self) -> Floats:
         """Return the most that generation can exceed the fixed load by; negative where it cannot cover it."""

@@ -131,7 +131,7 @@ def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid
     floor = np.where(reachable >= needed - SWING_K, np.minimum(aimed, reachable), needed)
     # Sun and summer are no fault of a heater.
     ceiling = np.maximum(np.maximum(ceiling, floor), thermostat(aimed) + 1.5 * ripple + 1e-3)
-    room = replace(room, comfort=_comfort(*np.sort([sign * floor, sign * ceiling], axis=0)))
+    room = replace(room, comfort=as_comfort(*np.sort([sign * floor, sign * ceiling], axis=0)))
     return Course(room=room, sign=sign, edges_c=sign * aimed, limit_c=sign * limit, margin_k=margin, ripple_k=ripple)
 
 
@@ -162,7 +162,7 @@ def _highest_ahead(values: Floats, slots: int) -> Floats:
     return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, slots + 1).max(axis=1), dtype=float)
 
 
-def _comfort(low: Floats, high: Floats) -> tuple[Comfort, ...]:
+def as_comfort(low: Floats, high: Floats) -> tuple[Comfort, ...]:
     """Join the slots that have the same band."""
     ends = ([round(celsius, 4) if math.isfinite(celsius) else None for celsius in end.tolist()] for end in (low, high))
     found, first = [], 0

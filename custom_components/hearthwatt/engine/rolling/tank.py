@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ..assets.room import Comfort, Room
-from ..horizon import Floats, Horizon, evolve
+from ..horizon import ON_KW, Floats, Horizon, evolve
 from ..timegrid import TimeGrid
 
 KWH_PER_LITRE_K = 4.186 / 3600
@@ -49,6 +49,10 @@ class Tank:
         """Return the heat that must have left by the taps."""
         lost = self.loss_kw_per_k * ((before_c + after_c) / 2 - AMBIENT_C) * hours
         return electric_kwh * self.cop - lost - self.kwh_per_k * (after_c - before_c)
+
+    def heats(self, planned_kw: float, planned_c: float, celsius: float, *, heating: bool) -> bool:
+        """Follow a slot of the plan. A part load is full power until the temperature planned for the slot's end."""
+        return planned_kw > self.power_kw - ON_KW or (planned_kw > ON_KW and celsius < planned_c - (not heating))
 
     def as_room(
         self, name: str, grid: TimeGrid, celsius: float, draw_kw: Floats, targets: Mapping[int, float], held: int = 0

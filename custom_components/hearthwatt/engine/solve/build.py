@@ -31,6 +31,9 @@ def add_assets(problem: Problem, case: Case, horizon: Horizon, relaxed: Collecti
         charger.add_to(home)
     for room in case.rooms:
         room.add_to(home, relaxed=room.name in relaxed)
+    for pump in case.heat_pumps:
+        pump.add_to(home)
+    home.limit_units()
     for battery in case.batteries:  # Last, since what they may do depends on the other flows.
         battery.add_to(home)
     return home

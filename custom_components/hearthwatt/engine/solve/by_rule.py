@@ -26,7 +26,7 @@ def plan_by_rule(case: Case, horizon: Horizon) -> Decisions:
     loads = _in_order(case)
     underway = [load for load in loads if isinstance(load, Programme) and load.underway]
     waiting = [load for load in loads if not (isinstance(load, Programme) and load.underway)]
-    for load in (*underway, *sorted(case.rooms, key=lambda room: room.rank), *waiting):
+    for load in (*underway, *sorted(case.rooms, key=lambda room: room.rank), *case.heat_pumps, *waiting):
         ledger.decisions |= load.by_rule(ledger, limit - ledger.net_kw)
         load.replay(ledger)
     _curtail(case, ledger)

@@ -199,6 +199,6 @@ def _or_any(limit: float | None) -> float:
 
 def _most_kw(case: Case) -> float:
     """Return a power above all that a home can take or give."""
-    keys = ("available_kw", "profile_kw", "power_kw", "max_kw", "levels_kw", "charge_kw", "discharge_kw")
+    keys = ("available_kw", "profile_kw", "power_kw", "max_kw", "levels_kw", "charge_kw", "discharge_kw", "backup_kw")
     powers = (getattr(asset, key, None) for _, asset in case.places() for key in keys)
     return float(np.abs(case.base_load_kw).max() + sum(np.max(kw) for kw in powers if kw is not None))

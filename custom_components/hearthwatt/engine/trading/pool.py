@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..assets.grid import Grid
-from ..case import Case
+from ..case import LISTS, Case
 from ..horizon import Decisions, Floats
 from .accounts import Accounts
 from .neighbourhood import Neighbourhood
 
-_LISTS = ("generators", "appliances", "chargers", "batteries", "rooms")
 _UNITS = ("chp", "boiler", "store")
 
 
@@ -42,14 +41,14 @@ class Pool:
     def case(self) -> Case:
         """Return the case."""
         cases, horizon = self._neighbourhood.cases, self._neighbourhood.horizon
-        lists: dict[str, Any] = dict.fromkeys(_LISTS, ())
+        lists: dict[str, Any] = dict.fromkeys(LISTS, ())
         load, heat = horizon.series(0), None
         for index, (case, names, alone) in enumerate(zip(cases, self._names, self._alone.ledgers, strict=True)):
             if index in self._pinned:
                 load += alone.net_kw
                 continue
             load += horizon.series(case.base_load_kw)
-            for key in _LISTS:
+            for key in LISTS:
                 lists[key] += tuple(_renamed(asset, names, case) for asset in getattr(case, key))
             if case.heat and not heat:
                 units = {key: _renamed(unit, names, case) for key in _UNITS if (unit := getattr(case.heat, key))}
@@ -99,6 +98,10 @@ def _renamed(asset: Any, names: dict[str, str], home: Case) -> Any:
     changes: dict[str, Any] = {"name": names[asset.name]}
     if hasattr(asset, "after"):
         changes["after"] = tuple(names[name] for name in asset.after)
+    if unit := getattr(asset, "unit", None):  # A heat pump's name, or one that only rooms use.
+        changes["unit"] = names.get(unit) or next(
+            f"{names[each.name]}.unit" for each in home.rooms if each.unit == unit
+        )
     if getattr(asset, "outdoor_c", 0) is None:
         changes["outdoor_c"] = home.outdoor_c
     return replace(asset, **changes)
