@@ -78,6 +78,24 @@ def battery(rng, name, own_keys, lossless):
     return made
 
 
+def monthly_peak(rng, slots):
+    steps = [{"above_kw": kw, "price": price} for kw, price in ((rng.choice([0, 1]), 1), (2, 1.2), (3.5, 2), (5, 2.1))]
+    made = {"window": _window(rng, slots)} | rng.choice([{"price_per_kw": rng.choice([0.3, 1])}, {"steps": steps}])
+    made |= _some(
+        rng,
+        0.5,
+        so_far_kw=2,
+        weights=[rng.choice([0, 0.5, 1, 1]) for _ in range(slots)],
+        period_slots=rng.randint(2, 4),
+        period_kwh=rng.randint(0, 3),
+        highest=rng.randint(2, 3),
+        day_starts=sorted(set(rng.choices(range(slots + 1), k=2))),
+        today_kw=rng.randint(1, 4),
+        earlier_days_kw=[rng.randint(0, 5) for _ in range(rng.randint(1, 3))],
+    )
+    return made | {"period_slots_gone": rng.randrange(made.get("period_slots", 1))}
+
+
 def _frame(rng, slots, own_keys):
     grid = {"buy": [rng.randint(-10, 50) / 100 for _ in range(slots)]} | _some(
         rng,
@@ -112,7 +130,7 @@ def countable_case(rng):
         case["batteries"] = [battery(rng, "battery", own_keys=True, lossless=True)]
         return case
     case["rooms"] = [room(rng, "room", slots, own_keys=True, stepped=True)] if third == "room" else []
-    case["grid"] |= _some(rng, monthly_peaks=[{"window": _window(rng, slots), "so_far_kw": 2, "price_per_kw": 0.3}])
+    case["grid"] |= _some(rng, 0.6, monthly_peaks=[monthly_peak(rng, slots)])
     return case
 
 
@@ -135,5 +153,5 @@ def any_case(rng, own_keys=True, most_slots=16):
         car = {"name": "car", "window": _window(rng, slots), "energy_kwh": rng.uniform(0, 9), "max_kw": 3.7}
         car |= _some(rng, 0.5, min_kw=1.4, at_once_kwh=2, previous_kw=_previous(rng, slots))
         case |= _some(rng, 0.4, chargers=[car], first_slot_minutes=rng.choice([0.02, 7]))
-        case["grid"] |= _some(rng, monthly_peaks=[{"window": _window(rng, slots), "so_far_kw": 2, "price_per_kw": 1}])
+        case["grid"] |= _some(rng, monthly_peaks=[monthly_peak(rng, slots)])
     return case

@@ -3,10 +3,11 @@
 from .assets.battery import Battery
 from .assets.charger import Charger
 from .assets.generator import Generator
-from .assets.grid import Grid, MonthlyPeak
+from .assets.grid import Grid
 from .assets.heat import Boiler, Chp, HeatPlant
 from .assets.heat_pump import HeatPump
 from .assets.house import House
+from .assets.monthly_peak import MonthlyPeak
 from .assets.on_off_load import OnOffLoad
 from .assets.programme import Programme
 from .assets.room import Comfort, Room

@@ -5,24 +5,17 @@ from typing import Annotated
 
 import numpy as np
 
+from ..billing.charges import energy_cost
 from ..horizon import Floats, Horizon, Mask
 from ..ledger import Ledger
 from ..model.home import HomeModel
 from ..model.linear import Linear
 from ..model.tighten import tighten_import, tighten_one_meter, tighten_surplus_charging
 from ..plan import Wish
-from ..schema import Amount, Record, Series, Window, many, record
+from ..schema import Amount, Record, Series, many, record
+from .monthly_peak import MonthlyPeak
 
 RANK = (Wish.GRID_LIMIT, 0)
-
-
-@dataclass(frozen=True, kw_only=True)
-class MonthlyPeak(Record):
-    """A charge on a month's highest import. Only what the plan adds to the peak so far is a cost."""
-
-    window: Window
-    so_far_kw: Amount = 0
-    price_per_kw: Amount
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,31 +56,42 @@ class Grid(Record):
         tighten_one_meter(home, (bought, most_bought), (sold, most_sold), tempting)
 
     def _add_peaks(self, home: HomeModel, bought: Linear, most: Floats) -> None:
-        """Add above ≥ import - threshold for each slot, and rise ≥ import - peak so far for each month."""
+        """Add above ≥ import - threshold for each slot, and each month's peak."""
         problem, horizon = home.problem, home.horizon
         if self.peak_surcharge:
             above = problem.variables(most - self.peak_threshold_kw)
             problem.at_most(bought - above, self.peak_threshold_kw, most > self.peak_threshold_kw)
             problem.pay(above * (horizon.hours * self.peak_surcharge))
         for month in self.monthly_peaks:
-            risky = horizon.mask(month.window) & (most > month.so_far_kw)
-            rise = problem.variables(np.array([most[risky].max(initial=0) - month.so_far_kw]))
-            problem.at_most(bought - rise.repeat(horizon.slots), month.so_far_kw, risky)
-            problem.pay(rise * month.price_per_kw)
+            month.add_to(problem, horizon, bought, most)
 
     def slot_costs(self, horizon: Horizon, net_kw: Floats) -> Floats:
         """Return each slot's bill, without monthly peaks. The last axis of `net_kw` is the slots."""
-        rate = np.where(net_kw > 0, horizon.series(self.buy), horizon.series(self.sell)) * net_kw
-        rate += self.peak_surcharge * np.maximum(net_kw - self.peak_threshold_kw, 0)
-        return np.asarray(rate * horizon.hours)
+        kwh, above = net_kw * horizon.hours, (self.peak_threshold_kw * horizon.hours, self.peak_surcharge)
+        return energy_cost(kwh.clip(0), (-kwh).clip(0), horizon.series(self.buy), horizon.series(self.sell), above)
+
+    def bill(self, horizon: Horizon, net_kw: Floats) -> Floats:
+        """Return the slots' bill, with what they add to monthly peaks."""
+        peaks = sum(month.cost(horizon, net_kw.clip(0)) for month in self.monthly_peaks)
+        return np.asarray(self.slot_costs(horizon, net_kw).sum(axis=-1) + peaks)
+
+    def peak_ceilings(self, horizon: Horizon, import_kw: Floats) -> Floats:
+        """Return for each slot the highest mean of its period that adds no more to a peak charge than some import.
+
+        It is infinite where no peak counts.
+        """
+        each = (month.ceilings(horizon, import_kw) for month in self.monthly_peaks)
+        return np.asarray(np.min([horizon.series(np.inf), *each], axis=0))
+
+    def peak_minutes(self, horizon: Horizon) -> int:
+        """Return the length of the periods whose mean import is billed, or 0 if there is no peak charge."""
+        return round(max((month.period_slots for month in self.monthly_peaks), default=0) * horizon.slot_hours * 60)
 
     def replay(self, ledger: Ledger) -> None:
         """Bill the ledger's net power. Every other asset must be in it by now."""
         net = ledger.net_kw
-        ledger.cost += float(self.slot_costs(ledger.horizon, net).sum())
-        for month in self.monthly_peaks:
-            peak = float(net[slice(*month.window)].max(initial=month.so_far_kw))
-            ledger.cost += month.price_per_kw * (peak - month.so_far_kw)
+        ledger.cost += float(self.bill(ledger.horizon, net))
+        ledger.penalties += sum(month.caution(ledger.horizon, net.clip(0)) for month in self.monthly_peaks)
         if self.import_limit_kw is not None:
             ledger.excess(RANK, "grid", "import_limit", net - self.import_limit_kw, "kW")
         if self.export_limit_kw is not None:

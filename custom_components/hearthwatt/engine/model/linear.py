@@ -97,6 +97,10 @@ class Linear:
         """Return the sum of all rows, as a vector of one."""
         return Linear(np.zeros_like(self.rows), self.columns, self.factors, self.constant.sum(keepdims=True))
 
+    def grouped(self, groups: Ints) -> Linear:
+        """Return a row for each group, with the sum of the rows that have its number."""
+        return Linear(groups[self.rows], self.columns, self.factors, np.bincount(groups, self.constant))
+
     def repeat(self, size: int) -> Linear:
         """Return a vector of one as `size` equal rows."""
         rows = np.repeat(np.arange(size), len(self.rows))

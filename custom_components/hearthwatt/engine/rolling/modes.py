@@ -90,9 +90,7 @@ def _most_import_kw(tariff: Grid, horizon: Horizon) -> Floats:
     most = horizon.series(np.inf if tariff.import_limit_kw is None else tariff.import_limit_kw)
     if tariff.peak_surcharge:
         most = np.minimum(most, tariff.peak_threshold_kw)
-    for month in tariff.monthly_peaks:
-        most[slice(*month.window)] = np.minimum(most[slice(*month.window)], month.so_far_kw)
-    return most
+    return np.minimum(most, tariff.peak_ceilings(horizon, horizon.series(0)))
 
 
 def steer(mode: Mode, power_kw: float, planned_net_kw: float, net_kw: float | None) -> Order:

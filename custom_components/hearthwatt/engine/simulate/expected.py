@@ -133,7 +133,7 @@ class _Side:
         ledger = replay(replace(case, appliances=unhurried), horizon, decided)
         self.decided, self.planned_kw = ledger.decisions, ledger.net_kw
         self.net_kw = np.tile(ledger.net_kw, (draws, 1))
-        self.beside_bill = np.full(draws, ledger.cost - self._bill(ledger.net_kw))
+        self.beside_bill = np.full(draws, ledger.cost - case.grid.bill(horizon, ledger.net_kw))
         self.first_kw = np.full(draws, sum(self.decided[each.name]["power_kw"][0] for each in case.appliances), float)
 
     def use(self, name: str, power_kw: Floats) -> None:
@@ -170,12 +170,4 @@ class _Side:
 
     def cost(self) -> Floats:
         """Return each draw's cost."""
-        return np.asarray(self._bill(self.net_kw) + self.beside_bill)
-
-    def _bill(self, net_kw: Floats) -> Floats:
-        grid = self.case.grid
-        bill: Floats = grid.slot_costs(self.horizon, net_kw).sum(axis=-1)
-        for month in grid.monthly_peaks:
-            peak = net_kw[..., slice(*month.window)].max(axis=-1, initial=month.so_far_kw)
-            bill += month.price_per_kw * (peak - month.so_far_kw)
-        return bill
+        return np.asarray(self.case.grid.bill(self.horizon, self.net_kw) + self.beside_bill)

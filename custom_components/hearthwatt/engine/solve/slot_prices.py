@@ -34,6 +34,7 @@ class SlotPrices:
             if generator.curtailable:
                 self.give += horizon.series(generator.available_kw) - decided[generator.name]["power_kw"]
                 self.take += decided[generator.name]["power_kw"] * (marginal <= 0)
+        self.peak_margins = [month.margins(horizon, self.net_kw.clip(0)) for month in grid.monthly_peaks]
         at_meter = np.where(self.net_kw > 0, horizon.series(grid.buy), horizon.series(grid.sell)) * horizon.hours
         self.buffered = (np.abs(self.net_kw) < ON_KW) | ~np.isclose(marginal, at_meter, rtol=1e-3)
         movable = [load.name for load in case.appliances if not load.underway and load.name not in rounded] + [
@@ -54,10 +55,8 @@ class SlotPrices:
         taken_up = np.clip(change_kw, -self.take, self.give) * self.buffered
         cost = self.marginal * taken_up + self.case.grid.slot_costs(self.horizon, self.net_kw + change_kw - taken_up)
         cost += FRICTION * taken_up**2 * np.abs(self.marginal)
-        for month in self.case.grid.monthly_peaks:
-            inside = self.horizon.mask(month.window)
-            peak = self.net_kw[inside].max(initial=month.so_far_kw)
-            cost += np.maximum(self.net_kw + change_kw - self.give - peak, 0) * (inside * month.price_per_kw)
+        for room, rate in self.peak_margins:
+            cost += np.maximum(np.minimum(self.net_kw, 0) + change_kw - self.give - room, 0) * rate
         return cost
 
     def crowding(self, change_kw: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""What energy costs. Plans, the measured cost and the backtest are all priced here."""
