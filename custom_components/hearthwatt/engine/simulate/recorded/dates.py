@@ -1,11 +1,16 @@
 """Dates and clock times in their many spellings."""
 
-from collections.abc import Sequence
+from array import array
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone
 import re
 import unicodedata
 
-from ...schema import CaseError, shown
+import numpy as np
+
+from ...forecast.series import Array
+from ...horizon import Mask
+from .table import Column
 
 ORDERS = ("dmy", "mdy", "ymd")
 
@@ -35,6 +40,15 @@ _STAMP = re.compile(
     r"(?: [-–] .*\d:\d\d.*)?"  # Of a period, the start counts.
 )
 _SERIAL_DAY_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001
+_EARLIEST, _TOO_LATE = (datetime(year, 1, 1, tzinfo=UTC).timestamp() for year in (1971, 2201))
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Seconds since the epoch. Those that are `local` had no offset, and are counted on the wall clock."""
+
+    seconds: Array
+    local: Mask
 
 
 def is_date(cell: str) -> bool:
@@ -42,30 +56,35 @@ def is_date(cell: str) -> bool:
     return bool(_iso(cell) or _match(cell))
 
 
-def read_dates(cells: Sequence[str], lines: Sequence[int], order: str | None) -> list[datetime]:
-    """Return each cell's moment, naive where it has no offset. The column as a whole must show its order."""
-    moments = [_iso(cell) or _counted(cell) for cell in cells]
-    spelled = {index: _match(cells[index]) for index, moment in enumerate(moments) if moment is None}
-    readings: dict[str, list[datetime]] = {each: [] for each in ([order] if order else ORDERS)}
-    for index, match in spelled.items():
+def read_dates(column: Column, order: str | None) -> Moments:
+    """Return each cell's moment. The column as a whole must show its order."""
+    seconds, local = np.full(len(column.lines), np.nan), np.zeros(len(column.lines), bool)
+    readings = {each: array("d") for each in ([order] if order else ORDERS)}
+    for index, cell in enumerate(column):
+        if moment := _iso(cell) or _counted(cell):
+            seconds[index], local[index] = _seconds(moment), not moment.tzinfo
+            continue
+        match = _match(cell)
         for each in list(readings):
-            if moment := match and _moment(match, each, forced=order is not None):
-                readings[each].append(moment)
+            if match and (moment := _moment(match, each, forced=order is not None)):
+                readings[each].append(_seconds(moment))
+                local[index] = not moment.tzinfo
             else:
                 del readings[each]
         if not readings:
-            problem = f"{shown(cells[index])} is not a date and time like the others; 2026-05-31 14:00 always works"
-            raise CaseError(problem, f"line {lines[index]}")
-    for index, *choices in zip(spelled, *readings.values(), strict=True):
-        if len(set(choices)) > 1:
-            fix = " or ".join(f'"{each}"' for each in readings)
-            problem = f'day and month cannot be told apart in {shown(cells[index])}; set "date_order" to {fix}'
-            raise CaseError(problem, f"line {lines[index]}")
-        moments[index] = choices[0]
-    for moment, cell, line in zip(moments, cells, lines, strict=True):
-        if not (moment and 1971 <= moment.year <= 2200):
-            raise CaseError(f"{shown(cell)} is not between 1971 and 2200", f"line {line}")
-    return [moment for moment in moments if moment]
+            raise column.error(index, "{} is not a date and time like the others; 2026-05-31 14:00 always works")
+    spelled, (first, *others) = np.flatnonzero(np.isnan(seconds)), map(np.asarray, readings.values())
+    for index in spelled[np.any([np.zeros(len(first), bool), *(first != other for other in others)], axis=0)][:1]:
+        fix = " or ".join(f'"{each}"' for each in readings)
+        raise column.error(index, f'day and month cannot be told apart in {{}}; set "date_order" to {fix}')
+    seconds[spelled] = first
+    for index in np.flatnonzero((seconds < _EARLIEST) | (seconds >= _TOO_LATE))[:1].tolist():
+        raise column.error(index, "{} is not between 1971 and 2200")
+    return Moments(seconds, local)
+
+
+def _seconds(moment: datetime) -> float:
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
 
 
 def _iso(cell: str) -> datetime | None:

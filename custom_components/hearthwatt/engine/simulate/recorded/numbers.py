@@ -1,6 +1,6 @@
 """Numbers as spreadsheets and meters write them."""
 
-from collections.abc import Sequence
+from functools import lru_cache
 import re
 import unicodedata
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ...forecast.series import Array
 from ...schema import CaseError, shown
+from .table import Column
 
 _MISSING = re.compile(r"|[-–—?.]+|n[/.]?[ae]\.?|k\.? ?a\.?|nan|null|none|unknown|unavailable|#[^\d]\S*", re.I)
 _CELL = re.compile(
@@ -18,64 +19,81 @@ _CELL = re.compile(
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{2,3}})*\{mark}\d{{3}}") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
 _LONGEST_CELL = 60
+_REMEMBERED_CELLS = 50_000
 
 
-def read_numbers(cells: Sequence[str], lines: Sequence[int], separator: str, decimal: str | None) -> Array:
+def read_numbers(column: Column, separator: str, decimal: str | None) -> Array:
     """Return a column's values, with NaN for a gap. The column as a whole must show what its decimal mark is."""
-    line_of = _first_seen(cells, lines)
-    parts = {cell: _split(cell, line) for cell, line in line_of.items()}
-    given = {cell: part for cell, part in parts.items() if part}
-    units = {part["currency"] + (part["unit"] or ""): cell for cell, part in given.items()}
-    if len(units) > 1:
-        first, second = list(units.values())[:2]
-        raise CaseError(f"{shown(second)} has another unit than {shown(first)}", f"line {line_of[second]}")
-    digits = {cell: re.sub("[' ]", "", part["digits"]) for cell, part in given.items()}
-    mark = decimal or _decimal_mark(digits, separator, line_of)
-    values = dict.fromkeys(parts, np.nan)
-    for cell, part in given.items():
-        whole, _, fraction = digits[cell].partition(mark)
-        if not (fraction or "0").isdigit() or not (
-            whole.isdigit() or not whole or _GROUPED[_OTHER[mark]].fullmatch(whole)
-        ):
-            problem = f"{shown(cell)} is not a number with the decimal mark {mark!r}, as the column's others are"
-            raise CaseError(problem, f"line {line_of[cell]}")
-        value = float(f"{whole.replace(_OTHER[mark], '') or 0}.{fraction}{part['exponent'] or ''}")
-        if not abs(value) < 1e15:
-            raise CaseError(f"{shown(cell)} is too large", f"line {line_of[cell]}")
-        values[cell] = -value if part["open"] or "-" in (part["sign"], part["inner_sign"], part["minus"]) else value
-    return np.array([values[cell] for cell in cells], dtype=float)
+    mark, units = decimal or _decimal_mark(column, separator), dict[str, str]()
+
+    @lru_cache(_REMEMBERED_CELLS)
+    def read(cell: str) -> float:
+        if not (part := _split(cell)):
+            return np.nan
+        units.setdefault(part["currency"] + (part["unit"] or ""), cell)
+        if len(units) > 1:
+            raise CaseError(f"{shown(cell)} has another unit than {shown(next(iter(units.values())))}")
+        return _number(cell, part, mark)
+
+    values = np.empty(len(column.lines))
+    for index, cell in enumerate(column):
+        try:
+            values[index] = read(cell)
+        except CaseError as error:
+            raise error.inside(f"line {column.lines[index]}") from None
+    return values
 
 
-def _first_seen(cells: Sequence[str], lines: Sequence[int]) -> dict[str, int]:
-    seen: dict[str, int] = {}
-    for cell, line in zip(cells, lines, strict=True):
-        seen.setdefault(cell, line)
-    return seen
-
-
-def _split(cell: str, line: int) -> re.Match[str] | None:
+def _split(cell: str) -> re.Match[str] | None:
     """Take a cell apart, or return None for a gap."""
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'")
     if _MISSING.fullmatch(text):
         return None
     if len(text) > _LONGEST_CELL or not (part := _CELL.fullmatch(text.lstrip("'"))):
-        raise CaseError(f"{shown(cell)} is not a number; leave the cell empty for a gap", f"line {line}")
+        raise CaseError(f"{shown(cell)} is not a number; leave the cell empty for a gap")
     return part
 
 
-def _decimal_mark(digits: dict[str, str], separator: str, line_of: dict[str, int]) -> str:
+def _digits(part: re.Match[str]) -> str:
+    return part["digits"].replace("'", "").replace(" ", "")
+
+
+def _number(cell: str, part: re.Match[str], mark: str) -> float:
+    whole, _, fraction = _digits(part).partition(mark)
+    if not (fraction or "0").isdigit() or not (whole.isdigit() or not whole or _GROUPED[_OTHER[mark]].fullmatch(whole)):
+        raise CaseError(f"{shown(cell)} is not a number with the decimal mark {mark!r}, as the column's others are")
+    value = float(f"{whole.replace(_OTHER[mark], '') or 0}.{fraction}{part['exponent'] or ''}")
+    if not abs(value) < 1e15:
+        raise CaseError(f"{shown(cell)} is too large")
+    return -value if part["open"] or "-" in (part["sign"], part["inner_sign"], part["minus"]) else value
+
+
+def _decimal_mark(column: Column, separator: str) -> str:
     """Find the first cell that can be read in one way only. Between commas, a lone point is a decimal point."""
+
+    @lru_cache(_REMEMBERED_CELLS)
+    def shows(cell: str) -> str | None:
+        """Return the mark, or "?" for one that may be either."""
+        text = _digits(part) if (part := _split(cell)) else ""
+        if not (marks := [char for char in text if char in _OTHER]):
+            return None
+        last = marks[-1]
+        if len(marks) > 1:
+            return last if marks.count(last) == 1 else _OTHER[last]
+        if not _GROUPED[last].fullmatch(text):
+            return last
+        return "?" if last == "," or separator != "," else None
+
     unclear = None
-    for cell, text in digits.items():
-        if marks := [char for char in text if char in _OTHER]:
-            last = marks[-1]
-            if len(marks) > 1:
-                return last if marks.count(last) == 1 else _OTHER[last]
-            if not _GROUPED[last].fullmatch(text):
-                return last
-            if last == "," or separator != ",":
-                unclear = unclear or cell
-    if unclear:
-        problem = f'the mark in {shown(unclear)} may be for decimals or for thousands; set "decimal" to "." or ","'
-        raise CaseError(problem, f"line {line_of[unclear]}")
+    for index, cell in enumerate(column):
+        try:
+            mark = shows(cell)
+        except CaseError as error:
+            raise error.inside(f"line {column.lines[index]}") from None
+        if mark in _OTHER:
+            return mark
+        if mark and unclear is None:
+            unclear = index
+    if unclear is not None:
+        raise column.error(unclear, 'the mark in {} may be for decimals or for thousands; set "decimal" to "." or ","')
     return "."

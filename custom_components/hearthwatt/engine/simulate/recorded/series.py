@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, tzinfo
+from functools import reduce
 from pathlib import Path
 import re
 
@@ -11,14 +12,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...forecast.series import HOUR, Array, Steps
 from ...schema import CaseError, shown
-from .dates import read_dates
+from .dates import Moments, read_dates
 from .numbers import read_numbers
-from .table import Table, key, read_table
+from .table import Column, Table, key, read_table
 from .times import in_real_time, marks_ends, named_zone, time_columns
 
 READINGS = ("mean", "energy", "meter")
 
 _HISTORY = ("entityid", "state", "lastchanged")
+_BLOCK_ROWS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +56,7 @@ def read_recording(path: Path, wanted: Sequence[str] | re.Pattern[str], spelling
         table = read_table(path, is_header, f"a column whose name holds {wanted.pattern.replace('|', ' or ')}")
     else:
         table = read_table(path, is_header, " and ".join(map(shown, wanted)))
-    if not table.rows:
+    if not len(table.lines):
         raise CaseError("has no rows below its header")
     return (_from_history if set(map(key, table.header)) >= set(_HISTORY) else _from_columns)(table, wanted, spelling)
 
@@ -67,7 +69,7 @@ def _from_columns(table: Table, wanted: Sequence[str] | re.Pattern[str], spellin
     columns = [names.index(name) for name in chosen]
     when = time_columns(table, columns)
     table = _without_notes(table, when[0])
-    moments = read_dates([" ".join(row[i] for i in when) for row in table.rows], table.lines, spelling.date_order)
+    moments = read_dates(reduce(Column.beside, map(table.column, when)), spelling.date_order)
     zone = spelling.zone or named_zone(table.header[when[-1]]) or spelling.home_zone
     found = []
     for column in columns:
@@ -75,7 +77,7 @@ def _from_columns(table: Table, wanted: Sequence[str] | re.Pattern[str], spellin
         if spelling.readings == "meter":
             steps = _from_meter(times, values)
         elif marks_ends(table.header[when[-1]]):
-            steps = _steps(times - _lengths(-times[::-1])[::-1], times, values, spelling)
+            steps = _steps(times - _lengths(-times[::-1])[::-1], times.copy(), values, spelling)
         else:
             steps = _steps(times, times + _lengths(times), values, spelling)
         found.append(Recording(table.header[column], steps))
@@ -88,15 +90,15 @@ def _from_history(table: Table, wanted: Sequence[str] | re.Pattern[str], spellin
     held = sorted({cell for cell in table.column(entity) if "." in cell})
     points = {}
     for name in held if isinstance(wanted, re.Pattern) else wanted:
-        own = table.only([cell == name for cell in table.column(entity)])
-        if not own.rows:
+        own = table.only(table.column(entity).where(name.__eq__))
+        if not len(own.lines):
             raise CaseError(f"is a history export without {shown(name)}; it holds {', '.join(map(shown, held[:20]))}")
-        moments = read_dates(own.column(changed), own.lines, spelling.date_order)
+        moments = read_dates(own.column(changed), spelling.date_order)
         points[name] = _points(own, state, moments, spelling.zone or UTC, spelling)
     if spelling.readings == "meter":
         return [Recording(name, _from_meter(*each)) for name, each in points.items()]
-    every = np.unique(np.concatenate([times for times, _ in points.values()] or [np.zeros(0)]))
-    if len(every) < 2:
+    ends = {time for times, _ in points.values() for time in (*times[:1], *times[-1:])}
+    if len(ends) < 2:
         raise CaseError("needs at least two rows with different times")
     last = max(times[-1] + np.diff(times[-100:]).min(initial=HOUR) for times, _ in points.values() if len(times))
     return [
@@ -107,29 +109,29 @@ def _from_history(table: Table, wanted: Sequence[str] | re.Pattern[str], spellin
 
 def _without_notes(table: Table, when: int) -> Table:
     """Drop the units above the data, and the totals and notes below it."""
-    timed = [
-        index for index, row in enumerate(table.rows) if row[when][:1].isdigit() or re.search(r"\d:\d\d", row[when])
-    ]
-    timed = [index for index in timed if sum(map(bool, table.rows[index])) > 1] or timed
-    if not timed:
+    counted = table.column(when).where(lambda cell: cell[:1].isdigit())
+    timed = table.column(when).where(lambda cell: cell[:1].isdigit() or re.search(r"\d:\d\d", cell))
+    if not timed.any():
         raise CaseError(f"has no dates in the column {shown(table.header[when])}")
-    last = timed[-1]
-    while last + 1 < len(table.rows) and table.rows[last + 1][when][:1].isdigit():
-        last += 1
-    first = timed[0]
-    while first and table.rows[first - 1][when][:1].isdigit():
+    if (timed & ~table.lone).any():
+        timed &= ~table.lone
+    first, end = int(timed.argmax()), len(timed) - int(timed[::-1].argmax())
+    while end < len(timed) and counted[end]:
+        end += 1
+    while first and counted[first - 1]:
         first -= 1
-    return table.only([first <= index <= last for index in range(len(table.rows))])
+    timed[first:end] = True
+    return table.only(timed)
 
 
-def _points(
-    table: Table, column: int, moments: Sequence[datetime], zone: tzinfo, spelling: Spelling
-) -> tuple[Array, Array]:
+def _points(table: Table, column: int, moments: Moments, zone: tzinfo, spelling: Spelling) -> tuple[Array, Array]:
     """Return a column's times, in order and each once, and its values."""
-    values = read_numbers(table.column(column), table.lines, table.separator, spelling.decimal)
+    values = read_numbers(table.column(column), table.separator, spelling.decimal)
     if np.isnan(values).all():
         raise CaseError(f"has no numbers in the column {shown(table.header[column])}")
     times = in_real_time(moments, values, table.lines, zone)
+    if (times[1:] > times[:-1]).all() and np.isfinite(times[0]):
+        return times, values
     order = np.lexsort((np.isnan(values), times))[: np.isfinite(times).sum()]
     times, values = times[order], values[order]
     again = np.append(False, np.diff(times) == 0)
@@ -144,14 +146,20 @@ def _lengths(times: Array) -> Array:
     if len(times) < 2:
         raise CaseError("needs at least two rows with different times")
     apart = np.diff(times)
-    around = np.median(sliding_window_view(np.pad(apart, (5, 6), "reflect" if len(apart) > 1 else "edge"), 5), axis=1)
+    windows = sliding_window_view(np.pad(apart, (5, 6), "reflect" if len(apart) > 1 else "edge"), 5)
+    around = np.concatenate(
+        [np.median(each, axis=1) for each in np.array_split(windows, len(times) // _BLOCK_ROWS + 1)]
+    )
     usual = np.maximum(around[: len(times)], around[6:])
-    return np.where(np.append(apart, np.inf) < 1.5 * usual, np.append(apart, 0), usual)
+    np.copyto(usual[:-1], apart, where=apart < 1.5 * usual[:-1])
+    return np.asarray(usual)
 
 
 def _steps(start: Array, end: Array, values: Array, spelling: Spelling) -> Steps:
     values = values * HOUR / (end - start) if spelling.readings == "energy" else values
-    return Steps.of(np.column_stack((start, end, values)))
+    np.minimum(end[:-1], start[1:], out=end[:-1])
+    known = np.isfinite(values)
+    return Steps(start, end, values) if known.all() else Steps(start[known], end[known], values[known])
 
 
 def _from_meter(times: Array, totals: Array) -> Steps:

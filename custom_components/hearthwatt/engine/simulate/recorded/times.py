@@ -1,27 +1,29 @@
 """Finds a table's times, and places local ones in real time."""
 
-from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime, tzinfo
+from itertools import islice
 import re
 
 import numpy as np
 
 from ...forecast.series import Array
+from ...horizon import Ints
 from ...schema import CaseError, shown
-from .dates import is_date
+from .dates import Moments, is_date
 from .table import Table
 
 _TIME_NAME = re.compile(r"time|date|datum|start|zeit|tijd|from|epoch|unix|last_changed|^ts$", re.I)
 _END_NAME = re.compile(r"(\b|_)(end|ende|ending|to|until|bis|tot|fin)(\b|_)|endtime", re.I)
 _CLOCK = re.compile(r"\d\d?:\d\d.*")
 _SAMPLE = 20
+_QUARTER = 900  # Clocks change at whole quarter-hours.
 
 
 def time_columns(table: Table, values: Sequence[int]) -> list[int]:
     """Return the column with the periods' times, or the two with their dates and clock times."""
     others = [index for index in range(len(table.header)) if index not in values]
-    samples = {index: [row[index] for row in table.rows[:_SAMPLE] if row[index]] for index in others}
+    samples = {index: list(filter(None, islice(table.column(index), _SAMPLE))) for index in others}
     dated = [index for index in others if any(map(is_date, samples[index]))]
     named = [index for index in others if _TIME_NAME.search(table.header[index]) and samples[index]]
     if not (found := dated or named):
@@ -43,26 +45,38 @@ def named_zone(name: str) -> tzinfo | None:
     return UTC if re.search(r"(utc|gmt)(?! ?[-+])", name, re.I) else None
 
 
-def in_real_time(moments: Sequence[datetime], values: Array, lines: Sequence[int], zone: tzinfo) -> Array:
+def in_real_time(moments: Moments, values: Array, lines: Ints, zone: tzinfo) -> Array:
     """Return seconds since the epoch, or NaN for an empty row in an hour that the clocks skip.
 
     Of two rows for a local time that happens twice, the rows' order tells which is the earlier.
     """
-    local = [moment if moment.tzinfo else moment.replace(tzinfo=zone) for moment in moments]
-    early, late = (np.array([moment.replace(fold=fold).timestamp() for moment in local]) for fold in (0, 1))
+    if not moments.local.any():
+        return moments.seconds
+    early, late = (moments.seconds - moments.local * _offsets(moments.seconds, zone, fold) for fold in (0, 1))
     for index in np.flatnonzero((late < early) & np.isfinite(values))[:1]:
-        problem = f'{moments[index]} does not exist in {zone}; if the file keeps no summer time, set its "time_zone"'
-        raise CaseError(problem, f"line {lines[index]}")
-    times = np.where(late < early, np.nan, early)
+        problem = f'does not exist in {zone}; if the file keeps no summer time, set its "time_zone"'
+        raise CaseError(f"{_on_the_clock(moments.seconds[index])} {problem}", f"line {lines[index]}")
     steps = np.diff(early[early == late])
-    rising, falling = ((sign * steps < 0).sum() <= len(steps) // 100 for sign in (1, -1))
-    twice = np.flatnonzero(late > early).tolist()
-    seen = Counter[float]()
-    for index in twice if rising else reversed(twice):
-        same = [other for other in twice if early[other] == early[index]]
+    rising, falling = (wrong.sum() <= len(steps) // 100 for wrong in (steps < 0, steps > 0))
+    twice: dict[float, list[int]] = {}
+    for index in np.flatnonzero(late > early)[:: 1 if rising else -1]:
+        twice.setdefault(early[index], []).append(int(index))
+    early[late < early] = np.nan
+    for same in twice.values():
         if not (rising or falling) and len({str(values[other]) for other in same}) > 1:
-            problem = f"{shown(str(moments[index]))} happens twice in {zone}, and the rows are in no order"
-            raise CaseError(f"{problem}; sort them, or add offsets such as +02:00", f"line {lines[index]}")
-        times[index] = late[index] if seen[early[index]] % 2 else early[index]
-        seen[early[index]] += 1
-    return times
+            problem = f"{shown(_on_the_clock(moments.seconds[same[0]]))} happens twice in {zone}"
+            fix = "sort them, or add offsets such as +02:00"
+            raise CaseError(f"{problem}, and the rows are in no order; {fix}", f"line {lines[same[0]]}")
+        early[same[1::2]] = late[same[1::2]]
+    return early
+
+
+def _offsets(clock: Array, zone: tzinfo, fold: int) -> Array:
+    """Return how far a zone's clocks are ahead of UTC when they show some times."""
+    quarters = np.unique(clock // _QUARTER) * _QUARTER
+    real = [datetime.fromtimestamp(each, UTC).replace(tzinfo=zone, fold=fold).timestamp() for each in quarters.tolist()]
+    return np.asarray((quarters - real)[np.searchsorted(quarters, clock, "right") - 1])
+
+
+def _on_the_clock(seconds: float) -> str:
+    return f"{datetime.fromtimestamp(seconds, UTC):%F %T}"
