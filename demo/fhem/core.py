@@ -12,6 +12,11 @@ type Handler = Callable[[str, list[str]], str]
 type Listener = Callable[["Definition", Mapping[str, str]], None]
 
 
+def time_now() -> str:
+    """Return the time as FHEM writes it."""
+    return datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S")
+
+
 def unknown_verb(verb: str, known: str) -> str:
     """Return FHEM's answer to a verb that a definition does not have."""
     return f"Unknown argument {verb}, choose one of {known}"
@@ -28,6 +33,11 @@ class Definition:
     stamps: dict[str, str] = field(default_factory=dict)
     on_set: Handler = lambda verb, _: unknown_verb(verb, "")
     on_get: Handler = lambda verb, _: unknown_verb(verb, "")
+
+    def write(self, readings: Mapping[str, str]) -> None:
+        """Write readings, with no event."""
+        self.readings |= readings
+        self.stamps |= dict.fromkeys(readings, time_now())
 
     def listing(self, fields: Collection[str]) -> dict[str, Any]:
         """Return its entry in `jsonlist2`."""
@@ -53,6 +63,7 @@ class Fhem:
         self.on_restart: list[Callable[[], None]] = []
         self.commands: list[str] = []  # every `set` received
         self._timers: set[asyncio.TimerHandle] = set()
+        self._saved: dict[Definition, tuple[dict[str, str], dict[str, str]]] = {}
         self._global = self.define("global", TYPE="Global")
 
     def define(self, name: str, **internals: str) -> Definition:
@@ -70,13 +81,25 @@ class Fhem:
 
     def update(self, definition: Definition, readings: Mapping[str, str]) -> None:
         """Write readings, and raise the events that the definition's attributes let through."""
-        definition.readings |= readings
-        definition.stamps |= dict.fromkeys(readings, datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S"))
+        definition.write(readings)
         wanted = definition.attributes.get("event-on-change-reading", ".*").replace(",", "|")
         words = dict(pair.split(":") for pair in definition.attributes.get("eventMap", "").split())
         if events := {key: words.get(value, value) for key, value in readings.items() if re.fullmatch(wanted, key)}:
-            for listener in self.listeners:
-                listener(definition, events)
+            self.trigger(definition, events)
+
+    def trigger(self, definition: Definition, events: Mapping[str, str]) -> None:
+        """Raise events. One that is no reading shows only as the definition's own line."""
+        for listener in self.listeners:
+            listener(definition, events)
+
+    def save(self) -> None:
+        """Write the state file, which FHEM does only when told to and at a clean stop."""
+        self._saved = {each: (dict(each.readings), dict(each.stamps)) for each in self.definitions}
+
+    def restore(self) -> None:
+        """Go back to the state file, as after a crash."""
+        for definition, (readings, stamps) in self._saved.items():
+            definition.readings, definition.stamps = dict(readings), dict(stamps)
 
     def later(self, seconds: float, action: Callable[[], None]) -> asyncio.TimerHandle:
         """Do something after a while."""

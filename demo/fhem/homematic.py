@@ -61,12 +61,14 @@ class Plug(Relay):
         self.programme_minutes: float | None = None  # the load then stops by itself after so long
         self._power = 0.0
         self._energy = 0.0
-        self._lost_energy = 0.0
         self._measured_at = asyncio.get_running_loop().time()
 
-    def power_cut(self) -> None:
-        """Start the meter from zero; FHEM carries the total on."""
-        self._lost_energy, self._energy = self._lost_energy + self._energy, 0
+    def power_cut(self, *, heard: bool = True) -> None:
+        """Start the meter from zero. FHEM carries the total on only if it hears the plug's first report."""
+        self._energy = 0
+        if heard:
+            meter = self.channels[2]
+            self.fhem.update(meter, {"energyOffset": meter.readings.get("energyCalc", "0")})
 
     def _switch(self, on: bool, seconds: float) -> None:
         super()._switch(on, seconds)
@@ -81,7 +83,7 @@ class Plug(Relay):
         readings = {
             "current": f"{self._power / 230.1 * 1000:.0f}",
             "energy": f"{self._energy:.1f}",
-            "energyCalc": f"{self._energy + self._lost_energy:.1f}",
+            "energyCalc": f"{self._energy + float(self.channels[2].readings.get('energyOffset', 0)):.1f}",
             "power": f"{self._power:g}",
             "state": f"{self._energy:.1f}",
             "voltage": "230.1",

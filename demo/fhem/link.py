@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 from typing import ClassVar
 
-from .core import Definition, Fhem, unknown_verb
+from .core import Definition, Fhem, time_now, unknown_verb
 from .stick import Stick
 
 ANSWER_SECONDS = 0.1
@@ -40,7 +40,9 @@ class HomematicDevice:
         self._queue: list[Callable[[], None]] = []
         self._tries = 0
         self._exchange: asyncio.TimerHandle | None = None
+        self._waits_for_stick = False
         fhem.on_restart.append(self._forget)
+        stick.on_return.append(self._resume)
 
     def keep_reporting(self) -> None:
         """Report now, and from now on as often as the real device does."""
@@ -49,7 +51,7 @@ class HomematicDevice:
 
     def report(self) -> None:
         """Send the measurements. A sleeping device listens for a moment afterwards."""
-        if not self.answers:
+        if not self.answers or not self._stick.plugged_in:
             return
         if wakes := self.sleeps and self._queue and not self._exchange:
             self._comm_state("CMDs_processing...")
@@ -66,11 +68,21 @@ class HomematicDevice:
         self._queue += messages
         self._comm_state("CMDs_pending")
         self.fhem.update(channel, shown)
-        if self._stick.dummy:
-            self._exchange = self._exchange or self.fhem.later(IO_ERROR_SECONDS, lambda: self._give_up("IOerr"))
-        elif not self.sleeps and not self._exchange:
+        if not self.sleeps and not self._exchange:
+            self._begin()
+
+    def _begin(self) -> None:
+        self._waits_for_stick = not self._stick.usable
+        if self._waits_for_stick:
+            self._exchange = self.fhem.later(IO_ERROR_SECONDS, lambda: self._give_up("IOerr"))
+        else:
             self._comm_state("CMDs_processing...")
             self._transmit()
+
+    def _resume(self) -> None:
+        if self._waits_for_stick and self._exchange:
+            self._exchange.cancel()
+            self._begin()
 
     def _transmit(self, *, awake: bool = False) -> None:
         self._tries += 1
@@ -94,12 +106,16 @@ class HomematicDevice:
             self._give_up("ResndFail")
             self.fhem.update(self.device, {"state": "MISSING ACK"})
             return
-        count = int(self.device.internals.get("protResnd", "0").split()[0]) + 1
-        self.device.internals["protResnd"] = f"{count} last_at:{self.device.stamps['commState']}"
+        self._count("Resnd")
         self._transmit()
+
+    def _count(self, event: str) -> None:
+        count = int(self.device.internals.get(f"prot{event}", "0").split()[0]) + 1
+        self.device.internals[f"prot{event}"] = f"{count} last_at:{time_now()}"
 
     def _give_up(self, state: str) -> None:
         self._queue, self._exchange, self._tries = [], None, 0
+        self._count(state)
         self.fhem.update(self.device, {"state": state})
         self._comm_state("CMDs_done_Errors:1")
 

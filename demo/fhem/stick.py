@@ -1,6 +1,7 @@
 """A CUL stick, which keeps its own account of the time it has been sending."""
 
 import asyncio
+from collections.abc import Callable
 
 from .core import Fhem, unknown_verb
 
@@ -16,10 +17,31 @@ class Stick:
         self.dummy = dummy
         self.sent: list[tuple[float, float]] = []  # when, and for how many seconds
         self.dropped = 0
+        self.plugged_in = True
+        self.on_return: list[Callable[[], None]] = []
+        self._fhem = fhem
         self._now = asyncio.get_running_loop().time
         self.set_credit(MAX_CREDIT // 2)
         if not dummy:
             fhem.update(self.definition, {"state": "Initialized"})
+
+    @property
+    def usable(self) -> bool:
+        """Whether FHEM can send through it."""
+        return self.plugged_in and not self.dummy
+
+    def pull_out(self) -> None:
+        """Pull it out. FHEM writes its state with no event, and raises DISCONNECTED, which is no reading."""
+        self.plugged_in = False
+        self.definition.write({"state": "disconnected"})
+        self._fhem.trigger(self.definition, {})
+
+    def plug_in(self) -> None:
+        """Plug it in again. FHEM then sends the Homematic commands that it still holds."""
+        self.plugged_in = True
+        self._fhem.update(self.definition, {"state": "Initialized"})
+        for resume in self.on_return:
+            resume()
 
     @property
     def credit(self) -> int:
@@ -32,7 +54,7 @@ class Stick:
 
     def send_fs20(self, units: int) -> bool:
         """Send a message if the credit covers it."""
-        if self.credit < units:
+        if self.credit < units or not self.plugged_in:
             self.dropped += 1
             return False
         self.set_credit(self.credit - units)
@@ -52,4 +74,8 @@ class Stick:
     def _get(self, verb: str, _: list[str]) -> str:
         if verb != "credit10ms":
             return unknown_verb(verb, "credit10ms")
-        return "No credit10ms for dummies" if self.dummy else f"{self.definition.name} credit10ms => {self.credit}"
+        if self.dummy:
+            return "No credit10ms for dummies"
+        answer = str(self.credit) if self.plugged_in else "No answer"
+        self._fhem.update(self.definition, {"credit10ms": answer})
+        return f"{self.definition.name} credit10ms => {answer}"

@@ -127,7 +127,8 @@ async def test_the_stream_brings_readings_and_ends_with_the_server(radio, server
                 await server.stop()
 
     await asyncio.gather(follow(), return_exceptions=True)
-    assert events == [Event("pump", "state", "on")]
+    assert [event.reading for event in events] == ["", "state", "state-ts"]
+    assert events[1] == Event("pump", "state", "on")
 
 
 @pytest.mark.parametrize(
@@ -135,8 +136,8 @@ async def test_the_stream_brings_readings_and_ends_with_the_server(radio, server
     [
         (b'["trv_Clima-desired-temp","21.5","21.5"]', Event("trv_Clima", "desired-temp", "21.5")),
         (b'["a-state","gr\xfcn","x"]', Event("a", "state", "gr\ufffdn")),
-        (b'["trv_Clima-desired-temp-ts","2026-01-01 00:00:00","x"]', None),
-        (b'["trv_Clima","on","<div>"]', None),
+        (b'["trv_Clima-desired-temp-ts","2026-01-01","x"]', Event("trv_Clima", "desired-temp-ts", "2026-01-01")),
+        (b'["trv_Clima","on","<div>"]', Event("trv_Clima", "", "on")),
         (b'["#FHEMWEB:WEB-1","x",""]', None),
         (b"", None),
         (b"[1,2,3]", None),

@@ -127,3 +127,61 @@ async def test_a_stream_that_keeps_breaking_is_retried_ever_more_slowly(server, 
         await server.drop_connections()
         await clock.advance(1)
     assert bridge.runtime_data.mirror.connections < 10
+
+
+async def crash(server, clock):
+    await server.stop()
+    server.fhem.restore()
+    await server.start()
+    await clock.advance(5)
+
+
+async def test_a_crash_brings_back_no_old_reading(radio, server, bridge, clock, call, shown, changes):
+    server.fhem.save()
+    await clock.advance(1)
+    await call("switch.turn_on", ["switch.pump", "switch.plug"])
+    await clock.advance(20)
+    changes.clear()
+    await crash(server, clock)
+    await clock.advance(300)
+    assert not changes.keys() & {"switch.pump", "switch.plug", "sensor.plug_power"}
+    radio.plug.press()
+    await clock.settle()
+    assert shown("switch.plug")[0] == "off"
+
+
+async def test_a_clock_that_is_put_back_hides_no_news_for_long(radio, server, bridge, clock, shown):
+    meter = radio.plug.channels[2]
+    for minute, watts in (("10", "5"), ("12", "7")):  # Seen only by reading, as when events are silenced.
+        meter.readings["power"], meter.stamps["power"] = watts, f"2001-01-01 02:{minute}:00"
+        await clock.advance(121)
+    assert shown("sensor.plug_power")[0] == "7.0"
+
+
+@pytest.mark.parametrize("home_assistant_too", [False, True])
+@pytest.mark.parametrize("plug_too", [False, True])
+async def test_energy_is_counted_once_across_crashes(
+    hass, radio, server, bridge, clock, changes, plug_too, home_assistant_too
+):
+    async def use(kwh):
+        for _ in range(kwh * 10):
+            await clock.advance(180)
+            radio.plug.report()
+        await clock.settle()
+
+    radio.plug.press()
+    await use(2)
+    server.fhem.save()
+    for _ in range(2):
+        await use(1)
+        if home_assistant_too:
+            await clock.finish(hass.config_entries.async_unload(bridge.entry_id))
+        if plug_too:
+            radio.plug.power_cut(heard=False)
+        await crash(server, clock)
+        if home_assistant_too:
+            await hass.config_entries.async_setup(bridge.entry_id)
+    await use(1)
+    totals = [float(state.state) for state in changes["sensor.plug_energy"] if state.state != "unavailable"]
+    assert totals == sorted(totals)
+    assert totals[-1] == pytest.approx(5 - 0.2 * plug_too, abs=0.02)  # The first report after a cut is lost.

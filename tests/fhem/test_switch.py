@@ -50,11 +50,29 @@ async def test_a_failure_ends_when_the_device_reports_the_wanted_state(radio, br
     assert shown("switch.plug") == ("on", "confirmed")
 
 
-async def test_an_unusable_stick_is_a_failure(hass, radio, bridge, clock, call):
-    radio.homematic.dummy = True
-    await call("switch.turn_on", "switch.relay")
-    await clock.advance(62)
-    assert hass.states.get("switch.relay").attributes["command_error"] == "IOerr"
+@pytest.mark.parametrize("name", ["relay", "plug"])
+async def test_a_pulled_stick_is_told_from_a_silent_device(hass, radio, bridge, clock, call, name):
+    async def failure():
+        await call("switch.turn_on", f"switch.{name}")
+        await clock.advance(200)
+        return hass.states.get(f"switch.{name}").attributes["command_error"]
+
+    getattr(radio, name).answers = False
+    assert await failure() == "MISSING ACK"
+    radio.homematic.pull_out()
+    assert await failure() == "IOerr"
+    radio.homematic.plug_in()
+    assert await failure() == "MISSING ACK"
+
+
+async def test_a_homematic_stick_that_is_soon_back_loses_nothing(radio, bridge, clock, call, shown):
+    radio.homematic.pull_out()
+    await call("switch.turn_on", "switch.plug")
+    await clock.advance(30)
+    assert shown("switch.plug") == ("off", "pending")
+    radio.homematic.plug_in()
+    await clock.advance(1)
+    assert shown("switch.plug") == ("on", "confirmed")
 
 
 async def test_a_refusal_is_a_failure(hass, server, bridge, clock, call, shown):
@@ -108,10 +126,33 @@ async def test_fs20_is_assumed(hass, radio, bridge, clock, call, shown):
     assert hass.states.get("switch.pump").attributes["assumed_state"]
 
 
-async def test_fs20_is_unavailable_without_its_stick(radio, server, bridge, clock, shown):
-    server.fhem.update(radio.slow.definition, {"state": "disconnected"})
+async def test_fs20_is_unavailable_without_its_stick(radio, bridge, clock, shown):
+    radio.slow.pull_out()
     await clock.settle()
     assert shown("switch.pump")[0] == "unavailable"
+    radio.slow.plug_in()
+    await clock.settle()
+    assert shown("switch.pump")[0] == "off"
+
+
+@pytest.mark.parametrize("when", ["while it waits", "unnoticed", "as it leaves"])
+async def test_an_fs20_command_outlasts_a_pulled_stick(radio, bridge, clock, call, shown, when):
+    await call("switch.turn_on", "switch.pump")
+    take = radio.pump.device.on_set
+    if when == "while it waits":
+        radio.slow.pull_out()
+    elif when == "unnoticed":
+        radio.slow.plugged_in = False
+    else:
+        radio.pump.device.on_set = lambda *command: radio.slow.pull_out() or take(*command)
+    await clock.advance(300)
+    assert not radio.pump.contact.on
+    assert shown("switch.pump")[1] != "sent"
+    radio.pump.device.on_set = take
+    radio.slow.plug_in()
+    await clock.advance(200)
+    assert radio.pump.contact.on
+    assert shown("switch.pump") == ("on", "sent")
 
 
 @pytest.mark.parametrize(("name", "runs"), [("plug", 1800), ("pump", 1920)])

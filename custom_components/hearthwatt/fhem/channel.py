@@ -169,6 +169,8 @@ class Channel:
             # If FHEM was away, it may have restarted and lost its queue. Only the effect can tell.
             if flight.connection != self._mirror.connections and not flight.command.shows_in(node.readings):
                 self.try_again("The connection to FHEM broke")
+            elif self._mirror.is_cut_off(device):
+                self.try_again("The stick is disconnected")
             elif error := device.error:
                 self.fail(error)
             elif node.unconfirmed or device.root.internals.get("protState") == "Info_Cleared":

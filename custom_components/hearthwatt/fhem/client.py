@@ -58,8 +58,12 @@ class RefusedError(FhemError):
     reason = "fhem_refused"
 
 
+class StickError(FhemError):
+    """FHEM gets no answer from a stick."""
+
+
 class Event(NamedTuple):
-    """A reading that has changed."""
+    """A reading, or as `<reading>-ts` its time stamp. With no reading, what FHEM displays for the definition."""
 
     name: str
     reading: str
@@ -117,6 +121,8 @@ class FhemClient:
     async def credit(self, stick: str) -> float | None:
         """Return the seconds of FS20 airtime that the stick's firmware still grants, if it tells."""
         _, _, credit = (await self._run(f"get {checked_name(stick)} credit10ms")).partition("credit10ms => ")
+        if credit == "No answer":
+            raise StickError(f"{stick} does not answer")
         return int(credit) / 100 if credit.isdecimal() else None
 
     @asynccontextmanager
@@ -174,15 +180,13 @@ class FhemClient:
 
 
 def parse_event(line: bytes) -> Event | None:
-    """Read a line of the stream; most carry HTML or time stamps and are of no use."""
+    """Read a line of the stream; those for FHEM's own page are of no use."""
     try:
         key, value, _ = json.loads(line.decode(errors="replace"), strict=False)
         name, _, reading = key.partition("-")
     except ValueError, TypeError, AttributeError:
         return None
-    if not reading or reading.endswith("-ts") or name.startswith("#"):
-        return None
-    return Event(name, reading, str(value))
+    return None if name.startswith("#") else Event(name, reading, str(value))
 
 
 def _check(response: aiohttp.ClientResponse) -> None:

@@ -11,7 +11,7 @@ from homeassistant.helpers.event import async_call_later
 from ..const import LOGGER
 from .client import AuthError, Event, EventStream, FhemClient, FhemError
 from .commands import is_name
-from .model import Device, Node, find_devices
+from .model import Device, Kind, Node, find_devices
 
 # Seconds. Users can silence events, so the devices are also read, and more often while an answer is awaited.
 READ_EVERY = 120
@@ -48,6 +48,11 @@ class Mirror:
     def listen(self, listener: Callable[[Collection[str], bool], None]) -> None:
         """Call back with the addresses that may have changed, and whether they come from a read."""
         self._listeners.append(listener)
+
+    def is_cut_off(self, device: Device) -> bool:
+        """Tell whether FHEM would lose a device's commands in silence, as it does for FS20 with the stick out."""
+        stick = self.sticks.get(device.stick) if device.kind is Kind.FS20 else None
+        return stick is not None and stick.readings.get("state", "").lower() == "disconnected"
 
     async def load(self) -> None:
         """Read the devices for the first time."""
@@ -139,9 +144,10 @@ class Mirror:
         for name, reading, value in events:
             if (name, reading) == ("global", "RENAMED"):  # the stream does not follow a device to its new name
                 self.reconnect()
-            elif name in self.sticks and reading == "state":
-                self.read_soon()
-            elif name in self._by_name:
+            elif name in self.sticks:  # one that is pulled out raises no event for its state, only the display's line
+                if not reading and value != self.sticks[name].readings.get("state"):
+                    self.read_soon()
+            elif reading and name in self._by_name:
                 device, node = self._by_name[name]
                 if "eventMap" in node.attributes:  # its events are in the user's words; its readings are not
                     mapped.add(device.address)
@@ -193,6 +199,9 @@ class Mirror:
 
     def _take(self, nodes: Collection[Node]) -> None:
         """Take a read, but not for devices that have had news since it began."""
+        for node in nodes:
+            if node.name in self._by_name:
+                node.keep_newer(self._by_name[node.name][1])
         newer = {address: device for address, device in self.devices.items() if address in self._overtaken}
         self.devices = self._find(nodes) | newer
         self.sticks = {node.name: node for node in nodes if node.internals.get("TYPE") == "CUL" and is_name(node.name)}

@@ -10,9 +10,11 @@ from typing import Any, Self
 
 from .commands import is_name
 
+# The internals that count failed exchanges, each as "3 last_at:<time>".
+_FAILURES = {"protResndFail": "MISSING ACK", "protNack": "NACK", "protIOerr": "IOerr"}
 # The internals, readings and attributes that the bridge reads. Users can reformat STATE, so it is not among them.
 FIELDS = (
-    *("TYPE", "DEF", "FUUID", "XMIT", "BTN", "IODev", "protState", "protResnd"),
+    *("TYPE", "DEF", "FUUID", "XMIT", "BTN", "IODev", "protState", "protResnd", *_FAILURES),
     *("alias", "model", "subType", "serialNr", "firmware", "eventMap", "msgRepeat", "burstAccess"),
     *("state", "commState", "Activity", "level", "timedOn", "battery", "batteryLevel"),
     *("power", "energy", "energyCalc", "current", "voltage"),
@@ -45,7 +47,8 @@ class Node:
     internals: dict[str, str] = field(default_factory=dict)
     readings: dict[str, str] = field(default_factory=dict)
     attributes: dict[str, str] = field(default_factory=dict)
-    stamp: str | None = None  # when `state` was last written, on FHEM's clock; None if that came as an event
+    stamps: dict[str, str] = field(default_factory=dict)  # when each reading was written, on FHEM's clock
+    outdated: dict[str, str] = field(default_factory=dict)  # the stamps of older readings that FHEM shows instead
 
     @classmethod
     def from_json(cls, item: dict[str, Any]) -> Self:
@@ -56,7 +59,7 @@ class Node:
             {key: str(value) for key, value in item["Internals"].items()},
             {key: str(reading["Value"]) for key, reading in readings.items()},
             {key: str(value) for key, value in item["Attributes"].items()},
-            readings.get("state", {}).get("Time"),
+            {key: str(reading.get("Time") or "") for key, reading in readings.items()},
         )
 
     @property
@@ -76,15 +79,23 @@ class Node:
 
     def hear(self, reading: str, value: str) -> None:
         """Take an event, together with what it implies: users can silence the other events."""
-        if reading not in FIELDS:
-            return
+        if reading.endswith("-ts") and (key := reading.removesuffix("-ts")) in FIELDS:
+            self.stamps[key] = value
+            self.outdated.pop(key, None)
+        if reading not in FIELDS or (reading == "state" and value.startswith("CMDs_done_Errors")):
+            return  # which would hide the cause that came just before
         self.readings[reading] = value
         if reading == "commState":
             self.internals["protState"] = value
-        elif reading == "state":
-            self.stamp = None
-            if value in ("on", "off") and "level" in self.readings:
-                self.readings["level"] = "100" if value == "on" else "0"
+        elif reading == "state" and value in ("on", "off") and "level" in self.readings:
+            self.readings["level"] = "100" if value == "on" else "0"
+
+    def keep_newer(self, before: Self) -> None:
+        """Undo a step back in time: after a crash FHEM shows its last saved readings, until each is written again."""
+        for key, known in before.stamps.items():
+            stamp = self.stamps.get(key, known)
+            if stamp < known and stamp <= before.outdated.get(key, stamp) and key in before.readings:
+                self.readings[key], self.stamps[key], self.outdated[key] = before.readings[key], known, stamp
 
 
 @dataclass
@@ -130,11 +141,13 @@ class Device:
 
     @property
     def error(self) -> str | None:
-        """Why FHEM's last exchange with it failed."""
+        """Why FHEM's last exchange with it failed. A device with channels soon loses that from its state."""
         if "Errors" not in self.root.readings.get("commState", ""):
             return None
         state = self.root.readings.get("state", "")
-        return state if re.match(r"MISSING|ResndFail|IOerr|N(ack|ACK)|RESPONSE|unreach|ERR", state) else "MISSING ACK"
+        if re.match(r"MISSING|ResndFail|IOerr|N(ack|ACK)|RESPONSE|unreach|ERR", state):
+            return state
+        return _FAILURES[max(_FAILURES, key=lambda key: self.root.internals.get(key, "").partition("last_at:")[2])]
 
     @property
     def dead(self) -> bool:

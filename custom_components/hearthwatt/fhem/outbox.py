@@ -11,7 +11,7 @@ from homeassistant.helpers.event import async_call_later
 
 from .airtime import Budget, cost
 from .channel import Channel
-from .client import FhemError, RefusedError
+from .client import FhemError, RefusedError, StickError
 from .commands import OFF, Command, is_name
 from .mirror import Mirror
 from .model import Device, Kind
@@ -102,6 +102,7 @@ class Outbox:
             (channel, device)
             for channel in self.channels.values()
             if channel.waiting and channel.address not in held and (device := channel.device)
+            if not self._mirror.is_cut_off(device)
         ]
         waits: dict[str, float] = {}
         for channel, device in sorted(ready, key=lambda pair: pair[0].rank):
@@ -138,6 +139,9 @@ class Outbox:
                 and (credit := await self._mirror.client.credit(device.stick)) is not None
             ):
                 budget.set_credit(self._now(), credit)
+        except StickError:
+            budget.set_credit(self._now(), 0)  # so it is asked again in a while
+            self._mirror.read_soon()
         except FhemError:
             return False
         if not channel.waiting or not (node := channel.node) or self._wait(device, channel.waiting[0]) > 0:

@@ -1,6 +1,7 @@
 """Measurements of the radio devices, and the airtime left on each stick."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorEntityDescription, SensorStateClass
@@ -16,8 +17,11 @@ from homeassistant.const import (
 )
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity
+from homeassistant.helpers.restore_state import ExtraStoredData, RestoreEntity
+import probatio
 
 from ..const import DOMAIN
+from ..storage import read_as
 from .airtime import ALLOWANCE
 from .bridge import STICKS, Bridge
 from .entity import DeviceEntity
@@ -99,7 +103,7 @@ def entities(bridge: Bridge) -> list[Entity]:
     sticks = sorted({device.stick for device in devices if device.actuators and device.stick})
     return [
         *(
-            ReadingSensor(bridge, device, channel, description)
+            (EnergySensor if description is ENERGY else ReadingSensor)(bridge, device, channel, description)
             for device in devices
             for channel, description in _sensors(device)
             if not channel or channel in device.channels
@@ -132,9 +136,62 @@ class ReadingSensor(DeviceEntity, SensorEntity):
     @property
     def native_value(self) -> float | None:
         """The reading."""
-        return next(
-            (self.node.number(key) for key in self.entity_description.readings if key in self.node.readings), None
-        )
+        return self.node.number(self._reading)
+
+    @property
+    def _reading(self) -> str:
+        return next((key for key in self.entity_description.readings if key in self.node.readings), "")
+
+
+@dataclass
+class Total(ExtraStoredData):
+    """An energy total that never falls, whatever FHEM's does."""
+
+    version: int = 1
+    believed: float | None = None  # FHEM's total
+    lost: float = 0  # what that has fallen by
+    seen: float | None = None
+    stamp: str = ""
+
+    def follow(self, value: float, stamp: str) -> None:
+        """Pass over a reading that is older than the last, and carry on from one that has really fallen."""
+        if (value, stamp) != (self.seen, self.stamp) and stamp >= self.stamp:
+            self.lost += max((self.believed or 0) - value, 0)
+            self.believed = value
+        self.seen, self.stamp = value, stamp
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return what Home Assistant keeps across a restart."""
+        return asdict(self)
+
+
+class EnergySensor(ReadingSensor, RestoreEntity):
+    """FHEM's total falls if it misses the plug's restart, and the Energy dashboard would count all of it again."""
+
+    _total: Total
+
+    async def async_added_to_hass(self) -> None:
+        """Carry on from before: a power cut stops Home Assistant too."""
+        self._total = Total()
+        if stored := await self.async_get_last_extra_data():
+            with suppress(probatio.Invalid):
+                self._total = read_as(Total, stored.as_dict())
+        await super().async_added_to_hass()
+
+    @property
+    def extra_restore_state_data(self) -> Total:
+        """The total."""
+        return self._total
+
+    def _refresh(self) -> None:
+        super()._refresh()
+        if (value := super().native_value) is not None:
+            self._total.follow(value, self.node.stamps.get(self._reading, ""))
+
+    @property
+    def native_value(self) -> float | None:
+        """The total."""
+        return None if self._total.believed is None else round(self._total.believed + self._total.lost, 1)
 
 
 class AirtimeSensor(SensorEntity):

@@ -77,8 +77,7 @@ class Fs20Switch(RadioSwitch):
     @property
     def available(self) -> bool:
         """FHEM would report success even with the stick pulled out."""
-        stick = self.bridge.mirror.sticks.get(self.device.stick)
-        return super().available and not (stick and stick.readings.get("state", "").lower() == "disconnected")
+        return super().available and not self.bridge.mirror.is_cut_off(self.device)
 
     async def async_will_remove_from_hass(self) -> None:
         """Stop waiting for the timer."""
@@ -87,7 +86,7 @@ class Fs20Switch(RadioSwitch):
     def _refresh(self) -> None:
         super()._refresh()
         state = self.node.readings.get("state", "")
-        self._date(state, self.node.stamp)
+        self._date(state, self.node.stamps.get("state"))
         self._stop_timer()
         verb, _, argument = state.partition(" ")
         if verb in ("on-for-timer", "off-for-timer") and (seconds := number(argument)):
@@ -108,7 +107,7 @@ class Fs20Switch(RadioSwitch):
             self._since = dt_util.utcnow()
             with suppress(ValueError):
                 self._since = min(self._since, dt_util.as_utc(datetime.fromisoformat(stamp or "")))
-        elif self._seen != (state, stamp) and self._seen != (state, None):
+        elif self._seen != (state, stamp):
             self._since = dt_util.utcnow()
         self._seen = (state, stamp)
 
