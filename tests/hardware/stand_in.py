@@ -14,12 +14,14 @@ from homeassistant.helpers.entity import Entity
 from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import MockConfigEntry, MockEntityPlatform
 
+from custom_components.hearthwatt.hardware.profiles.profile import Find
 from custom_components.hearthwatt.hardware.steps import Call, If, Restore, Set, flat
 from custom_components.hearthwatt.hardware.values import Ask, resolve
 
 OWN = "the owner's"
 FIGURES = {"kwh": (10_000, "Wh"), "kw": (5000, "W"), "amps": (16, "A")}
 SENSORS = {"level": (50, "%"), "power": (0, "W"), "reference": (5000, "W"), "voltage": (50, "V")}
+UNLOCKED = {"sigen": {"plant_connection": {"read_only": False}}}
 _numbers = count()
 
 
@@ -101,14 +103,14 @@ class StandIn:
         self.hass, self.profile, self.parts, self.told = hass, profile, {}, []
         self.serial, self.entry = f"sn{next(_numbers)}", entry
         if entry is None:
-            self.entry = MockConfigEntry(domain=profile.integration)
+            self.entry = MockConfigEntry(domain=profile.integration, data=UNLOCKED.get(profile.key, {}))
             self.entry.add_to_hass(hass)
 
     async def build(self, without=(), disabled=()):
         made = {}
         for role, find in {**self.profile.roles, **self.profile.figures, **self.profile.meters}.items():
-            if role not in without:
-                same = find.domain, find.key, find.uid, find.model
+            if role not in without and isinstance(find, Find):
+                same = find.domain, find.key, find.uid, find.model, find.device_class
                 self.parts[role] = made[same] = made.get(same) or await self.add(role, find, role in disabled)
         for step in steps_of(self.profile):
             if isinstance(step, Call):
@@ -118,8 +120,11 @@ class StandIn:
     async def add(self, role, find, disabled=False):
         part = KINDS.get(find.domain, Plain)()
         part.device, part.role, part.entity_id = self, role, f"{find.domain}.x{next(_numbers)}"
-        part._attr_unique_id = (find.uid or f"*_{next(_numbers)}").replace("*", self.serial).replace("#", self.serial)
+        part._attr_unique_id = (
+            (find.uid or f"*_{next(_numbers)}").replace("*", self.serial).replace("#", f"{next(_numbers)}")
+        )
         part._attr_translation_key = find.key
+        part._attr_device_class = find.device_class
         self._furnish(part, role, find)
         device = dr.async_get(self.hass).async_get_or_create(
             config_entry_id=self.entry.entry_id,

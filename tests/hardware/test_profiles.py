@@ -12,6 +12,7 @@ from custom_components.hearthwatt.hardware.controls import RELEASE, Controls
 from custom_components.hearthwatt.hardware.driver import Driver
 from custom_components.hearthwatt.hardware.profiles import PROFILES
 from custom_components.hearthwatt.hardware.profiles.finding import find_devices
+from custom_components.hearthwatt.hardware.profiles.profile import Find
 from custom_components.hearthwatt.hardware.steps import Call, Restore, Set, flat
 
 from .stand_in import StandIn, options_of, steps_of
@@ -72,7 +73,7 @@ def unknown_names(profile, folder):
     source = "\n".join(path.read_text() for path in files)
     texts = json.loads((folder / "translations/en.json").read_text()).get("entity", {})
     finds = [*profile.roles.values(), *profile.figures.values(), *profile.meters.values(), *profile.refuses]
-    for find in (*finds, *filter(None, [profile.unless])):
+    for find in (each for each in (*finds, profile.unless) if isinstance(each, Find)):
         if find.key and find.key not in texts.get(find.domain, {}) and f'"{find.key}"' not in source:
             yield find.key
         words = re.split(r"[*#-]", find.uid or "")

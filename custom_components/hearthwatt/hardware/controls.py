@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from .commands import Command
-from .steps import Restore, Set, Step, Steps, flat, to_commands
+from .steps import Keep, Restore, Set, Step, Steps, flat, to_commands, write
 from .values import Ask, Value
 
 RELEASE = "release"  # The intent that every driven device has: it is left to itself.
@@ -42,7 +42,8 @@ class Controls:
             for intent, steps in intents.items()
             if all(role in entities for step in steps if isinstance(step, Step) for role in step.roles)
         }
-        self._kept = {step.role for steps in intents.values() for step in flat(steps) if isinstance(step, Restore)}
+        self._steps = [step for steps in self._intents.values() for step in flat(steps)]
+        self._kept = {step.role: step.otherwise for step in self._steps if isinstance(step, Restore)}
         self._back_since: dict[str, datetime] = {}
 
     def can(self, intent: str) -> bool:
@@ -57,7 +58,7 @@ class Controls:
     @property
     def written(self) -> list[str]:
         """The entities that its steps address, in the order in which they first do."""
-        roles = (role for steps in self._intents.values() for step in flat(steps) for role in step.roles)
+        roles = (role for step in self._steps for role in step.roles)
         return list(dict.fromkeys(self.entities[role] for role in roles if role in self.entities))
 
     def commands(self, intent: str, amount: float = 0) -> list[Command]:
@@ -67,7 +68,7 @@ class Controls:
             hass=self._hass, name=self._name, intent=intent, amount=amount, entities=self.entities, saved=self._saved
         )
         for step in flat(steps, ask):
-            if isinstance(step, Set) and step.role in self._kept:
+            if isinstance(step, Set | Keep) and step.role in self._kept:
                 self._save(step.role)
             elif isinstance(step, Restore) and (command := step.command(ask, ())):
                 self._let_go(step.role, command)
@@ -77,7 +78,10 @@ class Controls:
         self._back_since.pop(role, None)
         state = self._hass.states.get(self.entities[role])
         if role not in self._saved and state and state.state != STATE_UNAVAILABLE:
-            self._saved[role] = None if state.state == STATE_UNKNOWN else state.state
+            written = (step.value for step in self._steps if isinstance(step, Set) and step.role == role)
+            ours = (write(self._hass, state.entity_id, each) for each in written if not isinstance(each, Value))
+            left_over = self._kept[role] is not None and any(command.holds(state) for command in ours)
+            self._saved[role] = None if left_over or state.state == STATE_UNKNOWN else state.state
             self._on_save()
 
     def _let_go(self, role: str, restoring: Command) -> None:

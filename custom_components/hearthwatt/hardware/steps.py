@@ -68,7 +68,10 @@ class Set(Step):
 
 @dataclass(frozen=True)
 class Restore(Step):
-    """Put back the owner's value, if Hearthwatt has changed it, or `otherwise` if it could not be read."""
+    """Put back the owner's value, if Hearthwatt has changed it.
+
+    `otherwise` stands in for a value that could not be read, or that may be left over from these steps.
+    """
 
     role: str
     otherwise: object = None
@@ -79,6 +82,16 @@ class Restore(Step):
             return None
         value = ask.saved[self.role] or resolve(self.otherwise, ask, self.role)
         return None if value is None else write(ask.hass, ask.entities[self.role], value)
+
+
+@dataclass(frozen=True)
+class Keep(Step):
+    """Save a role's value, which the device is about to change by itself."""
+
+    role: str
+
+    def command(self, ask: Ask, before: Sequence[Command]) -> None:
+        """Write nothing."""
 
 
 @dataclass(frozen=True)

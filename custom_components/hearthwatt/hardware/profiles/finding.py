@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os.path import commonprefix
+import re
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
@@ -26,7 +27,7 @@ class Found:
     profile: Profile
     name: str  # Its device's in Home Assistant.
     entities: dict[str, str]  # By role.
-    figures: dict[str, list[str]]  # For a setting, the entity of each unit that adds to it.
+    figures: dict[str, list[str | float]]  # For a setting, what each unit adds to it: a number, or its entity.
     meters: dict[str, str]
     complete: bool  # Otherwise the profile's option is missing.
 
@@ -37,7 +38,8 @@ class Found:
 
     def disabled(self, hass: HomeAssistant) -> list[str]:
         """List those of its entities that must be enabled first."""
-        wanted = dict.fromkeys([*self.entities.values(), *(each for unit in self.figures.values() for each in unit)])
+        figures = (each for units in self.figures.values() for each in units if isinstance(each, str))
+        wanted = dict.fromkeys([*self.entities.values(), *figures])
         return [each for each in wanted if (entry := er.async_get(hass).async_get(each)) and entry.disabled]
 
     def settings(self, hass: HomeAssistant) -> dict[str, object]:
@@ -48,9 +50,11 @@ class Found:
         return {"profile": self.profile.key, **self.profile.settings, **roles, **figures}
 
 
-def _figure(hass: HomeAssistant, key: str, entity_id: str) -> float:
+def _figure(hass: HomeAssistant, key: str, source: str | float) -> float:
     """Read a figure in its setting's unit; zero if it is not known."""
-    if (state := state_of(hass, entity_id)) is None:
+    if not isinstance(source, str):
+        return source
+    if (state := state_of(hass, source)) is None:
         return 0
     value = abs(as_number(state.attributes.get("max") if state.domain == "number" else state.state) or 0)
     if not (wanted := UNITS.get(key.rpartition("_")[2])):
@@ -67,8 +71,9 @@ def find_devices(hass: HomeAssistant) -> list[Found]:
             groups[entry.platform][entry.config_entry_id].append(entry)
     found: dict[tuple[str, str], Found] = {}
     for profile in PROFILES.values():
-        for entry_id in list(groups[profile.integration]):
-            entries = [entry for platform in profile.platforms for entry in groups[platform][entry_id]]
+        ids = list(groups[profile.integration])
+        for scope in [[each] for each in ids] if profile.one_entry else [ids]:
+            entries = [entry for platform in profile.platforms for each in scope for entry in groups[platform][each]]
             for device in _Search(hass, profile, entries).devices():
                 known = found.get(key := (profile.kind, device.id))
                 if known is None or device.complete > known.complete:
@@ -92,6 +97,10 @@ def _device(hass: HomeAssistant, entry: RegistryEntry) -> object:
 
 def _model(hass: HomeAssistant, entry: RegistryEntry) -> str | None:
     return getattr(_device(hass, entry), "model", None)
+
+
+def _words(entry: RegistryEntry) -> list[str]:
+    return re.split(r"[\W_]", str(entry.unique_id))
 
 
 class _Search:
@@ -125,23 +134,29 @@ class _Search:
         def nearest[K](finds: Mapping[K, Find]) -> dict[K, str]:
             return {key: entity_id for key, find in finds.items() if (entity_id := self._nearest(find, anchor))}
 
-        entities = nearest(profile.roles)
+        entities, entry = (
+            nearest(profile.roles),
+            self._hass.config_entries.async_get_entry(anchor.config_entry_id or ""),
+        )
+        read = nearest({key: each for key, each in profile.figures.items() if isinstance(each, Find)})
+        fixed = {key: each for key, each in profile.figures.items() if not isinstance(each, Find)}
+        locked = entry and profile.locked and profile.locked(entry.data)
         return Found(
             profile=profile,
             name=getattr(device, "name_by_user", None) or getattr(device, "name", None) or profile.maker,
             entities=entities,
-            figures={key: [entity_id] for key, entity_id in nearest(profile.figures).items()},
+            figures={key: [each] for key, each in (read | fixed).items()},
             meters={str(key): entity_id for key, entity_id in nearest(profile.meters).items()},
-            complete=all(role in entities or find.optional for role, find in profile.roles.items()),
+            complete=not locked and all(role in entities or find.optional for role, find in profile.roles.items()),
         )
 
     def _nearest(self, find: Find, anchor: RegistryEntry) -> str | None:
         """Prefer the anchor's device, then its relatives, then the most similar unique id. Take nothing of a twin's."""
         twins = {each.device_id for each in self._anchors} - {anchor.device_id}
-        family, own = self._family(anchor), str(anchor.unique_id)
+        family, own = self._family(anchor), _words(anchor)
 
         def closeness(entry: RegistryEntry) -> tuple[int, ...]:
-            other = str(entry.unique_id)
+            other = _words(entry)
             alike = len(commonprefix([own, other])) + len(commonprefix([own[::-1], other[::-1]]))  # noqa: RUF071
             related = bool(family & self._family(entry))
             return entry is anchor, entry.device_id == anchor.device_id, related, alike, -len(other)
@@ -158,7 +173,11 @@ class _Search:
 def _joined(units: Sequence[Found]) -> Found:
     """Make one device of several units. The first one's level stands for all, but its power would be only a part."""
     first = units[0]
-    figures = {key: [each for unit in units for each in unit.figures.get(key, ())] for key in first.figures}
+    figures: dict[str, list[str | float]] = {key: [] for key in first.figures}
+    for key, sources in figures.items():
+        for source in (each for unit in units for each in unit.figures.get(key, ())):
+            if not isinstance(source, str) or source not in sources:
+                sources.append(source)
     partial = len({unit.entities.get("power") for unit in units}) > 1
     entities = {role: each for role, each in first.entities.items() if not (partial and role == "power")}
-    return replace(first, entities=entities, figures={key: list(dict.fromkeys(each)) for key, each in figures.items()})
+    return replace(first, entities=entities, figures=figures)

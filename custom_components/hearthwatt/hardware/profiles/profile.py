@@ -1,10 +1,10 @@
 """What a profile says of an integration: how to find a device's entities, and its steps for each intent."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 import re
-from typing import Literal
+from typing import Any, Literal
 
 from homeassistant.helpers.entity_registry import RegistryEntry
 
@@ -20,6 +20,7 @@ class Find:
     key: str | None = None
     uid: str | None = None  # `*` stands for any text, and `#` for any without an underscore.
     model: str | None = None  # Of its device, where two devices use one key.
+    device_class: str | None = None
     optional: bool = False
     inverted: bool = False  # Of a meter for the home: it shows export, or generation below zero, as positive.
 
@@ -30,6 +31,8 @@ class Find:
     def matches(self, entry: RegistryEntry, model: str | None) -> bool:
         """Tell whether an entity, on a device of that model, is the one."""
         if entry.domain != self.domain or self.key not in (None, entry.translation_key):
+            return False
+        if self.device_class not in (None, entry.original_device_class):
             return False
         return self.model in (None, model) and self._pattern.fullmatch(str(entry.unique_id)) is not None
 
@@ -56,11 +59,13 @@ class Profile:
     # Each entity that fits the first role is a device. A role is stored as the setting `<role>_entity`.
     roles: Mapping[str, Find]
     intents: Intents
-    # Settings that are read once: a sensor's value, or the highest that a number takes.
-    figures: Mapping[str, Find] = field(default_factory=dict)
+    # Settings that are read once: a sensor's value, the highest that a number takes, or a constant for each unit.
+    figures: Mapping[str, Find | float] = field(default_factory=dict)
     settings: Mapping[str, object] = field(default_factory=dict)  # Those that are always the same, such as signs.
     meters: Mapping[Literal["grid", "solar"], Find] = field(default_factory=dict)  # Power sensors for the home.
     option: str | None = None  # What must be turned on in the integration before its controls exist.
+    locked: Callable[[Mapping[str, Any]], object] | None = None  # Tells from the entry's data that it is still off.
+    one_entry: bool = True  # Otherwise its entities lie in several config entries.
     unless: Find | None = None  # An entity that shows that the device cannot be driven in this way.
     pace: Pace = field(default_factory=Pace)
     refuses: Mapping[Find, Literal["wears_flash", "no_effect"]] = field(default_factory=dict)  # In the manual forms.

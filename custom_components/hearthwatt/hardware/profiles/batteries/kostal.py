@@ -1,0 +1,24 @@
+"""Kostal Plenticore inverters. The integration has no forced mode."""
+
+from ...steps import Restore, Set
+from ...values import shown
+from ..profile import Profile, number, sensor
+
+KOSTAL = Profile(
+    key="kostal_plenticore",
+    maker="Kostal",
+    kind="battery",
+    integration="kostal_plenticore",
+    roles={
+        "level": sensor(uid="*_devices:local:battery_#", device_class="battery"),
+        "power": sensor(uid="*_devices:local:battery_#", device_class="power"),
+        "reserve": number(uid="*_Battery:MinSoc"),
+    },
+    intents={
+        "self_use": [Restore("reserve")],
+        "hold": [Set("reserve", shown("level", lambda percent: percent // 5 * 5))],
+        "release": [Restore("reserve")],
+    },
+    settings={"power_inverted": True},
+    note="It is held by its minimum level, in steps of 5 %.",
+)

@@ -1,0 +1,49 @@
+"""sonnenBatterie. Its power numbers always show zero, so the actions are used; they take the power as text."""
+
+from datetime import timedelta
+
+from ...steps import Call, Restore, Set, Steps
+from ...values import DEVICE, Value
+from ..profile import Profile, number, select, sensor
+
+WATTS = Value(lambda ask, _: str(round(ask.amount * 1000)), follows_amount=True)
+CHARGE, DISCHARGE = number(uid="*_number_charge"), number(uid="*_number_discharge")
+
+
+def _manual(way: str, other: str, watts: object) -> Steps:
+    calls = (
+        Call(
+            "mode", f"sonnenbatterie.{name}_battery", {"device_id": DEVICE, "power": power}, renew=timedelta(minutes=15)
+        )
+        for name, power in ((other, "0"), (way, watts))
+    )
+    return [Set("mode", "manual"), *calls]
+
+
+SONNEN = Profile(
+    key="sonnenbatterie",
+    maker="sonnen",
+    kind="battery",
+    integration="sonnenbatterie",
+    source="weltmeyer/ha_sonnenbatterie@0d634b0",
+    roles={
+        "level": sensor(uid="*_state_charge_user"),
+        "power": sensor(uid="*_state_battery_inout"),
+        "mode": select(uid="*_select_operating_mode"),
+    },
+    intents={
+        "self_use": [Set("mode", "automatic")],
+        "hold": _manual("charge", "discharge", "0"),
+        "charge": _manual("charge", "discharge", WATTS),
+        "discharge": _manual("discharge", "charge", WATTS),
+        "release": [Restore("mode", "automatic")],
+    },
+    figures={
+        "capacity_kwh": sensor(uid="*_state_total_capacity_usable"),
+        "charge_kw": CHARGE,
+        "discharge_kw": DISCHARGE,
+    },
+    settings={"power_inverted": True},
+    meters={"grid": sensor(uid="*_state_grid_inout", inverted=True), "solar": sensor(uid="*_production_w")},
+    option="Write access to the JSON API (on the battery's own web page)",
+)
