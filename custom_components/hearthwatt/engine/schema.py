@@ -129,6 +129,7 @@ Efficiency = Annotated[float, Number(0.01, 1)]
 Count = Annotated[int, Number(0, whole=True)]
 Priority = Annotated[int, Number(whole=True)]
 Window = Annotated[tuple[int, int], window]
+Windows = Annotated[tuple[tuple[int, int], ...], many(window)]
 Series = Annotated[float | Sequence[float], series(Number())]
 AmountSeries = Annotated[float | Sequence[float], series(Number(0))]
 

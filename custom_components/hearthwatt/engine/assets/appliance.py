@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
+
+from ..horizon import Horizon, Mask
 from ..ledger import Ledger
 from ..model.home import HomeModel
 from ..model.linear import Linear
 from ..plan import Rank, Wish
-from ..schema import Amount, AmountSeries, Name, Priority, Record, Window, many, text
+from ..schema import Amount, AmountSeries, Name, Priority, Record, Window, Windows, many, text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +20,7 @@ class Appliance(Record):
 
     name: Name
     window: Window | None = None
+    closed: Windows = ()
     priority: Priority = 0
     delay_cost: Amount = 0
     after: Annotated[tuple[str, ...], many(text, 100)] = ()
@@ -26,6 +30,15 @@ class Appliance(Record):
     def rank(self) -> Rank:
         """Where its wishes stand among all wishes."""
         return Wish.LOAD, -self.priority
+
+    def open_slots(self, horizon: Horizon) -> Mask:
+        """Return the slots in which it may run."""
+        return horizon.mask(self.window) & ~horizon.mask(*self.closed)
+
+    def starts(self, horizon: Horizon, length: int) -> Mask:
+        """Return the slots from which it may run for some slots without a break."""
+        open_so_far = np.cumsum(np.r_[0, self.open_slots(horizon), np.zeros(min(length, horizon.slots))])
+        return np.asarray(open_so_far[-horizon.slots - 1 : -1] - open_so_far[: horizon.slots] == length)
 
     @property
     def underway(self) -> bool:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..horizon import Decisions, Floats
+from ..horizon import Decisions, Floats, Horizon, Mask
 from ..ledger import TOLERANCE, Ledger
 from ..model.home import Flow, HomeModel, cleaned
 from ..model.linear import Linear
 from ..plan import Rank, Shortfall, Wish
-from ..schema import Amount, AmountSeries, CaseError, Name, Positive, Priority, Record, Window
+from ..schema import Amount, AmountSeries, CaseError, Name, Positive, Priority, Record, Window, Windows
 
 TRICKLE_KW = 0.01
 """What counts as on for a charger that has no minimum."""
@@ -21,6 +21,7 @@ class Charger(Record):
 
     name: Name
     window: Window | None = None
+    closed: Windows = ()
     energy_kwh: Amount
     min_kw: Amount = 0
     max_kw: Positive
@@ -43,10 +44,14 @@ class Charger(Record):
         """Where charging at once stands: just behind the loads of its own priority."""
         return Wish.LOAD, 0.5 - self.priority
 
+    def open_slots(self, horizon: Horizon) -> Mask:
+        """Return the slots in which it may charge."""
+        return horizon.mask(self.window) & ~horizon.mask(*self.closed)
+
     def add_to(self, home: HomeModel) -> None:
         """Add energy - shortfall ≤ Σ hours × power ≤ energy + one slot at min_kw."""
         problem, horizon = home.problem, home.horizon
-        most = horizon.mask(self.window) * (self.max_kw if self.energy_kwh else 0.0)
+        most = self.open_slots(horizon) * (self.max_kw if self.energy_kwh else 0.0)
         power, steps = problem.variables(most), None
         if self.min_kw or (self.previous_kw is not None and home.change_cost):
             least = self.min_kw or min(TRICKLE_KW, self.max_kw)
@@ -78,7 +83,7 @@ class Charger(Record):
         """Charge at once, as fast as there is room for."""
         horizon, left = ledger.horizon, self.energy_kwh
         power = np.zeros(horizon.slots)
-        for slot in range(*self.window or (0, horizon.slots)):
+        for slot in np.flatnonzero(self.open_slots(horizon)):
             if left > 1e-9 and spare_kw[slot] >= self.min_kw:
                 power[slot] = max(min(left / horizon.hours[slot], self.max_kw, spare_kw[slot]), self.min_kw)
                 left -= power[slot] * horizon.hours[slot]
@@ -87,7 +92,7 @@ class Charger(Record):
     def replay(self, ledger: Ledger) -> None:
         """Check the decisions and add them to the ledger."""
         horizon = ledger.horizon
-        plugged_in = horizon.mask(self.window)
+        plugged_in = self.open_slots(horizon)
         power = ledger.power(self.name, "power_kw", plugged_in * self.max_kw)
         ledger.require((power < TOLERANCE) | (power > self.min_kw - TOLERANCE), self.name, "is below its minimum power")
         charged = np.cumsum(power * horizon.hours)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from ..ledger import TOLERANCE, Ledger
 from ..model.home import Flow, HomeModel
 from ..model.linear import Linear
 from ..plan import Shortfall
-from ..schema import CaseError, Count, Positive, many, window
+from ..schema import CaseError, Count, Positive, Windows
 from .appliance import Appliance, Progress, free_from
 from .cycling import Cycling, fits
 
@@ -24,7 +23,7 @@ class OnOffLoad(Appliance, Cycling):
     min_run_slots: Count
     max_run_slots: Count | None = None
     max_off_slots: Count | None = None
-    must_on: Annotated[tuple[tuple[int, int], ...], many(window)] = ()
+    must_on: Windows = ()
 
     def check(self) -> None:
         """Refuse run times that contradict each other."""
@@ -40,14 +39,15 @@ class OnOffLoad(Appliance, Cycling):
     def pinned_slots(self, horizon: Horizon) -> int:
         """Return how long the present run must go on, as far as the window and the longest run time allow."""
         most = horizon.slots if self.max_run_slots is None else self.max_run_slots
-        return min(self.held_on, most, (self.window or (0, horizon.slots))[1]) if self.underway else 0
+        still_open = int(np.logical_and.accumulate(self.open_slots(horizon)).sum())
+        return min(self.held_on, most, still_open) if self.underway else 0
 
     def add_to(self, home: HomeModel, *, relaxed: bool = False) -> Progress:
         """Add power = power_kw × on, and min_run - shortfall ≤ Σ on ≤ max_run. A relaxed load modulates freely."""
         problem, horizon = home.problem, home.horizon
         first, end = self.window or (0, horizon.slots)
-        allowed = horizon.mask(self.window) & (horizon.index >= self.held_off)
-        may_start = allowed & (horizon.index <= end - self.min_on_slots)
+        allowed = self.open_slots(horizon) & (horizon.index >= self.held_off)
+        may_start = allowed & self.starts(horizon, max(self.min_on_slots, 1))
         allowed &= may_start.any() or self.underway
         pinned = horizon.index < self.pinned_slots(horizon)
         on = problem.variables(allowed * 1.0, pinned * 1.0, integer=not relaxed)
@@ -105,6 +105,7 @@ class OnOffLoad(Appliance, Cycling):
         on, wanted = horizon.index < self.pinned_slots(horizon), horizon.mask(*self.must_on)
         left = (horizon.slots if self.max_run_slots is None else self.max_run_slots) - int(on.sum())
         stopped = int(on.sum()) if self.was_on else None
+        spare_kw = np.where(self.open_slots(horizon), spare_kw, 0)
         slot = max(first, self.held_off, free_from(ledger, self), int(on.sum()))
         while slot < end:
             idle = slot - (max(stopped, first) if stopped is not None else first or -(self.off_for_slots or 0))
@@ -126,7 +127,7 @@ class OnOffLoad(Appliance, Cycling):
         (first, end), on = self.window or (0, horizon.slots), power > 0
         used = np.flatnonzero(on).tolist()
         ledger.require(np.abs(power[on] - self.power_kw) < TOLERANCE, self.name, "is neither off nor at full power")
-        ledger.require(on <= horizon.mask(self.window), self.name, "runs outside its window")
+        ledger.require(on <= self.open_slots(horizon), self.name, "runs outside its window")
         ledger.require(self.max_run_slots is None or len(used) <= self.max_run_slots, self.name, "runs too long")
         ledger.require(on[: self.pinned_slots(horizon)], self.name, "stops too soon")
         self.replay_cycling(ledger, self.name, on, open_end=False)

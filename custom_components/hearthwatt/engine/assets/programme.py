@@ -38,8 +38,8 @@ class Programme(Appliance):
         problem, horizon, count = home.problem, home.horizon, len(names)
         if self.running_slots is not None:
             return self._add_running(home, names, self.running_slots)
-        profile, (first, end) = np.array(self.profile_kw), self.window or (0, horizon.slots)
-        possible = (horizon.index >= first) & (horizon.index <= end - len(profile))
+        profile, first = np.array(self.profile_kw), self.window[0] if self.window else 0
+        possible = self.starts(horizon, len(profile))
         kwh = float(profile.sum()) * horizon.slot_hours
         start = problem.variables(possible * float(count), integer=True)
         dropped = problem.shortfall(self.rank, np.full(1, float(count)), count * (not possible.any()), kwh)
@@ -97,8 +97,8 @@ class Programme(Appliance):
         """Start as soon as the whole programme fits."""
         if self.running_slots is not None:
             return {self.name: self._from(ledger.horizon, -self.running_slots)}
-        (first, end), length = self.window or (0, ledger.horizon.slots), len(self.profile_kw)
-        starts = range(max(first, free_from(ledger, self)), end - length + 1)
+        horizon, length = ledger.horizon, len(self.profile_kw)
+        starts = np.flatnonzero(self.starts(horizon, length) & (horizon.index >= free_from(ledger, self))).tolist()
         start = next((slot for slot in starts if (spare_kw[slot : slot + length] >= self.profile_kw).all()), None)
         return {self.name: self._from(ledger.horizon, start)}
 
@@ -111,6 +111,7 @@ class Programme(Appliance):
             ledger.require(start == -self.running_slots, self.name, "is interrupted")
         elif start is not None:
             ledger.require(first <= start <= end - length, self.name, "runs outside its window")
+            ledger.require(self.open_slots(horizon)[start : start + length], self.name, "runs in a closed slot")
             last = max(slot for slot, kw in enumerate(self.profile_kw, start) if kw > ON_KW)
             ledger.cost += self.delay_cost * max(last + 1 - first - length, 0)
             ledger.penalties += ledger.change_cost * (self._previous_start(horizon) not in (None, start))
