@@ -70,9 +70,9 @@ class Client:
 
         return await eventually(probe, f"{entity_id} to be {' or '.join(wanted) or 'known'}")
 
-    async def add_entry(self, *answers: Json) -> str:
-        """Go through Hearthwatt's config flow, and return the entry's id."""
-        result = await self._flow("/api/config/config_entries/flow", "hearthwatt", answers)
+    async def add_entry(self, *answers: Json, integration: str = "hearthwatt") -> str:
+        """Go through an integration's config flow, and return the entry's id."""
+        result = await self._flow("/api/config/config_entries/flow", integration, answers)
         return str(result["result"]["entry_id"])
 
     async def add_subentry(self, entry_id: str, kind: str, *answers: Json) -> None:

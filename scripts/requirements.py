@@ -1,6 +1,7 @@
 """Print what the installed Home Assistant needs to load Hearthwatt, as a requirements file.
 
-With --runnable, add what it needs to start with `--skip-pip`. With --own, print only the manifest's.
+With --runnable, add what it needs to start with `--skip-pip`, and to talk to the devices in demo/devices/.
+With --own, print only the manifest's.
 """
 
 import json
@@ -11,6 +12,7 @@ import homeassistant
 
 CORE = Path(homeassistant.__file__).parent
 MANIFEST = Path(__file__).parents[1] / "custom_components/hearthwatt/manifest.json"
+SIMULATED = ["fronius", "nrgkick", "openevse", "peblar", "solaredge_modbus"]
 
 
 def default_integrations() -> list[str]:
@@ -43,7 +45,7 @@ def main() -> None:
     ours = json.loads(MANIFEST.read_text())
     domains = [] if "--own" in sys.argv else [*ours["dependencies"], *ours["after_dependencies"]]
     if "--runnable" in sys.argv:
-        domains += default_integrations()
+        domains += [*default_integrations(), *SIMULATED]
     print(f"--constraint {(CORE / 'package_constraints.txt').as_uri()}")
     print(*sorted({*ours["requirements"], *requirements(domains)}), sep="\n")
 
