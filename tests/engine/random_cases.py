@@ -121,6 +121,34 @@ def _add_appliances(rng, case, count, own_keys):
         case["appliances"][-1] = case["appliances"][0] | {"name": "twin"}
 
 
+def _add_connection(rng, case, whole=False):
+    """Add limits that change, phases, a hybrid inverter and a battery's curves. `whole` keeps the best plan whole."""
+    slots, batteries, pv = case["slots"], case.get("batteries", []), case["generators"][0]
+    case["grid"] |= _some(
+        rng,
+        0.2,
+        import_limit_kw=[rng.randint(0, 6) for _ in range(slots)],
+        export_limit_kw=[rng.randint(0, 3) for _ in range(slots)],
+    )
+    if batteries or not whole:
+        pv |= _some(rng, 0.2, firm_kw=[max(kw - rng.randint(0, 1), 0) for kw in pv["available_kw"]])
+    if batteries and rng.random() < 0.3:
+        pv |= {"battery": batteries[0]["name"], "inverter_kw": rng.randint(3, 4)}
+        if not whole:
+            case["generators"].append(pv | {"name": "east", "curtailable": rng.random() < 0.5})
+    for each in batteries if not whole else ():
+        curves = [[rng.uniform(0, 3) for _ in range(rng.randint(2, 5))] for _ in range(2)]
+        each.update(_some(rng, 0.25, charge_curve_kw=curves[0], discharge_curve_kw=curves[1]))
+    if rng.random() < 0.3 and not (whole and batteries):
+        kinds = ("generators", "appliances", "chargers", "batteries", "rooms")
+        wired = {each["name"]: rng.randint(0, 3) for kind in kinds for each in case.get(kind, ())}
+        case["phases"] = [
+            {"limit_kw": rng.randint(1, 4), "assets": [name for name, on in wired.items() if on == phase]}
+            | _some(rng, base_load_kw=1)
+            for phase in range(3)
+        ]
+
+
 def countable_case(rng):
     """A case so small and so whole-numbered that every plan worth having can be listed."""
     case = _frame(rng, slots := rng.randint(1, 4), own_keys=True)
@@ -128,7 +156,9 @@ def countable_case(rng):
     _add_appliances(rng, case, rng.randint(2, 3) if third == "appliance" else 1, own_keys=True)
     if third == "battery":
         case["batteries"] = [battery(rng, "battery", own_keys=True, lossless=True)]
+        _add_connection(rng, case, whole=True)
         return case
+    _add_connection(rng, case, whole=True)
     case["rooms"] = [room(rng, "room", slots, own_keys=True, stepped=True)] if third == "room" else []
     case["grid"] |= _some(rng, 0.6, monthly_peaks=[monthly_peak(rng, slots)])
     return case
@@ -154,4 +184,5 @@ def any_case(rng, own_keys=True, most_slots=16):
         car |= _some(rng, 0.5, min_kw=1.4, at_once_kwh=2, previous_kw=_previous(rng, slots))
         case |= _some(rng, 0.4, chargers=[car], first_slot_minutes=rng.choice([0.02, 7]))
         case["grid"] |= _some(rng, monthly_peaks=[monthly_peak(rng, slots)])
+        _add_connection(rng, case)
     return case

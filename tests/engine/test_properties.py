@@ -25,7 +25,9 @@ def choices(case):
         return [np.array(each, dtype=float) for each in product(values, repeat=case.slots)]
 
     for generator in case.generators:
-        yield [{generator.name: {"power_kw": np.array(generator.available_kw)}}]
+        held = bool(generator.firm_kw or generator.battery)
+        powers = product(*({kw, max(kw - held, 0)} for kw in generator.available_kw))
+        yield [{generator.name: {"power_kw": np.array(kw, dtype=float)}} for kw in powers]
     for load in case.appliances:
         if isinstance(load, OnOffLoad):
             yield [{load.name: {"power_kw": kw}} for kw in series([0, load.power_kw])]
@@ -75,6 +77,19 @@ def check_against_exhaustive_search(seed):
 @settings(max_examples=80)
 def test_shortfalls_and_cost_equal_exhaustive_search(seed):
     check_against_exhaustive_search(seed)
+
+
+@given(seeds, st.lists(st.sampled_from([0, 0.5, 1, 2]), min_size=2, max_size=4), st.booleans())
+@settings(max_examples=25)
+def test_with_a_curve_no_plan_in_whole_kw_is_better(seed, curve, charging):
+    """A curve allows parts of a kW, so the search over whole ones gives only a bound."""
+    rng = Random(seed)
+    data = next(each for each in iter(lambda: countable_case(rng), None) if "batteries" in each and each["slots"] < 4)
+    data["batteries"][0]["charge_curve_kw" if charging else "discharge_curve_kw"] = curve
+    case = parse_case(data)
+    ours, best = replayed(case, plan_case(case)), best_of_all(case)
+    ours.cost -= 1e-3
+    assert not best.beats(ours)
 
 
 @given(seeds, st.sampled_from(["auto", "milp", "crlp"]))

@@ -9,6 +9,7 @@ from .assets.heat_pump import HeatPump
 from .assets.house import House
 from .assets.monthly_peak import MonthlyPeak
 from .assets.on_off_load import OnOffLoad
+from .assets.phases import Phase
 from .assets.programme import Programme
 from .assets.room import Comfort, Room
 from .case import Case, dump_case, parse_case
@@ -34,6 +35,7 @@ __all__ = [
     "House",
     "MonthlyPeak",
     "OnOffLoad",
+    "Phase",
     "Plan",
     "Programme",
     "Room",

@@ -11,6 +11,7 @@ from .assets.grid import Grid
 from .assets.heat import HeatPlant
 from .assets.heat_pump import HeatPump
 from .assets.on_off_load import OnOffLoad
+from .assets.phases import Phase
 from .assets.programme import Programme
 from .assets.room import Room
 from .horizon import Horizon
@@ -39,6 +40,7 @@ class Case(Record):
     slots: Annotated[int, Number(1, MAX_SLOTS, whole=True)]
     first_slot_minutes: Annotated[float, Number(1e-9, 1440)] | None = None
     grid: Annotated[Grid, record(Grid)]
+    phases: Annotated[tuple[Phase, ...], many(record(Phase), 3)] = ()
     outdoor_c: Series | None = None
     base_load_kw: Series = 0
     change_cost: Amount = 0
@@ -76,6 +78,19 @@ class Case(Record):
         self._check_size([asset for _, asset in places])
         self._check_order()
         self._check_units()
+        self._check_wiring()
+
+    def _check_wiring(self) -> None:
+        batteries = {battery.name for battery in self.batteries}
+        for index, generator in enumerate(self.generators):
+            if generator.battery and generator.battery not in batteries:
+                raise CaseError(f"no battery is named {shown(generator.battery)}", f"generators[{index}].battery")
+        free = {asset.name for place, asset in self.places() if place not in ("heat.boiler", "heat.store")}
+        for index, phase in enumerate(self.phases):
+            for name in phase.assets:
+                if name not in free:
+                    raise CaseError(f"{shown(name)} is no electric asset, or is named twice", f"phases[{index}].assets")
+                free.remove(name)
 
     def _check_units(self) -> None:
         limits = {pump.name: pump.max_kw for pump in self.heat_pumps}

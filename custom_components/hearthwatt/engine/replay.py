@@ -1,6 +1,8 @@
 """Checks decisions against a case and works out what they lead to, without the solver's constraints."""
 
 from .assets.appliance import replay_order
+from .assets.generator import replay_generators
+from .assets.phases import replay_phases
 from .case import Case
 from .horizon import Decisions, Horizon, price_scale
 from .ledger import Ledger
@@ -9,7 +11,8 @@ from .ledger import Ledger
 def replay(case: Case, horizon: Horizon, decisions: Decisions) -> Ledger:
     """Return the flows, cost and shortfalls of one home. Raise ReplayError if a hard rule is broken."""
     ledger = Ledger(horizon, decisions, horizon.series(case.base_load_kw), case.change_cost, price_scale(case.grid.buy))
-    for assets in (case.generators, case.appliances, case.chargers, case.rooms, case.heat_pumps, case.batteries):
+    replay_generators(ledger, case.generators)
+    for assets in (case.appliances, case.chargers, case.rooms, case.heat_pumps, case.batteries):
         for asset in assets:
             asset.replay(ledger)
     if case.heat:
@@ -18,4 +21,7 @@ def replay(case: Case, horizon: Horizon, decisions: Decisions) -> Ledger:
     for battery in case.batteries:
         battery.replay_grid_use(ledger)
     case.grid.replay(ledger)
+    if case.phases:
+        sources = [*case.generators, *filter(None, [case.heat and case.heat.chp])]
+        replay_phases(ledger, case.phases, {source.name for source in sources})
     return ledger

@@ -10,12 +10,15 @@ from ..ledger import TOLERANCE, Ledger
 from ..model.home import Flow, HomeModel, cleaned
 from ..model.linear import Linear
 from ..plan import Shortfall, Wish
-from ..schema import Amount, CaseError, Count, Efficiency, Flag, Name, Number, Record, Value, one_of
+from ..schema import Amount, CaseError, Count, Efficiency, Flag, Name, Number, Record, Value, many, one_of
+from . import curve
 
 LIMITS = (Wish.STORE_LIMITS, 0)
 TARGET = (Wish.STORE_TARGET, 0)
 DAWDLING = 0.05
 """The penalty, as a share of the mean price, for each kWh and hour past a limit that the grid may not mend."""
+
+Curve = Annotated[tuple[float, ...], many(Number(0), 101)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +33,8 @@ class Battery(Record):
     cyclic: Flag = False
     charge_kw: Amount
     discharge_kw: Amount
+    charge_curve_kw: Curve = ()
+    discharge_curve_kw: Curve = ()
     charge_efficiency: Efficiency = 1
     discharge_efficiency: Efficiency = 1
     self_discharge_per_hour: Annotated[float, Number(0, 0.99)] = 0
@@ -48,6 +53,14 @@ class Battery(Record):
             raise CaseError("is above max_kwh", "min_kwh")
         if self.cyclic == (self.initial_kwh is not None):
             raise CaseError("give either this or cyclic", "initial_kwh")
+        for key in ("charge_curve_kw", "discharge_curve_kw"):
+            if len(getattr(self, key)) == 1:
+                raise CaseError("needs a power for empty and one for full", key)
+
+    @property
+    def full_kwh(self) -> float:
+        """The level at which its curves end."""
+        return max(self.max_kwh, self.initial_kwh or 0)
 
     def add_to(self, home: HomeModel) -> None:
         """Add the battery to the home's power balance."""
@@ -58,6 +71,8 @@ class Battery(Record):
         if not self.grid_discharging:
             most_out = np.clip(sum((flow.most for flow in home.loads if not flow.stored), home.fixed_kw), 0, most_out)
         into, out = self.add_store(home, most_in, most_out)
+        if room := home.inverter_room.get(self.name):
+            home.problem.at_most(out - into, room)
         home.loads.append(Flow(into, most_in, with_grid=self.grid_charging, stored=True))
         home.supplies.append(Flow(out, most_out, with_grid=self.grid_discharging, stored=True))
 
@@ -108,6 +123,9 @@ class Battery(Record):
         if self.cyclic:
             before += level.shift(1 - horizon.slots)
         problem.equal(level, before * keep + into[0] * stored - out[0] * drawn)
+        for power, curve_kw in ((into[0], self.charge_curve_kw), (out[0], self.discharge_curve_kw)):
+            for empty_kw, slope in curve.lines(curve_kw, self.full_kwh) if curve_kw else ():
+                problem.at_most(power, (before + level) * (slope / 2) + empty_kw)
         if not self.fixed_rate_charger and self.min_kwh <= fullest <= self.max_kwh and not self.self_discharge_per_hour:
             # Without these, the relaxation burns power at a negative price by charging a full battery as it drains.
             problem.at_most(before + into[0] * stored, self.max_kwh, _burning_pays(home))
@@ -169,6 +187,10 @@ class Battery(Record):
         level = ledger.decisions[name]["level_kwh"] = np.array(levels)
         ledger.require(np.minimum(self.min_kwh - level, out) < TOLERANCE, name, "is discharged below its minimum")
         ledger.require(np.minimum(level - self.max_kwh, into) < TOLERANCE, name, "is charged above its maximum")
+        for power, curve_kw in ((into, self.charge_curve_kw), (out, self.discharge_curve_kw)):
+            if curve_kw:
+                most = np.interp((np.append(start, level[:-1]) + level) / 2, *curve.corners(curve_kw, self.full_kwh))
+                ledger.require(power < most + TOLERANCE, name, "passes its curve")
         ledger.require(not self.cyclic or abs(kwh - start) < TOLERANCE, name, "does not end where it began")
         for what, breach, urgent in (
             ("below_minimum", self.min_kwh - level, self.grid_charging),

@@ -6,13 +6,13 @@ from typing import Annotated
 import numpy as np
 
 from ..billing.charges import energy_cost
-from ..horizon import Floats, Horizon, Mask
+from ..horizon import Floats, Horizon
 from ..ledger import Ledger
 from ..model.home import HomeModel
 from ..model.linear import Linear
 from ..model.tighten import tighten_import, tighten_one_meter, tighten_surplus_charging
 from ..plan import Wish
-from ..schema import Amount, Record, Series, many, record
+from ..schema import Amount, AmountSeries, Record, Series, many, record
 from .monthly_peak import MonthlyPeak
 
 RANK = (Wish.GRID_LIMIT, 0)
@@ -24,11 +24,16 @@ class Grid(Record):
 
     buy: Series
     sell: Series = 0
-    import_limit_kw: Amount | None = None
-    export_limit_kw: Amount | None = None
+    import_limit_kw: AmountSeries | None = None
+    export_limit_kw: AmountSeries | None = None
     peak_threshold_kw: Amount = 0
     peak_surcharge: Amount = 0
     monthly_peaks: Annotated[tuple[MonthlyPeak, ...], many(record(MonthlyPeak), 100)] = ()
+
+    def limits(self, horizon: Horizon) -> tuple[Floats, Floats]:
+        """Return the most import and the most export in each slot. Without a limit that is infinite."""
+        most_in, most_out = (np.inf if kw is None else kw for kw in (self.import_limit_kw, self.export_limit_kw))
+        return horizon.series(most_in), horizon.series(most_out)
 
     def add_to(self, home: HomeModel) -> None:
         """Add import - export = fixed + Σ loads - Σ supplies. Every other flow must be in the home by now."""
@@ -37,10 +42,10 @@ class Grid(Record):
         lowest = home.fixed_kw - sum(flow.most for flow in home.supplies if flow.with_grid)
         all_supplies = sum(flow.most for flow in home.supplies)
         all_loads = sum(flow.most for flow in home.loads)
-        bought, most_bought = _limited(home, highest, home.fixed_kw - all_supplies, self.import_limit_kw)
-        sold, most_sold = _limited(home, -lowest, -home.fixed_kw - all_loads, self.export_limit_kw)
-        flows = [flow.kw for flow in home.loads] + [-flow.kw for flow in home.supplies]
-        home.balance = problem.equal(bought - sold, Linear.total(flows, horizon.slots) + home.fixed_kw)
+        most_in, most_out = self.limits(horizon)
+        bought, most_bought = _limited(home, highest, home.fixed_kw - all_supplies, most_in)
+        sold, most_sold = _limited(home, -lowest, -home.fixed_kw - all_loads, most_out)
+        home.balance = problem.equal(bought - sold, home.net_kw())
         problem.pay(bought * (home.buy * horizon.hours) - sold * (home.sell * horizon.hours))
 
         tempting = (home.sell > home.buy) & (most_bought > 0) & (most_sold > 0)
@@ -92,19 +97,21 @@ class Grid(Record):
         net = ledger.net_kw
         ledger.cost += float(self.bill(ledger.horizon, net))
         ledger.penalties += sum(month.caution(ledger.horizon, net.clip(0)) for month in self.monthly_peaks)
-        if self.import_limit_kw is not None:
-            ledger.excess(RANK, "grid", "import_limit", net - self.import_limit_kw, "kW")
-        if self.export_limit_kw is not None:
-            ledger.excess(RANK, "grid", "export_limit", -net - self.export_limit_kw, "kW")
+        self.replay_limits(ledger, net)
+
+    def replay_limits(self, ledger: Ledger, net_kw: Floats) -> None:
+        """Note where a net power passes the limits."""
+        most_in, most_out = self.limits(ledger.horizon)
+        ledger.excess(RANK, "grid", "import_limit", net_kw - most_in, "kW")
+        ledger.excess(RANK, "grid", "export_limit", -net_kw - most_out, "kW")
 
 
-def _limited(home: HomeModel, most: Floats, least: Floats, limit: float | None) -> tuple[Linear, Floats]:
+def _limited(home: HomeModel, most: Floats, least: Floats, limit: Floats) -> tuple[Linear, Floats]:
     """Add one direction of the meter, with flow ≤ limit + shortfall. Return it and its upper bound."""
     problem, most = home.problem, np.maximum(most, 0)
-    if limit is not None and not problem.lenient:
+    if not problem.lenient:
         most = np.minimum(most, np.maximum(least, limit))
     flow = problem.variables(most)
-    if limit is not None and problem.lenient:
-        over: Mask = most > limit
+    if problem.lenient and (over := most > limit).any():
         problem.at_most(flow - problem.shortfall(RANK, np.maximum(most - limit, 0), least - limit), limit, over)
     return flow, most

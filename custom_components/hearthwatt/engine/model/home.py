@@ -1,7 +1,8 @@
 """What the assets of one home share while they add themselves to a problem."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,6 +53,25 @@ class HomeModel:
         """The number of the rule that carries each room's temperature forward."""
         self.units: dict[str, list[tuple[Linear, float]]] = defaultdict(list)
         """What draws on each compressor that can be shared, with that compressor's limit."""
+        self.inverter_room: dict[str, Linear] = {}
+        """What the generators leave of each battery's hybrid inverter."""
+        self.single_phase: Collection[str] = ()
+        self.wired: dict[str, Linear] = {}
+        """What each asset that is `single_phase` draws."""
+
+    def net_kw(self) -> Linear:
+        """Return the loads less the supplies so far."""
+        flows = [flow.kw for flow in self.loads] + [-flow.kw for flow in self.supplies]
+        return Linear.total(flows, self.horizon.slots) + self.fixed_kw
+
+    @contextmanager
+    def wiring(self, name: str) -> Iterator[None]:
+        """Take what is added meanwhile as an asset's draw."""
+        loads, supplies, fixed_kw = len(self.loads), len(self.supplies), self.fixed_kw.copy()
+        yield
+        if name in self.single_phase:
+            flows = [flow.kw for flow in self.loads[loads:]] + [-flow.kw for flow in self.supplies[supplies:]]
+            self.wired[name] = Linear.total(flows, self.horizon.slots) + (self.fixed_kw - fixed_kw)
 
     def limit_units(self) -> None:
         """Add Σ power ≤ limit for each shared compressor."""

@@ -36,7 +36,9 @@ class Mode(StrEnum):
 
 
 type Order = tuple[Mode, float]
-"""A mode, and its power if it is a forced one."""
+"""A mode, and its power if it is a forced one. Self-use with a power charges no faster than that."""
+
+SELF_USE: Order = (Mode.SELF_USE, 0)
 
 _MODES = (Mode.SELF_USE, Mode.HOLD, Mode.CHARGE, Mode.DISCHARGE)
 
@@ -87,7 +89,7 @@ def modes_for(case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw:
 
 def _most_import_kw(tariff: Grid, horizon: Horizon) -> Floats:
     """Return the import above which a limit is passed, or a peak costs extra."""
-    most = horizon.series(np.inf if tariff.import_limit_kw is None else tariff.import_limit_kw)
+    most = tariff.limits(horizon)[0]
     if tariff.peak_surcharge:
         most = np.minimum(most, tariff.peak_threshold_kw)
     return np.minimum(most, tariff.peak_ceilings(horizon, horizon.series(0)))
@@ -102,7 +104,7 @@ def steer(mode: Mode, power_kw: float, planned_net_kw: float, net_kw: float | No
     if net_kw is None:
         return mode, power_kw
     if mode is Mode.HOLD and net_kw * planned_net_kw < 0 and abs(net_kw) > TURNED_KW:
-        return Mode.SELF_USE, power_kw
+        return SELF_USE
     return mode, max(power_kw, {Mode.CHARGE: -net_kw, Mode.DISCHARGE: net_kw}.get(mode, 0))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from ..assets.phases import add_phases
 from ..case import Case
 from ..horizon import Decisions, Floats, Horizon
 from ..model.home import HomeModel
@@ -32,6 +33,7 @@ def attempt(
         problem = Problem(lenient=lenient)
         home = add_assets(problem, case, horizon, relaxed)
         case.grid.add_to(home)
+        add_phases(home, case.phases)
         search = Search(problem, limits, priced=priced)
         if solution := search.run():
             return Attempt(read(home, solution.x), solution.bound, home, search.prices)

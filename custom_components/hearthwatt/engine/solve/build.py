@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import fields
 
 from ..assets.appliance import Progress, add_order
+from ..assets.generator import add_generators
 from ..assets.on_off_load import OnOffLoad
 from ..assets.programme import Programme
 from ..case import Case
@@ -22,20 +23,25 @@ def add_assets(problem: Problem, case: Case, horizon: Horizon, relaxed: Collecti
     """
     prices = horizon.series(case.grid.buy), horizon.series(case.grid.sell)
     home = HomeModel(problem, horizon, horizon.series(case.base_load_kw), *prices, case.change_cost)
-    for generator in case.generators:
-        generator.add_to(home)
+    home.single_phase = {name for phase in case.phases for name in phase.assets}
+    add_generators(home, case.generators)
     if case.heat:
-        case.heat.add_to(home)
+        with home.wiring(case.heat.chp.name if case.heat.chp else ""):
+            case.heat.add_to(home)
     _add_appliances(home, case, relaxed)
     for charger in case.chargers:
-        charger.add_to(home)
+        with home.wiring(charger.name):
+            charger.add_to(home)
     for room in case.rooms:
-        room.add_to(home, relaxed=room.name in relaxed)
+        with home.wiring(room.name):
+            room.add_to(home, relaxed=room.name in relaxed)
     for pump in case.heat_pumps:
-        pump.add_to(home)
+        with home.wiring(pump.name):
+            pump.add_to(home)
     home.limit_units()
     for battery in case.batteries:  # Last, since what they may do depends on the other flows.
-        battery.add_to(home)
+        with home.wiring(battery.name):
+            battery.add_to(home)
     return home
 
 
@@ -46,13 +52,15 @@ def _add_appliances(home: HomeModel, case: Case, relaxed: Collection[str]) -> No
     groups: dict[object, list[Programme]] = defaultdict(list)
     for appliance in case.appliances:
         if isinstance(appliance, OnOffLoad):
-            progress[appliance.name] = appliance.add_to(home, relaxed=appliance.name in relaxed)
-        elif appliance.name in ordered:
+            with home.wiring(appliance.name):
+                progress[appliance.name] = appliance.add_to(home, relaxed=appliance.name in relaxed)
+        elif appliance.name in ordered or appliance.name in home.single_phase:
             groups[appliance.name].append(appliance)
         else:
             groups[tuple(getattr(appliance, key) for key in _PROGRAMME_KEYS)].append(appliance)
     for group in groups.values():
-        progress[group[0].name] = group[0].add_to(home, [programme.name for programme in group])
+        with home.wiring(group[0].name):
+            progress[group[0].name] = group[0].add_to(home, [programme.name for programme in group])
     add_order(home, case.appliances, progress)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..assets.battery import Battery
 from ..assets.charger import Charger
-from ..assets.generator import Generator
+from ..assets.generator import generation_by_rule, least_kw
 from ..assets.heat import HeatPlant
 from ..assets.on_off_load import OnOffLoad
 from ..assets.programme import Programme
@@ -17,9 +17,10 @@ from ..ledger import Ledger
 
 def plan_by_rule(case: Case, horizon: Horizon) -> Decisions:
     """Run rooms by thermostat and loads as early as the import limit allows, and leave the batteries idle."""
-    ledger = Ledger(horizon, {}, horizon.series(case.base_load_kw))
-    limit = np.inf if case.grid.import_limit_kw is None else case.grid.import_limit_kw
-    passive: list[Generator | Battery | HeatPlant] = [*case.generators, *case.batteries]
+    ledger = Ledger(horizon, generation_by_rule(case.generators, horizon), horizon.series(case.base_load_kw))
+    ledger.net_kw -= sum(decided["power_kw"] for decided in ledger.decisions.values())
+    limit = case.grid.limits(horizon)[0]
+    passive: list[Battery | HeatPlant] = [*case.batteries]
     for asset in [*passive, case.heat] if case.heat else passive:
         ledger.decisions |= asset.by_rule(horizon)
         asset.replay(ledger)
@@ -48,9 +49,9 @@ def _in_order(case: Case) -> list[Programme | OnOffLoad | Charger]:
 
 def _curtail(case: Case, ledger: Ledger) -> None:
     """Curtail what would pass the export limit."""
-    for generator in case.generators:
-        if generator.curtailable and case.grid.export_limit_kw is not None:
-            decided = ledger.decisions[generator.name]
-            cut = np.clip(-ledger.net_kw - case.grid.export_limit_kw, 0, decided["power_kw"])
-            decided["power_kw"] = decided["power_kw"] - cut
-            ledger.net_kw += cut
+    limit = case.grid.limits(ledger.horizon)[1]
+    for name, least in least_kw(case.generators, ledger.horizon).items():
+        decided = ledger.decisions[name]
+        cut = np.clip(-ledger.net_kw - limit, 0, np.maximum(decided["power_kw"] - least, 0))
+        decided["power_kw"] = decided["power_kw"] - cut
+        ledger.net_kw += cut

@@ -113,7 +113,7 @@ def by_rounding(
         if best and not ledger.beats(best.ledger) and not suffers:
             break
         best = best if best and best.ledger.beats(ledger) else Outcome(ledger, relaxed.bound, "lp_rounding")
-        suffers = rounding.contested and best.ledger.misses_more_than(ideal)
+        suffers = (rounding.contested or bool(case.phases)) and best.ledger.misses_more_than(ideal)
         if not suffers and (len(rooms) >= MANY_ROOMS or best.gap <= limits.gap * (10 if rooms else 1)):
             break
     return best, suffers
@@ -151,4 +151,5 @@ def _with_fixed(case: Case, powers: dict[str, Floats]) -> Case:
         base_load_kw=sum(powers.values(), np.full(case.slots, case.base_load_kw, dtype=float)).tolist(),
         appliances=tuple(appliance for appliance in case.appliances if appliance.name not in powers),
         rooms=tuple(room for room in case.rooms if room.name not in powers),
+        phases=tuple(phase.with_fixed(powers, case.slots) for phase in case.phases),
     )

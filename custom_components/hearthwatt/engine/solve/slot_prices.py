@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from ..assets.generator import least_kw
 from ..assets.on_off_load import OnOffLoad
 from ..assets.room import Room
 from ..case import Case
@@ -30,10 +31,13 @@ class SlotPrices:
             into, out, level = (decided[battery.name][key] for key in ("charge_kw", "discharge_kw", "level_kwh"))
             self.give += np.clip((level - battery.min_kwh) / horizon.hours, 0, battery.discharge_kw - out + into)
             self.take += np.clip((battery.max_kwh - level) / horizon.hours, 0, battery.charge_kw - into + out)
+        self.curtailable_kw, least = horizon.series(0), least_kw(case.generators, horizon)
         for generator in case.generators:
-            if generator.curtailable:
-                self.give += horizon.series(generator.available_kw) - decided[generator.name]["power_kw"]
-                self.take += decided[generator.name]["power_kw"] * (marginal <= 0)
+            power = decided[generator.name]["power_kw"]
+            self.give += 0 if generator.battery else horizon.series(generator.available_kw) - power
+            self.curtailable_kw += power - least[generator.name]
+        self.take += self.curtailable_kw * (marginal <= 0)
+        self.most_in, self.most_out = grid.limits(horizon)
         self.peak_margins = [month.margins(horizon, self.net_kw.clip(0)) for month in grid.monthly_peaks]
         at_meter = np.where(self.net_kw > 0, horizon.series(grid.buy), horizon.series(grid.sell)) * horizon.hours
         self.buffered = (np.abs(self.net_kw) < ON_KW) | ~np.isclose(marginal, at_meter, rtol=1e-3)
@@ -46,9 +50,6 @@ class SlotPrices:
         for car in case.chargers:
             kwh = decided[car.name]["power_kw"] * horizon.hours
             self.hurried |= (kwh > 0) & (np.cumsum(kwh) - kwh < car.at_once_kwh)
-        self.curtailable_kw = sum(
-            (decided[source.name]["power_kw"] for source in case.generators if source.curtailable), horizon.series(0)
-        )
 
     def money(self, change_kw: Floats) -> Floats:
         """Return each slot's cost, up to a constant."""
@@ -61,14 +62,12 @@ class SlotPrices:
 
     def crowding(self, change_kw: Floats) -> Floats:
         """Return how much of the other loads would have to move to keep the import limit."""
-        limit = self.case.grid.import_limit_kw
-        return np.maximum(self.net_kw + change_kw - self.give - (np.inf if limit is None else limit), 0)
+        return np.maximum(self.net_kw + change_kw - self.give - self.most_in, 0)
 
     def overload(self, change_kw: Floats) -> Floats:
         """Return by how much a grid limit is passed even if they move."""
-        limit = self.case.grid.export_limit_kw
         surplus = -self.net_kw - change_kw - np.maximum(self.take, self.curtailable_kw)
-        over_export = np.maximum(surplus - (np.inf if limit is None else limit), 0)
+        over_export = np.maximum(surplus - self.most_out, 0)
         return np.asarray(np.maximum(self.crowding(change_kw) - self.movable_kw, 0) + over_export)
 
     def changes(self, asset: Room | OnOffLoad, levels: Floats) -> Floats | float:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..assets.grid import RANK, Grid
+from ..assets.grid import Grid
 from ..horizon import Decisions, Floats
 from ..ledger import Ledger
 from ..replay import replay
@@ -89,9 +89,7 @@ def account(neighbourhood: Neighbourhood, decisions: Sequence[Decisions], trade_
         load = (horizon.series(case.base_load_kw) - traded).tolist()
         ledgers.append(replay(replace(case, grid=grid, base_load_kw=load, change_cost=0), case.horizon(), decided))
         if neighbourhood.connection:  # A flat's own wires carry its trades too.
-            for what, sign in (("import_limit", 1), ("export_limit", -1)):
-                if (limit := getattr(case.grid, f"{what}_kw")) is not None:
-                    ledgers[-1].excess(RANK, "grid", what, sign * (ledgers[-1].net_kw + traded) - limit, "kW")
+            case.grid.replay_limits(ledgers[-1], ledgers[-1].net_kw + traded)
     connection = Ledger(horizon, {}, np.sum([ledger.net_kw for ledger in ledgers], axis=0))
     connection.require(np.abs(trade_kw.sum(axis=0)) < 1e-4, "trade", "does not balance")
     if neighbourhood.connection:

@@ -110,10 +110,9 @@ class _Market:
         self.trades.append(bought - sold)
         self._bar_passing_on(index, home, (bought, most_in > 0), (sold, most_out > 0))
         if neighbourhood.connection:
-            net, known = _net(home) + self.trades[index], self.known.net_kw[index]
-            for sign, limit in ((1, case.grid.import_limit_kw), (-1, case.grid.export_limit_kw)):
-                if limit is not None:
-                    problem.at_most(net * sign, np.maximum(limit, sign * known) if self.terms else limit)
+            net, known = home.net_kw() + self.trades[index], self.known.net_kw[index]
+            for sign, limit in zip((1, -1), case.grid.limits(home.horizon), strict=True):
+                problem.at_most(net * sign, np.maximum(limit, sign * known) if self.terms else limit, limit < np.inf)
         for rank, parts in problem.misses.items() if self.terms else ():
             missed_alone = self.known.ledgers[index].misses.get(rank, 0)
             problem.at_most(_sum(parts[misses.get(rank, 0) :]), missed_alone + 2e-3)
@@ -139,8 +138,9 @@ class _Market:
         need += sum(battery.charge_kw for battery in case.batteries)
         spare += sum(battery.discharge_kw for battery in case.batteries)
         imports, exports = self._passes_on(index)
-        most_in = np.maximum(need, 0) + exports * min(self.all_kw, _or_any(case.grid.export_limit_kw))
-        most_out = np.maximum(spare, 0) + imports * min(self.all_kw, _or_any(case.grid.import_limit_kw))
+        from_grid, to_grid = case.grid.limits(home.horizon)
+        most_in = np.maximum(need, 0) + exports * np.minimum(self.all_kw, to_grid)
+        most_out = np.maximum(spare, 0) + imports * np.minimum(self.all_kw, from_grid)
         if self.fixed_roles:
             known, wanted = self.known.net_kw[index], self.guide.net_kw[index]
             sells = (known < -ON_KW) | ((known < ON_KW) & (wanted < -ON_KW))
@@ -154,7 +154,7 @@ class _Market:
         """Add need - spare = load - generation with one of the two zero, bought ≤ need and sold ≤ spare."""
         problem, (imports, exports) = self.problem, self._passes_on(index)
         buys, sells = bought[1] & ~exports, sold[1] & ~imports
-        net = _net(home) + self.trades[index]
+        net = home.net_kw() + self.trades[index]
         if self.fixed_roles:
             problem.at_most(bought[0], net, buys)
             problem.at_most(sold[0], -net, sells)
@@ -181,20 +181,10 @@ def _sum(parts: Sequence[Linear]) -> Linear:
     return Linear.total((part.sum() for part in parts), 1)
 
 
-def _net(home: HomeModel) -> Linear:
-    """Return the power through the home's meter."""
-    flows = [flow.kw for flow in home.loads] + [-flow.kw for flow in home.supplies]
-    return Linear.total(flows, home.horizon.slots) + home.fixed_kw
-
-
 def _extremes(home: HomeModel) -> tuple[Floats, Floats]:
     """Return the most that the home can take, and give."""
     loads, supplies = (sum(flow.most for flow in flows) for flows in (home.loads, home.supplies))
     return home.fixed_kw + loads, supplies - home.fixed_kw
-
-
-def _or_any(limit: float | None) -> float:
-    return np.inf if limit is None else limit
 
 
 def _most_kw(case: Case) -> float:

@@ -115,6 +115,8 @@ def _home(home: Any, inherited: dict[str, Any]) -> tuple[str, Case]:
         raise CaseError(f"expected an object, got {shown(home)}")
     if shared := next((key for key in _SAME_FOR_ALL if key in home), None):
         raise CaseError("is the same for all homes, and stands beside homes", shared)
+    if home.get("phases"):
+        raise CaseError("is not planned for homes that trade", "phases")
     own = dict(home)
     try:
         name = text(own.pop("name", None), 0)

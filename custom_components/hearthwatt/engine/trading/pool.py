@@ -75,19 +75,17 @@ class Pool:
         def mean(prices: Floats, kw: Floats) -> list[float]:
             return list(np.average(prices, axis=0, weights=np.maximum(kw, 0).sum(axis=1) + 1e-6).round(10))
 
-        def limit(key: str) -> float | None:
-            each = [getattr(grid, key) for grid in grids]
-            limits = (None if None in each else min(sum(each), 1e6), getattr(shared, key))
-            return min((kw for kw in limits if kw is not None), default=None)
-
+        summed = np.sum([grid.limits(neighbourhood.horizon) for grid in grids], axis=0)
+        limits = np.minimum(summed, shared.limits(neighbourhood.horizon))
+        most_in, most_out = (None if np.isinf(kw).any() else kw.clip(max=1e6).tolist() for kw in limits)
         peak = shared.peak_threshold_kw, shared.peak_surcharge
         if not shared.peak_surcharge:
             peak = min(sum(grid.peak_threshold_kw for grid in grids), 1e6), min(grid.peak_surcharge for grid in grids)
         return Grid(
             buy=mean(neighbourhood.buy, net),
             sell=mean(neighbourhood.sell, -net),
-            import_limit_kw=limit("import_limit_kw"),
-            export_limit_kw=limit("export_limit_kw"),
+            import_limit_kw=most_in,
+            export_limit_kw=most_out,
             peak_threshold_kw=peak[0],
             peak_surcharge=peak[1],
             monthly_peaks=shared.monthly_peaks,
@@ -96,6 +94,8 @@ class Pool:
 
 def _renamed(asset: Any, names: dict[str, str], home: Case) -> Any:
     changes: dict[str, Any] = {"name": names[asset.name]}
+    if battery := getattr(asset, "battery", None):
+        changes["battery"] = names[battery]
     if hasattr(asset, "after"):
         changes["after"] = tuple(names[name] for name in asset.after)
     if unit := getattr(asset, "unit", None):  # A heat pump's name, or one that only rooms use.
