@@ -21,6 +21,7 @@ from custom_components.hearthwatt.hardware.values import Ask, resolve
 OWN = "the owner's"
 FIGURES = {"kwh": (10_000, "Wh"), "kw": (5000, "W"), "amps": (16, "A")}
 SENSORS = {"level": (50, "%"), "power": (0, "W"), "reference": (5000, "W"), "voltage": (50, "V")}
+SENSORS["transaction"] = 7, None
 UNLOCKED = {"sigen": {"plant_connection": {"read_only": False}}}
 _numbers = count()
 
@@ -108,7 +109,8 @@ class StandIn:
 
     async def build(self, without=(), disabled=()):
         made = {}
-        for role, find in {**self.profile.roles, **self.profile.figures, **self.profile.meters}.items():
+        profile = self.profile
+        for role, find in {**profile.roles, **profile.figures, **profile.meters, "mark": profile.mark}.items():
             if role not in without and isinstance(find, Find):
                 same = find.domain, find.key, find.uid, find.model, find.device_class
                 self.parts[role] = made[same] = made.get(same) or await self.add(role, find, role in disabled)
@@ -149,11 +151,14 @@ class StandIn:
         figure = next((key for key, each in self.profile.figures.items() if each == find), "")
         size, unit = FIGURES.get(figure.rpartition("_")[2], (None, None))
         if find.domain == "select":
-            part._attr_options, part.held = [OWN, *options_of(self.profile, role), *map(str, range(6, 17))], OWN
+            part._attr_options = [OWN, *options_of(self.profile, role), *map(str, range(6, 17))]
+            part.held = str(size) if size else OWN
         elif find.domain == "number":
             most = size or 10_000
             part._attr_native_min_value, part._attr_native_max_value, part.held = -most, most, round(most * 0.9)
             part._attr_native_unit_of_measurement = unit
+        elif find.domain == "device_tracker":
+            part.held = "home"
         elif find.domain == "sensor":
             default = (0, "W") if role in self.profile.meters else (size or 0, unit)
             part.held, part._attr_native_unit_of_measurement = SENSORS.get(role, default)

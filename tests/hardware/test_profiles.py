@@ -73,11 +73,11 @@ def unknown_names(profile, folder):
     source = "\n".join(path.read_text() for path in files)
     texts = json.loads((folder / "translations/en.json").read_text()).get("entity", {})
     finds = [*profile.roles.values(), *profile.figures.values(), *profile.meters.values(), *profile.refuses]
-    for find in (each for each in (*finds, profile.unless) if isinstance(each, Find)):
+    for find in (each for each in (*finds, profile.unless, profile.mark) if isinstance(each, Find)):
         if find.key and find.key not in texts.get(find.domain, {}) and f'"{find.key}"' not in source:
             yield find.key
         words = re.split(r"[*#-]", find.uid or "")
-        yield from (word for word in words if word.strip("_") not in source)
+        yield from (word for word in words if word.strip("_").lower() not in source.lower())
     for role, find in profile.roles.items():
         states = texts.get(find.domain, {}).get(find.key, {}).get("state")
         named = options_of(profile, role) if find.domain == "select" else []

@@ -44,10 +44,11 @@ class NotReadyError(Exception):
 
 @dataclass(frozen=True)
 class Set(Step):
-    """Give a select, a number or a switch a value."""
+    """Give a select, a number or a switch a value. `blind` is for an entity that does not show what it was given."""
 
     role: str
     value: object
+    blind: bool = False
 
     @property
     def roles(self) -> tuple[str, ...]:
@@ -63,7 +64,7 @@ class Set(Step):
         """Write the value."""
         if (value := resolve(self.value, ask, self.role)) is None:
             raise NotReadyError
-        return write(ask.hass, ask.entities[self.role], value)
+        return replace(write(ask.hass, ask.entities[self.role], value), blind=self.blind)
 
 
 @dataclass(frozen=True)
@@ -163,15 +164,16 @@ class Perform(Step):
 
 
 class If:
-    """Steps that are taken only if the device has a role, and with `shows` only while it shows that state."""
+    """Steps that are taken only if the device has a role, while it `shows` one state, or `unless` it shows another."""
 
-    def __init__(self, role: str, *steps: Step, shows: str | None = None) -> None:
-        self.role, self.steps, self.shows = role, steps, shows
+    def __init__(self, role: str, *steps: Step | If, shows: str | None = None, unless: str | None = None) -> None:
+        self.role, self.steps, self.shows, self.unless = role, steps, shows, unless
 
     def holds(self, ask: Ask) -> bool:
         """Tell whether the steps are to be taken."""
         state = state_of(ask.hass, ask.entities.get(self.role))
-        return self.role in ask.entities if self.shows is None else state is not None and state.state == self.shows
+        shown = state.state if state else ""
+        return self.role in ask.entities and self.shows in (None, shown) and self.unless != shown
 
 
 def flat(steps: Steps, ask: Ask | None = None) -> Iterator[Step]:
@@ -180,7 +182,7 @@ def flat(steps: Steps, ask: Ask | None = None) -> Iterator[Step]:
         if isinstance(step, Step):
             yield step
         elif ask is None or step.holds(ask):
-            yield from step.steps
+            yield from flat(step.steps, ask)
 
 
 def to_commands(steps: Steps, ask: Ask) -> list[Command]:

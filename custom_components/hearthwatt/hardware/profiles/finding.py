@@ -72,7 +72,7 @@ def find_devices(hass: HomeAssistant) -> list[Found]:
     found: dict[tuple[str, str], Found] = {}
     for profile in PROFILES.values():
         ids = list(groups[profile.integration])
-        for scope in [[each] for each in ids] if profile.one_entry else [ids]:
+        for scope in [ids] if profile.within == "integration" else [[each] for each in ids]:
             entries = [entry for platform in profile.platforms for each in scope for entry in groups[platform][each]]
             for device in _Search(hass, profile, entries).devices():
                 known = found.get(key := (profile.kind, device.id))
@@ -118,7 +118,8 @@ class _Search:
         steps = (step for steps in profile.intents.values() for step in flat(steps))
         controls = {step.role for step in steps if isinstance(step, Set | Press)}
         units: dict[frozenset[str], list[Found]] = defaultdict(list)
-        for unit in map(self._unit, self._anchors):
+        marked = (each for each in self._anchors if not profile.mark or self._nearest(profile.mark, each))
+        for unit in map(self._unit, marked):
             if unit.complete or profile.option:
                 shared = frozenset(unit.entities[role] for role in controls if role in unit.entities)
                 units[shared or frozenset([unit.id])].append(unit)
@@ -161,7 +162,11 @@ class _Search:
             related = bool(family & self._family(entry))
             return entry is anchor, entry.device_id == anchor.device_id, related, alike, -len(other)
 
-        best = max((each for each in self._all(find) if each.device_id not in twins), key=closeness, default=None)
+        def allowed(entry: RegistryEntry) -> bool:
+            alone = self._profile.within == "device"
+            return entry.device_id == anchor.device_id if alone else entry.device_id not in twins
+
+        best = max(filter(allowed, self._all(find)), key=closeness, default=None)
         return best.entity_id if best else None
 
     def _family(self, entry: RegistryEntry) -> set[str | None]:

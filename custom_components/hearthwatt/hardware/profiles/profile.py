@@ -65,7 +65,8 @@ class Profile:
     meters: Mapping[Literal["grid", "solar"], Find] = field(default_factory=dict)  # Power sensors for the home.
     option: str | None = None  # What must be turned on in the integration before its controls exist.
     locked: Callable[[Mapping[str, Any]], object] | None = None  # Tells from the entry's data that it is still off.
-    one_entry: bool = True  # Otherwise its entities lie in several config entries.
+    within: Literal["device", "entry", "integration"] = "entry"  # Where the first role's fellows are looked for.
+    mark: Find | None = None  # An entity, enabled or not, that only this type of device has.
     unless: Find | None = None  # An entity that shows that the device cannot be driven in this way.
     pace: Pace = field(default_factory=Pace)
     refuses: Mapping[Find, Literal["wears_flash", "no_effect"]] = field(default_factory=dict)  # In the manual forms.

@@ -20,6 +20,6 @@ HOMEWIZARD = Profile(
         "release": [Restore("mode", "zero")],
     },
     figures={"capacity_kwh": 2.7, "charge_kw": 0.8, "discharge_kw": 0.8},
-    one_entry=False,
+    within="integration",
     note="Add the meter and each battery to Home Assistant. They charge at full power.",
 )

@@ -9,6 +9,7 @@ PEBLAR = Profile(
     maker="Peblar",
     kind="car",
     integration="peblar",
+    tested="simulator",
     roles={
         "plugged": sensor("cp_state"),
         "power": sensor(uid="*_power_total"),
@@ -25,4 +26,5 @@ PEBLAR = Profile(
     },
     figures={"max_amps": number("charge_current_limit")},
     settings={"plugged_states": ["charging", "suspended"]},
+    note="Set its smart charging to Default.",
 )

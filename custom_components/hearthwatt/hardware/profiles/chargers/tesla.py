@@ -1,0 +1,49 @@
+"""Tesla cars. They obey at any charger, so nothing is sent unless they are at home."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+from ...pace import Pace
+from ...steps import If, Restore, Set
+from ...values import AMOUNT, MOST
+from ..profile import Find, Profile, number, sensor, switch
+
+START = If("plugged", Set("switch", True), unless="complete")  # The switch of a full car drops by itself.
+ROLES = {
+    "plugged": sensor("charge_state_charging_state"),
+    "present": Find("device_tracker", "location"),
+    "level": sensor("charge_state_battery_level"),
+    "power": sensor("charge_state_charger_power"),
+    "current": number("charge_state_charge_current_request"),
+    "switch": switch("charge_state_charging_state"),
+}
+
+TESLEMETRY = Profile(
+    key="teslemetry_car",
+    maker="Tesla",
+    kind="car",
+    integration="teslemetry",
+    within="device",
+    roles=ROLES,
+    intents={
+        "charge": [If("present", Set("current", AMOUNT), START, shows="home")],
+        "stop": [If("present", Set("switch", False), shows="home")],
+        "release": [If("present", Restore("current", MOST), START, shows="home")],
+    },
+    settings={"plugged_states": ["starting", "charging", "stopped", "complete", "no_power"]},
+    pace=Pace(gap=timedelta(minutes=5), lag=timedelta(minutes=1), wears=False),
+    note="Only while the car's location is home. The charge limit in the car caps the target.",
+)
+TESSIE = replace(
+    TESLEMETRY,
+    key="tessie_car",
+    integration="tessie",
+    roles=ROLES | {"level": sensor("charge_state_usable_battery_level")},
+)
+FLEET = replace(
+    TESLEMETRY,
+    key="tesla_fleet_car",
+    integration="tesla_fleet",
+    pace=Pace(gap=timedelta(minutes=15), calls_a_day=50, lag=timedelta(minutes=10), wears=False),
+    note=f"{TESLEMETRY.note} Tesla bills calls beyond a monthly allowance.",
+)
