@@ -122,6 +122,49 @@ announce_critical_peak:
           max: 1000000
           step: any
           mode: box
+    sell_price:
+      example: 2
+      selector:
+        number:
+          step: any
+          mode: box
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: hearthwatt
+
+announce_price_event:
+  fields:
+    start:
+      required: true
+      selector:
+        datetime:
+    end:
+      required: true
+      selector:
+        datetime:
+    price:
+      example: 0
+      selector:
+        number:
+          step: any
+          mode: box
+    sell_price:
+      example: 0.5
+      selector:
+        number:
+          step: any
+          mode: box
+    reward:
+      example: 2
+      selector:
+        number:
+          step: any
+          mode: box
+    name:
+      example: Free hour
+      selector:
+        text:
     config_entry_id:
       selector:
         config_entry:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields, is_dataclass
+from datetime import date, time
 from difflib import get_close_matches
 from functools import cache
 from numbers import Real
@@ -189,6 +190,8 @@ def dump(value: Any) -> Any:
         return {field.name: item for field, item in pairs if item != dump(field.default)}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
+    if isinstance(value, date | time):
+        return value.isoformat()
     if isinstance(value, Sequence) and not isinstance(value, str):
         return [dump(item) for item in value]
     return value

@@ -22,7 +22,7 @@ _FINE_SECONDS = 10 * DAY  # The recorder keeps five-minute rows that long, by de
 
 
 class HistoryFeed(Feed):
-    """The last weeks of some statistics, by the quarter-hour. After the first reading only the last hours are read."""
+    """The last weeks of some statistics, by the quarter-hour. Each is read on from the end of what is known of it."""
 
     def __init__(self, home: Home) -> None:
         super().__init__(home, "history", "Recorder")
@@ -46,31 +46,29 @@ class HistoryFeed(Feed):
     async def _async_fetch(self, now: float) -> bool:
         hass = self.home.hass
         kept = {name: self._series[name] for name in self.wanted & self._series.keys()}
-        since = self.fetched_at - 3 * HOUR if len(kept) == len(self.wanted) else 0
+        # Some meters' rows come days late, and a row is used only if the one before it is read too.
+        since = {name: max(min(self[name].until, now) - 3 * HOUR, now - KEPT_SECONDS) for name in self.wanted}
         try:
-            self._series = await hass.data[DATA_INSTANCE].async_add_executor_job(
-                _read, hass, set(self.wanted), kept, max(since, now - KEPT_SECONDS), now
-            )
+            self._series = await hass.data[DATA_INSTANCE].async_add_executor_job(_read, hass, since, kept, now)
         except SQLAlchemyError as error:
             raise SourceError("failed", self.name, type(error).__name__) from error
-        return not since and any(map(len, self._series.values()))
+        return any(len(steps) and not len(kept.get(name, ())) for name, steps in self._series.items())
 
 
-def _read(hass: HomeAssistant, ids: set[str], kept: Mapping[str, Steps], since: float, now: float) -> dict[str, Steps]:
-    def rows(period: Literal["5minute", "hour"], start: float) -> Mapping[str, Sequence[Mapping[str, Any]]]:
+def _read(hass: HomeAssistant, since: Mapping[str, float], kept: Mapping[str, Steps], now: float) -> dict[str, Steps]:
+    def rows(name: str, period: Literal["5minute", "hour"], start: float) -> Sequence[Mapping[str, Any]]:
         units = {"energy": "kWh", "power": "kW"}
         begin = dt_util.utc_from_timestamp(start)
-        return statistics_during_period(hass, begin, None, ids, period, units, {"change", "mean"})
+        return statistics_during_period(hass, begin, None, {name}, period, units, {"change", "mean"}).get(name, ())
 
-    metadata = get_metadata(hass, statistic_ids=ids)
-    hourly, fine = rows("hour", since), rows("5minute", max(since, now - _FINE_SECONDS))
-    edges = np.arange(since // QUARTER * QUARTER, now + QUARTER, QUARTER, dtype=float)
-    series = dict.fromkeys(ids, Steps.of())
-    for name, (_, meta) in metadata.items():
-        unit = meta["unit_of_measurement"]
+    series = dict.fromkeys(since, Steps.of())
+    for name, (_, meta) in get_metadata(hass, statistic_ids=set(since)).items():
+        unit, start = meta["unit_of_measurement"], since[name]
         if unit in PowerConverter.VALID_UNITS or unit in EnergyConverter.VALID_UNITS:
             energy = unit in EnergyConverter.VALID_UNITS
-            steps = to_power(fine.get(name, ()), energy).over(to_power(hourly.get(name, ()), energy))
+            fine = to_power(rows(name, "5minute", max(start, now - _FINE_SECONDS)), energy)
+            steps = fine.over(to_power(rows(name, "hour", start), energy))
+            edges = np.arange(start // QUARTER * QUARTER, now + QUARTER, QUARTER, dtype=float)
             quarters = Steps.on(edges, np.where(steps.known(edges) > 0.99, steps.mean(edges), np.nan))
             # What was read before had its five-minute rows, which the first hour of this reading lacks.
             series[name] = kept.get(name, Steps.of()).over(quarters).between(now - KEPT_SECONDS)

@@ -18,20 +18,19 @@ import numpy as np
 
 from ..const import DOMAIN, LOGGER
 from ..engine import Generator, Grid
+from ..engine.billing.terms import Rates
+from ..engine.forecast.days import whole_days
 from ..engine.forecast.load import DEFAULT_YEARLY_KWH, forecast_load
 from ..engine.forecast.series import Array, Steps, slot_edges
 from ..engine.timegrid import TimeGrid
 from . import const
-from .critical_peak import CriticalPeaks
+from .contract import Contract
 from .dashboard import Dashboard
-from .errors import InputsUnavailable
+from .events import PriceEvent
 from .feed import Feed, Home
 from .generators import PLANTS, Conditions
 from .history import KEPT_SECONDS, QUARTER, HistoryFeed
 from .load import Meters, PlannedDevices
-from .monthly_peak import PeakTracker
-from .prices.feed import PriceFeed
-from .tariff import fetched_sources, price_side
 from .weather import Weather, WeatherFeed, on_grid
 
 HOMES: HassKey[dict[str, HomeInputs]] = HassKey(f"{DOMAIN}_inputs")
@@ -44,6 +43,9 @@ class Inputs:
     """What a plan is made on. Each series has one value a slot."""
 
     grid: Grid
+    billed: Rates
+    """The grid's prices also count what a kWh does to blocks, net metering and rewards. These do not."""
+    events: tuple[PriceEvent, ...]
     estimated: tuple[bool, ...]
     outdoor_c: tuple[float, ...] | None
     base_load_kw: tuple[float, ...]
@@ -83,22 +85,23 @@ class HomeInputs:
         entry.async_on_unload(async_at_started(hass, self._poke))
         self._poke()
 
-    async def async_read(self, grid: TimeGrid, planned: PlannedDevices) -> Inputs:
-        """Return the inputs for a plan. A source that is slow to answer brings a replan of its own."""
+    async def async_read(self, grid: TimeGrid, planned: PlannedDevices, period_kwh: float | None = None) -> Inputs:
+        """Return the inputs for a plan. A source that is slow to answer brings a replan of its own.
+
+        `period_kwh` is what has been imported in the peak charge's running period, if that is counted live.
+        """
         data, edges = self._entry.data, slot_edges(grid)
         meters = Meters(data, planned, await Dashboard.async_load(self._hass))
         production = (plant.production_entity for plant in self._plants.values())
         self._history.wanted = meters.statistic_ids | set(filter(None, production))
         await self._async_catch_up()
 
-        known = {side: feed.known for side, feed in self._prices.items()}
-        if (buy := price_side(data, const.CONF_BUY, known, grid)) is None:
-            feed = self._prices[const.CONF_BUY]
-            raise InputsUnavailable(str(feed.error or feed.name))
-        sell = price_side(data, const.CONF_SELL, known, grid)
-
         past = edges[0] // QUARTER * QUARTER + np.arange(-KEPT_SECONDS, 1, QUARTER, dtype=float)
         imported = meters.grid_kw(self._history, past)
+        meter = Grid(
+            buy=0, import_limit_kw=data.get(const.CONF_IMPORT_LIMIT), export_limit_kw=data.get(const.CONF_EXPORT_LIMIT)
+        )
+        priced = self.contract.read(grid, meter, Steps.on(past, imported), period_kwh)
         at_limit = imported <= 0.05 - data.get(const.CONF_EXPORT_LIMIT, np.inf)
         weather = Weather()
         for source in self._weather:
@@ -112,22 +115,15 @@ class HomeInputs:
             dt_util.get_default_time_zone(),
             yearly_kwh=data.get(const.CONF_YEARLY_KWH, DEFAULT_YEARLY_KWH),
             live_kw=meters.live(self._hass, generating),
+            unusual=whole_days(self.contract.holidays, dt_util.get_default_time_zone()),
         )
 
-        peak, outdoor = data.get(const.CONF_PEAK, {}), on_grid(weather.temperature, grid)
-        if monthly_peaks := self._peak.peaks(grid, Steps.on(past, np.maximum(imported, 0))):
-            self._save_later()
+        outdoor = on_grid(weather.temperature, grid)
         return Inputs(
-            grid=Grid(
-                buy=_series(self.critical_peaks.apply(buy.final, edges), 6),
-                sell=_series(sell.final if sell else np.zeros(grid.slots), 6),
-                import_limit_kw=data.get(const.CONF_IMPORT_LIMIT),
-                export_limit_kw=data.get(const.CONF_EXPORT_LIMIT),
-                peak_threshold_kw=peak.get(const.CONF_THRESHOLD, 0),
-                peak_surcharge=peak.get(const.CONF_SURCHARGE, 0),
-                monthly_peaks=monthly_peaks,
-            ),
-            estimated=tuple(buy.estimated.tolist()),
+            grid=priced.grid,
+            billed=priced.billed,
+            events=tuple(priced.events),
+            estimated=tuple(priced.estimated.tolist()),
             outdoor_c=None if outdoor is None else _series(outdoor, 2),
             base_load_kw=_series(base_load, 3),
             generators=tuple(
@@ -153,15 +149,13 @@ class HomeInputs:
         """Describe each source."""
         return {
             "sources": {feed.key: feed.diagnostics() for feed in self._feeds},
-            "critical_peaks": self.critical_peaks.stored(),
-            "monthly_peak": self._peak.stored(),
+            "critical_peaks": self.contract.events.stored(),
+            "monthly_peak": self.contract.used.stored(),
         }
 
     def _restore(self, stored: Mapping[str, Any]) -> None:
         home, data = self._home, self._entry.data
-        self._prices = {
-            side: PriceFeed(home, side, source, stored.get(side, {})) for side, source in fetched_sources(data).items()
-        }
+        self.contract = Contract(home, stored)
         self._weather = [WeatherFeed(home, data[key]) for key in [const.CONF_WEATHER_ENTITY] if key in data]
         self._weather += [WeatherFeed(home, None)] if data.get(const.CONF_OPEN_METEO) else []
         self._history = HistoryFeed(home)
@@ -170,19 +164,12 @@ class HomeInputs:
             for name, subentry in self._entry.subentries.items()
             if subentry.subentry_type in PLANTS
         }
-        self._peak = PeakTracker(self._hass, data.get(const.CONF_PEAK, {}), stored.get("monthly_peak", {}))
-        self.critical_peaks = CriticalPeaks(home, data.get(const.CONF_CRITICAL_PEAK, {}), stored.get("critical", {}))
-        self._feeds: list[Feed] = [*self._prices.values(), *self._weather, self._history, self.critical_peaks]
+        self._feeds: list[Feed] = [*self.contract.feeds, *self._weather, self._history]
         self._feeds += [feed for plant in self._plants.values() for feed in plant.feeds]
 
     def _stored(self) -> dict[str, Any]:
         self._save_pending = False
-        return {
-            **{side: feed.stored() for side, feed in self._prices.items()},
-            "plants": {name: plant.stored() for name, plant in self._plants.items()},
-            "monthly_peak": self._peak.stored(),
-            "critical": self.critical_peaks.stored(),
-        }
+        return self.contract.stored() | {"plants": {name: plant.stored() for name, plant in self._plants.items()}}
 
     @callback
     def _save_later(self) -> None:

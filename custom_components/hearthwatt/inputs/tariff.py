@@ -1,31 +1,28 @@
-"""From a source's prices to what the home pays and is paid."""
+"""A home's stored tariff, in the engine's terms."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
-from homeassistant.const import CONF_SOURCE, CONF_TYPE
+from homeassistant.const import CONF_ENTITY_ID, CONF_SOURCE, CONF_TYPE
 from homeassistant.util import dt as dt_util
 import numpy as np
-from numpy.typing import NDArray
 
+from ..engine.billing.clock import Calendar, PricedHours, among, by_the_clock, by_the_hour, priced_hours
+from ..engine.billing.tariff import Tariff
+from ..engine.billing.terms import Terms
 from ..engine.forecast.prices import forecast_prices
-from ..engine.forecast.series import Array, Steps, slot_edges
+from ..engine.forecast.series import DAY, Array, Steps, middles, slot_edges, wall_clock
+from ..engine.horizon import Mask
+from ..engine.schema import record
 from ..engine.timegrid import TimeGrid
-from .const import (
-    CONF_BUY,
-    CONF_FACTOR,
-    CONF_GRID_FEE,
-    CONF_GRID_FEE_PERIODS,
-    CONF_MARKUP,
-    CONF_PERIODS,
-    CONF_PRICE,
-    CONF_SELL,
-    CONF_VAT,
-    SAME_SOURCE,
-)
-from .prices import FIXED
-from .prices.fixed import by_the_clock
+from . import const
+from .const import CONF_BUY, CONF_SELL, SAME_SOURCE
+from .prices import ENTITY, FIXED
+
+SPOT = "spot"
+"""A third source, which only says when the exchange price is negative."""
 
 
 @dataclass(frozen=True)
@@ -34,36 +31,119 @@ class Side:
 
     source: Array
     final: Array
-    estimated: NDArray[np.bool_]
+    estimated: Mask
 
 
 def fetched_sources(data: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
-    """Return the settings of each side whose prices have to be fetched."""
+    """Return the settings of each source whose prices have to be fetched."""
     sources = {side: _source(data, side) for side in (CONF_BUY, CONF_SELL)}
+    if entity_id := data.get(CONF_SELL, {}).get(const.CONF_SPOT_ENTITY):
+        sources[SPOT] = {CONF_TYPE: ENTITY, CONF_ENTITY_ID: entity_id}
     return {side: source for side, source in sources.items() if source[CONF_TYPE] not in (FIXED, SAME_SOURCE)}
 
 
-def price_side(data: Mapping[str, Any], side: str, known: Mapping[str, Steps], grid: TimeGrid) -> Side | None:
-    """Return (source × factor + markup ± grid fee) × (1 + VAT), or None if no price of the source is known.
+def spot_side(data: Mapping[str, Any]) -> str | None:
+    """Name the source that stands for the exchange price."""
+    return next((side for side in (SPOT, CONF_SELL, CONF_BUY) if side in fetched_sources(data)), None)
 
-    The grid fee is added when buying and taken off when selling.
-    """
-    edges, zone, terms = slot_edges(grid), dt_util.get_default_time_zone(), data.get(side, {})
-    origin = CONF_BUY if _source(data, side)[CONF_TYPE] == SAME_SOURCE else side
-    source = _source(data, origin)
+
+def tariff_of(data: Mapping[str, Any]) -> Tariff:
+    """Return the rules that depend on a month or a year. Raise CaseError if they do not go together."""
+    peak, keys = data.get(const.CONF_PEAK, {}), dict[str, Any]()
+    if peak.get(const.CONF_MONTHLY_PRICE) or peak.get(const.CONF_MONTHLY_STEPS):
+        keys["peak"] = {
+            "price_per_kw": peak.get(const.CONF_MONTHLY_PRICE) or None,
+            "steps": sorted(_rows(peak.get(const.CONF_MONTHLY_STEPS, ())), key=lambda step: step["above_kw"]),
+            "highest": peak.get(const.CONF_MONTHLY_HIGHEST, 1),
+            "minutes": int(peak.get(const.CONF_MONTHLY_MINUTES, 15)),
+            "minimum_kw": peak.get(const.CONF_MONTHLY_MINIMUM, 0),
+            "per_day": peak.get(const.CONF_MONTHLY_PER_DAY, False),
+            "periods": _rows(peak.get(const.CONF_MONTHLY_PERIODS, ())),
+        }
+    keys["blocks"] = _rows(data.get(CONF_BUY, {}).get(const.CONF_BLOCKS, ()))
+    return record(Tariff)(keys | {"net_metering": data.get(CONF_SELL, {}).get(const.CONF_NET_METERING)}, 0)
+
+
+def calendar_of(data: Mapping[str, Any], holidays: Collection[date], states: Mapping[date, str]) -> Calendar:
+    """Return the days as the tariff sees them."""
+    ordinary = data.get(const.CONF_DAYS, {}).get(const.CONF_ORDINARY_HOLIDAYS)
+    return Calendar(dt_util.get_default_time_zone(), () if ordinary else holidays, states)
+
+
+def periods_by_state(data: Mapping[str, Any]) -> list[PricedHours]:
+    """List the periods that hold only on days with some state."""
+    lists = (
+        rows
+        for side in (CONF_BUY, CONF_SELL)
+        for rows in (_source(data, side).get(const.CONF_PERIODS), data.get(side, {}).get(const.CONF_GRID_FEE_PERIODS))
+    )
+    return [period for rows in lists for period in _periods(rows) if period.state]
+
+
+def day_begins(data: Mapping[str, Any]) -> int | None:
+    """Return how many seconds after midnight a day's state begins to count, if it ever does."""
+    return min((period.start_seconds for period in periods_by_state(data)), default=None)
+
+
+def price_side(
+    data: Mapping[str, Any], side: str, known: Mapping[str, Steps], grid: TimeGrid, calendar: Calendar
+) -> Side | None:
+    """Return one side's prices, or None if no price of its source is known."""
+    edges, origin, terms = slot_edges(grid), _origin(data, side), terms_of(data, side)
+    source, estimated, spot = _source(data, origin), np.zeros(grid.slots, dtype=np.bool_), np.zeros(grid.slots)
     if source[CONF_TYPE] == FIXED:
-        steps = by_the_clock(source[CONF_PRICE], source.get(CONF_PERIODS, ()), edges[0], edges[-1], zone)
-        prices, estimated = steps.mean(edges), np.zeros(grid.slots, dtype=np.bool_)
-    elif len(known[origin]):
-        prices, estimated = forecast_prices(known[origin], grid, zone)
+        prices = by_the_clock(edges, source[const.CONF_PRICE], _periods(source.get(const.CONF_PERIODS)), calendar)
+    elif len(steps := known.get(origin, Steps.of())):
+        hourly = data[CONF_BUY].get(const.CONF_HOURLY)
+        prices, estimated = forecast_prices(by_the_hour(steps, calendar.zone) if hourly else steps, grid, calendar.zone)
     else:
         return None
-    fees = by_the_clock(terms.get(CONF_GRID_FEE, 0), terms.get(CONF_GRID_FEE_PERIODS, ()), edges[0], edges[-1], zone)
-    net = prices * terms.get(CONF_FACTOR, 1) + terms.get(CONF_MARKUP, 0)
-    net += fees.mean(edges) * (1 if side == CONF_BUY else -1)
-    return Side(prices, net * (1 + terms.get(CONF_VAT, 0) / 100), estimated)
+    if (begins := day_begins(data)) is not None:
+        days = (wall_clock(middles(edges), calendar.zone) - begins) // DAY
+        estimated = estimated | ~among(days.astype(np.int64), calendar.states)
+    if terms.nothing_when_negative and len(steps := known.get(spot_side(data) or "", Steps.of())):
+        spot = forecast_prices(steps, grid, calendar.zone)[0]
+    return Side(prices, terms.prices(prices, edges, calendar, spot), estimated)
+
+
+def terms_of(data: Mapping[str, Any], side: str) -> Terms:
+    """Return (source × factor + markup ± grid fee) × (1 + VAT). The fee is added when buying, and else taken off."""
+    stored, source = data.get(side, {}), _source(data, _origin(data, side))
+    vat = 1 + stored.get(const.CONF_VAT, 0) / 100
+    factor, markup = stored.get(const.CONF_FACTOR, 1) * vat, stored.get(const.CONF_MARKUP, 0) * vat
+    periods, fees = _periods(source.get(const.CONF_PERIODS)), _periods(stored.get(const.CONF_GRID_FEE_PERIODS))
+    signed = vat if side == CONF_BUY else -vat
+    return Terms(
+        spot_factor=0 if source[CONF_TYPE] == FIXED else factor,
+        add=source.get(const.CONF_PRICE, 0) * factor + markup,
+        periods=tuple(replace(period, price=period.price * factor + markup) for period in periods),
+        fee=stored.get(const.CONF_GRID_FEE, 0) * signed,
+        fee_periods=tuple(replace(period, price=period.price * signed) for period in fees),
+        nothing_when_negative=stored.get(const.CONF_NOTHING_WHEN_NEGATIVE, False),
+    )
+
+
+def _origin(data: Mapping[str, Any], side: str) -> str:
+    return CONF_BUY if _source(data, side)[CONF_TYPE] == SAME_SOURCE else side
+
+
+def _periods(rows: Iterable[Mapping[str, Any]] | None) -> tuple[PricedHours, ...]:
+    periods: tuple[PricedHours, ...] = priced_hours(_rows(rows or ()), 0)
+    return periods
+
+
+def _rows(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Leave out a form's empty fields, and read its times."""
+    return [
+        {
+            key: dt_util.parse_time(value) if key in ("start", "end") else value
+            for key, value in row.items()
+            if value not in (None, "", [])
+        }
+        for row in rows
+    ]
 
 
 def _source(data: Mapping[str, Any], side: str) -> Mapping[str, Any]:
-    source: Mapping[str, Any] = data.get(side, {}).get(CONF_SOURCE, {CONF_TYPE: FIXED, CONF_PRICE: 0})
+    source: Mapping[str, Any] = data.get(side, {}).get(CONF_SOURCE, {CONF_TYPE: FIXED, const.CONF_PRICE: 0})
     return source

@@ -11,7 +11,7 @@ from ..devices.base import AnyDevice
 from ..devices.battery import BatteryDevice
 from ..devices.load import LoadDevice
 from ..engine.rolling.modes import Mode
-from ..engine.simulate.journal import HOME, Quarter, Totals
+from ..engine.simulate.journal import HOME, METER, Quarter, Totals
 from ..home import HomeCoordinator
 from ..inputs.const import CONF_EXPORT_METERS, CONF_GRID_POWER_ENTITY, CONF_GRID_POWER_INVERTED, CONF_IMPORT_METERS
 from .baseline import LOADS, QUARTER, Drawn, plain_kwh
@@ -78,11 +78,17 @@ class Metering:
         slot = schedule.grid.slot_at(dt_util.utc_from_timestamp(number * QUARTER)) if schedule else -1
         if schedule and 0 <= slot < schedule.grid.slots:
             quarter, tariff = quarters.setdefault(str(number), Quarter(buy=0, sell=0)), schedule.case.grid
-            quarter.buy, quarter.sell = float(schedule.buy[slot]), float(schedule.sell[slot])
+            quarter.buy, quarter.sell, quarter.surplus_loss = schedule.inputs.billed.at(slot)
             quarter.peak_threshold_kw, quarter.peak_surcharge = tariff.peak_threshold_kw, tariff.peak_surcharge
         elif quarters and str(number) not in quarters:
             last = next(reversed(quarters.values()))
-            quarters[str(number)] = Quarter(buy=last.buy, sell=last.sell)
+            quarters[str(number)] = Quarter(buy=last.buy, sell=last.sell, surplus_loss=last.surplus_loss)
+        contract = self._home.inputs.contract
+        if not contract.tariff:
+            self._record.usages = {}
+        elif str(number) in quarters:  # What the month had before counting began is not charged, but is built on.
+            self._record.usages = self._record.usages or {METER: contract.used.usage}
+            quarters[str(number)].start = number * QUARTER
         return quarters.get(str(number))
 
     def _book_grid(self, quarter: Quarter, span: Drawn, devices_kwh: float) -> None:

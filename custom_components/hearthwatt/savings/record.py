@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import probatio
 
+from ..engine.billing.usage import Usage
 from ..engine.simulate.habit import Habit
 from ..engine.simulate.journal import Quarter, Totals
 from ..storage import EntryStore, read_as
@@ -40,6 +41,7 @@ class Record:
     quarters: dict[str, Quarter] = field(default_factory=dict)  # By the count of quarter-hours since the epoch.
     batteries: dict[str, dict[str, float]] = field(default_factory=dict)
     offsets: dict[str, dict[str, float]] = field(default_factory=dict)
+    usages: dict[str, Usage] = field(default_factory=dict)  # As they stood after the closed quarter-hours.
     readings: dict[str, Reading] = field(default_factory=dict)
     twins: dict[str, Twin] = field(default_factory=dict)
 

@@ -17,7 +17,7 @@ from ..devices.base import Schedule
 from ..engine import Battery, OnOffLoad
 from ..engine.ledger import ReplayError
 from ..engine.simulate.expected import Comparison, Use, expect
-from ..engine.simulate.journal import HOME, settle
+from ..engine.simulate.journal import HOME, Months, settle
 from ..home import HomeCoordinator
 from ..home.coordinator import PLANNERS
 from ..issues import common_text
@@ -119,9 +119,15 @@ class Savings:
             metered = {key for quarter in record.quarters.values() for key in quarter.kwh} | set(self.metering.devices)
             batteries = {key: _battery(key, **record.batteries[key]) for key in sorted(metered & set(record.batteries))}
             loads = sorted(metered - set(batteries))
-            closed, offsets = await run(settle, [record.quarters[key] for key in old], loads, batteries, record.offsets)
-            record.open, _ = await run(settle, [record.quarters[key] for key in over], loads, batteries, offsets)
+            contract, usages = self.home.inputs.contract, record.usages
+            months, quarters = Months(contract.tariff, contract.calendar, usages), record.quarters
+            closed, offsets = await run(
+                settle, [quarters[key] for key in old], loads, batteries, record.offsets, months
+            )
+            ahead = replace(months)
+            record.open, _ = await run(settle, [quarters[key] for key in over], loads, batteries, offsets, ahead)
             record.closed, record.offsets = record.closed + closed, offsets
+            record.usages = months.usages if usages else record.usages
             for key in old:
                 del record.quarters[key]
         self.home.async_update_listeners()

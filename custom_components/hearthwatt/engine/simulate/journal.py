@@ -6,11 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..assets.battery import Battery
+from ..billing.charges import energy_cost
+from ..billing.clock import Calendar
+from ..billing.tariff import Tariff
+from ..billing.usage import Metered, Usage
 from ..horizon import Floats
 from .plain import run_battery
 
 HOURS = 0.25
 HOME = "home"
+METER = "meter"
 
 type Offsets = dict[str, dict[str, float]]
 """By battery, and then by comparison: how much fuller it would be than it is."""
@@ -24,6 +29,9 @@ class Quarter:
     sell: float
     peak_threshold_kw: float = 0
     peak_surcharge: float = 0
+    surplus_loss: float = 0
+    start: float | None = None
+    """When it began, if it counts towards a month's charges."""
     import_kwh: float = 0
     export_kwh: float = 0
     net_kwh: float = 0
@@ -38,8 +46,8 @@ class Quarter:
 
     def bill(self, import_kwh: float | Floats, export_kwh: float | Floats) -> Floats:
         """Price what went through the meter."""
-        above = np.maximum(import_kwh - self.peak_threshold_kw * HOURS, 0)
-        return np.asarray(np.multiply(import_kwh, self.buy) - export_kwh * self.sell + above * self.peak_surcharge)
+        above = self.peak_threshold_kw * HOURS, self.peak_surcharge
+        return energy_cost(import_kwh, export_kwh, self.buy, self.sell, above)
 
     def net_bill(self, net_kwh: Floats) -> Floats:
         """Price net energies."""
@@ -60,10 +68,38 @@ class Totals:
         return Totals(cost=added(self.cost, other.cost), saving=added(self.saving, other.saving))
 
 
+@dataclass
+class Months:
+    """The month's usage: on the `METER`, in the `HOME` left to itself, and with each device put back."""
+
+    tariff: Tariff
+    calendar: Calendar
+    usages: dict[str, Usage]
+
+    def add(self, quarters: Sequence[Quarter], names: Sequence[str], nets: Sequence[Floats]) -> tuple[float, Floats]:
+        """Count quarters, with their net energy in each home. Return what they add on the meter, and in each."""
+        counted = [(quarter, net) for quarter, net in zip(quarters, nets, strict=True) if quarter.start is not None]
+        if not counted or not self.tariff:
+            return 0, np.zeros(len(names) + 1)
+        rows = [(each.start, each.surplus_loss, each.import_kwh, each.export_kwh, *net) for each, net in counted]
+        starts, losses, imported, exported, *homes = np.array(rows, dtype=float).T
+        flows = [(imported, exported), *((net.clip(0), (-net).clip(0)) for net in homes)]
+        usage, owed, before, self.usages = Usage(), [], self.usages, {}
+        for key, kwh in zip((METER, HOME, *names), flows, strict=True):
+            usage = before.get(key, usage)  # A new device has changed nothing so far.
+            money, self.usages[key] = self.tariff.settle(usage, Metered(starts, *kwh, losses), self.calendar)
+            owed.append(money)
+        return owed[0], np.array(owed[1:])
+
+
 def settle(
-    quarters: Sequence[Quarter], loads: Sequence[str], batteries: Mapping[str, Battery], offsets: Offsets
+    quarters: Sequence[Quarter],
+    loads: Sequence[str],
+    batteries: Mapping[str, Battery],
+    offsets: Offsets,
+    months: Months | None = None,
 ) -> tuple[Totals, Offsets]:
-    """Return the quarters' costs and savings, and the batteries' offsets after them.
+    """Return the quarters' costs and savings, and the batteries' offsets after them. `months` is moved on.
 
     From the home left to itself, one device after another is put back as it was metered, the batteries last.
     Each is credited with what that takes off the bill, so the devices' savings add up to the home's.
@@ -72,6 +108,7 @@ def settle(
     is_plain = np.arange(len(names) + 1) <= np.arange(len(names))[:, None]  # By device, in each of these homes.
     offset = {key: np.array([offsets.get(key, {}).get(name, 0.0) for name in (*names, HOME)]) for key in batteries}
     bills, costs, home_cost = np.zeros(len(names) + 1), np.zeros(len(names)), 0.0
+    nets = []
     for quarter in quarters:
         kwh = np.array([quarter.kwh.get(name, 0.0) for name in names])
         moved = np.array([quarter.plain_kwh.get(name, 0.0) for name in loads]) - kwh[: len(loads)]
@@ -82,9 +119,13 @@ def settle(
                 plain, offset[name] = np.where(is_plain[index], plain, kwh[index]), after * is_plain[index]
                 net += plain - kwh[index]
                 bills += battery.wear_cost * np.maximum(-plain, 0)
+        nets.append(net)
         bills += quarter.net_bill(net)
         costs += _shares(quarter, kwh, len(loads))
         home_cost += float(quarter.bill(quarter.import_kwh, quarter.export_kwh))
+    if months:
+        on_meter, in_homes = months.add(quarters, names, nets)
+        home_cost, bills = home_cost + on_meter, bills + in_homes
     totals = Totals(
         cost=dict(zip(names, costs.tolist(), strict=True)) | {HOME: home_cost},
         saving=dict(zip(names, (-np.diff(bills)).tolist(), strict=True)) | {HOME: float(bills[0] - bills[-1])},

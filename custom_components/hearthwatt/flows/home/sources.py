@@ -1,5 +1,6 @@
 """The forms of the price sources that need more than an entity."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.const import CONF_REGION, CONF_TOKEN, CONF_ZONE, WEEKDAYS
@@ -7,45 +8,64 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 import probatio
 
+from ...engine.rolling.windows import MONTHS
 from ...inputs.const import CONF_PERIODS, CONF_PRICE
 from ...inputs.prices import FIXED, awattar, energy_charts, entsoe, octopus
-from ...inputs.prices.fixed import MONTHS
-from ..fields import NumberBox, choice
+from ..fields import NumberBox, choice, given
 
 TOKEN = selector.TextSelector({"type": selector.TextSelectorType.PASSWORD})
 
 
+IN_MONTHS = {"months": choice(MONTHS, "tariff_months", many=True)}
+HOURS = (
+    dict.fromkeys(("start", "end"), selector.TimeSelector())
+    | {"days": choice(WEEKDAYS, "tariff_days", many=True)}
+    | IN_MONTHS
+)
+
+
 def price(currency: str) -> selector.NumberSelector:
     """Return a box for a price per kWh. It has no lowest value, which the frontend would start it with."""
-    return NumberBox({"step": "any", "mode": selector.NumberSelectorMode.BOX, "unit_of_measurement": f"{currency}/kWh"})
+    box = NumberBox({"step": "any", "mode": selector.NumberSelectorMode.BOX, "unit_of_measurement": f"{currency}/kWh"})
+    box.usual, box.slips = (0, 1e7), ()
+    return box
 
 
-class _Periods(selector.ObjectSelector):
-    """Gives a list with numbers for prices; its parent also lets a lone mapping and numbers as text through."""
+class _Rows(selector.ObjectSelector):
+    """Gives a list whose numbers are numbers; its parent also lets a lone mapping and numbers as text through."""
+
+    numbers: set[str]
 
     def __call__(self, data: Any) -> list[dict[str, Any]]:
-        rows = super().__call__(data if isinstance(data, list) else [data])
-        return [row | {CONF_PRICE: float(row[CONF_PRICE])} for row in rows]
+        found = super().__call__(data if isinstance(data, list) else [data])
+        return [
+            {key: float(value) if key in self.numbers else value for key, value in given(row).items()} for row in found
+        ]
+
+
+def rows(
+    fields: Mapping[str, Any], translation_key: str, required: int, described_by: str | None = None
+) -> selector.ObjectSelector:
+    """Return a list of rows. The first field labels a row, and the first few are required."""
+    config = selector.ObjectSelectorConfig(
+        fields={
+            key: {"selector": field, "required": index < required} for index, (key, field) in enumerate(fields.items())
+        },
+        multiple=True,
+        label_field=next(iter(fields)),
+        translation_key=translation_key,
+    )
+    if described_by:
+        config["description_field"] = described_by
+    made = _Rows(config)
+    made.numbers = {key for key, field in fields.items() if isinstance(field, NumberBox)}
+    return made
 
 
 def periods(currency: str) -> selector.ObjectSelector:
     """Return a list of periods, each with its own price."""
-    fields: dict[str, selector.ObjectSelectorField] = {
-        "start": {"selector": selector.TimeSelector(), "required": True},
-        "end": {"selector": selector.TimeSelector(), "required": True},
-        CONF_PRICE: {"selector": price(currency), "required": True},
-        "days": {"selector": choice(WEEKDAYS, "tariff_days", many=True)},
-        "months": {"selector": choice(MONTHS, "tariff_months", many=True)},
-    }
-    return _Periods(
-        {
-            "fields": fields,
-            "multiple": True,
-            "label_field": "start",
-            "description_field": CONF_PRICE,
-            "translation_key": "tariff_periods",
-        }
-    )
+    first = {"start": HOURS["start"], "end": HOURS["end"], CONF_PRICE: price(currency)}
+    return rows(first | HOURS | {"state": selector.TextSelector()}, "tariff_periods", len(first), CONF_PRICE)
 
 
 def schema(kind: str, currency: str) -> probatio.Schema:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigFlow, ConfigFlowResult
@@ -10,17 +11,29 @@ from homeassistant.setup import async_setup_component
 import probatio
 
 from ...const import CONF_KIND, DOMAIN, EntryKind
+from ...engine.billing.clock import Calendar
 from ...engine.forecast.series import Steps
-from ...inputs.const import CONF_BUY, CONF_PRICE, CONF_SELL, SAME_SOURCE
+from ...inputs.const import (
+    CONF_BUY,
+    CONF_CRITICAL_PEAK,
+    CONF_DAYS,
+    CONF_EVENTS,
+    CONF_PEAK,
+    CONF_PRICE,
+    CONF_SELL,
+    CONF_SPOT_ENTITY,
+    SAME_SOURCE,
+)
 from ...inputs.dashboard import Dashboard
 from ...inputs.errors import SourceError
 from ...inputs.prices import ENTITY, FIXED, SOURCES
 from ...inputs.prices.discovery import find_price_entities
 from ...inputs.prices.feed import async_fetch_prices
-from ..doubts import Doubts
+from ...inputs.tariff import SPOT
+from ..doubts import Doubt, Doubts
 from ..fields import given, presented
 from ..signs import async_setup_preview
-from . import basics, sources, tariff
+from . import basics, rules, sources, tariff, tariff_check
 
 type _Input = dict[str, Any] | None
 
@@ -36,6 +49,7 @@ class HomeSteps(ConfigFlow):
     """The stored settings, or what the Energy dashboard suggests for a new home."""
     _sources: dict[str, dict[str, Any]]
     _known: dict[str, Steps]
+    _calendar: Calendar
     _shown: dict[str, Any]
     """The tariff whose prices the user has seen."""
     _side = CONF_BUY
@@ -59,6 +73,7 @@ class HomeSteps(ConfigFlow):
             self._before = {
                 side: {CONF_SOURCE: given({CONF_TYPE: FIXED, CONF_PRICE: price})} for side, price in prices.items()
             }
+            self._before = {**self._before, CONF_CRITICAL_PEAK: given({CONF_EVENTS: rules.found_events(self.hass)})}
             if entity_id := dashboard.entity("grid", "entity_energy_price_export"):
                 with suppress(SourceError):
                     await async_fetch_prices(self.hass, source := {CONF_TYPE: ENTITY, CONF_ENTITY_ID: entity_id})
@@ -95,12 +110,17 @@ class HomeSteps(ConfigFlow):
     async def async_step_home_tariff(self, user_input: dict[str, Any]) -> ConfigFlowResult:
         """Take the tariff, and the source of selling prices."""
         self._tariff = {key: self._tariff[key] for key in tariff.SECTIONS} | user_input
+        if self._tariff[CONF_PEAK].get(rules.STARTING_POINT):
+            self._tariff[CONF_PEAK] = rules.started(self._tariff[CONF_PEAK])
+            return self._tariff_form({CONF_PEAK: "starting_point_filled"})
+        if error := await self._async_look_up():
+            return self._tariff_form({tariff.SELLING: error.key}, error)
         selling = self._tariff[tariff.SELLING]
         kind = selling.get(CONF_SOURCE) or (ENTITY if CONF_ENTITY_ID in selling else tariff.FLAT)
         if kind == ENTITY and CONF_ENTITY_ID not in selling:
-            return self._tariff_form({"base": "sell_entity_needed"})
+            return self._tariff_form({tariff.SELLING: "sell_entity_needed"})
         if kind != ENTITY and CONF_ENTITY_ID in selling:
-            return self._tariff_form({"base": "sell_entity_unused"})
+            return self._tariff_form({tariff.SELLING: "sell_entity_unused"})
         asked, self._sell_form = self._sell_form, kind
         if kind in (*SOURCES, FIXED):
             if asked != kind:
@@ -111,7 +131,7 @@ class HomeSteps(ConfigFlow):
         elif error := await self._async_try(
             CONF_SELL, given({CONF_TYPE: kind, CONF_ENTITY_ID: selling.get(CONF_ENTITY_ID)})
         ):
-            return self._tariff_form({"base": error.key}, error)
+            return self._tariff_form({tariff.SELLING: error.key}, error)
         return self._save_if_seen()
 
     async_step_home_tariff_check = async_step_home_tariff
@@ -190,14 +210,25 @@ class HomeSteps(ConfigFlow):
         await self._async_try(CONF_SELL, {CONF_PRICE: 0} | sell if sell[CONF_TYPE] == FIXED else sell)
         self._tariff = tariff.from_data(self._before)
         self._tariff[tariff.BUYING][CONF_CURRENCY] = self._tariff_data()[CONF_CURRENCY]
+        await self._async_look_up()
         return self._tariff_form({})
+
+    async def _async_look_up(self) -> SourceError | None:
+        """Read the days and the spot price that the tariff goes by."""
+        self._calendar = await tariff.async_calendar(self.hass, self._tariff_data())
+        if not (entity_id := self._tariff[tariff.SELLING].get(CONF_SPOT_ENTITY)):
+            return None
+        error = await self._async_try(SPOT, {CONF_TYPE: ENTITY, CONF_ENTITY_ID: entity_id})
+        return None if entity_id == self._before.get(CONF_SELL, {}).get(CONF_SPOT_ENTITY) else error
 
     def _save_if_seen(self) -> ConfigFlowResult:
         """Save a tariff once its prices have been shown."""
         data = {**self._kind, **basics.to_data(self._basics), **self._tariff_data()}
-        if problem := tariff.check(self.hass, data):
-            return self._tariff_form({"base": problem})
-        if any(data[key] != self._shown[key] for key in (CONF_BUY, CONF_SELL, CONF_CURRENCY)):
+        if errors := tariff_check.check(self.hass, data):
+            return self._tariff_form(errors, states=", ".join(tariff_check.day_states(self.hass, data)))
+        if doubt := self._tariff_doubt():
+            return self._tariff_form({doubt.key: doubt.error}, **doubt.placeholders)
+        if any(data.get(key) != self._shown.get(key) for key in (CONF_BUY, CONF_SELL, CONF_CURRENCY, CONF_DAYS)):
             return self._tariff_form({}, step="home_tariff_check")
         title = self._basics.get(CONF_NAME, "").strip()
         if self.source == SOURCE_RECONFIGURE:
@@ -206,6 +237,13 @@ class HomeSteps(ConfigFlow):
         return self.async_create_entry(
             title=title or self.hass.config.location_name, data=data, description="next_steps"
         )
+
+    def _tariff_doubt(self) -> Doubt | None:
+        """Question a new VAT or power that is unlikely."""
+        form, before = ({**each, **each[CONF_PEAK]} for each in (self._tariff, tariff.from_data(self._before)))
+        changed = {key: value for key, value in form.items() if before.get(key) != value}
+        doubt = self._doubts.first(self.hass, tariff.schema(self._tariff_data()[CONF_CURRENCY]), changed, None)
+        return doubt and replace(doubt, key=CONF_PEAK if doubt.key in self._tariff[CONF_PEAK] else "base")
 
     def _tariff_data(self) -> dict[str, Any]:
         currency = self._sources[CONF_BUY].get(CONF_CURRENCY, self.hass.config.currency)
@@ -216,11 +254,14 @@ class HomeSteps(ConfigFlow):
         return source
 
     def _tariff_form(
-        self, errors: dict[str, str], error: SourceError | None = None, step: str = "home_tariff"
+        self, errors: dict[str, str], error: SourceError | None = None, step: str = "home_tariff", **more: str
     ) -> ConfigFlowResult:
         self._shown = self._tariff_data()
-        schema, prices = tariff.schema(self._shown[CONF_CURRENCY]), tariff.preview(self._shown, self._known)
-        return self._home_form(step, schema, self._tariff, errors, error, **prices)
+        schema, prices = (
+            tariff.schema(self._shown[CONF_CURRENCY]),
+            tariff.preview(self._shown, self._known, self._calendar),
+        )
+        return self._home_form(step, schema, self._tariff, errors, error, **prices, **more)
 
     def _home_form(
         self,

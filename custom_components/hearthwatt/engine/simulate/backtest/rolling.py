@@ -15,11 +15,12 @@ from ...assets.programme import Programme
 from ...assets.room import Room
 from ...case import Case
 from ...forecast.series import Array
-from ...horizon import Floats, Horizon
+from ...horizon import Floats
 from ...planner import DEFAULT_GAP, plan_case
 from ...rolling.modes import Mode
 from ...rolling.steady import change_cost
 from ...solve.by_rule import plan_by_rule
+from .account import Account
 from .appliances import SimulatedAppliance, SimulatedCar, SimulatedLoad, SimulatedProgramme
 from .battery import SimulatedBattery
 from .members import Decided, Member, Outlook, Strategy
@@ -53,10 +54,11 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
     load_kw, pv_kw = year.values("load").tolist(), year.values("pv").tolist()
     power_kw, grid_kw = np.zeros((len(members), year.slots)), np.zeros(year.slots)
     export_limit, decided = year.day.grid.export_limit_kw, None
+    account = Account(year, grid_kw)
     for slot in range(year.slots):
         if decided is None or slot % kept == 0:
             sight = forecast(year, slot) if strategy is Strategy.PLANNED else foresee(year, slot, ahead)
-            outlook = Outlook(slot, sight, decided)
+            outlook = Outlook(slot, account.seen_from(slot, sight), decided)
             decided = _decide(year, strategy, outlook, [each for member in members for each in member.assets(outlook)])
         made_kw = min(pv_kw[slot], _pv_limit_kw(decided, slot))
         net_kw = load_kw[slot] - made_kw
@@ -68,7 +70,7 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
         grid_kw[slot] = net_kw
         progress(slot)
     powers = {member.asset.name: kw for member, kw in zip(members, power_kw, strict=True)}
-    cost = year.grid.slot_costs(Horizon(year.slots, year.slot_minutes, None, 0), grid_kw)
+    cost = account.costs()
     for battery in year.day.batteries:
         cost += battery.wear_cost * year.hours * np.maximum(-powers[battery.name], 0)
     return Trace(

@@ -1,19 +1,21 @@
 """What a strategy knows when it plans: forecasts from the past alone, or all that will come."""
 
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, time, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from functools import lru_cache
 
 import numpy as np
 
 from ...assets.grid import Grid
+from ...billing.terms import Rates
+from ...forecast.days import midnight, whole_days
 from ...forecast.load import forecast_load
 from ...forecast.pattern import HISTORY_DAYS, Pattern
 from ...forecast.prices import forecast_prices
 from ...forecast.pv import forecast_pv, with_live
 from ...forecast.series import DAY, HOUR, Array, Steps, slot_edges
 from ...timegrid import TimeGrid
-from .year import Year
+from .year import SPOTS, Year
 
 # A year holds no weather forecasts, so the coming days are taken to be like the last.
 _WEATHER = Pattern(half_life_days=3, memory_hours=((24, 0.8, 72), (1, 1, 6)))
@@ -25,6 +27,7 @@ class Sight:
     """The inputs of one plan. With `foresight`, they are what will come."""
 
     grid: TimeGrid
+    rates: Rates
     tariff: Grid
     load_kw: Array
     pv_kw: Array
@@ -35,9 +38,11 @@ class Sight:
 def foresee(year: Year, slot: int, slots: int) -> Sight:
     """Return what will come, as far as the year goes."""
     part = slice(slot, min(slot + slots, year.slots))
+    rates = Rates(*(each[part] for each in vars(year.billed).values()))
     return Sight(
         grid=year.ahead(slot, part.stop - slot),
-        tariff=year.tariff(year.values("spot")[part]),
+        rates=rates,
+        tariff=year.meter(rates),
         load_kw=year.values("load")[part],
         pv_kw=np.maximum(year.values("pv")[part], 0),
         outdoor_c=year.values("outdoor")[part],
@@ -50,10 +55,10 @@ def forecast(year: Year, slot: int) -> Sight:
     grid, zone = TimeGrid.ahead(year.time(slot), slot_minutes=year.slot_minutes), year.file.time_zone
     now = grid.start.timestamp()
     past = {
-        key: each.steps.between(now - HISTORY_DAYS * DAY, now) for key, each in year.series.items() if key != "spot"
+        key: each.steps.between(now - HISTORY_DAYS * DAY, now) for key, each in year.series.items() if key not in SPOTS
     }
-    first, spot = _spot(year.series["spot"].steps, _published_until(year, grid.start), year.slot_minutes, zone)
-    spot = spot[first.slot_at(grid.start) :][: grid.slots]
+    rates = year.rates(grid, {key: _spot_ahead(year, key, grid) for key in SPOTS if key in year.series})
+    holidays = whole_days(year.file.holidays, zone)
     pv_kw = outdoor_c = np.zeros(grid.slots)
     if "pv" in past:
         pv_kw = forecast_pv(past["pv"], grid)
@@ -63,15 +68,24 @@ def forecast(year: Year, slot: int) -> Sight:
         outdoor_c = np.nan_to_num(_WEATHER.extend(past["outdoor"], grid, zone), nan=_UNKNOWN_OUTDOOR_C)
     return Sight(
         grid=grid,
-        tariff=year.tariff(spot),
-        load_kw=forecast_load(past["load"], grid, zone, live_kw=_live(past["load"], now)).round(3),
+        rates=rates,
+        tariff=year.meter(rates),
+        load_kw=forecast_load(past["load"], grid, zone, live_kw=_live(past["load"], now), unusual=holidays).round(3),
         pv_kw=pv_kw.round(3),
         outdoor_c=outdoor_c.round(2),
         foresight=False,
     )
 
 
-@lru_cache(maxsize=1)
+def _spot_ahead(year: Year, key: str, grid: TimeGrid) -> Array:
+    local = grid.start.astimezone(year.file.time_zone)
+    days = 2 if local.time() >= getattr(year.file, key).published_at else 1
+    until = midnight(local.date() + timedelta(days=days), year.file.time_zone)
+    first, spot = _spot(year.series[key].steps, until, year.slot_minutes, year.file.time_zone)
+    return spot[first.slot_at(grid.start) :][: grid.slots]
+
+
+@lru_cache(maxsize=len(SPOTS))
 def _spot(recorded: Steps, until: float, slot_minutes: int, zone: tzinfo) -> tuple[TimeGrid, Array]:
     """Return the prices around the end of those that are published. They change once a day."""
     grid = TimeGrid.ahead(datetime.fromtimestamp(until - 50 * HOUR, UTC), 100, slot_minutes)
@@ -82,9 +96,3 @@ def _spot(recorded: Steps, until: float, slot_minutes: int, zone: tzinfo) -> tup
 def _live(past: Steps, now: float) -> float | None:
     """Let the last recorded value stand in for a live reading."""
     return float(past.value[-1]) if past.until == now else None
-
-
-def _published_until(year: Year, now: datetime) -> float:
-    local = now.astimezone(year.file.time_zone)
-    days = 2 if local.time() >= year.file.spot.published_at else 1
-    return datetime.combine(local.date() + timedelta(days=days), time(), local.tzinfo).timestamp()

@@ -1,6 +1,6 @@
 """A year's recorded series, laid on slots."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time
 from functools import cached_property
@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from ...assets.grid import Grid
+from ...billing.clock import Calendar, by_the_hour
+from ...billing.terms import Rates
 from ...case import Case
 from ...casefile import read_json
-from ...forecast.series import DAY, HOUR, Array, Steps, middles
+from ...forecast.series import DAY, HOUR, Array, Steps, middles, slot_edges
 from ...rolling.windows import DayRule, Period, periods
 from ...schema import CaseError, record
 from ...timegrid import TimeGrid
@@ -21,6 +23,7 @@ from .yearfile import Source, YearFile
 
 MOST_DAYS = 3660
 MOST_KW = 1e5
+SPOTS = ("spot", "sell_spot")
 
 
 @dataclass(frozen=True)
@@ -65,15 +68,30 @@ class Year:
         """Return a series for each slot; one that the year does not have is zero."""
         return self.series[key].values if key in self.series else np.zeros(self.slots)
 
-    def tariff(self, spot: Array) -> Grid:
-        """Return the grid connection at some spot prices."""
-        buy, sell = ((spot * terms.spot_factor + terms.add).round(6) for terms in (self.file.buy, self.file.sell))
-        return replace(self.day.grid, buy=buy.tolist(), sell=sell.tolist())
+    @cached_property
+    def calendar(self) -> Calendar:
+        """The days as the tariff sees them."""
+        return Calendar(self.file.time_zone, self.file.holidays, self.file.day_states or {})
+
+    def rates(self, grid: TimeGrid, spots: Mapping[str, Array]) -> Rates:
+        """Return some slots' rates, at some values of the `SPOTS`."""
+        edges, spot, file = slot_edges(grid), spots.get("spot", np.zeros(grid.slots)), self.file
+        sides = (file.buy, spot), (file.sell, spots.get("sell_spot", spot))
+        return file.tariff.rates(*(terms.prices(source, edges, self.calendar).round(6) for terms, source in sides))
+
+    def meter(self, rates: Rates) -> Grid:
+        """Return the grid connection at some rates."""
+        return replace(self.day.grid, buy=rates.buy.tolist(), sell=rates.sell.tolist())
+
+    @cached_property
+    def billed(self) -> Rates:
+        """The rates that came."""
+        return self.rates(self.ahead(0, self.slots), {key: self.values(key) for key in SPOTS if key in self.series})
 
     @cached_property
     def grid(self) -> Grid:
-        """The grid connection at the prices that came."""
-        return self.tariff(self.values("spot"))
+        """The grid connection at those rates."""
+        return self.meter(self.billed)
 
     def rule(self, window: tuple[int, int] | None, name: str = "") -> DayRule:
         """Return a window of the file as clock times."""
@@ -82,7 +100,9 @@ class Year:
 
     def periods(self, rule: DayRule, grid: TimeGrid) -> Iterator[Period]:
         """Yield a rule's windows that reach into some slots."""
-        for period in periods([rule], self.file.time_zone, grid.start, (grid.end - grid.start).days + 3):
+        for period in periods(
+            [rule], self.file.time_zone, grid.start, (grid.end - grid.start).days + 3, self.file.holidays
+        ):
             if period.start < grid.end:
                 yield period
 
@@ -107,7 +127,9 @@ def parse_year(data: Any, folder: Path, slot_minutes: int | None = None) -> Year
     file = record(YearFile)(data, 0)
     day, weekdays = file.day()
     minutes = slot_minutes or file.slot_minutes
-    sources = {key: source for key in ("load", "spot", "pv", "outdoor") if (source := getattr(file, key))}
+    if (peak := file.tariff.peak) and max(peak.minutes, minutes) % min(peak.minutes, minutes):
+        raise CaseError(f"do not fit slots of {minutes} minutes", "tariff.peak.minutes")
+    sources = {key: source for key in ("load", *SPOTS, "pv", "outdoor") if (source := getattr(file, key))}
     columns = {key: _read(key, source, folder, file) for key, source in sources.items()}
     first, last = min(each.start[0] for each in columns["load"]), max(each.until for each in columns["load"])
     if last - first > MOST_DAYS * DAY:
@@ -143,7 +165,8 @@ def _read(key: str, source: Source, folder: Path, file: YearFile) -> list[Steps]
                 raise CaseError(f"{each.name!r} passes {MOST_KW:g} after scaling; check its values and `scale`")
     except CaseError as error:
         raise CaseError(f"{source.file}: {error}", key) from None
-    return [each.steps.scaled(source.scale) for each in recordings]
+    parts = [each.steps.scaled(source.scale) for each in recordings]
+    return [by_the_hour(part, file.time_zone) for part in parts] if getattr(source, "hourly", False) else parts
 
 
 def _on_slots(key: str, parts: list[Steps], edges: Array) -> Recorded:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import time
-import re
+from datetime import date, time
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo
 
@@ -12,6 +11,9 @@ from ...assets.charger import Charger
 from ...assets.on_off_load import OnOffLoad
 from ...assets.programme import Programme
 from ...assets.room import Room
+from ...billing.clock import clock_time
+from ...billing.tariff import Tariff
+from ...billing.terms import Terms
 from ...case import Case, parse_case
 from ...rolling.windows import WEEKDAYS
 from ...schema import Amount, CaseError, Flag, Name, Number, Record, Value, many, one_of, record, shown, text
@@ -25,6 +27,7 @@ MOST_ASSETS = 50
 _LISTS = ("appliances", "chargers", "batteries", "rooms")
 _OF_ONE_MOMENT = ("previous_kw", "running_slots", "on_for_slots", "off_for_slots", "mode_for_slots", "monthly_peaks")
 _NOT_IN_A_YEAR = (*_OF_ONE_MOMENT, "end_value_per_kwh", "fixed_rate_charger", "final_kwh", "cyclic", "buy", "sell")
+_NOTHING, _NO_RULES = Terms(), Tariff()
 
 type Asset = Programme | OnOffLoad | Charger | Battery | Room
 
@@ -36,10 +39,15 @@ def _zone(value: Any, slots: int) -> ZoneInfo:
         raise CaseError(f"expected a time zone such as Europe/Berlin, got {shown(value)}") from None
 
 
-def _clock(value: Any, slots: int) -> time:
-    if not (isinstance(value, str) and (match := re.fullmatch(r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)", value))):
-        raise CaseError(f"expected a clock time such as 13:00, got {shown(value)}")
-    return time(int(match[1]) % 24, int(match[2]))
+def _date(value: Any, slots: int) -> date:
+    try:
+        return date.fromisoformat(text(value, slots))
+    except ValueError:
+        raise CaseError(f"expected a date such as 2027-01-31, got {shown(value)}") from None
+
+
+def _day_states(value: Any, slots: int) -> dict[date, str]:
+    return {_date(day, slots): _inside(day, text, state, slots) for day, state in _object(value, slots).items()}
 
 
 def _object(value: Any, slots: int) -> dict[str, Any]:
@@ -73,7 +81,8 @@ class Source(Record):
 class Spot(Source):
     """The exchange price."""
 
-    published_at: Annotated[time, _clock] = time(13)
+    published_at: Annotated[time, clock_time] = time(13)
+    hourly: Flag = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,14 +90,6 @@ class Pv(Source):
     """What the panels could make."""
 
     curtailable: Flag = False
-
-
-@dataclass(frozen=True, kw_only=True)
-class Terms(Record):
-    """A price: spot × `spot_factor` + `add`."""
-
-    spot_factor: Value = 0
-    add: Value = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,9 +102,13 @@ class YearFile(Record):
     warm_up_days: Annotated[float, Number(0, 366)] = 14
     currency: Name | None = None
     investment: Amount | None = None
-    spot: Annotated[Spot, record(Spot)]
+    spot: Annotated[Spot, record(Spot)] | None = None
+    sell_spot: Annotated[Spot, record(Spot)] | None = None
     buy: Annotated[Terms, record(Terms)]
-    sell: Annotated[Terms, record(Terms)] = Terms()
+    sell: Annotated[Terms, record(Terms)] = _NOTHING
+    tariff: Annotated[Tariff, record(Tariff)] = _NO_RULES
+    holidays: Annotated[tuple[date, ...], many(_date)] = ()
+    day_states: Annotated[dict[date, str], _day_states] | None = None
     load: Annotated[Source, record(Source)]
     pv: Annotated[Pv, record(Pv)] | None = None
     outdoor: Annotated[Source, record(Source)] | None = None
@@ -114,9 +119,12 @@ class YearFile(Record):
     rooms: Objects = ()
 
     def check(self) -> None:
-        """Refuse slots that do not divide an hour, and rooms without weather."""
+        """Refuse slots that do not divide an hour, and prices or rooms without their series."""
         if self.slot_minutes not in SLOT_MINUTES:
             raise CaseError(f"must be one of {', '.join(map(str, SLOT_MINUTES))}", "slot_minutes")
+        needs_spot = self.sell_spot is None and (self.sell.spot_factor or self.sell.nothing_when_negative)
+        if self.spot is None and (self.buy.spot_factor or needs_spot):
+            raise CaseError("is missing, and the prices need it", "spot")
         if self.outdoor is None and any("outdoor_c" not in room for room in self.rooms):
             raise CaseError("is missing, and a room needs it", "outdoor")
 
@@ -172,7 +180,7 @@ def _window(value: Any, per_day: int) -> tuple[int, int]:
     ends = []
     for end in value:
         if isinstance(end, str):
-            clock = _clock(end, per_day)
+            clock = clock_time(end, per_day)
             slot, rest = divmod((clock.hour * 60 + clock.minute) * per_day, 1440)
             if rest:
                 raise CaseError(f"{shown(end)} is not at the start of a slot of {1440 // per_day} minutes")
