@@ -46,11 +46,7 @@ DEYE = Profile(
         ],
         "release": OWN,
     },
-    figures={
-        "capacity_kwh": sensor("battery_capacity"),
-        "charge_kw": sensor("device_rated_power"),
-        "discharge_kw": sensor("device_rated_power"),
-    },
+    figures={"capacity_kwh": sensor("battery_capacity")},
     settings={"power_inverted": True},
     meters={"grid": sensor("grid_power"), "solar": sensor("pv_power")},
     pace=Pace(gap=timedelta(minutes=10)),

@@ -13,7 +13,7 @@ FOXESS = Profile(
     integration="foxess_modbus",
     source="nathanmarlor/foxess_modbus@90046fe",
     roles={
-        "level": sensor(uid="foxess_modbus_*battery_soc"),
+        "level": sensor(uid="foxess_modbus_*battery_soc*"),  # The H3 Pro and Smart number their batteries.
         "power": sensor(uid="foxess_modbus_*invbatpower"),
         "mode": select(uid="foxess_modbus_*work_mode"),
         "charge_power": CHARGE,

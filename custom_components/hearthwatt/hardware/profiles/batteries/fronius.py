@@ -18,6 +18,7 @@ BUILT_IN = Profile(
     maker="Fronius",
     kind="battery",
     integration="fronius",
+    tested="simulator",
     roles={
         "level": sensor("state_of_charge"),
         "power": sensor("power_battery"),

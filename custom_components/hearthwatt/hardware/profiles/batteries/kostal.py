@@ -16,7 +16,7 @@ KOSTAL = Profile(
     },
     intents={
         "self_use": [Restore("reserve")],
-        "hold": [Set("reserve", shown("level", lambda percent: percent // 5 * 5))],
+        "hold": [Set("reserve", shown("level"))],
         "release": [Restore("reserve")],
     },
     settings={"power_inverted": True},

@@ -35,6 +35,7 @@ BUILT_IN = Profile(
     maker="SolarEdge",
     kind="battery",
     integration="solaredge_modbus",
+    tested="simulator",
     roles={
         "level": sensor("state_of_energy"),
         "power": sensor("dc_power", "*_battery_*"),

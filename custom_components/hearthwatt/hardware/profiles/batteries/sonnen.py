@@ -7,17 +7,17 @@ from ...values import DEVICE, Value
 from ..profile import Profile, number, select, sensor
 
 WATTS = Value(lambda ask, _: str(round(ask.amount * 1000)), follows_amount=True)
+RENEW = timedelta(minutes=15)
 CHARGE, DISCHARGE = number(uid="*_number_charge"), number(uid="*_number_discharge")
 
 
 def _manual(way: str, other: str, watts: object) -> Steps:
-    calls = (
-        Call(
-            "mode", f"sonnenbatterie.{name}_battery", {"device_id": DEVICE, "power": power}, renew=timedelta(minutes=15)
-        )
-        for name, power in ((other, "0"), (way, watts))
-    )
-    return [Set("mode", "manual"), *calls]
+    """Clear the other direction first, and only once: both actions write the one setpoint."""
+    return [
+        Set("mode", "manual"),
+        Call("mode", f"sonnenbatterie.{other}_battery", {"device_id": DEVICE, "power": "0"}),
+        Call("mode", f"sonnenbatterie.{way}_battery", {"device_id": DEVICE, "power": watts}, renew=RENEW),
+    ]
 
 
 SONNEN = Profile(

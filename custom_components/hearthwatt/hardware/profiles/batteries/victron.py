@@ -46,7 +46,7 @@ MODBUS = replace(
     },
     intents={
         "self_use": [Restore("reserve")],
-        "hold": [Set("reserve", shown("level", lambda percent: percent // 5 * 5))],
+        "hold": [Set("reserve", shown("level"))],
         "release": [Restore("reserve")],
     },
     option="Enable write support",

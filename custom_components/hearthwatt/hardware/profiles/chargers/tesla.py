@@ -9,11 +9,10 @@ from ...values import AMOUNT, MOST
 from ..profile import Find, Profile, number, sensor, switch
 
 START = If("plugged", Set("switch", True), unless="complete")  # The switch of a full car drops by itself.
-ROLES = {
+ROLES = {  # Not its power, which would count as the home's load at any charger.
     "plugged": sensor("charge_state_charging_state"),
     "present": Find("device_tracker", "location"),
     "level": sensor("charge_state_battery_level"),
-    "power": sensor("charge_state_charger_power"),
     "current": number("charge_state_charge_current_request"),
     "switch": switch("charge_state_charging_state"),
 }

@@ -1,6 +1,7 @@
-"""What single chargers and appliances need beyond what every profile does."""
+"""What single devices need beyond what every profile does."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 
@@ -101,3 +102,40 @@ async def test_an_oven_is_not_offered_and_lends_nothing_to_a_dishwasher(hass):
     await StandIn(hass, replace(profile, mark=None), dishwasher.entry).build(without=["request"])
     [found] = find_devices(hass)
     assert found.entities == {role: dishwasher.parts[role].id for role in ("request", "state")}
+
+
+async def test_a_sonnen_battery_is_not_stopped_by_a_renewal(hass, freezer):
+    _, ask = await driven(hass, "sonnenbatterie")
+    told = []
+    for kw in (1, 2, 2, 2):
+        told += [(action, data["power"]) for action, data in await ask("charge", kw) if action != "mode"]
+        freezer.tick(timedelta(minutes=10))
+    assert told == [("sonnenbatterie.discharge_battery", "0")] + [
+        ("sonnenbatterie.charge_battery", watts) for watts in ("1000", "2000", "2000")
+    ]
+
+
+@pytest.mark.parametrize("key", ["kostal_plenticore", "victron"])
+async def test_a_hold_in_steps_of_five_percent_does_not_follow_a_dip_down_a_step(hass, key):
+    battery, ask = await driven(hass, key)
+    battery.parts["reserve"]._attr_native_step = 5
+    battery.parts["reserve"].show(10)
+    assert await ask("hold") == [("reserve", 50)]
+    battery.parts["level"].show(49)
+    assert not await ask("hold")
+
+
+@pytest.mark.parametrize(("own", "target"), [(0, 5), (12, 12)])
+async def test_an_indevolt_battery_is_discharged_no_lower_than_it_allows(hass, own, target):
+    battery, ask = await driven(hass, "indevolt")
+    battery.parts["floor"].show(own)
+    assert dict(await ask("discharge", 1))["indevolt.discharge"]["target_soc"] == target
+
+
+async def test_a_foxess_inverter_with_numbered_batteries_is_one_device(hass):
+    profile = PROFILES["foxess_modbus"]
+    first, second = (replace(profile.roles["level"], uid=f"foxess_modbus_battery_soc_{n}") for n in (1, 2))
+    inverter = await StandIn(hass, replace(profile, roles={**profile.roles, "level": first})).build()
+    await inverter.add("level", second)
+    [found] = find_devices(hass)
+    assert found.entities == {role: inverter.parts[role].id for role in profile.roles}
