@@ -11,7 +11,7 @@ from .ledger import Ledger
 def replay(case: Case, horizon: Horizon, decisions: Decisions) -> Ledger:
     """Return the flows, cost and shortfalls of one home. Raise ReplayError if a hard rule is broken."""
     ledger = Ledger(horizon, decisions, horizon.series(case.base_load_kw), case.change_cost, price_scale(case.grid.buy))
-    replay_generators(ledger, case.generators)
+    replay_generators(ledger, case.generators, case.batteries)
     for assets in (case.appliances, case.chargers, case.rooms, case.heat_pumps, case.batteries):
         for asset in assets:
             asset.replay(ledger)

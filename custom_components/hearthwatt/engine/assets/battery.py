@@ -10,8 +10,9 @@ from ..ledger import TOLERANCE, Ledger
 from ..model.home import Flow, HomeModel, cleaned
 from ..model.linear import Linear
 from ..plan import Shortfall, Wish
-from ..schema import Amount, CaseError, Count, Efficiency, Flag, Name, Number, Record, Value, many, one_of
+from ..schema import Amount, CaseError, Count, Efficiency, Flag, Name, Number, Record, Value, many, one_of, record
 from . import curve
+from .orders import Fixed, Orders, Target, add_order, target_kwh
 
 LIMITS = (Wish.STORE_LIMITS, 0)
 TARGET = (Wish.STORE_TARGET, 0)
@@ -46,6 +47,8 @@ class Battery(Record):
     min_mode_slots: Count = 1
     mode: Annotated[str, one_of("charge", "discharge")] | None = None
     mode_for_slots: Count = 0
+    fixed: Annotated[tuple[Fixed, ...], many(record(Fixed))] = ()
+    targets: Annotated[tuple[Target, ...], many(record(Target))] = ()
 
     def check(self) -> None:
         """Refuse limits and starting points that contradict each other."""
@@ -56,6 +59,14 @@ class Battery(Record):
         for key in ("charge_curve_kw", "discharge_curve_kw"):
             if len(getattr(self, key)) == 1:
                 raise CaseError("needs a power for empty and one for full", key)
+        if self.fixed and any(
+            (self.cyclic, self.fixed_rate_charger, self.min_mode_slots > 1, self.self_discharge_per_hour)
+        ):
+            raise CaseError("cannot go with cyclic, fixed_rate_charger, min_mode_slots or self-discharge", "fixed")
+
+    def orders(self, horizon: Horizon) -> Orders:
+        """Return what is fixed."""
+        return Orders.of(self.fixed, horizon, self.charge_kw, self.discharge_kw)
 
     @property
     def full_kwh(self) -> float:
@@ -71,14 +82,21 @@ class Battery(Record):
         if not self.grid_discharging:
             most_out = np.clip(sum((flow.most for flow in home.loads if not flow.stored), home.fixed_kw), 0, most_out)
         into, out = self.add_store(home, most_in, most_out)
+        fixed = self.orders(home.horizon).fixed
         if room := home.inverter_room.get(self.name):
-            home.problem.at_most(out - into, room)
-        home.loads.append(Flow(into, most_in, with_grid=self.grid_charging, stored=True))
-        home.supplies.append(Flow(out, most_out, with_grid=self.grid_discharging, stored=True))
+            home.problem.at_most(out.only(~fixed) - into, room)
+        for flows, power, most, with_grid in (
+            (home.loads, into, most_in, self.grid_charging),
+            (home.supplies, out, most_out, self.grid_discharging),
+        ):
+            flows.append(Flow(power.only(~fixed), most * ~fixed, with_grid=with_grid, stored=True))
+            flows.extend([Flow(power.only(fixed), most * fixed, stored=True)] if self.fixed else [])
 
     def add_store(self, home: HomeModel, most_in: Floats, most_out: Floats) -> tuple[Linear, Linear]:
         """Add the charging and discharging powers, and the rules between them. Return both."""
         problem, horizon = home.problem, home.horizon
+        fixed, ordered_in, ordered_out = self.orders(horizon)
+        most_in[fixed], most_out[fixed] = ordered_in[fixed], ordered_out[fixed]
         if self.mode and self.min_mode_slots > 1:
             (most_out if self.mode == "charge" else most_in)[: max(self.min_mode_slots - self.mode_for_slots, 0)] = 0
         if self.fixed_rate_charger:
@@ -112,12 +130,20 @@ class Battery(Record):
         fullest = self.max_kwh if self.initial_kwh is None else self.initial_kwh
         highest = evolve(fullest, keep, into[1] * stored)
         level = problem.variables(horizon.series(self.max_kwh), self.min_kwh)
+        room, left, orders = self.max_kwh - level, level - self.min_kwh, self.orders(horizon)
         if self.min_kwh and (fullest < self.min_kwh or self.self_discharge_per_hour):
             deepest = self.min_kwh if self.self_discharge_per_hour or self.cyclic else self.min_kwh - fullest
-            level -= self._add_breach(home, out[0], deepest, self.min_kwh - highest, urgent=self.grid_charging)
+            below = self._add_breach(home, out[0], deepest, self.min_kwh - highest, urgent=self.grid_charging)
+            level, room = level - below, room + below
         if fullest > self.max_kwh:
             least = evolve(fullest, keep, -out[1] * drawn) - self.max_kwh
-            level += self._add_breach(home, into[0], fullest - self.max_kwh, least, urgent=self.grid_discharging)
+            above = self._add_breach(home, into[0], fullest - self.max_kwh, least, urgent=self.grid_discharging)
+            level, left = level + above, left + above
+        add_order(problem, into[0], orders.into, room, self.full_kwh)
+        add_order(problem, out[0], orders.out, left, self.full_kwh)
+        if (wanted := target_kwh(self.targets, horizon)).any():
+            missed = problem.shortfall(TARGET, wanted, wanted - np.minimum(highest, self.full_kwh))
+            problem.at_least(level + missed, wanted, wanted > 0)
         final = level[horizon.index == horizon.slots - 1]
         before = level.shift(1, self.initial_kwh or 0)
         if self.cyclic:
@@ -125,7 +151,7 @@ class Battery(Record):
         problem.equal(level, before * keep + into[0] * stored - out[0] * drawn)
         for power, curve_kw in ((into[0], self.charge_curve_kw), (out[0], self.discharge_curve_kw)):
             for empty_kw, slope in curve.lines(curve_kw, self.full_kwh) if curve_kw else ():
-                problem.at_most(power, (before + level) * (slope / 2) + empty_kw)
+                problem.at_most(power, (before + level) * (slope / 2) + empty_kw, ~orders.fixed)
         if not self.fixed_rate_charger and self.min_kwh <= fullest <= self.max_kwh and not self.self_discharge_per_hour:
             # Without these, the relaxation burns power at a negative price by charging a full battery as it drains.
             problem.at_most(before + into[0] * stored, self.max_kwh, _burning_pays(home))
@@ -153,10 +179,16 @@ class Battery(Record):
         return breach
 
     def by_rule(self, horizon: Horizon) -> Decisions:
-        """Stay idle."""
+        """Stay idle, but for the fixed slots."""
         resting = 0 if self.self_discharge_per_hour else self.max_kwh
         initial = resting if self.initial_kwh is None else self.initial_kwh
-        return {self.name: {"charge_kw": horizon.series(0), "discharge_kw": horizon.series(0), "initial_kwh": initial}}
+        (fixed, into, out), kwh = self.orders(horizon), initial
+        stored, drawn = horizon.hours * self.charge_efficiency, horizon.hours / self.discharge_efficiency
+        for slot in np.flatnonzero(fixed):
+            into[slot] = np.clip((self.max_kwh - kwh) / stored[slot], 0, into[slot])
+            out[slot] = np.clip((kwh - self.min_kwh) / drawn[slot], 0, out[slot])
+            kwh += into[slot] * stored[slot] - out[slot] * drawn[slot]
+        return {self.name: {"charge_kw": into, "discharge_kw": out, "initial_kwh": initial}}
 
     def replay(self, ledger: Ledger) -> None:
         """Check the decisions and add them to the ledger."""
@@ -164,13 +196,11 @@ class Battery(Record):
 
     def replay_grid_use(self, ledger: Ledger) -> None:
         """Check what the battery may not do with the grid. Every asset must be in the ledger by now."""
-        decided = ledger.decisions[self.name]
+        decided, net_kw = ledger.decisions[self.name], ledger.net_kw * ~self.orders(ledger.horizon).fixed
         if not self.grid_charging:
-            ledger.require(
-                np.minimum(decided["charge_kw"], ledger.net_kw) < TOLERANCE, self.name, "charges from the grid"
-            )
+            ledger.require(np.minimum(decided["charge_kw"], net_kw) < TOLERANCE, self.name, "charges from the grid")
         if not self.grid_discharging:
-            ledger.require(np.minimum(decided["discharge_kw"], -ledger.net_kw) < TOLERANCE, self.name, "feeds the grid")
+            ledger.require(np.minimum(decided["discharge_kw"], -net_kw) < TOLERANCE, self.name, "feeds the grid")
 
     def replay_store(self, ledger: Ledger) -> Floats:
         """Check the decisions, add the level to them, and return the net intake."""
@@ -187,10 +217,15 @@ class Battery(Record):
         level = ledger.decisions[name]["level_kwh"] = np.array(levels)
         ledger.require(np.minimum(self.min_kwh - level, out) < TOLERANCE, name, "is discharged below its minimum")
         ledger.require(np.minimum(level - self.max_kwh, into) < TOLERANCE, name, "is charged above its maximum")
+        fixed, *ordered = self.orders(horizon)
+        for power, kw, space in zip((into, out), ordered, (self.max_kwh - level, level - self.min_kwh), strict=True):
+            obeys = (power < kw + TOLERANCE) & (np.minimum(kw - power, space) < TOLERANCE)
+            ledger.require(obeys[fixed], name, "departs from its fixed power")
+        ledger.excess(TARGET, name, "below_target", target_kwh(self.targets, horizon) - level.clip(0), "kWh")
         for power, curve_kw in ((into, self.charge_curve_kw), (out, self.discharge_curve_kw)):
             if curve_kw:
                 most = np.interp((np.append(start, level[:-1]) + level) / 2, *curve.corners(curve_kw, self.full_kwh))
-                ledger.require(power < most + TOLERANCE, name, "passes its curve")
+                ledger.require(fixed | (power < most + TOLERANCE), name, "passes its curve")
         ledger.require(not self.cyclic or abs(kwh - start) < TOLERANCE, name, "does not end where it began")
         for what, breach, urgent in (
             ("below_minimum", self.min_kwh - level, self.grid_charging),

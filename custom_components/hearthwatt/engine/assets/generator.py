@@ -11,6 +11,7 @@ from ..ledger import TOLERANCE, Ledger
 from ..model.home import Flow, HomeModel, cleaned
 from ..model.linear import Linear
 from ..schema import Amount, AmountSeries, CaseError, Flag, Name, Record, Value
+from .battery import Battery
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,12 +116,13 @@ def add_generators(home: HomeModel, generators: Sequence[Generator]) -> None:
             home.inverter_room[name] = home.inverter_room.get(name, whole) - power
 
 
-def replay_generators(ledger: Ledger, generators: Sequence[Generator]) -> None:
+def replay_generators(ledger: Ledger, generators: Sequence[Generator], batteries: Sequence[Battery]) -> None:
     """Check the decisions, with each hybrid inverter's limit, and add them to the ledger."""
     least, decided = least_kw(generators, ledger.horizon), ledger.decisions
     for generator in generators:
         generator.replay(ledger, least[generator.name])
     for name, hybrid in hybrids(generators).items():
-        given = decided[name]["discharge_kw"] - decided[name]["charge_kw"]
+        fixed = next(battery for battery in batteries if battery.name == name).orders(ledger.horizon).fixed
+        given = decided[name]["discharge_kw"] * ~fixed - decided[name]["charge_kw"]
         given = sum((decided[each.name]["power_kw"] for each in hybrid.generators), given)
         ledger.require(given < hybrid.most_kw + TOLERANCE, name, "passes its inverter's limit")

@@ -69,6 +69,11 @@ class Linear:
         rows = (np.cumsum(chosen) - 1)[self.rows[kept]]
         return Linear(rows, self.columns[kept], self.factors[kept], self.constant[chosen])
 
+    def only(self, chosen: Mask) -> Linear:
+        """Return the vector whose other rows are zero."""
+        kept = chosen[self.rows]
+        return Linear(self.rows[kept], self.columns[kept], self.factors[kept], self.constant * chosen)
+
     def shift(self, slots: int = 1, before: float = 0) -> Linear:
         """Return the vector whose row t is this one's row t - slots, or `before` where there is none."""
         rows, size = self.rows + slots, len(self)

@@ -66,6 +66,7 @@ def modes_for(case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw:
     buy, sell = horizon.series(case.grid.buy), horizon.series(case.grid.sell)
     into, out, most = battery.charge_efficiency, battery.discharge_efficiency, _most_import_kw(case.grid, horizon)
     needed = ((net > most) & (power < 0)) | (before < battery.min_kwh - EMPTY_KWH) | bool(battery.final_kwh)
+    needed |= horizon.mask(*(each.window for each in battery.fixed), *(each.window for each in battery.targets))
     as_planned = np.logical_or.accumulate(needed[::-1])[::-1] | (buy < sell)
     planned_hold = (level > battery.min_kwh + EMPTY_KWH) & (-power < deficit / 2)
 
