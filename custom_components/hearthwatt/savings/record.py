@@ -38,6 +38,8 @@ class Record:
     since: float | None = None
     closed: Totals = field(default_factory=Totals)
     open: Totals = field(default_factory=Totals)
+    days: dict[str, Totals] = field(default_factory=dict)  # The part of `closed` whose dates are known.
+    open_days: dict[str, Totals] = field(default_factory=dict)
     quarters: dict[str, Quarter] = field(default_factory=dict)  # By the count of quarter-hours since the epoch.
     batteries: dict[str, dict[str, float]] = field(default_factory=dict)
     offsets: dict[str, dict[str, float]] = field(default_factory=dict)

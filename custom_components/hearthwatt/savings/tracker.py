@@ -17,12 +17,13 @@ from ..devices.base import Schedule
 from ..engine import Battery, OnOffLoad
 from ..engine.ledger import ReplayError
 from ..engine.simulate.expected import Comparison, Use, expect
-from ..engine.simulate.journal import HOME, Months, settle
+from ..engine.simulate.journal import HOME, Months, Totals
 from ..home import HomeCoordinator
 from ..home.coordinator import PLANNERS
 from ..issues import common_text
 from ..storage import EntryStore
 from .baseline import QUARTER, always_powered
+from .days import joined, settle_days, statement
 from .metering import OPEN_QUARTERS, Metering
 from .record import Record, async_load_record
 
@@ -74,6 +75,10 @@ class Savings:
         """Return what it has saved, which may be negative."""
         return round(self._record.closed.saving.get(key, 0) + self._record.open.saving.get(key, 0), 4) + 0.0
 
+    def statement(self) -> list[dict[str, Any]]:
+        """List the savings by day and device."""
+        return statement(self._record, self.metering.devices)
+
     def uses(self, schedule: Schedule) -> dict[str, Use]:
         """Say how the loads that do not run whenever they are powered are used, by their learnt habits."""
         uses, hours = {}, None
@@ -121,12 +126,11 @@ class Savings:
             loads = sorted(metered - set(batteries))
             contract, usages = self.home.inputs.contract, record.usages
             months, quarters = Months(contract.tariff, contract.calendar, usages), record.quarters
-            closed, offsets = await run(
-                settle, [quarters[key] for key in old], loads, batteries, record.offsets, months
-            )
-            ahead = replace(months)
-            record.open, _ = await run(settle, [quarters[key] for key in over], loads, batteries, offsets, ahead)
-            record.closed, record.offsets = record.closed + closed, offsets
+            closing, staying = ({key: quarters[key] for key in keys} for keys in (old, over))
+            closed, offsets = await run(settle_days, closing, loads, batteries, record.offsets, months)
+            record.open_days, _ = await run(settle_days, staying, loads, batteries, offsets, replace(months))
+            record.closed, record.open = sum(closed.values(), record.closed), sum(record.open_days.values(), Totals())
+            record.days, record.offsets = joined(record.days, closed), offsets
             record.usages = months.usages if usages else record.usages
             for key in old:
                 del record.quarters[key]
