@@ -19,7 +19,7 @@ import numpy as np
 from ..const import DOMAIN, LOGGER
 from ..engine import Generator, Grid
 from ..engine.billing.terms import Rates
-from ..engine.forecast.days import whole_days
+from ..engine.forecast.days import NONE, whole_days
 from ..engine.forecast.load import DEFAULT_YEARLY_KWH, forecast_load
 from ..engine.forecast.series import Array, Steps, slot_edges
 from ..engine.timegrid import TimeGrid
@@ -85,7 +85,9 @@ class HomeInputs:
         entry.async_on_unload(async_at_started(hass, self._poke))
         self._poke()
 
-    async def async_read(self, grid: TimeGrid, planned: PlannedDevices, period_kwh: float | None = None) -> Inputs:
+    async def async_read(
+        self, grid: TimeGrid, planned: PlannedDevices, period_kwh: float | None = None, away: Steps = NONE
+    ) -> Inputs:
         """Return the inputs for a plan. A source that is slow to answer brings a replan of its own.
 
         `period_kwh` is what has been imported in the peak charge's running period, if that is counted live.
@@ -115,7 +117,7 @@ class HomeInputs:
             dt_util.get_default_time_zone(),
             yearly_kwh=data.get(const.CONF_YEARLY_KWH, DEFAULT_YEARLY_KWH),
             live_kw=meters.live(self._hass, generating),
-            unusual=whole_days(self.contract.holidays, dt_util.get_default_time_zone()),
+            unusual=away.over(whole_days(self.contract.holidays, dt_util.get_default_time_zone())),
         )
 
         outdoor = on_grid(weather.temperature, grid)

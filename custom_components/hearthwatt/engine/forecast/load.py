@@ -5,12 +5,13 @@ from datetime import tzinfo
 import numpy as np
 
 from ..timegrid import TimeGrid
-from .days import NONE
+from .days import AWAY, NONE
 from .pattern import Pattern
 from .series import DAY, HOUR, Array, Steps, middles, slot_edges, wall_clock
 
 DEFAULT_YEARLY_KWH = 3500
 LIVE_FADES_SECONDS = 15 * 60
+QUIET_SHARE = 0.15
 
 _PATTERN = Pattern(half_life_days=10, other_kind_of_day=0.5, memory_hours=((24, 0.6, 48), (1, 0.7, 1.5)))
 
@@ -27,12 +28,18 @@ def forecast_load(
     live_kw: float | None = None,
     unusual: Steps = NONE,
 ) -> Array:
-    """Return each slot's load in kW. A time of day with no history comes from the yearly consumption."""
+    """Return each slot's load in kW. A time of day with no history comes from the yearly consumption.
+
+    Until an absence has been seen, an empty house is taken to use what it uses in the quiet of a usual night.
+    """
     edges = slot_edges(grid)
     load = _PATTERN.extend(history.between(edges[0] - 60 * DAY, edges[0]), grid, zone, unusual)
     if (unseen := np.isnan(load)).any():
         hours = (wall_clock(middles(edges), zone) % DAY // HOUR).astype(int)
-        load[unseen] = (_USUAL_DAY / _USUAL_DAY.mean() * yearly_kwh / 8760)[hours[unseen]]
+        usual = _USUAL_DAY / _USUAL_DAY.mean() * yearly_kwh / 8760
+        recent = history.between(edges[0] - 7 * DAY, edges[0])
+        quiet = np.quantile(recent.value, QUIET_SHARE) if len(recent) else usual.min()
+        load[unseen] = np.where(unusual.at(middles(edges)) == AWAY, quiet, usual[hours])[unseen]
     if live_kw is not None:
         load += (live_kw - load[0]) * fading(edges, LIVE_FADES_SECONDS)
     return np.maximum(load, 0)

@@ -58,8 +58,11 @@ class Pattern:
 
         forecast: Array = usual[future_cells]
         departure = values - usual[past_cells]
+        # What a full house did lately says nothing of an empty one, nor the reverse.
+        was_away, will_be_away = past_cells // per_day == AWAY, future_cells // per_day == AWAY
         for looked_back, share, fades in self.memory_hours:
-            carried = share * departure[past >= past[-1] - looked_back * HOUR + 1].mean()
-            forecast += carried * np.exp(-abs(future - last) / (fades * HOUR))
+            recent = (past >= past[-1] - looked_back * HOUR + 1) & (was_away == was_away[-1])
+            carried = share * departure[recent].mean()
+            forecast += carried * np.exp(-abs(future - last) / (fades * HOUR)) * (will_be_away == was_away[-1])
             departure -= carried
         return forecast
