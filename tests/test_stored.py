@@ -44,7 +44,8 @@ async def test_it_opens_whole(house, hass, hass_storage, path):
 
     hass_storage.clear()
     for entry in entries:
-        await entry.runtime_data.controller.async_hand_back(keep=entry.subentries)
+        entry.runtime_data.changed()
+        await entry.runtime_data.store.async_save()
         await hass.config_entries.async_unload(entry.entry_id)
     for key, old in stored["stores"].items():
         if any(entry.entry_id in key for entry in entries):

@@ -8,7 +8,9 @@ from homeassistant.helpers.typing import ConfigType
 from . import blueprints, building, fhem
 from .const import CONF_KIND, DOMAIN, EntryKind
 from .frontend import card, websocket
+from .hardware.doubt import Doubts
 from .home import Home, setup
+from .home.handback import Leftovers
 from .savings import Savings, async_remove_savings
 from .services import async_setup_services
 
@@ -16,7 +18,9 @@ CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the actions, and offer the card and the blueprints."""
+    """Take up what was left to do, register the actions, and offer the card and the blueprints."""
+    await Doubts.of(hass).async_load()
+    await Leftovers.async_setup(hass)
     async_setup_services(hass)
     building.async_setup_services(hass)
     fhem.async_setup_services(hass)

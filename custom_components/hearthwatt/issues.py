@@ -6,14 +6,20 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.translation import async_get_cached_translations
+from homeassistant.util.signal_type import SignalType
 
 from .const import DOMAIN
 
+CONFIRMED = SignalType[str](f"{DOMAIN}_confirmed")
 
-def set_issue(hass: HomeAssistant, owner: str, key: str, name: str, details: Mapping[str, str] | None) -> None:
+
+def set_issue(
+    hass: HomeAssistant, owner: str, key: str, name: str, details: Mapping[str, str] | None, *, lasting: bool = False
+) -> None:
     """Raise an entry's or a subentry's issue, or with no details withdraw it.
 
     Descriptions are Markdown, so they show the name nowhere, and details only as code.
+    A `lasting` issue outlives restarts, and `CONFIRMED` is sent with its id when the user confirms it.
     """
     if details is None:
         ir.async_delete_issue(hass, DOMAIN, f"{key}_{owner}")
@@ -23,7 +29,8 @@ def set_issue(hass: HomeAssistant, owner: str, key: str, name: str, details: Map
         hass,
         DOMAIN,
         f"{key}_{owner}",
-        is_fixable=False,
+        is_fixable=lasting,
+        is_persistent=lasting,
         severity=ir.IssueSeverity.ERROR,
         translation_key=key,
         translation_placeholders={"name": name, **as_code},

@@ -26,7 +26,7 @@ from .engine.rolling.windows import DayRule, periods
 from .engine.simulate.what_if import Offers
 from .engine.trading import Neighbourhood, plan_neighbourhood
 from .frontend.overview import overview
-from .home import HomeCoordinator, loaded_homes
+from .home import HomeCoordinator, async_check_reader, loaded_homes
 from .issues import refusal
 from .savings import actions
 
@@ -68,11 +68,12 @@ def async_setup_services(hass: HomeAssistant) -> None:
     inputs.async_setup_services(hass)
 
 
-def _home(call: ServiceCall) -> HomeCoordinator:
+async def _home(call: ServiceCall) -> HomeCoordinator:
     wanted = call.data.get(ATTR_CONFIG_ENTRY_ID)
     homes = [home for home in loaded_homes(call.hass) if wanted in (None, home.config_entry.entry_id)]
     if len(homes) != 1:
         raise refusal("which_home" if homes else "no_home")
+    await async_check_reader(call, homes[0])
     return homes[0]
 
 
@@ -83,7 +84,7 @@ def _schedule(home: HomeCoordinator) -> Schedule:
 
 
 async def _get_plan(call: ServiceCall) -> ServiceResponse:
-    return overview(home := _home(call), _schedule(home))
+    return overview(home := await _home(call), _schedule(home))
 
 
 async def _optimize(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
@@ -100,7 +101,7 @@ async def _optimize(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
 
 async def _compare_tariffs(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
     home, offers = (
-        _home(call),
+        await _home(call),
         Offers(**{key: value for key, value in call.data.items() if key != ATTR_CONFIG_ENTRY_ID}),
     )
     if offers.peak_start == offers.peak_end:
@@ -113,6 +114,7 @@ async def _compare_window(turn: asyncio.Lock, call: ServiceCall) -> ServiceRespo
     if others or not isinstance(device, Appliance | CarDevice):
         raise refusal("one_window")
     schedule = _schedule(home := device.home.config_entry.runtime_data)
+    await async_check_reader(call, home)
     earlier, later = (call.data.get(key, timedelta()) for key in ("earlier", "later"))
     if max(earlier, later) < schedule.grid.step:
         raise refusal("not_wider")

@@ -22,11 +22,11 @@ def read_as[T](kind: type[T], data: object) -> T:
     return result
 
 
-class EntryStore(Store[dict[str, Any]]):
-    """One of an entry's files."""
+class CheckedStore(Store[dict[str, Any]]):
+    """One of Hearthwatt's files."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, part: str) -> None:
-        super().__init__(hass, VERSION, f"{DOMAIN}.{entry.entry_id}.{part}", atomic_writes=True)
+    def __init__(self, hass: HomeAssistant, name: str) -> None:
+        super().__init__(hass, VERSION, f"{DOMAIN}.{name}", atomic_writes=True)
 
     async def async_read(self, under: str | None = None) -> dict[str, Any]:
         """Return the file's mapping, or the one under a key. Home Assistant sets aside a file that is not JSON."""
@@ -58,3 +58,10 @@ class EntryStore(Store[dict[str, Any]]):
             translation_placeholders={"file": name},
         )
         return name
+
+
+class EntryStore(CheckedStore):
+    """One of an entry's files."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, part: str) -> None:
+        super().__init__(hass, f"{entry.entry_id}.{part}")

@@ -11,7 +11,7 @@ from homeassistant.util import dt as dt_util
 import probatio
 
 from ..const import DOMAIN
-from ..home import loaded_homes
+from ..home import async_check_reader, loaded_homes
 from ..issues import refusal
 from .coordinator import Building
 
@@ -48,6 +48,7 @@ async def _get_ledger(call: ServiceCall) -> ServiceResponse:
     ]
     if len(buildings) != 1:
         raise refusal("which_building" if buildings else "no_building")
+    await async_check_reader(call, buildings[0])
     if start and end and end <= start:
         raise refusal("ledger_period")
     statement = await buildings[0].ledger.async_statement(start, end)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 import math
 from typing import Any
 
@@ -17,9 +18,10 @@ from ..engine import Battery
 from ..engine.rolling.modes import MOST_CHANGES, Mode, ModeLog, Order, end_value, modes_for, steer
 from ..hardware.commands import Command
 from ..hardware.inverter import InverterSettings, mode_commands, read_mode
-from ..hardware.readings import Meter, number
+from ..hardware.proof import Sight, Told
 from .base import Device, Memory, Outlook, Reason, Role, Schedule, Settings
 from .base.descriptions import NumberDescription, SensorDescription, SwitchDescription
+from .battery_signs import Signs
 
 DEAD_BAND = 0.1  # Of the rated power: a smaller change is not written.
 SLACK_PERCENT = 1
@@ -30,7 +32,6 @@ STEADY_SUN = timedelta(minutes=10)
 class BatterySettings(Settings, InverterSettings):
     """The battery itself."""
 
-    level_entity: str
     power_inverted: bool = False
     capacity_kwh: float = 10
     efficiency_percent: float = 90
@@ -70,9 +71,11 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     _steering: tuple[tuple[datetime, int], Order] | None = None
     _orders: Sequence[Order] = ()
 
-    def make_meter(self) -> Meter:
-        """Read charging as positive."""
-        return Meter(self.hass, self.settings.power_entity, inverted=self.settings.power_inverted)
+    @cached_property
+    def _signs(self) -> Signs:
+        settings = self.settings
+        most_kw = max(settings.charge_kw, settings.discharge_kw)
+        return Signs(self.hass, settings.level_entity, self.meter, settings.capacity_kwh, most_kw)
 
     def actuators(self) -> list[str | None]:
         """Name the inverter's controls. Those after the first may be unavailable until it is set."""
@@ -139,8 +142,8 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     def observe(self, now: datetime) -> None:
         """Read the level, and settle the mode and its power."""
         memory, settings = self.memory, self.settings
-        if (percent := number(self.hass, settings.level_entity)) is not None:
-            memory.percent = min(max(percent, 0), 100)
+        if (percent := self._signs.read(now)) is not None:
+            memory.percent = percent
             if not self._percent_known:
                 self._percent_known = True
                 self.changed(replan=True)
@@ -160,10 +163,12 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
 
     def _wanted(self, now: datetime) -> tuple[Mode, float]:
         settings, hold, schedule = self.settings, self.memory.hold, self.home.schedule
+        if self.fault:
+            return Mode.SELF_USE, 0
         if hold and hold.state in Mode:
             mode = Mode(hold.state)
             power = settings.discharge_kw if mode is Mode.DISCHARGE else settings.charge_kw
-        elif schedule and not self.fault:
+        elif schedule:
             mode, power = self._steered(schedule, now)
         else:
             return Mode.SELF_USE, 0
@@ -203,6 +208,17 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     def commands(self, now: datetime) -> list[Command]:
         """Send the mode."""
         return mode_commands(self.hass, self.title, self.settings, self.memory.log.mode, self.memory.power_kw)
+
+    def order(self, now: datetime) -> Told:
+        """Name the mode."""
+        return Told(self.memory.log.mode, now, self.meter.kw, self._signs.percent)
+
+    def effect(self, order: Told, now: datetime) -> Sight | None:
+        """Go by its power, or failing that by its level."""
+        settings, span = self.settings, (self._floor_percent, self.settings.max_percent)
+        asked_kw = self.memory.power_kw * (order.name in (Mode.CHARGE, Mode.DISCHARGE))
+        effect = self._signs.effect(order, asked_kw, self.home.grid_kw, span, now)
+        return effect and Sight(effect, settings.level_entity if self.meter.kw is None else settings.power_entity)
 
     def release_commands(self) -> list[Command]:
         """Leave it to the inverter."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
+from functools import cached_property
 import math
 from typing import Literal
 
@@ -16,15 +17,19 @@ from ..engine.rolling.charging import charge_window
 from ..engine.rolling.windows import DAY, MINUTE, Clock, DayRule, Moment, periods
 from ..hardware import commands
 from ..hardware.commands import Command
+from ..hardware.proof import Sight, Told
 from ..hardware.readings import is_on, number, on_or_off, state_of
 from .base import ON_KW, Device, Memory, Outlook, Reason, Settings
 from .base.descriptions import NumberDescription, SensorDescription, TimeDescription
+from .car_signs import Signs
 
 ENOUGH_KWH = 0.2
 DRAWING_KW = 0.3
 RAMP_MINUTES = 5
 FULL_AFTER = timedelta(minutes=20)
 SELF_START = timedelta(minutes=5)  # After plugging in, many chargers switch on by themselves.
+UNCONFIRMED_PERCENT = 3
+REPORTS_WITHIN = timedelta(minutes=90)  # A car that is charging tells its level by then.
 OVERTIME = timedelta(hours=3)
 SUN_STARTS_AFTER, SUN_STOPS_AFTER, CURRENT_STEADY = 2 * MINUTE, 3 * MINUTE, MINUTE
 
@@ -63,6 +68,8 @@ class CarMemory(Memory):
     delivered_kwh: float = 0
     percent: float | None = None
     delivered_at_percent_kwh: float = 0  # Cars report late, so what went in since the last report is added.
+    assumed_kwh: float = 0  # The part of that which no meter has seen,
+    assumed_since: Moment | None = None  # and when it began.
     full: bool = False  # It takes no more, whatever was wanted.
     begun: bool = False
     share: float = 1  # Of the power offered, what it is seen to take, as when it uses one phase of three.
@@ -93,6 +100,45 @@ class CarDevice(Device[CarSettings, CarMemory]):
         """Name the cable's sensor: without it the charger is better left on."""
         return [self.settings.plugged_entity]
 
+    def helpful_sensors(self) -> list[str | None]:
+        """Add the level, if the car has not told it since it came."""
+        unknown = self.memory.plugged and self.memory.percent is None
+        return [*super().helpful_sensors(), self.settings.level_entity if unknown else None]
+
+    @property
+    def resting(self) -> bool:
+        """Whether there is no car."""
+        return not self.memory.plugged
+
+    @property
+    def controlled(self) -> bool:
+        """Whether it is driven. With no plan it charges at once, as far as the guard allows."""
+        return self.settings.control and self.drivable
+
+    @cached_property
+    def _signs(self) -> Signs:
+        return Signs(self.hass, self.settings.plugged_entity, self.settings.level_entity, self.meter)
+
+    @property
+    def _percent_per_kwh(self) -> float:
+        return self.settings.efficiency_percent / self.settings.capacity_kwh
+
+    @property
+    def _unconfirmed(self) -> bool:
+        """Whether it counts on energy that neither a meter nor the car has shown."""
+        return self.memory.assumed_kwh * self._percent_per_kwh > UNCONFIRMED_PERCENT
+
+    @property
+    def _far_from_target(self) -> bool:
+        memory = self.memory
+        added = (memory.delivered_kwh - memory.delivered_at_percent_kwh) * self._percent_per_kwh
+        return memory.percent is not None and memory.percent + added < self.settings.target_percent - 10
+
+    def protecting(self, now: datetime) -> bool:
+        """Tell whether it is below its minimum, and nobody has stopped it."""
+        minimum = self._missing_kwh(self.settings.at_once_percent, self.settings.at_once_kwh)
+        return bool(minimum and self.needed_kwh) and not (self.memory.hold and self.memory.hold.state != "on")
+
     @property
     def drivable(self) -> bool:
         """Whether there is a switch."""
@@ -103,14 +149,15 @@ class CarDevice(Device[CarSettings, CarMemory]):
         return int(self.settings.phases) * self.settings.volts / 1000 * self.memory.share
 
     @property
-    def _max_kw(self) -> float:
+    def max_kw(self) -> float:
+        """The most that it takes."""
         state, settings = state_of(self.hass, self.settings.current_entity), self.settings
         most = state.attributes.get("max", math.inf) if state else math.inf
         return max(min(settings.max_amps, float(most)), settings.min_amps) * self._kw_per_amp
 
     @property
     def _min_kw(self) -> float:
-        return self.settings.min_amps * self._kw_per_amp if self.settings.current_entity else self._max_kw
+        return self.settings.min_amps * self._kw_per_amp if self.settings.current_entity else self.max_kw
 
     def _missing_kwh(self, percent: float, kwh: float) -> float:
         """Return the energy up to a level, or where the level is unknown, up to an amount."""
@@ -137,37 +184,53 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     def observe(self, now: datetime) -> None:
         """Follow the cable, the energy and the deadline, and settle the current."""
-        self.memory.delivered_kwh += self._draw_kw * self.meter.minutes / 60
+        memory, kwh = self.memory, self._draw_kw * self.meter.minutes / 60
+        memory.delivered_kwh += kwh
+        if kwh and self.meter.previous_kw is None:
+            memory.assumed_kwh, memory.assumed_since = memory.assumed_kwh + kwh, memory.assumed_since or now
         self._follow_cable(now)
         self._follow_draw(now)
-        memory = self.memory
-        if (percent := number(self.hass, self.settings.level_entity)) is not None and percent != memory.percent:
-            before = self.needed_kwh
-            memory.percent, memory.delivered_at_percent_kwh = percent, memory.delivered_kwh
-            if abs(self.needed_kwh - before) > 2 or bool(before) != bool(self.needed_kwh):
-                self.changed(replan=True)
+        if memory.plugged:
+            self._follow_level(kwh, now)
         if memory.plugged and (memory.deadline is None or now >= memory.deadline + OVERTIME * bool(self.needed_kwh)):
             if not self.settings.plugged_entity:
-                memory.delivered_kwh = memory.delivered_at_percent_kwh = 0
+                memory.delivered_kwh = memory.delivered_at_percent_kwh = memory.assumed_kwh = 0
             memory.full, memory.deadline = False, self._next_deadline(now)
             self.changed(replan=True)
-        if memory.begun and not self.needed_kwh:
-            memory.begun = False
-            self.fire("run_finished", completed=memory.plugged, energy_kwh=round(memory.delivered_kwh, 3))
+        awaits_report = memory.plugged and memory.percent is not None and self._unconfirmed
+        if memory.begun and not self.needed_kwh and not awaits_report:
+            memory.begun, completed = False, memory.plugged and not self._far_from_target
+            self.fire("run_finished", completed=completed, energy_kwh=round(memory.delivered_kwh, 3))
             self.changed(replan=True)
-        if not self.home.planning or memory.hold or self.cap_kw is not None:
+        if not self.home.planning or memory.hold or self.cap_kw is not None or self.protecting(now):
             self._settle_current(now)
+
+    def _follow_level(self, kwh: float, now: datetime) -> None:
+        """Take the car's reports. Energy that was only assumed, and that it does not report, is owed again."""
+        memory, before = self.memory, self.needed_kwh
+        if (percent := self._signs.percent(kwh * self._percent_per_kwh)) is not None and percent != memory.percent:
+            if memory.percent is not None and percent > memory.percent:
+                self._signs.note_rise(metered=memory.delivered_kwh > memory.delivered_at_percent_kwh + 0.01)
+            memory.percent, memory.delivered_at_percent_kwh = percent, memory.delivered_kwh
+            memory.assumed_kwh, memory.assumed_since = 0, None
+        elif memory.percent is not None and self._unconfirmed and now - (memory.assumed_since or now) >= REPORTS_WITHIN:
+            memory.delivered_kwh -= memory.assumed_kwh
+            memory.assumed_kwh, memory.assumed_since = 0, None
+            self.fire("shortfall", what="not_charging", amount=round(self.needed_kwh, 1), unit="kWh")
+        if abs(self.needed_kwh - before) > 2 or bool(before) != bool(self.needed_kwh):
+            self.changed(replan=True)
 
     def _follow_cable(self, now: datetime) -> None:
         memory, settings = self.memory, self.settings
         plugged = not settings.plugged_entity or memory.plugged
-        if state := state_of(self.hass, settings.plugged_entity):
-            plugged = state.state in (settings.plugged_states or [STATE_ON])
+        seen = self._signs.plugged(settings.plugged_states or [STATE_ON], drawing=self.draws_power(self.max_kw))
+        plugged = plugged if seen is None else seen
         if plugged != memory.plugged:
             memory.plugged, memory.full, memory.deadline, memory.hold = plugged, False, None, None
             if plugged:
-                memory.delivered_kwh = memory.delivered_at_percent_kwh = 0
-                memory.percent = None
+                memory.delivered_kwh = memory.delivered_at_percent_kwh = memory.assumed_kwh = 0
+                memory.percent = memory.assumed_since = None
+            self._signs.level.forget()
             self._plugged_at, self._drawing_minutes, self._best_share = now, 0, 0
             self.driver.forget()
             self.changed(replan=True)
@@ -181,6 +244,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
         offered = amps * self._kw_per_amp if on and memory.plugged else 0
         self._draw_kw = offered if self.meter.kw is None else self.meter.kw
         self._learn_share(offered)
+        self.expect_no_power(on is False and bool(settings.switch_entity), self.max_kw)
         if self._draw_kw > DRAWING_KW:
             self._refusing_since, memory.full = None, False
             if not memory.begun and self.needed_kwh:
@@ -227,13 +291,13 @@ class CarDevice(Device[CarSettings, CarMemory]):
         energy -= ENOUGH_KWH / 2  # The seconds that a replan takes must not cost a whole slot more.
         held, at_once = self.held_slots(outlook), min(self._urgent_kwh, energy)
         if hold and hold.state == "on":
-            at_once, held = max(at_once, min(self._max_kw * (hold.until - grid.now) / MINUTE / 60, energy)), 0
+            at_once, held = max(at_once, min(self.max_kw * (hold.until - grid.now) / MINUTE / 60, energy)), 0
         charger = Charger(
             name=self.name,
-            window=charge_window(grid, energy / self._max_kw, deadline, self.settings.margin_minutes, held),
+            window=charge_window(grid, energy / self.max_kw, deadline, self.settings.margin_minutes, held),
             energy_kwh=energy,
             min_kw=self._min_kw,
-            max_kw=self._max_kw,
+            max_kw=self.max_kw,
             at_once_kwh=at_once,
             priority=self.settings.priority,
             previous_kw=outlook.previous_kw(self.name),
@@ -243,15 +307,17 @@ class CarDevice(Device[CarSettings, CarMemory]):
     def _wanted_kw(self, now: datetime) -> float:
         hold, planned = self.memory.hold, self.planned_kw(now)
         if hold:
-            return self._max_kw * (hold.state == "on" and self.memory.plugged)
+            return self.max_kw * (hold.state == "on" and self.memory.plugged)
         if not self.needed_kwh:
             return self._min_kw * self.memory.full  # A car that has stopped by itself may wake again.
         schedule = self.home.schedule
+        if self.controlled and (schedule is None or (self._urgent_kwh and not schedule.names(self.id))):
+            return self.max_kw
         if schedule is None or not self._follows_sun(now):
-            return planned
+            return max(planned, self._min_kw * self.protecting(now))
         spare = self.home.spare_kw() + self._draw_kw
         if planned > ON_KW and schedule.grid_kw[schedule.slot(now)] > 0.1:
-            return max(planned, min(spare, self._max_kw))
+            return max(planned, min(spare, self.max_kw))
         if (spare >= self._min_kw) == self._sunny:
             self._sun_changing_since = None
         elif now - (since := self._sun_changing_since or now) < (SUN_STOPS_AFTER if self._sunny else SUN_STARTS_AFTER):
@@ -259,7 +325,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
         else:
             self._sunny, self._sun_changing_since = not self._sunny, None
         whole_amps = math.floor(spare / self._kw_per_amp) * self._kw_per_amp
-        return min(max(whole_amps, self._min_kw), self._max_kw) if self._sunny else planned
+        return min(max(whole_amps, self._min_kw), self.max_kw) if self._sunny else planned
 
     def _follows_sun(self, now: datetime) -> bool:
         """Tell whether surplus, at what it would sell for, beats the dearest energy that the plan has for the car."""
@@ -271,13 +337,14 @@ class CarDevice(Device[CarSettings, CarMemory]):
         dearest = max([*schedule.buy[bought], *schedule.sell[charging]], default=-math.inf)
         # With little time left, the plan's power is needed whatever the sun does.
         hours = ((self.memory.deadline or now) - now) / MINUTE / 60 - self.settings.margin_minutes / 60
-        return bool(schedule.sell[slot] <= dearest) and self.needed_kwh < (hours - 0.25) * self._max_kw
+        return bool(schedule.sell[slot] <= dearest) and self.needed_kwh < (hours - 0.25) * self.max_kw
 
     def _settle_current(self, now: datetime) -> None:
         wanted = self._wanted_kw(now)
         amps = math.ceil(wanted / self._kw_per_amp - 0.01) if wanted > ON_KW else 0
         if self.cap_kw is not None:
-            amps = min(amps, math.floor(self.cap_kw / self._kw_per_amp + 0.01))
+            cap_kw = max(self.cap_kw, self._min_kw * self.protecting(now))
+            amps = min(amps, math.floor(cap_kw / self._kw_per_amp + 0.01))
         elif amps and self._amps and self._amps_at and now - self._amps_at < CURRENT_STEADY:
             return
         if amps != self._amps:
@@ -288,6 +355,14 @@ class CarDevice(Device[CarSettings, CarMemory]):
     def commands(self, now: datetime) -> list[Command]:
         """Set the current, then switch. There is nothing between no current and the least."""
         return self._charge(self._amps) if self.memory.plugged else []
+
+    def order(self, now: datetime) -> Told | None:
+        """Say whether a car is to charge."""
+        return Told("on" if self._amps else "off", now, self.meter.kw) if self.memory.plugged else None
+
+    def effect(self, order: Told, now: datetime) -> Sight | None:
+        """Go by the meter. A car that may be full need take nothing."""
+        return self.switched_effect(order, self.max_kw, FULL_AFTER / 2 if self._far_from_target else None)
 
     def release_commands(self) -> list[Command]:
         """Let it charge at full current: an empty car is worse than a dear one."""
@@ -322,6 +397,9 @@ class CarDevice(Device[CarSettings, CarMemory]):
         """Say why it does not charge, or that it follows the sun."""
         if not self.needed_kwh:
             memory = self.memory
+            unknown = self._unconfirmed or (self.settings.level_entity and memory.percent is None)
+            if memory.plugged and not memory.full and unknown:
+                return Reason("car_unconfirmed")
             return Reason("car_stopped" if memory.full else "car_ready" if memory.plugged else "car_away")
         return Reason("car_sun") if self._sunny and self._amps else super().plan_reason(now)
 

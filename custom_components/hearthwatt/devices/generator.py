@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 import math
 from typing import Any
 
+from homeassistant.helpers.sun import is_up
 import numpy as np
 
 from ..hardware import commands
 from ..hardware.commands import Command
+from ..hardware.proof import Sight, Told
 from ..hardware.readings import Meter, number
 from .base import Device, Memory, Reason, Role, Schedule, Settings
 
+DUSK_SHARE = 0.01
 LIMIT_STEP = 0.05  # Of the peak power, so that a forecast's small changes write nothing.
 
 
@@ -44,7 +47,7 @@ class GeneratorDevice(Device[GeneratorSettings, GeneratorMemory]):
 
     def make_meter(self) -> Meter:
         """Read the production, if its sensor shows a power."""
-        return Meter(self.hass, self.settings.production_entity)
+        return Meter(self.hass, self.settings.production_entity, most_kw=5 + 3 * (self.settings.peak_kw or 1000))
 
     def actuators(self) -> list[str | None]:
         """Name the limit."""
@@ -62,6 +65,8 @@ class GeneratorDevice(Device[GeneratorSettings, GeneratorMemory]):
     def observe(self, now: datetime) -> None:
         """Note the usual limit before lowering it, and keep the forecast from learning a limit as poor sun."""
         memory = self.memory
+        shines = self.subentry.subentry_type == "solar" and (self.meter.kw or 0) > DUSK_SHARE * self.settings.peak_kw
+        self.meter.gauge.must_move(shines and not is_up(self.hass), timedelta(minutes=30))
         if self.controlled and self.scheduled(now):
             if memory.usual_limit is None:
                 memory.usual_limit = number(self.hass, self.settings.limit_entity)
@@ -78,6 +83,19 @@ class GeneratorDevice(Device[GeneratorSettings, GeneratorMemory]):
         kw = math.ceil(self.planned_kw(now) / peak_kw / LIMIT_STEP) * LIMIT_STEP * peak_kw
         scale = commands.power_scale(self.hass, entity_id, peak_kw, "W") or 0
         return [commands.set_number(self.hass, entity_id, min(kw * scale, usual))]
+
+    def helpful_sensors(self) -> list[str | None]:
+        """Name none: many inverters are unavailable at night."""
+        return []
+
+    def order(self, now: datetime) -> Told | None:
+        """Say whether it is limited."""
+        return Told("limited", now) if self.scheduled(now) else None
+
+    def effect(self, order: Told, now: datetime) -> Sight | None:
+        """Tell whether it keeps near the limit."""
+        most_kw, meter = self.planned_kw(now) + 3 * LIMIT_STEP * self.settings.peak_kw, self.meter
+        return None if meter.kw is None else Sight.of(meter.entity_id, as_told=meter.kw <= most_kw)
 
     def release_commands(self) -> list[Command]:
         """Put the usual limit back."""

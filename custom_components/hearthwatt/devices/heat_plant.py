@@ -17,9 +17,11 @@ from ..engine.rolling.tank import KWH_PER_LITRE_K
 from ..engine.rolling.windows import DAY, MINUTE, Moment
 from ..hardware import commands
 from ..hardware.commands import Command
+from ..hardware.doubt import gauge
 from ..hardware.energy_meter import EnergyMeter
+from ..hardware.proof import Sight, Told
 from ..hardware.readings import is_on, on_or_off, state_of
-from ..hardware.water import water_c
+from ..hardware.water import WATER, water_c
 from ..inputs.gas import gas_price
 from .base import ON_KW, Device, Memory, Outlook, Powers, Reason, Role, Schedule, Settings
 from .base.descriptions import power_sensor
@@ -83,6 +85,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
     override_modes = (STATE_ON, STATE_OFF)
     planned: Mapping[str, Powers] = {}
     store_c: float | None = None
+    _demand_kw: float | None = None  # As last planned.
     _heat_meter: EnergyMeter | None = None
     _store_cold = _store_full = False
 
@@ -112,6 +115,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
     def observe(self, now: datetime) -> None:
         """Read the store, the gas price, the CHP's state and the heat meter."""
         settings, memory, lacking = self.settings, self.memory, self._lacking
+        self._expect()
         self.store_c = celsius = water_c(self.hass, settings.store_entity)
         if celsius is not None:
             self._store_cold = celsius < settings.store_min_c + HYSTERESIS_K * self._store_cold
@@ -132,6 +136,22 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
             if kwh is not None and hours < 0.5 and schedule and schedule.inputs.outdoor_c:
                 cold_k = float(self._cold_k(schedule.inputs.outdoor_c[schedule.slot(now)]))
                 memory.use.record(dt_util.as_local(now), hours, cold_k, kwh / hours)
+
+    def _expect(self) -> None:
+        """Say how the store must have moved. The boiler's own thermostat may hold it anywhere but below its range."""
+        settings, celsius = self.settings, self.store_c
+        probe = gauge(self.hass, settings.store_entity, WATER)
+        demand_kw = self._demand_kw = self._now("heat_demand_kw") if self.home.schedule else self._demand_kw
+        self.expect_no_power(is_on(self.hass, settings.chp_entity) is False and self.memory.driven, settings.chp_kw)
+        if celsius is None or demand_kw is None or not settings.store_litres:
+            return
+        chp_kw = self.meter.previous_kw
+        if chp_kw is None:
+            chp_kw = (self.planned_kw(dt_util.utcnow()) or settings.chp_kw) * bool(self.memory.on)
+        net_kw: float | None = chp_kw * settings.chp_heat_kw / settings.chp_kw - demand_kw
+        if settings.boiler_kw and is_on(self.hass, settings.boiler_entity) is not False:
+            net_kw = settings.boiler_kw / 8 if celsius < settings.store_min_c - HYSTERESIS_K else None
+        probe.expect(net_kw and net_kw * self.meter.minutes / 60 / (settings.store_litres * KWH_PER_LITRE_K))
 
     def assets(self, outlook: Outlook) -> list[HeatPlant]:
         """Forecast the demand, and plan the units for it."""
@@ -232,6 +252,15 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
             kw = max(round(self.planned_kw(now) / step) * step, settings.chp_min_kw or settings.chp_kw)
             sent.append(commands.set_power(self.hass, settings.setpoint_entity, kw, settings.chp_kw))
         return sent + self._switches((settings.chp_entity, on))
+
+    def order(self, now: datetime) -> Told | None:
+        """Name the state of the CHP's switch."""
+        return Told(name, now, self.meter.previous_kw) if (name := self.state_by_hand()) else None
+
+    def effect(self, order: Told, now: datetime) -> Sight | None:
+        """Go by the meter. The CHP's own thermostat may decline while the store is hot."""
+        hot = self.store_c is None or self.store_c > self.settings.store_max_c - 3 * HYSTERESIS_K
+        return self.switched_effect(order, self.settings.chp_kw, None if hot else timedelta(minutes=20))
 
     def release_commands(self) -> list[Command]:
         """Free the boiler first, and leave both to the plant's own control."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
+from functools import cached_property
 import math
 from typing import Any
 
@@ -18,14 +19,17 @@ from ..engine.rolling.tank import KWH_PER_LITRE_K, TAP_RISE_K, Tank
 from ..engine.rolling.windows import DAY, MINUTE, Clock, DayRule, Moment, periods
 from ..hardware import commands
 from ..hardware.commands import Command
+from ..hardware.doubt import Gauge, Why, gauge
+from ..hardware.proof import Sight, Told
 from ..hardware.readings import is_on, on_or_off, state_of
-from ..hardware.water import HeaterSettings, is_thermostat, set_water_c, sg_ready, water_c
+from ..hardware.water import WATER, HeaterSettings, is_thermostat, set_water_c, sg_ready, water_c, water_setpoint_c
 from .base import ON_KW, Device, Memory, Outlook, Reason, Schedule, Settings
 from .base.descriptions import SensorDescription, moment_sensor
 from .hygiene import TOLERANCE_K, Hygiene
 
 SAMPLE = timedelta(minutes=15)
 HYSTERESIS_K = 2
+LUKEWARM_C = 30  # Below this a tank loses too little to tell.
 SG_READY_MINUTES = 10  # The standard's least time in a state.
 
 
@@ -80,6 +84,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
     temperatures: Sequence[float] = ()
     _sample: _Sample | None = None
     _cold = False
+    _lowest_c = math.inf  # Since it was told to heat.
 
     @property
     def tank(self) -> Tank:
@@ -113,23 +118,55 @@ class TankDevice(Device[TankSettings, TankMemory]):
     def observe(self, now: datetime) -> None:
         """Read the temperature, learn from it, and settle whether to heat."""
         settings, memory = self.settings, self.memory
+        self._expect(now)
         known, self.celsius = self.celsius is not None, water_c(self.hass, self._thermometer)
         if self.celsius is None:
-            self._sample = memory.hygiene.hot_since = None
+            self._sample = None
+            memory.hygiene.lose_sight(stuck=self._gauge.why is Why.STUCK)
             return
         if not known:
             self.changed(replan=True)
         self._learn(now, self.celsius)
         self._cold = self.celsius < settings.min_c + (1 if self._cold else -1) * HYSTERESIS_K / 2
-        if memory.hygiene.note(now, hot=self.celsius >= settings.hygiene_c - TOLERANCE_K):
+        if memory.hygiene.note(now, self._gauge.changed_at, hot=self.celsius >= settings.hygiene_c - TOLERANCE_K):
             self.changed(replan=True)
         elif memory.hygiene.gives_up(now):
             if self.controlled and settings.hygiene_days and not self._switched_off:
                 self.fire("shortfall", what="hygiene", amount=round(settings.hygiene_c - self.celsius, 1), unit="K")
             self.changed(replan=True)
         if (heating := self._wants_heat(now, self.celsius)) != memory.heating:
-            memory.heating, memory.since = heating, now
+            memory.heating, memory.since, self._lowest_c = heating, now, self.celsius
             self.changed()
+
+    @cached_property
+    def _gauge(self) -> Gauge:
+        return gauge(self.hass, self._thermometer, WATER)
+
+    def _expect(self, now: datetime) -> None:
+        """Say how the temperature must have moved. Where its own thermostat may be holding it, it need not."""
+        settings, tank, celsius, meter, probe = self.settings, self.tank, self.celsius, self.meter, self._gauge
+        heater, hours = settings.heater_entity, meter.minutes / 60
+        cut_off = not is_thermostat(heater) and is_on(self.hass, heater) is False
+        self.expect_no_power(cut_off, settings.power_kw)
+        if celsius is None:
+            return
+        setpoint = water_setpoint_c(self.hass, heater) if is_thermostat(heater) else None
+        rests = cut_off or (setpoint is not None and celsius > setpoint + HYSTERESIS_K)
+        if meter.previous_kw is not None:
+            heat_kw, rests = meter.previous_kw * settings.cop, rests or meter.previous_kw < settings.power_kw / 10
+        else:
+            heat_kw = settings.power_kw * settings.cop / 3 * (self.controlled and self._must_heat)
+        heats = heat_kw > settings.power_kw / 4
+        lost_kwh = -tank.drawn_kwh(celsius, celsius, hours, 0) + hours * float(self._draw_kw([now])[0])
+        probe.expect(hours * heat_kw / tank.kwh_per_k if heats else None, "heater")
+        probe.expect(-lost_kwh / tank.kwh_per_k if rests and not heats and celsius > LUKEWARM_C else None, "rest")
+
+    @property
+    def _must_heat(self) -> bool:
+        """Whether it is told to heat, and is too cool for its own thermostat to decline."""
+        settings = self.settings
+        cool_c = settings.hot_c - 8 if settings.heater_entity else settings.min_c - HYSTERESIS_K
+        return self.memory.heating and not self._switched_off and self.celsius is not None and self.celsius < cool_c
 
     def _learn(self, now: datetime, celsius: float) -> None:
         """Balance the heat of each quarter-hour. With no meter, only those count in which the heater rested."""
@@ -232,6 +269,23 @@ class TankDevice(Device[TankSettings, TankMemory]):
         setpoint = self._top_c(now) if heating else resting_c
         return [] if self._switched_off else [set_water_c(self.hass, heater, setpoint)]
 
+    def order(self, now: datetime) -> Told:
+        """Say whether it is to heat."""
+        return Told("on" if self.memory.heating else "off", now, self.meter.kw)
+
+    def effect(self, order: Told, now: datetime) -> Sight | None:
+        """Go by the meter, or else by the temperature. Only a bare switch can forbid heating."""
+        heater, patience = self.settings.heater_entity, timedelta(minutes=30 if self.settings.cop == 1 else 90)
+        if order.name == "off" and (not heater or is_thermostat(heater)):
+            return None
+        if self.meter.kw is not None:
+            return self.switched_effect(order, self.settings.power_kw, patience if self._must_heat else None)
+        if order.name == "off" or self.celsius is None:
+            return None
+        self._lowest_c = min(self.celsius, self._lowest_c)
+        rises = self.celsius >= self._lowest_c + 1
+        return Sight.of(self._thermometer, as_told=rises, patience=2 * patience) if rises or self._must_heat else None
+
     def release_commands(self) -> list[Command]:
         """Leave it to its own thermostat."""
         if not (heater := self.settings.heater_entity):
@@ -245,7 +299,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
         heater = self.settings.heater_entity or self.settings.boost_entity
         if not is_thermostat(heater):
             return on_or_off(is_on(self.hass, heater))
-        setpoint = water_c(self.hass, heater, "temperature")
+        setpoint = water_setpoint_c(self.hass, heater)
         return None if setpoint is None else on_or_off(setpoint >= self.settings.hot_c)
 
     def sheddable_kw(self) -> float:

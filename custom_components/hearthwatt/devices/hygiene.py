@@ -20,14 +20,21 @@ class Hygiene:
     last: Moment | None = None
     at: Moment | None = None
     hot_since: Moment | None = None
+    sure: Moment | None = None  # What `last` was when the probe last moved.
 
-    def note(self, now: datetime, *, hot: bool) -> bool:
+    def note(self, now: datetime, moved_at: datetime, *, hot: bool) -> bool:
         """Credit heat from any cause. Return whether that ends a planned run."""
+        if self.last is None or self.last <= moved_at:
+            self.sure = self.last
         self.hot_since = (self.hot_since or now) if hot else None
         if self.hot_since is None or now - self.hot_since < HOLD:
             return False
         planned, self.last, self.at = self.at is not None, now, None
         return planned
+
+    def lose_sight(self, *, stuck: bool) -> None:
+        """Credit nothing while there is no temperature, and take back what a stuck probe has shown."""
+        self.hot_since, self.last = None, self.sure if stuck else self.last
 
     def gives_up(self, now: datetime) -> bool:
         """Drop a run that is long overdue, so that the next plan books another."""

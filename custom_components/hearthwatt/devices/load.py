@@ -1,7 +1,7 @@
 """An appliance that is on or off, and needs some time in each window: a pump, a water heater, a refrigerator."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 import math
 from typing import Any
 
@@ -10,14 +10,21 @@ from homeassistant.util import dt as dt_util
 from ..engine import OnOffLoad
 from ..engine.rolling.loads import SLACK_MINUTES, LoadNeeds, switch_state
 from ..engine.rolling.runs import Run
-from ..engine.rolling.windows import MINUTE, Moment
+from ..engine.rolling.windows import MINUTE, Moment, periods
 from ..hardware import commands
 from ..hardware.commands import Command
 from ..hardware.driver import STALE_POLL
+from ..hardware.proof import Sight, Told
+from ..hardware.readings import on_or_off
 from .appliance import Appliance, ApplianceMemory, ApplianceSettings
 from .base import Outlook
 
 DROPOUT = 5 * MINUTE  # A switch that is unavailable for less is taken to stay as it was.
+
+# How long each kind may be on and draw nothing. Others, such as a dehumidifier, may be idle for months.
+LONGEST_IDLE = {"pool_pump": 10 * MINUTE} | dict.fromkeys(
+    ("refrigerator", "freezer", "water_heater"), timedelta(hours=3)
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +56,8 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
     override_needs_plan = False
     _was_working = False
     _known_at: datetime | None = None
+    _found_at: datetime | None = None
+    _must_run_until: datetime | None = None
 
     @property
     def run_minutes(self) -> float:
@@ -100,6 +109,8 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
             self._was_working = on and (self.running or not self.settings.count_running_only)
         elif not self._known_at or now - self._known_at >= DROPOUT:
             self._was_working = False
+        self.expect_no_power(self.powered is False, self.settings.power_kw)
+        self._limit_rest(now)
         for run in list(book.runs):
             done = run.minutes_left <= (0 if memory.on else SLACK_MINUTES)
             if (done and not (run.daily and self.settings.runs_on)) or (run.daily and run.ready_by <= now):
@@ -107,6 +118,31 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         if self._was_working and (current := self._open_run(now)) and current.label != memory.begun:
             memory.begun = current.label
             self.fire("run_started", by_hand=bool(memory.hold and memory.hold.by_hand))
+
+    def _limit_rest(self, now: datetime) -> None:
+        """End a rest that is as long as allowed, unless the plan is about to. It then runs for as long as it rested."""
+        memory, settings = self.memory, self.settings
+        self._found_at = self._found_at or now
+        if memory.on is not False or not settings.control or not settings.max_off_minutes:
+            return
+        longest = settings.max_off_minutes * MINUTE
+        due = (memory.since or self._found_at) + longest
+        if now < due - SLACK_MINUTES * MINUTE or not (self._in_window(now) and self._in_window(now - longest)):
+            return
+        free = self.controlled and not (self.fault or memory.hold) and self.cap_kw is None
+        if now < due + SLACK_MINUTES * MINUTE and free and Appliance.scheduled(self, max(due, now) + MINUTE):
+            return
+        self._must_run_until = now + longest
+        if memory.hold and memory.hold.by_hand:
+            self.end_hold()
+
+    def _in_window(self, moment: datetime) -> bool:
+        window = next(periods(self.settings.rules, dt_util.get_default_time_zone(), moment, days=2), None)
+        return self.settings.daily and window is not None and window.start <= moment
+
+    def protecting(self, now: datetime) -> bool:
+        """Tell whether it runs because it has had its longest rest."""
+        return self._must_run_until is not None and now < self._must_run_until
 
     def _open_run(self, now: datetime) -> Run | None:
         runs = (run for run in self.memory.book.runs if run.earliest <= now and (now < run.ready_by or not run.daily))
@@ -161,8 +197,8 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
 
     def _wants_on(self, now: datetime) -> bool:
         memory, settings = self.memory, self.settings
-        if self.cap_kw is not None:
-            return False
+        if self.protecting(now) or self.cap_kw is not None:
+            return self.protecting(now)
         if memory.hold:
             return memory.hold.state == "on"
         least = settings.min_on_minutes if memory.on else settings.min_off_minutes
@@ -174,6 +210,15 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         """Switch it, with the actuator's timer where stopping is safe."""
         switch = commands.switch_with_timer if self.settings.safe_to_stop else commands.switch
         return [switch(self.hass, entity_id, self._wants_on(now)) for entity_id in self.actuators() if entity_id]
+
+    def order(self, now: datetime) -> Told | None:
+        """Name the switch's state."""
+        return Told(name, now, self.meter.previous_kw) if (name := on_or_off(self.powered)) else None
+
+    def effect(self, order: Told, now: datetime) -> Sight | None:
+        """Go by the meter."""
+        kind = "freezer" if self.settings.max_off_minutes else self.data.get("preset", "")
+        return self.switched_effect(order, self.settings.power_kw, LONGEST_IDLE.get(kind))
 
     def release_commands(self) -> list[Command]:
         """Leave it as its settings say."""

@@ -113,6 +113,10 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         waits = any(run.earliest <= dt_util.utcnow() for run in self.memory.book.runs) and not self.running
         return [self.settings.switch_entity, self.settings.start_entity if waits else None]
 
+    def helpful_sensors(self) -> list[str | None]:
+        """Name the meter, during a programme."""
+        return [self.meter.entity_id] if self.running else []
+
     @property
     def drivable(self) -> bool:
         """Whether there is a way to start it."""
@@ -155,6 +159,9 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         """Follow the programme from its call to its end."""
         super().observe(now)
         memory, drawing = self.memory, self.draws(self.meter.kw)
+        self.expect_no_power(self.powered is False, 0)
+        # No programme draws the very same power for as long as it lasts.
+        self.meter.gauge.must_move(self.draws_power(0.4), max(self._expected, UNSEEN / 2))
         if not self._resumed:
             self._resume()
         if memory.cycle:
@@ -275,6 +282,9 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         memory.cycle = None
         if keep_power and self.settings.switch_entity:
             memory.powered_until = now + self.settings.off_delay_minutes * MINUTE
+        elif learn and self.settings.switch_entity and now < cycle.started + self._expected and not cycle.false_start:
+            # The meter may have stuck at nothing, with the machine still at work.
+            memory.powered_until = cycle.started + self._expected + self.settings.off_delay_minutes * MINUTE
         if learn and (profile := cycle.profile()):
             memory.profiles = [*memory.profiles, profile][-PROFILES_KEPT:]
         if not cycle.false_start:

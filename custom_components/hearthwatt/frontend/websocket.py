@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
+from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.components import websocket_api
 from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry, ConfigEntryChange
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID
@@ -15,7 +15,7 @@ import probatio
 from ..const import DOMAIN
 from ..devices.appliance import Appliance
 from ..devices.base import AnyDevice
-from ..home import HomeCoordinator, loaded_homes
+from ..home import HomeCoordinator, loaded_homes, may_read
 from .overview import overview
 
 CONTROLS = ("control", "run_now", "request_run", "cancel_run", "ready_by")
@@ -62,7 +62,8 @@ class Subscription:
     @callback
     def follow(self) -> None:
         """Find the home, and send its plan."""
-        homes = {home.config_entry.entry_id: home for home in loaded_homes(self._hass) if self._may_read(home)}
+        user = self._connection.user
+        homes = {home.config_entry.entry_id: home for home in loaded_homes(self._hass) if may_read(user, home)}
         self._homes = [{ATTR_CONFIG_ENTRY_ID: key, "name": home.config_entry.title} for key, home in homes.items()]
         entry = self._hass.config_entries.async_get_entry(self._followed or "")
         if self._wanted is None and (entry is None or entry.disabled_by):
@@ -79,10 +80,6 @@ class Subscription:
         if self._leave_home:
             self._leave_home()
         self._home, self._leave_home = home, home.async_add_listener(self._send) if home else None
-
-    def _may_read(self, home: HomeCoordinator) -> bool:
-        entities = er.async_entries_for_config_entry(self._registry, home.config_entry.entry_id)
-        return all(self._connection.user.permissions.check_entity(each.entity_id, POLICY_READ) for each in entities)
 
     @callback
     def _send(self) -> None:

@@ -6,7 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 from homeassistant.const import ATTR_ENTITY_ID, ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, STATE_OFF, STATE_ON, UnitOfPower
-from homeassistant.core import Context, HomeAssistant, State, split_entity_id
+from homeassistant.core import Context, HomeAssistant, State, split_entity_id, valid_entity_id
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.script import Script, async_validate_actions_config
 from homeassistant.util.unit_conversion import PowerConverter
@@ -31,6 +31,8 @@ class Command:
     attribute: str | None = None
     tolerance: float = 0
     blind: bool = False
+    waits: bool = False  # It is safe only once the commands before it are seen to hold.
+    through: tuple[str, ...] = ()  # Entities without which a blind command is lost.
     renew_after: timedelta | None = None
     patience: timedelta = timedelta(seconds=30)  # For the call to return.
 
@@ -130,3 +132,14 @@ def perform(hass: HomeAssistant, name: str, actions: ActionList, occasion: objec
             await script.async_unload()
 
     return Command(target="actions", value=occasion, send=send, blind=True, patience=LONGEST_ACTIONS)
+
+
+def targets(actions: ActionList) -> tuple[str, ...]:
+    """Name the entities that actions are always performed on."""
+    named = (
+        part.get(ATTR_ENTITY_ID)
+        for each in actions
+        for part in (each, each.get("target"), each.get("data"))
+        if isinstance(part, Mapping)
+    )
+    return tuple(each for some in named for each in cv.ensure_list(some) if valid_entity_id(str(each)))

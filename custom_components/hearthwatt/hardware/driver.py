@@ -6,13 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import Context, HomeAssistant, State, valid_entity_id
 from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
 from .commands import Command
-from .readings import live
+from .readings import live, reachable
 
 TRIES = 3
 RETRY_AFTER = timedelta(seconds=50)
@@ -34,6 +33,7 @@ class _Progress:
     shown_before: object = None
     tries: int = 0
     held_since: datetime | None = None
+    again: bool = False  # It is to be sent once more, whatever its entity shows.
 
     @property
     def confirmed(self) -> bool:
@@ -61,6 +61,16 @@ class Driver:
         progress = self._progress.get(command.key)
         return progress is not None and progress.command.value == command.value and progress.confirmed
 
+    @property
+    def settled(self) -> bool:
+        """Whether all that it was last asked is known to have arrived."""
+        return all(each.confirmed and not each.again for each in self._progress.values())
+
+    def repeat(self) -> None:
+        """Send everything again, as it has had no effect."""
+        for progress in self._progress.values():
+            progress.again = True
+
     def just_sent(self, now: datetime) -> bool:
         """Tell whether a state may still be from before the last command."""
         return any(_within(each.sent_at, now, STALE_POLL) for each in self._progress.values())
@@ -72,8 +82,12 @@ class Driver:
     def due(self, commands: Sequence[Command], now: datetime, *, insist: bool = True) -> list[Command]:
         """Read the commands back, and return those to send now. Unless it is to `insist`, each need hold only once."""
         self._progress = {command.key: self._track(command) for command in commands}
-        open_ones = (each for each in self._progress.values() if insist or not each.confirmed)
-        return [each.command for each in open_ones if self._is_due(each, now)]
+        found, ready = [], True
+        for each in self._progress.values():
+            if (insist or not each.confirmed) and (ready or not each.command.waits) and self._is_due(each, now):
+                found.append(each.command)
+            ready &= each.confirmed
+        return found
 
     def _track(self, command: Command) -> _Progress:
         """Return a command's progress. A new value is sent at once; failed tries count on while nothing moves."""
@@ -93,10 +107,19 @@ class Driver:
         state = live(self._hass.states.get(command.target))
         return state and command.shown_by(state)
 
+    def unreachable(self, command: Command) -> str | None:
+        """Name an entity that is needed for a command, and is unavailable."""
+        needed = (each for each in (command.target, *command.through) if valid_entity_id(each))
+        return next((each for each in needed if not reachable(self._hass, each)), None)
+
     def _is_due(self, progress: _Progress, now: datetime) -> bool:
         command, state = progress.command, self._hass.states.get(progress.command.target)
-        if valid_entity_id(command.target) and (state is None or state.state == STATE_UNAVAILABLE):
+        if self.unreachable(command):
+            if command.through:  # The device may have lost it, or never got it.
+                progress.again, progress.held_since = True, None
             return False
+        if progress.again:
+            return True
         waited = now - progress.sent_at if progress.sent_at else timedelta.max
         if state and not command.blind:
             status = state.attributes.get("command_status")
@@ -127,13 +150,14 @@ class Driver:
             progress.tries = 0
         progress.held_since = (progress.held_since or now) if holds else None
 
-    async def async_send(self, commands: Sequence[Command]) -> None:
-        """Send commands in order. After an error the rest wait, as they may depend on it."""
+    async def async_send(self, commands: Sequence[Command], *, all_of_them: bool = False) -> bool:
+        """Send commands in order, and tell whether none was refused. After a refusal the rest wait, by default."""
+        taken = True
         for index, command in enumerate(commands):
             progress, context, now = self._track(command), Context(), dt_util.utcnow()
             progress.tries = 1 if progress.confirmed else progress.tries + 1
             progress.sent_at, progress.held_since, progress.shown_before = now, None, self._shown(command)
-            self._under_way[command.key] = now
+            self._under_way[command.key], progress.again = now, False
             self._contexts.append(context.id)
             try:
                 async with asyncio.timeout(command.patience.total_seconds()):
@@ -142,11 +166,15 @@ class Driver:
                 LOGGER.info("%s: %s gave no answer", self._name, command.target)  # It may have obeyed all the same.
             except Exception as error:  # Other integrations raise whatever their libraries do.
                 LOGGER.info("%s: %s refused %s: %s", self._name, command.target, command.value, error)
-                for waiting in commands[index + 1 :]:
-                    self._track(waiting).sent_at = now
-                return
+                taken = False
+                if all_of_them:
+                    continue
+                for waiting in map(self._track, commands[index + 1 :]):
+                    waiting.sent_at, waiting.again = now, False
+                break
             if command.blind:
                 self._note(progress, now, holds=True)
+        return taken
 
     def note_call(self, entity_id: str, context: Context) -> None:
         """Note an action on an entity. Its state may show the result late, and then with no sign of who asked."""

@@ -18,6 +18,7 @@ HOLD_KW = 0.05  # Where zero means self-use, holding is charging this slowly.
 class InverterSettings:
     """How a battery is driven."""
 
+    level_entity: str
     method: Literal["none", "number", "select", "actions"] = "none"
     charge_kw: float = 5
     discharge_kw: float = 5
@@ -70,12 +71,11 @@ def mode_commands(
 
 
 def _actions(hass: HomeAssistant, name: str, settings: InverterSettings, mode: Mode | None, kw: float) -> Command:
-    if mode is None and settings.release_actions:
-        return commands.perform(hass, name, settings.release_actions, "release", power_w=0, power_kw=0)
-    mode = mode or Mode.SELF_USE
     watts = round(kw * 1000) if mode in (Mode.CHARGE, Mode.DISCHARGE) else 0
-    actions = getattr(settings, f"{mode}_actions")
-    return commands.perform(hass, name, actions, (mode.value, watts), power_w=watts, power_kw=watts / 1000)
+    key = "release" if mode is None and settings.release_actions else mode or Mode.SELF_USE
+    actions = getattr(settings, f"{key}_actions")
+    command = commands.perform(hass, name, actions, (str(key), watts), power_w=watts, power_kw=watts / 1000)
+    return replace(command, through=commands.targets(actions) or (settings.level_entity,))
 
 
 def _entities(hass: HomeAssistant, settings: InverterSettings, mode: Mode, kw: float) -> list[Command]:

@@ -1,4 +1,4 @@
-"""Reads entities in Hearthwatt's units."""
+"""Reads entities in Hearthwatt's units. A reading that is doubted is missing."""
 
 from datetime import datetime
 from decimal import Decimal
@@ -16,10 +16,15 @@ from homeassistant.const import (
     UnitOfPower,
     UnitOfTemperature,
 )
-from homeassistant.core import HomeAssistant, State
+from homeassistant.core import HomeAssistant, State, split_entity_id
 from homeassistant.util.unit_conversion import BaseUnitConverter, EnergyConverter, PowerConverter, TemperatureConverter
 
+from .doubt import Physics, believed, gauge
+
 THERMOSTATS = ("water_heater", "climate")
+CURRENT = "current_temperature"
+# What a register shows when its device has no value.
+NO_VALUE = {"32767", "32768", "65535", "6553.5", "2147483647", "2147483648", "4294967295"}
 
 
 def live(state: State | None) -> State | None:
@@ -30,6 +35,12 @@ def live(state: State | None) -> State | None:
 def shown(hass: HomeAssistant, entity_id: str) -> State | None:
     """Return an entity's state, even if it has no value."""
     return hass.states.get(entity_id)
+
+
+def reachable(hass: HomeAssistant, entity_id: str | None) -> State | None:
+    """Return the state of an entity that takes commands. A button, or a thermostat in no mode, is `unknown`."""
+    state = hass.states.get(entity_id) if entity_id else None
+    return state if state and state.state != STATE_UNAVAILABLE else None
 
 
 def state_of(hass: HomeAssistant, entity_id: str | None) -> State | None:
@@ -62,12 +73,16 @@ def as_number(value: object) -> float | None:
 def number(hass: HomeAssistant, entity_id: str | None) -> float | None:
     """Return an entity's value as it stands."""
     state = state_of(hass, entity_id)
-    return None if state is None else as_number(state.state)
+    return believed(hass, entity_id, None if state is None else as_number(state.state))
 
 
 def power_kw(hass: HomeAssistant, entity_id: str | None) -> float | None:
     """Return a power sensor's reading in kW, or None for any other sensor and for no reading."""
-    return _converted(state_of(hass, entity_id), PowerConverter, UnitOfPower.KILO_WATT)
+    kw = _converted(state := state_of(hass, entity_id), PowerConverter, UnitOfPower.KILO_WATT)
+    if kw and state and state.state.lstrip("-").removesuffix(".0") in NO_VALUE:
+        believed(hass, entity_id, math.inf)
+        return None
+    return believed(hass, entity_id, kw)
 
 
 def total_kwh(hass: HomeAssistant, entity_id: str) -> float | None:
@@ -75,14 +90,16 @@ def total_kwh(hass: HomeAssistant, entity_id: str) -> float | None:
     return _converted(state_of(hass, entity_id), EnergyConverter, UnitOfEnergy.KILO_WATT_HOUR)
 
 
-def celsius(state: State | None, system_unit: str, attribute: str = "current_temperature") -> float | None:
+def celsius(state: State | None, system_unit: str, attribute: str = CURRENT) -> float | None:
     """Return what a sensor, a weather entity or a thermostat's attribute shows. Thermostats use the system's unit."""
+    if state is None or state.state == STATE_UNAVAILABLE:
+        return None
     given: Any = None
-    if state and state.domain in THERMOSTATS:
+    if (domain := split_entity_id(state.entity_id)[0]) in THERMOSTATS:
         given = state.attributes.get(attribute), system_unit
-    elif state and state.domain == "weather":
+    elif domain == "weather":
         given = state.attributes.get(ATTR_TEMPERATURE), state.attributes.get("temperature_unit")
-    return _converted(live(state), TemperatureConverter, UnitOfTemperature.CELSIUS, given)
+    return _converted(state, TemperatureConverter, UnitOfTemperature.CELSIUS, given)
 
 
 def _converted(state: State | None, by: type[BaseUnitConverter], to: str, given: Any = None) -> float | None:
@@ -95,7 +112,10 @@ def _converted(state: State | None, by: type[BaseUnitConverter], to: str, given:
 class Meter:
     """Follows a power sensor: `kw` at the last reading, and what went by between the last two readings."""
 
-    def __init__(self, hass: HomeAssistant, entity_id: str | None, *, inverted: bool = False) -> None:
+    def __init__(
+        self, hass: HomeAssistant, entity_id: str | None, *, inverted: bool = False, most_kw: float = 1e4
+    ) -> None:
+        self.gauge = gauge(hass, entity_id, Physics(low=-most_kw, high=most_kw, least_shown=0.5))
         self._hass, self.entity_id, self.sign = hass, entity_id, -1 if inverted else 1
         self._read_at: datetime | None = None
         self.kw: float | None = None

@@ -1,15 +1,22 @@
 """Reads the temperature of water, and tells a tank's heater to heat or to rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 import math
 
 from homeassistant.const import ATTR_TEMPERATURE, UnitOfTemperature
 from homeassistant.core import HomeAssistant, split_entity_id
 from homeassistant.util.unit_conversion import TemperatureConverter
 
+from ..engine.rolling.windows import MINUTE
 from . import commands
 from .commands import Command
-from .readings import THERMOSTATS, celsius, state_of
+from .doubt import Physics, believed
+from .readings import THERMOSTATS, celsius, is_on, reachable
+
+# A probe near the inlet falls fast during a bath. 85 °C is what a common kind of probe shows when it has no reading.
+WATER = Physics(
+    low=0.5, high=110, rise=15, fall=25, per_minute=0.5, errors=(85,), least_shown=6, steps=6, patience=30 * MINUTE
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,10 +33,14 @@ def is_thermostat(entity_id: str | None) -> bool:
     return entity_id is not None and split_entity_id(entity_id)[0] in THERMOSTATS
 
 
-def water_c(hass: HomeAssistant, entity_id: str | None, attribute: str = "current_temperature") -> float | None:
-    """Return what a sensor or a thermostat shows, unless water cannot have it, as when a probe is broken."""
-    value = celsius(state_of(hass, entity_id), hass.config.units.temperature_unit, attribute)
-    return value if value is not None and 0 < value < 110 else None
+def water_c(hass: HomeAssistant, entity_id: str | None) -> float | None:
+    """Return the temperature that a sensor or a thermostat measures."""
+    return believed(hass, entity_id, celsius(reachable(hass, entity_id), hass.config.units.temperature_unit))
+
+
+def water_setpoint_c(hass: HomeAssistant, entity_id: str | None) -> float | None:
+    """Return a thermostat's setpoint."""
+    return celsius(reachable(hass, entity_id), hass.config.units.temperature_unit, ATTR_TEMPERATURE)
 
 
 def set_water_c(hass: HomeAssistant, entity_id: str, wanted_c: float) -> Command:
@@ -40,10 +51,14 @@ def set_water_c(hass: HomeAssistant, entity_id: str, wanted_c: float) -> Command
     value = math.ceil(value / step - 1e-6) * step
     value = round(min(max(value, attributes.get("min_temp") or 0), attributes.get("max_temp") or math.inf), 2)
     send = commands.call(hass, entity_id, "set_temperature", temperature=value)
-    return Command(target=entity_id, attribute=ATTR_TEMPERATURE, value=value, send=send, tolerance=step / 2)
+    # A heater that works in whole °C shows a value up to a degree Fahrenheit from the one that it was given.
+    tolerance = max(step / 2, hass.config.units.temperature_unit == UnitOfTemperature.FAHRENHEIT)
+    return Command(target=entity_id, attribute=ATTR_TEMPERATURE, value=value, send=send, tolerance=tolerance)
 
 
 def sg_ready(hass: HomeAssistant, settings: HeaterSettings, *, boost: bool, force: bool) -> list[Command]:
-    """Set the contacts, in an order that never leaves the first closed alone."""
-    contacts = [(settings.boost_entity, boost), (settings.force_entity, boost and force)]
-    return [commands.switch(hass, entity_id, on) for entity_id, on in contacts[:: 1 if boost else -1] if entity_id]
+    """Set the contacts so that the first is never closed alone: not on the way, and not if either drops out."""
+    first, second = settings.force_entity, settings.boost_entity
+    force = boost and force and bool(is_on(hass, second))
+    found = [commands.switch(hass, first, force)] if first else []
+    return [*found, replace(commands.switch(hass, second, boost), waits=not boost)] if second else found

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..const import LOGGER
 from ..devices.base import AnyDevice, Asset, Outlook
 from ..engine import Battery, Case, Charger, HeatPlant, OnOffLoad, Programme, Room
 from ..engine.rolling.steady import change_cost
@@ -18,8 +17,8 @@ def make_case(devices: Mapping[str, AnyDevice], outlook: Outlook) -> tuple[Case,
     for device in _in_order(devices):
         try:
             own = device.assets(outlook)
-        except Exception:  # One device's odd state must not leave the others without a plan.
-            LOGGER.exception("%s is left out of this plan", device.name)
+        except Exception as error:  # One device's odd state must not leave the others without a plan.
+            device.failed(error)
             continue
         assets += own
         for asset in own:

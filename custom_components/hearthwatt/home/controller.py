@@ -1,23 +1,26 @@
 """Carries the plan out: looks at each device every minute and whenever one of its entities changes."""
 
 import asyncio
-from collections.abc import Collection, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 
 from homeassistant.const import ATTR_ENTITY_ID, ATTR_SERVICE_DATA, EVENT_CALL_SERVICE
 from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
 from homeassistant.util import dt as dt_util
 
-from ..const import LOGGER
 from ..devices.base import AnyDevice
 from ..hardware.commands import Command
+from ..issues import CONFIRMED
 from .coordinator import HomeCoordinator
+from .grid_check import GridCheck
 from .guard import Guard
+from .handback import LEFTOVERS, HandBack
 from .health import Health
 
-FINISH_SECONDS, HAND_BACK_SECONDS = 4, 14  # Home Assistant gives shutdown jobs 20.
+FINISH_SECONDS = 4
 
 
 class Controller:
@@ -25,7 +28,9 @@ class Controller:
 
     def __init__(self, home: HomeCoordinator) -> None:
         self._home, self._hass = home, home.hass
-        self._guard, self._health = Guard(home), Health(home)
+        self._hand_backs: dict[str, HandBack] = {}
+        self._guard, self._health = Guard(home), Health(home, self._hand_backs)
+        self._grid_check = GridCheck(home.hass, home.grid_meter, home.settings.get("export_limit_kw"))
         self._sending: dict[str, asyncio.Task[None]] = {}
         self._listeners: list[CALLBACK_TYPE] = []
         self._step_wanted = False
@@ -35,17 +40,21 @@ class Controller:
         """Begin to watch, and make the first plan."""
         home = self._home
         home.active = True
+        self._hass.data[LEFTOVERS].running.update(home.devices.values())
         watched = {entity_id for device in home.devices.values() for entity_id in device.watched()}
         self._listeners = [
             async_track_utc_time_change(self._hass, self._on_minute, second=0),
             async_track_state_change_event(self._hass, watched, self._on_state),
             self._hass.bus.async_listen(EVENT_CALL_SERVICE, self._on_call),
+            async_dispatcher_connect(self._hass, CONFIRMED, self._health.on_confirmed),
             self._guard.start(),
         ]
         self._on_minute(dt_util.utcnow())
 
     @callback
     def _on_minute(self, now: datetime) -> None:
+        self._grid_check.check(self._home.guarded_devices())
+        self._health.check_home(dt_util.utcnow())
         self._guard.check()
         self.step()
         if self._home.replan_due:
@@ -98,15 +107,22 @@ class Controller:
             home.config_entry.async_create_task(self._hass, home.store.async_save(), "hearthwatt save")
 
     def _step_device(self, device: AnyDevice, now: datetime) -> None:
-        try:
+        """Look at a device and drive it. An exception stops no other device, and has this one handed back."""
+        with _noting_errors(device):
             self._observe(device, now)
-            if self._home.active and device.id not in self._sending and (due := self._due(device, now)):
-                task = self._async_send(device, due)
-                self._sending[device.id] = self._home.config_entry.async_create_background_task(
-                    self._hass, task, "hearthwatt commands", eager_start=False
-                )
-        except Exception:  # One device's odd state must not stop the others.
-            LOGGER.exception("Unexpected error in %s", device.name)
+        with _noting_errors(device):
+            self._health.check(device, now)
+        if not self._home.active or device.id in self._sending:
+            return
+        due = None
+        with _noting_errors(device):
+            due = self._driving(device, now)
+        with _noting_errors(device):
+            due = self._handing_back(device, now) if due is None else due
+        if due:
+            self._sending[device.id] = self._home.config_entry.async_create_background_task(
+                self._hass, self._async_send(device, due), "hearthwatt commands", eager_start=False
+            )
 
     def _observe(self, device: AnyDevice, now: datetime) -> None:
         meter, memory = device.meter, device.memory
@@ -114,35 +130,38 @@ class Controller:
         device.usage.record(now, meter.minutes, meter.previous_kw, device.planned_kw(now))
         if memory.hold and now >= memory.hold.until:
             device.end_hold()
-        self._health.check(device, now)
         device.observe(now)
         memory.seen_at = now
 
-    def _due(self, device: AnyDevice, now: datetime) -> list[Command]:
-        """Return the commands to send now: the plan's, or those that hand the device back."""
-        memory, driver = device.memory, device.driver
-        if device.settings.control and memory.hold and memory.hold.by_hand:
+    def _driving(self, device: AnyDevice, now: datetime) -> list[Command] | None:
+        """Return the plan's or a protection's commands that are due, or None if the device is not to be driven."""
+        memory, control, planning = device.memory, device.settings.control, self._home.planning
+        if control and memory.hold and memory.hold.by_hand:
             return []
-        if device.controlled and not device.fault:
-            if self._home.planning and device.cap_kw is None:
+        if not (control and device.drivable and not memory.stop and device.protecting(now)):
+            if not device.controlled or device.fault:
+                return [] if control and planning else None
+            if planning and device.cap_kw is None:
                 return []
-            if not memory.driven:
-                memory.driven = self._home.store.changed = True
-            return driver.due(device.commands(now), now)
-        if not memory.driven or (device.settings.control and self._home.planning):
-            return []
-        commands = device.hand_back_commands()
-        due = driver.due(commands, now, insist=False)
-        if all(map(driver.confirmed, commands)) or (driver.gave_up(now) and not device.settings.control):
-            device.released(now)
-            device.changed()
+        due = device.driver.due(device.commands(now), now)
+        self._hand_backs.pop(device.id, None)
+        if not memory.driven:
+            memory.driven = self._home.store.changed = True
+        return due
+
+    def _handing_back(self, device: AnyDevice, now: datetime) -> list[Command]:
+        due = []
+        if device.memory.driven:
+            due = self._hand_backs.setdefault(device.id, HandBack(device)).due(now)
+        if not device.memory.driven:
+            self._hand_backs.pop(device.id, None)
         return due
 
     async def _async_send(self, device: AnyDevice, commands: Sequence[Command]) -> None:
         """Save first, so that a crash cannot lose that a programme was started."""
         try:
             await self._home.store.async_save()
-            await device.driver.async_send(commands)
+            await device.driver.async_send(commands, all_of_them=device.id in self._hand_backs)
         finally:
             del self._sending[device.id]
         self.step_soon()
@@ -151,7 +170,7 @@ class Controller:
         """Stop watching and planning, and let the commands that are under way finish."""
         if not self._home.active:
             return
-        home = self._home
+        home, leftovers = self._home, self._hass.data[LEFTOVERS]
         home.active = False
         for stop_listening in self._listeners:
             stop_listening()
@@ -163,26 +182,16 @@ class Controller:
         for device in home.devices.values():
             self._step_device(device, dt_util.utcnow())
         self._health.clear()
-        await self.async_hand_back(keep=() if hand_back else home.devices)
-
-    async def async_hand_back(self, keep: Collection[str] = ()) -> None:
-        """Hand back every device but those that will be driven again at once, and save."""
-        devices = [each for each in self._home.devices.values() if each.memory.driven and each.id not in keep]
-        with suppress(TimeoutError):
-            async with asyncio.timeout(HAND_BACK_SECONDS):
-                for failure in await asyncio.gather(*map(_async_release, devices), return_exceptions=True):
-                    if failure:
-                        LOGGER.error("A device could not be handed back", exc_info=failure)
-        self._home.store.changed = True
-        await self._home.store.async_save()
+        leftovers.running.difference_update(home.devices.values())
+        if hand_back:
+            await leftovers.async_hand_back([each for each in home.devices.values() if each.memory.driven])
+        home.store.changed = True
+        await home.store.async_save()
 
 
-async def _async_release(device: AnyDevice) -> None:
-    """Hand a device back. One that is not seen to obey stays marked as driven, so the next start tries again."""
-    driver, now = device.driver, dt_util.utcnow()
-    driver.forget()
-    commands = device.hand_back_commands()
-    await driver.async_send(driver.due(commands, now))
-    driver.due(commands, now)
-    if all(map(driver.confirmed, commands)):
-        device.released(now)
+@contextmanager
+def _noting_errors(device: AnyDevice) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        device.failed(error)

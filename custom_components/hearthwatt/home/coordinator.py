@@ -23,10 +23,11 @@ from ..devices import kind_of
 from ..devices.base import NAME_JOINT, AnyDevice, Outlook, Role, Schedule
 from ..engine import Case, Plan, plan_case
 from ..engine.timegrid import TimeGrid
-from ..hardware.readings import Meter
 from ..inputs import HomeInputs, InputsUnavailable, PlannedDevices
 from ..issues import set_issue
 from .case import make_case
+from .grid_check import grid_meter
+from .handback import LEFTOVERS
 from .store import MemoryStore
 
 REPLAN_DELAY_SECONDS = 1
@@ -66,9 +67,10 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self.settings = dict(entry.data)
         self.currency: str = entry.data.get(CONF_CURRENCY, hass.config.currency)
         self.inputs = HomeInputs(hass, entry, self.request_replan)
-        self.store = MemoryStore(hass, entry)
         self.active = False  # From its start to its stop.
         self.devices: dict[str, AnyDevice] = {}
+        self.store = MemoryStore(hass, entry, self.devices)
+        self.grid_meter = grid_meter(hass, self.settings)
         self.device_id = ""
         self.unique_ids: set[str] = set()  # Of the entities that the present settings give.
         self.case: Case | None = None  # The last one put to the solver, whether or not it was solved.
@@ -81,10 +83,11 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
     async def async_setup(self) -> None:
         """Make the devices from the subentries and what they remember."""
         entry, registry = self.config_entry, dr.async_get(self.hass)
+        await async_get_translations(self.hass, self.hass.config.language, "common", [DOMAIN])
+        await self.store.async_hand_back_changed()
         subentries = dict(entry.subentries)  # One that is added meanwhile brings a reload.
         kinds = {key: kind_of(subentry) for key, subentry in subentries.items()}
         memories = await self.store.async_load({key: kind.memory_type for key, kind in kinds.items()})
-        await async_get_translations(self.hass, self.hass.config.language, "common", [DOMAIN])
         register = partial(registry.async_get_or_create, config_entry_id=entry.entry_id, manufacturer="Hearthwatt")
         self.device_id = register(identifiers={(DOMAIN, entry.entry_id)}, name=entry.title, model=self.model).id
         titles = Counter(subentry.title for subentry in subentries.values())
@@ -100,7 +103,12 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
                 model=subentry.subentry_type.replace("_", " ").capitalize(),
                 via_device_id=self.device_id,
             ).id
+        await self.hass.data[LEFTOVERS].async_give_up(self.devices.values())
         await self.inputs.async_start()
+
+    def sensors(self) -> list[str]:
+        """Name its own sensors that decisions rest on."""
+        return [self.grid_meter.entity_id] if self.grid_meter.entity_id else []
 
     def guarded_devices(self) -> list[AnyDevice]:
         """List the devices that give way to its import limit."""
@@ -148,8 +156,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
     @property
     def grid_kw(self) -> float | None:
         """The live import less export."""
-        sensor, inverted = self.settings.get("grid_power_entity"), self.settings.get("grid_power_inverted", False)
-        return Meter(self.hass, sensor, inverted=inverted).now_kw
+        return self.grid_meter.now_kw
 
     @property
     def battery_kw(self) -> float:

@@ -77,7 +77,12 @@ class Guard:
             if (draw := device.sheddable_kw()) > 0:
                 least, _ = device.power_range_kw(now)
                 cap = draw - excess_kw if draw - excess_kw >= least else 0
+                if not cap and device.protecting(now):
+                    if least >= draw - TOLERANCE_KW:
+                        continue
+                    cap = least
                 excess_kw -= draw - cap
+                self._home.grid_meter.gauge.expect(draw - cap, "guard")
                 device.cap_kw, self._rest_until = cap, now + RESTORE_AFTER
                 self._shed_here.add(device)
                 device.changed()

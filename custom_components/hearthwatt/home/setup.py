@@ -27,15 +27,14 @@ PLATFORMS = [
     Platform.TIME,
 ]
 # The homes that a change of settings has stopped, with their devices not yet handed back.
-_RELOADING: HassKey[dict[str, Home]] = HassKey(f"{DOMAIN}_reloading")
+_RELOADING: HassKey[set[str]] = HassKey(f"{DOMAIN}_reloading")
 
 
 async def async_setup_entry(
     hass: HomeAssistant, entry: HomeConfigEntry, kind: type[Home], watch: Callable[[Home], Awaitable[None]]
 ) -> bool:
     """Let `watch` see the home, add the entities, and plan once Home Assistant has started."""
-    if before := hass.data.setdefault(_RELOADING, {}).pop(entry.entry_id, None):
-        await _async_hand_back_changed(entry, before)
+    hass.data.setdefault(_RELOADING, set()).discard(entry.entry_id)
     home = entry.runtime_data = kind(hass, entry)
     await home.async_setup()
     await watch(home)
@@ -47,14 +46,6 @@ async def async_setup_entry(
     entry.async_on_unload(async_at_started(hass, home.controller.start))
     await _async_reload_on_change(hass, entry)  # A change during the set-up had no listener.
     return True
-
-
-async def _async_hand_back_changed(entry: HomeConfigEntry, before: Home) -> None:
-    """Hand back the devices whose settings have changed, with their old settings. More may change meanwhile."""
-    kept = _unchanged(entry, before)
-    await before.controller.async_hand_back(keep=kept)
-    if kept != _unchanged(entry, before):
-        await _async_hand_back_changed(entry, before)
 
 
 def _remove_orphans(hass: HomeAssistant, entry: HomeConfigEntry) -> None:
@@ -80,7 +71,7 @@ async def _async_reload_on_change(hass: HomeAssistant, entry: HomeConfigEntry) -
         and all(device.title == entry.subentries[key].title for key, device in home.devices.items())
     )
     if not same and entry.entry_id not in hass.data[_RELOADING]:
-        hass.data[_RELOADING][entry.entry_id] = home
+        hass.data[_RELOADING].add(entry.entry_id)
         hass.config_entries.async_schedule_reload(entry.entry_id)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from sqlalchemy.exc import SQLAlchemyError
 
 from ..engine.forecast.series import DAY, HOUR, Steps
+from ..hardware.doubt import doubted_spans
 from .errors import SourceError
 from .feed import Feed, Home
 
@@ -30,7 +31,13 @@ class HistoryFeed(Feed):
         self._series: dict[str, Steps] = {}
 
     def __getitem__(self, statistic_id: str | None) -> Steps:
-        return self._series.get(statistic_id or "") or Steps.of()
+        """Return a statistic, less the quarter-hours in which its sensor was doubted."""
+        steps = self._series.get(statistic_id or "") or Steps.of()
+        if not (spans := doubted_spans(self.home.hass, statistic_id)):
+            return steps
+        start, end = np.array(spans).T
+        good = ~((steps.start[:, None] < end) & (steps.end[:, None] > start)).any(axis=1)
+        return Steps(steps.start[good], steps.end[good], steps.value[good])
 
     def diagnostics(self) -> dict[str, Any]:
         """Add how much history each statistic has."""

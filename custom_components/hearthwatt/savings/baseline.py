@@ -66,8 +66,8 @@ def _at_the_earliest(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin])
     """Return when the energy would have been drawn, had the run begun as soon as it could and never paused."""
     twin, run, seconds = twins[device.id], _run(device, drawn), drawn.seconds
     if isinstance(device, CarDevice):
-        settings, label, earliest = device.settings, "stay" if device.needed_kwh else None, drawn.start
-        seconds = 3600 * drawn.kwh / (settings.max_amps * int(settings.phases) * settings.volts / 1000)
+        label, earliest = "stay" if device.needed_kwh else None, drawn.start
+        seconds = 3600 * drawn.kwh / device.max_kw
     else:
         label, earliest = (run.label, run.earliest.timestamp()) if run else (None, 0)
     if label and label != twin.run:

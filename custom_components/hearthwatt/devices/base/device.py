@@ -4,19 +4,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum, auto
+from hashlib import sha256
 from typing import Annotated, Any, ClassVar, Protocol
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.entity import EntityDescription
+from homeassistant.helpers.json import json_bytes_sorted
 from homeassistant.util import dt as dt_util
 import numpy as np
 import probatio
 
-from ...const import DOMAIN
+from ...const import DOMAIN, LOGGER
+from ...engine.rolling.windows import DAY
 from ...hardware.commands import Command
 from ...hardware.driver import Driver
+from ...hardware.proof import Effect, Proof, Sight, Told
 from ...hardware.readings import Meter
 from ...issues import refusal
 from ...storage import read_as
@@ -26,6 +30,8 @@ from .schedule import Asset, Outlook, Powers, Schedule, Span
 from .usage import Usage
 
 NAME_JOINT = " · "
+LARGEST_LOAD_KW = 50
+STANDBY_KW = 0.025
 type AnyDevice = Device[Any, Any]
 
 
@@ -42,6 +48,7 @@ class Host(Protocol):
 
     hass: HomeAssistant
     config_entry: ConfigEntry
+    settings: dict[str, Any]
     currency: str
     devices: dict[str, AnyDevice]
     active: bool
@@ -90,16 +97,20 @@ class Device[S: Settings, M: Memory]:
     override_modes: ClassVar[tuple[str, ...]] = ()
     override_needs_plan: ClassVar[bool] = True
     drifts = False  # It may change a setting by itself, which is then set again.
+    lag = timedelta()  # How much later than most it shows the effect of a command.
 
     def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: M) -> None:
         self.home, self.hass, self.subentry = home, home.hass, subentry
         self.id, self.title, self.name = subentry.subentry_id, subentry.title, name
         self.data = dict(subentry.data)
         self.settings, self.memory = read_as(self.settings_type, self.data), memory
-        self.driver, self.usage = Driver(self.hass, name), Usage()
+        self.driver, self.proof, self.usage = Driver(self.hass, name), Proof(), Usage()
+        if memory.stop and memory.stop.settings != self.fingerprint:
+            memory.stop = None
         self.meter = self.make_meter()
         self.device_id = ""  # In the device registry.
         self.fault: Reason | None = None  # Why it is left out of the plan.
+        self.error: tuple[str, datetime] | None = None  # The last exception in its code, and when.
         self.cap_kw: float | None = None  # Set by the guard.
         self.power_kw: Powers = np.zeros(0)
         self.spans: list[Span] = []
@@ -109,7 +120,9 @@ class Device[S: Settings, M: Memory]:
 
     def make_meter(self) -> Meter:
         """Make the meter for its power."""
-        return Meter(self.hass, self.settings.power_entity)
+        rated_kw = max((value for key, value in self.data.items() if key.endswith("_kw") and value), default=0)
+        inverted = self.data.get("power_inverted", False)
+        return Meter(self.hass, self.settings.power_entity, inverted=inverted, most_kw=LARGEST_LOAD_KW + 3 * rated_kw)
 
     def actuators(self) -> Sequence[str | None]:
         """Name the entities that it drives."""
@@ -119,14 +132,19 @@ class Device[S: Settings, M: Memory]:
         """Name the entities without which it cannot be planned."""
         return ()
 
-    def reads(self, now: datetime) -> bool:
-        """Tell whether what its vital sensors show can be believed."""
-        return True
+    def helpful_sensors(self) -> Sequence[str | None]:
+        """Name the other entities that should have a value now. Some plugs' meters have none while they are off."""
+        return [self.meter.entity_id] if self.proof.order and self.proof.order.name != "off" else ()
 
     @property
     def drivable(self) -> bool:
         """Whether there is any way to drive it."""
         return any(self.actuators())
+
+    @property
+    def resting(self) -> bool:
+        """Whether its controls may well be unavailable, as a charger's are with no car."""
+        return False
 
     def overdue(self, now: datetime) -> str | None:
         """Name a sensor that has shown it at work for far too long."""
@@ -148,6 +166,18 @@ class Device[S: Settings, M: Memory]:
     def commands(self, now: datetime) -> Sequence[Command]:
         """Return what should hold now, in the order of sending."""
         return ()
+
+    def order(self, now: datetime) -> Told | None:
+        """Name what those commands ask of it, with its readings now."""
+        return None
+
+    def effect(self, order: Told, now: datetime) -> Sight | None:
+        """Tell what it is seen to do about an order that has arrived, if anything can be seen."""
+        return None
+
+    def protecting(self, now: datetime) -> bool:
+        """Tell whether a protection needs it driven, with or without a plan, and whatever its faults and the guard."""
+        return False
 
     def release_commands(self) -> Sequence[Command]:
         """Return the state in which it is safe without Hearthwatt."""
@@ -206,6 +236,32 @@ class Device[S: Settings, M: Memory]:
         overridden = not self.override_needs_plan and self.memory.hold is not None
         return self.settings.control and self.drivable and (self.home.schedule is not None or overridden)
 
+    @property
+    def fingerprint(self) -> str:
+        """A short stand-in for its settings."""
+        return sha256(json_bytes_sorted(self.data)).hexdigest()[:16]
+
+    def draws_power(self, rated_kw: float) -> bool:
+        """Tell whether its meter shows clearly more than standby."""
+        return abs(self.meter.kw or 0) > max(STANDBY_KW, min(rated_kw / 4, 1))
+
+    def switched_effect(self, order: Told, rated_kw: float, patience: timedelta | None) -> Sight | None:
+        """Judge "on" and "off" by the meter. With no `patience`, it need not draw while it is on."""
+        meter, drawing = self.meter, self.draws_power(rated_kw)
+        if meter.kw is None:
+            return None
+        if order.name != "off":
+            drawing = abs(meter.kw) > STANDBY_KW
+            return Sight.of(meter.entity_id, as_told=drawing, patience=patience or DAY) if patience or drawing else None
+        if drawing and meter.gauge.changed_at <= order.since:
+            return None  # A meter that has not moved since is more likely stuck than a relay is.
+        began = drawing and order.kw is not None and abs(meter.kw) > 4 * abs(order.kw) + rated_kw / 2
+        return Sight(Effect.OPPOSITE, meter.entity_id) if began else Sight.of(meter.entity_id, as_told=not drawing)
+
+    def expect_no_power(self, cut_off: bool, rated_kw: float) -> None:
+        """Doubt a meter that goes on showing the same power, while nothing can be drawn."""
+        self.meter.gauge.must_move(cut_off and self.draws_power(rated_kw), by="cut off")
+
     def watched(self) -> set[str]:
         """Name every entity in its settings."""
         return {value for key, value in self.data.items() if key.endswith("_entity") and isinstance(value, str)}
@@ -228,6 +284,8 @@ class Device[S: Settings, M: Memory]:
         """Explain what it does now."""
         if self.fault:
             return self.fault
+        if self.settings.control and self.protecting(now) and (self.cap_kw is not None or not self.scheduled(now)):
+            return Reason("protected")
         if hold := self.memory.hold:
             return Reason("by_hand" if hold.by_hand else "override", hold.until)
         if self.home.schedule is None:
@@ -237,6 +295,13 @@ class Device[S: Settings, M: Memory]:
     def changed(self, *, replan: bool = False) -> None:
         """Have the memory saved and the entities written."""
         self.home.changed(replan=replan)
+
+    def failed(self, error: Exception) -> None:
+        """Note an exception in its code, which has it handed back. One that keeps coming is logged once an hour."""
+        now, name = dt_util.utcnow(), type(error).__name__
+        if not self.error or (self.error[0], self.error[1].hour) != (name, now.hour):
+            LOGGER.error("Unexpected error in %s", self.name, exc_info=error)
+        self.error = name, now
 
     def hold(self, state: str, until: datetime, *, by_hand: bool) -> None:
         """Put a state above the plan."""
@@ -264,6 +329,8 @@ class Device[S: Settings, M: Memory]:
         """Change stored settings without a reload."""
         data = self.data | settings
         self.settings, self.data = read_as(self.settings_type, data), data
+        if self.memory.stop:
+            self.memory.stop.settings = self.fingerprint
         self.hass.config_entries.async_update_subentry(self.home.config_entry, self.subentry, data=data)
         self.changed(replan=True)
 

@@ -15,9 +15,18 @@ class Hold:
 
 
 @dataclass(kw_only=True)
+class Stop:
+    """A sensor has shown the device to do the opposite of what it was told, under settings with this fingerprint."""
+
+    sensor: str
+    settings: str
+
+
+@dataclass(kw_only=True)
 class Memory:
     """What every device remembers. Each kind adds fields, all with defaults, so that older records still open."""
 
     driven: bool = False  # It has had commands, and is not yet handed back.
     hold: Hold | None = None
     seen_at: Moment | None = None
+    stop: Stop | None = None

@@ -18,11 +18,14 @@ from ...engine.rolling.comfort import Period
 from ...engine.rolling.heating import Course, Situation, set_course
 from ...engine.rolling.setpoint import Planned
 from ...engine.timegrid import TimeGrid
-from ...hardware.readings import as_number, state_of
+from ...hardware.doubt import believed
+from ...hardware.proof import Sight, Told
+from ...hardware.readings import as_number, shown
 from ...hardware.thermostat import MODES
 from ..base import Device, Outlook, Reason, Schedule
 from ..base.descriptions import ClimateDescription, SensorDescription
 from .learning import Learner
+from .reckoning import Reckoning, Stretch
 from .senses import Senses
 from .settings import RoomMemory, RoomSettings
 from .timetable import Timetable
@@ -33,7 +36,7 @@ SEASON_LASTS = timedelta(hours=12)
 WINDOW_AFTER = timedelta(seconds=50)  # Someone who only steps out is back by then.
 WINDOW_SLOTS = 2  # How long an open window is expected to stay open.
 SHED_K = 2  # How far past the band's edge the guard may let a room go.
-SILENT_FOR = timedelta(days=1)
+SHED_FOR = timedelta(minutes=15)  # After that, it may take only what was heating ahead.
 
 
 class RoomDevice(Device[RoomSettings, RoomMemory]):
@@ -48,6 +51,9 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
     celsius: float | None = None  # The last good reading.
     window_open = False
     _kw: float | None = None
+    _outdoor_c: float | None = None
+    _shed_at: datetime | None = None
+    _effort = 0
     _course: Course | None = None
     _next_course: Course | None = None
 
@@ -66,6 +72,11 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         return self.learner.learnt(self.sign)
 
     @cached_property
+    def reckoning(self) -> Reckoning:
+        """What says how its temperature must move."""
+        return Reckoning(self.hass, self.settings)
+
+    @cached_property
     def timetable(self) -> Timetable:
         """What knows its comfort periods."""
         return Timetable(self)
@@ -74,9 +85,8 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
     def senses(self) -> Senses:
         """What reads its entities."""
         unit = self.hass.config.units.temperature_unit
-        return Senses(
-            self.settings, self.home.config_entry.data.get("weather_entity"), unit, partial(state_of, self.hass)
-        )
+        get, judge = partial(shown, self.hass), partial(believed, self.hass)
+        return Senses(self.settings, self.home.settings.get("weather_entity"), unit, get, judge)
 
     @property
     def hvac_modes(self) -> list[str]:
@@ -93,8 +103,13 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
 
     @property
     def sign(self) -> int:
-        """1 while it heats, and -1 while it cools."""
-        mode = self.settings.mode if self.hvac_mode == "off" else self.hvac_mode
+        """1 while it heats or guards against frost, and -1 while it cools."""
+        mode = self.hvac_mode
+        hold = self.memory.hold
+        off = mode == "off" or (hold is not None and hold.state == "off" and not hold.by_hand)
+        if self.settings.mode != "cool" and (self.freezing or off):
+            return 1
+        mode = self.settings.mode if mode == "off" else mode
         return -1 if mode == "cool" or (mode == "heat_cool" and self.memory.cooling) else 1
 
     @property
@@ -115,17 +130,31 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         """Name what measures its temperature."""
         return [self.settings.temperature_entity or self.settings.climate_entity]
 
-    def reads(self, now: datetime) -> bool:
-        """Tell whether its temperature is believable. A sensor with a flat battery keeps its last value for ever."""
-        sensor = self.senses.state(self.settings.temperature_entity)
-        return self.senses.celsius is not None and not (sensor and now - sensor.last_reported > SILENT_FOR)
+    def helpful_sensors(self) -> list[str | None]:
+        """Add the window and the outdoor sensor."""
+        return [*super().helpful_sensors(), self.settings.window_entity, self.settings.outdoor_entity]
+
+    @property
+    def controlled(self) -> bool:
+        """Whether it is driven. With no plan, it is kept at its band's edge."""
+        return self.settings.control and self.drivable
+
+    def protecting(self, now: datetime) -> bool:
+        """Keep it at its band's edge whatever its fault, as it may have nothing else to keep it warm."""
+        return self.fault is not None
+
+    @property
+    def freezing(self) -> bool:
+        """Whether it can heat, and must."""
+        return self.settings.mode != "cool" and self.celsius is not None and self.celsius < FROST_C + 0.5
 
     def observe(self, now: datetime) -> None:
         """Follow the temperature, the window and the compressor, and learn."""
         senses, memory, schedule = self.senses, self.memory, self.home.schedule
-        if (celsius := senses.celsius) is not None:
-            if self.celsius is None and schedule:
-                self.changed(replan=True)
+        self._reckon(senses)
+        if (celsius := senses.celsius) is not None and self.celsius is None and schedule:
+            self.changed(replan=True)
+        if celsius is not None or self.fault:
             self.celsius = celsius
         window = senses.window
         if self.window_open != (window is not None and now - window.last_changed >= WINDOW_AFTER):
@@ -136,8 +165,54 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
             memory.on, memory.since = on, None if memory.on is None else now
         if (outdoor_c := senses.outdoor_c) is None and schedule and schedule.inputs.outdoor_c:
             outdoor_c = schedule.inputs.outdoor_c[schedule.slot(now)]
+        self._outdoor_c, self._effort = outdoor_c, self.effort()
+        self.reckoning.note(celsius, outdoor_c, window_open=window is not None)
+        self._shed_at = None if self.cap_kw is None else self._shed_at or now
+        self._guard_against_frost(now)
         self.timetable.observe(now)
         self.learner.observe(now, senses, self.sign, outdoor_c, None if self.fault else self._kw)
+
+    def _reckon(self, senses: Senses) -> None:
+        settings, sign = self.settings, self.sign
+        outdoor_c = ASSUMED_OUTDOOR_C[sign] if self._outdoor_c is None else self._outdoor_c
+        effort = self._effort if self._effort > 0 or self._outdoor_c is not None else 0
+        stretch = Stretch(minutes=self.meter.minutes, sign=sign, effort=effort, kw=self._kw or 0, outdoor_c=outdoor_c)
+        self.reckoning.advance(stretch, self.learnt)
+        dial_c = senses.temperature(settings.climate_entity) if settings.temperature_entity else None
+        self.reckoning.compare(dial_c, senses.temperature(senses.weather_entity))
+
+    def _guard_against_frost(self, now: datetime) -> None:
+        """Let no change by hand keep a freezing room from heating, and follow the season with no plan too."""
+        hold, celsius = self.memory.hold, self.celsius
+        if self.freezing and self.settings.control and hold and hold.by_hand and self._effort <= 0:
+            self.end_hold()
+        if celsius is not None and self.hvac_mode == "heat_cool" and not self.home.schedule:
+            self._choose_season(now, celsius, None)
+
+    def effort(self) -> int:
+        """Return 1 while it works flat out, -1 while it surely rests, and else 0."""
+        raise NotImplementedError
+
+    def order(self, now: datetime) -> Told | None:
+        """Say whether it is asked for all that it has."""
+        return Told("on" if self.asked() else "off", now, self.meter.previous_kw, self.celsius)
+
+    def asked(self) -> bool:
+        """Tell whether its switch or thermostat asks for heating or cooling beyond doubt."""
+        raise NotImplementedError
+
+    def effect(self, order: Told, now: datetime) -> Sight | None:
+        """Go by the meter, or else by whether a room that is well outside its band comes nearer."""
+        if order.name == "off" or self.window_open:
+            return None
+        if self.meter.kw is not None:
+            return self.switched_effect(order, self.settings.power_kw, timedelta(minutes=30))
+        if self.celsius is None or order.level is None:
+            return None
+        nearer = self.sign * (self.celsius - order.level) >= 0.3
+        far = self.sign * (self.settings.edge(self.period(now), self.sign) - self.celsius) > 2
+        sensor = self.vital_sensors()[0]
+        return Sight.of(sensor, as_told=nearer, patience=timedelta(hours=3)) if nearer or far else None
 
     def running(self) -> bool | None:
         """Tell whether it heats or cools now."""
@@ -182,7 +257,7 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         hold, sign = self.memory.hold, self.sign
         if hold and hold.by_hand:
             return held_slots, self.settings.band("away")[sign > 0] if hold.state == "on" else as_number(hold.state)
-        if self.off:
+        if self.off or (self.hvac_mode == "cool" and sign > 0):
             return held_slots if hold else all_slots, FROST_C if sign > 0 else None
         if self.window_open:
             return WINDOW_SLOTS, self.settings.edge("away", sign)
@@ -200,9 +275,10 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         if not pinned:
             setpoint = self.settings.edge(self.period(now), sign)
             if self.cap_kw is not None:
-                return setpoint - sign * SHED_K
+                return self._shed_c(now)
             if (
                 schedule
+                and not self.fault
                 and course
                 and course.sign == sign
                 and math.isfinite(course.edges_c[slot := schedule.slot(now)])
@@ -210,8 +286,13 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
                 planned = self.planned_setpoint(course, schedule.plan.assets[self.name], slot)
                 return sign * max(sign * planned, sign * setpoint)
         elif self.cap_kw is not None and setpoint is not None:
-            return sign * min(sign * setpoint, sign * self.settings.edge(self.period(now), sign) - SHED_K)
+            return sign * min(sign * setpoint, sign * self._shed_c(now))
         return setpoint
+
+    def _shed_c(self, now: datetime) -> float:
+        """Return how far the guard may let it go: out of its band only for the length of a peak, and never to frost."""
+        brief = self._shed_at is None or now - self._shed_at < SHED_FOR
+        return max(self.settings.edge(self.period(now), self.sign) - self.sign * SHED_K * brief, FROST_C)
 
     def sheddable_kw(self) -> float:
         """Return its draw."""

@@ -6,6 +6,7 @@ from functools import partial
 
 from ...engine.forecast.room import Learnt, refit
 from ...engine.forecast.room_diary import Diary
+from ...hardware.doubt import doubted_spans
 from ...hardware.thermostat import MODES
 from ..base import Device
 from .recorded import async_recorded_diary
@@ -59,6 +60,8 @@ class Learner:
         room, old = self._room, self.learnt(sign)
         settings, guess = room.settings, room.settings.first_guess(sign)
         fit = partial(refit, sign=sign, heat_pump=settings.heat_pump)
+        for span in (span for entity_id in room.watched() for span in doubted_spans(room.hass, entity_id)):
+            self._diary.forget(*span)
         record = self._diary.record(now.timestamp())
         new = await room.hass.async_add_executor_job(fit, record, old, guess.model, settings.typed)
         if new != old:

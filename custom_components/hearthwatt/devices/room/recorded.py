@@ -14,6 +14,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from ...const import LOGGER
 from ...engine.forecast.room_diary import KEPT_QUARTERS, QUARTERS_A_DAY, Diary
+from ...hardware.doubt import doubted_spans
 from .senses import Senses
 
 DAY = timedelta(days=1)
@@ -54,10 +55,14 @@ def _read_day(hass: HomeAssistant, senses: Senses, sign: int, start: datetime, d
         index = bisect_right(rows, moment, key=attrgetter("last_updated"))
         return rows[index - 1] if index else None
 
-    then = replace(senses, get=state_then)
+    def believed_then(entity_id: str | None, value: float | None) -> float | None:
+        return None if any(first <= moment.timestamp() < last for first, last in doubted.get(entity_id, ())) else value
+
+    doubted = {each: doubted_spans(hass, each) for each in (*entity_ids, meter)}
+    then = replace(senses, get=state_then, believed=believed_then)
     for at in range(int(start.timestamp()), int(end.timestamp()), SAMPLE_SECONDS):
         moment = dt_util.utc_from_timestamp(at)
-        metered = means.get(at - at % STATISTICS_SECONDS)
+        metered = believed_then(meter, means.get(at - at % STATISTICS_SECONDS))
         # Among a meter's readings, a gap is a time when Home Assistant was down.
         kw = None if means and metered is None else then.drawn_kw(sign, metered)
         diary.note(at, None if then.window else then.celsius, then.outdoor_c, kw)

@@ -24,6 +24,7 @@ class Senses:
     weather_entity: str | None
     unit: str
     get: Callable[[str], State | None]
+    believed: Callable[[str | None, float | None], float | None]
 
     def state(self, entity_id: str | None) -> State | None:
         """Return an entity's state, if it has a value."""
@@ -31,7 +32,8 @@ class Senses:
 
     def temperature(self, entity_id: str | None, attribute: str = ATTR_CURRENT_TEMPERATURE) -> float | None:
         """Return what a sensor, a weather entity or a climate entity's attribute shows, in °C."""
-        value = celsius(self.state(entity_id), self.unit, attribute)
+        value = celsius(self.get(entity_id) if entity_id else None, self.unit, attribute)
+        value = self.believed(entity_id, value) if attribute == ATTR_CURRENT_TEMPERATURE else value
         return value if value is not None and PLAUSIBLE_C[0] < value < PLAUSIBLE_C[1] else None
 
     @property
@@ -49,7 +51,8 @@ class Senses:
     def window(self) -> State | None:
         """The window's state, if it is open."""
         state = self.state(self.settings.window_entity)
-        return state if state and state.state == STATE_ON else None
+        is_open = float(state.state == STATE_ON) if state else None
+        return state if self.believed(self.settings.window_entity, is_open) else None
 
     def setpoint_c(self, sign: int) -> float | None:
         """Return the thermostat's setpoint, or the end of its range that matters."""

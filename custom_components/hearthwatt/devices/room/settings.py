@@ -33,6 +33,7 @@ class RoomMemory(Memory):
     season_since: Moment | None = None
     on: bool | None = None
     since: Moment | None = None
+    left_alone: bool = False  # It is off, and someone has since used its thermostat.
     found_mode: str | None = None
     found_c: float | None = None
     offset_k: float = 0  # How much warmer the thermostat reads than the room's own sensor.

@@ -1,28 +1,21 @@
 """A room on a bare switch, for which Hearthwatt is the thermostat."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from ...engine.rolling.heating import Course
 from ...engine.rolling.setpoint import Planned, switch_setpoint, switched_on
 from ...engine.rolling.windows import MINUTE
 from ...hardware import commands
 from ...hardware.commands import Command
+from ...hardware.proof import Sight, Told
 from ...hardware.readings import is_on, on_or_off
 from .device import RoomDevice
 
 SHORTEST_MINUTES = 3  # Spares the relay when a sensor is noisy.
-UNMOVED_FOR = timedelta(hours=3)
 
 
 class SwitchedRoom(RoomDevice):
     """It holds the band's edge, and stays on while the plan stores heat."""
-
-    _stuck_at: datetime | None = None
-
-    @property
-    def controlled(self) -> bool:
-        """Whether it is driven. That takes no plan, as nothing else would keep the room warm."""
-        return self.settings.control
 
     def running(self) -> bool | None:
         """Tell whether the switch is on."""
@@ -32,12 +25,33 @@ class SwitchedRoom(RoomDevice):
         """Name the switch's state."""
         return on_or_off(self.running())
 
-    def reads(self, now: datetime) -> bool:
-        """Also give up on a sensor that has said nothing through hours of heating, until it speaks again."""
-        sensor, since = self.senses.state(self.settings.temperature_entity), self.memory.since
-        if sensor and self.memory.on and since and now - max(since, sensor.last_reported) > UNMOVED_FOR:
-            self._stuck_at = sensor.last_reported
-        return super().reads(now) and not (sensor and sensor.last_reported == self._stuck_at)
+    def asked(self) -> bool:
+        """Tell whether the switch is on, and no thermostat behind it may have cut out."""
+        return bool(self.memory.on) and (not self.settings.on_when_released or self._cold)
+
+    @property
+    def _cold(self) -> bool:
+        return self.celsius is not None and self.sign * (self.settings.edge("eco", self.sign) - self.celsius) > 1
+
+    def effort(self) -> int:
+        """Go by the switch, and by the meter if there is one."""
+        works = self.asked() if self.meter.kw is None else bool(self._kw)
+        return -1 if self.running() is False else int(works)
+
+    def observe(self, now: datetime) -> None:
+        """Also doubt a meter that shows a draw behind an open switch."""
+        super().observe(now)
+        self.expect_no_power(self.running() is False, self.settings.power_kw)
+
+    def effect(self, order: Told, now: datetime) -> Sight | None:
+        """Also see that off is off."""
+        if self.running() is False:
+            return self.switched_effect(order, self.settings.power_kw, None)
+        return super().effect(order, now)
+
+    def order(self, now: datetime) -> Told | None:
+        """Name the switch's state, where that decides."""
+        return super().order(now) if self.asked() or self.running() is False else None
 
     def planned_setpoint(self, course: Course, planned: Planned, slot: int) -> float:
         """Return the edge or the limit."""
@@ -52,7 +66,13 @@ class SwitchedRoom(RoomDevice):
         if setpoint is None:
             return False
         if (celsius := self.senses.celsius) is None:
-            return self.cap_kw is None and self.planned_kw(now) > 0
+            if (
+                self.fault
+            ):  # The model stands in for the sensor. It may be wrong, so it aims no further than the setback.
+                setpoint = self.sign * min(self.sign * setpoint, self.sign * settings.edge("eco", self.sign))
+                if settings.on_when_released and not self.off:
+                    return True
+            celsius = self.reckoning.guess_c = setpoint if self.reckoning.guess_c is None else self.reckoning.guess_c
         return switched_on(self.sign, celsius, setpoint, was_on=bool(memory.on))
 
     def commands(self, now: datetime) -> list[Command]:

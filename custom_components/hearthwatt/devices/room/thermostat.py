@@ -1,6 +1,7 @@
 """A room with a thermostat of its own, which keeps it safe if Home Assistant stops."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
+import math
 
 from homeassistant.components.climate import HVACMode
 from homeassistant.core import State
@@ -8,10 +9,13 @@ from homeassistant.core import State
 from ...engine.rolling.heating import Course
 from ...engine.rolling.setpoint import Dial, Planned, thermostat_setpoint
 from ...hardware.commands import Command
+from ...hardware.readings import reachable
 from ...hardware.thermostat import MODES, dial_of, set_mode, set_setpoint, working_mode
 from .device import FROST_C, RoomDevice
 
 OFFSET_MINUTES = 180
+ASKS_FROM_K, RESTS_FROM_K = 1.5, 1
+AFTER_AIRING = timedelta(minutes=30)  # Valves that notice an open window take up to so long to come back.
 OFFSET_STEP_K, LARGEST_OFFSET_K = 0.5, 4
 
 
@@ -20,25 +24,58 @@ class ThermostatRoom(RoomDevice):
 
     _aimed_c: float | None = None
     _mean_offset_k: float | None = None
+    _aired_at: datetime | None = None
 
     @property
     def _thermostat(self) -> State | None:
-        return self.senses.state(self.settings.climate_entity)
+        return reachable(self.hass, self.settings.climate_entity)
 
     def observe(self, now: datetime) -> None:
         """Also follow how far the thermostat, which may sit on the radiator, reads from the room's own sensor."""
         super().observe(now)
         memory, senses = self.memory, self.senses
         own, room = senses.temperature(self.settings.climate_entity), senses.celsius
+        self._aired_at = now if senses.window else self._aired_at
+        self.drifts = self._aired_at is not None and now - self._aired_at < AFTER_AIRING
+        if memory.left_alone and (self.hvac_mode != "off" or (self.freezing and not self.asked())):
+            memory.left_alone = False
+        # An offset from a sensor that has stopped would chase itself.
+        lives = now - self.reckoning.gauge.changed_at < timedelta(minutes=OFFSET_MINUTES)
         if not self.settings.temperature_entity:
             memory.offset_k = 0
-        elif own is not None and room is not None and not self.window_open and not self.fault:
+        elif own is not None and room is not None and not self.window_open and not self.fault and lives:
             offset = min(max(own - room, -LARGEST_OFFSET_K), LARGEST_OFFSET_K)
             if (mean := self._mean_offset_k) is None:
                 mean = memory.offset_k if memory.seen_at else offset
             self._mean_offset_k = mean = mean + (offset - mean) * min(self.meter.minutes / OFFSET_MINUTES, 1)
             if abs(mean - memory.offset_k) > 0.8 * OFFSET_STEP_K:
                 memory.offset_k = round(mean / OFFSET_STEP_K) * OFFSET_STEP_K
+
+    def _lack_k(self) -> float | None:
+        """Return how far the thermostat, by its own reading, is from its setpoint. One that is off lacks nothing."""
+        state, senses, sign = self._thermostat, self.senses, self.sign
+        if state and state.state == HVACMode.OFF:
+            return -math.inf
+        setpoint, reads = senses.setpoint_c(sign), senses.temperature(self.settings.climate_entity)
+        if not state or state.state != working_mode(state, sign) or setpoint is None:
+            return None
+        reads = senses.celsius if reads is None else reads
+        return None if reads is None else sign * (setpoint - reads)
+
+    def asked(self) -> bool:
+        """Tell whether the thermostat is well short of its setpoint."""
+        return (self._lack_k() or 0) >= ASKS_FROM_K
+
+    def effort(self) -> int:
+        """Go by the thermostat, where its power does not say otherwise."""
+        if self.asked():
+            return int(self._kw != 0)
+        return -int((self._lack_k() or 0) <= -RESTS_FROM_K and not self._kw)
+
+    def changed_by_hand(self, now: datetime) -> None:
+        """Let a change stand for as long as the room is off."""
+        super().changed_by_hand(now)
+        self.memory.left_alone = self.hvac_mode == "off"
 
     def state_by_hand(self) -> str | None:
         """Name the setpoint, or `off` for a mode that does not serve the season."""
@@ -63,12 +100,24 @@ class ThermostatRoom(RoomDevice):
         if (state := self._thermostat) is None:
             return []
         memory, sign, setpoint = self.memory, self.sign, self.setpoint_c(now)
+        if memory.left_alone or self._serves_others(state, setpoint):
+            return []
         if memory.found_mode is None:
             memory.found_mode, memory.found_c = state.state, self.senses.setpoint_c(sign)
             self.changed()
         if self._rests(state, setpoint):
             return [set_mode(self.hass, state.entity_id, HVACMode.OFF.value)]
         return self._hold_at(state, self.settings.edge("away", sign) if setpoint is None else setpoint)
+
+    def _serves_others(self, state: State, setpoint: float | None) -> bool:
+        """Tell whether the unit does what this room never asks, such as heating in winter, and is not needed."""
+        if self.settings.mode == "heat_cool" or state.state != MODES[-self.sign]:
+            return False
+        return (
+            setpoint is None
+            or self.celsius is None
+            or self.sign * (setpoint - self.celsius) < ASKS_FROM_K * (not self.freezing)
+        )
 
     def _rests(self, state: State, setpoint: float | None) -> bool:
         """Tell whether the thermostat is to be off. Where it can guard against frost itself, it stays on to do so."""
@@ -94,6 +143,8 @@ class ThermostatRoom(RoomDevice):
         """Leave it at the band's edge or better, and in the mode that it was found in."""
         state, memory, settings, sign = self._thermostat, self.memory, self.settings, self.sign
         if not memory.found_mode or not settings.climate_entity or (self.hvac_mode == "off" and settings.control):
+            return []
+        if memory.left_alone or (state and self._serves_others(state, None)):
             return []
         if state is None:  # This waits until it is back.
             return [set_mode(self.hass, settings.climate_entity, memory.found_mode)]

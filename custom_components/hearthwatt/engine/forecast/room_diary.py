@@ -54,6 +54,12 @@ class Diary:
         while len(self._quarters) > KEPT_QUARTERS + 1:
             del self._quarters[min(self._quarters)]
 
+    def forget(self, start: float, end: float) -> None:
+        """Drop the quarter-hours that a period touches."""
+        self._quarters = {
+            index: each for index, each in self._quarters.items() if not start // QUARTER <= index <= end // QUARTER
+        }
+
     def fill_from(self, older: Diary) -> None:
         """Take over the quarter-hours that this diary lacks."""
         self._quarters = older._quarters | self._quarters

@@ -1,0 +1,82 @@
+"""What a battery's level, its power and the grid's say of each other, and of whether it obeys."""
+
+from datetime import datetime, timedelta
+
+from homeassistant.core import HomeAssistant
+
+from ..engine.rolling.modes import Mode
+from ..hardware.doubt import Physics, gauge
+from ..hardware.proof import Effect, Told
+from ..hardware.readings import Meter, number
+
+HOUR = timedelta(hours=1)
+IDLE_KW, CLEAR_KW = 0.1, 0.4
+TAPER_PERCENT = 10  # So near its ends, a battery may refuse power, or charge itself.
+SEEN_PERCENT = 3
+_DIRECTIONS = {Mode.CHARGE: 1, Mode.DISCHARGE: -1}
+
+
+class Signs:
+    """Reads the level, with the power as its witness, and the other way round."""
+
+    def __init__(self, hass: HomeAssistant, entity_id: str, meter: Meter, capacity_kwh: float, most_kw: float) -> None:
+        self._hass, self._entity_id, self._meter, self._per_kwh = hass, entity_id, meter, 100 / capacity_kwh
+        rate = most_kw * self._per_kwh / 60
+        physics = Physics(
+            low=-5, high=105, rise=8, fall=8, per_minute=rate, errors=(0,), least_shown=3 + 6 * rate, steps=3
+        )
+        self._gauge = gauge(hass, entity_id, physics)
+        self.percent: float | None = None
+
+    def read(self, now: datetime) -> float | None:
+        """Return the level, if it can be believed."""
+        meter, before, changed_at = self._meter, self.percent, self._gauge.changed_at
+        kw = meter.previous_kw or 0
+        if before is not None and abs(kw) > IDLE_KW and (before < 99 if kw > 0 else before > TAPER_PERCENT):
+            self._gauge.expect(meter.kwh * self._per_kwh)
+        self.percent = percent = number(self._hass, self._entity_id)
+        if before is not None and percent is not None and percent != before and meter.kw is not None:
+            # Three steps that the power does not show: one may be a recalibration, and slow ones self-discharge.
+            unshown = (percent - before) * meter.kw <= 0 and now - changed_at < HOUR
+            meter.gauge.expect(min(max(percent - before, -1), 1) / 5.9 if unshown else None, "level")
+        return None if percent is None else min(max(percent, 0), 100)
+
+    def effect(
+        self, order: Told, asked_kw: float, grid_kw: float | None, span: tuple[float, float], now: datetime
+    ) -> Effect | None:
+        """Tell what it does about a mode. `span` is the range of levels in which it is used."""
+        mode, by_level = Mode(order.name), self._kw_by_level(order, asked_kw, now)
+        kw = by_level if self._meter.kw is None else self._meter.kw
+        if kw is None or self.percent is None:
+            return None
+        low, high = self.percent < span[0] + TAPER_PERCENT, self.percent > span[1] - TAPER_PERCENT
+        if not (direction := _DIRECTIONS.get(mode)):
+            trades = (
+                grid_kw is not None
+                and self._meter.kw is not None
+                and min(abs(kw), abs(grid_kw)) > CLEAR_KW
+                and kw * grid_kw > 0
+            )
+            wrong = (trades and not (low and kw > 0)) or (mode is Mode.HOLD and kw < -CLEAR_KW)
+            return Effect.NONE if wrong else Effect.AS_TOLD
+        # One that has stayed in self-use goes the wrong way too, but only as far as the load or the sun takes it.
+        balances = (
+            abs(kw) < asked_kw / 2
+            if grid_kw is None
+            else grid_kw * kw < CLEAR_KW * abs(kw) and abs(kw) < 0.9 * asked_kw
+        )
+        fresh = self._meter.kw is None or self._meter.gauge.changed_at >= order.since
+        if direction * kw < -IDLE_KW and not balances and fresh:
+            return Effect.OPPOSITE
+        if max(direction * kw, direction * (by_level or 0)) > IDLE_KW / 2:
+            return Effect.AS_TOLD
+        return None if (high if direction > 0 else low) or asked_kw < CLEAR_KW else Effect.NONE
+
+    def _kw_by_level(self, order: Told, asked_kw: float, now: datetime) -> float | None:
+        """Return the mean power since the order, once the level has had time to show it."""
+        if order.level is None or self.percent is None or now <= order.since:
+            return None
+        moved, resting = self.percent - order.level, (now - max(order.since, self._gauge.changed_at)) / HOUR
+        if asked_kw * resting * self._per_kwh > self._gauge.physics.least_shown:
+            return 0
+        return moved / self._per_kwh / ((now - order.since) / HOUR) if abs(moved) >= SEEN_PERCENT else None

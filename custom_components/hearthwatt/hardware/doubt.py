@@ -1,0 +1,194 @@
+"""Whether a sensor can be believed. Age alone misleads, since some integrations write only changes."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import StrEnum
+import math
+from typing import Annotated, Any
+
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant
+from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
+import probatio
+
+from ..const import DOMAIN
+from ..engine.rolling.windows import DAY, MINUTE
+from ..storage import CheckedStore, read_as
+
+SLOWEST_POLL = timedelta(minutes=6)  # Some integrations ask their device only every five minutes.
+KEPT = 32 * DAY  # As long as the history that forecasts learn from.
+MOST_SPANS = 200
+_DOUBTS: HassKey[Doubts] = HassKey(f"{DOMAIN}_doubts")
+
+Span = Annotated[list[float], probatio.Length(min=2, max=2)]
+
+
+class Why(StrEnum):
+    """The ground for a doubt."""
+
+    IMPOSSIBLE = "impossible"
+    JUMPED = "jumped"
+    STUCK = "stuck"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Physics:
+    """What the true value can do."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    rise: float = math.inf  # At once, beyond what is expected.
+    fall: float = math.inf
+    per_minute: float = 0  # What it may add to those, for each minute in which it was not seen.
+    errors: tuple[float, ...] = ()  # Possible values that broken sensors also show.
+    least_shown: float = math.inf  # Any sensor shows a movement of this much, plus `steps` of its own resolution,
+    steps: float = 0
+    patience: timedelta = timedelta(minutes=10)  # within this time.
+
+
+@dataclass(kw_only=True)
+class Past:
+    """What is stored of a sensor: the value at which it is stuck, and when it was doubted, in POSIX time."""
+
+    stuck_at: float | None = None
+    spans: list[Span]  # Start and end; the end is 0 while the doubt lasts.
+
+
+class Gauge:
+    """Follows one sensor. Whoever knows what its value must do says so, and a sensor that does not show it is stuck."""
+
+    def __init__(self, past: Past, save: CALLBACK_TYPE) -> None:
+        self.physics, self.past, self._save = Physics(), past, save
+        self.why = None if past.stuck_at is None else Why.STUCK
+        self.missing = False  # It had no value when it was last read.
+        self.changed_at = self._believed_at = dt_util.utcnow()
+        self._shown, self._step = past.stuck_at, 1.0
+        self._believed: float | None = None
+        self._unit: str | None = None
+        self._expected: dict[str, float] = {}
+        self._due_at: dict[str, datetime] = {}
+
+    def judge(self, shown: float | None, unit: str | None = None) -> float | None:
+        """Return the value, unless it is doubted."""
+        now, self.missing = dt_util.utcnow(), shown is None
+        if shown is None:
+            self._due_at.clear()
+            return None
+        if unit != self._unit and self._unit:  # With another unit, it is as good as another sensor.
+            self._shown = self._believed = None
+        self._unit = unit
+        if shown != self._shown:
+            self._note_change(shown, now)
+        elif self.why is Why.JUMPED and now - self.changed_at >= SLOWEST_POLL and shown not in self.physics.errors:
+            self._doubt(None, now)
+        elif self.why is None and any(now >= due for due in self._due_at.values()):
+            self._doubt(Why.STUCK, now)
+        if self.why:
+            return None
+        self._believed, self._believed_at = shown, now
+        return shown
+
+    def _note_change(self, shown: float, now: datetime) -> None:
+        """Believe a jump once the value moves on from there, as a live one does."""
+        physics, step = self.physics, math.inf if self._shown is None else abs(shown - self._shown)
+        moves_on = self.why is Why.JUMPED and step <= min(physics.rise, physics.fall) / 2
+        why = Why.JUMPED if self._jumps(shown, now) and not moves_on else None
+        self._shown, self.changed_at, self._step = shown, now, min(self._step, max(step, 0.1))
+        self._expected.clear()
+        self._due_at.clear()
+        self._doubt(why if physics.low <= shown <= physics.high else Why.IMPOSSIBLE, now)
+
+    def _jumps(self, shown: float, now: datetime) -> bool:
+        if self._believed is None:
+            return False
+        physics, change = self.physics, shown - self._believed
+        slack = physics.per_minute * (SLOWEST_POLL / MINUTE) + max(map(abs, self._expected.values()), default=0)
+        if shown in physics.errors:
+            return abs(change) > min(physics.rise, physics.fall) + slack
+        slack += physics.per_minute * ((now - self._believed_at) / MINUTE)
+        return not -physics.fall - slack <= change <= physics.rise + slack
+
+    def _doubt(self, why: Why | None, now: datetime) -> None:
+        """Begin or end a doubt. It reaches back to the last change."""
+        if why is self.why:
+            return
+        past, oldest = self.past, (now - KEPT).timestamp()
+        spans = [(start, end or now.timestamp()) for start, end in past.spans[-MOST_SPANS:]]
+        past.spans = [[start, end] for start, end in spans if end > oldest]
+        past.spans += [[self.changed_at.timestamp(), 0]] if why else []
+        self.why, past.stuck_at = why, self._shown if why is Why.STUCK else None
+        self._save()
+
+    def expect(self, change: float | None, by: str = "") -> None:
+        """Add to how far the true value has moved, `by` one witness. None takes that witness's word back."""
+        total = self._expected[by] = 0 if change is None else self._expected.get(by, 0) + change
+        self.must_move(abs(total) >= self.physics.least_shown + self.physics.steps * self._step, by=by)
+
+    def must_move(self, must: bool, within: timedelta | None = None, by: str = "") -> None:
+        """Say whether there is ground for the value to change. It is stuck if that lasts, and it does not."""
+        if must:
+            self._due_at.setdefault(by, dt_util.utcnow() + (within or self.physics.patience))
+        else:
+            self._due_at.pop(by, None)
+
+    def forget(self) -> None:
+        """Take the next value as it comes, as when a car is back from a drive."""
+        self._believed = None
+        self._expected.clear()
+        self._due_at.clear()
+
+
+class Doubts:
+    """The gauges of all homes, which may share sensors."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        self.store = CheckedStore(hass, "doubts")
+        self.gauges: dict[str, Gauge] = {}
+
+    @classmethod
+    def of(cls, hass: HomeAssistant) -> Doubts:
+        """Return the one instance."""
+        return hass.data.get(_DOUBTS) or hass.data.setdefault(_DOUBTS, cls(hass))
+
+    async def async_load(self) -> None:
+        """Go on doubting what was stuck before a restart."""
+        stored = await self.store.async_read()
+        try:
+            self.gauges |= {key: Gauge(read_as(Past, past), self.save) for key, past in stored.items()}
+        except probatio.Invalid:
+            await self.store.async_set_aside(stored)
+
+    def save(self) -> None:
+        """Write the file soon."""
+        self.store.async_delay_save(self._stored, 60)
+
+    def _stored(self) -> dict[str, Any]:
+        return {key: dict(vars(each.past)) for key, each in self.gauges.items() if each.past.spans}
+
+
+def gauge(hass: HomeAssistant, entity_id: str | None, physics: Physics) -> Gauge:
+    """Have a sensor judged from now on, whoever reads it. With no sensor, return a gauge that nobody reads."""
+    doubts = Doubts.of(hass)
+    found = known_gauge(hass, entity_id) or Gauge(Past(spans=[]), doubts.save)
+    found.physics = physics
+    return doubts.gauges.setdefault(entity_id, found) if entity_id else found
+
+
+def known_gauge(hass: HomeAssistant, entity_id: str | None) -> Gauge | None:
+    """Return a sensor's gauge, if it is judged."""
+    return Doubts.of(hass).gauges.get(entity_id or "")
+
+
+def believed(hass: HomeAssistant, entity_id: str | None, shown: float | None) -> float | None:
+    """Return what a sensor shows now, unless it is doubted."""
+    if not (entity_id and (found := known_gauge(hass, entity_id))):
+        return shown
+    state = hass.states.get(entity_id)
+    return found.judge(shown, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None)
+
+
+def doubted_spans(hass: HomeAssistant, entity_id: str | None) -> list[tuple[float, float]]:
+    """Return the times from which nothing may be learnt."""
+    found, now = known_gauge(hass, entity_id), dt_util.utcnow().timestamp()
+    return [(start, end or now) for start, end in found.past.spans] if found else []

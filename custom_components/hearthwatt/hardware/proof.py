@@ -1,0 +1,88 @@
+"""Proof by effect. A select that shows "charge" proves nothing; a rising level does."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import Enum, auto
+
+from .doubt import SLOWEST_POLL
+
+REST = timedelta(hours=1)  # For so long, a device that did nothing is left out before it is tried again.
+FORGOTTEN_AFTER = timedelta(days=2)
+
+
+class Effect(Enum):
+    """What a device is seen to do about an order."""
+
+    AS_TOLD = auto()
+    NONE = auto()
+    OPPOSITE = auto()
+
+
+@dataclass(frozen=True)
+class Sight:
+    """An effect, the sensor that shows it, and for how long a healthy device may show none."""
+
+    effect: Effect
+    sensor: str | None
+    patience: timedelta = SLOWEST_POLL
+
+    @classmethod
+    def of(cls, sensor: str | None, *, as_told: bool, patience: timedelta = SLOWEST_POLL) -> Sight:
+        """Describe a device that obeys, or else does nothing."""
+        return cls(Effect.AS_TOLD if as_told else Effect.NONE, sensor, patience)
+
+
+@dataclass(frozen=True)
+class Told:
+    """What a device was last told, since when, and its power and its level or temperature at that moment."""
+
+    name: str
+    since: datetime
+    kw: float | None = None
+    level: float | None = None
+
+
+class Proof:
+    """Weighs what one device is seen to do. The time without effect adds up over all turns of an order."""
+
+    def __init__(self) -> None:
+        self.order: Told | None = None
+        self._wrong_at: datetime | None = None
+        self._opposite_since: datetime | None = None
+        self._in_vain: dict[str, timedelta] = {}
+        self._ignored: dict[str, tuple[str, datetime]] = {}
+
+    def follow(self, order: Told | None) -> Told | None:
+        """Note the order in force, and return it as it was when it began."""
+        if not (order and self.order and order.name == self.order.name):
+            self.order, self._wrong_at, self._opposite_since = order, None, None
+        return self.order
+
+    def weigh(self, sight: Sight | None, now: datetime, lag: timedelta) -> bool:
+        """Take what is seen now. Tell whether the order is to be given again, as it is after its patience."""
+        last, self._wrong_at = self._wrong_at, now if sight and sight.effect is not Effect.AS_TOLD else None
+        self._opposite_since = (self._opposite_since or now) if sight and sight.effect is Effect.OPPOSITE else None
+        if sight is None or self.order is None:
+            return False
+        name, patience = self.order.name, sight.patience + lag
+        if sight.effect is Effect.AS_TOLD:
+            self._in_vain.pop(name, None)
+            self._ignored.pop(name, None)
+            return False
+        before = self._in_vain.get(name, timedelta())
+        after = self._in_vain[name] = before + (now - (last or now))
+        if before < patience <= after:
+            self._in_vain[name] = patience  # The second try gets its full time.
+            return True
+        if after >= 2 * patience and sight.effect is Effect.NONE:
+            self._ignored[name] = sight.sensor or "", now
+            self._in_vain[name] = patience
+        return False
+
+    def opposite(self, now: datetime, lag: timedelta) -> bool:
+        """Tell whether it has done the opposite for longer than any sensor lags."""
+        return self._opposite_since is not None and now - self._opposite_since >= SLOWEST_POLL + lag
+
+    def ignored(self, now: datetime, within: timedelta = FORGOTTEN_AFTER) -> str | None:
+        """Name the sensor that has shown no effect of an order that was given twice."""
+        return next((sensor for sensor, at in self._ignored.values() if now - at < within), None)
