@@ -2,9 +2,12 @@
 
 from collections.abc import Awaitable, Callable
 from datetime import timedelta
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.const import MAJOR_VERSION, MINOR_VERSION
 from homeassistant.core import HomeAssistant
 from homeassistant.loader import IntegrationNotLoaded, async_get_loaded_integration
 from homeassistant.util import dt as dt_util
@@ -15,6 +18,9 @@ from ..hardware.readings import as_number
 from .errors import SourceError
 from .feed import Feed, Home
 from .values import as_time, reading
+
+# From 2026.11, Home Assistant moves Forecast.Solar's stamps to the start itself.
+_STAMPED_BY_END = () if (MAJOR_VERSION, MINOR_VERSION) >= (2026, 11) else ("forecast_solar",)
 
 type _Reader = Callable[[HomeAssistant, str], Awaitable[Any]]
 
@@ -60,7 +66,9 @@ class SolarForecastFeed(Feed):
             reply = await read(hass, self._entry_id)
         except Exception as error:  # Another integration's code may raise anything.
             raise SourceError("failed", self.name, type(error).__name__) from error
-        fresh = parse_wh_hours(reply, self.name)
+        # Solcast hands over up to two years.
+        parse = partial(parse_wh_hours, since=now - 4 * DAY, by_end=entry.domain in _STAMPED_BY_END)
+        fresh = await hass.async_add_executor_job(parse, reply, self.name)
         power = fresh.between(0, now + 4 * DAY).over(self.power)
         self.power = power.between(min(power.until, now) - 3 * DAY)
         if fresh.until <= now:
@@ -68,11 +76,13 @@ class SolarForecastFeed(Feed):
         return first
 
 
-def parse_wh_hours(reply: Any, source: str) -> Steps:
-    """Read Wh by the start of each period. Nights are often left out, so the rest of each day is zero."""
+def parse_wh_hours(reply: Any, source: str, *, since: float = 0, by_end: bool = False) -> Steps:
+    """Read Wh by each period's start or end. Nights are often left out, so the rest of each day is zero."""
     with reading(source):
-        pairs = ((as_time(time), as_number(wh)) for time, wh in (reply["wh_hours"] if reply else {}).items())
-        energy = dict(sorted((time, max(wh, 0)) for time, wh in pairs if time and wh is not None))
+        pairs = ((as_time(time), as_number(wh)) for time, wh in list((reply["wh_hours"] if reply else {}).items()))
+        energy = dict(sorted((time, max(wh, 0)) for time, wh in pairs if time and time >= since and wh is not None))
+    if by_end:
+        energy = {start: energy[end] for start, end in pairwise(energy)}
     if not energy:
         return Steps.of()
     start = np.array(list(energy))

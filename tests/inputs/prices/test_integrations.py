@@ -92,7 +92,7 @@ async def test_tibber_picks_the_entitys_home_and_asks_for_tomorrow(hass, install
             "energyzero",
             "x_today_energy_current_hour_price",
             "get_energy_prices",
-            {"incl_vat": False, "interval": "quarter"},
+            {"incl_vat": False, "interval": "hour"},
         ),
         (
             "energyzero",
@@ -121,7 +121,7 @@ async def test_dutch_suppliers_are_asked_day_by_day(hass, install, read_prices, 
 
 
 async def test_a_gas_sensor_gives_no_electricity_prices(install, read_prices):
-    with pytest.raises(ServiceValidationError, match="no attribute"):
+    with pytest.raises(ServiceValidationError, match="not the whole price of electricity"):
         await read_prices(install("energyzero", "x_today_gas_current_hour_price", {"unit_of_measurement": "€/m³"}))
 
 

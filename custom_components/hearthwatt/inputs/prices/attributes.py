@@ -1,19 +1,26 @@
 """Finds the list of times and prices among an entity's attributes."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from datetime import timedelta
+from functools import partial
 import re
 from typing import Any
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import State
+from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ...engine.forecast.series import Steps
 from ...hardware.readings import as_number
 from ..errors import SourceError
 from ..values import as_time
+from .agreement import Shown
 from .base import Prices
 from .rows import MAX_ROWS, mappings, to_steps
+from .stamps import as_ends, look_like_ends, names_an_end, plain, said_to_be_ends
 from .units import Unit, parse_unit
 
 # Keys are compared in lower case and without underscores, in the order of preference.
@@ -30,43 +37,116 @@ _LISTS = (
     re.compile(r".*", re.DOTALL),
 )
 
+_DAYS = ("yesterday", "today", "tomorrow")
+_DAY, _CLOCK = re.compile("|".join(_DAYS)), re.compile(r"\d\d:\d\d(:\d\d)?")
+_MOST_TRIED = 6
+
 type _Rows = list[Mapping[Any, Any]]
+type _Lists = dict[str, _Rows]
 
 
 def has_prices(state: State) -> bool:
     """Return whether an entity has a list with times in it."""
-    return bool(_lists(state))
+    return bool(_preferred(_lists(state)))
 
 
-def parse_attributes(state: State, home_currency: str | None = None) -> Prices:
-    """Read an entity's prices, or say what is missing."""
-    name, merged, currency = state.entity_id, Steps.of(), None
-    if not (lists := _lists(state)):
+def price_keys(state: State) -> list[str]:
+    """Return the usual keys that an entity's prices are under."""
+    return [str(key) for rows in _preferred(_lists(state)).values() if (key := _key(rows, _PRICES))]
+
+
+def parse_attributes(
+    state: State, home_currency: str | None = None, twins: Sequence[State] = (), *, must_agree: bool = False
+) -> Prices:
+    """Read an entity's prices, and other days' from its twins, or say what is missing.
+
+    Where it carries several series, the one that its state shows is read.
+    """
+    name, lists, shown = state.entity_id, _lists(state), Shown.by(state)
+    if not (preferred := _preferred(lists)):
         raise SourceError("no_list", name)
-    for attribute, rows in lists.items():
-        start, end, price = _start_key(rows), _key(rows, _ENDS), _price_key(rows, name)
-        unit = _unit(state, attribute, price, rows, home_currency)
+    read = partial(_read, state, home_currency, twins, shown)
+    try:
+        usual = read(preferred)
+    except SourceError as error:
+        if error.key == "source_ambiguous" and (other := _shown_series(read, lists, shown)):
+            return other
+        raise
+    if shown and shown.is_in_another_unit(usual.steps):
+        raise SourceError("two_units", name, state.state)
+    if shown is None or not shown.can_judge(usual.steps) or shown.is_current_in(usual.steps):
+        return usual
+    if other := _shown_series(read, lists, shown):
+        return other
+    if must_agree and not shown.sums_up(usual.steps):
+        raise SourceError("disagrees", name, state.state)
+    return usual
+
+
+def _shown_series(read: Callable[[_Lists, Any], Prices], lists: _Lists, shown: Shown | None) -> Prices | None:
+    """Return the one series, of any list and under any key, whose present price is the state."""
+    families: dict[str, _Lists] = defaultdict(dict)
+    for name, rows in lists.items():
+        families[_DAY.sub("", name).replace("_", "")][name] = rows
+    found = []
+    for family in list(families.values())[:_MOST_TRIED]:
+        for key in _number_keys(next(iter(family.values())))[:_MOST_TRIED]:
+            with suppress(SourceError):
+                if shown and shown.is_current_in((prices := read(family, key)).steps):
+                    found.append(prices)
+    return found[0] if found and not any(_differ(found[0].steps, each.steps) for each in found) else None
+
+
+def _read(
+    state: State, home_currency: str | None, twins: Sequence[State], shown: Shown | None, lists: _Lists, key: Any = None
+) -> Prices:
+    """Join lists into one series, of the prices under a key or else under the likeliest."""
+    name, merged, currency, ends = state.entity_id, Steps.of(), None, None
+    more = [(twin, *each) for twin in twins for each in _preferred(_lists(twin)).items()]
+    for owner, attribute, rows in [*((state, *each) for each in lists.items()), *more]:
+        time, end, price = _time_key(rows), _key(rows, _ENDS), _price_key(rows, name) if key is None else key
+        unit = _unit(
+            owner if ATTR_UNIT_OF_MEASUREMENT in owner.attributes else state, attribute, price, rows, home_currency
+        )
+        end, ends = (None, said_to_be_ends(rows, time)) if end in (None, time) else (end, False)
         steps = to_steps(
-            [(row.get(start), row.get(end) if end else None, _amount(row.get(price))) for row in rows], name
+            [(row.get(time), row.get(end) if end else None, _amount(row.get(price))) for row in rows], name
         )
         steps, currency = steps.scaled(unit.factor), unit.currency
         if not any(kind.fullmatch(attribute) for kind in _LISTS[:-1]) and _differ(merged, steps):
             raise SourceError("ambiguous", name, ", ".join(lists))
         merged = merged.over(steps)
-    if _state_disagrees(state, merged):
-        raise SourceError("two_units", name, state.state)
-    return Prices(merged, currency)
+    if ends is None and look_like_ends(merged):
+        as_starts, ends = (bool(shown and shown.is_current_in(each)) for each in (merged, as_ends(merged)))
+        if as_starts == ends:
+            raise SourceError("start_or_end", name)
+    return Prices(as_ends(merged) if ends else merged, currency)
 
 
-def _lists(state: State) -> dict[str, _Rows]:
-    found = {str(name): mappings(value)[: MAX_ROWS + 1] for name, value in state.attributes.items()}
-    timed = {name: rows for name, rows in found.items() if _start_key(rows) is not None}
-    kinds = ({name: rows for name, rows in timed.items() if kind.fullmatch(name)} for kind in _LISTS)
+def _lists(state: State) -> _Lists:
+    """Return each attribute with times in it. Attributes that are each named by a time make one more."""
+    flat = {key: value for key, value in state.attributes.items() if as_number(value) is not None and as_time(key)}
+    found = {str(name): mappings(value)[: MAX_ROWS + 1] for name, value in (*state.attributes.items(), ("", flat))}
+    dated = {name: _dated(state, name, rows) for name, rows in found.items()}
+    return {name: rows for name, rows in dated.items() if _time_key(rows) is not None}
+
+
+def _dated(state: State, name: str, rows: _Rows) -> _Rows:
+    """Give clock times the date that their list is named after, as of when the state was written."""
+    key = _key(rows, _STARTS)
+    if not (rows and (day := _DAY.search(name)) and _CLOCK.fullmatch(str(rows[0].get(key)))):
+        return rows
+    date = dt_util.as_local(state.last_updated).date() + timedelta(days=_DAYS.index(day[0]) - 1)
+    return [{**row, key: f"{date} {row.get(key)}"} for row in rows]
+
+
+def _preferred(lists: _Lists) -> _Lists:
+    kinds = ({name: rows for name, rows in lists.items() if kind.fullmatch(name)} for kind in _LISTS)
     return next(filter(None, kinds), {})
 
 
 def _keys(rows: _Rows) -> dict[str, Any]:
-    return {str(key).lower().replace("_", ""): key for row in rows[:200] for key in row}
+    return {plain(key): key for row in rows[:200] for key in row}
 
 
 def _key(rows: _Rows, names: tuple[str, ...]) -> Any:
@@ -74,23 +154,28 @@ def _key(rows: _Rows, names: tuple[str, ...]) -> Any:
     return next((keys[name] for name in names if name in keys), None)
 
 
-def _start_key(rows: _Rows) -> Any:
-    keys = {name: key for name, key in _keys(rows).items() if name not in _ENDS}
-    timed = {name: key for name, key in keys.items() if any(as_time(row.get(key)) for row in rows[:5])}
+def _time_key(rows: _Rows) -> Any:
+    """Return the key of the rows' start, or of their only time."""
+    timed = {name: key for name, key in _keys(rows).items() if any(as_time(row.get(key)) for row in rows[:5])}
+    timed = {name: key for name, key in timed.items() if not names_an_end(name)} or timed
     known = [timed[name] for name in _STARTS if name in timed] or [
         key for name, key in timed.items() if "start" in name
     ]
     return known[0] if known else next(iter(timed.values())) if len(timed) == 1 else None
 
 
-def _price_key(rows: _Rows, source: str) -> Any:
-    if (key := _key(rows, _PRICES)) is not None:
-        return key
-    numbers = [
+def _number_keys(rows: _Rows) -> list[Any]:
+    return [
         key
         for key in _keys(rows).values()
         if any(as_number(row.get(key)) is not None and as_time(row.get(key)) is None for row in rows[:200])
     ]
+
+
+def _price_key(rows: _Rows, source: str) -> Any:
+    if (key := _key(rows, _PRICES)) is not None:
+        return key
+    numbers = _number_keys(rows)
     if labelled := [key for key in numbers if _UNIT_IN_KEY.fullmatch(str(key))]:
         return labelled[0]
     if len(named := [key for key in numbers if "price" in str(key).lower()] or numbers) == 1:
@@ -124,14 +209,6 @@ def _unit(state: State, attribute: str, key: object, rows: _Rows, home_currency:
     if (parsed := parse_unit(text, likely, cents=cents)) is None:
         raise SourceError("bad_unit", state.entity_id, text)
     return parsed
-
-
-def _state_disagrees(state: State, steps: Steps) -> bool:
-    """Return whether the state is a listed price in cents or per MWh, so that the unit is the state's alone."""
-    unit, value = parse_unit(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)), as_number(state.state)
-    if unit is None or value is None or abs(price := value * unit.factor) <= 5 * abs(steps.value).max(initial=0):
-        return False
-    return any(np.isclose(steps.value * times, price, rtol=0.005).any() for times in (10, 100, 1000))
 
 
 def _differ(one: Steps, other: Steps) -> bool:

@@ -13,7 +13,7 @@ from .units import parse_unit
 
 # Parts of a unique id that mark an integration's main buying price, the best first, and those that rule an entity out.
 _MAIN = ("all_in_current", "elec_markup", "total", "current_day_rates", "current", "es_spot")
-_OTHER = ("export", "feed_in", "return", "gas", "controlled_load", "inj")
+_OTHER = ("export", "feed_in", "return", "gas", "controlled_load", "inj", "tomorrow")
 
 
 def find_price_entities(hass: HomeAssistant) -> list[State]:
@@ -35,9 +35,12 @@ def find_price_entities(hass: HomeAssistant) -> list[State]:
 def _is_price(hass: HomeAssistant, state: State) -> bool:
     if state.domain == "sensor" and parse_unit(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)) is None:
         return False
-    if type(open_source(hass, {CONF_TYPE: ENTITY, CONF_ENTITY_ID: state.entity_id})) is not EntitySource:
+    source = open_source(hass, {CONF_TYPE: ENTITY, CONF_ENTITY_ID: state.entity_id})
+    if isinstance(source, EntitySource) and not source.is_electricity:
+        return False
+    if type(source) is not EntitySource:
         return state.domain == "sensor" or has_prices(state)
     try:
-        return len(parse_attributes(state).steps) > 0
+        return len(parse_attributes(state, must_agree=True).steps) > 0
     except SourceError:
         return False

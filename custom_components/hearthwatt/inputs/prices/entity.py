@@ -2,21 +2,32 @@
 
 from collections.abc import Awaitable, Callable, Mapping
 from datetime import date, timedelta
+import re
 from typing import Any, ClassVar
-from zoneinfo import ZoneInfo
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, CONF_ENTITY_ID, STATE_UNAVAILABLE
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, CONF_ENTITY_ID, STATE_UNAVAILABLE, __version__
 from homeassistant.core import HomeAssistant, State
+from homeassistant.exceptions import ServiceNotFound
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from ...engine.forecast.series import Steps
 from ..errors import SourceError
-from .attributes import parse_attributes
+from .attributes import parse_attributes, price_keys
 from .base import Prices, PriceSource
+from .stamps import MARKET_ZONE
 
-MARKET_ZONE = ZoneInfo("Europe/Brussels")
+# In these the user wrote the list, and is free to give the state another meaning.
+_SELF_MADE = ("template", "rest", "mqtt", "command_line", "sql", "nodered")
+
+# Words in an entity's id.
+_TOMORROW = re.compile(r"tomorrow|next.?day")
+_OF_THE_DAY = {"today", "tomorrow", "current", "now", "next", "day", "price", "prices", "available"}
+_OTHER_GOODS = re.compile(r"(?<![a-z0-9])(gas(price|prijs|preis)?|water|district.heat(ing)?)(?![a-z0-9])")
+_ELECTRICITY = re.compile(r"elec|strom|stroom")
+_ONE_PART = re.compile(r"(tax|vat)_only|electricity_tax_(ex_)?vat|(net|system)tariff|distribution_(ex_)?vat")
+_WITH_VAT = re.compile(r"incl?_vat|tax_included|(price|available)_vat|zonneplan_one")
 
 
 class EntitySource(PriceSource):
@@ -37,8 +48,31 @@ class EntitySource(PriceSource):
 
     @property
     def entity_ids(self) -> set[str]:
-        """The entity itself."""
-        return {self.entity_id}
+        """The entity itself, and those with its other days."""
+        return {self.entity_id, *self._twins()}
+
+    @property
+    def self_made(self) -> bool:
+        """Whether the user made the entity, and no integration of a price source."""
+        return self.registered is None or self.registered.platform in _SELF_MADE
+
+    @property
+    def is_electricity(self) -> bool:
+        """Whether its id leaves it to be a whole price of electricity, and not one of gas, or a tax alone."""
+        words = (self.entity_id if self.self_made else self.unique_id).lower()
+        return not (_ONE_PART.search(words) or (_OTHER_GOODS.search(words) and not _ELECTRICITY.search(words)))
+
+    def has_vat(self) -> bool:
+        """Also go by what the integration, the entity and its prices are called."""
+        state = self.hass.states.get(self.entity_id)
+        names = [self.registered.platform, self.unique_id] if self.registered else []
+        return self.includes_vat or any(map(_WITH_VAT.search, [*names, *(price_keys(state) if state else ())]))
+
+    async def async_prices(self, start: int, end: int) -> Prices:
+        """Refuse an integration's prices of anything else."""
+        if not (self.self_made or self.is_electricity):
+            raise SourceError("not_electricity", self.name)
+        return await super().async_prices(start, end)
 
     @property
     def entry(self) -> ConfigEntry | None:
@@ -52,7 +86,18 @@ class EntitySource(PriceSource):
         return self.entry.entry_id if self.entry else ""
 
     async def _async_fetch(self, start: int, end: int) -> Prices:
-        return parse_attributes(self._state(), self.hass.config.currency)
+        states = filter(None, map(self.hass.states.get, self._twins()))
+        twins = [state for state in states if state.attributes.get("forecast_data") is not True]
+        return parse_attributes(self._state(), self.hass.config.currency, twins, must_agree=not self.self_made)
+
+    def _twins(self) -> list[str]:
+        """Return the entity of the same device that is named as this one is, but for today or tomorrow."""
+        if self.registered is None:
+            return []
+        words, tomorrow = _meaning(self.unique_id)
+        siblings = (entry for entry in self._siblings() if entry.device_id == self.registered.device_id)
+        twins = [entry.entity_id for entry in siblings if _meaning(entry.unique_id) == (words, not tomorrow)]
+        return twins if len(twins) == 1 else []
 
     def _state(self) -> State:
         state = self.hass.states.get(self.entity_id)
@@ -76,13 +121,20 @@ class ActionSource(EntitySource):
         return super().fits() and not (state and str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)).endswith("m³"))
 
     async def async_prices(self, start: int, end: int) -> Prices:
-        """Tell an integration that is not running yet from one that failed, so that it is asked again soon."""
+        """Tell an integration that is not running yet, and so is asked again soon, from one too old or failing."""
         try:
             return await super().async_prices(start, end)
         except SourceError as error:
             if self.entry is None or self.entry.state is not ConfigEntryState.LOADED:
                 raise SourceError("unavailable", self.name) from error
+            if isinstance(error.__cause__, ServiceNotFound):
+                raise SourceError("needs_newer", self.name, __version__) from error
             raise
+
+
+def _meaning(unique_id: str) -> tuple[set[str], bool]:
+    """Return the words of an id that are not about the day, and whether it is about tomorrow."""
+    return set(re.split(r"[\W_]+", unique_id.lower())) - _OF_THE_DAY, bool(_TOMORROW.search(unique_id.lower()))
 
 
 async def async_day_by_day(read: Callable[[date], Awaitable[Steps]]) -> Steps:

@@ -10,7 +10,7 @@ from ..rows import from_keys
 
 
 class EnergyZero(ActionSource):
-    """Dutch spot prices with no VAT or, for an all-in sensor, the whole price."""
+    """Dutch spot prices with no VAT or, for an all-in sensor, the whole price, in the periods that its option says."""
 
     platform = "energyzero"
 
@@ -23,6 +23,8 @@ class EnergyZero(ActionSource):
         return self._all_in
 
     async def _async_fetch(self, start: int, end: int) -> Prices:
+        interval = self.entry and self.entry.options.get("electricity_price_interval")
+
         async def read(day: date) -> Steps:
             asked = {
                 "config_entry": self.entry_id,
@@ -30,7 +32,7 @@ class EnergyZero(ActionSource):
                 "end": day.isoformat(),
                 "incl_vat": self._all_in,
                 "price_type": "all_in" if self._all_in else "market",
-                "interval": "quarter",
+                "interval": "quarter" if interval == "quarter_hourly" else "hour",
             }
             reply = await async_ask(self.hass, self.name, "energyzero.get_energy_prices", asked)
             with reading(self.name):

@@ -2,7 +2,8 @@
 
 from homeassistant.core import State
 
-from ..attributes import has_prices
+from ..attributes import has_prices, parse_attributes
+from ..base import Prices
 from ..entity import EntitySource
 
 
@@ -15,6 +16,9 @@ class EntsoeSensors(EntitySource):
     def entity_ids(self) -> set[str]:
         """All the entry's sensors."""
         return {self.entity_id, *(entry.entity_id for entry in self._siblings())}
+
+    async def _async_fetch(self, start: int, end: int) -> Prices:
+        return parse_attributes(self._state(), self.hass.config.currency)  # Its mean may be of any span.
 
     def _state(self) -> State:
         states = filter(None, map(self.hass.states.get, sorted(self.entity_ids)))

@@ -27,11 +27,13 @@ class Tibber(ActionSource):
         asked = {key: dt_util.utc_from_timestamp(time).isoformat() for key, time in (("start", start), ("end", end))}
         reply = await async_ask(self.hass, self.name, "tibber.get_prices", asked)
         # Homes are named by their nickname in the app, which is also the device's name.
+        # With no nickname, the name is None.
         device_id = self.registered.device_id if self.registered else None
         device = dr.async_get(self.hass).async_get(device_id) if device_id else None
         with reading(self.name):
             homes = reply["prices"]
-            names = [attributes.get("app_nickname"), device and device.name, *(homes if len(homes) == 1 else ())]
-            if (name := next((name for name in names if name in homes), None)) is None:
+            names = [name for name in (attributes.get("app_nickname"), device and device.name) if name]
+            names += [None] * (attributes.get("app_nickname", "") is None) + list(homes) * (len(homes) == 1)
+            if not (found := [name for name in names if name in homes]):
                 raise SourceError("empty", self.name)
-            return Prices(from_keys(homes[name], self.name, "start_time"), unit.currency)
+            return Prices(from_keys(homes[found[0]], self.name, "start_time"), unit.currency)
