@@ -42,7 +42,7 @@ def test_holding_costs_the_loss_over_the_efficiency():
     pump = planned()
     assert pump["heat_kw"].mean() == pytest.approx(4, abs=0.02)
     # 4 kW need a flow of about 33 °C, which is 33 K above outdoors where the rating has 28.
-    assert pump["power_kw"].mean() == pytest.approx(4 / (4.5 * 33 / 38), rel=0.02)
+    assert pump["power_kw"].mean() == pytest.approx(4 / (4.5 * 38 / 43), rel=0.02)
 
 
 def test_efficiency_falls_with_colder_air_and_a_hotter_flow():

@@ -12,18 +12,20 @@ from ..ledger import TOLERANCE, Ledger
 from ..model.home import Flow, HomeModel, cleaned
 from ..model.linear import Linear
 from ..plan import Rank, Wish
-from ..schema import MAX_SLOTS, Amount, CaseError, Name, Number, Priority, Record, Series, Value, record
+from ..schema import MAX_SLOTS, Amount, AmountSeries, CaseError, Name, Number, Priority, Record, Series, Value, record
 from .house import House, Path, Stepped
 from .room import band_of
 
 RATED_LIFT_K, LEAST_LIFT_K = 28, 15
 """From the source to the flow. A pump is rated from 7 to 35 °C."""
-EXCHANGERS_K = 5
+EXCHANGERS_K = 10
 ROOM_C = 21
 STAGES = 6
 """The compressor's range is planned in this many equal parts, each less efficient than the one before."""
 OWED_SHARE = 0.7
 """The lowest flow temperature claims no more of the compressor's heat, as hot water comes first."""
+FLOW_FALLS_K = 3
+"""In an hour. Faster than that, the water stays above its target for so long that the compressor stops."""
 THERMOSTAT_PULL = 3
 """Plain control raises the flow by this much for each kelvin that the house lacks."""
 
@@ -42,6 +44,7 @@ class HeatPump(Record):
     max_kw: Amount
     cop: Annotated[float, Number(1, 10)]
     house: Annotated[House, record(House)]
+    min_kw: AmountSeries = 0
     backup_kw: Amount = 0
     outdoor_c: Series | None = None
     source_c: Value | None = None
@@ -91,7 +94,12 @@ class HeatPump(Record):
         """Return the paths at the lowest and at the highest flow temperature."""
         top = self.heat_kw(steps, self.max_kw)
         lowest, highest = (steps.mean(steps.horizon.series(each)) for each in (self.min_flow_c, self.max_flow_c))
-        return steps.follow(lowest, OWED_SHARE * top), steps.follow(highest, top + backup_kw)
+        least = self._least_heat_kw(steps)
+        return steps.follow(lowest, least, OWED_SHARE * top), steps.follow(highest, least, top + backup_kw)
+
+    def _least_heat_kw(self, steps: Stepped) -> Floats:
+        kw = np.minimum(steps.mean(steps.horizon.series(self.min_kw)), OWED_SHARE * self.max_kw)
+        return self.heat_kw(steps, kw)
 
     def _flow_range(self, steps: Stepped, coldest: Path, warmest: Path) -> tuple[Floats, Floats]:
         """Return the range of the flow, widened where full heat cannot reach it, or no heat is still above it."""
@@ -119,17 +127,32 @@ class HeatPump(Record):
         problem.at_most(celsius - over, high, high < np.inf)
         flow = house.flow_c(celsius, heat, added + steps.unheated_kw)
         lowest, highest = self._flow_range(steps, coldest, warmest)
+        problem.at_least(heat, least := np.minimum(self._least_heat_kw(steps), coldest.heat_kw), least > 0)
         problem.at_least(flow, lowest)
         problem.at_most(flow, highest)
 
         # No price makes the backup heater worth it: only the band does.
         problem.nudge(backup * (steps.hours * 2 * max(float(np.abs(home.buy).max()), home.price_scale)))
+        # A pump that is asked for all it has falls behind, and then calls that heater by itself.
+        problem.nudge(shares[-1] * (steps.hours * stage_kw * home.price_scale))
         compressor = steps.by_slot(Linear.total(shares, len(ones)) * stage_kw)
+        self._spare_starts(home, steps, flow)
         home.units[self.name].append((compressor, self.max_kw))
         home.loads.append(Flow(compressor + steps.by_slot(backup), home.horizon.series(self.max_kw + self.backup_kw)))
         home.readers.append(
             lambda x: self._decisions(steps, compressor.value(x)[steps.ends], backup.value(x), heat.value(x))
         )
+
+    def _spare_starts(self, home: HomeModel, steps: Stepped, flow: Linear) -> None:
+        """Discourage hot water during a pause, and a flow that falls so fast that the compressor would stop."""
+        problem, horizon, runs = home.problem, home.horizon, home.horizon.series(self.min_kw) > 0
+        if runs.any():
+            for kw, _ in home.units[self.name]:
+                problem.nudge(kw * (~runs * horizon.hours * home.price_scale))
+            goes_on = runs[steps.ends] & (steps.ends > steps.ends[0])
+            plunge = problem.variables(goes_on * 200.0)
+            problem.at_most(flow.shift() - flow - plunge, FLOW_FALLS_K * steps.hours, goes_on)
+            problem.nudge(plunge * (0.1 * self.max_kw * home.price_scale))
 
     def _decisions(self, steps: Stepped, compressor_kw: Floats, backup_kw: Floats, heat_kw: Floats) -> Decisions:
         values = {"power_kw": compressor_kw + backup_kw, "backup_kw": backup_kw, "heat_kw": heat_kw}
@@ -145,7 +168,7 @@ class HeatPump(Record):
         spare = np.maximum(np.minimum.reduceat(spare_kw, firsts), 0)
         free = np.clip(np.minimum.reduceat(ledger.unit_room_kw(self.name, self.max_kw), firsts), 0, spare)
         top = np.array([np.interp(kw, kws, heats) for kw, heats in zip(free, edges.T, strict=True)])
-        heat = steps.follow(aim, top + np.minimum(spare - free, self.backup_kw), THERMOSTAT_PULL).heat_kw
+        heat = steps.follow(aim, top * 0, top + np.minimum(spare - free, self.backup_kw), THERMOSTAT_PULL).heat_kw
         compressor = np.array([np.interp(kw, heats, kws) for kw, heats in zip(heat, edges.T, strict=True)])
         return self._decisions(steps, np.minimum(compressor, free), np.maximum(heat - top, 0), heat)
 

@@ -92,16 +92,16 @@ class Stepped:
         columns, factors = np.repeat(linear.columns, sizes), np.repeat(linear.factors, sizes)
         return Linear(rows, columns, factors, linear.constant[self.step_of])
 
-    def follow(self, flow_c: Floats, most_kw: Floats, pull: float = 0) -> Path:
+    def follow(self, flow_c: Floats, least_kw: Floats, most_kw: Floats, pull: float = 0) -> Path:
         """Return what comes of keeping flow + pull × temperature at `flow_c` in each step, as far as the heat goes."""
         house, stored, added, rows = self.house, 0.0, 0.0, []
-        columns = self.keep, self.fade, self.unheated_c, self.unheated_kw, flow_c, most_kw
-        for keep, fade, celsius, recent, flow, most in zip(*(each.tolist() for each in columns), strict=True):
+        columns = self.keep, self.fade, self.unheated_c, self.unheated_kw, flow_c, least_kw, most_kw
+        for keep, fade, celsius, recent, flow, least, most in zip(*(each.tolist() for each in columns), strict=True):
             stored, added = keep * stored, fade * added
             coasts_c, push = celsius + stored + house.quick_c_per_kw * added, (1 - keep) * house.slow_c_per_kw
             rise = push + (1 - fade) * house.quick_c_per_kw
             lacking = flow - house.flow_c((1 + pull) * coasts_c, 0.0, recent + added)
-            kw = min(max(lacking / house.flow_c((1 + pull) * rise, 1.0, 1 - fade), 0), most)
+            kw = min(max(lacking / house.flow_c((1 + pull) * rise, 1.0, 1 - fade), least), most)
             stored, added = stored + push * kw, added + (1 - fade) * kw
             rows.append((kw, coasts_c + rise * kw, recent + added))
         return Path(*np.array(rows).T)

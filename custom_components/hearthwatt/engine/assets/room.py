@@ -16,6 +16,7 @@ from ..schema import (
     Amount,
     AmountSeries,
     CaseError,
+    Flag,
     Name,
     Number,
     Priority,
@@ -63,7 +64,8 @@ def band_of(comfort: Sequence[Comfort], horizon: Horizon) -> tuple[Floats, Float
 class Room(Cycling):
     """One thermal mass. It modulates up to `max_kw`, or has `levels_kw`.
 
-    Those with one `unit` share that compressor's `unit_kw`. With a `fuel_price`, its power is heat at that price.
+    Those with one `unit` share that compressor's `unit_kw`; one that `takes_turns` has all of it while it runs.
+    With a `fuel_price`, its power is heat at that price.
     """
 
     name: Name
@@ -80,6 +82,7 @@ class Room(Cycling):
     previous_kw: AmountSeries | None = None
     unit: Name | None = None
     unit_kw: Amount | None = None
+    takes_turns: Flag = False
     fuel_price: Series | None = None
 
     def check(self) -> None:
@@ -105,6 +108,11 @@ class Room(Cycling):
     def top_kw(self) -> float:
         """Its highest power."""
         return self.levels_kw[-1] if self.levels_kw else self.max_kw or 0
+
+    @property
+    def unit_share(self) -> float:
+        """How much of its unit's power each of its own kilowatts takes."""
+        return max((self.unit_kw or 0) / self.top_kw, 1) if self.takes_turns and self.top_kw else 1
 
     @property
     def cycles(self) -> bool:
@@ -161,7 +169,7 @@ class Room(Cycling):
         before = temperature.shift(1, self.initial_c)
         home.responses[self.name] = problem.equal(temperature, before * keep + power * push + drift)
         if self.unit:
-            home.units[self.unit].append((power, self.unit_kw or 0))
+            home.units[self.unit].append((power * self.unit_share, self.unit_kw or 0))
         if self.fuel_price is None:
             home.loads.append(Flow(power, most, steps=steps))
         else:
@@ -219,7 +227,11 @@ class Room(Cycling):
         held = max(self.held_on, self.held_off) if self.cycles else 0
         for keep, drift, push, edge, spare, left in zip(*(column.tolist() for column in columns), strict=True):
             celsius = keep * celsius + drift
-            kw = min((edge - celsius) / push, self.top_kw, left) if push and sign * (edge - celsius) > 0 else 0
+            kw = (
+                min((edge - celsius) / push, self.top_kw, left / self.unit_share)
+                if push and sign * (edge - celsius) > 0
+                else 0
+            )
             if self.cycles and (held or kw):
                 kw = max(kw, self.lowest_on_kw) if on or not held else 0
             kw = min((level for level in self.levels_kw if level >= kw), default=0) if self.levels_kw else kw
@@ -236,7 +248,7 @@ class Room(Cycling):
         horizon = ledger.horizon
         power = ledger.power(self.name, "power_kw" if self.fuel_price is None else "heat_kw", self.top_kw)
         if self.unit:
-            ledger.share_unit(self.name, self.unit, power, self.unit_kw or 0)
+            ledger.share_unit(self.name, self.unit, power * self.unit_share, self.unit_kw or 0)
         if self.levels_kw:
             off_level = np.abs(power[:, None] - self.levels_kw).min(axis=1)
             ledger.require(off_level < TOLERANCE, self.name, "is not at one of its levels")

@@ -29,6 +29,8 @@ class Tank:
     cop: float
     min_c: float
     max_c: float
+    unit: str | None = None  # The heat pump whose compressor it shares, and that one's limit.
+    unit_kw: float | None = None
 
     @property
     def kwh_per_k(self) -> float:
@@ -59,11 +61,11 @@ class Tank:
     ) -> Room:
         """Return the asset, with `targets` at the end of some slots. The first `held` slots ask for nothing.
 
-        A tank that one slot would heat through much of its range may run for part of a slot.
+        A tank may run for part of a slot if one would heat it through much of its range, or it shares a compressor.
         """
         horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, AMBIENT_C)
         step_k = self.k_per_hour * horizon.slot_hours
-        stepped = 3 * step_k <= self.max_c - self.min_c
+        stepped = 3 * step_k <= self.max_c - self.min_c and not self.unit
         room = Room(
             name=name,
             mode="heat",
@@ -73,6 +75,9 @@ class Tank:
             levels_kw=(0, self.power_kw) if stepped else None,
             max_kw=None if stepped else self.power_kw,
             outdoor_c=AMBIENT_C,
+            unit=self.unit,
+            unit_kw=self.unit_kw,
+            takes_turns=bool(self.unit),
             free_heat_c=np.maximum(-draw_kw / self.loss_kw_per_k, -1e6).round(3).tolist(),
         )
         keep, drift, push = room.response(horizon)
