@@ -105,7 +105,7 @@ class ApplianceFlow(DeviceFlow):
             **({"after": choice(options)} if options else {}),
             "request_entity": entity("binary_sensor", "input_boolean"),
             "priority": PRIORITY,
-            "delay_cost_per_hour": number(0, 1000, f"{self._get_entry().data.get('currency', '')}/h"),
+            "delay_cost_per_hour": number(0, 1_000_000, f"{self.currency}/h"),
             "margin_minutes": minutes(0, 720),
             "running_above_w": number(0, 10_000, "W"),
             "hold_minutes": HOLD,

@@ -84,7 +84,7 @@ class BatteryFlow(DeviceFlow):
                 "max_percent": PERCENT,
                 "reserve_percent": PERCENT,
                 "efficiency_percent": number(30, 100, "%"),
-                "wear_cost": number(0, 1000, f"{self._get_entry().data.get('currency', '')}/kWh"),
+                "wear_cost": number(0, 100_000, f"{self.currency}/kWh"),
                 "grid_charging": FLAG,
                 "grid_discharging": FLAG,
                 "min_mode_minutes": minutes(15, 480),

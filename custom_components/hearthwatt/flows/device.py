@@ -6,7 +6,7 @@ from datetime import time
 from typing import Any
 
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigSubentry, ConfigSubentryFlow, SubentryFlowResult
-from homeassistant.const import CONF_NAME, UnitOfPower
+from homeassistant.const import CONF_CURRENCY, CONF_NAME, UnitOfPower
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers import config_validation as cv, entity_registry as er, selector
 import probatio
@@ -16,6 +16,7 @@ from ..devices.base import Settings
 from ..engine.rolling.windows import MONTHS, WEEKDAYS
 from .doubts import MEASURED, Doubts
 from .fields import choice, entity, given, has_other_unit, number, presented
+from .money import MONEY_KEYS, in_currency
 from .signs import async_setup_preview
 
 type Fields = Mapping[str, Any]  # A selector for each setting, or more fields for a collapsed section.
@@ -102,7 +103,7 @@ class DeviceFlow(ConfigSubentryFlow):
         """Return the form while it is unanswered, wrong or in doubt. Then keep the answers and return None."""
         answers = dict(_flat(fields, user_input)) if user_input is not None else {}
         values = {key: value for key, value in self.data.items() if key not in answers} | given(answers)
-        schema = _schema(fields, _defaults(settings), values, (CONF_NAME, *required))
+        schema = _schema(fields, _defaults(settings, self.currency), values, (CONF_NAME, *required))
         errors: Errors = {}
         placeholders: dict[str, str] = {}
         if user_input is not None and not (
@@ -131,6 +132,11 @@ class DeviceFlow(ConfigSubentryFlow):
     def own_id(self) -> str | None:
         """The id of the subentry that is being changed."""
         return self._get_reconfigure_subentry().subentry_id if self.source == SOURCE_RECONFIGURE else None
+
+    @property
+    def currency(self) -> str:
+        """The home's currency."""
+        return str(self._get_entry().data.get(CONF_CURRENCY, self.hass.config.currency))
 
     def others(self) -> list[ConfigSubentry]:
         """List the home's other devices."""
@@ -165,8 +171,9 @@ def _flat(fields: Fields, answers: Mapping[str, Any]) -> Iterator[tuple[str, Any
             yield from _flat(field, answers[key])
 
 
-def _defaults(settings: type[Settings]) -> dict[str, Any]:
+def _defaults(settings: type[Settings], currency: str) -> dict[str, Any]:
     found = {field.name: field.default for field in dataclass_fields(settings) if field.default is not MISSING}
+    found |= {key: in_currency(found[key], currency) for key in MONEY_KEYS if key in found}
     return given({key: value.isoformat() if isinstance(value, time) else value for key, value in found.items()})
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from homeassistant.config_entries import SubentryFlowResult
-from homeassistant.const import CONF_CURRENCY, CONF_NAME, PERCENTAGE
+from homeassistant.const import CONF_NAME, PERCENTAGE
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter, TemperatureConverter
 
 from ..devices.heat_plant import PlantSettings
@@ -19,10 +19,6 @@ KW_OR_NONE = number(0, 100_000, "kW", usual=(0, 500))
 
 class PlantFlow(DeviceFlow):
     """The CHP, the boiler and the store, and then the gas and the building."""
-
-    @property
-    def _currency(self) -> str:
-        return str(self._get_entry().data.get(CONF_CURRENCY, self.hass.config.currency))
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the CHP."""
@@ -42,7 +38,7 @@ class PlantFlow(DeviceFlow):
                 "chp_min_kw": KW,
                 "min_on_minutes": minutes(0, 720),
                 "min_off_minutes": minutes(0, 720),
-                "start_cost": number(0, 100_000, self._currency),
+                "start_cost": number(0, 100_000, self.currency),
                 "remote_entity": SWITCH,
                 "on_when_released": FLAG,
                 "hold_minutes": HOLD,
@@ -68,7 +64,7 @@ class PlantFlow(DeviceFlow):
     async def async_step_demand(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the price of gas, and the heat that the building needs."""
         fields = {
-            "gas_price": number(0, 100_000, f"{self._currency}/kWh"),
+            "gas_price": number(0, 100_000, f"{self.currency}/kWh"),
             "gas_price_entity": entity("sensor", "number", "input_number"),
             "design_heat_kw": KW,
             "heat_meter_entity": entity("sensor", device_class=["power", "energy"]),
@@ -107,7 +103,7 @@ class PlantFlow(DeviceFlow):
         if ("gas_price" in data) == ("gas_price_entity" in data):
             return {"gas_price": "one_gas_price"}
         sensor = data.get("gas_price_entity")
-        if sensor and gas_price_factor(self.hass, sensor, self._currency, 1) is None:
+        if sensor and gas_price_factor(self.hass, sensor, self.currency, 1) is None:
             return {"gas_price_entity": "not_gas_price"}
         units = {*PowerConverter.VALID_UNITS, *EnergyConverter.VALID_UNITS}
         if has_other_unit(self.hass, data.get("heat_meter_entity"), units):
