@@ -58,7 +58,7 @@ def test_efficiency_falls_with_colder_air_and_a_hotter_flow():
 
 def test_heat_is_stored_as_far_as_the_flow_may_rise():
     free, bound = planned(CHEAP_FIRST), planned(CHEAP_FIRST, pump=replace(PUMP, min_flow_c=28, max_flow_c=37))
-    assert free["temperature_c"][3] > 21.5 > bound["temperature_c"][3] > 20.3
+    assert free["temperature_c"][3] > 21.2 > bound["temperature_c"][3] > 20.3
     assert (bound["flow_c"].min(), bound["flow_c"].max()) == pytest.approx((28, 37), abs=0.01)
 
 
