@@ -12,8 +12,9 @@ import numpy as np
 
 from ..engine.timegrid import TimeGrid
 from ..engine.trading.accounts import pro_rata
+from ..hardware.connection import grid_power_sensors
 from ..hardware.energy_meter import EnergyMeter
-from ..inputs.const import CONF_EXPORT_METERS, CONF_GRID_POWER_ENTITY, CONF_GRID_POWER_INVERTED, CONF_IMPORT_METERS
+from ..inputs.const import CONF_EXPORT_METERS, CONF_IMPORT_METERS
 from .joint import Deal, JointPlanner
 from .ledger import Item, Ledger, Record
 
@@ -25,11 +26,11 @@ def grid_meters(settings: Mapping[str, Any], *, live: bool = False) -> list[tupl
 
     Energy meters come first where they count both ways, unless a `live` reading is wanted.
     """
-    power = settings.get(CONF_GRID_POWER_ENTITY)
+    power = grid_power_sensors(settings)
     imports, exports = settings.get(CONF_IMPORT_METERS, ()), settings.get(CONF_EXPORT_METERS, ())
     counters = imports and all(map(valid_entity_id, (*imports, *exports)))
     if power and (live or not (counters and exports)):
-        return [(power, -1 if settings.get(CONF_GRID_POWER_INVERTED) else 1)]
+        return power
     return [*((each, 1) for each in imports), *((each, -1) for each in exports)] if counters else []
 
 

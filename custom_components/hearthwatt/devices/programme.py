@@ -214,7 +214,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
     def _may_start(self, run: Run) -> bool:
         memory, other = self.memory, self.predecessor
         held_up = other and (other.running or (other.fault and any(map(run.awaits, other.waiting()))))
-        waits = memory.hold or memory.powered_until or self.fault or held_up
+        waits = memory.hold or memory.powered_until or self.fault or held_up or self.power_cut
         return not waits and not self.home.planning
 
     def _call(self, run: Run, now: datetime) -> None:

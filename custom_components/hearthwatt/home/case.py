@@ -1,10 +1,12 @@
 """Puts the inputs and the devices' assets together as a case."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ..devices.base import AnyDevice, Asset, Outlook
-from ..engine import Battery, Case, Charger, HeatPlant, OnOffLoad, Programme, Room
+from ..engine import Battery, Case, Charger, Generator, HeatPlant, OnOffLoad, Programme, Room
+from ..engine.assets.generator import generation_by_rule
+from ..engine.horizon import Horizon
 from ..engine.rolling.steady import change_cost
 
 
@@ -23,15 +25,19 @@ def make_case(devices: Mapping[str, AnyDevice], outlook: Outlook) -> tuple[Case,
         assets += own
         for asset in own:
             owners |= dict.fromkeys((device.name, "heat") if isinstance(asset, HeatPlant) else [asset.name], device.id)
+    batteries = {owners[asset.name]: asset.name for asset in assets if isinstance(asset, Battery)}
+    standby_kw = sum(devices[key].standby_kw for key in batteries)
     case = Case(
         slot_minutes=grid.slot_minutes,
         slots=grid.slots,
         first_slot_minutes=grid.first_slot_minutes,
         grid=inputs.grid,
         outdoor_c=inputs.outdoor_c,
-        base_load_kw=inputs.base_load_kw,
+        base_load_kw=tuple(kw + standby_kw for kw in inputs.base_load_kw),
         change_cost=change_cost(inputs.grid.buy),
-        generators=tuple(replace(each, name=devices[each.name].name) for each in generators),
+        generators=tuple(
+            replace(each, name=devices[each.name].name) for each in _behind(generators, batteries, grid.slots)
+        ),
         appliances=tuple(asset for asset in assets if isinstance(asset, Programme | OnOffLoad)),
         chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),
         batteries=tuple(asset for asset in assets if isinstance(asset, Battery)),
@@ -39,6 +45,16 @@ def make_case(devices: Mapping[str, AnyDevice], outlook: Outlook) -> tuple[Case,
         heat=next((asset for asset in assets if isinstance(asset, HeatPlant)), None),
     )
     return case, owners
+
+
+def _behind(generators: list[Generator], batteries: Mapping[str, str], slots: int) -> Iterator[Generator]:
+    """Name each hybrid inverter's battery as its asset. Where that is not planned, the inverter only clips."""
+    passed = generation_by_rule(generators, Horizon(slots, 60, None, 0))
+    for each in generators:
+        if each.battery is None or each.battery in batteries:
+            yield replace(each, battery=each.battery and batteries[each.battery])
+        else:
+            yield replace(each, available_kw=passed[each.name]["power_kw"].tolist(), battery=None, inverter_kw=None)
 
 
 def _in_order(devices: Mapping[str, AnyDevice]) -> list[AnyDevice]:

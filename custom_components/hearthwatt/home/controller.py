@@ -19,6 +19,8 @@ from .grid_check import GridCheck
 from .guard import Guard
 from .handback import LEFTOVERS, HandBack
 from .health import Health
+from .peak_keeper import PeakKeeper
+from .wiring import Wiring
 
 FINISH_SECONDS = 4
 
@@ -30,7 +32,8 @@ class Controller:
         self._home, self._hass = home, home.hass
         self._hand_backs: dict[str, HandBack] = {}
         self._guard, self._health = Guard(home), Health(home, self._hand_backs)
-        self._grid_check = GridCheck(home.hass, home.grid_meter, home.settings.get("export_limit_kw"))
+        self._grid_check = GridCheck(home.hass, home.connection)
+        self._peak_keeper, self._wiring = PeakKeeper(home), Wiring()
         self._sending: dict[str, asyncio.Task[None]] = {}
         self._listeners: list[CALLBACK_TYPE] = []
         self._step_wanted = False
@@ -47,7 +50,10 @@ class Controller:
             async_track_state_change_event(self._hass, watched, self._on_state),
             self._hass.bus.async_listen(EVENT_CALL_SERVICE, self._on_call),
             async_dispatcher_connect(self._hass, CONFIRMED, self._health.on_confirmed),
-            self._guard.start(),
+            async_track_state_change_event(self._hass, home.connection.power_sensors, self._on_power),
+            async_track_state_change_event(self._hass, home.connection.signals, self._on_signal),
+            self._guard.stop,
+            self._peak_keeper.release,
         ]
         self._on_minute(dt_util.utcnow())
 
@@ -55,10 +61,22 @@ class Controller:
     def _on_minute(self, now: datetime) -> None:
         self._grid_check.check(self._home.guarded_devices())
         self._health.check_home(dt_util.utcnow())
+        self._wiring.learn(self._home.connection.phase_kw(), self._home.devices.values())
         self._guard.check()
         self.step()
         if self._home.replan_due:
             self._home.replan()
+
+    @callback
+    def _on_power(self, _event: object) -> None:
+        self._guard.check()
+        self._peak_keeper.check(dt_util.utcnow())
+
+    @callback
+    def _on_signal(self, _event: object) -> None:
+        self._guard.check()
+        if self._home.connection.has_changed():
+            self._home.request_replan()
 
     @callback
     def _on_call(self, event: Event) -> None:
@@ -100,6 +118,7 @@ class Controller:
         if not self._home.active:
             return
         home, now = self._home, dt_util.utcnow()
+        self._peak_keeper.check(now)
         for device in home.devices.values():
             self._step_device(device, now)
         home.async_update_listeners()

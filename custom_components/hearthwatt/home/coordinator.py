@@ -26,9 +26,9 @@ from ..engine.timegrid import TimeGrid
 from ..inputs import HomeInputs, InputsUnavailable, PlannedDevices
 from ..issues import set_issue
 from .case import make_case
-from .grid_check import grid_meter
 from .handback import LEFTOVERS
 from .store import MemoryStore
+from .wiring import on_phases
 
 REPLAN_DELAY_SECONDS = 1
 TIME_LIMIT_SECONDS = 20
@@ -70,7 +70,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self.active = False  # From its start to its stop.
         self.devices: dict[str, AnyDevice] = {}
         self.store = MemoryStore(hass, entry, self.devices)
-        self.grid_meter = grid_meter(hass, self.settings)
+        self.connection = self.inputs.connection
         self.device_id = ""
         self.unique_ids: set[str] = set()  # Of the entities that the present settings give.
         self.case: Case | None = None  # The last one put to the solver, whether or not it was solved.
@@ -108,7 +108,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
 
     def sensors(self) -> list[str]:
         """Name its own sensors that decisions rest on."""
-        return [self.grid_meter.entity_id] if self.grid_meter.entity_id else []
+        return [*self.connection.power_sensors, *self.connection.signals]
 
     def guarded_devices(self) -> list[AnyDevice]:
         """List the devices that give way to its import limit."""
@@ -156,7 +156,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
     @property
     def grid_kw(self) -> float | None:
         """The live import less export."""
-        return self.grid_meter.now_kw
+        return self.connection.grid_kw
 
     @property
     def battery_kw(self) -> float:
@@ -166,6 +166,19 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
     def spare_kw(self) -> float:
         """Return the live generation beyond the home's loads, whether it is exported or stored."""
         return 0 if (grid_kw := self.grid_kw) is None else self.battery_kw - grid_kw
+
+    def hidden_kw(self, now: datetime) -> float:
+        """Return the sun that the forecast says an inverter is holding back by itself."""
+        if (schedule := self.schedule) is None:
+            return 0
+        slot, hidden_kw = schedule.slot(now), 0.0
+        if self.connection.turns_sun_away(float(schedule.sell[slot]), self.battery_kw):
+            for generator in schedule.case.generators:
+                device = self.devices[schedule.owners[generator.name]]
+                if not (device.controlled and device.scheduled(now)):
+                    available_kw = schedule.case.horizon().series(generator.available_kw)[slot]
+                    hidden_kw += max(float(available_kw) - (device.meter.now_kw or 0), 0)
+        return hidden_kw
 
     def changed(self, *, replan: bool = False) -> None:
         """Have the memories saved, and if asked, plan again."""
@@ -209,11 +222,13 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         grid = TimeGrid.ahead(dt_util.utcnow())
         self._attempted, self._wanted = grid.start, False
         try:
-            inputs = await self.inputs.async_read(grid, self.metered())
+            inputs = await self.inputs.async_read(grid, self.metered(), self.connection.period_kwh)
         except InputsUnavailable as error:
             raise UpdateFailed(str(error)) from error
         outlook = Outlook(grid, inputs, self.data)
         self.case, owners = make_case(self.devices, outlook)
+        if self.planner is None:
+            self.case = on_phases(self.case, owners, self.devices, self.connection)
         plan = await self._async_solve(grid, self.case)
         plan = replace(plan, shortfalls=(*plan.shortfalls, *outlook.shortfalls))
         schedule = Schedule(grid, inputs, self.case, plan, owners)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry
@@ -14,10 +14,11 @@ from ..engine.forecast.series import DAY, Array, Steps, middles, slot_edges
 from ..engine.forecast.sun import Sun
 from ..engine.forecast.wind import Turbine
 from ..engine.timegrid import TimeGrid
+from ..hardware.connection import BALANCED_KW
 from ..hardware.readings import power_kw
 from .const import CONF_FORECAST_ENTRIES, CONF_LIMIT_ENTITY, CONF_PRODUCTION_ENTITY, SUBENTRY_SOLAR, SUBENTRY_WIND
 from .feed import Home
-from .history import HistoryFeed
+from .history import QUARTER, HistoryFeed
 from .solar_forecast import SolarForecastFeed
 from .weather import Weather, on_grid
 
@@ -33,6 +34,10 @@ class Conditions:
     history: HistoryFeed
     export_limited: Steps
     """When the home exported all it may, so that an inverter may have held back by itself."""
+    turned_away: bool = False
+    """Whether one may be doing so now."""
+    battery_kw: float = 0
+    """The batteries' charging now."""
 
 
 class Plant(ABC):
@@ -43,11 +48,15 @@ class Plant(ABC):
         self.settings = subentry.data
         self.production_entity: str | None = subentry.data.get(CONF_PRODUCTION_ENTITY)
         self.curtailable = CONF_LIMIT_ENTITY in subentry.data
+        self.battery: str | None = subentry.data.get("battery") if "inverter_kw" in subentry.data else None
+        """The subentry of the battery that shares its inverter."""
         self.feeds = [SolarForecastFeed(home, entry_id) for entry_id in subentry.data.get(CONF_FORECAST_ENTRIES, ())]
         self.curtailed = Steps.of(stored.get("curtailed", ()))
         # What it has learned holds for as long as these do.
         self._model = {
-            key: value for key, value in subentry.data.items() if key != "control" and not key.endswith("_entity")
+            key: value
+            for key, value in subentry.data.items()
+            if key not in ("control", "phase") and not key.endswith("_entity")
         }
         self._expected = Steps.of(stored["expected"] if stored.get("model") == self._model else ())
 
@@ -90,7 +99,11 @@ class Solar(Plant):
     def forecast(self, conditions: Conditions) -> Array:
         """Take other integrations' forecasts, or else the panel data, and correct by past and present output."""
         grid, panels = conditions.grid, Panels(**self._settings_of(Panels))
-        edges = slot_edges(grid)
+        edges, live = slot_edges(grid), self.live()
+        clips = self.battery and (live or 0) - max(conditions.battery_kw, 0) > panels.inverter_kw - BALANCED_KW
+        if live and (clips or conditions.turned_away):
+            self.note_curtailed(edges[0] - QUARTER, edges[0])
+        panels = replace(panels, inverter_kw=np.inf) if self.battery else panels
         if self.feeds and all(len(feed.power) for feed in self.feeds):
             parts = [feed.power.filled(edges, forecast_pv(feed.power, grid), smooth=True) for feed in self.feeds]
             power = np.sum(parts, axis=0)
@@ -101,7 +114,7 @@ class Solar(Plant):
             self._remember(grid, power)
             power = power * correction(self._expected, conditions.history[self.production_entity], held_back, edges)
         free = not held_back.known(edges[0] + np.array([-1200.0, 1]))[0]
-        if free and (live := self.live()) is not None:
+        if live is not None and (free or live > power[0]):  # What is held back is at least what shows.
             power = with_live(power, live, edges)
         return np.asarray(np.clip(power, 0, min(panels.peak_kw, panels.inverter_kw)))
 

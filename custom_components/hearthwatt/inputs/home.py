@@ -19,16 +19,22 @@ import numpy as np
 from ..const import DOMAIN, LOGGER
 from ..engine import Generator, Grid
 from ..engine.billing.terms import Rates
+from ..engine.forecast.agreement import Missing
 from ..engine.forecast.days import NONE, whole_days
 from ..engine.forecast.load import DEFAULT_YEARLY_KWH, forecast_load
 from ..engine.forecast.series import Array, Steps, slot_edges
+from ..engine.horizon import Floats
+from ..engine.rolling.spill import firm_kw
 from ..engine.timegrid import TimeGrid
+from ..hardware.connection import NO_LIMIT_KW, Connection
+from ..hardware.readings import power_kw
+from ..issues import set_issue
 from . import const
 from .contract import Contract
 from .dashboard import Dashboard
 from .events import PriceEvent
 from .feed import Feed, Home
-from .generators import PLANTS, Conditions
+from .generators import PLANTS, Conditions, Solar
 from .history import KEPT_SECONDS, QUARTER, HistoryFeed
 from .load import Meters, PlannedDevices
 from .weather import Weather, WeatherFeed, on_grid
@@ -61,6 +67,7 @@ class HomeInputs:
         self._entry = entry
         self._on_change = on_change
         self._home = Home(hass, entry, self._replan, self._save_later)
+        self.connection = Connection(hass, entry.data)
         self._store = _store(hass, entry)
         self._stopped = False
         self._save_pending = False
@@ -100,15 +107,18 @@ class HomeInputs:
 
         past = edges[0] // QUARTER * QUARTER + np.arange(-KEPT_SECONDS, 1, QUARTER, dtype=float)
         imported = meters.grid_kw(self._history, past)
-        meter = Grid(
-            buy=0, import_limit_kw=data.get(const.CONF_IMPORT_LIMIT), export_limit_kw=data.get(const.CONF_EXPORT_LIMIT)
-        )
+        self._report(meters.missing)
+        most_in, most_out = self.connection.limits_ahead(grid)
+        meter = Grid(buy=0, import_limit_kw=_limit(most_in), export_limit_kw=_limit(most_out))
         priced = self.contract.read(grid, meter, Steps.on(past, imported), period_kwh)
         at_limit = imported <= 0.05 - data.get(const.CONF_EXPORT_LIMIT, np.inf)
         weather = Weather()
         for source in self._weather:
             weather = weather.over(source.weather)
-        conditions = Conditions(grid, weather, self._history, Steps.on(past, np.where(at_limit, 1, np.nan)))
+        battery_kw = sum(sign * (power_kw(self._hass, sensor) or 0) for sensor, sign in planned.battery_entities)
+        turned_away = self.connection.turns_sun_away(float(priced.billed.sell[0]), battery_kw)
+        limited = Steps.on(past, np.where(at_limit, 1, np.nan))
+        conditions = Conditions(grid, weather, self._history, limited, turned_away, battery_kw)
         available = {name: plant.forecast(conditions) for name, plant in self._plants.items()}
         generating = [plant.live() if available[name][0] else 0 for name, plant in self._plants.items()]
         base_load = forecast_load(
@@ -128,12 +138,31 @@ class HomeInputs:
             estimated=tuple(priced.estimated.tolist()),
             outdoor_c=None if outdoor is None else _series(outdoor, 2),
             base_load_kw=_series(base_load, 3),
-            generators=tuple(
-                Generator(name=name, available_kw=_series(available[name], 3), curtailable=plant.curtailable)
-                for name, plant in self._plants.items()
-            ),
+            generators=self._generators(available, base_load, most_out),
             currency=data.get(CONF_CURRENCY, self._hass.config.currency),
         )
+
+    def _generators(self, available: Mapping[str, Array], load_kw: Array, most_out: Floats) -> tuple[Generator, ...]:
+        """Describe the plants. Solar inverters keep an export limit by themselves."""
+        arrays = [name for name, plant in self._plants.items() if isinstance(plant, Solar) and most_out.min() < np.inf]
+        firm = dict(zip(arrays, firm_kw([available[name] for name in arrays], load_kw, most_out), strict=True))
+        return tuple(
+            Generator(
+                name=name,
+                available_kw=_series(available[name], 3),
+                curtailable=plant.curtailable,
+                firm_kw=_series(np.floor(firm[name] * 1000) / 1000, 3) if name in firm else None,
+                battery=plant.battery,
+                inverter_kw=plant.settings["inverter_kw"] if plant.battery else None,
+            )
+            for name, plant in self._plants.items()
+        )
+
+    def _report(self, missing: Missing | None) -> None:
+        """Raise or withdraw the issue that the grid's power sensor and its energy meters disagree."""
+        details = {"entity_id": self.connection.settings.grid_power_entity or ""}
+        for who, issue in ((Missing.SENSOR, "grid_sensor_misses"), (Missing.METERS, "grid_meters_miss")):
+            set_issue(self._hass, self._entry.entry_id, issue, self._entry.title, details if missing is who else None)
 
     @callback
     def note_curtailed(self, subentry_id: str, start: datetime, end: datetime) -> None:
@@ -207,6 +236,7 @@ class HomeInputs:
 
     async def _async_stop(self) -> None:
         self._stopped = True
+        self._report(None)
         self._hass.data[HOMES].pop(self._entry.entry_id, None)
         if self._unwatch:
             self._unwatch()
@@ -222,6 +252,13 @@ async def async_remove_stores(hass: HomeAssistant, entry: ConfigEntry) -> None:
 
 def _store(hass: HomeAssistant, entry: ConfigEntry) -> Store[dict[str, Any]]:
     return Store(hass, 1, f"{DOMAIN}.{entry.entry_id}.inputs", private=True, atomic_writes=True)
+
+
+def _limit(kw: Floats) -> float | tuple[float, ...] | None:
+    """Return a limit as a case holds it."""
+    if (kw != kw[0]).any():
+        return _series(np.minimum(kw, NO_LIMIT_KW), 3)
+    return None if kw[0] == np.inf else min(float(kw[0]), NO_LIMIT_KW)
 
 
 def _series(values: Array, digits: int) -> tuple[float, ...]:

@@ -7,9 +7,11 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 import numpy as np
 
+from ..engine.forecast.agreement import Missing, who_misses
 from ..engine.forecast.series import Array, Steps
+from ..hardware.connection import grid_power_sensors
 from ..hardware.readings import power_kw
-from .const import CONF_EXPORT_METERS, CONF_GRID_POWER_ENTITY, CONF_GRID_POWER_INVERTED, CONF_IMPORT_METERS
+from .const import CONF_EXPORT_METERS, CONF_IMPORT_METERS
 from .dashboard import Dashboard
 from .history import HistoryFeed
 
@@ -32,8 +34,9 @@ class Meters:
     """The home's meters, and the sums that give its base load."""
 
     def __init__(self, data: Mapping[str, Any], planned: PlannedDevices, dashboard: Dashboard) -> None:
-        self._power = data.get(CONF_GRID_POWER_ENTITY)
-        self._sign = -1 if data.get(CONF_GRID_POWER_INVERTED) else 1
+        self._power = grid_power_sensors(data)
+        self.missing: Missing | None = None
+        """What misses energy that the other has seen, as `grid_kw` has found."""
         self._imports, self._exports = data.get(CONF_IMPORT_METERS, ()), data.get(CONF_EXPORT_METERS, ())
         loads = [(entity_id, 1) for entity_id in dict.fromkeys(planned.load_entities)]
         loads += planned.signed_entities
@@ -46,17 +49,25 @@ class Meters:
     @property
     def statistic_ids(self) -> set[str]:
         """All whose history is needed."""
-        grid = {*filter(None, [self._power]), *self._imports, *self._exports}
+        grid = {*dict(self._power), *self._imports, *self._exports}
         return grid | {name for name, _ in self._taken} if grid else set()
 
     def grid_kw(self, history: HistoryFeed, edges: Array) -> Array:
-        """Return the past import less the export, or NaN: from the power sensor, and else from the energy meters."""
-        power = self._sign * history[self._power].mean(edges)
+        """Return the past import less the export, or NaN: from the power sensors, and else from the energy meters.
+
+        Power sensors that miss much of what the meters count are not used.
+        """
+        power = np.full(len(edges) - 1, np.nan)
+        if self._power:
+            power = np.sum([sign * history[name].mean(edges) for name, sign in self._power], axis=0)
         if not self._imports:
             return power
         imported = np.sum([history[meter].mean(edges) for meter in self._imports], axis=0)
-        exported = np.nansum([history[meter].mean(edges) for meter in self._exports], axis=0)
-        return np.where(np.isnan(power), imported - exported, power)
+        exported = [history[meter].mean(edges) for meter in self._exports]
+        self.missing = who_misses(power, imported, np.sum(exported, axis=0) if exported else None)
+        return np.where(
+            np.isnan(power) | (self.missing is Missing.SENSOR), imported - np.nansum(exported, axis=0), power
+        )
 
     def past(self, history: HistoryFeed, edges: Array, generated: Sequence[Array]) -> Steps:
         """Return the past base load. A planned device that reported nothing counts as off."""
@@ -65,10 +76,10 @@ class Meters:
 
     def live(self, hass: HomeAssistant, generated: Sequence[float | None]) -> float | None:
         """Return the base load now, or None if a part of the sum has no live reading."""
-        if self._power is None:
+        if not self._power or self.missing is Missing.SENSOR:
             return None
         total = 0.0
-        for entity_id, sign in [(self._power, -self._sign), *self._taken_now]:
+        for entity_id, sign in [*((name, -sign) for name, sign in self._power), *self._taken_now]:
             if (power := power_kw(hass, entity_id)) is None:
                 return None
             total -= sign * power

@@ -12,8 +12,9 @@ from ..devices.battery import BatteryDevice
 from ..devices.load import LoadDevice
 from ..engine.rolling.modes import Mode
 from ..engine.simulate.journal import HOME, METER, Quarter, Totals
+from ..hardware.connection import grid_power_sensors
 from ..home import HomeCoordinator
-from ..inputs.const import CONF_EXPORT_METERS, CONF_GRID_POWER_ENTITY, CONF_GRID_POWER_INVERTED, CONF_IMPORT_METERS
+from ..inputs.const import CONF_EXPORT_METERS, CONF_IMPORT_METERS
 from .baseline import LOADS, QUARTER, Drawn, plain_kwh
 from .counter import GAP_SECONDS, Counter
 from .record import Record, Twin
@@ -30,9 +31,7 @@ class Metering:
         def counters(*entity_ids: str | None, inverted: bool = False) -> list[Counter]:
             return [Counter(home.hass, each, record.readings, -1 if inverted else 1) for each in entity_ids if each]
 
-        self._power = counters(
-            settings.get(CONF_GRID_POWER_ENTITY), inverted=bool(settings.get(CONF_GRID_POWER_INVERTED))
-        )
+        self._power = [Counter(home.hass, each, record.readings, sign) for each, sign in grid_power_sensors(settings)]
         self._imports = counters(*settings.get(CONF_IMPORT_METERS, ()))
         self._exports = counters(*settings.get(CONF_EXPORT_METERS, ()))
         self.devices = {
@@ -102,7 +101,7 @@ class Metering:
         self._book_unseen(HOME, imports[2] * counted_in, exports[2] * counted_out)
         schedule = self._home.data
         one_way = not (schedule and schedule.case.generators)
-        if self._power and self._power[0].live:
+        if self._power and all(each.live for each in self._power):
             quarter.net_kwh += power[0] - power[1]
         elif counted_in and (counted_out or one_way) and all(each.live for each in (*self._imports, *self._exports)):
             quarter.net_kwh += imports[0] - exports[0]

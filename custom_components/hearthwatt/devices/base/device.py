@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum, auto
 from hashlib import sha256
-from typing import Annotated, Any, ClassVar, Protocol
+from typing import Annotated, Any, ClassVar, Literal, Protocol
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant
@@ -19,6 +19,7 @@ import probatio
 from ...const import DOMAIN, LOGGER
 from ...engine.rolling.windows import DAY
 from ...hardware.commands import Command
+from ...hardware.connection import Connection
 from ...hardware.driver import Driver
 from ...hardware.proof import Effect, Proof, Sight, Told
 from ...hardware.readings import Meter
@@ -32,6 +33,7 @@ from .usage import Usage
 NAME_JOINT = " · "
 LARGEST_LOAD_KW = 50
 STANDBY_KW = 0.025
+PHASES = ("all", "l1", "l2", "l3")
 type AnyDevice = Device[Any, Any]
 
 
@@ -50,6 +52,7 @@ class Host(Protocol):
     config_entry: ConfigEntry
     settings: dict[str, Any]
     currency: str
+    connection: Connection
     devices: dict[str, AnyDevice]
     active: bool
 
@@ -68,6 +71,9 @@ class Host(Protocol):
     def spare_kw(self) -> float:
         """Return the live generation beyond the home's loads."""
 
+    def hidden_kw(self, now: datetime) -> float:
+        """Return the sun that the forecast says an inverter is holding back."""
+
     def changed(self, *, replan: bool = False) -> None:
         """Have the memories saved, the devices looked at and the entities written."""
 
@@ -83,6 +89,7 @@ class Settings:
     power_entity: str | None = None
     priority: Annotated[int, probatio.Coerce(int)] = 0
     hold_minutes: float = 120
+    phase: Literal["all", "l1", "l2", "l3"] | None = None
 
 
 class Device[S: Settings, M: Memory]:
@@ -111,7 +118,7 @@ class Device[S: Settings, M: Memory]:
         self.device_id = ""  # In the device registry.
         self.fault: Reason | None = None  # Why it is left out of the plan.
         self.error: tuple[str, datetime] | None = None  # The last exception in its code, and when.
-        self.cap_kw: float | None = None  # Set by the guard.
+        self._caps: dict[object, tuple[float, str]] = {}  # By who has set each, with the key of its reason.
         self.power_kw: Powers = np.zeros(0)
         self.spans: list[Span] = []
         self.cost: float | None = None
@@ -201,6 +208,16 @@ class Device[S: Settings, M: Memory]:
         """Name the state in which someone has put it, if that is known."""
         return None
 
+    @property
+    def single_phase(self) -> bool | None:
+        """Whether it draws from one phase alone, if its kind can tell."""
+        return None
+
+    @property
+    def standby_kw(self) -> float:
+        """What it uses that no meter of the base load shows."""
+        return 0
+
     def sheddable_kw(self) -> float:
         """Return what the guard could take off the grid now."""
         return 0
@@ -235,6 +252,35 @@ class Device[S: Settings, M: Memory]:
         """Whether it is driven now, by the plan or by an override."""
         overridden = not self.override_needs_plan and self.memory.hold is not None
         return self.settings.control and self.drivable and (self.home.schedule is not None or overridden)
+
+    @property
+    def cap_kw(self) -> float | None:
+        """The most that it may draw, while it is held back."""
+        return min(self._caps.values())[0] if self._caps else None
+
+    @property
+    def power_cut(self) -> bool:
+        """Whether the grid is down."""
+        return (0, "power_cut") in self._caps.values()
+
+    @property
+    def must_yield(self) -> bool:
+        """Whether it is held back for a fuse or in a power cut, which a car's minimum does not outrank."""
+        return any(reason in ("fuse", "power_cut") for _, reason in self._caps.values())
+
+    def set_cap(self, by: object, kw: float | None, reason: str = "shed") -> None:
+        """Hold it back, or with None let it go as far as others do."""
+        self._caps.pop(by, None)
+        self._caps |= {} if kw is None else {by: (kw, reason)}
+        self.changed()
+
+    @property
+    def phase(self) -> int | None:
+        """The phase that it draws from, or 0 for all of them: as the owner says, else as learnt."""
+        if self.single_phase is False:
+            return 0
+        phase = PHASES.index(self.settings.phase) if self.settings.phase else self.memory.phase
+        return phase or None if self.single_phase else phase
 
     @property
     def fingerprint(self) -> str:
@@ -286,11 +332,13 @@ class Device[S: Settings, M: Memory]:
             return self.fault
         if self.settings.control and self.protecting(now) and (self.cap_kw is not None or not self.scheduled(now)):
             return Reason("protected")
+        if self.power_cut:
+            return Reason("power_cut")
         if hold := self.memory.hold:
             return Reason("by_hand" if hold.by_hand else "override", hold.until)
         if self.home.schedule is None:
             return Reason("no_plan")
-        return Reason("shed") if self.cap_kw is not None else self.plan_reason(now)
+        return Reason(min(self._caps.values())[1]) if self._caps else self.plan_reason(now)
 
     def changed(self, *, replan: bool = False) -> None:
         """Have the memory saved and the entities written."""

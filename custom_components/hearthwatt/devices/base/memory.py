@@ -30,3 +30,4 @@ class Memory:
     hold: Hold | None = None
     seen_at: Moment | None = None
     stop: Stop | None = None
+    phase: int | None = None  # As learnt: 1 to 3, or 0 for all of them.

@@ -103,6 +103,16 @@ class Schedule:
         return np.asarray(np.subtract(self.plan.import_kw, self.plan.export_kw))
 
     @cached_property
+    def peak_kw(self) -> Powers:
+        """The mean import of each slot's billing period that adds nothing to the plan's peak charges."""
+        return np.asarray(self.case.grid.peak_ceilings(self.case.horizon(), self.grid_kw.clip(0)), dtype=float)
+
+    @cached_property
+    def room_kw(self) -> Powers:
+        """What the plan leaves under the import limit."""
+        return np.asarray(self.case.grid.limits(self.case.horizon())[0] - self.grid_kw, dtype=float)
+
+    @cached_property
     def generation_kw(self) -> Powers:
         """What the home plans to make."""
         return self.power_kw(generator.name for generator in self.case.generators)

@@ -1,0 +1,193 @@
+"""The connection to the grid: its power, each phase's load, the limits in force, and whether there is a grid at all."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+import math
+from typing import Any, Literal
+
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, STATE_OFF, STATE_ON
+from homeassistant.core import HomeAssistant
+from homeassistant.util.unit_conversion import ElectricCurrentConverter, PowerConverter
+import numpy as np
+
+from ..engine.horizon import Floats
+from ..engine.rolling.peak import Period
+from ..engine.timegrid import TimeGrid
+from ..storage import read_as
+from .doubt import Gauge, Physics, gauge
+from .readings import Meter, as_number, number, power_kw, shown, state_of
+
+BALANCED_KW = 0.1
+SIGNAL_LASTS = timedelta(hours=2)  # A signal is expected to last as long again as it has, and at least this long.
+NO_LIMIT_KW = 1e5
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConnectionSettings:
+    """The part of a home's settings that describes its connection."""
+
+    grid_power_entity: str | None = None
+    grid_power_inverted: bool = False
+    grid_export_entity: str | None = None
+    import_limit_kw: float | None = None
+    export_limit_kw: float | None = None
+    fuse_amps: float | None = None
+    phases: Literal["1", "2", "3"] = "3"
+    volts: float = 230
+    phase_current_entities: list[str] = field(default_factory=list)
+    import_limit_entity: str | None = None
+    dimmed_kw: float = 4.2
+    export_limit_entity: str | None = None
+    power_cut_entity: str | None = None
+    power_cut_state: str = STATE_ON
+
+
+def grid_power_sensors(settings: Mapping[str, Any]) -> list[tuple[str, int]]:
+    """Return the power sensors, with their signs, that add up to a home's import less its export."""
+    if not (power := settings.get("grid_power_entity")):
+        return []
+    if export := settings.get("grid_export_entity"):
+        return [(power, 1), (export, -1)]
+    return [(power, -1 if settings.get("grid_power_inverted") else 1)]
+
+
+class Connection:
+    """Reads a home's connection. A sensor that is missing or doubted gives None, and a limit's then sets no limit."""
+
+    def __init__(self, hass: HomeAssistant, data: Mapping[str, Any]) -> None:
+        self._hass = hass
+        self.settings = settings = read_as(ConnectionSettings, dict(data))
+        self.phase_count = len(settings.phase_current_entities) or int(settings.phases)
+        self.fuse_kw = (settings.fuse_amps or math.inf) * settings.volts / 1000
+        self._fixed_kw = (
+            min(settings.import_limit_kw or math.inf, self.phase_count * self.fuse_kw),
+            math.inf if settings.export_limit_kw is None else settings.export_limit_kw,
+        )
+        most_kw = 50 + 3 * min(self._fixed_kw[0], 1000)
+        self._meters = [
+            Meter(hass, name, inverted=sign < 0, most_kw=most_kw) for name, sign in grid_power_sensors(data)
+        ]
+        self.period: Period | None = None  # The billing period of a peak charge, while that is counted.
+        self._planned_for = self._fixed_kw, False
+        self.phase_kw()
+
+    @property
+    def power_sensors(self) -> list[str]:
+        """The sensors that show what flows."""
+        return [*(each.entity_id for each in self._meters if each.entity_id), *self.settings.phase_current_entities]
+
+    @property
+    def signals(self) -> list[str]:
+        """The entities that say what may flow."""
+        settings = self.settings
+        return list(
+            filter(None, (settings.import_limit_entity, settings.export_limit_entity, settings.power_cut_entity))
+        )
+
+    @property
+    def grid_kw(self) -> float | None:
+        """The import less the export."""
+        readings = [meter.now_kw for meter in self._meters]
+        return None if not readings or None in readings else sum(filter(None, readings))
+
+    @property
+    def gauge(self) -> Gauge:
+        """What judges the grid's power. Of a pair of sensors, only the one that shows the flow has to move."""
+        showing = max(self._meters, key=lambda meter: abs(meter.now_kw or 0), default=None)
+        return showing.gauge if showing else gauge(self._hass, None, Physics())
+
+    @property
+    def period_kwh(self) -> float | None:
+        """What has been imported in the running period of a peak charge, if all of that was measured."""
+        period = self.period
+        return period.kwh if period and period.whole and self.grid_kw is not None else None
+
+    def phase_kw(self) -> list[float | None]:
+        """Return each phase's import. Currents have no sign, so they count as export where they add up to that."""
+        sensors = self.settings.phase_current_entities
+        loads = [self._phase_kw(sensor) for sensor in sensors]
+        total, grid_kw = sum(filter(None, loads)), self.grid_kw or 0
+        return [kw and -kw for kw in loads] if grid_kw < 0 and abs(total + grid_kw) < -grid_kw / 3 else loads
+
+    def _phase_kw(self, sensor: str) -> float | None:
+        unit = self._unit(sensor)
+        if unit not in ElectricCurrentConverter.VALID_UNITS:
+            self._phase_gauge(sensor, 1)
+            return power_kw(self._hass, sensor)
+        self._phase_gauge(sensor, 1 / self._kw_per(unit))
+        value = number(self._hass, sensor)
+        return value and value * self._kw_per(unit)
+
+    def _phase_gauge(self, sensor: str, per_kw: float) -> Gauge:
+        most = min(10 * self.fuse_kw, 1000) * per_kw
+        return gauge(self._hass, sensor, Physics(low=-most, high=most, least_shown=0.3 * per_kw))
+
+    def expect_on_phase(self, phase: int, kw: float) -> None:
+        """Say that a phase's load has changed, so that a sensor that does not move is doubted."""
+        sensor = self.settings.phase_current_entities[phase]
+        unit = self._unit(sensor)
+        per_kw = 1 / self._kw_per(unit) if unit in ElectricCurrentConverter.VALID_UNITS else 1
+        self._phase_gauge(sensor, per_kw).expect(kw * per_kw, "guard")
+
+    def _unit(self, entity_id: str) -> str | None:
+        state = shown(self._hass, entity_id)
+        return state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
+
+    def _kw_per(self, current_unit: str | None) -> float:
+        return ElectricCurrentConverter.convert(1, current_unit, "A") * self.settings.volts / 1000
+
+    @property
+    def power_cut(self) -> bool:
+        """Whether the grid is down."""
+        state = state_of(self._hass, self.settings.power_cut_entity)
+        return state is not None and state.state == self.settings.power_cut_state
+
+    def limits_kw(self) -> tuple[float, float]:
+        """Return the most import and the most export now."""
+        (most_in, _), (most_out, _) = self._import_limit(), self._export_limit()
+        return most_in, most_out
+
+    def limits_ahead(self, grid: TimeGrid) -> list[Floats]:
+        """Return the most import and export in each slot. A number holds throughout, and a signal for a while."""
+        self._planned_for = self.limits_kw(), self.power_cut
+        ahead = [np.full(grid.slots, kw) for kw in self._fixed_kw]
+        cut = state_of(self._hass, self.settings.power_cut_entity) if self.power_cut else None
+        lowered = [self._import_limit(), self._export_limit(), *([(0.0, cut.last_changed)] if cut else [])]
+        for limit, (kw, since) in zip((*ahead, ahead[0]), lowered, strict=False):
+            end = grid.slot_from(grid.now + max(grid.now - since, SIGNAL_LASTS)) if since else grid.slots
+            limit[:end] = np.minimum(limit[:end], kw)
+        return ahead
+
+    def has_changed(self) -> bool:
+        """Tell whether the limits are clearly other than they were when they were last laid ahead."""
+        limits, cut = self._planned_for
+        return cut != self.power_cut or not np.allclose(limits, self.limits_kw(), rtol=0.1, atol=0.2)
+
+    def _import_limit(self) -> tuple[float, datetime | None]:
+        return self._limit(self.settings.import_limit_entity, self._fixed_kw[0], self.settings.dimmed_kw)
+
+    def _export_limit(self) -> tuple[float, datetime | None]:
+        return self._limit(self.settings.export_limit_entity, self._fixed_kw[1], 0)
+
+    def _limit(self, entity_id: str | None, fixed_kw: float, signalled_kw: float) -> tuple[float, datetime | None]:
+        """Return the lower of a fixed limit and an entity's, and if that is a signal, since when it has been on."""
+        if (state := state_of(self._hass, entity_id)) is None or state.state == STATE_OFF:
+            return fixed_kw, None
+        if state.state == STATE_ON:
+            return min(fixed_kw, signalled_kw), state.last_changed
+        value, unit = as_number(state.state), state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+        kw = math.inf
+        if value is not None and unit in PowerConverter.VALID_UNITS:
+            kw = PowerConverter.convert(value, unit, "kW")
+        elif value is not None and unit in ElectricCurrentConverter.VALID_UNITS:
+            kw = value * self._kw_per(unit) * self.phase_count
+        elif value is not None and unit == PERCENTAGE:
+            kw = value / 100 * min(fixed_kw, NO_LIMIT_KW)
+        return min(fixed_kw, abs(kw)), None
+
+    def turns_sun_away(self, sell_price: float, battery_kw: float) -> bool:
+        """Tell whether an inverter may be holding the sun back: at the export limit, or while export costs money."""
+        if (grid_kw := self.grid_kw) is None or battery_kw < -BALANCED_KW:
+            return False
+        return -grid_kw > self.limits_kw()[1] - BALANCED_KW or (sell_price < 0 and abs(grid_kw) < BALANCED_KW)
