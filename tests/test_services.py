@@ -1,6 +1,7 @@
 from homeassistant.core import Context
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
 import pytest
+from pytest_homeassistant_custom_component.common import MockUser
 
 from tests.house import BATTERY, DISHWASHER, cheap
 
@@ -83,3 +84,12 @@ async def test_a_user_without_control_rights_changes_nothing(house, hass_read_on
     await house.start(dishwasher=DISHWASHER)
     with pytest.raises(Unauthorized):
         await house.call(f"hearthwatt.{action}", "sensor.dishwasher_reason", Context(hass_read_only_user.id), **data)
+
+
+@pytest.mark.parametrize("action", ["get_plan", "compare_tariffs"])
+async def test_a_plan_is_shown_only_to_those_who_may_read_the_home(house, action):
+    await house.start()
+    user = MockUser().add_to_hass(house.hass)
+    user.mock_policy({"entities": {"domains": {"light": True}}})
+    with pytest.raises(Unauthorized):
+        await house.hass.services.async_call("hearthwatt", action, {}, True, Context(user.id), return_response=True)

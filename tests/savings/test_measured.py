@@ -198,3 +198,13 @@ async def test_old_quarter_hours_are_closed_without_moving_the_totals(house, has
     await house.run(15)
     assert money(house, "home_measured_saving") == saving > 0.1
     assert len(hass_storage[f"hearthwatt.{house.entry.entry_id}.savings"]["data"]["quarters"]) <= 2
+
+
+async def test_a_car_on_one_phase_is_compared_with_what_it_can_take(house, monkeypatch):
+    """Left to itself it would take 3.68 kW from noon, of which one hour costs 0.30 more for each kWh."""
+    monkeypatch.setattr("demo.house.model.CAR_KW_PER_AMP", 0.23)
+    quiet(house)
+    house.price, house.model.car_kwh = cheap("13:00-16:00"), 34
+    await house.start(GRID, car=CAR | {"ready_by": "17:00:00"})
+    await house.run_to("16:30")
+    assert money(house, "car_measured_saving") == pytest.approx(3.68 * 0.3, rel=0.1)

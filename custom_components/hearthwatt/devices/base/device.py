@@ -299,7 +299,7 @@ class Device[S: Settings, M: Memory]:
         if order.name != "off":
             drawing = abs(meter.kw) > STANDBY_KW
             return Sight.of(meter.entity_id, as_told=drawing, patience=patience or DAY) if patience or drawing else None
-        if drawing and meter.gauge.changed_at <= order.since:
+        if drawing and meter.gauge.changed_at < order.since:
             return None  # A meter that has not moved since is more likely stuck than a relay is.
         began = drawing and order.kw is not None and abs(meter.kw) > 4 * abs(order.kw) + rated_kw / 2
         return Sight(Effect.OPPOSITE, meter.entity_id) if began else Sight.of(meter.entity_id, as_told=not drawing)

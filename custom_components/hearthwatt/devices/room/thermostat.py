@@ -101,6 +101,7 @@ class ThermostatRoom(RoomDevice):
             return []
         memory, sign, setpoint = self.memory, self.sign, self.setpoint_c(now)
         if memory.left_alone or self._serves_others(state, setpoint):
+            memory.left_alone = self.hvac_mode == "off"
             return []
         if memory.found_mode is None:
             memory.found_mode, memory.found_c = state.state, self.senses.setpoint_c(sign)

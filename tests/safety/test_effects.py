@@ -1,0 +1,139 @@
+"""Devices that take a command, and do nothing or the opposite."""
+
+from homeassistant.components.water_heater import WaterHeaterEntity, WaterHeaterEntityFeature
+from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
+import pytest
+
+from demo.house import async_add
+from demo.house.entities import Simulated
+from demo.house.model import House
+from tests.devices.room.kit import OTHER, add_other
+from tests.house import BATTERY, CAR, PUMP, cheap, without
+
+from .kit import BY_ACTIONS, DEGREES, GRID, LEVEL, MODE, POWER, confirm
+
+SWAPPED = BATTERY | {"charge_option": "Forced discharge", "discharge_option": "Forced charge", "reserve_percent": 100}
+
+
+async def charge(house):
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge", duration={"hours": 4})
+
+
+@pytest.mark.parametrize(("home", "battery"), [(GRID, SWAPPED), ({}, SWAPPED), ({}, without(SWAPPED, "power_entity"))])
+async def test_a_battery_that_does_the_opposite_is_handed_back_within_minutes(house, home, battery):
+    await house.start(home, battery=battery)
+    await house.run(12)
+    assert (house.model.battery_mode, house.issues) == ("Self-consumption", ["does_the_opposite"])
+    assert house.state("sensor.battery_reason").startswith("Stopped: sensor.inverter_battery_")
+
+
+@pytest.mark.parametrize("end", ["confirmed", "corrected"])
+async def test_it_stays_stopped_until_the_user_has_seen_to_it(house, end):
+    await house.start(GRID, battery=SWAPPED)
+    await house.run(8)
+    await house.restart()
+    await house.call("number.set_value", "number.battery_backup_reserve", value=90)
+    await house.run(30, 15)
+    assert (house.model.battery_mode, house.issues) == ("Self-consumption", ["does_the_opposite"])
+    if end == "confirmed":
+        await confirm(house)
+    else:
+        data = without(BATTERY, "subentry_type") | {"reserve_percent": 90}
+        house.hass.config_entries.async_update_subentry(house.entry, house.entry.subentries["battery"], data=data)
+        await house.settle()
+    assert (house.model.battery_mode, house.issues) == (
+        "Forced discharge" if end == "confirmed" else "Forced charge",
+        [],
+    )
+
+
+async def test_a_battery_that_does_nothing_is_told_again_and_then_reported(house, monkeypatch):
+    await house.start(battery=BATTERY)
+    monkeypatch.setattr(House, "battery_kw", 0)
+    await charge(house)
+    await house.run(15)
+    told = ["Forced charge", "Forced charge", "Self-consumption"]
+    assert ([mode for _, mode in house.told(MODE)], house.issues) == (told, ["no_effect"])
+    monkeypatch.undo()
+    await house.run(65, 5)
+    assert (house.model.battery_mode, house.issues) == ("Forced charge", [])
+
+
+async def test_a_full_battery_need_not_charge(house):
+    await house.change(battery_kwh=9.6)
+    await house.start(GRID, battery=BATTERY)
+    await charge(house)
+    await house.run(30, 5)
+    assert (house.model.battery_kw, house.issues) == (0, [])
+
+
+async def test_actions_that_were_lost_in_a_dropout_are_performed_again(house):
+    await house.change(battery_kwh=1, battery_setpoint_w=5000)
+    await house.start(battery=BY_ACTIONS)
+    await charge(house)
+    await house.change(unavailable={MODE, LEVEL, POWER})
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="self_use")
+    await house.run(5)
+    assert house.model.battery_mode == "Forced charge"
+    await house.change(unavailable=set())
+    assert house.model.battery_mode == "Self-consumption"
+
+
+async def test_a_pump_that_draws_nothing_is_reported(house, monkeypatch):
+    monkeypatch.setattr("demo.house.model.PUMP_KW", 0)
+    house.price = cheap("12:00-14:00")
+    await house.start(pump=PUMP)
+    await house.run(24)
+    assert ([on for _, on in house.told(PUMP["switch_entity"])], house.issues) == ([True, True, False], ["no_effect"])
+
+
+async def test_a_relay_wired_backwards_is_stopped(house, monkeypatch):
+    monkeypatch.setattr(House, "pump_kw", property(lambda model: 0.9 * (not model.pump_on)))
+    await house.start(pump=PUMP)
+    await house.call("hearthwatt.override", "sensor.pump_reason", mode="on")
+    await house.run(3)
+    await house.call("hearthwatt.override", "sensor.pump_reason", mode="off")
+    await house.run(8)
+    assert house.issues == ["does_the_opposite"]
+
+
+async def test_a_sleeping_car_with_no_meter_is_not_called_charged(house, monkeypatch):
+    house.begin_at("2027-01-11 23:00")
+    house.price = cheap("23:00-24:00")
+    monkeypatch.setattr("demo.house.model.CAR_KW_PER_AMP", 0)
+    await house.change(car_kwh=33)
+    await house.start(car=without(CAR, "power_entity"))
+    await house.run(75, 15)
+    assert (house.state("sensor.car_reason"), house.fired("run_finished")) == (
+        "Should be charged, but no reading confirms it",
+        [],
+    )
+    monkeypatch.undo()
+    await house.run_to("07:00", 15)
+    assert (house.model.car_kwh > 39, house.fired("shortfall")[0]["what"]) == (True, "not_charging")
+
+
+async def test_a_thermostat_in_no_known_mode_is_given_one(house):
+    other = await add_other(house, hvac_mode=None, target_temperature=10)
+    house.hass.states.async_set("sensor.thermometer", 15, DEGREES)
+    await house.start(room=OTHER | {"temperature_entity": "sensor.thermometer"})
+    assert other.calls[0] == "heat"
+
+
+class WholeDegrees(Simulated, WaterHeaterEntity):
+    _attr_supported_features = WaterHeaterEntityFeature.TARGET_TEMPERATURE
+    _attr_temperature_unit, _attr_current_operation = "°C", "eco"
+    _attr_min_temp, _attr_max_temp, _attr_current_temperature, _attr_target_temperature = 35, 70, 58, 58
+
+    async def async_set_temperature(self, temperature, **_):
+        self._attr_target_temperature = round(temperature)
+        self.obey(temperature, "tank_c")
+
+
+async def test_a_heater_in_whole_celsius_is_told_once_in_a_fahrenheit_home(house):
+    house.hass.config.units, house.price = US_CUSTOMARY_SYSTEM, cheap("02:00-05:00")
+    await async_add(house.hass, [WholeDegrees(house.model, "water_heater.tank", "Tank")])
+    tank = {"subentry_type": "hot_water", "heater_entity": "water_heater.tank", "min_c": 43, "hygiene_days": 0}
+    await house.start(tank=tank | {"control": True})
+    await house.run(10)
+    assert len(house.told("water_heater.tank")) == 1
