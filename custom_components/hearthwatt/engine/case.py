@@ -15,10 +15,11 @@ from .assets.phases import Phase
 from .assets.programme import Programme
 from .assets.room import Room
 from .horizon import Horizon
-from .schema import MAX_ITEMS, MAX_SLOTS, Amount, CaseError, Number, Record, Series, dump, many, record, shown
+from .schema import MAX_ITEMS, MAX_SLOTS, Amount, CaseError, Number, Record, Series, dump, many, record, series, shown
 
 CASE_VERSION = 1
 MAX_ASSET_SLOTS = 1_000_000
+MAX_ERROR_ROWS = 50
 MAX_SPAN_SLOTS = 10_000_000
 LISTS = ("generators", "appliances", "chargers", "batteries", "rooms", "heat_pumps")
 """The keys of a case that list assets."""
@@ -43,6 +44,7 @@ class Case(Record):
     phases: Annotated[tuple[Phase, ...], many(record(Phase), 3)] = ()
     outdoor_c: Series | None = None
     base_load_kw: Series = 0
+    forecast_errors_kw: Annotated[tuple[Series, ...], many(series(Number()), MAX_ERROR_ROWS)] = ()
     change_cost: Amount = 0
     generators: Annotated[tuple[Generator, ...], many(record(Generator))] = ()
     appliances: Annotated[tuple[Programme | OnOffLoad, ...], many(_appliance)] = ()

@@ -8,10 +8,11 @@ from custom_components.hearthwatt.engine.rolling.modes import Mode, ModeLog, end
 from custom_components.hearthwatt.engine.rolling.worth import expected_worth
 
 
-def orders(buy, load=1, pv=0, grid=None, **battery):
+def orders(buy, load=1, pv=0, grid=None, errors=(), **battery):
     battery = {"name": "b", "max_kwh": 4, "initial_kwh": 0, "charge_kw": 4, "discharge_kw": 4} | battery
-    battery |= {"charge_efficiency": 0.95, "end_value_per_kwh": end_value(buy, 1, 0)}
+    battery = {"charge_efficiency": 0.95, "end_value_per_kwh": end_value(buy, 1, 0)} | battery
     home = {"base_load_kw": load, "generators": [{"name": "pv", "available_kw": pv}], "batteries": [battery]}
+    home["forecast_errors_kw"] = errors
     case = parse_case({"slot_minutes": 60, "slots": len(buy), "grid": {"buy": buy} | (grid or {})} | home)
     plan = plan_case(case)
     return modes_for(case, case.batteries[0], plan.assets["b"], np.subtract(plan.import_kw, plan.export_kw))
@@ -23,12 +24,12 @@ def modes(*arguments, **keys):
 
 def test_a_stored_kwh_is_worth_the_price_times_the_chance_that_it_is_needed():
     battery = {"name": "b", "max_kwh": 20, "initial_kwh": 0, "charge_kw": 0, "discharge_kw": 99}
-    case = parse_case({"slot_minutes": 60, "slots": 2, "grid": {"buy": 0.3}, "base_load_kw": 7, "batteries": [battery]})
-    worth = expected_worth(case, case.horizon(), case.batteries[0], np.full(2, 7.0)).values[0]
-    # Of the 15 loads, all pass 1 kWh, the five highest pass 8, and none passes 15.
-    assert worth[[8, 15]] == pytest.approx([0.1, 0], abs=0.01)
-    assert (np.diff(worth) <= 1e-9).all()
-    assert worth[1] == pytest.approx(0.3)
+    home = {"base_load_kw": 7, "batteries": [battery], "forecast_errors_kw": [-4, -1, 0, 4]}
+    case = parse_case({"slot_minutes": 60, "slots": 2, "grid": {"buy": 0.3}} | home)
+    worth = expected_worth(case, case.horizon(), case.batteries[0], np.full(2, 7.0))
+    # Of the loads 3, 6, 7 and 11 kW, all pass 1 kWh, three pass 5, one passes 8, and none passes 15.
+    assert np.interp([1, 5, 8, 15], worth.levels_kwh, worth.values[0]) == pytest.approx([0.3, 0.225, 0.075, 0])
+    assert (np.diff(worth.values[0]) <= 1e-9).all()
 
 
 def test_a_flat_tariff_gives_no_reason_to_hold():
@@ -41,7 +42,7 @@ def test_energy_is_held_for_a_dearer_hour_or_for_a_limit():
 
 
 def test_room_is_held_for_the_noon_sun_while_the_mornings_sells_well():
-    day = {"load": [0, 0, 4], "pv": [3, 6, 0], "grid_discharging": False}
+    day = {"load": [0, 0, 4], "pv": [3, 6, 0], "errors": [0], "charge_kw": 6, "grid_discharging": False}
     assert modes([0.4] * 3, grid={"sell": [0.15, 0.01, 0]}, **day)[0] == "hold"
     assert modes([0.4] * 3, grid={"sell": 0.08}, **day)[0] == "self_use"
 
@@ -51,6 +52,29 @@ def test_cheap_power_is_stored_for_a_duller_day_and_dear_power_leaves_room_for_a
     planned_kw = 4 / 0.95 - 2
     assert orders([0.05, 0.4, 0.4], **day)[0][1] > planned_kw + 0.5
     assert orders([0.37, 0.4, 0.4], **day)[0][1] < planned_kw - 1
+
+
+def test_self_use_stops_at_the_level_that_a_dearer_hour_needs():
+    found = orders([0.3, 0.5], [3, 2], initial_kwh=4, end_value_per_kwh=0, errors=[0])
+    assert found[0] == (Mode.SELF_USE, 0)
+    assert found.stop.kwh == pytest.approx(2, abs=0.1)
+    assert [found.stop.reached(kwh) for kwh in (2.2, 1.9)] == [False, True]
+
+
+def test_self_use_stops_where_the_noon_sun_fills_the_rest():
+    found = orders([0.4] * 3, [0, 0, 4], [4, 2, 0], {"sell": [0.15, 0.01, 0]}, errors=[0], grid_discharging=False)
+    assert found[0] == (Mode.SELF_USE, 0)
+    assert (found.stop.kwh, found.stop.rising) == (pytest.approx(4 - 2 * 0.95, abs=0.1), True)
+
+
+def test_an_evening_that_is_often_busier_keeps_more_back_from_sale():
+    def sold_kw(errors):
+        (mode, kw), *_ = orders([0.4] * 2, [0, 1], 0, {"sell": [0.15, 0]}, errors, initial_kwh=4, end_value_per_kwh=0)
+        assert mode is Mode.DISCHARGE
+        return kw
+
+    assert sold_kw([0]) == pytest.approx(3, abs=0.1)
+    assert sold_kw([0, [0, 2]]) == pytest.approx(1, abs=0.1)
 
 
 @pytest.mark.parametrize(

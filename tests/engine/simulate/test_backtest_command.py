@@ -33,11 +33,12 @@ def test_the_table_the_progress_bar_and_the_default_report(year, capsys, tmp_pat
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert main(["backtest", year, "--investment", "2190"]) == 0
     out, err = capsys.readouterr()
-    assert ["Hearthwatt", "9.60", "6.00", "100.0%", "100.0%", "100.0%"] in map(str.split, out.splitlines())
+    assert ["Hearthwatt", "9.60", "6.00", "100.0%", "100.0%", "100.0%", "6.00"] in map(str.split, out.splitlines())
+    assert "saved 6.00 EUR against a battery in self-use: 100% of what perfect foresight gains" in out
     assert "2.0 years" in out
     assert "scaled up from 2 days" in out
     assert f"[{'#' * 30}] 100%" in err
-    assert "<b>6.00 EUR</b>" in (tmp_path / "year-report.html").read_text("utf-8")
+    assert "saved 6.00 EUR against" in (tmp_path / "year-report.html").read_text("utf-8")
 
 
 def test_the_report_loads_nothing_and_keeps_names_as_text(tmp_path, capsys):
@@ -67,6 +68,19 @@ def test_refusals(year, capsys, options, message):
     assert message in capsys.readouterr().err
 
 
-def test_sizes_need_one_battery(tmp_path, capsys):
-    assert main(["backtest", str(write_year(tmp_path, night_rate(4))), "--json", "--sizes", "5"]) == 2
-    assert "exactly one battery" in capsys.readouterr().err
+def test_a_home_without_a_battery_is_tried_with_a_usual_one_and_under_a_flat_contract(tmp_path, capsys):
+    assert main(["backtest", str(write_year(tmp_path, night_rate(4), sizes_kwh=[5], flat_price="mean")), "--json"]) == 0
+    figures = json.loads(capsys.readouterr().out)
+    assert figures["gain_kept"] is None
+    assert figures["sizes"][0]["gain"]["planned"] == pytest.approx(2 * (5 * 0.95 * 0.4 - 5 / 0.95 * 0.1), abs=0.01)
+    assert figures["flat"]["price"] == pytest.approx((6 * 0.1 + 18 * 0.4) / 24)
+    assert set(figures["flat"]["cost"].values()) == {15.6}
+
+
+def test_flags_outrank_the_file_and_several_batteries_grow_together(tmp_path, capsys):
+    batteries = [BATTERY | {"name": name, "max_kwh": kwh} for name, kwh in (("a", 1), ("b", 3))]
+    path = write_year(tmp_path, night_rate(4), batteries=batteries, sizes_kwh=[5], flat_price=0.2)
+    assert main(["backtest", str(path), "--json", "--sizes", "8", "--flat-price", "0.5"]) == 0
+    figures = json.loads(capsys.readouterr().out)
+    assert [(size["max_kwh"], size["gain"]["planned"]) for size in figures["sizes"]] == [(8, 2 * 8 * 0.3)]
+    assert figures["flat"]["cost"]["no_control"] == 48 * 0.5

@@ -13,10 +13,9 @@ from ..case import Case
 from ..horizon import Floats, price_scale
 from ..simulate.plain import run_battery, wanted_kw
 from ..timegrid import TimeGrid
-from .modes import MOST_CHANGES, SELF_USE, Mode, ModeLog, Order
+from .modes import MOST_CHANGES, SELF_USE, Mode, ModeLog, Order, Orders
 from .peak import most_import_kw
 from .windows import DAY
-from .worth import expected_worth
 
 MOST = max(MOST_CHANGES.values())
 FREE_CHANGES = 10  # A usual day has fewer.
@@ -33,7 +32,7 @@ class Spell:
 
 
 def spells(
-    grid: TimeGrid, case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw: Floats, orders: Sequence[Order]
+    grid: TimeGrid, case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw: Floats, orders: Orders
 ) -> list[Spell]:
     """Price each spell in which the battery is not left to itself: the bill, and what is left stored after it.
 
@@ -41,7 +40,7 @@ def spells(
     """
     horizon = case.horizon()
     net = grid_kw - np.subtract(planned["charge_kw"], planned["discharge_kw"])
-    before, worth = [planned["initial_kwh"], *planned["level_kwh"]], expected_worth(case, horizon, battery, net)
+    before, worth = [planned["initial_kwh"], *planned["level_kwh"]], orders.worth
     buy, sell = horizon.series(case.grid.buy), horizon.series(case.grid.sell)
     full = price_scale(buy) * max(battery.max_kwh - battery.min_kwh, 1e-3)
     pressed = (net > most_import_kw(case.grid, horizon, grid_kw) + 1e-3) | (-net > case.grid.limits(horizon)[1] + 1e-3)

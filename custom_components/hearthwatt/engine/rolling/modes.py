@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 
 from ..assets.battery import Battery
+from ..assets.generator import hybrids
 from ..assets.grid import Grid
 from ..case import Case
 from ..horizon import Floats, Horizon, price_scale
 from ..timegrid import TimeGrid
 from .windows import DAY, Moment
-from .worth import expected_worth
+from .worth import Worth, expected_worth
 
 NOISE_KW = 0.02
 LEAST_FORCED_KW = 0.2  # Less than this beyond what self-use would do is not worth a mode.
 TURNED_KW = 0.1
 EMPTY_KWH = 0.05
-SURE_GAIN = 0.15  # A gain of this share of what turning a kWh of sun away loses is worth the risk.
-SUNNIER = 0.8  # By how much the sun may well beat its forecast.
+LEAST_PART_KWH = 0.2  # Less than this before a hold is not worth leaving the hold for.
 TIE = 0.002  # Prices that differ by less than this share of the mean price count as equal.
-ROOM_GAIN = 25  # Keeping room must gain this many times that, since turning the sun away looks wrong to anyone.
+ROOM_GAIN = 5  # Keeping room must gain this many times that, since turning the sun away looks wrong to anyone.
 
 
 class Mode(StrEnum):
@@ -53,11 +53,30 @@ def end_value(buy: float | Sequence[float], efficiency: float, wear_cost: float)
     return max((float(np.quantile(buy, 0.25)) * 0.99 - wear_cost) * efficiency, 0)
 
 
-def modes_for(case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw: Floats) -> list[Order]:
+@dataclass(frozen=True)
+class Stop:
+    """The level at which self-use turns into a hold. With it, a slot can cover a part of its load, or store a part."""
+
+    kwh: float
+    rising: bool
+
+    def reached(self, kwh: float) -> bool:
+        """Tell whether a level is at it, or past it."""
+        return kwh >= self.kwh if self.rising else kwh <= self.kwh
+
+
+class Orders(list[Order]):
+    """An order for each slot, the worth that they rest on, and where the self-use of the slot in force stops."""
+
+    worth: Worth
+    stop: Stop | None = None
+
+
+def modes_for(case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw: Floats) -> Orders:
     """Return the mode and its power for each slot of a battery's plan, beside the planned import less export.
 
     Self-use is the default. A hold needs a reason: what it keeps, energy or room, is expected to be worth more later.
-    The slot in force charges from the grid to where that is expected to pay. Up to a limit or a peak, the plan rules.
+    The slot in force goes to the level that is expected to pay. Up to a limit or a peak, the plan rules.
     """
     horizon, tie = case.horizon(), TIE * price_scale(case.grid.buy)
     power, level = np.subtract(planned["charge_kw"], planned["discharge_kw"]), np.array(planned["level_kwh"])
@@ -68,24 +87,57 @@ def modes_for(case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw:
     needed = ((net > most) & (power < 0)) | (before < battery.min_kwh - EMPTY_KWH) | bool(battery.final_kwh)
     needed |= horizon.mask(*(each.window for each in battery.fixed), *(each.window for each in battery.targets))
     as_planned = np.logical_or.accumulate(needed[::-1])[::-1] | (buy < sell)
-    planned_hold = (level > battery.min_kwh + EMPTY_KWH) & (-power < deficit / 2)
+    planned_hold = (level > battery.min_kwh + EMPTY_KWH) & (-power < deficit / 2) & ~((net > most) & (power < 0))
+    worth = expected_worth(case, horizon, battery, net, np.maximum(most, grid_kw))
+    to_load, from_sun = (buy - battery.wear_cost) * out + tie, (sell - ROOM_GAIN * tie) / into
 
-    worth = expected_worth(case, horizon, battery, net)
-    if battery.grid_charging and battery.min_mode_slots <= 1 and not as_planned[0] and power[0] >= -deficit[0]:
-        pays = float(np.clip(level[0], worth.level_for(buy[0] / into + tie), worth.level_for(buy[0] / into - tie)))
-        if abs(pays - level[0]) > EMPTY_KWH and (power[0] > surplus[0] or pays > before[0] + EMPTY_KWH):
-            highest = max(min(battery.charge_kw, most[0] - net[0]), power[0])
-            power[0] = min(max((pays - before[0]) / into / horizon.hours[0], 0), highest)
     halfway = before + horizon.hours / 2 * (surplus * into - deficit / out)
     later = worth.at(np.clip(halfway, (before + battery.min_kwh) / 2, (before + battery.max_kwh) / 2))
-    dearer_later = (before > battery.min_kwh + EMPTY_KWH) & (later > (buy - battery.wear_cost) * out + tie)
-    keeps_energy = np.where(as_planned, planned_hold, dearer_later & (planned_hold | (horizon.index == 0)))
-    keeps_room = (surplus > LEAST_FORCED_KW) & (power < surplus / 2) & (later * into < sell - ROOM_GAIN * tie)
-    holds = (keeps_energy & (deficit > NOISE_KW)) | (keeps_room & (before < battery.max_kwh - EMPTY_KWH))
+    dearer_later = (before > battery.min_kwh + EMPTY_KWH) & (later > to_load)
+    keeps_energy = planned_hold & (as_planned | dearer_later) & (deficit > NOISE_KW)
+    keeps_room = (surplus > LEAST_FORCED_KW) & (power < surplus / 2) & (later < from_sun)
+    holds, stop = keeps_energy | (keeps_room & (before < battery.max_kwh - EMPTY_KWH)), None
+    if not as_planned[0]:
+        # Prices do not show the sun that a limit would lose.
+        spills = surplus[0] > 0 and (case.grid.export_limit_kw is not None or battery.name in hybrids(case.generators))
+        if battery.min_mode_slots <= 1:
+            lowest = min(power[0], 0) if spills else -case.grid.limits(horizon)[1][0] - net[0]
+            paying = _paying_kw(battery, worth, (buy[0], sell[0], tie), (before[0], level[0]), horizon.hours[0])
+            power[0] = np.clip(paying, min(lowest, 0), max(most[0] - net[0], power[0], 0))
+        if deficit[0] > NOISE_KW:
+            floor, given = worth.level_for(to_load[0]), deficit[0] * horizon.hours[0] / out
+            stop = Stop(floor, rising=False) if min(floor, before[0]) > battery.min_kwh + EMPTY_KWH else None
+            holds[0] = bool(stop) and before[0] - floor < min(given / 2, LEAST_PART_KWH)
+        elif surplus[0] > LEAST_FORCED_KW and not spills:
+            ceiling, taken = worth.level_for(from_sun[0]), surplus[0] * horizon.hours[0] * into
+            stop = Stop(ceiling, rising=True) if max(ceiling, before[0]) < battery.max_kwh - EMPTY_KWH else None
+            holds[0] = bool(stop) and ceiling - before[0] < min(taken / 2, LEAST_PART_KWH)
     choices = np.select([power > surplus + LEAST_FORCED_KW, -power > deficit + LEAST_FORCED_KW, holds], [2, 3, 1])
-    return [
+    orders = Orders(
         (_MODES[choice], kw * (choice > 1)) for choice, kw in zip(choices.tolist(), abs(power).tolist(), strict=True)
-    ]
+    )
+    orders.worth, orders.stop = worth, stop if orders[0] == SELF_USE else None
+    return orders
+
+
+def _paying_kw(
+    battery: Battery, worth: Worth, prices: tuple[float, float, float], levels: tuple[float, float], hours: float
+) -> float:
+    """Return the power at which buying or selling pays in slot 0, else zero. Where that is a tie, the plan decides.
+
+    `prices` are for buying, for selling and of a tie; `levels` are the present one and the planned one.
+    """
+    (buy, sell, tie), (kwh, planned_kwh) = prices, levels
+    into, out = battery.charge_efficiency, battery.discharge_efficiency
+    up_to, down_to = (
+        min(max(planned_kwh, worth.level_for(price + tie)), worth.level_for(price - tie))
+        for price in (buy / into, (sell - battery.wear_cost) * out)
+    )
+    if battery.grid_charging and up_to > kwh + EMPTY_KWH:
+        return min((up_to - kwh) / into / hours, battery.charge_kw)
+    if battery.grid_discharging and down_to < kwh - EMPTY_KWH:
+        return -min((kwh - down_to) * out / hours, battery.discharge_kw)
+    return 0
 
 
 def _most_import_kw(tariff: Grid, horizon: Horizon) -> Floats:

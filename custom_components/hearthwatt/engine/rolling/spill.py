@@ -8,7 +8,7 @@ from ..assets.battery import Battery
 from ..assets.generator import hybrids
 from ..case import Case
 from ..horizon import Decisions, Floats, runs
-from .modes import LEAST_FORCED_KW, SELF_USE, Mode, Order, modes_for
+from .modes import LEAST_FORCED_KW, SELF_USE, Mode, Orders, modes_for
 
 LEAST_SPILL_KWH = 0.2
 
@@ -20,7 +20,7 @@ def firm_kw(available_kw: Sequence[Floats], base_load_kw: Floats, export_limit_k
     return [kw * share for kw in available_kw]
 
 
-def orders_for(case: Case, battery: Battery, assets: Decisions, grid_kw: Floats) -> list[Order]:
+def orders_for(case: Case, battery: Battery, assets: Decisions, grid_kw: Floats) -> Orders:
     """Return a battery's modes. Where sun would be lost later in the day, it takes only a part of the surplus.
 
     It fills as far as the sun to be lost leaves room, and from then on takes only that. A plan would do as well in

@@ -10,15 +10,12 @@ import numpy as np
 
 from ..assets.battery import Battery
 from ..case import Case
-from ..horizon import Floats, Horizon, price_scale
+from ..forecast.errors import net_errors
+from ..horizon import Floats, Horizon, Ints, price_scale
 
-LEVELS = 21
-FINE_HOURS = 8  # Further ahead, slots are joined to hours.
-
-# Five equally likely kinds of day, as factors on the base load and on generation, and three kinds of slot.
-_DAY_LOAD = np.array([1.2, 1, 0.8, 1, 1])
-_DAY_SUN = np.array([1, 1, 1, 0.4, 1.6])
-_SLOT_LOAD = np.array([0.5, 0.9, 1.6])
+LEVELS = 41
+STEP_HOURS = ((8, 1), (24, 3))  # From so many hours ahead, slots are joined to steps of so many.
+FORGETTING = 0.2  # The chance in an hour that the errors go on like those of any other day.
 
 
 @dataclass(frozen=True)
@@ -40,43 +37,67 @@ class Worth:
         return float(np.interp(-price, np.maximum.accumulate(-self.values[0]), self.levels_kwh))
 
 
-def expected_worth(case: Case, horizon: Horizon, battery: Battery, net_kw: Floats) -> Worth:
+def expected_worth(
+    case: Case, horizon: Horizon, battery: Battery, net_kw: Floats, most_kw: Floats | None = None
+) -> Worth:
     """Work the worth m(level) out backwards from the horizon, beside the rest of the home's planned net load.
 
     In a slot, one more kWh is kept (m as it is), or replaces one that would be bought or not sold (that price), or
     passes through a battery that runs as far as it can (m at the level that this reaches): whichever lies between.
+
+    Each row of the case's forecast errors has an m of its own, which is drawn towards their mean from step to step.
+    Without that, a battery would count on knowing the rest of a day from its first hour. Charging keeps the
+    import within `most_kw`.
     """
     into, out, wear = battery.charge_efficiency, battery.discharge_efficiency, battery.wear_cost
-    fine = min(round(FINE_HOURS / horizon.slot_hours) + 1, case.slots)
-    firsts = np.append(np.arange(fine), np.arange(fine, case.slots, max(round(1 / horizon.slot_hours), 1)))
+    firsts = _steps(horizon)
     hours = np.add.reduceat(horizon.hours, firsts)
-    sun = sum((horizon.series(each.available_kw) for each in case.generators), horizon.series(0))
-    each_slot = (net_kw, horizon.series(case.base_load_kw), sun, *map(horizon.series, (case.grid.buy, case.grid.sell)))
-    net, load, sun, buy, sell = np.add.reduceat(np.array(each_slot) * horizon.hours, firsts, axis=1) / hours
-    sell = np.minimum(sell, buy)
+    prices = np.array([horizon.series(case.grid.buy), horizon.series(case.grid.sell)])
+    limits = case.grid.limits(horizon)
+    each_slot = np.vstack(
+        [prices, limits[0] if most_kw is None else most_kw, limits[1], net_kw + _errors(case, horizon)]
+    )
+    buy, sell, most_in, most_out, *rows = np.add.reduceat(each_slot * horizon.hours, firsts, axis=1) / hours
+    sell, nets = np.minimum(sell, buy), np.array(rows).T
 
-    # Axes: step, kind of slot, kind of day, level. Each kind of day has a stretch of one long axis of levels.
-    nets = np.multiply.outer(load, np.outer(_SLOT_LOAD, _DAY_LOAD) - 1) - np.multiply.outer(sun, _DAY_SUN[None] - 1)
-    nets = np.clip(nets + net[:, None, None], -battery.charge_kw, battery.discharge_kw)
-    forced = [battery.charge_kw * into * battery.grid_charging, -battery.discharge_kw / out * battery.grid_discharging]
-    forced_kw = np.broadcast_to(np.array(forced)[:, None], (len(hours), 2, len(_DAY_LOAD)))
-    moves = np.concatenate([np.where(nets > 0, -nets / out, -nets * into), forced_kw], axis=1) * hours[:, None, None]
+    # Axes: step, way to run, row, level. Each row has a stretch of one long axis of levels.
+    bought = np.maximum(most_in[:, None] - nets, 0) if battery.grid_charging else np.maximum(-nets, 0)
+    sold = np.maximum(most_out[:, None] + nets, 0) if battery.grid_discharging else np.maximum(nets, 0)
+    powers = np.clip(np.stack([-nets, bought, -sold], axis=1), -battery.discharge_kw, battery.charge_kw)
     span = max(battery.max_kwh - battery.min_kwh, 1e-6)
-    spots = np.arange(LEVELS) + (LEVELS + 2.0) * np.arange(len(_DAY_LOAD))[:, None]
-    reached = np.clip(np.arange(LEVELS) + moves[..., None] * ((LEVELS - 1) / span), -0.5, LEVELS - 0.5) + spots[:, :1]
+    moves = np.where(powers > 0, powers * into, powers / out) * (hours[:, None, None] * (LEVELS - 1) / span)
+    spots = np.arange(LEVELS) + (LEVELS + 2.0) * np.arange(len(rows))[:, None]
+    reached = np.clip(np.arange(LEVELS) + moves[..., None], -0.5, LEVELS - 0.5) + spots[:, :1]
     axis = np.hstack([spots[:, :1] - 0.5, spots, spots[:, -1:] + 0.5]).ravel()
-    covers = (nets > 0)[..., None]
-    table = np.full((len(_DAY_LOAD), LEVELS + 2), battery.end_value_per_kwh, dtype=float)
+    table = np.full((len(rows), LEVELS + 2), battery.end_value_per_kwh, dtype=float)
     table[:, 0], table[:, -1] = 10 * price_scale(buy), -3 * price_scale(buy)  # Below empty, and above full.
-    now, flat, found = table[:, 1:-1], table.ravel(), np.empty((len(hours), len(_DAY_LOAD), LEVELS))
-    prices = np.array([buy / into, sell / into, (buy - wear) * out, (sell - wear) * out]).T.tolist()
-    for step, (from_grid, from_sun, to_load, to_grid) in reversed(list(enumerate(prices))):
-        found[step] = now
-        after = np.interp(reached[step], axis, flat)
-        followed, bought = after[:-2], np.maximum(after[-2], from_grid)
-        covering = np.maximum(np.minimum(now, bought), np.minimum(followed, to_load))
-        filling = np.minimum(now, np.maximum(np.minimum(followed, bought), from_sun))
-        kept = np.maximum(np.where(covers[step], covering, filling), np.minimum(after[-1], to_grid))
-        np.divide(np.add.reduce(kept), len(_SLOT_LOAD), out=now)
+    now, flat, covers = table[:, 1:-1], table.ravel(), (nets > 0)[..., None]
+    found, shares = np.empty((len(hours), LEVELS)), np.full(len(rows), 1 / len(rows))
+    found[-1] = battery.end_value_per_kwh
+    terms = np.array([buy / into, sell / into, (buy - wear) * out, (sell - wear) * out, (1 - FORGETTING) ** hours])
+    for step in range(len(hours) - 1, 0, -1):
+        from_grid, from_sun, to_load, to_grid, lasting = terms[:, step].tolist()
+        followed, charged, drained = np.interp(reached[step], axis, flat)
+        charged = np.maximum(charged, from_grid)
+        covering = np.maximum(np.minimum(now, charged), np.minimum(followed, to_load))
+        filling = np.minimum(now, np.maximum(np.minimum(followed, charged), from_sun))
+        kept = np.maximum(np.where(covers[step], covering, filling), np.minimum(drained, to_grid))
+        found[step - 1] = mean = shares @ kept
+        np.add(kept * lasting, mean * (1 - lasting), out=now)
     steps = np.searchsorted(firsts, horizon.index, "right") - 1
-    return Worth(np.linspace(battery.min_kwh, battery.max_kwh, LEVELS), found.mean(axis=1)[steps])
+    return Worth(np.linspace(battery.min_kwh, battery.max_kwh, LEVELS), found[steps])
+
+
+def _steps(horizon: Horizon) -> Ints:
+    """Return the first slot of each step."""
+    slots = np.ones(horizon.slots, int)
+    for ahead, hours in STEP_HOURS:
+        slots[round(ahead / horizon.slot_hours) :] = max(round(hours / horizon.slot_hours), 1)
+    return np.flatnonzero(horizon.index % slots == 0)
+
+
+def _errors(case: Case, horizon: Horizon) -> Floats:
+    if case.forecast_errors_kw:
+        return np.array([horizon.series(row) for row in case.forecast_errors_kw])
+    sun = sum((horizon.series(each.available_kw) for each in case.generators), horizon.series(0))
+    return net_errors(horizon.series(case.base_load_kw), sun)

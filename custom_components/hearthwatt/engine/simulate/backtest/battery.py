@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...assets.battery import Battery
-from ...rolling.modes import Mode, ModeLog, end_value, modes_for, steer
+from ...rolling.modes import SELF_USE, Mode, ModeLog, Stop, end_value, modes_for, steer
 from ..plain import run_battery, wanted_kw
 from .members import Decided, Member, Outlook, Strategy
 from .year import Year
@@ -18,6 +18,8 @@ class SimulatedBattery(Member[Battery]):
         self.log = ModeLog()
         self.levels: list[float] = []
         self.modes: list[Mode] = []
+        self.changes: list[int] = []
+        """The slot of each change of mode."""
 
     def assets(self, outlook: Outlook) -> list[Battery]:
         """Plan it from its level. What is left when the year ends has no value."""
@@ -52,7 +54,21 @@ class SimulatedBattery(Member[Battery]):
         if self.strategy is Strategy.FORESIGHT:
             return kw
         battery = next(each for each in decided.case.batteries if each.name == self.asset.name)
-        order = modes_for(decided.case, battery, planned, decided.grid_kw)[now]
-        mode, kw = steer(*order, decided.grid_kw[now] - kw, net_kw)
-        self.log.change(mode, self.year.time(slot))
-        return wanted_kw(self.log.mode, kw, net_kw)
+        orders, planned_net_kw = modes_for(decided.case, battery, planned, decided.grid_kw), decided.grid_kw[now] - kw
+        order = steer(*orders[now], planned_net_kw, net_kw)
+        kw = self._order(slot, *order, net_kw)
+        if orders.stop and order == SELF_USE and (short_kw := self._short_of(orders.stop, kw)) is not None:
+            return short_kw if self._order(slot, Mode.HOLD, 0, net_kw) == 0 else kw
+        return kw
+
+    def _order(self, slot: int, mode: Mode, kw: float, net_kw: float) -> float:
+        if self.log.change(mode, self.year.time(slot)):
+            self.changes.append(slot)
+        return wanted_kw(self.log.mode, kw if self.log.mode is mode else 0, net_kw)
+
+    def _short_of(self, stop: Stop, kw: float) -> float | None:
+        """Return the slot's mean power if the level gets to a stop within it."""
+        kw, kwh = run_battery(self.asset, self.kwh, kw, self.year.hours)
+        if stop.reached(self.kwh) or not stop.reached(kwh):
+            return None
+        return float(kw * (stop.kwh - self.kwh) / (kwh - self.kwh))

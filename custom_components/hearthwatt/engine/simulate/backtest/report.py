@@ -38,17 +38,15 @@ _SAVERS = ("self_use", "planned", "perfect_foresight")
 
 def report(name: str, result: Result, figures: dict[str, Any]) -> str:
     """Return the page. `figures` is the result as JSON data, with any battery sizes."""
-    cost, unit = figures["cost"], f" {figures['currency']}" if figures["currency"] else ""
-    saving, beyond = (tables.money(cost[key] - cost["planned"]) + unit for key in ("no_control", "self_use"))
-    against = f", and <b>{escape(beyond)}</b> against a battery in self-use" if result.capacity_kwh else ""
     parts = [
         f"<h1>Backtest of {escape(name)}</h1>",
         f'<p class="soft">{result.dates[0]} to {result.dates[-1]}, in steps of {figures["slot_minutes"]} minutes</p>',
-        f'<p class="lead">Hearthwatt would have saved <b>{escape(saving)}</b> against no control{against}.</p>',
+        f'<p class="lead">{escape(tables.headline(figures))}</p>',
         _table(tables.costs(figures)),
         f"<ul>{''.join(f'<li>{escape(note)}</li>' for note in tables.notes(figures))}</ul>",
         *map(_table, tables.payback(figures)),
         *_sizes(figures),
+        *map(_table, tables.flat(figures)),
         "<h2>Through the year</h2>",
         *_through_the_year(result, figures),
         *_typical_week(result),

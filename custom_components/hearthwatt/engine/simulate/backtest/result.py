@@ -1,16 +1,15 @@
 """Runs the four strategies, and sums up what each cost."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from ...assets.battery import Battery
-from ...schema import CaseError
 from .members import Strategy
 from .rolling import Trace, live_through
 from .year import Year
@@ -45,11 +44,14 @@ class Result:
         return sum(battery.max_kwh for battery in self.year.day.batteries)
 
     def costs(self, first: int = 0, end: int | None = None) -> dict[str, Any]:
-        """Return each strategy's cost in some slots, and the share of the perfect-foresight saving that it keeps."""
+        """Return each strategy's cost in some slots, what is gained over self-use, and the shares of foresight's."""
         cost = {key: float(trace.cost[first:end].sum()) for key, trace in self.traces.items()}
         best = cost["no_control"] - cost["perfect_foresight"]
         kept = {key: round((cost["no_control"] - cost[key]) / best, 4) if best > 0.005 else None for key in cost}
+        gain, most = (cost["self_use"] - cost[key] for key in ("planned", "perfect_foresight"))
         return {
+            "gain": {"planned": round(gain, 2), "perfect_foresight": round(most, 2)},
+            "gain_kept": round(gain / most, 4) if most > 0.005 else None,
             "cost": {key: round(value, 2) for key, value in cost.items()},
             "kept": {key: kept[key] for key in ("self_use", "planned")},
         }
@@ -77,6 +79,7 @@ class Result:
         months = [
             (month, list(slots)) for month, slots in groupby(range(year.slots), lambda slot: self.dates[slot][:7])
         ]
+        gaps = {key: round(each.gap_hours, 1) for key, each in year.series.items()}
         return {
             "version": RESULT_VERSION,
             "start": year.time(0).isoformat(),
@@ -97,7 +100,8 @@ class Result:
                 for key, trace in self.traces.items()
                 for name, (amount, unit) in trace.missed.items()
             ],
-            "interpolated_hours": {key: round(each.gap_hours, 1) for key, each in year.series.items()},
+            "interpolated_hours": {key: hours for key, hours in gaps.items() if key != "pv_forecast"},
+            "hours_without_pv_forecast": gaps.get("pv_forecast"),
         }
 
     def _energy(self, trace: Trace) -> dict[str, float]:
@@ -107,7 +111,7 @@ class Result:
     def _use_of(self, battery: Battery, trace: Trace) -> dict[str, Any]:
         given = float(np.maximum(-trace.power_kw[battery.name], 0).sum()) * self.year.hours
         modes = trace.modes[battery.name]
-        changes = Counter(date for date, (a, b) in zip(self.dates[1:], pairwise(modes), strict=True) if a is not b)
+        changes = Counter(self.dates[slot] for slot in trace.mode_changes[battery.name])
         return {
             "full_cycles": round(given / battery.discharge_efficiency / battery.max_kwh, 1) if battery.max_kwh else 0,
             "mode_changes_per_day": round(changes.total() / self.days, 1),
@@ -129,18 +133,3 @@ def backtest(year: Year, progress: Progress = float) -> Result:
         "perfect_foresight": live_through(year, Strategy.FORESIGHT, partial(tell, 0.95, 0.05)),
     }
     return Result(year, traces)
-
-
-def with_sizes(year: Year, sizes_kwh: Sequence[float]) -> list[Year]:
-    """Return the year with its battery in other sizes. Its powers stay, since they are the inverter's."""
-    if sizes_kwh and (len(year.day.batteries) != 1 or not year.day.batteries[0].max_kwh):
-        raise CaseError("sizes can be compared for exactly one battery, with a max_kwh above 0", "batteries")
-    years = []
-    for size in sizes_kwh:
-        old = year.day.batteries[0]
-        share = size / old.max_kwh
-        new = replace(
-            old, max_kwh=size, min_kwh=min(old.min_kwh * share, size), initial_kwh=(old.initial_kwh or 0) * share
-        )
-        years.append(replace(year, day=replace(year.day, batteries=(new,))))
-    return years

@@ -1,7 +1,7 @@
 """Lives through a year, one slot after another."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -25,7 +25,7 @@ from .appliances import SimulatedAppliance, SimulatedCar, SimulatedLoad, Simulat
 from .battery import SimulatedBattery
 from .members import Decided, Member, Outlook, Strategy
 from .room import SimulatedRoom
-from .sight import forecast, foresee
+from .sight import Forecaster, foresee
 from .year import Year
 from .yearfile import Asset
 
@@ -43,6 +43,7 @@ class Trace:
     power_kw: dict[str, Array]
     level_kwh: dict[str, list[float]] = field(default_factory=dict)
     modes: dict[str, list[Mode]] = field(default_factory=dict)
+    mode_changes: dict[str, list[int]] = field(default_factory=dict)
     missed: dict[str, tuple[float, str]] = field(default_factory=dict)
 
 
@@ -54,10 +55,10 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
     load_kw, pv_kw = year.values("load").tolist(), year.values("pv").tolist()
     power_kw, grid_kw = np.zeros((len(members), year.slots)), np.zeros(year.slots)
     export_limit, decided = year.day.grid.export_limit_kw, None
-    account = Account(year, grid_kw)
+    account, forecaster = Account(year, grid_kw), Forecaster(year)
     for slot in range(year.slots):
         if decided is None or slot % kept == 0:
-            sight = forecast(year, slot) if strategy is Strategy.PLANNED else foresee(year, slot, ahead)
+            sight = forecaster.sight(slot) if strategy is Strategy.PLANNED else foresee(year, slot, ahead)
             outlook = Outlook(slot, account.seen_from(slot, sight), decided)
             decided = _decide(year, strategy, outlook, [each for member in members for each in member.assets(outlook)])
         made_kw = min(pv_kw[slot], _pv_limit_kw(decided, slot))
@@ -79,6 +80,7 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
         power_kw=powers,
         level_kwh={battery.asset.name: battery.levels for battery in batteries},
         modes={battery.asset.name: battery.modes for battery in batteries},
+        mode_changes={battery.asset.name: battery.changes for battery in batteries},
         missed={each.asset.name: (each.missed, each.missed_unit) for each in members if each.missed >= 0.05},
     )
 
@@ -129,6 +131,7 @@ def _decide(year: Year, strategy: Strategy, outlook: Outlook, assets: list[Asset
     if strategy is Strategy.PLAIN:
         return Decided(outlook.slot, case, plan_by_rule(case, case.horizon()), np.zeros(case.slots))
     plan = plan_case(case, gap=DEFAULT_GAP / (10 if sight.foresight else 1), time_limit=TIME_LIMIT_SECONDS)
+    case = replace(case, forecast_errors_kw=tuple(sight.errors_kw))  # Only the modes read them.
     return Decided(outlook.slot, case, plan.assets, np.subtract(plan.import_kw, plan.export_kw))
 
 

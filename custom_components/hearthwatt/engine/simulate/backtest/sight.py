@@ -1,5 +1,6 @@
 """What a strategy knows when it plans: forecasts from the past alone, or all that will come."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import lru_cache
@@ -9,10 +10,11 @@ import numpy as np
 from ...assets.grid import Grid
 from ...billing.terms import Rates
 from ...forecast.days import midnight, whole_days
+from ...forecast.errors import DAYS, Diary, net_errors
 from ...forecast.load import forecast_load
 from ...forecast.pattern import HISTORY_DAYS, Pattern
 from ...forecast.prices import forecast_prices
-from ...forecast.pv import forecast_pv, with_live
+from ...forecast.pv import correction, forecast_pv, with_live
 from ...forecast.series import DAY, HOUR, Array, Steps, slot_edges
 from ...timegrid import TimeGrid
 from .year import SPOTS, Year
@@ -20,6 +22,7 @@ from .year import SPOTS, Year
 # A year holds no weather forecasts, so the coming days are taken to be like the last.
 _WEATHER = Pattern(half_life_days=3, memory_hours=((24, 0.8, 72), (1, 1, 6)))
 _UNKNOWN_OUTDOOR_C = 10
+_MEASURED = ("load", "pv", "outdoor")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +36,7 @@ class Sight:
     pv_kw: Array
     outdoor_c: Array
     foresight: bool
+    errors_kw: Sequence[Sequence[float]] = ()
 
 
 def foresee(year: Year, slot: int, slots: int) -> Sight:
@@ -50,20 +54,39 @@ def foresee(year: Year, slot: int, slots: int) -> Sight:
     )
 
 
+class Forecaster:
+    """Forecasts, and learns its errors as a home does, from the warm-up on."""
+
+    def __init__(self, year: Year) -> None:
+        self._year, self._diary = year, Diary()
+
+    def sight(self, slot: int) -> Sight:
+        """Return what a home would expect in a slot. The slots come in order."""
+        year, day = self._year, 1440 // self._year.slot_minutes
+        if not year.day.batteries:
+            return forecast(year, slot)
+        earlier = range(slot - DAYS * day, slot, day // 2) if not self._diary.kw.size else ()
+        for each in (*(each for each in earlier if year.time(each - day).timestamp() >= year.first_record), slot):
+            sight = forecast(year, each)
+            self._diary.note(sight.grid, sight.load_kw, sight.pv_kw)
+        now = sight.grid.start.timestamp()
+        load, pv = (year.steps(key).between(now - (DAYS + 1) * DAY, now) for key in ("load", "pv"))
+        errors = net_errors(sight.load_kw, sight.pv_kw, self._diary.errors(sight.grid, load, pv))
+        return replace(sight, errors_kw=errors.tolist())
+
+
 def forecast(year: Year, slot: int) -> Sight:
     """Return what a home would expect, from what was recorded before a slot and the prices that were published."""
     grid, zone = TimeGrid.ahead(year.time(slot), slot_minutes=year.slot_minutes), year.file.time_zone
     now = grid.start.timestamp()
     past = {
-        key: each.steps.between(now - HISTORY_DAYS * DAY, now) for key, each in year.series.items() if key not in SPOTS
+        key: each.steps.between(now - HISTORY_DAYS * DAY, now) for key, each in year.series.items() if key in _MEASURED
     }
     rates = year.rates(grid, {key: _spot_ahead(year, key, grid) for key in SPOTS if key in year.series})
     holidays = whole_days(year.file.holidays, zone)
     pv_kw = outdoor_c = np.zeros(grid.slots)
     if "pv" in past:
-        pv_kw = forecast_pv(past["pv"], grid)
-        if (live := _live(past["pv"], now)) is not None:
-            pv_kw = np.maximum(with_live(pv_kw, live, slot_edges(grid)), 0)
+        pv_kw = _sun(past["pv"], year.steps("pv_forecast"), grid)
     if "outdoor" in past:
         outdoor_c = np.nan_to_num(_WEATHER.extend(past["outdoor"], grid, zone), nan=_UNKNOWN_OUTDOOR_C)
     return Sight(
@@ -75,6 +98,20 @@ def forecast(year: Year, slot: int) -> Sight:
         outdoor_c=outdoor_c.round(2),
         foresight=False,
     )
+
+
+def _sun(made: Steps, recorded: Steps, grid: TimeGrid) -> Array:
+    """Take a recorded forecast, corrected by past and present output as at home, and else go by the last days."""
+    edges, usual = slot_edges(grid), forecast_pv(made, grid)
+    if not len(recorded := recorded.between(edges[0] - HISTORY_DAYS * DAY, edges[-1])):
+        return usual
+    # With the slot before, whose error stands in for a live reading.
+    edges = np.append(2 * edges[0] - edges[1], edges)
+    power = (
+        recorded.mean(edges, smooth=True) * correction(recorded, made, Steps.of(), edges[1:])[np.r_[0, : grid.slots]]
+    )
+    missed, power = np.nan_to_num(made.mean(edges[:2])[0] - power[0]), np.where(np.isnan(power[1:]), usual, power[1:])
+    return np.maximum(with_live(power, power[0] + missed, edges[1:]), 0)
 
 
 def _spot_ahead(year: Year, key: str, grid: TimeGrid) -> Array:

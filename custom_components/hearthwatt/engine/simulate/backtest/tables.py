@@ -30,13 +30,25 @@ def _years(figures: dict[str, Any], key: str) -> str:
     return "never" if years is None else f"{years:.1f} years"
 
 
+def headline(figures: dict[str, Any]) -> str:
+    """Say what Hearthwatt gains over what the home would do by itself."""
+    unit, cost = f" {figures['currency']}" if figures["currency"] else "", figures["cost"]
+    rival = "a battery in self-use" if figures["batteries"] else "no control"
+    text = f"Hearthwatt would have saved {money(figures['gain']['planned'])}{unit} against {rival}"
+    text += "." if figures["gain_kept"] is None else f": {figures['gain_kept']:.0%} of what perfect foresight gains."
+    if figures["batteries"]:
+        text += f" Against no control, it is {money(cost['no_control'] - cost['planned'])}{unit}."
+    return text
+
+
 def costs(figures: dict[str, Any]) -> Table:
     """Compare the strategies."""
-    rows = [["", "Cost", "Saving", "Kept", "First half", "Second half"]]
+    rows = [["", "Cost", "Saving", "Kept", "First half", "Second half", "Gain over self-use"]]
     for key, name in STRATEGIES.items():
         cost, shares = figures["cost"], (each["kept"] for each in (figures, *figures["halves"]))
         kept = [_share(share[key]) if key in share else "" for share in shares]
-        rows.append([name, money(cost[key]), money(cost["no_control"] - cost[key]), *kept])
+        gain = money(figures["gain"][key]) if key in figures["gain"] else ""
+        rows.append([name, money(cost[key]), money(cost["no_control"] - cost[key]), *kept, gain])
     return Table("Costs" + (f" in {figures['currency']}" if figures["currency"] else ""), rows)
 
 
@@ -58,6 +70,14 @@ def payback(figures: dict[str, Any]) -> list[Table]:
     return tables
 
 
+def flat(figures: dict[str, Any]) -> list[Table]:
+    """Compare the contract with a flat one, where that was asked for."""
+    if not (other := figures.get("flat")):
+        return []
+    rows = [[name, money(figures["cost"][key]), money(other["cost"][key])] for key, name in STRATEGIES.items()]
+    return [Table("Beside a flat contract", [["", "This contract", f"Flat at {other['price']:g}"], *rows])]
+
+
 def months(figures: dict[str, Any]) -> Table:
     """List each month's costs."""
     rows = [[month["month"], *map(money, month["cost"].values())] for month in figures["months"]]
@@ -66,7 +86,7 @@ def months(figures: dict[str, Any]) -> Table:
 
 def notes(figures: dict[str, Any]) -> list[str]:
     """Say what the figures rest on, and what was not met."""
-    found = ["Kept is the share of the perfect-foresight saving."]
+    found = ["Saving is against no control, and Kept is its share of the perfect-foresight saving."]
     for name, use in figures["batteries"].items():
         found.append(
             f"{name}: {use['full_cycles']:.0f} full cycles, {use['mode_changes_per_day']:g} mode changes a day, "
@@ -78,6 +98,8 @@ def notes(figures: dict[str, Any]) -> list[str]:
         )
     if gaps := [f"{hours:g} h of {key}" for key, hours in figures["interpolated_hours"].items() if hours]:
         found.append(f"Gaps that were interpolated: {', '.join(gaps)}.")
+    if hours := figures["hours_without_pv_forecast"]:
+        found.append(f"For {hours:g} h with no recorded PV forecast, the sun was forecast from the last days.")
     if ("investment" in figures or "sizes" in figures) and figures["days"] < _SHORT_OF_A_YEAR_DAYS:
         found.append(f"Yearly figures are scaled up from {figures['days']:g} days; other seasons will differ.")
     return found

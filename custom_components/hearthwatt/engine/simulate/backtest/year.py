@@ -68,6 +68,15 @@ class Year:
         """Return a series for each slot; one that the year does not have is zero."""
         return self.series[key].values if key in self.series else np.zeros(self.slots)
 
+    def steps(self, key: str) -> Steps:
+        """Return a series as it was recorded; one that the year does not have is all gap."""
+        return self.series[key].steps if key in self.series else Steps.of()
+
+    @property
+    def first_record(self) -> float:
+        """When the warm-up begins."""
+        return float(self.steps("load").start.min(initial=np.inf))
+
     @cached_property
     def calendar(self) -> Calendar:
         """The days as the tariff sees them."""
@@ -129,7 +138,9 @@ def parse_year(data: Any, folder: Path, slot_minutes: int | None = None) -> Year
     minutes = slot_minutes or file.slot_minutes
     if (peak := file.tariff.peak) and max(peak.minutes, minutes) % min(peak.minutes, minutes):
         raise CaseError(f"do not fit slots of {minutes} minutes", "tariff.peak.minutes")
-    sources = {key: source for key in ("load", *SPOTS, "pv", "outdoor") if (source := getattr(file, key))}
+    sources = {
+        key: source for key in ("load", *SPOTS, "pv", "pv_forecast", "outdoor") if (source := getattr(file, key))
+    }
     columns = {key: _read(key, source, folder, file) for key, source in sources.items()}
     first, last = min(each.start[0] for each in columns["load"]), max(each.until for each in columns["load"])
     if last - first > MOST_DAYS * DAY:
@@ -165,15 +176,27 @@ def _read(key: str, source: Source, folder: Path, file: YearFile) -> list[Steps]
                 raise CaseError(f"{each.name!r} passes {MOST_KW:g} after scaling; check its values and `scale`")
     except CaseError as error:
         raise CaseError(f"{source.file}: {error}", key) from None
-    parts = [each.steps.scaled(source.scale) for each in recordings]
+    parts = [_by_the_minute(each.steps).scaled(source.scale) for each in recordings]
     return [by_the_hour(part, file.time_zone) for part in parts] if getattr(source, "hourly", False) else parts
 
 
+def _by_the_minute(steps: Steps) -> Steps:
+    """Average rows that are, on the whole, less than a minute apart. Every forecast would go through all of them."""
+    if len(steps) <= (steps.until - steps.start[0]) / 60 + 2:
+        return steps
+    edges = np.arange(steps.start[0] // 60 * 60, steps.until + 60, 60)
+    days = (edges[first : first + 1441] for first in range(0, len(edges) - 1, 1440))
+    return Steps.on(edges, np.concatenate([steps.between(day[0], day[-1]).mean(day) for day in days]))
+
+
 def _on_slots(key: str, parts: list[Steps], edges: Array) -> Recorded:
-    """Sum some columns. Only a day at either end may be missing, since there is nothing to interpolate it from."""
+    """Sum some columns. Only a day at either end may be missing, since there is nothing to interpolate it from.
+
+    A forecast may have any gaps: the last days stand in for it.
+    """
     values = np.zeros(len(edges) - 1)
     for part in parts:
-        if part.start[0] > edges[0] + DAY or part.until < edges[-1] - DAY:
+        if key != "pv_forecast" and (part.start[0] > edges[0] + DAY or part.until < edges[-1] - DAY):
             has, needs = (f"{_date(a)} to {_date(b)}" for a, b in ((part.start[0], part.until), edges[[0, -1]]))
             raise CaseError(f"covers {has}, but the load needs {needs}", key)
         values += part.filled(edges, np.interp(middles(edges), (part.start + part.end) / 2, part.value))

@@ -23,6 +23,8 @@ from ..recorded.series import READINGS
 YEAR_VERSION = 1
 SLOT_MINUTES = (5, 10, 15, 20, 30, 60)
 MOST_ASSETS = 50
+MOST_SIZES = 12
+MEAN = "mean"
 
 _LISTS = ("appliances", "chargers", "batteries", "rooms")
 _OF_ONE_MOMENT = ("previous_kw", "running_slots", "on_for_slots", "off_for_slots", "mode_for_slots", "monthly_peaks")
@@ -48,6 +50,10 @@ def _date(value: Any, slots: int) -> date:
 
 def _day_states(value: Any, slots: int) -> dict[date, str]:
     return {_date(day, slots): _inside(day, text, state, slots) for day, state in _object(value, slots).items()}
+
+
+def _flat_price(value: Any, slots: int) -> float | str:
+    return MEAN if value == MEAN else Number(0, 1e6)(value, slots)
 
 
 def _object(value: Any, slots: int) -> dict[str, Any]:
@@ -102,6 +108,8 @@ class YearFile(Record):
     warm_up_days: Annotated[float, Number(0, 366)] = 14
     currency: Name | None = None
     investment: Amount | None = None
+    sizes_kwh: Annotated[tuple[float, ...], many(Number(0.1, 1e5), MOST_SIZES)] = ()
+    flat_price: Annotated[float | str, _flat_price] | None = None
     spot: Annotated[Spot, record(Spot)] | None = None
     sell_spot: Annotated[Spot, record(Spot)] | None = None
     buy: Annotated[Terms, record(Terms)]
@@ -111,6 +119,7 @@ class YearFile(Record):
     day_states: Annotated[dict[date, str], _day_states] | None = None
     load: Annotated[Source, record(Source)]
     pv: Annotated[Pv, record(Pv)] | None = None
+    pv_forecast: Annotated[Source, record(Source)] | None = None
     outdoor: Annotated[Source, record(Source)] | None = None
     grid: Annotated[dict[str, Any], _object] | None = None
     appliances: Objects = ()
@@ -125,6 +134,8 @@ class YearFile(Record):
         needs_spot = self.sell_spot is None and (self.sell.spot_factor or self.sell.nothing_when_negative)
         if self.spot is None and (self.buy.spot_factor or needs_spot):
             raise CaseError("is missing, and the prices need it", "spot")
+        if self.pv_forecast and not self.pv:
+            raise CaseError("is missing, and pv_forecast needs it", "pv")
         if self.outdoor is None and any("outdoor_c" not in room for room in self.rooms):
             raise CaseError("is missing, and a room needs it", "outdoor")
 

@@ -1,0 +1,100 @@
+"""How far load and sun have come from their forecasts, as ways in which the coming days may differ from theirs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from ..timegrid import TimeGrid
+from .series import HOUR, Array, Steps, middles, slot_edges
+
+DAYS = 21
+LEAST_DAYS = 5
+KEPT_HOURS = 400 * 24
+_BIAS_KEPT = 0.5  # An error that every day had is as likely to have been learnt by the forecast since.
+
+# Until a home knows its own: days with more or less load, days with more or less sun, and an uneven load in each.
+_FIRST_DAY_LOAD, _FIRST_DAY_SUN = np.repeat([[1.2, 1, 0.8, 1, 1], [1, 1, 1, 0.4, 1.6]], 3, axis=1)[..., None]
+_FIRST_SLOT_LOAD = np.array([0.5, 0.9, 1.6])
+
+
+@dataclass
+class Diary:
+    """The load (row 0) and the sun (row 1) that were forecast for each hour since the epoch, up to a day before it."""
+
+    first_hour: int = 0
+    kw: Array = field(default_factory=lambda: np.zeros((2, 0)))
+
+    @classmethod
+    def restored(cls, stored: Mapping[str, Any]) -> Self:
+        """Read what `stored` gave."""
+        return cls(
+            int(stored["first_hour"]), np.array([stored["load_w"], stored["sun_w"]], float).reshape(2, -1) / 1000
+        )
+
+    def stored(self) -> dict[str, Any]:
+        """Return it as JSON data."""
+        load, sun = ([None if np.isnan(kw) else round(kw * 1000) for kw in row] for row in self.kw.tolist())
+        return {"first_hour": self.first_hour, "load_w": load, "sun_w": sun}
+
+    @property
+    def sun(self) -> Steps:
+        """The forecast of the sun."""
+        return Steps.on((self.first_hour + np.arange(self.kw.shape[1] + 1.0)) * HOUR, self.kw[1])
+
+    def note(self, grid: TimeGrid, load_kw: Array, sun_kw: Array) -> None:
+        """Keep the forecast for those of the next 24 whole hours that have none yet."""
+        edges = slot_edges(grid)
+        first = int(-(-edges[0] // HOUR))
+        hours = (first + np.arange(25.0)) * HOUR
+        coming, kept = np.array([Steps.on(edges, kw).mean(hours) for kw in (load_kw, sun_kw)]), self._hours(first, 24)
+        since = max(self.first_hour if self.kw.size else first, first - KEPT_HOURS)
+        before = self._hours(since, max(first - since, 0))
+        self.first_hour, self.kw = min(since, first), np.hstack([before, np.where(np.isnan(kept), coming, kept)])
+
+    def errors(self, grid: TimeGrid, load: Steps, sun: Steps) -> tuple[Array, Array] | None:
+        """Return the errors of load and sun on each recent day (row), at each slot's time of day (column).
+
+        Return None until enough days are known. An hour that was not measured has no error.
+        """
+        edges = slot_edges(grid)
+        now = int(edges[0] // HOUR)
+        hours = (now + np.arange(-DAYS * 24.0, 1)) * HOUR
+        came = np.array([load.mean(hours), sun.mean(hours)])
+        errors = (came - self._hours(now - DAYS * 24, DAYS * 24)).reshape(2, DAYS, 24)
+        known = np.isfinite(errors[0]).mean(axis=1) > 0.5
+        if known.sum() < LEAST_DAYS:
+            return None
+        errors = np.nan_to_num(errors[:, known])
+        errors -= (1 - _BIAS_KEPT) * errors.mean(axis=1, keepdims=True)
+        load_errors, sun_errors = errors[:, :, (middles(edges) // HOUR - now).astype(int) % 24]
+        return load_errors, sun_errors
+
+    def _hours(self, first: int, count: int) -> Array:
+        """Return some hours, with NaN for those that it does not have."""
+        found, skipped = np.full((2, count), np.nan), first - self.first_hour
+        part = self.kw[:, max(skipped, 0) : max(skipped + count, 0)]
+        found[:, max(-skipped, 0) :][:, : part.shape[1]] = part
+        return found
+
+
+def net_errors(
+    load_kw: Array, sun_kw: Array, learnt: tuple[Array, Array] | None = None, sun_range: Array | None = None
+) -> Array:
+    """Return equally likely amounts (rows) by which load less sun may be above its forecast in each slot.
+
+    `sun_range` has the sun's errors in a bad and a good case, the 10th and 90th percentile, or NaN. Where it is known
+    it takes the place of the learnt ones, the dullest day staying the dullest.
+    """
+    load, sun = learnt or _first_guess(load_kw, sun_kw)
+    if sun_range is not None:
+        ranks = (sun.sum(axis=1).argsort().argsort()[:, None] + 0.5) / len(sun)
+        given = np.where(ranks < 0.5, sun_range[0], sun_range[1]) * abs(ranks - 0.5) / 0.4
+        sun = np.where(np.isnan(given), sun, given)
+    return np.asarray(np.maximum(load, -np.maximum(load_kw, 0)) - np.maximum(sun, -sun_kw))
+
+
+def _first_guess(load_kw: Array, sun_kw: Array) -> tuple[Array, Array]:
+    turns = np.add.outer(np.arange(len(_FIRST_DAY_LOAD)), np.arange(len(load_kw))) % len(_FIRST_SLOT_LOAD)
+    return load_kw * (_FIRST_DAY_LOAD * _FIRST_SLOT_LOAD[turns] - 1), sun_kw * (_FIRST_DAY_SUN - 1)
