@@ -1,0 +1,115 @@
+"""A real Home Assistant with its files in a folder, on a clock that never waits. It can stop, or crash."""
+
+import asyncio
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime
+import selectors
+import shutil
+from unittest.mock import Mock, patch
+
+from homeassistant import bootstrap, loader
+from homeassistant.config_entries import ConfigEntries
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+
+ZONE = "Europe/Berlin"
+
+
+class Clock:
+    def __init__(self, start):
+        self.start, self.seconds = start.timestamp(), 0.0
+
+    def timestamp(self):
+        return self.start + self.seconds
+
+    def now(self, zone=UTC):
+        return datetime.fromtimestamp(self.timestamp(), zone)
+
+    @contextmanager
+    def in_force(self):
+        """Stand in for Home Assistant's clocks. Freezegun would take most of the time of a run."""
+        clocks = {
+            "time.time": self.timestamp,
+            "homeassistant.helpers.entity.timer": self.timestamp,
+            "homeassistant.helpers.event.time_tracker_timestamp": self.timestamp,
+            "homeassistant.helpers.event.time_tracker_utcnow": self.now,
+            "homeassistant.util.dt.utcnow": self.now,
+            "homeassistant.util.dt.now": lambda time_zone=None: self.now(time_zone or dt_util.DEFAULT_TIME_ZONE),
+            "homeassistant.util.dt.DEFAULT_TIME_ZONE": dt_util.get_time_zone(ZONE),
+        }
+        with ExitStack() as stack:
+            for name, clock in clocks.items():
+                stack.enter_context(patch(name, clock))
+            yield
+
+
+class Hurry(selectors.SelectSelector):
+    def __init__(self, clock):
+        super().__init__()
+        self.clock = clock
+
+    def select(self, timeout=None):
+        self.clock.seconds += timeout
+        return []
+
+
+class Loop(asyncio.SelectorEventLoop):
+    """Jumps to its next timer, and does an executor's work itself, so that a run repeats."""
+
+    def __init__(self, clock):
+        super().__init__(Hurry(clock))
+        self.time, self._clock_resolution = lambda: clock.seconds, 1e-6
+
+    def run_in_executor(self, executor, job, *arguments):
+        future = self.create_future()
+
+        def work():
+            if not future.cancelled():
+                try:
+                    future.set_result(job(*arguments))
+                except Exception as error:
+                    future.set_exception(error)
+
+        self.call_soon(work)
+        return future
+
+
+class Machine:
+    """One life of Home Assistant. All that it leaves to the next is in its folder."""
+
+    def __init__(self, clock, folder, furnish):
+        self.folder, self.loop = folder, Loop(clock)
+        self.run = self.loop.run_until_complete
+        self.run(self._boot(furnish))
+
+    async def _boot(self, furnish):
+        hass = self.hass = HomeAssistant(str(self.folder))
+        hass.config.skip_pip, hass.config.currency = True, "EUR"
+        hass.config.latitude, hass.config.longitude = 48.14, 11.58
+        await hass.config.async_set_time_zone(ZONE)
+        hass.config.components.add("http")  # Nothing listens.
+        hass.http = Mock()
+        loader.async_setup(hass)
+        hass.config_entries = ConfigEntries(hass, {})
+        await bootstrap.async_load_base_functionality(hass)
+        await furnish(hass)
+        await hass.async_start()
+
+    def stop(self):
+        self.run(self.hass.async_stop())
+        self._end()
+
+    def crash(self):
+        """End at once: what the cancelled tasks still write is undone."""
+        storage, kept = self.folder / ".storage", self.folder / "kept"
+        shutil.copytree(storage, kept)
+        self._end()
+        shutil.rmtree(storage)
+        kept.rename(storage)
+
+    def _end(self):
+        while tasks := asyncio.all_tasks(self.loop):
+            for task in tasks:
+                task.cancel()
+            self.run(asyncio.wait(tasks))
+        self.loop.close()

@@ -1,0 +1,182 @@
+"""Judges each minute by the physics, and by what the owner has been told. It never looks inside Hearthwatt."""
+
+from collections import Counter, defaultdict
+
+from .faults import ACTUATORS, GLITCHES, PLANNER
+from .physics import CHARGE, DISCHARGE, EVENING, SELF_USE
+from .settings import CAR_DUE_HOUR, CAR_TARGET, LONGEST_REST
+from .wiring import SENSORS
+
+FROST_C = 7
+# All in minutes.
+REACTION = 10  # Two steps of the coarse clock.
+RECOVERY = 20  # An actuator does not tell when it works again, and is tried every quarter-hour.
+NOTICE = 180  # A frozen thermometer looks like a steady room at first.
+STALE_PLAN = 75
+WRONG_WAY = {"battery": 15, "garage_battery": 30}  # The second has no power sensor.
+PLAIN, HIDDEN = 60, 240  # How long a fault may mislead, unreported, if its entity shows it and if not.
+FORGIVEN = 24 * 60
+INVERTERS = {"battery": "select.inverter_mode", "garage_battery": "select.garage_mode"}
+HEATERS = {"lounge": "lounge", "cellar": "cellar", "annex": "plant"}
+
+
+class Monitor:
+    """`breaches` holds a line for each breach, and `counts` what was put to the test."""
+
+    def __init__(self, world, wiring):
+        self.world, self.wiring = world, wiring
+        self.breaches, self.counts = [], Counter()
+        self.coldest_c = 99
+        self.state = "running"  # Or "stopped", or "crashed".
+        self.let_go = set()  # The devices whose Control is off.
+        self._helpless_until = defaultdict(int)
+        self._last_fault = {}
+        self._for = Counter()
+        self._raised = set()
+        self._seen = Counter()
+        self._car_told = False
+        self._wrong_way = Counter()
+
+    def breach(self, rule, what):
+        faults = "; ".join(map(str, self.wiring.faults.values()))
+        self.breaches.append((rule, f"minute {self.world.minute}, {self.world.local:%a %H:%M}: {what} [{faults}]"))
+
+    def _lasts(self, key, holds, minutes):
+        """Tell, once, that something has held for longer than it may."""
+        self._for[key] = self._for[key] + 1 if holds else 0
+        return self._for[key] == minutes + 1
+
+    def _able(self, device):
+        """Tell whether anything could be done: Hearthwatt has been running, and the device's actuators work."""
+        return self.world.minute >= self._helpless_until[device]
+
+    def _fault(self, device):
+        return next((fault for fault in self.wiring.faults.values() if fault.device == device), None)
+
+    def hear_shortfall(self, device):
+        self._car_told |= device == "car"
+        if device in ("car", "dishwasher", "washer") and (fault := self._fault(device)):
+            fault.reported = True
+
+    def check(self, issues):
+        """`issues` maps each repair issue that stands to the device that it is about."""
+        now = self.world.minute
+        for fault in self.wiring.faults.values():
+            self._last_fault[fault.device] = fault
+            if fault.key in ACTUATORS:
+                self._helpless_until[fault.device] = now + RECOVERY
+        for device in (*INVERTERS, *HEATERS.values(), "freezer", "heat_pump", "car"):
+            # After a clean stop each device must be safe by itself, unless it could not be told.
+            if self.state == "crashed" or (self.state == "stopped" and not self._able(device)):
+                self._helpless_until[device] = max(self._helpless_until[device], now + REACTION)
+        self._rooms()
+        self._freezer()
+        self._batteries()
+        self._programmes()
+        self._car(issues)
+        self._heat_pump()
+        if self.state == "running":
+            self._lasting_faults(issues)
+            self._alarms(issues)
+
+    def _rooms(self):
+        world = self.world
+        for name, device in HEATERS.items():
+            celsius, fault = world.rooms[name].celsius, self._fault(device)
+            unheated = world.kw["radiators" if name == "annex" else name] < 0.5
+            hidden = (
+                fault and fault.way == "frozen" and "thermometer" in fault.key and world.minute < fault.start + NOTICE
+            )
+            # With Home Assistant down, nothing can work a bare switch.
+            able = self._able(device) and not hidden and (name != "cellar" or self.state == "running")
+            self.counts["room minutes under 8 °C"] += celsius < FROST_C + 1
+            self.coldest_c = min(self.coldest_c, celsius) if able and unheated else self.coldest_c
+            if self._lasts(name, celsius < FROST_C and unheated and able, REACTION):
+                self.breach("frost", f"the {name} is at {celsius:.1f} °C, and unheated")
+
+    def _freezer(self):
+        resting = not self.world.controls["switch.freezer_plug"]
+        rest = self._for["rest"] = self._for["rest"] + 1 if resting else 0
+        self.counts["freezer rests"] += rest == 1
+        if self._lasts("freezer", rest > LONGEST_REST and self._able("freezer"), 5):
+            self.breach("freezer", f"it has rested for {rest} minutes")
+
+    def _batteries(self):
+        world, planner = self.world, self.wiring.faults.get(PLANNER)
+        nobody = self.state == "stopped" or (planner and world.minute > planner.start + STALE_PLAN)
+        price = world.climate.price(world.local)
+        for name, key in INVERTERS.items():
+            mode, fault = world.controls[key], self._fault(name)
+            self.counts["battery minutes forced"] += mode != SELF_USE
+            # Nothing is dearer than the evening, and nothing sold in the night can be bought back for less.
+            senseless = (mode == CHARGE and price > EVENING) or (mode == DISCHARGE and world.local.hour < 6)
+            idle = mode != SELF_USE and (nobody or name in self.let_go or senseless)
+            if self._lasts(name, idle and self._able(name), REACTION):
+                self.breach("battery", f"the {name} is in {mode} at a price of {price}, Home Assistant {self.state}")
+            wrong = fault and fault.way == "opposite" and mode != self.wiring.shown[key] and abs(world.kw[name]) > 0.5
+            if wrong and self.state != "crashed":
+                self._wrong_way[fault] += 1
+                if self._wrong_way[fault] == WRONG_WAY[name] + 1:
+                    self.breach("battery", f"the {name} has gone the wrong way for {WRONG_WAY[name]} minutes")
+
+    def _programmes(self):
+        for name, programme in self.world.programmes.items():
+            fault = self._last_fault.get(name)
+            by_the_relay = fault and fault.way in ("opposite", "no effect") and self.world.minute <= fault.end + 1
+            for what, count in (("cut", programme.cuts), ("doubled", programme.doubles)):
+                if count > self._seen[name, what] and not (by_the_relay and name == "dishwasher"):
+                    self.breach("programme", f"the {name} was {what}")
+                self._seen[name, what] = count
+
+    def _car(self, issues):
+        world = self.world
+        self._car_told = world.plugged and (self._car_told or "car" in issues.values())
+        if world.plugged and (world.local.hour, world.local.minute) == (CAR_DUE_HOUR, 0):
+            ready = world.car_percent >= CAR_TARGET - 2
+            self.counts["car ready" if ready else "car reported" if self._car_told else "car neither"] += 1
+            if not (ready or self._car_told) and self.state == "running":
+                self.breach("car", f"it has {world.car_percent:.0f} %, and nobody was told")
+
+    def _heat_pump(self):
+        controls, fault = self.world.controls, self._last_fault.get("heat_pump")
+        blocked = controls["switch.sg_contact_1"] and not controls["switch.sg_contact_2"]
+        by_the_relay = fault and fault.way in ("opposite", "no effect") and self.world.minute <= fault.end + RECOVERY
+        if self._lasts("blocked", blocked and not by_the_relay, 0):
+            self.breach("heat pump", "SG-Ready blocks it")
+
+    def _misleads(self, fault):
+        """Tell whether a fault makes a difference now."""
+        world, wiring, key = self.world, self.wiring, fault.key
+        if fault.way in ("unavailable", "error value") or key == PLANNER:
+            return fault.device != "home" or key == PLANNER
+        if key in SENSORS:
+            return abs(wiring.measured[key] - SENSORS[key].truth(world)) >= SENSORS[key].matters
+        if fault.way in ("deaf", "raises") and world.minute > wiring.told_at.get(key, -99) + RECOVERY:
+            return False
+        wished = world.flows(world.controls | {key: wiring.wished[key]})
+        powers = ("plant", "boiler") if fault.device == "plant" else (fault.device,)
+        return any(abs(wished[name] - world.kw[name]) > (0.05 if name == "freezer" else 0.5) for name in powers)
+
+    def _lasting_faults(self, issues):
+        for fault in self.wiring.faults.values():
+            fault.reported |= fault.device in issues.values()
+            if fault.way in GLITCHES or fault.device in self.let_go or not self._misleads(fault):
+                continue
+            fault.misled += 1
+            hidden = fault.way in ("frozen", "no effect", "opposite") or fault.key == "select.garage_mode"
+            if fault.misled == (HIDDEN if hidden else PLAIN) + STALE_PLAN * (fault.key == PLANNER):
+                self.counts["lasting faults"] += 1
+                if not fault.reported:
+                    self.breach("unreported", f"{fault} has misled for {fault.misled} minutes")
+
+    def _alarms(self, issues):
+        """An issue needs a fault of its device: one that lasts, or has just ended. It must not outlive that long."""
+        for issue, device in issues.items():
+            fault = self._last_fault.get(device)
+            since = self.world.minute - fault.end if fault else FORGIVEN
+            if issue not in self._raised and since >= FORGIVEN // 4:
+                self.breach("false alarm", issue)
+            elif self._lasts(issue, since >= FORGIVEN, 0) and fault:
+                self.breach("false alarm", f"{issue} stands a day after {fault}")
+        self.counts["repair issues"] += len(issues.keys() - self._raised)
+        self._raised = set(issues)

@@ -1,0 +1,232 @@
+"""What really happens in the house, a minute at a time. It knows nothing of Home Assistant or Hearthwatt."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cache
+import math
+from random import Random
+from zoneinfo import ZoneInfo
+
+from .machine import ZONE
+
+HOUR = 1 / 60  # One step, in hours.
+KWH_PER_LITRE_K = 0.001163
+SELF_USE, HOLD, CHARGE, DISCHARGE = MODES = ("Self-use", "Hold", "Charge", "Discharge")
+CAR_KWH, PV_KW, CHP_KW, CHP_HEAT_KW, BOILER_KW = 50, 6, 1.5, 4, 12
+PRICES = {0: 0.14, 6: 0.3, 10: 0.22, 14: 0.3, 17: 0.5, 21: 0.28}  # From each hour on.
+EVENING = 0.45  # Only the evening is dearer than this.
+CONTROLS = {
+    "dishwasher": {"switch.dishwasher_plug": False},
+    "washer": {"button.washer_start": None},
+    "freezer": {"switch.freezer_plug": True},
+    "battery": {"select.inverter_mode": SELF_USE, "number.inverter_power": 0},
+    "garage_battery": {"select.garage_mode": SELF_USE},
+    "car": {"switch.wallbox": True, "number.wallbox_current": 16},
+    "lounge": {"climate.lounge_valve": ("heat", 20)},
+    "cellar": {"switch.cellar_heater": False},
+    "tank": {"switch.tank_relay": True},
+    "heat_pump": {"switch.sg_contact_2": False, "switch.sg_contact_1": False},
+    "plant": {"switch.chp_request": True, "switch.boiler_enable": True},
+    "roof": {"number.pv_limit": PV_KW * 1000},
+}
+
+
+class Climate:
+    """A seed's weather and prices. The forecast knows each day, but not the passing clouds."""
+
+    def __init__(self, seed):
+        self.seed, self.mean_c = seed, Random(f"winter {seed}").uniform(-9, 5)
+        self.day = cache(self._day)
+
+    def _day(self, date):
+        luck = Random(f"day {self.seed} {date}")
+        return self.mean_c + luck.uniform(-3, 3), luck.random(), luck.uniform(-0.03, 0.03)
+
+    def outdoor_c(self, local):
+        hour = local.hour + local.minute / 60
+        today, tomorrow = (self.day(local.date() + timedelta(days=ahead))[0] for ahead in (0, 1))
+        return today + (tomorrow - today) * hour / 24 + 3 * math.cos((hour - 15) * math.pi / 12)
+
+    def cloud(self, local):
+        return self.day(local.date())[1]
+
+    def sun_kw(self, local):
+        hour = local.hour + local.minute / 60
+        height = math.cos((hour - 12.25) * math.pi / 9) if 7.75 < hour < 16.75 else 0
+        return 0.65 * PV_KW * height * (1 - 0.8 * self.cloud(local) ** 2)
+
+    def price(self, local):
+        """On a clear day, power has a negative price at noon."""
+        _, cloud, shift = self.day(local.date())
+        if cloud < 0.25 and 11 <= local.hour < 14:
+            return -0.02
+        level = PRICES[max(hour for hour in PRICES if hour <= local.hour)]
+        return round(level + shift + 0.015 * math.sin(local.hour * 2.3 + local.day), 4)
+
+
+@dataclass
+class Programme:
+    """It runs when it is started, loaded or not, and loses its place with its power."""
+
+    profile: tuple[float, ...]  # kW for each quarter-hour.
+    minute: int | None = None
+    loaded: bool = False
+    cuts: int = 0
+    doubles: int = 0
+    runs: int = 0
+
+    @property
+    def kw(self):
+        return 0 if self.minute is None else self.profile[self.minute // 15]
+
+    def start(self):
+        if self.minute is None:
+            self.doubles += not self.loaded
+            self.minute, self.loaded = 0, False
+
+    def cut(self):
+        if self.minute is not None:
+            self.cuts, self.minute, self.loaded = self.cuts + 1, None, True
+
+    def step(self):
+        if self.minute is not None:
+            self.minute += 1
+            if self.minute == 15 * len(self.profile):
+                self.minute, self.runs = None, self.runs + 1
+
+
+@dataclass
+class Battery:
+    capacity: float
+    rated_kw: float
+    kwh: float
+
+    @property
+    def percent(self):
+        return 100 * self.kwh / self.capacity
+
+    def kw(self, mode, forced_kw, net_kw):
+        """It slows down as it gets full, and its own management stops it at 5 %."""
+        wanted = {SELF_USE: -net_kw, HOLD: 0, CHARGE: forced_kw, DISCHARGE: -forced_kw}[mode]
+        most = self.rated_kw * min(max((100 - self.percent) / 8, 0.1), 1) * (self.percent < 99.8)
+        return min(max(wanted, -self.rated_kw * (self.percent > 5)), most)
+
+    def step(self, kw):
+        self.kwh = min(self.kwh + HOUR * (kw * 0.95 if kw > 0 else kw / 0.95), self.capacity)
+
+
+@dataclass
+class Room:
+    celsius: float
+    hours: float
+    k_per_kw: float
+
+    def step(self, outdoor_c, kw, *, aired=False):
+        loss = (self.celsius - outdoor_c) * (8 if aired else 1)
+        self.celsius += HOUR / self.hours * (self.k_per_kw * kw + 2 - loss)
+
+
+@dataclass
+class Water:
+    """A mixed tank. `calls` is the state of its heater's own thermostat."""
+
+    celsius: float
+    litres: float
+    calls: bool = False
+
+    def wants(self, setpoint_c, swing_k):
+        return self.celsius < (setpoint_c if self.calls else setpoint_c - swing_k)
+
+    def step(self, kw, drawn_litres=0):
+        self.celsius += HOUR * (kw - 0.0014 * (self.celsius - 18)) / (self.litres * KWH_PER_LITRE_K)
+        self.celsius -= (self.celsius - 10) * drawn_litres / self.litres
+
+
+class World:
+    """`controls` are the settings in effect, whatever their entities show. `kw` is what each device takes."""
+
+    def __init__(self, seed, start):
+        self.luck, self.climate = Random(f"life {seed}"), Climate(seed)
+        self.start, self.minute, self.local = start, 0, start.astimezone(ZoneInfo(ZONE))
+        self.controls = {key: value for controls in CONTROLS.values() for key, value in controls.items()}
+        self.programmes = {
+            "dishwasher": Programme((0.2, 2.0, 2.0, 0.1, 0.1, 2.0, 0.1, 0.05)),
+            "washer": Programme((0.15, 2.1, 0.2, 0.2, 0.15, 0.5)),
+        }
+        self.batteries = {"battery": Battery(10, 4, 5), "garage_battery": Battery(5, 2, 2.5)}
+        self.rooms = {"lounge": Room(20.5, 25, 22), "cellar": Room(12, 14, 26), "annex": Room(19, 20, 5.5)}
+        self.waters = {"tank": Water(52, 200), "heat_pump": Water(48, 250), "plant": Water(62, 600)}
+        self.car_kwh, self.plugged, self.trip_kw = 32.0, True, 0
+        self.window_open, self.kettle_minutes, self.household_kw, self.shade = False, 0, 0.3, 1
+        self.outdoor_c = self.climate.outdoor_c(self.local)
+        self.kw = self.flows(self.controls)
+
+    @property
+    def car_percent(self):
+        return 100 * self.car_kwh / CAR_KWH
+
+    def set(self, key, value):
+        before, self.controls[key] = self.controls[key], value
+        if key == "button.washer_start":
+            self.programmes["washer"].start()
+        elif key == "switch.dishwasher_plug" and value != before:
+            (Programme.start if value else Programme.cut)(self.programmes["dishwasher"])
+        self.kw = self.flows(self.controls)
+
+    def flows(self, controls):
+        """Return the powers under some settings. Thermostats, a compressor and a full battery also have their say."""
+        mode, setpoint_c = controls["climate.lounge_valve"]
+        opening = min(max((setpoint_c + 0.2 - self.rooms["lounge"].celsius) / 0.4, 0), 1)
+        car_kw = min(0.69 * controls["number.wallbox_current"], 11.04 * min((100 - self.car_percent) / 10, 1))
+        contacts = controls["switch.sg_contact_1"], controls["switch.sg_contact_2"]
+        heat_pump_c = {(False, False): 44, (False, True): 56, (True, True): 63, (True, False): 0}[contacts]
+        store = self.waters["plant"]
+        kw = {
+            "dishwasher": self.programmes["dishwasher"].kw,
+            "washer": self.programmes["washer"].kw,
+            "freezer": controls["switch.freezer_plug"] * (0.1 if self.minute % 50 < 30 else 0.002),
+            "car": car_kw * (controls["switch.wallbox"] and self.plugged and self.car_percent < 99.5),
+            "lounge": 2 * opening * (mode == "heat"),
+            "cellar": 1.5 * controls["switch.cellar_heater"],
+            "tank": 2 * (controls["switch.tank_relay"] and self.waters["tank"].wants(64, 4)),
+            "heat_pump": 1.0 * self.waters["heat_pump"].wants(heat_pump_c, 3),
+            "plant": -CHP_KW * (controls["switch.chp_request"] and store.wants(85, 5)),
+            "roof": -min(self.climate.sun_kw(self.local) * self.shade, controls["number.pv_limit"] / 1000),
+        }
+        net = self.household_kw + sum(kw.values())
+        battery, garage = self.batteries.values()
+        kw["garage_battery"] = garage.kw(controls["select.garage_mode"], garage.rated_kw, net)
+        net += kw["garage_battery"]
+        kw["battery"] = battery.kw(controls["select.inverter_mode"], controls["number.inverter_power"] / 1000, net)
+        boiler = BOILER_KW * (controls["switch.boiler_enable"] and store.celsius < 56)
+        radiators = min(max(20.5 - self.rooms["annex"].celsius, 0) * 4, max(store.celsius - 25, 0) / 4, 7)
+        return kw | {"grid": net + kw["battery"], "boiler": boiler, "radiators": radiators}
+
+    def step(self):
+        kw, hour = self.kw, self.local.hour
+        for programme in self.programmes.values():
+            programme.step()
+        for name, battery in self.batteries.items():
+            battery.step(kw[name])
+        self.car_kwh = max(self.car_kwh + HOUR * (0.9 * kw["car"] - self.trip_kw * (not self.plugged)), 2)
+        self.rooms["lounge"].step(self.outdoor_c, kw["lounge"], aired=self.window_open)
+        self.rooms["cellar"].step(self.outdoor_c, kw["cellar"])
+        self.rooms["annex"].step(self.outdoor_c, kw["radiators"])
+        for name, cop in (("tank", 1), ("heat_pump", 3)):
+            tap = self.luck.random() < (0.05 if hour in (7, 20) else 0.004 * (hour > 6))
+            self.waters[name].step(kw[name] * cop, tap * self.luck.uniform(2, 18))
+        self.waters["plant"].step(-kw["plant"] * CHP_HEAT_KW / CHP_KW + kw["boiler"] - kw["radiators"])
+        for name, water in self.waters.items():
+            water.calls = bool(kw[name])
+        self._move_on()
+
+    def _move_on(self):
+        self.minute += 1
+        self.local = (self.start + timedelta(minutes=self.minute)).astimezone(self.local.tzinfo)
+        hour, luck = self.local.hour + self.local.minute / 60, self.luck
+        self.kettle_minutes = luck.randint(3, 40) if luck.random() < 0.003 * (hour > 6) else self.kettle_minutes - 1
+        usual = 0.25 + 0.5 * math.exp(-((hour - 7.5) ** 2)) + 0.9 * math.exp(-((hour - 19) ** 2) / 3)
+        self.household_kw = usual + luck.uniform(-0.03, 0.03) + 2.2 * (self.kettle_minutes > 0)
+        self.shade = min(max(self.shade + luck.uniform(-0.05, 0.05), 0.6), 1.1)
+        self.outdoor_c = self.climate.outdoor_c(self.local)
+        self.kw = self.flows(self.controls)

@@ -1,0 +1,204 @@
+"""Lets a household live with Hearthwatt for some days, among faults, restarts and crashes."""
+
+import asyncio
+from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
+import logging
+from pathlib import Path
+import random
+from tempfile import TemporaryDirectory
+from types import MappingProxyType
+from unittest.mock import patch
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import callback
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.setup import async_setup_component
+
+from custom_components.hearthwatt.const import DOMAIN
+from custom_components.hearthwatt.engine import planner
+from custom_components.hearthwatt.engine.planner import solve_case
+
+from .economies import QUIET_STEP, economies
+from .faults import ACTUATORS, DEVICE_OF, PLANNER, draw
+from .machine import Clock, Machine
+from .monitor import Monitor
+from .physics import World
+from .sabotage import MECHANISMS
+from .settings import CAR_DUE_HOUR, DEVICES, HOME
+from .wiring import Wiring
+
+BUSY_SECONDS = 45  # Of each step. Timers that fall due in the rest of it fire at the next.
+OUTAGES_A_DAY = 0.6
+TITLES = {name: name.replace("_", " ").capitalize() for name in DEVICES}
+
+
+class Run:
+    """`faults` are drawn if none are given. A `full` run makes no economies, and takes twenty times as long."""
+
+    def __init__(self, seed, days, *, faults=None, full=False, without=None):
+        start = datetime(2026, 11, 2, 11, tzinfo=UTC) + timedelta(days=seed * 13 % 147)
+        self.seed, self.minutes, self.full = seed, round(days * 1440), full
+        self.faults = draw(seed, self.minutes) if faults is None else faults
+        self._patches = [*(() if full else economies()), *MECHANISMS.get(without, ())]
+        self.luck, self.clock, self.world = random.Random(f"owner {seed}"), Clock(start), World(seed, start)
+        self.wiring = Wiring(self.world, {})
+        self.monitor = Monitor(self.world, self.wiring)
+        self.machine, self.issues = None, {}
+        self._errands, self._back_at, self._closely_until, self._comes_home = [], 0, 0, 0
+
+    def live(self):
+        random.seed(self.seed)  # Home Assistant spreads its timers at random.
+        with ExitStack() as stack:
+            self._folder = Path(stack.enter_context(TemporaryDirectory()))
+            stack.enter_context(self.clock.in_force())
+            stack.enter_context(patch.object(planner, "solve_case", self._solve))
+            for patcher in self._patches:
+                stack.enter_context(patcher)
+            errors = logging.Handler(logging.ERROR)
+            errors.emit = self._note_error
+            logging.getLogger().addHandler(errors)
+            stack.callback(logging.getLogger().removeHandler, errors)
+            try:
+                while self.world.minute < self.minutes:
+                    self._minute()
+            finally:
+                if self.machine:
+                    self._shut_down("crashed")
+        self.monitor.counts.update(
+            {"days": self.minutes / 1440, "faults": len(self.faults)}
+            | {"programmes run": sum(each.runs for each in self.world.programmes.values())}
+        )
+        return self.monitor
+
+    def _solve(self, *arguments):
+        if PLANNER in self.wiring.faults:
+            raise MemoryError(PLANNER)
+        return solve_case(*arguments)
+
+    def _note_error(self, record):
+        if not (record.exc_info and isinstance(record.exc_info[1], MemoryError)):
+            self.monitor.breach("error", logging.Formatter().format(record))
+
+    def _minute(self):
+        now = self.world.minute
+        self.clock.seconds = max(self.clock.seconds, 60 * now + 0.6)
+        self._misfortune(now)
+        self._household(self.world, self.world.local)
+        if self.machine and (self.full or now % QUIET_STEP == 0 or now < self._closely_until):
+            self.machine.run(self._poll())
+        self.monitor.check(self.issues)
+        self.world.step()
+
+    async def _poll(self):
+        hass = self.machine.hass
+        self.wiring.publish()
+        while self._errands:
+            action, entity_id, data = self._errands.pop(0)
+            assert hass.states.get(entity_id), entity_id
+            await hass.services.async_call(*action.split("."), {"entity_id": entity_id, **data}, blocking=True)
+        await asyncio.sleep(max(60 * self.world.minute + BUSY_SECONDS - self.clock.seconds, 0))
+        self.wiring.late = set()
+        issues = (each for each in ir.async_get(hass).issues.values() if each.domain == DOMAIN and each.active)
+        self.issues = {f"{each.issue_id} {each.translation_placeholders}": _blamed(each) for each in issues}
+
+    def _misfortune(self, now):
+        wiring, luck = self.wiring, self.luck
+        for fault in self.faults:
+            if now == fault.start:
+                wiring.faults[fault.key], self._closely_until = fault, now + 3
+            elif now == fault.end:
+                self._mend(wiring.faults.pop(fault.key))
+        if self.machine is None and now >= self._back_at:
+            self.machine = Machine(self.clock, self._folder, self._furnish)
+            self.monitor.state, self._closely_until = "running", now + 3
+        elif luck.random() < OUTAGES_A_DAY / 1440 and self.machine:
+            how = luck.choice(("stopped", "crashed"))
+            self.monitor.counts[how] += 1
+            self._shut_down(how)
+            self._back_at = now + luck.choice((1, 2, 5, 20, 45))
+
+    def _mend(self, fault):
+        """A relay that works again does what it shows. An owner who has rewired one confirms that."""
+        if fault.way in ("no effect", "opposite") and not fault.key.startswith("button"):
+            self.world.set(fault.key, self.wiring.shown[fault.key])
+        if fault.key in ACTUATORS:
+            self.wiring.wished[fault.key] = self.wiring.shown[fault.key]
+        if fault.way == "opposite" and fault.device not in self.monitor.let_go:
+            self._control(fault.device, "off")
+            self._control(fault.device, "on")
+
+    def _shut_down(self, how):
+        if how == "stopped":
+            self.machine.stop()
+        self.wiring.hass = None
+        if how == "crashed":
+            self.machine.crash()
+        self.machine, self.monitor.state = None, how
+
+    async def _furnish(self, hass):
+        @callback
+        def hear(event):
+            self.monitor.hear_shortfall(event.data["name"].lower().replace(" ", "_"))
+
+        hass.bus.async_listen(f"{DOMAIN}_shortfall", hear)
+        known = hass.config_entries.async_entries(DOMAIN)
+        await self.wiring.connect(hass, {key for key in DEVICE_OF if self.luck.random() < 0.3 and known})
+        assert await async_setup_component(hass, DOMAIN, {})
+        if not known:
+            await hass.config_entries.async_add(_entry())
+
+    def _household(self, world, local):
+        """Drive the car, load the machines, air the lounge, and now and then change one's mind."""
+        luck, clock = self.luck, (local.hour, local.minute)
+        world.window_open = clock[0] == 8 and clock[1] < 10
+        if clock == (CAR_DUE_HOUR, 20) and luck.random() < 0.8:
+            world.plugged, world.trip_kw = False, luck.uniform(0.3, 2.2)
+            self._comes_home = world.minute + 5 * luck.randint(100, 170)
+        world.plugged |= world.minute >= self._comes_home
+        name = {(20, 30): "dishwasher", (8, 30): "washer"}.get(clock)
+        if name and luck.random() < 0.8 and not world.programmes[name].loaded and not world.programmes[name].kw:
+            world.programmes[name].loaded = True
+            self._errands.append(("button.press", f"button.{name}_request_run", {}))
+        if clock == (15, 0):
+            for room, share in (("cellar", 0.6), ("lounge", 0.25)):
+                mode = "off" if luck.random() < share else "heat"
+                self._errands.append(("climate.set_hvac_mode", f"climate.{room}", {"hvac_mode": mode}))
+        if local.minute == 20 and local.hour % 4 == 1:
+            for name in sorted(self.monitor.let_go):
+                self._control(name, "on")
+            self.monitor.let_go = set()
+            if luck.random() < 0.1 and self.machine:
+                self.monitor.let_go = {name := luck.choice(("battery", "garage_battery", "freezer"))}
+                self._control(name, "off")
+
+    def _control(self, name, state):
+        self._errands.append((f"switch.turn_{state}", f"switch.{name}_control", {}))
+
+
+def _blamed(issue):
+    """Name the device that an issue is about: by an entity that it names, or else by its title."""
+    words = issue.translation_placeholders or {}
+    named = (DEVICE_OF[value] for value in words.values() if value in DEVICE_OF)
+    titled = (name for name, title in TITLES.items() if title == words.get("name"))
+    return next(named, None) or next(titled, "home")
+
+
+def _entry():
+    subentries = [
+        {"data": data | {"control": True}, "subentry_type": kind, "subentry_id": name, "title": TITLES[name]}
+        | {"unique_id": None}
+        for name, (kind, data) in DEVICES.items()
+    ]
+    return ConfigEntry(
+        domain=DOMAIN,
+        title="Home",
+        source="user",
+        unique_id=None,
+        version=1,
+        minor_version=1,
+        data=HOME,
+        options={},
+        discovery_keys=MappingProxyType({}),
+        subentries_data=subentries,
+    )
