@@ -23,7 +23,7 @@ KINDS = [
     *((key, "opposite") for key in ACTUATORS if key.startswith(("switch", "select"))),
     *((PRICE, "unavailable"), (WEATHER, "unavailable"), (PLANNER, "raises"), (PLANNER, "raises")),
 ]
-FAULTS_A_DAY = 6
+FAULTS_A_DAY = 10
 MINUTES = ((5, 30), (60, 360), (720, 2160), (720, 2160))
 PEACE_MINUTES = 120  # Between two faults of one device.
 

@@ -9,9 +9,10 @@ from ...hardware import commands
 from ...hardware.commands import Command
 from ...hardware.proof import Sight, Told
 from ...hardware.readings import is_on, on_or_off
-from .device import RoomDevice
+from .device import FROST_C, RoomDevice
 
 SHORTEST_MINUTES = 3  # Spares the relay when a sensor is noisy.
+FROST_MARGIN_K = 0.5  # The room swings around its setpoint, and no part of that may be frost.
 
 
 class SwitchedRoom(RoomDevice):
@@ -65,11 +66,12 @@ class SwitchedRoom(RoomDevice):
             return bool(memory.on)
         if setpoint is None:
             return False
+        if self.sign > 0:
+            setpoint = max(setpoint, FROST_C + FROST_MARGIN_K)
         if (celsius := self.senses.celsius) is None:
-            if (
-                self.fault
-            ):  # The model stands in for the sensor. It may be wrong, so it aims no further than the setback.
-                setpoint = self.sign * min(self.sign * setpoint, self.sign * settings.edge("eco", self.sign))
+            if self.fault:  # The model stands in for the sensor. It may be wrong, so it aims between away and eco.
+                low, high = sorted(settings.edge(period, self.sign) for period in ("away", "eco"))
+                setpoint = min(max(setpoint, low), high)
                 if settings.on_when_released and not self.off:
                     return True
             celsius = self.reckoning.guess_c = setpoint if self.reckoning.guess_c is None else self.reckoning.guess_c
