@@ -10,7 +10,7 @@ import probatio
 from ..building.metering import grid_meters
 from ..const import CONF_HOMES, CONF_KIND, DOMAIN, EntryKind
 from ..inputs.const import CONF_YEARLY_KWH
-from .home import HomeSteps, basics
+from .home import HomeSteps, basics, connection
 
 COMMON_YEARLY_KWH = 1000
 
@@ -60,13 +60,14 @@ class BuildingSteps(HomeSteps):
         if not entry:
             self._basics |= {CONF_NAME: "Building", basics.METERING: {CONF_YEARLY_KWH: COMMON_YEARLY_KWH}}
             self._basics.pop("import_limit_kw", None)
+            self._basics.pop(connection.SECTION, None)
             self._before = {key: self._before[key] for key in ("buy", "sell", CONF_CURRENCY) if key in self._before}
         return await self.async_step_building_connection()
 
     async def async_step_building_connection(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for the basics, of which the main meter is a must."""
         if user_input is not None:
-            form = {basics.METERING: self._basics.get(basics.METERING, {})} | user_input
+            form = basics.with_sections(self._basics, user_input)
             if not (own := _sensors(basics.to_data(form))) or any(own & _sensors(flat.data) for flat in self._flats):
                 self._basics = form
                 schema = self._basics_schema()

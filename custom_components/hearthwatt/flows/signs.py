@@ -27,10 +27,11 @@ async def async_setup_preview(hass: HomeAssistant) -> None:
     websocket_api.async_register_command(hass, _start_preview)
 
 
-def in_words(hass: HomeAssistant, sensor: str, texts: tuple[str, str, str], *, inverted: bool) -> str:
-    """Say what the sensor shows, as Hearthwatt would understand it."""
+def in_words(hass: HomeAssistant, sensor: str, texts: tuple[str, str, str], *, inverted: bool, less: str = "") -> str:
+    """Say what the sensor shows, `less` another, as Hearthwatt would understand it."""
     if (kw := power_kw(hass, sensor)) is None:
         return common_text(hass, "sign_no_reading" if sensor else "sign_no_sensor")
+    kw -= power_kw(hass, less) or 0
     text = texts[1] if abs(kw) < IDLE_KW else texts[0] if (kw > 0) != inverted else texts[2]
     return common_text(hass, f"sign_{text}", power=f"{abs(kw):.1f} kW")
 
@@ -51,14 +52,16 @@ def _start_preview(hass: HomeAssistant, connection: ActiveConnection, message: d
         values |= part if isinstance(part, Mapping) else {}
     flag = "power_inverted" if message["flow_type"] == "config_subentries_flow" else "grid_power_inverted"
     key, texts = SIGNS[flag]
-    sensor = values[key] if valid_entity_id(str(values.get(key))) else ""
+    sensor, less = (
+        values[each] if valid_entity_id(str(values.get(each))) else "" for each in (key, "grid_export_entity")
+    )
 
     @callback
     def send(_event: object = None) -> None:
-        words = in_words(hass, sensor, texts, inverted=bool(values.get(flag)))
+        words = in_words(hass, sensor, texts, inverted=bool(values.get(flag)), less=less)
         shown = {"state": words, "attributes": {ATTR_FRIENDLY_NAME: " ", ATTR_ICON: "mdi:swap-vertical"}}
         connection.send_event(message["id"], shown | {"domain": "sensor"})
 
-    connection.subscriptions[message["id"]] = async_track_state_change_event(hass, [sensor] if sensor else [], send)
+    connection.subscriptions[message["id"]] = async_track_state_change_event(hass, filter(None, (sensor, less)), send)
     connection.send_result(message["id"])
     send()

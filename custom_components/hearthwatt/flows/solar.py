@@ -23,6 +23,13 @@ class SolarFlow(GeneratorFlow):
     async def _async_fields(self) -> Fields:
         entries = await async_forecast_entries(self.hass)
         options = [{"value": entry.entry_id, "label": f"{entry.title} ({entry.domain})"} for entry in entries]
+        batteries = [
+            {"value": each.subentry_id, "label": each.title}
+            for each in self.others()
+            if each.subentry_type == "battery"
+        ]
+        if self.data.get("battery") not in (each["value"] for each in batteries):
+            self.data.pop("battery", None)
         return {
             CONF_PEAK_KW: number(0, 10_000, "kWp"),
             **({CONF_FORECAST_ENTRIES: choice(options, many=True)} if options else {}),
@@ -30,6 +37,7 @@ class SolarFlow(GeneratorFlow):
             "azimuth": number(0, 360, "°"),
             "losses_percent": number(0, 90, "%"),
             "inverter_kw": number(0.05, 10_000, "kW"),
+            **({"battery": choice(batteries)} if batteries else {}),
             CONF_PRODUCTION_ENTITY: PRODUCTION,
             CONF_LIMIT_ENTITY: NUMBER,
         }
@@ -58,6 +66,8 @@ class SolarFlow(GeneratorFlow):
     def _check(self, data: Mapping[str, Any]) -> Errors:
         if not data[CONF_PEAK_KW]:
             return {CONF_PEAK_KW: "power_needed"}
+        if "battery" in data and "inverter_kw" not in data:
+            return {"inverter_kw": "inverter_needed"}
         if set(data.get(CONF_FORECAST_ENTRIES, ())) & set(self._taken(CONF_FORECAST_ENTRIES)):
             return {CONF_FORECAST_ENTRIES: "counted_twice"}
         if has_other_unit(

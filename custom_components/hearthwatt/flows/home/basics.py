@@ -11,15 +11,18 @@ from homeassistant.loader import IntegrationNotLoaded, async_get_loaded_integrat
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 import probatio
 
+from ...hardware.readings import power_kw
 from ...inputs import const
 from ...inputs.dashboard import Dashboard
 from ...inputs.prices import ENTITY, FIXED, SOURCES
 from ..fields import choice, collapsed, entity, given, has_other_unit, number, optional
+from . import connection
 from .sources import home_zone
 
 CONF_PRICE_SOURCE = "price_source"
 CONF_PRICE_ENTITY = "price_entity"
 METERING = "metering"
+CONF_GRID_EXPORT_ENTITY = "grid_export_entity"
 
 _METERS = selector.StatisticSelector({"multiple": True})
 _TOP = {const.CONF_WEATHER_ENTITY: entity("weather"), const.CONF_IMPORT_LIMIT: number(0.1, 100_000, "kW")}
@@ -31,8 +34,10 @@ _METERING = {
     const.CONF_OPEN_METEO: selector.BooleanSelector(),
     # Last, as the form says below them what the sensor shows.
     const.CONF_GRID_POWER_ENTITY: entity("sensor", device_class=["power"]),
+    CONF_GRID_EXPORT_ENTITY: entity("sensor", device_class=["power"]),
     const.CONF_GRID_POWER_INVERTED: selector.BooleanSelector(),
 }
+_SECTIONS: dict[str, Mapping[str, Any]] = {connection.SECTION: connection.FIELDS, METERING: _METERING}
 
 
 def schema(hass: HomeAssistant, found: list[State]) -> probatio.Schema:
@@ -43,7 +48,8 @@ def schema(hass: HomeAssistant, found: list[State]) -> probatio.Schema:
         {
             probatio.Optional(CONF_NAME): selector.TextSelector(),
             probatio.Required(CONF_PRICE_SOURCE, default=ENTITY): choice(options, "price_source"),
-            **optional({CONF_PRICE_ENTITY: entity("sensor", "event"), **_TOP, METERING: collapsed(_METERING)}),
+            **optional({CONF_PRICE_ENTITY: entity("sensor", "event"), **_TOP}),
+            **optional({name: collapsed(fields) for name, fields in _SECTIONS.items()}),
         }
     )
 
@@ -89,14 +95,19 @@ def from_data(title: str, data: Mapping[str, Any]) -> dict[str, Any]:
             CONF_PRICE_SOURCE: source[CONF_TYPE],
             CONF_PRICE_ENTITY: source.get(CONF_ENTITY_ID),
             **{key: data.get(key) for key in _TOP},
-            METERING: given({key: data.get(key) for key in _METERING}),
+            **{name: given({key: data.get(key) for key in fields}) for name, fields in _SECTIONS.items()},
         }
     )
 
 
+def with_sections(before: Mapping[str, Any], answers: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the answers, with the sections that they leave out as they were."""
+    return {name: before.get(name, {}) for name in _SECTIONS} | dict(answers)
+
+
 def to_data(form: Mapping[str, Any]) -> dict[str, Any]:
     """Return the stored settings that the form holds, beside the price source."""
-    return given({**{key: form.get(key) for key in _TOP}, **form.get(METERING, {})})
+    return given({**{key: form.get(key) for key in _TOP}, **form.get(METERING, {}), **form.get(connection.SECTION, {})})
 
 
 def check(hass: HomeAssistant, form: Mapping[str, Any]) -> dict[str, str]:
@@ -107,12 +118,24 @@ def check(hass: HomeAssistant, form: Mapping[str, Any]) -> dict[str, str]:
     weather = hass.states.get(data.get(const.CONF_WEATHER_ENTITY, ""))
     if weather and not weather.attributes.get(ATTR_SUPPORTED_FEATURES):
         return {const.CONF_WEATHER_ENTITY: "weather_without_forecast"}
-    if has_other_unit(hass, data.get(const.CONF_GRID_POWER_ENTITY), PowerConverter.VALID_UNITS):
-        return {const.CONF_GRID_POWER_ENTITY: "grid_power_not_power"}
+    for key in (const.CONF_GRID_POWER_ENTITY, CONF_GRID_EXPORT_ENTITY):
+        if has_other_unit(hass, data.get(key), PowerConverter.VALID_UNITS):
+            return {key: "grid_power_not_power"}
+    if CONF_GRID_EXPORT_ENTITY in data and not _is_pair(hass, data):
+        return {CONF_GRID_EXPORT_ENTITY: "not_a_pair"}
+    if error := connection.check(hass, data):
+        return {connection.SECTION: error}
     imports, exports = data.get(const.CONF_IMPORT_METERS, []), data.get(const.CONF_EXPORT_METERS, [])
     if any(has_other_unit(hass, meter, EnergyConverter.VALID_UNITS) for meter in imports + exports):
         return {METERING: "meter_not_energy"}
     return {METERING: "meter_twice"} if len({*imports, *exports}) < len(imports + exports) else {}
+
+
+def _is_pair(hass: HomeAssistant, data: Mapping[str, Any]) -> bool:
+    """Tell whether there are two power sensors, neither of which has a sign."""
+    sensors = {data.get(const.CONF_GRID_POWER_ENTITY), data[CONF_GRID_EXPORT_ENTITY]} - {None}
+    signed = data.get(const.CONF_GRID_POWER_INVERTED) or any((power_kw(hass, each) or 0) < -0.05 for each in sensors)
+    return len(sensors) == 2 and not signed
 
 
 def _label(hass: HomeAssistant, state: State) -> str | None:

@@ -33,7 +33,7 @@ from ...inputs.tariff import SPOT
 from ..doubts import Doubt, Doubts
 from ..fields import given, presented
 from ..signs import async_setup_preview
-from . import basics, rules, sources, tariff, tariff_check
+from . import basics, connection, rules, sources, tariff, tariff_check
 
 type _Input = dict[str, Any] | None
 
@@ -159,7 +159,7 @@ class HomeSteps(ConfigFlow):
     async def _async_basics(self, step: str, user_input: _Input) -> ConfigFlowResult:
         errors, error = {}, None
         if user_input is not None:
-            form = self._basics = {basics.METERING: self._basics.get(basics.METERING, {})} | user_input
+            form = self._basics = basics.with_sections(self._basics, user_input)
             if form[basics.CONF_PRICE_SOURCE] not in (ENTITY, FIXED, *SOURCES):
                 form[basics.CONF_PRICE_ENTITY], form[basics.CONF_PRICE_SOURCE] = form[basics.CONF_PRICE_SOURCE], ENTITY
             self._sources, self._known = {}, {}
@@ -224,6 +224,7 @@ class HomeSteps(ConfigFlow):
     def _save_if_seen(self) -> ConfigFlowResult:
         """Save a tariff once its prices have been shown."""
         data = {**self._kind, **basics.to_data(self._basics), **self._tariff_data()}
+        data |= connection.learnt(self.hass, data, self._before)
         if errors := tariff_check.check(self.hass, data):
             return self._tariff_form(errors, states=", ".join(tariff_check.day_states(self.hass, data)))
         if doubt := self._tariff_doubt():
