@@ -177,3 +177,16 @@ async def test_a_signed_number_set_by_hand_shows_as_its_mode(house):
     assert (house.state("sensor.battery_mode"), house.model.battery_setpoint_w) == ("discharge", 2000)
     await house.unload()
     assert house.model.battery_setpoint_w == 0
+
+
+async def test_self_use_stops_within_a_slot_at_the_level_that_dearer_hours_need(house):
+    house.price = cheap("00:00-12:15", low=0.3, high=0.6)
+    await house.change(battery_kwh=10, pv_limit_w=0, extra_kw=4)
+    await house.start({"yearly_kwh": 3000}, battery=BATTERY | {"grid_charging": False, "capacity_kwh": 40})
+    device = house.home.devices["battery"]
+    assert device.memory.log.mode == "self_use"
+    await house.change(battery_kwh=1.5)
+    await house.run(1)
+    assert house.model.battery_mode == "Standby"
+    await house.run_to("12:20")
+    assert house.model.battery_mode == "Self-consumption"

@@ -15,7 +15,7 @@ from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ..engine import Battery
-from ..engine.rolling.modes import MOST_CHANGES, Mode, ModeLog, Order, end_value, modes_for, steer
+from ..engine.rolling.modes import MOST_CHANGES, Mode, ModeLog, Order, Stop, end_value, modes_for, steer
 from ..hardware.commands import Command
 from ..hardware.inverter import InverterSettings, mode_commands, read_mode
 from ..hardware.proof import Sight, Told
@@ -70,6 +70,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     _percent_known = False
     _steering: tuple[tuple[datetime, int], Order] | None = None
     _orders: Sequence[Order] = ()
+    _stop: Stop | None = None
 
     @cached_property
     def _signs(self) -> Signs:
@@ -130,12 +131,13 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         """Turn the planned power into modes. It counts as scheduled when it is not left to itself."""
         super().adopt(schedule)
         self.cost = round(schedule.bill_change(self.power_kw), 4)
-        self._orders, self.percents = [(Mode.SELF_USE, 0)] * schedule.grid.slots, []
+        self._orders, self.percents, self._stop = [(Mode.SELF_USE, 0)] * schedule.grid.slots, [], None
         if planned := schedule.plan.assets.get(self.name):
             kwh, level = self.settings.capacity_kwh / 100, np.array(planned["level_kwh"])
             self.percents = (level / kwh).round(1).tolist()
             battery = next(each for each in schedule.case.batteries if each.name == self.name)
-            self._orders = modes_for(schedule.case, battery, planned, schedule.grid_kw)
+            self._orders = orders = modes_for(schedule.case, battery, planned, schedule.grid_kw)
+            self._stop = orders.stop
         self.modes = [mode for mode, _ in self._orders]
         self.spans = [span for mode, span in schedule.periods(self.modes) if mode is not Mode.SELF_USE]
 
@@ -182,6 +184,8 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         net_kw = None if self.home.grid_kw is None or self.meter.now_kw is None else -self.home.spare_kw()
         turn = schedule.grid.now, slot
         so_far = self._steering[1] if self._steering and self._steering[0] == turn else self._orders[slot]
+        if slot == 0 and self._stop and self._stop.reached((self.memory.percent or 0) / 100 * settings.capacity_kwh):
+            so_far, self._stop = (Mode.HOLD, 0), None
         mode, power = steer(*so_far, float(schedule.grid_kw[slot]) - kw, net_kw)
         self._steering = turn, (mode, power)
         return mode, min(power, settings.discharge_kw if mode is Mode.DISCHARGE else settings.charge_kw)

@@ -34,6 +34,7 @@ def make_case(devices: Mapping[str, AnyDevice], outlook: Outlook) -> tuple[Case,
         grid=inputs.grid,
         outdoor_c=inputs.outdoor_c,
         base_load_kw=tuple(kw + standby_kw for kw in inputs.base_load_kw),
+        forecast_errors_kw=inputs.forecast_errors_kw,
         change_cost=change_cost(inputs.grid.buy),
         generators=tuple(
             replace(each, name=devices[each.name].name) for each in _behind(generators, batteries, grid.slots)

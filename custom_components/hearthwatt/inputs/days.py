@@ -49,13 +49,11 @@ def is_workday(hass: HomeAssistant, entity_id: str) -> bool:
     return entry is not None and entry.platform == WORKDAY
 
 
-async def async_holidays(hass: HomeAssistant, state: State) -> frozenset[date]:
+async def async_holidays(hass: HomeAssistant, state: State, days_back: int = _DAYS_BACK) -> frozenset[date]:
     """Return the days of a calendar's whole-day events, or the usual working days that Workday says are none."""
     name, now = state.entity_id, dt_util.now()
     if state.domain == "calendar" and not is_workday(hass, name):
-        entries = await async_entries(
-            hass, name, *(now.timestamp() + days * DAY for days in (-_DAYS_BACK, _DAYS_AHEAD))
-        )
+        entries = await async_entries(hass, name, *(now.timestamp() + days * DAY for days in (-days_back, _DAYS_AHEAD)))
         return frozenset(day for each in entries if each.all_day for day in each.dates)
     if entry := er.async_get(hass).async_get(
         name
@@ -64,7 +62,7 @@ async def async_holidays(hass: HomeAssistant, state: State) -> frozenset[date]:
     found, state = set(), hass.states.get(name) or state
     with reading(name):
         usual = set(state.attributes["workdays"]) - set(state.attributes["excludes"])
-        for day in (now.date() + timedelta(days) for days in range(-_DAYS_BACK, _DAYS_AHEAD)):
+        for day in (now.date() + timedelta(days) for days in range(-days_back, _DAYS_AHEAD)):
             if WEEKDAYS[day.weekday()] in usual:
                 asked = {CONF_ENTITY_ID: name, "check_date": day - timedelta(state.attributes["days_offset"])}
                 if not (await async_ask(hass, name, "workday.check_date", asked))[name][WORKDAY]:

@@ -1,7 +1,7 @@
 """What each solar array and wind turbine will make, and what it made."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -147,6 +147,27 @@ class Wind(Plant):
     def made(self, history: HistoryFeed, edges: Array) -> Array:
         """Count unknown output as zero."""
         return np.nan_to_num(super().made(history, edges))
+
+
+def freely_made(plants: Iterable[Plant], conditions: Conditions, edges: Array) -> Steps:
+    """Return the past output of all plants, where each was measured and none was held back."""
+    total = np.where(conditions.export_limited.known(edges) > 0, np.nan, 0)
+    for plant in plants:
+        measured = conditions.history[plant.production_entity].mean(edges)
+        total += np.where(plant.curtailed.known(edges) > 0, np.nan, measured)
+    return Steps.on(edges, total)
+
+
+def solar_range(forecasts: Sequence[tuple[Plant, Array]], edges: Array) -> Array | None:
+    """Return how far the plants' output may be from their forecasts, in a bad and a good case, if each says so."""
+    if not forecasts or not all(plant.feeds for plant, _ in forecasts):
+        return None
+    errors = np.zeros((2, len(edges) - 1))
+    for plant, kw in forecasts:
+        middle = np.sum([feed.power.mean(edges) for feed in plant.feeds], axis=0)
+        ends = np.sum([[end.mean(edges) for end in feed.range] for feed in plant.feeds], axis=0)
+        errors += (ends - middle) * np.minimum(kw / np.maximum(middle, 1e-3), 2)
+    return errors
 
 
 PLANTS: dict[str, type[Solar | Wind]] = {SUBENTRY_SOLAR: Solar, SUBENTRY_WIND: Wind}

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from homeassistant.components.recorder.statistics import get_metadata, statistics_during_period
 from homeassistant.core import HomeAssistant
@@ -22,6 +22,12 @@ KEPT_SECONDS = 32 * DAY
 _FINE_SECONDS = 10 * DAY  # The recorder keeps five-minute rows that long, by default.
 
 
+class History(Protocol):
+    """Past power in kW, by statistic."""
+
+    def __getitem__(self, statistic_id: str | None, /) -> Steps: ...
+
+
 class HistoryFeed(Feed):
     """The last weeks of some statistics, by the quarter-hour. Each is read on from the end of what is known of it."""
 
@@ -32,12 +38,7 @@ class HistoryFeed(Feed):
 
     def __getitem__(self, statistic_id: str | None) -> Steps:
         """Return a statistic, less the quarter-hours in which its sensor was doubted."""
-        steps = self._series.get(statistic_id or "") or Steps.of()
-        if not (spans := doubted_spans(self.home.hass, statistic_id)):
-            return steps
-        start, end = np.array(spans).T
-        good = ~((steps.start[:, None] < end) & (steps.end[:, None] > start)).any(axis=1)
-        return Steps(steps.start[good], steps.end[good], steps.value[good])
+        return believed(self.home.hass, statistic_id, self._series.get(statistic_id or "") or Steps.of())
 
     def diagnostics(self) -> dict[str, Any]:
         """Add how much history each statistic has."""
@@ -60,6 +61,15 @@ class HistoryFeed(Feed):
         except SQLAlchemyError as error:
             raise SourceError("failed", self.name, type(error).__name__) from error
         return any(len(steps) and not len(kept.get(name, ())) for name, steps in self._series.items())
+
+
+def believed(hass: HomeAssistant, statistic_id: str | None, steps: Steps) -> Steps:
+    """Leave out the periods in which a sensor was doubted."""
+    if not (spans := doubted_spans(hass, statistic_id)):
+        return steps
+    start, end = np.array(spans).T
+    good = ~((steps.start[:, None] < end) & (steps.end[:, None] > start)).any(axis=1)
+    return Steps(steps.start[good], steps.end[good], steps.value[good])
 
 
 def _read(hass: HomeAssistant, since: Mapping[str, float], kept: Mapping[str, Steps], now: float) -> dict[str, Steps]:

@@ -34,8 +34,9 @@ from .contract import Contract
 from .dashboard import Dashboard
 from .events import PriceEvent
 from .feed import Feed, Home
-from .generators import PLANTS, Conditions, Solar
+from .generators import PLANTS, Conditions, Solar, freely_made, solar_range
 from .history import KEPT_SECONDS, QUARTER, HistoryFeed
+from .learning import ForecastMemory
 from .load import Meters, PlannedDevices
 from .weather import Weather, WeatherFeed, on_grid
 
@@ -57,6 +58,7 @@ class Inputs:
     base_load_kw: tuple[float, ...]
     generators: tuple[Generator, ...]
     currency: str
+    forecast_errors_kw: tuple[tuple[float, ...], ...] = ()
 
 
 class HomeInputs:
@@ -69,6 +71,7 @@ class HomeInputs:
         self._home = Home(hass, entry, self._replan, self._save_later)
         self.connection = Connection(hass, entry.data)
         self._store = _store(hass, entry)
+        self.forecasts = ForecastMemory(hass, entry)
         self._stopped = False
         self._save_pending = False
         self._reading = 0
@@ -84,6 +87,7 @@ class HomeInputs:
         except AttributeError, KeyError, TypeError, ValueError:
             LOGGER.warning("The stored prices and forecasts of %s are damaged, and will be gathered anew", entry.title)
             self._restore({})
+        await self.forecasts.async_load()
         hass.data.setdefault(HOMES, {})[entry.entry_id] = self
         entry.async_on_unload(self._async_stop)
         entry.async_on_unload(
@@ -121,8 +125,10 @@ class HomeInputs:
         conditions = Conditions(grid, weather, self._history, limited, turned_away, battery_kw)
         available = {name: plant.forecast(conditions) for name, plant in self._plants.items()}
         generating = [plant.live() if available[name][0] else 0 for name, plant in self._plants.items()]
+        made = [plant.made(self._history, past) for plant in self._plants.values()]
+        past_load = meters.past(self._history, past, made)
         base_load = forecast_load(
-            meters.past(self._history, past, [plant.made(self._history, past) for plant in self._plants.values()]),
+            past_load,
             grid,
             dt_util.get_default_time_zone(),
             yearly_kwh=data.get(const.CONF_YEARLY_KWH, DEFAULT_YEARLY_KWH),
@@ -140,6 +146,12 @@ class HomeInputs:
             base_load_kw=_series(base_load, 3),
             generators=self._generators(available, base_load, most_out),
             currency=data.get(CONF_CURRENCY, self._hass.config.currency),
+            forecast_errors_kw=self.forecasts.errors(
+                grid,
+                (base_load, sum(available.values(), np.zeros(grid.slots))),
+                (past_load, freely_made(self._plants.values(), conditions, past)),
+                solar_range([(plant, available[name]) for name, plant in self._plants.items()], edges),
+            ),
         )
 
     def _generators(self, available: Mapping[str, Array], load_kw: Array, most_out: Floats) -> tuple[Generator, ...]:
@@ -180,6 +192,7 @@ class HomeInputs:
         """Describe each source."""
         return {
             "sources": {feed.key: feed.diagnostics() for feed in self._feeds},
+            "days_of_forecast_errors": self.forecasts.days,
             "critical_peaks": self.contract.events.stored(),
             "monthly_peak": self.contract.used.stored(),
         }
@@ -242,12 +255,14 @@ class HomeInputs:
             self._unwatch()
         for feed in self._feeds:
             feed.stop()
+        await self.forecasts.async_save()
         await self._store.async_save(self._stored())
 
 
 async def async_remove_stores(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete what was stored for a home."""
     await _store(hass, entry).async_remove()
+    await ForecastMemory(hass, entry).store.async_remove()
 
 
 def _store(hass: HomeAssistant, entry: ConfigEntry) -> Store[dict[str, Any]]:

@@ -13,7 +13,7 @@ from ..hardware.connection import grid_power_sensors
 from ..hardware.readings import power_kw
 from .const import CONF_EXPORT_METERS, CONF_IMPORT_METERS
 from .dashboard import Dashboard
-from .history import HistoryFeed
+from .history import History
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Meters:
         grid = {*dict(self._power), *self._imports, *self._exports}
         return grid | {name for name, _ in self._taken} if grid else set()
 
-    def grid_kw(self, history: HistoryFeed, edges: Array) -> Array:
+    def grid_kw(self, history: History, edges: Array) -> Array:
         """Return the past import less the export, or NaN: from the power sensors, and else from the energy meters.
 
         Power sensors that miss much of what the meters count are not used.
@@ -69,7 +69,7 @@ class Meters:
             np.isnan(power) | (self.missing is Missing.SENSOR), imported - np.nansum(exported, axis=0), power
         )
 
-    def past(self, history: HistoryFeed, edges: Array, generated: Sequence[Array]) -> Steps:
+    def past(self, history: History, edges: Array, generated: Sequence[Array]) -> Steps:
         """Return the past base load. A planned device that reported nothing counts as off."""
         taken = np.nansum([sign * history[name].mean(edges) for name, sign in self._taken], axis=0)
         return Steps.on(edges, np.maximum(self.grid_kw(history, edges) + np.sum(generated, axis=0) - taken, 0))

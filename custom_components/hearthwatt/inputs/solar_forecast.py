@@ -1,6 +1,6 @@
 """The solar forecasts that other integrations offer to the Energy dashboard."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from datetime import timedelta
 from functools import partial
 from itertools import pairwise
@@ -9,6 +9,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import MAJOR_VERSION, MINOR_VERSION
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
 from homeassistant.loader import IntegrationNotLoaded, async_get_loaded_integration
 from homeassistant.util import dt as dt_util
 import numpy as np
@@ -48,6 +49,8 @@ class SolarForecastFeed(Feed):
         entry = home.hass.config_entries.async_get_entry(entry_id)
         super().__init__(home, f"solar_{entry_id}", (entry.title or entry.domain) if entry else entry_id)
         self.power = Steps.of()
+        self.range = Steps.of(), Steps.of()
+        """Its 10th and 90th percentile, where it gives them."""
         self._entry_id = entry_id
 
     def _due(self, now: float) -> bool:
@@ -71,9 +74,27 @@ class SolarForecastFeed(Feed):
         fresh = await hass.async_add_executor_job(parse, reply, self.name)
         power = fresh.between(0, now + 4 * DAY).over(self.power)
         self.power = power.between(min(power.until, now) - 3 * DAY)
+        entities = er.async_entries_for_config_entry(er.async_get(hass), self._entry_id)
+        states = filter(None, (hass.states.get(entity.entity_id) for entity in entities))
+        self.range = await hass.async_add_executor_job(parse_range, [state.attributes for state in states])
         if fresh.until <= now:
             raise SourceError("no_forecast", self.name)
         return first
+
+
+def parse_range(sensors: Iterable[Mapping[str, Any]]) -> tuple[Steps, Steps]:
+    """Read the low and the high estimate in kW from the attributes of Solcast's sensors for each day."""
+    low, high = [], []
+    for attributes in sensors:
+        key, seconds = ("detailedForecast", HOUR / 2) if "detailedForecast" in attributes else ("detailedHourly", HOUR)
+        rows = attributes.get(key)
+        for row in rows if isinstance(rows, list | tuple) and attributes.get("dataCorrect") is not False else ():
+            if isinstance(row, Mapping) and (start := as_time(row.get("period_start"))):
+                least, most = (as_number(row.get(f"pv_estimate{percent}")) for percent in (10, 90))
+                if least is not None and most is not None and 0 <= least <= most:
+                    low.append((start, start + seconds, least))
+                    high.append((start, start + seconds, most))
+    return Steps.of(low), Steps.of(high)
 
 
 def parse_wh_hours(reply: Any, source: str, *, since: float = 0, by_end: bool = False) -> Steps:

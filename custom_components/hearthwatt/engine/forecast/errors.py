@@ -48,10 +48,14 @@ class Diary:
         edges = slot_edges(grid)
         first = int(-(-edges[0] // HOUR))
         hours = (first + np.arange(25.0)) * HOUR
-        coming, kept = np.array([Steps.on(edges, kw).mean(hours) for kw in (load_kw, sun_kw)]), self._hours(first, 24)
-        since = max(self.first_hour if self.kw.size else first, first - KEPT_HOURS)
-        before = self._hours(since, max(first - since, 0))
-        self.first_hour, self.kw = min(since, first), np.hstack([before, np.where(np.isnan(kept), coming, kept)])
+        if self.kw.shape[1] < LEAST_DAYS * 24 and not self.first_hour <= first < self.first_hour + KEPT_HOURS:
+            self.first_hour, self.kw = first, np.zeros((2, 0))
+        if first < self.first_hour:  # A clock that is far behind must not cost a year.
+            return
+        since, end = max(self.first_hour, first - KEPT_HOURS), max(self.first_hour + self.kw.shape[1], first + 24)
+        self.first_hour, self.kw = since, self._hours(since, end - since)
+        kept = self.kw[:, first - since :][:, :24]
+        np.copyto(kept, [Steps.on(edges, kw).mean(hours) for kw in (load_kw, sun_kw)], where=np.isnan(kept))
 
     def errors(self, grid: TimeGrid, load: Steps, sun: Steps) -> tuple[Array, Array] | None:
         """Return the errors of load and sun on each recent day (row), at each slot's time of day (column).

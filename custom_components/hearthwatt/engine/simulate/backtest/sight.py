@@ -131,5 +131,5 @@ def _spot(recorded: Steps, until: float, slot_minutes: int, zone: tzinfo) -> tup
 
 
 def _live(past: Steps, now: float) -> float | None:
-    """Let the last recorded value stand in for a live reading."""
-    return float(past.value[-1]) if past.until == now else None
+    """Let the last recorded value stand in for a live reading. A whole hour's mean is too old for that."""
+    return float(past.value[-1]) if past.until == now and now - past.start[-1] < HOUR else None
