@@ -6,7 +6,7 @@ from tests.house import BATTERY, CAR, PUMP, cheap
 from tests.inputs.common import answer
 
 GRID = {"grid_power_entity": "sensor.grid_power"}
-EVENING = {"start": "2027-01-11 13:00", "end": "2027-01-11 14:00"}
+HOUR = {"start": "2027-01-11 13:00", "end": "2027-01-11 14:00"}
 DAYTIME = [{"start": "07:00:00", "end": "19:00:00", "days": ["mon", "tue", "wed", "thu", "fri"]}]
 
 
@@ -27,17 +27,21 @@ async def test_the_measured_saving_counts_the_peak_that_was_avoided(house):
     house.price = cheap(high=0.3)
     await house.change(heating=False, car_kwh=34, battery_mode="Standby")
     await house.start(GRID | {"peak": {"monthly_price_per_kw": 4, "monthly_minimum_kw": 6}}, car=CAR)
-    await house.run_to("00:30", step=15)
+    peak_kw = 6
+    for _ in range(10):
+        peak_kw = max(peak_kw, house.model.grid_kw)
+        await house.run(15, step=15)
     # At one price, energy saves nothing. Left to itself, the car would have taken 11 kW beside the house's 0.3.
     assert house.model.car_kwh > 39
-    assert float(house.state("sensor.home_measured_saving")) == pytest.approx(4 * (11.3 - 6), abs=2)
+    assert peak_kw < 7
+    assert float(house.state("sensor.home_measured_saving")) == pytest.approx(4 * (11.3 - peak_kw), abs=0.5)
 
 
 async def test_the_battery_exports_for_a_reward(house):
     house.price = cheap(high=0.28)
     await house.change(heating=False, battery_kwh=9, pv_limit_w=0)
     await house.start(GRID, battery=BATTERY | {"grid_discharging": True})
-    await house.call("hearthwatt.announce_price_event", reward=2, name="Saving session", **EVENING)
+    await house.call("hearthwatt.announce_price_event", reward=2, name="Saving session", **HOUR)
     await house.run_to("13:30", step=15)
     assert house.model.grid_kw < -4
 
@@ -46,7 +50,7 @@ async def test_the_battery_fills_in_a_free_hour(house):
     house.price = cheap(high=0.28)
     await house.change(heating=False, battery_kwh=1, pv_limit_w=0)
     await house.start(GRID, battery=BATTERY)
-    await house.call("hearthwatt.announce_price_event", price=0, **EVENING)
+    await house.call("hearthwatt.announce_price_event", price=0, **HOUR)
     await house.run_to("13:30", step=15)
     assert (house.state("sensor.battery_mode"), float(house.state("sensor.home_current_price"))) == ("charge", 0)
 
@@ -59,8 +63,8 @@ async def test_on_a_holiday_devices_keep_their_sunday_times(house):
     house.begin_at("2027-01-11 20:00")
     await house.change(car_kwh=30)
     sundays = {"weekdays": ["sun"]}
-    pump = PUMP | {"day_rules": [sundays | {"earliest": "12:00:00", "ready_by": "14:00:00"}]}
-    car = CAR | {"day_rules": [sundays | {"ready_by": "11:00:00"}]}
+    pump = PUMP | {"other_days": [sundays | {"earliest": "12:00:00", "ready_by": "14:00:00"}]}
+    car = CAR | {"margin_minutes": 0, "other_days": [sundays | {"ready_by": "11:00:00"}]}
     await house.start({"days": {"holiday_entity": "calendar.off"}}, pump=pump, car=car)
     case = house.home.case
     assert (case.appliances[0].window, case.chargers[0].window[1]) == ((64, 72), 60)

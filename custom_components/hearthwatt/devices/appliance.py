@@ -155,14 +155,16 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
 
     def _next_window(self, start: datetime, minutes: float) -> Period:
         zone, length = dt_util.get_default_time_zone(), minutes * MINUTE
-        coming = periods(self.settings.rules, zone, start, FURTHEST_REQUEST.days)
+        coming = periods(self.settings.rules, zone, start, FURTHEST_REQUEST.days, self.home.holidays)
         fitting = (period for period in coming if period.end - max(period.start, start) >= length)
         return next(fitting, Period(start.date(), start, start + max(length, timedelta(days=1)), None))
 
     def open_runs(self, outlook: Outlook) -> list[Run]:
         """Add the daily runs whose windows the plan now reaches, and return all that it can hold."""
         grid, book = outlook.grid, self.memory.book
-        coming = periods(self.settings.rules, dt_util.get_default_time_zone(), grid.now, 4 * self.settings.daily)
+        coming = periods(
+            self.settings.rules, dt_util.get_default_time_zone(), grid.now, 4 * self.settings.daily, self.home.holidays
+        )
         within = takewhile(lambda period: period.end <= grid.end, coming)
         book.follow(within, self.run_minutes, grid.now, divisible=self.divisible)
         return [run for run in book.runs if run.earliest + (run.minutes_left + 15) * MINUTE <= grid.end]

@@ -273,7 +273,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     def _next_deadline(self, now: datetime) -> datetime:
         rules = [*self.settings.other_days, DayRule(ready_by=self.settings.ready_by)]
-        period = next(periods(rules, dt_util.get_default_time_zone(), now, days=8), None)
+        period = next(periods(rules, dt_util.get_default_time_zone(), now, 8, self.home.holidays), None)
         return period.end if period else now + 7 * DAY
 
     def set_ready_by(self, clock: time) -> None:

@@ -242,7 +242,11 @@ class TankDevice(Device[TankSettings, TankMemory]):
         """Return the temperatures that are due at the end of some slots."""
         settings, grid, hygiene, inputs = self.settings, outlook.grid, self.memory.hygiene, outlook.inputs
         rules, zone = [DayRule(ready_by=settings.ready_by), *settings.more_times], dt_util.get_default_time_zone()
-        due = [(period.end, settings.hot_c) for rule in rules for period in periods([rule], zone, grid.now, days=4)]
+        due = [
+            (period.end, settings.hot_c)
+            for rule in rules
+            for period in periods([rule], zone, grid.now, 4, self.home.holidays)
+        ]
         if settings.hygiene_days:
             spare = sum((np.array(each.available_kw) for each in inputs.generators), -np.array(inputs.base_load_kw))
             own = np.clip(spare / settings.power_kw, 0, 1)

@@ -137,7 +137,9 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
             self.end_hold()
 
     def _in_window(self, moment: datetime) -> bool:
-        window = next(periods(self.settings.rules, dt_util.get_default_time_zone(), moment, days=2), None)
+        window = next(
+            periods(self.settings.rules, dt_util.get_default_time_zone(), moment, 2, self.home.holidays), None
+        )
         return self.settings.daily and window is not None and window.start <= moment
 
     def protecting(self, now: datetime) -> bool:
@@ -181,7 +183,9 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
             keys = self.place(outlook, run, slots, held, previous.name if previous and overlaps else None)
             if keys["window"][0] == 0 and not any(asset.window and asset.window[0] == 0 for asset in assets):
                 keys |= switch_state(grid, self.memory.since, on=on)
-            keys |= settings.run_rules(grid, dt_util.get_default_time_zone(), run, slots, keys["window"], on=on)
+            keys |= settings.run_rules(
+                grid, dt_util.get_default_time_zone(), run, slots, keys["window"], on=on, holidays=self.home.holidays
+            )
             previous = OnOffLoad(power_kw=settings.power_kw, **keys)
             assets.append(previous)
         return assets

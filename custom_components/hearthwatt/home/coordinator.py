@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 from functools import partial
 import threading
@@ -152,6 +152,11 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         if not self.last_update_success:
             return Status.OLD_PLAN
         return Status.SHORTFALL if schedule.plan.shortfalls else Status.OK
+
+    @property
+    def holidays(self) -> frozenset[date]:
+        """The public holidays that are known."""
+        return self.inputs.contract.holidays
 
     @property
     def grid_kw(self) -> float | None:

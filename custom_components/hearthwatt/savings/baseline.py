@@ -57,12 +57,21 @@ def plain_kwh(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin]) -> dic
         return {drawn.quarter: _under_thermostat(device, drawn, twin)}
     elif isinstance(device, LoadDevice) and always_powered(device):
         return _over_the_last_day(device, drawn, twin.since)
-    elif (moment := _at_the_earliest(device, drawn, twins)) is not None:
-        return {min(int(moment // QUARTER), drawn.quarter): drawn.kwh}
+    elif span := _at_the_earliest(device, drawn, twins):
+        return _spread(drawn, *span)
     return {drawn.quarter: drawn.kwh}
 
 
-def _at_the_earliest(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin]) -> float | None:
+def _spread(drawn: Drawn, start: float, end: float) -> dict[int, float]:
+    """Share the energy between the quarter-hours of a time. In one alone, it would make a peak that never was."""
+    first, last = (min(int(moment // QUARTER), drawn.quarter) for moment in (start, end))
+    if first == last:
+        return {first: drawn.kwh}
+    seconds = np.diff([start, *(QUARTER * np.arange(first + 1, last + 1)), end])
+    return dict(enumerate((drawn.kwh * seconds / (end - start)).tolist(), first))
+
+
+def _at_the_earliest(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin]) -> tuple[float, float] | None:
     """Return when the energy would have been drawn, had the run begun as soon as it could and never paused."""
     twin, run, seconds = twins[device.id], _run(device, drawn), drawn.seconds
     if isinstance(device, CarDevice):
@@ -82,7 +91,7 @@ def _at_the_earliest(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin])
     else:
         twin.run = label
     twin.reached += seconds
-    return twin.reached - seconds / 2
+    return twin.reached - seconds, twin.reached
 
 
 def _run(device: AnyDevice, drawn: Drawn) -> Run | None:
@@ -98,7 +107,7 @@ def _run(device: AnyDevice, drawn: Drawn) -> Run | None:
 def _over_the_last_day(device: LoadDevice, drawn: Drawn, since: float) -> dict[int, float]:
     """Spread the energy evenly over the last 24 hours, as far as they lie in its windows."""
     first = max(drawn.quarter - 95, int(since // QUARTER))
-    windows = periods(device.settings.rules, dt_util.get_default_time_zone(), drawn.now - DAY, days=3)
+    windows = periods(device.settings.rules, dt_util.get_default_time_zone(), drawn.now - DAY, 3, device.home.holidays)
     spans = [(int(each.start.timestamp() // QUARTER), int(each.end.timestamp() // QUARTER)) for each in windows]
     quarters = [each for start, end in spans for each in range(max(start, first), min(end, drawn.quarter + 1))]
     return dict.fromkeys(quarters, drawn.kwh / len(quarters)) if quarters else {drawn.quarter: drawn.kwh}

@@ -15,7 +15,10 @@ def test_plans_know_the_months_peak_and_a_new_month_is_charged_again(tmp_path):
     year = make_year(tmp_path, night_rate(4), start="2027-01-29", chargers=[CAR], tariff=PEAK)
     plain, planned = (live_through(year, each) for each in (Strategy.PLAIN, Strategy.PLANNED))
     energy = 2 * (18 * 0.1 + 18 * 0.4)
-    assert (plain.cost.sum(), planned.cost.sum()) == pytest.approx((energy + 2 * 5 * 12, energy + 2 * 5 * 3), abs=0.01)
+    # Beside the house's 1 kW, the car takes 11 kW, or spreads its 12 kWh over the five hours before its margin.
+    assert (plain.cost.sum(), planned.cost.sum()) == pytest.approx(
+        (energy + 2 * 5 * 12, energy + 2 * 5 * 3.4), abs=0.01
+    )
 
 
 def test_selling_can_have_its_own_series(tmp_path):

@@ -1,6 +1,7 @@
 """The tariff form's rarer rules."""
 
 import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.hearthwatt.flows.home.rules import STARTING_POINTS
 from custom_components.hearthwatt.inputs.tariff import tariff_of
@@ -27,7 +28,7 @@ async def test_a_plain_contract_sees_three_fields(tariff_form):
 
 
 @pytest.mark.parametrize("name", STARTING_POINTS)
-async def test_a_starting_point_fills_the_form_and_waits_for_prices(tariff_form, open_form, name):
+async def test_a_starting_point_fills_the_form_and_waits_for_prices(hass, tariff_form, open_form, name):
     form = await (await tariff_form()).submit(peak={"starting_point": name})
     assert form["errors"] == {"base": "starting_point_filled"}
     assert {key: value for key, value in form.values["peak"].items() if value} == STARTING_POINTS[name]
@@ -35,10 +36,13 @@ async def test_a_starting_point_fills_the_form_and_waits_for_prices(tariff_form,
     steps = [step | {"price": 10 + step["above_kw"]} for step in STARTING_POINTS[name].get("monthly_steps", ())]
     await form.submit(peak={"monthly_steps": steps} if steps else {"monthly_price_per_kw": 4})
     stored = dict(form["result"].data)
+    await hass.config_entries.async_remove(form["result"].entry_id)
     assert tariff_of(stored).peak.minutes == int(STARTING_POINTS[name]["monthly_minutes"])
 
-    again = await (await (await (await open_form(form["result"])).submit()).submit()).submit()
-    assert (again["type"], form["result"].data) == ("abort", stored)
+    entry = MockConfigEntry(domain="hearthwatt", data=stored)
+    entry.add_to_hass(hass)
+    again = await (await (await (await open_form(entry)).submit()).submit()).submit()
+    assert (again["type"], entry.data) == ("abort", stored)
 
 
 async def test_the_prices_to_check_are_those_of_todays_colour(tariff_form):
@@ -58,7 +62,9 @@ async def test_a_spot_entity_shows_in_the_selling_prices(hass, tariff_form):
 
 async def test_joined_octopus_sessions_are_suggested(hass, tariff_form):
     hass.states.async_set("event.power_down", "unknown", {"joined_events": []})
-    assert (await (await tariff_form()).submit())["data"]["critical_peak"] == {"events": [{"entity_id": "event.power_down"}]}
+    assert (await (await tariff_form()).submit())["data"]["critical_peak"] == {
+        "events": [{"entity_id": "event.power_down"}]
+    }
 
 
 STEP = {"above_kw": 0, "price": 10}
@@ -81,7 +87,10 @@ BLOCK = {"above_kwh": 500, "surcharge": 0.02}
         ({"critical_peak": {"events": [{"entity_id": "event.doorbell"}]}}, "no_sessions"),
         ({"days": {"holiday_entity": "binary_sensor.door"}}, "not_workday"),
         ({"days": {"state_entity": "sensor.colour"}}, "state_unused"),
-        ({"days": {"state_entity": "sensor.colour"}, "buying": {"grid_fee_periods": [RED | {"state": "red"}]}}, "unknown_state"),
+        (
+            {"days": {"state_entity": "sensor.colour"}, "buying": {"grid_fee_periods": [RED | {"state": "red"}]}},
+            "unknown_state",
+        ),
     ],
 )
 async def test_a_wrong_answer_is_named(hass, tariff_form, answers, error):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from enum import Enum, auto
 from hashlib import sha256
 from typing import Annotated, Any, ClassVar, Literal, Protocol
@@ -63,6 +63,10 @@ class Host(Protocol):
     @property
     def planning(self) -> bool:
         """Whether a new plan is under way or due. Meanwhile nothing starts."""
+
+    @property
+    def holidays(self) -> frozenset[date]:
+        """The public holidays, which count as Sundays."""
 
     @property
     def grid_kw(self) -> float | None:

@@ -30,7 +30,7 @@ class Timetable:
         found: list[Period] = ["comfort" if settings.preset == "none" else settings.preset] * grid.slots
         if known and settings.preset == "none":
             times = [*settings.comfort_times, *(self._from_helper or ())]
-            found = slot_periods(times, dt_util.get_default_time_zone(), grid)
+            found = slot_periods(times, dt_util.get_default_time_zone(), grid, self._room.home.holidays)
         if hold and (period := _PERIODS.get(hold.state)):
             slots = min(max(grid.slot_at(hold.until), 1), grid.slots)
             found[:slots] = [period] * slots
