@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import groupby
 from typing import Any
 
@@ -18,6 +18,7 @@ from .peak import most_import_kw
 from .windows import DAY
 
 MOST = max(MOST_CHANGES.values())
+EARLY = timedelta(hours=1)  # A hold may begin before its first slot, once a level is reached.
 FREE_CHANGES = 10  # A usual day has fewer.
 LEAST_GAIN, SPIKE_GAIN = 0.001, 0.5  # What the first change after those must earn, and what the last must.
 
@@ -74,8 +75,9 @@ def earns_its_change(log: ModeLog, now: datetime, planned: Sequence[Spell]) -> b
     The fewer changes are left, the more it must earn, since a spike may come unforeseen. Nor may it take the changes
     that better spells of the plan will need.
     """
-    gain = next((spell.gain for spell in planned if spell.start <= now < spell.end), 0)
-    better = [spell for spell in planned if now < spell.start < now + DAY and spell.gain > gain]
+    ahead = [spell for spell in planned if now < spell.end and spell.start < now + DAY]
+    gain = ahead[0].gain if ahead and ahead[0].start <= now + EARLY else 0
+    better = [spell for spell in ahead if spell.gain > gain]
     if any(log.recent(spell.start) + 2 * place > MOST for place, spell in enumerate(better, 1)):
         return False
     spent = (log.recent(now) - FREE_CHANGES) / (MOST - 1 - FREE_CHANGES)

@@ -11,6 +11,7 @@ from ...horizon import ON_KW
 from ...rolling.charging import charge_window
 from ...rolling.cycle import from_phases
 from ...rolling.loads import LoadNeeds, switch_state
+from ...rolling.peak import Claim, share_out
 from ...rolling.runs import Run, RunBook
 from ...rolling.windows import DailyPeriod, Period
 from .members import Decided, Member, Outlook, Strategy
@@ -173,10 +174,12 @@ class SimulatedCar(Member[Charger]):
         return assets
 
     def follow(self, decided: Decided, slot: int, net_kw: float) -> float:
-        """Charge as planned, and stop when it is full."""
+        """Charge as planned while there is room, and stop when it is full."""
         total = 0.0
         for stay, kwh in list(self.needed_kwh.items()):
-            total += (kw := min(decided.kw(f"{stay.day} {self.asset.name}", slot), kwh / self.year.hours))
+            # Below its least power it charges for a part of the slot.
+            claim = Claim(0, min(decided.kw(f"{stay.day} {self.asset.name}", slot), kwh / self.year.hours))
+            total += (kw := share_out(self.room_kw - total, [claim])[0])
             self.needed_kwh[stay] -= kw * self.year.hours
             if stay.end <= self.year.time(slot + 1):
                 self.missed += self.needed_kwh.pop(stay)

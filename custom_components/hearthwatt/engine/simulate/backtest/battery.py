@@ -1,9 +1,11 @@
 """A battery in a year."""
 
 from dataclasses import replace
+import math
 
 from ...assets.battery import Battery
-from ...rolling.modes import SELF_USE, Mode, ModeLog, Stop, end_value, modes_for, steer
+from ...rolling.modes import SELF_USE, Mode, ModeLog, Order, Stop, end_value
+from ...rolling.pilot import Pilot, shown_mode
 from ..plain import run_battery, wanted_kw
 from .members import Decided, Member, Outlook, Strategy
 from .year import Year
@@ -20,6 +22,8 @@ class SimulatedBattery(Member[Battery]):
         self.modes: list[Mode] = []
         self.changes: list[int] = []
         """The slot of each change of mode."""
+        self.passable_kw = math.inf
+        """What the sun leaves of its inverter in the coming slot."""
 
     def assets(self, outlook: Outlook) -> list[Battery]:
         """Plan it from its level. What is left when the year ends has no value."""
@@ -39,13 +43,19 @@ class SimulatedBattery(Member[Battery]):
     def follow(self, decided: Decided, slot: int, net_kw: float) -> float:
         """Follow the real load in the mode that the plan gives."""
         kw = -net_kw if self.strategy is Strategy.PLAIN else self._wanted_kw(decided, slot, net_kw)
-        if (limit := self.year.day.grid.import_limit_kw) is not None:  # The home's guard.
-            kw = min(kw, limit - net_kw)
-        kw, kwh = run_battery(self.asset, self.kwh, kw, self.year.hours)
+        kw, kwh = self._run(min(kw, self.room_kw))
         self.kwh = max(float(kwh), 0)
         self.levels.append(self.kwh)
         self.modes.append(self.log.mode)
         return float(kw)
+
+    def help_kw(self, decided: Decided, slot: int) -> float:
+        """Return as much of its planned discharge as it can give."""
+        planned = decided.assets[self.asset.name]["discharge_kw"][slot - decided.first]
+        return -self._run(-(math.inf if self.strategy is Strategy.PLAIN else planned))[0]
+
+    def _run(self, kw: float) -> tuple[float, float]:
+        return run_battery(self.asset, self.kwh, max(kw, -self.passable_kw), self.year.hours)
 
     def _wanted_kw(self, decided: Decided, slot: int, net_kw: float) -> float:
         planned = decided.assets[self.asset.name]
@@ -53,22 +63,22 @@ class SimulatedBattery(Member[Battery]):
         kw = float(planned["charge_kw"][now] - planned["discharge_kw"][now])
         if self.strategy is Strategy.FORESIGHT:
             return kw
-        battery = next(each for each in decided.case.batteries if each.name == self.asset.name)
-        orders, planned_net_kw = modes_for(decided.case, battery, planned, decided.grid_kw), decided.grid_kw[now] - kw
-        order = steer(*orders[now], planned_net_kw, net_kw)
-        kw = self._order(slot, *order, net_kw)
-        if orders.stop and order == SELF_USE and (short_kw := self._short_of(orders.stop, kw)) is not None:
-            return short_kw if self._order(slot, Mode.HOLD, 0, net_kw) == 0 else kw
+        pilot = Pilot(decided.grid, decided.case, self.asset.name, decided.assets, decided.grid_kw)
+        order, stop = pilot.order(now, net_kw), pilot.orders.stop
+        kw = self._order(pilot, slot, order, net_kw)
+        if stop and order == SELF_USE and (short_kw := self._short_of(stop, kw)) is not None:
+            return short_kw if self._order(pilot, slot, (Mode.HOLD, 0), net_kw) == 0 else kw
         return kw
 
-    def _order(self, slot: int, mode: Mode, kw: float, net_kw: float) -> float:
-        if self.log.change(mode, self.year.time(slot)):
+    def _order(self, pilot: Pilot, slot: int, order: Order, net_kw: float) -> float:
+        mode, now = shown_mode(order), self.year.time(slot)
+        if self.log.change(mode if pilot.affords(self.log, mode, now) else Mode.SELF_USE, now):
             self.changes.append(slot)
-        return wanted_kw(self.log.mode, kw if self.log.mode is mode else 0, net_kw)
+        return wanted_kw(*order if self.log.mode is mode else SELF_USE, net_kw)
 
     def _short_of(self, stop: Stop, kw: float) -> float | None:
         """Return the slot's mean power if the level gets to a stop within it."""
-        kw, kwh = run_battery(self.asset, self.kwh, kw, self.year.hours)
+        kw, kwh = self._run(kw)
         if stop.reached(self.kwh) or not stop.reached(kwh):
             return None
         return float(kw * (stop.kwh - self.kwh) / (kwh - self.kwh))

@@ -9,6 +9,7 @@ from typing import Any
 from ...case import Case
 from ...forecast.series import Array
 from ...rolling.steady import moved_on
+from ...timegrid import TimeGrid
 from .sight import Sight
 from .year import Year
 from .yearfile import Asset
@@ -27,6 +28,7 @@ class Decided:
     """A case and its plan, made in slot `first` of the year."""
 
     first: int
+    grid: TimeGrid
     case: Case
     assets: dict[str, dict[str, Any]]
     grid_kw: Array
@@ -61,6 +63,8 @@ class Member[A: Asset]:
         self.year, self.asset, self.strategy = year, asset, strategy
         self.missed = 0.0
         """How far its wishes have not been met."""
+        self.room_kw = math.inf
+        """What the connection leaves for it in the coming slot. Cars and batteries keep to it."""
 
     def assets(self, outlook: Outlook) -> Sequence[Asset]:
         """Return what is to be planned."""

@@ -1,6 +1,6 @@
 """Lives through a year, one slot after another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 from typing import Any
@@ -9,7 +9,6 @@ import numpy as np
 
 from ...assets.battery import Battery
 from ...assets.charger import Charger
-from ...assets.generator import Generator
 from ...assets.on_off_load import OnOffLoad
 from ...assets.programme import Programme
 from ...assets.room import Room
@@ -23,13 +22,13 @@ from ...solve.by_rule import plan_by_rule
 from .account import Account
 from .appliances import SimulatedAppliance, SimulatedCar, SimulatedLoad, SimulatedProgramme
 from .battery import SimulatedBattery
+from .connection import PV, Connection
 from .members import Decided, Member, Outlook, Strategy
 from .room import SimulatedRoom
 from .sight import Forecaster, foresee
 from .year import Year
 from .yearfile import Asset
 
-PV = "\0pv"  # No asset of the file can be meant.
 TIME_LIMIT_SECONDS = 20
 LIMITED_KW = 0.05
 
@@ -54,21 +53,28 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
     kept, ahead = _rhythm(year, strategy)
     load_kw, pv_kw = year.values("load").tolist(), year.values("pv").tolist()
     power_kw, grid_kw = np.zeros((len(members), year.slots)), np.zeros(year.slots)
-    export_limit, decided = year.day.grid.export_limit_kw, None
+    connection, decided = Connection(year, strategy), None
+    hybrid = next((each for each in batteries if year.file.pv and each.asset.name == year.file.pv.battery), None)
     account, forecaster = Account(year, grid_kw), Forecaster(year)
     for slot in range(year.slots):
         if decided is None or slot % kept == 0:
             sight = forecaster.sight(slot) if strategy is Strategy.PLANNED else foresee(year, slot, ahead)
-            outlook = Outlook(slot, account.seen_from(slot, sight), decided)
-            decided = _decide(year, strategy, outlook, [each for member in members for each in member.assets(outlook)])
-        made_kw = min(pv_kw[slot], _pv_limit_kw(decided, slot))
-        net_kw = load_kw[slot] - made_kw
+            outlook = Outlook(slot, account.seen_from(slot, connection.seen_from(slot, sight)), decided)
+            decided = _decide(
+                year, strategy, connection, outlook, {each.asset.name: each.assets(outlook) for each in members}
+            )
+        made_kw = min(pv_kw[slot], _pv_limit_kw(decided, slot), np.inf if hybrid else connection.inverter_kw)
+        net_kw, allowed_kw = load_kw[slot] - made_kw, connection.allowed_kw(decided, slot)
+        if hybrid:
+            hybrid.passable_kw = max(connection.inverter_kw - made_kw, 0)
+        help_kw = sum(each.help_kw(decided, slot) for each in batteries) if allowed_kw < np.inf else 0
         for index, member in enumerate(members):
+            member.room_kw = allowed_kw - net_kw + (0 if member in batteries else help_kw)
             power_kw[index, slot] = kw = member.follow(decided, slot, net_kw)
             net_kw += kw
-        if export_limit is not None:  # The inverter holds back by itself.
-            net_kw += max(min(-net_kw - export_limit, made_kw), 0)
-        grid_kw[slot] = net_kw
+        grid_kw[slot] = connection.meter_kw(
+            slot, net_kw, made_kw, power_kw[members.index(hybrid), slot] if hybrid else 0
+        )
         progress(slot)
     powers = {member.asset.name: kw for member, kw in zip(members, power_kw, strict=True)}
     cost = account.costs()
@@ -86,7 +92,7 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
 
 
 def _loads(year: Year, strategy: Strategy) -> list[Member[Any]]:
-    """Make the loads, each appliance after those that it waits for."""
+    """Make the loads, each appliance after those that it waits for. Cars come last, as they take what is left."""
     day, made = year.day, dict[str, SimulatedAppliance[Any]]()
     named = {asset.name: asset for asset in day.appliances}
     for name in TopologicalSorter({name: asset.after for name, asset in named.items()}).static_order():
@@ -97,7 +103,7 @@ def _loads(year: Year, strategy: Strategy) -> list[Member[Any]]:
             made[name] = SimulatedLoad(year, asset, strategy)
         made[name].predecessors = [made[other] for other in asset.after]
     cars = (SimulatedCar(year, asset, strategy) for asset in day.chargers)
-    return [*made.values(), *cars, *(SimulatedRoom(year, asset, strategy) for asset in day.rooms)]
+    return [*made.values(), *(SimulatedRoom(year, asset, strategy) for asset in day.rooms), *cars]
 
 
 def _rhythm(year: Year, strategy: Strategy) -> tuple[int, int]:
@@ -112,9 +118,10 @@ def _rhythm(year: Year, strategy: Strategy) -> tuple[int, int]:
     return kept * per_day, ahead * per_day
 
 
-def _decide(year: Year, strategy: Strategy, outlook: Outlook, assets: list[Asset]) -> Decided:
-    sight, pv = outlook.sight, year.file.pv
-    curtailable = bool(pv and pv.curtailable) and strategy is not Strategy.PLAIN
+def _decide(
+    year: Year, strategy: Strategy, connection: Connection, outlook: Outlook, named: Mapping[str, Sequence[Asset]]
+) -> Decided:
+    sight, assets = outlook.sight, [asset for each in named.values() for asset in each]
     case = Case(
         slot_minutes=year.slot_minutes,
         slots=sight.grid.slots,
@@ -122,17 +129,18 @@ def _decide(year: Year, strategy: Strategy, outlook: Outlook, assets: list[Asset
         outdoor_c=sight.outdoor_c.tolist() if year.day.rooms else None,
         base_load_kw=sight.load_kw.tolist(),
         change_cost=change_cost(sight.tariff.buy),
-        generators=(Generator(name=PV, available_kw=sight.pv_kw.tolist(), curtailable=curtailable),) if pv else (),
+        generators=connection.generators(sight),
+        phases=connection.phases(named),
         appliances=tuple(asset for asset in assets if isinstance(asset, Programme | OnOffLoad)),
         chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),
         batteries=tuple(asset for asset in assets if isinstance(asset, Battery)),
         rooms=tuple(asset for asset in assets if isinstance(asset, Room)),
     )
     if strategy is Strategy.PLAIN:
-        return Decided(outlook.slot, case, plan_by_rule(case, case.horizon()), np.zeros(case.slots))
+        return Decided(outlook.slot, sight.grid, case, plan_by_rule(case, case.horizon()), np.zeros(case.slots))
     plan = plan_case(case, gap=DEFAULT_GAP / (10 if sight.foresight else 1), time_limit=TIME_LIMIT_SECONDS)
     case = replace(case, forecast_errors_kw=tuple(sight.errors_kw))  # Only the modes read them.
-    return Decided(outlook.slot, case, plan.assets, np.subtract(plan.import_kw, plan.export_kw))
+    return Decided(outlook.slot, sight.grid, case, plan.assets, np.subtract(plan.import_kw, plan.export_kw))
 
 
 def _pv_limit_kw(decided: Decided, slot: int) -> float:
@@ -140,6 +148,7 @@ def _pv_limit_kw(decided: Decided, slot: int) -> float:
     for generator in decided.case.generators:
         if generator.curtailable:
             available = decided.case.horizon().series(generator.available_kw)[slot - decided.first]
-            if (planned := decided.kw(PV, slot)) < available - LIMITED_KW:
+            passed = min(available, generator.inverter_kw or np.inf)  # A hybrid inverter clips by itself.
+            if (planned := decided.kw(PV, slot)) < passed - LIMITED_KW:
                 return planned
     return np.inf

@@ -24,6 +24,7 @@ from .yearfile import Source, YearFile
 MOST_DAYS = 3660
 MOST_KW = 1e5
 SPOTS = ("spot", "sell_spot")
+LIMITS = ("import_limit", "export_limit")
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,9 @@ def parse_year(data: Any, folder: Path, slot_minutes: int | None = None) -> Year
     if (peak := file.tariff.peak) and max(peak.minutes, minutes) % min(peak.minutes, minutes):
         raise CaseError(f"do not fit slots of {minutes} minutes", "tariff.peak.minutes")
     sources = {
-        key: source for key in ("load", *SPOTS, "pv", "pv_forecast", "outdoor") if (source := getattr(file, key))
+        key: source
+        for key in ("load", *SPOTS, "pv", "pv_forecast", "outdoor", *LIMITS)
+        if (source := getattr(file, key))
     }
     columns = {key: _read(key, source, folder, file) for key, source in sources.items()}
     first, last = min(each.start[0] for each in columns["load"]), max(each.until for each in columns["load"])

@@ -16,7 +16,7 @@ from ...billing.tariff import Tariff
 from ...billing.terms import Terms
 from ...case import Case, parse_case
 from ...rolling.windows import WEEKDAYS
-from ...schema import Amount, CaseError, Flag, Name, Number, Record, Value, many, one_of, record, shown, text
+from ...schema import Amount, CaseError, Flag, Name, Number, Positive, Record, Value, many, one_of, record, shown, text
 from ..recorded.dates import ORDERS
 from ..recorded.series import READINGS
 
@@ -27,6 +27,7 @@ MOST_SIZES = 12
 MEAN = "mean"
 
 _LISTS = ("appliances", "chargers", "batteries", "rooms")
+_ONE_NUMBER = ("gain_c_per_kw", "free_heat_c", "outdoor_c", "import_limit_kw", "export_limit_kw", "base_load_kw")
 _OF_ONE_MOMENT = ("previous_kw", "running_slots", "on_for_slots", "off_for_slots", "mode_for_slots", "monthly_peaks")
 _NOT_IN_A_YEAR = (*_OF_ONE_MOMENT, "end_value_per_kwh", "fixed_rate_charger", "final_kwh", "cyclic", "buy", "sell")
 _NOTHING, _NO_RULES = Terms(), Tariff()
@@ -96,6 +97,14 @@ class Pv(Source):
     """What the panels could make."""
 
     curtailable: Flag = False
+    inverter_kw: Positive | None = None
+    battery: Name | None = None
+
+    def check(self) -> None:
+        """Also refuse a hybrid inverter without its limit."""
+        super().check()
+        if self.battery and self.inverter_kw is None:
+            raise CaseError("is missing, and battery needs it", "inverter_kw")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +130,10 @@ class YearFile(Record):
     pv: Annotated[Pv, record(Pv)] | None = None
     pv_forecast: Annotated[Source, record(Source)] | None = None
     outdoor: Annotated[Source, record(Source)] | None = None
+    import_limit: Annotated[Source, record(Source)] | None = None
+    export_limit: Annotated[Source, record(Source)] | None = None
     grid: Annotated[dict[str, Any], _object] | None = None
+    phases: Objects = ()
     appliances: Objects = ()
     chargers: Objects = ()
     batteries: Objects = ()
@@ -134,6 +146,8 @@ class YearFile(Record):
         needs_spot = self.sell_spot is None and (self.sell.spot_factor or self.sell.nothing_when_negative)
         if self.spot is None and (self.buy.spot_factor or needs_spot):
             raise CaseError("is missing, and the prices need it", "spot")
+        if self.pv and self.pv.battery and self.pv.battery not in (each.get("name") for each in self.batteries):
+            raise CaseError(f"no battery is named {shown(self.pv.battery)}", "pv.battery")
         if self.pv_forecast and not self.pv:
             raise CaseError("is missing, and pv_forecast needs it", "pv")
         if self.outdoor is None and any("outdoor_c" not in room for room in self.rooms):
@@ -154,6 +168,7 @@ class YearFile(Record):
                     asset.setdefault("initial_kwh", asset.get("min_kwh", 0))
                 lists[key].append(_inside(place, _daily, asset, per_day))
         grid = _inside("grid", _daily, self.grid or {}, per_day) | {"buy": 0}
+        lists["phases"] = [_inside("phases", _daily, phase, per_day) for phase in self.phases]
         case = {"slot_minutes": self.slot_minutes, "slots": 2 * per_day, "outdoor_c": 0, "grid": grid}
         return parse_case(case | lists), weekdays
 
@@ -171,9 +186,7 @@ def _daily(asset: Any, per_day: int) -> Any:
         return asset
     made = dict(asset)
     for key, value in asset.items():
-        if (key in _NOT_IN_A_YEAR and value) or (
-            key in ("gain_c_per_kw", "free_heat_c", "outdoor_c") and isinstance(value, list)
-        ):
+        if (key in _NOT_IN_A_YEAR and value) or (key in _ONE_NUMBER and isinstance(value, list)):
             raise CaseError(
                 "has no meaning in a year" if key in _NOT_IN_A_YEAR else "must be one number in a year", key
             )
