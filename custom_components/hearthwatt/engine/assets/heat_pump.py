@@ -128,6 +128,8 @@ class HeatPump(Record):
         flow = house.flow_c(celsius, heat, added + steps.unheated_kw)
         lowest, highest = self._flow_range(steps, coldest, warmest)
         problem.at_least(heat, least := np.minimum(self._least_heat_kw(steps), coldest.heat_kw), least > 0)
+        fixed = steps.mean(home.horizon.series(self.max_flow_c) - home.horizon.series(self.min_flow_c)) == 0
+        problem.at_most(heat, np.maximum(coldest.heat_kw, warmest.heat_kw) + 1e-6, fixed)
         problem.at_least(flow, lowest)
         problem.at_most(flow, highest)
 

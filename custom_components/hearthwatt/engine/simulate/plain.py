@@ -1,4 +1,4 @@
-"""What a battery and a room do by themselves. Every saving is measured against this."""
+"""What a battery, a room and a heat pump do by themselves. Every saving is measured against this."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,8 +7,11 @@ import numpy as np
 
 from ..assets import curve
 from ..assets.battery import Battery
+from ..forecast.house import Compressor, HouseModel, HouseState
 from ..horizon import Floats
 from ..rolling.modes import Mode
+
+SETTLES_HOURS = 12
 
 
 def wanted_kw[T: (float, Floats)](mode: Mode, set_kw: float, net_kw: T) -> T:
@@ -42,3 +45,23 @@ def _on_curve(curve_kw: Sequence[float], full_kwh: float, kwh: Any, kw: Any, kwh
 def thermostat_kw(target_c: float, coasting_c: float, push: float, most_kw: float) -> float:
     """Return the mean power that takes a room to its target, from where it would coast to."""
     return min(max((target_c - coasting_c) / push if push else 0, 0), most_kw)
+
+
+def curve_kw(
+    model: HouseModel, pump: Compressor, real: HouseState, heat: float, outdoor_c: float, edge_c: float, warmer_k: float
+) -> tuple[float, float]:
+    """Compare a steered heat pump with one whose curve holds the band's edge, or the real house if that is colder.
+
+    That one's house is `warmer_k` warmer. Return how much more it draws, and how much that grows in an hour.
+    Only the difference is modelled, and the twin is drawn back to its target, so a wrong model cancels out.
+    """
+    target_c, hours = min(edge_c, real.celsius), model.time_constant_hours
+    need = max(target_c - outdoor_c - model.free_heat_c - real.bias, 0)
+    stored_c = real.celsius - model.quick_share * (real.recent - need) + warmer_k
+    plain = max(need + (target_c - stored_c) * hours / SETTLES_HOURS, 0)
+
+    def kw(heat: float, recent: float) -> float:
+        flow_c = target_c + model.flow_k_per_k * (heat + model.flow_lag_share * (recent - heat))
+        return min(float(pump.kw(model, heat, flow_c, outdoor_c)), pump.max_kw)
+
+    return kw(plain, plain) - kw(heat, real.recent), float((1 - model.quick_share) * (plain - heat) - warmer_k) / hours

@@ -13,6 +13,7 @@ from ...timegrid import TimeGrid
 from .sight import Sight
 from .year import Year
 from .yearfile import Asset
+from .yearpump import YearPump
 
 
 class Strategy(Enum):
@@ -54,7 +55,7 @@ class Outlook:
         return moved_on(self.last.assets[name]["power_kw"], self.slot - self.last.first, self.sight.grid.slots)
 
 
-class Member[A: Asset]:
+class Member[A: Asset | YearPump]:
     """One asset of the year file, living through the year."""
 
     missed_unit = "kWh"

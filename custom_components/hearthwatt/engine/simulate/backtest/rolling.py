@@ -9,6 +9,7 @@ import numpy as np
 
 from ...assets.battery import Battery
 from ...assets.charger import Charger
+from ...assets.heat_pump import HeatPump
 from ...assets.on_off_load import OnOffLoad
 from ...assets.programme import Programme
 from ...assets.room import Room
@@ -24,6 +25,7 @@ from .appliances import SimulatedAppliance, SimulatedCar, SimulatedLoad, Simulat
 from .battery import SimulatedBattery
 from .connection import PV, Connection
 from .members import Decided, Member, Outlook, Strategy
+from .pump import SimulatedPump
 from .room import SimulatedRoom
 from .sight import Forecaster, foresee
 from .year import Year
@@ -103,7 +105,8 @@ def _loads(year: Year, strategy: Strategy) -> list[Member[Any]]:
             made[name] = SimulatedLoad(year, asset, strategy)
         made[name].predecessors = [made[other] for other in asset.after]
     cars = (SimulatedCar(year, asset, strategy) for asset in day.chargers)
-    return [*made.values(), *(SimulatedRoom(year, asset, strategy) for asset in day.rooms), *cars]
+    pumps = [SimulatedPump(year, pump, strategy)] if (pump := year.file.heat_pump) else []
+    return [*made.values(), *pumps, *(SimulatedRoom(year, asset, strategy) for asset in day.rooms), *cars]
 
 
 def _rhythm(year: Year, strategy: Strategy) -> tuple[int, int]:
@@ -114,6 +117,8 @@ def _rhythm(year: Year, strategy: Strategy) -> tuple[int, int]:
     per_day, day = 1440 // year.slot_minutes, year.day
     if strategy is Strategy.PLANNED:
         return 1, 0
+    if year.file.heat_pump:  # Its pauses are chosen only a day and a bit ahead.
+        return per_day // 2, 3 * per_day
     kept, ahead = (2, 4) if day.appliances or day.chargers or day.rooms else (10, 17)
     return kept * per_day, ahead * per_day
 
@@ -135,6 +140,7 @@ def _decide(
         chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),
         batteries=tuple(asset for asset in assets if isinstance(asset, Battery)),
         rooms=tuple(asset for asset in assets if isinstance(asset, Room)),
+        heat_pumps=tuple(asset for asset in assets if isinstance(asset, HeatPump)),
     )
     if strategy is Strategy.PLAIN:
         return Decided(outlook.slot, sight.grid, case, plan_by_rule(case, case.horizon()), np.zeros(case.slots))

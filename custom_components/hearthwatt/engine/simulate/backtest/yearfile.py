@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from ...assets.battery import Battery
 from ...assets.charger import Charger
+from ...assets.heat_pump import HeatPump
 from ...assets.on_off_load import OnOffLoad
 from ...assets.programme import Programme
 from ...assets.room import Room
@@ -19,6 +20,7 @@ from ...rolling.windows import WEEKDAYS
 from ...schema import Amount, CaseError, Flag, Name, Number, Positive, Record, Value, many, one_of, record, shown, text
 from ..recorded.dates import ORDERS
 from ..recorded.series import READINGS
+from .yearpump import YearPump
 
 YEAR_VERSION = 1
 SLOT_MINUTES = (5, 10, 15, 20, 30, 60)
@@ -30,9 +32,10 @@ _LISTS = ("appliances", "chargers", "batteries", "rooms")
 _ONE_NUMBER = ("gain_c_per_kw", "free_heat_c", "outdoor_c", "import_limit_kw", "export_limit_kw", "base_load_kw")
 _OF_ONE_MOMENT = ("previous_kw", "running_slots", "on_for_slots", "off_for_slots", "mode_for_slots", "monthly_peaks")
 _NOT_IN_A_YEAR = (*_OF_ONE_MOMENT, "end_value_per_kwh", "fixed_rate_charger", "final_kwh", "cyclic", "buy", "sell")
+_NOT_IN_A_YEAR += ("unit", "fuel_price")
 _NOTHING, _NO_RULES = Terms(), Tariff()
 
-type Asset = Programme | OnOffLoad | Charger | Battery | Room
+type Asset = Programme | OnOffLoad | Charger | Battery | Room | HeatPump
 
 
 def _zone(value: Any, slots: int) -> ZoneInfo:
@@ -138,6 +141,7 @@ class YearFile(Record):
     chargers: Objects = ()
     batteries: Objects = ()
     rooms: Objects = ()
+    heat_pump: Annotated[YearPump, record(YearPump)] | None = None
 
     def check(self) -> None:
         """Refuse slots that do not divide an hour, and prices or rooms without their series."""
@@ -152,6 +156,12 @@ class YearFile(Record):
             raise CaseError("is missing, and pv_forecast needs it", "pv")
         if self.outdoor is None and any("outdoor_c" not in room for room in self.rooms):
             raise CaseError("is missing, and a room needs it", "outdoor")
+        if self.heat_pump and self.outdoor is None:
+            raise CaseError("is missing, and the heat pump needs it", "outdoor")
+        if self.heat_pump and any(
+            each.get("name") == self.heat_pump.name for key in _LISTS for each in getattr(self, key)
+        ):
+            raise CaseError("is also the name of another asset", "heat_pump.name")
 
     def day(self) -> tuple[Case, dict[str, list[str]]]:
         """Return the assets as a case that begins at any local midnight, and the weekdays of each."""

@@ -1,0 +1,215 @@
+"""Learns how a house answers to the offset of its heating curve, and what the heat pump then draws.
+
+Heat is counted here in kelvin: the lift above outdoors that it would hold. So the temperatures alone teach all but
+the house's size, and a power sensor teaches that.
+"""
+
+from dataclasses import astuple, dataclass, fields, replace
+import math
+from typing import Any, Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..assets.heat_pump import cop_at
+from ..horizon import Floats
+from .house_log import HOUR, Hours, HouseLog
+
+BEHIND, AHEAD = 18, 12
+"""A model follows the house for the first of these many hours, and is judged on how it predicts the second."""
+FEWEST_STRETCHES = 6
+TRUSTED_AFTER_DAYS = 4
+GOOD_K = 0.4
+"""A good model errs by less than this. Twice that loses trust."""
+BIAS_HOURS, BIAS_FADES_HOURS = 12, 24
+"""Heat that the model lacks, as from wind or guests, is noticed within the first, and expected for the second."""
+ERROR_K, ERROR_SHARE = 0.8, 0.6
+"""An error of this much, or of this share of the pump's power, weighs like a value that is one spread from its guess.
+
+They are wide because the stretches overlap, and because errors last for hours.
+"""
+ROUNDS = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class HouseModel:
+    """The house, and its pump's own curve. While it is fitted, each value is a column of trials."""
+
+    loss_kw_per_k: float
+    time_constant_hours: float
+    lag_hours: float
+    at_once: float  # How fast the air answers at first, beside a single mass: above 1 for radiators, near 0 for floors.
+    flow_k_per_k: float  # How far the flow is above the house, for each kelvin of heat.
+    k_per_step: float  # How far one unit of the offset moves the flow.
+    flow_lag_share: float
+    free_heat_c: float
+    own_c: float  # What the owner's curve holds at 0 °C outdoors.
+    own_tilt: float = 0  # How much more flow that curve gives than the house needs, for each kelvin outdoors.
+    feedback: float = 0  # How far the pump's own room sensor lowers the flow for each kelvin.
+    other_kw: float = 0  # What its meter counts beside the heating, such as hot water.
+    day_cos: float = 0  # The daily swing of the free heat, by the clock in UTC.
+    day_sin: float = 0
+    half_day_cos: float = 0
+    half_day_sin: float = 0
+
+    @property
+    def quick_share(self) -> Any:
+        """The share of the heat's lift that follows the recent heat."""
+        return np.minimum((self.at_once - 1) / (self.time_constant_hours / self.lag_hours - 1), 0.8)
+
+    def free_c(self, seconds: Any) -> Any:
+        """Return the free heat at POSIX times."""
+        turn = seconds % (24 * HOUR) * (math.tau / 24 / HOUR)
+        daily = self.day_cos * np.cos(turn) + self.day_sin * np.sin(turn)
+        return self.free_heat_c + daily + self.half_day_cos * np.cos(2 * turn) + self.half_day_sin * np.sin(2 * turn)
+
+    def flow_c(self, outdoor_c: Any, offset: Any, celsius: Any) -> Any:
+        """Return the flow temperature that the pump aims for."""
+        own = self.own_c + self.flow_k_per_k * (self.own_c - self.free_heat_c - outdoor_c) + self.own_tilt * outdoor_c
+        return own + self.k_per_step * offset - self.feedback * (celsius - self.own_c)
+
+    def as_vector(self) -> Floats:
+        """Return the values as they are fitted: the first as logarithms."""
+        values = np.array(astuple(self))
+        return np.r_[np.log(values[:_LOGARITHMS]), values[_LOGARITHMS:]]
+
+    @classmethod
+    def of(cls, vector: Floats) -> Self:
+        """Return the model of a vector, or the trials in its columns, kept to what a house can be."""
+        values = np.concatenate([np.exp(vector[:_LOGARITHMS]), vector[_LOGARITHMS:]])
+        named = dict(zip(_NAMES, values[..., None] if values.ndim > 1 else values.tolist(), strict=True))
+        return cls(**named)
+
+
+_NAMES = [field.name for field in fields(HouseModel)]
+_LOGARITHMS = 6
+_SPREADS = np.array([0.5, 0.7, 0.5, 0.8, 0.25, 0.4, 0.15, 2, 3, 0.2, 0.3, 0.2, 3, 3, 2, 2])
+_LOWEST = np.r_[np.log([0.002, 12, 0.3, 0.01, 0.1, 0.05]), 0, -5, 0, -2, 0, 0, [-30] * 4]
+_HIGHEST = np.r_[np.log([50, 400, 10, 20, 2, 30]), 0.85, 15, 40, 2, 20, 20, [30] * 4]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LearntHouse:
+    """A model, and the root-mean-square error of the last day's predictions, made before it was fitted on that day."""
+
+    model: HouseModel
+    error_k: float | None = None
+    days: float = 0
+    trusted: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compressor:
+    """What turns heat into electric power."""
+
+    max_kw: float
+    cop: float
+    source_c: float | None
+
+    def kw(self, model: HouseModel, heat: Any, flow_c: Any, outdoor_c: Any) -> Any:
+        """Return the power for some heat, as if there were no limit."""
+        return (
+            heat * model.loss_kw_per_k / cop_at(self.cop, flow_c, outdoor_c if self.source_c is None else self.source_c)
+        )
+
+
+@dataclass(frozen=True)
+class HouseState:
+    """The temperature, the recent heat, and the free heat that the model lacks."""
+
+    celsius: Any
+    recent: Any
+    bias: Any
+
+    def after(
+        self, model: HouseModel, start: Any, outdoor_c: Any, offset: Any, hours: float = 1, most: float = math.inf
+    ) -> tuple[Self, Any]:
+        """Return the state some time later, and the heat until then."""
+        keep, fade = np.exp(-hours / model.time_constant_hours), np.exp(-hours / model.lag_hours)
+        quick, lagged = model.quick_share, model.flow_k_per_k * model.flow_lag_share
+        unheated = outdoor_c + model.free_c(start + hours * HOUR / 2) + self.bias
+        coasts = unheated + keep * (self.celsius - quick * self.recent - unheated) + quick * fade * self.recent
+        rise = (1 - keep) * (1 - quick) + (1 - fade) * quick
+        lacking = model.flow_c(outdoor_c, offset, coasts) - coasts - lagged * fade * self.recent
+        heat = np.maximum(lacking, 0) / (rise * (1 + model.feedback) + model.flow_k_per_k - lagged * fade)
+        heat = np.minimum(heat, most)
+        bias = self.bias * math.exp(-hours / BIAS_FADES_HOURS)
+        return type(self)(coasts + rise * heat, heat + fade * (self.recent - heat), bias), heat
+
+    def seen(self, model: HouseModel, celsius: Any) -> Self:
+        """Return the state, corrected by a reading."""
+        missed = (celsius - self.celsius) * model.time_constant_hours / BIAS_HOURS
+        return type(self)(celsius, self.recent, self.bias + missed)
+
+    @classmethod
+    def steady(cls, model: HouseModel, celsius: Any, outdoor_c: Any) -> Self:
+        """Return the state of a house that has long been at a temperature."""
+        return cls(celsius, np.maximum(celsius - outdoor_c - model.free_heat_c, 0), 0.0)
+
+
+def state_now(model: HouseModel, log: HouseLog, now: float, celsius: float, outdoor_c: float) -> HouseState:
+    """Follow the house through the hours since the log's last gap."""
+    past = log.hours(now, BEHIND + 1)
+    table = np.stack([past.start, past.celsius, past.outdoor_c, past.offset], axis=1)
+    table = table[: len(table) - int(np.isnan(table[-1, 1]))]  # The hour may have only just begun.
+    rows = table[max(np.flatnonzero(np.isnan(table[:, 1])), default=-1) + 1 :].tolist()
+    if not rows:
+        return HouseState.steady(model, celsius, outdoor_c)
+    state = HouseState.steady(model, rows[0][1], rows[0][2])
+    for (start, _, outdoor, offset), (end, reading, *_) in zip(rows, [*rows[1:], [now, celsius]], strict=True):
+        state = state.after(model, start, outdoor, offset, (end - start) / HOUR)[0].seen(model, reading)
+    return state
+
+
+def _errors(model: HouseModel, pump: Compressor, stretches: Floats) -> tuple[Floats, Floats]:
+    """Return how far a model's temperatures and powers are off: by trial if there are any, by hour and by stretch."""
+    start, celsius, outdoor_c, offset, kw = stretches
+    state, kelvins, powers = HouseState.steady(model, celsius[0], outdoor_c[0]), [], []
+    for hour in range(BEHIND + AHEAD):
+        state, heat = state.after(model, start[hour], outdoor_c[hour], offset[hour])
+        if hour < BEHIND:
+            state = state.seen(model, celsius[hour + 1])
+            continue
+        flow_c = model.flow_c(outdoor_c[hour], offset[hour], state.celsius)
+        drawn = np.minimum(pump.kw(model, heat, flow_c, outdoor_c[hour]) + model.other_kw, pump.max_kw)
+        kelvins.append(state.celsius - celsius[hour + 1])
+        powers.append(np.nan_to_num(drawn - np.minimum(kw[hour], pump.max_kw)))
+    return np.stack(kelvins, axis=-2), np.stack(powers, axis=-2)
+
+
+def _stretches(past: Hours) -> Floats:
+    """Return the unbroken stretches: by column of the log, by hour and by stretch."""
+    rows = sliding_window_view(np.stack(astuple(past)), BEHIND + AHEAD + 1, axis=1)[:, ::-1][:, ::3]
+    return np.asarray(rows[:, np.isfinite(rows[:4]).all(axis=(0, 2))].transpose(0, 2, 1))
+
+
+def refit_house(log: HouseLog, now: float, old: LearntHouse, guess: HouseModel, pump: Compressor) -> LearntHouse:
+    """Judge the old model on the last day, and fit a new one by Gauss-Newton steps, drawn to the first guess.
+
+    Stretches without heating say nothing of the pump, so a summer does not make the model forget the winter.
+    """
+    stretches = _stretches(log.hours(now))
+    stretches = stretches[..., (stretches[1] - stretches[2]).mean(axis=0) > old.model.free_heat_c + 3]
+    latest = stretches[..., stretches[0, -1] > now - 24 * HOUR]
+    if stretches.shape[-1] < FEWEST_STRETCHES or not latest.shape[-1]:
+        return old
+    error_k = float(np.sqrt(np.mean(_errors(old.model, pump, latest)[0] ** 2)))
+    days = stretches.shape[-1] / 8 + (BEHIND + AHEAD) / 24
+    trusted = error_k <= 2 * GOOD_K if old.trusted else days >= TRUSTED_AFTER_DAYS and error_k <= GOOD_K
+    centre, vector = guess.as_vector(), old.model.as_vector()
+
+    def residuals(vectors: Floats) -> Floats:
+        kelvins, powers = _errors(HouseModel.of(vectors), pump, stretches)
+        parts = kelvins / ERROR_K, powers / (ERROR_SHARE * pump.max_kw), (vectors.T - centre) / _SPREADS
+        return np.concatenate([part.reshape(vectors.shape[1], -1) for part in parts], axis=1)
+
+    for _ in range(ROUNDS):
+        here, *nudged = residuals(vector[:, None] + np.c_[np.zeros(len(vector)), np.diag(_SPREADS * 1e-3)])
+        slopes = (np.array(nudged) - here) * 1e3
+        slopes[((vector <= _LOWEST) & (slopes @ here > 0)) | ((vector >= _HIGHEST) & (slopes @ here < 0))] = 0
+        move = np.linalg.solve(slopes @ slopes.T + 1e-6 * np.eye(len(vector)), -slopes @ here) * _SPREADS
+        trials = np.clip(vector + np.outer([0, 0.1, 0.3, 1], move), _LOWEST, _HIGHEST)
+        if not (best := int(np.argmin((residuals(trials.T) ** 2).sum(axis=1)))):
+            break
+        vector = trials[best]
+    return replace(old, model=HouseModel.of(vector), error_k=round(error_k, 3), days=round(days, 1), trusted=trusted)

@@ -1,0 +1,237 @@
+"""Turns a heat pump's settings and model into what the engine plans, and the plan into an offset."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+import math
+from typing import Literal
+
+import numpy as np
+
+from ..assets.grid import Grid
+from ..assets.heat_pump import FLOW_FALLS_K, HeatPump, cop_at
+from ..assets.house import House, Stepped
+from ..forecast.house import BIAS_FADES_HOURS, Compressor, HouseModel, HouseState, LearntHouse
+from ..horizon import Floats, Horizon, Mask
+from ..timegrid import TimeGrid
+from .comfort import Bands, Period
+from .heating import CAUTIOUS_K, FREE_HEAT_C, SWING_K, as_comfort
+from .pump_runs import choose_runs
+from .setpoint import Planned
+
+type Steering = Literal["offset", "room_setpoint", "flow_setpoint", "sg_ready"]
+
+TIME_CONSTANT_HOURS = {"light": 30, "medium": 60, "heavy": 110}
+EMITTERS = {
+    "radiators": {"lag_hours": 1.5, "at_once": 3, "flow_k_per_k": 0.6, "flow_lag_share": 0.1},
+    "floor": {"lag_hours": 4, "at_once": 0.3, "flow_k_per_k": 0.3, "flow_lag_share": 0.5},
+}
+GROUND_C = 0
+DESIGN_C = -12
+"""A pump is taken to be sized so that it just holds the house on such a day."""
+SG_READY_K = 4
+ROOM_FEEDBACK = 1
+CAUTIOUS_MARGIN_K, MARGIN_SHARE = 0.2, 0.1
+"""How far inside its band the house is kept: until the model is trusted, and then as a share of its error."""
+ABOVE_LEAST = 1.15
+"""A running compressor is kept this far above its least power, so that a small error does not stop it."""
+START_KWH = {"radiators": 1.8, "floor": 0.6}
+"""A pause must save what this much energy costs on average. On a floor's flat curve, a pump alone stops more often."""
+ROOM_TO_PLAN_K = 0.3
+
+
+@dataclass(frozen=True, kw_only=True)
+class PumpSetup(Bands):
+    """The pump, and what is known of the house. Powers are electric, and `cop` is that from 7 to 35 °C."""
+
+    power_kw: float = 3
+    min_kw: float = 0.5
+    min_on_minutes: float = 30
+    cop: float = 4.5
+    backup_kw: float = 0
+    source: Literal["air", "ground"] = "air"
+    emitter: Literal["radiators", "floor"] = "radiators"
+    building: Literal["light", "medium", "heavy"] = "medium"
+
+    @property
+    def compressor(self) -> Compressor:
+        """What turns its heat into power."""
+        return Compressor(max_kw=self.power_kw, cop=self.cop, source_c=GROUND_C if self.source == "ground" else None)
+
+    def cop_at(self, flow_c: float, outdoor_c: float | Floats) -> Floats:
+        """Return its efficiency."""
+        return cop_at(self.cop, flow_c, outdoor_c * 0 + GROUND_C if self.source == "ground" else outdoor_c)
+
+    def prices(self, grid: Grid, spare_kw: Floats) -> list[float]:
+        """Return what its usual power costs in each slot, beside the home's spare generation."""
+        own = np.clip(spare_kw / (self.power_kw / 2), 0, 1)
+        return list((own * np.array(grid.sell) + (1 - own) * np.array(grid.buy)).tolist())
+
+    def first_guess(self, steering: Steering = "offset", k_per_step: float = 1) -> LearntHouse:
+        """Return the model to start from: the owner's curve holds the house a little above the band's edge."""
+        emitter, own_c = EMITTERS[self.emitter], self.comfort_min_c + SWING_K
+        lift, rise = own_c - FREE_HEAT_C - DESIGN_C, emitter["flow_k_per_k"]
+        steps = {"room_setpoint": 1 + rise + ROOM_FEEDBACK, "sg_ready": SG_READY_K}
+        model = HouseModel(
+            loss_kw_per_k=self.power_kw * float(self.cop_at(own_c + rise * lift, DESIGN_C)) / lift,
+            time_constant_hours=TIME_CONSTANT_HOURS[self.building],
+            k_per_step=steps.get(steering, k_per_step),
+            free_heat_c=FREE_HEAT_C,
+            own_c=own_c,
+            own_tilt=rise if steering == "flow_setpoint" else 0,
+            feedback=ROOM_FEEDBACK if steering == "room_setpoint" else 0,
+            **emitter,
+        )
+        return LearntHouse(model=model)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Knob:
+    """The offsets that may be set, the owner's among them, and the least time between two changes."""
+
+    lowest: float
+    highest: float
+    own: float = 0
+    step: float = 1
+    minutes: float = 60
+
+    def snap(self, offset: float, towards: int = 0) -> float:
+        """Return the nearest offset that can be set, or the next one up (1) or down (-1)."""
+        steps, least, most = ((each - self.own) / self.step for each in (offset, self.lowest, self.highest))
+        steps = towards * math.ceil(towards * steps - 1e-6) if towards else round(steps)
+        return self.own + min(max(steps, math.ceil(least - 1e-6)), math.floor(most + 1e-6)) * self.step
+
+
+@dataclass(frozen=True, kw_only=True)
+class Circumstances:
+    """A house's present state and outlook. For the first `pinned_slots`, the offset is `pinned` whatever the plan."""
+
+    state: HouseState
+    outdoor_c: Sequence[float]
+    periods: Sequence[Period]
+    prices: Sequence[float]
+    running: bool = True
+    pinned_slots: int = 0
+    pinned: float = 0
+    priority: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class PumpCourse:
+    """The asset to plan, and what turns its plan into offsets."""
+
+    pump: HeatPump
+    model: HouseModel
+    knob: Knob
+    horizon: Horizon
+    edges_c: Floats
+    rests: Mask
+
+    def step_end(self, slot: int) -> int:
+        """Return the last slot of the step that holds a slot."""
+        left = ((self.pump.first_step_slots or 0) - 1 - slot) % self.pump.step_slots
+        return min(slot + left, self.horizon.slots - 1)
+
+    def runs(self, slot: int) -> bool:
+        """Tell whether the compressor is to run."""
+        return not self.rests[slot]
+
+    def offset(self, planned: Planned, slot: int, previous: float | None = None) -> float:
+        """Return the offset that gives the planned heat. While the compressor runs, it falls only gradually."""
+        model, knob, end = self.model, self.knob, self.step_end(slot)
+        if not self.runs(slot):
+            return knob.snap(knob.lowest)
+        own_c = model.flow_c(self.horizon.outdoor_c[slot : end + 1].mean(), 0, planned["temperature_c"][end])
+        wanted = float(planned["flow_c"][end] - own_c) / model.k_per_step
+        if previous is None:
+            return knob.snap(wanted)
+        fall = 0.8 * FLOW_FALLS_K * self.pump.step_slots * self.horizon.slot_hours / model.k_per_step
+        wanted = max(wanted, previous - max(fall, knob.step))
+        return knob.snap(previous if abs(wanted - previous) < 0.7 * knob.step else wanted)
+
+    def stores(self, planned: Planned, slot: int) -> bool:
+        """Tell whether it runs to have the house warmer than the band needs."""
+        return self.runs(slot) and planned["temperature_c"][self.step_end(slot)] > self.edges_c[slot] + SWING_K
+
+    def doing(self, planned: Planned, slot: int) -> Literal["stores", "coasts", "holds"]:
+        """Name what a running compressor does, by its heat beside that which would hold the band's edge."""
+        holding_kw = self.pump.house.holding_kw(self.horizon, self.edges_c)[slot]
+        if planned["heat_kw"][slot] < 0.8 * holding_kw:
+            return "coasts"
+        return "stores" if self.stores(planned, slot) and planned["heat_kw"][slot] > 1.2 * holding_kw else "holds"
+
+
+def set_pump_course(
+    name: str, setup: PumpSetup, learnt: LearntHouse, knob: Knob, now: Circumstances, grid: TimeGrid
+) -> PumpCourse:
+    """Lay a house over a grid. Its band is one that can be kept, unless the house really is or will be too cold."""
+    horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, now.outdoor_c)
+    pump = _bare_pump(name, setup, learnt.model, knob, now, grid, horizon)
+    steps, edges = pump.stepped(horizon), np.array([setup.edge(period, 1) for period in now.periods], dtype=float)
+    aimed, limits = _aims(setup, learnt, steps, edges)
+
+    prices, least_kw = steps.mean(horizon.series(now.prices)), min(setup.min_kw * ABOVE_LEAST, setup.power_kw / 2)
+    runs = choose_runs(pump, steps, (aimed, limits), prices, least_kw, START_KWH[setup.emitter], running=now.running)
+    on, rests = (np.isin(steps.step_of, np.flatnonzero(each)) for each in (runs.steady, runs.resting))
+    highest = np.where(rests, pump.min_flow_c, pump.max_flow_c)
+    pump = replace(pump, min_kw=(least_kw * on).tolist(), max_flow_c=highest.tolist())
+
+    coldest, warmest = pump.reach(steps, 0)
+    reached, ceiling = warmest.celsius.copy(), np.maximum(limits, coldest.celsius + ROOM_TO_PLAN_K)
+    chosen = slice(len(runs.celsius))
+    reached[chosen] = np.where(runs.resting, runs.celsius, reached[chosen])
+    ceiling[chosen] = np.maximum(ceiling[chosen], runs.celsius + 0.02)  # Sun and summer are no fault of the pump.
+    # The backup heater is planned only where the compressor leaves the house more than a thermostat's swing short.
+    allowed_k = np.where(steps.ends < now.pinned_slots + pump.step_slots * bool(now.pinned_slots), np.inf, SWING_K)
+    floor = np.minimum(aimed, np.maximum(reached - 0.02, aimed - allowed_k))
+    house = replace(pump.house, comfort=as_comfort(floor[steps.step_of], ceiling[steps.step_of]))
+    pump = replace(pump, house=house)
+    return PumpCourse(pump=pump, model=learnt.model, knob=knob, horizon=horizon, edges_c=edges, rests=rests)
+
+
+def _aims(setup: PumpSetup, learnt: LearntHouse, steps: Stepped, edges: Floats) -> tuple[Floats, Floats]:
+    """Return each step's lowest and highest temperature. A house that is outside them is eased back."""
+    margin = MARGIN_SHARE * (learnt.error_k or 0) if learnt.trusted else CAUTIOUS_MARGIN_K
+    width = setup.comfort_max_c - setup.comfort_min_c
+    limit = setup.comfort_min_c + (width if learnt.trusted else min(width, CAUTIOUS_K)) - margin
+    # A step's end is the next one's start, so it has to suit both.
+    needed = np.maximum.reduceat(edges, steps.ends + 1 - steps.sizes)
+    needed[:-1] = np.maximum(needed[:-1], needed[1:])
+    easing, celsius = np.exp(-np.cumsum(steps.hours) / learnt.model.lag_hours), steps.house.initial_c
+    aimed = needed + margin - max(edges[0] + margin - celsius, 0) * easing
+    return aimed, np.maximum(limit + max(celsius - limit, 0) * easing, aimed + ROOM_TO_PLAN_K)
+
+
+def _bare_pump(
+    name: str, setup: PumpSetup, model: HouseModel, knob: Knob, now: Circumstances, grid: TimeGrid, horizon: Horizon
+) -> HeatPump:
+    ahead, loss = np.cumsum(horizon.hours) - horizon.hours / 2, model.loss_kw_per_k
+    free_c = model.free_c(grid.now.timestamp() + 3600 * ahead) + now.state.bias * np.exp(-ahead / BIAS_FADES_HOURS)
+    house = House(
+        initial_c=float(now.state.celsius),
+        time_constant_hours=model.time_constant_hours,
+        gain_c_per_kw=1 / loss,
+        flow_c_per_kw=model.flow_k_per_k / loss,
+        free_heat_c=free_c.round(3).tolist(),
+        lag_hours=model.lag_hours,
+        quick_c_per_kw=float(model.quick_share) / loss,
+        flow_lag_share=model.flow_lag_share,
+        recent_heat_kw=float(now.state.recent) * loss,
+    )
+    offsets = np.array([horizon.series(knob.snap(each)) for each in (knob.lowest, knob.highest)])
+    offsets[:, : now.pinned_slots] = now.pinned
+    flows = model.flow_c(horizon.outdoor_c, offsets, house.initial_c).round(3)
+    step_slots = math.ceil(max(knob.minutes, setup.min_on_minutes) / grid.slot_minutes)
+    return HeatPump(
+        name=name,
+        max_kw=setup.power_kw,
+        cop=setup.cop,
+        house=house,
+        backup_kw=setup.backup_kw,
+        outdoor_c=horizon.outdoor_c.tolist(),
+        source_c=setup.compressor.source_c,
+        min_flow_c=flows[0].tolist(),
+        max_flow_c=flows[1].tolist(),
+        priority=now.priority,
+        step_slots=step_slots,
+        first_step_slots=step_slots - round(grid.start.timestamp() / 60 / grid.slot_minutes) % step_slots,
+    )

@@ -1,0 +1,128 @@
+"""A heat pump's learning and steering, in closed loop on a house that is not the planner's model."""
+
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+import json
+
+import numpy as np
+import pytest
+
+from custom_components.hearthwatt.engine import Case, Grid, plan_case
+from custom_components.hearthwatt.engine.forecast.house import HouseState, refit_house, state_now
+from custom_components.hearthwatt.engine.forecast.house_log import HouseLog
+from custom_components.hearthwatt.engine.rolling.pump import Circumstances, Knob, PumpSetup, set_pump_course
+from custom_components.hearthwatt.engine.rolling.valves import opened_valves, water_flows
+from custom_components.hearthwatt.engine.simulate.plain import curve_kw
+from custom_components.hearthwatt.engine.timegrid import TimeGrid
+from tests.engine.houses import FLOOR, RADIATORS, Alone, Curve, Days, Steered, live
+from tests.engine.rooms import Winter
+
+START = datetime(2027, 1, 4, tzinfo=UTC)
+SETUP = PumpSetup(power_kw=3, min_kw=0.6)
+CURVES = {RADIATORS: Curve(33.5, 0.65), FLOOR: Curve(24.8, 0.27)}
+
+
+def made_up(days):
+    hours = np.arange(24 * (days + 6))
+    outdoor = -6 + 3 * np.sin(hours / 19) + 2 * np.cos((hours - 13) * np.pi / 12)
+    return Days(Winter(START, np.where(hours % 24 < 6, 0.08, 0.3), outdoor), np.full(len(hours), 5.0), START, days)
+
+
+class Wobbles(Alone):
+    """Turns the knob at random, and keeps the log."""
+
+    def __init__(self, days, metered):
+        self.days, self.metered, self.log = days, metered, HouseLog()
+        self.offsets = np.random.default_rng(0).integers(-2, 4, days.days * 6).repeat(16).tolist()
+
+    def offset(self, slot, plant, reading, kw):
+        at, outdoor_c = self.days.times[slot].timestamp(), self.days.outdoor_c[slot]
+        self.log.note(at, reading, outdoor_c, self.offsets[slot], kw if self.metered else None)
+        return self.offsets[slot]
+
+
+@pytest.mark.parametrize("metered", [True, False])
+@pytest.mark.parametrize("home", CURVES, ids=["radiators", "floor"])
+def test_the_house_is_learnt_from_a_wrong_guess(home, metered):
+    days, setup = made_up(10), replace(SETUP, emitter="floor" if home.slab else "radiators", building="light")
+    live(home, CURVES[home], days, driver := Wobbles(days, metered))
+    log = HouseLog(**json.loads(json.dumps(asdict(driver.log))))
+    first = refit_house(log, log.at, guess := setup.first_guess(), guess.model, setup.compressor)
+    second = refit_house(log, log.at, first, guess.model, setup.compressor)
+    assert second.trusted
+    assert second.error_k < min(0.25, 0.7 * first.error_k)
+    assert (second.model.quick_share < 0) == bool(home.slab)
+    assert second.model.time_constant_hours > guess.model.time_constant_hours
+    if metered:
+        assert second.model.loss_kw_per_k == pytest.approx(0.165, rel=0.3)
+
+
+def test_a_summer_does_not_change_the_model():
+    log, learnt = HouseLog(), SETUP.first_guess()
+    for at in range(0, 5 * 86400, 900):
+        log.note(at, 24, 22, 0, 0)
+    assert refit_house(log, log.at, learnt, learnt.model, SETUP.compressor) is learnt
+
+
+def test_a_short_gap_is_bridged_and_a_long_one_is_not():
+    log = HouseLog()
+    for at in (*range(0, 7200, 600), *range(14400, 18000, 600), *range(36000, 40000, 600)):
+        log.note(at, 20, 0, 1, None)
+    assert np.isfinite(log.hours(log.at, 12).celsius).tolist() == [True] * 5 + [False] * 5 + [True, False]
+    assert state_now(SETUP.first_guess().model, log, log.at, 20, 0).celsius == 20
+
+
+def test_steering_saves_on_a_night_rate_within_the_band_and_without_more_starts():
+    days, setup = made_up(6), replace(SETUP, emitter="floor")
+    alone, ours = (live(FLOOR, CURVES[FLOOR], days, each, 2) for each in (Alone(), Steered(setup, days)))
+    assert ours.in_band(setup) == 1
+    assert ours.cost < 0.9 * alone.cost
+    assert ours.starts <= 2 * 4
+
+
+def planned(prices, outdoor_c=-5, celsius=20.2, knob=None):
+    learnt, grid = replace(SETUP.first_guess(), trusted=True), TimeGrid.ahead(START, 24, 60)
+    state = HouseState.steady(learnt.model, celsius, outdoor_c)
+    now = Circumstances(state=state, outdoor_c=[outdoor_c] * 24, periods=["comfort"] * 24, prices=prices)
+    course = set_pump_course("pump", SETUP, learnt, knob or Knob(lowest=-20, highest=8), now, grid)
+    plan = plan_case(Case(slot_minutes=60, slots=24, grid=Grid(buy=prices), heat_pumps=(course.pump,)))
+    assert not plan.shortfalls
+    return course, plan.assets["pump"]
+
+
+def test_the_compressor_pauses_for_a_spike_and_not_for_a_ripple():
+    for dear, pauses in ((0.22, False), (3, True)):
+        course, plan = planned([0.2] * 8 + [dear] * 2 + [0.2] * 14)
+        assert (course.offset(plan, 8) == -20) == pauses
+        assert all(kw < 0.01 or kw >= SETUP.min_kw for kw in plan["power_kw"])
+
+
+def test_in_mild_weather_it_runs_in_a_few_long_stretches():
+    running = np.array(planned([0.2] * 24, outdoor_c=11)[1]["power_kw"]) > 0.01
+    assert 0.2 < running.mean() < 0.9
+    assert np.diff(running * 1).clip(0).sum() <= 3
+
+
+def test_an_offset_falls_gradually_and_counts_from_the_owners_value():
+    course, plan = planned([1.0] * 3 + [0.2] * 21, celsius=21, knob=Knob(lowest=-3.3, highest=4.7, own=0.7))
+    assert course.offset(plan, 0) < -1
+    assert course.offset(plan, 0, 4.7) == pytest.approx(2.7)
+
+
+def test_a_pump_that_holds_the_edge_has_no_saving_even_by_a_wrong_model():
+    model = SETUP.first_guess().model
+    state, warmer_k, more = HouseState.steady(model, 20, 0), 0, []
+    for _ in range(200):
+        kw, growth = curve_kw(model, SETUP.compressor, state, 1.2 * state.recent, 0, 20, warmer_k)
+        warmer_k, more = warmer_k + growth, [*more, kw]
+    assert abs(more[-1]) < 0.25 * abs(more[0])
+
+
+def test_valves_open_where_the_heat_fits():
+    spare = {"bath": 1.5, "bed": 0.1, "hall": 1.0}
+    assert opened_valves(spare, (), 1, storing=True) == set(spare)
+    assert opened_valves(spare, (), 1, storing=False) == {"bath"}
+    assert opened_valves(spare, {"hall"}, 1, storing=False) == {"hall"}
+    assert opened_valves(spare, (), 3, storing=False) == {"bath", "hall"}
+    assert water_flows(spare, 2)
+    assert not water_flows(spare, 3)
