@@ -8,7 +8,7 @@ import pytest
 from custom_components.hearthwatt.engine import parse_case, plan_case
 from custom_components.hearthwatt.engine.rolling.battery_learning import Balance, Figures, PowerCurve
 from custom_components.hearthwatt.engine.rolling.budget import Spell, earns_its_change, spells
-from custom_components.hearthwatt.engine.rolling.charger_phases import PhaseSwitch, phases_for
+from custom_components.hearthwatt.engine.rolling.current import PhaseSwitch, Ratings
 from custom_components.hearthwatt.engine.rolling.modes import ModeLog
 from custom_components.hearthwatt.engine.rolling.peak import Claim, Period, can_wait, share_out
 from custom_components.hearthwatt.engine.rolling.spill import orders_for
@@ -16,6 +16,7 @@ from custom_components.hearthwatt.engine.timegrid import TimeGrid
 
 NOON, MINUTE, HOUR = datetime(2027, 6, 1, 12, tzinfo=UTC), timedelta(minutes=1), timedelta(hours=1)
 BATTERY = {"name": "b", "max_kwh": 6, "initial_kwh": 0, "charge_kw": 5, "discharge_kw": 5}
+CHARGER = Ratings(volts=230, phases=3, min_amps=6, max_amps=16, switches=True)
 
 
 def planned(grid, slots, **keys):
@@ -129,16 +130,23 @@ def test_a_sensor_with_the_wrong_sign_teaches_nothing():
 
 @pytest.mark.parametrize(("kw", "present", "phases"), [(1.5, 3, 1), (1, 3, 3), (4, 1, 1), (4.2, 1, 3), (0, 1, 1)])
 def test_phases_fit_the_power(kw, present, phases):
-    assert phases_for(kw, present, 1.38, 3.68) == phases
+    assert CHARGER.phases_for(kw, present) == phases
 
 
-@given(st.lists(st.tuples(st.sampled_from([1, 3]), st.integers(1, 8), st.booleans()), max_size=30))
+@given(st.sampled_from([1, 3]), st.floats(0, 12), st.floats(0, 12), st.booleans())
+def test_rounding_never_passes_a_cap(phases, wanted_kw, most_kw, down):
+    amps = CHARGER.amps(phases, wanted_kw, most_kw, down=down)
+    assert amps == 0 or 6 <= amps <= 16
+    assert amps * CHARGER.kw_per_amp(phases) <= most_kw + 0.01
+
+
+@given(st.lists(st.tuples(st.sampled_from([1, 3]), st.integers(1, 8)), max_size=30))
 def test_phases_change_only_in_a_pause_and_seldom(wishes):
     switch, now, flowing, flowed, changed = PhaseSwitch(), NOON, False, NOON - HOUR, NOON - HOUR
-    for wanted, urgent in ((wanted, urgent) for wanted, steps, urgent in wishes for _ in range(steps)):
+    for wanted in (wanted for wanted, steps in wishes for _ in range(steps)):
         now, before = now + MINUTE / 2, switch.phases
         flowed = now if flowing else flowed
-        flowing = switch.follow(now, wanted, flowing=flowing, urgent=urgent)
+        flowing = switch.follow(now, wanted, flowing=flowing)
         if switch.phases != before:
             assert (flowing, now - flowed >= MINUTE, now - changed >= 10 * MINUTE) == (False, True, True)
             changed = now
