@@ -69,7 +69,8 @@ class PeakKeeper:
         if (left := until - now) < LAST_MOMENT:
             return
         later_kwh = float(schedule.grid_kw[later].clip(0) @ schedule.hours[later])
-        allowed_kw = period.allowed_kw(self._ceiling_kw - MARGIN_KW, until, later_kwh)
+        aim = self._ceiling_kw - MARGIN_KW, until, later_kwh
+        allowed_kw, most_kw = period.paced_kw(*aim), period.allowed_kw(*aim)
         slack_kw = MARGIN_KW * period.hours / (left / HOUR)
         free = [each for each in by_priority(self._home) if not each.memory.hold and each not in self._stopped]
         ranges = {each: each.power_range_kw(now) for each in reversed(free)}
@@ -95,8 +96,8 @@ class PeakKeeper:
                 caps[device] = max(kw, IDLE_KW) if device.role is Role.STORE else kw
             if device.protecting(now) and device in caps:
                 caps[device] = max(caps[device], claim.least_kw)
-        if self._grid_kw is not None and not afresh and room_kw < -2 * slack_kw:
-            self._stop(now, [each for each in free if each.role is Role.STORE or each not in claims], -room_kw)
+        if self._grid_kw is not None and not afresh and (excess_kw := grid_kw - flexible_kw - most_kw) > 2 * slack_kw:
+            self._stop(now, [each for each in free if each.role is Role.STORE or each not in claims], excess_kw)
         if self._set_caps(caps | dict.fromkeys(self._stopped, 0.0)):
             self._rest_until = now + SETTLE
 

@@ -51,6 +51,12 @@ class Period:
         """Return the import up to a time that brings the mean to a ceiling, given what is planned after that time."""
         return (ceiling_kw * self.hours - self.kwh - later_kwh) / (max(until - self.counted_until, LAST_MOMENT) / HOUR)
 
+    def paced_kw(self, ceiling_kw: float, until: datetime, later_kwh: float = 0) -> float:
+        """Return the same for loads that can wait. They never run ahead, as an oven may yet need what is left."""
+        return self.allowed_kw(
+            ceiling_kw, until, max(later_kwh, ceiling_kw * (max(self.end - until, timedelta()) / HOUR))
+        )
+
 
 def can_wait(lasted: timedelta, left: timedelta, excess_kw: float, flexible_kw: float) -> bool:
     """Tell whether an excess may still be a kettle, and could be made up for in the time left if it is not."""

@@ -68,11 +68,12 @@ class Connection:
             for phase in self._year.day.phases
         )
 
-    def allowed_kw(self, decided: Decided, slot: int) -> float:
-        """Return the most that the guard and the plan's peak let a slot import."""
+    def allowed_kw(self, decided: Decided, slot: int) -> tuple[float, float]:
+        """Return what the guard and the plan's peak let a slot import: to charge anything, and at the most."""
         year, peak, now = self._year, self._year.file.tariff.peak, slot - decided.first
+        limit_kw = float(self.most_in[slot])
         if peak is None or self._strategy is not Strategy.PLANNED:
-            return float(self.most_in[slot])
+            return limit_kw, limit_kw
         if self._period is None or year.time(slot) >= self._period.end:
             self._period = Period.around(
                 year.time(slot).astimezone(year.file.time_zone), max(peak.minutes, year.slot_minutes)
@@ -81,7 +82,10 @@ class Connection:
         ceiling_kw = float(decided.case.grid.peak_ceilings(decided.case.horizon(), planned_kw)[now])
         period.count(year.time(slot), None, ceiling_kw if ceiling_kw < np.inf else 0)
         later_kwh = float(planned_kw[now + 1 : decided.grid.slot_from(period.end)].sum()) * year.hours
-        return min(float(self.most_in[slot]), period.allowed_kw(ceiling_kw, year.time(slot + 1), later_kwh))
+        if ceiling_kw == np.inf:
+            return limit_kw, limit_kw
+        aim = ceiling_kw, year.time(slot + 1), later_kwh
+        return min(limit_kw, period.paced_kw(*aim)), min(limit_kw, period.allowed_kw(*aim))
 
     def meter_kw(self, slot: int, net_kw: float, made_kw: float, hybrid_kw: float) -> float:
         """Return what the meter sees once the inverter has held back, given the charging of its own battery."""

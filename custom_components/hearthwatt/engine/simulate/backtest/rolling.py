@@ -66,12 +66,13 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
                 year, strategy, connection, outlook, {each.asset.name: each.assets(outlook) for each in members}
             )
         made_kw = min(pv_kw[slot], _pv_limit_kw(decided, slot), np.inf if hybrid else connection.inverter_kw)
-        net_kw, allowed_kw = load_kw[slot] - made_kw, connection.allowed_kw(decided, slot)
+        net_kw, (paced_kw, most_kw) = load_kw[slot] - made_kw, connection.allowed_kw(decided, slot)
         if hybrid:
             hybrid.passable_kw = max(connection.inverter_kw - made_kw, 0)
-        help_kw = sum(each.help_kw(decided, slot) for each in batteries) if allowed_kw < np.inf else 0
+        help_kw = sum(each.help_kw(decided, slot) for each in batteries) if most_kw < np.inf else 0
         for index, member in enumerate(members):
-            member.room_kw = allowed_kw - net_kw + (0 if member in batteries else help_kw)
+            rest_kw = net_kw - (0 if member in batteries else help_kw)
+            member.room_kw = max(paced_kw - rest_kw, min(most_kw - rest_kw, 0))
             power_kw[index, slot] = kw = member.follow(decided, slot, net_kw)
             net_kw += kw
         grid_kw[slot] = connection.meter_kw(
