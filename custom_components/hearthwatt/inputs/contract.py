@@ -62,6 +62,11 @@ class Contract:
         return own | {feed.key: feed.stored() for feed in self._kept}
 
     @property
+    def known(self) -> dict[str, Steps]:
+        """The prices that are known of each source."""
+        return {side: feed.known for side, feed in self._prices.items()}
+
+    @property
     def holidays(self) -> frozenset[date]:
         """The public holidays that are known."""
         return self._holidays.dates if self._holidays else frozenset()
@@ -104,7 +109,7 @@ class Contract:
 
     def _usual(self, grid: TimeGrid) -> tuple[Rates, Mask]:
         """Return the rates with no event, and which are estimates."""
-        known, calendar = {side: feed.known for side, feed in self._prices.items()}, self.calendar
+        known, calendar = self.known, self.calendar
         buy, sell = (price_side(self._data, side, known, grid, calendar) for side in (const.CONF_BUY, const.CONF_SELL))
         if buy is None:
             feed = self._prices[const.CONF_BUY]

@@ -69,10 +69,14 @@ class Meters:
             np.isnan(power) | (self.missing is Missing.SENSOR), imported - np.nansum(exported, axis=0), power
         )
 
-    def past(self, history: History, edges: Array, generated: Sequence[Array]) -> Steps:
-        """Return the past base load. A planned device that reported nothing counts as off."""
+    def net_kw(self, history: History, edges: Array) -> Array:
+        """Return the past base load less generation. A planned device that reported nothing counts as off."""
         taken = np.nansum([sign * history[name].mean(edges) for name, sign in self._taken], axis=0)
-        return Steps.on(edges, np.maximum(self.grid_kw(history, edges) + np.sum(generated, axis=0) - taken, 0))
+        return np.asarray(self.grid_kw(history, edges) - taken)
+
+    def past(self, history: History, edges: Array, generated: Sequence[Array]) -> Steps:
+        """Return the past base load."""
+        return Steps.on(edges, np.maximum(self.net_kw(history, edges) + np.sum(generated, axis=0), 0))
 
     def live(self, hass: HomeAssistant, generated: Sequence[float | None]) -> float | None:
         """Return the base load now, or None if a part of the sum has no live reading."""

@@ -4,6 +4,7 @@ A plan counts on the forecast, so it would store exactly what the evening needs 
 leaves. But a kWh too few and a kWh too many seldom cost the same.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,8 @@ from ..case import Case
 from ..forecast.errors import net_errors
 from ..horizon import Floats, Horizon, Ints, price_scale
 
-LEVELS = 41
+# Interpolation blurs the worth by about a level. Errors blur it too; the fewer rows they have, the finer the levels.
+POINTS, FEWEST_LEVELS, MOST_LEVELS = 860, 41, 321
 STEP_HOURS = ((8, 1), (24, 3))  # From so many hours ahead, slots are joined to steps of so many.
 FORGETTING = 0.2  # The chance in an hour that the errors go on like those of any other day.
 
@@ -27,8 +29,8 @@ class Worth:
 
     def at(self, kwh: Floats) -> Floats:
         """Return it at one level for each slot."""
-        span = max(self.levels_kwh[-1] - self.levels_kwh[0], 1e-9)
-        place = np.clip((kwh - self.levels_kwh[0]) / span * (LEVELS - 1), 0, LEVELS - 1 - 1e-9)
+        span, last = max(self.levels_kwh[-1] - self.levels_kwh[0], 1e-9), len(self.levels_kwh) - 1
+        place = np.clip((kwh - self.levels_kwh[0]) / span * last, 0, last - 1e-9)
         slots, below = np.arange(len(kwh)), place.astype(int)
         return np.asarray(self.values[slots, below] * (1 - place % 1) + self.values[slots, below + 1] * (place % 1))
 
@@ -50,13 +52,12 @@ def expected_worth(
     import within `most_kw`.
     """
     into, out, wear = battery.charge_efficiency, battery.discharge_efficiency, battery.wear_cost
-    firsts = _steps(horizon)
+    firsts, (errors, shares) = _steps(horizon), _errors(case, horizon)
+    levels = min(max(POINTS // len(errors), FEWEST_LEVELS), MOST_LEVELS)
     hours = np.add.reduceat(horizon.hours, firsts)
     prices = np.array([horizon.series(case.grid.buy), horizon.series(case.grid.sell)])
     limits = case.grid.limits(horizon)
-    each_slot = np.vstack(
-        [prices, limits[0] if most_kw is None else most_kw, limits[1], net_kw + _errors(case, horizon)]
-    )
+    each_slot = np.vstack([prices, limits[0] if most_kw is None else most_kw, limits[1], net_kw + errors])
     buy, sell, most_in, most_out, *rows = np.add.reduceat(each_slot * horizon.hours, firsts, axis=1) / hours
     sell, nets = np.minimum(sell, buy), np.array(rows).T
 
@@ -65,14 +66,14 @@ def expected_worth(
     sold = np.maximum(most_out[:, None] + nets, 0) if battery.grid_discharging else np.maximum(nets, 0)
     powers = np.clip(np.stack([-nets, bought, -sold], axis=1), -battery.discharge_kw, battery.charge_kw)
     span = max(battery.max_kwh - battery.min_kwh, 1e-6)
-    moves = np.where(powers > 0, powers * into, powers / out) * (hours[:, None, None] * (LEVELS - 1) / span)
-    spots = np.arange(LEVELS) + (LEVELS + 2.0) * np.arange(len(rows))[:, None]
-    reached = np.clip(np.arange(LEVELS) + moves[..., None], -0.5, LEVELS - 0.5) + spots[:, :1]
+    moves = np.where(powers > 0, powers * into, powers / out) * (hours[:, None, None] * (levels - 1) / span)
+    spots = np.arange(levels) + (levels + 2.0) * np.arange(len(rows))[:, None]
+    reached = np.clip(np.arange(levels) + moves[..., None], -0.5, levels - 0.5) + spots[:, :1]
     axis = np.hstack([spots[:, :1] - 0.5, spots, spots[:, -1:] + 0.5]).ravel()
-    table = np.full((len(rows), LEVELS + 2), battery.end_value_per_kwh, dtype=float)
+    table = np.full((len(rows), levels + 2), battery.end_value_per_kwh, dtype=float)
     table[:, 0], table[:, -1] = 10 * price_scale(buy), -3 * price_scale(buy)  # Below empty, and above full.
     now, flat, covers = table[:, 1:-1], table.ravel(), (nets > 0)[..., None]
-    found, shares = np.empty((len(hours), LEVELS)), np.full(len(rows), 1 / len(rows))
+    found = np.empty((len(hours), levels))
     found[-1] = battery.end_value_per_kwh
     terms = np.array([buy / into, sell / into, (buy - wear) * out, (sell - wear) * out, (1 - FORGETTING) ** hours])
     for step in range(len(hours) - 1, 0, -1):
@@ -85,7 +86,7 @@ def expected_worth(
         found[step - 1] = mean = shares @ kept
         np.add(kept * lasting, mean * (1 - lasting), out=now)
     steps = np.searchsorted(firsts, horizon.index, "right") - 1
-    return Worth(np.linspace(battery.min_kwh, battery.max_kwh, LEVELS), found[steps])
+    return Worth(np.linspace(battery.min_kwh, battery.max_kwh, levels), found[steps])
 
 
 def _steps(horizon: Horizon) -> Ints:
@@ -96,8 +97,12 @@ def _steps(horizon: Horizon) -> Ints:
     return np.flatnonzero(horizon.index % slots == 0)
 
 
-def _errors(case: Case, horizon: Horizon) -> Floats:
+def _errors(case: Case, horizon: Horizon) -> tuple[Floats, Floats]:
+    """Return the rows of errors that differ, and the chance of each."""
     if case.forecast_errors_kw:
-        return np.array([horizon.series(row) for row in case.forecast_errors_kw])
-    sun = sum((horizon.series(each.available_kw) for each in case.generators), horizon.series(0))
-    return net_errors(horizon.series(case.base_load_kw), sun)
+        errors = np.array([horizon.series(row) for row in case.forecast_errors_kw])
+    else:
+        sun = sum((horizon.series(each.available_kw) for each in case.generators), horizon.series(0))
+        errors = net_errors(horizon.series(case.base_load_kw), sun)
+    counts = Counter(row.tobytes() for row in errors.round(2) + 0.0)
+    return np.array([np.frombuffer(row) for row in counts]), np.array([*counts.values()]) / len(errors)
