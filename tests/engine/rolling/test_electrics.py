@@ -76,8 +76,8 @@ def test_a_spell_earns_what_it_saves_over_self_use():
     ("spent", "gain", "later_gains", "entered"),
     [
         (4, 0, [], True),
-        (12, 0.001, [], False),
-        (12, 0.02, [], True),
+        (16, 0.001, [], False),
+        (16, 0.02, [], True),
         (18, 0.02, [], False),
         (20, 2, [], True),
         (12, 0.02, [0.01] * 6, True),

@@ -19,8 +19,9 @@ from .windows import DAY
 
 MOST = max(MOST_CHANGES.values())
 EARLY = timedelta(hours=1)  # A hold may begin before its first slot, once a level is reached.
-FREE_CHANGES = 10  # A usual day has fewer.
+FREE_CHANGES = 15  # Few days have more.
 LEAST_GAIN, SPIKE_GAIN = 0.001, 0.5  # What the first change after those must earn, and what the last must.
+CLEAR_GAIN = 0.02  # By how much a later spell must be better, as plans change.
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def earns_its_change(log: ModeLog, now: datetime, planned: Sequence[Spell]) -> b
     """
     ahead = [spell for spell in planned if now < spell.end and spell.start < now + DAY]
     gain = ahead[0].gain if ahead and ahead[0].start <= now + EARLY else 0
-    better = [spell for spell in ahead if spell.gain > gain]
+    better = [spell for spell in ahead if spell.gain > gain + CLEAR_GAIN]
     if any(log.recent(spell.start) + 2 * place > MOST for place, spell in enumerate(better, 1)):
         return False
     spent = (log.recent(now) - FREE_CHANGES) / (MOST - 1 - FREE_CHANGES)
