@@ -132,3 +132,20 @@ def test_a_highs_model_is_freed_without_the_garbage_collector():
     empty = np.zeros(0)
     model = weakref.ref(load([], empty, empty, empty, np.zeros(0, int)))
     assert model() is None
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_short_case_is_solved_to_its_gap_when_selling_pays_more_than_buying(seed):
+    rng, home = np.random.default_rng(seed), family(seed)
+    case = {
+        "slot_minutes": 60,
+        "slots": 24,
+        "grid": {"buy": rng.uniform(-0.1, 0.4, 24).tolist(), "sell": 0.2, "import_limit_kw": 5},
+        "generators": [{"name": "pv", "available_kw": rng.uniform(0, 4, 24).tolist()}],
+        "batteries": [home["batteries"][0] | {"name": name, "charge_kw": 2} for name in ("one", "two")],
+        "appliances": [
+            {"name": name, "power_kw": kw, "min_run_slots": 5, "min_on_slots": 2}
+            for name, kw in (("a", 2.2), ("b", 0.9))
+        ],
+    }
+    assert plan_case(parse_case(case)).gap <= 0.001

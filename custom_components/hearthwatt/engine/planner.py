@@ -22,6 +22,8 @@ _METHODS = {"auto": by_auto, "milp": by_milp, "crlp": by_crlp}
 METHODS = tuple(_METHODS)
 DEFAULT_GAP = 0.001
 DEFAULT_TIME_LIMIT = 60.0
+SHORT = 50
+"""Up to so many slots, a search can nearly always afford to close its gap."""
 
 
 def plan_case(
@@ -31,14 +33,19 @@ def plan_case(
     gap: float = DEFAULT_GAP,
     time_limit: float = DEFAULT_TIME_LIMIT,
     stop: threading.Event | None = None,
+    quick: bool = False,
 ) -> Plan:
     """Plan a case. At the time limit, or once `stop` is set, return the best valid plan so far.
 
+    With `quick`, `auto` limits its work on a short case as it does on a long one.
     Raise CaseError if the case is malformed, and ValueError if an option is.
     """
     began = perf_counter()
     case = parse_case(case)
-    outcome = solve_case(case, method, limits_for(method, gap, began, time_limit, stop))
+    limits = limits_for(method, gap, began, time_limit, stop)
+    if method == "auto" and case.slots <= SHORT and not quick:
+        limits = replace(limits, effort=Effort.THOROUGH)
+    outcome = solve_case(case, method, limits)
     return _plan(outcome, [asset.name for _, asset in case.places()], began)
 
 

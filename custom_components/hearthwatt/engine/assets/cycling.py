@@ -44,16 +44,20 @@ class Cycling(Record):
             return 0
         return max(self.min_off_slots - self.off_for_slots, 0)
 
-    def add_cycling(self, problem: Problem, horizon: Horizon, on: Linear, allowed: Mask, may_start: Mask) -> None:
-        """Add Σ start over the last min_on ≤ on[t], and Σ start over the last min_off ≤ 1 - on[t - min_off]."""
+    def add_cycling(self, problem: Problem, horizon: Horizon, on: Linear, allowed: Mask, may_start: Mask) -> Linear:
+        """Add Σ start over the last min_on ≤ on[t], and Σ start over the last min_off ≤ 1 - on[t - min_off].
+
+        Return the starts, or with no minimum times, `on` itself.
+        """
         if self.min_on_slots < 2 and self.min_off_slots < 2:
-            return
+            return on
         start = problem.variables(may_start * 1.0)
         problem.at_least(start, on - on.shift(1, self.was_on), allowed)
         problem.at_most(start.trailing(max(self.min_on_slots, 1)), on, allowed)
         if self.min_off_slots > 1:
             earlier = on.shift(self.min_off_slots, self.was_on)
             problem.at_most(start.trailing(self.min_off_slots) + earlier, 1, allowed)
+        return start
 
     def replay_cycling(self, ledger: Ledger, name: str, on: Mask, *, open_end: bool) -> None:
         """Check the runs and pauses that begin in the plan. With `open_end`, the horizon may cut a run short."""

@@ -52,7 +52,8 @@ class OnOffLoad(Appliance, Cycling):
         pinned = horizon.index < self.pinned_slots(horizon)
         on = problem.variables(allowed * 1.0, pinned * 1.0, integer=not relaxed)
         if not relaxed:
-            self.add_cycling(problem, horizon, on, allowed, may_start)
+            starts = self.add_cycling(problem, horizon, on, allowed, may_start)
+            problem.count(starts if self.min_on_slots > 1 else on, self.power_kw)
 
         kwh = self.power_kw * horizon.slot_hours
         lacking = problem.shortfall(

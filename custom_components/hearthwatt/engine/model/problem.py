@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+import math
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..plan import Rank
 from .linear import Linear
 
 NOTHING = 1e-9
+FEWEST_COUNTED = 16
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Problem:
         self.rules: list[tuple[Linear, float, float]] = []
         self.eithers: list[Either] = []
         self.switched: list[Switched] = []
+        self.counts: list[tuple[Ints, float]] = []
+        """Columns that are whole wherever the integers are, with the power behind them."""
         self.unused: list[Ints] = []
         self.tempting_slots = 0
         """In how many slots a meter would gain by importing and exporting at once."""
@@ -109,6 +113,19 @@ class Problem:
         self.at_least(power, on * least, most > NOTHING)
         self.switched.append(Switched(on.columns, power.columns, least))
         return on
+
+    def count(self, events: Linear, power_kw: float) -> None:
+        """Add so_far[k] = Σ events up to the end of the k-th stretch of slots, for the search to split at first.
+
+        Slots at the same price can stand in for each other, so forbidding one moves the bound by nothing.
+        Asking how many runs there are before and after some time does move it.
+        """
+        if (slots := len(rows := np.unique(events.rows))) >= FEWEST_COUNTED:
+            stretch = (events.rows - rows[0]) // math.ceil(1.2 * math.sqrt(slots))
+            stretches = int(stretch.max()) + 1
+            so_far = self.variables(np.full(stretches, np.inf))
+            self.equal(so_far - so_far.shift(), Linear(stretch, events.columns, events.factors, np.zeros(stretches)))
+            self.counts.append((so_far.columns, power_kw))
 
     def remember(self, on: Linear, was_on: Mask) -> None:
         """Note which of an asset's binaries the last plan left off, so that the search first tries without them."""

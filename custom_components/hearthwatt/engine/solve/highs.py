@@ -47,6 +47,8 @@ class Matrix:
         self.first: Ints = _joined([either.first for either in problem.eithers], int)
         self.second: Ints = _joined([either.second for either in problem.eithers], int)
         self.likely = _joined([either.likely for either in problem.eithers], bool)
+        self.counts: Ints = _joined([columns for columns, _ in problem.counts], int)
+        self.count_weights = _joined([np.full(len(columns), kw) for columns, kw in problem.counts])
         self.switched = problem.switched
         self.rules = list(problem.rules)
         self.rows = sum(len(linear) for linear, _, _ in self.rules)

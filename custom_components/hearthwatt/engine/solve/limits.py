@@ -12,7 +12,8 @@ class Effort(IntEnum):
     FIRST_PLAN = 0
     BRIEF = 1
     USUAL = 2
-    UNLIMITED = 3
+    THOROUGH = 3
+    UNLIMITED = 4
 
 
 @dataclass(frozen=True)

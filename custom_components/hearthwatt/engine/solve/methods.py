@@ -22,6 +22,8 @@ from .slot_prices import SlotPrices
 
 FEW_ROOM_CHOICES = 24
 """Up to this many levels × slots, rooms go straight to the MILP; up to three times as many, it gets a turn."""
+SOME_ROOM_CHOICES = 150
+"""Up to this many, it gets a turn in a thorough search."""
 MANY_ROOM_CHOICES = 600
 """Up to this many, the MILP gets a turn if a grid limit has made the rounding miss a wish."""
 MANY_LOAD_SLOTS = 700
@@ -79,7 +81,8 @@ def by_auto(case: Case, horizon: Horizon, limits: Limits) -> Outcome | None:
     rounded, suffers = by_rounding(case, horizon, limits, rooms, loads)
     if rounded is None:
         return None
-    still_open = choices <= 3 * FEW_ROOM_CHOICES and load_slots < TOO_MANY_LOAD_SLOTS and rounded.gap > limits.gap
+    most = SOME_ROOM_CHOICES if limits.effort == Effort.THOROUGH else 3 * FEW_ROOM_CHOICES
+    still_open = choices <= most and load_slots < TOO_MANY_LOAD_SLOTS and rounded.gap > limits.gap
     if (still_open or (suffers and choices <= MANY_ROOM_CHOICES)) and (exact := by_milp(case, horizon, limits)):
         return replace(exact if exact.ledger.beats(rounded.ledger) else rounded, bound=max(exact.bound, rounded.bound))
     return rounded

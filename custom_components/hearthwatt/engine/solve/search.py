@@ -23,6 +23,7 @@ MANY_ROWS = 3_000
 TOO_MANY_ROWS = 5_000
 """Beyond this, HiGHS's search needs many seconds to improve on a rounding, so only `milp` waits for it."""
 MOST_TRIALS = 30
+MOST_CHECKS = 5_000
 
 
 @dataclass(frozen=True)
@@ -129,18 +130,22 @@ class Search:
 
     def _close(self, tree: Tree, effort: Effort) -> None:
         """Work on the gap: first here, where a node costs little, and then in HiGHS, which has cutting planes."""
-        if self.small or self.limits.effort == Effort.UNLIMITED:
-            effort = Effort.UNLIMITED
         large = max(self.matrix.rows, self.matrix.size / 2) > MANY_ROWS
+        asked = self.limits.effort
+        if self.small or asked == Effort.UNLIMITED or (asked == Effort.THOROUGH and not large):
+            effort = Effort.UNLIMITED
         if large and not tree.closed and (effort > Effort.FIRST_PLAN or tree.best is None):
             tree.rush()
         if tree.best is None or (effort > Effort.FIRST_PLAN and not large) or effort >= Effort.USUAL:
             tree.explore(*((1,) if effort == Effort.FIRST_PLAN else (24, 72)))
+        if effort >= Effort.USUAL and not large and not tree.closed:
+            tree.rush()  # It rounds in another order, and so escapes a plateau on which the branching is stuck.
+            tree.explore(100)
         if effort == Effort.UNLIMITED:
-            tree.hand_over(Work(2_000 if self.limits.effort < effort and tree.best is not None else np.inf))
+            tree.hand_over(Work(MOST_CHECKS if asked < effort and tree.best is not None else np.inf))
         elif tree.best is None:
             tree.hand_over(Work(np.inf if self.problem.lenient else 200))
-        elif effort == Effort.USUAL and self.matrix.rows < TOO_MANY_ROWS:
+        elif effort >= Effort.USUAL and self.matrix.rows < TOO_MANY_ROWS:
             self._hand_over_briefly(tree)
 
     def _hand_over_briefly(self, tree: Tree) -> None:

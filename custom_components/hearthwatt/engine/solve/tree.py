@@ -35,6 +35,15 @@ class Tree:
         """Whether the gap is closed, or there is proof that no solution exists."""
         return self.bound >= self.cutoff
 
+    @property
+    def _useful(self) -> float:
+        """The value below which a solution is clearly better, or else near enough to the bound to close the gap."""
+        return (
+            max(self.cutoff, min(self.value, self.bound + self.value - self.cutoff))
+            if self.best is not None
+            else np.inf
+        )
+
     def offer(self, x: Floats) -> None:
         """Keep a solution if it is the best so far."""
         if (value := float(self.cost @ x)) < self.value - 1e-9:
@@ -78,14 +87,8 @@ class Tree:
     def _branches(self, x: Floats, *, bold: bool) -> tuple[Change, Change] | None:
         """Split at what is furthest from valid; the likelier side comes first. A bold split rounds up instead."""
         matrix = self.matrix
-        values = x[matrix.integers]
-        part = values - np.floor(values + WHOLE)
-        if (part > WHOLE).any():
-            score = (part if bold else np.minimum(part, 1 - part)) * matrix.weights
-            pick = int(np.argmax(np.where(part > WHOLE, score, -1)))
-            column, below = matrix.integers[pick : pick + 1], np.floor(values[pick])
-            up, down = (column, below + 1, np.inf), (column, -np.inf, below)
-            return (up, down) if bold or part[pick] >= 0.5 else (down, up)
+        if split := _split(x, matrix.integers, matrix.weights, bold=bold):
+            return _split(x, matrix.counts, matrix.count_weights, bold=bold) or split
         if not len(clashes := self.clashes(x)):
             return None
         self._strained[clashes] = True
@@ -117,7 +120,7 @@ class Tree:
         Where a step costs much, look at the other branch too, and take the cheaper.
         """
         x, value = self.solve(node) if node else (self.root, self.bound)
-        while x is not None and value < self.cutoff:
+        while x is not None and value < self._useful:
             if (branches := self._branches(x := self._tidied(x), bold=bold)) is None:
                 self.offer(x)
                 break
@@ -138,7 +141,7 @@ class Tree:
         """
         x, value = self.solve(node) if node else (self.root, self.bound)
         tolerated, steps = self._harmless(x, value), count(1)
-        while x is not None and value < self.cutoff:
+        while x is not None and value < self._useful:
             if next(steps) % PATIENCE == 0 and value < self.bound + self._harmless(x, value):
                 node = (*node, (self.matrix.integers, np.floor(x[self.matrix.integers] + WHOLE), np.inf))
             if not (changes := self._roundings(x := self._tidied(x))):
@@ -214,3 +217,16 @@ class Tree:
             self.polish(x)
             if known or (not work.sub_problems and self.best is not None):
                 return
+
+
+def _split(x: Floats, columns: Ints, weights: Floats, *, bold: bool) -> tuple[Change, Change] | None:
+    """Split at the weightiest of some columns that is not whole."""
+    values = x[columns]
+    part = values - np.floor(values + WHOLE)
+    if not (part > WHOLE).any():
+        return None
+    score = (part if bold else np.minimum(part, 1 - part)) * weights
+    pick = int(np.argmax(np.where(part > WHOLE, score, -1)))
+    column, below = columns[pick : pick + 1], np.floor(values[pick])
+    up, down = (column, below + 1, np.inf), (column, -np.inf, below)
+    return (up, down) if bold or part[pick] >= 0.5 else (down, up)

@@ -145,7 +145,7 @@ def _decide(
     )
     if strategy is Strategy.PLAIN:
         return Decided(outlook.slot, sight.grid, case, plan_by_rule(case, case.horizon()), np.zeros(case.slots))
-    plan = plan_case(case, gap=DEFAULT_GAP / (10 if sight.foresight else 1), time_limit=TIME_LIMIT_SECONDS)
+    plan = plan_case(case, gap=DEFAULT_GAP / (10 if sight.foresight else 1), time_limit=TIME_LIMIT_SECONDS, quick=True)
     case = replace(case, forecast_errors_kw=tuple(sight.errors_kw))  # Only the modes read them.
     return Decided(outlook.slot, sight.grid, case, plan.assets, np.subtract(plan.import_kw, plan.export_kw))
 
