@@ -27,12 +27,15 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--port", type=int, help="the port (default: 8123, or any free one with --check)")
     parser.add_argument("--fhem", action="store_true", help="add a stand-in FHEM with Homematic and FS20 devices")
     parser.add_argument("--building", action="store_true", help="run three flats that share a CHP, a battery and PV")
+    parser.add_argument("--past", type=int, default=42, metavar="DAYS", help="days of made-up history (default: 42)")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--bare", action="store_true", help="leave Hearthwatt unconfigured")
     mode.add_argument("--check", action="store_true", help="print a plan and a switched device, and exit 0, or else 1")
     options = parser.parse_args()
     if (options.prices is None) != (options.day is None):
         parser.error("--prices and --day go together")
+    if not 0 <= options.past <= 400:
+        parser.error("--past must be from 0 to 400")
     return options
 
 
@@ -40,6 +43,7 @@ async def run(options: argparse.Namespace, folder: Path) -> None:
     """Run the demo until it is stopped."""
     port = free_port(options.port or (0 if options.check else 8123))
     house = replay(options.prices, options.day) if options.prices else {}
+    house |= {"past_days": 0 if options.building else options.past}
     write_configuration(folder, port, house | {"building": options.building})
     async with stand_in() if options.fhem else nullcontext() as fhem, running(folder, port) as client:
         entry_id = "" if options.bare else await (furnish_building if options.building else furnish)(client)

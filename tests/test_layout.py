@@ -10,7 +10,19 @@ from scripts.hacs_zip import INTEGRATION
 
 # Each imports only those after it. Modules at the top that are not named here may import them all.
 LAYERS = [
-    *("flows", "frontend", "blueprints", "building", "savings", "home", "devices", "inputs", "hardware", "fhem"),
+    *(
+        "flows",
+        "frontend",
+        "blueprints",
+        "backtest",
+        "building",
+        "savings",
+        "home",
+        "devices",
+        "inputs",
+        "hardware",
+        "fhem",
+    ),
     *("compat", "issues", "storage", "const", "engine"),
 ]
 PATHS = {

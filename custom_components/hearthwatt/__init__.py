@@ -6,8 +6,9 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
 from . import blueprints, building, fhem
+from .backtest import Backtests
 from .const import CONF_KIND, DOMAIN, EntryKind
-from .frontend import card, websocket
+from .frontend import backtest as backtest_page, card, websocket
 from .hardware.doubt import Doubts
 from .home import Home, setup
 from .home.handback import Leftovers
@@ -25,6 +26,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     building.async_setup_services(hass)
     fhem.async_setup_services(hass)
     websocket.async_setup(hass)
+    backtest_page.async_setup(hass)
     card.async_setup(hass)
     blueprints.async_setup(hass)
     return True
@@ -50,5 +52,6 @@ async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     else:
         await setup.async_remove_entry(hass, entry)
         await async_remove_savings(hass, entry)
+        await Backtests.of(hass).async_remove(entry)
     if entry.data[CONF_KIND] == EntryKind.BUILDING:
         await building.Ledger(hass, entry).async_remove()

@@ -15,7 +15,7 @@ from homeassistant.helpers.target import TargetSelection, async_extract_referenc
 from homeassistant.util import dt as dt_util
 import probatio
 
-from . import inputs
+from . import backtest, inputs
 from .const import DOMAIN
 from .devices.appliance import Appliance
 from .devices.base import AnyDevice, Schedule
@@ -66,6 +66,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
     register("cancel_run", _cancel_run, cv.make_entity_service_schema({}))
     register("override", _override, OVERRIDE)
     inputs.async_setup_services(hass)
+    backtest.async_setup_services(hass, _home)
 
 
 async def _home(call: ServiceCall) -> HomeCoordinator:

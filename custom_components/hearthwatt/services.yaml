@@ -226,3 +226,37 @@ compare_window:
     later:
       selector:
         duration:
+
+backtest:
+  fields:
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: hearthwatt
+    days:
+      selector:
+        number:
+          min: 3
+          max: 365
+          mode: box
+    battery_sizes:
+      example: "[5, 15]"
+      selector:
+        object:
+    flat_price:
+      selector:
+        number:
+          min: 0
+          step: any
+          mode: box
+    price_zone:
+      example: DE-LU
+      selector:
+        text:
+
+cancel_backtest:
+  fields:
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: hearthwatt

@@ -16,6 +16,7 @@ from homeassistant.util import dt as dt_util
 from .building import Building, building_devices
 from .entities import CHANGED, Price, devices
 from .model import House
+from .past import async_record_past
 from .prices import made_up
 
 
@@ -49,5 +50,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
         async_dispatcher_send(hass, CHANGED)
 
     await async_add(hass, [*parts, Price(house, options.get("name", "Made-up electricity price"), published)])
+    if days := options.get("past_days"):
+        async_record_past(hass, days, recorded or published())
     async_track_time_interval(hass, advance, timedelta(seconds=10), cancel_on_shutdown=True)
     return True

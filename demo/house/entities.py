@@ -203,6 +203,7 @@ class Price(Simulated, SensorEntity):
     """The price now, with the known ones in an attribute."""
 
     _attr_native_unit_of_measurement = "EUR/kWh"
+    _attr_state_class = SensorStateClass.MEASUREMENT
     _unrecorded_attributes = frozenset({"prices"})
 
     def __init__(self, house: House, name: str, published: Callable[[], list[dict[str, Any]]]) -> None:

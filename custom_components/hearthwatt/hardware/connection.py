@@ -60,16 +60,16 @@ class Connection:
         self.settings = settings = read_as(ConnectionSettings, dict(data))
         self.phase_count = len(settings.phase_current_entities) or int(settings.phases)
         self.fuse_kw = (settings.fuse_amps or math.inf) * settings.volts / 1000
-        self._fixed_kw = (
+        self.fixed_kw = (
             min(settings.import_limit_kw or math.inf, self.phase_count * self.fuse_kw),
             math.inf if settings.export_limit_kw is None else settings.export_limit_kw,
         )
-        most_kw = 50 + 3 * min(self._fixed_kw[0], 1000)
+        most_kw = 50 + 3 * min(self.fixed_kw[0], 1000)
         self._meters = [
             Meter(hass, name, inverted=sign < 0, most_kw=most_kw) for name, sign in grid_power_sensors(data)
         ]
         self.period: Period | None = None  # The billing period of a peak charge, while that is counted.
-        self._planned_for = self._fixed_kw, False
+        self._planned_for = self.fixed_kw, False
         self.phase_kw()
 
     @property
@@ -151,7 +151,7 @@ class Connection:
     def limits_ahead(self, grid: TimeGrid) -> list[Floats]:
         """Return the most import and export in each slot. A number holds throughout, and a signal for a while."""
         self._planned_for = self.limits_kw(), self.power_cut
-        ahead = [np.full(grid.slots, kw) for kw in self._fixed_kw]
+        ahead = [np.full(grid.slots, kw) for kw in self.fixed_kw]
         cut = state_of(self._hass, self.settings.power_cut_entity) if self.power_cut else None
         lowered = [self._import_limit(), self._export_limit(), *([(0.0, cut.last_changed)] if cut else [])]
         for limit, (kw, since) in zip((*ahead, ahead[0]), lowered, strict=False):
@@ -165,10 +165,10 @@ class Connection:
         return cut != self.power_cut or not np.allclose(limits, self.limits_kw(), rtol=0.1, atol=0.2)
 
     def _import_limit(self) -> tuple[float, datetime | None]:
-        return self._limit(self.settings.import_limit_entity, self._fixed_kw[0], self.settings.dimmed_kw)
+        return self._limit(self.settings.import_limit_entity, self.fixed_kw[0], self.settings.dimmed_kw)
 
     def _export_limit(self) -> tuple[float, datetime | None]:
-        return self._limit(self.settings.export_limit_entity, self._fixed_kw[1], 0)
+        return self._limit(self.settings.export_limit_entity, self.fixed_kw[1], 0)
 
     def _limit(self, entity_id: str | None, fixed_kw: float, signalled_kw: float) -> tuple[float, datetime | None]:
         """Return the lower of a fixed limit and an entity's, and if that is a signal, since when it has been on."""

@@ -1,0 +1,189 @@
+"""Gathers a home's past as the two files that `hearthwatt backtest` reads."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
+
+from homeassistant.helpers.recorder import DATA_INSTANCE
+from homeassistant.util import dt as dt_util
+import numpy as np
+
+from ..devices.base import AnyDevice, Role
+from ..devices.battery import BatteryDevice
+from ..devices.generator import GeneratorDevice
+from ..devices.room import RoomDevice
+from ..engine.forecast.series import DAY, HOUR, Array, middles
+from ..engine.forecast.sun import Sun
+from ..engine.horizon import Mask, runs
+from ..engine.simulate.backtest.yearfile import MEAN
+from ..home import HomeCoordinator
+from ..inputs.dashboard import Dashboard
+from ..inputs.load import Meters
+from . import assets
+from .contract import async_contract, price_sources
+from .notes import Notes
+from .prices import async_past_prices
+from .statistics import Statistics
+
+CSV = "history.csv"
+MOST_DAYS = 365
+LEAST_DAYS = 3
+WARM_UP_DAYS = 14
+
+_LONGEST_GAP_DAYS = 3
+_WHOLE_DAY = 0.8  # More than any night's share.
+_SIZES_TO_BUY_KWH = (5, 10)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wish:
+    """What the user asked for."""
+
+    days: int = MOST_DAYS
+    battery_sizes: list[float] | None = None
+    flat_price: float | None = None
+    price_zone: str | None = None
+
+
+@dataclass
+class Past:
+    """A year file's keys, and its series for each hour, with NaN for a gap."""
+
+    keys: dict[str, Any]
+    edges: Array
+    series: dict[str, Array] = field(default_factory=dict)
+
+    def csv(self) -> str:
+        """Return the series as a table."""
+        rows = (
+            [f"{dt_util.utc_from_timestamp(start):%FT%RZ}", *("" if np.isnan(each) else f"{each:.6g}" for each in row)]
+            for start, *row in zip(self.edges, *self.series.values(), strict=False)
+        )
+        return "".join(f"{','.join(row)}\n" for row in (["start", *self.series], *rows))
+
+
+async def async_gather(home: HomeCoordinator, wish: Wish, notes: Notes, progress: Callable[[float], None]) -> Past:
+    """Read as much of the wished days as all series have. Raise CannotReplay if that is too little."""
+    hass, devices = home.hass, list(home.devices.values())
+    planned, dashboard = home.metered(), await Dashboard.async_load(hass)
+    meters = Meters(home.settings, replace(planned, load_entities=(), signed_entities=()), dashboard)
+    if DATA_INSTANCE not in hass.data or not meters.statistic_ids:
+        raise notes.failure("no_meter")
+    now = dt_util.utcnow().timestamp() // HOUR * HOUR
+    edges = np.arange(now - (wish.days + WARM_UP_DAYS) * DAY, now + 1, HOUR)
+    statistics = Statistics(hass, edges[0] - HOUR)
+    keys = ("power_entity", "production_entity", "outdoor_entity")
+    await statistics.async_read([*meters.statistic_ids, *(each.data.get(key) for each in devices for key in keys)])
+
+    series = _load_and_sun(home, meters, statistics, edges, notes)
+    part = _latest_stretch(np.isfinite(series["load"]), "few_readings", notes)
+    edges, series = edges[part.start : part.stop + 1], {key: each[part] for key, each in series.items()}
+    for key, (source, known) in price_sources(home).items():
+        series[key] = await async_past_prices(
+            statistics, source, known, edges, zone=wish.price_zone, notes=notes, progress=progress
+        )
+    metered_hours = len(edges) - 1
+    part = _latest_stretch(np.isfinite(list(series.values())).all(axis=0), "few_prices", notes)
+    past = Past({}, edges[part.start : part.stop + 1], {key: each[part] for key, each in series.items()})
+    days = (part.stop - part.start) // 24
+    warm_up = max(min(WARM_UP_DAYS, days // 3), days - wish.days)
+    if days - warm_up < wish.days - 1:
+        notes.add("short_prices" if days < metered_hours // 24 - 1 else "short_readings", days=days, warm_up=warm_up)
+
+    past.keys = {"time_zone": hass.config.time_zone, "currency": home.currency, "warm_up_days": warm_up}
+    past.keys |= await hass.async_add_executor_job(_assets, devices, past, statistics, notes)
+    if "pv" in past.series and np.isfinite(forecast := home.inputs.forecasts.diary.sun.mean(past.edges)).any():
+        past.series["pv_forecast"] = forecast
+    _note_sun(past, notes)
+    past.keys |= {key: {"file": CSV, "columns": [key]} for key in past.series}
+    if "pv" in past.series:
+        past.keys["pv"] |= assets.plants(devices)
+    await async_contract(home, past.keys, past.edges, notes)
+    kwh = sum(battery["max_kwh"] for battery in past.keys.get("batteries", ()))
+    sizes = [round(kwh / 2, 1), round(kwh * 1.5, 1)] if kwh >= 0.2 else list(_SIZES_TO_BUY_KWH)
+    past.keys["sizes_kwh"] = sizes if wish.battery_sizes is None else wish.battery_sizes
+    past.keys["flat_price"] = MEAN if wish.flat_price is None else wish.flat_price
+    if past.keys["sizes_kwh"] and not kwh:
+        notes.add("new_battery")
+    notes.add("hourly")
+    return past
+
+
+def _load_and_sun(
+    home: HomeCoordinator, meters: Meters, statistics: Statistics, edges: Array, notes: Notes
+) -> dict[str, Array]:
+    """Return all that the home used, and all that it made. What is exported beyond the known output was made too."""
+    night = Sun.at(middles(edges), home.hass.config.latitude, home.hass.config.longitude).up <= 0
+    made, unmetered = np.zeros(len(night)), []
+    for device in home.devices.values():
+        if isinstance(device, GeneratorDevice) and len(steps := statistics[device.settings.production_entity]):
+            kw = steps.mean(edges)
+            made += np.where(np.isnan(kw) & night, 0, np.maximum(kw, 0))  # Many inverters report nothing at night.
+        elif device.role is Role.SOURCE:
+            unmetered.append(device.title)
+    if unmetered:
+        notes.add("unmetered_sun", names=", ".join(unmetered))
+    used = meters.net_kw(statistics, edges) + made
+    made += np.maximum(-used, 0)
+    return {"load": np.maximum(used, 0)} | ({"pv": made} if (made > 0.05).any() else {})
+
+
+def _latest_stretch(known: Mask, failure: str, notes: Notes) -> slice:
+    """Return the last hours that have no long gap, since interpolating that would make the result up."""
+    days = np.pad(known, (-len(known) % 24, 0)).reshape(-1, 24).mean(axis=1) >= _WHOLE_DAY
+    bridged = days.copy()
+    for first, end in runs(~days):
+        bridged[first:end] = first > 0 and end < len(days) and end - first <= _LONGEST_GAP_DAYS
+    stretches = [(first, end) for first, end in runs(bridged) if days[first:end].sum() >= LEAST_DAYS]
+    if not stretches:
+        raise notes.failure(failure, days=LEAST_DAYS)
+    first, end = (max(day * 24 - -len(known) % 24, 0) for day in stretches[-1])
+    hours = first + np.flatnonzero(known[first:end])
+    return slice(int(hours[0]), int(hours[-1]) + 1)
+
+
+def _assets(devices: list[AnyDevice], past: Past, statistics: Statistics, notes: Notes) -> dict[str, list[Any]]:
+    """List the devices that can be replayed, and take what they used out of the load."""
+    lists: dict[str, list[Any]] = {}
+    clocks, left = [dt_util.as_local(dt_util.utc_from_timestamp(time)) for time in past.edges[:-1]], []
+    for device in devices:
+        kw = statistics[device.settings.power_entity].mean(past.edges)
+        if isinstance(device, BatteryDevice):
+            lists.setdefault("batteries", []).append(assets.battery(device))
+            if (unknown := np.isnan(kw).sum() // 24) > _LONGEST_GAP_DAYS:
+                notes.add("unmetered_battery", name=device.title, days=unknown)
+        elif listed := _load(device, kw, clocks, past, statistics, notes):
+            lists.setdefault(listed.key, []).append(listed.asset)
+            past.series["load"] = np.maximum(past.series["load"] - np.maximum(np.nan_to_num(kw), 0), 0)
+        elif not isinstance(device, GeneratorDevice):
+            left.append(device.title)
+    if left:
+        notes.add("as_they_ran", names=", ".join(left))
+    return lists
+
+
+def _load(
+    device: AnyDevice, kw: Array, clocks: list[datetime], past: Past, statistics: Statistics, notes: Notes
+) -> assets.Listed | None:
+    if isinstance(device, RoomDevice):
+        outdoor = statistics.means.get(device.settings.outdoor_entity)
+        celsius = outdoor.mean(past.edges) if outdoor else np.full(len(kw), np.nan)
+        whole = np.isfinite(celsius + kw).mean() > _WHOLE_DAY and np.isfinite(celsius[[23, -24]]).all()
+        if listed := assets.room(device) if whole else None:
+            past.series.setdefault("outdoor", celsius)
+            notes.add("room", name=device.title)
+        return listed
+    if (habit := assets.Habit.of(kw, clocks)) and (listed := assets.movable(device, habit)):
+        start, end = listed.asset["window"]
+        notes.add("habit", name=device.title, kwh=f"{habit.kwh:.1f}", days=len(habit.weekdays), start=start, end=end)
+        return listed
+    return None
+
+
+def _note_sun(past: Past, notes: Notes) -> None:
+    known = np.isfinite(past.series.get("pv_forecast", [np.nan])).sum()
+    if "pv" in past.series and (days := (len(past.edges) - 1 - known) // 24) > past.keys["warm_up_days"]:
+        notes.add("no_sun_forecast", days=days - past.keys["warm_up_days"])
+    if gaps := int(np.isnan([past.series[key] for key in ("load", "spot") if key in past.series]).any(axis=0).sum()):
+        notes.add("gaps", hours=gaps)
