@@ -36,6 +36,8 @@ ABOVE_LEAST = 1.15
 """A running compressor is kept this far above its least power, so that a small error does not stop it."""
 START_KWH = {"radiators": 1.8, "floor": 0.6}
 """A pause must save what this much energy costs on average. On a floor's flat curve, a pump alone stops more often."""
+BACKUP_K = 0.2
+"""The backup heater is planned only where the compressor leaves the house more than this short."""
 ROOM_TO_PLAN_K = 0.3
 
 
@@ -180,8 +182,7 @@ def set_pump_course(
     chosen = slice(len(runs.celsius))
     reached[chosen] = np.where(runs.resting, runs.celsius, reached[chosen])
     ceiling[chosen] = np.maximum(ceiling[chosen], runs.celsius + 0.02)  # Sun and summer are no fault of the pump.
-    # The backup heater is planned only where the compressor leaves the house more than a thermostat's swing short.
-    allowed_k = np.where(steps.ends < now.pinned_slots + pump.step_slots * bool(now.pinned_slots), np.inf, SWING_K)
+    allowed_k = np.where(steps.ends < now.pinned_slots + pump.step_slots * bool(now.pinned_slots), np.inf, BACKUP_K)
     floor = np.minimum(aimed, np.maximum(reached - 0.02, aimed - allowed_k))
     house = replace(pump.house, comfort=as_comfort(floor[steps.step_of], ceiling[steps.step_of]))
     pump = replace(pump, house=house)
