@@ -8,7 +8,7 @@ from homeassistant.helpers.typing import ConfigType
 from . import blueprints, building, fhem
 from .backtest import Backtests
 from .const import CONF_KIND, DOMAIN, EntryKind
-from .frontend import backtest as backtest_page, card, websocket
+from .frontend import backtest as backtest_page, card, history, websocket
 from .hardware.doubt import Doubts
 from .home import Home, setup
 from .home.handback import Leftovers
@@ -19,7 +19,7 @@ CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Take up what was left to do, register the actions, and offer the card and the blueprints."""
+    """Take up what was left to do, register the actions, and offer the card, the page and the blueprints."""
     await Doubts.of(hass).async_load()
     await Leftovers.async_setup(hass)
     async_setup_services(hass)
@@ -27,6 +27,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     fhem.async_setup_services(hass)
     websocket.async_setup(hass)
     backtest_page.async_setup(hass)
+    history.async_setup(hass)
     card.async_setup(hass)
     blueprints.async_setup(hass)
     return True

@@ -7,9 +7,10 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
-from .devices.base import Schedule
+from .devices.base import AnyDevice, Schedule
 from .entity import HomeEntity
 from .home import HomeConfigEntry
+from .issues import common_text
 
 PARALLEL_UPDATES = 0
 
@@ -45,11 +46,25 @@ class PlannedRuns(HomeEntity, CalendarEntity):
                     for start, end in device.spans
                 ]
         events = (
-            CalendarEvent(dt_util.as_local(start), dt_util.as_local(end), home.devices[key].title)
+            CalendarEvent(
+                dt_util.as_local(start),
+                dt_util.as_local(end),
+                home.devices[key].title,
+                self._why(home.devices[key], start, end),
+            )
             for key, runs in self._runs.items()
             for start, end in runs
         )
         return sorted(events, key=lambda event: event.start_datetime_local.timestamp())
+
+    def _why(self, device: AnyDevice, start: datetime, end: datetime) -> str | None:
+        """Say why a run is at its time, and how its price compares."""
+        if (schedule := self.coordinator.schedule) is None:
+            return None
+        prices = schedule.buy[schedule.slot(start) : max(schedule.grid.slot_from(end), 1)]
+        price, usual = (f"{each.mean():.3f} {self.coordinator.currency}/kWh" for each in (prices, schedule.buy))
+        because = common_text(self.hass, f"because_{device.because(max(start, schedule.grid.now))}")
+        return common_text(self.hass, "calendar_run", because=because, price=price, usual=usual)
 
     @property
     def event(self) -> CalendarEvent | None:

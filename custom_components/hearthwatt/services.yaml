@@ -63,6 +63,23 @@ request_run:
     duration:
       selector:
         duration:
+    target_percent:
+      selector:
+        number:
+          min: 1
+          max: 100
+          unit_of_measurement: "%"
+    energy_kwh:
+      selector:
+        number:
+          min: 0.5
+          max: 500
+          step: any
+          mode: box
+          unit_of_measurement: kWh
+    keep_until:
+      selector:
+        datetime:
 
 cancel_run:
   target:
@@ -83,6 +100,36 @@ override:
     duration:
       selector:
         duration:
+    start:
+      selector:
+        datetime:
+
+away:
+  fields:
+    until:
+      selector:
+        datetime:
+    start:
+      selector:
+        datetime:
+    calendar:
+      selector:
+        entity:
+          domain: calendar
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: hearthwatt
+
+end_away:
+  fields:
+    calendar:
+      selector:
+        boolean:
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: hearthwatt
 
 turn_on_for:
   target:

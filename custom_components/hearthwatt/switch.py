@@ -6,7 +6,8 @@ from homeassistant.components.switch import SwitchEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .devices.base.descriptions import SwitchDescription
+from . import fhem
+from .devices.base.descriptions import SwitchDescription, WishDescription
 from .entity import HomeEntity, add_entities
 from .home import HomeConfigEntry
 
@@ -16,6 +17,8 @@ PARALLEL_UPDATES = 0
 async def async_setup_entry(hass: HomeAssistant, entry: HomeConfigEntry, add: AddConfigEntryEntitiesCallback) -> None:
     """Add the entry's entities."""
     add_entities(entry, add, SwitchDescription, HomeSwitch)
+    if not fhem.is_bridge(entry):
+        add_entities(entry, add, WishDescription, WishSwitch)
 
 
 class HomeSwitch(HomeEntity, SwitchEntity):
@@ -33,3 +36,24 @@ class HomeSwitch(HomeEntity, SwitchEntity):
     async def async_turn_off(self, **kwargs: Any) -> None:
         """Turn the setting off."""
         self.change_setting(False)
+
+
+class WishSwitch(HomeEntity, SwitchEntity):
+    """A wish of the whole home."""
+
+    entity_description: WishDescription
+
+    @property
+    def is_on(self) -> bool:
+        """Whether it is in force."""
+        return self.entity_description.value()
+
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        """Put it in force."""
+        await self.entity_description.turn(True)
+        self.async_write_ha_state()
+
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        """End it."""
+        await self.entity_description.turn(False)
+        self.async_write_ha_state()

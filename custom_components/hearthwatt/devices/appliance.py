@@ -1,6 +1,7 @@
 """What programmes and on/off loads share: windows, daily runs and requests."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from itertools import takewhile
 from typing import Any, ClassVar
@@ -19,6 +20,7 @@ from .base.descriptions import BinarySensorDescription, ButtonDescription, TimeD
 
 MOST_REQUESTS = 10
 FURTHEST_REQUEST = timedelta(days=7)
+TO_A_WHOLE_SLOT = timedelta(minutes=15, seconds=-1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,13 +116,13 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         self.changed(replan=True)
         return self.memory.book.request(start, ready_by, minutes)
 
-    def run_now(self) -> None:
-        """Bring the next request, or today's run, forward to now; with neither, ask for a run."""
-        now = dt_util.utcnow()
+    def run_now(self, later: datetime | None = None) -> None:
+        """Move the next request, or that day's run, to now or to a `later` start; with neither, ask for a run."""
+        now = later or dt_util.utcnow()
         today = dt_util.as_local(now).date().isoformat()
         run = next((run for run in self.waiting() if not run.daily or run.earliest <= now or run.label == today), None)
         minutes = run.minutes_left if run and run.minutes_left else self.run_minutes
-        self.request_run(ready_by=now + minutes * MINUTE, minutes=minutes)
+        self.request_run(later, now + minutes * MINUTE + (TO_A_WHOLE_SLOT if later else timedelta()), minutes)
         if run:
             self.memory.book.close(run)
 
@@ -165,9 +167,23 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         coming = periods(
             self.settings.rules, dt_util.get_default_time_zone(), grid.now, 4 * self.settings.daily, self.home.holidays
         )
-        within = takewhile(lambda period: period.end <= grid.end, coming)
+        within: Iterable[Period] = takewhile(lambda period: period.end <= grid.end, coming)
+        if not self.divisible:
+            within = filter(None, map(self._while_at_home, within))
         book.follow(within, self.run_minutes, grid.now, divisible=self.divisible)
         return [run for run in book.runs if run.earliest + (run.minutes_left + 15) * MINUTE <= grid.end]
+
+    def _while_at_home(self, period: Period) -> Period | None:
+        """Skip a daily window that ends in an absence. One that begins in it opens on the return, if the run fits."""
+        if self.home.household.absence_at(period.end - MINUTE):
+            return None
+        earlier = self.home.household.absences(period.start)
+        start = max([period.start, *(each.until for each in earlier if each.start < period.end)])
+        return (
+            replace(period, start=start)
+            if start == period.start or period.end - start >= (self.run_minutes + 15) * MINUTE
+            else None
+        )
 
     @property
     def predecessor(self) -> Appliance[Any, Any] | None:
@@ -193,6 +209,7 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         return {
             "name": name,
             "window": (first, end),
+            "closed": self.later_windows(outlook, *self.override_modes),
             "after": tuple(after),
             "priority": self.settings.priority,
             "delay_cost": self.settings.delay_cost_per_hour * grid.slot_minutes / 60,
@@ -226,8 +243,24 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         """Say what waiting saves."""
         reason = super().plan_reason(now)
         if reason.key == "starts" and self._saving >= 0.005:
-            return Reason("starts_cheaper", reason.time, f"{self._saving:.2f} {self.home.currency}")
+            return Reason("starts_cheaper", reason.time, f"{self._saving:.2f} {self.home.currency}", self._saving)
         return reason
+
+    def because(self, moment: datetime) -> str:
+        """Tell a run that was asked for at this very time from one that had a choice."""
+        runs = (run for run in self._requests() if run.earliest <= moment < run.ready_by)
+        fixed = any(run.ready_by - run.earliest < (run.minutes + 15) * MINUTE for run in runs)
+        return "asked" if fixed else super().because(moment)
+
+    @property
+    def paused_state(self) -> str | None:
+        """It starts nothing."""
+        return "off"
+
+    def missed(self, run: Run, minutes: float) -> None:
+        """Report a run that was not made, unless the user's own wish was in its way."""
+        if self.asset_name(run.label) not in self.memory.excused:
+            self.fire("shortfall", what="missed", amount=minutes, unit="min")
 
     def descriptions(self) -> list[EntityDescription]:
         """Add the requests, and powered beside running."""

@@ -22,6 +22,7 @@ from ..hardware.proof import Sight, Told
 from .base import Device, Memory, Outlook, Reason, Role, Schedule, Settings
 from .base.descriptions import NumberDescription, SensorDescription, SwitchDescription
 from .battery_signs import Signs
+from .battery_wishes import as_held, kept_percent, over_at, with_wishes
 
 DEAD_BAND = 0.1  # Of the rated power: a smaller change is not written.
 SLACK_PERCENT = 1
@@ -96,11 +97,9 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         return min(max(self.settings.min_percent, self.settings.reserve_percent), self.settings.max_percent)
 
     def assets(self, outlook: Outlook) -> list[Battery]:
-        """Plan it from its measured level. Under a hold, it is planned again once that is over."""
+        """Plan it from its measured level."""
         settings, percent, log = self.settings, self.memory.percent, self.memory.log
         if percent is None or not self._percent_known or self.fault:
-            return []
-        if self.memory.hold and self.memory.hold.state != Mode.SELF_USE:
             return []
         kwh, one_way = settings.capacity_kwh / 100, math.sqrt(settings.efficiency_percent / 100)
         # What the inverter's own limits allow is no shortfall, and neither is the last percent of a reading.
@@ -125,7 +124,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             mode=mode,
             mode_for_slots=mode_for_slots,
         )
-        return [battery]
+        return [with_wishes(battery, self.memory, outlook, settings.capacity_kwh)]
 
     def adopt(self, schedule: Schedule) -> None:
         """Turn the planned power into modes. It counts as scheduled when it is not left to itself."""
@@ -136,8 +135,8 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             kwh, level = self.settings.capacity_kwh / 100, np.array(planned["level_kwh"])
             self.percents = (level / kwh).round(1).tolist()
             battery = next(each for each in schedule.case.batteries if each.name == self.name)
-            self._orders = orders = modes_for(schedule.case, battery, planned, schedule.grid_kw)
-            self._stop = orders.stop
+            orders = modes_for(schedule.case, battery, planned, schedule.grid_kw)
+            self._orders, self._stop = as_held(list(orders), self.memory, schedule.grid), orders.stop
         self.modes = [mode for mode, _ in self._orders]
         self.spans = [span for mode, span in schedule.periods(self.modes) if mode is not Mode.SELF_USE]
 
@@ -149,18 +148,20 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             if not self._percent_known:
                 self._percent_known = True
                 self.changed(replan=True)
+        if memory.request and now >= over_at(memory.request):
+            self.request(None)
         self._surplus_since = (self._surplus_since or now) if self.home.spare_kw() > 0.2 else None
         if self.home.planning and not memory.hold and self.cap_kw is None:
             return
         mode, power = self._wanted(now)
-        if memory.log.change(mode, now, vital=self._at_reserve(), forced=memory.hold is not None):
+        if memory.log.change(mode, now, vital=self._at_reserve(), forced=bool(memory.hold or memory.request)):
             memory.power_kw = power
             self.changed()
         elif abs(power - memory.power_kw) > DEAD_BAND * settings.charge_kw or self.cap_kw is not None:
             memory.power_kw = power
 
     def _at_reserve(self) -> bool:
-        reserve = self.settings.reserve_percent
+        reserve = max(self.settings.reserve_percent, kept_percent(self.memory.request, dt_util.utcnow()))
         return reserve > self.settings.min_percent and (self.memory.percent or 0) <= reserve
 
     def _wanted(self, now: datetime) -> tuple[Mode, float]:
@@ -258,13 +259,36 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     def plan_reason(self, now: datetime) -> Reason:
         """Name the mode, and when it ends."""
         mode, span = self.memory.log.mode, next((span for span in self.spans if span[1] > now), None)
+        if mode is Mode.HOLD and self.memory.request and kept_percent(self.memory.request, now):
+            return Reason("battery_keeps", over_at(self.memory.request))
         if mode is Mode.HOLD and self._at_reserve():
             return Reason("battery_reserve")
         if span and mode is Mode.SELF_USE and span[0] > now:
             return Reason("battery_self_use_until", span[0])
         if span and mode is not Mode.SELF_USE:
-            return Reason(f"battery_{mode}", span[1])
+            return Reason(f"battery_{mode}", span[1], because=self._because(mode))
         return Reason("battery_self_use")
+
+    def _because(self, mode: Mode) -> str:
+        return "" if mode is Mode.HOLD else "level_asked" if self.memory.request else f"battery_{mode}"
+
+    @property
+    def request_fields(self) -> tuple[str, ...]:
+        """It can be asked to reach a level, and to keep it."""
+        return "target_percent", "ready_by", "keep_until"
+
+    @property
+    def paused_state(self) -> str:
+        """It is left to itself."""
+        return Mode.SELF_USE.value
+
+    def release_reason(self) -> Reason:
+        """Say that it is left to itself."""
+        return Reason("release", variant="battery")
+
+    def readings(self) -> dict[str, float | None]:
+        """Add its level."""
+        return super().readings() | {"level_percent": self._signs.percent}
 
     def series(self) -> dict[str, Any]:
         """Add the modes and the level."""

@@ -1,16 +1,18 @@
 """A car on a charger: full by its deadline, and fed the sun's surplus where that is cheapest."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from functools import cached_property
 import math
-from typing import Literal
+from typing import Any, ClassVar, Literal
 
 from homeassistant.components.number import NumberMode
 from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.const import PERCENTAGE, STATE_ON, UnitOfEnergy
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
+import numpy as np
 
 from ..engine import Charger
 from ..engine.rolling.charging import charge_window
@@ -19,7 +21,7 @@ from ..hardware import commands
 from ..hardware.commands import Command
 from ..hardware.proof import Sight, Told
 from ..hardware.readings import is_on, number, on_or_off, state_of
-from .base import ON_KW, Device, Memory, Outlook, Reason, Settings
+from .base import ON_KW, Device, Memory, Outlook, Reason, Request, Schedule, Settings
 from .base.descriptions import NumberDescription, SensorDescription, TimeDescription
 from .car_signs import Signs
 
@@ -71,6 +73,7 @@ class CarMemory(Memory):
     assumed_kwh: float = 0  # The part of that which no meter has seen,
     assumed_since: Moment | None = None  # and when it began.
     full: bool = False  # It takes no more, whatever was wanted.
+    requested_kwh: float = 0  # What has gone in since the request.
     begun: bool = False
     share: float = 1  # Of the power offered, what it is seen to take, as when it uses one phase of three.
 
@@ -82,6 +85,8 @@ class CarDevice(Device[CarSettings, CarMemory]):
     settings_type = CarSettings
     memory_type = CarMemory
     override_modes = ("on", "off")
+    helping_modes = ("on",)
+    mode_names: ClassVar = {"on": "charge"}
     override_needs_plan = False
     _drawing_minutes = _best_share = 0.0
     _draw_kw = 0.0
@@ -89,6 +94,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
     _amps = 0.0
     _amps_at: datetime | None = None
     _refusing_since: datetime | None = None
+    _percents: Sequence[float] = ()
     _sunny = False
     _sun_changing_since: datetime | None = None
 
@@ -132,12 +138,13 @@ class CarDevice(Device[CarSettings, CarMemory]):
     def _far_from_target(self) -> bool:
         memory = self.memory
         added = (memory.delivered_kwh - memory.delivered_at_percent_kwh) * self._percent_per_kwh
-        return memory.percent is not None and memory.percent + added < self.settings.target_percent - 10
+        return memory.percent is not None and memory.percent + added < self._target_percent - 10
 
     def protecting(self, now: datetime) -> bool:
         """Tell whether it is below its minimum, and nobody has stopped it."""
         minimum = self._missing_kwh(self.settings.at_once_percent, self.settings.at_once_kwh)
-        return bool(minimum and self.needed_kwh) and not (self.memory.hold and self.memory.hold.state != "on")
+        hold = self.memory.hold
+        return bool(minimum and self.needed_kwh) and not (hold and hold.state != "on" and not hold.paused)
 
     @property
     def drivable(self) -> bool:
@@ -173,7 +180,34 @@ class CarDevice(Device[CarSettings, CarMemory]):
     @property
     def needed_kwh(self) -> float:
         """What it still needs."""
-        return self._missing_kwh(self.settings.target_percent, self.settings.energy_kwh)
+        memory, once = self.memory, self._once
+        if once and once.energy_kwh:
+            missing = once.energy_kwh - memory.requested_kwh
+            if memory.percent is not None:
+                missing = min(missing, self._missing_kwh(100, 0))
+            return missing if missing > ENOUGH_KWH and memory.plugged and not memory.full else 0
+        return self._missing_kwh(self._target_percent, self.settings.energy_kwh)
+
+    @property
+    def _once(self) -> Request | None:
+        """The request, once its deadline is the next."""
+        request = self.memory.request
+        return request if request and request.ready_by == self.memory.deadline else None
+
+    @property
+    def _target_percent(self) -> float:
+        return (self._once and self._once.target_percent) or self.settings.target_percent
+
+    @property
+    def request_fields(self) -> tuple[str, ...]:
+        """A level can be asked only of a car that reports one."""
+        return (*(["target_percent"] if self.settings.level_entity else []), "energy_kwh", "ready_by")
+
+    def request(self, request: Request | None) -> None:
+        """Also move the deadline."""
+        super().request(request)
+        self.memory.requested_kwh, self.memory.full = 0, False
+        self.memory.deadline = self._next_deadline(dt_util.utcnow()) if self.memory.plugged else None
 
     @property
     def _urgent_kwh(self) -> float:
@@ -186,12 +220,16 @@ class CarDevice(Device[CarSettings, CarMemory]):
         """Follow the cable, the energy and the deadline, and settle the current."""
         memory, kwh = self.memory, self._draw_kw * self.meter.minutes / 60
         memory.delivered_kwh += kwh
+        memory.requested_kwh += kwh if self._once else 0
         if kwh and self.meter.previous_kw is None:
             memory.assumed_kwh, memory.assumed_since = memory.assumed_kwh + kwh, memory.assumed_since or now
         self._follow_cable(now)
         self._follow_draw(now)
         if memory.plugged:
             self._follow_level(kwh, now)
+        if memory.request and now >= memory.request.ready_by + OVERTIME * bool(self.needed_kwh):
+            memory.request = memory.deadline = None
+            self.changed()
         if memory.plugged and (memory.deadline is None or now >= memory.deadline + OVERTIME * bool(self.needed_kwh)):
             if not self.settings.plugged_entity:
                 memory.delivered_kwh = memory.delivered_at_percent_kwh = memory.assumed_kwh = 0
@@ -226,7 +264,9 @@ class CarDevice(Device[CarSettings, CarMemory]):
         seen = self._signs.plugged(settings.plugged_states or [STATE_ON], drawing=self.draws_power(self.max_kw))
         plugged = plugged if seen is None else seen
         if plugged != memory.plugged:
-            memory.plugged, memory.full, memory.deadline, memory.hold = plugged, False, None, None
+            memory.plugged, memory.full, memory.deadline = plugged, False, None
+            if not plugged or (memory.hold and memory.hold.by_hand):
+                self.end_hold()
             if plugged:
                 memory.delivered_kwh = memory.delivered_at_percent_kwh = memory.assumed_kwh = 0
                 memory.percent = memory.assumed_since = None
@@ -272,6 +312,13 @@ class CarDevice(Device[CarSettings, CarMemory]):
             self.changed(replan=True)
 
     def _next_deadline(self, now: datetime) -> datetime:
+        """Return the usual deadline, unless a request stands in for the one of its day."""
+        usual, request = self.usual_deadline(now), self.memory.request
+        due = request and dt_util.as_local(request.ready_by).date() <= dt_util.as_local(usual).date()
+        return request.ready_by if request and due else usual
+
+    def usual_deadline(self, now: datetime) -> datetime:
+        """Return the next time at which the settings want it ready."""
         rules = [*self.settings.other_days, DayRule(ready_by=self.settings.ready_by)]
         period = next(periods(rules, dt_util.get_default_time_zone(), now, 8, self.home.holidays), None)
         return period.end if period else now + 7 * DAY
@@ -292,9 +339,20 @@ class CarDevice(Device[CarSettings, CarMemory]):
         held, at_once = self.held_slots(outlook), min(self._urgent_kwh, energy)
         if hold and hold.state == "on":
             at_once, held = max(at_once, min(self.max_kw * (hold.until - grid.now) / MINUTE / 60, energy)), 0
+        chargers, window = [], charge_window(grid, energy / self.max_kw, deadline, self.settings.margin_minutes, held)
+        for first, end in self.later_windows(outlook, "on"):
+            kwh = min(
+                self.max_kw * max(min(end, grid.slot_at(deadline)) - first, 0) * grid.slot_minutes / 60,
+                energy - at_once,
+            )
+            name, energy = self.asset_name(f"from {grid.time(first):%d %H:%M}"), energy - kwh
+            chargers.append(
+                Charger(name=name, window=(first, end), energy_kwh=kwh, at_once_kwh=kwh, max_kw=self.max_kw)
+            )
         charger = Charger(
             name=self.name,
-            window=charge_window(grid, energy / self.max_kw, deadline, self.settings.margin_minutes, held),
+            window=window,
+            closed=self.later_windows(outlook, "on", "off"),
             energy_kwh=energy,
             min_kw=self._min_kw,
             max_kw=self.max_kw,
@@ -302,12 +360,12 @@ class CarDevice(Device[CarSettings, CarMemory]):
             priority=self.settings.priority,
             previous_kw=outlook.previous_kw(self.name),
         )
-        return [charger]
+        return [charger, *chargers]
 
     def _wanted_kw(self, now: datetime) -> float:
         hold, planned = self.memory.hold, self.planned_kw(now)
         if hold:
-            return self.max_kw * (hold.state == "on" and self.memory.plugged)
+            return self.max_kw * ((hold.state == "on" or self.protecting(now)) and self.memory.plugged)
         if not self.needed_kwh:
             return self._min_kw * self.memory.full  # A car that has stopped by itself may wake again.
         schedule = self.home.schedule
@@ -402,6 +460,36 @@ class CarDevice(Device[CarSettings, CarMemory]):
                 return Reason("car_unconfirmed")
             return Reason("car_stopped" if memory.full else "car_ready" if memory.plugged else "car_away")
         return Reason("car_sun") if self._sunny and self._amps else super().plan_reason(now)
+
+    def because(self, moment: datetime) -> str:
+        """Also tell charging that cannot wait."""
+        return "urgent" if self._urgent_kwh and moment <= dt_util.utcnow() else super().because(moment)
+
+    @property
+    def paused_state(self) -> str:
+        """It charges no more than its minimum."""
+        return "off"
+
+    def release_reason(self) -> Reason:
+        """Warn that it will charge at once."""
+        return Reason("release", detail=f"{self.max_kw:.0f} kW", variant="car" if self.memory.plugged else "charger")
+
+    def readings(self) -> dict[str, float | None]:
+        """Add the level that the car reports."""
+        return super().readings() | {"level_percent": self.memory.percent if self.memory.plugged else None}
+
+    def adopt(self, schedule: Schedule) -> None:
+        """Also work out the level, for a car that is plugged in and reports one."""
+        super().adopt(schedule)
+        memory, self._percents = self.memory, []
+        if memory.plugged and memory.percent is not None:
+            added = memory.delivered_kwh - memory.delivered_at_percent_kwh + np.cumsum(self.power_kw * schedule.hours)
+            self._percents = (memory.percent + added * self._percent_per_kwh).clip(0, 100).round(1).tolist()
+
+    def series(self) -> dict[str, Any]:
+        """Add the level and the target."""
+        target = None if self._once and self._once.energy_kwh else self._target_percent
+        return {"level_percent": self._percents, "target_percent": target} if self._percents else {}
 
     def descriptions(self) -> list[EntityDescription]:
         """Add the deadline, the target and what is missing."""

@@ -17,7 +17,7 @@ from ..hardware.driver import STALE_POLL
 from ..hardware.proof import Sight, Told
 from ..hardware.readings import on_or_off
 from .appliance import Appliance, ApplianceMemory, ApplianceSettings
-from .base import Outlook
+from .base import Outlook, Reason
 
 DROPOUT = 5 * MINUTE  # A switch that is unavailable for less is taken to stay as it was.
 
@@ -81,12 +81,12 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         else:
             super().drop(run)
 
-    def run_now(self) -> None:
+    def run_now(self, later: datetime | None = None) -> None:
         """Switch on for a while where the day's run has other rules, which must stay."""
         if self.settings.daily and self.settings.runs_on:
-            self.override("on", None)
+            self.override("on", None, later)
         else:
-            super().run_now()
+            super().run_now(later)
 
     def observe(self, now: datetime) -> None:
         """Credit the time since the last look, and close the runs that are over."""
@@ -161,24 +161,32 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         if self.memory.begun == run.label:
             self.fire("run_finished", completed=completed, energy_kwh=None)
         if not completed and self.controlled:
-            self.fire("shortfall", what="missed", amount=round(run.minutes_left), unit="min")
+            self.missed(run, round(run.minutes_left))
         self.changed(replan=True)
 
     def assets(self, outlook: Outlook) -> list[OnOffLoad]:
-        """Give each run an asset, behind one for a hold that keeps the load on."""
+        """Give each run an asset, beside one for each hold that keeps the load on."""
         grid, settings, runs = outlook.grid, self.settings, self.open_runs(outlook)
         if self.fault:
             return []
         held, assets, on = self.held_slots(outlook), [], bool(self.memory.on)
         held_on = held if self.memory.hold and self.memory.hold.state == "on" else 0
-        if held_on:
-            fixed: dict[str, Any] = {"window": (0, held), "min_run_slots": held, "priority": settings.priority}
-            assets.append(OnOffLoad(name=self.asset_name("held"), power_kw=settings.power_kw, **fixed))
+        later_on = self.later_windows(outlook, "on")
+        for first, end in [(0, held_on)] * bool(held_on) + list(later_on):
+            fixed: dict[str, Any] = {
+                "window": (first, end),
+                "min_run_slots": end - first,
+                "priority": settings.priority,
+            }
+            name = self.asset_name(f"held from {grid.time(first):%d %H:%M}" if first else "held")
+            assets.append(OnOffLoad(name=name, power_kw=settings.power_kw, **fixed))
         previous: OnOffLoad | None = None
         for run in runs:
             slots = run.slots_left(grid)
             if run is self._open_run(grid.now):
                 slots = max(slots - held_on, 0)
+            opens, closes = grid.window(run.earliest, run.ready_by)
+            slots = max(slots - sum(max(min(end, closes) - max(first, opens), 0) for first, end in later_on), 0)
             overlaps = previous and previous.window and grid.slot_from(run.earliest) < previous.window[1]
             keys = self.place(outlook, run, slots, held, previous.name if previous and overlaps else None)
             if keys["window"][0] == 0 and not any(asset.window and asset.window[0] == 0 for asset in assets):
@@ -228,6 +236,15 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         """Leave it as its settings say."""
         on = self.settings.on_when_released
         return [commands.switch(self.hass, entity_id, on) for entity_id in self.actuators() if entity_id]
+
+    @property
+    def paused_state(self) -> str | None:
+        """A cold store stays on, and what a home cannot do without, like a water heater, keeps to its plan."""
+        return "on" if self.settings.max_off_minutes else None if self.settings.on_when_released else "off"
+
+    def release_reason(self) -> Reason:
+        """Say how it is left."""
+        return Reason("release", variant="on" if self.settings.on_when_released else "off")
 
     def sheddable_kw(self) -> float:
         """Return its draw."""

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from ..engine.rolling.windows import MINUTE
 from ..hardware import commands
 from ..hardware.commands import Command
+from .base import Reason
 from .programme import ProgrammeDevice
 
 LATEST_CUT = timedelta(minutes=3)
@@ -54,6 +55,10 @@ class InterceptedProgramme(ProgrammeDevice):
     def release_commands(self) -> list[Command]:
         """Give the power back, so that a waiting machine runs."""
         return [commands.switch(self.hass, switch, True)] if (switch := self.settings.switch_entity) else []
+
+    def release_reason(self) -> Reason:
+        """Warn that a machine that waits will start."""
+        return Reason("release", variant="on" if self.memory.caught_at else "")
 
     def released(self, now: datetime) -> None:
         """Note that a waiting machine now runs."""

@@ -127,10 +127,12 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         begun = self.memory.cycle or self.memory.call
         return [run for run in super().waiting() if not begun or run.label != begun.label]
 
-    def override(self, mode: str, duration: timedelta | None) -> None:
-        """Start now, or start nothing for a while. Neither touches a programme in progress."""
+    def override(self, mode: str, duration: timedelta | None, start: datetime | None = None) -> None:
+        """Start a run, or start nothing for a while. Neither touches a programme in progress."""
         if mode != "on":
-            super().override(mode, duration)
+            super().override(mode, duration, start)
+        elif start and start > dt_util.utcnow():
+            self.run_now(start)
         elif not self.running:
             self.run_now()
 
@@ -179,7 +181,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         for run in self.waiting():
             if run.daily and run.ready_by <= now:
                 memory.book.close(run)
-                self.fire("shortfall", what="missed", amount=run.minutes, unit="min")
+                self.missed(run, run.minutes)
         if not (memory.cycle or memory.call) and (due := self.due_run(now)) and self._may_start(due):
             self._call(due, now)
 
@@ -320,6 +322,11 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
     def scheduled(self, now: datetime) -> bool:
         """Stay on for as long as a programme runs."""
         return self.running or super().scheduled(now)
+
+    def because(self, moment: datetime) -> str:
+        """Also tell a start by hand."""
+        cycle = self.memory.cycle
+        return "by_hand" if cycle and cycle.by_hand and moment <= dt_util.utcnow() else super().because(moment)
 
     def plan_reason(self, now: datetime) -> Reason:
         """Give the expected end of a programme in progress."""

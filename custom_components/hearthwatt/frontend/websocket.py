@@ -2,23 +2,23 @@
 
 from typing import Any
 
-from homeassistant.auth.permissions.const import POLICY_CONTROL
+from homeassistant.auth.models import User
 from homeassistant.components import websocket_api
 from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry, ConfigEntryChange
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
-from homeassistant.helpers import entity_registry as er
+from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.event import async_call_later, async_track_state_change_event
 from homeassistant.helpers.json import json_bytes
 import probatio
 
 from ..const import DOMAIN
-from ..devices.appliance import Appliance
-from ..devices.base import AnyDevice
 from ..home import HomeCoordinator, loaded_homes, may_read
+from .controls import device_controls, home_wishes
+from .live import live, live_entities
 from .overview import overview
 
-CONTROLS = ("control", "run_now", "request_run", "cancel_run", "ready_by")
+LIVE_SECONDS = 1  # Readings that change are sent at most this often.
 
 
 @callback
@@ -27,12 +27,21 @@ def async_setup(hass: HomeAssistant) -> None:
     websocket_api.async_register_command(hass, _subscribe_plan)
 
 
+def readable_homes(hass: HomeAssistant, user: User) -> dict[str, HomeCoordinator]:
+    """Return the loaded homes whose entities a user may all read, by their entries' ids."""
+    return {home.config_entry.entry_id: home for home in loaded_homes(hass) if may_read(user, home)}
+
+
 @websocket_api.websocket_command(
-    {probatio.Required("type"): f"{DOMAIN}/subscribe_plan", probatio.Optional(ATTR_CONFIG_ENTRY_ID): str}
+    {
+        probatio.Required("type"): f"{DOMAIN}/subscribe_plan",
+        probatio.Optional(ATTR_CONFIG_ENTRY_ID): str,
+        probatio.Optional("live", default=False): bool,
+    }
 )
 @callback
 def _subscribe_plan(hass: HomeAssistant, connection: websocket_api.ActiveConnection, message: dict[str, Any]) -> None:
-    subscription = Subscription(hass, connection, message["id"], message.get(ATTR_CONFIG_ENTRY_ID))
+    subscription = Subscription(hass, connection, message)
     connection.subscriptions[message["id"]] = subscription.close
     connection.send_result(message["id"])
     subscription.follow()
@@ -42,15 +51,21 @@ class Subscription:
     """It follows the home that was asked for, or else the first, and outlasts the home's reloads."""
 
     def __init__(
-        self, hass: HomeAssistant, connection: websocket_api.ActiveConnection, number: int, entry_id: str | None
+        self, hass: HomeAssistant, connection: websocket_api.ActiveConnection, message: dict[str, Any]
     ) -> None:
-        self._hass, self._connection, self._number, self._wanted = hass, connection, number, entry_id
-        self._registry = er.async_get(hass)
+        self._hass, self._connection, self._number, self._wanted = (
+            hass,
+            connection,
+            message["id"],
+            message.get(ATTR_CONFIG_ENTRY_ID),
+        )
+        self._wants_live = message["live"]
         self._home: HomeCoordinator | None = None
-        self._followed: str | None = entry_id
+        self._followed: str | None = self._wanted
         self._homes: list[dict[str, str]] = []
-        self._sent = b""
-        self._leave_home: CALLBACK_TYPE | None = None
+        self._sent: dict[str, bytes] = {}
+        self._leave_home: list[CALLBACK_TYPE] = []
+        self._cancel_live: CALLBACK_TYPE | None = None
         self._leave_entries = async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._on_entry)
 
     @callback
@@ -62,8 +77,7 @@ class Subscription:
     @callback
     def follow(self) -> None:
         """Find the home, and send its plan."""
-        user = self._connection.user
-        homes = {home.config_entry.entry_id: home for home in loaded_homes(self._hass) if may_read(user, home)}
+        homes = readable_homes(self._hass, self._connection.user)
         self._homes = [{ATTR_CONFIG_ENTRY_ID: key, "name": home.config_entry.title} for key, home in homes.items()]
         entry = self._hass.config_entries.async_get_entry(self._followed or "")
         if self._wanted is None and (entry is None or entry.disabled_by):
@@ -77,9 +91,12 @@ class Subscription:
             self.follow()
 
     def _listen_to(self, home: HomeCoordinator | None) -> None:
-        if self._leave_home:
-            self._leave_home()
-        self._home, self._leave_home = home, home.async_add_listener(self._send) if home else None
+        self._stop_waiting()
+        for leave in self._leave_home:
+            leave()
+        self._home, self._leave_home = home, [home.async_add_listener(self._send)] if home else []
+        if home and self._wants_live:
+            self._leave_home.append(async_track_state_change_event(self._hass, live_entities(home), self._on_state))
 
     @callback
     def _send(self) -> None:
@@ -88,23 +105,31 @@ class Subscription:
             entry, error = home.config_entry, None if home.last_update_success else str(home.last_exception)
             event["home"] = {ATTR_CONFIG_ENTRY_ID: entry.entry_id, "name": entry.title}
             event["home"] |= {"status": home.status.value, "error": error}
+            event["wishes"] = home_wishes(home, user := self._connection.user)
             if schedule := home.schedule:
                 event["plan"] = overview(home, schedule)
-                event["controls"] = {device.device_id: self._controls(device) for device in home.devices.values()}
-        if (text := json_bytes(websocket_api.event_message(self._number, event))) != self._sent:
-            self._sent = text
-            self._connection.send_message(text)
+                event["controls"] = {
+                    device.device_id: device_controls(device, user) for device in home.devices.values()
+                }
+        self._send_changed("plan", event)
+        self._send_live()
 
-    def _controls(self, device: AnyDevice) -> dict[str, Any]:
-        """Name the entities that the user may control. Home Assistant checks the rights again at each action."""
-        permissions = self._connection.user.permissions
-        entities = er.async_entries_for_device(self._registry, device.device_id)
-        allowed = [each for each in entities if permissions.check_entity(each.entity_id, POLICY_CONTROL)]
-        keys = {each.unique_id.removeprefix(f"{device.id}_"): each.entity_id for each in allowed}
-        return {
-            "entities": {key: keys[key] for key in CONTROLS if key in keys},
-            "modes": list(device.override_modes) if allowed and allowed == entities else [],
-            "held": device.memory.hold is not None,
-            "waiting": isinstance(device, Appliance) and bool(device.waiting()),
-            "running": isinstance(device, Appliance) and device.running,
-        }
+    @callback
+    def _on_state(self, _event: Event[EventStateChangedData]) -> None:
+        self._cancel_live = self._cancel_live or async_call_later(self._hass, LIVE_SECONDS, self._send_live)
+
+    @callback
+    def _send_live(self, _now: object = None) -> None:
+        self._stop_waiting()
+        if self._home and self._wants_live:
+            self._send_changed("live", {"live": live(self._home)})
+
+    def _stop_waiting(self) -> None:
+        if self._cancel_live:
+            self._cancel_live()
+            self._cancel_live = None
+
+    def _send_changed(self, kind: str, event: dict[str, Any]) -> None:
+        if (text := json_bytes(websocket_api.event_message(self._number, event))) != self._sent.get(kind):
+            self._sent[kind] = text
+            self._connection.send_message(text)

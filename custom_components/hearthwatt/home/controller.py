@@ -147,8 +147,7 @@ class Controller:
         meter, memory = device.meter, device.memory
         meter.read(now)
         device.usage.record(now, meter.minutes, meter.previous_kw, device.planned_kw(now))
-        if memory.hold and now >= memory.hold.until:
-            device.end_hold()
+        device.settle_hold(now)
         device.observe(now)
         memory.seen_at = now
 

@@ -9,9 +9,9 @@ import threading
 from typing import Protocol
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_CURRENCY
+from homeassistant.const import CONF_CURRENCY, Platform
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
-from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.translation import async_get_translations
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
@@ -21,7 +21,9 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import DOMAIN, LOGGER
 from ..devices import kind_of
 from ..devices.base import NAME_JOINT, AnyDevice, Outlook, Role, Schedule
-from ..engine import Case, Plan, plan_case
+from ..devices.base.holds import unexcused
+from ..devices.base.household import Household
+from ..engine import Case, Plan, Shortfall, plan_case
 from ..engine.timegrid import TimeGrid
 from ..inputs import HomeInputs, InputsUnavailable, PlannedDevices
 from ..issues import set_issue
@@ -29,6 +31,7 @@ from .case import make_case
 from .handback import LEFTOVERS
 from .store import MemoryStore
 from .wiring import on_phases
+from .wishes import Wishes
 
 REPLAN_DELAY_SECONDS = 1
 TIME_LIMIT_SECONDS = 20
@@ -67,6 +70,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self.settings = dict(entry.data)
         self.currency: str = entry.data.get(CONF_CURRENCY, hass.config.currency)
         self.inputs = HomeInputs(hass, entry, self.request_replan)
+        self.wishes = Wishes(hass, entry, partial(self.changed, replan=True))
         self.active = False  # From its start to its stop.
         self.devices: dict[str, AnyDevice] = {}
         self.store = MemoryStore(hass, entry, self.devices)
@@ -84,6 +88,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         """Make the devices from the subentries and what they remember."""
         entry, registry = self.config_entry, dr.async_get(self.hass)
         await async_get_translations(self.hass, self.hass.config.language, "common", [DOMAIN])
+        await self.wishes.async_load()
         await self.store.async_hand_back_changed()
         subentries = dict(entry.subentries)  # One that is added meanwhile brings a reload.
         kinds = {key: kind_of(subentry) for key, subentry in subentries.items()}
@@ -113,6 +118,18 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
     def guarded_devices(self) -> list[AnyDevice]:
         """List the devices that give way to its import limit."""
         return list(self.devices.values())
+
+    @property
+    def household(self) -> Household:
+        """The pause and the absences."""
+        return self.wishes.household
+
+    @property
+    def pause_entity(self) -> str | None:
+        """The pause switch. Whoever may control it may also say that the house is empty."""
+        return er.async_get(self.hass).async_get_entity_id(
+            Platform.SWITCH, DOMAIN, f"{self.config_entry.entry_id}_pause"
+        )
 
     @property
     def planner(self) -> Planner | None:
@@ -226,8 +243,11 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
     async def _async_update_data(self) -> Schedule:
         grid = TimeGrid.ahead(dt_util.utcnow())
         self._attempted, self._wanted = grid.start, False
+        await self.wishes.async_refresh(grid.now)
         try:
-            inputs = await self.inputs.async_read(grid, self.metered(), self.connection.period_kwh)
+            inputs = await self.inputs.async_read(
+                grid, self.metered(), self.connection.period_kwh, away=self.wishes.away(grid.now)
+            )
         except InputsUnavailable as error:
             raise UpdateFailed(str(error)) from error
         outlook = Outlook(grid, inputs, self.data)
@@ -235,12 +255,20 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         if self.planner is None:
             self.case = on_phases(self.case, owners, self.devices, self.connection)
         plan = await self._async_solve(grid, self.case)
-        plan = replace(plan, shortfalls=(*plan.shortfalls, *outlook.shortfalls))
+        plan = replace(plan, shortfalls=self._unasked(grid, owners, [*plan.shortfalls, *outlook.shortfalls]))
         schedule = Schedule(grid, inputs, self.case, plan, owners)
         for device in self.devices.values():
             device.adopt(schedule)
         self._announce_shortfalls(schedule)
         return schedule
+
+    def _unasked(self, grid: TimeGrid, owners: dict[str, str], shortfalls: list[Shortfall]) -> tuple[Shortfall, ...]:
+        """Leave out what falls short only because the user asked for something else."""
+        kept = [each for each in shortfalls if each.asset not in owners]
+        for key, device in self.devices.items():
+            own = [each for each in shortfalls if owners.get(each.asset) == key]
+            kept += unexcused(device.memory, grid, own, device.helping_modes)
+        return tuple(each for each in shortfalls if each in kept)
 
     async def _async_solve(self, grid: TimeGrid, case: Case) -> Plan:
         if (planner := self.planner) and (part := await planner.async_plan(self, grid, case)):

@@ -14,6 +14,7 @@ from ..devices.base.descriptions import (
     ButtonDescription,
     SensorDescription,
     SwitchDescription,
+    WishDescription,
     cost_sensor,
     moment_sensor,
     power_sensor,
@@ -41,7 +42,18 @@ def home_entities(home: HomeCoordinator) -> list[EntityDescription]:
             details |= {"gap": plan.gap and round(plan.gap, 5), "seconds": round(plan.seconds, 3)}
         return details
 
+    def absence() -> dict[str, Any]:
+        away = next(iter(home.household.absences(dt_util.utcnow())), None)
+        times = {"start": away and away.start.isoformat(), "until": away and away.until.isoformat()}
+        return times | {"calendar": home.household.calendar_entity}
+
     return [
+        WishDescription(
+            key="pause", value=lambda: home.household.paused, turn=lambda on: home.wishes.async_pause(paused=on)
+        ),
+        BinarySensorDescription(
+            key="away", value=lambda: bool(home.household.absence_at(dt_util.utcnow())), attributes=absence
+        ),
         SensorDescription(
             key="current_price",
             state_class=SensorStateClass.MEASUREMENT,

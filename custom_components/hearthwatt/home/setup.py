@@ -15,6 +15,7 @@ from ..issues import set_issue
 from .renames import follow_renames
 from .running import Home, HomeConfigEntry
 from .store import MemoryStore
+from .wishes import Wishes
 
 PLATFORMS = [
     Platform.BINARY_SENSOR,
@@ -86,4 +87,5 @@ async def async_unload_entry(hass: HomeAssistant, entry: HomeConfigEntry) -> boo
 async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete what was stored."""
     await MemoryStore(hass, entry).async_remove()
+    await Wishes(hass, entry, lambda: None).async_remove()
     await inputs.async_remove_stores(hass, entry)

@@ -23,7 +23,8 @@ from ..home.coordinator import PLANNERS
 from ..issues import common_text
 from ..storage import EntryStore
 from .baseline import QUARTER, always_powered
-from .days import joined, settle_days, statement
+from .days import day_of, joined, settle_days, statement
+from .diary import Diary, async_remove_diary
 from .metering import OPEN_QUARTERS, Metering
 from .record import Record, async_load_record
 
@@ -38,6 +39,7 @@ class Savings:
     def __init__(self, home: HomeCoordinator, store: EntryStore, record: Record) -> None:
         self.home, self._store, self._record = home, store, record
         self.metering = Metering(home, record)
+        self.diary = Diary(home)
         self._expected: Comparison | None = None
         self.expected_problem: str | None = None  # Why a plan has no expected saving.
         self._expected_for: Schedule | None = None
@@ -50,6 +52,7 @@ class Savings:
         hass, entry = home.hass, home.config_entry
         store = EntryStore(hass, entry, "savings")
         self = hass.data.setdefault(SAVINGS, {})[entry.entry_id] = cls(home, store, await async_load_record(store))
+        await self.diary.async_turn_to(dt_util.now().date())
         watched = {counter.entity_id for counter in self.metering.counters}
         entry.async_on_unload(self._async_stop)
         entry.async_on_unload(async_track_state_change_event(hass, watched, self._on_state))
@@ -106,6 +109,8 @@ class Savings:
     @callback
     def _on_minute(self, _now: datetime) -> None:
         self.metering.book(now := dt_util.utcnow())
+        if quarter := self._record.quarters.get(str(booked := int((now.timestamp() - 30) // QUARTER))):
+            self.diary.book(booked, quarter, now)
         if (current := int(now.timestamp() // QUARTER)) != self._settled:
             self._settled = current
             self.home.config_entry.async_create_background_task(self.home.hass, self._async_settle(current), "settle")
@@ -116,6 +121,8 @@ class Savings:
         """Close the old quarter-hours for good, and work the totals of the finished open ones out anew."""
         record, run = self._record, self.home.hass.async_add_executor_job
         async with self._settling:
+            await self.diary.async_save()
+            await self.diary.async_turn_to(day_of(current))
             numbers = sorted(map(int, record.quarters))
             old = [
                 str(number) for number in numbers if not current - OPEN_QUARTERS <= number <= current + OPEN_QUARTERS
@@ -139,6 +146,7 @@ class Savings:
 
     @callback
     def _on_update(self) -> None:
+        self.diary.note(dt_util.utcnow())
         if (schedule := self.home.data) and schedule is not self._expected_for:
             self._expected_for = schedule
             self.home.config_entry.async_create_background_task(self.home.hass, self._async_expect(schedule), "expect")
@@ -171,6 +179,7 @@ class Savings:
         if self.home.hass.data[SAVINGS].get(self.home.config_entry.entry_id) is self:
             del self.home.hass.data[SAVINGS][self.home.config_entry.entry_id]
         await self._store.async_save(self._stored())
+        await self.diary.async_save()
 
 
 def _battery(name: str, efficiency: float = 1, **keys: Any) -> Battery:
@@ -180,3 +189,4 @@ def _battery(name: str, efficiency: float = 1, **keys: Any) -> Battery:
 async def async_remove_savings(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete what was stored for a home."""
     await EntryStore(hass, entry, "savings").async_remove()
+    await async_remove_diary(hass, entry)

@@ -1,6 +1,6 @@
 """Entity descriptions. A home and each of its devices list theirs, and the platforms make the entities."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, time
 from typing import Any
@@ -43,6 +43,14 @@ class ButtonDescription(ButtonEntityDescription):
 @dataclass(frozen=True, kw_only=True)
 class SwitchDescription(SwitchEntityDescription):
     """The device's setting named `key`, which is true or false."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class WishDescription(SwitchEntityDescription):
+    """A wish of the whole home, which is on or off."""
+
+    value: Callable[[], bool]
+    turn: Callable[[bool], Awaitable[None]]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """What all devices share. A kind turns settings and live state into assets, and the plan into commands."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from enum import Enum, auto
 from hashlib import sha256
@@ -23,9 +23,11 @@ from ...hardware.connection import Connection
 from ...hardware.driver import Driver
 from ...hardware.proof import Effect, Proof, Sight, Told
 from ...hardware.readings import Meter
-from ...issues import refusal
+from ...issues import common_text, refusal
 from ...storage import read_as
-from .memory import Hold, Memory
+from . import holds
+from .household import Household
+from .memory import Hold, Memory, Request
 from .reasons import Reason
 from .schedule import Asset, Outlook, Powers, Schedule, Span
 from .usage import Usage
@@ -55,6 +57,10 @@ class Host(Protocol):
     connection: Connection
     devices: dict[str, AnyDevice]
     active: bool
+
+    @property
+    def household(self) -> Household:
+        """The pause and the absences."""
 
     @property
     def schedule(self) -> Schedule | None:
@@ -106,6 +112,8 @@ class Device[S: Settings, M: Memory]:
     settings_type: type[S]
     memory_type: type[M]
     override_modes: ClassVar[tuple[str, ...]] = ()
+    helping_modes: ClassVar[tuple[str, ...]] = ()  # Overrides that cannot be why it falls short.
+    mode_names: ClassVar[dict[str, str]] = {}  # Where a reason names an override by another mode's words.
     override_needs_plan: ClassVar[bool] = True
     drifts = False  # It may change a setting by itself, which is then set again.
     lag = timedelta()  # How much later than most it shows the effect of a command.
@@ -241,6 +249,36 @@ class Device[S: Settings, M: Memory]:
             return Reason("idle")
         return Reason("running", span[1]) if span[0] <= now else Reason("starts", span[0])
 
+    def because(self, moment: datetime) -> str:
+        """Name why it runs at a moment."""
+        return (
+            "asked"
+            if any((each.start or moment) <= moment < each.until for each in self.memory.overrides)
+            else "cheapest"
+        )
+
+    @property
+    def paused_state(self) -> str | None:
+        """The hold that it is put under while the home is paused. With none, it goes on."""
+        return None
+
+    @property
+    def request_fields(self) -> tuple[str, ...]:
+        """What can be asked of it just once."""
+        return ()
+
+    def usual_deadline(self, now: datetime) -> datetime | None:
+        """Return when a request that names no time is due, if it has such a time."""
+        return None
+
+    def release_reason(self) -> Reason:
+        """Say what turning its control off would do."""
+        return Reason("release")
+
+    def readings(self) -> dict[str, float | None]:
+        """Return what its sensors show now: `power_kw`, and `level_percent` or `temperature_c` if it has one."""
+        return {"power_kw": self.meter.now_kw}
+
     def series(self) -> dict[str, Any]:
         """Return its planned values for each slot, beyond the power."""
         return {}
@@ -327,22 +365,39 @@ class Device[S: Settings, M: Memory]:
 
     def held_slots(self, outlook: Outlook) -> int:
         """Count the slots that a hold reaches into."""
-        hold = self.memory.hold
-        return min(max(outlook.grid.slot_from(hold.until), 0), outlook.grid.slots) if hold else 0
+        return sum(end for _, (_, end) in holds.in_force(self.memory, outlook.grid))
+
+    def later_windows(self, outlook: Outlook, *states: str) -> tuple[tuple[int, int], ...]:
+        """List the slots of the overrides that have not begun, for some modes."""
+        return tuple(window for hold, window in holds.coming(self.memory, outlook.grid) if hold.state in states)
 
     def reason(self, now: datetime) -> Reason:
         """Explain what it does now."""
         if self.fault:
             return self.fault
-        if self.settings.control and self.protecting(now) and (self.cap_kw is not None or not self.scheduled(now)):
+        overruled = self.cap_kw is not None or self.home.household.paused or not self.scheduled(now)
+        if self.settings.control and self.protecting(now) and overruled:
             return Reason("protected")
         if self.power_cut:
             return Reason("power_cut")
         if hold := self.memory.hold:
-            return Reason("by_hand" if hold.by_hand else "override", hold.until)
+            return holds.hold_reason(hold, self.mode_names.get(hold.state, hold.state))
         if self.home.schedule is None:
             return Reason("no_plan")
-        return Reason(min(self._caps.values())[1]) if self._caps else self.plan_reason(now)
+        reason = Reason(min(self._caps.values())[1]) if self._caps else self.plan_reason(now)
+        return replace(reason, because=self.because(now)) if reason.key == "running" else reason
+
+    def deed(self, now: datetime) -> Reason | None:
+        """Explain what Hearthwatt does with it now, or what keeps it from that. None is nothing worth a note."""
+        acts = self.scheduled(now) or self.memory.hold or self.cap_kw is not None or self.protecting(now)
+        return self.reason(now) if self.fault or (acts and self.settings.control) else None
+
+    def _why(self, handing_back: bool) -> str:
+        return (
+            common_text(self.hass, "handed_back")
+            if handing_back
+            else self.reason(dt_util.utcnow()).explained(self.hass)
+        )
 
     def changed(self, *, replan: bool = False) -> None:
         """Have the memory saved and the entities written."""
@@ -355,27 +410,56 @@ class Device[S: Settings, M: Memory]:
             LOGGER.error("Unexpected error in %s", self.name, exc_info=error)
         self.error = name, now
 
+    def settle_hold(self, now: datetime) -> None:
+        """Put in force what outranks the plan now."""
+        memory = self.memory
+        memory.overrides = [each for each in memory.overrides if each.until > now]
+        if (
+            due := holds.due_hold(memory, now, self.paused_state if self.home.household.paused else None)
+        ) != memory.hold:
+            if not due or (memory.hold and memory.hold.by_hand):
+                self.driver.forget()
+            memory.hold = due
+            self.changed(replan=True)
+
     def hold(self, state: str, until: datetime, *, by_hand: bool) -> None:
-        """Put a state above the plan."""
+        """Put a state above the plan, in place of the override in force."""
+        self.memory.overrides = [each for each in self.memory.overrides if each != self.memory.hold]
         self.memory.hold = Hold(state=state, until=until, by_hand=by_hand)
         self.changed(replan=True)
 
     def end_hold(self) -> None:
-        """Go back to the plan."""
-        if self.memory.hold:
-            self.memory.hold = None
-            self.driver.forget()
-            self.changed(replan=True)
+        """Go back to the plan, unless the home is paused."""
+        if (hold := self.memory.hold) and not hold.paused:
+            hold.until = now = dt_util.utcnow()
+            self.memory.overrides = [each for each in self.memory.overrides if each.start != hold.start]
+            self.settle_hold(now)
 
-    def override(self, mode: str, duration: timedelta | None) -> None:
-        """Take a mode for a while, or for `auto` go back to the plan."""
+    def override(self, mode: str, duration: timedelta | None, start: datetime | None = None) -> None:
+        """Take a mode for a while, from now or later. `auto` ends what holds at `start`, or with none, everything."""
+        memory, now = self.memory, dt_util.utcnow()
+        begin = max(start or now, now)
         if mode == "auto":
-            self.end_hold()
-        elif mode in self.override_modes:
-            duration = duration or timedelta(minutes=self.settings.hold_minutes)
-            self.hold(mode, dt_util.utcnow() + duration, by_hand=False)
-        else:
+            memory.overrides = [
+                each for each in memory.overrides if start and not (each.start or now) <= begin < each.until
+            ]
+            if begin == now:
+                self.end_hold()
+        elif mode not in self.override_modes:
             raise self.refusal("unknown_mode", modes=", ".join(("auto", *self.override_modes)))
+        elif begin > now and len(memory.overrides) >= holds.MOST_OVERRIDES:
+            raise self.refusal("too_many_requests", most=str(holds.MOST_OVERRIDES))
+        else:
+            until = begin + (duration or timedelta(minutes=self.settings.hold_minutes))
+            asked = Hold(state=mode, start=begin, until=until, by_hand=False)
+            memory.overrides = holds.with_override(memory.overrides, asked, begin)
+        self.settle_hold(now)
+        self.changed(replan=True)
+
+    def request(self, request: Request | None) -> None:
+        """Take a wish for just this once in place of the last, or with None drop it."""
+        self.memory.request = request
+        self.changed(replan=True)
 
     def tune(self, **settings: object) -> None:
         """Change stored settings without a reload."""

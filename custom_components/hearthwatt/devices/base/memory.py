@@ -1,6 +1,6 @@
 """What a device remembers across restarts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...engine.rolling.windows import Moment
 
@@ -12,6 +12,18 @@ class Hold:
     state: str
     until: Moment
     by_hand: bool
+    start: Moment | None = None  # Of an override.
+    paused: bool = False  # It stands for the home's pause.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """A level or an amount of energy that is wanted just once."""
+
+    target_percent: float | None = None
+    energy_kwh: float | None = None
+    ready_by: Moment
+    keep_until: Moment | None = None
 
 
 @dataclass(kw_only=True)
@@ -28,6 +40,9 @@ class Memory:
 
     driven: bool = False  # It has had commands, and is not yet handed back.
     hold: Hold | None = None
+    overrides: list[Hold] = field(default_factory=list)  # In force and to come, in order.
+    excused: dict[str, Moment] = field(default_factory=dict)  # Until when an asset may fall short, as was asked.
+    request: Request | None = None
     seen_at: Moment | None = None
     stop: Stop | None = None
     phase: int | None = None  # As learnt: 1 to 3, or 0 for all of them.

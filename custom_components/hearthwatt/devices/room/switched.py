@@ -9,6 +9,7 @@ from ...hardware import commands
 from ...hardware.commands import Command
 from ...hardware.proof import Sight, Told
 from ...hardware.readings import is_on, on_or_off
+from ..base import Reason
 from .device import FROST_C, RoomDevice
 
 SHORTEST_MINUTES = 3  # Spares the relay when a sensor is noisy.
@@ -86,3 +87,7 @@ class SwitchedRoom(RoomDevice):
         """Leave it on only if it has a thermostat of its own."""
         on = self.settings.on_when_released and self.hvac_mode != "off"
         return [commands.switch(self.hass, entity_id, on) for entity_id in self.actuators() if entity_id]
+
+    def release_reason(self) -> Reason:
+        """Say how it is left."""
+        return Reason("release", variant="on" if self.settings.on_when_released and self.hvac_mode != "off" else "off")

@@ -12,6 +12,7 @@ from ...hardware.readings import state_of
 from ...inputs.errors import SourceError
 from ...inputs.values import async_ask
 from ..base import Device
+from ..base.holds import held_windows
 from .settings import RoomMemory, RoomSettings
 
 
@@ -24,16 +25,19 @@ class Timetable:
         self._read_for: object = None
 
     def periods(self, grid: TimeGrid) -> list[Period]:
-        """Return each slot's period, under the preset and any override."""
-        settings, hold = self._room.settings, self._room.memory.hold
+        """Return each slot's period, under the preset, then any absence, then the overrides."""
+        settings, memory = self._room.settings, self._room.memory
         known = self._from_helper is not None if settings.schedule_entity else bool(settings.comfort_times)
         found: list[Period] = ["comfort" if settings.preset == "none" else settings.preset] * grid.slots
         if known and settings.preset == "none":
             times = [*settings.comfort_times, *(self._from_helper or ())]
             found = slot_periods(times, dt_util.get_default_time_zone(), grid, self._room.home.holidays)
-        if hold and (period := _PERIODS.get(hold.state)):
-            slots = min(max(grid.slot_at(hold.until), 1), grid.slots)
-            found[:slots] = [period] * slots
+        away = self._room.home.household.away_slots(grid)
+        found = ["away" if empty else period for period, empty in zip(found, away, strict=True)]
+        for hold, (first, _) in held_windows(memory, grid):
+            if period := _PERIODS.get(hold.state):
+                end = min(max(grid.slot_at(hold.until), first + 1), grid.slots)
+                found[first:end] = [period] * (end - first)
         return found
 
     def observe(self, now: datetime) -> None:

@@ -1,0 +1,51 @@
+"""What a user has asked of a home and its devices, and may ask. Rights are checked again at each action."""
+
+from dataclasses import asdict
+from typing import Any
+
+from homeassistant.auth.models import User
+from homeassistant.auth.permissions.const import POLICY_CONTROL
+from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
+
+from ..devices.appliance import Appliance
+from ..devices.base import AnyDevice
+from ..home import HomeCoordinator
+
+CONTROLS = ("control", "run_now", "request_run", "cancel_run", "ready_by", "comfort")
+
+
+def home_wishes(home: HomeCoordinator, user: User) -> dict[str, Any]:
+    """Describe the pause, and the absence that is in force or next."""
+    household, now, pause = home.household, dt_util.utcnow(), home.pause_entity
+    away = next(iter(household.absences(now)), None)
+    return {
+        "pause_entity": pause if pause and user.permissions.check_entity(pause, POLICY_CONTROL) else None,
+        "paused": household.paused,
+        "away": away and asdict(away) | {"in_force": away.start <= now},
+        "calendar": household.calendar_entity,
+    }
+
+
+def device_controls(device: AnyDevice, user: User) -> dict[str, Any]:
+    """Name the entities and modes that the user may use, and describe the wishes that stand."""
+    entities = er.async_entries_for_device(er.async_get(device.hass), device.device_id)
+    allowed = [each for each in entities if user.permissions.check_entity(each.entity_id, POLICY_CONTROL)]
+    keys = {each.unique_id.removeprefix(f"{device.id}_"): each.entity_id for each in allowed}
+    memory, trusted = device.memory, bool(allowed) and allowed == entities
+    return {
+        "entities": {key: keys[key] for key in CONTROLS if key in keys},
+        "modes": list(device.override_modes) if trusted else [],
+        "request_fields": list(device.request_fields) if trusted else [],
+        "held": memory.hold is not None,
+        "waiting": isinstance(device, Appliance) and bool(device.waiting()),
+        "running": isinstance(device, Appliance) and device.running,
+        "paused": device.home.household.paused,
+        "hold_minutes": device.settings.hold_minutes,
+        "overrides": [
+            {"mode": each.state, "start": each.start, "until": each.until, "in_force": each == memory.hold}
+            for each in memory.overrides
+        ],
+        "request": memory.request and asdict(memory.request),
+        "on_release": device.release_reason().parts(),
+    }

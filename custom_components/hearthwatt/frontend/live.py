@@ -1,0 +1,35 @@
+"""What a home's sensors show now, for the card to put before any plan."""
+
+from typing import Any
+
+from homeassistant.util import dt as dt_util
+
+from ..building import Building
+from ..home import HomeCoordinator
+from ..inputs.const import CONF_GRID_POWER_ENTITY
+
+
+def _flats(home: HomeCoordinator) -> list[HomeCoordinator]:
+    return [each for each in home.joint.members() if each is not home] if isinstance(home, Building) else []
+
+
+def live_entities(home: HomeCoordinator) -> set[str]:
+    """Name the entities whose changes can change the readings."""
+    meters = {each.settings.get(CONF_GRID_POWER_ENTITY) for each in (home, *_flats(home))}
+    return set(filter(None, meters)).union(*(device.watched() for device in home.devices.values()))
+
+
+def live(home: HomeCoordinator) -> dict[str, Any]:
+    """Return the readings, and each device's reason."""
+    now = dt_util.utcnow()
+    devices = {
+        device.device_id: {key: _rounded(value) for key, value in device.readings().items()}
+        | {"fault": device.fault is not None, "reason": device.reason(now).parts()}
+        for device in home.devices.values()
+    }
+    flats = {each.config_entry.entry_id: _rounded(each.grid_kw) for each in _flats(home)}
+    return {"grid_kw": _rounded(home.grid_kw), "flats": flats, "devices": devices}
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, 2)

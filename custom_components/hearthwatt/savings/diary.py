@@ -1,0 +1,123 @@
+"""What was done on each of the last four weeks' days, why, and at what price."""
+
+from dataclasses import asdict, dataclass, field, replace
+from datetime import date, datetime, timedelta
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+import probatio
+
+from ..devices.base import Reason
+from ..engine.rolling.windows import Moment
+from ..engine.simulate.journal import Quarter
+from ..home import HomeCoordinator
+from ..storage import EntryStore, read_as
+from .baseline import QUARTER
+from .days import day_of
+
+DAYS_KEPT = 28
+MOMENT = timedelta(seconds=30)  # A reason that lasts no longer was only a step between two others.
+MOST_ENTRIES = 1000  # Of a day, should a device flap.
+
+
+@dataclass(kw_only=True)
+class Entry:
+    """A time in which a device did one thing, for one reason. `worth` is its energy at the prices of that time."""
+
+    device: str
+    reason: Reason
+    start: Moment
+    end: Moment
+    kwh: float = 0
+    worth: float = 0
+
+
+@dataclass(kw_only=True)
+class Day:
+    """A local day. Quarter-hours go by their count since the epoch."""
+
+    date: str = ""
+    prices: dict[str, float] = field(default_factory=dict)
+    kwh: dict[str, dict[str, float]] = field(default_factory=dict)  # By device, and then by quarter-hour.
+    entries: list[Entry] = field(default_factory=list)
+
+
+class Diary:
+    """Each day has one of a ring of files, so that a write is small and nothing needs clearing out."""
+
+    def __init__(self, home: HomeCoordinator) -> None:
+        self._home, self._day = home, Day()
+        self._open: dict[str, Entry] = {}
+        self._store = _store(home.hass, home.config_entry, 0)
+
+    async def async_turn_to(self, day: date) -> None:
+        """Write on this day from now on. What is under way goes on in new entries."""
+        if day.isoformat() != self._day.date:
+            self._day, self._open = await self.async_read(day), {}
+            self._store = _store(self._home.hass, self._home.config_entry, day.toordinal())
+            self.note(dt_util.utcnow())
+
+    async def async_read(self, day: date) -> Day:
+        """Return a day; one that was not kept is empty."""
+        if day.isoformat() == self._day.date:
+            return self._day
+        store = _store(self._home.hass, self._home.config_entry, day.toordinal())
+        if (stored := await store.async_read()).get("date") == day.isoformat():
+            try:
+                return read_as(Day, stored)
+            except probatio.Invalid:
+                await store.async_set_aside(stored)
+                await store.async_remove()
+        return Day(date=day.isoformat())
+
+    async def async_save(self) -> None:
+        """Write the day, if anything is in it."""
+        if self._day.prices or self._day.entries:
+            await self._store.async_save(asdict(self._day))
+
+    def note(self, now: datetime) -> None:
+        """Carry each device's entry on, or begin its next."""
+        if self._home.planning:
+            return
+        entries = self._day.entries
+        for key, device in self._home.devices.items():
+            deed, entry = device.deed(now), self._open.get(key)
+            reason = deed and replace(deed, time=None)
+            if entry:
+                entry.end = now
+                if entry.reason == reason:
+                    continue
+                del self._open[key]
+                if now - entry.start < MOMENT:
+                    entries.remove(entry)
+            last = next((each for each in reversed(entries) if each.device == key), None)
+            if last and last.reason == reason and now - last.end < MOMENT:
+                self._open[key] = last
+            elif reason and len(entries) < MOST_ENTRIES:
+                entries.append(self._open.setdefault(key, Entry(device=key, reason=reason, start=now, end=now)))
+
+    def book(self, number: int, quarter: Quarter, now: datetime) -> None:
+        """Take the energy that a quarter-hour has gained since the last call."""
+        day, key = self._day, str(number)
+        if day_of(number).isoformat() != day.date:
+            return
+        day.prices[key] = quarter.buy
+        for device, total in quarter.kwh.items():
+            series = day.kwh.setdefault(device, {})
+            kwh, series[key] = round(total, 4) - series.get(key, 0), round(total, 4)
+            if entry := self._open.get(device):
+                entry.end = min(now, dt_util.utc_from_timestamp((number + 1) * QUARTER))
+                entry.kwh = round(entry.kwh + kwh, 4)
+                entry.worth = round(entry.worth + kwh * (quarter.sell if kwh < 0 > quarter.net_kwh else quarter.buy), 6)
+        self._store.async_delay_save(lambda: asdict(day), 2 * QUARTER)  # So that a shutdown writes it too.
+
+
+def _store(hass: HomeAssistant, entry: ConfigEntry, ordinal: int) -> EntryStore:
+    return EntryStore(hass, entry, f"day_{ordinal % (DAYS_KEPT + 1)}")
+
+
+async def async_remove_diary(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete the files."""
+    for ordinal in range(DAYS_KEPT + 1):
+        await _store(hass, entry, ordinal).async_remove()

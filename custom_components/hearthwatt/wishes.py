@@ -1,0 +1,146 @@
+"""The actions by which people say what they want: a run, an override, or to be away."""
+
+from datetime import datetime, timedelta
+from functools import partial
+from typing import Any
+
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID
+from homeassistant.core import HomeAssistant, ServiceCall, callback
+from homeassistant.helpers import config_validation as cv
+from homeassistant.util import dt as dt_util
+import probatio
+
+from .const import DOMAIN
+from .devices.appliance import FURTHEST_REQUEST, Appliance
+from .devices.base import AnyDevice, Request
+from .engine.rolling.windows import DayRule, periods
+from .home.targets import async_check_control, async_devices_of, async_home_of
+from .home.wishes import Wishes
+from .issues import refusal
+
+LONGEST_HOLD = timedelta(days=7)
+AMOUNTS = ("target_percent", "energy_kwh")
+
+
+def _dated(value: Any) -> datetime:
+    """Read a date and time; one without an offset is local."""
+    moment: datetime = cv.datetime(value)
+    if not 2000 <= moment.year < 3000:
+        raise probatio.Invalid("the year must be from 2000 to 2999")
+    return dt_util.as_utc(moment)
+
+
+_WHEN = probatio.Any(_dated, cv.time)
+_DURATION = probatio.All(cv.time_period, probatio.Range(min=timedelta(minutes=1), max=LONGEST_HOLD))
+_HOME = {probatio.Optional(ATTR_CONFIG_ENTRY_ID): cv.string}
+REQUEST_RUN = cv.make_entity_service_schema(
+    {
+        **{probatio.Optional(key): _WHEN for key in ("earliest", "ready_by", "keep_until")},
+        probatio.Optional("duration"): probatio.All(_DURATION, probatio.Range(max=timedelta(days=1))),
+        probatio.Exclusive("target_percent", "amount"): probatio.All(probatio.Coerce(float), probatio.Range(1, 100)),
+        probatio.Exclusive("energy_kwh", "amount"): probatio.All(probatio.Coerce(float), probatio.Range(0.5, 500)),
+    }
+)
+OVERRIDE = cv.make_entity_service_schema(
+    {probatio.Required("mode"): cv.string, probatio.Optional("duration"): _DURATION, probatio.Optional("start"): _WHEN}
+)
+AWAY = probatio.Schema(
+    {
+        **_HOME,
+        **{probatio.Optional(key): _WHEN for key in ("start", "until")},
+        probatio.Optional("calendar"): cv.entity_domain("calendar"),
+    }
+)
+END_AWAY = probatio.Schema({**_HOME, probatio.Optional("calendar", default=False): cv.boolean})
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the actions."""
+    register = partial(hass.services.async_register, DOMAIN)
+    register("request_run", _request_run, REQUEST_RUN)
+    register("cancel_run", _cancel_run, cv.make_entity_service_schema({}))
+    register("override", _override, OVERRIDE)
+    register("away", _away, AWAY)
+    register("end_away", _end_away, END_AWAY)
+
+
+def _moment(call: ServiceCall, key: str, after: datetime | None = None) -> datetime | None:
+    """Read a date and time, or a clock time as the next such."""
+    if (value := call.data.get(key)) is None or isinstance(value, datetime):
+        return value
+    return next(periods([DayRule(ready_by=value)], dt_util.get_default_time_zone(), after or dt_util.utcnow())).end
+
+
+async def _with_runs(call: ServiceCall) -> list[AnyDevice]:
+    """Return the devices that take requests. Beside appliances, a car or a battery is meant only with an amount."""
+    devices = await async_devices_of(call)
+    appliances: list[AnyDevice] = [device for device in devices if isinstance(device, Appliance)]
+    stores = [device for device in devices if device.request_fields]
+    if call.data.keys() & {*AMOUNTS, "keep_until"}:
+        chosen = stores
+    else:
+        chosen = appliances or (stores if "ready_by" in call.data or call.service == "cancel_run" else [])
+    if chosen:
+        return chosen
+    raise refusal("no_store" if appliances else "no_appliance")
+
+
+async def _request_run(call: ServiceCall) -> None:
+    earliest = _moment(call, "earliest")
+    ready_by = _moment(call, "ready_by", earliest)
+    minutes = duration / timedelta(minutes=1) if (duration := call.data.get("duration")) else None
+    for device in await _with_runs(call):
+        if isinstance(device, Appliance):
+            device.request_run(earliest, ready_by, minutes if device.divisible else None)
+        else:
+            device.request(_once(call, device, ready_by))
+
+
+def _once(call: ServiceCall, device: AnyDevice, ready_by: datetime | None) -> Request:
+    """Read what is asked of a car or a battery."""
+    if call.data.keys() & {"earliest", "duration", "keep_until", *AMOUNTS} - set(device.request_fields):
+        raise device.refusal("other_fields", fields=", ".join(device.request_fields))
+    now, ready_by = dt_util.utcnow(), ready_by or device.usual_deadline(dt_util.utcnow())
+    keep_until = _moment(call, "keep_until", ready_by)
+    if ready_by is None or not now < ready_by <= (keep_until or ready_by) <= now + FURTHEST_REQUEST:
+        raise device.refusal("bad_times", days=str(FURTHEST_REQUEST.days))
+    return Request(ready_by=ready_by, keep_until=keep_until, **{key: call.data.get(key) for key in AMOUNTS})
+
+
+async def _cancel_run(call: ServiceCall) -> None:
+    for device in await _with_runs(call):
+        if isinstance(device, Appliance):
+            device.cancel_run()
+        elif device.memory.request:
+            device.request(None)
+        else:
+            raise device.refusal("nothing_to_cancel")
+
+
+async def _override(call: ServiceCall) -> None:
+    if (start := _moment(call, "start")) and start > dt_util.utcnow() + LONGEST_HOLD:
+        raise refusal("bad_start", days=str(LONGEST_HOLD.days))
+    for device in await async_devices_of(call):
+        device.override(call.data["mode"], call.data.get("duration"), start)
+
+
+async def _wishes(call: ServiceCall) -> Wishes:
+    home = await async_home_of(call)
+    await async_check_control(call, [home.pause_entity or ""])
+    return home.wishes
+
+
+async def _away(call: ServiceCall) -> None:
+    wishes, start = await _wishes(call), _moment(call, "start")
+    if (until := _moment(call, "until", start)) and "calendar" not in call.data:
+        await wishes.async_go_away(start, until)
+    elif "calendar" in call.data and not (start or until):
+        await wishes.async_follow(call.data["calendar"])
+    else:
+        raise refusal("until_or_calendar")
+
+
+async def _end_away(call: ServiceCall) -> None:
+    wishes = await _wishes(call)
+    await (wishes.async_follow(None) if call.data["calendar"] else wishes.async_come_home())

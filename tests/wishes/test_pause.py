@@ -1,0 +1,45 @@
+"""Pause everything."""
+
+from tests.house import BATTERY, CAR, DISHWASHER, PUMP, cheap
+
+PAUSE = "switch.home_pause"
+METERED = {"grid_power_entity": "sensor.grid_power"}
+
+
+async def test_nothing_new_starts_but_a_programme_finishes_and_it_outlasts_a_restart(house):
+    house.price = cheap("12:00-16:00")
+    await house.change(battery_kwh=1, heating=False)
+    await house.start(METERED, dishwasher=DISHWASHER, pump=PUMP, car=CAR, battery=BATTERY)
+    await house.call("button.press", "button.dishwasher_run_now")
+    await house.call("hearthwatt.override", "switch.battery_control", mode="charge", duration={"hours": 5})
+    model = house.model
+    assert (model.dishwasher_on, model.battery_mode) == (True, "Forced charge")
+
+    await house.call("switch.turn_on", PAUSE)
+    await house.restart()
+    await house.call("hearthwatt.request_run", "switch.dishwasher_control", ready_by="17:00")
+    await house.run(60, step=15)
+    assert (model.dishwasher_on, model.pump_on, model.wallbox_on) == (True, False, False)
+    assert (model.battery_mode, house.state("sensor.car_reason")) == (
+        "Self-consumption",
+        "Everything is paused, as you asked",
+    )
+    await house.run(150, step=15)
+    assert (len(house.fired("run_finished")) >= 1, model.dishwasher_on, model.pump_on) == (True, False, False)
+    assert (house.state("sensor.home_planner_status"), house.fired("shortfall")) == ("ok", [])
+
+    await house.call("switch.turn_off", PAUSE)
+    assert model.battery_mode == "Forced charge"
+    assert house.clock("sensor.car_next_end")
+
+
+async def test_a_cars_minimum_and_a_freezer_are_not_paused(house):
+    house.price = cheap("02:00-06:00")
+    await house.change(car_kwh=5)
+    freezer = PUMP | {"earliest": None, "ready_by": "00:00:00", "run_minutes": 600, "max_off_minutes": 120}
+    await house.start(car=CAR, freezer=freezer)
+    await house.call("switch.turn_on", PAUSE)
+    assert house.hass.states.get("sensor.car_reason").attributes["reason"] == "protected"
+    await house.run(60, step=5)
+    assert 9.8 <= house.model.car_kwh < 11.5
+    assert (house.model.wallbox_on, house.model.pump_on) == (False, True)
