@@ -102,6 +102,7 @@ async def test_too_little_history_is_refused_with_its_cause(house, days, home, c
 
 async def test_a_user_who_may_not_read_the_home_gets_nothing(house, hass_client, hass_ws_client, hass_admin_user):
     await async_setup_component(house.hass, "http", {})
+    house.errors_expected = True  # Home Assistant logs the refusal.
     await house.start()
     page, web = await hass_ws_client(), await hass_client()
     url = job.DOWNLOAD_URL.format(entry_id=house.entry.entry_id)

@@ -1,12 +1,20 @@
 """The share of foresight's gain over self-use that is kept, on the 17 recorded homes."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import cycle, product
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import numpy as np
 
-from custom_components.hearthwatt.engine.simulate.backtest import parse_year
+from custom_components.hearthwatt.engine.forecast.series import slot_edges
+from custom_components.hearthwatt.engine.simulate.backtest import parse_year, sight
+from custom_components.hearthwatt.engine.simulate.backtest.rolling import Strategy, live_through
 from tests.shared import SHARED
+
+from .timing import header, row, verdict
 
 KEPT_ASIDE = (3, 6, 9, 12, 15, 17)
 DEVELOPED_ON = tuple(number for number in range(1, 18) if number not in KEPT_ASIDE)
@@ -16,9 +24,9 @@ SELLING = {"fixed": {"add": 0.08}, "spot": {"spot_factor": 1}}
 
 def home_year(number, selling, folder: Path):
     """Lay a home's year over German prices: those of 2024/25, or of 2025/26 for a home that was kept aside."""
-    table = np.loadtxt(SHARED / "data/homes-17.csv", delimiter=",", skiprows=1, usecols=(2 * number - 1, 2 * number))
+    hours = np.loadtxt(SHARED / "data/homes-17.csv", delimiter=",", skiprows=1, usecols=(2 * number - 1, 2 * number))
     first = datetime(2025 if number in KEPT_ASIDE else 2024, 7, 31, 23, tzinfo=UTC)
-    rows = (f"{first + timedelta(hours=hour):%FT%RZ},{load},{pv}" for hour, (load, pv) in enumerate(table.tolist()))
+    rows = (f"{first + timedelta(hours=hour):%FT%RZ},{load},{pv}" for hour, (load, pv) in enumerate(hours.tolist()))
     (folder / "home.csv").write_text("\n".join(["start,load,pv", *rows]))
     kwh, kw = BATTERIES[(number + number // 3 + (selling == "spot")) % 3]
     battery = {"name": "battery", "max_kwh": kwh, "charge_kw": kw, "discharge_kw": kw}
@@ -32,3 +40,42 @@ def home_year(number, selling, folder: Path):
         "batteries": [battery | {"charge_efficiency": 0.95, "discharge_efficiency": 0.95}],
     }
     return parse_year(year, folder)
+
+
+def true_forecast(year, slot, forecast=sight.forecast):
+    """Replace the forecasts of prices, load and PV by what came, as far as the year goes."""
+    seen = forecast(year, slot)
+    if not 0 <= slot <= year.slots - seen.grid.slots:
+        edges = slot_edges(seen.grid)
+        return replace(seen, **{f"{key}_kw": year.steps(key).filled(edges, np.zeros(48)) for key in ("load", "pv")})
+    return replace(sight.foresee(year, slot, seen.grid.slots), foresight=False)
+
+
+def gains(year):
+    """Return what Hearthwatt and foresight gain over self-use, and Hearthwatt's changes of mode a day."""
+    plain, planned, best = (live_through(year, strategy) for strategy in Strategy)
+    gained = ((plain.cost - each.cost).sum() for each in (planned, best))
+    return *gained, len(planned.mode_changes["battery"]) / year.slots * 24
+
+
+def table(years):
+    header("Home", "Sells at", "Battery, kWh", "Gain, EUR", "Foresight's", "Kept", "Mode changes a day")
+    total = np.zeros(2)
+    for number, selling in years:
+        with TemporaryDirectory() as folder:
+            year = home_year(number, selling, Path(folder))
+        gain, most, changes = gains(year)
+        total += gain, most
+        figures = f"{gain:.1f}", f"{most:.1f}", f"{gain / most:.1%}", f"{changes:.1f}"
+        row(number, selling, f"{year.day.batteries[0].max_kwh:g}", *figures)
+    row("All", "", "", f"{total[0]:.1f}", f"{total[1]:.1f}", f"{total[0] / total[1]:.1%}", "")
+    return total[0] / total[1]
+
+
+def main():
+    if not SHARED.is_dir():
+        print("(skipped: ../shared is absent)")
+        return
+    print(f"\nTarget 78 %: {verdict(table(product(KEPT_ASIDE, SELLING)) >= 0.78)}\n\nWith true forecasts:\n")
+    with patch.object(sight, "forecast", true_forecast):
+        print(f"\nTarget 98 %: {verdict(table(zip(KEPT_ASIDE[:4], cycle(SELLING))) >= 0.98)}")
