@@ -69,6 +69,8 @@ def test_the_wheel_has_the_manifests_version_and_requirements():
 def test_every_library_is_a_requirement_or_comes_with_home_assistant():
     available, packages = names([*MANIFEST["requirements"], *requires("homeassistant")]), packages_distributions()
     modules = {name.split(".")[0] for _, name in imports()} - {*sys.stdlib_module_names, "homeassistant"}
+    assert {path.stem for path, name in imports() if name == "pulp"} == {"through_pulp"}  # For the command line.
+    modules.remove("pulp")
     assert {module for module in modules if not names(packages.get(module, [])) & available} == set()
 
 

@@ -20,7 +20,7 @@ async def _async_info(hass: HomeAssistant) -> dict[str, Any]:
     homes = loaded_homes(hass)
     devices = [device for home in homes for device in home.devices.values()]
     info: dict[str, Any] = {
-        "solver": await hass.async_add_executor_job(lambda: f"HiGHS {version('highspy')}, PuLP {version('pulp')}"),
+        "solver": await hass.async_add_executor_job(lambda: f"HiGHS {version('highspy')}"),
         "homes": len(homes),
         "devices": len(devices),
         "controlled_devices": sum(device.controlled and not device.fault for device in devices),

@@ -2,13 +2,12 @@
 
 from functools import partial
 
-import numpy as np
 import pulp
 
 from custom_components.hearthwatt.engine import parse_case, plan_case
-from custom_components.hearthwatt.engine.model.problem import Problem
-from custom_components.hearthwatt.engine.solve.build import add_assets
+from custom_components.hearthwatt.engine.solve.build import model_of
 from custom_components.hearthwatt.engine.solve.highs import Matrix, load
+from custom_components.hearthwatt.engine.solve.through_pulp import Model
 from tests.engine.homes import busy_home, family
 
 from . import textbook
@@ -27,39 +26,22 @@ def battery_only():
     }
 
 
-def _matrix(case):
-    problem = Problem()
-    case.grid.add_to(add_assets(problem, case, case.horizon()))
-    matrix = Matrix(problem)
-    return matrix, matrix.objective(problem.costs)[0]
-
-
 def _direct(case):
-    matrix, cost = _matrix(case)
-    highs = load(matrix.rules, cost, matrix.lower, matrix.upper, matrix.integers[:0])
+    problem = model_of(case, case.horizon(), lenient=False).problem
+    matrix = Matrix(problem)
+    cost, constant = matrix.objective(problem.costs)
+    highs = load(matrix.rules[: len(problem.rules)], cost, matrix.lower, matrix.upper, matrix.integers[:0])
     highs.run()
-    return float(cost @ highs.getSolution().col_value)
+    return float(cost @ highs.getSolution().col_value) + constant
 
 
 def _through_pulp(case):
-    matrix, cost = _matrix(case)
-    problem, bounds = (
-        pulp.LpProblem("same", pulp.LpMinimize),
-        zip(matrix.lower.tolist(), matrix.upper.tolist(), strict=True),
-    )
-    x = [problem.add_variable(f"x{column}", low, high) for column, (low, high) in enumerate(bounds)]
-    for linear, low, high in matrix.rules:
-        terms = [[] for _ in range(len(linear))]
-        for at, column, factor in zip(
-            linear.rows.tolist(), linear.columns.tolist(), linear.factors.tolist(), strict=True
-        ):
-            terms[at].append(factor * x[column])
-        for parts, constant in zip(terms, linear.constant.tolist(), strict=True):
-            if parts:
-                problem += pulp.lpSum(parts) == -constant if low == high else pulp.lpSum(parts) <= high - constant
-    problem += pulp.lpSum(float(cost[column]) * x[column] for column in np.flatnonzero(cost))
-    problem.solve(pulp.HiGHS(msg=False))
-    return pulp.value(problem.objective)
+    problem = model_of(case, case.horizon(), lenient=False).problem
+    problem.eithers.clear()
+    model = Model(problem)
+    model.lp.setObjective(cost := model.total(problem.costs))
+    model.lp.solve(pulp.HiGHS(msg=False, mip=False))
+    return cost.value()
 
 
 def main():

@@ -1,5 +1,6 @@
 """From a case to a checked plan."""
 
+from collections.abc import Callable
 from dataclasses import replace
 import logging
 import threading
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .case import LISTS, Case, parse_case
+from .horizon import Horizon
 from .ledger import ReplayError
 from .plan import Plan
 from .replay import replay
@@ -46,6 +48,13 @@ def plan_case(
     if method == "auto" and case.slots <= SHORT and not quick:
         limits = replace(limits, effort=Effort.THOROUGH)
     outcome = solve_case(case, method, limits)
+    return _plan(outcome, [asset.name for _, asset in case.places()], began)
+
+
+def plan_with(case: Case, solve: Callable[[Case, Horizon, Limits], Outcome], gap: float, time_limit: float) -> Plan:
+    """Plan a case by a method from elsewhere."""
+    began, ordered = perf_counter(), _in_name_order(case)
+    outcome = solve(ordered, ordered.horizon(), limits_for("milp", gap, began, time_limit, None))
     return _plan(outcome, [asset.name for _, asset in case.places()], began)
 
 

@@ -6,21 +6,10 @@ import sys
 import pytest
 
 from custom_components.hearthwatt.engine import casefile
-from custom_components.hearthwatt.engine.cli import main
 
 WASHER = {"name": "Wäsche", "profile_kw": [2, 1]}
 BATTERY = {"name": "b", "max_kwh": 1, "initial_kwh": 0, "charge_kw": 1, "discharge_kw": 1}
 CASE = {"slot_minutes": 30, "slots": 4, "grid": {"buy": [4, 1, 2, 4]}, "appliances": [WASHER]}
-
-
-@pytest.fixture
-def run(tmp_path, capsys):
-    def run(content, *options):
-        path = tmp_path / "case.json"
-        path.write_bytes(content if isinstance(content, bytes) else json.dumps(content).encode())
-        return main(["plan", str(path), *options]), *capsys.readouterr()
-
-    return run
 
 
 def test_it_prints_a_schedule(run):

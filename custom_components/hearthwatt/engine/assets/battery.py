@@ -103,8 +103,8 @@ class Battery(Record):
             most_in[most_in < self.charge_kw] = 0
             into = problem.variables((most_in > 0) * 1.0, integer=True) * self.charge_kw
         else:
-            into = problem.variables(most_in)
-        out = problem.variables(most_out)
+            into = problem.variables(most_in, name="charge_kw")
+        out = problem.variables(most_out, name="discharge_kw")
         if not self.fixed_rate_charger or self.min_mode_slots > 1:
             problem.either(into, out, likely=_burning_pays(home))
         for apart in range(1, min(self.min_mode_slots, horizon.slots)):
@@ -129,7 +129,7 @@ class Battery(Record):
         stored, drawn = horizon.hours * self.charge_efficiency, horizon.hours / self.discharge_efficiency
         fullest = self.max_kwh if self.initial_kwh is None else self.initial_kwh
         highest = evolve(fullest, keep, into[1] * stored)
-        level = problem.variables(horizon.series(self.max_kwh), self.min_kwh)
+        level = problem.variables(horizon.series(self.max_kwh), self.min_kwh, name="level_kwh")
         room, left, orders = self.max_kwh - level, level - self.min_kwh, self.orders(horizon)
         if self.min_kwh and (fullest < self.min_kwh or self.self_discharge_per_hour):
             deepest = self.min_kwh if self.self_discharge_per_hour or self.cyclic else self.min_kwh - fullest

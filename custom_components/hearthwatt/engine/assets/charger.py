@@ -52,7 +52,7 @@ class Charger(Record):
         """Add energy - shortfall ≤ Σ hours × power ≤ energy + one slot at min_kw."""
         problem, horizon = home.problem, home.horizon
         most = self.open_slots(horizon) * (self.max_kw if self.energy_kwh else 0.0)
-        power, steps = problem.variables(most), None
+        power, steps = problem.variables(most, name="power_kw"), None
         if self.min_kw or (self.previous_kw is not None and home.change_cost):
             least = self.min_kw or min(TRICKLE_KW, self.max_kw)
             on = problem.switch(power, least, most)

@@ -51,7 +51,7 @@ class Cycling(Record):
         """
         if self.min_on_slots < 2 and self.min_off_slots < 2:
             return on
-        start = problem.variables(may_start * 1.0)
+        start = problem.variables(may_start * 1.0, name="start")
         problem.at_least(start, on - on.shift(1, self.was_on), allowed)
         problem.at_most(start.trailing(max(self.min_on_slots, 1)), on, allowed)
         if self.min_off_slots > 1:

@@ -37,7 +37,7 @@ class Generator(Record):
         power = Linear.of(least)
         home.fixed_kw -= least
         if optional.any():
-            more = home.problem.variables(optional)
+            more = home.problem.variables(optional, name="generation_kw")
             home.supplies.append(Flow(more, optional))
             kwh = home.horizon.hours * (1e-6 * home.price_scale)
             home.problem.break_ties((optional - more) * kwh, float(optional @ kwh))

@@ -44,14 +44,14 @@ class Chp(Cycling):
         """Add min_kw × on ≤ power ≤ max_kw × on, the minimum times and the starts. Return the power."""
         problem, horizon = home.problem, home.horizon
         allowed, owed = horizon.index >= self.held_off, self.owed_kw(horizon)
-        power = problem.variables(allowed * self.max_kw, owed)
+        power = problem.variables(allowed * self.max_kw, owed, name="power_kw")
         if self.min_kw:
-            on = problem.variables(allowed * 1.0, (owed > 0) * 1.0, integer=True)
+            on = problem.variables(allowed * 1.0, (owed > 0) * 1.0, integer=True, name="on")
             problem.at_most(power, on * self.max_kw, allowed)
             problem.at_least(power, on * self.min_kw, allowed)
             self.add_cycling(problem, horizon, on, allowed, allowed)
             if self.start_cost:
-                starts = problem.variables(allowed * 1.0)
+                starts = problem.variables(allowed * 1.0, name="start")
                 problem.at_least(starts, on - on.shift(1, self.was_on), allowed)
                 problem.pay(starts * self.start_cost)
         home.supplies.append(Flow(power, allowed * self.max_kw))
@@ -100,7 +100,7 @@ class HeatPlant(Record):
             problem.pay(power * (gas / chp.efficiency))
             heat += power * chp.heat_to_power - problem.variables(self._unwanted_kw(horizon))
         if boiler := self.boiler:
-            fired = problem.variables(horizon.series(boiler.max_kw))
+            fired = problem.variables(horizon.series(boiler.max_kw), name="boiler_kw")
             problem.pay(fired * (gas / boiler.efficiency))
             home.readers.append(lambda x: {boiler.name: {"heat_kw": cleaned(fired.value(x))}})
             heat += fired

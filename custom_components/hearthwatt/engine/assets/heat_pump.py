@@ -111,7 +111,10 @@ class HeatPump(Record):
         """Add heat = Σ stage × its efficiency + backup, the house's response, its band and the flow's range."""
         problem, house, steps = home.problem, self.house, self.stepped(home.horizon)
         ones, stage_kw, edges = np.ones(len(steps.ends)), self.max_kw / STAGES, self.stages(steps)
-        shares, backup = [problem.variables(ones) for _ in range(STAGES)], problem.variables(ones * self.backup_kw)
+        shares, backup = (
+            [problem.variables(ones) for _ in range(STAGES)],
+            problem.variables(ones * self.backup_kw, name="backup_kw"),
+        )
         heat = Linear.total(map(Linear.__mul__, shares, np.diff(edges, axis=0), strict=True), len(ones)) + backup
         most = float(edges.max()) + self.backup_kw + 1
         stored, added = problem.variables(ones * most * house.gain_c_per_kw * 2), problem.variables(ones * most)

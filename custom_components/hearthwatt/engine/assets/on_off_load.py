@@ -50,7 +50,7 @@ class OnOffLoad(Appliance, Cycling):
         may_start = allowed & self.starts(horizon, max(self.min_on_slots, 1))
         allowed &= may_start.any() or self.underway
         pinned = horizon.index < self.pinned_slots(horizon)
-        on = problem.variables(allowed * 1.0, pinned * 1.0, integer=not relaxed)
+        on = problem.variables(allowed * 1.0, pinned * 1.0, integer=not relaxed, name="on")
         if not relaxed:
             starts = self.add_cycling(problem, horizon, on, allowed, may_start)
             problem.count(starts if self.min_on_slots > 1 else on, self.power_kw)

@@ -41,7 +41,7 @@ class Programme(Appliance):
         profile, first = np.array(self.profile_kw), self.window[0] if self.window else 0
         possible = self.starts(horizon, len(profile))
         kwh = float(profile.sum()) * horizon.slot_hours
-        start = problem.variables(possible * float(count), integer=True)
+        start = problem.variables(possible * float(count), integer=True, name="start")
         dropped = problem.shortfall(self.rank, np.full(1, float(count)), count * (not possible.any()), kwh)
         problem.equal(start.sum() + dropped, count)
         problem.count(start, float(profile.max()))

@@ -162,6 +162,7 @@ class Room(Cycling):
         inside = problem.variables(
             np.where(high < np.inf, high, np.maximum(warmest, low) + 1),
             np.where(low > -np.inf, low, np.minimum(coldest, high) - 1),
+            name="temperature_c",
         )
         under = problem.shortfall(self.rank, np.maximum(low - coldest, 0), low - warmest)
         over = problem.shortfall(self.rank, np.maximum(warmest - high, 0), coldest - high)
@@ -184,15 +185,15 @@ class Room(Cycling):
         """Add power = Σ level × chosen, with at most one level chosen. Return it, and its switched part."""
         problem, horizon, levels = home.problem, home.horizon, self.levels_kw
         if relaxed or (levels is None and not self.cycles):
-            return problem.variables(most, least), None
+            return problem.variables(most, least, name="power_kw"), None
         steps, steady = None, self.previous_kw is not None and home.change_cost > 0
         if levels is None:
-            on = problem.variables((most > 0) * 1.0, (least > 0) * 1.0, integer=True)
-            power = problem.variables(most, least)
+            on = problem.variables((most > 0) * 1.0, (least > 0) * 1.0, integer=True, name="on")
+            power = problem.variables(most, least, name="power_kw")
             problem.at_most(power, on * most)
             problem.at_least(power, on * self.lowest_on_kw)
         elif len(levels) > 2 and np.ptp(np.diff(levels)) < 1e-9 and not (self.cycles or steady):
-            step = problem.variables(horizon.series(len(levels) - 1), integer=True)
+            step = problem.variables(horizon.series(len(levels) - 1), integer=True, name="step")
             return step * (levels[1] - levels[0]) + levels[0], None
         else:
             chosen = [(problem.variables((most > 0) * 1.0, integer=True), kw) for kw in levels if kw]

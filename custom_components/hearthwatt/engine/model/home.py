@@ -68,7 +68,9 @@ class HomeModel:
     def wiring(self, name: str) -> Iterator[None]:
         """Take what is added meanwhile as an asset's draw."""
         loads, supplies, fixed_kw = len(self.loads), len(self.supplies), self.fixed_kw.copy()
+        self.problem.owner = name or "heat"
         yield
+        self.problem.owner = "grid"
         if name in self.single_phase:
             flows = [flow.kw for flow in self.loads[loads:]] + [-flow.kw for flow in self.supplies[supplies:]]
             self.wired[name] = Linear.total(flows, self.horizon.slots) + (self.fixed_kw - fixed_kw)

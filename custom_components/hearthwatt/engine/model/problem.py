@@ -42,6 +42,10 @@ class Problem:
     def __init__(self, *, lenient: bool = False) -> None:
         self.lenient = lenient
         self.size = 0
+        self.owner = "grid"
+        """Whose variables and rules are being added. Names serve only those who read the model."""
+        self.column_names: list[tuple[str, str, Ints]] = []
+        self.rule_owners: list[str] = []
         self.lower: list[Floats] = []
         self.upper: list[Floats] = []
         self.integers: list[Ints] = []
@@ -61,12 +65,15 @@ class Problem:
         self.misses: dict[Rank, list[Linear]] = defaultdict(list)
         self.unavoidable: dict[Rank, float] = defaultdict(float)
 
-    def variables(self, upper: Floats, lower: Floats | float = 0, *, integer: bool = False) -> Linear:
+    def variables(
+        self, upper: Floats, lower: Floats | float = 0, *, integer: bool = False, name: str = "aid"
+    ) -> Linear:
         """Add a variable for each row. Where its bounds meet, the row is a constant."""
         low = np.full(len(upper), lower, dtype=float)
         rows = np.flatnonzero(upper > low + NOTHING)
         columns = np.arange(self.size, self.size + len(rows))
         self.size += len(rows)
+        self.column_names.append((self.owner, name, rows))
         self.lower.append(low[rows])
         self.upper.append(upper[rows])
         if integer:
@@ -77,23 +84,27 @@ class Problem:
     def shortfall(self, rank: Rank, most: Floats, unavoidable: Floats | float = 0, weight: float = 1) -> Linear:
         """Add the variables by which a wish is missed."""
         least = np.minimum(np.maximum(unavoidable, 0), most)
-        missed = self.variables(most if self.lenient else np.where(least > NOTHING, least + 1e-8, 0))
+        missed = self.variables(most if self.lenient else np.where(least > NOTHING, least + 1e-8, 0), name="shortfall")
         if self.lenient and len(missed.rows):
             self.misses[rank].append((missed * weight).sum())
             self.unavoidable[rank] += weight * float(least.sum())
         return missed
 
+    def _add_rule(self, linear: Linear, lowest: float) -> None:
+        self.rules.append((linear, lowest, 0))
+        self.rule_owners.append(self.owner)
+
     def equal(self, left: Linear, right: Linear | Floats | float) -> int:
         """Require left = right in each row. Return the rule's number."""
-        self.rules.append((left - right, 0, 0))
+        self._add_rule(left - right, 0)
         return len(self.rules) - 1
 
     def at_most(self, left: Linear, right: Linear | Floats | float, where: Mask | None = None) -> None:
         """Require left ≤ right in each row, or in the chosen rows."""
         if where is None:
-            self.rules.append((left - right, -np.inf, 0))
+            self._add_rule(left - right, -np.inf)
         elif where.any():
-            self.rules.append(((left - right)[where], -np.inf, 0))
+            self._add_rule((left - right)[where], -np.inf)
 
     def at_least(self, left: Linear, right: Linear | Floats | float, where: Mask | None = None) -> None:
         """Require left ≥ right in each row, or in the chosen rows."""
@@ -108,7 +119,7 @@ class Problem:
 
     def switch(self, power: Linear, least: float, most: Floats) -> Linear:
         """Require that a plain variable is zero or at least `least`. Return whether it is on."""
-        on = self.variables((most > NOTHING) * 1.0, integer=True)
+        on = self.variables((most > NOTHING) * 1.0, integer=True, name="on")
         self.at_most(power, on * most, most > NOTHING)
         self.at_least(power, on * least, most > NOTHING)
         self.switched.append(Switched(on.columns, power.columns, least))
@@ -123,7 +134,7 @@ class Problem:
         if (slots := len(rows := np.unique(events.rows))) >= FEWEST_COUNTED:
             stretch = (events.rows - rows[0]) // math.ceil(1.2 * math.sqrt(slots))
             stretches = int(stretch.max()) + 1
-            so_far = self.variables(np.full(stretches, np.inf))
+            so_far = self.variables(np.full(stretches, np.inf), name="count")
             self.equal(so_far - so_far.shift(), Linear(stretch, events.columns, events.factors, np.zeros(stretches)))
             self.counts.append((so_far.columns, power_kw))
 

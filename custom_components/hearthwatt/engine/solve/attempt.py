@@ -3,12 +3,10 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from ..assets.phases import add_phases
 from ..case import Case
 from ..horizon import Decisions, Floats, Horizon
 from ..model.home import HomeModel
-from ..model.problem import Problem
-from .build import add_assets, read
+from .build import model_of, read
 from .limits import Limits
 from .search import Search
 
@@ -30,11 +28,8 @@ def attempt(
     for lenient in (False, True):
         if not limits.seconds_left():
             break
-        problem = Problem(lenient=lenient)
-        home = add_assets(problem, case, horizon, relaxed)
-        case.grid.add_to(home)
-        add_phases(home, case.phases)
-        search = Search(problem, limits, priced=priced)
+        home = model_of(case, horizon, relaxed, lenient=lenient)
+        search = Search(home.problem, limits, priced=priced)
         if solution := search.run():
             return Attempt(read(home, solution.x), solution.bound, home, search.prices)
     return None

@@ -7,6 +7,7 @@ from dataclasses import fields
 from ..assets.appliance import Progress, add_order
 from ..assets.generator import add_generators
 from ..assets.on_off_load import OnOffLoad
+from ..assets.phases import add_phases
 from ..assets.programme import Programme
 from ..case import Case
 from ..horizon import Decisions, Floats, Horizon
@@ -14,6 +15,15 @@ from ..model.home import HomeModel
 from ..model.problem import Problem
 
 _PROGRAMME_KEYS = [field.name for field in fields(Programme) if field.name != "name"]
+
+
+def model_of(case: Case, horizon: Horizon, relaxed: Collection[str] = (), *, lenient: bool) -> HomeModel:
+    """Return a home, with its connection, in a problem of its own."""
+    problem = Problem(lenient=lenient)
+    home = add_assets(problem, case, horizon, relaxed)
+    case.grid.add_to(home)
+    add_phases(home, case.phases)
+    return home
 
 
 def add_assets(problem: Problem, case: Case, horizon: Horizon, relaxed: Collection[str] = ()) -> HomeModel:

@@ -28,3 +28,7 @@ class Limits:
     def seconds_left(self) -> float:
         """Return the time that is left."""
         return 0 if self.stop and self.stop.is_set() else max(self.deadline - perf_counter(), 0)
+
+
+class SolverError(Exception):
+    """A solver that the user has chosen is missing, or has failed."""
