@@ -54,6 +54,10 @@ class Past:
     edges: Array
     series: dict[str, Array] = field(default_factory=dict)
 
+    def clocks(self) -> list[datetime]:
+        """Return each hour's local time."""
+        return [dt_util.as_local(dt_util.utc_from_timestamp(time)) for time in self.edges[:-1]]
+
     def csv(self) -> str:
         """Return the series as a table."""
         rows = (
@@ -92,10 +96,11 @@ async def async_gather(home: HomeCoordinator, wish: Wish, notes: Notes, progress
         notes.add("short_prices" if days < metered_hours // 24 - 1 else "short_readings", days=days, warm_up=warm_up)
 
     past.keys = {"time_zone": hass.config.time_zone, "currency": home.currency, "warm_up_days": warm_up}
-    past.keys |= await hass.async_add_executor_job(_assets, devices, past, statistics, notes)
+    past.keys |= _assets(devices, past, await hass.async_add_executor_job(past.clocks), statistics, notes)
+    _note_batteries(home, dashboard, past, statistics, notes)
     if "pv" in past.series and np.isfinite(forecast := home.inputs.forecasts.diary.sun.mean(past.edges)).any():
         past.series["pv_forecast"] = forecast
-    _note_sun(past, notes)
+    _note_forecast_and_gaps(past, notes)
     past.keys |= {key: {"file": CSV, "columns": [key]} for key in past.series}
     if "pv" in past.series:
         past.keys["pv"] |= assets.plants(devices)
@@ -143,16 +148,16 @@ def _latest_stretch(known: Mask, failure: str, notes: Notes) -> slice:
     return slice(int(hours[0]), int(hours[-1]) + 1)
 
 
-def _assets(devices: list[AnyDevice], past: Past, statistics: Statistics, notes: Notes) -> dict[str, list[Any]]:
+def _assets(
+    devices: list[AnyDevice], past: Past, clocks: list[datetime], statistics: Statistics, notes: Notes
+) -> dict[str, list[Any]]:
     """List the devices that can be replayed, and take what they used out of the load."""
     lists: dict[str, list[Any]] = {}
-    clocks, left = [dt_util.as_local(dt_util.utc_from_timestamp(time)) for time in past.edges[:-1]], []
+    left = []
     for device in devices:
         kw = statistics[device.settings.power_entity].mean(past.edges)
         if isinstance(device, BatteryDevice):
             lists.setdefault("batteries", []).append(assets.battery(device))
-            if (unknown := np.isnan(kw).sum() // 24) > _LONGEST_GAP_DAYS:
-                notes.add("unmetered_battery", name=device.title, days=unknown)
         elif listed := _load(device, kw, clocks, past, statistics, notes):
             lists.setdefault(listed.key, []).append(listed.asset)
             past.series["load"] = np.maximum(past.series["load"] - np.maximum(np.nan_to_num(kw), 0), 0)
@@ -181,7 +186,20 @@ def _load(
     return None
 
 
-def _note_sun(past: Past, notes: Notes) -> None:
+def _note_batteries(
+    home: HomeCoordinator, dashboard: Dashboard, past: Past, statistics: Statistics, notes: Notes
+) -> None:
+    own = home.metered().battery_entities
+    for device in home.devices.values():
+        sensors = [device.settings.power_entity] if own else dict(dashboard.battery_meters())
+        seen = np.any(
+            [np.zeros(len(past.edges) - 1), *(statistics[name].known(past.edges) for name in sensors)], axis=0
+        )
+        if device.role is Role.STORE and (unseen := (~seen).sum() // 24) > 1:
+            notes.add("unmetered_battery", name=device.title, days=unseen)
+
+
+def _note_forecast_and_gaps(past: Past, notes: Notes) -> None:
     known = np.isfinite(past.series.get("pv_forecast", [np.nan])).sum()
     if "pv" in past.series and (days := (len(past.edges) - 1 - known) // 24) > past.keys["warm_up_days"]:
         notes.add("no_sun_forecast", days=days - past.keys["warm_up_days"])
