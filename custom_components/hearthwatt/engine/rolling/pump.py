@@ -167,6 +167,8 @@ def set_pump_course(
 ) -> PumpCourse:
     """Lay a house over a grid. Its band is one that can be kept, unless the house really is or will be too cold."""
     horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, now.outdoor_c)
+    if not learnt.trusted:  # Air can warm much faster than the first guess says.
+        knob = replace(knob, highest=knob.snap((knob.own + knob.highest) / 2, 1))
     pump = _bare_pump(name, setup, learnt.model, knob, now, grid, horizon)
     steps, edges = pump.stepped(horizon), np.array([setup.edge(period, 1) for period in now.periods], dtype=float)
     aimed, limits = _aims(setup, learnt, steps, edges)
