@@ -77,7 +77,7 @@ def test_german_has_the_same_keys_and_placeholders():
 def test_the_card_has_the_same_keys_and_placeholders_and_every_text_that_it_asks_for():
     assert placeholders(card_texts("de")) == placeholders(card_texts("en"))
     source = "".join(path.read_text() for path in (INTEGRATION / "frontend").glob("*.js"))
-    assert {"price", "ready_by"} < set(re.findall(r'\b(?:text|button)\("(\w+)"', source)) <= card_texts("en").keys()
+    assert {"price", "ready_by"} < set(re.findall(r'\btext\("(\w+)"', source)) <= card_texts("en").keys()
 
 
 def test_every_label_has_a_help_text():

@@ -4,6 +4,7 @@ import { html, svg } from "./dom.js";
 
 export const QUARTER = 15 * 60_000;
 const HOUR = 4 * QUARTER;
+export const DAY = 24 * HOUR;
 
 /** @typedef {(value: number) => number} Scale */
 
@@ -18,16 +19,28 @@ export const valueAt = (steps, moment) => steps.find(({ start, end }) => start <
 
 export class Axis {
   /**
+   * @param {number} start
+   * @param {number} first Where slot 0 begins.
+   * @param {number} end
+   * @param {number} step The length of a slot.
+   */
+  constructor(start, first, end, step) {
+    this.start = start;
+    this.first = first;
+    this.end = end;
+    this.step = step;
+  }
+
+  /**
    * @param {Plan} plan
    * @param {number} hours How far to look ahead.
    * @param {number} pastHours How far to look back, if so much has been recorded.
    */
-  constructor(plan, hours, pastHours) {
+  static of(plan, hours, pastHours) {
     const recorded = plan.devices.flatMap(({ history }) => history.slice(0, 1).map(({ start }) => Date.parse(start)));
-    this.step = plan.slot_minutes * 60_000;
-    this.first = Date.parse(plan.times[0]);
-    this.start = Math.max(Math.min(this.first, ...recorded), this.first - pastHours * HOUR);
-    this.end = this.first + Math.min(hours * HOUR, plan.times.length * this.step);
+    const [first, step] = [Date.parse(plan.times[0]), plan.slot_minutes * 60_000];
+    const start = Math.max(Math.min(first, ...recorded), first - pastHours * HOUR);
+    return new Axis(start, first, first + Math.min(hours * HOUR, plan.times.length * step), step);
   }
 
   /** @param {number} moment */
@@ -56,6 +69,12 @@ export class Axis {
   area = (name, steps, y, base = () => y(0)) => {
     const boxes = steps.filter((step) => y(step.value) !== base(step)).map((step) => `M${this.x(step.start)} ${base(step)}V${y(step.value)}H${this.x(step.end)}V${base(step)}Z`);
     return svg("path", { class: `area ${name}`, d: boxes.join("") });
+  };
+
+  /** Marks a time with a strip, whose pattern says what it means. @type {(name: string, start: number, end: number) => HTMLElement} */
+  strip = (name, start, end) => {
+    const [left, right] = [start, end].map((moment) => Math.min(Math.max(this.x(moment), 0), 100));
+    return html("i", { class: `strip ${name}`, style: `left:${left}%;width:${right - left}%` });
   };
 
   /** Draws stairs, with a gap where a step is missing. @type {(name: string, steps: Step[], y: Scale) => SVGElement} */

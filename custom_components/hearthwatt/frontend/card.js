@@ -1,8 +1,10 @@
 /** The card's element: it keeps the subscription, and draws each update. */
 
 import { Axis } from "./axis.js";
+import { flatLanes } from "./building.js";
 import { Chart } from "./chart.js";
-import { details } from "./details.js";
+import { Draft } from "./choices.js";
+import { details, deviceWishes } from "./details.js";
 import { html } from "./dom.js";
 import { DEFAULTS, check, form } from "./editor.js";
 import { Format } from "./format.js";
@@ -10,6 +12,9 @@ import { deviceLane, powerLane, priceLane } from "./lanes.js";
 import { STYLES } from "./styles.js";
 import { subscribe } from "./subscription.js";
 import { figures, legend, notice, shortfalls } from "./summary.js";
+import { homeWishes } from "./wishes.js";
+
+const CHOOSING_MS = 30_000;
 
 export class HearthwattCard extends HTMLElement {
   static getConfigForm = form;
@@ -31,6 +36,13 @@ export class HearthwattCard extends HTMLElement {
   #open;
   /** Why the last action failed. */
   #refusal = "";
+  #draft = new Draft(() => {
+    this.#choosingUntil = 0;
+    this.#draw();
+  });
+  /** Until then a list may be open, which a redraw would close. */
+  #choosingUntil = 0;
+  #outdated = false;
   /** @type {(() => void) | undefined} */
   #unsubscribe;
   #timer = 0;
@@ -38,6 +50,14 @@ export class HearthwattCard extends HTMLElement {
   constructor() {
     super();
     this.#root.append(html("style", {}, STYLES), this.#card);
+    this.#card.addEventListener("pointerdown", ({ target }) => {
+      this.#choosingUntil = target instanceof HTMLSelectElement ? Date.now() + CHOOSING_MS : 0;
+    });
+  }
+
+  /** The page's way to name the home. @param {string | undefined} config_entry_id */
+  set entryId(config_entry_id) {
+    this.setConfig({ config_entry_id });
   }
 
   /** @param {CardConfig} config */
@@ -51,14 +71,15 @@ export class HearthwattCard extends HTMLElement {
   set hass(hass) {
     const old = this.#hass;
     this.#hass = hass;
-    const deadline = this.#update?.controls[this.#open ?? ""]?.entities.ready_by ?? "";
+    const { ready_by = "", comfort = "" } = this.#update?.controls[this.#open ?? ""]?.entities ?? {};
+    if (old?.locale !== hass.locale) Format.loadWords(hass);
     if (old?.connection !== hass.connection) this.#subscribe();
-    else if (old.locale !== hass.locale || old.config !== hass.config || old.states[deadline] !== hass.states[deadline]) this.#draw();
+    else if (old.locale !== hass.locale || old.localize !== hass.localize || old.config !== hass.config || [ready_by, comfort].some((id) => old.states[id] !== hass.states[id])) this.#draw();
   }
 
   connectedCallback() {
     this.#subscribe();
-    this.#timer = setInterval(() => this.#chart?.show(this.#chart.cursor), 60_000);
+    this.#timer = setInterval(() => (this.#outdated ? this.#draw() : this.#chart?.show(this.#chart.cursor)), CHOOSING_MS);
   }
 
   disconnectedCallback() {
@@ -76,8 +97,11 @@ export class HearthwattCard extends HTMLElement {
     this.#unsubscribe = undefined;
     if (!this.#hass || !this.isConnected) return;
     this.#unsubscribe = subscribe(this.#hass.connection, this.#picked ?? this.#config.config_entry_id, (update) => {
-      this.#update = update;
-      this.#draw();
+      const before = reasons(this.#update?.live);
+      this.#update = /** @type {Update} */ (update.homes ? { live: this.#update?.live, ...update } : { ...this.#update, ...update });
+      if (update.homes || !this.#chart || reasons(update.live) !== before) return this.#draw();
+      this.#chart.live = update.live;
+      this.#chart.show(this.#chart.cursor);
     });
   }
 
@@ -87,10 +111,11 @@ export class HearthwattCard extends HTMLElement {
     try {
       await this.#hass?.callService(domain, service, data, undefined, false);
       this.#refusal = "";
+      this.#draft.clear();
     } catch (error) {
       this.#refusal = (await this.#explain(/** @type {Refusal} */ (error))) || action;
     }
-    this.#draw();
+    this.#draft.redraw();
   };
 
   /** @param {Refusal} error */
@@ -99,13 +124,13 @@ export class HearthwattCard extends HTMLElement {
     return (localize && localize(`component.${domain}.exceptions.${key}.message`, values)) || message;
   }
 
-  /** Draws it all anew, keeping the focus and the cursor. While a time is being typed, it waits for the next update. */
+  /** Draws it all anew, keeping the focus and the cursor. While a list may be open, it waits. */
   #draw() {
     if (!this.#hass || !this.#update) return;
-    const focused = this.#root.activeElement;
-    const field = focused?.closest("form")?.querySelector("input");
-    if (field && field.value !== field.defaultValue) return;
+    this.#outdated = Date.now() < this.#choosingUntil;
+    if (this.#outdated) return;
 
+    const focused = this.#root.activeElement;
     const [cursor, format] = [this.#chart?.cursor ?? null, new Format(this.#hass)];
     this.#chart = undefined;
     this.#card.replaceChildren(...this.#content(this.#hass, this.#update, format).filter((part) => part instanceof Node));
@@ -122,36 +147,46 @@ export class HearthwattCard extends HTMLElement {
    * @param {Update} update
    * @param {Format} format
    */
-  #content(hass, { homes, home, plan, controls }, format) {
+  #content(hass, { homes, home, plan, controls, wishes, live }, format) {
     const [config, { text }] = [this.#config, format];
     const title = this.#title(homes, home, format);
     if (!home) return [html("header", {}, title), notice("info", text(homes.length ? "home_missing" : "no_home"))];
+    const desk = { format, hass, draft: this.#draft, perform: this.#perform };
+    const refusal = this.#refusal ? notice("error", this.#refusal) : null;
+    const atTop = !this.#open || this.#draft.get("form") === "away";
+    const asked = [...(wishes ? homeWishes(desk, home.config_entry_id, wishes) : []), atTop && refusal];
     if (!plan) {
       const failed = home.error !== null;
-      return [html("header", {}, title), failed ? notice("error", text("no_plan", { error: home.error ?? "" })) : notice("info", text("starting"))];
+      return [html("header", {}, title), ...asked, failed ? notice("error", text("no_plan", { error: home.error ?? "" })) : notice("info", text("starting"))];
     }
 
     /** @param {string} part */
     const shown = (part) => !config.hide?.includes(part);
-    const scene = { plan, format, axis: new Axis(plan, config.hours ?? DEFAULTS.hours, config.past_hours ?? DEFAULTS.past_hours) };
+    const scene = { plan, format, axis: Axis.of(plan, config.hours ?? DEFAULTS.hours, config.past_hours ?? DEFAULTS.past_hours) };
     const devices = config.devices?.length ? config.devices.flatMap((id) => plan.devices.filter((each) => each.device_id === id)) : plan.devices;
     const lanes = [
       ...(shown("prices") ? [priceLane(scene)] : []),
       ...(shown("power") ? [powerLane(scene)] : []),
-      ...devices.map((device) => deviceLane(scene, device)),
+      ...devices.map((device) => deviceLane(scene, device, live?.devices[device.device_id], controls[device.device_id])),
+      ...flatLanes(scene),
     ];
     /** @param {Lane} lane */
-    const opened = ({ key, device }) => {
-      const panel = device && key === this.#open ? details(scene, device, controls[key], hass, this.#perform) : null;
-      if (this.#refusal) panel?.append(notice("error", this.#refusal));
-      return panel;
+    const below = ({ key, device }) => {
+      if (!device) return [];
+      const panel = key === this.#open ? [details(plan, device, controls[key], desk)] : [];
+      if (refusal && !atTop) panel[0]?.append(refusal);
+      return [...deviceWishes(device, controls[key], desk), ...panel];
     };
-    this.#chart = new Chart(scene, lanes, opened, ({ key }) => {
+    this.#chart = new Chart(scene, lanes, below, ({ key }) => {
       [this.#open, this.#refusal] = [key === this.#open ? undefined : key, ""];
-      this.#draw();
+      this.#draft.clear();
+      this.#draft.redraw();
     });
+    this.#chart.live = live;
     return [
       html("header", {}, title, shown("summary") && figures(scene)),
+      ...asked,
+      ...lanes.filter(({ fault }) => fault).map(({ name, note }) => notice("error", `${name}: ${note}`)),
       home.error !== null && notice("warning", text("old_plan", { error: home.error })),
       ...shortfalls(scene),
       this.#chart.element,
@@ -171,7 +206,7 @@ export class HearthwattCard extends HTMLElement {
     if (this.#config.config_entry_id || !homes.some((each) => each.config_entry_id !== home?.config_entry_id)) return heading;
     /** @param {Event & {target: HTMLSelectElement}} event */
     const change = (event) => {
-      this.#picked = event.target.value;
+      [this.#picked, this.#open, this.#choosingUntil] = [event.target.value, undefined, 0];
       this.#subscribe();
     };
     const options = homes.map(({ config_entry_id: value, name }) => html("option", { value, selected: value === home?.config_entry_id }, name));
@@ -179,3 +214,6 @@ export class HearthwattCard extends HTMLElement {
     return html("div", { class: "title" }, this.#config.title && heading, picker);
   }
 }
+
+/** What of the live readings needs a redraw when it changes. @param {Live | undefined} live */
+const reasons = (live) => JSON.stringify(Object.values(live?.devices ?? {}).map((each) => [each?.fault, each?.reason]));

@@ -12,21 +12,23 @@ export class Chart {
   #tip = html("div", { class: "tip", role: "status", hidden: true });
   /** @type {{key: string, moment: number} | null} */
   cursor = null;
+  /** @type {Live | undefined} */
+  live;
 
   /**
-   * @param {import("./lanes.js").Scene} scene
+   * @param {Pick<import("./lanes.js").Scene, "axis" | "format">} scene
    * @param {Lane[]} lanes
-   * @param {(lane: Lane) => HTMLElement | null} details Gives what is shown beneath a lane that is open.
+   * @param {(lane: Lane) => HTMLElement[]} below Gives what is shown beneath a lane.
    * @param {(lane: Lane) => void} toggle
    */
-  constructor(scene, lanes, details, toggle) {
+  constructor(scene, lanes, below, toggle) {
     this.scene = scene;
     const ticks = scene.axis.ticks(scene.format);
     this.element = html(
       "div",
       { class: "chart" },
       html("div", { class: "axis", "aria-hidden": "true" }, ...tickLabels(ticks), html("i", { class: "now" })),
-      ...lanes.map((lane) => this.#row(lane, ticks, details(lane), () => toggle(lane))),
+      ...lanes.map((lane) => this.#row(lane, ticks, below(lane), () => toggle(lane))),
       html("div", { class: "axis below", "aria-hidden": "true" }, ...tickLabels(ticks)),
       this.#tip,
     );
@@ -35,10 +37,10 @@ export class Chart {
   /**
    * @param {Lane} lane
    * @param {import("./axis.js").Ticks} ticks
-   * @param {HTMLElement | null} details
+   * @param {HTMLElement[]} below
    * @param {() => void} toggle
    */
-  #row(lane, ticks, details, toggle) {
+  #row(lane, ticks, below, toggle) {
     const { axis, format } = this.scene;
     /** @param {PointerEvent} event */
     const point = (event) => {
@@ -62,22 +64,23 @@ export class Chart {
         blur: () => this.cursor?.key === lane.key && this.show(null),
       },
       svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": "true" }, ...tickLines(ticks), ...lane.shapes),
+      ...(lane.strips ?? []),
       ...lane.scale.map((label) => html("span", { class: "scale" }, label)),
       html("i", { class: "now" }),
       html("i", { class: "cursor" }),
     );
     this.#rows.push({ lane, value, plot });
-    const button = { click: toggle, "aria-expanded": String(details !== null), "data-focus": `head ${lane.key}` };
+    const button = { click: toggle, "aria-expanded": String(below.some((each) => each.matches(".details"))), "data-focus": `head ${lane.key}` };
     const head = html(
       lane.device ? "button" : "div",
       { class: "head", ...(lane.device && button) },
-      icon(lane.icon),
+      icon(lane.fault ? "alert" : lane.icon),
       html("span", { class: "name" }, lane.name),
       value,
-      html("span", { class: "note" }, lane.device?.control === false && lane.kind !== "generator" && html("b", {}, format.text("advice")), " ", lane.note),
+      html("span", { class: "note" }, !lane.fault && lane.device?.control === false && lane.kind !== "generator" && html("b", {}, format.text("advice")), " ", lane.note),
       lane.device && html("span", { class: "chevron" }, icon("chevron-down")),
     );
-    return html("section", { class: `lane ${lane.kind}${lane.tall ? " tall" : ""}` }, head, plot, details);
+    return html("section", { class: `lane ${lane.kind}${lane.tall ? " tall" : ""}${lane.fault ? " fault" : ""}` }, head, plot, ...below);
   }
 
   /**
@@ -91,7 +94,7 @@ export class Chart {
     this.show({ key: lane.key, moment: (this.cursor?.moment ?? Date.now()) + KEYS[event.key] * QUARTER });
   }
 
-  /** Moves the cursor or takes it away. Every lane then reads its value there, or else now. @param {Chart["cursor"]} cursor */
+  /** Moves the cursor or takes it away. Every lane then reads its value there, or else its live reading. @param {Chart["cursor"]} cursor */
   show(cursor) {
     const { axis, format } = this.scene;
     const now = Math.min(Math.max(Date.now(), axis.first), axis.end - 1);
@@ -101,7 +104,8 @@ export class Chart {
     this.element.style.setProperty("--now", `${axis.x(now)}%`);
     this.element.style.setProperty("--cursor", `${axis.x(moment + QUARTER / 2)}%`);
     this.element.classList.toggle("pointing", Boolean(row));
-    for (const { lane, value } of this.#rows) value.textContent = lane.read(moment)[0] ?? "";
+    this.element.classList.toggle("over", Date.now() >= axis.end);
+    for (const { lane, value } of this.#rows) value.textContent = row ? lane.read(moment)[0] ?? "" : lane.now(this.live);
     this.#tip.hidden = !row;
     if (!row) return;
 

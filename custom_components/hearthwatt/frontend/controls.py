@@ -36,6 +36,7 @@ def device_controls(device: AnyDevice, user: User) -> dict[str, Any]:
     return {
         "entities": {key: keys[key] for key in CONTROLS if key in keys},
         "modes": list(device.override_modes) if trusted else [],
+        "mode_names": device.mode_names,
         "request_fields": list(device.request_fields) if trusted else [],
         "held": memory.hold is not None,
         "waiting": isinstance(device, Appliance) and bool(device.waiting()),

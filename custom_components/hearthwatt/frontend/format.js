@@ -6,8 +6,13 @@ import { translator } from "./texts.js";
 const NUMBER_LOCALES = { comma_decimal: "en-US", decimal_comma: "de", space_comma: "fr", quote_decimal: "de-CH" };
 
 export class Format {
+  /** Loads the integration's texts in the user's language. Home Assistant then hands out a new `localize`. @param {Hass} hass */
+  static loadWords = (hass) => hass.loadBackendTranslation("common", "hearthwatt").catch(() => undefined);
+
   /** @param {Hass} hass */
-  constructor({ locale, config }) {
+  constructor({ locale, config, localize }) {
+    /** @type {(key: string, values?: object) => string} */
+    this.common = (key, values) => localize(`component.hearthwatt.common.${key}`, values);
     const timeZone = config.time_zone; // The home's, wherever the user is: the reasons and deadlines are in it too.
     const clockLocale = locale.time_format === "system" ? undefined : locale.language;
     const byLocale = new Intl.DateTimeFormat(clockLocale, { hour: "numeric" }).resolvedOptions().hour12;
@@ -26,7 +31,44 @@ export class Format {
     this.day = dates({ weekday: "short" });
     this.date = dates({ day: "numeric", month: "short", year: "numeric" });
     this.wall = dates({ hour: "2-digit", minute: "2-digit", hourCycle: "h23" }, "en-GB");
+    this.isoDate = dates({ dateStyle: "short" }, "sv");
+    // These show a date or a clock time that belongs to no zone, given as if it were in UTC.
+    this.bareClock = dates({ hour, minute: "2-digit", timeZone: "UTC" });
+    this.bareDate = dates({ weekday: "short", day: "numeric", month: "short", timeZone: "UTC" });
+    this.bareMonth = dates({ month: "long", year: "numeric", timeZone: "UTC" });
   }
+
+  /** A moment on the home's wall clock, as "2027-01-11 18:00". @param {number} moment */
+  wallTime = (moment) => `${this.isoDate.format(moment)} ${this.wall.format(moment)}`;
+
+  /** A clock time, with its day unless that is today. @param {number} moment */
+  when = (moment) => {
+    const [day, today] = [moment, Date.now()].map((each) => Date.parse(this.isoDate.format(each)));
+    const clock = this.clock.format(moment);
+    return day <= today ? clock : this.text(day - today > 86_400_000 ? "time_later" : "time_tomorrow", { clock, date: this.bareDate.format(day) });
+  };
+
+  /**
+   * Puts a reason in the user's words and formats.
+   * @type {(reason: Reason, currency: string, options?: {time?: string, why?: boolean}) => string}
+   */
+  reason = ({ text, time, detail, money, because }, currency, options = {}) => {
+    const when = time ? this.when(Date.parse(time)) : options.time ?? "";
+    const what = this.common(text, { time: when, detail: money === null ? detail : this.money(money, currency) });
+    return options.why && because ? `${what}: ${this.common(because)}` : what;
+  };
+
+  /** @param {string} value */
+  planned = (value) => this.text("planned_of", { value });
+
+  /** @param {number} kwh */
+  energy = (kwh) => `${this.number(kwh, Number.isInteger(kwh) ? 0 : kwh < 1 ? 2 : 1)} kWh`;
+
+  /** @param {number} minutes */
+  duration = (minutes) => {
+    const [unit, size] = minutes > 1440 && minutes % 1440 === 0 ? ["day", 1440] : minutes % 60 ? ["minute", 1] : ["hour", 60];
+    return this.number(minutes / Number(size), 0, { style: "unit", unit: String(unit) });
+  };
 
   /**
    * @param {number} value

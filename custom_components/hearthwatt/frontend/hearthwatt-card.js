@@ -5,8 +5,8 @@ await customElements.whenDefined("home-assistant");
 const { HearthwattCard } = await import("./card.js");
 const { translator } = await import("./texts.js");
 
-if (!customElements.get("hearthwatt-card")) {
-  customElements.define("hearthwatt-card", HearthwattCard);
+if (!customElements.get("hearthwatt-card")) customElements.define("hearthwatt-card", HearthwattCard);
+if (!window.customCards?.some((card) => card.type === "hearthwatt-card")) {
   (window.customCards ??= []).push({
     type: "hearthwatt-card",
     name: "Hearthwatt",

@@ -56,7 +56,11 @@ async def _get_day(hass: HomeAssistant, connection: ActiveConnection, message: d
             {"id": key, "name": device.title, "kind": device.kind, "kwh": list(map(day.kwh.get(key, {}).get, quarters))}
             for key, device in devices.items()
         ],
-        "entries": [vars(each) | {"reason": each.reason.parts()} for each in day.entries if each.device in devices],
+        "entries": [
+            vars(each) | {"reason": savings.diary.reason(each).parts()}
+            for each in day.entries
+            if each.device in devices
+        ],
     }
     connection.send_result(message["id"], reply)
 

@@ -10,6 +10,7 @@ const ICONS = {
   car: "car-electric",
   generator: "solar-power-variant",
   heat_plant: "engine",
+  heat_pump: "heat-pump",
   hot_water: "water-boiler",
   load: "power-plug",
   programme: "washing-machine",
@@ -23,34 +24,53 @@ const values = (...series) => series.flat().map(({ value }) => value);
 /** @type {(...parts: (string | false | undefined)[]) => string[]} */
 const known = (...parts) => parts.filter((part) => typeof part === "string");
 
-/** @type {(scene: Scene) => Lane} */
-export function priceLane({ plan, axis, format }) {
-  const { text } = format;
-  const buy = axis.planned(plan.prices.buy);
+/** A kind's class and icon. @param {string} kind */
+export const look = (kind) => (Object.hasOwn(ICONS, kind) ? { kind, icon: ICONS[kind] } : { kind: "load", icon: "flash" });
+
+/** Draws prices in the colour of their level. @type {(axis: Scene["axis"], buy: Step[], estimated?: (step: Step) => boolean) => SVGElement[]} */
+export function priceAreas(axis, buy, estimated = () => false) {
   const [low, high] = [Math.min(...values(buy)), Math.max(...values(buy))];
   const y = scale(Math.min(low, 0), Math.max(high, 0));
   /** @param {Step} step */
   const level = ({ value }) => (high - low < 1e-6 ? 1 : Math.min(Math.floor((4 * (value - low)) / (high - low)), 2));
+  const [firm, guessed] = [buy.filter((step) => !estimated(step)), buy.filter(estimated)];
+  return [
+    ...["cheap", "usual", "dear"].flatMap((name, index) => [
+      axis.area(name, firm.filter((step) => level(step) === index), y),
+      axis.area(`${name} estimated`, guessed.filter((step) => level(step) === index), y),
+    ]),
+    axis.stairs("estimated", guessed, y),
+  ];
+}
+
+/** @type {(scene: Scene) => Lane} */
+export function priceLane({ plan, axis, format }) {
+  const { text } = format;
+  const buy = axis.planned(plan.prices.buy);
   /** @param {{start: number}} step */
   const estimated = ({ start }) => plan.prices.estimated[axis.slot(start)];
   /** @param {number} price */
   const price = (price) => format.price(price, plan.currency);
-  const [firm, guessed] = [buy.filter((step) => !estimated(step)), buy.filter(estimated)];
+  const events = plan.price_events.map((each) => {
+    const kind = each.price === 0 ? "free" : each.reward !== null ? "reward" : each.least_price !== null ? "peak" : "other";
+    return { start: Date.parse(each.start), end: Date.parse(each.end), name: each.name || text(`event_${kind}`) };
+  });
   return {
     key: "prices",
     kind: "prices",
     icon: "cash",
     name: text("price"),
-    note: text("price_range", { low: price(low), high: price(high) }),
+    note: text("price_range", { low: price(Math.min(...values(buy))), high: price(Math.max(...values(buy))) }),
     tall: true,
     scale: [],
-    shapes: [
-      ...["cheap", "usual", "dear"].flatMap((name, index) => [
-        axis.area(name, firm.filter((step) => level(step) === index), y),
-        axis.area(`${name} estimated`, guessed.filter((step) => level(step) === index), y),
-      ]),
-      axis.stairs("estimated", guessed, y),
-    ],
+    shapes: priceAreas(axis, buy, estimated),
+    strips: events
+      .filter(({ start, end }) => start < axis.end && end > axis.start)
+      .map(({ start, end, name }) => Object.assign(axis.strip("event", start, end), { textContent: name })),
+    now() {
+      const moment = Math.max(Date.now(), axis.first);
+      return this.read(moment).slice(0, estimated({ start: moment }) ? 2 : 1).join(" · ");
+    },
     read(moment) {
       const value = valueAt(buy, moment);
       if (value === undefined) return [];
@@ -59,6 +79,7 @@ export function priceLane({ plan, axis, format }) {
         `${price(value)}/kWh`,
         estimated({ start: moment }) && text("estimated"),
         sell !== 0 && text("sell", { price: `${price(sell)}/kWh` }),
+        events.find(({ start, end }) => start <= moment && moment < end)?.name,
       );
     },
   };
@@ -79,17 +100,21 @@ export function powerLane({ plan, axis, format }) {
     key: "power",
     kind: "power",
     icon: "home-lightning-bolt",
-    name: text(makers.length ? "generation_and_load" : "load"),
+    name: text("load"),
     note: text("energy", { bought: energy(plan.grid.import_kw), sold: energy(plan.grid.export_kw) }),
     tall: true,
     scale: [power(top)],
     shapes: [axis.area("load", load, y), axis.area("made", made, y), axis.stairs("load", load, y)],
+    now(live) {
+      if (typeof live?.grid_kw !== "number") return this.read(Math.max(Date.now(), axis.first))[0] ?? "–";
+      return text(live.grid_kw < 0 ? "exporting" : "importing", { power: power(Math.abs(live.grid_kw)) });
+    },
     read(moment) {
       const [used, slot] = [valueAt(load, moment), axis.slot(moment)];
       if (used === undefined) return [];
       const net = plan.grid.import_kw[slot] - plan.grid.export_kw[slot];
       return known(
-        power(used),
+        format.planned(power(used)),
         makers.length > 0 && text("generation_of", { power: power(valueAt(made, moment) ?? 0) }),
         text(net < 0 ? "to_grid" : "from_grid", { power: power(Math.abs(net)) }),
       );
@@ -102,9 +127,9 @@ export function powerLane({ plan, axis, format }) {
   }
 }
 
-/** @type {(scene: Scene, device: Device) => Lane} */
-export function deviceLane(scene, device) {
-  const { axis, format } = scene;
+/** @type {(scene: Scene, device: Device, live: Live["devices"][string], controls: Controls | undefined) => Lane} */
+export function deviceLane(scene, device, live, controls) {
+  const { plan, axis, format } = scene;
   const state = device.level_percent?.length ? level(scene, device) : device.temperature_c?.length ? warmth(scene, device) : null;
   const planned = axis.planned(device.power_kw);
   const [before, measured] = [axis.past(device, "planned_kw"), axis.past(device, "measured_kw")];
@@ -113,45 +138,67 @@ export function deviceLane(scene, device) {
   const [low, high] = [Math.min(...all, 0), Math.max(...all, 0.1)];
   // Beneath a level or a temperature, the power keeps to the lower part.
   const y = scale(low, state && low === 0 ? 3.5 * high : high);
+  const asked = controls?.overrides.map(({ start, until }) => axis.strip("asked", Date.parse(start), Date.parse(until))) ?? [];
   return {
     key: device.device_id,
-    kind: Object.hasOwn(ICONS, device.kind) ? device.kind : "load",
-    icon: Object.hasOwn(ICONS, device.kind) ? ICONS[device.kind] : "flash",
+    ...look(device.kind),
     name: device.name,
-    note: device.reason,
+    note: (live && format.reason(live.reason, plan.currency)) || device.reason,
+    fault: live?.fault,
     tall: state !== null,
     device,
     scale: state?.scale ?? [],
+    strips: [...modeStrips(scene, device), ...asked],
     shapes: [
       ...(state?.shapes ?? []),
       axis.area("faint", available, y),
       axis.area("before", before, y),
-      !device.level_percent?.length && axis.area("planned", planned, y),
+      !device.mode && axis.area("planned", planned, y),
       axis.stairs("measured", measured, y),
     ].filter((shape) => shape !== false),
+    now(all) {
+      const { level_percent: percent, temperature_c: celsius, power_kw: kw } = all?.devices[device.device_id] ?? {};
+      const readings = known(
+        typeof percent === "number" && format.percent(percent),
+        typeof celsius === "number" && format.temperature(celsius),
+        typeof kw === "number" && format.power(kw),
+      );
+      return readings.join(" · ") || (live?.fault ? "–" : this.read(Math.max(Date.now(), axis.first))[0] ?? "–");
+    },
     read(moment) {
       const [ahead, then, seen] = [planned, before, measured].map((steps) => valueAt(steps, moment));
-      if (ahead !== undefined) return [...(state?.read(axis.slot(moment)) ?? []), format.power(ahead)];
+      if (ahead !== undefined) {
+        const [first, ...rest] = [...(state?.read(axis.slot(moment)) ?? []), format.power(ahead)];
+        return [format.planned(first), ...rest];
+      }
       return known(
         seen !== undefined && format.text("measured_of", { power: format.power(seen) }),
-        then !== undefined && format.text("planned_of", { power: format.power(then) }),
+        then !== undefined && format.planned(format.power(then)),
       );
     },
   };
 }
 
+/** Marks where a battery is not left to itself. @type {(scene: Scene, device: Device) => HTMLElement[]} */
+function modeStrips({ axis }, { mode: modes = [] }) {
+  return modes.flatMap((mode, slot) => {
+    if (mode === "self_use" || mode === modes[slot - 1] || axis.first + slot * axis.step >= axis.end) return [];
+    const end = modes.findIndex((each, index) => index > slot && each !== mode);
+    return [axis.strip(`mode_${mode}`, axis.first + slot * axis.step, end < 0 ? axis.end : axis.first + end * axis.step)];
+  });
+}
+
 /** @typedef {{shapes: SVGElement[], scale: string[], read(slot: number): string[]}} State */
 
-/** A battery's level, above a strip of its modes. @type {(scene: Scene, device: Device) => State} */
-function level({ axis, format }, { level_percent: percents = [], mode: modes = [] }) {
+/** A battery's or a car's level, with its target if it has one. @type {(scene: Scene, device: Device) => State} */
+function level({ axis, format }, { level_percent: percents = [], mode: modes = [], target_percent: target }) {
   const [steps, y] = [axis.planned(percents), scale(0, 100)];
-  const strips = ["hold", "charge", "discharge"].map((mode) =>
-    axis.area(`mode ${mode}`, steps.filter((_, slot) => modes[slot] === mode), () => 88, () => 100),
-  );
+  const aim = typeof target === "number" && format.text("target_of", { value: format.percent(target) });
+  const line = target ? [{ start: axis.first, end: axis.end, value: target }] : [];
   return {
-    shapes: [axis.curve("faint", steps, y, true), ...strips, axis.curve("state", steps, y)],
-    scale: [format.percent(100)],
-    read: (slot) => known(format.percent(percents[slot]), modes[slot] && format.text(`mode_${modes[slot]}`)),
+    shapes: [axis.curve("faint", steps, y, true), axis.stairs("target", line, y), axis.curve("state", steps, y)],
+    scale: [aim || format.percent(100)],
+    read: (slot) => known(format.percent(percents[slot]), aim, modes[slot] && format.text(`mode_${modes[slot]}`)),
   };
 }
 

@@ -7,18 +7,18 @@ const RETRY_MS = 5_000;
  * it knows the command.
  * @param {Connection} connection
  * @param {string | undefined} entryId
- * @param {(update: Update) => void} receive
+ * @param {(update: Partial<Update>) => void} receive Gets the whole update, or only its live readings.
  * @returns {() => void} Ends it.
  */
 export function subscribe(connection, entryId, receive) {
-  const message = { type: "hearthwatt/subscribe_plan", config_entry_id: entryId || undefined };
+  const message = { type: "hearthwatt/subscribe_plan", config_entry_id: entryId || undefined, live: true };
   /** @type {Promise<() => Promise<void>> | undefined} */
   let current;
   let retry = 0;
 
   function begin() {
     if (current) return;
-    /** @param {Update} update */
+    /** @param {Partial<Update>} update */
     const pass = (update) => current === made && receive(update);
     const made = (current = connection.subscribeMessage(pass, { ...message }, { resubscribe: false }));
     made.catch(() => {

@@ -32,6 +32,7 @@ export function figures({ plan, axis, format }) {
     figure("price", text("price_now"), format.price(price, plan.currency)),
     figure("cost", text("planned_cost", { hours }), money(plan.cost)),
     expected && saving(text("saving"), expected.saving, range ? text("saving_range", range) : undefined),
+    plan.savings?.expected_problem && figure("", text("saving"), "–", plan.savings.expected_problem),
     measured?.since && saving(text("saved_since", { date: format.date.format(Date.parse(measured.since)) }), measured.saving),
   );
 }
@@ -62,11 +63,13 @@ export function legend({ format }, chart) {
     estimated: ".estimated",
     made: ".made",
     measured: ".measured",
-    mode_charge: ".charge",
-    mode_hold: ".hold",
-    mode_discharge: ".discharge",
+    traded: ".traded",
+    mode_charge: ".mode_charge",
+    mode_hold: ".mode_hold",
+    mode_discharge: ".mode_discharge",
+    asked: ".asked",
   };
-  const used = Object.entries(marks).filter(([, selector]) => chart.querySelector(`path${selector}:not([d=""])`));
-  const entries = [...used.map(([key]) => key), "now_line"].map((key) => html("li", { class: key }, format.text(key)));
+  const used = Object.entries(marks).filter(([, selector]) => chart.querySelector(`:is(path, .strip)${selector}:not([d=""])`));
+  const entries = [...used.map(([key]) => key), "plan_line"].map((key) => html("li", { class: key }, format.text(`mark_${key}`, {}, key)));
   return html("ul", { class: "legend", "aria-hidden": "true" }, ...entries);
 }

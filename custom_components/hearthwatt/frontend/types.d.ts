@@ -1,11 +1,11 @@
 /** What the card gets from Home Assistant and from `hearthwatt/subscribe_plan`. */
 
 interface Window {
-  customCards?: object[];
+  customCards?: { type: string; [key: string]: unknown }[];
 }
 
 interface Connection {
-  subscribeMessage(receive: (update: Update) => void, message: object, options: object): Promise<() => Promise<void>>;
+  subscribeMessage(receive: (update: Partial<Update>) => void, message: object, options: object): Promise<() => Promise<void>>;
   addEventListener(event: "ready" | "disconnected", listener: () => void): void;
   removeEventListener(event: "ready" | "disconnected", listener: () => void): void;
 }
@@ -17,11 +17,18 @@ interface Refusal {
   translation_placeholders?: object;
 }
 
+type Localize = (key: string, values?: object) => string;
+
 interface Hass {
   connection: Connection;
-  loadBackendTranslation(category: string, domain: string): Promise<(key: string, values?: object) => string>;
+  loadBackendTranslation(category: string, domain: string): Promise<Localize>;
+  localize: Localize;
+  callWS(message: object): Promise<any>;
   callService(domain: string, service: string, data: object, target?: object, notifyOnError?: boolean): Promise<unknown>;
-  states: Record<string, { state: string } | undefined>;
+  states: Record<string, { state: string; attributes: Record<string, any> } | undefined>;
+  entities: Record<string, { platform?: string } | undefined>;
+  panels: Record<string, { show_in_sidebar?: boolean } | undefined>;
+  user?: { is_admin: boolean };
   locale: { language: string; time_format: string; number_format: string };
   config: { time_zone: string; unit_system: { temperature: string } };
 }
@@ -40,14 +47,47 @@ interface Update {
   home: { config_entry_id: string; name: string; status: string; error: string | null } | null;
   plan: Plan | null;
   controls: Record<string, Controls | undefined>;
+  wishes?: Wishes;
+  live?: Live;
+}
+
+interface Wishes {
+  /** Null if the user may not control it. */
+  pause_entity: string | null;
+  paused: boolean;
+  away: { start: string; until: string; in_force: boolean } | null;
+  calendar: string | null;
+}
+
+/** What the sensors show now. */
+interface Live {
+  grid_kw: number | null;
+  flats: Record<string, number | null | undefined>;
+  devices: Record<string, ({ fault: boolean; reason: Reason } & Partial<Record<"power_kw" | "level_percent" | "temperature_c", number | null>>) | undefined>;
+}
+
+/** The keys of texts in the translations' `common` part, and what fills them. */
+interface Reason {
+  text: string;
+  because: string | null;
+  time: string | null;
+  detail: string;
+  money: number | null;
 }
 
 interface Controls {
-  entities: Partial<Record<"control" | "run_now" | "request_run" | "cancel_run" | "ready_by", string>>;
+  entities: Partial<Record<"control" | "run_now" | "request_run" | "cancel_run" | "ready_by" | "comfort", string>>;
   modes: string[];
   held: boolean;
   waiting: boolean;
   running: boolean;
+  paused: boolean;
+  hold_minutes: number;
+  mode_names: Record<string, string | undefined>;
+  overrides: { mode: string; start: string; until: string; in_force: boolean }[];
+  request_fields: string[];
+  request: { target_percent: number | null; energy_kwh: number | null; ready_by: string; keep_until: string | null } | null;
+  on_release: Reason;
 }
 
 interface Plan {
@@ -57,14 +97,45 @@ interface Plan {
   times: string[];
   prices: { buy: number[]; sell: number[]; estimated: boolean[] };
   grid: { import_kw: number[]; export_kw: number[] };
+  price_events: { start: string; end: string; name: string; price: number | null; least_price: number | null; reward: number | null }[];
   base_load_kw: number[];
   shortfalls: Shortfall[];
   devices: Device[];
   savings?: Savings | null;
+  building?: { trade_price: number[]; flats: Flat[] };
+}
+
+interface Flat {
+  config_entry_id: string;
+  name: string;
+  trade_kw: number[];
+  gain: number | null;
+  bought_kwh: number;
+  sold_kwh: number;
+}
+
+/** The reply of `hearthwatt/get_day`, with a value for each quarter-hour. */
+interface Day {
+  date: string;
+  first: string;
+  last: string;
+  start: string;
+  currency: string;
+  prices: (number | null)[];
+  devices: { id: string; name: string; kind: string; kwh: (number | null)[] }[];
+  entries: { device: string; reason: Reason; start: string; end: string; kwh: number; worth: number }[];
+}
+
+/** The reply of `hearthwatt/get_savings`. A period is a date, a month, or empty for the time before. */
+interface Statement {
+  currency: string;
+  devices: Record<string, string>;
+  periods: { period: string; cents: Record<string, number> }[];
 }
 
 interface Savings {
   expected: { saving: number; low: number; high: number } | null;
+  expected_problem: string | null;
   measured: { since: string | null; saving: number; devices: { device_id: string; saving: number }[] };
 }
 
@@ -89,6 +160,7 @@ interface Device {
   history: { start: string; planned_kw: number; measured_kw: number | null }[];
   mode?: string[];
   level_percent?: number[];
+  target_percent?: number;
   temperature_c?: number[];
   min_c?: number[];
   max_c?: number[];
@@ -110,9 +182,13 @@ interface Lane {
   name: string;
   note: string;
   tall: boolean;
+  fault?: boolean;
   shapes: SVGElement[];
+  strips?: HTMLElement[];
   /** The labels of the plot's top and bottom. */
   scale: string[];
+  /** Its figure while nothing is pointed at: a reading, or else one that says it is planned. */
+  now(live: Live | undefined): string;
   /** Puts the lane's values at a moment in words; the first is the main one. */
   read(moment: number): string[];
   device?: Device;

@@ -97,6 +97,11 @@ class Diary:
             elif reason and len(entries) < MOST_ENTRIES:
                 entries.append(self._open.setdefault(key, Entry(device=key, reason=reason, start=now, end=now)))
 
+    def reason(self, entry: Entry) -> Reason:
+        """Return an entry's reason; while that goes on, with its expected end."""
+        deed = self._open.get(entry.device) is entry and self._home.devices[entry.device].deed(dt_util.utcnow())
+        return deed or entry.reason
+
     def book(self, number: int, quarter: Quarter, now: datetime) -> None:
         """Take the energy that a quarter-hour has gained since the last call."""
         day, key = self._day, str(number)

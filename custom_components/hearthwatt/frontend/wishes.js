@@ -1,0 +1,68 @@
+/** What the user may ask of the whole home, a pause or an absence, and the line that shows each wish while it holds. */
+
+import { addDays, button, field } from "./choices.js";
+import { html, icon } from "./dom.js";
+
+const FURTHEST_DAYS = 365;
+
+/**
+ * @typedef {object} Desk What a control needs to show itself and to act.
+ * @property {import("./format.js").Format} format
+ * @property {Hass} hass
+ * @property {import("./choices.js").Draft} draft
+ * @property {(action: string, data: object) => void} perform
+ */
+
+/** @type {(symbol: string, words: string, end: HTMLElement | false) => HTMLElement} */
+export const wish = (symbol, words, end) => html("div", { class: "wish actions" }, icon(symbol), html("span", {}, words), end);
+
+/**
+ * @param {Desk} desk
+ * @param {string} config_entry_id
+ * @param {Wishes} wishes
+ */
+export function homeWishes(desk, config_entry_id, { pause_entity: entity_id, paused, away, calendar }) {
+  const { format, hass, draft, perform } = desk;
+  const { text } = format;
+  /** @type {(key: string, action: string, data: object) => HTMLElement | false} */
+  const end = (key, action, data) => entity_id !== null && button(key, text(key), "", () => perform(action, data));
+  const open = draft.get("form") === "away";
+  const times = away && { start: format.when(Date.parse(away.start)), until: format.when(Date.parse(away.until)) };
+  return [
+    entity_id !== null &&
+      html(
+        "div",
+        { class: "actions home" },
+        button("pause", text("pause_all"), "pause", () => perform(paused ? "switch.turn_off" : "switch.turn_on", { entity_id }), { pressed: paused }),
+        button("away", text("away"), "bag-suitcase", () => draft.toggle("away"), { expanded: open }),
+      ),
+    open && awayForm(desk, config_entry_id),
+    paused && wish("pause", text("paused"), end("resume", "switch.turn_off", { entity_id })),
+    away && times && wish("bag-suitcase", text(away.in_force ? "away_until" : "away_from", times), end(away.in_force ? "back_home" : "cancel", "hearthwatt.end_away", { config_entry_id })),
+    calendar && wish("calendar", text("away_follows", { name: nameOf(hass, calendar) }), end("stop_following", "hearthwatt.end_away", { config_entry_id, calendar: true })),
+  ];
+}
+
+/** @type {(hass: Hass, entity_id: string) => string} */
+const nameOf = (hass, entity_id) => hass.states[entity_id]?.attributes.friendly_name ?? entity_id;
+
+/** @type {(desk: Desk, config_entry_id: string) => HTMLElement} */
+function awayForm({ format, hass, draft, perform }, config_entry_id) {
+  const { text } = format;
+  const calendars = Object.keys(hass.states).filter((id) => id.startsWith("calendar.") && hass.entities[id]?.platform !== "hearthwatt");
+  /** @type {import("./choices.js").Option[]} */
+  const options = calendars.map((id) => [id, nameOf(hass, id)]);
+  const [list, calendar] = draft.select("calendar", text("or_calendar"), [["", "–"], ...options], "");
+  const [from, start] = draft.moment("from", text("from"), format, FURTHEST_DAYS, " 08:00", text("now_line"));
+  const [to, until] = draft.moment("until", text("until"), format, FURTHEST_DAYS, `${addDays(start || format.wallTime(Date.now()), 1)} 18:00`);
+  const data = calendar ? { calendar } : { until, start: start || undefined };
+  return html(
+    "div",
+    { class: "form actions" },
+    html("p", {}, text("away_help")),
+    !calendar && from,
+    !calendar && to,
+    calendars.length > 0 && field(text("or_calendar"), list),
+    button("confirm", text("set_away"), "check", () => perform("hearthwatt.away", { config_entry_id, ...data })),
+  );
+}
