@@ -44,7 +44,8 @@ async def async_past_prices(
     recorded = statistics.means.get(entity_id) or await statistics.async_states(entity_id)
     state = hass.states.get(entity_id)
     unit = parse_unit(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)) if state else None
-    if len(recorded) and (fitted := fitted_to(found, recorded, unit and recorded.scaled(unit.factor))) is not None:
+    by_unit = recorded.scaled(unit.factor) if unit else None
+    if len(recorded) and (fitted := fitted_to(found, recorded, by_unit)) is not None:
         found = found.over(fitted)
         notes.add("prices_recorded", source=entity_id)
     if zone and found.known(edges).mean() < _NEARLY_ALL:

@@ -75,7 +75,7 @@ async def async_gather(home: HomeCoordinator, wish: Wish, notes: Notes, progress
     if DATA_INSTANCE not in hass.data or not meters.statistic_ids:
         raise notes.failure("no_meter")
     now = dt_util.utcnow().timestamp() // HOUR * HOUR
-    edges = np.arange(now - (wish.days + WARM_UP_DAYS) * DAY, now + 1, HOUR)
+    edges = np.arange(now - (wish.days + WARM_UP_DAYS) * DAY, now + 1, HOUR, dtype=float)
     statistics = Statistics(hass, edges[0] - HOUR)
     keys = ("power_entity", "production_entity", "outdoor_entity")
     await statistics.async_read([*meters.statistic_ids, *(each.data.get(key) for each in devices for key in keys)])
@@ -88,7 +88,7 @@ async def async_gather(home: HomeCoordinator, wish: Wish, notes: Notes, progress
             statistics, source, known, edges, zone=wish.price_zone, notes=notes, progress=progress
         )
     metered_hours = len(edges) - 1
-    part = _latest_stretch(np.isfinite(list(series.values())).all(axis=0), "few_prices", notes)
+    part = _latest_stretch(np.isfinite(np.sum(list(series.values()), axis=0)), "few_prices", notes)
     past = Past({}, edges[part.start : part.stop + 1], {key: each[part] for key, each in series.items()})
     days = (part.stop - part.start) // 24
     warm_up = max(min(WARM_UP_DAYS, days // 3), days - wish.days)

@@ -103,6 +103,6 @@ def _errors(case: Case, horizon: Horizon) -> tuple[Floats, Floats]:
         errors = np.array([horizon.series(row) for row in case.forecast_errors_kw])
     else:
         sun = sum((horizon.series(each.available_kw) for each in case.generators), horizon.series(0))
-        errors = net_errors(horizon.series(case.base_load_kw), sun)
+        errors = net_errors(horizon.series(case.base_load_kw).astype(float), sun.astype(float))
     counts = Counter(row.tobytes() for row in errors.round(2) + 0.0)
     return np.array([np.frombuffer(row) for row in counts]), np.array([*counts.values()]) / len(errors)
