@@ -36,7 +36,9 @@ async def buy_at(home, *times):
 
 async def deliver(hass, first, kwh, total=0, meter=METER):
     """Hand over a utility's hourly rows, and return the meter's new total."""
-    rows = [{"start": at(first) + timedelta(hours=hour), "sum": (total := total + each)} for hour, each in enumerate(kwh)]
+    rows = [
+        {"start": at(first) + timedelta(hours=hour), "sum": (total := total + each)} for hour, each in enumerate(kwh)
+    ]
     about = {"has_sum": True, "mean_type": StatisticMeanType.NONE, "name": None, "source": "utility"}
     about |= {"statistic_id": meter, "unit_class": "energy", "unit_of_measurement": "kWh"}
     async_add_external_statistics(hass, about, rows)
@@ -58,7 +60,9 @@ async def test_export_earns_nothing_while_the_spot_price_is_negative(hass, start
 
 @pytest.mark.parametrize("domain", ["binary_sensor", "calendar"])
 async def test_workday_names_the_holidays_whatever_its_offset(hass, start_home, domain):
-    entities = {each: er.async_get(hass).async_get_or_create(each, "workday", "id") for each in ("binary_sensor", domain)}
+    entities = {
+        each: er.async_get(hass).async_get_or_create(each, "workday", "id") for each in ("binary_sensor", domain)
+    }
     sensor = entities["binary_sensor"].entity_id
     hass.states.async_set(entities[domain].entity_id, "on")
     hass.states.async_set(sensor, "on", {"workdays": ["wed", "thu", "fri"], "excludes": ["holiday"], "days_offset": 1})

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from types import MappingProxyType
 from typing import Any
 
@@ -96,6 +96,7 @@ class _NoHome:
 
     config_entry: ConfigEntry
     currency, active, schedule, planning, grid_kw = "", False, None, False, None
+    holidays: frozenset[date] = frozenset()
 
     def __init__(self, hass: HomeAssistant) -> None:
         self.hass = hass

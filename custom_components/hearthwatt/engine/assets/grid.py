@@ -88,10 +88,6 @@ class Grid(Record):
         each = (month.ceilings(horizon, import_kw) for month in self.monthly_peaks)
         return np.asarray(np.min([horizon.series(np.inf), *each], axis=0))
 
-    def peak_minutes(self, horizon: Horizon) -> int:
-        """Return the length of the periods whose mean import is billed, or 0 if there is no peak charge."""
-        return round(max((month.period_slots for month in self.monthly_peaks), default=0) * horizon.slot_hours * 60)
-
     def replay(self, ledger: Ledger) -> None:
         """Bill the ledger's net power. Every other asset must be in it by now."""
         net = ledger.net_kw

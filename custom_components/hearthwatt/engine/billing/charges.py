@@ -6,7 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ..horizon import Floats
+from ..horizon import Floats, Ints
 from ..ledger import TOLERANCE
 from ..schema import Amount, CaseError, Number, Record, many, record
 
@@ -54,7 +54,7 @@ class PeakPrice(Record):
         prices = np.array([0, *(step.price for step in self.steps)])
         return np.asarray(prices[self.steps_passed(billed_kw)] + np.multiply(billed_kw, self.price_per_kw or 0))
 
-    def steps_passed(self, billed_kw: Amounts) -> Floats:
+    def steps_passed(self, billed_kw: Amounts) -> Ints:
         """Count the steps that a peak has reached. One from 0 kW is always reached."""
         edges = [step.above_kw + TOLERANCE if step.above_kw else -1 for step in self.steps]
         return np.asarray(np.searchsorted(edges, billed_kw))

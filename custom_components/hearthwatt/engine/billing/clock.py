@@ -66,7 +66,9 @@ class Hours(Record):
         """Return at which wall-clock times they apply. A public holiday counts as a Sunday."""
         inside, day = self.are_open(clock), self.day_of(clock)
         if self.days:
-            weekday = np.where(among(day, calendar.holidays), WEEKDAYS.index("sun"), weekdays(day * float(DAY)))
+            weekday = np.where(
+                among(day, calendar.holidays), WEEKDAYS.index("sun"), weekdays(clock - self.start_seconds)
+            )
             inside &= np.isin(weekday, [WEEKDAYS.index(name) for name in self.days])
         if self.months:
             month = day.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12

@@ -103,8 +103,8 @@ class Tariff(Record):
             for block, end in zip(blocks, [*(each.above_kwh for each in blocks), np.inf][1:], strict=True):
                 owed += block.surcharge * max(min(used, end) - block.above_kwh, 0)
         for first in sorted({self._netted_since(month) for month in months if self.net_metering}):
-            end = _next(first) if self.net_metering == MONTHLY else first.replace(year=first.year + 1)
-            days = usage.between(first.isoformat(), end.isoformat())
+            after = _next(first) if self.net_metering == MONTHLY else first.replace(year=first.year + 1)
+            days = usage.between(first.isoformat(), after.isoformat())
             if (surplus := -_net_kwh(days)) > 0:
                 owed += surplus * sum(day.surplus_loss for day in days) / sum(day.export_kwh for day in days)
         return owed

@@ -104,7 +104,7 @@ class Linear:
 
     def grouped(self, groups: Ints) -> Linear:
         """Return a row for each group, with the sum of the rows that have its number."""
-        return Linear(groups[self.rows], self.columns, self.factors, np.bincount(groups, self.constant))
+        return Linear(groups[self.rows], self.columns, self.factors, np.bincount(groups, self.constant).astype(float))
 
     def repeat(self, size: int) -> Linear:
         """Return a vector of one as `size` equal rows."""

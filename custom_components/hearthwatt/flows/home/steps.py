@@ -228,7 +228,7 @@ class HomeSteps(ConfigFlow):
         if errors := tariff_check.check(self.hass, data):
             return self._tariff_form(errors, states=", ".join(tariff_check.day_states(self.hass, data)))
         if doubt := self._tariff_doubt():
-            return self._tariff_form({doubt.key: doubt.error}, **doubt.placeholders)
+            return self._tariff_form({doubt.key: doubt.error}, None, **doubt.placeholders)
         if any(data.get(key) != self._shown.get(key) for key in (CONF_BUY, CONF_SELL, CONF_CURRENCY, CONF_DAYS)):
             return self._tariff_form({}, step="home_tariff_check")
         title = self._basics.get(CONF_NAME, "").strip()

@@ -129,7 +129,9 @@ class SimulatedLoad(SimulatedAppliance[OnOffLoad]):
         for run in self.open_runs(outlook):
             keys = self.place(outlook, run, slots := run.slots_left(grid))
             keys |= switch_state(grid, self.since, on=self.on) if keys["window"][0] == 0 else {}
-            keys |= self.needs.run_rules(grid, self.year.file.time_zone, run, slots, keys["window"], on=self.on)
+            keys |= self.needs.run_rules(
+                grid, self.year.file.time_zone, run, slots, keys["window"], on=self.on, holidays=self.year.file.holidays
+            )
             assets.append(OnOffLoad(power_kw=self.asset.power_kw, **keys))
         return assets
 

@@ -9,8 +9,9 @@ from ....engine.forecast.series import Steps
 from ....hardware.readings import as_number
 from ...values import async_ask, reading
 from ..base import Prices
-from ..entity import MARKET_ZONE, ActionSource, async_day_by_day
+from ..entity import ActionSource, async_day_by_day
 from ..rows import from_keys
+from ..stamps import MARKET_ZONE
 
 
 class Omie(ActionSource):
