@@ -1,5 +1,6 @@
 """The tariff form's rarer rules."""
 
+from homeassistant.data_entry_flow import InvalidData
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
@@ -101,3 +102,14 @@ async def test_a_wrong_answer_is_named(hass, tariff_form, answers, error):
 async def test_net_metering_needs_a_meter(tariff_form):
     form = await (await tariff_form(basics={})).submit(selling={"net_metering": "jan"})
     assert form["errors"] == {"base": "usage_meter_needed"}
+
+
+async def test_with_net_metering_the_form_shows_the_buying_price_for_export(tariff_form):
+    form = await (await tariff_form()).submit(selling={"net_metering": "jan", "price": 0.08})
+    assert form["description_placeholders"]["prices"].splitlines()[0].endswith("| **0.3000** | 0.3000 |")
+
+
+@pytest.mark.parametrize("wrong", [{"price": 5e6}, {"state": "x" * 600}])
+async def test_a_period_past_a_limit_is_refused(tariff_form, wrong):
+    with pytest.raises(InvalidData):
+        await tariff_form([RED | wrong])

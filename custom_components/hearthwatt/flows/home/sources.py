@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.const import CONF_REGION, CONF_TOKEN, CONF_ZONE, WEEKDAYS
+from homeassistant.const import CONF_REGION, CONF_TOKEN, CONF_ZONE, MAX_LENGTH_STATE_STATE, WEEKDAYS
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 import probatio
 
 from ...engine.rolling.windows import MONTHS
+from ...engine.schema import LARGEST
 from ...inputs.const import CONF_PERIODS, CONF_PRICE
 from ...inputs.prices import FIXED, awattar, energy_charts, entsoe, octopus
 from ..fields import NumberBox, choice, given
@@ -38,9 +39,14 @@ class _Rows(selector.ObjectSelector):
 
     def __call__(self, data: Any) -> list[dict[str, Any]]:
         found = super().__call__(data if isinstance(data, list) else [data])
-        return [
-            {key: float(value) if key in self.numbers else value for key, value in given(row).items()} for row in found
-        ]
+        return [{key: self._checked(key, value) for key, value in given(row).items()} for row in found]
+
+    def _checked(self, key: str, value: Any) -> Any:
+        if key in self.numbers and not abs(value := float(value)) <= LARGEST:
+            raise probatio.Invalid(f"Value {value} is out of range")
+        if isinstance(value, str) and len(value) > MAX_LENGTH_STATE_STATE:
+            raise probatio.Invalid(f"{key} is longer than {MAX_LENGTH_STATE_STATE} characters")
+        return value
 
 
 def rows(

@@ -114,6 +114,7 @@ def preview(data: Mapping[str, Any], known: Mapping[str, Steps], calendar: Calen
     grid = TimeGrid.ahead(dt_util.utcnow())
     into_the_hour = dt_util.now().minute // 15
     buy, sell = (price_side(data, side, known, grid, calendar) for side in (const.CONF_BUY, const.CONF_SELL))
+    sell = buy if const.CONF_NET_METERING in data[const.CONF_SELL] else sell
 
     def cell(side: Side | None, part: str, slot: int) -> str:
         return f"{'≈ ' * bool(side.estimated[slot])}{getattr(side, part)[slot]:.4f}" if side else "–"
