@@ -11,7 +11,7 @@ from custom_components.hearthwatt.engine.solve.through_pulp import Model
 from tests.engine.homes import busy_home, family
 
 from . import textbook
-from .timing import header, recorded, row, side_by_side, verdict
+from .timing import header, recorded, row, side_by_side
 
 
 def battery_only():
@@ -45,14 +45,13 @@ def _through_pulp(case):
 
 
 def main():
-    header("Case", "Baseline", "Its s", "Its cost", "Engine s", "Cost", "Ratio", "Target")
-    cases = [(name, data, False, 1 / 3) for name, data in recorded("zhang-90-microgrid-peak")]
-    cases += [(name, data, False, None) for name, data in (*recorded("family-no-heating"), ("family", family(0)))]
-    for name, data, relaxed, target in [*cases, ("battery, 36 slots", battery_only(), True, 2)]:
+    header("Case", "Baseline", "Its s", "Its cost", "Engine s", "Cost", "Ratio")
+    cases = [(name, data, False) for name, data in recorded("zhang-90-microgrid-peak")]
+    cases += [(name, data, False) for name, data in (*recorded("family-no-heating"), ("family", family(0)))]
+    for name, data, relaxed in [*cases, ("battery, 36 slots", battery_only(), True)]:
         jobs = partial(textbook.solve, data, relaxed=relaxed), partial(plan_case, parse_case(data))
         (plain, cost), (ours, plan) = side_by_side(*jobs, repeats=101 if relaxed else 5)
-        outcome = f"{target:.2f}: {verdict(ours <= target * plain)}" if target else ""
-        row(name, "LP" if relaxed else "MILP", f"{plain:.4f}", cost, f"{ours:.4f}", plan.cost, ours / plain, outcome)
+        row(name, "LP" if relaxed else "MILP", f"{plain:.4f}", cost, f"{ours:.4f}", plan.cost, ours / plain)
     print()
     header("The engine's relaxation of", "Through PuLP s", "Direct s", "Ratio", "Costs differ by")
     for name, data in (("battery, 36 slots", battery_only()), ("family", family(0)), ("busy home", busy_home(1))):

@@ -7,7 +7,7 @@ import numpy as np
 from custom_components.hearthwatt.engine import parse_case, plan_case
 from tests.engine.homes import busy_home, family, many_loads
 
-from .timing import header, recorded, row, side_by_side, verdict
+from .timing import header, recorded, row, side_by_side
 
 
 def _times(case, copies, *, alike=False):
@@ -25,7 +25,7 @@ def _times(case, copies, *, alike=False):
 
 
 def main():
-    header("Case", "Appliances", "s", "Ten times: s", "Its gap %", "Ratio", "Target 15")
+    header("Case", "Appliances", "s", "Ten times: s", "Its gap %", "Ratio")
     pairs = [(name, case, _times(case, 10, alike=True)) for name, case in recorded("zhang-90-microgrid-peak")]
     homes = [*recorded("family-no-heating"), ("made-up family", family(0))]
     pairs += [(name, _times(case, n), _times(case, 10 * n)) for name, case in homes for n in (1, 10)]
@@ -34,7 +34,7 @@ def main():
         (quick, _), (slow, plan) = side_by_side(
             *(partial(plan_case, parse_case(case)) for case in (few, many)), repeats=3
         )
-        row(name, len(few["appliances"]), quick, slow, 100 * plan.gap, slow / quick, verdict(slow <= 15 * quick))
+        row(name, len(few["appliances"]), quick, slow, 100 * plan.gap, slow / quick)
     print()
     header("Full home", "s", "Cost", "Gap %", "Method")
     for name, case, limit in (

@@ -58,7 +58,11 @@ class Textbook:
         band = {slot: period for period in room["comfort"] for slot in range(*period["window"])}
         before, gain = room["initial_c"], room["gain_c_per_kw"] * (1 if room["mode"] == "heat" else -1)
         for slot, outdoor in enumerate(self.series(self.case["outdoor_c"])):
-            power = self.variable(room["levels_kw"][-1], whole=True)
+            power = (
+                self.variable(room["levels_kw"][-1], whole=True)
+                if "levels_kw" in room
+                else self.variable(room["max_kw"])
+            )
             celsius = self.variable(*(band[slot][key] if slot in band else None for key in ("max_c", "min_c")))
             self.problem += celsius == room["inertia"] * before + (1 - room["inertia"]) * (outdoor + gain * power)
             self.loads[slot].append(power)

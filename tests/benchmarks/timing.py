@@ -1,6 +1,9 @@
 """Side-by-side timing, and tables."""
 
+import gc
 import json
+from pathlib import Path
+import resource
 from statistics import median
 from time import perf_counter
 
@@ -38,3 +41,8 @@ def recorded(*names):
             yield name, json.loads(path.read_text(encoding="utf-8"))
         else:
             print(f"({name} is skipped: ../shared is absent)")
+
+
+def megabytes():
+    gc.collect()
+    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6

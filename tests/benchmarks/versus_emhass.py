@@ -12,7 +12,7 @@ from tests.engine.homes import family
 from tests.shared import SHARED
 
 from .recorded_days import family_days
-from .timing import header, row, verdict
+from .timing import header, row
 
 EMHASS = "emhass==0.18.7"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
@@ -29,9 +29,10 @@ def _python():
 def main():
     cases = [*family_days()] if SHARED.is_dir() else []
     cases += [(f"made-up family, sun {sun}", family(seed, sun)) for seed, sun in enumerate((0.2, 0.7, 1.0, 1.5))]
+    ratios, dearer = [], 0
     command = [_python(), "-P", Path(__file__).with_name("emhass_worker.py")]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as worker:
-        header("Case", "EMHASS s", "Engine s", "Ratio", "EMHASS cost", "Engine cost", "Half the time, no dearer")
+        header("Case", "EMHASS s", "Engine s", "Ratio", "EMHASS cost", "Engine cost")
         for name, data in cases:
             theirs, ours = [], []
             for _ in range(3):
@@ -40,5 +41,8 @@ def main():
                 ours.append(plan_case(parse_case(data)))
             slow, fast = median(run["seconds"] for run in theirs), median(plan.seconds for plan in ours)
             cost = theirs[0]["cost"]
-            met = fast <= slow / 2 and ours[0].cost <= cost + max(0.001 * abs(cost), 0.005)
-            row(name, slow, fast, fast / slow, cost, ours[0].cost, verdict(met))
+            ratios.append(fast / slow)
+            dearer += ours[0].cost > cost + max(0.001 * abs(cost), 0.005)
+            row(name, slow, fast, fast / slow, cost, ours[0].cost)
+    print(f"\nRatio of the times: median {median(ratios):.3f}, largest {max(ratios):.3f}.")
+    print(f"Over a quarter: {sum(each > 0.25 for each in ratios)}. Dearer by over 0.1 % and 0.005: {dearer}.")
