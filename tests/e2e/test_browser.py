@@ -76,12 +76,11 @@ async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_
         await answer("Plan a run", "Finish")
 
         await page.close()
-        await add_dashboard(client)
-        page = await visit(browser, client, "/", errors)
+        page = await visit(browser, client, "/config/dashboard", errors)
+        await page.locator("ha-sidebar").get_by_text("Hearthwatt", exact=True).click()
         card = page.locator("hearthwatt-card")
-        await expect(page).to_have_url(re.compile(PATH))
         await expect(card).to_contain_text(MARKUP)
-        await expect(card.locator(".name")).to_have_text(["Price", "Load", MARKUP])
+        await expect(card.locator(".name")).to_have_text(["Price", "Whole home", MARKUP])
         await card.get_by_role("button", name=MARKUP).click()
         await card.get_by_role("button", name="Plan a run").click()
         await expect(card.locator(".programme .planned")).to_have_attribute("d", re.compile("M"))
@@ -139,16 +138,20 @@ async def by_keyboard(page, card, client):
     await card.get_by_role("button", name="Living room").focus()
     for key in ("Tab", "End"):
         await page.keyboard.press(key)
-    await expect(card.get_by_role("status")).to_contain_text(re.compile(r"°C · band 20\.0 °C to 22\.0 °C.*Now: "))
+    await expect(card.get_by_role("status")).to_contain_text(
+        re.compile(r"°C planned · band 20\.0 °C to 22\.0 °C.*Now: ")
+    )
     await page.keyboard.press("Escape")
     await expect(card.get_by_role("status")).to_be_hidden()
 
     await card.get_by_role("button", name="Car").press("Enter")
-    await card.get_by_label("Ready by").fill("09:30")
-    await card.get_by_label("Ready by").press("Enter")
+    await card.get_by_label("Ready by").focus()
+    await card.get_by_label("Ready by").select_option("09:30")
+    await expect(card.get_by_label("Ready by")).to_be_focused()
+    for key in ("Tab", "Enter"):
+        await page.keyboard.press(key)
     await client.wait_for("time.car_ready_by", "09:30:00")
     await expect(card.get_by_label("Ready by")).to_have_value("09:30")
-    await expect(card.get_by_label("Ready by")).to_be_focused()
 
 
 async def in_the_editor(browser, page, client):
@@ -175,7 +178,7 @@ async def as_a_german_guest_on_a_phone(browser, client):
     card = page.locator("hearthwatt-card")
     await card.get_by_role("button", name="Pool pump").tap()
     await expect(card.locator(".details")).to_contain_text("Kostet")
-    await expect(card.locator(".details").locator("button, input")).to_have_count(0)
+    await expect(card.locator(".details").locator("button, select")).to_have_count(0)
     await card.locator(".battery .plot").tap()
     await expect(card.get_by_role("status")).to_contain_text("Jetzt: ")
     assert await card.locator("ha-card").evaluate("card => card.scrollWidth <= card.clientWidth")

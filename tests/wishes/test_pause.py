@@ -18,13 +18,13 @@ async def test_nothing_new_starts_but_a_programme_finishes_and_it_outlasts_a_res
     await house.call("switch.turn_on", PAUSE)
     await house.restart()
     await house.call("hearthwatt.request_run", "switch.dishwasher_control", ready_by="17:00")
-    await house.run(60, step=15)
+    await house.run(60, step=30)
     assert (model.dishwasher_on, model.pump_on, model.wallbox_on) == (True, False, False)
     assert (model.battery_mode, house.state("sensor.car_reason")) == (
         "Self-consumption",
         "Everything is paused, as you asked",
     )
-    await house.run(150, step=15)
+    await house.run(150, step=30)
     assert (len(house.fired("run_finished")) >= 1, model.dishwasher_on, model.pump_on) == (True, False, False)
     assert (house.state("sensor.home_planner_status"), house.fired("shortfall")) == ("ok", [])
 

@@ -40,6 +40,7 @@ export class Report extends HTMLElement {
     const asked = ++this.#asked;
     await Format.loadWords(this.hass);
     const format = new Format(this.hass);
+    /** @type {(HTMLElement | false)[]} */
     const parts = await this.hass
       .callWS({ ...this.message(), config_entry_id: this.entryId })
       .then((reply) => this.content(reply, format))

@@ -139,8 +139,7 @@ class Battery(Record):
             least = evolve(fullest, keep, -out[1] * drawn) - self.max_kwh
             above = self._add_breach(home, into[0], fullest - self.max_kwh, least, urgent=self.grid_discharging)
             level, left = level + above, left + above
-        add_order(problem, into[0], orders.into, room, self.full_kwh)
-        add_order(problem, out[0], orders.out, left, self.full_kwh)
+        self._add_orders(home, (into[0], room), (out[0], left))
         if (wanted := target_kwh(self.targets, horizon)).any():
             missed = problem.shortfall(TARGET, wanted, wanted - np.minimum(highest, self.full_kwh))
             problem.at_least(level + missed, wanted, wanted > 0)
@@ -163,6 +162,15 @@ class Battery(Record):
         if self.end_value_per_kwh and not self.cyclic:
             problem.penalise(final * -self.end_value_per_kwh)
         return final if self.cyclic else Linear.of(np.full(1, fullest))
+
+    def _add_orders(self, home: HomeModel, into: tuple[Linear, Linear], out: tuple[Linear, Linear]) -> None:
+        """Fix the powers, each given with the level's space to its limit. The first slots' are known outright."""
+        if self.fixed:
+            problem, orders, ruled = home.problem, self.orders(home.horizon), self.by_rule(home.horizon)[self.name]
+            known = np.logical_and.accumulate(orders.fixed)
+            problem.equal((into[0] - out[0])[known], (ruled["charge_kw"] - ruled["discharge_kw"])[known])
+            for (power, space), ordered in ((into, orders.into), (out, orders.out)):
+                add_order(problem, power, ordered * ~known, space, self.full_kwh)
 
     def _add_breach(self, home: HomeModel, barred: Linear, most: float, least: Floats, *, urgent: bool) -> Linear:
         """Add how far the level is past a limit; meanwhile one direction is barred.
