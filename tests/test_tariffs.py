@@ -42,6 +42,8 @@ async def test_the_battery_exports_for_a_reward(house):
     await house.change(heating=False, battery_kwh=9, pv_limit_w=0)
     await house.start(GRID, battery=BATTERY | {"grid_discharging": True})
     await house.call("hearthwatt.announce_price_event", reward=2, name="Saving session", **HOUR)
+    (shown,) = (await house.plan())["price_events"]
+    assert (shown["name"], shown["start"], shown["reward"]) == ("Saving session", "2027-01-11T12:00:00+00:00", 2)
     await house.run_to("13:30", step=15)
     assert house.model.grid_kw < -4
 
