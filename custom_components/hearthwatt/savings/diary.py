@@ -107,7 +107,7 @@ class Diary:
         day, key = self._day, str(number)
         if day_of(number).isoformat() != day.date:
             return
-        day.prices[key] = quarter.buy
+        day.prices[key] = round(quarter.buy, 6)
         for device, total in quarter.kwh.items():
             series = day.kwh.setdefault(device, {})
             kwh, series[key] = round(total, 4) - series.get(key, 0), round(total, 4)
