@@ -7,7 +7,7 @@ from tests.house import PUMP, cheap
 
 
 async def test_a_past_day_says_what_was_done_why_and_at_what_price(house, hass_ws_client, hass_admin_user):
-    house.price = cheap("12:30-14:30")
+    house.price = cheap("12:30-14:30", high=0.5)
     await house.start(pump=PUMP)
     await house.run_to("14:45", step=15)
     await house.restart(down_minutes=12 * 60)
@@ -26,8 +26,8 @@ async def test_a_past_day_says_what_was_done_why_and_at_what_price(house, hass_w
     assert (entry["start"][11:16], entry["end"][11:16]) == ("11:30", "13:30")
     assert (entry["reason"]["text"], entry["reason"]["because"]) == ("reason_running", "because_cheapest")
     assert (entry["kwh"], entry["worth"]) == pytest.approx((1.8, 0.18), rel=0.01)
-    assert (day["prices"][47:51], day["devices"][0]["kwh"][51]) == ([None, 0.4, 0.4, 0.1], 0.225)
+    assert (day["prices"][47:51], day["devices"][0]["kwh"][51]) == ([None, 0.5, 0.5, 0.1], 0.225)
     assert (await ask("get_day"))["result"]["entries"] == []
     assert (await ask("get_day", date="2020-01-01"))["result"]["date"] == "2026-12-15"
-    assert (await ask("get_savings"))["result"]["periods"] == [{"period": "2027-01-11", "cents": {"pump": 14}}]
+    assert (await ask("get_savings"))["result"]["periods"] == [{"period": "2027-01-11", "cents": {"pump": 18}}]
     assert not (await ask("get_savings", config_entry_id="other"))["success"]
