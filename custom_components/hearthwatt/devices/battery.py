@@ -9,22 +9,27 @@ from typing import Any
 
 from homeassistant.components.number import NumberMode
 from homeassistant.components.sensor import SensorDeviceClass
-from homeassistant.const import PERCENTAGE, EntityCategory
+from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfEnergy
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ..engine import Battery
-from ..engine.rolling.modes import MOST_CHANGES, Mode, ModeLog, Order, Stop, end_value, modes_for, steer
+from ..engine.rolling.battery_learning import Figures
+from ..engine.rolling.modes import MOST_CHANGES, SELF_USE, Mode, ModeLog, Order, end_value
+from ..engine.rolling.pilot import Pilot, is_partial, shown_mode
 from ..hardware.commands import Command
 from ..hardware.inverter import InverterSettings, mode_commands, read_mode
 from ..hardware.proof import Sight, Told
 from .base import Device, Memory, Outlook, Reason, Role, Schedule, Settings
 from .base.descriptions import NumberDescription, SensorDescription, SwitchDescription
+from .battery_habits import Glimpse, Habits, Learnt
 from .battery_signs import Signs
 from .battery_wishes import as_held, kept_percent, over_at, with_wishes
 
 DEAD_BAND = 0.1  # Of the rated power: a smaller change is not written.
+AT_LIMIT = 0.9
+IDLE_KW = 0.1
 SLACK_PERCENT = 1
 STEADY_SUN = timedelta(minutes=10)
 
@@ -43,6 +48,7 @@ class BatterySettings(Settings, InverterSettings):
     grid_charging: bool = True
     grid_discharging: bool = False
     min_mode_minutes: float = 15
+    wears: bool = True
 
 
 @dataclass(kw_only=True)
@@ -51,7 +57,9 @@ class BatteryMemory(Memory):
 
     log: ModeLog = field(default_factory=ModeLog)
     power_kw: float = 0
+    partly: bool = False  # Its charging is a part of the surplus.
     percent: float | None = None
+    learnt: Learnt = field(default_factory=Learnt)
 
 
 class BatteryDevice(Device[BatterySettings, BatteryMemory]):
@@ -69,9 +77,20 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     modes: Sequence[Mode] = ()
     percents: Sequence[float] = ()
     _percent_known = False
-    _steering: tuple[tuple[datetime, int], Order] | None = None
-    _orders: Sequence[Order] = ()
-    _stop: Stop | None = None
+    _pilot: Pilot | None = None
+    _planned_kwh = 1.0  # The capacity that the plan was made with.
+    _rationed = False
+
+    @cached_property
+    def _habits(self) -> Habits:
+        settings = self.settings
+        given = Figures(settings.capacity_kwh, settings.efficiency_percent / 100)
+        return Habits(self.memory.learnt, given, settings.charge_kw, settings.discharge_kw)
+
+    @property
+    def standby_kw(self) -> float:
+        """What it is seen to lose while it stands."""
+        return self._habits.figures.standby_kw
 
     @cached_property
     def _signs(self) -> Signs:
@@ -101,7 +120,9 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         settings, percent, log = self.settings, self.memory.percent, self.memory.log
         if percent is None or not self._percent_known or self.fault:
             return []
-        kwh, one_way = settings.capacity_kwh / 100, math.sqrt(settings.efficiency_percent / 100)
+        figures = self._habits.figures
+        kwh, one_way = figures.capacity_kwh / 100, math.sqrt(figures.efficiency)
+        self._planned_kwh = figures.capacity_kwh
         # What the inverter's own limits allow is no shortfall, and neither is the last percent of a reading.
         floor = self._floor_percent
         if settings.reserve_percent <= max(settings.min_percent, percent + SLACK_PERCENT):
@@ -112,8 +133,6 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             min_kwh=floor * kwh,
             max_kwh=max(settings.max_percent, percent) * kwh,
             initial_kwh=percent * kwh,
-            charge_kw=settings.charge_kw,
-            discharge_kw=settings.discharge_kw,
             charge_efficiency=one_way,
             discharge_efficiency=one_way,
             wear_cost=settings.wear_cost,
@@ -123,21 +142,20 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             min_mode_slots=max(math.ceil(settings.min_mode_minutes / outlook.grid.slot_minutes), 1),
             mode=mode,
             mode_for_slots=mode_for_slots,
+            **self._habits.powers(max(settings.max_percent, percent)),
         )
-        return [with_wishes(battery, self.memory, outlook, settings.capacity_kwh)]
+        return [with_wishes(battery, self.memory, outlook, figures.capacity_kwh)]
 
     def adopt(self, schedule: Schedule) -> None:
         """Turn the planned power into modes. It counts as scheduled when it is not left to itself."""
         super().adopt(schedule)
         self.cost = round(schedule.bill_change(self.power_kw), 4)
-        self._orders, self.percents, self._stop = [(Mode.SELF_USE, 0)] * schedule.grid.slots, [], None
+        orders, self.percents, self._pilot = [SELF_USE] * schedule.grid.slots, [], None
         if planned := schedule.plan.assets.get(self.name):
-            kwh, level = self.settings.capacity_kwh / 100, np.array(planned["level_kwh"])
-            self.percents = (level / kwh).round(1).tolist()
-            battery = next(each for each in schedule.case.batteries if each.name == self.name)
-            orders = modes_for(schedule.case, battery, planned, schedule.grid_kw)
-            self._orders, self._stop = as_held(list(orders), self.memory, schedule.grid), orders.stop
-        self.modes = [mode for mode, _ in self._orders]
+            self.percents = (np.array(planned["level_kwh"]) / self._planned_kwh * 100).round(1).tolist()
+            self._pilot = Pilot(schedule.grid, schedule.case, self.name, schedule.plan.assets, schedule.grid_kw)
+            orders = as_held(self._pilot.orders, self.memory, schedule.grid)
+        self.modes = [shown_mode(order) for order in orders]
         self.spans = [span for mode, span in schedule.periods(self.modes) if mode is not Mode.SELF_USE]
 
     def observe(self, now: datetime) -> None:
@@ -151,44 +169,75 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         if memory.request and now >= over_at(memory.request):
             self.request(None)
         self._surplus_since = (self._surplus_since or now) if self.home.spare_kw() > 0.2 else None
+        if self._habits.note(self._glimpse(now), settings.min_percent, settings.max_percent):
+            self.changed(replan=True)
         if self.home.planning and not memory.hold and self.cap_kw is None:
             return
-        mode, power = self._wanted(now)
-        if memory.log.change(mode, now, vital=self._at_reserve(), forced=bool(memory.hold or memory.request)):
-            memory.power_kw = power
+        order = self._wanted(now)
+        mode, power, vital = shown_mode(order), order[1], self._at_reserve()
+        free = bool(memory.hold or memory.request) or not settings.wears
+        affords = free or vital or self._pilot is None or self._pilot.affords(memory.log, mode, now)
+        changed = memory.log.change(mode if affords else Mode.SELF_USE, now, vital=vital, forced=free)
+        self._rationed, partly = memory.log.mode is not mode, is_partial(order) and memory.log.mode is mode
+        if changed or partly != memory.partly:
+            memory.power_kw, memory.partly = power, partly
             self.changed()
         elif abs(power - memory.power_kw) > DEAD_BAND * settings.charge_kw or self.cap_kw is not None:
             memory.power_kw = power
 
+    def _glimpse(self, now: datetime) -> Glimpse | None:
+        """Return its readings, with what it is asked for if nothing but itself can be holding it back."""
+        memory, home, kw = self.memory, self.home, self.meter.kw
+        if self._signs.percent is None:
+            return None
+        asked_kw = memory.power_kw * {Mode.CHARGE: 1, Mode.DISCHARGE: -1}.get(memory.log.mode, 0)
+        # An inverter may not see all of the load, so a small power in self-use proves no limit.
+        if memory.log.mode is Mode.SELF_USE and kw and abs(kw) > self.settings.charge_kw / 4:
+            asked_kw = kw - (home.grid_kw or 0)
+        sun_kw = sum(
+            each.meter.now_kw or each.planned_kw(now)
+            for each in home.devices.values()
+            if each.data.get("battery") == self.id
+        )
+        blocked = asked_kw < 0 and (sun_kw > IDLE_KW or -(home.grid_kw or 0) > home.connection.limits_kw()[1] - IDLE_KW)
+        obeys = memory.driven and self.driver.settled and not (self.fault or (memory.hold and memory.hold.by_hand))
+        return Glimpse(now, self._signs.percent, kw, asked_kw if obeys and not (blocked or memory.partly) else 0)
+
     def _at_reserve(self) -> bool:
         reserve = max(self.settings.reserve_percent, kept_percent(self.memory.request, dt_util.utcnow()))
-        return reserve > self.settings.min_percent and (self.memory.percent or 0) <= reserve
+        return reserve > self.settings.min_percent and (self.memory.percent or 0) <= reserve and not self.power_cut
 
-    def _wanted(self, now: datetime) -> tuple[Mode, float]:
+    def _wanted(self, now: datetime, *, capped: bool = True) -> Order:
         settings, hold, schedule = self.settings, self.memory.hold, self.home.schedule
         if self.fault:
-            return Mode.SELF_USE, 0
+            return SELF_USE
         if hold and hold.state in Mode:
             mode = Mode(hold.state)
-            power = settings.discharge_kw if mode is Mode.DISCHARGE else settings.charge_kw
+            power = {Mode.CHARGE: settings.charge_kw, Mode.DISCHARGE: settings.discharge_kw}.get(mode, 0)
         elif schedule:
             mode, power = self._steered(schedule, now)
         else:
-            return Mode.SELF_USE, 0
-        if self.cap_kw is not None:
-            mode, power = (mode, min(power, self.cap_kw)) if self.cap_kw else (Mode.SELF_USE, 0)
-        return self._within_limits(mode, now), power
+            return SELF_USE
+        if self.cap_kw is not None and capped:
+            mode, power = (mode, min(power, self.cap_kw)) if self.cap_kw else SELF_USE
+        kept = self._within_limits(mode, now)
+        return kept, power if kept is mode else 0
 
-    def _steered(self, schedule: Schedule, now: datetime) -> tuple[Mode, float]:
-        """Fit the plan to the live load. Within a slot nothing is taken back, so that clouds flap nothing."""
-        slot, kw, settings = schedule.slot(now), self.planned_kw(now), self.settings
+    def _steered(self, schedule: Schedule, now: datetime) -> Order:
+        """Fit the plan to the live load. At its learnt limit it is asked for more, to see whether that still holds."""
+        if self._pilot is None:
+            return SELF_USE
+        slot, settings, percent = schedule.slot(now), self.settings, self.memory.percent or 0
         net_kw = None if self.home.grid_kw is None or self.meter.now_kw is None else -self.home.spare_kw()
-        turn = schedule.grid.now, slot
-        so_far = self._steering[1] if self._steering and self._steering[0] == turn else self._orders[slot]
-        if slot == 0 and self._stop and self._stop.reached((self.memory.percent or 0) / 100 * settings.capacity_kwh):
-            so_far, self._stop = (Mode.HOLD, 0), None
-        mode, power = steer(*so_far, float(schedule.grid_kw[slot]) - kw, net_kw)
-        self._steering = turn, (mode, power)
+        mode, power = order = self._pilot.order(slot, net_kw, percent / 100 * self._planned_kwh)
+        if is_partial(order) and net_kw is None and not settings.grid_charging:
+            return SELF_USE  # A cloud would go unseen, and it would charge from the grid.
+        most_in, most_out = self._habits.most_kw(percent)
+        if mode is Mode.CHARGE and most_in < settings.charge_kw and power >= AT_LIMIT * most_in:
+            room_kw = min(schedule.room_kw[slot], schedule.peak_kw[slot] - schedule.grid_kw[slot])
+            power = max(power, self.planned_kw(now) + float(room_kw))
+        elif mode is Mode.DISCHARGE and AT_LIMIT * most_out <= power and most_out < settings.discharge_kw:
+            power = settings.discharge_kw if schedule.case.grid.export_limit_kw is None else power
         return mode, min(power, settings.discharge_kw if mode is Mode.DISCHARGE else settings.charge_kw)
 
     def _within_limits(self, mode: Mode, now: datetime) -> Mode:
@@ -203,7 +252,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     def _sun_refills(self, now: datetime) -> bool:
         """Tell whether self-use would charge it at its reserve. Clouds must leave changes for holding it later."""
         log = self.memory.log
-        if log.mode is Mode.HOLD and log.recent(now) >= MOST_CHANGES[Mode.HOLD]:
+        if self.settings.wears and log.mode is Mode.HOLD and log.recent(now) >= MOST_CHANGES[Mode.HOLD]:
             return False
         if self.home.grid_kw is None:
             slipping = (self.memory.percent or 0) <= self.settings.reserve_percent - 2 * SLACK_PERCENT
@@ -245,12 +294,15 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     def sheddable_kw(self) -> float:
         """Return its forced charging, or what it could give instead of holding."""
         mode = self.memory.log.mode
-        return self.memory.power_kw if mode is Mode.CHARGE else self.settings.discharge_kw * (mode is Mode.HOLD)
+        if mode is Mode.CHARGE:
+            return self.memory.power_kw if (kw := self.meter.now_kw) is None else max(kw, IDLE_KW)
+        return self.settings.discharge_kw * (mode is Mode.HOLD)
 
     def power_range_kw(self, now: datetime) -> tuple[float, float]:
         """Allow slow charging, but no holding in part."""
         least = 0.5 if self.memory.log.mode is Mode.CHARGE else math.inf
-        return least, max(self.planned_kw(now), 0)
+        mode, power = self._wanted(now, capped=False)
+        return least, power if shown_mode((mode, power)) is Mode.CHARGE else 0
 
     def scheduled(self, now: datetime) -> bool:
         """Tell whether it is not left to itself."""
@@ -263,6 +315,10 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             return Reason("battery_keeps", over_at(self.memory.request))
         if mode is Mode.HOLD and self._at_reserve():
             return Reason("battery_reserve")
+        if self._rationed:
+            return Reason("battery_budget")
+        if span and self.memory.partly:
+            return Reason("battery_part", span[1])
         if span and mode is Mode.SELF_USE and span[0] > now:
             return Reason("battery_self_use_until", span[0])
         if span and mode is not Mode.SELF_USE:
@@ -295,7 +351,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         return {"mode": [mode.value for mode in self.modes], "level_percent": self.percents}
 
     def descriptions(self) -> list[EntityDescription]:
-        """Add the mode, the level, the reserve and the two permissions."""
+        """Add the mode, the level, what is learnt, the reserve and the two permissions."""
 
         def planned_percent() -> float | None:
             schedule = self.home.schedule
@@ -318,6 +374,15 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
                 native_unit_of_measurement=PERCENTAGE,
                 suggested_display_precision=0,
                 value=planned_percent,
+            ),
+            SensorDescription(
+                key="learnt_capacity",
+                device_class=SensorDeviceClass.ENERGY_STORAGE,
+                entity_category=EntityCategory.DIAGNOSTIC,
+                native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+                suggested_display_precision=1,
+                value=lambda: self._habits.figures.capacity_kwh,
+                attributes=self._habits.shown,
             ),
             NumberDescription(
                 key="reserve_percent",

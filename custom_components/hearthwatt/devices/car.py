@@ -1,7 +1,7 @@
 """A car on a charger: full by its deadline, and fed the sun's surplus where that is cheapest."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from functools import cached_property
 import math
@@ -16,13 +16,17 @@ import numpy as np
 
 from ..engine import Charger
 from ..engine.rolling.charging import charge_window
+from ..engine.rolling.current import PhaseSwitch, Ratings
+from ..engine.rolling.surplus import Surplus
 from ..engine.rolling.windows import DAY, MINUTE, Clock, DayRule, Moment, periods
 from ..hardware import commands
 from ..hardware.commands import Command
 from ..hardware.proof import Sight, Told
 from ..hardware.readings import is_on, number, on_or_off, state_of
+from ..hardware.steps import write
 from .base import ON_KW, Device, Memory, Outlook, Reason, Request, Schedule, Settings
 from .base.descriptions import NumberDescription, SensorDescription, TimeDescription
+from .car_current import Current, Wanted
 from .car_signs import Signs
 
 ENOUGH_KWH = 0.2
@@ -33,7 +37,6 @@ SELF_START = timedelta(minutes=5)  # After plugging in, many chargers switch on 
 UNCONFIRMED_PERCENT = 3
 REPORTS_WITHIN = timedelta(minutes=90)  # A car that is charging tells its level by then.
 OVERTIME = timedelta(hours=3)
-SUN_STARTS_AFTER, SUN_STOPS_AFTER, CURRENT_STEADY = 2 * MINUTE, 3 * MINUTE, MINUTE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +45,9 @@ class CarSettings(Settings):
 
     switch_entity: str | None = None
     current_entity: str | None = None
+    phase_entity: str | None = None
+    one_phase_value: str | float | None = None
+    three_phases_value: str | float | None = None
     plugged_entity: str | None = None
     plugged_states: list[str] = field(default_factory=list)
     level_entity: str | None = None
@@ -76,6 +82,7 @@ class CarMemory(Memory):
     requested_kwh: float = 0  # What has gone in since the request.
     begun: bool = False
     share: float = 1  # Of the power offered, what it is seen to take, as when it uses one phase of three.
+    switch: PhaseSwitch = field(default_factory=PhaseSwitch)
 
 
 class CarDevice(Device[CarSettings, CarMemory]):
@@ -91,12 +98,9 @@ class CarDevice(Device[CarSettings, CarMemory]):
     _drawing_minutes = _best_share = 0.0
     _draw_kw = 0.0
     _plugged_at: datetime | None = None
-    _amps = 0.0
-    _amps_at: datetime | None = None
+    _offered = False
     _refusing_since: datetime | None = None
     _percents: Sequence[float] = ()
-    _sunny = False
-    _sun_changing_since: datetime | None = None
 
     def actuators(self) -> list[str | None]:
         """Name the switch, while there is a car: many chargers' controls are unavailable without one."""
@@ -125,6 +129,14 @@ class CarDevice(Device[CarSettings, CarMemory]):
     def _signs(self) -> Signs:
         return Signs(self.hass, self.settings.plugged_entity, self.settings.level_entity, self.meter)
 
+    @cached_property
+    def _current(self) -> Current:
+        return Current(self.memory.switch)
+
+    @cached_property
+    def _surplus(self) -> Surplus:
+        return Surplus()
+
     @property
     def _percent_per_kwh(self) -> float:
         return self.settings.efficiency_percent / self.settings.capacity_kwh
@@ -144,7 +156,8 @@ class CarDevice(Device[CarSettings, CarMemory]):
         """Tell whether it is below its minimum, and nobody has stopped it."""
         minimum = self._missing_kwh(self.settings.at_once_percent, self.settings.at_once_kwh)
         hold = self.memory.hold
-        return bool(minimum and self.needed_kwh) and not (hold and hold.state != "on" and not hold.paused)
+        stopped = self.must_yield or (hold and hold.state != "on" and not hold.paused)
+        return bool(minimum and self.needed_kwh) and not stopped
 
     @property
     def drivable(self) -> bool:
@@ -152,19 +165,30 @@ class CarDevice(Device[CarSettings, CarMemory]):
         return self.settings.switch_entity is not None
 
     @property
-    def _kw_per_amp(self) -> float:
-        return int(self.settings.phases) * self.settings.volts / 1000 * self.memory.share
+    def _ratings(self) -> Ratings:
+        settings, state = self.settings, state_of(self.hass, self.settings.current_entity)
+        most = max(
+            min(settings.max_amps, float(state.attributes.get("max", math.inf)) if state else math.inf),
+            settings.min_amps,
+        )
+        phases = int(settings.phases) * self.memory.share
+        return Ratings(
+            volts=settings.volts,
+            phases=phases,
+            min_amps=settings.min_amps if settings.current_entity else most,
+            max_amps=most,
+            switches=self.controlled and phases > 1.5 and bool(self._phase_commands(1)),
+        )
 
     @property
     def max_kw(self) -> float:
         """The most that it takes."""
-        state, settings = state_of(self.hass, self.settings.current_entity), self.settings
-        most = state.attributes.get("max", math.inf) if state else math.inf
-        return max(min(settings.max_amps, float(most)), settings.min_amps) * self._kw_per_amp
+        return self._ratings.max_kw
 
     @property
-    def _min_kw(self) -> float:
-        return self.settings.min_amps * self._kw_per_amp if self.settings.current_entity else self.max_kw
+    def single_phase(self) -> bool:
+        """Whether it is on one phase now."""
+        return min(self._ratings.phases, self.memory.switch.phases) < 1.5
 
     def _missing_kwh(self, percent: float, kwh: float) -> float:
         """Return the energy up to a level, or where the level is unknown, up to an amount."""
@@ -279,9 +303,11 @@ class CarDevice(Device[CarSettings, CarMemory]):
     def _follow_draw(self, now: datetime) -> None:
         """Take the meter's word, else the charger's settings', else the advice as followed."""
         memory, settings = self.memory, self.settings
-        on = is_on(self.hass, settings.switch_entity) if settings.switch_entity else self._amps > 0
-        amps = number(self.hass, settings.current_entity) or self._amps or settings.max_amps
-        offered = amps * self._kw_per_amp if on and memory.plugged else 0
+        on = is_on(self.hass, settings.switch_entity) if settings.switch_entity else self._current.amps > 0
+        amps = number(self.hass, settings.current_entity) or self._current.amps or settings.max_amps
+        self._current.note_phases(self._shown_phases())
+        offered = amps * self._ratings.kw_per_amp(memory.switch.phases) if on and memory.plugged else 0
+        self._offered = offered > 0
         self._draw_kw = offered if self.meter.kw is None else self.meter.kw
         self._learn_share(offered)
         self.expect_no_power(on is False and bool(settings.switch_entity), self.max_kw)
@@ -302,7 +328,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
     def _learn_share(self, offered_kw: float) -> None:
         """Go by the most that it has taken in this stay, once it has had time to ramp up."""
         meter, memory = self.meter, self.memory
-        if not offered_kw or min(meter.kw or 0, meter.previous_kw or 0) <= DRAWING_KW:
+        if not offered_kw or memory.switch.phases == 1 or min(meter.kw or 0, meter.previous_kw or 0) <= DRAWING_KW:
             return
         self._drawing_minutes += meter.minutes
         self._best_share = max(self._best_share, self._draw_kw / offered_kw * memory.share)
@@ -354,7 +380,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
             window=window,
             closed=self.later_windows(outlook, "on", "off"),
             energy_kwh=energy,
-            min_kw=self._min_kw,
+            min_kw=self._ratings.min_kw,
             max_kw=self.max_kw,
             at_once_kwh=at_once,
             priority=self.settings.priority,
@@ -362,28 +388,29 @@ class CarDevice(Device[CarSettings, CarMemory]):
         )
         return [charger, *chargers]
 
-    def _wanted_kw(self, now: datetime) -> float:
-        hold, planned = self.memory.hold, self.planned_kw(now)
+    def _wanted(self, now: datetime) -> Wanted:
+        hold, planned, ratings = self.memory.hold, self.planned_kw(now), self._ratings
         if hold:
-            return self.max_kw * ((hold.state == "on" or self.protecting(now)) and self.memory.plugged)
+            return Wanted(self.max_kw * ((hold.state == "on" or self.protecting(now)) and self.memory.plugged))
+        least_kw = ratings.min_amps * ratings.kw_per_amp(self.memory.switch.phases)
         if not self.needed_kwh:
-            return self._min_kw * self.memory.full  # A car that has stopped by itself may wake again.
+            return Wanted(least_kw * self.memory.full)  # A car that has stopped by itself may wake again.
         schedule = self.home.schedule
-        if self.controlled and (schedule is None or (self._urgent_kwh and not schedule.names(self.id))):
-            return self.max_kw
-        if schedule is None or not self._follows_sun(now):
-            return max(planned, self._min_kw * self.protecting(now))
-        spare = self.home.spare_kw() + self._draw_kw
-        if planned > ON_KW and schedule.grid_kw[schedule.slot(now)] > 0.1:
-            return max(planned, min(spare, self.max_kw))
-        if (spare >= self._min_kw) == self._sunny:
-            self._sun_changing_since = None
-        elif now - (since := self._sun_changing_since or now) < (SUN_STOPS_AFTER if self._sunny else SUN_STARTS_AFTER):
-            self._sun_changing_since = since
-        else:
-            self._sunny, self._sun_changing_since = not self._sunny, None
-        whole_amps = math.floor(spare / self._kw_per_amp) * self._kw_per_amp
-        return min(max(whole_amps, self._min_kw), self.max_kw) if self._sunny else planned
+        if schedule is None or (self.controlled and self._urgent_kwh and not schedule.names(self.id)):
+            return Wanted(self.max_kw * self.controlled)
+        slot, planned = schedule.slot(now), max(planned, ratings.min_kw * self.protecting(now))
+        buys = planned > ON_KW and schedule.grid_kw[slot] > 0.1
+        # Bought power is not worth a change to one phase, unless a limit or a peak asks for that.
+        wanted = Wanted(max(planned, least_kw * buys), planned + max(float(schedule.room_kw[slot]), 0))
+        if not self._follows_sun(now):
+            return wanted
+        try_kw = max(self._draw_kw + ratings.kw_per_amp(self.memory.switch.phases), planned, ratings.min_kw)
+        spare_kw = self.home.spare_kw() + self._draw_kw
+        spare_kw = self._surplus.with_hidden(now, spare_kw, self._draw_kw, self.home.hidden_kw(now), try_kw)
+        sun = Wanted(min(max(spare_kw, ratings.min_kw), self.max_kw), down=True)
+        if buys:
+            return sun if spare_kw > wanted.kw + ratings.kw_per_amp() else wanted
+        return sun if self._surplus.follow(now, spare_kw, ratings.min_kw) else wanted
 
     def _follows_sun(self, now: datetime) -> bool:
         """Tell whether surplus, at what it would sell for, beats the dearest energy that the plan has for the car."""
@@ -398,33 +425,49 @@ class CarDevice(Device[CarSettings, CarMemory]):
         return bool(schedule.sell[slot] <= dearest) and self.needed_kwh < (hours - 0.25) * self.max_kw
 
     def _settle_current(self, now: datetime) -> None:
-        wanted = self._wanted_kw(now)
-        amps = math.ceil(wanted / self._kw_per_amp - 0.01) if wanted > ON_KW else 0
-        if self.cap_kw is not None:
-            cap_kw = max(self.cap_kw, self._min_kw * self.protecting(now))
-            amps = min(amps, math.floor(cap_kw / self._kw_per_amp + 0.01))
-        elif amps and self._amps and self._amps_at and now - self._amps_at < CURRENT_STEADY:
-            return
-        if amps != self._amps:
-            if not (amps and self._amps):
-                self.changed()
-            self._amps, self._amps_at = amps, now
+        current, ratings, cap_kw = self._current, self._ratings, self.cap_kw
+        before = bool(current.amps), self.memory.switch.phases
+        if cap_kw is not None and self.protecting(now):
+            cap_kw = max(cap_kw, ratings.min_kw)
+        if self.must_yield:  # The same power on one phase would be worse for a fuse.
+            ratings = replace(ratings, switches=False)
+        current.settle(now, ratings, self._wanted(now), cap_kw, flowing=self._offered or self._draw_kw > DRAWING_KW)
+        if before != (bool(current.amps), self.memory.switch.phases):
+            self.changed()
+
+    def _phase_commands(self, phases: int) -> list[Command]:
+        settings = self.settings
+        value = settings.one_phase_value if phases == 1 else settings.three_phases_value
+        return [write(self.hass, settings.phase_entity, value)] if settings.phase_entity else []
+
+    def _shown_phases(self) -> int | None:
+        """Return the phases that the charger shows, if it does."""
+
+        def holds(command: Command) -> bool:
+            return not command.blind and bool(state := state_of(self.hass, command.target)) and command.holds(state)
+
+        if not self._phase_commands(1):
+            return 3
+        return next((phases for phases in (1, 3) if all(map(holds, self._phase_commands(phases)))), None)
 
     def commands(self, now: datetime) -> list[Command]:
-        """Set the current, then switch. There is nothing between no current and the least."""
-        return self._charge(self._amps) if self.memory.plugged else []
+        """Set the phases in a pause, then the current, then switch."""
+        switch = self.memory.switch
+        phases = self._phase_commands(switch.phases) if switch.is_idle(now) else []
+        return [*phases, *self._charge(self._current.amps)] if self.memory.plugged else []
 
     def order(self, now: datetime) -> Told | None:
         """Say whether a car is to charge."""
-        return Told("on" if self._amps else "off", now, self.meter.kw) if self.memory.plugged else None
+        return Told("on" if self._current.amps else "off", now, self.meter.kw) if self.memory.plugged else None
 
     def effect(self, order: Told, now: datetime) -> Sight | None:
         """Go by the meter. A car that may be full need take nothing."""
         return self.switched_effect(order, self.max_kw, FULL_AFTER / 2 if self._far_from_target else None)
 
     def release_commands(self) -> list[Command]:
-        """Let it charge at full current: an empty car is worse than a dear one."""
-        return self._charge(self.settings.max_amps)
+        """Let it charge at full current: an empty car is worse than a dear one. Phases change only in a pause."""
+        phases = self._phase_commands(3) if self.memory.switch.is_idle(dt_util.utcnow()) else []
+        return [*phases, *self._charge(self.settings.max_amps)]
 
     def _charge(self, amps: float) -> list[Command]:
         settings, found = self.settings, []
@@ -445,11 +488,11 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     def power_range_kw(self, now: datetime) -> tuple[float, float]:
         """Allow slowing down to the least current."""
-        return self._min_kw, self._wanted_kw(now)
+        return self._ratings.min_kw, self._current.rounded_kw(self._ratings, self._wanted(now))
 
     def scheduled(self, now: datetime) -> bool:
         """Tell whether it should charge now."""
-        return self._amps > 0 and not self.memory.full
+        return self._current.amps > 0 and not self.memory.full
 
     def plan_reason(self, now: datetime) -> Reason:
         """Say why it does not charge, or that it follows the sun."""
@@ -459,7 +502,9 @@ class CarDevice(Device[CarSettings, CarMemory]):
             if memory.plugged and not memory.full and unknown:
                 return Reason("car_unconfirmed")
             return Reason("car_stopped" if memory.full else "car_ready" if memory.plugged else "car_away")
-        return Reason("car_sun") if self._sunny and self._amps else super().plan_reason(now)
+        if self._current.pausing:
+            return Reason("car_phases")
+        return Reason("car_sun") if self._surplus.sunny and self._current.amps else super().plan_reason(now)
 
     def because(self, moment: datetime) -> str:
         """Also tell charging that cannot wait."""

@@ -28,6 +28,7 @@ from .device import (
 from .fields import choice, entity, has_other_unit, number
 
 AMPS = number(6, 80, "A")
+PHASE_VALUES = ("one_phase_value", "three_phases_value")
 CHARGER = {
     CONF_NAME: NAME,
     "switch_entity": SWITCH,
@@ -37,7 +38,13 @@ CHARGER = {
     "power_entity": POWER_SENSOR,
     "phases": choice(["1", "3"]),
     "max_amps": AMPS,
-    "more": {"min_amps": AMPS, "volts": number(100, 280, "V"), "priority": PRIORITY, "hold_minutes": HOLD},
+    "more": {
+        "phase_entity": entity("switch", "input_boolean", "select", "input_select", "number", "input_number"),
+        "min_amps": AMPS,
+        "volts": number(100, 280, "V"),
+        "priority": PRIORITY,
+        "hold_minutes": HOLD,
+    },
 }
 
 
@@ -59,6 +66,11 @@ class CarFlow(DeviceFlow):
             fields["plugged_states"] = selector.StateSelector({"entity_id": plugged, "multiple": True})
         else:
             self.data.pop("plugged_states", None)
+        if switch := self.data.get("phase_entity"):
+            value = number(0, 100) if "number." in switch else selector.StateSelector({"entity_id": switch})
+            fields |= dict.fromkeys(PHASE_VALUES, value)
+        else:
+            self.data = {key: value for key, value in self.data.items() if key not in PHASE_VALUES}
         rare = {
             "other_days": rows("day", {**DAYS, "ready_by": CLOCK, "skip": FLAG}, ("ready_by",)),
             "follow_surplus": FLAG,
@@ -74,13 +86,17 @@ class CarFlow(DeviceFlow):
         else:
             fields |= {"energy_kwh": number(0, 200, "kWh"), "at_once_kwh": number(0, 200, "kWh")}
         fields |= {"ready_by": CLOCK, "more": rare}
-        return self.ask("needs", user_input, CarSettings, fields, _check_needs) or self.finish(CarSettings)
+        return self.ask("needs", user_input, CarSettings, fields, _check_needs, required=PHASE_VALUES) or self.finish(
+            CarSettings
+        )
 
     def _check(self, data: dict[str, Any]) -> Errors:
         if data["min_amps"] > data["max_amps"]:
             return {"max_amps": "most_below_least"}
         if "current_entity" in data and "switch_entity" not in data:
             return {"switch_entity": "needs_switch"}
+        if "phase_entity" in data and (data["phases"] != "3" or "switch_entity" not in data):
+            return {"phases": "cannot_switch_phases"}
         if has_other_unit(self.hass, data.get("current_entity"), {UnitOfElectricCurrent.AMPERE, None}):
             return {"current_entity": "not_current"}
         if has_other_unit(self.hass, data.get("level_entity"), {PERCENTAGE}):
@@ -91,5 +107,7 @@ class CarFlow(DeviceFlow):
 def _check_needs(data: dict[str, Any]) -> Errors:
     if data.get("plugged_entity", "").startswith("sensor.") and "plugged_states" not in data:
         return {"plugged_states": "states_missing"}
+    if "phase_entity" in data and data["one_phase_value"] == data["three_phases_value"]:
+        return {"three_phases_value": "same_phase_values"}
     least, most = ("at_once_percent", "target_percent") if "level_entity" in data else ("at_once_kwh", "energy_kwh")
     return {least: "minimum_above_target"} if data[least] > data[most] else {}

@@ -126,6 +126,7 @@ class Guard:
         for device in sorted(self._caps, key=_rank, reverse=True):
             share, (least, wanted) = self._shares(device), device.power_range_kw(now)
             (cap, reason), room_kw = self._caps[device], float((rooms[share > 0] / share[share > 0]).min())
+            wanted = max(wanted, least) if reason == "fuse" and least < np.inf else wanted  # It may start at any time.
             if not device.controlled or not wanted or cap + room_kw >= wanted:
                 self._cap(device, None)
             elif room_kw > 0.5 and cap + room_kw >= least:

@@ -1,5 +1,6 @@
 """What a battery really does: its power at each level, its capacity, its efficiency and its standby loss."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 import math
 
@@ -51,6 +52,16 @@ class PowerCurve:
     def at(self, percent: float, rated_kw: float) -> float:
         """Return the most power `percent` of the way along."""
         return min(self.limits_kw[_band(percent)] or rated_kw, rated_kw)
+
+
+def as_taper(powers_kw: Sequence[float]) -> list[float]:
+    """Return the curve, level at first and then falling evenly, that takes most nearly as long as some powers do.
+
+    A plan can hold only such a curve. It would bridge any other, and so count on too much.
+    """
+    places, last = np.arange(len(powers_kw)), len(powers_kw) - 1
+    tapers = (np.interp(places, [knee, last], [kw, powers_kw[-1]]) for kw in set(powers_kw) for knee in range(last))
+    return list(min(tapers, key=lambda taper: abs(1 / taper - 1 / np.array(powers_kw)).sum()).round(3).tolist())
 
 
 @dataclass(frozen=True)

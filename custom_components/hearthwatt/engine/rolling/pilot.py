@@ -33,8 +33,10 @@ class Pilot:
         self.orders = orders_for(case, self._battery, assets, grid_kw)
         self._steered: dict[int, Order] = {}
 
-    def order(self, slot: int, net_kw: float | None) -> Order:
-        """Fit a slot's order to the home's net load. Within a slot nothing is taken back, so clouds flap nothing."""
+    def order(self, slot: int, net_kw: float | None, kwh: float | None = None) -> Order:
+        """Fit a slot's order to the net load and the level. Nothing is taken back in a slot, so clouds flap nothing."""
+        if slot == 0 and kwh is not None and self.orders.stop and self.orders.stop.reached(kwh):
+            self._steered[0], self.orders.stop = (Mode.HOLD, 0), None
         order = steer(*self._steered.get(slot, self.orders[slot]), float(self._net_kw[slot]), net_kw)
         if is_partial(order) and net_kw is not None and -net_kw < order[1] - LEAST_FORCED_KW:
             order = SELF_USE
