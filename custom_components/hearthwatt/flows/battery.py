@@ -88,6 +88,7 @@ class BatteryFlow(DeviceFlow):
                 "grid_charging": FLAG,
                 "grid_discharging": FLAG,
                 "min_mode_minutes": minutes(15, 480),
+                "wears": FLAG,
                 "hold_minutes": HOLD,
             },
         }
