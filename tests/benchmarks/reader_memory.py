@@ -13,14 +13,17 @@ from .timing import header, row, verdict
 BYTES = 113_000_000
 FIRST = datetime(2025, 1, 1, tzinfo=UTC)
 SHAPES = {
-    "A row every 6 s, in local time": ("time;load", lambda n: f"{FIRST + timedelta(seconds=6 * n):%F %T};{n % 977}"),
+    "A row every 6 s, in local time": (
+        "time;load",
+        lambda n: f"{FIRST + timedelta(seconds=6 * n):%F %T};{n * 300 % 977}",
+    ),
     "A History download": (
         "entity_id,state,last_changed",
         lambda n: f"load,{n * 7919 % 1_000_003 / 1000},{FIRST + timedelta(seconds=10 * n):%FT%T}.000Z",
     ),
     "31 columns": (
         "start,load" + "".join(f",other {n}" for n in range(29)),
-        lambda n: f"{FIRST + timedelta(minutes=n):%FT%RZ}" + f",{n % 977}" * 30,
+        lambda n: f"{FIRST + timedelta(minutes=n):%FT%RZ}" + f",{n * 300 % 977}" * 30,
     ),
 }
 READ = """
