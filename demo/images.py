@@ -42,12 +42,28 @@ async def photograph_card(browser: Browser, folder: Path) -> None:
             await page.locator("hearthwatt-card").screenshot(path=IMAGES / name)
 
 
+async def photograph_backtest(browser: Browser, folder: Path) -> None:
+    """Replay the demo's made-up weeks, and show the result."""
+    port = free_port()
+    write_configuration(folder, port, {"past_days": 42})
+    async with running(folder, port) as client:
+        await furnish(client)
+        page = await logged_in(browser, client, 1400, 1100, locale="en-GB")
+        await page.goto("/hearthwatt")
+        await page.get_by_role("tab", name="Backtest").click()
+        await page.get_by_role("button", name="Replay my history").click()
+        await page.get_by_text("What was missing or assumed").wait_for(timeout=400_000)
+        await page.wait_for_timeout(2000)
+        await page.locator("hearthwatt-backtest").screenshot(path=IMAGES / "backtest.png")
+
+
 async def main() -> None:
     """Make them all."""
     with tempfile.TemporaryDirectory(prefix="hearthwatt-images-") as folder:
         async with chromium() as browser:
             await draw_icons(browser)
             await photograph_card(browser, Path(folder))
+            await photograph_backtest(browser, Path(folder, "backtest"))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 /** The page in the sidebar: a home's plan, past days and savings. */
 
+import { BacktestView } from "./backtest.js";
 import { HearthwattCard } from "./card.js";
 import { html, icon } from "./dom.js";
 import { PastDays } from "./past.js";
@@ -8,7 +9,7 @@ import { subscribe } from "./subscription.js";
 import { translator } from "./texts.js";
 
 /** Each tab's element gets the properties `hass` and `entryId`. Its name is the text `tab_<key>`. @type {Record<string, string>} */
-const TABS = { plan: "hearthwatt-card", past: "hearthwatt-past", savings: "hearthwatt-savings" };
+const TABS = { plan: "hearthwatt-card", past: "hearthwatt-past", savings: "hearthwatt-savings", backtest: "hearthwatt-backtest" };
 
 const STYLES = `
 :host { display: block; min-height: 100%; background: var(--primary-background-color); }
@@ -115,5 +116,5 @@ class HearthwattPage extends HTMLElement {
 const NO_HOME = "none";
 
 // Nothing here may be awaited: the frontend makes the page as soon as this module has begun to run.
-const ELEMENTS = { "hearthwatt-card": HearthwattCard, "hearthwatt-past": PastDays, "hearthwatt-savings": SavingsReport, "hearthwatt-page": HearthwattPage };
+const ELEMENTS = { "hearthwatt-card": HearthwattCard, "hearthwatt-past": PastDays, "hearthwatt-savings": SavingsReport, "hearthwatt-backtest": BacktestView, "hearthwatt-page": HearthwattPage };
 for (const [name, element] of Object.entries(ELEMENTS)) if (!customElements.get(name)) customElements.define(name, element);

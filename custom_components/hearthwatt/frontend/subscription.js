@@ -3,8 +3,6 @@
 const RETRY_MS = 5_000;
 
 /**
- * The connection would subscribe again by itself, but only once, and a Home Assistant that is starting answers before
- * it knows the command.
  * @param {Connection} connection
  * @param {string | undefined} entryId
  * @param {(update: Partial<Update>) => void} receive Gets the whole update, or only its live readings.
@@ -12,18 +10,32 @@ const RETRY_MS = 5_000;
  */
 export function subscribe(connection, entryId, receive) {
   const message = { type: "hearthwatt/subscribe_plan", config_entry_id: entryId || undefined, live: true };
+  return follow(connection, message, receive, () => receive({ homes: [], home: null, plan: null, controls: {} }));
+}
+
+/**
+ * The connection would subscribe again by itself, but only once, and a Home Assistant that is starting answers before
+ * it knows the command.
+ * @template T
+ * @param {Connection} connection
+ * @param {object} message
+ * @param {(update: T) => void} receive
+ * @param {() => void} refused
+ * @returns {() => void} Ends it.
+ */
+export function follow(connection, message, receive, refused = () => {}) {
   /** @type {Promise<() => Promise<void>> | undefined} */
   let current;
   let retry = 0;
 
   function begin() {
     if (current) return;
-    /** @param {Partial<Update>} update */
+    /** @param {T} update */
     const pass = (update) => current === made && receive(update);
     const made = (current = connection.subscribeMessage(pass, { ...message }, { resubscribe: false }));
     made.catch(() => {
       if (current !== made) return;
-      pass({ homes: [], home: null, plan: null, controls: {} });
+      refused();
       forget();
       retry = setTimeout(begin, RETRY_MS);
     });

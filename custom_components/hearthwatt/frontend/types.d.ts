@@ -5,7 +5,7 @@ interface Window {
 }
 
 interface Connection {
-  subscribeMessage(receive: (update: Partial<Update>) => void, message: object, options: object): Promise<() => Promise<void>>;
+  subscribeMessage<T>(receive: (update: T) => void, message: object, options: object): Promise<() => Promise<void>>;
   addEventListener(event: "ready" | "disconnected", listener: () => void): void;
   removeEventListener(event: "ready" | "disconnected", listener: () => void): void;
 }
@@ -192,4 +192,32 @@ interface Lane {
   /** Puts the lane's values at a moment in words; the first is the main one. */
   read(moment: number): string[];
   device?: Device;
+}
+
+type Costs = Record<"no_control" | "self_use" | "planned" | "perfect_foresight", number>;
+
+/** What the page shows of `hearthwatt backtest --json`. */
+interface YearResult {
+  start: string;
+  end: string;
+  days: number;
+  currency: string;
+  cost: Costs;
+  gain: { planned: number };
+  gain_kept: number | null;
+  batteries: object;
+  months: { month: string; cost: Costs }[];
+  sizes?: { max_kwh: number; cost: Costs }[];
+  flat?: { price: number; cost: Costs };
+  shortfalls: { strategy: string; asset: string; amount: number; unit: string }[];
+}
+
+interface Backtest {
+  status: "idle" | "running" | "done" | "failed" | "cancelled";
+  percent: number;
+  error: string | null;
+  zones: string[];
+  result?: YearResult;
+  notes?: { text: string }[];
+  download?: string;
 }
