@@ -12,7 +12,6 @@ from homeassistant.util import dt as dt_util
 import probatio
 
 from ..const import DOMAIN
-from ..issues import refusal
 from ..savings import SAVINGS, Savings
 from ..savings.baseline import QUARTER
 from ..savings.diary import DAYS_KEPT
@@ -28,10 +27,12 @@ def async_setup(hass: HomeAssistant) -> None:
     websocket_api.async_register_command(hass, _get_savings)
 
 
-def _savings(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> Savings:
-    if (entry_id := message[ATTR_CONFIG_ENTRY_ID]) not in readable_homes(hass, connection.user):
-        raise refusal("no_home")
-    return hass.data[SAVINGS][entry_id]
+def _savings(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> Savings | None:
+    """Return the savings of the home that is asked about, or answer that the user has no such home."""
+    if (entry_id := message[ATTR_CONFIG_ENTRY_ID]) in readable_homes(hass, connection.user):
+        return hass.data[SAVINGS][entry_id]
+    connection.send_error(message["id"], websocket_api.ERR_NOT_FOUND, "No such home is loaded")
+    return None
 
 
 @websocket_api.websocket_command(
@@ -39,7 +40,9 @@ def _savings(hass: HomeAssistant, connection: ActiveConnection, message: dict[st
 )
 @websocket_api.async_response
 async def _get_day(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> None:
-    savings, today = _savings(hass, connection, message), dt_util.now().date()
+    if (savings := _savings(hass, connection, message)) is None:
+        return
+    today = dt_util.now().date()
     first = today - timedelta(days=DAYS_KEPT)
     wanted: date = min(max(message.get("date", today), first), today)
     day, devices = await savings.diary.async_read(wanted), savings.home.devices
@@ -68,7 +71,8 @@ async def _get_day(hass: HomeAssistant, connection: ActiveConnection, message: d
 @websocket_api.websocket_command({probatio.Required("type"): f"{DOMAIN}/get_savings", **_HOME})
 @callback
 def _get_savings(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> None:
-    savings = _savings(hass, connection, message)
+    if (savings := _savings(hass, connection, message)) is None:
+        return
     names = {key: savings.home.devices[key].title for key in savings.metering.devices}
     reply = {"currency": savings.home.currency, "devices": names, "periods": savings.statement()}
     connection.send_result(message["id"], reply)
