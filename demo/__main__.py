@@ -15,6 +15,7 @@ from .client import DemoError
 from .dashboard import add_dashboard
 from .fhem.furnish import add_appliances, add_bridge, stand_in
 from .furnish import furnish
+from .hybrid import check_hybrid, furnish_hybrid
 from .instance import PASSWORD, USERNAME, free_port, running, write_configuration
 from .recorded import replay
 
@@ -26,7 +27,9 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--day", type=date.fromisoformat, metavar="DATE", help="the day in it to replay as today")
     parser.add_argument("--port", type=int, help="the port (default: 8123, or any free one with --check)")
     parser.add_argument("--fhem", action="store_true", help="add a stand-in FHEM with Homematic and FS20 devices")
-    parser.add_argument("--building", action="store_true", help="run three flats that share a CHP, a battery and PV")
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--hybrid", action="store_true", help="give the house a hybrid inverter and three phases")
+    kind.add_argument("--building", action="store_true", help="run three flats that share a CHP, a battery and PV")
     parser.add_argument("--past", type=int, default=42, metavar="DAYS", help="days of made-up history (default: 42)")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--bare", action="store_true", help="leave Hearthwatt unconfigured")
@@ -43,10 +46,13 @@ async def run(options: argparse.Namespace, folder: Path) -> None:
     """Run the demo until it is stopped."""
     port = free_port(options.port or (0 if options.check else 8123))
     house = replay(options.prices, options.day) if options.prices else {}
-    house |= {"past_days": 0 if options.building else options.past}
+    house |= {"past_days": 0 if options.building or options.hybrid else options.past, "hybrid": options.hybrid}
+    set_up, try_out = furnish, check
+    if options.building or options.hybrid:
+        set_up, try_out = (furnish_hybrid, check_hybrid) if options.hybrid else (furnish_building, check_building)
     write_configuration(folder, port, house | {"building": options.building})
     async with stand_in() if options.fhem else nullcontext() as fhem, running(folder, port) as client:
-        entry_id = "" if options.bare else await (furnish_building if options.building else furnish)(client)
+        entry_id = "" if options.bare else await set_up(client)
         if entry_id:
             await add_dashboard(client)
         if fhem and entry_id:
@@ -57,7 +63,7 @@ async def run(options: argparse.Namespace, folder: Path) -> None:
         print(f"Home Assistant: {client.url}\nLogin: {USERNAME} / {PASSWORD}\nLog: {folder / 'console.log'}")
         print(f"Prices: replayed from {options.day}" if options.prices else "Prices: made up", flush=True)
         if options.check:
-            await (check_building if options.building else check)(client, entry_id)
+            await try_out(client, entry_id)
             return
         print("Stop with Ctrl-C; nothing is kept.", flush=True)
         await asyncio.Event().wait()

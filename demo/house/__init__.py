@@ -15,6 +15,7 @@ from homeassistant.util import dt as dt_util
 
 from .building import Building, building_devices
 from .entities import CHANGED, Price, devices
+from .hybrid import HybridHouse, hybrid_devices
 from .model import House
 from .past import async_record_past
 from .prices import made_up
@@ -31,8 +32,9 @@ async def async_add(hass: HomeAssistant, entities: Iterable[Entity]) -> None:
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Build the house and let it run. The options `name` and `prices` (start, end, price) replace the made-up curve."""
     options = config["demo_house"] or {}
-    house = Building(dt_util.now()) if options.get("building") else House(dt_util.now())
+    house = (Building if options.get("building") else HybridHouse if options.get("hybrid") else House)(dt_util.now())
     parts = building_devices(house) if isinstance(house, Building) else devices(house)
+    parts += hybrid_devices(house) if isinstance(house, HybridHouse) else []
     recorded = [
         {"start": datetime.fromisoformat(start), "end": datetime.fromisoformat(end), "price": price}
         for start, end, price in options.get("prices", [])

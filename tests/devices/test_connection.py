@@ -197,7 +197,7 @@ SWITCHING = CAR | {"phase_entity": "switch.wallbox_single_phase", "one_phase_val
 
 async def test_a_small_surplus_goes_into_the_car_on_one_phase_and_a_large_one_on_three(night):
     await night.change(extra_kw=-1.75)  # A surplus of 1.45 kW.
-    night.price = cheap("04:00-07:00", low=0.2)
+    night.price = cheap("02:00-07:00", low=0.2)
     await night.start(METERED | {"sell": {"source": {"type": "fixed", "price": 0.05}}}, car=SWITCHING)
     await night.run(12)
     assert (night.model.wallbox_kw, night.model.one_phase) == (pytest.approx(1.38), True)

@@ -13,6 +13,7 @@ import probatio
 
 from ..const import DOMAIN, EntryKind
 from ..devices.base import Settings
+from ..devices.base.device import PHASES
 from ..engine.rolling.windows import MONTHS, WEEKDAYS
 from .doubts import MEASURED, Doubts
 from .fields import choice, entity, given, has_other_unit, number, presented
@@ -32,6 +33,7 @@ POWER_SENSOR = entity("sensor", device_class=["power"])
 PERCENT = number(0, 100, "%")
 PRIORITY = selector.NumberSelector({"min": -10, "max": 10, "step": 1})
 DAYS = {"weekdays": choice(WEEKDAYS, "weekday", many=True), "months": choice(MONTHS, "month", many=True)}
+PHASE = choice(PHASES, "phase")
 LONGEST_NAME = 60
 # Two devices must not drive one of these.
 DRIVEN = [
@@ -101,6 +103,9 @@ class DeviceFlow(ConfigSubentryFlow):
         last_step: bool = True,
     ) -> SubentryFlowResult | None:
         """Return the form while it is unanswered, wrong or in doubt. Then keep the answers and return None."""
+        if CONF_NAME in fields and (home := self._get_entry().data).get("fuse_amps") and home.get("phases") != "1":
+            sections = {key: field for key, field in fields.items() if isinstance(field, Mapping)}
+            fields = {**{key: fields[key] for key in fields if key not in sections}, "phase": PHASE, **sections}
         answers = dict(_flat(fields, user_input)) if user_input is not None else {}
         values = {key: value for key, value in self.data.items() if key not in answers} | given(answers)
         schema = _schema(fields, _defaults(settings, self.currency), values, (CONF_NAME, *required))

@@ -63,3 +63,10 @@ async def test_an_array_shares_an_inverter_only_with_a_battery_that_is_there(has
     (roof,) = home.subentries
     await (await open_form(home, "solar", roof)).submit()
     assert "battery" not in home.subentries[roof].data
+
+
+async def test_a_device_is_asked_for_its_phase_only_behind_fuses(hass, open_form, home):
+    assert "phase" not in (await open_form(home, "solar")).values
+    hass.config_entries.async_update_entry(home, data={**home.data, "fuse_amps": 25, "phases": "3"})
+    form = await (await open_form(home, "solar")).submit(name="Roof", peak_kw=3, phase="l2")
+    assert form["data"]["phase"] == "l2"
