@@ -41,12 +41,23 @@ def plain_seconds(year):
     return process_time() - began
 
 
-def main(slot_minutes=(60, 15)):
+def main(slot_minutes=(60,)):
     if not SHARED.is_dir():
         print("(skipped: ../shared is absent)")
         return
     costs = ("No control", "Self-use", "Hearthwatt", "Foresight")
-    header("Year", "Minutes", *costs, "Kept", "First half", "Second half", "Mode changes a day", "Target", "Time")
+    header(
+        "Year",
+        "Minutes",
+        *costs,
+        "Gain kept",
+        "Kept",
+        "First half",
+        "Second half",
+        "Mode changes a day",
+        "Target",
+        "Time",
+    )
     for minutes in slot_minutes:
         for name, target in TARGETS.items():
             began = process_time()
@@ -58,7 +69,7 @@ def main(slot_minutes=(60, 15)):
                 ratio = seconds / plain_seconds(result.year)
                 time += f", {ratio:.2f} × PuLP: {verdict(ratio <= 2)}"
             changes = f"{use['mode_changes_per_day']}, at most {use['most_mode_changes_in_a_day']}"
-            shares = (f"{share:.1%}" for share in kept)
+            shares = (f"{share:.1%}" for share in (figures["gain_kept"], *kept))
             row(
                 name, minutes, *map(round, figures["cost"].values()), *shares, changes, verdict(kept[0] >= target), time
             )

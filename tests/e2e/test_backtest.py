@@ -18,7 +18,7 @@ async def test_an_owner_cancels_a_backtest_runs_another_and_downloads_it(tmp_pat
     async with chromium() as browser, running(tmp_path, port) as client:
         await add_devices(client, await client.add_entry(*HOME), [each for each in DEVICES if each[0] == "battery"])
         page, errors = await logged_in(browser, client, 390, 800), []
-        page.on("pageerror", lambda error: errors.append(error))
+        page.on("pageerror", lambda error: errors.append(error.message))
         await page.goto("/hearthwatt")
         await page.get_by_role("tab", name="Backtest").click()
         await page.get_by_label("Flat price to compare").fill("0.41")

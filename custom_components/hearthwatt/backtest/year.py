@@ -90,7 +90,7 @@ async def async_gather(home: HomeCoordinator, wish: Wish, notes: Notes, progress
     metered_hours = len(edges) - 1
     part = _latest_stretch(np.isfinite(np.sum(list(series.values()), axis=0)), "few_prices", notes)
     past = Past({}, edges[part.start : part.stop + 1], {key: each[part] for key, each in series.items()})
-    days = (part.stop - part.start) // 24
+    days = round((part.stop - part.start) / 24)
     warm_up = max(min(WARM_UP_DAYS, days // 3), days - wish.days)
     if days - warm_up < wish.days - 1:
         notes.add("short_prices" if days < metered_hours // 24 - 1 else "short_readings", days=days, warm_up=warm_up)
@@ -201,7 +201,7 @@ def _note_batteries(
 
 def _note_forecast_and_gaps(past: Past, notes: Notes) -> None:
     known = np.isfinite(past.series.get("pv_forecast", [np.nan])).sum()
-    if "pv" in past.series and (days := (len(past.edges) - 1 - known) // 24) > past.keys["warm_up_days"]:
+    if "pv" in past.series and (days := round((len(past.edges) - 1 - known) / 24)) > past.keys["warm_up_days"]:
         notes.add("no_sun_forecast", days=days - past.keys["warm_up_days"])
     if gaps := int(np.isnan([past.series[key] for key in ("load", "spot") if key in past.series]).any(axis=0).sum()):
         notes.add("gaps", hours=gaps)

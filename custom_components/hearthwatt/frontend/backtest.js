@@ -19,7 +19,7 @@ const OWN_STYLES = `
 progress { flex: 1 1 160px; height: 40px; accent-color: var(--primary-color); }
 .lead { margin: 24px 0 0; font-size: 20px; line-height: 28px; }
 td, thead th + th { padding-left: 12px; text-align: right; }
-thead th { color: var(--soft); font-size: 12px; }
+thead th { color: var(--soft); font-size: 12px; overflow-wrap: normal; }
 h3 { margin: 24px 0 4px; font-size: 16px; font-weight: 500; }
 .notes { display: block; padding-left: 20px; list-style: disc; color: var(--soft); overflow-wrap: anywhere; }
 `;
@@ -144,7 +144,7 @@ function report(result, notes, format, say) {
     const lines = rows.map(([label, ...cells]) =>
       html("tr", {}, html("th", { scope: "row" }, label), ...cells.map((cell) => (cell instanceof Node ? cell : html("td", {}, cell)))),
     );
-    const top = html("tr", {}, ...["", ...head].map((name) => html("th", { scope: "col" }, name)));
+    const top = head.length > 0 && html("tr", {}, ...["", ...head].map((name) => html("th", { scope: "col" }, name)));
     return html("table", {}, html("caption", {}, title), html("thead", {}, top), html("tbody", {}, ...lines));
   };
   const hasBattery = Object.keys(result.batteries).length > 0;
@@ -171,7 +171,7 @@ function report(result, notes, format, say) {
         sized(say(hasBattery ? "own_battery" : "no_battery"), cost),
         ...sizes.map((size) => sized(`${format.number(size.max_kwh, 1)} kWh`, size.cost)),
       ]),
-    table(say("months"), ["", ""], months.map(({ month, gain }) => [format.bareMonth.format(Date.parse(month)), bar(gain), money(gain)])),
+    table(say("months"), [], months.map(({ month, gain }) => [format.bareMonth.format(Date.parse(month)), bar(gain), money(gain)])),
   ];
   const short = result.shortfalls.filter(({ strategy }) => strategy === "planned");
   const remarks = [...short.map(({ asset, amount, unit }) => say("short", { name: asset, amount: `${format.number(amount, 1)} ${unit}` })), ...notes.map(({ text }) => text)];

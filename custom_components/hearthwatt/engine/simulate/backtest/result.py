@@ -48,11 +48,12 @@ class Result:
         cost = {key: float(trace.cost[first:end].sum()) for key, trace in self.traces.items()}
         best = cost["no_control"] - cost["perfect_foresight"]
         kept = {key: round((cost["no_control"] - cost[key]) / best, 4) if best > 0.005 else None for key in cost}
+        shown = {key: round(value, 2) for key, value in cost.items()}
         gain, most = (cost["self_use"] - cost[key] for key in ("planned", "perfect_foresight"))
         return {
-            "gain": {"planned": round(gain, 2), "perfect_foresight": round(most, 2)},
+            "gain": {key: round(shown["self_use"] - shown[key], 2) for key in ("planned", "perfect_foresight")},
             "gain_kept": round(gain / most, 4) if most > 0.005 else None,
-            "cost": {key: round(value, 2) for key, value in cost.items()},
+            "cost": shown,
             "kept": {key: kept[key] for key in ("self_use", "planned")},
         }
 
