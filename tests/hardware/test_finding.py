@@ -4,7 +4,7 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.hearthwatt.hardware.profiles import PROFILES
-from custom_components.hearthwatt.hardware.profiles.finding import find_devices, refusal
+from custom_components.hearthwatt.hardware.profiles.finding import find_devices, harm
 
 from .stand_in import StandIn
 
@@ -54,8 +54,8 @@ async def test_keys_that_end_alike_are_told_apart(hass):
     [found] = find_devices(hass)
     ids = unique_ids(hass, found)
     assert (ids["level"], ids["power"]) == ("my_solax_battery_capacity", "my_solax_battery_power_charge")
-    assert refusal(hass, found.entities["mode"]) == "no_effect"
-    assert refusal(hass, found.entities["level"]) is None
+    assert harm(hass, found.entities["mode"]) == "no_effect"
+    assert harm(hass, found.entities["level"]) is None
 
 
 async def test_two_batteries_on_one_inverter_are_one_device_whose_figures_add_up(hass):

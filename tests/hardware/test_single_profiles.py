@@ -8,7 +8,7 @@ import pytest
 from custom_components.hearthwatt.hardware.controls import RELEASE, Controls
 from custom_components.hearthwatt.hardware.driver import Driver
 from custom_components.hearthwatt.hardware.profiles import PROFILES
-from custom_components.hearthwatt.hardware.profiles.finding import find_devices, refusal
+from custom_components.hearthwatt.hardware.profiles.finding import find_devices, harm
 
 from .stand_in import StandIn
 from .test_profiles import carry_out
@@ -59,7 +59,7 @@ async def test_an_ocpp_charger_is_limited_anew_in_each_transaction_and_never_by_
         assert (data["devid"], profile["transactionId"]) == ("CP-1", transaction)
         assert profile["chargingProfilePurpose"] == "TxProfile"
         assert profile["chargingSchedule"]["chargingSchedulePeriod"] == [{"startPeriod": 0, "limit": 0}]
-    assert refusal(hass, charger.parts["ceiling"].id) == "wears_flash"
+    assert harm(hass, charger.parts["ceiling"].id) == "wears_flash"
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,7 @@
 """An appliance that runs a programme: started once, and never cut."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from typing import Any
 
 from homeassistant.util import dt as dt_util
 
@@ -12,6 +11,8 @@ from ..engine.rolling.runs import Run
 from ..engine.rolling.windows import DAY, MINUTE, Moment
 from ..hardware import commands
 from ..hardware.commands import Command
+from ..hardware.controls import Intents
+from ..hardware.machine import START, MachineSettings, machine_intents, says_running, told_minutes
 from .appliance import Appliance, ApplianceMemory, ApplianceSettings
 from .base import Outlook, Reason
 
@@ -30,15 +31,13 @@ class Phase:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProgrammeSettings(ApplianceSettings):
+class ProgrammeSettings(ApplianceSettings, MachineSettings):
     """What a programme draws, and how it is started."""
 
     duration_minutes: float = 120
     energy_kwh: float = 1
     phases: list[Phase] = field(default_factory=list)
     learn: bool = True
-    start_entity: str | None = None
-    start_actions: list[dict[str, Any]] = field(default_factory=list)
     intercept: bool = False
     quiet_minutes: float = 15
     off_delay_minutes: float = 60
@@ -61,6 +60,7 @@ class ProgrammeMemory(ApplianceMemory):
     powered_until: Moment | None = None  # With no meter to show the end, the power stays on for longer.
     caught_at: Moment | None = None  # When a machine that was started by hand was seen, to have its power cut.
     profiles: list[list[float]] = field(default_factory=list)
+    minutes: float | None = None  # What the machine says that its programme takes, or else what the last one took.
 
 
 class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
@@ -76,13 +76,18 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
 
     @property
     def profile_kw(self) -> list[float]:
-        """The power for each quarter-hour: as typed in phases, else as measured, else spread evenly."""
-        settings = self.settings
+        """The power for each quarter-hour: as typed in phases, else as measured, else spread evenly.
+
+        A length that the machine gives beats both the measured and the typed one.
+        """
+        settings, told = self.settings, self.memory.minutes
         if settings.phases:
             return from_phases([(phase.minutes, phase.power_kw) for phase in settings.phases])
-        if settings.learn and self.memory.profiles:
-            return list(typical(self.memory.profiles))
-        return from_phases([(settings.duration_minutes, settings.energy_kwh * 60 / settings.duration_minutes)])
+        measured = list(typical(self.memory.profiles)) if settings.learn and self.memory.profiles else []
+        if measured and abs(len(measured) * PROFILE_MINUTES - (told or 0)) * bool(told) <= PROFILE_MINUTES:
+            return measured
+        minutes = max(told, PROFILE_MINUTES) if told else settings.duration_minutes
+        return from_phases([(minutes, settings.energy_kwh * 60 / minutes)])
 
     @property
     def run_minutes(self) -> float:
@@ -104,9 +109,18 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         return max(self.run_minutes, self.settings.duration_minutes) * MINUTE
 
     def overdue(self, now: datetime) -> str | None:
-        """Name the meter if a programme seems endless, as when standby is above the threshold. It is still not cut."""
+        """Name the sensor if a programme seems endless, as when standby is above the threshold. It is still not cut."""
         cycle = self.memory.cycle
-        return self.meter.entity_id if cycle and now - cycle.started > self._expected + LONGEST / 2 else None
+        sensor = self.settings.state_entity or self.meter.entity_id
+        return sensor if cycle and now - cycle.started > self._expected + LONGEST / 2 else None
+
+    @property
+    def _says_running(self) -> bool | None:
+        return says_running(self.hass, self.settings)
+
+    def manual_intents(self) -> Intents:
+        """Turn the start button or the actions into steps."""
+        return machine_intents(self.settings)
 
     def actuators(self) -> list[str | None]:
         """Name the switch, and while a run waits the start button: some are unavailable until a machine is loaded."""
@@ -120,7 +134,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
     @property
     def drivable(self) -> bool:
         """Whether there is a way to start it."""
-        return bool(self.settings.switch_entity or self.settings.start_entity or self.settings.start_actions)
+        return bool(self.settings.switch_entity) or self.controls.can(START)
 
     def waiting(self) -> list[Run]:
         """Leave out the run that has begun."""
@@ -166,6 +180,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         self.meter.gauge.must_move(self.draws_power(0.4), max(self._expected, UNSEEN / 2))
         if not self._resumed:
             self._resume()
+        self._follow_length()
         if memory.cycle:
             self._follow_cycle(memory.cycle, now)
         elif memory.call:
@@ -185,6 +200,13 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         if not (memory.cycle or memory.call) and (due := self.due_run(now)) and self._may_start(due):
             self._call(due, now)
 
+    def _follow_length(self) -> None:
+        memory = self.memory
+        told = told_minutes(self.hass, self.settings, memory.cycle and memory.cycle.started)
+        if told and abs(told - (memory.minutes or 0)) >= 5 and (memory.cycle or not self._says_running):
+            before, memory.minutes = self.run_minutes, told
+            self.changed(replan=self.run_minutes != before)
+
     def _allow_for_a_pause(self, now: datetime) -> None:
         """Leave a plug on that is found on, or whose meter fails, until it cannot be in mid-programme."""
         if self.meter.kw is None and (self.meter.previous_kw is not None or not self._was_powered):
@@ -197,10 +219,12 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         self._resumed, memory = True, self.memory
         if memory.cycle:
             memory.cycle.metered_throughout = False
-        elif memory.call and not self.settings.switch_entity:
+        elif memory.call and not (self.settings.switch_entity or self.settings.state_entity):
             self.begin(memory.call.label, memory.call.at, by_hand=False, whole=False)
 
     def _started_by_hand(self) -> bool:
+        if self.settings.state_entity:
+            return bool(self._says_running)
         if self.meter.entity_id:
             return bool(self.draws(self.meter.kw)) and self.powered is not False
         # An unmetered plug that is on when Hearthwatt takes over may be in mid-programme.
@@ -209,7 +233,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
 
     def on_start_by_hand(self, now: datetime) -> None:
         """Count a start by hand as the run that was waiting."""
-        seen = bool(self.meter.entity_id) or self._was_powered is False
+        seen = bool(self.meter.entity_id or self.settings.state_entity) or self._was_powered is False
         run = next((run for run in self.waiting() if run.earliest <= now + DAY * (not run.daily)), None)
         self.begin(run.label if run and seen else None, now, by_hand=True, whole=self.quiet_since is not None)
 
@@ -225,7 +249,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
             if self.ready_for_call():
                 self.memory.call = Call(label=run.label, at=now)
                 self.changed()
-        elif not (self.settings.switch_entity or self.meter.entity_id):
+        elif not (self.settings.switch_entity or self.meter.entity_id or self.settings.state_entity):
             self.begin(run.label, now, by_hand=False)
 
     def ready_for_call(self) -> bool:
@@ -235,8 +259,10 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
     def _follow_call(self, call: Call, now: datetime) -> None:
         if self.settings.switch_entity:
             obeyed = self.powered
+        elif self.settings.state_entity:
+            obeyed = self._says_running
         else:
-            obeyed = self.driver.confirmed(self._start_command(call, now)) and self.meter.kw is None
+            obeyed = all(map(self.driver.confirmed, self._start_commands(call, now))) and self.meter.kw is None
         if obeyed or self.draws(self.meter.kw):
             self.begin(call.label, now, by_hand=False)
         elif self.fault or not self.controlled or self.memory.hold:
@@ -259,8 +285,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         meter, settings = self.meter, self.settings
         active = bool(self.draws(meter.previous_kw)) if meter.entity_id else True
         cycle.record(now, meter.minutes, meter.kwh, active=active)
-        if meter.entity_id and meter.kw is None:
-            cycle.metered_throughout = False
+        cycle.metered_throughout &= not meter.entity_id or meter.kw is not None
         if cycle.label is None and cycle.false_start:  # A request made now is for this load, if it really has begun.
             cycle.label = next((run.label for run in self.waiting() if cycle.started < run.earliest <= now), None)
         expected, elapsed, hold = self._expected, now - cycle.started, self.memory.hold
@@ -268,6 +293,8 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         # A plug that comes back off after an outage is switched on again; one that is switched off stays off.
         if self.powered is False and (switched_off or elapsed >= expected or not settings.control):
             self._end(cycle, now)
+        elif settings.state_entity:
+            self._follow_state(cycle, now)
         elif not meter.entity_id:
             if elapsed >= expected:
                 self._end(cycle, now, keep_power=True)
@@ -278,6 +305,14 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
             quiet = now - (self.quiet_since or now)
             if cycle.has_gone_quiet(now, quiet, settings.quiet_minutes * MINUTE, expected):
                 self._end(cycle, now, learn=True)
+
+    def _follow_state(self, cycle: Cycle, now: datetime) -> None:
+        """Take the machine's word. While it says nothing, a programme is given twice its time."""
+        running, elapsed = self._says_running, now - cycle.started
+        if running is False and not cycle.false_start:
+            self.memory.minutes = min(elapsed, LONGEST) / MINUTE
+        if running is False or (running is None and elapsed >= max(2 * self._expected, UNSEEN)):
+            self._end(cycle, now, learn=running is False and bool(self.meter.entity_id))
 
     def _end(self, cycle: Cycle, now: datetime, *, keep_power: bool = False, learn: bool = False) -> None:
         memory = self.memory
@@ -302,12 +337,12 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
             self.memory.book.close(run)
         self.changed(replan=True)
 
-    def _start_command(self, call: Call, now: datetime) -> Command:
-        """Press start; again only while a meter shows that nothing has happened."""
-        occasion = call.label, min((now - call.at) // CALL_AGAIN_AFTER, CALLS - 1) if self.meter.kw is not None else 0
-        if self.settings.start_entity:
-            return commands.press(self.hass, self.settings.start_entity, occasion)
-        return commands.perform(self.hass, self.title, self.settings.start_actions, occasion)
+    def _start_commands(self, call: Call, now: datetime) -> list[Command]:
+        """Start it; again only while its state or a meter shows that nothing has happened."""
+        watched = self.meter.kw is not None or self._says_running is not None
+        occasion = call.label, min((now - call.at) // CALL_AGAIN_AFTER, CALLS - 1) if watched else 0
+        once = (replace(each, through=()) for each in self.controls.commands(START))
+        return [replace(each, value=(occasion, each.value)) if each.blind else each for each in once]
 
     def wants_power(self) -> bool:
         """Tell whether the plug should be on."""
@@ -317,7 +352,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         """Power it while it runs, or start it."""
         if self.settings.switch_entity:
             return [commands.switch(self.hass, self.settings.switch_entity, self.wants_power())]
-        return [self._start_command(self.memory.call, now)] if self.memory.call else []
+        return self._start_commands(self.memory.call, now) if self.memory.call else []
 
     def scheduled(self, now: datetime) -> bool:
         """Stay on for as long as a programme runs."""

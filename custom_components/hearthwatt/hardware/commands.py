@@ -90,10 +90,10 @@ def select(hass: HomeAssistant, entity_id: str, option: str) -> Command:
     return Command(target=entity_id, value=option, send=call(hass, entity_id, "select_option", option=option))
 
 
-def set_number(hass: HomeAssistant, entity_id: str, value: float) -> Command:
-    """Set a number to the nearest value that it takes."""
+def set_number(hass: HomeAssistant, entity_id: str, value: float, step: float | None = None) -> Command:
+    """Set a number to the nearest value that it takes, in steps of its own unless others are given."""
     attributes = state.attributes if (state := hass.states.get(entity_id)) else {}
-    low, high, step = attributes.get("min", -1e9), attributes.get("max", 1e9), attributes.get("step") or 1
+    low, high, step = attributes.get("min", -1e9), attributes.get("max", 1e9), step or attributes.get("step") or 1
     value = round(min(max(value, low), high) / step) * step
     value = round(min(max(value, low), high), 6)
     send = call(hass, entity_id, "set_value", value=value)

@@ -8,6 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from .commands import Command
+from .readings import state_of
 from .steps import Keep, Restore, Set, Step, Steps, flat, to_commands, write
 from .values import Ask, Value
 
@@ -55,18 +56,33 @@ class Controls:
         values = (value for step in flat(self._intents.get(intent, ())) for value in step.values)
         return any(isinstance(value, Value) and value.follows_amount for value in values)
 
-    @property
-    def written(self) -> list[str]:
-        """The entities that its steps address, in the order in which they first do."""
-        roles = (role for step in self._steps for role in step.roles)
-        return list(dict.fromkeys(self.entities[role] for role in roles if role in self.entities))
+    def first_entity(self, *intents: str) -> str | None:
+        """Name the first control that is always written. Others may be unavailable until it is set."""
+        steps = (step for intent in intents for step in self._intents.get(intent, ()) if isinstance(step, Step))
+        return next((self.entities[role] for step in steps for role in step.roles), None)
+
+    def shows(self, intent: str) -> bool | None:
+        """Tell whether the controls show an intent's fixed values, if it has any that can be read."""
+        steps = flat(self._intents.get(intent, ()), self._ask(intent, 0))
+        fixed = (each for each in steps if isinstance(each, Set) and not (each.blind or isinstance(each.value, Value)))
+        states = ((state_of(self._hass, self.entities[step.role]), step.value) for step in fixed)
+        held = [write(self._hass, state.entity_id, value).holds(state) for state, value in states if state]
+        return all(held) if held else None
+
+    def note_by_hand(self, entity_id: str) -> None:
+        """Take a value that the owner has just set as the one to put back."""
+        for role in [role for role in self._saved if self.entities.get(role) == entity_id and role in self._kept]:
+            del self._saved[role]
+            self._save(role)
+
+    def _ask(self, intent: str, amount: float) -> Ask:
+        return Ask(
+            hass=self._hass, name=self._name, intent=intent, amount=amount, entities=self.entities, saved=self._saved
+        )
 
     def commands(self, intent: str, amount: float = 0) -> list[Command]:
         """Return an intent's commands. An owner's value that they are about to change is saved first."""
-        steps = self._intents.get(intent, ())
-        ask = Ask(
-            hass=self._hass, name=self._name, intent=intent, amount=amount, entities=self.entities, saved=self._saved
-        )
+        steps, ask = self._intents.get(intent, ()), self._ask(intent, amount)
         for step in flat(steps, ask):
             if isinstance(step, Set | Keep) and step.role in self._kept:
                 self._save(step.role)

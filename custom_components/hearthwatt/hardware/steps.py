@@ -49,6 +49,7 @@ class Set(Step):
     role: str
     value: object
     blind: bool = False
+    step: float | None = None  # For a number that takes finer steps than it shows.
 
     @property
     def roles(self) -> tuple[str, ...]:
@@ -64,7 +65,7 @@ class Set(Step):
         """Write the value."""
         if (value := resolve(self.value, ask, self.role)) is None:
             raise NotReadyError
-        return replace(write(ask.hass, ask.entities[self.role], value), blind=self.blind)
+        return replace(write(ask.hass, ask.entities[self.role], value, self.step), blind=self.blind)
 
 
 @dataclass(frozen=True)
@@ -141,26 +142,32 @@ class Call(Step):
             return ask.hass.services.async_call(domain, service, data, True, context)
 
         if self.shows is None:
-            return Command(target=entity_id, attribute=self.action, value=data, send=send, blind=True)
+            return Command(
+                target=entity_id, attribute=self.action, value=data, send=send, blind=True, through=(entity_id,)
+            )
         return Command(target=entity_id, value=resolve(self.shows, ask, self.role), send=send, tolerance=0.5)
 
 
 @dataclass(frozen=True)
 class Perform(Step):
-    """Run the user's own actions, with these variables."""
+    """Run the user's own actions, once for each `name` and amount. The variables are for their templates."""
 
+    name: str
     actions: ActionList
     variables: Mapping[str, object] = field(default_factory=dict)
+    through: str | None = None  # The role that shows the device to be online, if the actions name no entity.
 
     @property
     def values(self) -> list[object]:
-        """Its variables."""
-        return leaves(self.variables)
+        """The variables that its templates use."""
+        return [value for key, value in self.variables.items() if key in repr(self.actions)]
 
     def command(self, ask: Ask, before: Sequence[Command]) -> Command:
-        """Run them, once for each intent and amount."""
-        variables = resolve(self.variables, ask, "")
-        return commands.perform(ask.hass, ask.name, self.actions, (ask.intent, *variables.values()), **variables)
+        """Run them."""
+        occasion = self.name, *resolve(self.values, ask, "")
+        command = commands.perform(ask.hass, ask.name, self.actions, occasion, **resolve(self.variables, ask, ""))
+        online = (ask.entities[self.through],) if self.through in ask.entities else ()
+        return replace(command, through=commands.targets(self.actions) or online)
 
 
 class If:
@@ -195,11 +202,11 @@ def to_commands(steps: Steps, ask: Ask) -> list[Command]:
     return found
 
 
-def write(hass: HomeAssistant, entity_id: str, value: object) -> Command:
+def write(hass: HomeAssistant, entity_id: str, value: object, step: float | None = None) -> Command:
     """Set an entity in its domain's way. A select of numbers gets the highest option that is not above the value."""
     domain = split_entity_id(entity_id)[0].removeprefix("input_")
     if domain == "number":
-        return commands.set_number(hass, entity_id, as_number(value) or 0)
+        return commands.set_number(hass, entity_id, as_number(value) or 0, step)
     if domain != "select":
         return commands.switch(hass, entity_id, value in (True, STATE_ON))
     if isinstance(value, int | float) and (state := state_of(hass, entity_id)):

@@ -13,6 +13,7 @@ from homeassistant.util import dt as dt_util
 
 from ..devices.base import AnyDevice
 from ..hardware.commands import Command
+from ..hardware.readings import reachable
 from ..issues import CONFIRMED
 from .coordinator import HomeCoordinator
 from .grid_check import GridCheck
@@ -20,6 +21,7 @@ from .guard import Guard
 from .handback import LEFTOVERS, HandBack
 from .health import Health
 from .peak_keeper import PeakKeeper
+from .trial import Trial
 from .wiring import Wiring
 
 FINISH_SECONDS = 4
@@ -37,6 +39,7 @@ class Controller:
         self._sending: dict[str, asyncio.Task[None]] = {}
         self._listeners: list[CALLBACK_TYPE] = []
         self._step_wanted = False
+        self._trials: dict[str, Trial] = {}
 
     @callback
     def start(self, _hass: object = None) -> None:
@@ -97,6 +100,8 @@ class Controller:
             hold = device.memory.hold
             undone = device.driver.changed_by_hand(data["old_state"], data["new_state"], drifts=device.drifts)
             changed_again = hold and hold.by_hand and device.state_by_hand() not in (hold.state, None)
+            if undone:
+                device.controls.note_by_hand(data["entity_id"])
             if device.settings.control and (changed_again or (undone and not (hold and hold.by_hand))):
                 device.changed_by_hand(now)
             self._step_device(device, now)
@@ -135,7 +140,8 @@ class Controller:
             return
         due = None
         with _noting_errors(device):
-            due = self._driving(device, now)
+            due = self._testing(device, now)
+            due = self._driving(device, now) if due is None else due
         with _noting_errors(device):
             due = self._handing_back(device, now) if due is None else due
         if due:
@@ -161,11 +167,44 @@ class Controller:
                 return [] if control and planning else None
             if planning and device.cap_kw is None:
                 return []
-        due = device.driver.due(device.commands(now), now)
+        due, memory.before_trial = self._take_over(device, device.commands(now), now), []
+        return [each for each in due if device.budget.allows(each, now) or device.cannot_wait or device.protecting(now)]
+
+    def _take_over(self, device: AnyDevice, commands: Sequence[Command], now: datetime) -> list[Command]:
+        due = device.driver.due(commands, now)
         self._hand_backs.pop(device.id, None)
-        if not memory.driven:
-            memory.driven = self._home.store.changed = True
+        if not device.memory.driven:
+            device.memory.driven = self._home.store.changed = True
         return due
+
+    def trial_obstacle(self, device: AnyDevice) -> str | None:
+        """Name what keeps a test run from starting."""
+        if self._trials or not self._home.active:
+            return "busy"
+        if device.memory.hold or device.cap_kw is not None or device.budget.spent(dt_util.utcnow()):
+            return "held"
+        needed = filter(None, (*device.actuators(), *device.vital_sensors()))
+        return device.unfit_for_trial() if all(reachable(self._hass, each) for each in needed) else "unavailable"
+
+    def start_trial(self, device: AnyDevice) -> Trial:
+        """Begin a test run."""
+        trial = self._trials[device.id] = Trial(device)
+        device.driver.forget()
+        device.changed()
+        return trial
+
+    def _testing(self, device: AnyDevice, now: datetime) -> list[Command] | None:
+        """Return a test run's commands that are due, or None if there is no such run. An exception ends it."""
+        if (trial := self._trials.pop(device.id, None)) is None:
+            return None
+        try:
+            if (commands := trial.commands(now)) is None:
+                return None
+            self._trials[device.id] = trial
+            return self._take_over(device, commands, now)
+        finally:
+            if device.id not in self._trials:
+                trial.end()
 
     def _handing_back(self, device: AnyDevice, now: datetime) -> list[Command]:
         due = []
@@ -177,6 +216,9 @@ class Controller:
 
     async def _async_send(self, device: AnyDevice, commands: Sequence[Command]) -> None:
         """Save first, so that a crash cannot lose that a programme was started."""
+        for command in commands:
+            device.budget.note(command, dt_util.utcnow())
+        self._home.store.changed |= bool(device.pace.calls_a_day)
         try:
             await self._home.store.async_save()
             await device.driver.async_send(commands, all_of_them=device.id in self._hand_backs)
@@ -192,6 +234,8 @@ class Controller:
         home.active = False
         for stop_listening in self._listeners:
             stop_listening()
+        for trial in self._trials.values():
+            trial.end()
         await home.async_shutdown()
         if self._sending:
             _, late = await asyncio.wait(self._sending.values(), timeout=FINISH_SECONDS)

@@ -20,6 +20,7 @@ from ..devices import kind_of
 from ..devices.base import AnyDevice
 from ..hardware.commands import Command
 from ..hardware.readings import shown
+from ..hardware.trial import as_before
 from ..issues import CONFIRMED, set_issue
 from ..storage import CheckedStore, read_as
 
@@ -39,7 +40,8 @@ class HandBack:
     def due(self, now: datetime, taken: Collection[str] = ()) -> list[Command]:
         """Return the commands to send now, but none for what another has `taken`. Release the device when all hold."""
         device = self.device
-        commands = [each for each in device.hand_back_commands() if each.target not in taken]
+        wanted = as_before(device.hass, device.hand_back_commands(), device.memory.before_trial)
+        commands = [each for each in wanted if each.target not in taken]
         due = device.driver.due(commands, now, insist=False)
         self._open = [each for each in commands if not device.driver.confirmed(each)]
         if not self._open:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from enum import Enum, auto
+from functools import cached_property
 from hashlib import sha256
 from typing import Annotated, Any, ClassVar, Literal, Protocol
 
@@ -20,9 +21,13 @@ from ...const import DOMAIN, LOGGER
 from ...engine.rolling.windows import DAY
 from ...hardware.commands import Command
 from ...hardware.connection import Connection
+from ...hardware.controls import Controls, Intents, roles_in
 from ...hardware.driver import Driver
+from ...hardware.pace import Budget, Pace
+from ...hardware.profiles import PROFILES
 from ...hardware.proof import Effect, Proof, Sight, Told
 from ...hardware.readings import Meter
+from ...hardware.trial import Stage
 from ...issues import common_text, refusal
 from ...storage import read_as
 from . import holds
@@ -96,6 +101,7 @@ class Settings:
     """The stored settings of every device. A key that ends in `_entity` is watched, and followed when renamed."""
 
     control: bool = False
+    profile: str | None = None  # The key of the hardware that it was recognised as.
     power_entity: str | None = None
     priority: Annotated[int, probatio.Coerce(int)] = 0
     hold_minutes: float = 120
@@ -111,19 +117,23 @@ class Device[S: Settings, M: Memory]:
     has_runs: ClassVar[bool] = True  # For the calendar. One that is regulated all day would bury the others.
     settings_type: type[S]
     memory_type: type[M]
-    override_modes: ClassVar[tuple[str, ...]] = ()
+    override_modes: tuple[str, ...] = ()
     helping_modes: ClassVar[tuple[str, ...]] = ()  # Overrides that cannot be why it falls short.
     mode_names: ClassVar[dict[str, str]] = {}  # Where a reason names an override by another mode's words.
     override_needs_plan: ClassVar[bool] = True
     drifts = False  # It may change a setting by itself, which is then set again.
-    lag = timedelta()  # How much later than most it shows the effect of a command.
 
     def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: M) -> None:
         self.home, self.hass, self.subentry = home, home.hass, subentry
         self.id, self.title, self.name = subentry.subentry_id, subentry.title, name
         self.data = dict(subentry.data)
         self.settings, self.memory = read_as(self.settings_type, self.data), memory
-        self.driver, self.proof, self.usage = Driver(self.hass, name), Proof(), Usage()
+        self.profile = PROFILES.get(self.settings.profile or "")
+        self.pace = self.profile.pace if self.profile else Pace(wears=self.data.get("wears", True))
+        self.lag = self.pace.lag  # How much later than most it shows the effect of a command.
+        self.driver, self.budget = Driver(self.hass, name), Budget(self.pace, memory.calls)
+        self.testing = False  # A test run gives the commands.
+        self.proof, self.usage = Proof(), Usage()
         if memory.stop and memory.stop.settings != self.fingerprint:
             memory.stop = None
         self.meter = self.make_meter()
@@ -142,6 +152,10 @@ class Device[S: Settings, M: Memory]:
         rated_kw = max((value for key, value in self.data.items() if key.endswith("_kw") and value), default=0)
         inverted = self.data.get("power_inverted", False)
         return Meter(self.hass, self.settings.power_entity, inverted=inverted, most_kw=LARGEST_LOAD_KW + 3 * rated_kw)
+
+    def manual_intents(self) -> Intents:
+        """Return the steps that its settings stand for, when it has no profile."""
+        return {}
 
     def actuators(self) -> Sequence[str | None]:
         """Name the entities that it drives."""
@@ -208,7 +222,8 @@ class Device[S: Settings, M: Memory]:
 
     def released(self, now: datetime) -> None:
         """Note that it has been handed back."""
-        self.memory.driven = False
+        self.memory.driven, self.memory.before_trial = False, []
+        self.memory.saved.clear()
         self.driver.forget()
 
     def changed_by_hand(self, now: datetime) -> None:
@@ -229,6 +244,18 @@ class Device[S: Settings, M: Memory]:
     def standby_kw(self) -> float:
         """What it uses that no meter of the base load shows."""
         return 0
+
+    def stages(self) -> Sequence[Stage]:
+        """List what a test run asks of it. One of them is to draw nothing."""
+        return ()
+
+    def unfit_for_trial(self) -> str | None:
+        """Name what would keep a test run from showing anything now."""
+        return None
+
+    def swapped(self, *, resting: bool) -> dict[str, Any]:
+        """Return the settings that exchange its two opposite intents, or its two `resting` ones, if any do."""
+        return {}
 
     def sheddable_kw(self) -> float:
         """Return what the guard could take off the grid now."""
@@ -289,6 +316,12 @@ class Device[S: Settings, M: Memory]:
 
     # What a kind uses.
 
+    @cached_property
+    def controls(self) -> Controls:
+        """Its intents: a profile's, or those that were set up by hand. An unknown profile has none."""
+        intents = self.profile.intents if self.profile else {} if self.settings.profile else self.manual_intents()
+        return Controls(self.hass, self.title, intents, roles_in(self.data), self.memory.saved, self.changed)
+
     @property
     def controlled(self) -> bool:
         """Whether it is driven now, by the plan or by an override."""
@@ -299,6 +332,11 @@ class Device[S: Settings, M: Memory]:
     def cap_kw(self) -> float | None:
         """The most that it may draw, while it is held back."""
         return min(self._caps.values())[0] if self._caps else None
+
+    @property
+    def cannot_wait(self) -> bool:
+        """Whether it is overridden, or held back for more than a peak's price. Its pace then does not count."""
+        return self.memory.hold is not None or any(reason != "peak" for _, reason in self._caps.values())
 
     @property
     def power_cut(self) -> bool:
@@ -352,7 +390,7 @@ class Device[S: Settings, M: Memory]:
 
     def watched(self) -> set[str]:
         """Name every entity in its settings."""
-        return {value for key, value in self.data.items() if key.endswith("_entity") and isinstance(value, str)}
+        return set(roles_in(self.data).values())
 
     def asset_name(self, part: str) -> str:
         """Name one of several assets."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ...engine.rolling.windows import Moment
+from ...hardware.trial import Earlier, Outcome
 
 
 @dataclass(kw_only=True)
@@ -35,6 +36,15 @@ class Stop:
 
 
 @dataclass(kw_only=True)
+class TrialRecord:
+    """The last test run. It has no verdict if it was interrupted."""
+
+    at: Moment
+    outcomes: list[Outcome] = field(default_factory=list)
+    verdict: str | None = None
+
+
+@dataclass(kw_only=True)
 class Memory:
     """What every device remembers. Each kind adds fields, all with defaults, so that older records still open."""
 
@@ -45,4 +55,8 @@ class Memory:
     request: Request | None = None
     seen_at: Moment | None = None
     stop: Stop | None = None
+    saved: dict[str, str | None] = field(default_factory=dict)  # The owner's values that it has changed, by role.
+    calls: list[Moment] = field(default_factory=list)  # Of the last day, where they are limited.
+    trial: TrialRecord | None = None
+    before_trial: list[Earlier] = field(default_factory=list)  # Until that is put back.
     phase: int | None = None  # As learnt: 1 to 3, or 0 for all of them.

@@ -9,6 +9,7 @@ from ...hardware import commands
 from ...hardware.commands import Command
 from ...hardware.proof import Sight, Told
 from ...hardware.readings import is_on, on_or_off
+from ...hardware.trial import Stage
 from ..base import Reason
 from .device import FROST_C, RoomDevice
 
@@ -82,6 +83,14 @@ class SwitchedRoom(RoomDevice):
         """Switch it. Unless it has a thermostat of its own, the actuator's timer stops it if Home Assistant dies."""
         switch = commands.switch if self.settings.on_when_released else commands.switch_with_timer
         return [switch(self.hass, entity_id, self._wants_on(now)) for entity_id in self.actuators() if entity_id]
+
+    def stages(self) -> list[Stage]:
+        """Switch off, then on."""
+
+        def switch(on: bool) -> list[Command]:
+            return [commands.switch(self.hass, entity_id, on) for entity_id in self.actuators() if entity_id]
+
+        return [Stage("rest", lambda: switch(False), 0), Stage("run", lambda: switch(True), self.settings.power_kw)]
 
     def release_commands(self) -> list[Command]:
         """Leave it on only if it has a thermostat of its own."""

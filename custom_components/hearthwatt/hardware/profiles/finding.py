@@ -36,21 +36,21 @@ class Found:
         """What tells it from the others that were found."""
         return next(iter(self.entities.values()))
 
-    def disabled(self, hass: HomeAssistant) -> list[str]:
-        """List those of its entities that must be enabled first."""
+    @property
+    def wanted(self) -> list[str]:
+        """The entities that it is driven and read by."""
         figures = (each for units in self.figures.values() for each in units if isinstance(each, str))
-        wanted = dict.fromkeys([*self.entities.values(), *figures])
-        return [each for each in wanted if (entry := er.async_get(hass).async_get(each)) and entry.disabled]
+        return list(dict.fromkeys([*self.entities.values(), *figures]))
 
     def settings(self, hass: HomeAssistant) -> dict[str, object]:
         """Return what can be stored for it without asking."""
-        read = {key: [_figure(hass, key, each) for each in units] for key, units in self.figures.items()}
+        read = {key: [read_figure(hass, key, each) for each in units] for key, units in self.figures.items()}
         figures = {key: round(sum(values), 2) for key, values in read.items() if all(values)}
         roles = {f"{role}_entity": entity_id for role, entity_id in self.entities.items()}
         return {"profile": self.profile.key, **self.profile.settings, **roles, **figures}
 
 
-def _figure(hass: HomeAssistant, key: str, source: str | float) -> float:
+def read_figure(hass: HomeAssistant, key: str, source: str | float) -> float:
     """Read a figure in its setting's unit; zero if it is not known."""
     if not isinstance(source, str):
         return source
@@ -81,7 +81,7 @@ def find_devices(hass: HomeAssistant) -> list[Found]:
     return list(found.values())
 
 
-def refusal(hass: HomeAssistant, entity_id: str) -> str | None:
+def harm(hass: HomeAssistant, entity_id: str) -> str | None:
     """Name the reason why an entity must not be driven, if one is known."""
     if entry := er.async_get(hass).async_get(entity_id):
         for profile in (each for each in PROFILES.values() if entry.platform in each.platforms):
@@ -135,10 +135,8 @@ class _Search:
         def nearest[K](finds: Mapping[K, Find]) -> dict[K, str]:
             return {key: entity_id for key, find in finds.items() if (entity_id := self._nearest(find, anchor))}
 
-        entities, entry = (
-            nearest(profile.roles),
-            self._hass.config_entries.async_get_entry(anchor.config_entry_id or ""),
-        )
+        entities = nearest(profile.roles)
+        entry = self._hass.config_entries.async_get_entry(anchor.config_entry_id or "")
         read = nearest({key: each for key, each in profile.figures.items() if isinstance(each, Find)})
         fixed = {key: each for key, each in profile.figures.items() if not isinstance(each, Find)}
         locked = entry and profile.locked and profile.locked(entry.data)

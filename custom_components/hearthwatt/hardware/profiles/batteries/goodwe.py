@@ -1,7 +1,9 @@
 """GoodWe hybrid inverters. The custom integration has the EMS modes; the built-in one has no forced mode."""
 
 from dataclasses import replace
+from datetime import timedelta
 
+from ...pace import Pace
 from ...steps import Restore, Set
 from ...values import POWER, shown
 from ..profile import Profile, number, select, sensor
@@ -37,5 +39,6 @@ BUILT_IN = replace(
         "hold": [Set("depth", shown("level", lambda percent: 100 - percent))],
         "release": [Restore("depth")],
     },
+    pace=Pace(gap=timedelta(minutes=5)),
     note="It is held by its depth of discharge. The custom integration adds forced charging and discharging.",
 )

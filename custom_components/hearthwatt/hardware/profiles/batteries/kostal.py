@@ -1,5 +1,8 @@
 """Kostal Plenticore inverters. The integration has no forced mode."""
 
+from datetime import timedelta
+
+from ...pace import Pace
 from ...steps import Restore, Set
 from ...values import shown
 from ..profile import Profile, number, sensor
@@ -16,9 +19,10 @@ KOSTAL = Profile(
     },
     intents={
         "self_use": [Restore("reserve")],
-        "hold": [Set("reserve", shown("level"))],
+        "hold": [Set("reserve", shown("level"), step=1)],
         "release": [Restore("reserve")],
     },
     settings={"power_inverted": True},
-    note="It is held by its minimum level, in steps of 5 %.",
+    pace=Pace(gap=timedelta(minutes=5)),
+    note="It is held by its minimum level.",
 )

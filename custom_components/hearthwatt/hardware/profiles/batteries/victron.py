@@ -1,6 +1,7 @@
 """Victron systems with ESS."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 from ...pace import Pace
 from ...steps import Restore, Set
@@ -46,11 +47,11 @@ MODBUS = replace(
     },
     intents={
         "self_use": [Restore("reserve")],
-        "hold": [Set("reserve", shown("level"))],
+        "hold": [Set("reserve", shown("level"), step=1)],
         "release": [Restore("reserve")],
     },
     option="Enable write support",
-    pace=Pace(),
+    pace=Pace(gap=timedelta(minutes=5)),
     refuses={number(uid="#_settings_ess_acpowersetpoint"): "wears_flash"},
-    note="It is held by its minimum level, in steps of 5 %. The built-in Victron GX integration can do more.",
+    note="It is held by its minimum level. The built-in Victron GX integration can do more.",
 )
