@@ -189,6 +189,7 @@ export class HearthwattCard extends HTMLElement {
       ...lanes.filter(({ fault }) => fault).map(({ name, note }) => notice("error", `${name}: ${note}`)),
       home.error !== null && notice("warning", text("old_plan", { error: home.error })),
       ...shortfalls(scene),
+      shown("summary") && !plan.building && plan.savings?.expected_problem && notice("info", `${text("saving")}: ${plan.savings.expected_problem}`),
       this.#chart.element,
       shown("legend") && legend(scene, this.#chart.element),
       plan.devices.length === 0 && notice("info", text("no_devices")),

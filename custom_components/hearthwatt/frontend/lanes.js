@@ -93,14 +93,18 @@ export function powerLane({ plan, axis, format }) {
     axis.planned(base.map((kw, slot) => devices.reduce((total, each) => total + (each.power_kw[slot] ?? 0), kw)));
   const makers = plan.devices.filter(({ kind }) => MAKERS.includes(kind));
   const users = plan.devices.filter((device) => !makers.includes(device) && device.kind !== "battery");
-  const [made, load] = [sum(plan.times.map(() => 0), makers), sum(plan.base_load_kw, users)];
+  const made = sum(plan.times.map(() => 0), makers);
+  const stored = sum(plan.grid.export_kw, plan.devices.filter(({ kind }) => kind === "battery"));
+  // A building's flats are not among its devices, so their use is what the balance leaves.
+  const left = made.map((step, slot) => ({ ...step, value: step.value + plan.grid.import_kw[slot] - stored[slot].value }));
+  const load = plan.building ? left : sum(plan.base_load_kw, users);
   const top = Math.max(...values(made, load), 0.1);
   const y = scale(0, top);
   return {
     key: "power",
     kind: "power",
     icon: "home-lightning-bolt",
-    name: text("load"),
+    name: text(plan.building ? "whole_building" : "load"),
     note: text("energy", { bought: energy(plan.grid.import_kw), sold: energy(plan.grid.export_kw) }),
     tall: true,
     scale: [power(top)],

@@ -61,7 +61,12 @@ def _building(building: Building, schedule: Schedule) -> dict[str, Any]:
             "sold_kwh": round(account.sold_kwh, 3) if account else 0,
         }
 
-    return {"trade_price": joint.trade_price if joint else [], "flats": list(map(flat, building.joint.flats))}
+    gain = round(sum(home.gain for home in joint.homes.values()), 4) if joint else None
+    return {
+        "gain": gain,
+        "trade_price": joint.trade_price if joint else [],
+        "flats": list(map(flat, building.joint.flats)),
+    }
 
 
 def _device(device: AnyDevice, schedule: Schedule) -> dict[str, Any]:

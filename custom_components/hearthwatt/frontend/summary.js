@@ -32,7 +32,7 @@ export function figures({ plan, axis, format }) {
     figure("price", text("price_now"), format.price(price, plan.currency)),
     figure("cost", text("planned_cost", { hours }), money(plan.cost)),
     expected && saving(text("saving"), expected.saving, range ? text("saving_range", range) : undefined),
-    plan.savings?.expected_problem && figure("", text("saving"), "–", plan.savings.expected_problem),
+    typeof plan.building?.gain === "number" && saving(text("trade_gain"), plan.building.gain),
     measured?.since && saving(text("saved_since", { date: format.date.format(Date.parse(measured.since)) }), measured.saving),
   );
 }

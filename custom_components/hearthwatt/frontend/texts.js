@@ -168,10 +168,12 @@ const en = {
   tomorrow: "Tomorrow",
   took_at: "Took {energy} at {price}/kWh",
   total: "Total",
+  trade_gain: "Planned gain from trade",
   traded: "So far bought {bought}, sold {sold}.",
   turn_off: "Turn Control off",
   until: "Until",
   warmer: "Warmer",
+  whole_building: "Whole building",
 };
 
 /** @type {typeof en} */
@@ -343,10 +345,12 @@ const de = {
   tomorrow: "Morgen",
   took_at: "Nahm {energy} zu {price}/kWh auf",
   total: "Summe",
+  trade_gain: "Geplanter Vorteil durch Handel",
   traded: "Bisher {bought} gekauft, {sold} verkauft.",
   turn_off: "Steuerung ausschalten",
   until: "Bis",
   warmer: "Wärmer",
+  whole_building: "Ganzes Gebäude",
 };
 
 /**

@@ -102,7 +102,7 @@ interface Plan {
   shortfalls: Shortfall[];
   devices: Device[];
   savings?: Savings | null;
-  building?: { trade_price: number[]; flats: Flat[] };
+  building?: { gain: number | null; trade_price: number[]; flats: Flat[] };
 }
 
 interface Flat {
