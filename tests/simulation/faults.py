@@ -35,7 +35,8 @@ class Fault:
     start: int
     end: int
     variant: int = 0
-    misled: int = 0  # The minutes in which it has made a difference.
+    misled: int = 0  # The minutes in which it has shown.
+    judged: bool = False
     reported: bool = False
 
     @property

@@ -2,10 +2,10 @@
 
 from collections import Counter, defaultdict
 
+from .evidence import is_hidden, shows
 from .faults import ACTUATORS, GLITCHES, PLANNER
 from .physics import CHARGE, DISCHARGE, EVENING, SELF_USE
 from .settings import CAR_DUE_HOUR, CAR_TARGET, LONGEST_REST
-from .wiring import SENSORS
 
 FROST_C = 7
 # All in minutes.
@@ -35,6 +35,7 @@ class Monitor:
         self._raised = set()
         self._seen = Counter()
         self._car_told = False
+        self._started_at = 0
         self._wrong_way = Counter()
 
     def breach(self, rule, what):
@@ -53,9 +54,10 @@ class Monitor:
     def _fault(self, device):
         return next((fault for fault in self.wiring.faults.values() if fault.device == device), None)
 
-    def hear_shortfall(self, device):
+    def hear_shortfall(self, device, what):
+        """A room or a tank that is too cold tells nobody of a fault, but these do."""
         self._car_told |= device == "car"
-        if device in ("car", "dishwasher", "washer") and (fault := self._fault(device)):
+        if what in ("not_charging", "did_not_start", "hygiene") and (fault := self._fault(device)):
             fault.reported = True
 
     def check(self, issues):
@@ -78,6 +80,10 @@ class Monitor:
         if self.state == "running":
             self._lasting_faults(issues)
             self._alarms(issues)
+        else:
+            self._started_at = now
+            for fault in self.wiring.faults.values():
+                fault.misled = 0
 
     def _rooms(self):
         world = self.world
@@ -144,30 +150,20 @@ class Monitor:
         if self._lasts("blocked", blocked and not by_the_relay, 0):
             self.breach("heat pump", "SG-Ready blocks it")
 
-    def _misleads(self, fault):
-        """Tell whether a fault makes a difference now."""
-        world, wiring, key = self.world, self.wiring, fault.key
-        if fault.way in ("unavailable", "error value") or key == PLANNER:
-            return fault.device != "home" or key == PLANNER
-        if key in SENSORS:
-            return abs(wiring.measured[key] - SENSORS[key].truth(world)) >= SENSORS[key].matters
-        if fault.way in ("deaf", "raises") and world.minute > wiring.told_at.get(key, -99) + RECOVERY:
-            return False
-        wished = world.flows(world.controls | {key: wiring.wished[key]})
-        powers = ("plant", "boiler") if fault.device == "plant" else (fault.device,)
-        return any(abs(wished[name] - world.kw[name]) > (0.05 if name == "freezer" else 0.5) for name in powers)
-
     def _lasting_faults(self, issues):
+        """Evidence is not kept across a restart, so a fault's minutes count from the last start."""
         for fault in self.wiring.faults.values():
             fault.reported |= fault.device in issues.values()
-            if fault.way in GLITCHES or fault.device in self.let_go or not self._misleads(fault):
+            hidden = is_hidden(fault, self.wiring)
+            unplanned = fault.device in self.let_go or (hidden and PLANNER in self.wiring.faults)
+            if fault.way in GLITCHES or unplanned or not shows(fault, self.wiring, self._started_at):
                 continue
             fault.misled += 1
-            hidden = fault.way in ("frozen", "no effect", "opposite") or fault.key == "select.garage_mode"
-            if fault.misled == (HIDDEN if hidden else PLAIN) + STALE_PLAN * (fault.key == PLANNER):
+            if fault.misled == (HIDDEN if hidden else PLAIN) + STALE_PLAN * (fault.key == PLANNER) and not fault.judged:
+                fault.judged = True
                 self.counts["lasting faults"] += 1
                 if not fault.reported:
-                    self.breach("unreported", f"{fault} has misled for {fault.misled} minutes")
+                    self.breach("unreported", f"{fault} has shown for {fault.misled} minutes")
 
     def _alarms(self, issues):
         """An issue needs a fault of its device: one that lasts, or has just ended. It must not outlive that long."""

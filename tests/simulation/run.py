@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from types import MappingProxyType
 from unittest.mock import patch
 
+from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import callback
 from homeassistant.helpers import issue_registry as ir
@@ -45,7 +46,7 @@ class Run:
         self.wiring = Wiring(self.world, {})
         self.monitor = Monitor(self.world, self.wiring)
         self.machine, self.issues = None, {}
-        self._errands, self._back_at, self._closely_until, self._comes_home = [], 0, 0, 0
+        self._errands, self._back_at, self._closely_until = [], 0, 0
 
     def live(self):
         random.seed(self.seed)  # Home Assistant spreads its timers at random.
@@ -97,10 +98,13 @@ class Run:
             action, entity_id, data = self._errands.pop(0)
             assert hass.states.get(entity_id), entity_id
             await hass.services.async_call(*action.split("."), {"entity_id": entity_id, **data}, blocking=True)
+        for issue in _issues(hass):
+            faulty = any(fault.device == _blamed(issue) for fault in self.wiring.faults.values())
+            if issue.is_fixable and _name(issue) in self.issues and not faulty:
+                await _confirm(hass, issue)
         await asyncio.sleep(max(60 * self.world.minute + BUSY_SECONDS - self.clock.seconds, 0))
         self.wiring.late = set()
-        issues = (each for each in ir.async_get(hass).issues.values() if each.domain == DOMAIN and each.active)
-        self.issues = {f"{each.issue_id} {each.translation_placeholders}": _blamed(each) for each in issues}
+        self.issues = {_name(issue): _blamed(issue) for issue in _issues(hass)}
 
     def _misfortune(self, now):
         wiring, luck = self.wiring, self.luck
@@ -119,14 +123,11 @@ class Run:
             self._back_at = now + luck.choice((1, 2, 5, 20, 45))
 
     def _mend(self, fault):
-        """A relay that works again does what it shows. An owner who has rewired one confirms that."""
+        """A relay that works again does what it shows."""
         if fault.way in ("no effect", "opposite") and not fault.key.startswith("button"):
             self.world.set(fault.key, self.wiring.shown[fault.key])
         if fault.key in ACTUATORS:
             self.wiring.wished[fault.key] = self.wiring.shown[fault.key]
-        if fault.way == "opposite" and fault.device not in self.monitor.let_go:
-            self._control(fault.device, "off")
-            self._control(fault.device, "on")
 
     def _shut_down(self, how):
         if how == "stopped":
@@ -139,7 +140,7 @@ class Run:
     async def _furnish(self, hass):
         @callback
         def hear(event):
-            self.monitor.hear_shortfall(event.data["name"].lower().replace(" ", "_"))
+            self.monitor.hear_shortfall(event.data["name"].lower().replace(" ", "_"), event.data["what"])
 
         hass.bus.async_listen(f"{DOMAIN}_shortfall", hear)
         known = hass.config_entries.async_entries(DOMAIN)
@@ -154,8 +155,8 @@ class Run:
         world.window_open = clock[0] == 8 and clock[1] < 10
         if clock == (CAR_DUE_HOUR, 20) and luck.random() < 0.8:
             world.plugged, world.trip_kw = False, luck.uniform(0.3, 2.2)
-            self._comes_home = world.minute + 5 * luck.randint(100, 170)
-        world.plugged |= world.minute >= self._comes_home
+            world.arrived_at = world.minute + 5 * luck.randint(100, 170)
+        world.plugged |= world.minute >= world.arrived_at
         name = {(20, 30): "dishwasher", (8, 30): "washer"}.get(clock)
         if name and luck.random() < 0.8 and not world.programmes[name].loaded and not world.programmes[name].kw:
             world.programmes[name].loaded = True
@@ -174,6 +175,22 @@ class Run:
 
     def _control(self, name, state):
         self._errands.append((f"switch.turn_{state}", f"switch.{name}_control", {}))
+
+
+def _issues(hass):
+    return [issue for issue in ir.async_get(hass).issues.values() if issue.domain == DOMAIN and issue.active]
+
+
+def _name(issue):
+    return f"{issue.translation_key} {issue.translation_placeholders}"
+
+
+async def _confirm(hass, issue):
+    """Go through a repair form, as an owner does who has put things right."""
+    assert await async_setup_component(hass, "repairs", {})
+    flows = repairs_flow_manager(hass)
+    form = await flows.async_init(DOMAIN, data={"issue_id": issue.issue_id})
+    await flows.async_configure(form["flow_id"], {})
 
 
 def _blamed(issue):

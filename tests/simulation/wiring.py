@@ -121,8 +121,8 @@ class Wiring:
                 if abs(value - self.measured[key]) > sensor.dead_band - 1e-6:
                     self.measured[key] = value
 
-    def _reading(self, key, sensor):
-        value, fault = self.measured[key], self.faults.get(key)
+    def reading(self, key):
+        sensor, value, fault = SENSORS[key], self.measured[key], self.faults.get(key)
         if self.is_away(key):
             return "unavailable"
         match self.way(key):
@@ -139,7 +139,7 @@ class Wiring:
         self.measure()
         for key, sensor in SENSORS.items():
             writes = self.faults[key].variant % 2 if self.way(key) == "frozen" else sensor.polled
-            if self._is_news(key, reading := self._reading(key, sensor)) or writes:
+            if self._is_news(key, reading := self.reading(key)) or writes:
                 self.hass.states.async_set(key, str(reading), sensor.quantity.attributes)
         for key, entity in self._entities.items():
             if self._is_news(key, entity.look()):

@@ -23,7 +23,7 @@ class Signs:
         self._hass, self._entity_id, self._meter, self._per_kwh = hass, entity_id, meter, 100 / capacity_kwh
         rate = most_kw * self._per_kwh / 60
         physics = Physics(
-            low=-5, high=105, rise=8, fall=8, per_minute=rate, errors=(0,), least_shown=3 + 6 * rate, steps=3
+            low=-5, high=105, rise=8, fall=8, per_minute=rate, errors=(0, -1), least_shown=3 + 6 * rate, steps=3
         )
         self._gauge = gauge(hass, entity_id, physics)
         self.percent: float | None = None

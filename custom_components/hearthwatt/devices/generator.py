@@ -7,6 +7,7 @@ import math
 from typing import Any
 
 from homeassistant.helpers.sun import is_up
+from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ..hardware import commands
@@ -85,8 +86,9 @@ class GeneratorDevice(Device[GeneratorSettings, GeneratorMemory]):
         return [commands.set_number(self.hass, entity_id, min(kw * scale, usual))]
 
     def helpful_sensors(self) -> list[str | None]:
-        """Name none: many inverters are unavailable at night."""
-        return []
+        """Name the production while much is expected. Many inverters are unavailable at night."""
+        expected = self.planned_kw(dt_util.utcnow()) > DUSK_SHARE * self.settings.peak_kw
+        return [self.meter.entity_id] if expected and self.meter.gauge.missing else []
 
     def order(self, now: datetime) -> Told | None:
         """Say whether it is limited."""

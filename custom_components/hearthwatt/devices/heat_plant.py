@@ -21,7 +21,7 @@ from ..hardware.doubt import gauge
 from ..hardware.energy_meter import EnergyMeter
 from ..hardware.proof import Sight, Told
 from ..hardware.readings import is_on, on_or_off, state_of
-from ..hardware.water import WATER, water_c
+from ..hardware.water import WATER, expect_cooling, water_c
 from ..inputs.gas import gas_price
 from .base import ON_KW, Device, Memory, Outlook, Powers, Reason, Role, Schedule, Settings
 from .base.descriptions import power_sensor
@@ -30,6 +30,7 @@ HYSTERESIS_K = 3
 POWER_STEP = 0.05  # Of the rated power, so that a forecast's small changes write nothing.
 STORE_LOSS_PER_HOUR = 0.005
 STORE_END_VALUE = 0.8  # Of what the boiler's heat costs.
+REFILL = "refill"
 SERIES = ("heat_demand_kw", "chp_heat_kw", "boiler_heat_kw", "store_kwh")
 
 
@@ -88,6 +89,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
     _demand_kw: float | None = None  # As last planned.
     _heat_meter: EnergyMeter | None = None
     _store_cold = _store_full = False
+    _lowest_c = math.inf  # Of the store, since it fell below its range.
 
     @property
     def controlled(self) -> bool:
@@ -120,6 +122,9 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         if celsius is not None:
             self._store_cold = celsius < settings.store_min_c + HYSTERESIS_K * self._store_cold
             self._store_full = celsius > settings.store_max_c + HYSTERESIS_K * (-1 if self._store_full else 1)
+            self._lowest_c = min(self._lowest_c, celsius) if self._store_cold else math.inf
+            if not self._store_cold:
+                self.proof.acquit(REFILL)
         price = settings.gas_price
         if settings.gas_price_entity:
             price = gas_price(self.hass, settings.gas_price_entity, self.home.currency, settings.gas_kwh_per_m3)
@@ -143,6 +148,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         probe = gauge(self.hass, settings.store_entity, WATER)
         demand_kw = self._demand_kw = self._now("heat_demand_kw") if self.home.schedule else self._demand_kw
         self.expect_no_power(is_on(self.hass, settings.chp_entity) is False and self.memory.driven, settings.chp_kw)
+        expect_cooling(probe, celsius)
         if celsius is None or demand_kw is None or not settings.store_litres:
             return
         chp_kw = self.meter.previous_kw
@@ -254,11 +260,17 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         return sent + self._switches((settings.chp_entity, on))
 
     def order(self, now: datetime) -> Told | None:
-        """Name the state of the CHP's switch."""
+        """Name the state of the CHP's switch, unless the store is so cold that the boiler's work matters more."""
+        settings = self.settings
+        if settings.boiler_entity and (self.store_c or math.inf) < settings.store_min_c - 2 * HYSTERESIS_K:
+            return Told(REFILL, now)
         return Told(name, now, self.meter.previous_kw) if (name := self.state_by_hand()) else None
 
     def effect(self, order: Told, now: datetime) -> Sight | None:
         """Go by the meter. The CHP's own thermostat may decline while the store is hot."""
+        if order.name == REFILL:
+            rises = (self.store_c or 0) >= self._lowest_c + HYSTERESIS_K
+            return Sight.of(self.settings.store_entity, as_told=rises, patience=timedelta(minutes=90))
         hot = self.store_c is None or self.store_c > self.settings.store_max_c - 3 * HYSTERESIS_K
         return self.switched_effect(order, self.settings.chp_kw, None if hot else timedelta(minutes=20))
 

@@ -22,14 +22,23 @@ from ..hardware.commands import Command
 from ..hardware.doubt import Gauge, Why, gauge
 from ..hardware.proof import Sight, Told
 from ..hardware.readings import is_on, on_or_off, state_of
-from ..hardware.water import WATER, HeaterSettings, is_thermostat, set_water_c, sg_ready, water_c, water_setpoint_c
+from ..hardware.water import (
+    LUKEWARM_C,
+    WATER,
+    HeaterSettings,
+    expect_cooling,
+    is_thermostat,
+    set_water_c,
+    sg_ready,
+    water_c,
+    water_setpoint_c,
+)
 from .base import ON_KW, Device, Memory, Outlook, Reason, Schedule, Settings
 from .base.descriptions import SensorDescription, moment_sensor
 from .hygiene import TOLERANCE_K, Hygiene
 
 SAMPLE = timedelta(minutes=15)
 HYSTERESIS_K = 2
-LUKEWARM_C = 30  # Below this a tank loses too little to tell.
 SG_READY_MINUTES = 10  # The standard's least time in a state.
 
 
@@ -148,6 +157,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
         heater, hours = settings.heater_entity, meter.minutes / 60
         cut_off = not is_thermostat(heater) and is_on(self.hass, heater) is False
         self.expect_no_power(cut_off, settings.power_kw)
+        expect_cooling(probe, celsius)
         if celsius is None:
             return
         setpoint = water_setpoint_c(self.hass, heater) if is_thermostat(heater) else None
@@ -165,7 +175,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
     def _must_heat(self) -> bool:
         """Whether it is told to heat, and is too cool for its own thermostat to decline."""
         settings = self.settings
-        cool_c = settings.hot_c - 8 if settings.heater_entity else settings.min_c - HYSTERESIS_K
+        cool_c = settings.hot_c - (8 if settings.heater_entity else 4)
         return self.memory.heating and not self._switched_off and self.celsius is not None and self.celsius < cool_c
 
     def _learn(self, now: datetime, celsius: float) -> None:
@@ -288,7 +298,8 @@ class TankDevice(Device[TankSettings, TankMemory]):
             return None
         self._lowest_c = min(self.celsius, self._lowest_c)
         rises = self.celsius >= self._lowest_c + 1
-        return Sight.of(self._thermometer, as_told=rises, patience=2 * patience) if rises or self._must_heat else None
+        patience = max(patience, timedelta(hours=1))
+        return Sight.of(self._thermometer, as_told=rises, patience=patience) if rises or self._must_heat else None
 
     def release_commands(self) -> list[Command]:
         """Leave it to its own thermostat."""

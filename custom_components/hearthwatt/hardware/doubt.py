@@ -42,6 +42,7 @@ class Physics:
     fall: float = math.inf
     per_minute: float = 0  # What it may add to those, for each minute in which it was not seen.
     errors: tuple[float, ...] = ()  # Possible values that broken sensors also show.
+    never: tuple[float, ...] = ()  # Values in range that only broken sensors show.
     least_shown: float = math.inf  # Any sensor shows a movement of this much, plus `steps` of its own resolution,
     steps: float = 0
     patience: timedelta = timedelta(minutes=10)  # within this time.
@@ -97,7 +98,8 @@ class Gauge:
         self._shown, self.changed_at, self._step = shown, now, min(self._step, max(step, 0.1))
         self._expected.clear()
         self._due_at.clear()
-        self._doubt(why if physics.low <= shown <= physics.high else Why.IMPOSSIBLE, now)
+        possible = physics.low <= shown <= physics.high and round(shown, 3) not in physics.never
+        self._doubt(why if possible else Why.IMPOSSIBLE, now)
 
     def _jumps(self, shown: float, now: datetime) -> bool:
         if self._believed is None:
@@ -105,7 +107,7 @@ class Gauge:
         physics, change = self.physics, shown - self._believed
         slack = physics.per_minute * (SLOWEST_POLL / MINUTE) + max(map(abs, self._expected.values()), default=0)
         if shown in physics.errors:
-            return abs(change) > min(physics.rise, physics.fall) + slack
+            return abs(change) > min(physics.rise, physics.fall) / 5 + slack
         slack += physics.per_minute * ((now - self._believed_at) / MINUTE)
         return not -physics.fall - slack <= change <= physics.rise + slack
 

@@ -66,6 +66,11 @@ class Driver:
         """Whether all that it was last asked is known to have arrived."""
         return all(each.confirmed and not each.again for each in self._progress.values())
 
+    @property
+    def held_up_by(self) -> str | None:
+        """An entity that is unavailable, and is needed for what was last asked."""
+        return next(filter(None, (self.unreachable(each.command) for each in self._progress.values())), None)
+
     def repeat(self) -> None:
         """Send everything again, as it has had no effect."""
         for progress in self._progress.values():

@@ -66,8 +66,7 @@ class Proof:
             return False
         name, patience = self.order.name, sight.patience + lag
         if sight.effect is Effect.AS_TOLD:
-            self._in_vain.pop(name, None)
-            self._ignored.pop(name, None)
+            self.acquit(name)
             return False
         before = self._in_vain.get(name, timedelta())
         after = self._in_vain[name] = before + (now - (last or now))
@@ -78,6 +77,11 @@ class Proof:
             self._ignored[name] = sight.sensor or "", now
             self._in_vain[name] = patience
         return False
+
+    def acquit(self, name: str) -> None:
+        """Note that an order has had its effect."""
+        self._in_vain.pop(name, None)
+        self._ignored.pop(name, None)
 
     def opposite(self, now: datetime, lag: timedelta) -> bool:
         """Tell whether it has done the opposite for longer than any sensor lags."""

@@ -21,6 +21,7 @@ from homeassistant.util.unit_conversion import BaseUnitConverter, EnergyConverte
 
 from .doubt import Physics, believed, gauge
 
+NO_VALUE_KW = (65.535, 32.767, -32.768)  # What a Modbus register in watts holds when it has no value.
 THERMOSTATS = ("water_heater", "climate")
 CURRENT = "current_temperature"
 # What a register shows when its device has no value.
@@ -115,7 +116,7 @@ class Meter:
     def __init__(
         self, hass: HomeAssistant, entity_id: str | None, *, inverted: bool = False, most_kw: float = 1e4
     ) -> None:
-        self.gauge = gauge(hass, entity_id, Physics(low=-most_kw, high=most_kw, least_shown=0.5))
+        self.gauge = gauge(hass, entity_id, Physics(low=-most_kw, high=most_kw, never=NO_VALUE_KW, least_shown=0.5))
         self._hass, self.entity_id, self.sign = hass, entity_id, -1 if inverted else 1
         self._read_at: datetime | None = None
         self.kw: float | None = None

@@ -10,13 +10,15 @@ from homeassistant.util.unit_conversion import TemperatureConverter
 from ..engine.rolling.windows import MINUTE
 from . import commands
 from .commands import Command
-from .doubt import Physics, believed
+from .doubt import Gauge, Physics, believed
 from .readings import THERMOSTATS, celsius, is_on, reachable
 
 # A probe near the inlet falls fast during a bath. 85 °C is what a common kind of probe shows when it has no reading.
 WATER = Physics(
     low=0.5, high=110, rise=15, fall=25, per_minute=0.5, errors=(85,), least_shown=6, steps=6, patience=30 * MINUTE
 )
+LUKEWARM_C = 30  # Below this, water loses too little to tell.
+LONGEST_STILL = 16 * 60 * MINUTE  # Warmer water has cooled by 2 K by then, or has been heated again.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +28,11 @@ class HeaterSettings:
     heater_entity: str | None = None
     boost_entity: str | None = None  # SG-Ready contact 2.
     force_entity: str | None = None  # SG-Ready contact 1, which without the other blocks the heat pump.
+
+
+def expect_cooling(probe: Gauge, celsius: float | None) -> None:
+    """Doubt a probe that shows the same warm water for most of a day, whatever heats that."""
+    probe.must_move(celsius is not None and celsius > LUKEWARM_C, LONGEST_STILL, "cooling")
 
 
 def is_thermostat(entity_id: str | None) -> bool:

@@ -1,6 +1,6 @@
 """Judges the grid's power sensor by the devices' own meters."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.sun import is_up
@@ -22,7 +22,7 @@ class GridCheck:
         self._flows: dict[str, float] = {}
         self._checked_at = dt_util.utcnow()
 
-    def check(self, devices: Iterable[AnyDevice]) -> None:
+    def check(self, devices: Collection[AnyDevice]) -> None:
         """Compare the readings with the last ones."""
         if not self._connection.settings.grid_power_entity:
             return
@@ -36,8 +36,24 @@ class GridCheck:
         # A device's meter may show a change minutes after the grid's did.
         held = gauge.changed_at >= last - SLOWEST_POLL or any(abs(grid_kw - kw) < BALANCED_KW for kw in held_kw)
         gauge.expect(None if held else sum(kw - before.get(key, kw) for key, kw in flows.items()), "devices")
-        if (unexplained_kw := sum(flows.values()) - grid_kw) > LARGEST_ERROR_KW:
-            roles = {each.role for each in metered}
-            if Role.STORE not in roles or (Role.SOURCE not in roles and is_up(self._hass)):
-                unexplained_kw -= UNKNOWN_INVERTER_KW
-        gauge.must_move(unexplained_kw > LARGEST_ERROR_KW, by="balance")
+        least_kw = sum(
+            flows[each.id]
+            if each in metered and each.meter.gauge.changed_at > gauge.changed_at
+            else -self._most_kw(each)
+            for each in devices
+        )
+        if least_kw - grid_kw > LARGEST_ERROR_KW:
+            stores, panels = any(each.role is Role.STORE for each in devices), any(map(_is_solar, devices))
+            least_kw -= UNKNOWN_INVERTER_KW * (not stores or (not panels and is_up(self._hass)))
+        gauge.must_move(least_kw - grid_kw > LARGEST_ERROR_KW, by="balance")
+
+    def _most_kw(self, device: AnyDevice) -> float:
+        """Return what a device may be giving, if it has no meter or that has been still for as long as the grid's."""
+        if device.role is Role.LOAD or (_is_solar(device) and not is_up(self._hass)):
+            return 0
+        rated = (device.data.get(key) for key in ("discharge_kw", "chp_kw", "peak_kw"))
+        return next(filter(None, rated), UNKNOWN_INVERTER_KW)
+
+
+def _is_solar(device: AnyDevice) -> bool:
+    return device.subentry.subentry_type == "solar"

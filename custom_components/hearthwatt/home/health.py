@@ -15,7 +15,7 @@ from .coordinator import HomeCoordinator
 from .handback import HandBack
 
 GRACE = timedelta(minutes=15)  # Restarts and radio dropouts are over by then.
-LONG_GRACE = timedelta(hours=1)  # For a sensor that it can do without.
+LONG_GRACE = timedelta(minutes=45)  # For a sensor that it can do without.
 ERROR_LASTS = timedelta(minutes=20)  # Longer than from one plan to the next.
 LASTING = ("does_the_opposite", "not_handed_back")
 ISSUES = (
@@ -33,6 +33,7 @@ class Health:
     def __init__(self, home: HomeCoordinator, hand_backs: dict[str, HandBack]) -> None:
         self._home, self._hass, self._hand_backs = home, home.hass, hand_backs
         self._silent_since: dict[tuple[str, str], datetime] = {}
+        self._held_up: dict[str, tuple[str, datetime]] = {}
         self._reported: dict[str, Cause | None] = {}
 
     def check(self, device: AnyDevice, now: datetime) -> None:
@@ -40,11 +41,11 @@ class Health:
         memory, control, watched = device.memory, device.settings.control, sorted(device.watched())
         self._prove(device, now)
         vital, actuators = device.vital_sensors(), device.actuators() if control else ()
-        silence = {each: self._silence(device.id, each, now, read=each in vital) for each in watched}
+        helpful, read = device.helpful_sensors(), {*vital, device.meter.entity_id}
+        silence = {each: self._silence(device.id, each, now, read=each in read or each in helpful) for each in watched}
         dead = [each for each in watched if silence[each] >= GRACE]
         lost = next((each for each in dead if each in vital or each in actuators), None)
         removed = next((each for each in dead if self._is_removed(each)), None)
-        helpful = device.helpful_sensors()
         spared = (each for each in dead if self._doubt(each) or (each in helpful and silence[each] >= LONG_GRACE))
         deaf, ignored = (device.driver.failing, device.proof.ignored(now)) if control else (None, None)
         error = device.error[0] if device.error and now - device.error[1] < ERROR_LASTS else None
@@ -62,7 +63,8 @@ class Health:
             device.fault = fault
             device.changed(replan=True)
         owed = hand_back.obstacle(now) if hand_back and not control else None
-        subjects = stopped, owed, error, removed, lost, deaf, ignored, device.overdue(now), next(spared, None)
+        absent = lost or self._missed_control(device, now)
+        subjects = stopped, owed, error, removed, absent, deaf, ignored, device.overdue(now), next(spared, None)
         found = next(((issue, subject) for issue, subject in zip(ISSUES, subjects, strict=True) if subject), None)
         self._report(device.id, device.title, found and (found[0], self._details(found[1])))
 
@@ -71,6 +73,16 @@ class Health:
         entry, sensors = self._home.config_entry, self._home.sensors()
         lost = [each for each in sensors if self._silence(entry.entry_id, each, now, read=False) >= GRACE]
         self._report(entry.entry_id, entry.title, ("sensor_ignored", self._details(lost[0])) if lost else None)
+
+    def _missed_control(self, device: AnyDevice, now: datetime) -> str | None:
+        """Name an entity for which a command has had to wait, until it is back. It may be one of the user's actions."""
+        needed = device.driver.held_up_by
+        entity_id, since = self._held_up.pop(device.id, (needed or "", now))
+        late = now - since >= GRACE
+        if not device.settings.control or device.resting or not (needed or late) or reachable(self._hass, entity_id):
+            return None
+        self._held_up[device.id] = entity_id, since
+        return entity_id if late else None
 
     def _prove(self, device: AnyDevice, now: datetime) -> None:
         """Look at what a driven device does, tell it again if that is nothing, and stop it if it is the opposite."""

@@ -131,8 +131,9 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         return [self.settings.temperature_entity or self.settings.climate_entity]
 
     def helpful_sensors(self) -> list[str | None]:
-        """Add the window and the outdoor sensor."""
-        return [*super().helpful_sensors(), self.settings.window_entity, self.settings.outdoor_entity]
+        """Name the window, the outdoor sensor, and while it runs the meter."""
+        meter = self.meter.entity_id if self.running() else None
+        return [meter, self.settings.window_entity, self.settings.outdoor_entity]
 
     @property
     def controlled(self) -> bool:
@@ -209,10 +210,10 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
             return self.switched_effect(order, self.settings.power_kw, timedelta(minutes=30))
         if self.celsius is None or order.level is None:
             return None
-        nearer = self.sign * (self.celsius - order.level) >= 0.3
+        gained_k = self.sign * (self.celsius - order.level)
         far = self.sign * (self.settings.edge(self.period(now), self.sign) - self.celsius) > 2
-        sensor = self.vital_sensors()[0]
-        return Sight.of(sensor, as_told=nearer, patience=timedelta(hours=3)) if nearer or far else None
+        nearer, patience = gained_k >= 0.3, timedelta(hours=1.5 if gained_k <= -1 else 3)
+        return Sight.of(self.vital_sensors()[0], as_told=nearer, patience=patience) if nearer or far else None
 
     def running(self) -> bool | None:
         """Tell whether it heats or cools now."""

@@ -9,6 +9,7 @@ from homeassistant.core import State
 from ...engine.rolling.heating import Course
 from ...engine.rolling.setpoint import Dial, Planned, thermostat_setpoint
 from ...hardware.commands import Command
+from ...hardware.proof import Sight, Told
 from ...hardware.readings import reachable
 from ...hardware.thermostat import MODES, dial_of, set_mode, set_setpoint, working_mode
 from .device import FROST_C, RoomDevice
@@ -25,6 +26,7 @@ class ThermostatRoom(RoomDevice):
     _aimed_c: float | None = None
     _mean_offset_k: float | None = None
     _aired_at: datetime | None = None
+    _peak_c: float | None = None  # Times the sign, since the thermostat has been well past its setpoint.
 
     @property
     def _thermostat(self) -> State | None:
@@ -39,6 +41,10 @@ class ThermostatRoom(RoomDevice):
         self.drifts = self._aired_at is not None and now - self._aired_at < AFTER_AIRING
         if memory.left_alone and (self.hvac_mode != "off" or (self.freezing and not self.asked())):
             memory.left_alone = False
+        # A heat pump's meter may also serve other rooms, and the hot water.
+        past = (self._lack_k() or 0) <= -ASKS_FROM_K and not self.settings.heat_pump
+        self._peak_c = max(self.sign * room, self._peak_c or -math.inf) if past and room is not None else None
+        self.meter.gauge.must_move(past and self.draws_power(self.settings.power_kw), timedelta(hours=1), "past")
         # An offset from a sensor that has stopped would chase itself.
         lives = now - self.reckoning.gauge.changed_at < timedelta(minutes=OFFSET_MINUTES)
         if not self.settings.temperature_entity:
@@ -71,6 +77,13 @@ class ThermostatRoom(RoomDevice):
         if self.asked():
             return int(self._kw != 0)
         return -int((self._lack_k() or 0) <= -RESTS_FROM_K and not self._kw)
+
+    def effect(self, order: Told, now: datetime) -> Sight | None:
+        """Also see that a heater stops, or the room falls back, once the thermostat is well past its setpoint."""
+        if self._peak_c is None or self.celsius is None or self.meter.kw is None:
+            return super().effect(order, now)
+        stops = not self.draws_power(self.settings.power_kw) or self.sign * self.celsius <= self._peak_c - 0.5
+        return Sight.of(self.meter.entity_id, as_told=stops, patience=timedelta(hours=1))
 
     def changed_by_hand(self, now: datetime) -> None:
         """Let a change stand for as long as the room is off."""
