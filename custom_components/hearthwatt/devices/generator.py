@@ -13,10 +13,10 @@ import numpy as np
 from ..hardware import commands
 from ..hardware.commands import Command
 from ..hardware.proof import Sight, Told
-from ..hardware.readings import Meter, number
+from ..hardware.readings import Meter, number, total_kwh
 from .base import Device, Memory, Reason, Role, Schedule, Settings
 
-DUSK_SHARE = 0.01
+DUSK_SHARE, DAY_SHARE = 0.01, 0.1
 LIMIT_STEP = 0.05  # Of the peak power, so that a forecast's small changes write nothing.
 
 
@@ -86,9 +86,10 @@ class GeneratorDevice(Device[GeneratorSettings, GeneratorMemory]):
         return [commands.set_number(self.hass, entity_id, min(kw * scale, usual))]
 
     def helpful_sensors(self) -> list[str | None]:
-        """Name the production while much is expected. Many inverters are unavailable at night."""
-        expected = self.planned_kw(dt_util.utcnow()) > DUSK_SHARE * self.settings.peak_kw
-        return [self.meter.entity_id] if expected and self.meter.gauge.missing else []
+        """Name a power sensor while much is expected. Many inverters are unavailable at night."""
+        expected = self.planned_kw(dt_util.utcnow()) > DAY_SHARE * self.settings.peak_kw
+        sensor = self.meter.entity_id
+        return [sensor] if sensor and expected and total_kwh(self.hass, sensor) is None else []
 
     def order(self, now: datetime) -> Told | None:
         """Say whether it is limited."""

@@ -1,5 +1,6 @@
 """Decides when a device is left out of the plan, and keeps the repair issues that say why."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from homeassistant.core import callback
@@ -33,6 +34,7 @@ class Health:
     def __init__(self, home: HomeCoordinator, hand_backs: dict[str, HandBack]) -> None:
         self._home, self._hass, self._hand_backs = home, home.hass, hand_backs
         self._silent_since: dict[tuple[str, str], datetime] = {}
+        self._wanted_since: dict[str, dict[str, datetime]] = {}
         self._held_up: dict[str, tuple[str, datetime]] = {}
         self._reported: dict[str, Cause | None] = {}
 
@@ -46,7 +48,8 @@ class Health:
         dead = [each for each in watched if silence[each] >= GRACE]
         lost = next((each for each in dead if each in vital or each in actuators), None)
         removed = next((each for each in dead if self._is_removed(each)), None)
-        spared = (each for each in dead if self._doubt(each) or (each in helpful and silence[each] >= LONG_GRACE))
+        wanted = self._long_wanted(device, helpful, silence, now)
+        spared = (each for each in dead if self._doubt(each) or each in wanted)
         deaf, ignored = (device.driver.failing, device.proof.ignored(now)) if control else (None, None)
         error = device.error[0] if device.error and now - device.error[1] < ERROR_LASTS else None
         stopped, hand_back = memory.stop and memory.stop.sensor, self._hand_backs.get(device.id)
@@ -73,6 +76,17 @@ class Health:
         entry, sensors = self._home.config_entry, self._home.sensors()
         lost = [each for each in sensors if self._silence(entry.entry_id, each, now, read=False) >= GRACE]
         self._report(entry.entry_id, entry.title, ("sensor_ignored", self._details(lost[0])) if lost else None)
+
+    def _long_wanted(
+        self, device: AnyDevice, helpful: Sequence[str | None], silence: dict[str, timedelta], now: datetime
+    ) -> list[str]:
+        """Name the sensors that are of use now, and have been silent since they first were, long ago."""
+        before = self._wanted_since.get(device.id, {})
+        silent = (each for each in silence if silence[each] and (each in helpful or each in before))
+        since = self._wanted_since[device.id] = {
+            each: before.get(each, now - min(silence[each], GRACE)) for each in silent
+        }
+        return [each for each in since if each in helpful and now - since[each] >= LONG_GRACE]
 
     def _missed_control(self, device: AnyDevice, now: datetime) -> str | None:
         """Name an entity for which a command has had to wait, until it is back. It may be one of the user's actions."""
