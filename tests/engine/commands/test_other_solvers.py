@@ -32,7 +32,7 @@ def test_a_written_model_has_readable_names_and_the_plans_cost(run, tmp_path, su
     highs.readModel(str(path))
     highs.run()
     assert (status, highs.getObjectiveValue()) == (0, pytest.approx(json.loads(out)["cost"], abs=0.001))
-    assert {"Wasche_start_1", "asset2_x_level_kwh2_0"} <= set(highs.getLp().col_names_)
+    assert {"Wasche_start_1", "grid_import_kw_3", "asset2_x_level_kwh2_0"} <= set(highs.getLp().col_names_)
 
 
 @pytest.mark.parametrize(

@@ -43,8 +43,8 @@ class Grid(Record):
         all_supplies = sum(flow.most for flow in home.supplies)
         all_loads = sum(flow.most for flow in home.loads)
         most_in, most_out = self.limits(horizon)
-        bought, most_bought = _limited(home, highest, home.fixed_kw - all_supplies, most_in)
-        sold, most_sold = _limited(home, -lowest, -home.fixed_kw - all_loads, most_out)
+        bought, most_bought = _limited(home, "import_kw", highest, home.fixed_kw - all_supplies, most_in)
+        sold, most_sold = _limited(home, "export_kw", -lowest, -home.fixed_kw - all_loads, most_out)
         home.balance = problem.equal(bought - sold, home.net_kw())
         problem.pay(bought * (home.buy * horizon.hours) - sold * (home.sell * horizon.hours))
 
@@ -64,7 +64,7 @@ class Grid(Record):
         """Add above ≥ import - threshold for each slot, and each month's peak."""
         problem, horizon = home.problem, home.horizon
         if self.peak_surcharge:
-            above = problem.variables(most - self.peak_threshold_kw)
+            above = problem.variables(most - self.peak_threshold_kw, name="above_threshold_kw")
             problem.at_most(bought - above, self.peak_threshold_kw, most > self.peak_threshold_kw)
             problem.pay(above * (horizon.hours * self.peak_surcharge))
         for month in self.monthly_peaks:
@@ -102,12 +102,12 @@ class Grid(Record):
         ledger.excess(RANK, "grid", "export_limit", -net_kw - most_out, "kW")
 
 
-def _limited(home: HomeModel, most: Floats, least: Floats, limit: Floats) -> tuple[Linear, Floats]:
+def _limited(home: HomeModel, name: str, most: Floats, least: Floats, limit: Floats) -> tuple[Linear, Floats]:
     """Add one direction of the meter, with flow ≤ limit + shortfall. Return it and its upper bound."""
     problem, most = home.problem, np.maximum(most, 0)
     if not problem.lenient:
         most = np.minimum(most, np.maximum(least, limit))
-    flow = problem.variables(most)
+    flow = problem.variables(most, name=name)
     if problem.lenient and (over := most > limit).any():
         problem.at_most(flow - problem.shortfall(RANK, np.maximum(most - limit, 0), least - limit), limit, over)
     return flow, most

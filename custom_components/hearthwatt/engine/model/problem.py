@@ -39,8 +39,8 @@ class Problem:
     In a lenient one every wish may give way, and the search settles them rank by rank.
     """
 
-    def __init__(self, *, lenient: bool = False) -> None:
-        self.lenient = lenient
+    def __init__(self, *, lenient: bool = False, counted: bool = True) -> None:
+        self.lenient, self.counted = lenient, counted
         self.size = 0
         self.owner = "grid"
         """Whose variables and rules are being added. Names serve only those who read the model."""
@@ -131,7 +131,7 @@ class Problem:
         Slots at the same price can stand in for each other, so forbidding one moves the bound by nothing.
         Asking how many runs there are before and after some time does move it.
         """
-        if (slots := len(rows := np.unique(events.rows))) >= FEWEST_COUNTED:
+        if self.counted and (slots := len(rows := np.unique(events.rows))) >= FEWEST_COUNTED:
             stretch = (events.rows - rows[0]) // math.ceil(1.2 * math.sqrt(slots))
             stretches = int(stretch.max()) + 1
             so_far = self.variables(np.full(stretches, np.inf), name="count")

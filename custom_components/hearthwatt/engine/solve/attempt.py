@@ -7,7 +7,7 @@ from ..case import Case
 from ..horizon import Decisions, Floats, Horizon
 from ..model.home import HomeModel
 from .build import model_of, read
-from .limits import Limits
+from .limits import Effort, Limits
 from .search import Search
 
 
@@ -28,7 +28,7 @@ def attempt(
     for lenient in (False, True):
         if not limits.seconds_left():
             break
-        home = model_of(case, horizon, relaxed, lenient=lenient)
+        home = model_of(case, horizon, relaxed, lenient=lenient, counted=limits.effort >= Effort.USUAL)
         search = Search(home.problem, limits, priced=priced)
         if solution := search.run():
             return Attempt(read(home, solution.x), solution.bound, home, search.prices)

@@ -17,9 +17,11 @@ from ..model.problem import Problem
 _PROGRAMME_KEYS = [field.name for field in fields(Programme) if field.name != "name"]
 
 
-def model_of(case: Case, horizon: Horizon, relaxed: Collection[str] = (), *, lenient: bool) -> HomeModel:
+def model_of(
+    case: Case, horizon: Horizon, relaxed: Collection[str] = (), *, lenient: bool, counted: bool = False
+) -> HomeModel:
     """Return a home, with its connection, in a problem of its own."""
-    problem = Problem(lenient=lenient)
+    problem = Problem(lenient=lenient, counted=counted)
     home = add_assets(problem, case, horizon, relaxed)
     case.grid.add_to(home)
     add_phases(home, case.phases)
