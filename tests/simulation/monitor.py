@@ -36,7 +36,6 @@ class Monitor:
         self._seen = Counter()
         self._car_told = False
         self._started_at = 0
-        self._wrong_way = Counter()
 
     def breach(self, rule, what):
         faults = "; ".join(map(str, self.wiring.faults.values()))
@@ -73,7 +72,7 @@ class Monitor:
                 self._helpless_until[device] = max(self._helpless_until[device], now + REACTION)
         self._rooms()
         self._freezer()
-        self._batteries()
+        self._batteries(issues)
         self._programmes()
         self._car(issues)
         self._heat_pump()
@@ -107,7 +106,7 @@ class Monitor:
         if self._lasts("freezer", rest > LONGEST_REST and self._able("freezer"), 5):
             self.breach("freezer", f"it has rested for {rest} minutes")
 
-    def _batteries(self):
+    def _batteries(self, issues):
         world, planner = self.world, self.wiring.faults.get(PLANNER)
         nobody = self.state == "stopped" or (planner and world.minute > planner.start + STALE_PLAN)
         price = world.climate.price(world.local)
@@ -120,10 +119,15 @@ class Monitor:
             if self._lasts(name, idle and self._able(name), REACTION):
                 self.breach("battery", f"the {name} is in {mode} at a price of {price}, Home Assistant {self.state}")
             wrong = fault and fault.way == "opposite" and mode != self.wiring.shown[key] and abs(world.kw[name]) > 0.5
-            if wrong and self.state != "crashed":
-                self._wrong_way[fault] += 1
-                if self._wrong_way[fault] == WRONG_WAY[name] + 1:
-                    self.breach("battery", f"the {name} has gone the wrong way for {WRONG_WAY[name]} minutes")
+            # A turn that is over before a slow sensor has shown it proves nothing. Once reported, there is no other.
+            wrong = wrong and self.state != "crashed"
+            again = (
+                wrong
+                and not self._for[name, "wrong"]
+                and any("opposite" in each and issues[each] == name for each in issues)
+            )
+            if self._lasts((name, "wrong"), wrong, WRONG_WAY[name]) or again:
+                self.breach("battery", f"the {name} goes the wrong way, for too long or again")
 
     def _programmes(self):
         for name, programme in self.world.programmes.items():

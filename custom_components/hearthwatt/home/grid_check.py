@@ -32,9 +32,13 @@ class GridCheck:
         last, self._checked_at = self._checked_at, dt_util.utcnow()
         if (grid_kw := self._connection.grid_kw) is None:
             return
-        held_kw = 0, -self._connection.limits_kw()[1]
+        stores = [each for each in devices if each.role is Role.STORE]
+        # Of two batteries, one may balance all but the other's forced power.
+        held_kw = 0, -self._connection.limits_kw()[1], *(flows.get(each.id, 0) for each in stores if len(stores) > 1)
+        unseen = any(each.meter.entity_id and each not in metered for each in stores)
         # A device's meter may show a change minutes after the grid's did.
         held = gauge.changed_at >= last - SLOWEST_POLL or any(abs(grid_kw - kw) < BALANCED_KW for kw in held_kw)
+        held |= unseen
         gauge.expect(None if held else sum(kw - before.get(key, kw) for key, kw in flows.items()), "devices")
         least_kw = sum(
             flows[each.id]
@@ -43,7 +47,7 @@ class GridCheck:
             for each in devices
         )
         if least_kw - grid_kw > LARGEST_ERROR_KW:
-            stores, panels = any(each.role is Role.STORE for each in devices), any(map(_is_solar, devices))
+            panels = any(map(_is_solar, devices))
             least_kw -= UNKNOWN_INVERTER_KW * (not stores or (not panels and is_up(self._hass)))
         gauge.must_move(least_kw - grid_kw > LARGEST_ERROR_KW, by="balance")
 
