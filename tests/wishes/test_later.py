@@ -3,7 +3,7 @@
 from homeassistant.exceptions import ServiceValidationError
 import pytest
 
-from tests.house import BATTERY, CAR, DISHWASHER, PUMP, cheap
+from tests.house import BATTERY, CAR, DISHWASHER, PUMP, ROOM, cheap
 
 METERED = {"grid_power_entity": "sensor.grid_power"}
 
@@ -119,3 +119,10 @@ async def test_what_cannot_be_asked_is_refused(house, name, action, data, error)
     with pytest.raises(ServiceValidationError) as refused:
         await house.call(f"hearthwatt.{action}", f"switch.{name}_control", **data)
     assert refused.value.translation_key == error
+
+
+async def test_a_rooms_plan_knows_of_a_later_override(house):
+    await house.start(room=ROOM)
+    await override(house, "room", "off", 3, start="15:00")
+    power = await planned(house)
+    assert (sum(power[12:24]), min(power[24:26]) > 0, house.fired("shortfall")) == (0, True, [])

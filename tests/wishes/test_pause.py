@@ -1,6 +1,6 @@
 """Pause everything."""
 
-from tests.house import BATTERY, CAR, DISHWASHER, PUMP, cheap
+from tests.house import BATTERY, CAR, DISHWASHER, PUMP, ROOM, cheap
 
 PAUSE = "switch.home_pause"
 METERED = {"grid_power_entity": "sensor.grid_power"}
@@ -43,3 +43,13 @@ async def test_a_cars_minimum_and_a_freezer_are_not_paused(house):
     await house.run(60, step=5)
     assert 9.8 <= house.model.car_kwh < 11.5
     assert (house.model.wallbox_on, house.model.pump_on) == (False, True)
+
+
+async def test_a_paused_room_keeps_its_band_and_stores_no_heat(house):
+    house.price = cheap("12:00-14:00")
+    await house.start(room=ROOM)
+    assert max((await house.plan())["devices"][0]["temperature_c"]) > 20.9
+    await house.call("switch.turn_on", PAUSE)
+    await house.run_to("14:00", step=15)
+    assert {value for _, value in house.told("climate.living_room_thermostat")} <= {20, "heat"}
+    assert 19.8 < house.model.room_c < 20.5

@@ -306,6 +306,10 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
             return Reason("plant_no_weather")
         return Reason("plant_store_full") if self._store_full else super().plan_reason(now)
 
+    def readings(self) -> dict[str, float | None]:
+        """Add the store's temperature."""
+        return super().readings() | {"temperature_c": self.store_c}
+
     def series(self) -> dict[str, Any]:
         """Add the heat."""
         return {key: values.round(3).tolist() for key, values in self.planned.items()}

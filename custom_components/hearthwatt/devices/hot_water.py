@@ -15,7 +15,7 @@ import numpy as np
 
 from ..engine import Room
 from ..engine.forecast.heat import Draws
-from ..engine.rolling.tank import KWH_PER_LITRE_K, TAP_RISE_K, Tank
+from ..engine.rolling.tank import AWAY_C, KWH_PER_LITRE_K, TAP_RISE_K, Tank
 from ..engine.rolling.windows import DAY, MINUTE, Clock, DayRule, Moment, periods
 from ..hardware import commands
 from ..hardware.commands import Command
@@ -136,7 +136,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
         if not known:
             self.changed(replan=True)
         self._learn(now, self.celsius)
-        self._cold = self.celsius < settings.min_c + (1 if self._cold else -1) * HYSTERESIS_K / 2
+        self._cold = self.celsius < self._least_c(now) + (1 if self._cold else -1) * HYSTERESIS_K / 2
         if memory.hygiene.note(now, self._gauge.changed_at, hot=self.celsius >= settings.hygiene_c - TOLERANCE_K):
             self.changed(replan=True)
         elif memory.hygiene.gives_up(now):
@@ -182,6 +182,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
         """Balance the heat of each quarter-hour. With no meter, only those count in which the heater rested."""
         sample = self._sample = self._sample or _Sample(now, celsius)
         sample.kwh += self.meter.kwh
+        sample.known &= not self.home.household.absence_at(now)
         if self.meter.entity_id:
             sample.known &= self.meter.kw is not None
         else:
@@ -198,6 +199,9 @@ class TankDevice(Device[TankSettings, TankMemory]):
         at, settings = self.memory.hygiene.at, self.settings
         climb = timedelta(hours=(settings.hygiene_c - settings.min_c) / self.tank.k_per_hour + 1)
         return bool(settings.hygiene_days and at and now >= at - climb)
+
+    def _least_c(self, now: datetime) -> float:
+        return AWAY_C if self.home.household.absence_at(now) else self.settings.min_c
 
     def _top_c(self, now: datetime) -> float:
         settings = self.settings
@@ -229,7 +233,8 @@ class TankDevice(Device[TankSettings, TankMemory]):
 
     def _draw_kw(self, times: Sequence[datetime]) -> Any:
         daily_kwh = self.settings.daily_litres * KWH_PER_LITRE_K * TAP_RISE_K
-        return self.memory.draws.forecast_kw([dt_util.as_local(moment) for moment in times], daily_kwh)
+        usual = self.memory.draws.forecast_kw([dt_util.as_local(moment) for moment in times], daily_kwh)
+        return usual * np.array([self.home.household.absence_at(moment) is None for moment in times])
 
     def assets(self, outlook: Outlook) -> list[Room]:
         """Plan it from its measured temperature."""
@@ -237,7 +242,12 @@ class TankDevice(Device[TankSettings, TankMemory]):
         if self.celsius is None or self.fault or self._switched_off:
             return []
         draw_kw, held = self._draw_kw([grid.time(slot) for slot in range(grid.slots)]), self.held_slots(outlook)
-        room = self.tank.as_room(self.name, grid, self.celsius, draw_kw, self._targets(outlook), held)
+        room = self.tank.as_room(
+            self.name, grid, self.celsius, draw_kw, self._targets(outlook), held, self.home.household.away_slots(grid)
+        )
+        if resting := self.later_windows(outlook, STATE_OFF):
+            heats = [all(not first <= slot < end for first, end in resting) for slot in range(grid.slots)]
+            room = replace(room, gain_c_per_kw=np.multiply(room.gain_c_per_kw, heats).tolist())
         room = replace(room, priority=settings.priority, previous_kw=outlook.previous_kw(self.name))
         if memory.hold and not memory.heating:
             return [replace(room, min_off_slots=max(held, 1), off_for_slots=0)]
@@ -257,6 +267,9 @@ class TankDevice(Device[TankSettings, TankMemory]):
             for rule in rules
             for period in periods([rule], zone, grid.now, 4, self.home.holidays)
         ]
+        household = self.home.household
+        due = [each for each in due if not household.absence_at(each[0])]
+        due += [(each.until, settings.hot_c) for each in household.absences(grid.now)]
         if settings.hygiene_days:
             spare = sum((np.array(each.available_kw) for each in inputs.generators), -np.array(inputs.base_load_kw))
             own = np.clip(spare / settings.power_kw, 0, 1)
@@ -279,7 +292,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
             return sg_ready(self.hass, settings, boost=heating, force=self._disinfecting(now))
         if not is_thermostat(heater):
             return [commands.switch(self.hass, heater, heating)]
-        resting_c = settings.min_c - (10 if self.cap_kw is not None or self.memory.hold else 0)
+        resting_c = min(self._least_c(now), settings.min_c - (10 if self.cap_kw is not None or self.memory.hold else 0))
         setpoint = self._top_c(now) if heating else resting_c
         return [] if self._switched_off else [set_water_c(self.hass, heater, setpoint)]
 
@@ -334,6 +347,10 @@ class TankDevice(Device[TankSettings, TankMemory]):
         if self.memory.heating and (self._cold or self._disinfecting(now)):
             return Reason("tank_cold" if self._cold else "tank_hygiene")
         return super().plan_reason(now)
+
+    def readings(self) -> dict[str, float | None]:
+        """Add the water's temperature."""
+        return super().readings() | {"temperature_c": self.celsius}
 
     def series(self) -> dict[str, Any]:
         """Add the temperature."""

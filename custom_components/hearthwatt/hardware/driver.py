@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -10,6 +10,7 @@ from homeassistant.core import Context, HomeAssistant, State, valid_entity_id
 from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
+from .activity import explained
 from .commands import Command
 from .readings import live, reachable
 
@@ -43,7 +44,9 @@ class _Progress:
 class Driver:
     """Sends one device's commands."""
 
-    def __init__(self, hass: HomeAssistant, name: str) -> None:
+    def __init__(self, hass: HomeAssistant, name: str, why: Callable[[bool], str] | None = None) -> None:
+        """`why` explains the commands for Activity, given whether they hand the device back."""
+        self._why = why
         self._hass, self._name = hass, name
         self._progress: dict[_Key, _Progress] = {}
         self._under_way: dict[_Key, datetime] = {}  # Sent but not yet shown, even if no longer wanted.
@@ -160,13 +163,15 @@ class Driver:
         taken = True
         for index, command in enumerate(commands):
             progress, context, now = self._track(command), Context(), dt_util.utcnow()
+            why = self._why(all_of_them) if self._why and not progress.confirmed else None  # A renewal changes nothing.
             progress.tries = 1 if progress.confirmed else progress.tries + 1
             progress.sent_at, progress.held_since, progress.shown_before = now, None, self._shown(command)
             self._under_way[command.key], progress.again = now, False
             self._contexts.append(context.id)
             try:
                 async with asyncio.timeout(command.patience.total_seconds()):
-                    await command.send(context)
+                    with explained(self._hass, context, why):
+                        await command.send(context)
             except TimeoutError:
                 LOGGER.info("%s: %s gave no answer", self._name, command.target)  # It may have obeyed all the same.
             except Exception as error:  # Other integrations raise whatever their libraries do.

@@ -18,6 +18,7 @@ import probatio
 from ..const import DOMAIN, LOGGER
 from ..devices import kind_of
 from ..devices.base import AnyDevice
+from ..devices.base.household import Household
 from ..hardware.commands import Command
 from ..hardware.readings import shown
 from ..hardware.trial import as_before
@@ -102,6 +103,7 @@ class _NoHome:
 
     def __init__(self, hass: HomeAssistant) -> None:
         self.hass = hass
+        self.household = Household()
         self.settings: dict[str, Any] = {}
         self.devices: dict[str, AnyDevice] = {}
 

@@ -1,6 +1,6 @@
 """What rooms share, whatever drives them: what they plan for, and the temperature that they aim at."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 import math
@@ -241,10 +241,24 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
             periods=self.timetable.periods(grid),
             pinned_slots=pinned_slots,
             pinned_c=pinned_c,
+            pinned_later=[
+                *((slots, None) for slots in self.later_windows(outlook, "off")),
+                *((slots, self.settings.edge("comfort", -self.sign)) for slots in self.later_windows(outlook, "on")),
+            ],
             engine_keys=keys,
         )
-        self._next_course = set_course(self.name, self.settings, self.learnt, situation, grid)
+        self._next_course = set_course(self.name, self._setup, self.learnt, situation, grid)
         return [self._next_course.room]
+
+    @property
+    def _setup(self) -> RoomSettings:
+        """Its settings. While the home is paused, the band leaves no room to heat or cool ahead."""
+        edge = self.settings.edge("comfort", self.sign)
+        return (
+            replace(self.settings, comfort_min_c=edge, comfort_max_c=edge)
+            if self.home.household.paused
+            else self.settings
+        )
 
     def _choose_season(self, now: datetime, celsius: float, outdoor_c: float | None) -> None:
         memory = self.memory
@@ -316,6 +330,10 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         planned, slot = schedule.plan.assets[self.name], schedule.slot(now)
         ahead = course.sign * (planned["temperature_c"][slot] - self.settings.edge(self.period(now), course.sign))
         return Reason(f"room_{mode}_ahead" if ahead > 0.05 + 1.5 * course.ripple_k else f"room_{mode}_holds")
+
+    def readings(self) -> dict[str, float | None]:
+        """Add its temperature."""
+        return super().readings() | {"temperature_c": self.senses.celsius}
 
     def series(self) -> dict[str, Any]:
         """Return its planned temperature, and its band."""

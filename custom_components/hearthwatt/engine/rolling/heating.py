@@ -85,7 +85,15 @@ class Situation:
     periods: Sequence[Period]
     pinned_slots: int = 0
     pinned_c: float | None = None
+    pinned_later: Sequence[tuple[tuple[int, int], float | None]] = ()  # More such setpoints, each with its slots.
     engine_keys: dict[str, Any] = field(default_factory=dict)  # More keys of the `Room`.
+
+    @property
+    def pins(self) -> list[tuple[slice, float | None]]:
+        """Each setpoint that outranks the plan, with its slots."""
+        return [
+            (slice(*slots), celsius) for slots, celsius in (((0, self.pinned_slots), self.pinned_c), *self.pinned_later)
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +110,7 @@ class Course:
 
 def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid: TimeGrid) -> Course:
     """Lay a room over a grid. Its band is one that can be kept, unless the room really is or will be too cold."""
-    sign, pinned = now.sign, slice(now.pinned_slots)
+    sign = now.sign
     room = _bare_room(name, setup, learnt.model, now, grid)
     horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, 0)
     keep, drift, push = room.response(horizon)
@@ -117,8 +125,9 @@ def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid
     edges = sign * np.array([setup.edge(period, sign) for period in now.periods], dtype=float)
     needed, aimed = _highest_ahead(edges, 1), _highest_ahead(edges, LEAD_SLOTS[learnt.trusted]) + margin
     ceiling = np.full(grid.slots, limit - margin, dtype=float)
-    needed[pinned] = -np.inf
-    aimed[pinned] = ceiling[pinned] = -np.inf if now.pinned_c is None else sign * now.pinned_c
+    for pinned, celsius in now.pins:
+        needed[pinned] = -np.inf
+        aimed[pinned] = ceiling[pinned] = -np.inf if celsius is None else sign * celsius
 
     def thermostat(setpoints: Floats) -> Floats:
         """Return the temperatures under a thermostat."""
@@ -138,8 +147,8 @@ def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid
 def _bare_room(name: str, setup: RoomSetup, model: RoomModel, now: Situation, grid: TimeGrid) -> Room:
     outdoor = np.array(now.outdoor_c, dtype=float)
     gain = model.gain_c_per_kw * (efficiency(outdoor, now.sign) if setup.heat_pump else np.ones(grid.slots))
-    if now.pinned_c is None:
-        gain[: now.pinned_slots] = 0
+    for pinned, celsius in now.pins:
+        gain[pinned] *= celsius is not None
     steps = {"modulating": 0, "on_off": 1, "stepped": int(setup.steps)}[setup.output]
     return Room(
         name=name,

@@ -1,6 +1,6 @@
 """A hot-water tank as a room of the planner: one mixed mass of water, which loses heat to its place and its taps."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 import math
@@ -13,6 +13,8 @@ from ..timegrid import TimeGrid
 
 KWH_PER_LITRE_K = 4.186 / 3600
 AMBIENT_C = 20
+AWAY_C = 10
+"""What the tank of an empty house is kept above."""
 RATED_C = 65
 """The temperature at which a tank's label gives its standing loss."""
 TAP_RISE_K = 30
@@ -57,9 +59,16 @@ class Tank:
         return planned_kw > self.power_kw - ON_KW or (planned_kw > ON_KW and celsius < planned_c - (not heating))
 
     def as_room(
-        self, name: str, grid: TimeGrid, celsius: float, draw_kw: Floats, targets: Mapping[int, float], held: int = 0
+        self,
+        name: str,
+        grid: TimeGrid,
+        celsius: float,
+        draw_kw: Floats,
+        targets: Mapping[int, float],
+        held: int = 0,
+        away: Sequence[bool] = (),
     ) -> Room:
-        """Return the asset, with `targets` at the end of some slots. The first `held` slots ask for nothing.
+        """Return the asset, with `targets` at the end of some slots. Slots `held` or `away` ask for nothing.
 
         A tank may run for part of a slot if one would heat it through much of its range, or it shares a compressor.
         """
@@ -84,6 +93,7 @@ class Tank:
 
         # A dip after a bath is no shortfall, as long as the heater then does all it can.
         low = horizon.series(self.min_c)
+        low[np.flatnonzero(away)] = AWAY_C
         fastest = evolve(celsius, keep, drift + push * self.power_kw * (horizon.index >= held)) - 0.25
         recovering = np.logical_and.accumulate(fastest < low) | (horizon.index < held)
         low[recovering] = np.minimum(fastest, low)[recovering]

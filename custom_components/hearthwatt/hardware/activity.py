@@ -1,0 +1,37 @@
+"""Names Hearthwatt and its reason in the Activity of each entity that a command changes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from homeassistant.const import (
+    ATTR_DOMAIN,
+    ATTR_ENTITY_ID,
+    ATTR_NAME,
+    ATTR_SERVICE_DATA,
+    EVENT_CALL_SERVICE,
+    EVENT_LOGBOOK_ENTRY,
+)
+from homeassistant.core import Context, Event, HomeAssistant, callback
+
+from ..const import DOMAIN
+
+
+@contextmanager
+def explained(hass: HomeAssistant, context: Context, why: str | None) -> Iterator[None]:
+    """Write `why` for every entity that is acted on in a context meanwhile, by the user's own actions too."""
+    written: set[str] = set()
+
+    @callback
+    def write(call: Event) -> None:
+        if why and context.id in (call.context.id, call.context.parent_id):
+            named = call.data[ATTR_SERVICE_DATA].get(ATTR_ENTITY_ID) or []
+            for entity_id in {*(named if isinstance(named, list) else [named])} - written:
+                written.add(entity_id)
+                entry = {ATTR_NAME: "Hearthwatt", "message": why, ATTR_DOMAIN: DOMAIN, ATTR_ENTITY_ID: entity_id}
+                hass.bus.async_fire(EVENT_LOGBOOK_ENTRY, entry, context=context)
+
+    stop_listening = hass.bus.async_listen(EVENT_CALL_SERVICE, write)
+    try:
+        yield
+    finally:
+        stop_listening()
