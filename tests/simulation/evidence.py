@@ -74,3 +74,11 @@ def _actuator_shows(fault, wiring):
         "heat_pump": lacking_kw > 0 and world.waters["heat_pump"].celsius < 45,
         "boiler": lacking_kw > 0 and world.waters["plant"].celsius < 44,
     }.get(name, True)
+
+
+def car_is_unseen(wiring):
+    """Tell whether a sensor froze while the car was away, and now looks like a car that is elsewhere, or asleep."""
+    world, cable, level = wiring.world, *map(wiring.faults.get, ("binary_sensor.cable", "sensor.car_level"))
+    if cable and cable.way == "frozen":
+        return wiring.reading(cable.key) == "off" and not world.controls["switch.wallbox"]
+    return bool(level and level.way == "frozen" and world.left_at < level.start < world.arrived_at)

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from .evidence import is_hidden, shows
+from .evidence import car_is_unseen, is_hidden, shows
 from .faults import ACTUATORS, GLITCHES, PLANNER
 from .physics import CHARGE, DISCHARGE, EVENING, SELF_USE
 from .settings import CAR_DUE_HOUR, CAR_TARGET, LONGEST_REST
@@ -34,7 +34,7 @@ class Monitor:
         self._for = Counter()
         self._raised = set()
         self._seen = Counter()
-        self._car_told = False
+        self._car_told = self._car_unseen = False
         self._started_at = 0
 
     def breach(self, rule, what):
@@ -140,11 +140,15 @@ class Monitor:
 
     def _car(self, issues):
         world = self.world
+        self._car_unseen = world.plugged and (self._car_unseen or car_is_unseen(self.wiring))
         self._car_told = world.plugged and (self._car_told or "car" in issues.values())
         if world.plugged and (world.local.hour, world.local.minute) == (CAR_DUE_HOUR, 0):
             ready = world.car_percent >= CAR_TARGET - 2
-            self.counts["car ready" if ready else "car reported" if self._car_told else "car neither"] += 1
-            if not (ready or self._car_told) and self.state == "running":
+            outcomes = {"ready": ready, "reported": self._car_told, "unseen": self._car_unseen}
+            outcomes |= {"due in an outage": self.state != "running", "failed": True}
+            outcome = next(name for name, holds in outcomes.items() if holds)
+            self.counts[f"car {outcome}"] += 1
+            if outcome == "failed":
                 self.breach("car", f"it has {world.car_percent:.0f} %, and nobody was told")
 
     def _heat_pump(self):

@@ -156,7 +156,8 @@ class World:
         self.batteries = {"battery": Battery(10, 4, 5), "garage_battery": Battery(5, 2, 2.5)}
         self.rooms = {"lounge": Room(20.5, 25, 22), "cellar": Room(12, 14, 26), "annex": Room(19, 20, 5.5)}
         self.waters = {"tank": Water(52, 200), "heat_pump": Water(48, 250), "plant": Water(62, 600)}
-        self.car_kwh, self.plugged, self.trip_kw, self.arrived_at = 32.0, True, 0, 0
+        self.car_kwh, self.plugged, self.trip_kw = 32.0, True, 0
+        self.left_at = self.arrived_at = 0
         self.window_open, self.kettle_minutes, self.household_kw, self.shade = False, 0, 0.3, 1
         self.outdoor_c = self.climate.outdoor_c(self.local)
         self.kw = self.flows(self.controls)

@@ -154,7 +154,7 @@ class Run:
         luck, clock = self.luck, (local.hour, local.minute)
         world.window_open = clock[0] == 8 and clock[1] < 10
         if clock == (CAR_DUE_HOUR, 20) and luck.random() < 0.8:
-            world.plugged, world.trip_kw = False, luck.uniform(0.3, 2.2)
+            world.plugged, world.left_at, world.trip_kw = False, world.minute, luck.uniform(0.3, 2.2)
             world.arrived_at = world.minute + 5 * luck.randint(100, 170)
         world.plugged |= world.minute >= world.arrived_at
         name = {(20, 30): "dishwasher", (8, 30): "washer"}.get(clock)

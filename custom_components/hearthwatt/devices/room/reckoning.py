@@ -25,6 +25,7 @@ AIR = Physics(
 OUTDOORS = Physics(low=PLAUSIBLE_C[0], high=PLAUSIBLE_C[1], rise=10, fall=10, per_minute=0.1, least_shown=3, steps=3)
 CLEAR_LOSS_K = 6  # With less between the room and where it would settle, the model is not to be relied on.
 WINDOW_SHOWS_IN = timedelta(hours=2)
+WINDOW_SHARE = 0.1  # Of the way to the outdoor temperature. The model's own error can account for less.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +73,8 @@ class Reckoning:
         unfelt = False
         if celsius is not None and outdoor_c is not None and self._shut_c is not None:
             outwards = math.copysign(1, outdoor_c - self._shut_c)
-            unfelt = abs(outdoor_c - self._shut_c) > CLEAR_LOSS_K and outwards * (celsius - self._shut_c) < 0.5
+            gap_k = abs(outdoor_c - self._shut_c)
+            unfelt = gap_k > CLEAR_LOSS_K and outwards * (celsius - self._shut_c) < WINDOW_SHARE * gap_k
         self._window.must_move(unfelt, WINDOW_SHOWS_IN)
 
     def compare(self, thermostat_c: float | None, weather_c: float | None) -> None:

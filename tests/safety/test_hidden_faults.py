@@ -1,0 +1,116 @@
+"""Faults whose entities look healthy, and healthy houses that look faulty. The simulation found each of them."""
+
+import pytest
+
+from demo.house.model import House
+from tests.devices.room.kit import KNOWN, SWITCHED, add_switch, add_thermometer, temperatures
+from tests.house import BATTERY, CAR, ROOM, cheap, without
+
+from .kit import BY_ACTIONS, DEGREES, GRID, LEVEL, MODE, POWER, WATTS, add_relays, stick, why
+
+TANK = {"subentry_type": "hot_water", "temperature_entity": "sensor.water", "hygiene_days": 0, "control": True}
+
+
+@pytest.mark.parametrize(("probe", "lowest_c"), [(None, 7), (-127, 9)])
+async def test_a_switched_room_that_is_off_never_dips_into_frost(house, monkeypatch, probe, lowest_c):
+    monkeypatch.setattr("demo.house.model.outdoor_c", lambda _: -10)
+    await house.change(room_c=7.6)
+    await add_switch(house)
+    thermometer = await add_thermometer(house)
+    await house.start(room=SWITCHED | KNOWN | {"hvac_mode": "off"})
+    thermometer.fault = probe
+    seen = await temperatures(house, 4)
+    assert min(seen) >= 7
+    assert seen[-1] >= lowest_c
+
+
+@pytest.mark.parametrize(("entity_id", "value"), [(LEVEL, "-1"), (POWER, "-32768"), (POWER, "error")])
+async def test_error_values(house, monkeypatch, entity_id, value):
+    await house.start(battery=BATTERY)
+    stick(house, monkeypatch, entity_id, value)
+    await house.run(60, 5)
+    assert why(house)[0] == entity_id
+
+
+@pytest.mark.parametrize(("battery", "entity_id"), [(BY_ACTIONS, MODE), (BATTERY, "number.inverter_power")])
+async def test_a_command_that_waits_for_an_entity_is_reported(house, battery, entity_id):
+    await house.start(battery=battery)
+    await house.change(unavailable={entity_id})
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge", duration={"hours": 4})
+    await house.run(25, 5)
+    assert (house.issues, why(house)[0]) == (["entity_unavailable"], entity_id)
+    await house.change(unavailable=set())
+    await house.run(5, 5)
+    assert house.issues == []
+
+
+async def test_a_battery_with_no_meter_casts_no_doubt_on_the_grid(house):
+    house.begin_at("2027-01-11 18:00")
+    house.hass.states.async_set("sensor.other_power", "0", WATTS)
+    house.hass.states.async_set("sensor.other_level", "50")
+    await house.change(room_c=15, battery_kwh=10)
+    other = {"subentry_type": "battery", "level_entity": "sensor.other_level", "power_entity": "sensor.other_power"}
+    await house.start(GRID, battery=without(BATTERY, "power_entity") | {"control": False}, other=other, room=ROOM)
+    await house.run(45, 5)
+    assert (house.state("sensor.grid_power"), house.issues) == ("0", [])
+
+
+async def test_a_heater_that_runs_past_its_thermostat(house, monkeypatch):
+    await house.start(room=ROOM | {"hvac_mode": "off"})
+    monkeypatch.setattr(House, "heater_kw", property(lambda model: 1 + model.room_c / 100))
+    await house.run(150, 15)
+    assert house.issues == ["no_effect"]
+
+
+async def test_an_sg_ready_contact_that_does_nothing(house):
+    await add_relays(house, boost=False)
+    house.hass.states.async_set("sensor.water", "44", DEGREES)
+    await house.start(tank=TANK | {"boost_entity": "switch.boost", "cop": 3, "power_kw": 0.3})
+    await house.call("hearthwatt.override", "switch.tank_control", mode="on", duration={"hours": 5})
+    await house.run(225, 15)
+    assert house.issues == ["no_effect"]
+
+
+async def test_warm_water_that_never_cools(house):
+    await add_relays(house, boost=False)
+    house.hass.states.async_set("sensor.water", "58", DEGREES)
+    await house.start(tank=TANK | {"boost_entity": "switch.boost"})
+    await house.run(18 * 60, 60)
+    assert why(house) == ("sensor.water", "has not changed")
+
+
+async def test_a_boiler_that_leaves_its_store_cold(house):
+    await add_relays(house, chp=False, boiler=True)
+    house.hass.states.async_set("sensor.water", "42", DEGREES)
+    plant = {"subentry_type": "heat_plant", "chp_entity": "switch.chp", "boiler_entity": "switch.boiler"}
+    store = {"store_entity": "sensor.water", "store_litres": 1000, "gas_price": 0.1, "control": True}
+    await house.start(plant=plant | store)
+    for quarter in range(15):
+        house.hass.states.async_set("sensor.water", str(42 - quarter), DEGREES)
+        await house.run(15, 15)
+    assert house.issues == ["no_effect"]
+    for celsius in (36, 45, 54):
+        house.hass.states.async_set("sensor.water", str(celsius), DEGREES)
+        await house.run(15, 15)
+    assert house.issues == []
+
+
+async def test_a_window_contact_that_sticks_after_an_airing(house):
+    house.hass.states.async_set("binary_sensor.window", "on")
+    await house.start(room=ROOM | KNOWN | {"window_entity": "binary_sensor.window"})
+    await house.change(room_c=house.model.room_c - 1)
+    await house.run(150, 15)
+    assert why(house)[0] == "binary_sensor.window"
+
+
+async def test_a_level_from_before_a_drive_is_not_taken_for_a_full_car(house, monkeypatch):
+    house.price = cheap("14:00-17:00")
+    await house.change(car_kwh=40)
+    await house.start(car=CAR)
+    stick(house, monkeypatch, CAR["level_entity"])
+    await house.change(car_plugged_in=False)
+    await house.run(120, 30)
+    await house.change(car_plugged_in=True, car_kwh=20)
+    await house.run(210, 15)
+    assert house.model.car_kwh > 35
+    assert why(house)[0] == CAR["level_entity"]
