@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 import math
 from typing import Any
 
@@ -19,8 +19,10 @@ from ..engine.rolling.battery_learning import Figures
 from ..engine.rolling.modes import MOST_CHANGES, SELF_USE, Mode, ModeLog, Order, end_value
 from ..engine.rolling.pilot import Pilot, is_partial, shown_mode
 from ..hardware.commands import Command
-from ..hardware.inverter import InverterSettings, mode_commands, read_mode
+from ..hardware.controls import RELEASE, Intents
+from ..hardware.inverter import LIMIT_CHARGE, InverterSettings, inverter_intents, read_mode, swapped_modes
 from ..hardware.proof import Sight, Told
+from ..hardware.trial import Stage
 from .base import Device, Memory, Outlook, Reason, Role, Schedule, Settings
 from .base.descriptions import NumberDescription, SensorDescription, SwitchDescription
 from .battery_habits import Glimpse, Habits, Learnt
@@ -31,6 +33,8 @@ DEAD_BAND = 0.1  # Of the rated power: a smaller change is not written.
 AT_LIMIT = 0.9
 IDLE_KW = 0.1
 SLACK_PERCENT = 1
+TRIAL_KW = 1
+WORTH_STARTING_PERCENT = 3  # At full power.
 STEADY_SUN = timedelta(minutes=10)
 
 
@@ -70,7 +74,6 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     has_runs = False
     settings_type = BatterySettings
     memory_type = BatteryMemory
-    override_modes = tuple(Mode)
     override_needs_plan = False
     drifts = True
     _surplus_since: datetime | None = None
@@ -98,9 +101,26 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         most_kw = max(settings.charge_kw, settings.discharge_kw)
         return Signs(self.hass, settings.level_entity, self.meter, settings.capacity_kwh, most_kw)
 
+    @cached_property
+    def override_modes(self) -> tuple[str, ...]:  # type: ignore[override]
+        """The modes that it has. With no way to drive it, any may be advised."""
+        return tuple(mode for mode in Mode if self.controls.can(mode) or not self.drivable)
+
+    def _has_fixed_power(self, mode: Mode) -> bool:
+        return (
+            mode in (Mode.CHARGE, Mode.DISCHARGE) and self.controls.can(mode) and not self.controls.takes_amount(mode)
+        )
+
+    def _rated_kw(self, mode: Mode) -> float:
+        return self.settings.discharge_kw if mode is Mode.DISCHARGE else self.settings.charge_kw
+
+    def manual_intents(self) -> Intents:
+        """Turn its way of control into steps."""
+        return inverter_intents(self.settings)
+
     def actuators(self) -> list[str | None]:
-        """Name the inverter's controls. Those after the first may be unavailable until it is set."""
-        return self.settings.entities[:1]
+        """Name the inverter's first control."""
+        return [self.controls.first_entity(*Mode)]
 
     def vital_sensors(self) -> list[str | None]:
         """Name the charge level."""
@@ -109,7 +129,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     @property
     def drivable(self) -> bool:
         """Whether a way of control is set up."""
-        return self.settings.method != "none"
+        return self.controls.can(Mode.SELF_USE)
 
     @property
     def _floor_percent(self) -> float:
@@ -128,6 +148,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         if settings.reserve_percent <= max(settings.min_percent, percent + SLACK_PERCENT):
             floor = min(floor, percent)
         mode, mode_for_slots = log.forced(outlook.grid)
+        least_minutes = max(settings.min_mode_minutes, self.pace.gap.total_seconds() / 60)
         battery = Battery(
             name=self.name,
             min_kwh=floor * kwh,
@@ -137,14 +158,21 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             discharge_efficiency=one_way,
             wear_cost=settings.wear_cost,
             end_value_per_kwh=end_value(outlook.inputs.grid.buy, one_way, settings.wear_cost),
-            grid_charging=settings.grid_charging,
-            grid_discharging=settings.grid_discharging,
-            min_mode_slots=max(math.ceil(settings.min_mode_minutes / outlook.grid.slot_minutes), 1),
+            grid_charging=settings.grid_charging and self._can_charge(outlook),
+            grid_discharging=settings.grid_discharging and Mode.DISCHARGE in self.override_modes,
+            min_mode_slots=max(math.ceil(least_minutes / outlook.grid.slot_minutes), 1),
             mode=mode,
             mode_for_slots=mode_for_slots,
             **self._habits.powers(max(settings.max_percent, percent)),
         )
         return [with_wishes(battery, self.memory, outlook, figures.capacity_kwh)]
+
+    def _can_charge(self, outlook: Outlook) -> bool:
+        """Tell whether it can be made to charge. Full power, where there is no other, must fit the import limit."""
+        limit_kw, base_kw = outlook.inputs.grid.import_limit_kw, outlook.inputs.base_load_kw
+        if self._has_fixed_power(Mode.CHARGE) and limit_kw is not None:
+            return bool(np.median(np.subtract(limit_kw, base_kw)) >= self.settings.charge_kw)
+        return Mode.CHARGE in self.override_modes
 
     def adopt(self, schedule: Schedule) -> None:
         """Turn the planned power into modes. It counts as scheduled when it is not left to itself."""
@@ -175,7 +203,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             return
         order = self._wanted(now)
         mode, power, vital = shown_mode(order), order[1], self._at_reserve()
-        free = bool(memory.hold or memory.request) or not settings.wears
+        free = bool(memory.hold or memory.request) or not self.pace.wears
         affords = free or vital or self._pilot is None or self._pilot.affords(memory.log, mode, now)
         changed = memory.log.change(mode if affords else Mode.SELF_USE, now, vital=vital, forced=free)
         self._rationed, partly = memory.log.mode is not mode, is_partial(order) and memory.log.mode is mode
@@ -215,7 +243,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             mode = Mode(hold.state)
             power = {Mode.CHARGE: settings.charge_kw, Mode.DISCHARGE: settings.discharge_kw}.get(mode, 0)
         elif schedule:
-            mode, power = self._steered(schedule, now)
+            mode, power = self._as_able(self._steered(schedule, now), schedule.slot(now))
         else:
             return SELF_USE
         if self.cap_kw is not None and capped:
@@ -238,7 +266,23 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             power = max(power, self.planned_kw(now) + float(room_kw))
         elif mode is Mode.DISCHARGE and AT_LIMIT * most_out <= power and most_out < settings.discharge_kw:
             power = settings.discharge_kw if schedule.case.grid.export_limit_kw is None else power
-        return mode, min(power, settings.discharge_kw if mode is Mode.DISCHARGE else settings.charge_kw)
+        return mode, min(power, self._rated_kw(mode))
+
+    def _as_able(self, order: Order, slot: int) -> Order:
+        """Turn an order into one that the inverter has."""
+        mode = shown_mode(order)
+        fixed = self._has_fixed_power(mode)
+        if is_partial(order) and self.controls.can(LIMIT_CHARGE):
+            return order
+        if mode not in self.override_modes or (fixed and (is_partial(order) or self._is_there(mode, slot))):
+            return Mode.HOLD if mode is Mode.CHARGE else Mode.SELF_USE, 0
+        return (mode, self._rated_kw(mode)) if fixed else order
+
+    def _is_there(self, mode: Mode, slot: int) -> bool:
+        """Tell whether it has the level at which the plan ends a mode. At full power it gets there early."""
+        end = next((each for each in range(slot, len(self.modes)) if self.modes[each] is not mode), len(self.modes))
+        missing = (self.percents[max(end - 1, slot)] - (self.memory.percent or 0)) * (1 if mode is Mode.CHARGE else -1)
+        return missing <= (0 if self.memory.log.mode is mode else WORTH_STARTING_PERCENT)
 
     def _within_limits(self, mode: Mode, now: datetime) -> Mode:
         """Keep the level's limits and the reserve between replans."""
@@ -252,7 +296,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     def _sun_refills(self, now: datetime) -> bool:
         """Tell whether self-use would charge it at its reserve. Clouds must leave changes for holding it later."""
         log = self.memory.log
-        if self.settings.wears and log.mode is Mode.HOLD and log.recent(now) >= MOST_CHANGES[Mode.HOLD]:
+        if self.pace.wears and log.mode is Mode.HOLD and log.recent(now) >= MOST_CHANGES[Mode.HOLD]:
             return False
         if self.home.grid_kw is None:
             slipping = (self.memory.percent or 0) <= self.settings.reserve_percent - 2 * SLACK_PERCENT
@@ -261,11 +305,22 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
 
     def commands(self, now: datetime) -> list[Command]:
         """Send the mode."""
-        return mode_commands(self.hass, self.title, self.settings, self.memory.log.mode, self.memory.power_kw)
+        memory = self.memory
+        return self.controls.commands(LIMIT_CHARGE if self._limits(now) else memory.log.mode, memory.power_kw)
+
+    def _limits(self, now: datetime) -> bool:
+        """Tell whether it is to take only a part of the sun, or none. Many inverters' hold would take it all."""
+        memory, schedule = self.memory, self.home.schedule
+        if not (schedule and self.controls.can(LIMIT_CHARGE)) or memory.hold or self._at_reserve():
+            return False
+        sunny = schedule.grid_kw[schedule.slot(now)] < self.planned_kw(now) - IDLE_KW
+        return memory.partly or (memory.log.mode is Mode.HOLD and bool(sunny))
 
     def order(self, now: datetime) -> Told:
         """Name the mode."""
-        return Told(self.memory.log.mode, now, self.meter.kw, self._signs.percent)
+        return Told(
+            Mode.SELF_USE if self._limits(now) else self.memory.log.mode, now, self.meter.kw, self._signs.percent
+        )
 
     def effect(self, order: Told, now: datetime) -> Sight | None:
         """Go by its power, or failing that by its level."""
@@ -276,7 +331,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
 
     def release_commands(self) -> list[Command]:
         """Leave it to the inverter."""
-        return mode_commands(self.hass, self.title, self.settings, None, 0)
+        return self.controls.commands(RELEASE)
 
     def hand_back_commands(self) -> list[Command]:
         """Do so even after a change by hand, which may have been of its power alone: no forced mode may be left."""
@@ -289,7 +344,25 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
 
     def state_by_hand(self) -> str | None:
         """Name the mode that the inverter shows."""
-        return read_mode(self.hass, self.settings)
+        shown = (mode for mode in Mode if self.controls.shows(mode))
+        return next(shown, None) if self.profile else read_mode(self.hass, self.settings)
+
+    def stages(self) -> list[Stage]:
+        """Try each mode, the forced ones at a low power where that can be chosen."""
+        stages = []
+        for mode in filter(self.controls.can, Mode):
+            kw = self._rated_kw(mode) if self._has_fixed_power(mode) else min(self._rated_kw(mode), TRIAL_KW)
+            expected = {Mode.HOLD: 0, Mode.CHARGE: kw, Mode.DISCHARGE: -kw}.get(mode)
+            stages.append(Stage(mode.value, partial(self.controls.commands, mode, kw), expected))
+        return stages
+
+    def unfit_for_trial(self) -> str | None:
+        """Demand room in both directions."""
+        return None if self._floor_percent + 5 <= (self.memory.percent or 0) <= 95 else "battery_level"
+
+    def swapped(self, *, resting: bool) -> dict[str, Any]:
+        """Exchange two options or lists of actions, or turn the setpoint round."""
+        return swapped_modes(self.settings, *((Mode.SELF_USE, Mode.HOLD) if resting else (Mode.CHARGE, Mode.DISCHARGE)))
 
     def sheddable_kw(self) -> float:
         """Return its forced charging, or what it could give instead of holding."""
@@ -300,7 +373,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
 
     def power_range_kw(self, now: datetime) -> tuple[float, float]:
         """Allow slow charging, but no holding in part."""
-        least = 0.5 if self.memory.log.mode is Mode.CHARGE else math.inf
+        least = 0.5 if self.memory.log.mode is Mode.CHARGE and not self._has_fixed_power(Mode.CHARGE) else math.inf
         mode, power = self._wanted(now, capped=False)
         return least, power if shown_mode((mode, power)) is Mode.CHARGE else 0
 
@@ -351,7 +424,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         return {"mode": [mode.value for mode in self.modes], "level_percent": self.percents}
 
     def descriptions(self) -> list[EntityDescription]:
-        """Add the mode, the level, what is learnt, the reserve and the two permissions."""
+        """Add the mode, the level, what is learnt, the reserve and the permissions for the modes that it has."""
 
         def planned_percent() -> float | None:
             schedule = self.home.schedule
@@ -391,6 +464,9 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
                 native_step=1,
                 mode=NumberMode.BOX,
             ),
-            SwitchDescription(key="grid_charging", entity_category=EntityCategory.CONFIG),
-            SwitchDescription(key="grid_discharging", entity_category=EntityCategory.CONFIG),
+            *(
+                SwitchDescription(key=key, entity_category=EntityCategory.CONFIG)
+                for key, mode in (("grid_charging", Mode.CHARGE), ("grid_discharging", Mode.DISCHARGE))
+                if mode in self.override_modes
+            ),
         ]

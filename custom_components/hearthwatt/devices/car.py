@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 import math
 from typing import Any, ClassVar, Literal
 
 from homeassistant.components.number import NumberMode
 from homeassistant.components.sensor import SensorDeviceClass
-from homeassistant.const import PERCENTAGE, STATE_ON, UnitOfEnergy
+from homeassistant.const import PERCENTAGE, STATE_HOME, STATE_ON, UnitOfEnergy
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 import numpy as np
@@ -19,11 +19,12 @@ from ..engine.rolling.charging import charge_window
 from ..engine.rolling.current import PhaseSwitch, Ratings
 from ..engine.rolling.surplus import Surplus
 from ..engine.rolling.windows import DAY, MINUTE, Clock, DayRule, Moment, periods
-from ..hardware import commands
+from ..hardware.charger import CHARGE, PHASES, STOP, ChargerSettings, charger_intents
 from ..hardware.commands import Command
+from ..hardware.controls import RELEASE, Intents
 from ..hardware.proof import Sight, Told
-from ..hardware.readings import is_on, number, on_or_off, state_of
-from ..hardware.steps import write
+from ..hardware.readings import number, on_or_off, state_of
+from ..hardware.trial import Stage, exchanged
 from .base import ON_KW, Device, Memory, Outlook, Reason, Request, Schedule, Settings
 from .base.descriptions import NumberDescription, SensorDescription, TimeDescription
 from .car_current import Current, Wanted
@@ -40,14 +41,10 @@ OVERTIME = timedelta(hours=3)
 
 
 @dataclass(frozen=True, kw_only=True)
-class CarSettings(Settings):
+class CarSettings(Settings, ChargerSettings):
     """The charger, the car, and what is wanted by when."""
 
-    switch_entity: str | None = None
-    current_entity: str | None = None
-    phase_entity: str | None = None
-    one_phase_value: str | float | None = None
-    three_phases_value: str | float | None = None
+    present_entity: str | None = None  # For a car that obeys at any charger: whether it is at home.
     plugged_entity: str | None = None
     plugged_states: list[str] = field(default_factory=list)
     level_entity: str | None = None
@@ -102,9 +99,13 @@ class CarDevice(Device[CarSettings, CarMemory]):
     _refusing_since: datetime | None = None
     _percents: Sequence[float] = ()
 
+    def manual_intents(self) -> Intents:
+        """Turn the switch and the current, or the actions, into steps."""
+        return charger_intents(self.settings)
+
     def actuators(self) -> list[str | None]:
-        """Name the switch, while there is a car: many chargers' controls are unavailable without one."""
-        return [self.settings.switch_entity] if self.memory.plugged else []
+        """Name what stops it, while there is a car: many chargers' controls are unavailable without one."""
+        return [self.controls.first_entity(STOP)] if self.memory.plugged else []
 
     def vital_sensors(self) -> list[str | None]:
         """Name the cable's sensor: without it the charger is better left on."""
@@ -161,8 +162,15 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     @property
     def drivable(self) -> bool:
-        """Whether there is a switch."""
-        return self.settings.switch_entity is not None
+        """Whether it can be stopped."""
+        return self.controls.can(STOP)
+
+    @property
+    def _allowed(self) -> bool | None:
+        """Whether the charger lets a car charge, as its controls show or else as it was told."""
+        if (stopped := self.controls.shows(STOP)) is not None:
+            return not stopped
+        return self._current.amps > 0 if self.memory.driven and self.controlled and self.driver.settled else None
 
     @property
     def _ratings(self) -> Ratings:
@@ -175,9 +183,9 @@ class CarDevice(Device[CarSettings, CarMemory]):
         return Ratings(
             volts=settings.volts,
             phases=phases,
-            min_amps=settings.min_amps if settings.current_entity else most,
+            min_amps=settings.min_amps if self.controls.takes_amount(CHARGE) else most,
             max_amps=most,
-            switches=self.controlled and phases > 1.5 and bool(self._phase_commands(1)),
+            switches=self.controlled and phases > 1.5 and self.controls.can(PHASES[1]),
         )
 
     @property
@@ -287,6 +295,9 @@ class CarDevice(Device[CarSettings, CarMemory]):
         plugged = not settings.plugged_entity or memory.plugged
         seen = self._signs.plugged(settings.plugged_states or [STATE_ON], drawing=self.draws_power(self.max_kw))
         plugged = plugged if seen is None else seen
+        if settings.present_entity:
+            place = state_of(self.hass, settings.present_entity)
+            plugged &= place.state in (STATE_HOME, STATE_ON) if place else memory.plugged
         if plugged != memory.plugged:
             memory.plugged, memory.full, memory.deadline = plugged, False, None
             if not plugged or (memory.hold and memory.hold.by_hand):
@@ -303,20 +314,20 @@ class CarDevice(Device[CarSettings, CarMemory]):
     def _follow_draw(self, now: datetime) -> None:
         """Take the meter's word, else the charger's settings', else the advice as followed."""
         memory, settings = self.memory, self.settings
-        on = is_on(self.hass, settings.switch_entity) if settings.switch_entity else self._current.amps > 0
+        on = self._allowed if self.drivable else self._current.amps > 0
         amps = number(self.hass, settings.current_entity) or self._current.amps or settings.max_amps
         self._current.note_phases(self._shown_phases())
         offered = amps * self._ratings.kw_per_amp(memory.switch.phases) if on and memory.plugged else 0
         self._offered = offered > 0
         self._draw_kw = offered if self.meter.kw is None else self.meter.kw
         self._learn_share(offered)
-        self.expect_no_power(on is False and bool(settings.switch_entity), self.max_kw)
+        self.expect_no_power(self.controls.shows(STOP) is True, self.max_kw)
         if self._draw_kw > DRAWING_KW:
             self._refusing_since, memory.full = None, False
             if not memory.begun and self.needed_kwh:
                 memory.begun = True
                 self.fire("run_started", by_hand=bool(memory.hold and memory.hold.by_hand))
-        elif not (offered and settings.switch_entity):
+        elif not (offered and self.drivable):
             self._refusing_since = None
         elif now - (since := self._refusing_since or now) < FULL_AFTER:
             self._refusing_since = since
@@ -436,19 +447,12 @@ class CarDevice(Device[CarSettings, CarMemory]):
             self.changed()
 
     def _phase_commands(self, phases: int) -> list[Command]:
-        settings = self.settings
-        value = settings.one_phase_value if phases == 1 else settings.three_phases_value
-        return [write(self.hass, settings.phase_entity, value)] if settings.phase_entity else []
+        return self.controls.commands(PHASES[phases]) if self.settings.phases == "3" else []
 
     def _shown_phases(self) -> int | None:
         """Return the phases that the charger shows, if it does."""
-
-        def holds(command: Command) -> bool:
-            return not command.blind and bool(state := state_of(self.hass, command.target)) and command.holds(state)
-
-        if not self._phase_commands(1):
-            return 3
-        return next((phases for phases in (1, 3) if all(map(holds, self._phase_commands(phases)))), None)
+        shown = (phases for phases, intent in PHASES.items() if self.controls.shows(intent))
+        return next(shown, None) if self.controls.can(PHASES[1]) else 3
 
     def commands(self, now: datetime) -> list[Command]:
         """Set the phases in a pause, then the current, then switch."""
@@ -466,21 +470,32 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     def release_commands(self) -> list[Command]:
         """Let it charge at full current: an empty car is worse than a dear one. Phases change only in a pause."""
-        phases = self._phase_commands(3) if self.memory.switch.is_idle(dt_util.utcnow()) else []
-        return [*phases, *self._charge(self.settings.max_amps)]
+        resets = not self.profile and self.memory.switch.is_idle(dt_util.utcnow())  # A profile restores the owner's.
+        return [*(self._phase_commands(3) if resets else ()), *self.controls.commands(RELEASE, self.settings.max_amps)]
 
     def _charge(self, amps: float) -> list[Command]:
-        settings, found = self.settings, []
-        if amps and settings.current_entity:
-            amps = min(max(amps, settings.min_amps), settings.max_amps)
-            found.append(commands.set_number(self.hass, settings.current_entity, amps))
-        if settings.switch_entity:
-            found.append(commands.switch(self.hass, settings.switch_entity, amps > 0))
-        return found
+        within = min(max(amps, self.settings.min_amps), self.settings.max_amps)
+        return self.controls.commands(CHARGE, within) if amps else self.controls.commands(STOP)
 
     def state_by_hand(self) -> str | None:
-        """Name the switch's state."""
-        return on_or_off(is_on(self.hass, self.settings.switch_entity))
+        """Say whether the controls let it charge."""
+        stopped = self.controls.shows(STOP)
+        return on_or_off(None if stopped is None else not stopped)
+
+    def stages(self) -> list[Stage]:
+        """Stop, charge at the least current, and then a little faster."""
+        ratings = self._ratings
+        least, most, kw_per_amp = ratings.min_amps, ratings.max_amps, ratings.kw_per_amp(self.memory.switch.phases)
+        amps = {STOP: 0, CHARGE: least} | ({"charge_faster": min(least + 3, most)} if most > least else {})
+        return [Stage(name, partial(self._charge, each), each * kw_per_amp) for name, each in amps.items()]
+
+    def unfit_for_trial(self) -> str | None:
+        """Demand a car."""
+        return None if self.memory.plugged else "no_car"
+
+    def swapped(self, *, resting: bool) -> dict[str, Any]:
+        """Exchange the actions."""
+        return exchanged(self.settings, "charge_actions", "stop_actions")
 
     def sheddable_kw(self) -> float:
         """Return its draw."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 import math
 from typing import Any
 
@@ -19,14 +19,19 @@ from ..engine.rolling.tank import AWAY_C, KWH_PER_LITRE_K, TAP_RISE_K, Tank
 from ..engine.rolling.windows import DAY, MINUTE, Clock, DayRule, Moment, periods
 from ..hardware import commands
 from ..hardware.commands import Command
+from ..hardware.controls import RELEASE, Intents
 from ..hardware.doubt import Gauge, Why, gauge
 from ..hardware.proof import Sight, Told
 from ..hardware.readings import is_on, on_or_off, state_of
+from ..hardware.trial import Stage, exchanged
 from ..hardware.water import (
+    HEAT,
     LUKEWARM_C,
+    REST,
     WATER,
     HeaterSettings,
     expect_cooling,
+    heater_intents,
     is_thermostat,
     set_water_c,
     sg_ready,
@@ -115,6 +120,15 @@ class TankDevice(Device[TankSettings, TankMemory]):
     def controlled(self) -> bool:
         """Without a temperature, it is left to its own thermostat."""
         return super().controlled and self.celsius is not None
+
+    @property
+    def drivable(self) -> bool:
+        """Whether there is a heater, contacts or actions."""
+        return super().drivable or self.controls.can(HEAT)
+
+    def manual_intents(self) -> Intents:
+        """Turn the user's own actions into steps."""
+        return heater_intents(self.settings)
 
     def actuators(self) -> list[str | None]:
         """Name the heater or the contacts."""
@@ -286,15 +300,37 @@ class TankDevice(Device[TankSettings, TankMemory]):
         self.temperatures = np.round(schedule.plan.assets.get(self.name, {}).get("temperature_c", []), 2).tolist()
 
     def commands(self, now: datetime) -> list[Command]:
-        """Raise or lower the setpoint, switch the heater, or close the contacts."""
-        settings, heating = self.settings, self.memory.heating
-        if not (heater := settings.heater_entity):
-            return sg_ready(self.hass, settings, boost=heating, force=self._disinfecting(now))
+        """Heat or rest. A thermostat is turned far down only where the plan does not count on it."""
+        heating, held = self.memory.heating, self.cap_kw is not None or self.memory.hold
+        resting_c = min(self._least_c(now), self.settings.min_c - (10 if held else 0))
+        return self._tell(self._top_c(now) if heating else resting_c, heating=heating, force=self._disinfecting(now))
+
+    def _tell(self, celsius: float, *, heating: bool, force: bool = False) -> list[Command]:
+        """Take the steps, set the setpoint, switch the heater, or close the contacts."""
+        if self.controls.can(HEAT):
+            return self.controls.commands(HEAT if heating else REST, celsius)
+        if not (heater := self.settings.heater_entity):
+            return sg_ready(self.hass, self.settings, boost=heating, force=force)
         if not is_thermostat(heater):
             return [commands.switch(self.hass, heater, heating)]
-        resting_c = min(self._least_c(now), settings.min_c - (10 if self.cap_kw is not None or self.memory.hold else 0))
-        setpoint = self._top_c(now) if heating else resting_c
-        return [] if self._switched_off else [set_water_c(self.hass, heater, setpoint)]
+        return [] if self._switched_off else [set_water_c(self.hass, heater, celsius)]
+
+    def stages(self) -> list[Stage]:
+        """Rest, then heat."""
+        settings = self.settings
+        return [
+            Stage(REST, partial(self._tell, settings.min_c - 10, heating=False), 0),
+            Stage(HEAT, partial(self._tell, settings.max_c, heating=True), settings.power_kw),
+        ]
+
+    def unfit_for_trial(self) -> str | None:
+        """Demand that its own thermostat would let it heat."""
+        hot = self.celsius is None or self.celsius > self.settings.max_c - 2 * HYSTERESIS_K
+        return "tank_hot" if hot or self._switched_off else None
+
+    def swapped(self, *, resting: bool) -> dict[str, Any]:
+        """Exchange the actions."""
+        return exchanged(self.settings, "heat_actions", "rest_actions")
 
     def order(self, now: datetime) -> Told:
         """Say whether it is to heat."""
@@ -316,6 +352,8 @@ class TankDevice(Device[TankSettings, TankMemory]):
 
     def release_commands(self) -> list[Command]:
         """Leave it to its own thermostat."""
+        if self.controls.can(HEAT):
+            return self.controls.commands(RELEASE, self.settings.hot_c)
         if not (heater := self.settings.heater_entity):
             return sg_ready(self.hass, self.settings, boost=False, force=False)
         if is_thermostat(heater):

@@ -44,7 +44,10 @@ class _Progress:
 class Driver:
     """Sends one device's commands."""
 
-    def __init__(self, hass: HomeAssistant, name: str, why: Callable[[bool], str] | None = None) -> None:
+    def __init__(
+        self, hass: HomeAssistant, name: str, why: Callable[[bool], str] | None = None, lag: timedelta = timedelta()
+    ) -> None:
+        self._retry_after, self._stale_poll, self._longest_lag = RETRY_AFTER + lag, STALE_POLL + lag, LONGEST_LAG + lag
         """`why` explains the commands for Activity, given whether they hand the device back."""
         self._why = why
         self._hass, self._name = hass, name
@@ -81,7 +84,7 @@ class Driver:
 
     def just_sent(self, now: datetime) -> bool:
         """Tell whether a state may still be from before the last command."""
-        return any(_within(each.sent_at, now, STALE_POLL) for each in self._progress.values())
+        return any(_within(each.sent_at, now, self._stale_poll) for each in self._progress.values())
 
     def forget(self) -> None:
         """Start afresh: nothing is expected of the entities any more."""
@@ -107,7 +110,7 @@ class Driver:
         return known
 
     def _was_ignored(self, progress: _Progress) -> bool:
-        if progress.confirmed or not progress.sent_at or _within(progress.sent_at, dt_util.utcnow(), RETRY_AFTER):
+        if progress.confirmed or not progress.sent_at or _within(progress.sent_at, dt_util.utcnow(), self._retry_after):
             return False
         return self._shown(progress.command) == progress.shown_before
 
@@ -136,16 +139,16 @@ class Driver:
             if progress.sent_at:
                 in_doubt = status in _UNSETTLED
             else:  # The state shown may be about to change, for an earlier command.
-                in_doubt = status == "pending" or _within(self._under_way.get(command.key), now, LONGEST_LAG)
+                in_doubt = status == "pending" or _within(self._under_way.get(command.key), now, self._longest_lag)
             self._note(progress, now, holds=command.holds(state) and not in_doubt)
         if progress.confirmed:
             return command.renew_after is not None and waited >= command.renew_after
-        if progress.tries >= TRIES and waited >= RETRY_AFTER:
+        if progress.tries >= TRIES and waited >= self._retry_after:
             LOGGER.warning("%s: %s did not take %s after %d tries", self._name, command.target, command.value, TRIES)
             self._failed_at, self.failing, progress.tries = now, command.target, 0
-            progress.sent_at = now + REST_AFTER_FAILING - RETRY_AFTER
+            progress.sent_at = now + REST_AFTER_FAILING - self._retry_after
             return False
-        return waited >= RETRY_AFTER
+        return waited >= self._retry_after
 
     def _note(self, progress: _Progress, now: datetime, *, holds: bool) -> None:
         """Record a reading. Only a value that lasts wipes out the tries, as some entities show it before it fails."""
@@ -154,7 +157,7 @@ class Driver:
             moved = progress.command.blind or self._shown(progress.command) != progress.shown_before
             if moved and self.failing == progress.command.target:  # A stuck switch also "obeys" the state it is in.
                 self._failed_at = self.failing = None
-        if progress.held_since and (progress.command.blind or now - progress.held_since >= LONGEST_LAG):
+        if progress.held_since and (progress.command.blind or now - progress.held_since >= self._longest_lag):
             progress.tries = 0
         progress.held_since = (progress.held_since or now) if holds else None
 
@@ -207,7 +210,7 @@ class Driver:
             and each.command.shown_by(old) != each.command.shown_by(new)
             and not each.command.holds(new)
         ]
-        called = _within(self._called_by_others.get(new.entity_id), now, LONGEST_LAG)
+        called = _within(self._called_by_others.get(new.entity_id), now, self._longest_lag)
         if new.context.user_id or new.context.parent_id or called:
             return bool(undone)
         if drifts or {old.attributes.get("command_status"), new.attributes.get("command_status")} & _UNSETTLED:
@@ -216,8 +219,8 @@ class Driver:
         def explained(progress: _Progress) -> bool:
             stale = progress.tries == 1 and progress.command.shown_by(new) == progress.shown_before
             # A new mode may bring a setpoint of its own with it.
-            side_effect = any(each is not progress and _within(each.sent_at, now, RETRY_AFTER) for each in ours)
-            return not progress.confirmed or side_effect or (stale and _within(progress.sent_at, now, STALE_POLL))
+            side_effect = any(each is not progress and _within(each.sent_at, now, self._retry_after) for each in ours)
+            return not progress.confirmed or side_effect or (stale and _within(progress.sent_at, now, self._stale_poll))
 
         return not all(map(explained, undone))
 

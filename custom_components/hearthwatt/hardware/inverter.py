@@ -1,17 +1,23 @@
-"""The three ways to tell an inverter its mode: a signed number, a select with power numbers, or the user's actions."""
+"""The three manual ways to drive an inverter, as steps: a signed number, a select with numbers, or actions."""
 
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import Any, Literal
 
+from homeassistant.const import STATE_ON
 from homeassistant.core import HomeAssistant
 
 from ..engine.rolling.modes import Mode
 from . import commands
-from .commands import Command
+from .controls import RELEASE, Intents
 from .readings import is_on, number, state_of
+from .steps import If, Perform, Set, Step, Steps
+from .trial import exchanged
+from .values import WATTS, Value, amount, power
 
 HOLD_KW = 0.05  # Where zero means self-use, holding is charging this slowly.
+LIMIT_CHARGE = "limit_charge"  # Self-use that charges at no more than the amount. Not every battery has it.
+_POWER, _NO_POWER = {"power_w": WATTS, "power_kw": amount(digits=3)}, {"power_w": 0, "power_kw": 0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,67 +47,75 @@ class InverterSettings:
     discharge_actions: list[dict[str, Any]] = field(default_factory=list)
     release_actions: list[dict[str, Any]] = field(default_factory=list)
 
-    @property
-    def entities(self) -> list[str | None]:
-        """The inverter's controls, in the order of writing."""
-        powers = self.setpoint_entity, self.charge_power_entity, self.discharge_power_entity
-        return [entity_id for entity_id in (self.enable_entity, self.mode_entity, *powers) if entity_id]
-
     def option(self, mode: Mode) -> str:
         """Return the select's option for a mode."""
         return str(getattr(self, f"{mode}_option"))
 
 
-def mode_commands(
-    hass: HomeAssistant, name: str, settings: InverterSettings, mode: Mode | None, power_kw: float
-) -> list[Command]:
-    """Return the commands for a mode, or with none, for handing the battery back."""
-    forced = mode not in (None, Mode.SELF_USE)
+def inverter_intents(settings: InverterSettings) -> Intents:
+    """Return the steps for each mode, and for handing the battery back."""
+    if settings.method == "none":
+        return {}
+    intents: dict[str, Steps] = {mode: _steps(settings, mode) for mode in Mode}
+    own_limit = settings.charge_power_entity not in (None, settings.discharge_power_entity)
+    if settings.powers_are_limits and own_limit and not settings.enable_entity:
+        free = (step for step in _sets(settings, Mode.SELF_USE) if step.role != "charge_power")
+        intents[LIMIT_CHARGE] = [*free, Set("charge_power", _power(settings, settings.charge_kw))]
+    release = [Perform(RELEASE, settings.release_actions, _NO_POWER, "level")]
+    return intents | {RELEASE: release if settings.release_actions else intents[Mode.SELF_USE]}
+
+
+def _steps(settings: InverterSettings, mode: Mode) -> Steps:
+    """Put the enabling switch around the other steps, and renew a forced mode."""
+    steps: list[Step] = [*_sets(settings, mode)]
     if settings.method == "actions":
-        found = [_actions(hass, name, settings, mode, power_kw)]
-    else:
-        # The mode goes before the power, which some inverters reset with it; the enabling switch goes around both.
-        found = _entities(hass, settings, mode or Mode.SELF_USE, power_kw)
-        if settings.enable_entity:
-            enable = commands.switch(hass, settings.enable_entity, forced)
-            found = [enable, *found] if forced else [*found, enable] if is_on(hass, enable.target) else [enable]
-    if forced and settings.renew_minutes:
-        return [replace(command, renew_after=timedelta(minutes=settings.renew_minutes)) for command in found]
-    return found
+        variables = _POWER if mode in (Mode.CHARGE, Mode.DISCHARGE) else _NO_POWER
+        steps = [Perform(mode.value, getattr(settings, f"{mode}_actions"), variables, "level")]
+    if mode is Mode.SELF_USE:
+        return [If("enable", *steps, shows=STATE_ON), Set("enable", False)] if settings.enable_entity else steps
+    steps = [Set("enable", True), *steps] if settings.enable_entity else steps
+    renew = timedelta(minutes=settings.renew_minutes) if settings.renew_minutes else None
+    return [replace(step, renew=renew) for step in steps]
 
 
-def _actions(hass: HomeAssistant, name: str, settings: InverterSettings, mode: Mode | None, kw: float) -> Command:
-    watts = round(kw * 1000) if mode in (Mode.CHARGE, Mode.DISCHARGE) else 0
-    key = "release" if mode is None and settings.release_actions else mode or Mode.SELF_USE
-    actions = getattr(settings, f"{key}_actions")
-    command = commands.perform(hass, name, actions, (str(key), watts), power_w=watts, power_kw=watts / 1000)
-    return replace(command, through=commands.targets(actions) or (settings.level_entity,))
+def _power(settings: InverterSettings, rated_kw: float, kw: float | None = None, sign: int = 1) -> Value:
+    return power(sign, kw=kw, full=rated_kw, unit=settings.power_unit)
 
 
-def _entities(hass: HomeAssistant, settings: InverterSettings, mode: Mode, kw: float) -> list[Command]:
-    found = [commands.select(hass, settings.mode_entity, settings.option(mode))] if settings.mode_entity else []
-    powers: dict[str | None, tuple[float, float]] = {}
-    if settings.setpoint_entity:
-        holding = 0 if settings.enable_entity or settings.mode_entity else _least_kw(hass, settings)
-        signed = {Mode.CHARGE: kw, Mode.DISCHARGE: -kw, Mode.HOLD: holding}.get(mode, 0)
-        powers[settings.setpoint_entity] = -signed if settings.setpoint_inverted else signed, settings.charge_kw
-    for direction, entity_id, rated in (
-        (Mode.CHARGE, settings.charge_power_entity, settings.charge_kw),
-        (Mode.DISCHARGE, settings.discharge_power_entity, settings.discharge_kw),
-    ):
+def _sets(settings: InverterSettings, mode: Mode) -> list[Set]:
+    """Set the mode before the power, which some inverters reset with it. Both directions may share a number."""
+    powers: dict[str | None, Set] = {settings.setpoint_entity: Set("setpoint", _setpoint(settings, mode))}
+    for direction in (Mode.CHARGE, Mode.DISCHARGE):
+        role, rated = f"{direction}_power", getattr(settings, f"{direction}_kw")
+        entity_id = getattr(settings, f"{role}_entity")
         shares_option = settings.option(Mode.HOLD) in (settings.option(direction), settings.option(Mode.SELF_USE))
         stops = direction is Mode.DISCHARGE or settings.option(Mode.HOLD) == settings.option(Mode.CHARGE)
         if mode is direction:
-            powers[entity_id] = kw, rated
+            powers[entity_id] = Set(role, _power(settings, rated))
         elif mode is Mode.HOLD and shares_option and stops:
-            powers[entity_id] = 0, rated
+            powers[entity_id] = Set(role, 0)
         elif settings.powers_are_limits:
-            powers.setdefault(entity_id, (rated, rated))
-    return found + [
-        commands.set_power(hass, entity_id, power, rated, settings.power_unit)
-        for entity_id, (power, rated) in powers.items()
-        if entity_id
-    ]
+            powers.setdefault(entity_id, Set(role, _power(settings, rated, rated)))
+    select = [Set("mode", settings.option(mode))] if settings.mode_entity else []
+    return [*select, *(step for entity_id, step in powers.items() if entity_id)]
+
+
+def _setpoint(settings: InverterSettings, mode: Mode) -> object:
+    sign, rated = -1 if settings.setpoint_inverted else 1, settings.charge_kw
+    if mode in (Mode.CHARGE, Mode.DISCHARGE):
+        return _power(settings, rated, sign=sign if mode is Mode.CHARGE else -sign)
+    if mode is Mode.SELF_USE or settings.enable_entity or settings.mode_entity:
+        return 0
+    return Value(lambda ask, role: _power(settings, rated, _least_kw(ask.hass, settings), sign).of(ask, role))
+
+
+def swapped_modes(settings: InverterSettings, first: Mode, second: Mode) -> dict[str, Any]:
+    """Return the settings with which two modes change places."""
+    part = "actions" if settings.method == "actions" else "option"
+    if changes := exchanged(settings, f"{first}_{part}", f"{second}_{part}"):
+        return changes
+    signed = settings.setpoint_entity and first is Mode.CHARGE
+    return {"setpoint_inverted": not settings.setpoint_inverted} if signed else {}
 
 
 def _least_kw(hass: HomeAssistant, settings: InverterSettings) -> float:

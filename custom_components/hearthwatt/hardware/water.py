@@ -1,7 +1,8 @@
 """Reads the temperature of water, and tells a tank's heater to heat or to rest."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 import math
+from typing import Any
 
 from homeassistant.const import ATTR_TEMPERATURE, UnitOfTemperature
 from homeassistant.core import HomeAssistant, split_entity_id
@@ -10,9 +11,13 @@ from homeassistant.util.unit_conversion import TemperatureConverter
 from ..engine.rolling.windows import MINUTE
 from . import commands
 from .commands import Command
+from .controls import RELEASE, Intents
 from .doubt import Gauge, Physics, believed
 from .readings import THERMOSTATS, celsius, is_on, reachable
+from .steps import Perform
+from .values import AMOUNT
 
+HEAT, REST = "heat", "rest"
 # A probe near the inlet falls fast during a bath. 85 °C is what a common kind of probe shows when it has no reading.
 WATER = Physics(
     low=0.5, high=110, rise=15, fall=25, per_minute=0.5, errors=(85,), least_shown=6, steps=6, patience=30 * MINUTE
@@ -23,16 +28,27 @@ LONGEST_STILL = 16 * 60 * MINUTE  # Warmer water has cooled by 2 K by then, or h
 
 @dataclass(frozen=True, kw_only=True)
 class HeaterSettings:
-    """A heater has a thermostat or a switch of its own, or else SG-Ready contacts."""
+    """A heater has a thermostat or a switch of its own, SG-Ready contacts, or the user's own actions."""
 
     heater_entity: str | None = None
     boost_entity: str | None = None  # SG-Ready contact 2.
     force_entity: str | None = None  # SG-Ready contact 1, which without the other blocks the heat pump.
+    heat_actions: list[dict[str, Any]] = field(default_factory=list)
+    rest_actions: list[dict[str, Any]] = field(default_factory=list)
+    release_actions: list[dict[str, Any]] = field(default_factory=list)
 
 
 def expect_cooling(probe: Gauge, celsius: float | None) -> None:
     """Doubt a probe that shows the same warm water for most of a day, whatever heats that."""
     probe.must_move(celsius is not None and celsius > LUKEWARM_C, LONGEST_STILL, "cooling")
+
+
+def heater_intents(settings: HeaterSettings) -> Intents:
+    """Return the steps for the user's own actions, if there are any."""
+    actions = {intent: getattr(settings, f"{intent}_actions") for intent in (HEAT, REST, RELEASE)}
+    return {
+        key: [Perform(key, each, {"temperature_c": AMOUNT}, "temperature")] for key, each in actions.items() if each
+    }
 
 
 def is_thermostat(entity_id: str | None) -> bool:

@@ -59,6 +59,7 @@ class Health:
             "error": error,
             "doubted" if lost and self._doubt(lost) else "unavailable": lost,
             "unresponsive": device.driver.gave_up(now) and deaf,
+            "budget": device.budget.spent(now) and device.title,
             "no_effect": ignored and device.proof.ignored(now, REST),
         }
         fault = next((Reason(key, detail=detail) for key, detail in faults.items() if detail), None)
@@ -102,7 +103,7 @@ class Health:
         """Look at what a driven device does, tell it again if that is nothing, and stop it if it is the opposite."""
         proof, hold = device.proof, device.memory.hold
         driven = device.memory.driven and device.id not in self._hand_backs and not (hold and hold.by_hand)
-        order = proof.follow(device.order(now) if driven and not device.fault else None)
+        order = proof.follow(device.order(now) if driven and not (device.fault or device.testing) else None)
         sight = device.effect(order, now) if order and device.driver.settled else None
         if proof.weigh(sight, now, device.lag):
             device.driver.repeat()

@@ -131,7 +131,7 @@ class Device[S: Settings, M: Memory]:
         self.profile = PROFILES.get(self.settings.profile or "")
         self.pace = self.profile.pace if self.profile else Pace(wears=self.data.get("wears", True))
         self.lag = self.pace.lag  # How much later than most it shows the effect of a command.
-        self.driver, self.budget = Driver(self.hass, name, self._why), Budget(self.pace, memory.calls)
+        self.driver, self.budget = Driver(self.hass, name, self._why, self.lag), Budget(self.pace, memory.calls)
         self.testing = False  # A test run gives the commands.
         self.proof, self.usage = Proof(), Usage()
         if memory.stop and memory.stop.settings != self.fingerprint:
