@@ -126,9 +126,13 @@ class Controller:
         self._peak_keeper.check(now)
         for device in home.devices.values():
             self._step_device(device, now)
-        home.async_update_listeners()
+        # Writing the entities takes as long as all the rest, so the event loop gets a turn in between.
+        home.config_entry.async_create_task(self._hass, self._async_show(), "hearthwatt entities", eager_start=False)
         if home.store.changed:
             home.config_entry.async_create_task(self._hass, home.store.async_save(), "hearthwatt save")
+
+    async def _async_show(self) -> None:
+        self._home.async_update_listeners()
 
     def _step_device(self, device: AnyDevice, now: datetime) -> None:
         """Look at a device and drive it. An exception stops no other device, and has this one handed back."""

@@ -225,7 +225,9 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self._cancel_timer()
         if not self._solving:
             self._solving = True
-            self.config_entry.async_create_background_task(self.hass, self._async_replan(), "hearthwatt replan")
+            self.config_entry.async_create_background_task(
+                self.hass, self._async_replan(), "hearthwatt replan", eager_start=False
+            )
 
     async def _async_replan(self) -> None:
         try:
