@@ -19,7 +19,7 @@ SHAPES = {
     ),
     "A History download": (
         "entity_id,state,last_changed",
-        lambda n: f"load,{n * 7919 % 1_000_003 / 1000},{FIRST + timedelta(seconds=10 * n):%FT%T}.000Z",
+        lambda n: f"load,{n * 307_919 % 1_000_003 / 1000},{FIRST + timedelta(seconds=10 * n):%FT%T}.000Z",
     ),
     "31 columns": (
         "start,load" + "".join(f",other {n}" for n in range(29)),

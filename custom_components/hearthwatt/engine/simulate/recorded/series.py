@@ -145,14 +145,14 @@ def _lengths(times: Array) -> Array:
     """Return how long each row lasts: to the next, unless that is further than its neighbours are apart."""
     if len(times) < 2:
         raise CaseError("needs at least two rows with different times")
-    apart = np.diff(times)
-    windows = sliding_window_view(np.pad(apart, (5, 6), "reflect" if len(apart) > 1 else "edge"), 5)
-    around = np.concatenate(
-        [np.median(each, axis=1) for each in np.array_split(windows, len(times) // _BLOCK_ROWS + 1)]
-    )
-    usual = np.maximum(around[: len(times)], around[6:])
-    np.copyto(usual[:-1], apart, where=apart < 1.5 * usual[:-1])
-    return np.asarray(usual)
+    padded, lengths = np.pad(np.diff(times), (5, 6), "reflect" if len(times) > 2 else "edge"), np.empty(len(times))
+    for first in range(0, len(times), _BLOCK_ROWS):
+        block = padded[first : first + _BLOCK_ROWS + 10]
+        around = np.median(sliding_window_view(block, 5), axis=1)
+        apart, usual = block[5:-5], np.maximum(around[:-6], around[6:])
+        lengths[first : first + _BLOCK_ROWS] = np.where(apart < 1.5 * usual, apart, usual)
+    lengths[-1] = usual[-1]
+    return lengths
 
 
 def _steps(start: Array, end: Array, values: Array, spelling: Spelling) -> Steps:

@@ -17,6 +17,7 @@ _TIME_NAME = re.compile(r"time|date|datum|start|zeit|tijd|from|epoch|unix|last_c
 _END_NAME = re.compile(r"(\b|_)(end|ende|ending|to|until|bis|tot|fin)(\b|_)|endtime", re.I)
 _CLOCK = re.compile(r"\d\d?:\d\d.*")
 _SAMPLE = 20
+_BLOCK_ROWS = 100_000
 _QUARTER = 900  # Clocks change at whole quarter-hours.
 
 
@@ -52,7 +53,7 @@ def in_real_time(moments: Moments, values: Array, lines: Ints, zone: tzinfo) -> 
     """
     if not moments.local.any():
         return moments.seconds
-    early, late = (moments.seconds - moments.local * _offsets(moments.seconds, zone, fold) for fold in (0, 1))
+    early, late = (_real(moments, zone, fold) for fold in (0, 1))
     for index in np.flatnonzero((late < early) & np.isfinite(values))[:1]:
         problem = f'does not exist in {zone}; if the file keeps no summer time, set its "time_zone"'
         raise CaseError(f"{_on_the_clock(moments.seconds[index])} {problem}", f"line {lines[index]}")
@@ -71,11 +72,15 @@ def in_real_time(moments: Moments, values: Array, lines: Ints, zone: tzinfo) -> 
     return early
 
 
-def _offsets(clock: Array, zone: tzinfo, fold: int) -> Array:
-    """Return how far a zone's clocks are ahead of UTC when they show some times."""
-    quarters = np.unique(clock // _QUARTER) * _QUARTER
-    real = [datetime.fromtimestamp(each, UTC).replace(tzinfo=zone, fold=fold).timestamp() for each in quarters.tolist()]
-    return np.asarray((quarters - real)[np.searchsorted(quarters, clock, "right") - 1])
+def _real(moments: Moments, zone: tzinfo, fold: int) -> Array:
+    """Take a zone's offset off the local moments, a block at a time to spare memory."""
+    seconds = moments.seconds.copy()
+    for first in range(0, len(seconds), _BLOCK_ROWS):
+        block = seconds[first : first + _BLOCK_ROWS]
+        quarters, which = np.unique(block // _QUARTER * _QUARTER, return_inverse=True)
+        clocks = (datetime.fromtimestamp(each, UTC).replace(tzinfo=zone, fold=fold) for each in quarters.tolist())
+        block -= moments.local[first : first + _BLOCK_ROWS] * (quarters - [each.timestamp() for each in clocks])[which]
+    return seconds
 
 
 def _on_the_clock(seconds: float) -> str:
