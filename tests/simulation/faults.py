@@ -23,7 +23,7 @@ KINDS = [
     *((key, "opposite") for key in ACTUATORS if key.startswith(("switch", "select"))),
     *((PRICE, "unavailable"), (WEATHER, "unavailable"), (PLANNER, "raises"), (PLANNER, "raises")),
 ]
-FAULTS_A_DAY = 10
+FAULTS_A_DAY, OUTAGES_A_DAY = 10, 0.6
 MINUTES = ((5, 30), (60, 360), (720, 2160), (720, 2160))
 PEACE_MINUTES = 120  # Between two faults of one device.
 
@@ -59,3 +59,10 @@ def draw(seed, minutes):
                 faults.append(fault := Fault(*kind, start, start + length, luck.randrange(4)))
                 free_from[fault.device] = fault.end + PEACE_MINUTES
     return faults
+
+
+def outages(seed, minutes):
+    """Return how Home Assistant goes down and for how many minutes, by the minute in which it does."""
+    luck = Random(f"outages {seed}")
+    starts = [minute for minute in range(10, minutes) if luck.random() < OUTAGES_A_DAY / 1440]
+    return {start: (luck.choice(("stopped", "crashed")), luck.choice((1, 2, 5, 20, 45))) for start in starts}

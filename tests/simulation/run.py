@@ -21,7 +21,7 @@ from custom_components.hearthwatt.engine import planner
 from custom_components.hearthwatt.engine.planner import solve_case
 
 from .economies import QUIET_STEP, economies
-from .faults import ACTUATORS, DEVICE_OF, PLANNER, draw
+from .faults import ACTUATORS, DEVICE_OF, PLANNER, draw, outages
 from .machine import Clock, Machine
 from .monitor import Monitor
 from .physics import World
@@ -30,7 +30,6 @@ from .settings import CAR_DUE_HOUR, DEVICES, HOME
 from .wiring import Wiring
 
 BUSY_SECONDS = 45  # Of each step. Timers that fall due in the rest of it fire at the next.
-OUTAGES_A_DAY = 0.6
 TITLES = {name: name.replace("_", " ").capitalize() for name in DEVICES}
 
 
@@ -45,7 +44,7 @@ class Run:
         self.luck, self.clock, self.world = random.Random(f"owner {seed}"), Clock(start), World(seed, start)
         self.wiring = Wiring(self.world, {})
         self.monitor = Monitor(self.world, self.wiring)
-        self.machine, self.issues = None, {}
+        self.machine, self.issues, self._outages = None, {}, outages(seed, self.minutes)
         self._errands, self._back_at, self._closely_until = [], 0, 0
 
     def live(self):
@@ -107,7 +106,7 @@ class Run:
         self.issues = {_name(issue): _blamed(issue) for issue in _issues(hass)}
 
     def _misfortune(self, now):
-        wiring, luck = self.wiring, self.luck
+        wiring = self.wiring
         for fault in self.faults:
             if now == fault.start:
                 wiring.faults[fault.key], self._closely_until = fault, now + 3
@@ -116,11 +115,11 @@ class Run:
         if self.machine is None and now >= self._back_at:
             self.machine = Machine(self.clock, self._folder, self._furnish)
             self.monitor.state, self._closely_until = "running", now + 3
-        elif luck.random() < OUTAGES_A_DAY / 1440 and self.machine:
-            how = luck.choice(("stopped", "crashed"))
+        elif now in self._outages and self.machine:
+            how, minutes = self._outages[now]
             self.monitor.counts[how] += 1
             self._shut_down(how)
-            self._back_at = now + luck.choice((1, 2, 5, 20, 45))
+            self._back_at = now + minutes
 
     def _mend(self, fault):
         """A relay that works again does what it shows."""
