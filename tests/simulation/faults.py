@@ -64,5 +64,5 @@ def draw(seed, minutes):
 def outages(seed, minutes):
     """Return how Home Assistant goes down and for how many minutes, by the minute in which it does."""
     luck = Random(f"outages {seed}")
-    starts = [minute for minute in range(10, minutes) if luck.random() < OUTAGES_A_DAY / 1440]
+    starts = (minute for minute in range(10, minutes) if luck.random() < OUTAGES_A_DAY / 1440)
     return {start: (luck.choice(("stopped", "crashed")), luck.choice((1, 2, 5, 20, 45))) for start in starts}
