@@ -4,16 +4,16 @@ from .faults import KINDS, Fault, draw
 from .run import Run
 
 
-def test_three_days_of_faults():
-    monitor = Run(seed=4, days=3).live()
+def test_two_days_of_faults_and_a_restart():
+    monitor = Run(seed=3, days=2).live()
     assert monitor.breaches == []
     assert monitor.counts["lasting faults"] >= 3
-    assert monitor.counts["stopped"] + monitor.counts["crashed"] >= 1
+    assert monitor.counts["stopped"] == 1
 
 
-def test_a_healthy_day_raises_no_issue():
-    monitor = Run(seed=2, days=1, faults=[]).live()
-    assert (monitor.breaches, monitor.counts["repair issues"], monitor.counts["car ready"]) == ([], 0, 1)
+def test_a_healthy_day_with_crashes_raises_no_issue():
+    monitor = Run(seed=8, days=1, faults=[]).live()
+    assert (monitor.breaches, monitor.counts["repair issues"], monitor.counts["crashed"]) == ([], 0, 2)
 
 
 def test_the_monitor_notices_when_no_reading_is_doubted():
