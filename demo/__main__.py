@@ -10,14 +10,23 @@ import sys
 import tempfile
 
 from .building import check_building, furnish_building
+from .central import add_valves, check_central, furnish_central
 from .check import check
 from .client import DemoError
 from .dashboard import add_dashboard
 from .fhem.furnish import add_appliances, add_bridge, stand_in
+from .fhem.house import RadioHouse
+from .fhem.radiators import RadiatorHouse
 from .furnish import furnish
 from .hybrid import check_hybrid, furnish_hybrid
 from .instance import PASSWORD, USERNAME, free_port, running, write_configuration
 from .recorded import replay
+
+HOUSES = {
+    "building": (furnish_building, check_building),
+    "heat_pump": (furnish_central, check_central),
+    "hybrid": (furnish_hybrid, check_hybrid),
+}
 
 
 def parse() -> argparse.Namespace:
@@ -29,6 +38,7 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--fhem", action="store_true", help="add a stand-in FHEM with Homematic and FS20 devices")
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument("--hybrid", action="store_true", help="give the house a hybrid inverter and three phases")
+    kind.add_argument("--heat-pump", action="store_true", help="run a house with a heat pump, and valves on FHEM")
     kind.add_argument("--building", action="store_true", help="run three flats that share a CHP, a battery and PV")
     parser.add_argument("--past", type=int, default=42, metavar="DAYS", help="days of made-up history (default: 42)")
     mode = parser.add_mutually_exclusive_group()
@@ -46,18 +56,17 @@ async def run(options: argparse.Namespace, folder: Path) -> None:
     """Run the demo until it is stopped."""
     port = free_port(options.port or (0 if options.check else 8123))
     house = replay(options.prices, options.day) if options.prices else {}
-    house |= {"past_days": 0 if options.building or options.hybrid else options.past, "hybrid": options.hybrid}
-    set_up, try_out = furnish, check
-    if options.building or options.hybrid:
-        set_up, try_out = (furnish_hybrid, check_hybrid) if options.hybrid else (furnish_building, check_building)
-    write_configuration(folder, port, house | {"building": options.building})
-    async with stand_in() if options.fhem else nullcontext() as fhem, running(folder, port) as client:
+    kind = next((key for key in HOUSES if getattr(options, key)), None)
+    set_up, try_out = HOUSES[kind] if kind else (furnish, check)
+    write_configuration(folder, port, house | ({kind: True} if kind else {"past_days": options.past}))
+    radio = stand_in(RadiatorHouse if options.heat_pump else RadioHouse)
+    async with radio if options.fhem or options.heat_pump else nullcontext() as fhem, running(folder, port) as client:
         entry_id = "" if options.bare else await set_up(client)
         if entry_id:
             await add_dashboard(client)
         if fhem and entry_id:
             await add_bridge(client, fhem.server)
-            await add_appliances(client, entry_id)
+            await (add_valves if options.heat_pump else add_appliances)(client, entry_id)
         if fhem:
             print(f"FHEM stand-in: {fhem.server.url}, with the same login")
         print(f"Home Assistant: {client.url}\nLogin: {USERNAME} / {PASSWORD}\nLog: {folder / 'console.log'}")

@@ -16,8 +16,10 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
 from .compat import CelsiusClimate
+from .devices.base import Memory
 from .devices.base.descriptions import ClimateDescription
-from .devices.room import RoomDevice
+from .devices.room.comfort import ComfortDevice
+from .devices.room.settings import ComfortSettings
 from .engine.rolling.comfort import BAND_KEYS
 from .entity import HomeEntity, add_entities
 
@@ -42,8 +44,8 @@ class RoomClimate(HomeEntity, CelsiusClimate):
     )
 
     @property
-    def _room(self) -> RoomDevice:
-        return cast(RoomDevice, self.device)
+    def _room(self) -> ComfortDevice[ComfortSettings, Memory]:
+        return cast(ComfortDevice[ComfortSettings, Memory], self.device)
 
     @property
     def hvac_modes(self) -> list[HVACMode]:
@@ -59,7 +61,7 @@ class RoomClimate(HomeEntity, CelsiusClimate):
     def hvac_action(self) -> HVACAction:
         """What the equipment does."""
         room = self._room
-        if room.memory.on:
+        if room.working(dt_util.utcnow()):
             return HVACAction.HEATING if room.sign > 0 else HVACAction.COOLING
         return HVACAction.OFF if room.off else HVACAction.IDLE
 
@@ -76,7 +78,7 @@ class RoomClimate(HomeEntity, CelsiusClimate):
     @property
     def current_c(self) -> float | None:
         """The room's temperature."""
-        return self._room.senses.celsius
+        return self._room.shown_c
 
     @property
     def target_low_c(self) -> float:
@@ -112,7 +114,7 @@ class RoomClimate(HomeEntity, CelsiusClimate):
     async def async_turn_on(self) -> None:
         """Do all that the equipment can."""
         if self.hvac_mode == HVACMode.OFF:
-            await self.async_set_hvac_mode(HVACMode(self._room.settings.mode))
+            await self.async_set_hvac_mode(HVACMode(self._room.can))
 
     async def async_set_preset_mode(self, preset_mode: str) -> None:
         """Change the preset."""

@@ -1,8 +1,8 @@
 """Runs the stand-in beside the demo, and sets it up through the forms that a user fills in."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..client import Client
 from ..instance import PASSWORD, USERNAME
@@ -11,19 +11,19 @@ from .house import APPLIANCES, ATTIC, RadioHouse
 from .server import Server
 
 
-class StandIn(NamedTuple):
+class StandIn[H](NamedTuple):
     """A running server and the devices behind it."""
 
     server: Server
-    house: RadioHouse
+    house: H
 
 
 @asynccontextmanager
-async def stand_in() -> AsyncIterator[StandIn]:
+async def stand_in(devices: Callable[[Fhem], Any] = RadioHouse) -> AsyncIterator[StandIn[Any]]:
     """Serve the house on a free port, with the demo's login."""
     server = Server(Fhem())
     server.login = f"{USERNAME}:{PASSWORD}"
-    house = RadioHouse(server.fhem)
+    house = devices(server.fhem)
     await server.start()
     try:
         yield StandIn(server, house)

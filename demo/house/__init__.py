@@ -14,6 +14,7 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
 from .building import Building, building_devices
+from .central import CentralHouse, central_house
 from .entities import CHANGED, Price, devices
 from .hybrid import HybridHouse, hybrid_devices
 from .model import House
@@ -32,8 +33,12 @@ async def async_add(hass: HomeAssistant, entities: Iterable[Entity]) -> None:
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Build the house and let it run. The options `name` and `prices` (start, end, price) replace the made-up curve."""
     options = config["demo_house"] or {}
-    house = (Building if options.get("building") else HybridHouse if options.get("hybrid") else House)(dt_util.now())
-    parts = building_devices(house) if isinstance(house, Building) else devices(house)
+    kinds = {"building": Building, "heat_pump": CentralHouse, "hybrid": HybridHouse}
+    house = next((kind for key, kind in kinds.items() if options.get(key)), House)(dt_util.now())
+    if isinstance(house, CentralHouse):
+        parts = central_house(house)
+    else:
+        parts = building_devices(house) if isinstance(house, Building) else devices(house)
     parts += hybrid_devices(house) if isinstance(house, HybridHouse) else []
     recorded = [
         {"start": datetime.fromisoformat(start), "end": datetime.fromisoformat(end), "price": price}

@@ -76,13 +76,35 @@ class Switch(Part, SwitchEntity):
         self.take(False)
 
 
+class Thermostat(Part):
+    """A climate entity or a water heater. `held` is its target."""
+
+    mode = "heat_pump"
+    state = property(lambda self: self.mode)
+    extra_state_attributes = property(lambda self: {"temperature": self.held, "current_temperature": 45})
+
+    async def async_added_to_hass(self):
+        domain, parts = self.platform.domain, self.hass.data.setdefault("stand_ins", {})
+        parts[self.entity_id] = self
+
+        @callback
+        def set_temperature(call):
+            parts[call.data["entity_id"]].take(call.data["temperature"])
+
+        self.hass.services.async_register(domain, "set_temperature", set_temperature)
+
+    def show(self, value):
+        self.mode, self.held = (value, self.held) if isinstance(value, str) else (self.mode, value)
+        self.async_write_ha_state()
+
+
 class Button(Part, ButtonEntity):
     async def async_press(self):
         self.take("pressed")
 
 
 KINDS = {"sensor": Sensor, "binary_sensor": Binary, "number": Number, "select": Select, "switch": Switch}
-KINDS["button"] = Button
+KINDS |= {"button": Button, "climate": Thermostat, "water_heater": Thermostat}
 
 
 def steps_of(profile):
@@ -114,6 +136,8 @@ class StandIn:
             if role not in without and isinstance(find, Find):
                 same = find.domain, find.key, find.uid, find.model, find.device_class
                 self.parts[role] = made[same] = made.get(same) or await self.add(role, find, role in disabled)
+        if profile.only_while:
+            (await self.add("mode", profile.only_while[0])).show(profile.only_while[1])
         for step in steps_of(self.profile):
             if isinstance(step, Call):
                 self.hass.services.async_register(*step.action.split("."), self._called)
@@ -151,12 +175,19 @@ class StandIn:
         figure = next((key for key, each in self.profile.figures.items() if each == find), "")
         size, unit = FIGURES.get(figure.rpartition("_")[2], (None, None))
         if find.domain == "select":
-            part._attr_options = [OWN, *options_of(self.profile, role), *map(str, range(6, 17))]
+            part._attr_options = [
+                OWN,
+                *(self.profile.only_while or ())[1:],
+                *options_of(self.profile, role),
+                *map(str, range(6, 17)),
+            ]
             part.held = str(size) if size else OWN
         elif find.domain == "number":
             most = size or 10_000
             part._attr_native_min_value, part._attr_native_max_value, part.held = -most, most, round(most * 0.9)
             part._attr_native_unit_of_measurement = unit
+        elif isinstance(part, Thermostat):
+            part.held = 21
         elif find.domain == "device_tracker":
             part.held = "home"
         elif find.domain == "sensor":
@@ -181,4 +212,8 @@ class StandIn:
 
     def shown(self):
         """Return what each control shows."""
-        return {role: part.held for role, part in self.parts.items() if isinstance(part, Number | Select | Switch)}
+        return {
+            role: part.held
+            for role, part in self.parts.items()
+            if isinstance(part, Number | Select | Switch | Thermostat)
+        }

@@ -19,7 +19,12 @@ from .stand_in import StandIn, options_of, steps_of
 
 CORE = next((Path(__file__).parents[2] / ".venv-ha/lib").glob("*/site-packages/homeassistant/components"), None)
 AMOUNTS = {"battery": (1, 2), "car": (8, 10)}
-FROM_LIBRARY = {"goodwe": {"pbattery1"}}  # Keys that an integration takes from its library, which is not installed.
+FROM_LIBRARY = {
+    "nibe_tank": {"hw1"},
+    "nibe_f": {"47011", "40004"},
+    "nibe_s": {"40031", "30002"},
+    "goodwe": {"pbattery1"},
+}  # Keys that an integration takes from its library, which is not installed.
 every_profile = pytest.mark.parametrize("profile", PROFILES.values(), ids=PROFILES)
 
 
@@ -46,7 +51,7 @@ async def test_a_device_is_recognised_driven_and_handed_back_after_a_restart(has
         saved, driver = {}, Driver(hass, "")
         controls = Controls(hass, "", profile.intents, found.entities, saved)
         device.told.clear()
-        await carry_out(controls, driver, intent, less)
+        await carry_out(controls, driver, intent, less - (intent == "rest"))  # A tank rests at a lower setpoint.
         outcomes[intent] = repr((device.shown(), [each for each in device.told if "." in each[0]]))
         device.told.clear()
         await carry_out(controls, driver, intent, more)
@@ -97,4 +102,6 @@ def unknown_names(profile, folder):
 @pytest.mark.parametrize("key", [key for key, profile in PROFILES.items() if profile.source is None])
 def test_a_built_in_integration_has_the_keys_options_and_fields_that_its_profile_names(key):
     profile = PROFILES[key]
-    assert set(unknown_names(profile, CORE / profile.integration)) == FROM_LIBRARY.get(profile.integration, set())
+    assert set(unknown_names(profile, CORE / profile.integration)) == FROM_LIBRARY.get(
+        key, FROM_LIBRARY.get(profile.integration, set())
+    )

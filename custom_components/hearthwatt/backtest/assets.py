@@ -14,6 +14,7 @@ from ..devices.car import CarDevice
 from ..devices.generator import GeneratorDevice
 from ..devices.load import LoadDevice
 from ..devices.programme import ProgrammeDevice
+from ..devices.pump import PumpDevice
 from ..devices.room import RoomDevice
 from ..engine.forecast.series import Array
 from ..engine.rolling.cycle import PROFILE_MINUTES, from_phases
@@ -102,6 +103,18 @@ def movable(device: AnyDevice, habit: Habit) -> Listed | None:
         stay = {"energy_kwh": round(habit.kwh, 3), "max_kw": round(device.max_kw, 3)}
         return Listed("chargers", name | stay | habit.window(None, settings.ready_by, habit.kwh / device.max_kw + 1))
     return None
+
+
+def heat_pump(device: PumpDevice) -> Listed | None:
+    """Describe a heat pump, once its model has earned trust."""
+    settings, learnt, knob = device.settings, device.learner.learnt, device.knob
+    keys = ("power_kw", "min_kw", "backup_kw", "cop", "source", "emitter", "comfort_min_c", "comfort_max_c")
+    model = {
+        key: round(getattr(learnt.model, key), 3) for key in ("loss_kw_per_k", "time_constant_hours", "free_heat_c")
+    }
+    reach = round(min((knob.highest - knob.lowest) / 2 * learnt.model.k_per_step, 30), 1)
+    asset = {"name": device.name, "reach": reach, "change_minutes": knob.minutes, **model}
+    return Listed("heat_pump", asset | {key: getattr(settings, key) for key in keys}) if learnt.trusted else None
 
 
 def room(device: RoomDevice) -> Listed | None:

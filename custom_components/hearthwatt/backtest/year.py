@@ -12,6 +12,7 @@ import numpy as np
 from ..devices.base import AnyDevice, Role
 from ..devices.battery import BatteryDevice
 from ..devices.generator import GeneratorDevice
+from ..devices.pump import PumpDevice
 from ..devices.room import RoomDevice
 from ..engine.forecast.series import DAY, HOUR, Array, middles
 from ..engine.forecast.sun import Sun
@@ -150,7 +151,7 @@ def _latest_stretch(known: Mask, failure: str, notes: Notes) -> slice:
 
 def _assets(
     devices: list[AnyDevice], past: Past, clocks: list[datetime], statistics: Statistics, notes: Notes
-) -> dict[str, list[Any]]:
+) -> dict[str, Any]:
     """List the devices that can be replayed, and take what they used out of the load."""
     lists: dict[str, list[Any]] = {}
     left = []
@@ -165,17 +166,18 @@ def _assets(
             left.append(device.title)
     if left:
         notes.add("as_they_ran", names=", ".join(left))
-    return lists
+    return {key: each[0] if key == "heat_pump" else each for key, each in lists.items()}
 
 
 def _load(
     device: AnyDevice, kw: Array, clocks: list[datetime], past: Past, statistics: Statistics, notes: Notes
 ) -> assets.Listed | None:
-    if isinstance(device, RoomDevice):
+    if isinstance(device, RoomDevice | PumpDevice):
         outdoor = statistics.means.get(device.settings.outdoor_entity)
         celsius = outdoor.mean(past.edges) if outdoor else np.full(len(kw), np.nan)
         whole = np.isfinite(celsius + kw).mean() > _WHOLE_DAY and np.isfinite(celsius[[23, -24]]).all()
-        if listed := assets.room(device) if whole else None:
+        listed = assets.room(device) if isinstance(device, RoomDevice) else assets.heat_pump(device)
+        if listed := listed if whole else None:
             past.series.setdefault("outdoor", celsius)
             notes.add("room", name=device.title)
         return listed

@@ -11,12 +11,14 @@ from .hot_water import TankDevice
 from .load import LoadDevice
 from .plug_in import InterceptedProgramme
 from .programme import ProgrammeDevice
+from .pump import PumpDevice, SwitchedValve, ThermostatValve
 from .room import SwitchedRoom, ThermostatRoom
 
 KINDS: dict[str, type[AnyDevice]] = {
     "battery": BatteryDevice,
     "car": CarDevice,
     "heat_plant": PlantDevice,
+    "heat_pump": PumpDevice,
     "hot_water": TankDevice,
     "solar": GeneratorDevice,
     "wind": GeneratorDevice,
@@ -25,6 +27,8 @@ KINDS: dict[str, type[AnyDevice]] = {
 
 def kind_of(subentry: ConfigSubentry) -> type[AnyDevice]:
     """Return the class that runs a subentry."""
+    if subentry.data.get("heat_source") == "heat_pump":
+        return ThermostatValve if subentry.data.get("climate_entity") else SwitchedValve
     if subentry.subentry_type == "room":
         return ThermostatRoom if subentry.data.get("climate_entity") else SwitchedRoom
     if subentry.subentry_type != "appliance":

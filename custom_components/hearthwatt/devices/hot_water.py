@@ -38,9 +38,10 @@ from ..hardware.water import (
     water_c,
     water_setpoint_c,
 )
-from .base import ON_KW, Device, Memory, Outlook, Reason, Schedule, Settings
+from .base import Device, Memory, Outlook, Reason, Schedule, Settings
 from .base.descriptions import SensorDescription, moment_sensor
 from .hygiene import TOLERANCE_K, Hygiene
+from .pump import pump_of
 
 SAMPLE = timedelta(minutes=15)
 HYSTERESIS_K = 2
@@ -52,6 +53,7 @@ class TankSettings(Settings, HeaterSettings):
     """The tank and what is asked of it."""
 
     temperature_entity: str | None = None
+    by_heat_pump: bool = False
     litres: float = 200
     power_kw: float = 2
     cop: float = 1
@@ -104,7 +106,8 @@ class TankDevice(Device[TankSettings, TankMemory]):
     def tank(self) -> Tank:
         """Its physics."""
         keys = ("litres", "loss_kwh_per_day", "power_kw", "cop", "min_c", "max_c")
-        return Tank(**{key: getattr(self.settings, key) for key in keys})
+        tank = Tank(**{key: getattr(self.settings, key) for key in keys})
+        return pump.heating(tank) if self.settings.by_heat_pump and (pump := pump_of(self.home)) else tank
 
     @property
     def _thermometer(self) -> str | None:
@@ -131,8 +134,9 @@ class TankDevice(Device[TankSettings, TankMemory]):
         return heater_intents(self.settings)
 
     def actuators(self) -> list[str | None]:
-        """Name the heater or the contacts."""
-        return [self.settings.heater_entity, self.settings.boost_entity, self.settings.force_entity]
+        """Name the heater, the contacts, or its profile's control."""
+        settings = self.settings
+        return [settings.heater_entity, settings.boost_entity, settings.force_entity, self.controls.first_entity(HEAT)]
 
     def vital_sensors(self) -> list[str | None]:
         """Name the thermometer."""
@@ -141,6 +145,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
     def observe(self, now: datetime) -> None:
         """Read the temperature, learn from it, and settle whether to heat."""
         settings, memory = self.settings, self.memory
+        self.drifts = "mode" in self.controls.entities  # A boost ends by itself.
         self._expect(now)
         known, self.celsius = self.celsius is not None, water_c(self.hass, self._thermometer)
         if self.celsius is None:
@@ -177,9 +182,9 @@ class TankDevice(Device[TankSettings, TankMemory]):
         setpoint = water_setpoint_c(self.hass, heater) if is_thermostat(heater) else None
         rests = cut_off or (setpoint is not None and celsius > setpoint + HYSTERESIS_K)
         if meter.previous_kw is not None:
-            heat_kw, rests = meter.previous_kw * settings.cop, rests or meter.previous_kw < settings.power_kw / 10
+            heat_kw, rests = meter.previous_kw * self.tank.cop, rests or meter.previous_kw < settings.power_kw / 10
         else:
-            heat_kw = settings.power_kw * settings.cop / 3 * (self.controlled and self._must_heat)
+            heat_kw = settings.power_kw * self.tank.cop / 3 * (self.controlled and self._must_heat)
         heats = heat_kw > settings.power_kw / 4
         lost_kwh = -tank.drawn_kwh(celsius, celsius, hours, 0) + hours * float(self._draw_kw([now])[0])
         probe.expect(hours * heat_kw / tank.kwh_per_k if heats else None, "heater")
@@ -229,7 +234,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
             return False
         least = SG_READY_MINUTES if settings.boost_entity else 0
         hot = celsius >= self._top_c(now) - (0 if memory.heating else HYSTERESIS_K / 2)
-        if not hot and self._stepped(schedule) and settings.cop > 1:
+        if not hot and self._stepped(schedule) and self.tank.cop > 1:
             least = max(least, round(settings.min_on_minutes) - 1)
         if memory.since and (now - memory.since) / MINUTE < least:
             return memory.heating
@@ -238,9 +243,8 @@ class TankDevice(Device[TankSettings, TankMemory]):
             return not hot
         if self.home.planning or not schedule or not self.temperatures:
             return memory.heating
-        # A part load is full power until the temperature that the plan has for the slot's end.
         planned_kw, goal = self.planned_kw(now), self.temperatures[schedule.slot(now)]
-        return planned_kw > settings.power_kw - ON_KW or (planned_kw > ON_KW and celsius < goal - (not memory.heating))
+        return self.tank.heats(planned_kw, goal, celsius, heating=memory.heating)
 
     def _stepped(self, schedule: Schedule | None) -> bool:
         return any(room.levels_kw for room in schedule.case.rooms if room.name == self.name) if schedule else False
@@ -265,7 +269,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
         room = replace(room, priority=settings.priority, previous_kw=outlook.previous_kw(self.name))
         if memory.hold and not memory.heating:
             return [replace(room, min_off_slots=max(held, 1), off_for_slots=0)]
-        if room.levels_kw and settings.cop > 1:
+        if room.levels_kw and self.tank.cop > 1:
             slots = max(round((grid.start - (memory.since or grid.start - DAY)) / grid.step), 0)
             running = self.controlled and memory.heating and self.celsius < settings.max_c - HYSTERESIS_K
             least = max(math.ceil(settings.min_on_minutes / grid.slot_minutes), 1)
@@ -338,7 +342,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
 
     def effect(self, order: Told, now: datetime) -> Sight | None:
         """Go by the meter, or else by the temperature. Only a bare switch can forbid heating."""
-        heater, patience = self.settings.heater_entity, timedelta(minutes=30 if self.settings.cop == 1 else 90)
+        heater, patience = self.settings.heater_entity, timedelta(minutes=30 if self.tank.cop == 1 else 90)
         if order.name == "off" and (not heater or is_thermostat(heater)):
             return None
         if self.meter.kw is not None:

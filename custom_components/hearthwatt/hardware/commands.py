@@ -12,7 +12,7 @@ from homeassistant.helpers.script import Script, async_validate_actions_config
 from homeassistant.util.unit_conversion import PowerConverter
 
 from ..const import DOMAIN, LOGGER
-from .readings import as_number
+from .readings import as_number, shows_fahrenheit
 
 ON_TIMER = timedelta(minutes=30)
 LONGEST_ACTIONS = timedelta(minutes=10)
@@ -98,6 +98,18 @@ def set_number(hass: HomeAssistant, entity_id: str, value: float, step: float | 
     value = round(min(max(value, low), high), 6)
     send = call(hass, entity_id, "set_value", value=value)
     return Command(target=entity_id, value=value, send=send, tolerance=step / 2)
+
+
+def set_target(hass: HomeAssistant, entity_id: str, value: float) -> Command:
+    """Set a thermostat's target to the nearest value that it takes, in the unit that its state shows."""
+    attributes = state.attributes if (state := hass.states.get(entity_id)) else {}
+    step, fahrenheit = attributes.get("target_temp_step") or 0.5, shows_fahrenheit(hass, entity_id)
+    value = value if fahrenheit else round(value / step) * step  # Its step may well be in °C.
+    value = round(min(max(value, attributes.get("min_temp", value)), attributes.get("max_temp", value)), 2)
+    send = call(hass, entity_id, "set_temperature", temperature=value)
+    return Command(
+        target=entity_id, attribute="temperature", value=value, send=send, tolerance=max(step / 2, fahrenheit)
+    )
 
 
 def power_scale(hass: HomeAssistant, entity_id: str, rated_kw: float, unit: str | None = None) -> float | None:

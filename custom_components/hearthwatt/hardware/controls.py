@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 
-from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from .commands import Command
 from .readings import state_of
-from .steps import Keep, Restore, Set, Step, Steps, flat, to_commands, write
+from .steps import Keep, Restore, Set, Step, Steps, flat, setting_of, to_commands, write
 from .values import Ask, Value
 
 RELEASE = "release"  # The intent that every driven device has: it is left to itself.
@@ -84,7 +84,7 @@ class Controls:
         """Return an intent's commands. An owner's value that they are about to change is saved first."""
         steps, ask = self._intents.get(intent, ()), self._ask(intent, amount)
         for step in flat(steps, ask):
-            if isinstance(step, Set | Keep) and step.role in self._kept:
+            if isinstance(step, Keep) or (isinstance(step, Set) and step.role in self._kept):
                 self._save(step.role)
             elif isinstance(step, Restore) and (command := step.command(ask, ())):
                 self._let_go(step.role, command)
@@ -96,8 +96,8 @@ class Controls:
         if role not in self._saved and state and state.state != STATE_UNAVAILABLE:
             written = (step.value for step in self._steps if isinstance(step, Set) and step.role == role)
             ours = (write(self._hass, state.entity_id, each) for each in written if not isinstance(each, Value))
-            left_over = self._kept[role] is not None and any(command.holds(state) for command in ours)
-            self._saved[role] = None if left_over or state.state == STATE_UNKNOWN else state.state
+            left_over = self._kept.get(role) is not None and any(command.holds(state) for command in ours)
+            self._saved[role] = None if left_over else setting_of(state)
             self._on_save()
 
     def _let_go(self, role: str, restoring: Command) -> None:

@@ -103,6 +103,14 @@ def celsius(state: State | None, system_unit: str, attribute: str = CURRENT) -> 
     return _converted(state, TemperatureConverter, UnitOfTemperature.CELSIUS, given)
 
 
+def shows_fahrenheit(hass: HomeAssistant, entity_id: str) -> bool:
+    """Tell whether a number or a thermostat is in °F."""
+    if split_entity_id(entity_id)[0] in THERMOSTATS:
+        return hass.config.units.temperature_unit == UnitOfTemperature.FAHRENHEIT
+    state = hass.states.get(entity_id)
+    return state is not None and state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) == UnitOfTemperature.FAHRENHEIT
+
+
 def _converted(state: State | None, by: type[BaseUnitConverter], to: str, given: Any = None) -> float | None:
     if state is None:
         return None

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import timedelta
 
-from homeassistant.const import STATE_ON
-from homeassistant.core import Context, HomeAssistant, split_entity_id
+from homeassistant.const import ATTR_TEMPERATURE, STATE_ON, STATE_UNKNOWN
+from homeassistant.core import Context, HomeAssistant, State, split_entity_id
 
 from . import commands
 from .commands import ActionList, Command
-from .readings import as_number, state_of
+from .readings import THERMOSTATS, as_number, state_of
 from .values import Ask, leaves, resolve
 
 type Steps = Sequence[Step | If]
@@ -44,7 +44,7 @@ class NotReadyError(Exception):
 
 @dataclass(frozen=True)
 class Set(Step):
-    """Give a select, a number or a switch a value. `blind` is for an entity that does not show what it was given."""
+    """Give a select, number, switch or thermostat a value. `blind` is for one that does not show what it was given."""
 
     role: str
     value: object
@@ -202,11 +202,19 @@ def to_commands(steps: Steps, ask: Ask) -> list[Command]:
     return found
 
 
+def setting_of(state: State) -> str | None:
+    """Return what a control is set to: a thermostat's target, or else its state."""
+    shown = state.attributes.get(ATTR_TEMPERATURE) if state.domain in THERMOSTATS else state.state
+    return None if shown in (None, STATE_UNKNOWN) else str(shown)
+
+
 def write(hass: HomeAssistant, entity_id: str, value: object, step: float | None = None) -> Command:
     """Set an entity in its domain's way. A select of numbers gets the highest option that is not above the value."""
     domain = split_entity_id(entity_id)[0].removeprefix("input_")
     if domain == "number":
         return commands.set_number(hass, entity_id, as_number(value) or 0, step)
+    if domain in THERMOSTATS:
+        return commands.set_target(hass, entity_id, as_number(value) or 0)
     if domain != "select":
         return commands.switch(hass, entity_id, value in (True, STATE_ON))
     if isinstance(value, int | float) and (state := state_of(hass, entity_id)):

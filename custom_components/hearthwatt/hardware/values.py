@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from .commands import power_scale
-from .readings import as_number, number, power_kw, state_of
+from .readings import as_number, number, power_kw, shows_fahrenheit, state_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,5 +93,10 @@ POWER = power()
 WATTS = amount(1000)
 OFFSET = Value(_offset, follows_amount=True, from_saved=True)  # The owner's own value plus the amount.
 MOST = Value(_most)  # The highest that the number takes.
+CELSIUS = Value(
+    lambda ask, role: ask.amount * 1.8 + 32 if shows_fahrenheit(ask.hass, ask.entities[role]) else ask.amount,
+    follows_amount=True,
+)
+ENTITY = Value(lambda ask, role: ask.entities[role])
 DEVICE = _registered("device_id")  # Of the step's role.
 ENTRY = _registered("config_entry_id")

@@ -14,10 +14,15 @@ from .commands import Command
 from .controls import RELEASE, Intents
 from .doubt import Gauge, Physics, believed
 from .readings import THERMOSTATS, celsius, is_on, reachable
-from .steps import Perform
-from .values import AMOUNT
+from .steps import Perform, Restore, Set
+from .values import AMOUNT, CELSIUS
 
 HEAT, REST = "heat", "rest"
+BY_SETPOINT: Intents = {
+    HEAT: [Set("setpoint", CELSIUS)],
+    REST: [Set("setpoint", CELSIUS)],
+    RELEASE: [Restore("setpoint")],
+}
 # A probe near the inlet falls fast during a bath. 85 °C is what a common kind of probe shows when it has no reading.
 WATER = Physics(
     low=0.5, high=110, rise=15, fall=25, per_minute=0.5, errors=(85,), least_shown=6, steps=6, patience=30 * MINUTE

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ..devices.base import AnyDevice, Asset, Outlook
-from ..engine import Battery, Case, Charger, Generator, HeatPlant, OnOffLoad, Programme, Room
+from ..engine import Battery, Case, Charger, Generator, HeatPlant, HeatPump, OnOffLoad, Programme, Room
 from ..engine.assets.generator import generation_by_rule
 from ..engine.horizon import Horizon
 from ..engine.rolling.steady import change_cost
@@ -43,6 +43,7 @@ def make_case(devices: Mapping[str, AnyDevice], outlook: Outlook) -> tuple[Case,
         chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),
         batteries=tuple(asset for asset in assets if isinstance(asset, Battery)),
         rooms=tuple(asset for asset in assets if isinstance(asset, Room)),
+        heat_pumps=tuple(asset for asset in assets if isinstance(asset, HeatPump)),
         heat=next((asset for asset in assets if isinstance(asset, HeatPlant)), None),
     )
     return case, owners

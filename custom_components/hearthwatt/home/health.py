@@ -21,6 +21,7 @@ ERROR_LASTS = timedelta(minutes=20)  # Longer than from one plan to the next.
 LASTING = ("does_the_opposite", "not_handed_back")
 ISSUES = (
     *LASTING,
+    "not_a_room",
     *("device_error", "entity_removed", "entity_unavailable", "device_unresponsive", "no_effect", "never_ends"),
     "sensor_ignored",
 )
@@ -56,6 +57,7 @@ class Health:
 
         faults = {
             "opposite": stopped,
+            "not_a_room": (misfit := device.misfit()),
             "error": error,
             "doubted" if lost and self._doubt(lost) else "unavailable": lost,
             "unresponsive": device.driver.gave_up(now) and deaf,
@@ -68,7 +70,7 @@ class Health:
             device.changed(replan=True)
         owed = hand_back.obstacle(now) if hand_back and not control else None
         absent = lost or self._missed_control(device, now)
-        subjects = stopped, owed, error, removed, absent, deaf, ignored, device.overdue(now), next(spared, None)
+        subjects = stopped, owed, misfit, error, removed, absent, deaf, ignored, device.overdue(now), next(spared, None)
         found = next(((issue, subject) for issue, subject in zip(ISSUES, subjects, strict=True) if subject), None)
         self._report(device.id, device.title, found and (found[0], self._details(found[1])))
 

@@ -12,6 +12,7 @@ from ..devices.car import CarDevice
 from ..devices.hot_water import HYSTERESIS_K, TankDevice
 from ..devices.load import LoadDevice
 from ..devices.programme import ProgrammeDevice
+from ..devices.pump import PumpDevice
 from ..devices.room import RoomDevice
 from ..engine.rolling.runs import Run
 from ..engine.rolling.windows import DAY, periods
@@ -19,7 +20,7 @@ from ..engine.simulate.plain import thermostat_kw
 from .record import Twin
 
 QUARTER = 900
-LOADS = ProgrammeDevice | LoadDevice | CarDevice | RoomDevice | TankDevice
+LOADS = ProgrammeDevice | LoadDevice | CarDevice | RoomDevice | TankDevice | PumpDevice
 PRE_HEATING_K = 0.25
 
 
@@ -55,6 +56,8 @@ def plain_kwh(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin]) -> dic
         twin.run, twin.warmer_k = None, 0
     elif isinstance(device, RoomDevice | TankDevice):
         return {drawn.quarter: _under_thermostat(device, drawn, twin)}
+    elif isinstance(device, PumpDevice):
+        return {drawn.quarter: _on_its_curve(device, drawn, twin)}
     elif isinstance(device, LoadDevice) and always_powered(device):
         return _over_the_last_day(device, drawn, twin.since)
     elif span := _at_the_earliest(device, drawn, twins):
@@ -111,6 +114,16 @@ def _over_the_last_day(device: LoadDevice, drawn: Drawn, since: float) -> dict[i
     spans = [(int(each.start.timestamp() // QUARTER), int(each.end.timestamp() // QUARTER)) for each in windows]
     quarters = [each for start, end in spans for each in range(max(start, first), min(end, drawn.quarter + 1))]
     return dict.fromkeys(quarters, drawn.kwh / len(quarters)) if quarters else {drawn.quarter: drawn.kwh}
+
+
+def _on_its_curve(device: PumpDevice, drawn: Drawn, twin: Twin) -> float:
+    """Return what the pump would have drawn on a curve that holds the band's edge."""
+    if not device.power_kw.any() or device.fault or device.outdoor_c is None:
+        return drawn.kwh
+    hours, edge_c = drawn.seconds / 3600, device.settings.edge(device.period(drawn.now), 1)
+    more_kw, gain_k = device.learner.plain(edge_c, device.outdoor_c, twin.warmer_k)
+    twin.warmer_k += gain_k * hours
+    return drawn.kwh + more_kw * hours
 
 
 def _under_thermostat(device: RoomDevice | TankDevice, drawn: Drawn, twin: Twin) -> float:

@@ -179,6 +179,10 @@ class Device[S: Settings, M: Memory]:
         """Whether its controls may well be unavailable, as a charger's are with no car."""
         return False
 
+    def misfit(self) -> str | None:
+        """Name a climate entity that it takes for a room thermostat, and that is none."""
+        return None
+
     def overdue(self, now: datetime) -> str | None:
         """Name a sensor that has shown it at work for far too long."""
         return None

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine import Battery, Case, Charger, HeatPlant, OnOffLoad, Plan, Programme, Room, Shortfall
+from ...engine import Battery, Case, Charger, HeatPlant, HeatPump, OnOffLoad, Plan, Programme, Room, Shortfall
 from ...engine.rolling.steady import moved_on
 from ...engine.timegrid import TimeGrid
 from ...inputs import Inputs
@@ -18,7 +18,7 @@ from ...inputs import Inputs
 ON_KW = 1e-4
 STALE_AFTER = timedelta(hours=1)
 
-type Asset = Programme | OnOffLoad | Charger | Battery | Room | HeatPlant
+type Asset = Programme | OnOffLoad | Charger | Battery | Room | HeatPump | HeatPlant
 type Span = tuple[datetime, datetime]
 type Powers = NDArray[np.float64]
 
@@ -119,7 +119,9 @@ class Schedule:
 
     @cached_property
     def _loads_kw(self) -> Powers:
-        return self.power_kw(load.name for load in (*self.case.appliances, *self.case.chargers, *self.case.rooms))
+        return self.power_kw(
+            load.name for load in (*self.case.appliances, *self.case.chargers, *self.case.rooms, *self.case.heat_pumps)
+        )
 
     def cost_of(self, power_kw: Powers, instead_of: Powers | None = None) -> float:
         """Price a load: the planned loads share the home's spare generation at the selling price, and buy the rest."""

@@ -1,6 +1,6 @@
 """What rooms share, whatever drives them: what they plan for, and the temperature that they aim at."""
 
-from dataclasses import asdict, replace
+from dataclasses import fields, replace
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 import math
@@ -8,48 +8,42 @@ from statistics import fmean
 from typing import Any
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorStateClass
-from homeassistant.const import EntityCategory, UnitOfTemperature
+from homeassistant.const import UnitOfTemperature
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
+import numpy as np
 
 from ...engine import Room
-from ...engine.forecast.room import Learnt
-from ...engine.rolling.comfort import Period
+from ...engine.forecast.room import Learnt, RoomModel
 from ...engine.rolling.heating import Course, Situation, set_course
 from ...engine.rolling.setpoint import Planned
-from ...engine.timegrid import TimeGrid
 from ...hardware.doubt import believed
 from ...hardware.proof import Sight, Told
 from ...hardware.readings import as_number, shown
 from ...hardware.thermostat import MODES
-from ..base import Device, Outlook, Reason, Schedule
+from ..base import Outlook, Reason, Schedule
 from ..base.descriptions import ClimateDescription, SensorDescription
+from .comfort import FROST_C, ComfortDevice, model_sensor
 from .learning import Learner
 from .reckoning import Reckoning, Stretch
 from .senses import Senses
 from .settings import RoomMemory, RoomSettings
-from .timetable import Timetable
+from .source import SEASON_LASTS, Source
 
-FROST_C = 7
 ASSUMED_OUTDOOR_C = {1: 5, -1: 28}
-SEASON_LASTS = timedelta(hours=12)
 WINDOW_AFTER = timedelta(seconds=50)  # Someone who only steps out is back by then.
 WINDOW_SLOTS = 2  # How long an open window is expected to stay open.
 SHED_K = 2  # How far past the band's edge the guard may let a room go.
 SHED_FOR = timedelta(minutes=15)  # After that, it may take only what was heating ahead.
 
 
-class RoomDevice(Device[RoomSettings, RoomMemory]):
+class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
     """A room. Its plan becomes a setpoint inside the band, so a wrong model costs money and not comfort."""
 
     kind = "room"
-    has_runs = False
     settings_type = RoomSettings
     memory_type = RoomMemory
-    override_modes = ("on", "off", "comfort", "eco", "away")
 
-    celsius: float | None = None  # The last good reading.
-    window_open = False
     _kw: float | None = None
     _outdoor_c: float | None = None
     _shed_at: datetime | None = None
@@ -77,9 +71,9 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         return Reckoning(self.hass, self.settings)
 
     @cached_property
-    def timetable(self) -> Timetable:
-        """What knows its comfort periods."""
-        return Timetable(self)
+    def source(self) -> Source:
+        """What knows where its heat comes from."""
+        return Source(self)
 
     @property
     def senses(self) -> Senses:
@@ -89,17 +83,23 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         return Senses(self.settings, self.home.settings.get("weather_entity"), unit, get, judge)
 
     @property
-    def hvac_modes(self) -> list[str]:
-        """The modes of its own climate entity."""
-        return (
-            ["off", "heat", "cool", "heat_cool"] if self.settings.mode == "heat_cool" else ["off", self.settings.mode]
-        )
+    def can(self) -> str:
+        """The mode in which it does all that its equipment can."""
+        return self.settings.mode
 
     @property
-    def hvac_mode(self) -> str:
-        """The mode that the user has chosen."""
-        chosen = self.settings.hvac_mode
-        return chosen if chosen and chosen in self.hvac_modes else self.settings.mode
+    def shown_c(self) -> float | None:
+        """Its temperature now."""
+        return self.senses.celsius
+
+    @property
+    def follows_plan(self) -> bool:
+        """Whether it is driven, and nothing outranks its plan."""
+        return self.controlled and not self.fault and self.celsius is not None and not self._pinned(1, 1)[0]
+
+    def working(self, now: datetime) -> bool:
+        """Tell whether it was last seen to heat or cool."""
+        return bool(self.memory.on)
 
     @property
     def sign(self) -> int:
@@ -111,16 +111,6 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
             return 1
         mode = self.settings.mode if mode == "off" else mode
         return -1 if mode == "cool" or (mode == "heat_cool" and self.memory.cooling) else 1
-
-    @property
-    def off(self) -> bool:
-        """Whether it is only kept from freezing."""
-        hold = self.memory.hold
-        return hold.state == "off" if hold else self.hvac_mode == "off"
-
-    def period(self, now: datetime) -> Period:
-        """Return the period in force."""
-        return self.timetable.periods(TimeGrid.ahead(now, hours=0.25))[0]
 
     def actuators(self) -> list[str | None]:
         """Name its thermostat or its switch."""
@@ -142,7 +132,7 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
 
     def protecting(self, now: datetime) -> bool:
         """Keep it at its band's edge whatever its fault, as it may have nothing else to keep it warm."""
-        return self.fault is not None
+        return self.fault is not None and not self.misfit()
 
     @property
     def freezing(self) -> bool:
@@ -171,6 +161,7 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         self._shed_at = None if self.cap_kw is None else self._shed_at or now
         self._guard_against_frost(now)
         self.timetable.observe(now)
+        self.source.observe(now)
         self.learner.observe(now, senses, self.sign, outdoor_c, None if self.fault else self._kw)
 
     def _reckon(self, senses: Senses) -> None:
@@ -245,7 +236,7 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
                 *((slots, None) for slots in self.later_windows(outlook, "off")),
                 *((slots, self.settings.edge("comfort", -self.sign)) for slots in self.later_windows(outlook, "on")),
             ],
-            engine_keys=keys,
+            engine_keys=keys | self.source.engine_keys(),
         )
         self._next_course = set_course(self.name, self._setup, self.learnt, situation, grid)
         return [self._next_course.room]
@@ -272,6 +263,8 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         hold, sign = self.memory.hold, self.sign
         if hold and hold.by_hand:
             return held_slots, self.settings.band("away")[sign > 0] if hold.state == "on" else as_number(hold.state)
+        if self.source.out_of_season:
+            return all_slots, None
         if self.off or (self.hvac_mode == "cool" and sign > 0):
             return held_slots if hold else all_slots, FROST_C if sign > 0 else None
         if self.window_open:
@@ -282,6 +275,15 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         """Take the plan, with the course that it was made on."""
         super().adopt(schedule)
         self._course = self._next_course
+        if self._course and self.settings.heat_source != "own":
+            heat_kw = np.array(self._planned(schedule)["power_kw"])
+            self.spans = schedule.spans(heat_kw)
+            self.cost = round(float(heat_kw @ schedule.hours) * self.source.price, 4)
+
+    def _planned(self, schedule: Schedule) -> Planned:
+        """Return its plan. The heat from a fuel stands in for its power."""
+        planned = schedule.plan.assets[self.name]
+        return planned | {"power_kw": planned["heat_kw"]} if "heat_kw" in planned else planned
 
     def setpoint_c(self, now: datetime) -> float | None:
         """Return the temperature to aim at now; None is off. With no plan, it is the band's edge."""
@@ -298,7 +300,7 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
                 and course.sign == sign
                 and math.isfinite(course.edges_c[slot := schedule.slot(now)])
             ):
-                planned = self.planned_setpoint(course, schedule.plan.assets[self.name], slot)
+                planned = self.planned_setpoint(course, self._planned(schedule), slot)
                 return sign * max(sign * planned, sign * setpoint)
         elif self.cap_kw is not None and setpoint is not None:
             return sign * min(sign * setpoint, sign * self._shed_c(now))
@@ -311,7 +313,7 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
 
     def sheddable_kw(self) -> float:
         """Return its draw."""
-        return abs(self._kw or 0)
+        return abs(self._kw or 0) if self.settings.heat_source == "own" else 0
 
     def power_range_kw(self, now: datetime) -> tuple[float, float]:
         """Allow all or nothing."""
@@ -322,6 +324,8 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         schedule, course, mode = self.home.schedule, self._course, MODES[self.sign]
         if self.off or self.window_open:
             return Reason("room_off" if self.off else "room_window")
+        if self.source.out_of_season:
+            return Reason("room_other_season")
         span = next((span for span in self.spans if span[1] > now), None)
         if span is None or schedule is None or course is None:
             return Reason("idle")
@@ -337,12 +341,7 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
 
     def series(self) -> dict[str, Any]:
         """Return its planned temperature, and its band."""
-        schedule = self.home.schedule
-        if not schedule or not self._course:
-            return {}
-        low, high = zip(*map(self.settings.band, self.timetable.periods(schedule.grid)), strict=True)
-        planned = [round(celsius, 2) for celsius in schedule.plan.assets[self.name]["temperature_c"]]
-        return {"temperature_c": planned, "min_c": list(low), "max_c": list(high)}
+        return self.temperature_series(schedule) if (schedule := self.home.schedule) and self._course else {}
 
     def descriptions(self) -> list[EntityDescription]:
         """Describe its band, its setpoint, and how well its model predicts."""
@@ -350,10 +349,6 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
         def setpoint() -> float | None:
             celsius = self.setpoint_c(dt_util.utcnow()) if self.home.schedule and not self.fault else None
             return None if celsius is None else round(celsius, 2)
-
-        def model() -> dict[str, Any]:
-            values = {key: round(value, 2) for key, value in asdict(self.learnt.model).items()}
-            return {"trusted": self.learnt.trusted, "days": self.learnt.days, **values}
 
         return [
             ClimateDescription(key="comfort"),
@@ -364,13 +359,5 @@ class RoomDevice(Device[RoomSettings, RoomMemory]):
                 native_unit_of_measurement=UnitOfTemperature.CELSIUS,
                 value=setpoint,
             ),
-            SensorDescription(
-                key="model_error",
-                entity_category=EntityCategory.DIAGNOSTIC,
-                state_class=SensorStateClass.MEASUREMENT,
-                native_unit_of_measurement=UnitOfTemperature.KELVIN,
-                suggested_display_precision=2,
-                value=lambda: self.learnt.error_k,
-                attributes=model,
-            ),
+            model_sensor(lambda: self.learnt, [each.name for each in fields(RoomModel)]),
         ]

@@ -4,25 +4,44 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ...engine.forecast.room import Learnt
+from ...engine.rolling.comfort import Bands
 from ...engine.rolling.heating import RoomSetup
 from ...engine.rolling.windows import DailyPeriod, Moment
 from ..base import Memory, Settings
 
+HeatSource = Literal["own", "heat_pump", "boiler", "heat_plant", "district_heat"]
+
 
 @dataclass(frozen=True, kw_only=True)
-class RoomSettings(Settings, RoomSetup):
-    """A room's entities and comfort periods. Its climate entity changes the bands and the last two."""
+class ComfortSettings(Settings, Bands):
+    """Comfort periods. The device's climate entity changes the bands and the last two."""
+
+    schedule_entity: str | None = None
+    comfort_times: list[DailyPeriod] = field(default_factory=list)
+    preset: Literal["none", "comfort", "eco", "away"] = "none"
+    hvac_mode: Literal["off", "heat", "cool", "heat_cool"] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoomSettings(ComfortSettings, RoomSetup):
+    """A room's entities, and where its heat comes from. Unless that is its `own`, its power is heat."""
 
     climate_entity: str | None = None
     switch_entity: str | None = None
     temperature_entity: str | None = None
     outdoor_entity: str | None = None
     window_entity: str | None = None
-    schedule_entity: str | None = None
-    comfort_times: list[DailyPeriod] = field(default_factory=list)
     on_when_released: bool = False
-    preset: Literal["none", "comfort", "eco", "away"] = "none"
-    hvac_mode: Literal["off", "heat", "cool", "heat_cool"] | None = None
+    heat_source: HeatSource = "own"
+    fuel_price: float | None = None
+    fuel_price_entity: str | None = None
+    outdoor_unit: str | None = None
+    outdoor_unit_kw: float | None = None
+
+    @property
+    def unit(self) -> str:
+        """What it has in common with the other rooms on its outdoor unit."""
+        return (self.outdoor_unit or "").strip().casefold()
 
 
 @dataclass(kw_only=True)
@@ -31,6 +50,8 @@ class RoomMemory(Memory):
 
     cooling: bool = False
     season_since: Moment | None = None
+    unit_sign: int | None = None  # The season of its outdoor unit.
+    unit_since: Moment | None = None
     on: bool | None = None
     since: Moment | None = None
     left_alone: bool = False  # It is off, and someone has since used its thermostat.

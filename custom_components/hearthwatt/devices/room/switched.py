@@ -11,7 +11,8 @@ from ...hardware.proof import Sight, Told
 from ...hardware.readings import is_on, on_or_off
 from ...hardware.trial import Stage
 from ..base import Reason
-from .device import FROST_C, RoomDevice
+from .comfort import FROST_C
+from .device import RoomDevice
 
 SHORTEST_MINUTES = 3  # Spares the relay when a sensor is noisy.
 FROST_MARGIN_K = 0.5  # The room swings around its setpoint, and no part of that may be frost.

@@ -11,8 +11,9 @@ from ...engine.rolling.setpoint import Dial, Planned, thermostat_setpoint
 from ...hardware.commands import Command
 from ...hardware.proof import Sight, Told
 from ...hardware.readings import reachable
-from ...hardware.thermostat import MODES, dial_of, set_mode, set_setpoint, working_mode
-from .device import FROST_C, RoomDevice
+from ...hardware.thermostat import MODES, dial_of, is_for_a_room, set_mode, set_setpoint, working_mode
+from .comfort import FROST_C
+from .device import RoomDevice
 
 OFFSET_MINUTES = 180
 ASKS_FROM_K, RESTS_FROM_K = 1.5, 1
@@ -30,7 +31,12 @@ class ThermostatRoom(RoomDevice):
 
     @property
     def _thermostat(self) -> State | None:
-        return reachable(self.hass, self.settings.climate_entity)
+        return None if self.misfit() else reachable(self.hass, self.settings.climate_entity)
+
+    def misfit(self) -> str | None:
+        """Name a climate entity that is no room's. Some become that when their heat pump's mode is changed."""
+        state = reachable(self.hass, self.settings.climate_entity)
+        return state.entity_id if state and not is_for_a_room(self.hass, state) else None
 
     def observe(self, now: datetime) -> None:
         """Also follow how far the thermostat, which may sit on the radiator, reads from the room's own sensor."""

@@ -1,6 +1,7 @@
 """A room's comfort periods: from its clock times, and from a schedule helper."""
 
 from datetime import datetime, time
+from typing import Any
 
 from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.util import dt as dt_util
@@ -11,16 +12,16 @@ from ...engine.timegrid import TimeGrid
 from ...hardware.readings import state_of
 from ...inputs.errors import SourceError
 from ...inputs.values import async_ask
-from ..base import Device
+from ..base import Device, Memory
 from ..base.holds import held_windows
-from .settings import RoomMemory, RoomSettings
+from .settings import ComfortSettings
 
 
 class Timetable:
     """With no periods, or a helper that cannot be read, it is always comfort time."""
 
-    def __init__(self, room: Device[RoomSettings, RoomMemory]) -> None:
-        self._room = room
+    def __init__(self, room: Device[Any, Any]) -> None:
+        self._room: Device[ComfortSettings, Memory] = room
         self._from_helper: list[DailyPeriod] | None = None
         self._read_for: object = None
 

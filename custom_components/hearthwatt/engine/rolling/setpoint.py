@@ -83,6 +83,8 @@ def switch_setpoint(course: Course, planned: Planned, slot: int) -> float:
     The plan holds the edge with whole slots of heat, which a thermostat does more finely and so for less.
     """
     sign, edge = course.sign, float(course.edges_c[slot])
+    if not course.room.levels_kw:  # A valve's heat is planned finely, so it only follows the way up to a period.
+        return sign * max(sign * edge, sign * planned["temperature_c"][slot])
     limit = sign * max(sign * course.limit_c - SWITCH_OFF_K, sign * edge)
     run = takewhile(lambda each: planned["power_kw"][each] > 0, range(slot, len(planned["power_kw"])))
     stored = max((sign * (planned["temperature_c"][each] - edge) for each in run), default=0)

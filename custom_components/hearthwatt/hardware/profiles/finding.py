@@ -115,6 +115,10 @@ class _Search:
         profile = self._profile
         if profile.unless and self._all(profile.unless):
             return
+        if profile.only_while:
+            states = (state_of(self._hass, each.entity_id) for each in self._all(profile.only_while[0]))
+            if not any(state and state.state == profile.only_while[1] for state in states):
+                return
         steps = (step for steps in profile.intents.values() for step in flat(steps))
         controls = {step.role for step in steps if isinstance(step, Set | Press)}
         units: dict[frozenset[str], list[Found]] = defaultdict(list)

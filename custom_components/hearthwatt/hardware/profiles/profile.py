@@ -68,8 +68,11 @@ class Profile:
     within: Literal["device", "entry", "integration"] = "entry"  # Where the first role's fellows are looked for.
     mark: Find | None = None  # An entity, enabled or not, that only this type of device has.
     unless: Find | None = None  # An entity that shows that the device cannot be driven in this way.
+    only_while: tuple[Find, str] | None = None  # A select, and the mode that it must show to be offered.
     pace: Pace = field(default_factory=Pace)
-    refuses: Mapping[Find, Literal["wears_flash", "no_effect"]] = field(default_factory=dict)  # In the manual forms.
+    refuses: Mapping[Find, Literal["wears_flash", "no_effect", "not_a_room"]] = field(
+        default_factory=dict
+    )  # In the manual forms.
     note: str = ""  # What an owner should know, for the page of supported hardware.
 
     @property

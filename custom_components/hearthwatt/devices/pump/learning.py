@@ -1,0 +1,100 @@
+"""Keeps a house's log, refits its model once a day, and says by it how the indoor temperature must move."""
+
+from copy import deepcopy
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from ...engine.forecast.house import HouseState, LearntHouse, refit_house, state_now
+from ...engine.forecast.house_log import HouseLog
+from ...engine.simulate.plain import curve_kw
+from ...hardware.doubt import gauge
+from ..base import Device
+from ..room.reckoning import AIR, OUTDOORS
+from .settings import PumpMemory, PumpSettings
+
+REFIT_AFTER = timedelta(days=1)
+HOUSE = replace(AIR, least_shown=0.3, steps=2, patience=timedelta(hours=1))  # A whole house moves slowly.
+STILL_FOR, MOVES_WITHIN = timedelta(hours=3), timedelta(hours=30)
+_BASIS = ("power_kw", "cop", "source", "emitter", "building", "k_per_step")
+
+
+class HouseLearner:
+    """The log is stored, since the recorder would not know the knob's zero."""
+
+    def __init__(self, pump: Device[PumpSettings, PumpMemory]) -> None:
+        self._pump, self._busy = pump, False
+        self.gauge = gauge(pump.hass, pump.settings.temperature_entity, HOUSE)
+        self._outdoors = gauge(pump.hass, pump.settings.outdoor_entity, OUTDOORS)
+        self._weather_c: float | None = None
+        self._unread: HouseState | None = None  # The model, run on since the reading last changed.
+        self._heat = 0.0  # What it takes the pump to give now, in kelvin.
+        memory, settings = pump.memory, pump.settings
+        if memory.logged_for != settings.steering:
+            memory.log, memory.zero, memory.choice, memory.logged_for = HouseLog(), None, None, settings.steering
+        basis = repr([*(getattr(settings, key) for key in _BASIS), settings.steering])
+        if memory.learnt_for != basis:
+            memory.learnt, memory.learnt_for, memory.fitted_at = None, basis, None
+
+    @property
+    def learnt(self) -> LearntHouse:
+        """The model."""
+        return self._pump.memory.learnt or self._guess
+
+    @property
+    def _guess(self) -> LearntHouse:
+        settings = self._pump.settings
+        return settings.first_guess(settings.steering, settings.k_per_step)
+
+    def is_still(self, now: datetime) -> bool:
+        """Tell whether the reading has stood for so long that it may be stuck, though that is not yet proven."""
+        return now - self.gauge.changed_at >= STILL_FOR
+
+    def state(self, now: datetime, celsius: float, outdoor_c: float) -> HouseState:
+        """Return the house's state. The sensor is then held to what follows from that."""
+        log = self._pump.memory.log
+        state = state_now(self.learnt.model, log, now.timestamp(), log.celsius or celsius, outdoor_c)
+        if self._unread is None or now - self.gauge.changed_at < timedelta(hours=1):
+            self._unread = state
+        return state
+
+    def plain(self, edge_c: float, outdoor_c: float, warmer_k: float) -> tuple[float, float]:
+        """Return what a curve at the band's edge would draw beyond the pump, and how fast its house would gain."""
+        if self._unread is None:
+            return 0, 0
+        compressor = self._pump.settings.compressor
+        return curve_kw(self.learnt.model, compressor, self._unread, self._heat, outdoor_c, edge_c, warmer_k)
+
+    def reckon(self, now: datetime, outdoor_c: float | None, offset: float | None, weather_c: float | None) -> None:
+        """Say what the sensors should show by now. Call this before reading them."""
+        learnt, hours, before = self.learnt, min(self._pump.meter.minutes / 60, 1), self._unread
+        if before and outdoor_c is not None and offset is not None and hours:
+            self._unread, heat = before.after(learnt.model, now.timestamp(), outdoor_c, offset, hours)
+            self._heat = float(heat)
+            # The heat that the model lacks was learnt from this sensor, and would explain any value that it sticks at.
+            change = self._unread.celsius - before.celsius - before.bias * hours / learnt.model.time_constant_hours
+            self.gauge.expect(float(change) * (1 if learnt.trusted else 0.7))
+        self.gauge.must_move(True, MOVES_WITHIN, "time")
+        if weather_c is not None:
+            self._outdoors.expect(0.7 * (weather_c - (weather_c if self._weather_c is None else self._weather_c)))
+            self._weather_c = weather_c
+
+    def note(self, now: datetime, celsius: float | None, outdoor_c: float | None, offset: float | None) -> None:
+        """Add the present to the log, and refit if that is due."""
+        pump, fitted_at = self._pump, self._pump.memory.fitted_at
+        if self.gauge.why:  # A doubt reaches back to the sensor's last change.
+            pump.memory.log.drop_since(self.gauge.changed_at.timestamp())
+        pump.memory.log.note(now.timestamp(), celsius, outdoor_c, offset, pump.meter.kw)
+        if not (fitted_at and fitted_at <= now < fitted_at + REFIT_AFTER) and not self._busy and pump.home.active:
+            self._busy = True
+            entry = pump.home.config_entry
+            entry.async_create_background_task(pump.hass, self._async_refit(now), "hearthwatt house", eager_start=False)
+
+    async def _async_refit(self, now: datetime) -> None:
+        pump, old = self._pump, self.learnt
+        try:
+            known = deepcopy(pump.memory.log), now.timestamp(), old, self._guess.model, pump.settings.compressor
+            if (new := await pump.hass.async_add_executor_job(refit_house, *known)) is not old:
+                pump.memory.learnt = new
+        finally:
+            pump.memory.fitted_at, self._busy = now, False
+        pump.changed()
