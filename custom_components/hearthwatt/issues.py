@@ -13,6 +13,11 @@ from .const import DOMAIN
 CONFIRMED = SignalType[str](f"{DOMAIN}_confirmed")
 
 
+def as_code(text: str) -> str:
+    """Make a user's text safe between backticks in Markdown."""
+    return " ".join(text.replace("`", "'").split())
+
+
 def set_issue(
     hass: HomeAssistant, owner: str, key: str, name: str, details: Mapping[str, str] | None, *, lasting: bool = False
 ) -> None:
@@ -24,7 +29,7 @@ def set_issue(
     if details is None:
         ir.async_delete_issue(hass, DOMAIN, f"{key}_{owner}")
         return
-    as_code = {name: " ".join(text.replace("`", "'").split()) for name, text in details.items()}
+    shown = {name: as_code(text) for name, text in details.items()}
     ir.async_create_issue(
         hass,
         DOMAIN,
@@ -33,7 +38,7 @@ def set_issue(
         is_persistent=lasting,
         severity=ir.IssueSeverity.ERROR,
         translation_key=key,
-        translation_placeholders={"name": name, **as_code},
+        translation_placeholders={"name": name, **shown},
     )
 
 

@@ -10,6 +10,7 @@ from homeassistant.const import ATTR_CONFIG_ENTRY_ID, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import async_register_admin_service
 import probatio
 
 from . import backtest, inputs, wishes
@@ -21,6 +22,7 @@ from .engine import DEFAULT_GAP, METHODS, CaseError, plan_case
 from .engine.casefile import parse_homes
 from .engine.simulate.what_if import Offers
 from .engine.trading import Neighbourhood, plan_neighbourhood
+from .flows.offers import device_offers
 from .frontend.overview import overview
 from .home import HomeCoordinator, async_check_reader
 from .home.targets import async_devices_of, async_home_of
@@ -42,6 +44,7 @@ OPTIMIZE = probatio.Schema(
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register every action, whether or not a home is set up."""
     register, turn = partial(hass.services.async_register, DOMAIN), asyncio.Lock()
+    async_register_admin_service(hass, DOMAIN, "find_devices", _find_devices, supports_response=SupportsResponse.ONLY)
     register("get_plan", _get_plan, GET_PLAN, SupportsResponse.ONLY)
     register("optimize", partial(_optimize, turn), OPTIMIZE, SupportsResponse.ONLY)
     register("compare_tariffs", partial(_compare_tariffs, turn), actions.COMPARE_TARIFFS, SupportsResponse.ONLY)
@@ -59,6 +62,10 @@ def _schedule(home: HomeCoordinator) -> Schedule:
 
 async def _get_plan(call: ServiceCall) -> ServiceResponse:
     return overview(home := await async_home_of(call), _schedule(home))
+
+
+async def _find_devices(call: ServiceCall) -> ServiceResponse:
+    return {"devices": [offer.as_dict(call.hass) for offer in device_offers(call.hass)]}
 
 
 async def _optimize(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:

@@ -1,3 +1,5 @@
+find_devices:
+
 get_ledger:
   fields:
     config_entry_id:

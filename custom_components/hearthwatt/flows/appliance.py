@@ -21,13 +21,13 @@ from .device import (
     POWER_SENSOR,
     PRIORITY,
     SWITCH,
-    DeviceFlow,
     Errors,
     Fields,
     minutes,
     rows,
 )
 from .fields import Slip, choice, entity, number
+from .found import FoundFlow
 from .presets import COLD_STORES, PRESETS
 
 LONGEST_PROGRAMME = 720
@@ -42,13 +42,14 @@ WINDOW = {"earliest": CLOCK, "ready_by": CLOCK, "daily": FLAG}
 DAY = {**DAYS, "earliest": CLOCK, "ready_by": CLOCK}
 
 
-class ApplianceFlow(DeviceFlow):
+class ApplianceFlow(FoundFlow):
     """Adds or changes an appliance."""
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask what it is, and for its plug."""
         before = self.data.get("preset")
-        if form := self.ask("user", user_input, ApplianceSettings, FIRST, required=("preset",), last_step=False):
+        fields = self.unless_recognised(FIRST, "preset", "switch_entity")
+        if form := self.ask_first(user_input, ApplianceSettings, fields, required=("preset",)):
             return form
         if self.data["preset"] != before:
             self.data = {key: self.data[key] for key in FIRST if key in self.data} | PRESETS[self.data["preset"]]
@@ -71,7 +72,8 @@ class ApplianceFlow(DeviceFlow):
             "profile": {"learn": FLAG, "phases": rows("phase", phase, tuple(phase))},
             "more": self._rare({**DAY, "skip": FLAG}),
         }
-        form = self.ask("programme", user_input, ProgrammeSettings, fields, self._check_programme)
+        shown = self.unless_recognised(fields, "starting")
+        form = self.ask("programme", user_input, ProgrammeSettings, shown, self._check_programme)
         return form or self.finish(ProgrammeSettings, "type", "preset")
 
     async def async_step_load(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:

@@ -19,12 +19,12 @@ from .device import (
     PERCENT,
     POWER_SENSOR,
     SWITCH,
-    DeviceFlow,
     Errors,
     Fields,
     minutes,
 )
 from .fields import choice, entity, given, has_other_unit, number
+from .found import FoundFlow
 
 POWER = number(0.05, 100_000, "kW")
 UNIT = choice(["W", "kW", PERCENTAGE])
@@ -63,7 +63,7 @@ BY_ACTIONS: Fields = {
 OF_A_METHOD = {*OPTIONS, *BY_SELECT, *BY_SELECT["more"], *BY_ACTIONS, *BY_ACTIONS["more"]}
 
 
-class BatteryFlow(DeviceFlow):
+class BatteryFlow(FoundFlow):
     """Adds or changes a battery."""
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
@@ -92,11 +92,11 @@ class BatteryFlow(DeviceFlow):
                 "hold_minutes": HOLD,
             },
         }
-        before, required = self.data.get("method"), ("level_entity",)
-        if form := self.ask(
-            "user", user_input, BatterySettings, fields, self._check, required=required, last_step=False
-        ):
+        shown, before = self.unless_recognised(fields, "method", "wears"), self.data.get("method")
+        if form := self.ask_first(user_input, BatterySettings, shown, self._check, ("level_entity",)):
             return form
+        if "profile" in self.data:
+            return self.finish(BatterySettings)
         if self.data["method"] != before:
             self.data = {key: value for key, value in self.data.items() if key not in OF_A_METHOD}
         steps = {"number": self.async_step_number, "select": self.async_step_select, "actions": self.async_step_actions}

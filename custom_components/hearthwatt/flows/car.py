@@ -10,6 +10,7 @@ from ..devices.car import CarSettings
 from ..inputs.dashboard import Dashboard
 from ..issues import common_text
 from .device import (
+    ACTIONS,
     CLOCK,
     DAYS,
     FLAG,
@@ -20,15 +21,17 @@ from .device import (
     POWER_SENSOR,
     PRIORITY,
     SWITCH,
-    DeviceFlow,
     Errors,
     minutes,
+    own_actions_error,
     rows,
 )
 from .fields import choice, entity, has_other_unit, number
+from .found import FoundFlow
 
 AMPS = number(6, 80, "A")
 PHASE_VALUES = ("one_phase_value", "three_phases_value")
+CONTROLS = ("switch_entity", "current_entity")
 CHARGER = {
     CONF_NAME: NAME,
     "switch_entity": SWITCH,
@@ -38,6 +41,7 @@ CHARGER = {
     "power_entity": POWER_SENSOR,
     "phases": choice(["1", "3"]),
     "max_amps": AMPS,
+    "actions": dict.fromkeys(("charge_actions", "stop_actions", "release_actions"), ACTIONS),
     "more": {
         "phase_entity": entity("switch", "input_boolean", "select", "input_select", "number", "input_number"),
         "min_amps": AMPS,
@@ -48,7 +52,7 @@ CHARGER = {
 }
 
 
-class CarFlow(DeviceFlow):
+class CarFlow(FoundFlow):
     """Adds or changes a car."""
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
@@ -56,16 +60,17 @@ class CarFlow(DeviceFlow):
         for battery in (await Dashboard.async_load(self.hass)).of_type("battery"):
             if level := battery.get("stat_soc"):
                 self.doubts.sensors[level] = battery.get("name") or common_text(self.hass, "home_battery")
-        form = self.ask("user", user_input, CarSettings, CHARGER, self._check, last_step=False)
+        fields = self.unless_recognised(CHARGER, *CONTROLS, "plugged_entity", "phase_entity", "actions")
+        form = self.ask_first(user_input, CarSettings, fields, self._check)
         return form or await self.async_step_needs()
 
     async def async_step_needs(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for a level where the car reports one, and else for an amount of energy."""
         fields: dict[str, Any] = {}
-        if (plugged := self.data.get("plugged_entity", "")).startswith("sensor."):
-            fields["plugged_states"] = selector.StateSelector({"entity_id": plugged, "multiple": True})
-        else:
+        if not (plugged := self.data.get("plugged_entity", "")).startswith("sensor."):
             self.data.pop("plugged_states", None)
+        elif "profile" not in self.data:
+            fields["plugged_states"] = selector.StateSelector({"entity_id": plugged, "multiple": True})
         if switch := self.data.get("phase_entity"):
             value = number(0, 100) if "number." in switch else selector.StateSelector({"entity_id": switch})
             fields |= dict.fromkeys(PHASE_VALUES, value)
@@ -93,7 +98,9 @@ class CarFlow(DeviceFlow):
     def _check(self, data: dict[str, Any]) -> Errors:
         if data["min_amps"] > data["max_amps"]:
             return {"max_amps": "most_below_least"}
-        if "current_entity" in data and "switch_entity" not in data:
+        if errors := own_actions_error(data, ("charge_actions", "stop_actions"), CONTROLS):
+            return errors
+        if "current_entity" in data and "switch_entity" not in data and "profile" not in data:
             return {"switch_entity": "needs_switch"}
         if "phase_entity" in data and (data["phases"] != "3" or "switch_entity" not in data):
             return {"phases": "cannot_switch_phases"}

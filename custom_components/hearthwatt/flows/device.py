@@ -15,6 +15,9 @@ from ..const import DOMAIN, EntryKind
 from ..devices.base import Settings
 from ..devices.base.device import PHASES
 from ..engine.rolling.windows import MONTHS, WEEKDAYS
+from ..hardware.controls import roles_in
+from ..hardware.profiles import PROFILES
+from ..hardware.profiles.finding import harm
 from .doubts import MEASURED, Doubts
 from .fields import choice, entity, given, has_other_unit, number, presented
 from .money import MONEY_KEYS, in_currency
@@ -39,7 +42,7 @@ LONGEST_NAME = 60
 DRIVEN = [
     f"{part}_entity"
     for kind in (
-        "switch start climate current limit",
+        "switch start climate current limit phase",
         "mode setpoint enable charge_power discharge_power",
         "heater boost force chp boiler remote",
     )
@@ -72,6 +75,15 @@ def actions_error(data: Mapping[str, Any]) -> Errors:
     return {}
 
 
+def own_actions_error(data: Mapping[str, Any], needed: tuple[str, ...], entities: tuple[str, ...]) -> Errors:
+    """Demand that the user's own actions, if there are any, are complete and take the place of the entities."""
+    if not any(key.endswith("_actions") for key in data):
+        return {}
+    if any(key in data for key in entities):
+        return {"base": "actions_or_entities"}
+    return next(({key: "actions_missing"} for key in needed if key not in data), {})
+
+
 class DeviceFlow(ConfigSubentryFlow):
     """Gathers a device's settings in `data`, flat, whatever the sections. A kind begins with `async_step_user`."""
 
@@ -99,16 +111,21 @@ class DeviceFlow(ConfigSubentryFlow):
         fields: Fields,
         check: Callable[[dict[str, Any]], Errors] = lambda data: {},
         *,
-        required: tuple[str, ...] = (),
+        required: tuple[str, ...] | None = (),
         last_step: bool = True,
     ) -> SubentryFlowResult | None:
-        """Return the form while it is unanswered, wrong or in doubt. Then keep the answers and return None."""
-        if CONF_NAME in fields and (home := self._get_entry().data).get("fuse_amps") and home.get("phases") != "1":
+        """Return the form while it is unanswered, wrong or in doubt. Then keep the answers and return None.
+
+        The name is `required` too, unless that is None.
+        """
+        if step_id == "user" and (home := self._get_entry().data).get("fuse_amps") and home.get("phases") != "1":
             sections = {key: field for key, field in fields.items() if isinstance(field, Mapping)}
             fields = {**{key: fields[key] for key in fields if key not in sections}, "phase": PHASE, **sections}
         answers = dict(_flat(fields, user_input)) if user_input is not None else {}
         values = {key: value for key, value in self.data.items() if key not in answers} | given(answers)
-        schema = _schema(fields, _defaults(settings, self.currency), values, (CONF_NAME, *required))
+        schema = _schema(
+            fields, _defaults(settings, self.currency), values, () if required is None else (CONF_NAME, *required)
+        )
         errors: Errors = {}
         placeholders: dict[str, str] = {}
         if user_input is not None and not (
@@ -126,12 +143,22 @@ class DeviceFlow(ConfigSubentryFlow):
     def finish(self, settings: type[Settings], *also: str) -> SubentryFlowResult:
         """Store the settings that this kind has, and those named."""
         known = {field.name for field in dataclass_fields(settings)} | set(also)
+        if profile := PROFILES.get(self.data.get("profile", "")):
+            known |= {*profile.settings, *(f"{role}_entity" for role in profile.roles)}
         title, data = self.data[CONF_NAME].strip(), {key: value for key, value in self.data.items() if key in known}
         if self.source != SOURCE_RECONFIGURE:
             return self.async_create_entry(title=title, data=data)
         subentry = self._get_reconfigure_subentry()
         data["control"] = subentry.data.get("control", False)  # It may have been switched while the form was open.
         return self.async_update_and_abort(self._get_entry(), subentry, title=title, data=data)
+
+    def unless_recognised(self, fields: Fields, *keys: str) -> Fields:
+        """Leave out the fields that a recognised device's profile settles."""
+        return {
+            key: self.unless_recognised(field, *keys) if isinstance(field, Mapping) else field
+            for key, field in fields.items()
+            if key not in keys or "profile" not in self.data
+        }
 
     @property
     def own_id(self) -> str | None:
@@ -158,6 +185,7 @@ class DeviceFlow(ConfigSubentryFlow):
         entries = self.hass.config_entries.async_entries(DOMAIN)
         others = [each for entry in entries for key, each in entry.subentries.items() if key != self.own_id]
         taken = {other.data.get(key) for other in others for key in DRIVEN}
+        taken |= {each for other in others if "profile" in other.data for each in roles_in(other.data).values()}
         homes = {entry.entry_id for entry in entries if entry.data["kind"] != EntryKind.FHEM}
         for key in (key for key in (*DRIVEN, *MEASURED) if answers.get(key)):
             registered = er.async_get(self.hass).async_get(answers[key])
@@ -165,6 +193,8 @@ class DeviceFlow(ConfigSubentryFlow):
                 return {key: "own_entity"}
             if key in DRIVEN and answers[key] in taken:
                 return {key: "driven_twice"}
+            if key in DRIVEN and (reason := harm(self.hass, answers[key])):
+                return {key: reason}
         return {}
 
 
@@ -189,7 +219,8 @@ def _schema(
     schema: dict[Any, Any] = {}
     for key, field in fields.items():
         if isinstance(field, Mapping):
-            schema[probatio.Required(key)] = section(_schema(field, defaults, values, required), {"collapsed": True})
+            marker = probatio.Required if field.keys() & defaults.keys() else probatio.Optional
+            schema[marker(key)] = section(_schema(field, defaults, values, required), {"collapsed": True})
         elif key in defaults or (key in required and key in values):
             schema[probatio.Required(key, default=values.get(key, defaults.get(key)))] = field
         else:

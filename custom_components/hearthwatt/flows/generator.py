@@ -10,14 +10,15 @@ from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 from ..devices.base import Settings
 from ..inputs.const import CONF_PRICE, CONF_PRODUCTION_ENTITY, CONF_SELL
 from ..inputs.prices import FIXED
-from .device import NAME, DeviceFlow, Errors, Fields
+from .device import NAME, Errors, Fields
 from .fields import entity, given, has_other_unit, number
+from .found import FoundFlow
 
 PRODUCTION = entity("sensor", device_class=["power", "energy"])
 EXPORT_PRICE = "export_price"
 
 
-class GeneratorFlow(DeviceFlow):
+class GeneratorFlow(FoundFlow):
     """A generator's form."""
 
     required: tuple[str, ...]
@@ -36,6 +37,8 @@ class GeneratorFlow(DeviceFlow):
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the generator, and for the price of export if the home has none."""
+        if listing := self.listing():
+            return listing
         self.data = self.data or await self._async_suggest()
         entry, own = self._get_entry(), await self._async_fields()
         fields, sell = {CONF_NAME: NAME, **own}, entry.data.get(CONF_SELL, {})

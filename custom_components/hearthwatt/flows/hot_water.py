@@ -9,21 +9,37 @@ from homeassistant.util.unit_conversion import TemperatureConverter
 from ..devices.hot_water import TankSettings
 from ..hardware.readings import THERMOSTATS
 from ..hardware.water import is_thermostat
-from .device import CLOCK, DAYS, HOLD, NAME, POWER_SENSOR, PRIORITY, SWITCH, DeviceFlow, Errors, minutes, rows
+from .device import (
+    ACTIONS,
+    CLOCK,
+    DAYS,
+    HOLD,
+    NAME,
+    POWER_SENSOR,
+    PRIORITY,
+    SWITCH,
+    Errors,
+    Fields,
+    minutes,
+    own_actions_error,
+    rows,
+)
 from .fields import entity, has_other_unit, number
+from .found import FoundFlow
 
 THERMOMETER = entity("sensor", device_class=["temperature"])
 WATER_C = number(10, 95, "°C")
+OWN_ACTIONS = ("heat_actions", "rest_actions", "release_actions")
 LEAST_RANGE_K = 5
 _TAKES_A_SETPOINT = 1  # The same feature bit for water heaters and climate entities.
 
 
-class TankFlow(DeviceFlow):
+class TankFlow(FoundFlow):
     """The tank, and then what is asked of it."""
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the tank and its entities."""
-        fields = {
+        fields: Fields = {
             CONF_NAME: NAME,
             "heater_entity": entity(*THERMOSTATS, "switch", "input_boolean"),
             "temperature_entity": THERMOMETER,
@@ -32,8 +48,10 @@ class TankFlow(DeviceFlow):
             "power_kw": number(0.1, 100_000, "kW"),
             "cop": number(0.5, 8),
             "sg_ready": {"boost_entity": SWITCH, "force_entity": SWITCH},
+            "actions": dict.fromkeys(OWN_ACTIONS, ACTIONS),
         }
-        form = self.ask("user", user_input, TankSettings, fields, self._check, last_step=False)
+        fields = self.unless_recognised(fields, "heater_entity", "sg_ready", "actions")
+        form = self.ask_first(user_input, TankSettings, fields, self._check)
         return form or await self.async_step_needs()
 
     async def async_step_needs(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
@@ -58,6 +76,8 @@ class TankFlow(DeviceFlow):
 
     def _check(self, data: dict[str, Any]) -> Errors:
         heater = data.get("heater_entity")
+        if errors := own_actions_error(data, OWN_ACTIONS, ("heater_entity", "boost_entity")):
+            return errors
         if heater and "boost_entity" in data:
             return {"heater_entity": "heater_or_contacts"}
         if "force_entity" in data and data.get("boost_entity") in (None, data["force_entity"]):
