@@ -44,7 +44,7 @@ async def furnish_hybrid(client: Client) -> str:
 
 
 async def check_hybrid(client: Client, entry_id: str) -> None:
-    """Charge the car at full power, turn the oven on, and see the car give way on the oven's phase."""
+    """With no sun or battery to help, turn the oven on beside the car, and see the car give way."""
 
     async def amps() -> float:
         return float((await client.states())["sensor.current_l1"]["state"])
@@ -52,7 +52,9 @@ async def check_hybrid(client: Client, entry_id: str) -> None:
     async def kept() -> bool:
         return await amps() <= FUSE_AMPS
 
-    await client.call("hearthwatt.override", entity_id="sensor.battery_reason", mode="hold")
+    await client.call("switch.turn_off", entity_id="switch.battery_control")
+    await client.wait_for("select.inverter_mode", "Self-consumption")
+    await client.call("select.select_option", entity_id="select.inverter_mode", option="Standby")
     await client.call("hearthwatt.override", entity_id="sensor.car_reason", mode="on")
     await client.wait_for("sensor.wallbox_power", "11040")
     await client.call("number.set_value", entity_id="number.pv_limit", value=0)

@@ -10,9 +10,8 @@ async def test_a_hybrid_inverter_and_three_phases_in_a_real_home_assistant(tmp_p
     async with running(tmp_path, port) as client:
         await check_hybrid(client, entry_id := await furnish_hybrid(client))
         assert float((await client.states())["number.wallbox_current"]["state"]) < 16
-        case = (await client.request("GET", f"/api/diagnostics/config_entry/{entry_id}"))["data"]["case"]
+        case = (await client.http("GET", f"/api/diagnostics/config_entry/{entry_id}"))["data"]["case"]
         assert (case["generators"][0]["battery"], case["generators"][0]["inverter_kw"]) == ("Battery", 5)
         await client.call("switch.turn_on", entity_id="switch.power_cut_signal")
         await client.wait_for("switch.wallbox_charging", "off")
-        await client.wait_for("select.inverter_mode", "Self-consumption")
     assert complaints(tmp_path) == []
