@@ -40,6 +40,8 @@ class Trace:
     """What happened in each slot under one strategy."""
 
     grid_kw: Array
+    allowed_kw: Array
+    """The import that the limit and the plans' peak allowed."""
     cost: Floats
     power_kw: dict[str, Array]
     level_kwh: dict[str, list[float]] = field(default_factory=dict)
@@ -54,7 +56,7 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
     members = [*_loads(year, strategy), *batteries]
     kept, ahead = _rhythm(year, strategy)
     load_kw, pv_kw = year.values("load").tolist(), year.values("pv").tolist()
-    power_kw, grid_kw = np.zeros((len(members), year.slots)), np.zeros(year.slots)
+    power_kw, (grid_kw, allowed_kw) = np.zeros((len(members), year.slots)), np.zeros((2, year.slots))
     connection, decided = Connection(year, strategy), None
     hybrid = next((each for each in batteries if year.file.pv and each.asset.name == year.file.pv.battery), None)
     account, forecaster = Account(year, grid_kw), Forecaster(year)
@@ -67,6 +69,7 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
             )
         made_kw = min(pv_kw[slot], _pv_limit_kw(decided, slot), np.inf if hybrid else connection.inverter_kw)
         net_kw, (paced_kw, most_kw) = load_kw[slot] - made_kw, connection.allowed_kw(decided, slot)
+        allowed_kw[slot] = most_kw
         if hybrid:
             hybrid.passable_kw = max(connection.inverter_kw - made_kw, 0)
         help_kw = sum(each.help_kw(decided, slot) for each in batteries) if most_kw < np.inf else 0
@@ -85,6 +88,7 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
         cost += battery.wear_cost * year.hours * np.maximum(-powers[battery.name], 0)
     return Trace(
         grid_kw=grid_kw,
+        allowed_kw=allowed_kw,
         cost=cost,
         power_kw=powers,
         level_kwh={battery.asset.name: battery.levels for battery in batteries},
