@@ -14,6 +14,7 @@ from .flows.car import CarFlow
 from .flows.fhem import BridgeSteps
 from .flows.found import FOUND, FoundFlow, async_start_for
 from .flows.heat_plant import PlantFlow
+from .flows.heat_pump import PumpFlow
 from .flows.home import SUBENTRY_FLOWS
 from .flows.hot_water import TankFlow
 from .flows.room import RoomFlow
@@ -25,6 +26,7 @@ DEVICE_FLOWS: dict[str, type[ConfigSubentryFlow]] = {
     "battery": BatteryFlow,
     "car": CarFlow,
     "room": RoomFlow,
+    "heat_pump": PumpFlow,
     "hot_water": TankFlow,
     "heat_plant": PlantFlow,
     **SUBENTRY_FLOWS,

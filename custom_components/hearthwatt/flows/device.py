@@ -44,7 +44,7 @@ DRIVEN = [
     for kind in (
         "switch start climate current limit phase",
         "mode setpoint enable charge_power discharge_power",
-        "heater boost force chp boiler remote",
+        "heater boost force chp boiler remote knob",
     )
     for part in kind.split()
 ]
@@ -193,7 +193,7 @@ class DeviceFlow(ConfigSubentryFlow):
                 return {key: "own_entity"}
             if key in DRIVEN and answers[key] in taken:
                 return {key: "driven_twice"}
-            if key in DRIVEN and (reason := harm(self.hass, answers[key])):
+            if key in DRIVEN and key != "knob_entity" and (reason := harm(self.hass, answers[key])):
                 return {key: reason}
         return {}
 

@@ -17,10 +17,11 @@ import probatio
 from ..const import DOMAIN
 from ..devices.base import Settings
 from ..issues import as_code, common_text
-from .device import CLOCK, LONGEST_NAME, NAME, DeviceFlow, Errors, Fields
+from .device import CLOCK, LONGEST_NAME, NAME, POWER_SENSOR, DeviceFlow, Errors, Fields
 from .fields import entity, has_other_unit, number
 from .offers import GRID, NEEDED, SOLAR, Offer, open_offers
 from .prefill import prefill
+from .pump_fields import EMITTER, INDOORS, POWER, STEERING, indoor_errors
 
 FOUND = "found"  # Offered like a kind of device, but never stored.
 ENABLING_SECONDS = 40
@@ -37,6 +38,14 @@ ASKED: dict[str, dict[str, tuple[Any, object]]] = {
         "level_entity": (entity("sensor", device_class=["battery"]), None),
         "ready_by": (CLOCK, "07:00:00"),
     },
+    "heat_pump": {
+        "steering": (STEERING, "offset"),
+        "temperature_entity": (INDOORS, None),
+        "power_entity": (POWER_SENSOR, None),
+        "power_kw": (POWER, None),
+        "emitter": (EMITTER, "radiators"),
+    },
+    "hot_water": {"litres": (number(5, 20_000, "L"), 200)},
     SOLAR: {
         "peak_kw": (number(0.01, 10_000, "kWp"), None),
         "tilt": (number(0, 90, "°"), None),
@@ -122,6 +131,9 @@ class FoundFlow(DeviceFlow):
         """Go through the ticked devices, and ask for what is not known of each."""
         while self._ticked:
             offer = self._ticked[0]
+            if offer.kind == "heat_pump" and offer.kind in (kind for kind, _ in self._ready):  # A home has one.
+                del self._ticked[0]
+                continue
             known = offer.settings(self.hass)
             asked = {key: each for key, each in ASKED.get(offer.kind, {}).items() if offer.is_meter or key not in known}
             if user_input is None:
@@ -141,6 +153,8 @@ class FoundFlow(DeviceFlow):
         """Demand what is needed. A capacity is of no use without a level."""
         needed = (key for key in NEEDED.get(kind, ()) if key != "capacity_kwh" or "level_entity" in data)
         if errors := _missing(needed, data):
+            return errors
+        if kind == "heat_pump" and (errors := indoor_errors(self.hass, data)):
             return errors
         if data[CONF_NAME].strip().casefold() in (each[CONF_NAME].strip().casefold() for _, each in self._ready):
             return {CONF_NAME: "name_taken"}

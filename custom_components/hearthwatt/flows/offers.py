@@ -20,6 +20,7 @@ from .presets import PRESETS
 GRID, SOLAR = "grid", "solar"
 # By kind, the settings for which no default will do.
 NEEDED = {"battery": ("capacity_kwh", "charge_kw", "discharge_kw"), "car": ("capacity_kwh",), SOLAR: ("peak_kw",)}
+NEEDED["heat_pump"] = ("temperature_entity", "power_kw")
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,10 @@ def open_offers(hass: HomeAssistant, home: ConfigEntry) -> Iterator[Offer]:
     }
     for offer in offers:
         alike = _entities(*(each.data for each in devices if each.subentry_type == offer.kind))
-        if alike.isdisjoint(offer.found.entities.values()):
+        second_pump = offer.kind == "heat_pump" and offer.kind in (
+            each.subentry_type for each in home.subentries.values()
+        )
+        if alike.isdisjoint(offer.found.entities.values()) and not second_pump:
             yield offer
         for kind, entity_id in offer.found.meters.items():
             if lacks[kind] and entity_id not in used:

@@ -1,28 +1,28 @@
 """The forms of a room: its entities, its equipment, then what is wanted of it."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args
 
 from homeassistant.components.climate import ClimateEntityFeature
-from homeassistant.config_entries import SOURCE_RECONFIGURE, SubentryFlowResult
+from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import ATTR_SUPPORTED_FEATURES, CONF_NAME, UnitOfTemperature
 from homeassistant.helpers import selector
-from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..devices.room import RoomSettings
-from ..engine.rolling.comfort import BAND_KEYS, Bands
+from ..devices.room.settings import HeatSource
 from ..engine.rolling.heating import LIFT_K, TIME_CONSTANT_HOURS
 from ..hardware.readings import state_of
-from ..hardware.thermostat import working_mode
-from .device import CLOCK, DAYS, FLAG, HOLD, NAME, POWER_SENSOR, PRIORITY, SWITCH, DeviceFlow, Errors, minutes, rows
+from ..hardware.thermostat import is_for_a_room, working_mode
+from ..inputs.gas import gas_price_factor
+from .comfort import ComfortFlow
+from .device import FLAG, HOLD, NAME, POWER_SENSOR, PRIORITY, SWITCH, Errors, minutes
 from .fields import choice, entity, has_other_unit, number
 
-CELSIUS = UnitOfTemperature.CELSIUS
 THERMOMETER = entity("sensor", device_class=["temperature"])
 ENTITIES = {
     CONF_NAME: NAME,
     "climate_entity": entity("climate"),
     "switch_entity": SWITCH,
+    "heat_source": None,  # Its choices depend on the home.
     "temperature_entity": THERMOMETER,
     "power_entity": POWER_SENSOR,
     "more": {
@@ -32,19 +32,33 @@ ENTITIES = {
         "hold_minutes": HOLD,
     },
 }
-TEMPERATURES = [key for keys in BAND_KEYS.values() for key in keys]
+PRICES = ("fuel_price", "fuel_price_entity")
+OF_ITS_OWN = ("mode", "output", "heat_pump", "min_on_minutes", "min_off_minutes", "outdoor_unit", "outdoor_unit_kw")
 FIRST_BANDS = {"heat": (20, 22), "cool": (23, 25), "heat_cool": (20, 25)}
 SIGNS = {"heat": (1,), "cool": (-1,), "heat_cool": (1, -1)}
 SETPOINTS = ClimateEntityFeature.TARGET_TEMPERATURE | ClimateEntityFeature.TARGET_TEMPERATURE_RANGE
 
 
-class RoomFlow(DeviceFlow):
+class RoomFlow(ComfortFlow):
     """Adds or changes a room."""
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for a thermostat, or for a switch and a sensor."""
-        form = self.ask("user", user_input, RoomSettings, ENTITIES, self._check_entities, last_step=False)
-        return form or await self.async_step_equipment()
+        here = {
+            "own",
+            "boiler",
+            "district_heat",
+            self.data.get("heat_source"),
+            *(each.subentry_type for each in self.others()),
+        }
+        sources = choice([each for each in get_args(HeatSource) if each in here], "heat_source")
+        fields = {key: sources if key == "heat_source" else field for key, field in ENTITIES.items()}
+        if form := self.ask("user", user_input, RoomSettings, fields, self._check_entities, last_step=False):
+            return form
+        if self.data["heat_source"] != "own":
+            return await self.async_step_source()
+        self.data = {key: value for key, value in self.data.items() if key not in PRICES}
+        return await self.async_step_equipment()
 
     async def async_step_equipment(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask what heats or cools, and for a few plain choices to start the model from."""
@@ -58,10 +72,12 @@ class RoomFlow(DeviceFlow):
         rare: dict[str, Any] = {"min_on_minutes": minutes(0, 120), "min_off_minutes": minutes(0, 120)}
         if switched:
             self.data["output"] = "on_off"
+            self.data.pop("outdoor_unit", None)
             fields["on_when_released"] = FLAG
         else:
             fields["output"] = choice(["modulating", "on_off", "stepped"], "room_output")
             rare["steps"] = selector.NumberSelector({"min": 2, "max": 8, "step": 1})
+            rare |= {"outdoor_unit": NAME, "outdoor_unit_kw": number(0.1, 100_000, "kW", usual=(0, 30))}
         fields |= {
             "heat_pump": FLAG,
             "building": choice(TIME_CONSTANT_HOURS, "room_building"),
@@ -73,37 +89,44 @@ class RoomFlow(DeviceFlow):
                 "free_heat_c": number(-10, 25, "K"),
             },
         }
-        if form := self.ask("equipment", user_input, RoomSettings, fields, last_step=False):
+        if form := self.ask("equipment", user_input, RoomSettings, fields, _check_unit, last_step=False):
             return form
-        first = dict(zip(BAND_KEYS["comfort"], FIRST_BANDS[self.data["mode"]], strict=True))
-        bands = {key: getattr(RoomSettings, key) for key in TEMPERATURES} | first | self.data
-        self.data |= _converted(bands, CELSIUS, self.hass.config.units.temperature_unit)
+        if self.data.get("outdoor_unit"):  # The runs and pauses are the outdoor unit's own affair.
+            self.data |= {"output": "modulating", "min_on_minutes": 0, "min_off_minutes": 0}
+        self.show_bands(*FIRST_BANDS[self.data["mode"]])
+        return await self.async_step_comfort()
+
+    async def async_step_source(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+        """Ask for the radiators of a room that something else heats, and for the fuel's price unless that is known."""
+        priced = self.data["heat_source"] not in ("heat_pump", "heat_plant")
+        price = number(0, 100_000, f"{self._get_entry().data.get('currency', self.hass.config.currency)}/kWh")
+        fields = {
+            "power_kw": number(0.05, 100_000, "kW", usual=(0, 30)),
+            **(
+                {"fuel_price": price, "fuel_price_entity": entity("sensor", "number", "input_number")} if priced else {}
+            ),
+            **({"on_when_released": FLAG} if "switch_entity" in self.data else {}),
+            "building": choice(TIME_CONSTANT_HOURS, "room_building"),
+            "strength": choice(LIFT_K, "room_strength"),
+        }
+        if form := self.ask("source", user_input, RoomSettings, fields, self._check_price, last_step=False):
+            return form
+        unused = (*OF_ITS_OWN, *(() if priced else PRICES))
+        self.data = {key: value for key, value in self.data.items() if key not in unused}
+        self.show_bands(*FIRST_BANDS["heat"])
         return await self.async_step_comfort()
 
     async def async_step_comfort(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
-        """Ask for the bands, in the home's unit, and for when comfort is wanted."""
-        unit = self.hass.config.units.temperature_unit
-        box = number(5, 35, unit) if unit == CELSIUS else number(41, 95, unit)
-        fields = {
-            **dict.fromkeys(BAND_KEYS["comfort"], box),
-            "comfort_times": rows("comfort_time", {"start": CLOCK, "end": CLOCK, **DAYS}, ("start", "end")),
-            "schedule_entity": entity("schedule"),
-            "more": dict.fromkeys(BAND_KEYS["eco"] + BAND_KEYS["away"], box),
-        }
-        if form := self.ask("comfort", user_input, RoomSettings, fields, self._check_bands):
-            return form
-        self.data |= _converted(self.data | _around_comfort(self.data), unit, CELSIUS)
-        if self.source == SOURCE_RECONFIGURE:  # These may have been changed while the form was open.
-            stored = self._get_reconfigure_subentry().data
-            self.data |= {key: stored[key] for key in ("preset", "hvac_mode") if key in stored}
-        return self.finish(RoomSettings)
+        """Ask for the bands."""
+        return self.ask_comfort(user_input, RoomSettings)
 
-    def _check_bands(self, data: dict[str, Any]) -> Errors:
-        """Refuse a setback or away temperature inside the comfort band only if it was typed. Others give way."""
-        if data["comfort_min_c"] > data["comfort_max_c"]:
-            return {"comfort_max_c": "band_inverted"}
-        moved = (key for key, value in _around_comfort(data).items() if value != data[key] != self.data[key])
-        return dict.fromkeys(moved, "inside_comfort")
+    def _check_price(self, data: dict[str, Any]) -> Errors:
+        sensor, currency = (
+            data.get("fuel_price_entity"),
+            self._get_entry().data.get("currency", self.hass.config.currency),
+        )
+        wrong = sensor and gas_price_factor(self.hass, sensor, currency, 1) is None
+        return {"fuel_price_entity": "not_gas_price"} if wrong else {}
 
     def _modes(self) -> list[str]:
         """List what the equipment can do."""
@@ -126,16 +149,15 @@ class RoomFlow(DeviceFlow):
         thermostat = state_of(self.hass, data.get("climate_entity"))
         if thermostat and not thermostat.attributes.get(ATTR_SUPPORTED_FEATURES, 0) & SETPOINTS:
             return {"climate_entity": "no_setpoint"}
+        if thermostat and not is_for_a_room(self.hass, thermostat):
+            return {"climate_entity": "not_a_room"}
+        if data.get("heat_source", "own") != "own" and "power_entity" in data:
+            return {"power_entity": "not_electric"}
         blind = "switch_entity" in data or (thermostat and thermostat.attributes.get("current_temperature") is None)
         return {"temperature_entity": "needs_thermometer"} if blind and "temperature_entity" not in data else {}
 
 
-def _converted(data: Mapping[str, Any], unit: str, to_unit: str) -> dict[str, float]:
-    digits = 2 if to_unit == CELSIUS else 1
-    return {key: round(TemperatureConverter.convert(data[key], unit, to_unit), digits) for key in TEMPERATURES}
-
-
-def _around_comfort(data: Mapping[str, Any]) -> dict[str, float]:
-    """Return the temperatures, with each band widened to hold the comfort band."""
-    bands = Bands(**{key: data[key] for key in TEMPERATURES})
-    return {key: edge for period, keys in BAND_KEYS.items() for key, edge in zip(keys, bands.band(period), strict=True)}
+def _check_unit(data: dict[str, Any]) -> Errors:
+    return (
+        {"outdoor_unit": "needs_unit"} if "outdoor_unit_kw" in data and not data.get("outdoor_unit", "").strip() else {}
+    )

@@ -228,8 +228,10 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
 
     def commands(self, now: datetime) -> list[Command]:
         """Turn the knob, counting from the owner's value."""
-        scale = self._scale
-        return self.controls.commands(STEER, round((self.wanted(now) - self.own) * scale.per_c, 3)) if scale else []
+        scale, apart = self._scale, self.wanted(now) - self.own
+        if not apart and not self.memory.choice:
+            return self.release_commands()
+        return self.controls.commands(STEER, round(apart * scale.per_c, 3)) if scale else []
 
     def release_commands(self) -> list[Command]:
         """Put the owner's value back."""

@@ -1,0 +1,1 @@
+"""Heat pumps, and the hot-water tanks that they heat."""

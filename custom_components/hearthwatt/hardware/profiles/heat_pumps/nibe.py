@@ -1,0 +1,49 @@
+"""Nibe, through the built-in integration. The F and the S series number their registers differently."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+from ...controls import RELEASE
+from ...pace import Pace
+from ...pump import BY_KNOB
+from ...steps import Call
+from ...values import ENTITY
+from ...water import HEAT, REST
+from ..profile import Find, Profile, number, sensor
+
+PACE = Pace(gap=timedelta(minutes=10), lag=timedelta(minutes=1))
+
+F_SERIES = Profile(
+    key="nibe_f",
+    maker="Nibe F series",
+    kind="heat_pump",
+    integration="nibe_heatpump",
+    roles={"knob": number(uid="*-47011"), "outdoor": sensor(uid="*-40004")},
+    intents=BY_KNOB,
+    settings={"steering": "offset", "k_per_step": 2.5},
+    pace=PACE,
+    note="Curve offset of climate system 1.",
+)
+S_SERIES = replace(
+    F_SERIES,
+    key="nibe_s",
+    maker="Nibe S series",
+    roles={"knob": number(uid="*-40031"), "outdoor": sensor(uid="*-30002")},
+)
+
+
+def _mode(mode: str) -> list[Call]:
+    return [Call("mode", "water_heater.set_operation_mode", {"entity_id": ENTITY, "operation_mode": mode}, mode)]
+
+
+TANK = Profile(
+    key="nibe_tank",
+    maker="Nibe",
+    kind="hot_water",
+    integration="nibe_heatpump",
+    roles={"temperature": Find("water_heater", uid="*-hw1"), "mode": Find("water_heater", uid="*-hw1")},
+    intents={HEAT: _mode("high_demand"), REST: _mode("heat_pump"), RELEASE: _mode("heat_pump")},
+    settings={"by_heat_pump": True},
+    pace=PACE,
+    note="A one-time boost. Set the pump's own hot-water mode low, as it still heats by that.",
+)

@@ -1,0 +1,100 @@
+"""Rooms by where their heat comes from."""
+
+import pytest
+
+from demo.house import async_add
+from tests.devices.room.kit import KNOWN, SWITCHED, THERMOSTAT, Other, add_other, add_switch, add_thermometer, setpoints
+from tests.house import ROOM, cheap, without
+
+from .kit import HEAT_PUMP, why
+
+ON_GAS = without(ROOM, "power_entity") | KNOWN | {"heat_source": "boiler", "fuel_price": 0.09}
+EVENING = {"comfort_times": [{"start": "18:00:00", "end": "22:00:00"}]}
+
+
+async def add_units(house, modes="heat off", **celsius):
+    units = {name: Other(house.model, modes, current_temperature=each) for name, each in celsius.items()}
+    for name, unit in units.items():
+        unit.entity_id = unit.id = unit._attr_unique_id = f"climate.{name}_unit"
+    await async_add(house.hass, units.values())
+    return units
+
+
+def room(name, **more):
+    return {"subentry_type": "room", "climate_entity": f"climate.{name}_unit", "control": True} | more
+
+
+async def test_valves_open_for_stored_heat_and_enough_stay_open(central):
+    valves = await add_units(central, lounge=20.2, bath=21.5, bed=17.9)
+    fed = {"heat_source": "heat_pump"}
+    central.price = cheap()
+    await central.start(
+        pump=HEAT_PUMP,
+        lounge=room("lounge", **fed),
+        bath=room("bath", **fed),
+        bed=room("bed", comfort_min_c=17, comfort_max_c=18, **fed),
+    )
+    await central.run(2)
+
+    def targets():
+        return [central.hass.states.get(each.id).attributes["temperature"] for each in valves.values()]
+
+    assert (targets(), why(central, "lounge")) == ([22, 20, 17], "valve_open")
+    assert float(central.state("sensor.lounge_planned_cost")) == 0
+    await central.call("hearthwatt.override", "switch.pump_control", mode="on")
+    await central.run(1)
+    assert targets() == [22, 22, 18]
+    for name in ("lounge", "bath"):
+        valves[name].show(current_temperature=22)
+    await central.run(2)
+    assert central.model.curve_offset == 0
+
+
+async def test_a_room_on_gas_is_warm_on_time_and_not_before(house):
+    house.price, house.model.room_c = cheap("12:00-14:00", low=-0.1), 17.5
+    await house.start(den=ON_GAS | EVENING)
+    plan = await house.plan()
+    assert not any(plan["devices"][0]["power_kw"])
+    assert plan["devices"][0]["cost"] == pytest.approx(sum(plan["assets"]["Den"]["heat_kw"]) / 4 * 0.1, rel=0.01)
+    await house.run_to("13:00", 15)
+    assert set(setpoints(house)) == {17}
+    await house.run_to("18:00", 15)
+    assert 19.8 < house.model.room_c < 20.5
+
+
+async def test_so_is_one_on_a_bare_actuator(house):
+    await add_switch(house)
+    await add_thermometer(house)
+    house.model.room_c = 17.2
+    await house.start(den=SWITCHED | KNOWN | EVENING | {"heat_source": "district_heat", "output": "modulating"})
+    await house.run_to("13:00", 5)
+    assert house.model.room_c < 17.6
+    await house.run_to("18:00", 5)
+    assert 19.6 < house.model.room_c < 20.6
+
+
+async def test_indoor_units_share_a_limit_and_a_season(house):
+    units = await add_units(house, "off heat cool", north=18, south=27, west=19)
+    shared = {"outdoor_unit": "Garden", "heat_pump": True}
+    await house.start(
+        north=room("north", outdoor_unit_kw=2.5, **shared),
+        south=room("south", mode="cool", comfort_min_c=23, comfort_max_c=25, **shared),
+        west=room("west", **shared | {"outdoor_unit": "garden "}),
+    )
+    await house.run(2)
+    assets = (await house.plan())["assets"]
+    assert assets["North"]["power_kw"][0] + assets["West"]["power_kw"][0] == pytest.approx(2.5)
+    assert [house.state(each.id) for each in units.values()] == ["heat", "off", "heat"]
+    assert why(house, "south") == "room_other_season"
+    for name in ("north", "west"):
+        await house.call("climate.turn_off", f"climate.{name}")
+    await house.run(2)
+    assert [house.state(each.id) for each in units.values()] == ["off", "cool", "off"]
+
+
+@pytest.mark.parametrize(("low", "high", "target"), [(-5, 5, 0), (25, 55, 35), (20, 55, 28)])
+async def test_a_climate_entity_that_is_no_rooms_gets_no_room_temperature(house, low, high, target):
+    other = await add_other(house, min_temp=low, max_temp=high, target_temperature=target)
+    await house.start(den=without(ROOM, "power_entity") | {"climate_entity": "climate.other"})
+    await house.run(2)
+    assert (other.calls, house.issues, house.told(THERMOSTAT)) == ([], ["not_a_room"], [])
