@@ -1,8 +1,18 @@
 """Peblar chargers."""
 
-from ...steps import Restore, Set
+from ...steps import If, Restore, Set, Step, Steps
 from ...values import AMOUNT, MOST
 from ..profile import Profile, number, sensor, switch
+
+
+def _on_at(current: Step) -> Steps:
+    """Switch on at a current. What the entities show may be ten seconds old, and decides what they send.
+
+    The switch sends the last current that was shown. While it shows off, the number is only noted for it.
+    """
+    on = Set("switch", True)
+    return [If("switch", on, current, shows="on"), If("switch", current, on, unless="on")]
+
 
 PEBLAR = Profile(
     key="peblar",
@@ -18,11 +28,11 @@ PEBLAR = Profile(
         "single_phase": switch("force_single_phase", optional=True),
     },
     intents={
-        "charge": [Set("current", AMOUNT), Set("switch", True)],
+        "charge": _on_at(Set("current", AMOUNT)),
         "stop": [Set("switch", False)],
         "one_phase": [Set("single_phase", True)],
         "three_phases": [Set("single_phase", False)],
-        "release": [Restore("single_phase"), Restore("current", MOST), Set("switch", True)],
+        "release": [Restore("single_phase"), *_on_at(Restore("current", MOST))],
     },
     figures={"max_amps": number("charge_current_limit")},
     settings={"plugged_states": ["charging", "suspended"]},

@@ -1,0 +1,190 @@
+"""Home Assistant's own integrations, with their libraries, between Hearthwatt and simulated devices."""
+
+import asyncio
+from contextlib import AsyncExitStack
+import json
+from typing import ClassVar
+
+import pytest
+
+from demo.client import DemoError, eventually
+from demo.devices import fronius, solaredge
+from demo.devices.nrgkick import NrgKick
+from demo.devices.openevse import OpenEvse
+from demo.devices.peblar import Peblar
+from demo.furnish import TARIFF
+from demo.instance import free_port, running, write_configuration
+
+from .conftest import complaints
+
+HOME = {"next_step_id": "home"}, {"name": "Home", "price_entity": "sensor.electricity_price"}, TARIFF, TARIFF
+SUBENTRY_FLOW = "/api/config/config_entries/subentries/flow"
+LOAD_W = 600
+
+
+class Rig:
+    """A device as its owner has set it. `expected` has, for each override, what must arrive and the power then."""
+
+    async def reaches(self, settings, watts):
+        async def there():
+            return self.settings().items() >= settings.items() and self.watts == pytest.approx(watts, abs=1)
+
+        try:
+            await eventually(there, self.name, 75)
+        except DemoError:
+            pytest.fail(f"{self.name} has {self.settings()} and {self.watts} W, not {settings} and {watts} W")
+
+
+class Battery(Rig):
+    kind = "battery"
+    watts = property(lambda self: self.device.battery_w)
+
+
+class Charger(Rig):
+    kind = "car"
+    watts = property(lambda self: self.device.watts)
+
+
+class SolarEdgeRig(Battery):
+    name, device_type = "SolarEdge battery", solaredge.SolarEdge
+    expected: ClassVar = {
+        "charge": ({"control": 4, "policy": 1, "command": 3, "charge_w": 5000, "discharge_w": 4200}, 5000),
+        "hold": ({"control": 4, "command": 7, "charge_w": 3300, "discharge_w": 0}, 0),
+        "self_use": ({"control": 1, "policy": 0, "charge_w": 3300, "discharge_w": 4200}, -LOAD_W),
+        "discharge": ({"control": 4, "command": 4, "charge_w": 3300, "discharge_w": 5000}, -5000),
+    }
+
+    def set_by_owner(self):
+        self.device.registers[solaredge.CONTROL_MODE] = 2  # Time of use.
+        self.device.put_float(solaredge.CHARGE_LIMIT, 3300)
+        self.device.put_float(solaredge.DISCHARGE_LIMIT, 4200)
+
+    def settings(self):
+        words = {"control": 57348, "policy": 57349, "reserve": 57353, "default": 57354, "command": 57357}
+        limits = {"charge_w": self.device.float_at(57358), "discharge_w": self.device.float_at(57360)}
+        return {name: self.device.registers[address] for name, address in words.items()} | limits
+
+
+class FroniusRig(Battery):
+    name, device_type = "Fronius battery", fronius.Fronius
+    expected: ClassVar = {
+        "charge": ({"limits_on": 0b10, "discharge": -10_000, "from_grid": 1}, 5000),
+        "hold": ({"limits_on": 0b10, "discharge": 0, "from_grid": 0}, 0),
+        "self_use": ({"limits_on": 0, "from_grid": 0}, -LOAD_W),
+        "discharge": ({"limits_on": 0b01, "charge": -10_000}, -5000),
+    }
+
+    def set_by_owner(self):
+        self.device.registers.update({fronius.LIMITS_ON: 0b01, fronius.CHARGE_LIMIT: 7000})
+
+    def settings(self):
+        offsets = {"limits_on": 5, "reserve": 7, "discharge": 12, "charge": 13, "from_grid": 17}
+        return {name: self.device.registers.signed(fronius.STORAGE + each) for name, each in offsets.items()}
+
+
+class OpenEvseRig(Charger):
+    name, device_type = "OpenEVSE charger", OpenEvse
+    expected: ClassVar = {"off": ({"state": "disabled"}, 0), "on": ({"state": "active", "charge_current": 16}, 11_040)}
+
+    def set_by_owner(self):
+        """It has no override."""
+
+    def settings(self):
+        return {"state": None, "charge_current": None} | self.device.override
+
+
+class NrgKickRig(Charger):
+    name, device_type = "NRGkick charger", NrgKick
+    expected: ClassVar = {"off": ({"charge_pause": 1}, 0), "on": ({"charge_pause": 0, "current_set": 16}, 11_040)}
+
+    def set_by_owner(self):
+        self.device.control["current_set"] = 9.5
+
+    def settings(self):
+        return dict(self.device.control)
+
+
+class PeblarRig(Charger):
+    name, device_type = "Peblar charger", Peblar
+    expected: ClassVar = {"off": ({"ChargeCurrentLimit": 0}, 0), "on": ({"ChargeCurrentLimit": 16_000}, 11_040)}
+
+    def set_by_owner(self):
+        self.device.control["ChargeCurrentLimit"] = 10_000
+
+    def settings(self):
+        return dict(self.device.control)
+
+
+def may_listen_on(port):
+    """Peblar's library knows only port 80, so it is left out for a user who may not listen there."""
+    try:
+        return bool(free_port(port))
+    except DemoError:
+        return False
+
+
+async def tick_everything(client, entry_id):
+    """Add all that is listed but the meters, and type nothing. Return the labels."""
+    step = await client.http("POST", SUBENTRY_FLOW, {"handler": [entry_id, "found"]})
+    options = {each["label"]: each["value"] for each in step["data_schema"][0]["selector"]["select"]["options"]}
+    answer = {"devices": [value for label, value in options.items() if "battery" in label or "charger" in label]}
+    while step["type"] == "form":
+        step = await client.http("POST", f"{SUBENTRY_FLOW}/{step['flow_id']}", answer)
+        assert not step.get("errors")
+        fields = step.get("data_schema") or []
+        answer = {each["name"]: each["description"]["suggested_value"] for each in fields if "description" in each}
+        assert "charge_kw" not in {each["name"] for each in fields}
+    return set(options)
+
+
+async def drive(client, rig):
+    """Go through the overrides and hand back, then leave the device driven."""
+    control = f"switch.{rig.name.lower().replace(' ', '_')}_control"
+    await client.wait_for(control)
+    assert rig.settings() == rig.own
+    await client.call("switch.turn_on", entity_id=control)
+    for mode, outcome in rig.expected.items():
+        await client.call("hearthwatt.override", entity_id=control, mode=mode)
+        await rig.reaches(*outcome)
+    await client.call("switch.turn_off", entity_id=control)
+    await rig.reaches(rig.own, rig.own_watts)
+
+    mode, outcome = next(iter(rig.expected.items()))
+    await client.call("switch.turn_on", entity_id=control)
+    await client.call("hearthwatt.override", entity_id=control, mode=mode)
+    await rig.reaches(*outcome)
+
+
+async def test_from_recognition_to_the_registers_and_back(tmp_path):
+    rigs = [SolarEdgeRig(), FroniusRig(), OpenEvseRig(), NrgKickRig(), *[PeblarRig()] * may_listen_on(Peblar.port)]
+    write_configuration(tmp_path, port := free_port())
+    async with AsyncExitStack() as devices:
+        for rig in rigs:
+            rig.device = await devices.enter_async_context(rig.device_type())
+            rig.set_by_owner()
+            rig.own, rig.own_watts = rig.settings(), rig.watts
+
+        async with running(tmp_path, port) as client:
+            for rig in rigs:
+                await rig.device.add(client)
+            entry_id = await client.add_entry(*HOME)
+            found = (await client.call("hearthwatt.find_devices", response=True))["devices"]
+            assert sorted((each["integration"], each["kind"], each["name"]) for each in found) == sorted(
+                (rig.device.integration, rig.kind, rig.name) for rig in rigs
+            )
+            assert "Fronius battery, 10 kWh" in await tick_everything(client, entry_id)
+            await asyncio.gather(*(drive(client, rig) for rig in rigs))
+
+            issues = (await client.websocket("repairs/list_issues"))["issues"]
+            assert not [each for each in issues if each["domain"] == "hearthwatt"]
+            loaded = (await client.websocket("get_config"))["components"]
+            assert not {"bluetooth", "dhcp", "ssdp", "zeroconf"} & set(loaded)
+
+        assert [rig.settings() for rig in rigs] == [rig.own for rig in rigs], "handed back as Home Assistant stops"
+
+    entries = json.loads((tmp_path / ".storage/core.config_entries").read_text())["data"]["entries"]
+    stored = {each["title"]: each["data"] for entry in entries for each in entry["subentries"]}
+    for name, inverted in (("SolarEdge battery", False), ("Fronius battery", True)):
+        figures = [stored[name][key] for key in ("capacity_kwh", "charge_kw", "discharge_kw")]
+        assert (figures, stored[name].get("power_inverted", False)) == ([10, 5, 5], inverted)
+    assert not complaints(tmp_path)
