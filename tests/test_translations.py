@@ -86,6 +86,11 @@ def test_every_label_has_a_help_text():
     assert labels == {key.replace("/data_description/", "/") for key in keys if "/data_description/" in key}
 
 
+def test_every_form_that_names_a_device_can_ask_for_its_phase():
+    steps = [step for flow in ENGLISH["config_subentries"].values() for step in flow["step"].values()]
+    assert all("phase" in step["data"] for step in steps if "name" in step.get("data", {}))
+
+
 def test_every_kind_of_device_has_texts():
     assert ENGLISH["config_subentries"].keys() == DEVICE_FLOWS.keys()
 

@@ -17,6 +17,7 @@ EDGE_PERCENT = 2  # So close to a limit of its level, a battery may have stopped
 class Learnt:
     """What is stored."""
 
+    given_kwh: float | None = None  # Another capacity in the form means another battery.
     charging: PowerCurve = field(default_factory=PowerCurve)
     discharging: PowerCurve = field(default_factory=PowerCurve)
     balance: Balance = field(default_factory=Balance)
@@ -36,6 +37,8 @@ class Habits:
     """The owner's figures are the start. The rated powers stay the most that it is asked for."""
 
     def __init__(self, learnt: Learnt, given: Figures, charge_kw: float, discharge_kw: float) -> None:
+        if learnt.given_kwh != given.capacity_kwh:
+            learnt.given_kwh, learnt.balance = given.capacity_kwh, Balance()
         self._learnt, self._given, self._rated_kw = learnt, given, (charge_kw, discharge_kw)
         self.figures = learnt.balance.fit(given)
         self._last: Glimpse | None = None

@@ -22,6 +22,6 @@ def replay(case: Case, horizon: Horizon, decisions: Decisions) -> Ledger:
         battery.replay_grid_use(ledger)
     case.grid.replay(ledger)
     if case.phases:
-        sources = [*case.generators, *filter(None, [case.heat and case.heat.chp])]
-        replay_phases(ledger, case.phases, {source.name for source in sources})
+        chp = [case.heat.chp.name] if case.heat and case.heat.chp else []
+        replay_phases(ledger, case.phases, [*(generator.name for generator in case.generators), *chp])
     return ledger

@@ -28,7 +28,7 @@ class SolarFlow(GeneratorFlow):
             for each in self.others()
             if each.subentry_type == "battery"
         ]
-        if self.data.get("battery") not in (each["value"] for each in batteries):
+        if self.data.get("battery") not in [each["value"] for each in batteries]:
             self.data.pop("battery", None)
         return {
             CONF_PEAK_KW: number(0, 10_000, "kWp"),

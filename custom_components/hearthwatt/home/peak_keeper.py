@@ -86,7 +86,7 @@ class PeakKeeper:
             if over and not afresh and can_wait(lasted, left, grid_kw - allowed_kw, flexible_kw or sheddable_kw):
                 return
         room_kw = allowed_kw - grid_kw + flexible_kw
-        caps = {}
+        caps: dict[AnyDevice, float] = {}
         for (device, claim), kw in zip(claims.items(), share_out(room_kw, list(claims.values())), strict=True):
             before = self._caps.get(device, claim.wanted_kw)
             close = before - slack_kw < kw < min(before + LEAST_RAISE_KW, claim.wanted_kw)
