@@ -20,12 +20,14 @@ from .fhem.radiators import RadiatorHouse
 from .furnish import furnish
 from .hybrid import check_hybrid, furnish_hybrid
 from .instance import PASSWORD, USERNAME, free_port, running, write_configuration
+from .recognised import check_recognised, furnish_recognised, hardware
 from .recorded import replay
 
 HOUSES = {
     "building": (furnish_building, check_building),
     "heat_pump": (furnish_central, check_central),
     "hybrid": (furnish_hybrid, check_hybrid),
+    "recognised": (furnish_recognised, check_recognised),
 }
 
 
@@ -40,6 +42,7 @@ def parse() -> argparse.Namespace:
     kind.add_argument("--hybrid", action="store_true", help="give the house a hybrid inverter and three phases")
     kind.add_argument("--heat-pump", action="store_true", help="run a house with a heat pump, and valves on FHEM")
     kind.add_argument("--building", action="store_true", help="run three flats that share a CHP, a battery and PV")
+    kind.add_argument("--recognised", action="store_true", help="find a SolarEdge battery and an NRGkick charger")
     parser.add_argument("--past", type=int, default=42, metavar="DAYS", help="days of made-up history (default: 42)")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--bare", action="store_true", help="leave Hearthwatt unconfigured")
@@ -60,7 +63,13 @@ async def run(options: argparse.Namespace, folder: Path) -> None:
     set_up, try_out = HOUSES[kind] if kind else (furnish, check)
     write_configuration(folder, port, house | ({kind: True} if kind else {"past_days": options.past}))
     radio = stand_in(RadiatorHouse if options.heat_pump else RadioHouse)
-    async with radio if options.fhem or options.heat_pump else nullcontext() as fhem, running(folder, port) as client:
+    async with (
+        radio if options.fhem or options.heat_pump else nullcontext() as fhem,
+        hardware() if options.recognised else nullcontext([]) as simulated,
+        running(folder, port) as client,
+    ):
+        for each in simulated:
+            await each.add(client)
         entry_id = "" if options.bare else await set_up(client)
         if entry_id:
             await add_dashboard(client)

@@ -37,7 +37,7 @@ class TrialFlow(OptionsFlow):
         if device := devices.get((user_input or {}).get("device", "")):
             if not (obstacle := home.controller.trial_obstacle(device)):
                 self._device, self._trial = device, home.controller.start_trial(device)
-                self._waiting = self.hass.async_create_background_task(self._async_wait(), "hearthwatt test run")
+                self._waiting = asyncio.create_task(self._async_wait())  # The flow cancels it when it is closed.
                 return await self.async_step_running()
             errors = {"device": obstacle}
         schema = _one_of("device", {key: each.title for key, each in devices.items()})
@@ -87,7 +87,7 @@ class TrialFlow(OptionsFlow):
         if fault == SENSOR:
             inverted = getattr(device.settings, "power_inverted", None)
             return {} if inverted is None else {"power_inverted": not inverted}
-        return device.swapped(resting=fault == HOLD) if fault in (MODES, HOLD) else {}
+        return device.swapped(resting=fault == HOLD) if fault in (MODES, HOLD) and not device.profile else {}
 
     def _correct(self, faults: tuple[str, ...]) -> ConfigFlowResult:
         entries, entry = self.hass.config_entries, self.config_entry

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from homeassistant.util import dt as dt_util
 
-from ..devices.base import AnyDevice
+from ..devices.base import AnyDevice, Role
 from ..devices.base.memory import TrialRecord
 from ..hardware.commands import Command
 from ..hardware.readings import state_of
@@ -44,7 +44,7 @@ class Trial:
         taken = all(map(device.driver.confirmed, commands))
         self._taken_at = (self._taken_at or now) if taken else None
         told = [f"{each.attribute or each.target}: {each.value}" for each in commands]
-        readings = {"kw": device.meter.now_kw, "grid_kw": device.home.grid_kw}
+        readings = {"kw": device.meter.now_kw, "grid_kw": self._grid_kw()}
         outcome = Outcome(name=stage.name, expected_kw=stage.expected_kw, taken=taken, told=told, **readings)
         if not self._has_seen_enough(outcome, now):
             return commands
@@ -54,6 +54,11 @@ class Trial:
             self.record.verdict = verdict(self.record.outcomes)
             self.end()
         return self.commands(now)
+
+    def _grid_kw(self) -> float | None:
+        """Return the grid's power. For a load, add what the home's batteries give to cover it."""
+        home = self._device.home
+        return home.grid_kw if home.grid_kw is None or self._device.role is Role.STORE else -home.spare_kw()
 
     def _has_seen_enough(self, outcome: Outcome, now: datetime) -> bool:
         lag = self._device.lag
