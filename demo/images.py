@@ -1,4 +1,4 @@
-"""Makes the images that the project ships: the brand icons, and the card on the demo's made-up prices."""
+"""Makes the images that the project ships: the brand icons, and the manual's pictures."""
 
 import asyncio
 from pathlib import Path
@@ -7,11 +7,9 @@ import tempfile
 from playwright.async_api import Browser
 
 from .browser import chromium, logged_in
-from .dashboard import CARD, add_dashboard
 from .furnish import furnish
 from .instance import ROOT, free_port, running, write_configuration
-
-IMAGES = ROOT / "docs/images"
+from .pictures import IMAGES, photograph
 
 
 async def draw_icons(browser: Browser) -> None:
@@ -20,26 +18,6 @@ async def draw_icons(browser: Browser) -> None:
         page = await browser.new_page(viewport={"width": size, "height": size})
         await page.goto((IMAGES / "icon.svg").as_uri())
         await page.screenshot(path=ROOT / "custom_components/hearthwatt/brand" / name, omit_background=True)
-
-
-async def photograph_card(browser: Browser, folder: Path) -> None:
-    """Show the card wide and light, and on a phone in the dark with a device's actions open."""
-    port = free_port()
-    write_configuration(folder, port)
-    async with running(folder, port) as client:
-        await furnish(client)
-        await add_dashboard(client, CARD | {"title": "Demo house, made-up prices"})
-        await client.wait_for("sensor.dishwasher_next_end")
-        for name, width, scheme in (("card.png", 1400, "light"), ("card-phone.png", 390, "dark")):
-            page = await logged_in(
-                browser, client, width, 1500, color_scheme=scheme, locale="en-GB", device_scale_factor=1.5
-            )
-            await page.goto("/")
-            await page.get_by_text("Expected saving").wait_for()
-            if scheme == "dark":
-                await page.get_by_role("button", name="Dishwasher").click()
-            await page.wait_for_timeout(2000)  # Icons load by themselves.
-            await page.locator("hearthwatt-card").screenshot(path=IMAGES / name)
 
 
 async def photograph_backtest(browser: Browser, folder: Path) -> None:
@@ -62,7 +40,7 @@ async def main() -> None:
     with tempfile.TemporaryDirectory(prefix="hearthwatt-images-") as folder:
         async with chromium() as browser:
             await draw_icons(browser)
-            await photograph_card(browser, Path(folder))
+            await photograph(browser, Path(folder))
             await photograph_backtest(browser, Path(folder, "backtest"))
 
 
