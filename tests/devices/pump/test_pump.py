@@ -3,6 +3,9 @@
 from homeassistant.core import Context
 import pytest
 
+from custom_components.hearthwatt.backtest import assets as replayed
+from custom_components.hearthwatt.engine.schema import record
+from custom_components.hearthwatt.engine.simulate.backtest.yearpump import YearPump
 from demo.house import async_add
 from demo.house.entities import Dial
 from tests.devices.room.kit import add_other
@@ -126,6 +129,18 @@ async def test_the_guard_lowers_it_for_the_rest_of_the_step_but_not_in_a_cold_ho
     await central.change(extra_kw=5.6, indoor_c=18, walls_c=18)
     await central.run(3)
     assert central.model.curve_offset >= 4
+
+
+async def test_the_homes_backtest_gets_what_was_learnt(central):
+    await start_learnt(central)
+    pump = record(YearPump)(replayed.heat_pump(central.home.devices["pump"]).asset, 0)
+    assert (pump.loss_kw_per_k, pump.min_kw, pump.reach, pump.change_minutes) == (0.35, 0.4, 8, 60)
+
+
+async def test_away_lets_the_house_cool(central):
+    await start_learnt(central)
+    await central.call("climate.set_preset_mode", "climate.pump", preset_mode="away")
+    assert central.model.curve_offset == -8
 
 
 async def test_off_keeps_the_frost_out(central):

@@ -132,7 +132,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         self.outdoor_c = next((each for each in outside if each is not None), None)
         if (scale := self._scale) and memory.zero is None:
             memory.zero = 0 if settings.steering == "sg_ready" else scale.value
-        self.offset = scale and (scale.value - (memory.zero or 0)) / scale.per_c
+        self.offset = (scale.value - (memory.zero or 0)) / scale.per_c if scale else None
         learner.note(now, indoor_c, self.outdoor_c, self.offset)
         self.timetable.observe(now)
         if self.celsius is not None:

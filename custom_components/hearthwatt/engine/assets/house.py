@@ -49,7 +49,8 @@ class House(Record):
 
     def holding_kw(self, horizon: Horizon, celsius: float | Floats) -> Floats:
         """Return the heat that would hold a temperature for good, in each slot's weather."""
-        return np.maximum(celsius - horizon.outdoor_c - horizon.series(self.free_heat_c), 0) / self.gain_c_per_kw
+        lift = np.maximum(celsius - horizon.outdoor_c - horizon.series(self.free_heat_c), 0)
+        return np.asarray(lift / self.gain_c_per_kw)
 
     def run(self, horizon: Horizon, heat_kw: Floats) -> tuple[Floats, Floats]:
         """Return the temperature and the recent heat at the end of each slot."""
@@ -77,7 +78,7 @@ class Stepped:
         self.step_of: Ints = (horizon.index + step_slots - first_step_slots) // step_slots
         self.sizes = np.bincount(self.step_of)
         self.ends = np.cumsum(self.sizes) - 1
-        self.hours = np.bincount(self.step_of, horizon.hours)
+        self.hours: Floats = np.bincount(self.step_of, horizon.hours).astype(float)
         self.keep, self.fade = np.exp(-self.hours / house.time_constant_hours), np.exp(-self.hours / house.lag_hours)
         self.unheated_c, self.unheated_kw = (each[self.ends] for each in house.run(horizon, horizon.series(0)))
 

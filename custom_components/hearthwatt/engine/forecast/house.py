@@ -71,7 +71,7 @@ class HouseModel:
     def as_vector(self) -> Floats:
         """Return the values as they are fitted: the first as logarithms."""
         values = np.array(astuple(self))
-        return np.r_[np.log(values[:_LOGARITHMS]), values[_LOGARITHMS:]]
+        return np.concatenate([np.log(values[:_LOGARITHMS]), values[_LOGARITHMS:]])
 
     @classmethod
     def of(cls, vector: Floats) -> Self:
