@@ -24,7 +24,7 @@ class OpenEvse(Charger):
     @property
     def offered_amps(self) -> float:
         """The override's current, or else its own."""
-        amps: int = self.override.get("charge_current", CONFIG["max_current_soft"])
+        amps = float(self.override.get("charge_current") or CONFIG["max_current_soft"])
         return amps * (self.override.get("state") != "disabled")
 
     def _status(self) -> Json:

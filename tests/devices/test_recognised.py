@@ -222,3 +222,19 @@ async def test_a_tank_is_driven_by_the_owners_actions(house):
     await override(house, "off")
     await house.unload()
     assert heard == [{"heat": 60}, {"rest": 30}, {"release": 50}]
+
+
+@pytest.mark.parametrize("key", [key for key, profile in PROFILES.items() if profile.kind == "car"])
+async def test_each_charger_is_stopped_and_started_by_a_car(house, key):
+    device = await recognised(house, key, control=False)
+    if "plugged_states" not in device.profile.settings:
+        device.parts["plugged"].show(True)
+    await house.call("switch.turn_on", "switch.it_control")
+    await override(house, "on")
+    told = {}
+    for mode in ("off", "on"):
+        device.told.clear()
+        await override(house, mode)
+        told[mode] = list(device.told)
+    assert told["off"]
+    assert told["on"] not in ([], told["off"])

@@ -166,7 +166,7 @@ class Perform(Step):
         """Run them."""
         occasion = self.name, *resolve(self.values, ask, "")
         command = commands.perform(ask.hass, ask.name, self.actions, occasion, **resolve(self.variables, ask, ""))
-        online = (ask.entities[self.through],) if self.through in ask.entities else ()
+        online = (ask.entities[self.through],) if self.through and self.through in ask.entities else ()
         return replace(command, through=commands.targets(self.actions) or online)
 
 
