@@ -72,7 +72,8 @@ def battery(device: BatteryDevice) -> dict[str, Any]:
         "charge_efficiency": one_way,
         "discharge_efficiency": one_way,
         **{key: getattr(settings, key) for key in ("charge_kw", "discharge_kw", "wear_cost")},
-        **{key: getattr(settings, key) for key in ("grid_charging", "grid_discharging")},
+        "grid_charging": settings.grid_charging and "charge" in device.override_modes,
+        "grid_discharging": settings.grid_discharging and "discharge" in device.override_modes,
     }
 
 

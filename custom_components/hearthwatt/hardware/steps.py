@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import timedelta
+import re
 
 from homeassistant.const import ATTR_TEMPERATURE, STATE_ON, STATE_UNKNOWN
 from homeassistant.core import Context, HomeAssistant, State, split_entity_id
@@ -159,8 +160,9 @@ class Perform(Step):
 
     @property
     def values(self) -> list[object]:
-        """The variables that its templates use."""
-        return [value for key, value in self.variables.items() if key in repr(self.actions)]
+        """The variables that its templates use. A field or an entity with such a name is no use of one."""
+        text = repr(self.actions)
+        return [value for key, value in self.variables.items() if re.search(rf"(?<![\w.]){key}(?![\w'\"])", text)]
 
     def command(self, ask: Ask, before: Sequence[Command]) -> Command:
         """Run them."""
