@@ -138,9 +138,12 @@ async def test_the_homes_backtest_gets_what_was_learnt(central):
 
 
 async def test_away_lets_the_house_cool(central):
+    central.price = cheap()
     await start_learnt(central)
     await central.call("climate.set_preset_mode", "climate.pump", preset_mode="away")
+    await central.run(6 * 60, 60)
     assert central.model.curve_offset == -8
+    assert central.model.indoor_c < 19
 
 
 async def test_off_keeps_the_frost_out(central):

@@ -174,7 +174,9 @@ def set_pump_course(
     aimed, limits = _aims(setup, learnt, steps, edges)
 
     prices, least_kw = steps.mean(horizon.series(now.prices)), min(setup.min_kw * ABOVE_LEAST, setup.power_kw / 2)
-    start_kwh = START_KWH[setup.emitter] * (knob.lowest < knob.own)  # SG-Ready cannot rest it, and adds no starts.
+    # Sparing starts must not keep a house from its setback. SG-Ready cannot rest the pump, and adds none.
+    spared = (edges[steps.ends] >= setup.comfort_min_c) & (knob.lowest < knob.own)
+    start_kwh = spared * float(START_KWH[setup.emitter])
     runs = choose_runs(pump, steps, (aimed, limits), prices, least_kw, start_kwh, running=now.running)
     on, rests = (np.isin(steps.step_of, np.flatnonzero(each)) for each in (runs.steady, runs.resting))
     highest = np.where(rests, pump.min_flow_c, pump.max_flow_c)

@@ -40,7 +40,7 @@ def choose_runs(
     band: tuple[Floats, Floats],
     prices: Floats,
     least_kw: float,
-    start_kwh: float,
+    start_kwh: Floats,
     *,
     running: bool,
 ) -> Runs:
@@ -65,14 +65,14 @@ def choose_runs(
         on = duty == 1
         starts = (on & ~was_on[:, None]) + 4 * duty * (1 - duty) * (CYCLES_AN_HOUR * hours)
         outside = np.maximum(np.maximum(band[0][step] - celsius, celsius - band[1][step]), 0)
-        paid = np.interp(given, heat, kws) * (prices[step] * hours) + starts * (start_kwh * scale)
+        paid = np.interp(given, heat, kws) * (prices[step] * hours) + starts * (start_kwh[step] * scale)
         cost = (cost[:, None] + paid + outside * (hours * DISCOMFORT_HOURS * pump.max_kw * scale)).ravel()
         stored, added = (stored + push * given).ravel(), (added + (1 - fade) * given).ravel()
         order = np.argsort(cost - worth * stored, kind="stable")
         kept = order[np.unique((2 * (stored // SAME_K) + on.ravel())[order], return_index=True)[1]]
         stored, added, cost, was_on = stored[kept], added[kept], cost[kept], on.ravel()[kept]
         trail.append((kept // len(kws), was_on, (~on & (given < least + 1e-6)).ravel()[kept], celsius.ravel()[kept]))
-    path, rows = int(np.argmin(cost - worth * stored + ~was_on * start_kwh * scale)), []
+    path, rows = int(np.argmin(cost - worth * stored + ~was_on * start_kwh[len(trail) - 1] * scale)), []
     for parents, *columns in reversed(trail):
         rows.append([column[path] for column in columns])
         path = parents[path]
