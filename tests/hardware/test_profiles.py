@@ -34,7 +34,7 @@ async def carry_out(controls, driver, intent, amount=0):
         await driver.async_send(driver.due(controls.commands(intent, amount), dt_util.utcnow()))
     commands = controls.commands(intent, amount)
     assert not driver.due(commands, dt_util.utcnow())
-    assert all(map(driver.confirmed, commands))
+    assert all(driver.confirmed(each) for each in commands if each.value is not None)  # With none, it only waits.
 
 
 @every_profile

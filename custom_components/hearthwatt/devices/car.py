@@ -470,7 +470,10 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     def release_commands(self) -> list[Command]:
         """Let it charge at full current: an empty car is worse than a dear one. Phases change only in a pause."""
-        resets = not self.profile and self.memory.switch.is_idle(dt_util.utcnow())  # A profile restores the owner's.
+        kw = self.meter.now_kw  # The memory alone is out of date after a crash, and in a device that is deleted.
+        flows = self.memory.plugged and not self.controls.shows(STOP) if kw is None else kw > DRAWING_KW
+        paused = self.memory.switch.is_idle(dt_util.utcnow()) and not flows
+        resets = paused and not self.profile  # A profile restores the owner's.
         return [*(self._phase_commands(3) if resets else ()), *self.controls.commands(RELEASE, self.settings.max_amps)]
 
     def _charge(self, amps: float) -> list[Command]:

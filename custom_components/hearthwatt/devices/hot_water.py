@@ -228,10 +228,10 @@ class TankDevice(Device[TankSettings, TankMemory]):
 
     def _wants_heat(self, now: datetime, celsius: float) -> bool:
         memory, settings, schedule = self.memory, self.settings, self.home.schedule
-        if memory.hold:
-            return memory.hold.state == STATE_ON
         if self.cap_kw is not None:
             return False
+        if memory.hold:
+            return memory.hold.state == STATE_ON
         least = SG_READY_MINUTES if settings.boost_entity else 0
         hot = celsius >= self._top_c(now) - (0 if memory.heating else HYSTERESIS_K / 2)
         if not hot and self._stepped(schedule) and self.tank.cop > 1:
@@ -378,7 +378,9 @@ class TankDevice(Device[TankSettings, TankMemory]):
 
     def power_range_kw(self, now: datetime) -> tuple[float, float]:
         """Allow all or nothing."""
-        return math.inf, self.settings.power_kw * (self.scheduled(now) or self._cold)
+        hold = self.memory.hold
+        wanted = hold.state == STATE_ON if hold else self.scheduled(now) or self._cold
+        return math.inf, self.settings.power_kw * wanted
 
     def plan_reason(self, now: datetime) -> Reason:
         """Say why it heats, where that is not the price."""

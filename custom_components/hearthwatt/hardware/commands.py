@@ -1,5 +1,6 @@
 """What can be said to an entity, in values that it accepts."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -130,6 +131,11 @@ def set_power(hass: HomeAssistant, entity_id: str, kw: float, rated_kw: float, u
 def press(hass: HomeAssistant, entity_id: str, occasion: object) -> Command:
     """Press a button, once for each occasion."""
     return Command(target=entity_id, value=occasion, send=call(hass, entity_id, "press"), blind=True)
+
+
+def wait_for(entity_id: str) -> Command:
+    """Stand in for commands that cannot be known while an entity is unavailable. It never holds until then."""
+    return Command(target=entity_id, value=None, send=lambda _: asyncio.sleep(0), blind=True)
 
 
 def perform(hass: HomeAssistant, name: str, actions: ActionList, occasion: object, **variables: object) -> Command:

@@ -7,9 +7,9 @@ from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from .commands import Command
-from .readings import state_of
-from .steps import Keep, Restore, Set, Step, Steps, flat, setting_of, to_commands, write
+from .commands import Command, wait_for
+from .readings import reachable, state_of
+from .steps import If, Keep, Restore, Set, Step, Steps, flat, setting_of, to_commands, write
 from .values import Ask, Value
 
 RELEASE = "release"  # The intent that every driven device has: it is left to itself.
@@ -88,7 +88,22 @@ class Controls:
                 self._save(step.role)
             elif isinstance(step, Restore) and (command := step.command(ask, ())):
                 self._let_go(step.role, command)
-        return to_commands(steps, ask)
+        return to_commands(steps, ask) or self._waiting(steps)
+
+    def _waiting(self, steps: Steps) -> list[Command]:
+        """Wait for an unavailable entity, which may be the only reason that steps have nothing to write."""
+        roles = (role for step in steps for role in ([step.role] if isinstance(step, If) else step.roles))
+        needed = filter(None, map(self.entities.get, (*roles, *self._saved)))
+        return [wait_for(each) for each in needed if not reachable(self._hass, each)][:1]
+
+    def released(self) -> None:
+        """Forget the owner's values, but for those that could not be put back yet, as in a car that is away."""
+        steps = self._intents.get(RELEASE, ())
+        taken = {step.role for step in flat(steps, self._ask(RELEASE, 0)) if isinstance(step, Restore)}
+        for role, value in list(self._saved.items()):
+            state = state_of(self._hass, self.entities.get(role))
+            if role in taken or role not in self._kept or (state and setting_of(state) == value):
+                del self._saved[role]
 
     def _save(self, role: str) -> None:
         self._back_since.pop(role, None)

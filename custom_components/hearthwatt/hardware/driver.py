@@ -47,12 +47,13 @@ class Driver:
     def __init__(
         self, hass: HomeAssistant, name: str, why: Callable[[bool], str] | None = None, lag: timedelta = timedelta()
     ) -> None:
-        self._retry_after, self._stale_poll, self._longest_lag = RETRY_AFTER + lag, STALE_POLL + lag, LONGEST_LAG + lag
         """`why` explains the commands for Activity, given whether they hand the device back."""
+        self._retry_after, self._stale_poll, self._longest_lag = RETRY_AFTER + lag, STALE_POLL + lag, LONGEST_LAG + lag
         self._why = why
         self._hass, self._name = hass, name
         self._progress: dict[_Key, _Progress] = {}
         self._under_way: dict[_Key, datetime] = {}  # Sent but not yet shown, even if no longer wanted.
+        self.inherited_at: datetime | None = None  # When it took over from a driver that had commands under way.
         self._contexts: deque[str] = deque(maxlen=20)
         self._called_by_others: dict[str, datetime] = {}
         self._failed_at: datetime | None = None
@@ -71,6 +72,11 @@ class Driver:
     def settled(self) -> bool:
         """Whether all that it was last asked is known to have arrived."""
         return all(each.confirmed and not each.again for each in self._progress.values())
+
+    @property
+    def under_way(self) -> bool:
+        """Whether its entities may yet show the result of a command."""
+        return any(_within(each, dt_util.utcnow(), self._longest_lag) for each in self._under_way.values())
 
     @property
     def held_up_by(self) -> str | None:
@@ -139,7 +145,8 @@ class Driver:
             if progress.sent_at:
                 in_doubt = status in _UNSETTLED
             else:  # The state shown may be about to change, for an earlier command.
-                in_doubt = status == "pending" or _within(self._under_way.get(command.key), now, self._longest_lag)
+                earlier = self._under_way.get(command.key, self.inherited_at)
+                in_doubt = status == "pending" or _within(earlier, now, self._longest_lag)
             self._note(progress, now, holds=command.holds(state) and not in_doubt)
         if progress.confirmed:
             return command.renew_after is not None and waited >= command.renew_after

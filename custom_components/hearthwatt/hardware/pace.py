@@ -46,6 +46,10 @@ class Budget:
             gap = max(gap, DAY / (most * (SPENT - THRIFTY)))
         return now - self._changes[command.key][1] >= gap - EARLY
 
+    def hurry(self) -> None:
+        """Let each control be changed once without waiting, as the user has asked for something."""
+        self._changes.clear()
+
     def spent(self, now: datetime) -> bool:
         """Tell whether the device must be left to itself for a while."""
         self._spent = self._used(now) >= (RECOVERED if self._spent else SPENT)

@@ -20,6 +20,7 @@ from ..devices import kind_of
 from ..devices.base import AnyDevice
 from ..devices.base.household import Household
 from ..hardware.commands import Command
+from ..hardware.connection import Connection
 from ..hardware.readings import shown
 from ..hardware.trial import as_before
 from ..issues import CONFIRMED, set_issue
@@ -86,12 +87,19 @@ class Driven:
     title: str
     data: dict[str, Any]
     memory: dict[str, Any]
+    under_way: bool = False  # Its entities have yet to show a command, so what they show proves nothing.
 
     @classmethod
-    def of(cls, device: AnyDevice) -> Driven:
+    def of(cls, device: AnyDevice, memory: dict[str, Any]) -> Driven:
         """Describe a device as it is now."""
-        kind, memory = device.subentry.subentry_type, asdict(device.memory)
-        return cls(subentry_id=device.id, subentry_type=kind, title=device.title, data=device.data, memory=memory)
+        return cls(
+            subentry_id=device.id,
+            subentry_type=device.subentry.subentry_type,
+            title=device.title,
+            data=device.data,
+            memory=memory,
+            under_way=device.driver.under_way,
+        )
 
 
 class _NoHome:
@@ -103,11 +111,14 @@ class _NoHome:
 
     def __init__(self, hass: HomeAssistant) -> None:
         self.hass = hass
-        self.household = Household()
+        self.household, self.connection = Household(), Connection(hass, {})
         self.settings: dict[str, Any] = {}
         self.devices: dict[str, AnyDevice] = {}
 
     def spare_kw(self) -> float:
+        return 0
+
+    def hidden_kw(self, now: datetime) -> float:
         return 0
 
     def changed(self, *, replan: bool = False) -> None:
@@ -146,9 +157,11 @@ class Leftovers:
             names = {key: getattr(driven, key) for key in ("subentry_id", "subentry_type", "title")}
             subentry = ConfigSubentry(data=MappingProxyType(driven.data), unique_id=None, **names)
             kind = kind_of(subentry)
-            return kind(_NoHome(self._hass), subentry, driven.title, read_as(kind.memory_type, driven.memory))
+            device = kind(_NoHome(self._hass), subentry, driven.title, read_as(kind.memory_type, driven.memory))
         except probatio.Invalid, KeyError:
             return None
+        device.driver.inherited_at = dt_util.utcnow() if driven.under_way else None
+        return device
 
     async def async_hand_back(self, devices: Collection[AnyDevice]) -> None:
         """Hand devices back now, and go on trying with those that are not seen to obey."""
@@ -206,7 +219,8 @@ class Leftovers:
             self._stop_trying = self._stop_trying or async_track_time_interval(
                 self._hass, self._on_minute, timedelta(minutes=1), cancel_on_shutdown=True
             )
-            await self._store.async_save({key: vars(Driven.of(each.device)) for key, each in self._owed.items()})
+            owed = {key: Driven.of(each.device, asdict(each.device.memory)) for key, each in self._owed.items()}
+            await self._store.async_save({key: vars(each) for key, each in owed.items()})
         elif self._stop_trying:
             self._stop_trying()
             self._stop_trying = None

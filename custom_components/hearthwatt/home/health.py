@@ -105,7 +105,8 @@ class Health:
         """Look at what a driven device does, tell it again if that is nothing, and stop it if it is the opposite."""
         proof, hold = device.proof, device.memory.hold
         driven = device.memory.driven and device.id not in self._hand_backs and not (hold and hold.by_hand)
-        order = proof.follow(device.order(now) if driven and not (device.fault or device.testing) else None)
+        excused = device.fault or device.testing or device.power_cut
+        order = proof.follow(device.order(now) if driven and not excused else None)
         sight = device.effect(order, now) if order and device.driver.settled else None
         if proof.weigh(sight, now, device.lag):
             device.driver.repeat()

@@ -76,7 +76,7 @@ class MemoryStore:
                 records = self.records()
                 for key, device in self._devices.items():
                     if device.memory.driven:
-                        records[key]["driven_as"] = vars(Driven.of(device)) | {"memory": {}}
+                        records[key]["driven_as"] = vars(Driven.of(device, {}))
                 await self._store.async_save({"devices": records})
 
     async def async_remove(self) -> None:

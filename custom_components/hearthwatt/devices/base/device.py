@@ -227,7 +227,7 @@ class Device[S: Settings, M: Memory]:
     def released(self, now: datetime) -> None:
         """Note that it has been handed back."""
         self.memory.driven, self.memory.before_trial = False, []
-        self.memory.saved.clear()
+        self.controls.released()
         self.driver.forget()
 
     def changed_by_hand(self, now: datetime) -> None:
@@ -339,8 +339,8 @@ class Device[S: Settings, M: Memory]:
 
     @property
     def cannot_wait(self) -> bool:
-        """Whether it is overridden, or held back for more than a peak's price. Its pace then does not count."""
-        return self.memory.hold is not None or any(reason != "peak" for _, reason in self._caps.values())
+        """Whether it is held back for more than a peak's price. Its pace then does not count."""
+        return any(reason != "peak" for _, reason in self._caps.values())
 
     @property
     def power_cut(self) -> bool:
@@ -462,6 +462,7 @@ class Device[S: Settings, M: Memory]:
             if not due or (memory.hold and memory.hold.by_hand):
                 self.driver.forget()
             memory.hold = due
+            self.budget.hurry()
             self.changed(replan=True)
 
     def hold(self, state: str, until: datetime, *, by_hand: bool) -> None:
