@@ -7,7 +7,7 @@ from .house import BATTERY, DISHWASHER, PUMP, cheap, without
 
 
 def lines(entries):
-    return [(each.data["entity_id"], each.data["message"]) for each in entries if each.data["name"] == "Hearthwatt"]
+    return [(each.data["entity_id"], each.data["message"].split("Hearthwatt: ")[1]) for each in entries]
 
 
 async def test_each_entity_that_is_changed_gets_the_reason(house):

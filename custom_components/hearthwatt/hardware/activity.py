@@ -15,6 +15,8 @@ from homeassistant.core import Context, Event, HomeAssistant, callback
 
 from ..const import DOMAIN
 
+NAME = "Hearthwatt"
+
 
 @contextmanager
 def explained(hass: HomeAssistant, context: Context, why: str | None) -> Iterator[None]:
@@ -27,7 +29,8 @@ def explained(hass: HomeAssistant, context: Context, why: str | None) -> Iterato
             named = call.data[ATTR_SERVICE_DATA].get(ATTR_ENTITY_ID) or []
             for entity_id in {*(named if isinstance(named, list) else [named])} - written:
                 written.add(entity_id)
-                entry = {ATTR_NAME: "Hearthwatt", "message": why, ATTR_DOMAIN: DOMAIN, ATTR_ENTITY_ID: entity_id}
+                # The frontend shows the entity's name in place of the entry's.
+                entry = {ATTR_NAME: NAME, "message": f"{NAME}: {why}", ATTR_DOMAIN: DOMAIN, ATTR_ENTITY_ID: entity_id}
                 hass.bus.async_fire(EVENT_LOGBOOK_ENTRY, entry, context=context)
 
     stop_listening = hass.bus.async_listen(EVENT_CALL_SERVICE, write)
