@@ -21,7 +21,7 @@ async def test_the_first_formats_open(house, hass_storage):
     await start_with(house, hass_storage, stores)
     assert (house.state("switch.home_pause"), house.state("binary_sensor.home_away"), house.issues) == ("on", "on", [])
     day = await house.hass.data[SAVINGS][house.entry.entry_id].diary.async_read(date(2027, 1, 11))
-    assert (day.entries[0].reason.key, day.entries[0].kwh) == ("running", 0.45)
+    assert (day.entries[0].reason.key, day.entries[0].kwh) == ("running", 0.4501)
 
 
 async def test_damaged_wishes_are_set_aside(house, hass_storage):

@@ -17,7 +17,7 @@ from ..savings.baseline import QUARTER
 from ..savings.diary import DAYS_KEPT
 from .websocket import readable_homes
 
-_HOME = {probatio.Required(ATTR_CONFIG_ENTRY_ID): str}
+_HOME: dict[Any, Any] = {probatio.Required(ATTR_CONFIG_ENTRY_ID): str}
 
 
 @callback
