@@ -8,6 +8,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 
 from custom_components.hearthwatt.devices.car_current import Wanted
+from custom_components.hearthwatt.engine.rolling.modes import Mode
 from custom_components.hearthwatt.flows.offers import device_offers
 from custom_components.hearthwatt.hardware.pace import Pace
 from custom_components.hearthwatt.hardware.profiles import PROFILES
@@ -101,6 +102,16 @@ async def test_a_battery_is_planned_without_the_modes_that_it_lacks(house):
     assert house.hass.states.get("switch.it_charge_from_the_grid") is None
     with pytest.raises(Exception, match="auto, self_use, hold"):
         await override(house, "charge")
+
+
+@pytest.mark.parametrize(
+    ("key", "role", "value"), [("huawei_solar", "charge_limit", 1500), ("homewizard", "mode", "standby")]
+)
+async def test_a_part_of_the_sun_is_taken_by_a_limit_or_else_not_at_all(house, key, role, value):
+    device = await recognised(house, key)
+    house.home.devices["it"]._steered = lambda schedule, now: (Mode.SELF_USE, 1.5)
+    await house.run(1)
+    assert (device.shown()[role], calls(device, ".forcible_charge")) == (value, [])
 
 
 FULL_POWER = without(BATTERY, "charge_power_entity", "discharge_power_entity")
