@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.core import HomeAssistant, ServiceCall
+from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.translation import async_get_cached_translations
 from homeassistant.util.signal_type import SignalType
@@ -45,6 +45,15 @@ def set_issue(
 def refusal(key: str, **placeholders: str) -> ServiceValidationError:
     """Make the error for something that cannot be asked."""
     return ServiceValidationError(translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders)
+
+
+async def async_check_right(call: ServiceCall, permission: str, entity_ids: list[str]) -> None:
+    """Refuse a user who may not read, or control, all of some entities."""
+    if call.context.user_id:
+        user = await call.hass.auth.async_get_user(call.context.user_id)
+        for entity_id in entity_ids:
+            if not (user and user.permissions.check_entity(entity_id, permission)):
+                raise Unauthorized(context=call.context, entity_id=entity_id, permission=permission)
 
 
 def common_text(hass: HomeAssistant, key: str, **placeholders: str) -> str:

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID
 from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv
@@ -14,9 +15,9 @@ from .const import DOMAIN
 from .devices.appliance import FURTHEST_REQUEST, Appliance
 from .devices.base import AnyDevice, Request
 from .engine.rolling.windows import DayRule, periods
-from .home.targets import async_check_control, async_devices_of, async_home_of
+from .home.targets import async_devices_of, async_home_of
 from .home.wishes import Wishes
-from .issues import refusal
+from .issues import async_check_right, refusal
 
 LONGEST_HOLD = timedelta(days=7)
 AMOUNTS = ("target_percent", "energy_kwh")
@@ -127,7 +128,7 @@ async def _override(call: ServiceCall) -> None:
 
 async def _wishes(call: ServiceCall) -> Wishes:
     home = await async_home_of(call)
-    await async_check_control(call, [home.pause_entity or ""])
+    await async_check_right(call, POLICY_CONTROL, [home.pause_entity or ""])
     return home.wishes
 
 
@@ -136,6 +137,7 @@ async def _away(call: ServiceCall) -> None:
     if (until := _moment(call, "until", start)) and "calendar" not in call.data:
         await wishes.async_go_away(start, until)
     elif "calendar" in call.data and not (start or until):
+        await async_check_right(call, POLICY_READ, [call.data["calendar"]])  # The home shows its events' times.
         await wishes.async_follow(call.data["calendar"])
     else:
         raise refusal("until_or_calendar")

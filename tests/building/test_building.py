@@ -224,3 +224,17 @@ async def test_a_building_asks_for_a_new_token(block):
     entry = MockConfigEntry(domain=DOMAIN, data={"kind": "building", "homes": [], "buy": {"source": source}})
     entry.add_to_hass(block.hass)
     assert list((await entry.start_reauth_flow(block.hass))["data_schema"].schema) == ["token"]
+
+
+async def test_the_buildings_fuses_hold_while_it_has_no_prices(block, monkeypatch):
+    async def fail(*_):
+        raise InputsUnavailable("no prices")
+
+    await block.add_flats()
+    await block.add_building()
+    block.hass.config_entries.async_update_entry(block.entry, data={**block.entry.data, "fuse_amps": 10})
+    await block.settle()
+    block.errors_expected = True
+    monkeypatch.setattr(block.home.inputs, "async_read", fail)
+    await block.run(15, 15)
+    assert block.home.joint.last.neighbourhood.connection.import_limit_kw == pytest.approx(6.9)

@@ -76,3 +76,15 @@ async def test_what_cannot_be_meant_is_refused(house, hass_read_only_user):
         assert refused.value.translation_key == error
     with pytest.raises(Unauthorized):
         await house.call("hearthwatt.away", context=Context(user_id=hass_read_only_user.id), until="18:00")
+
+
+async def test_a_calendar_is_followed_only_for_a_user_who_may_read_it(house, hass_admin_user):
+    await house.start()
+    offer_calendar(house, [("2027-01-11", "2027-01-13")])
+    own = {state.domain: True for state in house.hass.states.async_all()} | {"calendar": None}
+    calendars = dict.fromkeys(house.hass.states.async_entity_ids("calendar"), True)
+    hass_admin_user.mock_policy({"entities": {"domains": own, "entity_ids": calendars}})
+    context = Context(user_id=hass_admin_user.id)
+    await house.call("hearthwatt.away", context=context, until="18:00")
+    with pytest.raises(Unauthorized):
+        await house.call("hearthwatt.away", context=context, calendar="calendar.trips")

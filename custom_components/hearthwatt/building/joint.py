@@ -17,7 +17,6 @@ from ..engine.timegrid import TimeGrid
 from ..engine.trading import Connection, Neighbourhood, TradingPlan, plan_neighbourhood
 from ..home import HomeCoordinator, loaded_homes
 from ..home.coordinator import PLANNERS, TIME_LIMIT_SECONDS
-from ..inputs.const import CONF_EXPORT_LIMIT, CONF_IMPORT_LIMIT
 
 GATHER_SECONDS = 15
 
@@ -159,8 +158,8 @@ class JointPlanner:
 
     def _neighbourhood(self, cases: dict[str, Case], grid: TimeGrid) -> Neighbourhood:
         """Move the building's limits and peak charges to the connection. The limits hold even without its prices."""
-        settings, own = self.building.settings, self._ids[0]
-        most_in, most_out = settings.get(CONF_IMPORT_LIMIT), settings.get(CONF_EXPORT_LIMIT)
+        own, limits = self._ids[0], self.building.connection.fixed_kw
+        most_in, most_out = (kw if kw < np.inf else None for kw in limits)
         connection = Connection(import_limit_kw=most_in, export_limit_kw=most_out)
         if case := cases.get(own):
             connection = Connection(**vars(replace(case.grid, buy=0, sell=0)))

@@ -3,13 +3,12 @@
 from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID
 from homeassistant.core import ServiceCall
-from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
 
 from ..const import DOMAIN
 from ..devices.base import AnyDevice
-from ..issues import refusal
+from ..issues import async_check_right, refusal
 from .coordinator import HomeCoordinator
 from .running import async_check_reader, loaded_homes
 
@@ -30,17 +29,8 @@ async def async_devices_of(call: ServiceCall) -> list[AnyDevice]:
     selected = async_extract_referenced_entity_ids(hass, TargetSelection(call.data))
     entries = (registry.async_get(entity_id) for entity_id in selected.referenced | selected.indirectly_referenced)
     named = [entry for entry in entries if entry and entry.platform == DOMAIN and entry.config_subentry_id]
-    await async_check_control(call, [entry.entity_id for entry in named])
+    await async_check_right(call, POLICY_CONTROL, [entry.entity_id for entry in named])
     keys = {entry.config_subentry_id for entry in named}
     if devices := [device for home in loaded_homes(hass) for key, device in home.devices.items() if key in keys]:
         return devices
     raise refusal("no_device")
-
-
-async def async_check_control(call: ServiceCall, entity_ids: list[str]) -> None:
-    """Refuse a user who may not control all of some entities."""
-    if call.context.user_id:
-        user = await call.hass.auth.async_get_user(call.context.user_id)
-        for entity_id in entity_ids:
-            if not (user and user.permissions.check_entity(entity_id, POLICY_CONTROL)):
-                raise Unauthorized(context=call.context, entity_id=entity_id, permission=POLICY_CONTROL)

@@ -3,16 +3,16 @@
 from dataclasses import replace
 import math
 
+from homeassistant.auth.permissions.const import POLICY_READ
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID, ATTR_ENTITY_ID, CONF_NAME, CONF_TYPE
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
-from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_register_admin_service
 from homeassistant.util import dt as dt_util
 import probatio
 
 from ..const import DOMAIN
-from ..issues import refusal
+from ..issues import async_check_right, refusal
 from .errors import SourceError
 from .events import AMOUNTS, LONGEST_NAME, PriceEvent, amounts
 from .home import HOMES, HomeInputs
@@ -46,10 +46,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
 
 async def _async_read_prices(call: ServiceCall) -> ServiceResponse:
     (entity_id,) = call.data[ATTR_ENTITY_ID]
-    if call.context.user_id:
-        user = await call.hass.auth.async_get_user(call.context.user_id)
-        if user is None or not user.permissions.check_entity(entity_id, "read"):
-            raise Unauthorized(context=call.context, entity_id=entity_id, permission="read")
+    await async_check_right(call, POLICY_READ, [entity_id])
     try:
         prices = await async_fetch_prices(call.hass, {CONF_TYPE: ENTITY, ATTR_ENTITY_ID: entity_id}, history=False)
     except SourceError as error:

@@ -170,3 +170,11 @@ async def test_the_measured_saving_comes_from_the_prices(central, price, least, 
     await start_learnt(central)
     await central.run(22 * 60, 30)
     assert least < float(central.state("sensor.pump_measured_saving")) < most
+
+
+async def test_in_a_pause_it_stores_no_heat(central):
+    await start_learnt(central)
+    await central.run_to("14:15", 45)
+    storing = central.model.curve_offset
+    await central.call("switch.turn_on", "switch.home_pause")
+    assert (why(central) != "pump_stores", central.model.curve_offset < storing - 1) == (True, True)

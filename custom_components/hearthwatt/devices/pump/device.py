@@ -195,7 +195,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
             pinned=pinned or 0,
             priority=self.settings.priority,
         )
-        self._next_course = set_pump_course(self.name, self.settings, self.learner.learnt, self.knob, now, grid)
+        self._next_course = set_pump_course(self.name, self.setup, self.learner.learnt, self.knob, now, grid)
         return [self._next_course.pump]
 
     def adopt(self, schedule: Schedule) -> None:
@@ -205,7 +205,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         if (course := self._course) is None:
             memory.choice = None
             return
-        asked, choice = (self.data, memory.hold, float(course.edges_c[0])), memory.choice
+        asked, choice = (self.setup, memory.hold, float(course.edges_c[0])), memory.choice
         if choice is None or grid.now >= choice.until or self._chosen_for not in (asked, None):
             offset = course.offset(schedule.plan.assets[self.name], 0, self.offset if choice and choice.runs else None)
             memory.choice = Choice(offset=offset, until=grid.time(course.step_end(0) + 1), runs=course.runs(0))

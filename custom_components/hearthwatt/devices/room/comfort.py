@@ -1,6 +1,7 @@
 """What a room and a heat pump share: bands, comfort periods, and a climate entity that holds what is wanted."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -68,6 +69,12 @@ class ComfortDevice[S: ComfortSettings, M: Memory](Device[S, M]):
         """Whether it is only kept from freezing."""
         hold = self.memory.hold
         return hold.state == "off" if hold else self.hvac_mode == "off"
+
+    @property
+    def setup(self) -> S:
+        """The settings to plan with. While the home is paused, the band leaves no room to heat or cool ahead."""
+        settings, edge = self.settings, self.settings.edge("comfort", self.sign)
+        return replace(settings, comfort_min_c=edge, comfort_max_c=edge) if self.home.household.paused else settings
 
     def period(self, now: datetime) -> Period:
         """Return the period in force."""

@@ -1,6 +1,6 @@
 """What rooms share, whatever drives them: what they plan for, and the temperature that they aim at."""
 
-from dataclasses import fields, replace
+from dataclasses import fields
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 import math
@@ -238,18 +238,8 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
             ],
             engine_keys=keys | self.source.engine_keys(),
         )
-        self._next_course = set_course(self.name, self._setup, self.learnt, situation, grid)
+        self._next_course = set_course(self.name, self.setup, self.learnt, situation, grid)
         return [self._next_course.room]
-
-    @property
-    def _setup(self) -> RoomSettings:
-        """Its settings. While the home is paused, the band leaves no room to heat or cool ahead."""
-        edge = self.settings.edge("comfort", self.sign)
-        return (
-            replace(self.settings, comfort_min_c=edge, comfort_max_c=edge)
-            if self.home.household.paused
-            else self.settings
-        )
 
     def _choose_season(self, now: datetime, celsius: float, outdoor_c: float | None) -> None:
         memory = self.memory
