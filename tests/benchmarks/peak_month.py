@@ -1,4 +1,4 @@
-"""A recorded January on a quarter-hour peak tariff, with a car and a battery: how far it ends above the chosen peak."""
+"""A recorded January on a peak tariff, with a car and a battery: how far it ends above the chosen peak."""
 
 import json
 
@@ -12,17 +12,34 @@ from tests.shared import SHARED
 from .timing import header, row, verdict
 
 CAR = {"name": "car", "energy_kwh": 20, "min_kw": 1.4, "max_kw": 11, "window": ["18:00", "07:00"]}
-PEAK = {"price_per_kw": 4.5, "minimum_kw": 2.5, "minutes": 15}
+PEAK = {"price_per_kw": 4.5, "minimum_kw": 2.5}
 JANUARY = 1735686000, 1738364400
 TARGET_KW = 0.25
 
 
-def main():
+def main(period_minutes=(60, 15)):
     if not SHARED.is_dir():
         print("(skipped: ../shared is absent)")
         return
-    file = json.loads((SHARED / "years/without-pv.json").read_text()) | {"chargers": [CAR], "tariff": {"peak": PEAK}}
-    year = parse_year(file, SHARED / "years", 15)
+    header(
+        "Minutes",
+        "Peak",
+        "Chosen by a plan",
+        "House alone",
+        "With no planner",
+        "All overshoots",
+        "Not charged",
+        "Target",
+    )
+    for minutes in period_minutes:
+        month(minutes)
+
+
+def month(minutes):
+    file = json.loads((SHARED / "years/without-pv.json").read_text())
+    year = parse_year(
+        file | {"chargers": [CAR], "tariff": {"peak": PEAK | {"minutes": minutes}}}, SHARED / "years", minutes
+    )
     year = year.part(*np.searchsorted(year.edges, JANUARY).tolist())
     trace, alone = live_through(year, Strategy.PLANNED), year.values("load")
     # A plan takes the peak so far as free, so only one that goes beyond it has chosen anything.
@@ -31,5 +48,9 @@ def main():
     misses = (trace.grid_kw - np.maximum(trace.allowed_kw, alone)).clip(0).sum()
     peak, plain = trace.grid_kw.max(), live_through(year, Strategy.PLAIN).grid_kw.max()
     met = peak <= max(chosen, alone.max()) + TARGET_KW and misses <= TARGET_KW and not trace.missed
-    header("Peak", "Chosen by a plan", "House alone", "With no planner", "All overshoots", "Not charged", "Target")
-    row(*(f"{kw:.2f} kW" for kw in (peak, chosen, alone.max(), plain, misses)), trace.missed or "Nothing", verdict(met))
+    row(
+        minutes,
+        *(f"{kw:.2f} kW" for kw in (peak, chosen, alone.max(), plain, misses)),
+        trace.missed or "Nothing",
+        verdict(met),
+    )
