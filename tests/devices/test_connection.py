@@ -62,6 +62,7 @@ async def test_an_oven_slows_the_charging(night, device, minutes):
     await night.run(43)
     means = np.reshape(list(night.model.quarters.values())[:4], (-1, int(minutes) // 15)).mean(axis=1)
     assert 5 < means.max() <= 6.02
+    assert len(night.told("number.inverter_power")) <= 12
 
 
 async def test_a_kettle_changes_nothing_while_the_period_has_room(night):

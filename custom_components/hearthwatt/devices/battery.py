@@ -210,7 +210,9 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         if changed or partly != memory.partly:
             memory.power_kw, memory.partly = power, partly
             self.changed()
-        elif abs(power - memory.power_kw) > DEAD_BAND * settings.charge_kw or self.cap_kw is not None:
+        elif abs(power - memory.power_kw) > DEAD_BAND * settings.charge_kw or memory.power_kw > (
+            self.cap_kw or math.inf
+        ):
             memory.power_kw = power
 
     def _glimpse(self, now: datetime) -> Glimpse | None:
