@@ -110,3 +110,14 @@ async def test_what_has_no_power_in_a_power_cut_is_not_blamed(house):
     await house.start(CUT, it=freezer)
     await house.run(14 * 60, 60)
     assert house.issues == []
+
+
+async def test_cold_water_does_not_wait_for_the_pace(house):
+    device = await recognised(house, "luxtronik_tank", control=False, hygiene_days=0)
+    probe = device.parts["temperature"]
+    probe._attr_native_unit_of_measurement = "°C"
+    probe.show(60)
+    await house.call("switch.turn_on", "switch.it_control")
+    probe.show(38)
+    await house.run(1)
+    assert calls(device, "setpoint") == [40, 60]

@@ -129,6 +129,11 @@ class TankDevice(Device[TankSettings, TankMemory]):
         """Whether there is a heater, contacts or actions."""
         return super().drivable or self.controls.can(HEAT)
 
+    @property
+    def cannot_wait(self) -> bool:
+        """Cold water does not wait for its pace, which may be hours once a cloud's calls are scarce."""
+        return super().cannot_wait or self._cold
+
     def manual_intents(self) -> Intents:
         """Turn the user's own actions into steps."""
         return heater_intents(self.settings)
