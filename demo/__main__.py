@@ -2,7 +2,7 @@
 
 import argparse
 import asyncio
-from contextlib import nullcontext
+from contextlib import AbstractAsyncContextManager, nullcontext
 from datetime import date
 from pathlib import Path
 import signal
@@ -14,6 +14,7 @@ from .central import add_valves, check_central, furnish_central
 from .check import check
 from .client import DemoError
 from .dashboard import add_dashboard
+from .devices.base import Simulated
 from .fhem.furnish import add_appliances, add_bridge, stand_in
 from .fhem.house import RadioHouse
 from .fhem.radiators import RadiatorHouse
@@ -63,9 +64,10 @@ async def run(options: argparse.Namespace, folder: Path) -> None:
     set_up, try_out = HOUSES[kind] if kind else (furnish, check)
     write_configuration(folder, port, house | ({kind: True} if kind else {"past_days": options.past}))
     radio = stand_in(RadiatorHouse if options.heat_pump else RadioHouse)
+    devices: AbstractAsyncContextManager[list[Simulated]] = hardware() if options.recognised else nullcontext([])
     async with (
         radio if options.fhem or options.heat_pump else nullcontext() as fhem,
-        hardware() if options.recognised else nullcontext([]) as simulated,
+        devices as simulated,
         running(folder, port) as client,
     ):
         for each in simulated:

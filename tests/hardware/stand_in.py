@@ -183,8 +183,12 @@ class StandIn:
             ]
             part.held = str(size) if size else OWN
         elif find.domain == "number":
-            most = size or 10_000
-            part._attr_native_min_value, part._attr_native_max_value, part.held = -most, most, round(most * 0.9)
+            most = size or (100 if role == "reserve" else 10_000)
+            part._attr_native_min_value, part._attr_native_max_value, part.held = (
+                -most,
+                most,
+                20 if role == "reserve" else round(most * 0.9),
+            )
             part._attr_native_unit_of_measurement = unit
         elif isinstance(part, Thermostat):
             part.held = 21

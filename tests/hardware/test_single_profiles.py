@@ -116,7 +116,7 @@ async def test_a_sonnen_battery_is_not_stopped_by_a_renewal(hass, freezer):
 
 
 @pytest.mark.parametrize("key", ["kostal_plenticore", "victron"])
-async def test_a_hold_in_steps_of_five_percent_does_not_follow_a_dip_down_a_step(hass, key):
+async def test_a_hold_by_the_minimum_level_does_not_follow_a_dip(hass, key):
     battery, ask = await driven(hass, key)
     battery.parts["reserve"]._attr_native_step = 5
     battery.parts["reserve"].show(10)

@@ -202,7 +202,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
 
     def _follow_length(self) -> None:
         memory = self.memory
-        told = told_minutes(self.hass, self.settings, memory.cycle and memory.cycle.started)
+        told = told_minutes(self.hass, self.settings, memory.cycle.started if memory.cycle else None)
         if told and abs(told - (memory.minutes or 0)) >= 5 and (memory.cycle or not self._says_running):
             before, memory.minutes = self.run_minutes, told
             self.changed(replan=self.run_minutes != before)

@@ -95,7 +95,7 @@ def open_offers(hass: HomeAssistant, home: ConfigEntry) -> Iterator[Offer]:
     """Yield the devices that no home has yet, and the meters that this one lacks."""
     entries = hass.config_entries.async_entries(DOMAIN)
     devices = [each for entry in entries for each in entry.subentries.values()]
-    offers, used = device_offers(hass), _entities(*(each.data for each in [*entries, *devices]))
+    offers, used = device_offers(hass), _entities(*(each.data for each in entries), *(each.data for each in devices))
     # An array with another sensor, or with none, may be the same one.
     arrays = {each.data.get(CONF_PRODUCTION_ENTITY) for each in home.subentries.values() if each.subentry_type == SOLAR}
     lacks = {

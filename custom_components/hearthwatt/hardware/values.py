@@ -74,6 +74,16 @@ def shown(role: str, change: Callable[[float], float] = float) -> Value:
     return Value(read)
 
 
+def ratchet(value: Value, pick: Callable[[float, float], float]) -> Value:
+    """Move a number only one way, with `max` or `min`: a floor that followed the level down would hold nothing."""
+
+    def read(ask: Ask, role: str) -> float | None:
+        wanted, own = as_number(value.of(ask, role)), number(ask.hass, ask.entities[role])
+        return wanted if wanted is None or own is None else pick(wanted, own)
+
+    return Value(read)
+
+
 def _offset(ask: Ask, role: str) -> float | None:
     own = as_number(ask.saved.get(role))
     return None if own is None else own + ask.amount

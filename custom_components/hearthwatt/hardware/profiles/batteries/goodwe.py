@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from ...pace import Pace
 from ...steps import Restore, Set
-from ...values import POWER, shown
+from ...values import POWER, ratchet, shown
 from ..profile import Profile, number, select, sensor
 
 READINGS = {"level": sensor(uid="goodwe-battery_soc-*"), "power": sensor(uid="goodwe-pbattery1-*")}
@@ -36,7 +36,7 @@ BUILT_IN = replace(
     roles={**READINGS, "depth": number("battery_discharge_depth")},
     intents={
         "self_use": [Restore("depth")],
-        "hold": [Set("depth", shown("level", lambda percent: 100 - percent))],
+        "hold": [Set("depth", ratchet(shown("level", lambda percent: 100 - percent), min))],
         "release": [Restore("depth")],
     },
     pace=Pace(gap=timedelta(minutes=5)),

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from ...pace import Pace
 from ...steps import Restore, Set
-from ...values import shown
+from ...values import ratchet, shown
 from ..profile import Profile, number, sensor
 
 KOSTAL = Profile(
@@ -19,7 +19,7 @@ KOSTAL = Profile(
     },
     intents={
         "self_use": [Restore("reserve")],
-        "hold": [Set("reserve", shown("level"), step=1)],
+        "hold": [Set("reserve", ratchet(shown("level"), max), step=1)],
         "release": [Restore("reserve")],
     },
     settings={"power_inverted": True},

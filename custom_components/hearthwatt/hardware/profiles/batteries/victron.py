@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from ...pace import Pace
 from ...steps import Restore, Set
-from ...values import POWER, shown
+from ...values import POWER, ratchet, shown
 from ..profile import Profile, number, sensor, switch
 
 UNLIMITED = -1
@@ -47,7 +47,7 @@ MODBUS = replace(
     },
     intents={
         "self_use": [Restore("reserve")],
-        "hold": [Set("reserve", shown("level"), step=1)],
+        "hold": [Set("reserve", ratchet(shown("level"), max), step=1)],
         "release": [Restore("reserve")],
     },
     option="Enable write support",
