@@ -6,7 +6,7 @@ from demo.house import async_add
 from demo.house.hybrid import HybridHouse, hybrid_devices
 from tests.devices.test_connection import SWITCHING
 from tests.devices.test_recognised import calls, override, recognised
-from tests.house import PUMP, cheap
+from tests.house import CAR, PUMP, cheap
 
 from .kit import DEGREES, GRID, add_relays
 
@@ -121,3 +121,14 @@ async def test_cold_water_does_not_wait_for_the_pace(house):
     probe.show(38)
     await house.run(1)
     assert calls(device, "setpoint") == [40, 60]
+
+
+async def test_a_car_whose_cloud_is_lost_in_a_power_cut_is_handed_back_only_after_it(house):
+    await house.start(CUT, it=CAR)
+    house.hass.states.async_set(CUT["power_cut_entity"], "on")
+    await house.change(unavailable={CAR["plugged_entity"]})
+    await house.run(30, 15)
+    assert not house.model.wallbox_on
+    house.hass.states.async_set(CUT["power_cut_entity"], "off")
+    await house.run(1)
+    assert house.model.wallbox_on

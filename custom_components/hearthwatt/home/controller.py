@@ -11,7 +11,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
 from homeassistant.util import dt as dt_util
 
-from ..devices.base import AnyDevice
+from ..devices.base import AnyDevice, Role
 from ..hardware.commands import Command
 from ..hardware.readings import reachable
 from ..issues import CONFIRMED
@@ -168,7 +168,9 @@ class Controller:
             return []
         if not (control and device.drivable and not memory.stop and device.protecting(now)):
             if not device.controlled or device.fault:
-                return [] if control and planning else None
+                # Handing a load back may start it, and a power cut often takes its sensors or the prices along.
+                rests = device.power_cut and device.role is Role.LOAD and not memory.stop
+                return [] if control and (planning or rests) else None
             if planning and device.cap_kw is None:
                 return []
         due, memory.before_trial = self._take_over(device, device.commands(now), now), []
