@@ -39,7 +39,7 @@ PUMP = Profile(
     },
     settings={"steering": "room_setpoint"},
     pace=_PACE,
-    note="A quick veto on the zone. A gas boiler looks the same, so add this only if it is a heat pump.",
+    note="A quick veto. Give the zone one temperature all day. A gas boiler looks the same: do not add one.",
 )
 TANK = replace(
     PUMP,
