@@ -69,6 +69,8 @@ async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_
         dialog = page.locator("dialog-data-entry-flow")
         await page.get_by_role("button", name="Add appliance").click()
         await dialog.get_by_role("textbox", name="Name").fill(MARKUP)
+        await dialog.get_by_role("button", name="Kind").click()
+        await dialog.get_by_text("Dishwasher", exact=True).filter(visible=True).click()
         await dialog.get_by_role("button", name="Switch or plug").click()
         await page.locator("ha-combo-box-item", has_text="Dishwasher plug").first.click()
         await answer("Dishwasher plug", "Next")
@@ -77,7 +79,7 @@ async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_
 
         await page.close()
         page = await visit(browser, client, "/config/dashboard", errors)
-        await page.locator("ha-sidebar").get_by_text("Hearthwatt", exact=True).click()
+        await page.locator("#sidebar-panel-hearthwatt").click()
         card = page.locator("hearthwatt-card")
         await expect(card).to_contain_text(MARKUP)
         await expect(card.locator(".name")).to_have_text(["Price", "Whole home", MARKUP])
