@@ -114,3 +114,15 @@ async def test_a_level_from_before_a_drive_is_not_taken_for_a_full_car(house, mo
     await house.run(210, 15)
     assert house.model.car_kwh > 35
     assert why(house)[0] == CAR["level_entity"]
+
+
+@pytest.mark.timeout(60)
+async def test_a_solar_limit_that_is_unavailable_when_first_needed_keeps_no_loop_busy(house):
+    house.price = cheap("12:00-14:00", low=-0.5)
+    await house.change(unavailable={"number.pv_limit"})
+    roof = {"subentry_type": "solar", "peak_kw": 6, "limit_entity": "number.pv_limit", "control": True}
+    await house.start({"sell": {"source": {"type": "same"}}}, roof=roof)
+    await house.run(5, 5)
+    await house.change(unavailable=set())
+    await house.run(5, 5)
+    assert house.model.pv_limit_w == 0

@@ -13,6 +13,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 ZONE = "Europe/Berlin"
+BUSY_TURNS = 5000
 
 
 class Clock:
@@ -46,9 +47,12 @@ class Clock:
 class Hurry(selectors.SelectSelector):
     def __init__(self, clock):
         super().__init__()
-        self.clock = clock
+        self.clock, self.turns = clock, 0
 
     def select(self, timeout=None):
+        self.turns = 0 if timeout else self.turns + 1
+        if self.turns == BUSY_TURNS:
+            raise RuntimeError(f"The event loop never comes to rest at {self.clock.now()}")
         self.clock.seconds += timeout
         return []
 

@@ -69,8 +69,8 @@ class GeneratorDevice(Device[GeneratorSettings, GeneratorMemory]):
         shines = self.subentry.subentry_type == "solar" and (self.meter.kw or 0) > DUSK_SHARE * self.settings.peak_kw
         self.meter.gauge.must_move(shines and not is_up(self.hass), timedelta(minutes=30))
         if self.controlled and self.scheduled(now):
-            if memory.usual_limit is None:
-                memory.usual_limit = number(self.hass, self.settings.limit_entity)
+            if memory.usual_limit is None and (usual := number(self.hass, self.settings.limit_entity)) is not None:
+                memory.usual_limit = usual
                 self.changed()
             self.home.note_curtailed(self.id, memory.seen_at or now, now)
         elif memory.usual_limit is not None and all(map(self.driver.confirmed, self.release_commands())):
