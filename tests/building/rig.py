@@ -1,6 +1,7 @@
 """Runs the demo's simulated building under a clock that the test moves. Everything is set up through the forms."""
 
 from datetime import timedelta
+from itertools import pairwise
 
 from homeassistant.data_entry_flow import FlowResultType, section
 from homeassistant.helpers.dispatcher import async_dispatcher_send
@@ -35,9 +36,9 @@ class BuildingRig(Rig):
 
     async def answer(self, manager, step, answers):
         """Fill in forms as the frontend does, and return the last result."""
-        for answer in answers:
+        for before, answer in pairwise((None, *answers)):
             assert step["type"] in (FlowResultType.FORM, FlowResultType.MENU), step
-            assert not step.get("errors"), step
+            assert not step.get("errors") or answer is before, step  # The same answer again insists.
             fields = step["data_schema"].schema.items()
             sections = {str(key): {} for key, field in fields if isinstance(field, section)}
             step = await manager.async_configure(step["flow_id"], sections | answer)

@@ -185,7 +185,8 @@ async def test_the_forms_refuse_what_cannot_be_settled(block):
     assert (await block.flow(start))["reason"] == "no_free_homes"
     await block.add_flats()
     unmetered = await block.add_entry({"next_step_id": "home"}, SOURCES, TARIFF, TARIFF)
-    twin = await block.add_entry(*flat(1))
+    kind, home, *tariff = flat(1)
+    twin = await block.add_entry(kind, home, home, *tariff)  # Its meter is questioned, and the user insists.
     for homes, error in (
         ([], "no_homes_chosen"),
         ([unmetered], "homes_need_meters"),

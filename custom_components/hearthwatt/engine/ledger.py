@@ -52,7 +52,7 @@ class Ledger:
 
     def unit_room_kw(self, unit: str, most_kw: float) -> Floats:
         """Return what is left of a compressor that several assets share."""
-        return np.maximum(most_kw - self._unit_kw[unit], 0)
+        return np.asarray(np.maximum(most_kw - self._unit_kw[unit], 0))
 
     def share_unit(self, asset: str, unit: str, kw: Floats, most_kw: float) -> None:
         """Take power from a compressor that several assets share."""

@@ -18,7 +18,8 @@ def is_for_a_room(hass: HomeAssistant, state: State) -> bool:
     """Tell a room's target from an offset, which stays near zero, and from a flow temperature, by their ranges."""
     dial = dial_of(hass, state)
     lowest, highest = ((each - dial.zero) / dial.scale for each in (dial.lowest, dial.highest))
-    return not (lowest >= 15 and highest > 40) and not (lowest < 0 and highest <= 20)
+    # Thermostats with a floor sensor go up to 45 °C.
+    return not (lowest >= 15 and highest > 45) and not (lowest < 0 and highest <= 20)
 
 
 def working_mode(state: State, sign: int) -> str | None:

@@ -1,6 +1,7 @@
 """What every kind of device is made of, and all that a home knows of it."""
 
-from .device import NAME_JOINT, AnyDevice, Device, Role, Settings
+from .device import NAME_JOINT, AnyDevice, Device
+from .kind import Role, Settings
 from .memory import Hold, Memory, Request
 from .reasons import Reason
 from .schedule import ON_KW, STALE_AFTER, Asset, Outlook, Powers, Schedule, Span

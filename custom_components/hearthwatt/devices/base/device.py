@@ -1,40 +1,36 @@
-"""What all devices share. A kind turns settings and live state into assets, and the plan into commands."""
+"""What all devices share: their driver and meter, caps, holds and reasons."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, datetime, timedelta
-from enum import Enum, auto
 from functools import cached_property
 from hashlib import sha256
-from typing import Annotated, Any, ClassVar, Literal, Protocol
+from typing import Any, Protocol
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
-from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.json import json_bytes_sorted
 from homeassistant.util import dt as dt_util
 import numpy as np
-import probatio
 
 from ...const import DOMAIN, LOGGER
 from ...engine.rolling.windows import DAY
-from ...hardware.commands import Command
 from ...hardware.connection import Connection
-from ...hardware.controls import Controls, Intents, roles_in
+from ...hardware.controls import Controls, roles_in
 from ...hardware.driver import Driver
 from ...hardware.pace import Budget, Pace
 from ...hardware.profiles import PROFILES
 from ...hardware.proof import Effect, Proof, Sight, Told
 from ...hardware.readings import Meter
-from ...hardware.trial import Stage
 from ...issues import common_text, refusal
 from ...storage import read_as
 from . import holds
 from .household import Household
+from .kind import Kind, Settings
 from .memory import Hold, Memory, Request
 from .reasons import Reason
-from .schedule import Asset, Outlook, Powers, Schedule, Span
+from .schedule import Outlook, Schedule
 from .usage import Usage
 
 NAME_JOINT = " · "
@@ -42,14 +38,6 @@ LARGEST_LOAD_KW = 50
 STANDBY_KW = 0.025
 PHASES = ("all", "l1", "l2", "l3")
 type AnyDevice = Device[Any, Any]
-
-
-class Role(Enum):
-    """What a device's power sensor shows, when it is positive."""
-
-    LOAD = auto()
-    STORE = auto()  # It charges.
-    SOURCE = auto()
 
 
 class Host(Protocol):
@@ -96,32 +84,8 @@ class Host(Protocol):
         """Keep a time in which an array is held back from being learnt as poor sun."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """The stored settings of every device. A key that ends in `_entity` is watched, and followed when renamed."""
-
-    control: bool = False
-    profile: str | None = None  # The key of the hardware that it was recognised as.
-    power_entity: str | None = None
-    priority: Annotated[int, probatio.Coerce(int)] = 0
-    hold_minutes: float = 120
-    phase: Literal["all", "l1", "l2", "l3"] | None = None
-
-
-class Device[S: Settings, M: Memory]:
+class Device[S: Settings, M: Memory](Kind[S, M]):
     """One config subentry at work."""
-
-    kind: ClassVar[str]
-    role: ClassVar[Role] = Role.LOAD
-    has_schedule: ClassVar[bool] = True  # With entities for when it runs and what that costs.
-    has_runs: ClassVar[bool] = True  # For the calendar. One that is regulated all day would bury the others.
-    settings_type: type[S]
-    memory_type: type[M]
-    override_modes: tuple[str, ...] = ()
-    helping_modes: ClassVar[tuple[str, ...]] = ()  # Overrides that cannot be why it falls short.
-    mode_names: ClassVar[dict[str, str]] = {}  # Where a reason names an override by another mode's words.
-    override_needs_plan: ClassVar[bool] = True
-    drifts = False  # It may change a setting by itself, which is then set again.
 
     def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: M) -> None:
         self.home, self.hass, self.subentry = home, home.hass, subentry
@@ -141,11 +105,9 @@ class Device[S: Settings, M: Memory]:
         self.fault: Reason | None = None  # Why it is left out of the plan.
         self.error: tuple[str, datetime] | None = None  # The last exception in its code, and when.
         self._caps: dict[object, tuple[float, str]] = {}  # By who has set each, with the key of its reason.
-        self.power_kw: Powers = np.zeros(0)
-        self.spans: list[Span] = []
-        self.cost: float | None = None
+        self.power_kw, self.spans, self.cost = np.zeros(0), [], None
 
-    # What a kind fills in.
+    # What a kind may change.
 
     def make_meter(self) -> Meter:
         """Make the meter for its power."""
@@ -153,76 +115,9 @@ class Device[S: Settings, M: Memory]:
         inverted = self.data.get("power_inverted", False)
         return Meter(self.hass, self.settings.power_entity, inverted=inverted, most_kw=LARGEST_LOAD_KW + 3 * rated_kw)
 
-    def manual_intents(self) -> Intents:
-        """Return the steps that its settings stand for, when it has no profile."""
-        return {}
-
-    def actuators(self) -> Sequence[str | None]:
-        """Name the entities that it drives."""
-        return ()
-
-    def vital_sensors(self) -> Sequence[str | None]:
-        """Name the entities without which it cannot be planned."""
-        return ()
-
     def helpful_sensors(self) -> Sequence[str | None]:
         """Name the other entities that should have a value now. Some plugs' meters have none while they are off."""
         return [self.meter.entity_id] if self.proof.order and self.proof.order.name != "off" else ()
-
-    @property
-    def drivable(self) -> bool:
-        """Whether there is any way to drive it."""
-        return any(self.actuators())
-
-    @property
-    def resting(self) -> bool:
-        """Whether its controls may well be unavailable, as a charger's are with no car."""
-        return False
-
-    def misfit(self) -> str | None:
-        """Name a climate entity that it takes for a room thermostat, and that is none."""
-        return None
-
-    def overdue(self, now: datetime) -> str | None:
-        """Name a sensor that has shown it at work for far too long."""
-        return None
-
-    def observe(self, now: datetime) -> None:
-        """Bring the memory up to date. This runs every minute, and when a watched entity changes."""
-
-    def assets(self, outlook: Outlook) -> Sequence[Asset]:
-        """Return what the engine is to plan; with a `fault`, only what runs anyway."""
-        return ()
-
-    def adopt(self, schedule: Schedule) -> None:
-        """Take its part of a new plan."""
-        self.power_kw = schedule.power_kw(schedule.names(self.id))
-        self.spans = schedule.spans(self.power_kw)
-        self.cost = round(schedule.cost_of(self.power_kw), 4)
-
-    def commands(self, now: datetime) -> Sequence[Command]:
-        """Return what should hold now, in the order of sending."""
-        return ()
-
-    def order(self, now: datetime) -> Told | None:
-        """Name what those commands ask of it, with its readings now."""
-        return None
-
-    def effect(self, order: Told, now: datetime) -> Sight | None:
-        """Tell what it is seen to do about an order that has arrived, if anything can be seen."""
-        return None
-
-    def protecting(self, now: datetime) -> bool:
-        """Tell whether a protection needs it driven, with or without a plan, and whatever its faults and the guard."""
-        return False
-
-    def release_commands(self) -> Sequence[Command]:
-        """Return the state in which it is safe without Hearthwatt."""
-        return ()
-
-    def hand_back_commands(self) -> Sequence[Command]:
-        """Return those, unless someone has just set it by hand."""
-        return () if self.memory.hold and self.memory.hold.by_hand else self.release_commands()
 
     def released(self, now: datetime) -> None:
         """Note that it has been handed back."""
@@ -235,88 +130,9 @@ class Device[S: Settings, M: Memory]:
         until = now + timedelta(minutes=self.settings.hold_minutes)
         self.hold(self.state_by_hand() or "unknown", until, by_hand=True)
 
-    def state_by_hand(self) -> str | None:
-        """Name the state in which someone has put it, if that is known."""
-        return None
-
-    @property
-    def single_phase(self) -> bool | None:
-        """Whether it draws from one phase alone, if its kind can tell."""
-        return None
-
-    @property
-    def standby_kw(self) -> float:
-        """What it uses that no meter of the base load shows."""
-        return 0
-
-    def stages(self) -> Sequence[Stage]:
-        """List what a test run asks of it. One of them is to draw nothing."""
-        return ()
-
-    def unfit_for_trial(self) -> str | None:
-        """Name what would keep a test run from showing anything now."""
-        return None
-
-    def swapped(self, *, resting: bool) -> dict[str, Any]:
-        """Return the settings that exchange its two opposite intents, or its two `resting` ones, if any do."""
-        return {}
-
-    def sheddable_kw(self) -> float:
-        """Return what the guard could take off the grid now."""
-        return 0
-
     def power_range_kw(self, now: datetime) -> tuple[float, float]:
         """Return the least power at which it can run, and what it would draw now without the guard."""
         return self.planned_kw(now), self.planned_kw(now)
-
-    def scheduled(self, now: datetime) -> bool:
-        """Tell whether it should run now."""
-        return any(start <= now < end for start, end in self.spans)
-
-    def plan_reason(self, now: datetime) -> Reason:
-        """Explain the plan."""
-        span = next((span for span in self.spans if span[1] > now), None)
-        if span is None:
-            return Reason("idle")
-        return Reason("running", span[1]) if span[0] <= now else Reason("starts", span[0])
-
-    def because(self, moment: datetime) -> str:
-        """Name why it runs at a moment."""
-        return (
-            "asked"
-            if any((each.start or moment) <= moment < each.until for each in self.memory.overrides)
-            else "cheapest"
-        )
-
-    @property
-    def paused_state(self) -> str | None:
-        """The hold that it is put under while the home is paused. With none, it goes on."""
-        return None
-
-    @property
-    def request_fields(self) -> tuple[str, ...]:
-        """What can be asked of it just once."""
-        return ()
-
-    def usual_deadline(self, now: datetime) -> datetime | None:
-        """Return when a request that names no time is due, if it has such a time."""
-        return None
-
-    def release_reason(self) -> Reason:
-        """Say what turning its control off would do."""
-        return Reason("release")
-
-    def readings(self) -> dict[str, float | None]:
-        """Return what its sensors show now: `power_kw`, and `level_percent` or `temperature_c` if it has one."""
-        return {"power_kw": self.meter.now_kw}
-
-    def series(self) -> dict[str, Any]:
-        """Return its planned values for each slot, beyond the power."""
-        return {}
-
-    def descriptions(self) -> list[EntityDescription]:
-        """List its entities, beyond those that every device has."""
-        return []
 
     # What a kind uses.
 

@@ -31,8 +31,17 @@ MEAN = "mean"
 _LISTS = ("appliances", "chargers", "batteries", "rooms")
 _ONE_NUMBER = ("gain_c_per_kw", "free_heat_c", "outdoor_c", "import_limit_kw", "export_limit_kw", "base_load_kw")
 _OF_ONE_MOMENT = ("previous_kw", "running_slots", "on_for_slots", "off_for_slots", "mode_for_slots", "monthly_peaks")
-_NOT_IN_A_YEAR = (*_OF_ONE_MOMENT, "end_value_per_kwh", "fixed_rate_charger", "final_kwh", "cyclic", "buy", "sell")
-_NOT_IN_A_YEAR += ("unit", "fuel_price")
+_NOT_IN_A_YEAR = (
+    *_OF_ONE_MOMENT,
+    "end_value_per_kwh",
+    "fixed_rate_charger",
+    "final_kwh",
+    "cyclic",
+    "buy",
+    "sell",
+    "unit",
+    "fuel_price",
+)
 _NOTHING, _NO_RULES = Terms(), Tariff()
 
 type Asset = Programme | OnOffLoad | Charger | Battery | Room | HeatPump
