@@ -18,7 +18,7 @@ async def test_the_steps_after_a_missing_reading_wait(hass):
     steps = [Set("reserve", shown("level")), Set("enable", True)]
     entities = {"level": "sensor.level", "reserve": "number.reserve", "enable": "switch.enable"}
     controls = Controls(hass, "", {"hold": steps}, entities, {})
-    assert controls.commands("hold") == []
+    assert [each.value for each in controls.commands("hold")] == [None]  # It only waits, and writes nothing.
     hass.states.async_set("sensor.level", 42)
     assert [each.value for each in controls.commands("hold")] == [42, "on"]
 

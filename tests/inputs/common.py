@@ -36,8 +36,8 @@ def rows(start, prices, minutes=60):
     ]
 
 
-def set_prices(hass, start, prices, minutes=60, entity_id="sensor.price", unit="EUR/kWh"):
-    hass.states.async_set(entity_id, "0.1", {"unit_of_measurement": unit, "prices": rows(start, prices, minutes)})
+def set_prices(hass, start, prices, minutes=60, entity_id="sensor.price", unit="EUR/kWh", state=0.1):
+    hass.states.async_set(entity_id, state, {"unit_of_measurement": unit, "prices": rows(start, prices, minutes)})
 
 
 def answer(hass, action, reply):

@@ -51,7 +51,7 @@ async def test_changed_prices_are_shown_before_they_are_saved(hass, open_form):
 
 async def test_the_preview_has_the_running_quarter_and_full_hours(hass, freezer, open_form):
     freezer.move_to("2026-06-10T10:52+02:00")
-    set_prices(hass, "2026-06-10T10:00+02:00", [quarter / 100 for quarter in range(60)], 15)
+    set_prices(hass, "2026-06-10T10:00+02:00", [quarter / 100 for quarter in range(60)], 15, state=0.03)
     rows = (await (await open_form()).submit())["description_placeholders"]["prices"].splitlines()
     assert [row[:16] for row in rows[:2]] == ["| 10:45 | 0.0300", "| 11:00 | 0.0400"]
 
@@ -93,7 +93,7 @@ async def test_an_integration_can_be_picked_from_the_list(hass, open_form):
     other = MockConfigEntry(domain="epex_spot")
     other.add_to_hass(hass)
     entity_id = er.async_get(hass).async_get_or_create("sensor", "epex_spot", "total", config_entry=other).entity_id
-    set_prices(hass, TODAY, [0.4] * 24, entity_id=entity_id)
+    set_prices(hass, TODAY, [0.4] * 24, entity_id=entity_id, state=0.4)
     form = await open_form()
     assert form.fields[1]["selector"]["select"]["options"][1]["value"] == entity_id
     assert "0.4000" in first_row(await form.submit(price_source=entity_id, price_entity=None))
