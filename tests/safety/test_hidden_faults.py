@@ -6,7 +6,7 @@ from demo.house.model import House
 from tests.devices.room.kit import KNOWN, SWITCHED, add_switch, add_thermometer, temperatures
 from tests.house import BATTERY, CAR, ROOM, cheap, without
 
-from .kit import BY_ACTIONS, DEGREES, GRID, LEVEL, MODE, POWER, WATTS, add_relays, stick, why
+from .kit import BY_ACTIONS, DEGREES, FREEZER, GRID, LEVEL, MODE, POWER, WATTS, add_relays, stick, why
 
 TANK = {"subentry_type": "hot_water", "temperature_entity": "sensor.water", "hygiene_days": 0, "control": True}
 
@@ -126,3 +126,21 @@ async def test_a_solar_limit_that_is_unavailable_when_first_needed_keeps_no_loop
     await house.change(unavailable=set())
     await house.run(5, 5)
     assert house.model.pv_limit_w == 0
+
+
+async def test_a_deaf_control_that_is_only_ever_needed_briefly_is_reported(house):
+    house.model.deaf.add("number.inverter_power")
+    await house.start(battery=BATTERY)
+    for _ in range(4):
+        await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge", duration={"minutes": 1})
+        await house.run(3)
+    assert house.issues == ["device_unresponsive"]
+
+
+async def test_the_meter_of_a_load_that_is_handed_back_on_is_missed(house):
+    house.errors_expected = True
+    await house.change(pump_on=True, unavailable={"sensor.pool_pump_relay_power"})
+    no_prices = {"buy": {"source": {"type": "entity", "entity_id": "sensor.gone"}}}
+    await house.start(no_prices, freezer=FREEZER | {"power_entity": "sensor.pool_pump_relay_power"})
+    await house.run(60, 15)
+    assert "sensor_ignored" in house.issues

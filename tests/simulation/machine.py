@@ -39,6 +39,7 @@ class Clock:
             "homeassistant.util.dt.DEFAULT_TIME_ZONE": dt_util.get_time_zone(ZONE),
         }
         with ExitStack() as stack:
+            stack.callback(dt_util.get_default_time_zone.cache_clear)
             for name, clock in clocks.items():
                 stack.enter_context(patch(name, clock))
             yield

@@ -223,6 +223,10 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         switch = commands.switch_with_timer if self.settings.safe_to_stop else commands.switch
         return [switch(self.hass, entity_id, self._wants_on(now)) for entity_id in self.actuators() if entity_id]
 
+    def helpful_sensors(self) -> list[str | None]:
+        """Name the meter while the switch is on, whoever has turned it on."""
+        return [self.meter.entity_id] if self.powered else []
+
     def order(self, now: datetime) -> Told | None:
         """Name the switch's state."""
         return Told(name, now, self.meter.previous_kw) if (name := on_or_off(self.powered)) else None

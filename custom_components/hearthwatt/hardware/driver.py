@@ -54,6 +54,7 @@ class Driver:
         self._progress: dict[_Key, _Progress] = {}
         self._under_way: dict[_Key, datetime] = {}  # Sent but not yet shown, even if no longer wanted.
         self.inherited_at: datetime | None = None  # When it took over from a driver that had commands under way.
+        self._ignored: dict[_Key, int] = {}  # The tries of commands that were dropped before they showed.
         self._contexts: deque[str] = deque(maxlen=20)
         self._called_by_others: dict[str, datetime] = {}
         self._failed_at: datetime | None = None
@@ -94,11 +95,11 @@ class Driver:
 
     def forget(self) -> None:
         """Start afresh: nothing is expected of the entities any more."""
-        self._progress.clear()
+        self._keep_only({})
 
     def due(self, commands: Sequence[Command], now: datetime, *, insist: bool = True) -> list[Command]:
         """Read the commands back, and return those to send now. Unless it is to `insist`, each need hold only once."""
-        self._progress = {command.key: self._track(command) for command in commands}
+        self._keep_only({command.key: self._track(command) for command in commands})
         found, ready = [], True
         for each in self._progress.values():
             if (insist or not each.confirmed) and (ready or not each.command.waits) and self._is_due(each, now):
@@ -106,11 +107,16 @@ class Driver:
             ready &= each.confirmed
         return found
 
+    def _keep_only(self, progress: dict[_Key, _Progress]) -> None:
+        dropped = (each for key, each in self._progress.items() if key not in progress)
+        self._ignored |= {each.command.key: each.tries for each in dropped if self._was_ignored(each)}
+        self._progress = progress
+
     def _track(self, command: Command) -> _Progress:
         """Return a command's progress. A new value is sent at once; failed tries count on while nothing moves."""
         known = self._progress.get(command.key)
         if known is None or known.command.value != command.value:
-            ignored = known.tries if known and self._was_ignored(known) else 0
+            ignored = known.tries if known and self._was_ignored(known) else self._ignored.pop(command.key, 0)
             known = self._progress[command.key] = _Progress(command, tries=ignored)
         known.command = command
         return known
