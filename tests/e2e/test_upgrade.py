@@ -53,6 +53,8 @@ async def test_what_0_1_0_wrote_starts_whole(tmp_path, name):
 
     for entity_id, entity in old["entities"].items():
         found = new["entities"][entity_id]
+        if entity_id.startswith("calendar.") and "message" not in found["attributes"]:
+            entity["attributes"] = ["friendly_name"]  # The others describe its next event, and it may have none by now.
         assert found | {"attributes": sorted({*found["attributes"]} & {*entity["attributes"]})} == entity, entity_id
     for action, fields in old["actions"].items():
         assert set(fields) <= set(new["actions"][action])

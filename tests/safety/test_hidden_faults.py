@@ -129,7 +129,7 @@ async def test_a_solar_limit_that_is_unavailable_when_first_needed_keeps_no_loop
 
 
 async def test_a_deaf_control_that_is_only_ever_needed_briefly_is_reported(house):
-    house.model.deaf.add("number.inverter_power")
+    await house.change(deaf={"number.inverter_power"}, battery_setpoint_w=1000)
     await house.start(battery=BATTERY)
     for _ in range(4):
         await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge", duration={"minutes": 1})

@@ -54,7 +54,7 @@ class Driver:
         self._progress: dict[_Key, _Progress] = {}
         self._under_way: dict[_Key, datetime] = {}  # Sent but not yet shown, even if no longer wanted.
         self.inherited_at: datetime | None = None  # When it took over from a driver that had commands under way.
-        self._ignored: dict[_Key, int] = {}  # The tries of commands that were dropped before they showed.
+        self._dropped: dict[_Key, _Progress] = {}  # No longer wanted. If they never show, their tries count on.
         self._contexts: deque[str] = deque(maxlen=20)
         self._called_by_others: dict[str, datetime] = {}
         self._failed_at: datetime | None = None
@@ -108,15 +108,15 @@ class Driver:
         return found
 
     def _keep_only(self, progress: dict[_Key, _Progress]) -> None:
-        dropped = (each for key, each in self._progress.items() if key not in progress)
-        self._ignored |= {each.command.key: each.tries for each in dropped if self._was_ignored(each)}
+        self._dropped |= {key: each for key, each in self._progress.items() if key not in progress}
         self._progress = progress
 
     def _track(self, command: Command) -> _Progress:
         """Return a command's progress. A new value is sent at once; failed tries count on while nothing moves."""
         known = self._progress.get(command.key)
         if known is None or known.command.value != command.value:
-            ignored = known.tries if known and self._was_ignored(known) else self._ignored.pop(command.key, 0)
+            last = known or self._dropped.pop(command.key, None)
+            ignored = last.tries if last and self._was_ignored(last) else 0
             known = self._progress[command.key] = _Progress(command, tries=ignored)
         known.command = command
         return known
