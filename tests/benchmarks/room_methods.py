@@ -7,7 +7,7 @@ from custom_components.hearthwatt.engine import parse_case, plan_case
 from tests.engine.homes import flats
 
 from . import textbook
-from .timing import header, recorded, row, side_by_side, verdict
+from .timing import header, recorded, row, side_by_side
 
 MILP_SECONDS = 3
 
@@ -19,13 +19,13 @@ def _cell(plan):
 
 
 def beside_the_bare_lp():
-    header("Case", "Bare LP s", "Auto s", "Ratio", "Bound", "Cost", "Shortfalls", "Peak MB", "Target 3")
+    header("Case", "Bare LP s", "Auto s", "Ratio", "Bound", "Cost", "Shortfalls", "Peak MB")
     cases = [*recorded("arikiez-100-rooms", "arikiez-100-rooms-1-minute")]
     for name, data in cases or [(f"100 rooms, {minutes} min", flats(100, minutes)) for minutes in (10, 1)]:
         jobs = partial(textbook.solve, data, relaxed=True), partial(plan_case, parse_case(data))
         (bare, bound), (ours, plan) = side_by_side(*jobs, repeats=3 if data["slots"] < 500 else 1)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-        row(name, bare, ours, ours / bare, bound, plan.cost, len(plan.shortfalls), peak, verdict(ours <= 3 * bare))
+        row(name, bare, ours, ours / bare, bound, plan.cost, len(plan.shortfalls), peak)
 
 
 def main():

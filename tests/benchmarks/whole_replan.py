@@ -25,7 +25,7 @@ class Timed(simulation.Run):
     """Notes each callback's processor time. The simulated loop does the executor's work too, which is kept apart."""
 
     def __init__(self, days):
-        super().__init__(1, days, faults=[], full=True)
+        super().__init__(1, days, faults=[], restarts=False, full=True)
         self.holds, self.loop_s, self.executor_s = [], defaultdict(float), defaultdict(float)
         run_handle = asyncio.Handle._run
 
@@ -39,16 +39,15 @@ class Timed(simulation.Run):
                 (self.executor_s if "run_in_executor" in name else self.loop_s)[minute] += seconds
                 self.holds += [] if "run_in_executor" in name else [(seconds, name)]
 
-        self._patches += [patch.object(asyncio.Handle, "_run", timed), patch.object(simulation, "OUTAGES_A_DAY", 0)]
+        self._patches.append(patch.object(asyncio.Handle, "_run", timed))
 
 
 class Month(simulation.Run):
     """Rougher and rarer plans keep this short. Entities, savings and stores work as usual."""
 
     def __init__(self, days):
-        super().__init__(1, days, faults=[])
-        plans = [each for each in economies() if not _shows(each)]
-        self._patches = [*plans, patch.object(simulation, "OUTAGES_A_DAY", 0)]
+        super().__init__(1, days, faults=[], restarts=False)
+        self._patches = [each for each in economies() if not _shows(each)]
 
     def _minute(self):
         super()._minute()

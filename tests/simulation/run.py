@@ -36,7 +36,7 @@ TITLES = {name: name.replace("_", " ").capitalize() for name in DEVICES}
 class Run:
     """`faults` are drawn if none are given. A `full` run makes no economies, and takes twenty times as long."""
 
-    def __init__(self, seed, days, *, faults=None, full=False, without=None):
+    def __init__(self, seed, days, *, faults=None, restarts=True, full=False, without=None):
         start = datetime(2026, 11, 2, 11, tzinfo=UTC) + timedelta(days=seed * 13 % 147)
         self.seed, self.minutes, self.full = seed, round(days * 1440), full
         self.faults = draw(seed, self.minutes) if faults is None else faults
@@ -44,7 +44,7 @@ class Run:
         self.luck, self.clock, self.world = random.Random(f"owner {seed}"), Clock(start), World(seed, start)
         self.wiring = Wiring(self.world, {})
         self.monitor = Monitor(self.world, self.wiring)
-        self.machine, self.issues, self._outages = None, {}, outages(seed, self.minutes)
+        self.machine, self.issues, self._outages = None, {}, outages(seed, self.minutes) if restarts else {}
         self._errands, self._back_at, self._closely_until = [], 0, 0
 
     def live(self):
