@@ -187,9 +187,9 @@ class TankDevice(Device[TankSettings, TankMemory]):
         setpoint = water_setpoint_c(self.hass, heater) if is_thermostat(heater) else None
         rests = cut_off or (setpoint is not None and celsius > setpoint + HYSTERESIS_K)
         if meter.previous_kw is not None:
-            heat_kw, rests = meter.previous_kw * self.tank.cop, rests or meter.previous_kw < settings.power_kw / 10
+            heat_kw, rests = meter.previous_kw * tank.cop, rests or meter.previous_kw < settings.power_kw / 10
         else:
-            heat_kw = settings.power_kw * self.tank.cop / 3 * (self.controlled and self._must_heat)
+            heat_kw = settings.power_kw * tank.cop / 3 * (self.controlled and self._must_heat)
         heats = heat_kw > settings.power_kw / 4
         lost_kwh = -tank.drawn_kwh(celsius, celsius, hours, 0) + hours * float(self._draw_kw([now])[0])
         probe.expect(hours * heat_kw / tank.kwh_per_k if heats else None, "heater")
