@@ -30,6 +30,12 @@ def row(*cells):
     print("| " + " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |")
 
 
+def require(*checks):
+    """Take pairs of a condition and a sentence. Exit 1 with the sentences of the conditions that do not hold."""
+    if failed := [sentence for holds, sentence in checks if not holds]:
+        raise SystemExit("\n".join(failed))
+
+
 def verdict(met):
     return "met" if met else "MISSED"
 

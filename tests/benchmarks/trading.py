@@ -7,7 +7,7 @@ import numpy as np
 
 from custom_components.hearthwatt.engine.trading import parse_neighbourhood, plan_neighbourhood
 
-from .timing import header, recorded, row, verdict
+from .timing import header, recorded, require, row
 
 MOST_GROWTH = 15
 
@@ -69,4 +69,5 @@ def main():
         )
         growth[tariffs] = many / some
     for tariffs, ratio in growth.items():
-        print(f"\nFrom 17 to 170 homes with {tariffs}, time grows {ratio:.1f}-fold: {verdict(ratio <= MOST_GROWTH)}")
+        print(f"\nFrom 17 to 170 homes with {tariffs}, time grows {ratio:.1f}-fold.")
+    require((max(growth.values()) <= MOST_GROWTH, f"Ten times the homes take over {MOST_GROWTH} times as long."))
