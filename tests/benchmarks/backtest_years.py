@@ -8,9 +8,9 @@ from custom_components.hearthwatt.engine.simulate.backtest import backtest, read
 from custom_components.hearthwatt.engine.simulate.backtest.report import report
 from tests.shared import SHARED
 
-from .timing import header, row, verdict
+from .timing import header, require, row
 
-TARGETS = {"with-pv": 0.96, "without-pv": 0.97}
+LEAST_KEPT = {"with-pv": 0.96, "without-pv": 0.97}
 
 
 def plain_lp(battery, buy, sell, net_kw):
@@ -46,20 +46,10 @@ def main(slot_minutes=(60,)):
         print("(skipped: ../shared is absent)")
         return
     costs = ("No control", "Self-use", "Hearthwatt", "Foresight")
-    header(
-        "Year",
-        "Minutes",
-        *costs,
-        "Gain kept",
-        "Kept",
-        "First half",
-        "Second half",
-        "Mode changes a day",
-        "Target",
-        "Time",
-    )
+    header("Year", "Minutes", *costs, "Gain kept", "Kept", "First half", "Second half", "Mode changes a day", "Time")
+    checks = []
     for minutes in slot_minutes:
-        for name, target in TARGETS.items():
+        for name, least in LEAST_KEPT.items():
             began = process_time()
             result = backtest(read_year(SHARED / f"years/{name}.json", minutes))
             report(name, result, figures := result.as_dict())
@@ -67,9 +57,10 @@ def main(slot_minutes=(60,)):
             time, use = f"{seconds:.0f} s", figures["batteries"]["battery"]
             if minutes == 60:
                 ratio = seconds / plain_seconds(result.year)
-                time += f", {ratio:.2f} × PuLP: {verdict(ratio <= 2)}"
+                time += f", {ratio:.2f} × PuLP"
+                checks.append((ratio <= 2, f"{name} takes more than twice as long as plain LPs in PuLP."))
             changes = f"{use['mode_changes_per_day']}, at most {use['most_mode_changes_in_a_day']}"
             shares = (f"{share:.1%}" for share in (figures["gain_kept"], *kept))
-            row(
-                name, minutes, *map(round, figures["cost"].values()), *shares, changes, verdict(kept[0] >= target), time
-            )
+            row(name, minutes, *map(round, figures["cost"].values()), *shares, changes, time)
+            checks.append((kept[0] >= least, f"{name} keeps {kept[0]:.2%} of the saving, less than {least:.0%}."))
+    require(*checks)

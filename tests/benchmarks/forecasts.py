@@ -9,10 +9,12 @@ import numpy as np
 
 from custom_components.hearthwatt.engine.forecast.load import forecast_load
 from custom_components.hearthwatt.engine.forecast.prices import forecast_prices
-from custom_components.hearthwatt.engine.forecast.pv import forecast_pv
+from custom_components.hearthwatt.engine.forecast.pv import sun_days
 from custom_components.hearthwatt.engine.forecast.series import DAY, Steps, slot_edges
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
 from tests.shared import SHARED
+
+from .timing import require
 
 BERLIN, HELSINKI = ZoneInfo("Europe/Berlin"), ZoneInfo("Europe/Helsinki")
 WARM_UP_DAYS = 7
@@ -50,7 +52,7 @@ def price(known, grid, zone):
 
 
 def pv(known, grid, zone):
-    return forecast_pv(known, grid)
+    return sun_days(known, grid).mean(axis=0)
 
 
 def main():
@@ -64,7 +66,7 @@ def main():
         "Load, 17 homes, W": np.hstack(homes),
         "Price, Germany, EUR/MWh": errors(read("de-day-ahead.csv", "eur_per_mwh"), price, BERLIN, 15, 24),
         "Price, Finland, EUR/MWh": errors(read("fi-price-weather.csv", "cent_per_kwh", 10), price, HELSINKI, 60, 24),
-        "PV with no weather, W": errors(read("home-year.csv", "pv_w"), pv, BERLIN, 15, 24),
+        "PV with no weather, W": errors(read("home-year.csv", "pv_w"), pv, BERLIN, 15, 7),
     }
     print("| Series | MAE | MAE, yesterday | RMSE | RMSE, yesterday |\n|---|--:|--:|--:|--:|")
     for name, both in results.items():
@@ -72,6 +74,5 @@ def main():
         print(f"| {name} | {' | '.join(f'{figure:.1f}' for figure in figures)} |")
     better = sum(abs(ours).mean() < abs(yesterday).mean() for ours, yesterday in homes)
     print(f"\nThe MAE is lower than yesterday's in {better} of the 17 homes.")
-    beaten = [name for name, both in results.items() if "PV" not in name and np.subtract(*abs(both).mean(axis=1)) >= 0]
-    if beaten:
-        raise SystemExit(f"Yesterday is the better forecast of: {'; '.join(beaten)}")
+    beaten = [name for name, both in results.items() if np.subtract(*abs(both).mean(axis=1)) >= 0]
+    require((not beaten, f"Yesterday is the better forecast of: {'; '.join(beaten)}."))

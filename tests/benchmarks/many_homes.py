@@ -14,7 +14,8 @@ from custom_components.hearthwatt.engine.simulate.backtest import parse_year, si
 from custom_components.hearthwatt.engine.simulate.backtest.rolling import Strategy, live_through
 from tests.shared import SHARED
 
-from .timing import header, row, verdict
+from .charts import bars
+from .timing import header, require, row
 
 KEPT_ASIDE = (3, 6, 9, 12, 15, 17)
 DEVELOPED_ON = tuple(number for number in range(1, 18) if number not in KEPT_ASIDE)
@@ -47,7 +48,9 @@ def true_forecast(year, slot, forecast=sight.forecast):
     seen = forecast(year, slot)
     if not 0 <= slot <= year.slots - seen.grid.slots:
         edges = slot_edges(seen.grid)
-        return replace(seen, **{f"{key}_kw": year.steps(key).filled(edges, np.zeros(48)) for key in ("load", "pv")})
+        return replace(
+            seen, sun_days=None, **{f"{key}_kw": year.steps(key).filled(edges, np.zeros(48)) for key in ("load", "pv")}
+        )
     return replace(sight.foresee(year, slot, seen.grid.slots), foresight=False)
 
 
@@ -58,24 +61,45 @@ def gains(year):
     return *gained, len(planned.mode_changes["battery"]) / year.slots * 24
 
 
-def table(years):
+def table(title, years):
+    """Print some years, and return Hearthwatt's and foresight's gain by home and selling price."""
+    print(f"\n{title}\n")
     header("Home", "Sells at", "Battery, kWh", "Gain, EUR", "Foresight's", "Kept", "Mode changes a day")
-    total = np.zeros(2)
+    found = {}
     for number, selling in years:
         with TemporaryDirectory() as folder:
             year = home_year(number, selling, Path(folder))
         gain, most, changes = gains(year)
-        total += gain, most
+        found[number, selling] = gain, most
         figures = f"{gain:.1f}", f"{most:.1f}", f"{gain / most:.1%}", f"{changes:.1f}"
         row(number, selling, f"{year.day.batteries[0].max_kwh:g}", *figures)
-    row("All", "", "", f"{total[0]:.1f}", f"{total[1]:.1f}", f"{total[0] / total[1]:.1%}", "")
-    return total[0] / total[1]
+    row("All", "", "", *(f"{total:.1f}" for total in np.sum([*found.values()], axis=0)), f"{kept(found):.1%}", "")
+    return found
+
+
+def kept(found):
+    return np.divide(*np.sum([*found.values()], axis=0))
 
 
 def main():
     if not SHARED.is_dir():
         print("(skipped: ../shared is absent)")
         return
-    print(f"\nTarget 78 %: {verdict(table(product(KEPT_ASIDE, SELLING)) >= 0.78)}\n\nWith true forecasts:\n")
+    found = table("Kept aside", product(KEPT_ASIDE, SELLING))
     with patch.object(sight, "forecast", true_forecast):
-        print(f"\nTarget 98 %: {verdict(table(zip(KEPT_ASIDE[:4], cycle(SELLING))) >= 0.98)}")
+        exact = table("Kept aside, with true forecasts", zip(KEPT_ASIDE, cycle(SELLING)))
+    found |= table("Developed on", product(DEVELOPED_ON, SELLING))
+    print(f"\nAll homes keep {kept(found):.1%}.")
+    homes = sorted(KEPT_ASIDE + DEVELOPED_ON)
+    bars(
+        "many-homes",
+        "Share kept of foresight's gain over self-use",
+        [f"Home {number}{', kept aside' * (number in KEPT_ASIDE)}" for number in homes],
+        {f"Sells at a {each} price": [100 * np.divide(*found[number, each]) for number in homes] for each in SELLING},
+        "{:.0f} %",
+    )
+    require(
+        (kept(found) >= 0.78, f"The homes keep {kept(found):.1%} of foresight's gain, which is less than 78 %."),
+        (min(gain for gain, _ in found.values()) >= 0, "A home is worse off than in self-use."),
+        (kept(exact) >= 0.98, f"With true forecasts the modes keep {kept(exact):.1%}, which is less than 98 %."),
+    )

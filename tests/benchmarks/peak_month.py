@@ -9,30 +9,20 @@ from custom_components.hearthwatt.engine.simulate.backtest.rolling import live_t
 from custom_components.hearthwatt.engine.simulate.backtest.year import parse_year
 from tests.shared import SHARED
 
-from .timing import header, row, verdict
+from .timing import header, require, row
 
 CAR = {"name": "car", "energy_kwh": 20, "min_kw": 1.4, "max_kw": 11, "window": ["18:00", "07:00"]}
 PEAK = {"price_per_kw": 4.5, "minimum_kw": 2.5}
 JANUARY = 1735686000, 1738364400
-TARGET_KW = 0.25
+MOST_OVER_KW = 0.25
 
 
 def main(period_minutes=(60, 15)):
     if not SHARED.is_dir():
         print("(skipped: ../shared is absent)")
         return
-    header(
-        "Minutes",
-        "Peak",
-        "Chosen by a plan",
-        "House alone",
-        "With no planner",
-        "All overshoots",
-        "Not charged",
-        "Target",
-    )
-    for minutes in period_minutes:
-        month(minutes)
+    header("Minutes", "Peak", "Chosen by a plan", "House alone", "With no planner", "All overshoots", "Not charged")
+    require(*(check for minutes in period_minutes for check in month(minutes)))
 
 
 def month(minutes):
@@ -47,10 +37,9 @@ def month(minutes):
     chosen = trace.allowed_kw[trace.allowed_kw > so_far + 1e-3].max(initial=PEAK["minimum_kw"])
     misses = (trace.grid_kw - np.maximum(trace.allowed_kw, alone)).clip(0).sum()
     peak, plain = trace.grid_kw.max(), live_through(year, Strategy.PLAIN).grid_kw.max()
-    met = peak <= max(chosen, alone.max()) + TARGET_KW and misses <= TARGET_KW and not trace.missed
-    row(
-        minutes,
-        *(f"{kw:.2f} kW" for kw in (peak, chosen, alone.max(), plain, misses)),
-        trace.missed or "Nothing",
-        verdict(met),
+    row(minutes, *(f"{kw:.2f} kW" for kw in (peak, chosen, alone.max(), plain, misses)), trace.missed or "Nothing")
+    over = max(peak - max(chosen, alone.max()), misses)
+    return (
+        (over <= MOST_OVER_KW, f"On {minutes}-minute means, the month passes its chosen peak by {over:.2f} kW."),
+        (not trace.missed, f"On {minutes}-minute means, the car is left short."),
     )

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from tempfile import TemporaryDirectory
 
-from .timing import header, row, verdict
+from .timing import header, require, row
 
 BYTES = 113_000_000
 FIRST = datetime(2025, 1, 1, tzinfo=UTC)
@@ -34,7 +34,8 @@ print(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text
 
 
 def main(shapes=tuple(SHAPES)):
-    header("File", "Rows", "Peak MB", "Target 600")
+    header("File", "Rows", "Peak MB")
+    checks = []
     for shape in shapes:
         names, line = SHAPES[shape]
         with TemporaryDirectory() as name:
@@ -50,4 +51,6 @@ def main(shapes=tuple(SHAPES)):
             year = {key: {"file": f"{key}.csv", "columns": [key]} for key in ("load", "spot")}
             (folder / "year.json").write_text(json.dumps(year | {"time_zone": "Asia/Tokyo", "buy": {}}))
             peak = int(subprocess.check_output([sys.executable, "-c", READ, "year.json"], cwd=folder)) / 1000
-        row(shape, f"{rows:,}", f"{peak:.0f}", verdict(peak < 600))
+        row(shape, f"{rows:,}", f"{peak:.0f}")
+        checks.append((peak < 600, f"{shape}: reading takes {peak:.0f} MB, which is more than 600."))
+    require(*checks)

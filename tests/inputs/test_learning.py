@@ -27,13 +27,25 @@ async def test_errors_are_learnt_from_the_meter_and_stored(hass, start_home, has
     for days in range(6, 0, -1):
         memory.diary.note(TimeGrid.ahead(dt_util.utcnow() - timedelta(days=days)), np.ones(192), np.zeros(192))
     errors = np.array((await home.read()).forecast_errors_kw)
-    assert errors[:, 19 * 4].tolist() == [0.5, -0.5] * 3
+    assert errors[:, 19 * 4] == pytest.approx([0.5, -0.5] * 3, abs=0.1)
     assert not errors[:, : 19 * 4].any()
 
     await memory.async_save()
     stored, memory.diary = memory.diary.stored(), None
     await memory.async_load()
     assert memory.diary.stored() == stored == hass_storage[memory.store.key]["data"]
+
+
+async def test_with_no_weather_the_panels_own_days_are_the_forecast_and_its_errors(hass, start_home):
+    made = np.zeros((8, 24))
+    made[:, 10], made[::2, 14], made[1::2, 14] = 1, 4, 2
+    await record(hass, "sensor.pv", "W", made.ravel())
+    home = await start_home(yearly_kwh=0, generators={"solar": {"peak_kw": 5, "production_entity": "sensor.pv"}})
+    inputs = await home.read()
+    sun = np.array(inputs.generators[0].available_kw)
+    assert np.flatnonzero(sun[:96]).tolist() == [*range(40, 44), *range(56, 60)]
+    days = sun[56] - np.array(inputs.forecast_errors_kw)[:, 56]
+    assert days[-2:] == pytest.approx([4, 1.5], abs=0.1)  # The dull day is duller, since it came after a clear one.
 
 
 async def test_solcasts_range_is_taken_from_its_sensors(hass, start_home):

@@ -9,7 +9,7 @@ from homeassistant.config_entries import ConfigSubentry
 import numpy as np
 
 from ..engine.forecast.pattern import HISTORY_DAYS
-from ..engine.forecast.pv import Panels, correction, forecast_pv, with_live
+from ..engine.forecast.pv import Panels, correction, forecast_pv, sun_days, with_live
 from ..engine.forecast.series import DAY, Array, Steps, middles, slot_edges
 from ..engine.forecast.sun import Sun
 from ..engine.forecast.wind import Turbine
@@ -51,6 +51,8 @@ class Plant(ABC):
         self.battery: str | None = subentry.data.get("battery") if "inverter_kw" in subentry.data else None
         """The subentry of the battery that shares its inverter."""
         self.feeds = [SolarForecastFeed(home, entry_id) for entry_id in subentry.data.get(CONF_FORECAST_ENTRIES, ())]
+        self.days: Array | None = None
+        """The ways in which its output may go, if its last forecast had only its own past to go by."""
         self.curtailed = Steps.of(stored.get("curtailed", ()))
         # What it has learned holds for as long as these do.
         self._model = {
@@ -97,7 +99,10 @@ class Solar(Plant):
     """A PV array."""
 
     def forecast(self, conditions: Conditions) -> Array:
-        """Take other integrations' forecasts, or else the panel data, and correct by past and present output."""
+        """Take other integrations' forecasts, or else the panel data, and correct by past and present output.
+
+        With no weather either, the last days' output says more, unless some of it was held back.
+        """
         grid, panels = conditions.grid, Panels(**self._settings_of(Panels))
         edges, live = slot_edges(grid), self.live()
         clips = self.battery and (live or 0) - max(conditions.battery_kw, 0) > panels.inverter_kw - BALANCED_KW
@@ -113,6 +118,12 @@ class Solar(Plant):
         if all(len(feed.power) for feed in self.feeds):
             self._remember(grid, power)
             power = power * correction(self._expected, conditions.history[self.production_entity], held_back, edges)
+        blind = not (
+            self.feeds or len(conditions.weather.cloud) or len(conditions.weather.irradiance) or len(held_back)
+        )
+        self.days = sun_days(conditions.history[self.production_entity], grid) if blind else None
+        if self.days is not None:
+            power = self.days.mean(axis=0)
         free = not held_back.known(edges[0] + np.array([-1200.0, 1]))[0]
         if live is not None and (free or live > power[0]):  # What is held back is at least what shows.
             power = with_live(power, live, edges)
@@ -156,6 +167,13 @@ def freely_made(plants: Iterable[Plant], conditions: Conditions, edges: Array) -
         measured = conditions.history[plant.production_entity].mean(edges)
         total += np.where(plant.curtailed.known(edges) > 0, np.nan, measured)
     return Steps.on(edges, total)
+
+
+def solar_days(plants: Iterable[Plant]) -> Array | None:
+    """Return the ways in which the plants' output may go, if each goes by its own past."""
+    days = [plant.days for plant in plants]
+    known = [each for each in days if each is not None]
+    return np.sum(known, axis=0) if known and len(known) == len(days) else None
 
 
 def solar_range(forecasts: Sequence[tuple[Plant, Array]], edges: Array) -> Array | None:

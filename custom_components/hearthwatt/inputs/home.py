@@ -34,7 +34,7 @@ from .contract import Contract
 from .dashboard import Dashboard
 from .events import PriceEvent
 from .feed import Feed, Home
-from .generators import PLANTS, Conditions, Solar, freely_made, solar_range
+from .generators import PLANTS, Conditions, Solar, freely_made, solar_days, solar_range
 from .history import KEPT_SECONDS, QUARTER, HistoryFeed
 from .learning import ForecastMemory
 from .load import Meters, PlannedDevices
@@ -151,6 +151,7 @@ class HomeInputs:
                 (base_load, sum(available.values(), np.zeros(grid.slots))),
                 (past_load, freely_made(self._plants.values(), conditions, past)),
                 solar_range([(plant, available[name]) for name, plant in self._plants.items()], edges),
+                solar_days(self._plants.values()),
             ),
         )
 

@@ -37,16 +37,21 @@ class ForecastMemory:
             await self.store.async_save(self._stored())
 
     def errors(
-        self, grid: TimeGrid, coming: tuple[Array, Array], came: tuple[Steps, Steps], sun_range: Array | None
+        self,
+        grid: TimeGrid,
+        coming: tuple[Array, Array],
+        came: tuple[Steps, Steps],
+        sun_range: Array | None,
+        sun_days: Array | None,
     ) -> tuple[tuple[float, ...], ...]:
         """Note a forecast of load and generation, and return its likely errors, given what came of earlier ones."""
         self.diary.note(grid, *coming)
         if not self._unsaved:
             self._unsaved = True
             self.store.async_delay_save(self._stored, _SAVE_SECONDS)
-        learnt = self.diary.errors(grid, *came)
+        learnt = self.diary.errors(grid, coming[0], *came)
         self.days = len(learnt[0]) if learnt else 0
-        return tuple(map(tuple, (net_errors(*coming, learnt, sun_range).round(2) + 0.0).tolist()))
+        return tuple(map(tuple, (net_errors(*coming, learnt, sun_range, sun_days).round(2) + 0.0).tolist()))
 
     def _stored(self) -> dict[str, Any]:
         self._unsaved = False

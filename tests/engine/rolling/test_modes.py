@@ -4,18 +4,25 @@ import numpy as np
 import pytest
 
 from custom_components.hearthwatt.engine import parse_case, plan_case
-from custom_components.hearthwatt.engine.rolling.modes import Mode, ModeLog, end_value, modes_for, steer
+from custom_components.hearthwatt.engine.rolling.modes import Mode, ModeLog, end_value, steer
+from custom_components.hearthwatt.engine.rolling.pilot import Pilot
 from custom_components.hearthwatt.engine.rolling.worth import expected_worth
+from custom_components.hearthwatt.engine.timegrid import TimeGrid
 
 
-def orders(buy, load=1, pv=0, grid=None, errors=(), **battery):
+def pilot(buy, load=1, pv=0, grid=None, errors=(), **battery):
     battery = {"name": "b", "max_kwh": 4, "initial_kwh": 0, "charge_kw": 4, "discharge_kw": 4} | battery
     battery = {"charge_efficiency": 0.95, "end_value_per_kwh": end_value(buy, 1, 0)} | battery
     home = {"base_load_kw": load, "generators": [{"name": "pv", "available_kw": pv}], "batteries": [battery]}
     home["forecast_errors_kw"] = errors
     case = parse_case({"slot_minutes": 60, "slots": len(buy), "grid": {"buy": buy} | (grid or {})} | home)
     plan = plan_case(case)
-    return modes_for(case, case.batteries[0], plan.assets["b"], np.subtract(plan.import_kw, plan.export_kw))
+    slots = TimeGrid.ahead(datetime(2027, 1, 1, tzinfo=UTC), len(buy), 60)
+    return Pilot(slots, case, "b", plan.assets, np.subtract(plan.import_kw, plan.export_kw))
+
+
+def orders(*arguments, **keys):
+    return pilot(*arguments, **keys).orders
 
 
 def modes(*arguments, **keys):
@@ -57,14 +64,30 @@ def test_cheap_power_is_stored_for_a_duller_day_and_dear_power_leaves_room_for_a
 def test_self_use_stops_at_the_level_that_a_dearer_hour_needs():
     found = orders([0.3, 0.5], [3, 2], initial_kwh=4, end_value_per_kwh=0, errors=[0])
     assert found[0] == (Mode.SELF_USE, 0)
-    assert found.stop.kwh == pytest.approx(2, abs=0.1)
-    assert [found.stop.reached(kwh) for kwh in (2.2, 1.9)] == [False, True]
+    (stop,) = found.stops
+    assert stop.kwh == pytest.approx(2, abs=0.1)
+    assert [stop.reached(kwh) for kwh in (2.2, 1.9)] == [False, True]
 
 
 def test_self_use_stops_where_the_noon_sun_fills_the_rest():
     found = orders([0.4] * 3, [0, 0, 4], [4, 2, 0], {"sell": [0.15, 0.01, 0]}, errors=[0], grid_discharging=False)
     assert found[0] == (Mode.SELF_USE, 0)
-    assert (found.stop.kwh, found.stop.rising) == (pytest.approx(4 - 2 * 0.95, abs=0.1), True)
+    assert [(stop.kwh, stop.rising) for stop in found.stops] == [(pytest.approx(4 - 2 * 0.95, abs=0.1), True)]
+
+
+def test_a_load_that_comes_instead_of_sun_leaves_what_a_dearer_hour_needs():
+    found = pilot([0.3, 0.5], [0, 3], [0.5, 0], initial_kwh=2, end_value_per_kwh=0, errors=[0], grid_charging=False)
+    # Once the sun is back, clouds flap nothing.
+    assert [found.order(0, kw, 2)[0].value for kw in (-0.5, 1, 0, -0.5, 1)] == [
+        *("self_use", "hold", "hold"),
+        *("self_use", "self_use"),
+    ]
+
+
+def test_sun_that_comes_instead_of_a_load_is_sold_while_the_noon_will_fill_the_battery():
+    day = {"grid": {"sell": [0.15, 0.01, 0]}, "errors": [0], "grid_discharging": False, "initial_kwh": 1}
+    found = pilot([0.4] * 3, [0.5, 0, 4], [0, 6, 0], **day)
+    assert [found.order(0, kw, 1)[0].value for kw in (0.5, -2, -1, 0.5)] == ["self_use", "hold", "hold", "self_use"]
 
 
 def test_an_evening_that_is_often_busier_keeps_more_back_from_sale():

@@ -7,12 +7,17 @@ from typing import Any, Self
 import numpy as np
 
 from ..timegrid import TimeGrid
+from .load import fading
 from .series import HOUR, Array, Steps, middles, slot_edges
 
 DAYS = 21
 LEAST_DAYS = 5
 KEPT_HOURS = 400 * 24
-_BIAS_KEPT = 0.5  # An error that every day had is as likely to have been learnt by the forecast since.
+_BIAS_KEPT = 0.5  # An error of the sun that every day had is as likely to have been learnt by the forecast since.
+_FORESEEN, _FORESEEN_SECONDS = (
+    0.6,
+    2 * HOUR,
+)  # The part of a load's error that the hour before gives away, and how long.
 
 # Until a home knows its own: days with more or less load, days with more or less sun, and an uneven load in each.
 _FIRST_DAY_LOAD, _FIRST_DAY_SUN = np.repeat([[1.2, 1, 0.8, 1, 1], [1, 1, 1, 0.4, 1.6]], 3, axis=1)[..., None]
@@ -57,23 +62,26 @@ class Diary:
         kept = self.kw[:, first - since :][:, :24]
         np.copyto(kept, [Steps.on(edges, kw).mean(hours) for kw in (load_kw, sun_kw)], where=np.isnan(kept))
 
-    def errors(self, grid: TimeGrid, load: Steps, sun: Steps) -> tuple[Array, Array] | None:
+    def errors(self, grid: TimeGrid, load_kw: Array, load: Steps, sun: Steps) -> tuple[Array, Array] | None:
         """Return the errors of load and sun on each recent day (row), at each slot's time of day (column).
 
-        Return None until enough days are known. An hour that was not measured has no error.
+        Return None until enough days are known. An hour that was not measured has no error. The load's errors are
+        compared as square roots, so that they grow and shrink with `load_kw`, the forecast that they are for.
         """
-        edges = slot_edges(grid)
+        edges, count = slot_edges(grid), DAYS * 24 + 1
         now = int(edges[0] // HOUR)
-        hours = (now + np.arange(-DAYS * 24.0, 1)) * HOUR
-        came = np.array([load.mean(hours), sun.mean(hours)])
-        errors = (came - self._hours(now - DAYS * 24, DAYS * 24)).reshape(2, DAYS, 24)
-        known = np.isfinite(errors[0]).mean(axis=1) > 0.5
+        hours = (now + np.arange(-count, 1.0)) * HOUR
+        noted = self._hours(now - count, count)
+        missed = np.array([_root(load.mean(hours)) - _root(noted[0]), sun.mean(hours) - noted[1]])
+        known = np.isfinite(missed[0, 1:]).reshape(DAYS, 24).mean(axis=1) > 0.5
         if known.sum() < LEAST_DAYS:
             return None
-        errors = np.nan_to_num(errors[:, known])
-        errors -= (1 - _BIAS_KEPT) * errors.mean(axis=1, keepdims=True)
-        load_errors, sun_errors = errors[:, :, (middles(edges) // HOUR - now).astype(int) % 24]
-        return load_errors, sun_errors
+        missed, times = np.nan_to_num(missed), (middles(edges) // HOUR - now).astype(int) % 24
+        roots, sun_errors = missed[:, 1:].reshape(2, DAYS, 24)[:, known][:, :, times]
+        roots -= np.outer(missed[0, :-1:24][known], _FORESEEN * fading(edges, _FORESEEN_SECONDS))
+        loads = np.maximum(_root(load_kw) + roots - roots.mean(axis=0), 0) ** 2 + 1e-9
+        load_errors = np.maximum(load_kw, 0) * (loads / loads.mean(axis=0) - 1)
+        return load_errors, sun_errors - (1 - _BIAS_KEPT) * sun_errors.mean(axis=0)
 
     def _hours(self, first: int, count: int) -> Array:
         """Return some hours, with NaN for those that it does not have."""
@@ -84,19 +92,30 @@ class Diary:
 
 
 def net_errors(
-    load_kw: Array, sun_kw: Array, learnt: tuple[Array, Array] | None = None, sun_range: Array | None = None
+    load_kw: Array,
+    sun_kw: Array,
+    learnt: tuple[Array, Array] | None = None,
+    sun_range: Array | None = None,
+    sun_days: Array | None = None,
 ) -> Array:
     """Return equally likely amounts (rows) by which load less sun may be above its forecast in each slot.
 
-    `sun_range` has the sun's errors in a bad and a good case, the 10th and 90th percentile, or NaN. Where it is known
-    it takes the place of the learnt ones, the dullest day staying the dullest.
+    Two things take the place of the sun's learnt errors. `sun_days` are the ways in which it may go with no weather
+    forecast. `sun_range` has its errors in a bad and a good case, the 10th and 90th percentile, or NaN; the dullest
+    day stays the dullest.
     """
     load, sun = learnt or _first_guess(load_kw, sun_kw)
+    if sun_days is not None:
+        sun = (sun_days - sun_days.mean(axis=0))[-len(load) :]
     if sun_range is not None:
         ranks = (sun.sum(axis=1).argsort().argsort()[:, None] + 0.5) / len(sun)
         given = np.where(ranks < 0.5, sun_range[0], sun_range[1]) * abs(ranks - 0.5) / 0.4
         sun = np.where(np.isnan(given), sun, given)
     return np.asarray(np.maximum(load, -np.maximum(load_kw, 0)) - np.maximum(sun, -sun_kw))
+
+
+def _root(kw: Array) -> Array:
+    return np.sqrt(np.maximum(kw, 0))
 
 
 def _first_guess(load_kw: Array, sun_kw: Array) -> tuple[Array, Array]:

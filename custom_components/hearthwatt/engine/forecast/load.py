@@ -13,7 +13,9 @@ DEFAULT_YEARLY_KWH = 3500
 LIVE_FADES_SECONDS = 15 * 60
 QUIET_SHARE = 0.15
 
-_PATTERN = Pattern(half_life_days=10, other_kind_of_day=0.5, memory_hours=((24, 0.6, 48), (1, 0.7, 1.5)))
+_PATTERN = Pattern(
+    half_life_days=10, other_kind_of_day=0.5, same_weekday=1.5, memory_hours=((24, 0.5, 48), (1, 0.6, 1.5))
+)
 
 # A household's usual day, hour by hour from midnight: a quiet night, a morning rise and an evening peak.
 _USUAL_DAY = np.array([6, 5, 5, 5, 5, 6, 8, 11, 11, 10, 10, 11, 12, 11, 10, 10, 11, 14, 16, 16, 15, 13, 11, 8])

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from datetime import UTC
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..timegrid import TimeGrid
+from .errors import DAYS, LEAST_DAYS
 from .load import fading
 from .pattern import HISTORY_DAYS, Pattern
 from .series import DAY, HOUR, Array, Steps, middles, slot_edges
@@ -13,9 +15,10 @@ from .sun import Sun
 
 _PATTERN = Pattern(half_life_days=3)
 _HALF_LIFE_DAYS = 10
-_LATELY_SECONDS = HOUR
-_BRIGHTNESS_FADES_SECONDS = 8 * HOUR
-_LEAN = 0.1  # Light below this share of the usual peak says little about the day.
+_CLEAR_DAYS = 14  # The best of so many days stands for a clear sky.
+_LEAN = 0.03  # Light below this share of an hour at the peak says little about the day.
+# How much lasts of the last hour's and the last daylight's clearness, and the hours in which that fades.
+_LASTING = ((0.7, 4), (0.45, 40))
 _LIVE_FADES_SECONDS = 30 * 60
 
 
@@ -39,18 +42,39 @@ class Panels:
 
 
 def forecast_pv(history: Steps, grid: TimeGrid) -> Array:
-    """Return each slot's power as on the last few days, and for some hours as bright as the last ones were.
+    """Return each slot's power as on the last few days. The sun keeps no summer time and no weekend."""
+    return np.asarray(np.maximum(np.nan_to_num(_PATTERN.extend(history, grid, UTC)), 0))
 
-    The sun keeps no summer time and no weekend.
+
+def sun_days(made: Steps, grid: TimeGrid) -> Array | None:
+    """Return equally likely powers (rows) for each slot with no weather forecast, or None until some days are known.
+
+    Each row is a recent day from this time on, as a share of a clear sky, moved by how much clearer the sky is now
+    than it was then. So a clear day can only get worse, and a dull one better, which a mean with errors would miss.
     """
-    usual, edges = np.maximum(np.nan_to_num(_PATTERN.extend(history, grid, UTC)), 0), slot_edges(grid)
-    if history.until != edges[0] or edges[-1] < edges[0] + DAY or not usual.any():
-        return usual
-    lately = history.between(edges[0] - _LATELY_SECONDS)
-    made, lean = np.average(lately.value, weights=lately.end - lately.start), _LEAN * usual.max()
-    expected = usual[abs(middles(edges) - (edges[0] + DAY - _LATELY_SECONDS / 2)) <= _LATELY_SECONDS / 2].mean()
-    brightness = np.clip((made + lean) / (expected + lean), 0, 3)
-    return np.asarray(usual * (1 + (brightness - 1) * fading(edges, _BRIGHTNESS_FADES_SECONDS)))
+    per_day, hours = 1440 // grid.slot_minutes, grid.slot_minutes / 60
+    past = grid.start.timestamp() + hours * HOUR * np.arange(-HISTORY_DAYS * per_day, 1)
+    kw = np.maximum(made.mean(past), 0).reshape(HISTORY_DAYS, per_day)
+    padded = np.vstack([np.zeros((_CLEAR_DAYS - 1, per_day)), np.nan_to_num(kw)])
+    clear = sliding_window_view(padded, _CLEAR_DAYS, axis=0).max(axis=2)
+    if not (peak := clear[-1].max()):
+        return None
+    seen, light = np.isfinite(kw), clear[-1] / peak * hours
+    days = np.flatnonzero(seen[-DAYS:] @ light > light.sum() / 2) - DAYS
+    if len(days) < LEAST_DAYS:
+        return None
+    days, dusk = days[np.arange(-DAYS, 0) % len(days)], peak / 100
+    share = (kw + dusk) / (clear + dusk)
+    share = np.where(seen, share, np.nansum(share, axis=0) / np.maximum(seen.sum(axis=0), 1))
+
+    last_hour = light * (np.arange(per_day, 0, -1) * hours <= 1)
+    last_daylight = light * np.exp(0.8 * (light.cumsum() - light.sum()))
+    before = share @ np.transpose([last_hour / (last_hour.sum() + _LEAN), last_daylight / last_daylight.sum()])
+    lasting = np.array([part * fading(slot_edges(grid), fades * HOUR) for part, fades in _LASTING])
+    times = np.arange(grid.slots) % per_day
+    return np.asarray(
+        np.clip(share[days][:, times] + (before[-1] - before[days - 1]) @ lasting, 0, 1) * clear[-1, times]
+    )
 
 
 def with_live(power_kw: Array, live_kw: float, edges: Array) -> Array:

@@ -64,12 +64,17 @@ class Stop:
         """Tell whether a level is at it, or past it."""
         return kwh >= self.kwh if self.rising else kwh <= self.kwh
 
+    def applies(self, net_kw: float) -> bool:
+        """Tell whether a net load takes the level its way, by enough to be worth a hold."""
+        return -net_kw > LEAST_FORCED_KW if self.rising else net_kw > NOISE_KW
+
 
 class Orders(list[Order]):
     """An order for each slot, the worth that they rest on, and where the self-use of the slot in force stops."""
 
     worth: Worth
-    stop: Stop | None = None
+    stops: tuple[Stop, ...] = ()
+    """For a load and for a surplus, since either may come whichever was forecast."""
 
 
 def modes_for(case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw: Floats) -> Orders:
@@ -96,27 +101,28 @@ def modes_for(case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw:
     dearer_later = (before > battery.min_kwh + EMPTY_KWH) & (later > to_load)
     keeps_energy = planned_hold & (as_planned | dearer_later) & (deficit > NOISE_KW)
     keeps_room = (surplus > LEAST_FORCED_KW) & (power < surplus / 2) & (later < from_sun)
-    holds, stop = keeps_energy | (keeps_room & (before < battery.max_kwh - EMPTY_KWH)), None
+    holds, stops = keeps_energy | (keeps_room & (before < battery.max_kwh - EMPTY_KWH)), []
     if not as_planned[0]:
         # Prices do not show the sun that a limit would lose.
-        spills = surplus[0] > 0 and (case.grid.export_limit_kw is not None or battery.name in hybrids(case.generators))
+        spills = case.grid.export_limit_kw is not None or battery.name in hybrids(case.generators)
         if battery.min_mode_slots <= 1:
-            lowest = min(power[0], 0) if spills else -case.grid.limits(horizon)[1][0] - net[0]
+            lowest = min(power[0], 0) if spills and surplus[0] > 0 else -case.grid.limits(horizon)[1][0] - net[0]
             paying = _paying_kw(battery, worth, (buy[0], sell[0], tie), (before[0], level[0]), horizon.hours[0])
             power[0] = np.clip(paying, min(lowest, 0), max(most[0] - net[0], power[0], 0))
-        if deficit[0] > NOISE_KW:
-            floor, given = worth.level_for(to_load[0]), deficit[0] * horizon.hours[0] / out
-            stop = Stop(floor, rising=False) if min(floor, before[0]) > battery.min_kwh + EMPTY_KWH else None
-            holds[0] = bool(stop) and before[0] - floor < min(given / 2, LEAST_PART_KWH)
-        elif surplus[0] > LEAST_FORCED_KW and not spills:
-            ceiling, taken = worth.level_for(from_sun[0]), surplus[0] * horizon.hours[0] * into
-            stop = Stop(ceiling, rising=True) if max(ceiling, before[0]) < battery.max_kwh - EMPTY_KWH else None
-            holds[0] = bool(stop) and ceiling - before[0] < min(taken / 2, LEAST_PART_KWH)
+        floor, ceiling = worth.level_for(to_load[0]), worth.level_for(from_sun[0])
+        if min(floor, before[0]) > battery.min_kwh + EMPTY_KWH:
+            stops.append(Stop(floor, rising=False))
+        if max(ceiling, before[0]) < battery.max_kwh - EMPTY_KWH and not spills:
+            stops.append(Stop(ceiling, rising=True))
+        if not (spills and surplus[0] > 0):
+            half = horizon.hours[0] / 2 * (surplus[0] * into - deficit[0] / out)
+            soon = before[0] + np.clip(half, -LEAST_PART_KWH, LEAST_PART_KWH)
+            holds[0] = any(stop.applies(net[0]) and stop.reached(soon) for stop in stops)
     choices = np.select([power > surplus + LEAST_FORCED_KW, -power > deficit + LEAST_FORCED_KW, holds], [2, 3, 1])
     orders = Orders(
         (_MODES[choice], kw * (choice > 1)) for choice, kw in zip(choices.tolist(), abs(power).tolist(), strict=True)
     )
-    orders.worth, orders.stop = worth, stop if orders[0] == SELF_USE else None
+    orders.worth, orders.stops = worth, tuple(stops)
     return orders
 
 

@@ -9,7 +9,7 @@ from ..case import Case
 from ..horizon import Decisions, Floats
 from ..timegrid import TimeGrid
 from .budget import Spell, earns_its_change, spells
-from .modes import LEAST_FORCED_KW, SELF_USE, Mode, ModeLog, Order, steer
+from .modes import LEAST_FORCED_KW, SELF_USE, Mode, ModeLog, Order, Stop, steer
 from .spill import orders_for
 
 
@@ -32,14 +32,22 @@ class Pilot:
         self._net_kw = grid_kw - np.subtract(self._planned["charge_kw"], self._planned["discharge_kw"])
         self.orders = orders_for(case, self._battery, assets, grid_kw)
         self._steered: dict[int, Order] = {}
+        # A hold at the start has used its stop.
+        held = self.orders[0][0] is Mode.HOLD
+        self._stops = [stop for stop in self.orders.stops if not (held and stop.applies(self._net_kw[0]))]
+
+    def stop(self, net_kw: float | None) -> Stop | None:
+        """Return the level at which self-use in slot 0 becomes a hold, under a net load or else the planned one."""
+        return next((stop for stop in self._stops if stop.applies(self._net_kw[0] if net_kw is None else net_kw)), None)
 
     def order(self, slot: int, net_kw: float | None, kwh: float | None = None) -> Order:
         """Fit a slot's order to the net load and the level. Nothing is taken back in a slot, so clouds flap nothing."""
-        if slot == 0 and kwh is not None and self.orders.stop and self.orders.stop.reached(kwh):
-            self._steered[0], self.orders.stop = (Mode.HOLD, 0), None
         order = steer(*self._steered.get(slot, self.orders[slot]), float(self._net_kw[slot]), net_kw)
         if is_partial(order) and net_kw is not None and -net_kw < order[1] - LEAST_FORCED_KW:
             order = SELF_USE
+        if slot == 0 and order == SELF_USE and kwh is not None and (stop := self.stop(net_kw)) and stop.reached(kwh):
+            self._stops.remove(stop)
+            order, self._net_kw[0] = (Mode.HOLD, 0), -1 if stop.rising else 1
         self._steered[slot] = order
         return order
 

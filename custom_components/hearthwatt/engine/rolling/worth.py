@@ -17,7 +17,7 @@ from ..horizon import Floats, Horizon, Ints, price_scale
 # Interpolation blurs the worth by about a level. Errors blur it too; the fewer rows they have, the finer the levels.
 POINTS, FEWEST_LEVELS, MOST_LEVELS = 860, 41, 321
 STEP_HOURS = ((8, 1), (24, 3))  # From so many hours ahead, slots are joined to steps of so many.
-FORGETTING = 0.2  # The chance in an hour that the errors go on like those of any other day.
+FORGETTING = 0.35  # The chance in an hour that the errors go on like those of any other day.
 
 
 @dataclass(frozen=True)

@@ -64,7 +64,7 @@ class SimulatedBattery(Member[Battery]):
         if self.strategy is Strategy.FORESIGHT:
             return kw
         pilot = Pilot(decided.grid, decided.case, self.asset.name, decided.assets, decided.grid_kw)
-        order, stop = pilot.order(now, net_kw), pilot.orders.stop
+        order, stop = pilot.order(now, net_kw, self.kwh), pilot.stop(net_kw)
         kw = self._order(pilot, slot, order, net_kw)
         if stop and order == SELF_USE and (short_kw := self._short_of(stop, kw)) is not None:
             return short_kw if self._order(pilot, slot, (Mode.HOLD, 0), net_kw) == 0 else kw
@@ -79,6 +79,6 @@ class SimulatedBattery(Member[Battery]):
     def _short_of(self, stop: Stop, kw: float) -> float | None:
         """Return the slot's mean power if the level gets to a stop within it."""
         kw, kwh = self._run(kw)
-        if stop.reached(self.kwh) or not stop.reached(kwh):
+        if not stop.reached(kwh):
             return None
         return float(kw * (stop.kwh - self.kwh) / (kwh - self.kwh))

@@ -14,7 +14,7 @@ from ...forecast.errors import DAYS, Diary, net_errors
 from ...forecast.load import forecast_load
 from ...forecast.pattern import HISTORY_DAYS, Pattern
 from ...forecast.prices import forecast_prices
-from ...forecast.pv import correction, forecast_pv, with_live
+from ...forecast.pv import correction, forecast_pv, sun_days, with_live
 from ...forecast.series import DAY, HOUR, Array, Steps, slot_edges
 from ...timegrid import TimeGrid
 from .year import SPOTS, Year
@@ -36,6 +36,8 @@ class Sight:
     pv_kw: Array
     outdoor_c: Array
     foresight: bool
+    sun_days: Array | None = None
+    """The ways in which the sun may go, where no forecast of it was recorded."""
     errors_kw: Sequence[Sequence[float]] = ()
 
 
@@ -71,7 +73,8 @@ class Forecaster:
             self._diary.note(sight.grid, sight.load_kw, sight.pv_kw)
         now = sight.grid.start.timestamp()
         load, pv = (year.steps(key).between(now - (DAYS + 1) * DAY, now) for key in ("load", "pv"))
-        errors = net_errors(sight.load_kw, sight.pv_kw, self._diary.errors(sight.grid, load, pv))
+        learnt = self._diary.errors(sight.grid, sight.load_kw, load, pv)
+        errors = net_errors(sight.load_kw, sight.pv_kw, learnt, sun_days=sight.sun_days)
         return replace(sight, errors_kw=errors.tolist())
 
 
@@ -85,8 +88,9 @@ def forecast(year: Year, slot: int) -> Sight:
     rates = year.rates(grid, {key: _spot_ahead(year, key, grid) for key in SPOTS if key in year.series})
     holidays = whole_days(year.file.holidays, zone)
     pv_kw = outdoor_c = np.zeros(grid.slots)
+    days = None
     if "pv" in past:
-        pv_kw = _sun(past["pv"], year.steps("pv_forecast"), grid)
+        pv_kw, days = _sun(past["pv"], year.steps("pv_forecast"), grid)
     if "outdoor" in past:
         outdoor_c = np.nan_to_num(_WEATHER.extend(past["outdoor"], grid, zone), nan=_UNKNOWN_OUTDOOR_C)
     return Sight(
@@ -97,21 +101,24 @@ def forecast(year: Year, slot: int) -> Sight:
         pv_kw=pv_kw.round(3),
         outdoor_c=outdoor_c.round(2),
         foresight=False,
+        sun_days=days,
     )
 
 
-def _sun(made: Steps, recorded: Steps, grid: TimeGrid) -> Array:
-    """Take a recorded forecast, corrected by past and present output as at home, and else go by the last days."""
-    edges, usual = slot_edges(grid), forecast_pv(made, grid)
-    if not len(recorded := recorded.between(edges[0] - HISTORY_DAYS * DAY, edges[-1])):
-        return usual
+def _sun(made: Steps, recorded: Steps, grid: TimeGrid) -> tuple[Array, Array | None]:
+    """Take a recorded forecast, corrected by past and present output as at home, or else the mean of `sun_days`."""
+    edges, days = slot_edges(grid), sun_days(made, grid)
+    usual = forecast_pv(made, grid) if days is None else days.mean(axis=0)
+    if not len(recorded.between(edges[0], edges[-1])):
+        return usual, days
+    recorded = recorded.between(edges[0] - HISTORY_DAYS * DAY, edges[-1])
     # With the slot before, whose error stands in for a live reading.
     edges = np.append(2 * edges[0] - edges[1], edges)
     power = (
         recorded.mean(edges, smooth=True) * correction(recorded, made, Steps.of(), edges[1:])[np.r_[0, : grid.slots]]
     )
     missed, power = np.nan_to_num(made.mean(edges[:2])[0] - power[0]), np.where(np.isnan(power[1:]), usual, power[1:])
-    return np.maximum(with_live(power, power[0] + missed, edges[1:]), 0)
+    return np.maximum(with_live(power, power[0] + missed, edges[1:]), 0), None
 
 
 def _spot_ahead(year: Year, key: str, grid: TimeGrid) -> Array:
