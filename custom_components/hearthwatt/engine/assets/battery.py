@@ -152,9 +152,10 @@ class Battery(Record):
             for empty_kw, slope in curve.lines(curve_kw, self.full_kwh) if curve_kw else ():
                 problem.at_most(power, (before + level) * (slope / 2) + empty_kw, ~orders.fixed)
         if not self.fixed_rate_charger and self.min_kwh <= fullest <= self.max_kwh and not self.self_discharge_per_hour:
-            # Without these, the relaxation burns power at a negative price by charging a full battery as it drains.
-            problem.at_most(before + into[0] * stored, self.max_kwh, _burning_pays(home))
-            problem.at_least(before - out[0] * drawn, self.min_kwh, _burning_pays(home))
+            # Without these, the relaxation burns power at a negative price by charging a full battery as it drains,
+            # and feeds a share of a load from an empty one as it fills.
+            problem.cut(before + into[0] * stored - self.max_kwh, _burning_pays(home))
+            problem.cut(self.min_kwh - before + out[0] * drawn, _burning_pays(home))
         if self.final_kwh:
             reach = min(float(highest[-1]), max(self.max_kwh, fullest))
             lacking = problem.shortfall(TARGET, np.full(1, self.final_kwh), self.final_kwh - reach)

@@ -53,7 +53,7 @@ class OnOffLoad(Appliance, Cycling):
         on = problem.variables(allowed * 1.0, pinned * 1.0, integer=not relaxed, name="on")
         if not relaxed:
             starts = self.add_cycling(problem, horizon, on, allowed, may_start)
-            problem.count(starts if self.min_on_slots > 1 else on, self.power_kw)
+            problem.count(starts if self.min_on_slots > 1 else on)
 
         kwh = self.power_kw * horizon.slot_hours
         lacking = problem.shortfall(

@@ -44,7 +44,7 @@ class Programme(Appliance):
         start = problem.variables(possible * float(count), integer=True, name="start")
         dropped = problem.shortfall(self.rank, np.full(1, float(count)), count * (not possible.any()), kwh)
         problem.equal(start.sum() + dropped, count)
-        problem.count(start, float(profile.max()))
+        problem.count(start)
         power = start.convolve(profile)
         most = np.zeros(horizon.slots)
         np.maximum.at(most, power.rows, power.factors * count)

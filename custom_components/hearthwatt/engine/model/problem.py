@@ -8,10 +8,14 @@ import numpy as np
 
 from ..horizon import Floats, Ints, Mask
 from ..plan import Rank
+from .cuts import Sharing, Spare
 from .linear import Linear
 
 NOTHING = 1e-9
 FEWEST_COUNTED = 16
+
+type Rule = tuple[Linear, float, float]
+"""Rows, with the least and the most that each may be."""
 
 
 @dataclass(frozen=True)
@@ -43,17 +47,19 @@ class Problem:
         self.lenient, self.counted = lenient, counted
         self.size = 0
         self.owner = "grid"
-        """Whose variables and rules are being added. Names serve only those who read the model."""
+        """Whose variables and rules are being added. Other names serve only those who read the model."""
         self.column_names: list[tuple[str, str, Ints]] = []
         self.rule_owners: list[str] = []
         self.lower: list[Floats] = []
         self.upper: list[Floats] = []
         self.integers: list[Ints] = []
-        self.rules: list[tuple[Linear, float, float]] = []
+        self.rules: list[Rule] = []
+        self.cuts: list[Sharing | Spare] = []
+        """Rules that only help the relaxation, and are added where it breaks them."""
         self.eithers: list[Either] = []
         self.switched: list[Switched] = []
-        self.counts: list[tuple[Ints, float]] = []
-        """Columns that are whole wherever the integers are, with the power behind them."""
+        self.counts: list[Ints] = []
+        """Columns that are whole wherever the integers are."""
         self.unused: list[Ints] = []
         self.tempting_slots = 0
         """In how many slots a meter would gain by importing and exporting at once."""
@@ -110,6 +116,11 @@ class Problem:
         """Require left ≥ right in each row, or in the chosen rows."""
         self.at_most(-left, -right, where)
 
+    def cut(self, excess: Linear, likely: Mask) -> None:
+        """Note that no real plan has an excess. It is required in the likely rows, and in others once it is broken."""
+        self.at_most(excess, 0, likely)
+        self.cuts.append(Spare(excess))
+
     def either(self, first: Linear, second: Linear, likely: Mask | bool = False) -> None:
         """Require that in each row one of two plain variables is zero. This costs nothing until it is strained."""
         if len(first.rows) and len(second.rows):
@@ -125,7 +136,7 @@ class Problem:
         self.switched.append(Switched(on.columns, power.columns, least))
         return on
 
-    def count(self, events: Linear, power_kw: float) -> None:
+    def count(self, events: Linear) -> None:
         """Add so_far[k] = Σ events up to the end of the k-th stretch of slots, for the search to split at first.
 
         Slots at the same price can stand in for each other, so forbidding one moves the bound by nothing.
@@ -136,7 +147,7 @@ class Problem:
             stretches = int(stretch.max()) + 1
             so_far = self.variables(np.full(stretches, np.inf), name="count")
             self.equal(so_far - so_far.shift(), Linear(stretch, events.columns, events.factors, np.zeros(stretches)))
-            self.counts.append((so_far.columns, power_kw))
+            self.counts.append(so_far.columns)
 
     def remember(self, on: Linear, was_on: Mask) -> None:
         """Note which of an asset's binaries the last plan left off, so that the search first tries without them."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..horizon import Floats, Mask
+from .cuts import Sharing
 from .home import Flow, HomeModel
 from .linear import Linear
 
@@ -32,6 +33,7 @@ def tighten_import(home: HomeModel, bought: Linear) -> None:
     for drawn, covered in sides:
         needed = _beyond(steps, covered)
         home.problem.at_least(drawn, needed, (covered > 0) & (np.bincount(needed.rows, needed.factors, slots) > 0))
+        home.problem.cuts.append(Sharing(drawn, steps, covered))
 
 
 def tighten_surplus_charging(home: HomeModel) -> None:

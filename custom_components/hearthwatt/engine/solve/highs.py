@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, groupby
 from typing import Any
 
 import highspy
@@ -11,7 +11,7 @@ import numpy as np
 
 from ..horizon import Floats, Ints
 from ..model.linear import Linear
-from ..model.problem import Problem
+from ..model.problem import Problem, Rule
 from .limits import Limits
 
 LARGE = 20_000
@@ -47,9 +47,12 @@ class Matrix:
         self.first: Ints = _joined([either.first for either in problem.eithers], int)
         self.second: Ints = _joined([either.second for either in problem.eithers], int)
         self.likely = _joined([either.likely for either in problem.eithers], bool)
-        self.counts: Ints = _joined([columns for columns, _ in problem.counts], int)
-        self.count_weights = _joined([np.full(len(columns), kw) for columns, kw in problem.counts])
-        self.switched = problem.switched
+        self.counts: Ints = _joined(problem.counts, int)
+        assets = groupby(problem.column_names, key=lambda names: names[0])
+        sizes = [sum(len(rows) for _, _, rows in names) for _, names in assets]
+        self.owners: Ints = np.repeat(np.arange(len(sizes)), sizes)
+        """The number of each column's asset."""
+        self.switched, self.cuts = problem.switched, problem.cuts
         self.rules = list(problem.rules)
         self.rows = sum(len(linear) for linear, _, _ in self.rules)
         weights = np.full(self.size, 1e-3)
@@ -75,19 +78,29 @@ class Matrix:
         return np.bincount(columns, factors, self.size).astype(float), constant
 
 
-def load(
-    rules: Sequence[tuple[Linear, float, float]], cost: Floats, lower: Floats, upper: Floats, integers: Ints
-) -> Any:
-    """Return a HiGHS instance that holds a problem. Its thread count stays at the default, as threads are shared."""
+def _packed(rules: Sequence[Rule], size: int) -> tuple[Floats, Floats, Any, Any, Floats]:
+    """Return the rows' lower and upper bounds, where each row starts, and the columns and factors of them all."""
     sizes = [len(linear) for linear, _, _ in rules]
     offsets = np.cumsum([0, *sizes])
     rows = _joined([linear.rows + offset for (linear, _, _), offset in zip(rules, offsets, strict=False)], int)
-    keys = _joined([linear.columns for linear, _, _ in rules], int) * offsets[-1] + rows
-    keys, merged = np.unique(keys, return_inverse=True)
+    keys, merged = np.unique(
+        rows * size + _joined([linear.columns for linear, _, _ in rules], int), return_inverse=True
+    )
     factors = np.bincount(merged, _joined([linear.factors for linear, _, _ in rules]), len(keys))
     keys, factors = keys[factors != 0], factors[factors != 0]
-    starts = np.searchsorted(keys, np.arange(len(cost)) * offsets[-1])
     constants = _joined([linear.constant for linear, _, _ in rules])
+    return (
+        np.repeat([low for _, low, _ in rules], sizes) - constants,
+        np.repeat([high for _, _, high in rules], sizes) - constants,
+        np.searchsorted(keys, np.arange(offsets[-1]) * size).astype(np.int32),
+        (keys % size).astype(np.int32),
+        factors,
+    )
+
+
+def load(rules: Sequence[Rule], cost: Floats, lower: Floats, upper: Floats, integers: Ints) -> Any:
+    """Return a HiGHS instance that holds a problem. Its thread count stays at the default, as threads are shared."""
+    low, high, starts, columns, factors = _packed(rules, len(cost))
     integrality = np.zeros(len(cost), dtype=np.int32)
     integrality[integers] = 1
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -95,11 +108,8 @@ def load(
     highs.callbacks.clear()
     highs.setOptionValue("output_flag", False)
     highs.passModel(
-        *(len(cost), int(offsets[-1]), len(keys), int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),
-        *(0.0, cost, lower, upper),
-        np.repeat([low for _, low, _ in rules], sizes) - constants,
-        np.repeat([high for _, _, high in rules], sizes) - constants,
-        *(starts.astype(np.int32), (keys % offsets[-1]).astype(np.int32), factors, integrality),
+        *(len(cost), len(low), len(factors), int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)),
+        *(0.0, cost, lower, upper, low, high, starts, columns, factors, integrality),
     )
     return highs
 
@@ -138,10 +148,19 @@ class Relaxation:
     def cap(self, factors: Floats, most: float) -> None:
         """Add the rule factors · x ≤ most, here and in the matrix."""
         columns = np.flatnonzero(factors)
-        self.matrix.rules.append(
-            (Linear(np.zeros_like(columns), columns, factors[columns], np.zeros(1)), -np.inf, most)
-        )
-        self.highs.addRow(-np.inf, most, len(columns), columns.astype(np.int32), factors[columns])
+        self._add([(Linear(np.zeros_like(columns), columns, factors[columns], np.zeros(1)), -np.inf, most)])
+
+    def cut(self, x: Floats) -> bool:
+        """Add the cuts that a relaxed solution breaks, here and in the matrix. Return whether there are any."""
+        found = (cuts.broken_by(x, self.matrix.upper) for cuts in self.matrix.cuts)
+        if rules := [(rows, -np.inf, 0.0) for rows in found if rows]:
+            self._add(rules)
+        return bool(rules)
+
+    def _add(self, rules: list[Rule]) -> None:
+        self.matrix.rules += rules
+        low, high, starts, columns, factors = _packed(rules, self.matrix.size)
+        self.highs.addRows(len(low), low, high, len(factors), starts, columns, factors)
 
     def solve(self, lower: Floats, upper: Floats) -> Floats | None:
         """Return the optimum within some bounds, or None if there is none."""

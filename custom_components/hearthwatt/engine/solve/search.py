@@ -10,9 +10,10 @@ import numpy as np
 from ..horizon import Floats
 from ..model.problem import Problem
 from ..plan import Wish
+from .branching import WHOLE
 from .highs import Matrix, OutOfTimeError, Relaxation, Work
 from .limits import Effort, Limits
-from .tree import WHOLE, Node, Tree
+from .tree import Node, Tree
 
 SMALL_COST = 4.0
 """The gap of a smaller cost is taken as a share of this, since a share of nearly nothing means nothing."""
@@ -22,6 +23,8 @@ MANY_ROWS = 3_000
 """Beyond this, or twice as many columns, a linear program takes too long to solve one for every rounding."""
 TOO_MANY_ROWS = 5_000
 """Beyond this, HiGHS's search needs many seconds to improve on a rounding, so only `milp` waits for it."""
+LEEWAY = 5
+"""A search that has stalled may end at up to this many times the gap that was asked for."""
 MOST_TRIALS = 30
 MOST_CHECKS = 5_000
 
@@ -103,7 +106,7 @@ class Search:
             self.prices = [duals / self.scale for duals in self.relaxation.duals()]
         if self.problem.unused and not tree.closed:
             tree.rush(self._like_last_plan(tree))
-        self._close(tree, self.limits.effort)
+        self._close(tree, self.limits.effort, LEEWAY)
 
     def _like_last_plan(self, tree: Tree) -> Node:
         """Return the node in which as many assets as can keep to the slots that they had."""
@@ -128,19 +131,23 @@ class Search:
             tree.polish(earlier)
         return tree
 
-    def _close(self, tree: Tree, effort: Effort) -> None:
+    def _close(self, tree: Tree, effort: Effort, leeway: float = 1) -> None:
         """Work on the gap: first here, where a node costs little, and then in HiGHS, which has cutting planes."""
         large = max(self.matrix.rows, self.matrix.size / 2) > MANY_ROWS
         asked = self.limits.effort
         if self.small or asked == Effort.UNLIMITED or (asked == Effort.THOROUGH and not large):
-            effort = Effort.UNLIMITED
+            effort, leeway = Effort.UNLIMITED, 1
+        if effort > Effort.FIRST_PLAN and not large:
+            tree.tighten()
         if large and not tree.closed and (effort > Effort.FIRST_PLAN or tree.best is None):
             tree.rush()
         if tree.best is None or (effort > Effort.FIRST_PLAN and not large) or effort >= Effort.USUAL:
-            tree.explore(*((1,) if effort == Effort.FIRST_PLAN else (24, 72)))
-        if effort >= Effort.USUAL and not large and not tree.closed:
+            tree.explore(1 if effort == Effort.FIRST_PLAN else 24 if large or effort == Effort.BRIEF else 60, leeway)
+        if effort >= Effort.USUAL and not large and not tree.settled(leeway):
             tree.rush()  # It rounds in another order, and so escapes a plateau on which the branching is stuck.
-            tree.explore(100)
+            tree.explore(100, leeway)
+        if tree.settled(leeway):
+            return
         if effort == Effort.UNLIMITED:
             tree.hand_over(Work(MOST_CHECKS if asked < effort and tree.best is not None else np.inf))
         elif tree.best is None:

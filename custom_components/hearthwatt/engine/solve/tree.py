@@ -2,20 +2,29 @@
 
 from collections.abc import Callable
 from itertools import count
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..horizon import Floats, Ints
+from .branching import WHOLE, Branching, Change
 from .highs import Relaxation, Work, solve_mip
 
-WHOLE = 1e-6
+CUT_ROUNDS = 3
+IDLE_SOLVES = 10
+"""For each so many linear programs without progress, or half a long dive, one more slack of gap may stay open."""
 PATIENCE = 4
 """After this many steps that cost little, a rush keeps what is whole, lest equal assets trade places for ever."""
 
-type Change = tuple[Ints, Any, Any]
-"""Columns with new lower and upper bounds."""
 type Node = tuple[Change, ...]
+
+
+class Open(NamedTuple):
+    """A node that waits: a bound on it, and its relaxation's optimum if that is known."""
+
+    value: float
+    node: Node
+    x: Floats | None
 
 
 class Tree:
@@ -28,7 +37,11 @@ class Tree:
         self.best: Floats | None = None
         self.root: Floats | None = None
         self.value, self.cutoff, self.bound = np.inf, np.inf, -np.inf
+        self.branching = Branching(self.matrix)
         self._strained = self.matrix.likely.copy()
+        self._solved: dict[object, tuple[Floats | None, float]] = {}
+        self._waiting: list[Open] = []
+        self._left_at, self._bold, self._first_dive, self._progress_at = np.inf, True, 0, 0
 
     @property
     def closed(self) -> bool:
@@ -48,6 +61,7 @@ class Tree:
         """Keep a solution if it is the best so far."""
         if (value := float(self.cost @ x)) < self.value - 1e-9:
             self.best, self.value, self.cutoff = x, value, value - self.slack(x)
+            self._progress_at = self.relaxation.solves
 
     def bounds(self, node: Node) -> tuple[Floats, Floats]:
         """Return the columns' bounds at a node."""
@@ -67,6 +81,17 @@ class Tree:
         self.root, bound = self.solve(())
         if self.root is not None or self.best is None:  # With a solution at hand, "infeasible" is a numerical error.
             self.bound = bound
+        self._plant()
+
+    def tighten(self) -> None:
+        """Add the cuts that the relaxation breaks, for as long as that raises the first bound."""
+        for _ in range(CUT_ROUNDS):
+            before = self.bound
+            if self.root is None or self.closed or not self.relaxation.cut(self.root):
+                return
+            self.solve_root()
+            if self.bound < before + self._harmless(self.root, before) / 5:
+                return
 
     def clashes(self, x: Floats) -> Ints:
         """Return the either-or pairs that a solution breaks."""
@@ -84,11 +109,11 @@ class Tree:
             x[switch.on] = np.where(power > switch.least - WHOLE, 1, np.where(power < WHOLE, 0, power / switch.least))
         return x
 
-    def _branches(self, x: Floats, *, bold: bool) -> tuple[Change, Change] | None:
-        """Split at what is furthest from valid; the likelier side comes first. A bold split rounds up instead."""
+    def _branches(self, x: Floats) -> tuple[Change, Change] | None:
+        """Split at an integer that is not whole, or else at the worst broken pair. The likelier side comes first."""
         matrix = self.matrix
-        if split := _split(x, matrix.integers, matrix.weights, bold=bold):
-            return _split(x, matrix.counts, matrix.count_weights, bold=bold) or split
+        if split := self.branching.split(x, bold=self._bold):
+            return split
         if not len(clashes := self.clashes(x)):
             return None
         self._strained[clashes] = True
@@ -97,42 +122,73 @@ class Tree:
         weaker, stronger = pair[np.argsort(x[pair] / matrix.upper[pair], kind="stable")]
         return (np.array([weaker]), -np.inf, 0), (np.array([stronger]), -np.inf, 0)
 
-    def explore(self, solves: int, at_most: int = 0) -> None:
+    def settled(self, leeway: float) -> bool:
+        """Whether the gap is closed, or so small for the work that has found nothing better that only proof is lacking.
+
+        The gap that passes grows with that work, up to `leeway` times the slack.
+        """
+        if self.closed or self.best is None:
+            return self.closed
+        idle = self.relaxation.solves - self._progress_at
+        return self.value - self.bound <= (self.value - self.cutoff) * min(
+            1 + idle / max(IDLE_SOLVES, self._first_dive / 2), leeway
+        )
+
+    def explore(self, solves: int, leeway: float = 1) -> None:
         """Dive to a solution, then go on from the most promising node, for a number of linear programs.
 
-        It may go on up to `at_most` while the gap is nearly closed.
+        A later call goes on where this one ends.
         """
-        waiting: list[tuple[float, Node]] = [(self.bound, ())]
-        before, left_at, found = self.relaxation.solves, np.inf, False
-        while waiting and (done := self.relaxation.solves - before) < max(solves, at_most):
-            lowest = min(range(len(waiting)), key=lambda index: waiting[index][0])
-            far = self.best is None or waiting[lowest][0] < self.cutoff - self.slack(self.best)
-            if waiting[lowest][0] >= self.cutoff or (far and done >= solves):
-                break
-            _, node = waiting.pop(lowest if self.best is not None else -1)
-            left_at = min(left_at, self._dive(node, waiting, bold=not found))
-            found = self.best is not None
-        self.bound = max(self.bound, min([left_at, self.value, *(value for value, _ in waiting)]))
+        until = self.relaxation.solves + solves
+        while self._waiting and self.relaxation.solves < until and not self.settled(leeway):
+            lowest = min(range(len(self._waiting)), key=lambda index: self._waiting[index].value)
+            bold, bound, began = self._bold, self.bound, self.relaxation.solves
+            self._dive(self._waiting.pop(lowest if self.best is not None else -1))
+            self.bound = max(self.bound, min([self._left_at, self.value, *(each.value for each in self._waiting)]))
+            self._bold = self.best is None
+            if self.bound > bound + (self.value - bound) / 5:
+                self._progress_at = self.relaxation.solves
+            if bold and not self._bold:  # The first dive has shown which splits matter.
+                self._first_dive = self.relaxation.solves - began
+                self._plant()
 
-    def _dive(self, node: Node, waiting: list[tuple[float, Node]], *, bold: bool) -> float:
-        """Follow the likelier branch to a solution or a dead end, and return the bound there.
+    def _plant(self) -> None:
+        """Begin the branching at the root."""
+        self._waiting = [] if self.root is None else [Open(float(self.cost @ self.root), (), self.root)]
+        self._left_at = np.inf
+
+    def _dive(self, start: Open) -> None:
+        """Follow the likelier branch to a solution or a dead end.
 
         Where a step costs much, look at the other branch too, and take the cheaper.
         """
-        x, value = self.solve(node) if node else (self.root, self.bound)
+        value, node, x = start
+        if x is None:
+            x, value = self._recall(node)
         while x is not None and value < self._useful:
-            if (branches := self._branches(x := self._tidied(x), bold=bold)) is None:
+            if (branches := self._branches(x := self._tidied(x))) is None:
                 self.offer(x)
                 break
-            tolerated = value + self._harmless(x, value) / 4
-            node, other, other_value = (*node, branches[0]), (*node, branches[1]), value
-            x, value = self.solve(node)
+            before, tolerated = value, value + self._harmless(x, value) / 20
+            node, other = (*node, branches[0]), Open(value, (*node, branches[1]), None)
+            x, value = self._recall(node)
             if value > tolerated:
-                other_x, other_value = self.solve(other)
+                other_x, other_value = self._recall(other.node)
+                other = Open(other_value, other.node, other_x)
                 if other_value < value:
-                    x, node, value, other, other_value = other_x, other, other_value, node, value
-            waiting.append((other_value, other))
-        return value
+                    (value, node, x), other = other, Open(value, node, x)
+            if x is not None:
+                self.branching.note(branches[0][0][0], min(value, self.value) - before)
+            if other.value < np.inf:
+                self._waiting.append(other)
+        self._left_at = min(self._left_at, value)
+
+    def _recall(self, node: Node) -> tuple[Floats | None, float]:
+        """Solve a node, unless a dive has been there before."""
+        key = frozenset((int(columns[0]), low, high) for columns, low, high in node)
+        if key not in self._solved:
+            self._solved[key] = self.solve(node)
+        return self._solved[key]
 
     def rush(self, node: Node = ()) -> None:
         """Look for a solution in few steps, each of which rounds a share of all that is open. It does not go back.
@@ -217,16 +273,3 @@ class Tree:
             self.polish(x)
             if known or (not work.sub_problems and self.best is not None):
                 return
-
-
-def _split(x: Floats, columns: Ints, weights: Floats, *, bold: bool) -> tuple[Change, Change] | None:
-    """Split at the weightiest of some columns that is not whole."""
-    values = x[columns]
-    part = values - np.floor(values + WHOLE)
-    if not (part > WHOLE).any():
-        return None
-    score = (part if bold else np.minimum(part, 1 - part)) * weights
-    pick = int(np.argmax(np.where(part > WHOLE, score, -1)))
-    column, below = columns[pick : pick + 1], np.floor(values[pick])
-    up, down = (column, below + 1, np.inf), (column, -np.inf, below)
-    return (up, down) if bold or part[pick] >= 0.5 else (down, up)
