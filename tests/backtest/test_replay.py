@@ -5,7 +5,8 @@ from io import BytesIO
 import json
 from zipfile import ZipFile
 
-from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.core import Context
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError, Unauthorized
 from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
@@ -98,6 +99,16 @@ async def test_too_little_history_is_refused_with_its_cause(house, days, home, c
     await with_past(house, days, home=home)
     with pytest.raises(HomeAssistantError, match=cause):
         await replay(house)
+
+
+async def test_a_user_who_is_no_administrator_cannot_start_or_cancel(house, hass_read_only_user):
+    await house.start()
+    for action in ("backtest", "cancel_backtest"):
+        with pytest.raises(Unauthorized):
+            await house.hass.services.async_call(
+                "hearthwatt", action, blocking=True, context=Context(user_id=hass_read_only_user.id)
+            )
+    assert (await Backtests.of(house.hass).async_get(house.entry)).state()["status"] == "idle"
 
 
 async def test_a_user_who_may_not_read_the_home_gets_nothing(house, hass_client, hass_ws_client, hass_admin_user):

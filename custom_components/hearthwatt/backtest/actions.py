@@ -7,6 +7,7 @@ from homeassistant.const import ATTR_CONFIG_ENTRY_ID
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import async_register_admin_service
 import probatio
 
 from ..const import DOMAIN
@@ -32,7 +33,7 @@ BACKTEST = probatio.Schema(
 
 @callback
 def async_setup_services(hass: HomeAssistant, home_of: Callable[[ServiceCall], Awaitable[HomeCoordinator]]) -> None:
-    """Register them. `home_of` finds a call's home, and refuses a user who may not read it."""
+    """Register them for automations and administrators, since a run can take a core for an hour."""
 
     async def start(call: ServiceCall) -> ServiceResponse:
         """Return at once, unless a response is asked for."""
@@ -51,5 +52,5 @@ def async_setup_services(hass: HomeAssistant, home_of: Callable[[ServiceCall], A
     async def cancel(call: ServiceCall) -> None:
         await (await Backtests.of(hass).async_get((await home_of(call)).config_entry)).async_cancel()
 
-    hass.services.async_register(DOMAIN, "backtest", start, BACKTEST, SupportsResponse.OPTIONAL)
-    hass.services.async_register(DOMAIN, "cancel_backtest", cancel, probatio.Schema(_HOME))
+    async_register_admin_service(hass, DOMAIN, "backtest", start, BACKTEST, SupportsResponse.OPTIONAL)
+    async_register_admin_service(hass, DOMAIN, "cancel_backtest", cancel, probatio.Schema(_HOME))

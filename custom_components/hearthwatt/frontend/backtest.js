@@ -98,7 +98,7 @@ export class BacktestView extends HTMLElement {
   /** @param {Say} say */
   #running(say) {
     this.#progress.setAttribute("aria-label", say("running"));
-    const cancel = html("button", { click: () => this.#call("cancel_backtest") }, say("cancel"));
+    const cancel = this.hass?.user?.is_admin && html("button", { click: () => this.#call("cancel_backtest") }, say("cancel"));
     return html("div", {}, html("div", { class: "ask" }, this.#progress, cancel), html("p", { class: "help" }, say("running")));
   }
 
@@ -107,6 +107,8 @@ export class BacktestView extends HTMLElement {
    * @param {Say} say
    */
   #form({ zones, download }, say) {
+    const files = download && html("button", { type: "button", click: () => this.#download(download) }, icon("download"), say("download"));
+    if (!this.hass?.user?.is_admin) return html("div", {}, html("p", { class: "help" }, say("admin_only")), html("div", { class: "ask" }, files));
     /** @type {(key: string, control: HTMLElement) => HTMLElement} */
     const field = (key, control) => {
       control.addEventListener("input", () => (this.#typed[key] = /** @type {HTMLInputElement} */ (control).value));
@@ -127,7 +129,7 @@ export class BacktestView extends HTMLElement {
       field("flat_price", html("input", { type: "number", min: 0, step: "any", value: this.#typed.flat_price, placeholder: say("mean_price") })),
       zones.length > 0 && choice("price_zone", [["", say("no_zone")], ...zones.map((zone) => [zone, zone])]),
       html("button", { class: "go" }, icon("history"), say("start")),
-      download && html("button", { type: "button", click: () => this.#download(download) }, icon("download"), say("download")),
+      files,
     );
   }
 }
