@@ -6,14 +6,17 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from custom_components.hearthwatt.engine.rolling.pump import PumpSetup
-from tests.engine.houses import FLOOR, MAX_KW, MIN_KW, RADIATORS, Alone, Curve, Days, Steered, live
+from tests.engine.houses import FLOOR, MAX_KW, MIN_KW, OTHER_STEERING, RADIATORS, Alone, Curve, Days, Steered, live
 from tests.engine.rooms import Winter
 from tests.shared import SHARED
 
+from .charts import bars
 from .house_foresight import Foresight
 from .room_winter import GRID_FEE
+from .timing import require
 
 WINTERS = {"2023": (datetime(2023, 1, 1, tzinfo=UTC), 90), "2024": (datetime(2024, 1, 1, tzinfo=UTC), 91)}
+FIVE_WEEKS = datetime(2023, 1, 25, tzinfo=UTC), 35
 IN_BAND, KEPT_SHARE = 0.99, 0.7
 # The owner has read the pump's label, and has left the rest of the form as it was.
 LABEL = {"power_kw": MAX_KW, "min_kw": MIN_KW, "backup_kw": 3}
@@ -33,13 +36,13 @@ def recorded(start, days):
     return Days(Winter(start, prices / 100 + GRID_FEE, outdoor), wind, start, days)
 
 
-def coolest_curve(home, setup, days, slope):
+def coolest_curve(home, setup, days, slope, **more):
     """With hindsight, find the cheapest curve that keeps the house warm enough, and return it with its result."""
     found = []
-    for each in slope * np.array([0.7, 0.85, 1, 1.15, 1.3]):
+    for each in np.unique(slope * np.array([0.7, 0.85, 1, 1.15, 1.3])):
         low, high, best = 20.0, 45.0, None
         while high - low > 0.05:
-            curve = Curve((low + high) / 2, float(each))
+            curve = Curve((low + high) / 2, float(each), **more)
             tally = live(home, curve, days, Alone())
             if tally.warm_enough(setup) >= IN_BAND:
                 high, best = curve.at_zero_c, (curve, tally)
@@ -57,30 +60,48 @@ def row(name, tally, alone, setup, days):
     )
 
 
-def main(years=WINTERS):
-    if not SHARED.is_dir():
-        print("Skipped: the recorded data in ../shared is absent.")
-        return
-    missed = []
+def table(title, rows, alone, setup, days):
+    print(f"### {title}\n\n| | Cost | Saving | kWh | Of them backup | Starts | In band | Mean, °C | Coldest |", end="")
+    print(" Hot water | Writes a day |\n|---|" + "--:|" * 10)
+    print(*(row(name, tally, alone, setup, days) for name, tally in rows.items()), "", sep="\n", flush=True)
+
+
+def winters(years=WINTERS):
+    checks, savings = [], {}
     for year in years:
         days = recorded(*WINTERS[year])
         for name, (home, setup, slope) in HOUSES.items():
             curve, alone = coolest_curve(home, setup, days, slope)
             ours = live(home, curve, days, driver := Steered(setup, days))
             best = live(home, curve, days, Foresight(home, setup, days))
-            kept = (alone.cost - ours.cost) / (alone.cost - best.cost)
-            print(f"### {name}, January to March {year}\n")
-            print("| | Cost | Saving | kWh | Of them backup | Starts | In band | Mean, °C | Coldest |", end="")
-            print(" Hot water | Writes a day |\n|---|" + "--:|" * 10)
-            for strategy, tally in (("Pump alone", alone), ("Hearthwatt", ours), ("Foresight", best)):
-                print(row(strategy, tally, alone, setup, days))
-            print(f"\nHearthwatt keeps {kept:.0%} of foresight's saving, and trusts its model on day", end=" ")
+            kept, case = (alone.cost - ours.cost) / (alone.cost - best.cost), f"{name}, {year}"
+            table(case, {"Pump alone": alone, "Hearthwatt": ours, "Foresight": best}, alone, setup, days)
+            print(f"Hearthwatt keeps {kept:.0%} of foresight's saving, and trusts its model on day", end=" ")
             print(f"{driver.trusted_on_day}.\n")
-            checks = {
-                "out of band": ours.in_band(setup) < IN_BAND,
-                "more starts": ours.starts > alone.starts,
-                "too little of foresight's saving": kept < KEPT_SHARE,
-            }
-            missed += [f"{name} {year}: {what}" for what, failed in checks.items() if failed]
-    if missed:
-        raise SystemExit("; ".join(missed))
+            savings[case] = [100 * (1 - each.cost / alone.cost) for each in (ours, best)]
+            checks += [
+                (ours.in_band(setup) >= IN_BAND, f"{case}: the house is out of its band too often."),
+                (ours.starts <= alone.starts, f"{case}: the compressor starts more often than alone."),
+                (kept >= KEPT_SHARE, f"{case}: too little of foresight's saving is kept."),
+            ]
+    series = dict(zip(("Hearthwatt", "Foresight"), zip(*savings.values(), strict=True), strict=True))
+    bars("central-heating", "Saving against the best fixed heating curve", list(savings), series, "{:.1f} %")
+    return checks
+
+
+def other_steering(kinds=OTHER_STEERING):
+    """Steer the house with radiators by each control that is no offset."""
+    days, (home, setup, slope) = recorded(*FIVE_WEEKS), HOUSES["Radiators"]
+    for steering in kinds:
+        curve, alone = coolest_curve(home, setup, days, **{"slope": slope} | OTHER_STEERING[steering])
+        ours = live(home, curve, days, Steered(setup, days, steering=steering))
+        table(f"Radiators, by {steering}", {"Pump alone": alone, "Hearthwatt": ours}, alone, setup, days)
+
+
+def main():
+    if not SHARED.is_dir():
+        print("Skipped: the recorded data in ../shared is absent.")
+        return
+    checks = winters()
+    other_steering()
+    require(*checks)

@@ -8,7 +8,7 @@ import numpy as np
 
 from custom_components.hearthwatt.engine import Case, Grid, plan_case
 from custom_components.hearthwatt.engine.forecast.heat import Draws
-from custom_components.hearthwatt.engine.forecast.house import refit_house, state_now
+from custom_components.hearthwatt.engine.forecast.house import refit_house, sized_by_meter, state_now
 from custom_components.hearthwatt.engine.forecast.house_log import HouseLog
 from custom_components.hearthwatt.engine.forecast.prices import forecast_prices
 from custom_components.hearthwatt.engine.rolling.pump import Circumstances, Knob, PumpSetup, set_pump_course
@@ -23,6 +23,18 @@ STARTS_AT, BACKUP_AT, SHORTEST_TICKS = -60, -400, 7  # The first two are in degr
 TANK = Tank(litres=200, loss_kwh_per_day=1.5, power_kw=2, cop=2.3, min_c=42, max_c=55, unit="pump", unit_kw=MAX_KW)
 TANK_HYSTERESIS_K, COIL_K, DAILY_DRAW_KWH = 5, 4, 5
 KNOB = Knob(lowest=-8, highest=8)
+KNOBS = {
+    "offset": KNOB,
+    "flow_setpoint": KNOB,
+    "room_setpoint": Knob(lowest=-2.5, highest=2.5, step=0.5),
+    "sg_ready": Knob(lowest=0, highest=1),
+}
+# How such pumps differ in their `Curve`. A flow setpoint has no curve at all.
+OTHER_STEERING = {
+    "room_setpoint": {"k_per_step": 3.5, "feedback": 2},
+    "flow_setpoint": {"slope": 0},
+    "sg_ready": {"k_per_step": 5},
+}
 TOLERANCE_K = 0.3
 
 
@@ -53,6 +65,8 @@ class Curve:
     at_zero_c: float
     slope: float
     tank_c: float = TANK.min_c + TANK_HYSTERESIS_K
+    k_per_step: float = 1  # What one unit of its control adds to the flow.
+    feedback: float = 0  # What its own room sensor takes off for each kelvin above 20.5 °C.
 
     def flow_c(self, outdoor_c):
         return self.at_zero_c - self.slope * outdoor_c * (1 + 0.005 * outdoor_c)
@@ -103,7 +117,8 @@ class Plant:
 
     def tick(self, offset, tank_c, outdoor, wind, free_kw, draw_kw):
         """Live for three minutes, and return the electric power."""
-        home, target = self.home, self.curve.flow_c(outdoor) + offset
+        home, curve = self.home, self.curve
+        target = curve.flow_c(outdoor) + curve.k_per_step * offset - curve.feedback * (self.air - 20.5)
         if home.slab:
             emitted, to_air = home.water_to_slab * (self.water - self.slab), home.slab_to_air * (self.slab - self.air)
             self.slab += (emitted - to_air) * HOURS / home.slab
@@ -145,21 +160,25 @@ class Alone:
 class FollowsTankPlan:
     """Raises the hot-water setpoint while the plan heats the tank, as a home does."""
 
-    heating, planned_at = False, 0
+    heating, planned_at, shortest_ticks, _ticks = False, 0, 0, math.inf
 
     def tank_c(self, slot, plant):
         kw, celsius = (self.assets["tank"][key][slot - self.planned_at] for key in ("power_kw", "temperature_c"))
         cold = plant.tank < TANK.min_c + (1 if self.heating else -1)
-        self.heating = cold or (plant.tank < TANK.max_c and TANK.heats(kw, celsius, plant.tank, heating=self.heating))
+        heating = cold or (plant.tank < TANK.max_c and TANK.heats(kw, celsius, plant.tank, heating=self.heating))
+        self._ticks += 1
+        if heating != self.heating and (self._ticks >= self.shortest_ticks or plant.tank >= TANK.max_c):
+            self.heating, self._ticks = heating, 0
         return TANK.max_c if self.heating else TANK.min_c
 
 
 class Steered(FollowsTankPlan):
     """Hearthwatt. It sees the sensors, the published prices and a weather forecast with errors."""
 
-    def __init__(self, setup: PumpSetup, days: Days, *, metered=True, knob=KNOB):
-        self.setup, self.days, self.metered, self.knob = setup, days, metered, knob
-        self.log, self.learnt, self.draws = HouseLog(), setup.first_guess(), Draws()
+    def __init__(self, setup: PumpSetup, days: Days, *, metered=True, steering="offset"):
+        self.setup, self.days, self.metered, self.knob = setup, days, metered, KNOBS[steering]
+        self.guess = self.learnt = setup.first_guess(steering)
+        self.log, self.draws = HouseLog(), Draws()
         self.trusted_on_day, self._offset, self._prices, self._tank = None, 0, None, None
         self._random, self._forecast_error = np.random.default_rng(1), 0
         self.running = True
@@ -171,8 +190,7 @@ class Steered(FollowsTankPlan):
         self.log.note(now, reading, outdoor, self._offset, None)
         self._learn_draws(slot, plant)
         if slot % 96 == 0:
-            guess = self.setup.first_guess().model
-            self.learnt = refit_house(self.log, now, self.learnt, guess, self.setup.compressor)
+            self.learnt = refit_house(self.log, now, self.learnt, self.guess.model, self.setup.compressor)
             if self.learnt.trusted and self.trusted_on_day is None:
                 self.trusted_on_day = slot // 96
         if slot % 24 == 0:
@@ -181,6 +199,7 @@ class Steered(FollowsTankPlan):
             self._replan(slot, plant)
             self._offset = self.course.offset(self.assets["pump"], 0, self._offset)
             self.running = self.course.runs(0)
+            self.shortest_ticks = 0 if self.running else TICKS  # Hot water that starts the compressor keeps it going.
             self.log.note(now, self.log.celsius, outdoor, self._offset, None)
         return self._offset
 
@@ -205,7 +224,8 @@ class Steered(FollowsTankPlan):
             prices=prices,
             running=self.running,
         )
-        self.course = set_pump_course("pump", self.setup, self.learnt, self.knob, situation, grid)
+        learnt = sized_by_meter(self.learnt, self.setup.compressor, self.log, now.timestamp())
+        self.course = set_pump_course("pump", self.setup, learnt, self.knob, situation, grid)
         draw_kw = self.draws.forecast_kw(days.local[slot : slot + grid.slots], DAILY_DRAW_KWH)
         tank = replace(TANK, cop=float(self.setup.cop_at(TANK.max_c, outdoor[:96].mean())))
         room = tank.as_room("tank", grid, plant.tank, draw_kw, {})

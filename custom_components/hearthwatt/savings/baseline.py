@@ -120,7 +120,7 @@ def _on_its_curve(device: PumpDevice, drawn: Drawn, twin: Twin) -> float:
     """Return what the pump would have drawn on a curve that holds the band's edge."""
     if not device.power_kw.any() or device.fault or device.outdoor_c is None:
         return drawn.kwh
-    hours, edge_c = drawn.seconds / 3600, device.settings.edge(device.period(drawn.now), 1)
+    hours, edge_c = drawn.seconds / 3600, device.setup.edge(device.period(drawn.now), 1)
     more_kw, gain_k = device.learner.plain(edge_c, device.outdoor_c, twin.warmer_k)
     twin.warmer_k += gain_k * hours
     return drawn.kwh + more_kw * hours

@@ -7,11 +7,14 @@ from custom_components.hearthwatt.backtest import assets as replayed
 from custom_components.hearthwatt.engine.schema import record
 from custom_components.hearthwatt.engine.simulate.backtest.yearpump import YearPump
 from demo.house import async_add
+from demo.house.central import CentralHouse
 from demo.house.entities import Dial
 from tests.devices.room.kit import add_other
 from tests.house import cheap
 
 from .kit import HALL, HEAT_PUMP, OFFSET, TANK, offsets, start_learnt, why
+
+CONTACT = "switch.heat_pump_sg_ready"
 
 
 async def test_it_stores_cheap_heat_changes_once_an_hour_and_gives_the_owners_value_back(central):
@@ -55,15 +58,14 @@ async def test_a_change_by_hand_stands_and_becomes_the_owners_value(central):
 
 
 async def test_sg_ready_only_ever_recommends(central):
-    contact = "switch.heat_pump_sg_ready"
-    await start_learnt(central, HEAT_PUMP | {"knob_entity": contact, "steering": "sg_ready"}, k_per_step=5)
+    await start_learnt(central, HEAT_PUMP | {"knob_entity": CONTACT, "steering": "sg_ready"}, k_per_step=5)
     await central.run_to("14:30", 15)
     assert central.model.sg_ready
     await central.run_to("16:30", 15)
     assert not central.model.sg_ready
     await central.call("hearthwatt.override", "switch.pump_control", mode="on")
     await central.unload()
-    assert [value for _, value in central.told(contact)][-2:] == [True, False]
+    assert [value for _, value in central.told(CONTACT)][-2:] == [True, False]
 
 
 async def test_a_climate_entitys_target_can_be_the_knob(central):
@@ -112,10 +114,73 @@ async def test_a_stuck_indoor_sensor_has_it_handed_back(central):
 
 async def test_a_pump_that_never_runs_is_reported(central):
     central.model.pump_powered = False
-    await central.start(pump=HEAT_PUMP | {"knob_entity": "switch.heat_pump_sg_ready", "steering": "sg_ready"})
+    await central.start(pump=HEAT_PUMP | {"knob_entity": CONTACT, "steering": "sg_ready"})
     central.price = cheap()
     await central.run(16 * 60, 30)
     assert central.issues == ["no_effect"]
+
+
+async def test_a_contact_that_blocks_the_pump_is_given_up_at_the_second_try(central, monkeypatch):
+    monkeypatch.setattr("demo.house.central.SG_READY_K", -30)
+    monkeypatch.setattr(CentralHouse, "_cop", lambda *_: 2.5)
+    central.model.tank_setpoint_c = 0
+    await central.start(pump=HEAT_PUMP | {"knob_entity": CONTACT, "steering": "sg_ready"})
+    await central.call("hearthwatt.override", "switch.pump_control", mode="on")
+    await central.run(100, 5)
+    assert [value for _, value in central.told(CONTACT)] == [True, False, True, False]
+    assert central.issues == ["does_the_opposite"]
+
+
+async def test_a_utilitys_lock_out_is_not_taken_for_that(central):
+    await central.start(pump=HEAT_PUMP)
+    await central.call("hearthwatt.override", "switch.pump_control", mode="on", duration={"hours": 4})
+    await central.change(pump_powered=False)
+    await central.run(120, 10)
+    await central.change(pump_powered=True)
+    await central.run(30, 10)
+    assert (central.model.curve_offset, central.issues) == (8, [])
+
+
+async def test_a_knob_that_does_nothing_is_reported_though_the_pump_runs(central, monkeypatch):
+    monkeypatch.setattr("custom_components.hearthwatt.devices.pump.learning.is_deaf", lambda *_: True)
+    central.begin_at("2027-01-11 18:00")
+    await central.start(pump=HEAT_PUMP | {"comfort_max_c": 30})
+    await central.call("hearthwatt.override", "switch.pump_control", mode="on", duration={"hours": 10})
+    await central.run(9 * 60, 60)
+    assert central.issues == ["no_effect"]
+
+
+async def test_a_frozen_meter_is_doubted_and_teaches_nothing(central):
+    await central.start(pump=HEAT_PUMP)
+    meter = central.hass.data["entity_components"]["sensor"].get_entity(HEAT_PUMP["power_entity"])
+    central.model.stuck_kw, meter.key = 1.1, "stuck_kw"
+    await central.run(15, 15)
+    await central.call("hearthwatt.override", "switch.pump_control", mode="off")
+    await central.run(7 * 60, 60)
+    assert central.issues == ["sensor_ignored"]
+
+
+async def test_with_no_plan_it_has_the_owners_value_unless_the_house_is_cold(central):
+    central.model.curve_offset, central.published_days, central.errors_expected = 1, lambda local: 0, True
+    await central.start(pump=HEAT_PUMP)
+    assert (central.home.schedule, offsets(central)) == (None, [])
+    for celsius, offset in ((18, 5), (20, 1)):
+        await central.change(indoor_c=celsius, walls_c=celsius)
+        await central.run(2)
+        assert central.model.curve_offset == offset
+
+
+async def test_a_deleted_pump_gets_its_value_back_once_it_can_be_reached(central):
+    central.model.curve_offset = -2
+    await central.start(pump=HEAT_PUMP)
+    await central.call("hearthwatt.override", "switch.pump_control", mode="on")
+    await central.change(unavailable={OFFSET})
+    central.hass.config_entries.async_remove_subentry(central.entry, "pump")
+    await central.run(5)
+    assert central.model.curve_offset == 6
+    await central.change(unavailable=set())
+    await central.run(5)
+    assert central.model.curve_offset == -2
 
 
 async def test_the_guard_lowers_it_for_the_rest_of_the_step_but_not_in_a_cold_house(central):

@@ -7,6 +7,7 @@ from tests.devices.room.kit import KNOWN, SWITCHED, THERMOSTAT, Other, add_other
 from tests.house import ROOM, cheap, without
 
 from .kit import HEAT_PUMP, why
+from .radiators import start_with_valves
 
 ON_GAS = without(ROOM, "power_entity") | KNOWN | {"heat_source": "boiler", "fuel_price": 0.09}
 EVENING = {"comfort_times": [{"start": "18:00:00", "end": "22:00:00"}]}
@@ -48,6 +49,50 @@ async def test_valves_open_for_stored_heat_and_enough_stay_open(central):
         valves[name].show(current_temperature=22)
     await central.run(2)
     assert central.model.curve_offset == 0
+
+
+async def test_three_rooms_in_closed_loop_with_a_bathroom_whose_radiator_is_too_small(central):
+    central.price = cheap("01:00-05:00")
+    central.begin_at("2027-01-11 19:00")
+    rooms, reasons, setpoints = await start_with_valves(central, bath_size=0.04), set(), set()
+    for _ in range(15):
+        await central.run(60, 60)
+        reasons.add(why(central))
+        setpoints |= {tuple(each.setpoint_c for each in rooms.values())} if why(central) == "pump_stores" else set()
+    lounge, bath, bed = (each.seen for each in rooms.values())
+    assert {"pump_stores", "pump_room_cold"} <= reasons
+    assert setpoints == {(22, 23, 19)}
+    assert 19.7 < min(lounge) < 21.3 < max(lounge) < 22.3
+    assert 17.7 < min(bed) < max(bed) < 19.5  # Wide open, its radiator would take it to 24 °C.
+    assert sum(bath[-180:]) / 180 > 20.4  # With the lounge at 20 °C, it stays at 20.1 °C.
+    assert (central.model.shut_minutes, central.issues) == (0, [])
+
+
+async def test_a_valve_stays_open_when_all_rooms_are_set_back(central):
+    valves = await add_units(central, bath=20.8, bed=20.2)
+    central.price = cheap()
+    eco = {"heat_source": "heat_pump", "preset": "eco"}
+    await central.start(pump=HEAT_PUMP, bath=room("bath", **eco), bed=room("bed", **eco))
+    await central.run(2)
+    assert [each.target_temperature for each in valves.values()] == [17, 22]
+
+
+async def test_the_pump_does_not_chase_the_room_with_its_sensor_when_that_is_turned_off(central):
+    rooms = await start_with_valves(central)
+    await central.call("climate.turn_off", "climate.lounge")
+    await central.run(6 * 60, 60)
+    assert rooms["lounge"].air < 18.4
+    assert (central.model.curve_offset, why(central), central.issues) == (0, "pump_blind", [])
+    assert central.home.devices["pump"].memory.log.celsius is None
+
+
+async def test_no_valve_is_blamed_while_the_pump_is_off(central):
+    [valve] = (await add_units(central, bath=17)).values()
+    await central.start(pump=HEAT_PUMP | {"hvac_mode": "off"}, bath=room("bath", heat_source="heat_pump"))
+    for hour in range(8):
+        valve.show(current_temperature=17 - hour / 5)
+        await central.run(60, 60)
+    assert central.issues == []
 
 
 async def test_a_room_on_gas_is_warm_on_time_and_not_before(house):

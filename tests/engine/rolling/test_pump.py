@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from custom_components.hearthwatt.engine import Case, Grid, plan_case
-from custom_components.hearthwatt.engine.forecast.house import HouseState, refit_house, state_now
-from custom_components.hearthwatt.engine.forecast.house_log import HouseLog
+from custom_components.hearthwatt.engine.forecast.house import HouseState, refit_house, sized_by_meter, state_now
+from custom_components.hearthwatt.engine.forecast.house_log import HouseLog, is_deaf
 from custom_components.hearthwatt.engine.rolling.pump import Circumstances, Knob, PumpSetup, set_pump_course
-from custom_components.hearthwatt.engine.rolling.valves import opened_valves, water_flows
+from custom_components.hearthwatt.engine.rolling.valves import lifted, opened_valves, water_flows
 from custom_components.hearthwatt.engine.simulate.plain import curve_kw
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
-from tests.engine.houses import FLOOR, RADIATORS, Alone, Curve, Days, Steered, live
+from tests.engine.houses import FLOOR, OTHER_STEERING, RADIATORS, Alone, Curve, Days, Steered, live
 from tests.engine.rooms import Winter
 
 START = datetime(2027, 1, 4, tzinfo=UTC)
@@ -57,6 +57,30 @@ def test_the_house_is_learnt_from_a_wrong_guess(home, metered):
         assert second.model.loss_kw_per_k == pytest.approx(0.165, rel=0.3)
 
 
+def wobbled(days=3, k_per_step=1):
+    weather = made_up(days)
+    live(RADIATORS, replace(CURVES[RADIATORS], k_per_step=k_per_step), weather, driver := Wobbles(weather, True))
+    return driver.log
+
+
+def test_the_meter_corrects_a_model_of_the_wrong_size():
+    log, guess = wobbled(), SETUP.first_guess()
+    learnt = refit_house(log, log.at, guess, guess.model, SETUP.compressor)
+
+    def size(share, log):
+        wrong = replace(learnt, model=replace(learnt.model, loss_kw_per_k=learnt.model.loss_kw_per_k * share))
+        return sized_by_meter(wrong, SETUP.compressor, log, log.at).model.loss_kw_per_k / learnt.model.loss_kw_per_k
+
+    assert [size(share, log) for share in (0.75, 1.3)] == pytest.approx([1, 1], abs=0.12)
+    assert size(1.3, HouseLog()) == pytest.approx(1.3)
+
+
+@pytest.mark.parametrize(("k_per_step", "deaf"), [(1, False), (0, True), (-1, True)])
+def test_a_knob_that_does_nothing_shows_in_the_power(k_per_step, deaf):
+    log = wobbled(14, k_per_step)
+    assert is_deaf(log.hours(log.at), 1, SETUP.power_kw) == deaf
+
+
 def test_a_summer_does_not_change_the_model():
     log, learnt = HouseLog(), SETUP.first_guess()
     for at in range(0, 5 * 86400, 900):
@@ -78,6 +102,15 @@ def test_steering_saves_on_a_night_rate_within_the_band_and_without_more_starts(
     assert ours.in_band(setup) == 1
     assert ours.cost < 0.9 * alone.cost
     assert ours.starts <= 2 * 4
+
+
+@pytest.mark.parametrize("steering", OTHER_STEERING)
+def test_so_does_steering_by_a_setpoint_or_a_contact(steering):
+    days = made_up(2)
+    curve = replace(CURVES[RADIATORS], at_zero_c=33, **OTHER_STEERING[steering])
+    alone, ours = (live(RADIATORS, curve, days, each, 1) for each in (Alone(), Steered(SETUP, days, steering=steering)))
+    assert ours.in_band(SETUP) >= min(alone.in_band(SETUP), 0.97)
+    assert ours.cost / ours.kwh < 0.95 * alone.cost / alone.kwh
 
 
 def planned(prices, outdoor_c=-5, celsius=20.2, knob=None):
@@ -120,9 +153,15 @@ def test_a_pump_that_holds_the_edge_has_no_saving_even_by_a_wrong_model():
 
 def test_valves_open_where_the_heat_fits():
     spare = {"bath": 1.5, "bed": 0.1, "hall": 1.0}
-    assert opened_valves(spare, (), 1, storing=True) == set(spare)
-    assert opened_valves(spare, (), 1, storing=False) == {"bath"}
-    assert opened_valves(spare, {"hall"}, 1, storing=False) == {"hall"}
-    assert opened_valves(spare, (), 3, storing=False) == {"bath", "hall"}
+    assert opened_valves(spare, (), 1) == {"bath"}
+    assert opened_valves(spare, {"hall"}, 1) == {"hall"}
+    assert opened_valves(spare, (), 3) == {"bath", "hall"}
     assert water_flows(spare, 2)
     assert not water_flows(spare, 3)
+
+
+def test_a_cold_room_lifts_the_house_only_as_far_as_it_needs_and_the_band_allows():
+    assert lifted(0, lack_k=1, house_k=0, width_k=2, hours=1) == 0.25
+    assert lifted(0.5, lack_k=1, house_k=-0.5, width_k=2, hours=1) == 0.5  # The house itself is still on its way.
+    assert lifted(1.5, lack_k=3, house_k=1.5, width_k=2, hours=1) == 1.5
+    assert lifted(0.5, lack_k=0, house_k=0.5, width_k=2, hours=24) == 0

@@ -1,7 +1,7 @@
 """A heat pump that heats the whole house. It is only ever nudged, so its own controller stays in charge."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 import math
 from statistics import fmean
@@ -19,21 +19,21 @@ from ...hardware.commands import Command
 from ...hardware.controls import RELEASE, Intents
 from ...hardware.doubt import believed
 from ...hardware.proof import Sight, Told
-from ...hardware.pump import BY_CONTACT, BY_KNOB, KNOB, REACH, STEER, Scale, scale_of
-from ...hardware.readings import as_number, celsius, reachable, state_of
+from ...hardware.pump import BY_CONTACT, BY_KNOB, STEER
+from ...hardware.readings import celsius, reachable
 from ..base import Outlook, Reason, Schedule
 from ..base.device import Host
 from ..room.comfort import FROST_C, ComfortDevice
 from .entities import pump_descriptions
+from .knob import knob_of, scale_now
 from .learning import HouseLearner
+from .response import Response
 from .settings import Choice, PumpMemory, PumpSettings
 from .valves import Valves
 
 ASSUMED_OUTDOOR_C = 5
 SUMMER_C = 16  # From this mean outdoor temperature, a house that is warm enough is left to the pump.
 COLD_K = 1.5  # This far below its band, the house gets more than the owner's value whatever else is asked.
-CALLS_SHARE = 0.45  # Of a cloud's quota. The rest is for retries, overrides and handing back.
-SHOWS_IN = timedelta(hours=3)  # Longer than a utility may lock a pump out.
 
 
 class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
@@ -61,6 +61,10 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         """The radiator valves that it feeds."""
         return Valves(self)
 
+    @cached_property
+    def _response(self) -> Response:
+        return Response(self)
+
     def manual_intents(self) -> Intents:
         """Close a contact, or add to the owner's value."""
         return BY_CONTACT if self.settings.steering == "sg_ready" else BY_KNOB
@@ -78,32 +82,25 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         return [self.meter.entity_id, self.settings.outdoor_entity]
 
     @property
-    def _scale(self) -> Scale | None:
-        return scale_of(self.hass, state_of(self.hass, self.settings.knob_entity))
-
-    @property
-    def own(self) -> float:
-        """The owner's value, from the knob's zero."""
-        scale, saved = self._scale, as_number(self.memory.saved.get(KNOB))
-        if scale is None or self.settings.steering == "sg_ready":
-            return 0
-        return ((scale.value if saved is None else saved) - (self.memory.zero or 0)) / scale.per_c
-
-    @property
     def knob(self) -> Knob:
         """The offsets that may be set, and how often."""
-        settings, scale, zero, own = self.settings, self._scale, self.memory.zero or 0, self.own
-        reach, calls = settings.reach or REACH[settings.steering] / settings.k_per_step, self.pace.calls_a_day
-        budgeted = 60 * math.ceil(24 / calls / CALLS_SHARE) if calls else 0
-        minutes = max(settings.change_minutes, self.pace.gap / MINUTE, budgeted)
-        if scale is None:
-            return Knob(lowest=own - reach, highest=own + reach, own=own, minutes=minutes)
-        lowest, highest = ((each - zero) / scale.per_c for each in (scale.lowest, scale.highest))
-        step = scale.step / scale.per_c
-        reach = max(reach, step)
-        return Knob(
-            lowest=max(lowest, own - reach), highest=min(highest, own + reach), own=own, step=step, minutes=minutes
-        )
+        return knob_of(self)
+
+    @property
+    def setup(self) -> PumpSettings:
+        """The settings to plan with. A cold room raises the band's lower end."""
+        setup = super().setup
+        low = setup.comfort_min_c + round(self.memory.lift_k, 1)
+        return replace(setup, comfort_min_c=low, comfort_max_c=max(setup.comfort_max_c, low))
+
+    @property
+    def rests(self) -> bool:
+        """Whether the compressor is to stand still, as far as the house goes."""
+        return self.off or (self.memory.choice is not None and not self.memory.choice.runs)
+
+    def feeds(self, now: datetime) -> bool:
+        """Tell whether an open valve can count on heat."""
+        return not (self.fault or self.rests or self._cold) and self.period(now) == "comfort"
 
     def _temperature(self, entity_id: str | None) -> float | None:
         state, unit = reachable(self.hass, entity_id), self.hass.config.units.temperature_unit
@@ -120,7 +117,8 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
 
     def observe(self, now: datetime) -> None:
         """Follow the temperatures and the knob, and learn from them whoever turns it."""
-        settings, memory, schedule, learner = self.settings, self.memory, self.home.schedule, self.learner
+        settings, memory, schedule = self.settings, self.memory, self.home.schedule
+        learner, valves = self.learner, self.valves
         weather_c = self._temperature(self.home.settings.get("weather_entity"))
         learner.reckon(now, self.outdoor_c, self.offset, weather_c)
         if (indoor_c := self.shown_c) is not None and self.celsius is None and schedule:
@@ -130,19 +128,21 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         forecast = schedule.inputs.outdoor_c[schedule.slot(now)] if schedule and schedule.inputs.outdoor_c else None
         outside = self._temperature(settings.outdoor_entity), weather_c, forecast
         self.outdoor_c = next((each for each in outside if each is not None), None)
-        if (scale := self._scale) and memory.zero is None:
+        if (scale := scale_now(self)) and memory.zero is None:
             memory.zero = 0 if settings.steering == "sg_ready" else scale.value
         self.offset = (scale.value - (memory.zero or 0)) / scale.per_c if scale else None
-        learner.note(now, indoor_c, self.outdoor_c, self.offset)
         self.timetable.observe(now)
+        valves.look(now)
+        learner.note(now, None if valves.blinded_by else indoor_c, self.outdoor_c, self.offset)
         if self.celsius is not None:
-            edge = FROST_C + COLD_K if self.off else settings.edge(self.period(now), 1)
+            edge = FROST_C + COLD_K if self.off or valves.blinded_by else settings.edge(self.period(now), 1)
             self._cold = self.celsius < edge - COLD_K + SWING_K * self._cold
         if self.cap_kw is not None and memory.choice:  # Going back and forth with the guard would wear the pump.
             self._shed_until = memory.choice.until
         if memory.choice and learner.is_still(now):
-            memory.choice.offset = max(memory.choice.offset, self.own)
-        self.valves.observe(now, storing=self._stores(now), least=int(settings.open_valves))
+            memory.choice.offset = max(memory.choice.offset, self.knob.own)
+        valves.choose(now, storing=self._stores(now))
+        valves.ask_for_heat(now)
 
     def heating(self, tank: Tank) -> Tank:
         """Return a tank as it is when this pump heats it."""
@@ -175,7 +175,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
     def assets(self, outlook: Outlook) -> list[HeatPump]:
         """Plan the house from its state now, on the forecast or else on the weather as it is."""
         self._next_course, grid, inputs = None, outlook.grid, outlook.inputs
-        if self.fault or self.celsius is None:
+        if self.fault or self.celsius is None or (self.valves.blinded_by and self._pinned() is None):
             return []
         outdoor = inputs.outdoor_c or [ASSUMED_OUTDOOR_C if self.outdoor_c is None else self.outdoor_c] * grid.slots
         periods, pinned = self.timetable.periods(grid), self._pinned()
@@ -195,7 +195,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
             pinned=pinned or 0,
             priority=self.settings.priority,
         )
-        self._next_course = set_pump_course(self.name, self.setup, self.learner.learnt, self.knob, now, grid)
+        self._next_course = set_pump_course(self.name, self.setup, self.learner.sized(grid.now), self.knob, now, grid)
         return [self._next_course.pump]
 
     def adopt(self, schedule: Schedule) -> None:
@@ -203,9 +203,10 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         super().adopt(schedule)
         self._course, memory, grid = self._next_course, self.memory, schedule.grid
         if (course := self._course) is None:
-            memory.choice = None
+            airing = self.valves.blinded_by and memory.choice and grid.now < memory.choice.until
+            memory.choice = memory.choice if airing else None
             return
-        asked, choice = (self.setup, memory.hold, float(course.edges_c[0])), memory.choice
+        asked, choice = (super().setup, memory.hold, self.period(grid.now)), memory.choice
         if choice is None or grid.now >= choice.until or self._chosen_for not in (asked, None):
             offset = course.offset(schedule.plan.assets[self.name], 0, self.offset if choice and choice.runs else None)
             memory.choice = Choice(offset=offset, until=grid.time(course.step_end(0) + 1), runs=course.runs(0))
@@ -216,11 +217,12 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         knob, choice, offset = self.knob, self.memory.choice, self._pinned()
         if offset is None:
             offset = knob.snap(choice.offset) if choice and self.home.schedule else knob.own
+        spared = self._response.spared(now)
         if self.protecting(now):
-            return max(offset, knob.snap((knob.own + knob.highest) / 2, 1))
+            return knob.own if spared else max(offset, knob.snap((knob.own + knob.highest) / 2, 1))
         if self.cap_kw is not None or (self._shed_until and now < self._shed_until):
             return knob.snap(knob.lowest)
-        return offset if self.valves.flowing else min(offset, knob.own)
+        return offset if self.valves.flowing and not spared else min(offset, knob.own)
 
     def protecting(self, now: datetime) -> bool:
         """Keep a cold house from being shed or rested, and help it while there is no plan."""
@@ -228,7 +230,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
 
     def commands(self, now: datetime) -> list[Command]:
         """Turn the knob, counting from the owner's value."""
-        scale, apart = self._scale, self.wanted(now) - self.own
+        scale, apart = scale_now(self), self.wanted(now) - self.knob.own
         if not apart and not self.memory.choice:
             return self.release_commands()
         return self.controls.commands(STEER, round(apart * scale.per_c, 3)) if scale else []
@@ -239,23 +241,18 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
 
     def state_by_hand(self) -> str | None:
         """Name what the knob shows."""
-        return f"{scale.value:g}" if (scale := self._scale) else None
+        return f"{scale.value:g}" if (scale := scale_now(self)) else None
 
     def order(self, now: datetime) -> Told:
         """Say whether it is asked for more than the owner's value, in weather in which any pump heats."""
-        more = self.wanted(now) > self.own and self.outdoor_c is not None and self.outdoor_c < SUMMER_C - 6
+        more = self.wanted(now) > self.knob.own and self.outdoor_c is not None and self.outdoor_c < SUMMER_C - 6
         return Told("on" if more else "off", now, self.meter.previous_kw, self.celsius)
 
     def effect(self, order: Told, now: datetime) -> Sight | None:
-        """Go by the meter, or else by whether a cold house gets warmer."""
-        if order.name == "off":
-            return None
-        if self.meter.kw is not None:
-            return Sight.of(self.meter.entity_id, as_told=self.working(now), patience=SHOWS_IN)
-        if self.celsius is None or order.level is None:
-            return None
-        warmer, sensor = self.celsius >= order.level + 0.2, self.settings.temperature_entity
-        return Sight.of(sensor, as_told=warmer, patience=2 * SHOWS_IN) if warmer or self._cold else None
+        """Judge only an order for more."""
+        more_k = self.learner.flow_k(self.wanted(now) - self.knob.own)
+        seen = {"cold": self._cold, "deaf": self.learner.deaf}
+        return None if order.name == "off" else self._response.sight(order, now, more_k, **seen)
 
     def sheddable_kw(self) -> float:
         """Return its draw, if a lower offset can be set and arrives soon."""
@@ -274,6 +271,8 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
     def plan_reason(self, now: datetime) -> Reason:
         """Explain the plan."""
         schedule, course, choice = self.home.schedule, self._course, self.memory.choice
+        if self.valves.blinded_by and not self.off:
+            return Reason("pump_blind", detail=self.valves.blinded_by)
         if self.off or schedule is None or course is None or choice is None:
             return Reason("room_off" if self.off else "idle")
         if not self.valves.flowing:
@@ -282,7 +281,9 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         if not choice.runs:
             resumes = next((start for start, _ in self.spans if start >= choice.until), None)
             return Reason("room_heat_waits", resumes) if resumes else Reason("pump_coasts")
-        return Reason(f"pump_{course.doing(planned, slot)}")
+        doing = course.doing(planned, slot)
+        lifted = doing == "holds" and self.memory.lift_k >= 0.2 and self.period(now) == "comfort"
+        return Reason("pump_room_cold", detail=self.memory.lifted_for) if lifted else Reason(f"pump_{doing}")
 
     def series(self) -> dict[str, Any]:
         """Return the planned temperatures, and the band."""
@@ -295,7 +296,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         """Describe its band, its offset, and how well its model predicts."""
 
         def offset(now: datetime) -> float | None:
-            return round(self.wanted(now) - self.own, 2) if self.home.schedule and not self.fault else None
+            return round(self.wanted(now) - self.knob.own, 2) if self.home.schedule and not self.fault else None
 
         return pump_descriptions(offset, lambda: self.learner.learnt)
 

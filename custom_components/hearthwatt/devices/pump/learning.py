@@ -4,17 +4,19 @@ from copy import deepcopy
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from ...engine.forecast.house import HouseState, LearntHouse, refit_house, state_now
-from ...engine.forecast.house_log import HouseLog
+from ...engine.forecast.house import HouseState, LearntHouse, refit_house, sized_by_meter, state_now
+from ...engine.forecast.house_log import HouseLog, is_deaf
 from ...engine.simulate.plain import curve_kw
-from ...hardware.doubt import gauge
+from ...hardware.doubt import Gauge, gauge
 from ..base import Device
 from ..room.reckoning import AIR, OUTDOORS
+from .response import CLEAR_K
 from .settings import PumpMemory, PumpSettings
 
 REFIT_AFTER = timedelta(days=1)
 HOUSE = replace(AIR, least_shown=0.3, steps=2, patience=timedelta(hours=1))  # A whole house moves slowly.
 STILL_FOR, MOVES_WITHIN = timedelta(hours=3), timedelta(hours=30)
+METER_MOVES_WITHIN = timedelta(hours=6)
 _BASIS = ("power_kw", "cop", "source", "emitter", "building", "k_per_step")
 
 
@@ -28,6 +30,9 @@ class HouseLearner:
         self._weather_c: float | None = None
         self._unread: HouseState | None = None  # The model, run on since the reading last changed.
         self._heat = 0.0  # What it takes the pump to give now, in kelvin.
+        self._doubted: set[Gauge] = set()
+        self._metered: tuple[datetime, float] | None = None  # When the meter last moved, and the offset then.
+        self.deaf = False  # The pump's power does not follow the knob.
         memory, settings = pump.memory, pump.settings
         if memory.logged_for != settings.steering:
             memory.log, memory.zero, memory.choice, memory.logged_for = HouseLog(), None, None, settings.steering
@@ -45,6 +50,14 @@ class HouseLearner:
         settings = self._pump.settings
         return settings.first_guess(settings.steering, settings.k_per_step)
 
+    def flow_k(self, offset: float) -> float:
+        """Return about how far an offset moves the flow."""
+        return offset * self._guess.model.k_per_step
+
+    def sized(self, now: datetime) -> LearntHouse:
+        """Return the model to plan with."""
+        return sized_by_meter(self.learnt, self._pump.settings.compressor, self._pump.memory.log, now.timestamp())
+
     def is_still(self, now: datetime) -> bool:
         """Tell whether the reading has stood for so long that it may be stuck, though that is not yet proven."""
         return now - self.gauge.changed_at >= STILL_FOR
@@ -53,6 +66,7 @@ class HouseLearner:
         """Return the house's state. The sensor is then held to what follows from that."""
         log = self._pump.memory.log
         state = state_now(self.learnt.model, log, now.timestamp(), log.celsius or celsius, outdoor_c)
+        self.deaf = is_deaf(log.hours(now.timestamp()), self.flow_k(1), self._pump.settings.power_kw)
         if self._unread is None or now - self.gauge.changed_at < timedelta(hours=1):
             self._unread = state
         return state
@@ -74,15 +88,27 @@ class HouseLearner:
             change = self._unread.celsius - before.celsius - before.bias * hours / learnt.model.time_constant_hours
             self.gauge.expect(float(change) * (1 if learnt.trusted else 0.7))
         self.gauge.must_move(True, MOVES_WITHIN, "time")
+        if offset is not None:
+            self._expect_power(offset)
         if weather_c is not None:
             self._outdoors.expect(0.7 * (weather_c - (weather_c if self._weather_c is None else self._weather_c)))
             self._weather_c = weather_c
 
+    def _expect_power(self, offset: float) -> None:
+        """Doubt a meter that shows the very same draw for hours after a clear change of the flow."""
+        pump, probe = self._pump, self._pump.meter.gauge
+        if self._metered is None or self._metered[0] != probe.changed_at:
+            self._metered = probe.changed_at, offset
+        if abs(self.flow_k(offset - self._metered[1])) >= CLEAR_K and pump.draws_power(pump.settings.min_kw):
+            probe.must_move(True, METER_MOVES_WITHIN, "flow")
+
     def note(self, now: datetime, celsius: float | None, outdoor_c: float | None, offset: float | None) -> None:
         """Add the present to the log, and refit if that is due."""
         pump, fitted_at = self._pump, self._pump.memory.fitted_at
-        if self.gauge.why:  # A doubt reaches back to the sensor's last change.
-            pump.memory.log.drop_since(self.gauge.changed_at.timestamp())
+        doubted = {each for each in (self.gauge, self._outdoors, pump.meter.gauge) if each.why}
+        for each in doubted - self._doubted:  # A doubt reaches back to the sensor's last change.
+            pump.memory.log.drop_since(each.changed_at.timestamp())
+        self._doubted = doubted
         pump.memory.log.note(now.timestamp(), celsius, outdoor_c, offset, pump.meter.kw)
         if not (fitted_at and fitted_at <= now < fitted_at + REFIT_AFTER) and not self._busy and pump.home.active:
             self._busy = True

@@ -44,3 +44,5 @@ class PumpMemory(Memory):
     learnt_for: str = ""  # and those that the model does.
     fitted_at: Moment | None = None
     choice: Choice | None = None
+    lift_k: float = 0  # How far the band's lower end is raised,
+    lifted_for: str = ""  # and for which room.

@@ -2,32 +2,36 @@
 
 from datetime import datetime
 
+from ...hardware.proof import Sight, Told
 from ..base import Reason
 from ..room import RoomDevice, SwitchedRoom, ThermostatRoom
 from .device import pump_of
-from .valves import top_c
 
 
 class ValveRoom(RoomDevice):
     """It is kept like any other, but set to the top of its band while the pump needs it open."""
 
-    @property
-    def _opened(self) -> bool:
+    def _top_c(self, now: datetime) -> float | None:
         pump = pump_of(self.home)
-        return pump is not None and self.id in pump.valves.opened and self.follows_plan
+        return pump.valves.top_c(self, now) if pump and self.follows_plan else None
 
     def setpoint_c(self, now: datetime) -> float | None:
         """Return its own setpoint, or the top."""
-        own = super().setpoint_c(now)
-        return max(own, top_c(self, now)) if own is not None and self._opened else own
+        own, top_c = super().setpoint_c(now), self._top_c(now)
+        return own if own is None or top_c is None else max(own, top_c)
 
     def effort(self) -> int:
         """Never claim full power: the pump decides how much heat an open valve gets."""
         return min(super().effort(), 0)
 
+    def effect(self, order: Told, now: datetime) -> Sight | None:
+        """Blame no valve for a room that the pump does not feed."""
+        pump = pump_of(self.home)
+        return super().effect(order, now) if pump is None or pump.feeds(now) else None
+
     def plan_reason(self, now: datetime) -> Reason:
         """Say why it is open."""
-        return Reason("valve_open") if self._opened else super().plan_reason(now)
+        return super().plan_reason(now) if self._top_c(now) is None else Reason("valve_open")
 
 
 class ThermostatValve(ValveRoom, ThermostatRoom):

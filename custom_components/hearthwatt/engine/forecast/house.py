@@ -29,6 +29,7 @@ ERROR_K, ERROR_SHARE = 0.8, 0.6
 They are wide because the stretches overlap, and because errors last for hours.
 """
 ROUNDS = 4
+FEWEST_STEADY_HOURS, MOST_RESIZED = 4, 1.6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,6 +104,7 @@ class Compressor:
     """What turns heat into electric power."""
 
     max_kw: float
+    min_kw: float
     cop: float
     source_c: float | None
 
@@ -147,18 +149,42 @@ class HouseState:
         return cls(celsius, np.maximum(celsius - outdoor_c - model.free_heat_c, 0), 0.0)
 
 
-def state_now(model: HouseModel, log: HouseLog, now: float, celsius: float, outdoor_c: float) -> HouseState:
-    """Follow the house through the hours since the log's last gap."""
-    past = log.hours(now, BEHIND + 1)
-    table = np.stack([past.start, past.celsius, past.outdoor_c, past.offset], axis=1)
+def _followed(
+    model: HouseModel, log: HouseLog, now: float, celsius: float, outdoor_c: float
+) -> tuple[HouseState, Floats]:
+    """Follow the house since the log's last gap. Return its state, and each hour's heat, flow, weather and power."""
+    table = np.stack(astuple(log.hours(now, BEHIND + 1)), axis=1)
     table = table[: len(table) - int(np.isnan(table[-1, 1]))]  # The hour may have only just begun.
     rows = table[max(np.flatnonzero(np.isnan(table[:, 1])), default=-1) + 1 :].tolist()
     if not rows:
-        return HouseState.steady(model, celsius, outdoor_c)
-    state = HouseState.steady(model, rows[0][1], rows[0][2])
-    for (start, _, outdoor, offset), (end, reading, *_) in zip(rows, [*rows[1:], [now, celsius]], strict=True):
-        state = state.after(model, start, outdoor, offset, (end - start) / HOUR)[0].seen(model, reading)
-    return state
+        return HouseState.steady(model, celsius, outdoor_c), np.zeros((4, 0))
+    state, hours = HouseState.steady(model, rows[0][1], rows[0][2]), []
+    for (start, _, outdoor, offset, kw), (end, reading, *_) in zip(rows, [*rows[1:], [now, celsius]], strict=True):
+        state, heat = state.after(model, start, outdoor, offset, (end - start) / HOUR)
+        hours.append((heat, model.flow_c(outdoor, offset, state.celsius), outdoor, kw))
+        state = state.seen(model, reading)
+    return state, np.array(hours).T
+
+
+def state_now(model: HouseModel, log: HouseLog, now: float, celsius: float, outdoor_c: float) -> HouseState:
+    """Return the house's state, as the last hours have left it."""
+    return _followed(model, log, now, celsius, outdoor_c)[0]
+
+
+def sized_by_meter(learnt: LearntHouse, pump: Compressor, log: HouseLog, now: float) -> LearntHouse:
+    """Return a model whose power agrees with the meter's last hours of steady running.
+
+    Weeks of fitting leave it a third off on some days, and a plan near the least power then stops the compressor or
+    overheats the house. The median leaves out the hours with hot water.
+    """
+    model = learnt.model
+    heat, flow_c, outdoor_c, metered = _followed(model, log, now, log.celsius or 0, 0)[1]
+    expected = pump.kw(model, heat, flow_c, outdoor_c)
+    steady = (np.minimum(expected, metered) > pump.min_kw / 2) & (np.maximum(expected, metered) < pump.max_kw)
+    if steady.sum() < FEWEST_STEADY_HOURS:
+        return learnt
+    share = float(np.clip(np.median(metered[steady] / expected[steady]), 1 / MOST_RESIZED, MOST_RESIZED))
+    return replace(learnt, model=replace(model, loss_kw_per_k=model.loss_kw_per_k * share))
 
 
 def _errors(model: HouseModel, pump: Compressor, stretches: Floats) -> tuple[Floats, Floats]:

@@ -15,6 +15,9 @@ LONGEST_PAUSE = 900
 BRIDGED_HOURS = 2
 SMOOTHING = 600
 """The temperature is averaged over about this many seconds, as sensors show tenths and flicker."""
+CLEAR_CHANGE_K, FEWEST_CHANGES, LAST_CHANGES = 2, 12, 40
+DEAF_SHARE = 0.08
+"""Such a change of the flow moves a pump's power by a fifth or so, and surely by more than this."""
 
 
 @dataclass(frozen=True)
@@ -83,3 +86,12 @@ class HouseLog:
                 if 1 < after - before <= BRIDGED_HOURS + 1:
                     table[before : after + 1, :3] = np.linspace(table[before, :3], table[after, :3], after - before + 1)
         return Hours(numbers * HOUR, *table.T)
+
+
+def is_deaf(past: Hours, k_per_step: float, max_kw: float) -> bool:
+    """Tell whether the power has surely not followed the last clear changes of the offset."""
+    flow_k, kw = np.diff(past.offset) * k_per_step, (past.kw[1:] + past.kw[:-1]) / 2
+    clear = (np.abs(flow_k) >= CLEAR_CHANGE_K) & (kw > 0.1 * max_kw) & (kw < 0.8 * max_kw)
+    # An hour with hot water must not outweigh the others.
+    shares = np.clip((np.sign(flow_k) * np.diff(past.kw))[clear] / kw[clear], -0.3, 0.3)[-LAST_CHANGES:]
+    return len(shares) >= FEWEST_CHANGES and bool(shares.mean() + 2 * shares.std() / len(shares) ** 0.5 < DEAF_SHARE)

@@ -34,11 +34,13 @@ CAUTIOUS_MARGIN_K, MARGIN_SHARE = 0.2, 0.1
 """How far inside its band the house is kept: until the model is trusted, and then as a share of its error."""
 ABOVE_LEAST = 1.15
 """A running compressor is kept this far above its least power, so that a small error does not stop it."""
-START_KWH = {"radiators": 1.8, "floor": 0.6}
+START_KWH = {"radiators": 1.0, "floor": 0.6}
 """A pause must save what this much energy costs on average. On a floor's flat curve, a pump alone stops more often."""
 BACKUP_K = 0.2
 """The backup heater is planned only where the compressor leaves the house more than this short."""
 ROOM_TO_PLAN_K = 0.3
+TURN_HOURS, NO_RESERVE_FROM = 0.25, 0.7
+"""Hot water takes the compressor for about so long. Above this share of its heat, it is slow to make up for that."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +59,8 @@ class PumpSetup(Bands):
     @property
     def compressor(self) -> Compressor:
         """What turns its heat into power."""
-        return Compressor(max_kw=self.power_kw, cop=self.cop, source_c=GROUND_C if self.source == "ground" else None)
+        source_c = GROUND_C if self.source == "ground" else None
+        return Compressor(max_kw=self.power_kw, min_kw=self.min_kw, cop=self.cop, source_c=source_c)
 
     def cop_at(self, flow_c: float, outdoor_c: float | Floats) -> Floats:
         """Return its efficiency."""
@@ -151,8 +154,10 @@ class PumpCourse:
         return knob.snap(previous if abs(wanted - previous) < 0.7 * knob.step else wanted)
 
     def stores(self, planned: Planned, slot: int) -> bool:
-        """Tell whether it runs to have the house warmer than the band needs."""
-        return self.runs(slot) and planned["temperature_c"][self.step_end(slot)] > self.edges_c[slot] + SWING_K
+        """Tell whether it runs to have the house warmer than the band needs. A climb may take two steps to show."""
+        end, climbs = self.step_end(slot), planned["power_kw"][slot] > 1.2 * self.horizon.series(self.pump.min_kw)[slot]
+        peak_c = max(planned["temperature_c"][each] for each in (end, self.step_end(end + climbs)))
+        return self.runs(slot) and peak_c > self.edges_c[slot] + SWING_K
 
     def doing(self, planned: Planned, slot: int) -> Literal["stores", "coasts", "holds"]:
         """Name what a running compressor does, by its heat beside that which would hold the band's edge."""
@@ -171,7 +176,7 @@ def set_pump_course(
         knob = replace(knob, highest=knob.snap((knob.own + knob.highest) / 2, 1))
     pump = _bare_pump(name, setup, learnt.model, knob, now, grid, horizon)
     steps, edges = pump.stepped(horizon), np.array([setup.edge(period, 1) for period in now.periods], dtype=float)
-    aimed, limits = _aims(setup, learnt, steps, edges)
+    aimed, limits = _aims(setup, learnt, pump, steps, edges)
 
     prices, least_kw = steps.mean(horizon.series(now.prices)), min(setup.min_kw * ABOVE_LEAST, setup.power_kw / 2)
     # Sparing starts must not keep a house from its setback. SG-Ready cannot rest the pump, and adds none.
@@ -194,17 +199,26 @@ def set_pump_course(
     return PumpCourse(pump=pump, model=learnt.model, knob=knob, horizon=horizon, edges_c=edges, rests=rests)
 
 
-def _aims(setup: PumpSetup, learnt: LearntHouse, steps: Stepped, edges: Floats) -> tuple[Floats, Floats]:
-    """Return each step's lowest and highest temperature. A house that is outside them is eased back."""
+def _aims(
+    setup: PumpSetup, learnt: LearntHouse, pump: HeatPump, steps: Stepped, edges: Floats
+) -> tuple[Floats, Floats]:
+    """Return each step's lowest and highest temperature. A house that is outside them is eased back.
+
+    Radiators let the air dip during a turn of hot water, and the pump then overshoots, or in hard frost stays behind.
+    """
+    model, holding_kw = learnt.model, steps.mean(pump.house.holding_kw(steps.horizon, edges))
+    dip_k = holding_kw / model.loss_kw_per_k * TURN_HOURS * model.at_once / model.time_constant_hours
+    strain = np.interp(holding_kw / pump.heat_kw(steps, pump.max_kw), [NO_RESERVE_FROM, 1], [0, 1])
     margin = MARGIN_SHARE * (learnt.error_k or 0) if learnt.trusted else CAUTIOUS_MARGIN_K
+    above, below = (np.maximum(margin, np.minimum(share * dip_k, SWING_K)) for share in (strain, 0.5))
     width = setup.comfort_max_c - setup.comfort_min_c
-    limit = setup.comfort_min_c + (width if learnt.trusted else min(width, CAUTIOUS_K)) - margin
+    limit = setup.comfort_min_c + (width if learnt.trusted else min(width, CAUTIOUS_K)) - below
     # A step's end is the next one's start, so it has to suit both.
     needed = np.maximum.reduceat(edges, steps.ends + 1 - steps.sizes)
     needed[:-1] = np.maximum(needed[:-1], needed[1:])
-    easing, celsius = np.exp(-np.cumsum(steps.hours) / learnt.model.lag_hours), steps.house.initial_c
-    aimed = needed + margin - max(edges[0] + margin - celsius, 0) * easing
-    return aimed, np.maximum(limit + max(celsius - limit, 0) * easing, aimed + ROOM_TO_PLAN_K)
+    easing, celsius = np.exp(-np.cumsum(steps.hours) / model.lag_hours), steps.house.initial_c
+    aimed = needed + above - max(edges[0] + above[0] - celsius, 0) * easing
+    return aimed, np.maximum(limit + max(celsius - limit[0], 0) * easing, aimed + ROOM_TO_PLAN_K)
 
 
 def _bare_pump(

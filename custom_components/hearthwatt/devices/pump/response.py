@@ -1,0 +1,54 @@
+"""Proof by effect for a heat pump, which may always pause for reasons of its own."""
+
+from datetime import datetime, timedelta
+
+from ...hardware.proof import Effect, Sight, Told
+from ..room.comfort import ComfortDevice
+from .settings import PumpMemory, PumpSettings
+
+SHOWS_IN = timedelta(hours=3)  # Longer than a utility may lock a pump out.
+CLEAR_K = 3  # Any pump answers to this much more flow.
+STOPS_WITHIN, STAYS_OFF = timedelta(minutes=10), timedelta(minutes=20)  # Defrosting is over by then.
+TRIED_AGAIN_AFTER = timedelta(minutes=30)
+
+
+class Response:
+    """A pump that stops when it is asked for more gets the owner's value for a while.
+
+    If it then runs, and stops again, the control is a wrong one, such as the SG-Ready contact that blocks.
+    """
+
+    def __init__(self, pump: ComfortDevice[PumpSettings, PumpMemory]) -> None:
+        self._pump = pump
+        self._stopped_by: list[datetime] = []  # The orders that it has answered so, in a row.
+        self._spared_until: datetime | None = None
+        self._ran_at: datetime | None = None
+
+    def spared(self, now: datetime) -> bool:
+        """Tell whether it is to be asked for no more than the owner's value."""
+        return self._spared_until is not None and now < self._spared_until
+
+    def sight(self, order: Told, now: datetime, more_k: float, *, cold: bool, deaf: bool) -> Sight | None:
+        """Judge an order for more flow by the meter, or else by whether a cold house gets warmer."""
+        pump, meter = self._pump, self._pump.meter
+        if meter.kw is None:
+            if pump.celsius is None or order.level is None:
+                return None
+            warmer, sensor = pump.celsius >= order.level + 0.2, pump.settings.temperature_entity
+            return Sight.of(sensor, as_told=warmer, patience=2 * SHOWS_IN) if warmer or cold else None
+        if working := pump.working(now):
+            self._ran_at = now
+            if now - order.since > STOPS_WITHIN + pump.lag:
+                self._stopped_by.clear()
+        elif more_k >= CLEAR_K and self._has_stopped(order, now):
+            if order.since not in self._stopped_by:
+                self._stopped_by.append(order.since)
+            if len(self._stopped_by) > 1:
+                return Sight(Effect.OPPOSITE, meter.entity_id)
+            self._spared_until = now + TRIED_AGAIN_AFTER + pump.lag
+        return Sight.of(meter.entity_id, as_told=working and not deaf, patience=SHOWS_IN)
+
+    def _has_stopped(self, order: Told, now: datetime) -> bool:
+        pump, ran_at = self._pump, max(self._ran_at or order.since, order.since)
+        ran = (order.kw or 0) > pump.settings.min_kw / 2
+        return ran and ran_at - order.since <= STOPS_WITHIN + pump.lag and now - ran_at >= STAYS_OFF + pump.lag
