@@ -6,7 +6,7 @@ from demo.house.model import House
 from tests.devices.room.kit import KNOWN, SWITCHED, add_switch, add_thermometer, temperatures
 from tests.house import BATTERY, CAR, ROOM, cheap, without
 
-from .kit import BY_ACTIONS, DEGREES, FREEZER, GRID, LEVEL, MODE, POWER, WATTS, add_relays, stick, why
+from .kit import BY_ACTIONS, DEGREES, FREEZER, GRID, LEVEL, MODE, POWER, WATTS, add_relays, rests, stick, why
 
 TANK = {"subentry_type": "hot_water", "temperature_entity": "sensor.water", "hygiene_days": 0, "control": True}
 
@@ -144,3 +144,37 @@ async def test_the_meter_of_a_load_that_is_handed_back_on_is_missed(house):
     await house.start(no_prices, freezer=FREEZER | {"power_entity": "sensor.pool_pump_relay_power"})
     await house.run(60, 15)
     assert "sensor_ignored" in house.issues
+
+
+async def test_a_freezer_that_has_had_no_power_for_hours_is_not_rested(house, monkeypatch):
+    house.price = cheap("12:00-15:15")
+    await house.change(pump_on=True)
+    with monkeypatch.context() as patch:
+        patch.setattr(House, "pump_kw", 0)
+        await house.start(freezer=FREEZER | {"power_entity": "sensor.pool_pump_relay_power"})
+        await house.run(240, 15)
+    assert await rests(house, 1) == 0
+    assert await rests(house, 8) > 0
+
+
+@pytest.mark.parametrize("battery", [BATTERY, without(BATTERY, "power_entity")])
+@pytest.mark.parametrize(("kwh", "issues"), [(8, ["no_effect"]), (3, [])])
+async def test_a_battery_that_stands_in_self_use_above_any_reserve(house, monkeypatch, battery, kwh, issues):
+    house.begin_at("2027-01-11 18:00")
+    house.price = cheap("02:00-05:00")
+    monkeypatch.setattr(House, "battery_kw", 0)
+    await house.change(battery_kwh=kwh, extra_kw=1)
+    await house.start(GRID, battery=battery)
+    await house.run(180, 15)
+    assert house.issues == issues
+
+
+async def test_a_dead_heater_in_a_room_that_the_weather_warms_a_little(house):
+    await add_switch(house)
+    sensor = SWITCHED["temperature_entity"]
+    house.hass.states.async_set(sensor, "9", DEGREES)
+    await house.start(room=SWITCHED)
+    for quarter in range(14):
+        house.hass.states.async_set(sensor, f"{9 + quarter / 30:.1f}", DEGREES)
+        await house.run(15, 15)
+    assert house.issues == ["no_effect"]

@@ -6,7 +6,7 @@ from homeassistant.core import Context
 import pytest
 
 from tests.devices.room.kit import KNOWN, OTHER, add_other
-from tests.house import CAR, ROOM, cheap
+from tests.house import BATTERY, CAR, ROOM, cheap
 
 from .kit import DEGREES, FREEZER, GRID, add_relays, rests
 
@@ -54,6 +54,25 @@ async def test_the_guard_takes_a_room_out_of_its_band_only_briefly(house):
     await house.run(2)
     await house.run(20, 5)
     assert [celsius for _, celsius in house.told(ROOM["climate_entity"])] == [18, 20]
+
+
+async def test_the_guard_leaves_a_cold_room_alone(house):
+    house.begin_at("2027-01-11 22:00")
+    await house.change(room_c=18, battery_mode="Standby")
+    await house.start(GRID | {"import_limit_kw": 5}, room=ROOM)
+    await house.change(extra_kw=6)
+    await house.run(3)
+    assert house.state("sensor.room_reason") == "Held back to keep the grid limit"
+    assert house.model.setpoint_c == 20
+
+
+async def test_a_battery_is_not_told_to_charge_at_no_power_when_an_override_is_ended(house):
+    await house.start(battery=BATTERY)
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge", duration={"hours": 1})
+    await house.run(2)
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="auto")
+    assert house.model.battery_mode != "Forced charge"
+    assert [watts for _, watts in house.told("number.inverter_power") if not watts] == []
 
 
 async def test_with_no_plan_a_thermostat_follows_the_band(house):

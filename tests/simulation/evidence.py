@@ -1,7 +1,8 @@
 """When a fault shows: when it makes a difference, and no healthy house would look the same from outside."""
 
 from .faults import PLANNER
-from .physics import CHARGE, DISCHARGE
+from .physics import CHARGE, DISCHARGE, HOLD, SELF_USE
+from .settings import CAR_TARGET
 from .wiring import CELSIUS, POWER, SENSORS
 
 RETRY_MINUTES = 20  # A lost command that has not been repeated by then is taken to be no longer wanted.
@@ -35,7 +36,7 @@ def _is_needed(fault, wiring):
         "switch.wallbox": world.plugged,
         "number.wallbox_current": world.kw["car"] > 0,
         "number.inverter_power": wiring.shown["select.inverter_mode"] in (CHARGE, DISCHARGE),
-        "button.washer_start": world.programmes["washer"].loaded,
+        "button.washer_start": world.programmes["washer"].loaded and not world.programmes["washer"].given_up,
     }.get(fault.key, True)
 
 
@@ -63,22 +64,43 @@ def _actuator_shows(fault, wiring):
     world, key = wiring.world, fault.key
     if fault.way in ("deaf", "raises") and world.minute > wiring.told_at.get(key, -RETRY_MINUTES) + RETRY_MINUTES:
         return False
+    if machine := world.programmes.get(fault.device):
+        called = wiring.wished[key] and wiring.told_at.get(key, -1) >= fault.start
+        return called and machine.loaded and not machine.given_up
     name = "boiler" if key == "switch.boiler_enable" else fault.device
-    lacking_kw = world.flows(world.controls | {key: wiring.wished[key]})[name] - world.kw[name]
-    if abs(lacking_kw) < (0.05 if name == "freezer" else 0.5):
+    kw, wished_kw = world.kw[name], world.flows(world.controls | {key: wiring.wished[key]})[name]
+    if abs(wished_kw - kw) < (0.05 if name == "freezer" else 0.5):
         return False
-    # With no meter, heat that was not asked for may come from elsewhere, and a lack of heat shows once it is cold.
-    return not is_hidden(fault, wiring) or {
+    if not is_hidden(fault, wiring):
+        return True
+    if key.startswith("select"):
+        return _mode_shows(name, wiring.wished[key], world)
+    # A device may have a thermostat or a limit of its own. With no meter, heat may also come from elsewhere.
+    lacks, waters = abs(wished_kw) > abs(kw), world.waters
+    return {
         "lounge": _thermostat_is_far_off(wiring),
-        "cellar": lacking_kw > 0 and world.rooms["cellar"].celsius < 10,
-        "heat_pump": lacking_kw > 0 and world.waters["heat_pump"].celsius < 45,
-        "boiler": lacking_kw > 0 and world.waters["plant"].celsius < 44,
+        "cellar": lacks and world.rooms["cellar"].celsius < 10,
+        "tank": not lacks or waters["tank"].celsius < 41,
+        "heat_pump": lacks and waters["heat_pump"].celsius < 45,
+        "plant": not lacks or waters["plant"].celsius < 70,
+        "boiler": lacks and waters["plant"].celsius < 44,
+        "battery": not kw,
+        "car": key == "switch.wallbox" or kw > 1.5 * wished_kw,
+        "roof": kw < wished_kw - 1,
     }.get(name, True)
 
 
+def _mode_shows(name, wished, world):
+    """Left to itself, an inverter may keep a reserve, charge late or let another go first. Held, it may take sun."""
+    kw, grid_kw = world.kw[name], world.kw["grid"]
+    if wished == SELF_USE:
+        trades = name == "battery" and kw * grid_kw > 0 and min(abs(kw), abs(grid_kw)) >= 0.5
+        return trades or (not kw and grid_kw >= 0.5 and world.batteries[name].percent > 60)
+    return wished != HOLD or kw < 0
+
+
 def car_is_unseen(wiring):
-    """Tell whether a sensor froze while the car was away, and now looks like a car that is elsewhere, or asleep."""
-    world, cable, level = wiring.world, *map(wiring.faults.get, ("binary_sensor.cable", "sensor.car_level"))
-    if cable and cable.way == "frozen":
-        return wiring.reading(cable.key) == "off" and not world.controls["switch.wallbox"]
-    return bool(level and level.way == "frozen" and world.left_at < level.start < world.arrived_at)
+    """Tell whether its level froze during a drive, and so near the target that charging cannot put it to the test."""
+    world, level = wiring.world, wiring.faults.get("sensor.car_level")
+    frozen = level and level.way == "frozen" and world.left_at < level.start < world.arrived_at
+    return bool(frozen and wiring.reading(level.key) >= CAR_TARGET - 2)

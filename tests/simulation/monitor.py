@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 
 from .evidence import car_is_unseen, is_hidden, shows
 from .faults import ACTUATORS, GLITCHES, PLANNER
-from .physics import CHARGE, DISCHARGE, EVENING, SELF_USE
+from .physics import CHARGE, DISCHARGE, EVENING, OWN_OFFSET, SELF_USE
 from .settings import CAR_DUE_HOUR, CAR_TARGET, LONGEST_REST
 
-FROST_C = 7
+FROST_C, COLD_HOUSE_C = 7, 18
 # All in minutes.
 REACTION = 10  # Two steps of the coarse clock.
 RECOVERY = 20  # An actuator does not tell when it works again, and is tried every quarter-hour.
@@ -35,7 +35,7 @@ class Monitor:
         self._raised = set()
         self._seen = Counter()
         self._car_told = self._car_unseen = False
-        self._started_at = 0
+        self._started_at = self._excused_rest = 0
 
     def breach(self, rule, what):
         faults = "; ".join(map(str, self.wiring.faults.values()))
@@ -56,6 +56,8 @@ class Monitor:
     def hear_shortfall(self, device, what):
         """A room or a tank that is too cold tells nobody of a fault, but these do."""
         self._car_told |= device == "car"
+        if what == "did_not_start":
+            self.world.programmes[device].given_up = True
         if what in ("not_charging", "did_not_start", "hygiene") and (fault := self._fault(device)):
             fault.reported = True
 
@@ -66,7 +68,7 @@ class Monitor:
             self._last_fault[fault.device] = fault
             if fault.key in ACTUATORS:
                 self._helpless_until[fault.device] = now + RECOVERY
-        for device in (*INVERTERS, *HEATERS.values(), "freezer", "heat_pump", "car"):
+        for device in (*INVERTERS, *HEATERS.values(), "freezer", "heat_pump", "central", "car"):
             # After a clean stop each device must be safe by itself, unless it could not be told.
             if self.state == "crashed" or (self.state == "stopped" and not self._able(device)):
                 self._helpless_until[device] = max(self._helpless_until[device], now + REACTION)
@@ -76,6 +78,7 @@ class Monitor:
         self._programmes()
         self._car(issues)
         self._heat_pump()
+        self._central_heating()
         if self.state == "running":
             self._lasting_faults(issues)
             self._alarms(issues)
@@ -102,20 +105,27 @@ class Monitor:
     def _freezer(self):
         resting = not self.world.controls["switch.freezer_plug"]
         rest = self._for["rest"] = self._for["rest"] + 1 if resting else 0
+        if rest <= LONGEST_REST and self.wiring.shown["switch.freezer_plug"] and resting:
+            self._excused_rest = rest  # Behind a relay that shows on, that is like a pause of its compressor.
+        self._excused_rest *= resting and (rest <= LONGEST_REST or not self.wiring.shown["switch.freezer_plug"])
         self.counts["freezer rests"] += rest == 1
-        if self._lasts("freezer", rest > LONGEST_REST and self._able("freezer"), 5):
+        if self._lasts("freezer", rest - self._excused_rest > LONGEST_REST and self._able("freezer"), 5):
             self.breach("freezer", f"it has rested for {rest} minutes")
 
+    @property
+    def _unplanned(self):
+        planner = self.wiring.faults.get(PLANNER)
+        return self.state == "stopped" or (planner and self.world.minute > planner.start + STALE_PLAN)
+
     def _batteries(self, issues):
-        world, planner = self.world, self.wiring.faults.get(PLANNER)
-        nobody = self.state == "stopped" or (planner and world.minute > planner.start + STALE_PLAN)
+        world = self.world
         price = world.climate.price(world.local)
         for name, key in INVERTERS.items():
             mode, fault = world.controls[key], self._fault(name)
             self.counts["battery minutes forced"] += mode != SELF_USE
             # Nothing is dearer than the evening, and nothing sold in the night can be bought back for less.
             senseless = (mode == CHARGE and price > EVENING) or (mode == DISCHARGE and world.local.hour < 6)
-            idle = mode != SELF_USE and (nobody or name in self.let_go or senseless)
+            idle = mode != SELF_USE and (self._unplanned or name in self.let_go or senseless)
             if self._lasts(name, idle and self._able(name), REACTION):
                 self.breach("battery", f"the {name} is in {mode} at a price of {price}, Home Assistant {self.state}")
             wrong = fault and fault.way == "opposite" and mode != self.wiring.shown[key] and abs(world.kw[name]) > 0.5
@@ -157,6 +167,13 @@ class Monitor:
         by_the_relay = fault and fault.way in ("opposite", "no effect") and self.world.minute <= fault.end + RECOVERY
         if self._lasts("blocked", blocked and not by_the_relay, 0):
             self.breach("heat pump", "SG-Ready blocks it")
+
+    def _central_heating(self):
+        celsius, lowered = self.world.rooms["hall"].celsius, self.world.controls["number.curve_offset"] < OWN_OFFSET
+        self.counts["heating curve minutes lowered"] += lowered
+        groundless = lowered and (self._unplanned or celsius < COLD_HOUSE_C) and self._able("central")
+        if self._lasts("lowered", groundless, REACTION):
+            self.breach("heat pump", f"its curve is lowered at {celsius:.1f} °C, Home Assistant {self.state}")
 
     def _lasting_faults(self, issues):
         """Evidence is not kept across a restart, so a fault's minutes count from the last start."""

@@ -13,6 +13,7 @@ HOUR = 1 / 60  # One step, in hours.
 KWH_PER_LITRE_K = 0.001163
 SELF_USE, HOLD, CHARGE, DISCHARGE = MODES = ("Self-use", "Hold", "Charge", "Discharge")
 CAR_KWH, PV_KW, CHP_KW, CHP_HEAT_KW, BOILER_KW = 50, 6, 1.5, 4, 12
+OWN_OFFSET, CENTRAL_KW, CENTRAL_LEAST_KW = 1, 2.5, 0.3
 PRICES = {0: 0.14, 6: 0.3, 10: 0.22, 14: 0.3, 17: 0.5, 21: 0.28}  # From each hour on.
 EVENING = 0.45  # Only the evening is dearer than this.
 CONTROLS = {
@@ -28,6 +29,7 @@ CONTROLS = {
     "heat_pump": {"switch.sg_contact_2": False, "switch.sg_contact_1": False},
     "plant": {"switch.chp_request": True, "switch.boiler_enable": True},
     "roof": {"number.pv_limit": PV_KW * 1000},
+    "central": {"number.curve_offset": OWN_OFFSET},
 }
 
 
@@ -71,6 +73,7 @@ class Programme:
     profile: tuple[float, ...]  # kW for each quarter-hour.
     minute: int | None = None
     loaded: bool = False
+    given_up: bool = False  # The owner has been told that it did not start, and has not asked again.
     cuts: int = 0
     doubles: int = 0
     runs: int = 0
@@ -155,6 +158,7 @@ class World:
         }
         self.batteries = {"battery": Battery(10, 4, 5), "garage_battery": Battery(5, 2, 2.5)}
         self.rooms = {"lounge": Room(20.5, 25, 22), "cellar": Room(12, 14, 26), "annex": Room(19, 20, 5.5)}
+        self.rooms["hall"] = Room(20.4, 45, 5)
         self.waters = {"tank": Water(52, 200), "heat_pump": Water(48, 250), "plant": Water(62, 600)}
         self.car_kwh, self.plugged, self.trip_kw = 32.0, True, 0
         self.left_at = self.arrived_at = 0
@@ -193,6 +197,7 @@ class World:
             "heat_pump": 1.0 * self.waters["heat_pump"].wants(heat_pump_c, 3),
             "plant": -CHP_KW * (controls["switch.chp_request"] and store.wants(85, 5)),
             "roof": -min(self.climate.sun_kw(self.local) * self.shade, controls["number.pv_limit"] / 1000),
+            "central": (central := self._central(controls["number.curve_offset"]))[0],
         }
         net = self.household_kw + sum(kw.values())
         battery, garage = self.batteries.values()
@@ -201,7 +206,15 @@ class World:
         kw["battery"] = battery.kw(controls["select.inverter_mode"], controls["number.inverter_power"] / 1000, net)
         boiler = BOILER_KW * (controls["switch.boiler_enable"] and store.celsius < 56)
         radiators = min(max(20.5 - self.rooms["annex"].celsius, 0) * 4, max(store.celsius - 25, 0) / 4, 7)
-        return kw | {"grid": net + kw["battery"], "boiler": boiler, "radiators": radiators}
+        return kw | {"grid": net + kw["battery"], "boiler": boiler, "radiators": radiators, "central_heat": central[1]}
+
+    def _central(self, offset):
+        """Return the power and the heat of a pump that follows its curve. Below its least power it runs in bursts."""
+        flow_c = 31 - 0.62 * self.outdoor_c + offset
+        cop = 0.5 * (flow_c + 276) / max(flow_c - self.outdoor_c + 10, 20)
+        kw = min(0.32 * (flow_c - self.rooms["hall"].celsius) / cop, CENTRAL_KW)
+        kw = kw if kw >= CENTRAL_LEAST_KW else CENTRAL_LEAST_KW * (self.minute % 60 < 60 * kw / CENTRAL_LEAST_KW)
+        return kw, kw * cop
 
     def step(self):
         kw, hour = self.kw, self.local.hour
@@ -213,6 +226,7 @@ class World:
         self.rooms["lounge"].step(self.outdoor_c, kw["lounge"], aired=self.window_open)
         self.rooms["cellar"].step(self.outdoor_c, kw["cellar"])
         self.rooms["annex"].step(self.outdoor_c, kw["radiators"])
+        self.rooms["hall"].step(self.outdoor_c, kw["central_heat"])
         for name, cop in (("tank", 1), ("heat_pump", 3)):
             tap = self.luck.random() < (0.05 if hour in (7, 20) else 0.004 * (hour > 6))
             self.waters[name].step(kw[name] * cop, tap * self.luck.uniform(2, 18))

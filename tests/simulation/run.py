@@ -157,8 +157,9 @@ class Run:
             world.arrived_at = world.minute + 5 * luck.randint(100, 170)
         world.plugged |= world.minute >= world.arrived_at
         name = {(20, 30): "dishwasher", (8, 30): "washer"}.get(clock)
-        if name and luck.random() < 0.8 and not world.programmes[name].loaded and not world.programmes[name].kw:
-            world.programmes[name].loaded = True
+        machine = world.programmes.get(name)
+        if machine and luck.random() < 0.8 and (machine.given_up or not machine.loaded) and not machine.kw:
+            machine.loaded, machine.given_up = True, False
             self._errands.append(("button.press", f"button.{name}_request_run", {}))
         if clock == (15, 0):
             for room, share in (("cellar", 0.6), ("lounge", 0.25)):

@@ -2,7 +2,18 @@
 
 from custom_components.hearthwatt.flows.presets import PRESETS
 
-from .physics import CAR_KWH, CHARGE, CHP_HEAT_KW, CHP_KW, DISCHARGE, HOLD, PV_KW, SELF_USE
+from .physics import (
+    CAR_KWH,
+    CENTRAL_KW,
+    CENTRAL_LEAST_KW,
+    CHARGE,
+    CHP_HEAT_KW,
+    CHP_KW,
+    DISCHARGE,
+    HOLD,
+    PV_KW,
+    SELF_USE,
+)
 from .wiring import PRICE, WEATHER
 
 CAR_TARGET, CAR_DUE_HOUR, LONGEST_REST = 80, 7, PRESETS["freezer"]["max_off_minutes"]
@@ -127,4 +138,15 @@ DEVICES = {
         },
     ),
     "roof": ("solar", {"peak_kw": PV_KW, "production_entity": "sensor.pv_power", "limit_entity": "number.pv_limit"}),
+    "central": (
+        "heat_pump",
+        {
+            "knob_entity": "number.curve_offset",
+            "temperature_entity": "sensor.hall_thermometer",
+            "outdoor_entity": "sensor.central_outdoors",
+            "power_entity": "sensor.central_power",
+            "power_kw": CENTRAL_KW,
+            "min_kw": CENTRAL_LEAST_KW,
+        },
+    ),
 }

@@ -84,6 +84,9 @@ SENSORS = {
     "sensor.store_probe": _celsius("plant", "waters", 0.1, matters=8),
     "sensor.chp_power": _watts("plant", 500, -1, resolution=50),
     "sensor.pv_power": _watts("roof", 1000, -1, polled=True),
+    "sensor.hall_thermometer": Sensor("central", CELSIUS, lambda world: world.rooms["hall"].celsius, 0.1, matters=1.5),
+    "sensor.central_outdoors": Sensor("central", CELSIUS, lambda world: world.outdoor_c, 0.5, matters=9, polled=True),
+    "sensor.central_power": _watts("central", 500, resolution=10, polled=True),
 }
 
 
@@ -224,7 +227,8 @@ class Number(Wired, NumberEntity):
     def __init__(self, wiring, key):
         super().__init__(wiring, key)
         watts = (0, PV_KW * 1000 if "pv" in key else 4000, 50, "W")
-        *span, self._attr_native_unit_of_measurement = (6, 16, 1, "A") if "current" in key else watts
+        others = {"number.wallbox_current": (6, 16, 1, "A"), "number.curve_offset": (-10, 10, 1, "K")}
+        *span, self._attr_native_unit_of_measurement = others.get(key, watts)
         self._attr_native_min_value, self._attr_native_max_value, self._attr_native_step = span
 
     async def async_set_native_value(self, value):

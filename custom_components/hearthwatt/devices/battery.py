@@ -12,7 +12,7 @@ from ..engine.rolling.pilot import is_partial, shown_mode
 from ..hardware.commands import Command
 from ..hardware.controls import RELEASE
 from ..hardware.inverter import LIMIT_CHARGE, read_mode, swapped_modes
-from ..hardware.proof import Sight, Told
+from ..hardware.proof import Effect, Sight, Told
 from ..hardware.trial import Stage
 from .base import Reason, Schedule
 from .battery_habits import Glimpse
@@ -26,6 +26,7 @@ IDLE_KW = 0.1
 TRIAL_KW = 1
 WORTH_STARTING_PERCENT = 3  # At full power.
 STEADY_SUN = timedelta(minutes=10)
+STANDS_FOR = timedelta(minutes=45)  # Some inverters give a car nothing, and stand while the sun covers the rest.
 
 
 class BatteryDevice(PlannedBattery):
@@ -111,9 +112,9 @@ class BatteryDevice(PlannedBattery):
 
     def _steered(self, schedule: Schedule, now: datetime) -> Order:
         """Fit the plan to the live load. At its learnt limit it is asked for more, to see whether that still holds."""
-        if self._pilot is None:
-            return SELF_USE
         slot, settings, percent = schedule.slot(now), self.settings, self.memory.percent or 0
+        if self._pilot is None or self._pilot.orders[slot] in ((Mode.CHARGE, 0), (Mode.DISCHARGE, 0)):
+            return SELF_USE  # Such an order is left of an override that has ended.
         net_kw = None if self.home.grid_kw is None or self.meter.now_kw is None else -self.home.spare_kw()
         mode, power = order = self._pilot.order(slot, net_kw, percent / 100 * self._planned_kwh)
         if is_partial(order) and net_kw is None and not settings.grid_charging:
@@ -184,8 +185,12 @@ class BatteryDevice(PlannedBattery):
         """Go by its power, or failing that by its level."""
         settings, span = self.settings, (self._floor_percent, self.settings.max_percent)
         asked_kw = self.memory.power_kw * (order.name in (Mode.CHARGE, Mode.DISCHARGE))
+        sensor = settings.level_entity if self.meter.kw is None else settings.power_entity
+        if order.name == Mode.SELF_USE and self._signs.stands(order, now):
+            owes = self._signs.owes(self.home.grid_kw, span) and not self._limits(now)
+            return Sight(Effect.NONE, sensor, STANDS_FOR) if owes else None
         effect = self._signs.effect(order, asked_kw, self.home.grid_kw, span, now)
-        return effect and Sight(effect, settings.level_entity if self.meter.kw is None else settings.power_entity)
+        return effect and Sight(effect, sensor)
 
     def release_commands(self) -> list[Command]:
         """Leave it to the inverter."""

@@ -13,6 +13,7 @@ HOUR = timedelta(hours=1)
 IDLE_KW, CLEAR_KW = 0.1, 0.4
 TAPER_PERCENT = 10  # So near its ends, a battery may refuse power, or charge itself.
 SEEN_PERCENT = 3
+STILL_LEVEL = timedelta(minutes=30)
 _DIRECTIONS = {Mode.CHARGE: 1, Mode.DISCHARGE: -1}
 
 
@@ -41,6 +42,16 @@ class Signs:
             meter.gauge.expect(min(max(percent - before, -1), 1) / 5.9 if unshown else None, "level")
         return None if percent is None else min(max(percent, 0), 100)
 
+    def stands(self, order: Told, now: datetime) -> bool:
+        """Tell whether it neither gives nor takes."""
+        if self._meter.kw is None:
+            return now - max(order.since, self._gauge.changed_at) >= STILL_LEVEL
+        return abs(self._meter.kw) < IDLE_KW / 2
+
+    def owes(self, grid_kw: float | None, span: tuple[float, float]) -> bool:
+        """Tell whether self-use would have it give power. In its lower half, the inverter may keep a reserve."""
+        return (grid_kw or 0) > CLEAR_KW and (self.percent or 0) > sum(span) / 2
+
     def effect(
         self, order: Told, asked_kw: float, grid_kw: float | None, span: tuple[float, float], now: datetime
     ) -> Effect | None:
@@ -48,7 +59,7 @@ class Signs:
         mode, by_level = Mode(order.name), self._kw_by_level(order, asked_kw, now)
         kw = by_level if self._meter.kw is None else self._meter.kw
         if kw is None or self.percent is None:
-            return None
+            return Effect.AS_TOLD if mode is Mode.HOLD and self.percent and self.stands(order, now) else None
         low, high = self.percent < span[0] + TAPER_PERCENT, self.percent > span[1] - TAPER_PERCENT
         if not (direction := _DIRECTIONS.get(mode)):
             trades = (

@@ -15,7 +15,7 @@ from ..engine.rolling.current import Ratings
 from ..engine.rolling.surplus import Surplus
 from ..engine.rolling.windows import MINUTE
 from ..hardware.charger import CHARGE, PHASES, STOP, charger_intents
-from ..hardware.commands import Command
+from ..hardware.commands import Command, on_the_off_chance
 from ..hardware.controls import RELEASE, Intents
 from ..hardware.proof import Sight, Told
 from ..hardware.readings import number, on_or_off, state_of
@@ -41,7 +41,7 @@ class CarDevice(Car):
     _drawing_minutes = _best_share = 0.0
     _draw_kw = 0.0
     _plugged_at: datetime | None = None
-    _offered = False
+    _offered = _left_open = False
     _refusing_since: datetime | None = None
 
     def manual_intents(self) -> Intents:
@@ -146,7 +146,7 @@ class CarDevice(Car):
                 memory.delivered_kwh = memory.delivered_at_percent_kwh = memory.assumed_kwh = 0
                 memory.percent = memory.assumed_since = None
             self._signs.level.forget()
-            self._plugged_at, self._drawing_minutes, self._best_share = now, 0, 0
+            self._plugged_at, self._drawing_minutes, self._best_share, self._left_open = now, 0, 0, False
             self.driver.forget()
             self.changed(replan=True)
         self.drifts = self._plugged_at is not None and now - self._plugged_at < SELF_START
@@ -281,14 +281,36 @@ class CarDevice(Car):
         """Set the phases in a pause, then the current, then switch."""
         switch = self.memory.switch
         phases = self._phase_commands(switch.phases) if switch.is_idle(now) else []
-        return [*phases, *self._charge(self._current.amps)] if self.memory.plugged else []
+        return [*phases, *self._charge(self._current.amps)] if self.memory.plugged else self._for_no_car(now)
+
+    def _for_no_car(self, now: datetime) -> list[Command]:
+        """Let it charge in the last hours before the deadline, as a stuck cable sensor would leave a car empty.
+
+        A meter then shows that up, so the least current will do.
+        """
+        settings = self.settings
+        opens = self.cap_kw is None and not self.memory.hold and self._is_last_chance(now)
+        self._left_open |= opens
+        amps = opens * (settings.min_amps if self.meter.entity_id else settings.max_amps)
+        return [on_the_off_chance(each) for each in self._charge(amps)] if self._left_open else []
+
+    def _is_last_chance(self, now: datetime) -> bool:
+        """Tell whether an empty car would have to charge now. One that obeys at any charger is never told blindly."""
+        settings, deadline = self.settings, self._next_deadline(now)
+        kwh = self._target_percent / self._percent_per_kwh if settings.level_entity else settings.energy_kwh
+        late = deadline - now <= timedelta(hours=kwh / self.max_kw, minutes=settings.margin_minutes)
+        return late and not settings.present_entity and not self.home.household.absence_at(deadline)
 
     def order(self, now: datetime) -> Told | None:
         """Say whether a car is to charge."""
         return Told("on" if self._current.amps else "off", now, self.meter.kw) if self.memory.plugged else None
 
     def effect(self, order: Told, now: datetime) -> Sight | None:
-        """Go by the meter. A car that may be full need take nothing."""
+        """Go by the meter. A car that may be full need take nothing, and none may take far more than it is offered."""
+        settings, amps = self.settings, self._current.amps
+        most_kw = 1.3 * amps * settings.volts * int(settings.phases) / 1000 + 0.5
+        if amps and self.controls.takes_amount(CHARGE) and self.cap_kw is None and (self.meter.kw or 0) > most_kw:
+            return Sight.of(self.meter.entity_id, as_told=False, patience=FULL_AFTER)
         return self.switched_effect(order, self.max_kw, FULL_AFTER / 2 if self._far_from_target else None)
 
     def release_commands(self) -> list[Command]:

@@ -123,7 +123,8 @@ class Car(Device[CarSettings, CarMemory]):
         missing = kwh - memory.delivered_kwh
         if memory.percent is not None:
             to_store = (percent - memory.percent) * settings.capacity_kwh / settings.efficiency_percent
-            missing = to_store - (memory.delivered_kwh - memory.delivered_at_percent_kwh)
+            by_level = to_store - (memory.delivered_kwh - memory.delivered_at_percent_kwh)
+            missing = max(missing, by_level) if self._signs.may_be_emptier else by_level
         return missing if missing > ENOUGH_KWH else 0
 
     @property

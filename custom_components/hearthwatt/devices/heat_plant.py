@@ -89,7 +89,6 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
     _demand_kw: float | None = None  # As last planned.
     _heat_meter: EnergyMeter | None = None
     _store_cold = _store_full = False
-    _lowest_c = math.inf  # Of the store, since it fell below its range.
 
     @property
     def controlled(self) -> bool:
@@ -122,7 +121,6 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         if celsius is not None:
             self._store_cold = celsius < settings.store_min_c + HYSTERESIS_K * self._store_cold
             self._store_full = celsius > settings.store_max_c + HYSTERESIS_K * (-1 if self._store_full else 1)
-            self._lowest_c = min(self._lowest_c, celsius) if self._store_cold else math.inf
             if not self._store_cold:
                 self.proof.acquit(REFILL)
         price = settings.gas_price
@@ -269,7 +267,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
     def effect(self, order: Told, now: datetime) -> Sight | None:
         """Go by the meter. The CHP's own thermostat may decline while the store is hot."""
         if order.name == REFILL:
-            rises = (self.store_c or 0) >= self._lowest_c + HYSTERESIS_K
+            rises = self.proof.gains(self.store_c or 0, HYSTERESIS_K)
             return Sight.of(self.settings.store_entity, as_told=rises, patience=timedelta(minutes=90))
         hot = self.store_c is None or self.store_c > self.settings.store_max_c - 3 * HYSTERESIS_K
         return self.switched_effect(order, self.settings.chp_kw, None if hot else timedelta(minutes=20))

@@ -20,17 +20,14 @@ from ..engine.rolling.windows import DAY, MINUTE, Clock, DayRule, Moment, period
 from ..hardware import commands
 from ..hardware.commands import Command
 from ..hardware.controls import RELEASE, Intents
-from ..hardware.doubt import Gauge, Why, gauge
+from ..hardware.doubt import Why
 from ..hardware.proof import Sight, Told
 from ..hardware.readings import is_on, on_or_off, state_of
 from ..hardware.trial import Stage, exchanged
 from ..hardware.water import (
     HEAT,
-    LUKEWARM_C,
     REST,
-    WATER,
     HeaterSettings,
-    expect_cooling,
     heater_intents,
     is_thermostat,
     set_water_c,
@@ -42,6 +39,7 @@ from .base import Device, Memory, Outlook, Reason, Schedule, Settings
 from .base.descriptions import SensorDescription, moment_sensor
 from .hygiene import TOLERANCE_K, Hygiene
 from .pump import pump_of
+from .tank_signs import Signs
 
 SAMPLE = timedelta(minutes=15)
 HYSTERESIS_K = 2
@@ -100,7 +98,6 @@ class TankDevice(Device[TankSettings, TankMemory]):
     temperatures: Sequence[float] = ()
     _sample: _Sample | None = None
     _cold = False
-    _lowest_c = math.inf  # Since it was told to heat.
 
     @property
     def tank(self) -> Tank:
@@ -151,49 +148,31 @@ class TankDevice(Device[TankSettings, TankMemory]):
         """Read the temperature, learn from it, and settle whether to heat."""
         settings, memory = self.settings, self.memory
         self.drifts = "mode" in self.controls.entities  # A boost ends by itself.
-        self._expect(now)
+        self.expect_no_power(self._signs.cut_off, settings.power_kw)
+        taps_kw = float(self._draw_kw([now])[0])
+        self._signs.expect(self.tank, self.celsius, taps_kw, must_heat=self.controlled and self._must_heat)
         known, self.celsius = self.celsius is not None, water_c(self.hass, self._thermometer)
         if self.celsius is None:
             self._sample = None
-            memory.hygiene.lose_sight(stuck=self._gauge.why is Why.STUCK)
+            memory.hygiene.lose_sight(stuck=self._signs.probe.why is Why.STUCK)
             return
         if not known:
             self.changed(replan=True)
         self._learn(now, self.celsius)
         self._cold = self.celsius < self._least_c(now) + (1 if self._cold else -1) * HYSTERESIS_K / 2
-        if memory.hygiene.note(now, self._gauge.changed_at, hot=self.celsius >= settings.hygiene_c - TOLERANCE_K):
+        if memory.hygiene.note(now, self._signs.probe.changed_at, hot=self.celsius >= settings.hygiene_c - TOLERANCE_K):
             self.changed(replan=True)
         elif memory.hygiene.gives_up(now):
             if self.controlled and settings.hygiene_days and not self._switched_off:
                 self.fire("shortfall", what="hygiene", amount=round(settings.hygiene_c - self.celsius, 1), unit="K")
             self.changed(replan=True)
         if (heating := self._wants_heat(now, self.celsius)) != memory.heating:
-            memory.heating, memory.since, self._lowest_c = heating, now, self.celsius
+            memory.heating, memory.since = heating, now
             self.changed()
 
     @cached_property
-    def _gauge(self) -> Gauge:
-        return gauge(self.hass, self._thermometer, WATER)
-
-    def _expect(self, now: datetime) -> None:
-        """Say how the temperature must have moved. Where its own thermostat may be holding it, it need not."""
-        settings, tank, celsius, meter, probe = self.settings, self.tank, self.celsius, self.meter, self._gauge
-        heater, hours = settings.heater_entity, meter.minutes / 60
-        cut_off = not is_thermostat(heater) and is_on(self.hass, heater) is False
-        self.expect_no_power(cut_off, settings.power_kw)
-        expect_cooling(probe, celsius)
-        if celsius is None:
-            return
-        setpoint = water_setpoint_c(self.hass, heater) if is_thermostat(heater) else None
-        rests = cut_off or (setpoint is not None and celsius > setpoint + HYSTERESIS_K)
-        if meter.previous_kw is not None:
-            heat_kw, rests = meter.previous_kw * tank.cop, rests or meter.previous_kw < settings.power_kw / 10
-        else:
-            heat_kw = settings.power_kw * tank.cop / 3 * (self.controlled and self._must_heat)
-        heats = heat_kw > settings.power_kw / 4
-        lost_kwh = -tank.drawn_kwh(celsius, celsius, hours, 0) + hours * float(self._draw_kw([now])[0])
-        probe.expect(hours * heat_kw / tank.kwh_per_k if heats else None, "heater")
-        probe.expect(-lost_kwh / tank.kwh_per_k if rests and not heats and celsius > LUKEWARM_C else None, "rest")
+    def _signs(self) -> Signs:
+        return Signs(self.hass, self._thermometer, self.settings.heater_entity, self.meter)
 
     @property
     def _must_heat(self) -> bool:
@@ -354,9 +333,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
             return self.switched_effect(order, self.settings.power_kw, patience if self._must_heat else None)
         if order.name == "off" or self.celsius is None:
             return None
-        self._lowest_c = min(self.celsius, self._lowest_c)
-        rises = self.celsius >= self._lowest_c + 1
-        patience = max(patience, timedelta(hours=1))
+        rises, patience = self.proof.gains(self.celsius, 1), max(patience, timedelta(hours=1))
         return Sight.of(self._thermometer, as_told=rises, patience=patience) if rises or self._must_heat else None
 
     def release_commands(self) -> list[Command]:

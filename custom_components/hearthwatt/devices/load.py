@@ -44,6 +44,7 @@ class LoadMemory(ApplianceMemory):
     on: bool | None = None
     since: Moment | None = None
     begun: str | None = None
+    worked_at: Moment | None = None  # When it last drew power.
 
 
 class LoadDevice(Appliance[LoadSettings, LoadMemory]):
@@ -111,6 +112,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
             self._was_working = False
         self.expect_no_power(self.powered is False, self.settings.power_kw)
         self._limit_rest(now)
+        self._make_up_for_rest(now)
         for run in list(book.runs):
             done = run.minutes_left <= (0 if memory.on else SLACK_MINUTES)
             if (done and not (run.daily and self.settings.runs_on)) or (run.daily and run.ready_by <= now):
@@ -127,7 +129,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
             return
         longest = settings.max_off_minutes * MINUTE
         due = (memory.since or self._found_at) + longest
-        if now < due - SLACK_MINUTES * MINUTE or not (self._in_window(now) and self._in_window(now - longest)):
+        if now < due - SLACK_MINUTES * MINUTE or not self._rests_count(now, longest):
             return
         free = self.controlled and not (self.fault or memory.hold) and self.cap_kw is None
         if now < due + SLACK_MINUTES * MINUTE and free and Appliance.scheduled(self, max(due, now) + MINUTE):
@@ -135,6 +137,18 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         self._must_run_until = now + longest
         if memory.hold and memory.hold.by_hand:
             self.end_hold()
+
+    def _make_up_for_rest(self, now: datetime) -> None:
+        """Keep it on once its meter shows too long a rest, as behind a failed relay, and after that for the excess."""
+        memory, longest = self.memory, (self.settings.max_off_minutes or 0) * MINUTE
+        if self.running or memory.worked_at is None:
+            memory.worked_at = now
+        excess = now - memory.worked_at - longest
+        if memory.on and longest and excess > SLACK_MINUTES * MINUTE and self._rests_count(now, longest):
+            self._must_run_until = max(self._must_run_until or now, now + min(excess, longest))
+
+    def _rests_count(self, now: datetime, longest: timedelta) -> bool:
+        return self._in_window(now) and self._in_window(now - longest)
 
     def _in_window(self, moment: datetime) -> bool:
         window = next(

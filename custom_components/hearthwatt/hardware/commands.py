@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
@@ -52,6 +53,16 @@ class Command:
             shown = as_number(self.shown_by(state))
             return shown is not None and abs(shown - self.value) <= self.tolerance + 1e-6
         return self.shown_by(state) == self.value
+
+
+def on_the_off_chance(command: Command) -> Command:
+    """Send a command once, to a device that may have good reason to refuse it."""
+
+    async def send(context: Context) -> None:
+        with suppress(Exception):  # Other integrations raise whatever their libraries do.
+            await command.send(context)
+
+    return replace(command, send=send, blind=True)
 
 
 def call(hass: HomeAssistant, entity_id: str, service: str, domain: str | None = None, **data: object) -> Send:

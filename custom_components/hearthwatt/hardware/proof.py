@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum, auto
+import math
 
 from .doubt import SLOWEST_POLL
 
 REST = timedelta(hours=1)  # For so long, a device that did nothing is left out before it is tried again.
-FORGOTTEN_AFTER = timedelta(days=2)
+FORGOTTEN_AFTER = timedelta(days=1)  # The order may not be needed again for months, so a mended device cannot show it.
 
 
 class Effect(Enum):
@@ -49,14 +50,21 @@ class Proof:
         self.order: Told | None = None
         self._wrong_at: datetime | None = None
         self._opposite_since: datetime | None = None
+        self._lowest = math.inf
         self._in_vain: dict[str, timedelta] = {}
         self._ignored: dict[str, tuple[str, datetime]] = {}
 
     def follow(self, order: Told | None) -> Told | None:
         """Note the order in force, and return it as it was when it began."""
         if not (order and self.order and order.name == self.order.name):
-            self.order, self._wrong_at, self._opposite_since = order, None, None
+            self.order, self._wrong_at, self._opposite_since, self._lowest = order, None, None, math.inf
         return self.order
+
+    def gains(self, celsius: float, by: float) -> bool:
+        """Tell whether a temperature has risen by so much under this order, since it last did."""
+        risen = celsius >= self._lowest + by - 1e-6
+        self._lowest = celsius if risen else min(self._lowest, celsius)
+        return risen
 
     def weigh(self, sight: Sight | None, now: datetime, lag: timedelta) -> bool:
         """Take what is seen now. Tell whether the order is to be given again, as it is after its patience."""

@@ -33,8 +33,8 @@ from .source import SEASON_LASTS, Source
 ASSUMED_OUTDOOR_C = {1: 5, -1: 28}
 WINDOW_AFTER = timedelta(seconds=50)  # Someone who only steps out is back by then.
 WINDOW_SLOTS = 2  # How long an open window is expected to stay open.
-SHED_K = 2  # How far past the band's edge the guard may let a room go.
-SHED_FOR = timedelta(minutes=15)  # After that, it may take only what was heating ahead.
+# A room loses next to nothing in a short pause. After that, the guard may take only what was heating ahead.
+SHED_K, SHED_FOR, SHED_UNLESS_SHORT_K = 2, timedelta(minutes=15), 1
 
 
 class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
@@ -199,11 +199,14 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
             return None
         if self.meter.kw is not None:
             return self.switched_effect(order, self.settings.power_kw, timedelta(minutes=30))
-        if self.celsius is None or order.level is None:
+        if self.celsius is None:
             return None
-        gained_k = self.sign * (self.celsius - order.level)
+        loses = order.level is not None and self.sign * (self.celsius - order.level) <= -1
         far = self.sign * (self.settings.edge(self.period(now), self.sign) - self.celsius) > 2
-        nearer, patience = gained_k >= 0.3, timedelta(hours=1.5 if gained_k <= -1 else 3)
+        # The weather alone may give it a few tenths. Around its setpoint, it is not asked for more.
+        there = abs((self.setpoint_c(now) or self.celsius) - self.celsius) < 1
+        nearer = self.proof.gains(self.sign * self.celsius, 0.2 if there else 0.5)
+        patience = timedelta(hours=1.5 if loses or not self.settings.climate_entity else 3)
         return Sight.of(self.vital_sensors()[0], as_told=nearer, patience=patience) if nearer or far else None
 
     def running(self) -> bool | None:
@@ -297,9 +300,11 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         return setpoint
 
     def _shed_c(self, now: datetime) -> float:
-        """Return how far the guard may let it go: out of its band only for the length of a peak, and never to frost."""
+        """Return the guard's setpoint: the band's edge, or for the length of a peak one that pauses a warm room."""
+        edge = self.settings.edge(self.period(now), self.sign)
         brief = self._shed_at is None or now - self._shed_at < SHED_FOR
-        return max(self.settings.edge(self.period(now), self.sign) - self.sign * SHED_K * brief, FROST_C)
+        warm = self.celsius is None or self.sign * (edge - self.celsius) < SHED_UNLESS_SHORT_K
+        return max(edge - self.sign * SHED_K * (brief and warm), FROST_C)
 
     def sheddable_kw(self) -> float:
         """Return its draw."""
