@@ -90,7 +90,7 @@ def winters(years=WINTERS):
 
 
 def other_steering(kinds=OTHER_STEERING):
-    """Steer the house with radiators by each control that is no offset."""
+    """Steer the house with radiators by each other kind of control."""
     days, (home, setup, slope) = recorded(*FIVE_WEEKS), HOUSES["Radiators"]
     for steering in kinds:
         curve, alone = coolest_curve(home, setup, days, **{"slope": slope} | OTHER_STEERING[steering])

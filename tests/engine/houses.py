@@ -25,12 +25,14 @@ TANK_HYSTERESIS_K, COIL_K, DAILY_DRAW_KWH = 5, 4, 5
 KNOB = Knob(lowest=-8, highest=8)
 KNOBS = {
     "offset": KNOB,
+    "coarse_offset": Knob(lowest=-3, highest=3, coarse=True),
     "flow_setpoint": KNOB,
-    "room_setpoint": Knob(lowest=-2.5, highest=2.5, step=0.5),
+    "room_setpoint": Knob(lowest=-2.5, highest=2.5, step=0.5, coarse=True),
     "sg_ready": Knob(lowest=0, highest=1),
 }
 # How such pumps differ in their `Curve`. A flow setpoint has no curve at all.
 OTHER_STEERING = {
+    "coarse_offset": {"k_per_step": 2.5},  # As on a Nibe.
     "room_setpoint": {"k_per_step": 3.5, "feedback": 2},
     "flow_setpoint": {"slope": 0},
     "sg_ready": {"k_per_step": 5},
@@ -177,7 +179,7 @@ class Steered(FollowsTankPlan):
 
     def __init__(self, setup: PumpSetup, days: Days, *, metered=True, steering="offset"):
         self.setup, self.days, self.metered, self.knob = setup, days, metered, KNOBS[steering]
-        self.guess = self.learnt = setup.first_guess(steering)
+        self.guess = self.learnt = setup.first_guess(*("offset", 2.5) if steering == "coarse_offset" else (steering,))
         self.log, self.draws = HouseLog(), Draws()
         self.trusted_on_day, self._offset, self._prices, self._tank = None, 0, None, None
         self._random, self._forecast_error = np.random.default_rng(1), 0

@@ -104,7 +104,7 @@ def test_steering_saves_on_a_night_rate_within_the_band_and_without_more_starts(
     assert ours.starts <= 2 * 4
 
 
-@pytest.mark.parametrize("steering", OTHER_STEERING)
+@pytest.mark.parametrize("steering", ["room_setpoint", "flow_setpoint", "sg_ready"])
 def test_so_does_steering_by_a_setpoint_or_a_contact(steering):
     days = made_up(2)
     curve = replace(CURVES[RADIATORS], at_zero_c=33, **OTHER_STEERING[steering])
@@ -140,6 +140,14 @@ def test_an_offset_falls_gradually_and_counts_from_the_owners_value():
     course, plan = planned([1.0] * 3 + [0.2] * 21, celsius=21, knob=Knob(lowest=-3.3, highest=4.7, own=0.7))
     assert course.offset(plan, 0) < -1
     assert course.offset(plan, 0, 4.7) == pytest.approx(2.7)
+
+
+def test_a_coarse_knob_is_rounded_up_and_falls_by_one_step():
+    course, plan = planned([0.2] * 24)
+    exact = replace(course, knob=Knob(lowest=-9, highest=9, step=0.01)).offset(plan, 0)
+    course = replace(course, knob=Knob(lowest=-9, highest=9, own=exact - 0.6, step=1.5, coarse=True))
+    assert course.offset(plan, 0) == pytest.approx(exact + 0.9)
+    assert course.offset(plan, 0, exact + 5.4) == pytest.approx(exact + 3.9)
 
 
 def test_a_pump_that_holds_the_edge_has_no_saving_even_by_a_wrong_model():

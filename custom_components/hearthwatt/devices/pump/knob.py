@@ -32,4 +32,12 @@ def knob_of(pump: _Pump) -> Knob:
     lowest, own, highest = ((each - zero) / scale.per_c for each in values)
     step = scale.step / scale.per_c
     reach = max(reach, step)
-    return Knob(lowest=max(lowest, own - reach), highest=min(highest, own + reach), own=own, step=step, minutes=minutes)
+    flow_k = step * settings.first_guess(settings.steering, settings.k_per_step).model.k_per_step
+    return Knob(
+        lowest=max(lowest, own - reach),
+        highest=min(highest, own + reach),
+        own=own,
+        step=step,
+        minutes=minutes,
+        coarse=flow_k > 1.2 and settings.steering != "sg_ready",  # A contact's low side is the owner's own curve.
+    )

@@ -98,6 +98,7 @@ class Knob:
     own: float = 0
     step: float = 1
     minutes: float = 60
+    coarse: bool = False  # One step moves the flow by more than a kelvin.
 
     def snap(self, offset: float, towards: int = 0) -> float:
         """Return the nearest offset that can be set, or the next one up (1) or down (-1)."""
@@ -147,10 +148,12 @@ class PumpCourse:
             return knob.snap(knob.lowest)
         own_c = model.flow_c(self.horizon.outdoor_c[slot : end + 1].mean(), 0, planned["temperature_c"][end])
         wanted = float(planned["flow_c"][end] - own_c) / model.k_per_step
+        if knob.coarse:  # Rounding down would leave the band, or stop the compressor.
+            wanted = knob.snap(wanted - 0.2 * knob.step, 1)
         if previous is None:
             return knob.snap(wanted)
         fall = 0.8 * FLOW_FALLS_K * self.pump.step_slots * self.horizon.slot_hours / model.k_per_step
-        wanted = max(wanted, previous - max(fall, knob.step))
+        wanted = max(wanted, previous - max(fall / (1 + knob.coarse), knob.step))
         return knob.snap(previous if abs(wanted - previous) < 0.7 * knob.step else wanted)
 
     def stores(self, planned: Planned, slot: int) -> bool:
