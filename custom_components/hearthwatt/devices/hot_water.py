@@ -218,7 +218,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
             return memory.hold.state == STATE_ON
         least = SG_READY_MINUTES if settings.boost_entity else 0
         hot = celsius >= self._top_c(now) - (0 if memory.heating else HYSTERESIS_K / 2)
-        if not hot and self._stepped(schedule) and self.tank.cop > 1:
+        if not hot and (self._stepped(schedule) or self._starts_the_pump) and self.tank.cop > 1:
             least = max(least, round(settings.min_on_minutes) - 1)
         if memory.since and (now - memory.since) / MINUTE < least:
             return memory.heating
@@ -229,6 +229,11 @@ class TankDevice(Device[TankSettings, TankMemory]):
             return memory.heating
         planned_kw, goal = self.planned_kw(now), self.temperatures[schedule.slot(now)]
         return self.tank.heats(planned_kw, goal, celsius, heating=memory.heating)
+
+    @property
+    def _starts_the_pump(self) -> bool:
+        """Whether each run is a start of the house's compressor."""
+        return self.settings.by_heat_pump and (pump := pump_of(self.home)) is not None and pump.rests
 
     def _stepped(self, schedule: Schedule | None) -> bool:
         return any(room.levels_kw for room in schedule.case.rooms if room.name == self.name) if schedule else False

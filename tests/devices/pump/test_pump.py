@@ -100,6 +100,14 @@ async def test_the_tank_takes_turns_with_the_house_at_the_pumps_efficiency(centr
     assert 2 < central.home.devices["tank"].tank.cop < 3
 
 
+async def test_hot_water_that_starts_a_resting_compressor_keeps_it_going_for_the_shortest_run(central):
+    central.price, central.model.tank_c = cheap("02:00-05:00"), 38.5
+    await central.start(pump=HEAT_PUMP | {"hvac_mode": "off"}, tank=TANK | {"by_heat_pump": True, "daily_litres": 10})
+    await central.run(12, 3)
+    assert central.model.tank_c > 42  # It stopped being cold at 41 °C.
+    assert central.model.heats_tank
+
+
 async def test_a_stuck_indoor_sensor_has_it_handed_back(central):
     central.price = cheap("12:00-13:00")
     await central.start(pump=HEAT_PUMP)
