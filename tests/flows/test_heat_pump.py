@@ -41,7 +41,9 @@ async def test_wrong_answers(house):
         ([PUMP | {"temperature_entity": "climate.other"}], "not_indoors"),
         ([PUMP | {"temperature_entity": "sensor.grid_power"}], "not_temperature"),
         ([PUMP, {"steering": "room_setpoint"}], "other_steering"),
-        ([PUMP, {"power_kw": 12}], "unlikely_unit"),
+        ([PUMP, {"power_kw": 12}], "heat_output"),
+        ([PUMP | {"temperature_entity": "sensor.heat_pump_outdoors"}], "unlikely_indoors"),
+        ([PUMP | {"outdoor_entity": HALL}], "not_indoors"),
         ([PUMP, {"more": {"min_kw": 2.5}}], "least_too_high"),
     ):
         assert list((await fill(house, "heat_pump", *answers))["errors"].values()) == [error]
@@ -74,3 +76,5 @@ async def test_a_room_says_where_its_heat_comes_from(house):
     key = next(key for key in house.entry.subentries if key != "pump")
     await fill(house, "room", den | {"heat_source": "heat_pump"}, {}, {}, change=key)
     assert float(house.state("sensor.den_planned_cost")) == 0
+    form = await fill(house, "room")
+    assert next(key for key in form["data_schema"].schema if key == "heat_source").default() == "heat_pump"

@@ -5,14 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.const import UnitOfTemperature
 from homeassistant.core import HomeAssistant
 import probatio
 
 from ..const import DOMAIN
-from .fields import NumberBox, fields_of
+from ..hardware.readings import celsius
+from .fields import INDOORS, NumberBox, fields_of
 
 # A sensor under one of these keys measures one thing, so no other device or home can have it too.
 MEASURED = ("power_entity", "production_entity", "level_entity", "grid_power_entity")
+USUAL_INDOORS_C = (14, 27)
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,8 @@ class Doubts:
         own: ConfigEntry | ConfigSubentry | None,
     ) -> Doubt | None:
         """Return a doubt that has not been raised yet. What is stored in `own` was insisted on before."""
-        for doubt in (*_unlikely_numbers(schema, answers), *self._shared_sensors(hass, answers, own)):
+        unlikely = (*_unlikely_numbers(schema, answers), *_unlikely_indoors(hass, schema, answers))
+        for doubt in (*unlikely, *self._shared_sensors(hass, answers, own)):
             answer = doubt.key, answers[doubt.key]
             if answer not in self._raised and not (own and own.data.get(doubt.key) == answers[doubt.key]):
                 self._raised.add(answer)
@@ -56,6 +60,16 @@ class Doubts:
                 owners |= {other.data[key]: other.title for key in MEASURED if other.data.get(key)}
         for key in (key for key in MEASURED if answers.get(key) in owners):
             yield Doubt(key, "sensor_shared", {"sensor": answers[key], "other": owners[answers[key]]})
+
+
+def _unlikely_indoors(hass: HomeAssistant, schema: probatio.Schema, answers: Mapping[str, Any]) -> Iterator[Doubt]:
+    """Question what looks like the outdoor or the flow temperature. A pump would heat flat out by it, or not at all."""
+    units, (low, high) = hass.config.units, USUAL_INDOORS_C
+    for key in (key for _, key, box in fields_of(schema) if box is INDOORS and answers.get(key)):
+        shown = celsius(hass.states.get(answers[key]), units.temperature_unit)
+        if shown is not None and not low <= shown <= high:
+            typed = f"{units.temperature(shown, UnitOfTemperature.CELSIUS):.0f} {units.temperature_unit}"
+            yield Doubt(key, "unlikely_indoors", {"typed": typed})
 
 
 def _unlikely_numbers(schema: probatio.Schema, answers: Mapping[str, Any]) -> Iterator[Doubt]:

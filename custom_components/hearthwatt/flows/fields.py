@@ -87,6 +87,9 @@ def entity(*domains: str, device_class: Iterable[str] = ()) -> selector.EntitySe
     return selector.EntitySelector(config)
 
 
+INDOORS = entity("sensor", "climate")  # The temperature that stands for a whole house.
+
+
 def optional(fields: Mapping[str, Any]) -> dict[Any, Any]:
     """Mark every field as one that may be left empty."""
     return {probatio.Optional(key): field for key, field in fields.items()}

@@ -18,10 +18,10 @@ from ..const import DOMAIN
 from ..devices.base import Settings
 from ..issues import as_code, common_text
 from .device import CLOCK, LONGEST_NAME, NAME, POWER_SENSOR, DeviceFlow, Errors, Fields
-from .fields import entity, has_other_unit, number
+from .fields import INDOORS, entity, has_other_unit, number
 from .offers import GRID, NEEDED, SOLAR, Offer, open_offers
 from .prefill import prefill
-from .pump_fields import EMITTER, INDOORS, POWER, STEERING, indoor_errors
+from .pump_fields import EMITTER, POWER, STEERING, indoor_errors
 
 FOUND = "found"  # Offered like a kind of device, but never stored.
 ENABLING_SECONDS = 40

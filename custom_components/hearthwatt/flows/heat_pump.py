@@ -12,8 +12,8 @@ from ..hardware.pump import scale_of, steering_of
 from ..hardware.readings import state_of
 from .comfort import ComfortFlow
 from .device import HOLD, NAME, POWER_SENSOR, PRIORITY, Errors, minutes
-from .fields import choice, entity, has_other_unit, number
-from .pump_fields import EMITTER, INDOORS, POWER, STEERING, indoor_errors
+from .fields import INDOORS, choice, entity, has_other_unit, number
+from .pump_fields import EMITTER, POWER, STEERING, indoor_errors
 
 THERMOMETER = entity("sensor", device_class=["temperature"])
 CONTACTS = ("switch", "input_boolean")

@@ -51,6 +51,8 @@ class RoomFlow(ComfortFlow):
             self.data.get("heat_source"),
             *(each.subentry_type for each in self.others()),
         }
+        if "heat_pump" in here and not self.own_id:
+            self.data.setdefault("heat_source", "heat_pump")
         sources = choice([each for each in get_args(HeatSource) if each in here], "heat_source")
         fields = {key: sources if key == "heat_source" else field for key, field in ENTITIES.items()}
         if form := self.ask("user", user_input, RoomSettings, fields, self._check_entities, last_step=False):

@@ -210,6 +210,18 @@ async def test_the_homes_backtest_gets_what_was_learnt(central):
     assert (pump.loss_kw_per_k, pump.min_kw, pump.reach, pump.change_minutes) == (0.35, 0.4, 8, 60)
 
 
+async def test_the_house_is_warmed_ahead_of_a_pause_that_is_asked_for_later(central):
+    central.price = cheap()
+    await start_learnt(central)
+    later = {"start": "2027-01-11 23:00", "duration": {"hours": 3}}
+    await central.call("hearthwatt.override", "switch.pump_control", mode="off", **later)
+    plan = await central.plan()
+    pump = plan["assets"]["Pump"]
+    assert max(pump["power_kw"][44:56]) < 0.6 * min(pump["power_kw"][60:64])
+    assert pump["temperature_c"][43] > 21
+    assert not plan["shortfalls"]
+
+
 async def test_away_lets_the_house_cool(central):
     central.price = cheap()
     await start_learnt(central)

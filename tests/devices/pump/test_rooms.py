@@ -59,6 +59,8 @@ async def test_three_rooms_in_closed_loop_with_a_bathroom_whose_radiator_is_too_
         await central.run(60, 60)
         reasons.add(why(central))
         setpoints |= {tuple(each.setpoint_c for each in rooms.values())} if why(central) == "pump_stores" else set()
+    lanes = {each["name"]: each for each in (await central.plan())["devices"]}
+    assert max(lanes["Bed"]["temperature_c"][8:]) == 19
     lounge, bath, bed = (each.seen for each in rooms.values())
     assert {"pump_stores", "pump_room_cold"} <= reasons
     assert setpoints == {(22, 23, 19)}

@@ -184,7 +184,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         # The pump goes by its own outdoor sensor, and so does what was learnt.
         apart = 0 if self.outdoor_c is None else self.outdoor_c - outdoor[0]
         spare_kw = sum((np.array(each.available_kw) for each in inputs.generators), -np.array(inputs.base_load_kw))
-        choice, endless = self.memory.choice, self.off and not self.memory.hold
+        knob, choice, endless = self.knob, self.memory.choice, self.off and not self.memory.hold
         now = Circumstances(
             state=self.learner.state(grid.now, self.celsius, outdoor[0] + apart),
             outdoor_c=[each + apart * math.exp(-slot * grid.step / DAY) for slot, each in enumerate(outdoor)],
@@ -193,9 +193,10 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
             running=choice is None or choice.runs,
             pinned_slots=0 if pinned is None else grid.slots if endless else self.held_slots(outlook),
             pinned=pinned or 0,
+            pinned_later=[(slots, knob.snap(knob.lowest)) for slots in self.later_windows(outlook, "off")],
             priority=self.settings.priority,
         )
-        self._next_course = set_pump_course(self.name, self.setup, self.learner.sized(grid.now), self.knob, now, grid)
+        self._next_course = set_pump_course(self.name, self.setup, self.learner.sized(grid.now), knob, now, grid)
         return [self._next_course.pump]
 
     def adopt(self, schedule: Schedule) -> None:

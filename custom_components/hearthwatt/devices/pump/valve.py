@@ -1,6 +1,9 @@
 """A room that the heat pump feeds through a valve."""
 
 from datetime import datetime
+from typing import Any
+
+import numpy as np
 
 from ...hardware.proof import Sight, Told
 from ..base import Reason
@@ -32,6 +35,15 @@ class ValveRoom(RoomDevice):
     def plan_reason(self, now: datetime) -> Reason:
         """Say why it is open."""
         return super().plan_reason(now) if self._top_c(now) is None else Reason("valve_open")
+
+    def series(self) -> dict[str, Any]:
+        """Add the heat that the pump stores: the room rises about as the house does, to the top of its band."""
+        own, pump = super().series(), pump_of(self.home)
+        if not (own and pump and self.follows_plan and (house := pump.series())):
+            return own
+        low, high = self.settings.band("comfort")
+        stored = np.minimum(np.subtract(house["temperature_c"], house["min_c"]), high - low)
+        return own | {"temperature_c": np.maximum(own["temperature_c"], own["min_c"] + stored).round(2).tolist()}
 
 
 class ThermostatValve(ValveRoom, ThermostatRoom):

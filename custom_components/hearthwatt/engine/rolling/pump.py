@@ -118,6 +118,7 @@ class Circumstances:
     running: bool = True
     pinned_slots: int = 0
     pinned: float = 0
+    pinned_later: Sequence[tuple[tuple[int, int], float]] = ()  # More such offsets, each with its slots.
     priority: int = 0
 
 
@@ -193,10 +194,13 @@ def set_pump_course(
     coldest, warmest = pump.reach(steps, 0)
     reached, ceiling = warmest.celsius.copy(), np.maximum(limits, coldest.celsius + ROOM_TO_PLAN_K)
     chosen = slice(len(runs.celsius))
-    reached[chosen] = np.where(runs.resting, runs.celsius, reached[chosen])
+    held = np.zeros(len(reached), dtype=bool)  # Under a later override, or just after it.
+    for (first, end), _ in now.pinned_later:
+        held |= (steps.ends >= first) & (steps.ends < end + 2 * pump.step_slots)
+    reached[chosen] = np.where(runs.resting | held[chosen], runs.celsius, reached[chosen])
     ceiling[chosen] = np.maximum(ceiling[chosen], runs.celsius + 0.02)  # Sun and summer are no fault of the pump.
-    allowed_k = np.where(steps.ends < now.pinned_slots + pump.step_slots * bool(now.pinned_slots), np.inf, BACKUP_K)
-    floor = np.minimum(aimed, np.maximum(reached - 0.02, aimed - allowed_k))
+    held |= steps.ends < now.pinned_slots + pump.step_slots * bool(now.pinned_slots)
+    floor = np.minimum(aimed, np.maximum(reached - 0.02, aimed - np.where(held, np.inf, BACKUP_K)))
     house = replace(pump.house, comfort=as_comfort(floor[steps.step_of], ceiling[steps.step_of]))
     pump = replace(pump, house=house)
     return PumpCourse(pump=pump, model=learnt.model, knob=knob, horizon=horizon, edges_c=edges, rests=rests)
@@ -241,7 +245,8 @@ def _bare_pump(
         recent_heat_kw=float(now.state.recent) * loss,
     )
     offsets = np.array([horizon.series(knob.snap(each)) for each in (knob.lowest, knob.highest)])
-    offsets[:, : now.pinned_slots] = now.pinned
+    for slots, offset in (*now.pinned_later, ((0, now.pinned_slots), now.pinned)):
+        offsets[:, slice(*slots)] = offset
     flows = model.flow_c(horizon.outdoor_c, offsets, house.initial_c).round(3)
     step_slots = math.ceil(max(knob.minutes, setup.min_on_minutes) / grid.slot_minutes)
     return HeatPump(
