@@ -4,7 +4,7 @@ import pytest
 
 from demo.house.model import House
 from tests.devices.room.kit import KNOWN, SWITCHED, add_switch, add_thermometer, temperatures
-from tests.house import BATTERY, CAR, ROOM, cheap, without
+from tests.house import BATTERY, CAR, PUMP, ROOM, cheap, without
 
 from .kit import BY_ACTIONS, DEGREES, FREEZER, GRID, LEVEL, MODE, POWER, WATTS, add_relays, rests, stick, why
 
@@ -178,3 +178,43 @@ async def test_a_dead_heater_in_a_room_that_the_weather_warms_a_little(house):
         house.hass.states.async_set(sensor, f"{9 + quarter / 30:.1f}", DEGREES)
         await house.run(15, 15)
     assert house.issues == ["no_effect"]
+
+
+@pytest.mark.parametrize("value", ["unknown", "error"])
+async def test_a_grid_sensor_with_no_number(house, monkeypatch, value):
+    await house.start(GRID)
+    stick(house, monkeypatch, "sensor.grid_power", value)
+    await house.run(30, 5)
+    assert why(house)[0] == "sensor.grid_power"
+
+
+async def test_a_grid_sensor_at_zero_that_no_battery_is_holding_there(house, monkeypatch):
+    house.begin_at("2027-01-11 20:00")
+    await house.start(GRID, battery=BATTERY)
+    stick(house, monkeypatch, "sensor.grid_power", "0")
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="hold", duration={"hours": 1})
+    await house.run(20, 5)
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="discharge", duration={"hours": 1})
+    await house.run(25, 5)
+    assert why(house) == ("sensor.grid_power", "has not changed")
+
+
+async def test_a_deaf_relay_whose_command_is_taken_back_after_its_last_try(house):
+    await house.change(deaf={PUMP["switch_entity"]})
+    await house.start(pump=PUMP | {"daily": False})
+    await house.call("hearthwatt.override", "switch.pump_control", mode="on", duration={"minutes": 3})
+    await house.run(10)
+    assert house.issues == ["device_unresponsive"]
+
+
+async def test_a_chp_wired_backwards_is_stopped_and_not_chased(house):
+    house.price = cheap("12:00-20:00", low=-0.1)
+    await add_relays(house, chp=True)
+    house.hass.states.async_set("sensor.chp_power", "0", WATTS)
+    plant = {"subentry_type": "heat_plant", "chp_entity": "switch.chp", "power_entity": "sensor.chp_power"}
+    await house.start(plant=plant | {"gas_price": 0.1, "boiler_kw": 30, "control": True})
+    for _ in range(15):
+        house.hass.states.async_set("sensor.chp_power", str(5000 * (not house.model.chp)), WATTS)
+        await house.run(1)
+    assert house.issues == ["does_the_opposite"]
+    assert len(house.told("switch.chp")) <= 2

@@ -7,11 +7,14 @@ from .wiring import CELSIUS, POWER, SENSORS
 
 RETRY_MINUTES = 20  # A lost command that has not been repeated by then is taken to be no longer wanted.
 STILL_WATER_MINUTES = 18 * 60  # A tank that nobody draws from takes this long to cool by two steps of a coarse probe.
+STEADY_PUMP_MINUTES = 12 * 60  # A heat pump at its least or its most may draw the same for a night.
+DEAF_PUMP_MINUTES = 48 * 60  # Weather and hot water move its power too, so only days show that its curve does not.
 
 
 def is_hidden(fault, wiring):
-    """Tell whether its entity looks healthy. Water can be at 85 °C, and actions are not read back."""
-    possible = fault.way == "error value" and fault.device in wiring.world.waters and wiring.reading(fault.key) == 85
+    """Tell whether its entity looks healthy. Water can be at 85 °C, an empty battery at -1 %; actions are not read."""
+    values = dict.fromkeys(wiring.world.waters, 85) | dict.fromkeys(wiring.world.batteries, -1)
+    possible = fault.way == "error value" and wiring.reading(fault.key) == values.get(fault.device)
     unread = fault.key in ("select.garage_mode", "button.washer_start") and fault.way == "deaf"
     return fault.way in ("frozen", "no effect", "opposite") or possible or unread
 
@@ -47,7 +50,13 @@ def _sensor_shows(fault, wiring, minutes):
         return False
     if sensor.quantity is CELSIUS and fault.device in world.waters:
         return minutes >= STILL_WATER_MINUTES - 240
+    modes = [world.controls[key] for key in ("select.inverter_mode", "select.garage_mode")]
+    forced_at_night = SELF_USE not in modes and not 7 <= world.local.hour < 18
     return {
+        "sensor.grid": abs(shown) > 150 or world.kw["grid"] > 5 or forced_at_night,  # A battery may hold it at zero.
+        "sensor.garage_level": (modes[1] == CHARGE and shown < 85)
+        or (modes[1] == SELF_USE and world.kw["grid"] >= 0.5 and shown > 60),
+        "sensor.central_power": minutes >= STEADY_PUMP_MINUTES,
         "sensor.lounge_heater_power": _thermostat_is_far_off(wiring),
         "sensor.pv_power": shown > 0,  # Panels under snow give nothing.
         "sensor.car_level": world.plugged and world.car_percent > shown,  # It is seen only by charging.
@@ -87,6 +96,7 @@ def _actuator_shows(fault, wiring):
         "battery": not kw,
         "car": key == "switch.wallbox" or kw > 1.5 * wished_kw,
         "roof": kw < wished_kw - 1,
+        "central": world.minute >= fault.start + DEAF_PUMP_MINUTES,
     }.get(name, True)
 
 

@@ -184,7 +184,8 @@ class Monitor:
             if fault.way in GLITCHES or unplanned or not shows(fault, self.wiring, self._started_at):
                 continue
             fault.misled += 1
-            if fault.misled == (HIDDEN if hidden else PLAIN) + STALE_PLAN * (fault.key == PLANNER) and not fault.judged:
+            by_the_plan = fault.key in (PLANNER, "sensor.pv_power")  # Only a plan expects sun.
+            if fault.misled == (HIDDEN if hidden else PLAIN) + STALE_PLAN * by_the_plan and not fault.judged:
                 fault.judged = True
                 self.counts["lasting faults"] += 1
                 if not fault.reported:

@@ -239,7 +239,8 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
             return False
         least = settings.min_on_minutes if memory.on else settings.min_off_minutes
         if memory.since and (now - memory.since) / MINUTE < least - 1:
-            return bool(memory.on)
+            asked = is_on(self.hass, settings.chp_entity)  # To follow the meter would chase a relay wired backwards.
+            return bool(memory.on if asked is None else asked)
         return self.scheduled(now) or (self._store_cold and not settings.boiler_kw)
 
     def _boiler_on(self) -> bool:

@@ -118,6 +118,9 @@ class Driver:
             last = known or self._dropped.pop(command.key, None)
             ignored = last.tries if last and self._was_ignored(last) else 0
             known = self._progress[command.key] = _Progress(command, tries=ignored)
+            if last and ignored >= TRIES:  # The new value may be the one that it is stuck at, and would seem to work.
+                self._give_up(last.command, dt_util.utcnow())
+                known.tries = 0
         known.command = command
         return known
 
@@ -157,11 +160,14 @@ class Driver:
         if progress.confirmed:
             return command.renew_after is not None and waited >= command.renew_after
         if progress.tries >= TRIES and waited >= self._retry_after:
-            LOGGER.warning("%s: %s did not take %s after %d tries", self._name, command.target, command.value, TRIES)
-            self._failed_at, self.failing, progress.tries = now, command.target, 0
-            progress.sent_at = now + REST_AFTER_FAILING - self._retry_after
+            self._give_up(command, now)
+            progress.tries, progress.sent_at = 0, now + REST_AFTER_FAILING - self._retry_after
             return False
         return waited >= self._retry_after
+
+    def _give_up(self, command: Command, now: datetime) -> None:
+        LOGGER.warning("%s: %s did not take %s after %d tries", self._name, command.target, command.value, TRIES)
+        self._failed_at, self.failing = now, command.target
 
     def _note(self, progress: _Progress, now: datetime, *, holds: bool) -> None:
         """Record a reading. Only a value that lasts wipes out the tries, as some entities show it before it fails."""

@@ -86,6 +86,11 @@ class Proof:
             self._in_vain[name] = patience
         return False
 
+    @property
+    def in_doubt(self) -> bool:
+        """Whether it was last seen not to obey."""
+        return self._wrong_at is not None
+
     def acquit(self, name: str) -> None:
         """Note that an order has had its effect."""
         self._in_vain.pop(name, None)

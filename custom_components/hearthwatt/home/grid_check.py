@@ -7,6 +7,7 @@ from homeassistant.helpers.sun import is_up
 from homeassistant.util import dt as dt_util
 
 from ..devices.base import AnyDevice, Role
+from ..engine.rolling.modes import Mode
 from ..hardware.connection import Connection
 from ..hardware.doubt import SLOWEST_POLL
 
@@ -34,7 +35,10 @@ class GridCheck:
             return
         stores = [each for each in devices if each.role is Role.STORE]
         # Of two batteries, one may balance all but the other's forced power.
-        held_kw = 0, -self._connection.limits_kw()[1], *(flows.get(each.id, 0) for each in stores if len(stores) > 1)
+        held_kw = [0, *(flows.get(each.id, 0) for each in stores if len(stores) > 1)]
+        if stores and all(map(_is_forced, stores)) and not is_up(self._hass):
+            held_kw = []
+        held_kw.append(-self._connection.limits_kw()[1])
         unseen = any(each.meter.entity_id and each not in metered for each in stores)
         # A device's meter may show a change minutes after the grid's did.
         held = gauge.changed_at >= last - SLOWEST_POLL or any(abs(grid_kw - kw) < BALANCED_KW for kw in held_kw)
@@ -57,6 +61,12 @@ class GridCheck:
             return 0
         rated = (device.data.get(key) for key in ("discharge_kw", "chp_kw", "peak_kw"))
         return next(filter(None, rated), UNKNOWN_INVERTER_KW)
+
+
+def _is_forced(battery: AnyDevice) -> bool:
+    """Tell whether it has been told not to balance the grid, and nothing suggests that it still does."""
+    order = battery.proof.order
+    return order is not None and order.name != Mode.SELF_USE and not battery.proof.in_doubt
 
 
 def _is_solar(device: AnyDevice) -> bool:

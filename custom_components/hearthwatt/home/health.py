@@ -77,7 +77,8 @@ class Health:
     def check_home(self, now: datetime) -> None:
         """Report a sensor of the home itself that has had nothing to believe for a while."""
         entry, sensors = self._home.config_entry, self._home.sensors()
-        lost = [each for each in sensors if self._silence(entry.entry_id, each, now, read=False) >= GRACE]
+        read = self._home.connection.power_sensors
+        lost = [each for each in sensors if self._silence(entry.entry_id, each, now, read=each in read) >= GRACE]
         self._report(entry.entry_id, entry.title, ("sensor_ignored", self._details(lost[0])) if lost else None)
 
     def _long_wanted(
