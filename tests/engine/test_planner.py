@@ -10,6 +10,7 @@ import pytest
 from custom_components.hearthwatt.engine import Case, CaseError, Grid, Programme, parse_case, plan_case, planner
 from custom_components.hearthwatt.engine.solve import methods
 from custom_components.hearthwatt.engine.solve.highs import Relaxation, load
+from custom_components.hearthwatt.engine.solve.limits import Effort, Limits
 
 from .homes import family, flats
 
@@ -149,3 +150,21 @@ def test_a_short_case_is_solved_to_its_gap_when_selling_pays_more_than_buying(se
         ],
     }
     assert plan_case(parse_case(case)).gap <= 0.001
+
+
+def test_a_short_case_with_two_compressors_is_not_left_to_the_rounding():
+    hours = np.arange(36)
+    room = {"mode": "heat", "inertia": 0.8, "gain_c_per_kw": 12, "initial_c": 20, "max_kw": 2, "min_on_slots": 3}
+    room["comfort"] = [{"window": [0, 36], "min_c": 19, "max_c": 22}]
+    case = {"slot_minutes": 60, "slots": 36, "outdoor_c": 10, "grid": {"buy": (0.3 + 0.2 * np.sin(hours)).tolist()}}
+    case = parse_case(case | {"rooms": [room | {"name": "a"}, room | {"name": "b", "gain_c_per_kw": 9}]})
+    assert plan_case(case, quick=True).gap > 0.001 >= plan_case(case).gap
+
+
+@pytest.mark.parametrize("levels", [[0, 1, 2], [0, 0.7, 2]])
+def test_the_exact_search_can_start_from_a_plan(levels):
+    data = flats(2, 30)
+    data["rooms"] = [room | {"levels_kw": levels} for room in data["rooms"]]
+    case, hurried = parse_case(data), Limits(0.001, np.inf, effort=Effort.FIRST_PLAN)
+    rounded, _ = methods.by_rounding(case, case.horizon(), hurried, list(case.rooms), [])
+    assert methods.by_milp(case, case.horizon(), hurried, rounded).ledger.cost == pytest.approx(rounded.ledger.cost)

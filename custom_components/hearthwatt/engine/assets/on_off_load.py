@@ -51,8 +51,10 @@ class OnOffLoad(Appliance, Cycling):
         allowed &= may_start.any() or self.underway
         pinned = horizon.index < self.pinned_slots(horizon)
         on = problem.variables(allowed * 1.0, pinned * 1.0, integer=not relaxed, name="on")
+        starts = on
         if not relaxed:
             starts = self.add_cycling(problem, horizon, on, allowed, may_start)
+            home.hint(self.name, on, lambda kw: kw / self.power_kw)
             problem.count(starts if self.min_on_slots > 1 else on)
 
         kwh = self.power_kw * horizon.slot_hours
@@ -66,7 +68,7 @@ class OnOffLoad(Appliance, Cycling):
             wanted = horizon.mask(*self.must_on)
             problem.at_least(on + problem.shortfall(self.rank, wanted * 1.0, ~allowed * 1.0, kwh), 1, wanted)
         if self.max_off_slots is not None:
-            self._add_longest_off(home, on, allowed, self.max_off_slots)
+            self._add_longest_off(home, on, starts, allowed, self.max_off_slots)
 
         @cache
         def unfinished() -> Linear:
@@ -90,14 +92,18 @@ class OnOffLoad(Appliance, Cycling):
         )
         return Progress(lambda: on, unfinished)
 
-    def _add_longest_off(self, home: HomeModel, on: Linear, allowed: Mask, longest: int) -> None:
-        """Add Σ on over any max_off + 1 slots of the window ≥ 1 - shortfall."""
+    def _add_longest_off(self, home: HomeModel, on: Linear, starts: Linear, allowed: Mask, longest: int) -> None:
+        """Add on[t - max_off] + Σ start over the max_off slots since ≥ 1 - shortfall.
+
+        Σ on over these slots would do, but lets the relaxation count a third of a run of three as a whole one.
+        """
         horizon, first = home.horizon, self.window[0] if self.window else 0
         idle_since = first or -(self.off_for_slots or 0)
         due = horizon.mask(self.window) & (horizon.index >= idle_since + longest)
         hopeless = Linear.of(allowed * 1.0).trailing(longest + 1).constant == 0
         overdue = home.problem.shortfall(self.rank, due * 1.0, hopeless * 1.0, self.power_kw * horizon.slot_hours)
-        home.problem.at_least(on.trailing(longest + 1) + overdue, 1, due)
+        runs_since = on.shift(longest) + starts.trailing(longest) if longest else on
+        home.problem.at_least(runs_since + overdue, 1, due)
 
     def by_rule(self, ledger: Ledger, spare_kw: Floats) -> Decisions:
         """Run whenever a wish asks for it and there is room."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Annotated
 
@@ -192,13 +193,17 @@ class Room(Cycling):
             power = problem.variables(most, least, name="power_kw")
             problem.at_most(power, on * most)
             problem.at_least(power, on * self.lowest_on_kw)
+            home.hint(self.name, on, np.sign)
         elif len(levels) > 2 and np.ptp(np.diff(levels)) < 1e-9 and not (self.cycles or steady):
             step = problem.variables(horizon.series(len(levels) - 1), integer=True, name="step")
+            home.hint(self.name, step, lambda kw: (kw - levels[0]) / (levels[1] - levels[0]))
             return step * (levels[1] - levels[0]) + levels[0], None
         else:
             chosen = [(problem.variables((most > 0) * 1.0, integer=True), kw) for kw in levels if kw]
             on = Linear.total((level for level, _ in chosen), horizon.slots)
             power = steps = Linear.total((level * kw for level, kw in chosen), horizon.slots)
+            for level, kw in chosen:
+                home.hint(self.name, level, partial(np.equal, kw))
             problem.at_most(on, 1, (most > 0) & (len(chosen) > 1))
             problem.at_least(on, 1, least > 0)
             home.prefer_previous(on, self.previous_kw)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -47,6 +48,7 @@ class HomeModel:
         self.loads: list[Flow] = []
         self.supplies: list[Flow] = []
         self.readers: list[Reader] = []
+        self.hints: list[tuple[str, Linear, Callable[[Floats], Any]]] = []
         self.balance = -1
         """The number of the rule that balances power, once the grid is added."""
         self.responses: dict[str, int] = {}
@@ -74,6 +76,16 @@ class HomeModel:
         if name in self.single_phase:
             flows = [flow.kw for flow in self.loads[loads:]] + [-flow.kw for flow in self.supplies[supplies:]]
             self.wired[name] = Linear.total(flows, self.horizon.slots) + (self.fixed_kw - fixed_kw)
+
+    def hint(self, name: str, whole: Linear, value_at: Callable[[Floats], Any]) -> None:
+        """Note how some integer variables follow from an asset's power, so that a search can start from a plan."""
+        self.hints.append((name, whole, value_at))
+
+    def start_from(self, decisions: Decisions) -> None:
+        """Have the search first try the plan in which the stepped assets do as decided."""
+        for name, whole, value_at in self.hints:
+            values = np.asarray(value_at(decisions[name]["power_kw"]), dtype=float).round()
+            self.problem.start.append((whole.columns, values[whole.rows]))
 
     def limit_units(self) -> None:
         """Add Σ power ≤ limit for each shared compressor."""

@@ -61,6 +61,8 @@ class Problem:
         self.counts: list[Ints] = []
         """Columns that are whole wherever the integers are."""
         self.unused: list[Ints] = []
+        self.start: list[tuple[Ints, Floats]] = []
+        """Integer columns, with their values in a plan that is known."""
         self.tempting_slots = 0
         """In how many slots a meter would gain by importing and exporting at once."""
         self.costs: list[Linear] = []

@@ -22,13 +22,21 @@ class Attempt:
 
 
 def attempt(
-    case: Case, horizon: Horizon, limits: Limits, relaxed: Collection[str] = (), *, priced: bool = False
+    case: Case,
+    horizon: Horizon,
+    limits: Limits,
+    relaxed: Collection[str] = (),
+    start: Decisions | None = None,
+    *,
+    priced: bool = False,
 ) -> Attempt | None:
     """Solve a case, strictly if that can be done. Return None if the limits end the search first."""
     for lenient in (False, True):
         if not limits.seconds_left():
             break
         home = model_of(case, horizon, relaxed, lenient=lenient, counted=limits.effort >= Effort.USUAL)
+        if start:
+            home.start_from(start)
         search = Search(home.problem, limits, priced=priced)
         if solution := search.run():
             return Attempt(read(home, solution.x), solution.bound, home, search.prices)

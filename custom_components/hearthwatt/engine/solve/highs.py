@@ -1,7 +1,7 @@
 """Hands a problem to HiGHS."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import count, groupby
 from typing import Any
 
@@ -17,6 +17,15 @@ from .limits import Limits
 LARGE = 20_000
 """From this many columns, presolving pays and one linear program takes long enough to need interrupting."""
 
+PLAIN = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
+"""Options without HiGHS's sub-problems, which find good plans, but may each take a second."""
+LEAN: dict[str, Any] = PLAIN | {
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 1,
+    "mip_allow_cut_separation_at_nodes": False,
+}
+"""Options that spend little on each node, and so end a small tree several times sooner."""
+
 _INTERRUPTS = (cb.HighsCallbackType.kCallbackSimplexInterrupt, cb.HighsCallbackType.kCallbackIpmInterrupt)
 
 
@@ -26,10 +35,12 @@ class OutOfTimeError(Exception):
 
 @dataclass(frozen=True)
 class Work:
-    """How much HiGHS's own search may do. Its sub-problems find good plans, but may each take a second."""
+    """How much HiGHS's own search may do."""
 
     checks: float = np.inf
-    sub_problems: bool = True
+    options: Mapping[str, Any] = field(default_factory=dict)
+    once: bool = False
+    """Whether to leave it at that if its solution breaks a pair that had no binary."""
 
 
 def _joined(parts: Sequence[Any], kind: type = float) -> Any:
@@ -229,9 +240,8 @@ def solve_mip(
         np.r_[bounds[1], zeros + 1],
         np.r_[matrix.integers, allowed],
     )
-    options = {f"mip_heuristic_run_{name}": work.sub_problems for name in ("rins", "rens", "root_reduced_cost")}
-    options |= {"mip_heuristic_run_feasibility_jump": start is None, "mip_detect_symmetry": work.checks == np.inf}
-    for name, value in {"time_limit": left, "mip_rel_gap": 0.0, "mip_abs_gap": gap, **options}.items():
+    options = {"mip_heuristic_run_feasibility_jump": start is None, "mip_detect_symmetry": work.checks == np.inf}
+    for name, value in {"time_limit": left, "mip_rel_gap": 0.0, "mip_abs_gap": gap, **options, **work.options}.items():
         highs.setOptionValue(name, value)
     if start is not None:
         values = np.r_[start, start[flows] > 1e-6]

@@ -22,10 +22,8 @@ from .slot_prices import SlotPrices
 
 FEW_ROOM_CHOICES = 24
 """Up to this many levels × slots, rooms go straight to the MILP; up to three times as many, it gets a turn."""
-SOME_ROOM_CHOICES = 150
-"""Up to this many, it gets a turn in a thorough search."""
 MANY_ROOM_CHOICES = 600
-"""Up to this many, the MILP gets a turn if a grid limit has made the rounding miss a wish."""
+"""Up to this many, the MILP gets a turn in a thorough search, or if a grid limit has made the rounding miss a wish."""
 MANY_LOAD_SLOTS = 700
 """From this many slots in the windows of loads with minimum times, they are rounded before the MILP is tried."""
 TOO_MANY_LOAD_SLOTS = 1_300
@@ -49,9 +47,9 @@ class Outcome:
         return max(self.ledger.cost + self.ledger.penalties - self.bound, 0) / max(abs(self.ledger.cost), SMALL_COST)
 
 
-def by_milp(case: Case, horizon: Horizon, limits: Limits) -> Outcome | None:
-    """Solve the whole case as one mixed-integer program."""
-    found = attempt(case, horizon, limits)
+def by_milp(case: Case, horizon: Horizon, limits: Limits, start: Outcome | None = None) -> Outcome | None:
+    """Solve the whole case as one mixed-integer program, from a plan if there is one."""
+    found = attempt(case, horizon, limits, (), start.ledger.decisions if start else None)
     return Outcome(replay(case, horizon, found.decisions), found.bound, "milp") if found else None
 
 
@@ -81,9 +79,11 @@ def by_auto(case: Case, horizon: Horizon, limits: Limits) -> Outcome | None:
     rounded, suffers = by_rounding(case, horizon, limits, rooms, loads)
     if rounded is None:
         return None
-    most = SOME_ROOM_CHOICES if limits.effort == Effort.THOROUGH else 3 * FEW_ROOM_CHOICES
-    still_open = choices <= most and load_slots < TOO_MANY_LOAD_SLOTS and rounded.gap > limits.gap
-    if (still_open or (suffers and choices <= MANY_ROOM_CHOICES)) and (exact := by_milp(case, horizon, limits)):
+    binaries = sum(len(room.levels_kw or (0, 1)) - 1 for room in rooms) * case.slots
+    few = binaries <= MANY_ROOM_CHOICES if limits.effort == Effort.THOROUGH else choices <= 3 * FEW_ROOM_CHOICES
+    still_open = few and load_slots < TOO_MANY_LOAD_SLOTS and rounded.gap > limits.gap
+    worth_a_turn = still_open or (suffers and choices <= MANY_ROOM_CHOICES)
+    if worth_a_turn and (exact := by_milp(case, horizon, limits, rounded)):
         return replace(exact if exact.ledger.beats(rounded.ledger) else rounded, bound=max(exact.bound, rounded.bound))
     return rounded
 

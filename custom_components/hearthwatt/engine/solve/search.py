@@ -11,7 +11,7 @@ from ..horizon import Floats
 from ..model.problem import Problem
 from ..plan import Wish
 from .branching import WHOLE
-from .highs import Matrix, OutOfTimeError, Relaxation, Work
+from .highs import LEAN, PLAIN, Matrix, OutOfTimeError, Relaxation, Work
 from .limits import Effort, Limits
 from .tree import Node, Tree
 
@@ -26,6 +26,8 @@ TOO_MANY_ROWS = 5_000
 LEEWAY = 5
 """A search that has stalled may end at up to this many times the gap that was asked for."""
 MOST_TRIALS = 30
+LEAN_NODES = 800
+"""Most short cases close within so many cheap nodes. The others need the plans that HiGHS's sub-problems find."""
 MOST_CHECKS = 5_000
 
 
@@ -129,6 +131,8 @@ class Search:
         tree.solve_root()
         if earlier is not None and not tree.closed:
             tree.polish(earlier)
+        elif earlier is None and self.problem.start:
+            tree.rush(tuple((columns, values, values) for columns, values in self.problem.start))
         return tree
 
     def _close(self, tree: Tree, effort: Effort, leeway: float = 1) -> None:
@@ -146,10 +150,15 @@ class Search:
         if effort >= Effort.USUAL and not large and not tree.settled(leeway):
             tree.rush()  # It rounds in another order, and so escapes a plateau on which the branching is stuck.
             tree.explore(100, leeway)
-        if tree.settled(leeway):
-            return
-        if effort == Effort.UNLIMITED:
-            tree.hand_over(Work(MOST_CHECKS if asked < effort and tree.best is not None else np.inf))
+        if not tree.settled(leeway):
+            self._hand_over(tree, effort)
+
+    def _hand_over(self, tree: Tree, effort: Effort) -> None:
+        if effort == Effort.UNLIMITED and (self.limits.effort == effort or tree.best is None):
+            tree.hand_over(Work())
+        elif effort == Effort.UNLIMITED:
+            tree.hand_over(Work(options=LEAN | {"mip_max_nodes": LEAN_NODES}))
+            tree.hand_over(Work(MOST_CHECKS if tree.cost is self.cost else MOST_CHECKS / 4))
         elif tree.best is None:
             tree.hand_over(Work(np.inf if self.problem.lenient else 200))
         elif effort >= Effort.USUAL and self.matrix.rows < TOO_MANY_ROWS:
@@ -163,9 +172,9 @@ class Search:
         """
         rows = max(self.matrix.rows, 400)
         if self.problem.tempting_slots > 8:
-            tree.hand_over(Work(120_000 / rows, sub_problems=False), tree.agreed())
+            tree.hand_over(Work(120_000 / rows, PLAIN, once=True), tree.agreed())
             return
-        tree.hand_over(Work(80_000 / rows, sub_problems=False))
+        tree.hand_over(Work(80_000 / rows, PLAIN, once=True))
         if self.matrix.likely.sum() < FEW_CHOICES:
             whole = rows + 2 * len(self.matrix.first) < MANY_ROWS * 0.8
             tree.hand_over(Work(200_000 / rows), () if whole else tree.agreed())

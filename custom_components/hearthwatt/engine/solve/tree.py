@@ -271,5 +271,5 @@ class Tree:
             known = self._strained[clashes].all()
             self._strained[clashes] = True
             self.polish(x)
-            if known or (not work.sub_problems and self.best is not None):
+            if known or (work.once and self.best is not None):
                 return
