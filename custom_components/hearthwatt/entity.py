@@ -3,6 +3,7 @@
 from typing import Any
 
 from homeassistant.const import Platform
+from homeassistant.core import callback
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback, async_get_current_platform
@@ -29,6 +30,15 @@ class HomeEntity(CoordinatorEntity[HomeCoordinator]):
         self._attr_unique_id = f"{owner}_{description.key}"
         home.unique_ids.add(self._attr_unique_id)
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner)})
+
+    @callback
+    def _handle_coordinator_update(self) -> None:
+        self.coordinator.entity_writes.add(self.async_write_ha_state)
+
+    async def async_will_remove_from_hass(self) -> None:
+        """Write nothing more."""
+        self.coordinator.entity_writes.discard(self.async_write_ha_state)
+        await super().async_will_remove_from_hass()
 
     @property
     def available(self) -> bool:

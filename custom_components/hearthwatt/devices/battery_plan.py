@@ -160,7 +160,7 @@ class PlannedBattery(Device[BatterySettings, BatteryMemory]):
         orders, self.percents, self._pilot = [SELF_USE] * schedule.grid.slots, [], None
         if planned := schedule.plan.assets.get(self.name):
             self.percents = (np.array(planned["level_kwh"]) / self._planned_kwh * 100).round(1).tolist()
-            self._pilot = Pilot(schedule.grid, schedule.case, self.name, schedule.plan.assets, schedule.grid_kw)
+            self._pilot = schedule.pilots[self.name]
             orders = as_held(self._pilot.orders, self.memory, schedule.grid)
         self.modes = [shown_mode(order) for order in orders]
         self.spans = [span for mode, span in schedule.periods(self.modes) if mode is not Mode.SELF_USE]

@@ -1,5 +1,6 @@
 """Puts the inputs and the devices' assets together as a case."""
 
+import asyncio
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -10,13 +11,14 @@ from ..engine.horizon import Horizon
 from ..engine.rolling.steady import change_cost
 
 
-def make_case(devices: Mapping[str, AnyDevice], outlook: Outlook) -> tuple[Case, dict[str, str]]:
-    """Return the case, and the subentry behind each of its assets."""
+async def async_make_case(devices: Mapping[str, AnyDevice], outlook: Outlook) -> tuple[Case, dict[str, str]]:
+    """Return the case, and the subentry behind each of its assets. The event loop gets a turn before each device."""
     grid, inputs = outlook.grid, outlook.inputs
     generators = [each for each in inputs.generators if each.name in devices]  # A new one brings a reload.
     owners = {devices[generator.name].name: generator.name for generator in generators}
     assets: list[Asset] = []
     for device in _in_order(devices):
+        await asyncio.sleep(0)
         try:
             own = device.assets(outlook)
         except Exception as error:  # One device's odd state must not leave the others without a plan.

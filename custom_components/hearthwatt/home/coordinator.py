@@ -27,9 +27,10 @@ from ..engine import Case, Plan, Shortfall, plan_case
 from ..engine.timegrid import TimeGrid
 from ..inputs import HomeInputs, InputsUnavailable, PlannedDevices
 from ..issues import set_issue
-from .case import make_case
+from .case import async_make_case
 from .handback import LEFTOVERS
 from .store import MemoryStore
+from .turns import Turns
 from .wiring import on_phases
 from .wishes import Wishes
 
@@ -75,6 +76,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self.devices: dict[str, AnyDevice] = {}
         self.store = MemoryStore(hass, entry, self.devices)
         self.connection = self.inputs.connection
+        self.entity_writes = Turns(hass, entry)  # All at once, those of a full home would hold up the event loop.
         self.device_id = ""
         self.unique_ids: set[str] = set()  # Of the entities that the present settings give.
         self.case: Case | None = None  # The last one put to the solver, whether or not it was solved.
@@ -253,13 +255,15 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         except InputsUnavailable as error:
             raise UpdateFailed(str(error)) from error
         outlook = Outlook(grid, inputs, self.data)
-        self.case, owners = make_case(self.devices, outlook)
+        self.case, owners = await async_make_case(self.devices, outlook)
         if self.planner is None:
             self.case = on_phases(self.case, owners, self.devices, self.connection)
         plan = await self._async_solve(grid, self.case)
         plan = replace(plan, shortfalls=self._unasked(grid, owners, [*plan.shortfalls, *outlook.shortfalls]))
         schedule = Schedule(grid, inputs, self.case, plan, owners)
-        for device in self.devices.values():
+        if self.case.batteries:
+            await self.hass.async_add_executor_job(lambda: schedule.pilots)
+        for device in self.devices.values():  # In one turn, so that nothing sees half of two plans.
             device.adopt(schedule)
         self._announce_shortfalls(schedule)
         return schedule

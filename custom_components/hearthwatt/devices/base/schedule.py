@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine import Battery, Case, Charger, HeatPlant, HeatPump, OnOffLoad, Plan, Programme, Room, Shortfall
+from ...engine.rolling.pilot import Pilot
 from ...engine.rolling.steady import moved_on
 from ...engine.timegrid import TimeGrid
 from ...inputs import Inputs
@@ -81,6 +82,12 @@ class Schedule:
         """Join the slots that have the same value."""
         groups = ((value, list(slots)) for value, slots in groupby(range(len(values)), values.__getitem__))
         return [(value, (self.grid.time(slots[0]), self.grid.time(slots[-1] + 1))) for value, slots in groups]
+
+    @cached_property
+    def pilots(self) -> dict[str, Pilot]:
+        """Each battery's orders. They take some milliseconds, so the home first asks for them in an executor."""
+        names = (battery.name for battery in self.case.batteries if battery.name in self.plan.assets)
+        return {name: Pilot(self.grid, self.case, name, self.plan.assets, self.grid_kw) for name in names}
 
     @cached_property
     def hours(self) -> Powers:
