@@ -87,7 +87,10 @@ class Schedule:
     def pilots(self) -> dict[str, Pilot]:
         """Each battery's orders. They take some milliseconds, so the home first asks for them in an executor."""
         names = (battery.name for battery in self.case.batteries if battery.name in self.plan.assets)
-        return {name: Pilot(self.grid, self.case, name, self.plan.assets, self.grid_kw) for name in names}
+        pilots = {name: Pilot(self.grid, self.case, name, self.plan.assets, self.grid_kw) for name in names}
+        for pilot in pilots.values():
+            _ = pilot.spells
+        return pilots
 
     @cached_property
     def hours(self) -> Powers:

@@ -53,8 +53,9 @@ class Pilot:
 
     def affords(self, log: ModeLog, mode: Mode, now: datetime) -> bool:
         """Tell whether a mode of the plan is worth its change."""
-        return mode in (Mode.SELF_USE, log.mode) or earns_its_change(log, now, self._spells)
+        return mode in (Mode.SELF_USE, log.mode) or earns_its_change(log, now, self.spells)
 
     @cached_property
-    def _spells(self) -> list[Spell]:
+    def spells(self) -> list[Spell]:
+        """What each stretch in one mode earns."""
         return spells(self._grid, self._case, self._battery, self._planned, self._grid_kw, self.orders)
