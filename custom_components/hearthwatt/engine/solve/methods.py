@@ -104,7 +104,8 @@ def by_rounding(
         worth = -relaxed.prices[relaxed.home.responses[room.name]]
         temperature = ideal.decisions[room.name]["temperature_c"]
         paths.append(RoomPath(room, horizon, temperature, worth, ranges=96 if len(rooms) < MANY_ROOMS else 48))
-    rounding = Rounding(paths, relaxed.home.price_scale * horizon.slot_hours)
+    sweeps = 3 if case.batteries and 1 < len(rooms) < MANY_ROOMS else 1  # Rooms that share a battery take turns at it.
+    rounding = Rounding(paths, relaxed.home.price_scale * horizon.slot_hours, sweeps)
     best, suffers, ledger, found = None, False, ideal, relaxed
     for _ in range(2 if rooms else 4):
         prices = SlotPrices(case, ledger, found.prices[found.home.balance], set(names))

@@ -24,8 +24,12 @@ PASSES = 8
 class Rounding:
     """Gives each asset in turn its cheapest path, with the others held still."""
 
-    def __init__(self, paths: Sequence[RoomPath | LoadPath], unit: float) -> None:
-        """Take the paths, and the cost of one kW for one slot at the mean price."""
+    def __init__(self, paths: Sequence[RoomPath | LoadPath], unit: float, sweeps: int = 1) -> None:
+        """Take the paths, the cost of one kW for one slot at the mean price, and the fewest turns that each gets.
+
+        In its first turn an asset sees the relaxed power of those behind it, and only in later ones their real steps.
+        """
+        self.sweeps = sweeps
         self.paths, self.unit = sorted(paths, key=lambda path: path.asset.rank), unit
         self.contested = False
         """Whether a grid limit has had a say."""
@@ -56,7 +60,7 @@ class Rounding:
                 powers[path.asset.name] = path.cheapest((costs - costs.min(axis=0)).T, PER_MISS * self.unit)
                 change = others + powers[path.asset.name]
             overloaded = prices.overload(change) > unavoidable + TOLERANCE
-            if not overloaded.any():
+            if not overloaded.any() and number + 1 >= self.sweeps:
                 break
             tolls += overloaded * 0.02 * 2**number
         return powers
