@@ -1,5 +1,7 @@
 """Devices that take a command, and do nothing or the opposite."""
 
+from unittest.mock import patch
+
 from homeassistant.components.water_heater import WaterHeaterEntity, WaterHeaterEntityFeature
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 import pytest
@@ -137,3 +139,13 @@ async def test_a_heater_in_whole_celsius_is_told_once_in_a_fahrenheit_home(house
     await house.start(tank=tank | {"control": True})
     await house.run(10)
     assert len(house.told("water_heater.tank")) == 1
+
+
+async def test_a_battery_with_no_meter_that_turns_round_in_the_middle_of_a_charge(house):
+    await house.change(battery_kwh=2, pv_limit_w=0)
+    await house.start(battery=without(BATTERY, "power_entity"))
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge", duration={"hours": 3})
+    await house.run(45, 5)
+    with patch.object(House, "battery_kw", property(lambda model: -5 * (model.battery_mode == "Forced charge"))):
+        await house.run(25, 5)
+        assert (house.model.battery_mode, house.issues) == ("Self-consumption", ["does_the_opposite"])

@@ -28,6 +28,8 @@ class Signs:
         )
         self._gauge = gauge(hass, entity_id, physics)
         self.percent: float | None = None
+        self._mark: tuple[datetime, float] | None = None
+        self._level_kw: float | None = None
 
     def read(self, now: datetime) -> float | None:
         """Return the level, if it can be believed."""
@@ -84,10 +86,16 @@ class Signs:
         return None if (high if direction > 0 else low) or asked_kw < CLEAR_KW else Effect.NONE
 
     def _kw_by_level(self, order: Told, asked_kw: float, now: datetime) -> float | None:
-        """Return the mean power since the order, once the level has had time to show it."""
+        """Return the mean power over the last few percent under this order, once the level has had time to show it."""
         if order.level is None or self.percent is None or now <= order.since:
             return None
-        moved, resting = self.percent - order.level, (now - max(order.since, self._gauge.changed_at)) / HOUR
-        if asked_kw * resting * self._per_kwh > self._gauge.physics.least_shown:
+        if self._mark is None or self._mark[0] < order.since:
+            self._mark, self._level_kw = (order.since, order.level), None
+        (since, level), resting = self._mark, now - max(order.since, self._gauge.changed_at)
+        if asked_kw * resting / HOUR * self._per_kwh > self._gauge.physics.least_shown:
             return 0
-        return moved / self._per_kwh / ((now - order.since) / HOUR) if abs(moved) >= SEEN_PERCENT else None
+        if abs(moved := self.percent - level) >= SEEN_PERCENT and now > since:
+            self._level_kw = moved / self._per_kwh / ((now - since) / HOUR)
+        if abs(moved) >= 2 * SEEN_PERCENT:
+            self._mark = now, self.percent
+        return self._level_kw if resting < STILL_LEVEL else None

@@ -69,9 +69,9 @@ class Proof:
     def weigh(self, sight: Sight | None, now: datetime, lag: timedelta) -> bool:
         """Take what is seen now. Tell whether the order is to be given again, as it is after its patience."""
         last, self._wrong_at = self._wrong_at, now if sight and sight.effect is not Effect.AS_TOLD else None
-        self._opposite_since = (self._opposite_since or now) if sight and sight.effect is Effect.OPPOSITE else None
         if sight is None or self.order is None:
             return False
+        self._opposite_since = (self._opposite_since or now) if sight.effect is Effect.OPPOSITE else None
         name, patience = self.order.name, sight.patience + lag
         if sight.effect is Effect.AS_TOLD:
             self.acquit(name)
