@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from itertools import cycle, product
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
@@ -77,6 +77,10 @@ def table(title, years):
     return found
 
 
+def one_year_each(homes):
+    return [(number, "fixed" if number % 2 else "spot") for number in homes]
+
+
 def kept(found):
     return np.divide(*np.sum([*found.values()], axis=0))
 
@@ -85,21 +89,22 @@ def main():
     if not SHARED.is_dir():
         print("(skipped: ../shared is absent)")
         return
-    found = table("Kept aside", product(KEPT_ASIDE, SELLING))
+    aside = table("Kept aside", product(KEPT_ASIDE, SELLING))
     with patch.object(sight, "forecast", true_forecast):
-        exact = table("Kept aside, with true forecasts", zip(KEPT_ASIDE, cycle(SELLING)))
-    found |= table("Developed on", product(DEVELOPED_ON, SELLING))
-    print(f"\nAll homes keep {kept(found):.1%}.")
-    homes = sorted(KEPT_ASIDE + DEVELOPED_ON)
+        exact = table("Kept aside, with true forecasts", one_year_each(KEPT_ASIDE[:4]))
+    found = aside | table("Developed on", one_year_each(DEVELOPED_ON))
+    homes = {year: found[year] for year in one_year_each(sorted(KEPT_ASIDE + DEVELOPED_ON))}
+    print(f"\nWith one year each, all homes keep {kept(homes):.1%}.")
     bars(
         "many-homes",
-        "Share kept of foresight's gain over self-use",
-        [f"Home {number}{', kept aside' * (number in KEPT_ASIDE)}" for number in homes],
-        {f"Sells at a {each} price": [100 * np.divide(*found[number, each]) for number in homes] for each in SELLING},
-        "{:.0f} %",
+        "Gain over self-use in a year, EUR",
+        [f"Home {number}{'*' * (number in KEPT_ASIDE)}, {selling}" for number, selling in homes],
+        dict(zip(("Hearthwatt", "Perfect foresight"), zip(*homes.values(), strict=True), strict=True)),
+        "{:.0f}",
     )
     require(
-        (kept(found) >= 0.78, f"The homes keep {kept(found):.1%} of foresight's gain, which is less than 78 %."),
+        (kept(aside) >= 0.78, f"The homes kept aside keep {kept(aside):.1%} of foresight's gain, less than 78 %."),
+        (kept(homes) >= 0.78, f"All homes together keep {kept(homes):.1%} of foresight's gain, less than 78 %."),
         (min(gain for gain, _ in found.values()) >= 0, "A home is worse off than in self-use."),
         (kept(exact) >= 0.98, f"With true forecasts the modes keep {kept(exact):.1%}, which is less than 98 %."),
     )

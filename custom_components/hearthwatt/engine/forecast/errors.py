@@ -115,7 +115,7 @@ def net_errors(
 
 
 def _root(kw: Array) -> Array:
-    return np.sqrt(np.maximum(kw, 0))
+    return np.asarray(np.sqrt(np.maximum(kw, 0)))
 
 
 def _first_guess(load_kw: Array, sun_kw: Array) -> tuple[Array, Array]:
