@@ -218,3 +218,29 @@ async def test_a_chp_wired_backwards_is_stopped_and_not_chased(house):
         await house.run(1)
     assert house.issues == ["does_the_opposite"]
     assert len(house.told("switch.chp")) <= 2
+
+
+async def test_a_power_that_goes_on_coming_from_an_empty_battery(house, monkeypatch):
+    await house.change(battery_kwh=0.5, pv_limit_w=0)
+    await house.start(battery=BATTERY | {"control": False})
+    stick(house, monkeypatch, POWER, "-3000")
+    await house.run(60, 5)
+    assert why(house) == (POWER, "has not changed")
+
+
+async def test_a_level_that_reports_late_is_no_sign_that_a_hold_is_ignored(house, monkeypatch):
+    await house.change(battery_kwh=5)
+    await house.start(battery=without(BATTERY, "power_entity"))
+    stick(house, monkeypatch, LEVEL, "54")
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="hold", duration={"hours": 1})
+    await house.run(4)
+    monkeypatch.undo()
+    await house.run(25)
+    assert (house.model.battery_mode, house.issues) == ("Standby", [])
+
+
+async def test_no_offset_takes_a_thermostat_below_frost(house):
+    house.hass.states.async_set("sensor.wall", "24", DEGREES)
+    await house.start(room=ROOM | {"temperature_entity": "sensor.wall", "hvac_mode": "off"})
+    await house.run(5, 5)
+    assert house.model.setpoint_c == 7

@@ -50,6 +50,8 @@ def _sensor_shows(fault, wiring, minutes):
         return False
     if sensor.quantity is CELSIUS and fault.device in world.waters:
         return minutes >= STILL_WATER_MINUTES - 240
+    if sensor.quantity is CELSIUS and fault.truth_at_start is not None:
+        return abs(fault.truth_at_start - sensor.truth(world)) >= sensor.matters
     modes = [world.controls[key] for key in ("select.inverter_mode", "select.garage_mode")]
     forced_at_night = SELF_USE not in modes and not 7 <= world.local.hour < 18
     return {

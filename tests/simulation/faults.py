@@ -36,6 +36,7 @@ class Fault:
     end: int
     variant: int = 0
     misled: int = 0  # The minutes in which it has shown.
+    truth_at_start: float | None = None  # Of Home Assistant, if that was during the fault.
     judged: bool = False
     reported: bool = False
 

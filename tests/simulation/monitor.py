@@ -6,6 +6,7 @@ from .evidence import car_is_unseen, is_hidden, shows
 from .faults import ACTUATORS, GLITCHES, PLANNER
 from .physics import CHARGE, DISCHARGE, EVENING, OWN_OFFSET, SELF_USE
 from .settings import CAR_DUE_HOUR, CAR_TARGET, LONGEST_REST
+from .wiring import SENSORS
 
 FROST_C, COLD_HOUSE_C = 7, 18
 # All in minutes.
@@ -86,6 +87,7 @@ class Monitor:
             self._started_at = now
             for fault in self.wiring.faults.values():
                 fault.misled = 0
+                fault.truth_at_start = SENSORS[fault.key].truth(self.world) if fault.key in SENSORS else None
 
     def _rooms(self):
         world = self.world

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from homeassistant.core import HomeAssistant
 
 from ..engine.rolling.modes import Mode
-from ..hardware.doubt import Physics, gauge
+from ..hardware.doubt import SLOWEST_POLL, Physics, gauge
 from ..hardware.proof import Effect, Told
 from ..hardware.readings import Meter, number
 
@@ -35,8 +35,11 @@ class Signs:
         """Return the level, if it can be believed."""
         meter, before, changed_at = self._meter, self.percent, self._gauge.changed_at
         kw = meter.previous_kw or 0
-        if before is not None and abs(kw) > IDLE_KW and (before < 99 if kw > 0 else before > TAPER_PERCENT):
+        at_end = before is not None and (before >= 99 if kw > 0 else before <= TAPER_PERCENT)
+        if before is not None and abs(kw) > IDLE_KW and not at_end:
             self._gauge.expect(meter.kwh * self._per_kwh)
+        beyond = HOUR * 2 * TAPER_PERCENT / self._per_kwh / max(abs(kw), CLEAR_KW)
+        meter.gauge.must_move(at_end and abs(kw) > CLEAR_KW, beyond, "end")
         self.percent = percent = number(self._hass, self._entity_id)
         if before is not None and percent is not None and percent != before and meter.kw is not None:
             # Three steps that the power does not show: one may be a recalibration, and slow ones self-discharge.
@@ -91,6 +94,8 @@ class Signs:
             return None
         if self._mark is None or self._mark[0] < order.since:
             self._mark, self._level_kw = (order.since, order.level), None
+        if not asked_kw and now - order.since <= SLOWEST_POLL:  # The level may yet show the mode before.
+            self._mark = now, self.percent
         (since, level), resting = self._mark, now - max(order.since, self._gauge.changed_at)
         if asked_kw * resting / HOUR * self._per_kwh > self._gauge.physics.least_shown:
             return 0

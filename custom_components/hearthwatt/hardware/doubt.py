@@ -50,10 +50,11 @@ class Physics:
 
 @dataclass(kw_only=True)
 class Past:
-    """What is stored of a sensor: the value at which it is stuck, and when it was doubted, in POSIX time."""
+    """What is stored of a sensor: the value at which it is stuck, its finest step, and when it was doubted."""
 
     stuck_at: float | None = None
-    spans: list[Span]  # Start and end; the end is 0 while the doubt lasts.
+    step: float = 1
+    spans: list[Span]  # Start and end in POSIX time; the end is 0 while the doubt lasts.
 
 
 class Gauge:
@@ -64,7 +65,7 @@ class Gauge:
         self.why = None if past.stuck_at is None else Why.STUCK
         self.missing = False  # It had no value when it was last read.
         self.changed_at = self._believed_at = dt_util.utcnow()
-        self._shown, self._step = past.stuck_at, 1.0
+        self._shown = past.stuck_at
         self._believed: float | None = None
         self._unit: str | None = None
         self._expected: dict[str, float] = {}
@@ -95,7 +96,10 @@ class Gauge:
         physics, step = self.physics, math.inf if self._shown is None else abs(shown - self._shown)
         moves_on = self.why is Why.JUMPED and step <= min(physics.rise, physics.fall) / 2
         why = Why.JUMPED if self._jumps(shown, now) and not moves_on else None
-        self._shown, self.changed_at, self._step = shown, now, min(self._step, max(step, 0.1))
+        self._shown, self.changed_at = shown, now
+        if physics.steps and (finest := round(max(step, 0.1), 2)) < self.past.step:
+            self.past.step = finest
+            self._save()
         self._expected.clear()
         self._due_at.clear()
         possible = physics.low <= shown <= physics.high and round(shown, 3) not in physics.never
@@ -125,7 +129,7 @@ class Gauge:
     def expect(self, change: float | None, by: str = "") -> None:
         """Add to how far the true value has moved, `by` one witness. None takes that witness's word back."""
         total = self._expected[by] = 0 if change is None else self._expected.get(by, 0) + change
-        self.must_move(abs(total) >= self.physics.least_shown + self.physics.steps * self._step, by=by)
+        self.must_move(abs(total) >= self.physics.least_shown + self.physics.steps * self.past.step, by=by)
 
     def must_move(self, must: bool, within: timedelta | None = None, by: str = "") -> None:
         """Say whether there is ground for the value to change. It is stuck if that lasts, and it does not."""
@@ -166,7 +170,7 @@ class Doubts:
         self.store.async_delay_save(self._stored, 60)
 
     def _stored(self) -> dict[str, Any]:
-        return {key: dict(vars(each.past)) for key, each in self.gauges.items() if each.past.spans}
+        return {key: dict(vars(each.past)) for key, each in self.gauges.items() if each.past != Past(spans=[])}
 
 
 def gauge(hass: HomeAssistant, entity_id: str | None, physics: Physics) -> Gauge:

@@ -39,10 +39,10 @@ class GridCheck:
         if stores and all(map(_is_forced, stores)) and not is_up(self._hass):
             held_kw = []
         held_kw.append(-self._connection.limits_kw()[1])
-        unseen = any(each.meter.entity_id and each not in metered for each in stores)
+        unseen_kw = sum(self._most_kw(each) for each in stores if each.meter.entity_id and each not in metered)
         # A device's meter may show a change minutes after the grid's did.
         held = gauge.changed_at >= last - SLOWEST_POLL or any(abs(grid_kw - kw) < BALANCED_KW for kw in held_kw)
-        held |= unseen
+        held |= abs(grid_kw) < 1.5 * unseen_kw
         gauge.expect(None if held else sum(kw - before.get(key, kw) for key, kw in flows.items()), "devices")
         least_kw = sum(
             flows[each.id]

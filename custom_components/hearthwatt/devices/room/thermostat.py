@@ -157,7 +157,8 @@ class ThermostatRoom(RoomDevice):
         if mode and state.state != mode:
             return first
         far_c = self.settings.edge("comfort", -sign) if self.settings.mode == "heat_cool" else None
-        return [*first, set_setpoint(self.hass, state, celsius + self.memory.offset_k, sign, far_c)]
+        dial_c = max(celsius + self.memory.offset_k, FROST_C)  # The offset may be from a sensor that has stuck.
+        return [*first, set_setpoint(self.hass, state, dial_c, sign, far_c)]
 
     def release_commands(self) -> list[Command]:
         """Leave it at the band's edge or better, and in the mode that it was found in."""
