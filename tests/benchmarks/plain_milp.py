@@ -47,14 +47,14 @@ def _through_pulp(case):
 def main():
     header("Case", "Baseline", "Its s", "Its cost", "Engine s", "Cost", "Ratio")
     cases = [(name, data, False) for name, data in recorded("zhang-90-microgrid-peak")]
-    cases += [(name, data, False) for name, data in (*recorded("family-no-heating"), ("family", family(0)))]
+    cases += [(name, data, False) for name, data in (*recorded("family-no-heating"), ("made-up family", family(0)))]
     for name, data, relaxed in [*cases, ("battery, 36 slots", battery_only(), True)]:
         jobs = partial(textbook.solve, data, relaxed=relaxed), partial(plan_case, parse_case(data))
         (plain, cost), (ours, plan) = side_by_side(*jobs, repeats=101 if relaxed else 5)
         row(name, "LP" if relaxed else "MILP", f"{plain:.4f}", cost, f"{ours:.4f}", plan.cost, ours / plain)
     print()
     header("The engine's relaxation of", "Through PuLP s", "Direct s", "Ratio", "Costs differ by")
-    for name, data in (("battery, 36 slots", battery_only()), ("family", family(0)), ("busy home", busy_home(1))):
+    for name, data in (("battery, 36 slots", battery_only()), ("family", family(0)), ("full home", busy_home(1))):
         case = parse_case(data)
         (slow, one), (fast, other) = side_by_side(partial(_through_pulp, case), partial(_direct, case), repeats=11)
         row(name, f"{slow:.4f}", f"{fast:.4f}", fast / slow, abs(one - other))

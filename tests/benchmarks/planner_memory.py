@@ -10,8 +10,10 @@ from .timing import header, megabytes, row
 def main():
     before = megabytes()
     engine = importlib.import_module("hearthwatt")
-    header("Plans, each of another day", "MB added")
+    added = {}
     for number in range(1, 2001):
         engine.plan_case(engine.parse_case(family(number, sun=number % 10 / 10)))
         if number in (1, 100, 500, 1000, 2000):
-            row(number, f"{megabytes() - before:.0f}")
+            added[f"{number:,}"] = round(megabytes() - before)
+    header("Plans, each of another day", *added)
+    row("MB added", *added.values())

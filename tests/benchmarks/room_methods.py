@@ -32,8 +32,8 @@ def main():
     beside_the_bare_lp()
     print("\nEach cell: time, cost, and the furthest that a room is outside its band.\n")
     header("Rooms", "Minutes", "Bound", f"MILP, {MILP_SECONDS} s at most", "CRLP", "CRLP's error", "Auto")
-    for rooms in (1, 5, 10, 15, 20, 25, 50, 100):
-        for minutes in (30, 20, 10, 5, 1):
+    for rooms in (1, 10, 100):
+        for minutes in (30, 10, 1):
             case = parse_case(flats(rooms, minutes))
             milp = plan_case(case, method="milp", time_limit=MILP_SECONDS)
             crlp, auto = plan_case(case, method="crlp"), plan_case(case)

@@ -11,6 +11,9 @@ from custom_components.hearthwatt.engine.rolling.windows import DailyPeriod
 from tests.engine.rooms import Build, Plain, Planned, Winter, live_through
 from tests.shared import SHARED
 
+from . import charts
+from .timing import require
+
 START, DAYS = datetime(2023, 12, 31, 22, tzinfo=UTC), 91  # January to March 2024 in Helsinki.
 GRID_FEE = 0.06
 MASONRY, TIMBER = Build(air=0.8, walls=5), Build(air=0.4, walls=1.5)
@@ -41,8 +44,9 @@ def main():
     if not SHARED.is_dir():
         print("Skipped: the recorded data in ../shared is absent.")
         return
-    winter, missed = recorded_winter(), []
-    print("| Room | Cost | Plain | Saving | In band | Plain | Worst, K | Trusted on day | Changes a day |")
+    winter, savings, missed = recorded_winter(), [], []
+    print("| Room | Cost | Plain thermostat | Saving | In band | Plain, in band | Worst, K", end=" ")
+    print("| Trusted on day | Setpoint changes a day |")
     print("|---|" + "--:|" * 8)
     for name, (build, setup, times, options) in ROOMS.items():
         driver = Planned(setup, times, winter, **options)
@@ -54,7 +58,12 @@ def main():
             f"| {name} | {ours.cost:.2f} | {plain.cost:.2f} | {1 - ours.cost / plain.cost:.1%} | {ours.comfortable:.2%}"
             f" | {plain.comfortable:.2%} | {max(ours.outside_k):.2f} | {driver.trusted_on_day} | {changes} |"
         )
+        savings.append(100 * (1 - ours.cost / plain.cost))
         if ours.comfortable < 0.99 or ours.cost >= plain.cost:
             missed.append(name)
-    if missed:
-        raise SystemExit(f"Out of band for over 1 % of the time, or no cheaper: {', '.join(missed)}")
+    draw(savings)
+    require((not missed, f"Out of band for over 1 % of the time, or no cheaper: {', '.join(missed)}"))
+
+
+def draw(savings):
+    charts.bars("room-winter", "Saving beside a plain thermostat", list(ROOMS), {"Planned": savings}, "{:.1f} %")

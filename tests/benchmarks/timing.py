@@ -36,8 +36,9 @@ def require(*checks):
         raise SystemExit("\n".join(failed))
 
 
-def verdict(met):
-    return "met" if met else "MISSED"
+def dearer(cost, other):
+    """Tell whether a cost is above another by more than 0.1 % and 0.005."""
+    return cost > other + max(0.001 * abs(other), 0.005)
 
 
 def recorded(*names):
