@@ -28,6 +28,7 @@ class Signs:
         )
         self._gauge = gauge(hass, entity_id, physics)
         self.percent: float | None = None
+        self._order: Told | None = None
         self._mark: tuple[datetime, float] | None = None
         self._level_kw: float | None = None
 
@@ -92,8 +93,8 @@ class Signs:
         """Return the mean power over the last few percent under this order, once the level has had time to show it."""
         if order.level is None or self.percent is None or now <= order.since:
             return None
-        if self._mark is None or self._mark[0] < order.since:
-            self._mark, self._level_kw = (order.since, order.level), None
+        if self._mark is None or order != self._order:
+            self._order, self._mark, self._level_kw = order, (order.since, order.level), None
         if not asked_kw and now - order.since <= SLOWEST_POLL:  # The level may yet show the mode before.
             self._mark = now, self.percent
         (since, level), resting = self._mark, now - max(order.since, self._gauge.changed_at)
