@@ -65,6 +65,14 @@ async def test_an_oven_slows_the_charging(night, device, minutes):
     assert len(night.told("number.inverter_power")) <= 12
 
 
+async def test_a_car_is_not_slowed_for_the_peak_in_its_last_quarter_hour(night):
+    await night.start(METERED | {"peak": PEAK}, car=CAR | {"ready_by": "22:15:00"})
+    await night.run(2)
+    await night.change(oven_on=True)
+    await night.run(12)
+    assert (night.told(AMPS), night.model.wallbox_on) == ([], True)
+
+
 async def test_a_kettle_changes_nothing_while_the_period_has_room(night):
     await night.start(METERED | {"peak": PEAK | {"monthly_minimum_kw": 12}}, car=CAR)
     await night.run(2)

@@ -28,6 +28,7 @@ DRAWING_KW = 0.3
 RAMP_MINUTES = 5
 FULL_AFTER = timedelta(minutes=20)
 SELF_START = timedelta(minutes=5)  # After plugging in, many chargers switch on by themselves.
+LAST_PLAN = timedelta(minutes=15)
 OVERTIME = timedelta(hours=3)
 
 
@@ -352,6 +353,11 @@ class CarDevice(Car):
     def power_range_kw(self, now: datetime) -> tuple[float, float]:
         """Allow slowing down to the least current."""
         return self._ratings.min_kw, self._current.rounded_kw(self._ratings, self._wanted(now))
+
+    def out_of_time(self, now: datetime) -> bool:
+        """Tell whether it is still short in the last quarter-hour before its deadline."""
+        deadline = self.memory.deadline
+        return bool(self.needed_kwh and deadline and now < deadline <= now + LAST_PLAN)
 
     def scheduled(self, now: datetime) -> bool:
         """Tell whether it should charge now."""

@@ -72,7 +72,8 @@ class PeakKeeper:
         aim = self._ceiling_kw - MARGIN_KW, until, later_kwh
         allowed_kw, most_kw = period.paced_kw(*aim), period.allowed_kw(*aim)
         slack_kw = MARGIN_KW * period.hours / (left / HOUR)
-        free = [each for each in by_priority(self._home) if not each.memory.hold and each not in self._stopped]
+        movable = (each for each in by_priority(self._home) if not (each.memory.hold or each.out_of_time(now)))
+        free = [each for each in movable if each not in self._stopped]
         ranges = {each: each.power_range_kw(now) for each in reversed(free)}
         claims = {each: Claim(*powers) for each, powers in ranges.items() if powers[0] < math.inf}
         if self._grid_kw is None:  # The plan is all there is to go by.

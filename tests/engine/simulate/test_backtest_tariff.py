@@ -21,6 +21,14 @@ def test_plans_know_the_months_peak_and_a_new_month_is_charged_again(tmp_path):
     )
 
 
+def test_the_peak_gives_way_to_a_car_in_its_last_slot(tmp_path):
+    series = night_rate(4)
+    series["load"][-19] = 9
+    year = make_year(tmp_path, series, chargers=[CAR | {"energy_kwh": 5, "window": ["05:00", "06:00"]}], tariff=PEAK)
+    planned = live_through(year, Strategy.PLANNED)
+    assert (planned.missed, planned.grid_kw[-19]) == ({}, pytest.approx(14))
+
+
 def test_selling_can_have_its_own_series(tmp_path):
     series = night_rate(3) | {"pv": np.full(72, 2.0), "sell_spot": np.full(72, 0.07)}
     year = make_year(tmp_path, series, sell={"spot_factor": 1})

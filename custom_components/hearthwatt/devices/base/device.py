@@ -134,6 +134,10 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
         """Return the least power at which it can run, and what it would draw now without the guard."""
         return self.planned_kw(now), self.planned_kw(now)
 
+    def out_of_time(self, now: datetime) -> bool:
+        """Tell whether no later plan could make up for what it gives up now, so that a peak must give way."""
+        return False
+
     # What a kind uses.
 
     @cached_property

@@ -175,6 +175,10 @@ class SimulatedCar(Member[Charger]):
                 assets.append(charger)
         return assets
 
+    def out_of_time(self, slot: int) -> bool:
+        """Tell whether a stay ends with the slot."""
+        return any(stay.end <= self.year.time(slot + 1) for stay in self.needed_kwh)
+
     def follow(self, decided: Decided, slot: int, net_kw: float) -> float:
         """Charge as planned while there is room, and stop when it is full."""
         total = 0.0

@@ -67,6 +67,10 @@ class Member[A: Asset | YearPump]:
         self.room_kw = math.inf
         """What the connection leaves for it in the coming slot. Cars and batteries keep to it."""
 
+    def out_of_time(self, slot: int) -> bool:
+        """Tell whether no later plan could make up for what it gives up in a slot, so that a peak must give way."""
+        return False
+
     def assets(self, outlook: Outlook) -> Sequence[Asset]:
         """Return what is to be planned."""
         raise NotImplementedError

@@ -76,6 +76,8 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
         for index, member in enumerate(members):
             rest_kw = net_kw - (0 if member in batteries else help_kw)
             member.room_kw = max(paced_kw - rest_kw, min(most_kw - rest_kw, 0))
+            if member.out_of_time(slot):
+                member.room_kw = connection.most_in[slot] - rest_kw
             power_kw[index, slot] = kw = member.follow(decided, slot, net_kw)
             net_kw += kw
         grid_kw[slot] = connection.meter_kw(
