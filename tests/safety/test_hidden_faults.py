@@ -147,14 +147,14 @@ async def test_the_meter_of_a_load_that_is_handed_back_on_is_missed(house):
 
 
 async def test_a_freezer_that_has_had_no_power_for_hours_is_not_rested(house, monkeypatch):
-    house.price = cheap("12:00-15:15")
+    house.price = cheap("12:00-16:00", "18:00-22:00")
     await house.change(pump_on=True)
     with monkeypatch.context() as patch:
         patch.setattr(House, "pump_kw", 0)
-        await house.start(freezer=FREEZER | {"power_entity": "sensor.pool_pump_relay_power"})
+        await house.start(freezer=FREEZER | {"power_entity": "sensor.pool_pump_relay_power", "run_minutes": 480})
         await house.run(240, 15)
     assert await rests(house, 1) == 0
-    assert await rests(house, 8) > 0
+    assert await rests(house, 7) > 0
 
 
 @pytest.mark.parametrize("battery", [BATTERY, without(BATTERY, "power_entity")])

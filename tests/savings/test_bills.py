@@ -189,6 +189,7 @@ async def measure(house, settings, rows, announced=()):
             await house.home.async_refresh()
             await house.settle()
     await hass.data[SAVINGS][house.entry.entry_id]._async_settle(int(rows[-1].at.timestamp() // 900) + 1)
+    await house.settle()
     return float(house.state("sensor.home_measured_cost"))
 
 
