@@ -188,15 +188,16 @@ async def test_a_grid_sensor_with_no_number(house, monkeypatch, value):
     assert why(house)[0] == "sensor.grid_power"
 
 
-async def test_a_grid_sensor_at_zero_that_no_battery_is_holding_there(house, monkeypatch):
+@pytest.mark.parametrize(("mode", "doubted"), [("charge", True), ("discharge", False)])
+async def test_a_grid_sensor_at_zero_is_doubted_if_no_battery_can_hold_it_there(house, monkeypatch, mode, doubted):
     house.begin_at("2027-01-11 20:00")
     await house.start(GRID, battery=BATTERY)
     stick(house, monkeypatch, "sensor.grid_power", "0")
     await house.call("hearthwatt.override", "sensor.battery_mode", mode="hold", duration={"hours": 1})
     await house.run(20, 5)
-    await house.call("hearthwatt.override", "sensor.battery_mode", mode="discharge", duration={"hours": 1})
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode=mode, duration={"hours": 1})
     await house.run(25, 5)
-    assert why(house) == ("sensor.grid_power", "has not changed")
+    assert (house.home.grid_kw is None, house.issues) == (doubted, ["sensor_ignored"] * doubted)
 
 
 async def test_a_deaf_relay_whose_command_is_taken_back_after_its_last_try(house):

@@ -53,9 +53,9 @@ def _sensor_shows(fault, wiring, minutes):
     if sensor.quantity is CELSIUS and fault.truth_at_start is not None:
         return abs(fault.truth_at_start - sensor.truth(world)) >= sensor.matters
     modes = [world.controls[key] for key in ("select.inverter_mode", "select.garage_mode")]
-    forced_at_night = SELF_USE not in modes and not 7 <= world.local.hour < 18
+    unbalanced = {*modes} <= {HOLD, CHARGE} and not 7 <= world.local.hour < 18
     return {
-        "sensor.grid": abs(shown) > 150 or world.kw["grid"] > 5 or forced_at_night,  # A battery may hold it at zero.
+        "sensor.grid": abs(shown) > 150 or world.kw["grid"] > 5 or unbalanced,  # A battery may hold it at zero.
         "sensor.garage_level": (modes[1] == CHARGE and shown < 85)
         or (modes[1] == SELF_USE and world.kw["grid"] >= 0.5 and shown > 60),
         "sensor.central_power": minutes >= STEADY_PUMP_MINUTES,

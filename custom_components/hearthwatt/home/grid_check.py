@@ -36,7 +36,7 @@ class GridCheck:
         stores = [each for each in devices if each.role is Role.STORE]
         # Of two batteries, one may balance all but the other's forced power.
         held_kw = [0, *(flows.get(each.id, 0) for each in stores if len(stores) > 1)]
-        if stores and all(map(_is_forced, stores)) and not is_up(self._hass):
+        if stores and all(map(_gives_nothing, stores)) and not is_up(self._hass):
             held_kw = []
         held_kw.append(-self._connection.limits_kw()[1])
         unseen_kw = sum(self._most_kw(each) for each in stores if each.meter.entity_id and each not in metered)
@@ -63,10 +63,10 @@ class GridCheck:
         return next(filter(None, rated), UNKNOWN_INVERTER_KW)
 
 
-def _is_forced(battery: AnyDevice) -> bool:
-    """Tell whether it has been told not to balance the grid, and nothing suggests that it still does."""
+def _gives_nothing(battery: AnyDevice) -> bool:
+    """Tell whether it cannot be covering the house. Told to discharge, one that may not export does just that."""
     order = battery.proof.order
-    return order is not None and order.name != Mode.SELF_USE and not battery.proof.in_doubt
+    return order is not None and order.name in (Mode.HOLD, Mode.CHARGE) and not battery.proof.in_doubt
 
 
 def _is_solar(device: AnyDevice) -> bool:
