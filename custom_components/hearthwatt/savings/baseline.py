@@ -9,11 +9,12 @@ import numpy as np
 
 from ..devices.base import AnyDevice
 from ..devices.car import CarDevice
-from ..devices.hot_water import HYSTERESIS_K, TankDevice
+from ..devices.hot_water import TankDevice
 from ..devices.load import LoadDevice
 from ..devices.programme import ProgrammeDevice
 from ..devices.pump import PumpDevice
 from ..devices.room import RoomDevice
+from ..devices.tank_heater import HYSTERESIS_K
 from ..engine.rolling.runs import Run
 from ..engine.rolling.windows import DAY, periods
 from ..engine.simulate.plain import thermostat_kw
