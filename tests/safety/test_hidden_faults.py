@@ -200,12 +200,16 @@ async def test_a_grid_sensor_at_zero_is_doubted_if_no_battery_can_hold_it_there(
     assert (house.home.grid_kw is None, house.issues) == (doubted, ["sensor_ignored"] * doubted)
 
 
-async def test_a_deaf_relay_whose_command_is_taken_back_after_its_last_try(house):
+async def test_a_deaf_relay_whose_command_is_taken_back_after_its_last_try_is_reported_for_a_day(house):
     await house.change(deaf={PUMP["switch_entity"]})
     await house.start(pump=PUMP | {"daily": False})
     await house.call("hearthwatt.override", "switch.pump_control", mode="on", duration={"minutes": 3})
     await house.run(10)
     assert house.issues == ["device_unresponsive"]
+    await house.run(23 * 60, 60)
+    assert house.issues == ["device_unresponsive"]
+    await house.run(120, 60)
+    assert house.issues == []
 
 
 async def test_a_chp_wired_backwards_is_stopped_and_not_chased(house):

@@ -32,6 +32,7 @@ class Monitor:
         self.let_go = set()  # The devices whose Control is off.
         self._helpless_until = defaultdict(int)
         self._last_fault = {}
+        self._frozen_at = {}  # A mended sensor looks frozen until it shows another value.
         self._for = Counter()
         self._raised = set()
         self._seen = Counter()
@@ -67,6 +68,8 @@ class Monitor:
         now = self.world.minute
         for fault in self.wiring.faults.values():
             self._last_fault[fault.device] = fault
+            if fault.way == "frozen":
+                self._frozen_at[fault.key] = self.wiring.measured[fault.key]
             if fault.key in ACTUATORS:
                 self._helpless_until[fault.device] = now + RECOVERY
         for device in (*INVERTERS, *HEATERS.values(), "freezer", "heat_pump", "central", "car"):
@@ -195,7 +198,10 @@ class Monitor:
 
     def _alarms(self, issues):
         """An issue needs a fault of its device: one that lasts, or has just ended. It must not outlive that long."""
+        self._frozen_at = {key: value for key, value in self._frozen_at.items() if value == self.wiring.measured[key]}
         for issue, device in issues.items():
+            if any(key in issue for key in self._frozen_at):
+                continue
             fault = self._last_fault.get(device)
             since = self.world.minute - fault.end if fault else FORGIVEN
             if issue not in self._raised and since >= FORGIVEN // 4:

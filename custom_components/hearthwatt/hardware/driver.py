@@ -12,6 +12,7 @@ from homeassistant.util import dt as dt_util
 from ..const import LOGGER
 from .activity import explained
 from .commands import Command
+from .proof import FORGOTTEN_AFTER
 from .readings import live, reachable
 
 TRIES = 3
@@ -63,6 +64,10 @@ class Driver:
     def gave_up(self, now: datetime) -> bool:
         """Tell whether a command failed so recently that the device should be left out."""
         return _within(self._failed_at, now, REST_AFTER_FAILING)
+
+    def disobeyed(self, now: datetime) -> str | None:
+        """Name what has not obeyed, unless that is long ago and it has not been needed since."""
+        return self.failing if _within(self._failed_at, now, FORGOTTEN_AFTER) else None
 
     def confirmed(self, command: Command) -> bool:
         """Tell whether a command is known to have worked."""

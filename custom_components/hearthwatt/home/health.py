@@ -51,7 +51,7 @@ class Health:
         removed = next((each for each in dead if self._is_removed(each)), None)
         wanted = self._long_wanted(device, helpful, silence, now)
         spared = (each for each in dead if self._doubt(each) or each in wanted)
-        deaf, ignored = (device.driver.failing, device.proof.ignored(now)) if control else (None, None)
+        deaf, ignored = (device.driver.disobeyed(now), device.proof.ignored(now)) if control else (None, None)
         error = device.error[0] if device.error and now - device.error[1] < ERROR_LASTS else None
         stopped, hand_back = memory.stop and memory.stop.sensor, self._hand_backs.get(device.id)
 
