@@ -249,3 +249,18 @@ async def test_no_offset_takes_a_thermostat_below_frost(house):
     await house.start(room=ROOM | {"temperature_entity": "sensor.wall", "hvac_mode": "off"})
     await house.run(5, 5)
     assert house.model.setpoint_c == 7
+
+
+@pytest.mark.parametrize(("k_at_rest", "issues"), [(-1, ["sensor_ignored"]), (1, [])])
+async def test_a_tank_that_warms_while_its_meter_shows_nothing(house, k_at_rest, issues):
+    await add_relays(house, tank=False)
+    house.hass.states.async_set("sensor.tank_power", "0", WATTS)
+    house.hass.states.async_set("sensor.water", celsius := 46, DEGREES)
+    await house.start(tank=TANK | {"heater_entity": "switch.tank", "power_entity": "sensor.tank_power", "max_c": 70})
+    for mode, kelvin in [("on", 2), ("off", k_at_rest)] * 3:
+        await house.call("hearthwatt.override", "switch.tank_control", mode=mode, duration={"hours": 1})
+        for _ in range(3):
+            await house.run(5, 5)
+            house.hass.states.async_set("sensor.water", celsius := celsius + kelvin / (1 + (mode == "off")), DEGREES)
+        await house.run(5, 5)
+    assert house.issues == issues

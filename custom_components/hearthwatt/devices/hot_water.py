@@ -74,13 +74,15 @@ class TankDevice(Heater):
         self.expect_no_power(self._signs.cut_off, settings.power_kw)
         taps_kw = float(self._draw_kw([now])[0])
         self._signs.expect(self.tank, self.celsius, taps_kw, must_heat=self.controlled and self._must_heat)
-        known, self.celsius = self.celsius is not None, water_c(self.hass, self._thermometer)
+        before, self.celsius = self.celsius, water_c(self.hass, self._thermometer)
         if self.celsius is None:
             self._sample = None
             memory.hygiene.lose_sight(stuck=self._signs.probe.why is Why.STUCK)
             return
-        if not known:
+        if before is None:
             self.changed(replan=True)
+        else:
+            self._signs.note_change(self.celsius - before, heating=self.controlled and memory.heating)
         self._learn(now, self.celsius)
         self._cold = self.celsius < self._least_c(now) + (1 if self._cold else -1) * HYSTERESIS_K / 2
         if memory.hygiene.note(now, self._signs.probe.changed_at, hot=self.celsius >= settings.hygiene_c - TOLERANCE_K):

@@ -1,4 +1,4 @@
-"""What a tank's heater, its meter and its taps say of its thermometer."""
+"""What a tank's heater, its meter, its thermometer and its taps say of each other."""
 
 from homeassistant.core import HomeAssistant
 
@@ -8,6 +8,7 @@ from ..hardware.readings import Meter, is_on
 from ..hardware.water import LUKEWARM_C, WATER, expect_cooling, is_thermostat, water_setpoint_c
 
 RESTS_FROM_K = 2  # Above its setpoint, any thermostat has cut out.
+UNMETERED_K, IDLE_KW = 10, 0.05
 
 
 class Signs:
@@ -16,6 +17,7 @@ class Signs:
     def __init__(self, hass: HomeAssistant, thermometer: str | None, heater: str | None, meter: Meter) -> None:
         self._hass, self._heater, self._meter = hass, heater, meter
         self.probe = gauge(hass, thermometer, WATER)
+        self._unmetered_k = 0.0
 
     @property
     def cut_off(self) -> bool:
@@ -36,3 +38,11 @@ class Signs:
         lost_kwh = hours * taps_kw - tank.drawn_kwh(celsius, celsius, hours, 0)
         self.probe.expect(hours * heat_kw / tank.kwh_per_k if heats else None, "heater")
         self.probe.expect(-lost_kwh / tank.kwh_per_k if rests and not heats and celsius > LUKEWARM_C else None, "rest")
+
+    def note_change(self, kelvin: float, *, heating: bool) -> None:
+        """Doubt a meter that shows nothing while the water warms on command. Warming at rest is the sun or a stove."""
+        meter = self._meter
+        idle = meter.kw is not None and meter.kw == meter.previous_kw and abs(meter.kw) < IDLE_KW
+        unmetered = self._unmetered_k + (kelvin if heating else -3 * max(kelvin, 0))
+        self._unmetered_k = max(unmetered, 0) if idle else 0
+        meter.gauge.must_move(self._unmetered_k >= UNMETERED_K, by="water")
