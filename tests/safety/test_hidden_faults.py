@@ -264,3 +264,16 @@ async def test_a_tank_that_warms_while_its_meter_shows_nothing(house, k_at_rest,
             house.hass.states.async_set("sensor.water", celsius := celsius + kelvin / (1 + (mode == "off")), DEGREES)
         await house.run(5, 5)
     assert house.issues == issues
+
+
+@pytest.mark.parametrize(("on", "issues"), [(True, ["sensor_ignored"]), (False, [])])
+@pytest.mark.parametrize(
+    "device", [TANK | {"heater_entity": "switch.relay"}, {"subentry_type": "heat_plant", "chp_entity": "switch.relay"}]
+)
+async def test_a_meter_that_is_missing_behind_a_relay_that_is_not_driven(house, device, on, issues):
+    await add_relays(house, relay=on)
+    house.hass.states.async_set("sensor.relay_power", "unavailable", WATTS)
+    house.hass.states.async_set("sensor.water", 50, DEGREES)
+    await house.start(heat=device | {"power_entity": "sensor.relay_power", "control": False})
+    await house.run(60, 15)
+    assert house.issues == issues

@@ -110,6 +110,10 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         """Name the store's temperature. The last gas price holds until there is a new one."""
         return [self.settings.store_entity]
 
+    def helpful_sensors(self) -> list[str | None]:
+        """Name the meter while the CHP's switch is on, whoever has turned it on."""
+        return [self.meter.entity_id] if is_on(self.hass, self.settings.chp_entity) else []
+
     def _cold_k(self, outdoor_c: Any) -> Any:
         return np.maximum(self.settings.heating_limit_c - np.asarray(outdoor_c), 0)
 

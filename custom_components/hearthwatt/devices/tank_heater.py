@@ -1,5 +1,6 @@
 """A tank's settings, and its heater: how it is told, and what shows that it obeys."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from functools import partial
@@ -99,6 +100,12 @@ class Heater(Device[TankSettings, TankMemory]):
         """Name the heater, the contacts, or its profile's control."""
         settings = self.settings
         return [settings.heater_entity, settings.boost_entity, settings.force_entity, self.controls.first_entity(HEAT)]
+
+    def helpful_sensors(self) -> Sequence[str | None]:
+        """Name the meter also while a bare switch is on, whoever has turned it on."""
+        heater = self.settings.heater_entity
+        powered = not is_thermostat(heater) and is_on(self.hass, heater)
+        return [self.meter.entity_id] if powered else super().helpful_sensors()
 
     @property
     def _must_heat(self) -> bool:
