@@ -116,7 +116,9 @@ async def test_a_stuck_indoor_sensor_has_it_handed_back(central):
     central.model.stuck_c, sensor.key = 21.6, "stuck_c"
     await central.run(210, 30)
     assert central.model.curve_offset >= 0
-    await central.run(28 * 60, 60)
+    await central.run(36 * 60, 120)
+    assert central.issues == []  # A healthy house can be that steady.
+    await central.run(36 * 60, 120)
     assert (why(central), central.model.curve_offset, central.issues) == ("doubted", 0, ["entity_unavailable"])
 
 

@@ -15,7 +15,8 @@ from .settings import PumpMemory, PumpSettings
 
 REFIT_AFTER = timedelta(days=1)
 HOUSE = replace(AIR, least_shown=0.3, steps=2, patience=timedelta(hours=1))  # A whole house moves slowly.
-STILL_FOR, MOVES_WITHIN = timedelta(hours=3), timedelta(hours=30)
+STILL_FOR = timedelta(hours=3)
+ONE_KELVIN_WITHIN = timedelta(days=30)  # A well-set curve holds a house to a tenth for a day or two.
 METER_MOVES_WITHIN = timedelta(hours=6)
 _BASIS = ("power_kw", "cop", "source", "emitter", "building", "k_per_step")
 
@@ -87,7 +88,7 @@ class HouseLearner:
             # The heat that the model lacks was learnt from this sensor, and would explain any value that it sticks at.
             change = self._unread.celsius - before.celsius - before.bias * hours / learnt.model.time_constant_hours
             self.gauge.expect(float(change) * (1 if learnt.trusted else 0.7))
-        self.gauge.must_move(True, MOVES_WITHIN, "time")
+        self.gauge.must_move(True, ONE_KELVIN_WITHIN * self.gauge.past.step, "time")
         if offset is not None:
             self._expect_power(offset)
         if weather_c is not None:
