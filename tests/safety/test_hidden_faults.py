@@ -277,3 +277,14 @@ async def test_a_meter_that_is_missing_behind_a_relay_that_is_not_driven(house, 
     await house.start(heat=device | {"power_entity": "sensor.relay_power", "control": False})
     await house.run(60, 15)
     assert house.issues == issues
+
+
+async def test_a_tank_from_which_the_usual_showers_are_not_taken(house):
+    house.begin_at("2027-01-11 06:00")
+    await add_relays(house, tank=False)
+    house.hass.states.async_set("sensor.water", 58, DEGREES)
+    await house.start(tank=TANK | {"heater_entity": "switch.tank", "daily_litres": 600, "control": False})
+    await house.run(5 * 60, 30)
+    assert house.issues == []
+    await house.run(5 * 60, 30)
+    assert why(house) == ("sensor.water", "has not changed")

@@ -1,6 +1,7 @@
 """What a tank's heater, its meter, its thermometer and its taps say of each other."""
 
 from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
 
 from ..engine.rolling.tank import Tank
 from ..hardware.doubt import gauge
@@ -38,6 +39,9 @@ class Signs:
         lost_kwh = hours * taps_kw - tank.drawn_kwh(celsius, celsius, hours, 0)
         self.probe.expect(hours * heat_kw / tank.kwh_per_k if heats else None, "heater")
         self.probe.expect(-lost_kwh / tank.kwh_per_k if rests and not heats and celsius > LUKEWARM_C else None, "rest")
+        still_hours = (dt_util.utcnow() - self.probe.changed_at).total_seconds() / 3600
+        if -tank.drawn_kwh(celsius, celsius, still_hours, 0) / tank.kwh_per_k < 2 * self.probe.past.step:
+            self.probe.must_move(False, by="rest")  # Nobody may have showered, and its losses alone would not show.
 
     def note_change(self, kelvin: float, *, heating: bool) -> None:
         """Doubt a meter that shows nothing while the water warms on command. Warming at rest is the sun or a stove."""
