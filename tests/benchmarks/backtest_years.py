@@ -10,7 +10,6 @@ from tests.shared import SHARED
 
 from .timing import header, require, row
 
-MOST_TIME = 3.2  # Times that of the plain LPs, and twice what version 0.1.0 takes.
 LEAST_KEPT = {"with-pv": 0.96, "without-pv": 0.97}
 
 
@@ -59,7 +58,7 @@ def main(slot_minutes=(60,)):
             if minutes == 60:
                 ratio = seconds / plain_seconds(result.year)
                 time += f", {ratio:.2f} × PuLP"
-                checks.append((ratio <= MOST_TIME, f"{name} takes over {MOST_TIME} times as long as plain LPs."))
+                checks.append((ratio <= 2, f"{name} takes more than twice as long as plain LPs in PuLP."))
             changes = f"{use['mode_changes_per_day']}, at most {use['most_mode_changes_in_a_day']}"
             shares = (f"{share:.1%}" for share in (figures["gain_kept"], *kept))
             row(name, minutes, *map(round, figures["cost"].values()), *shares, changes, time)
