@@ -18,9 +18,7 @@ from ..engine.rolling.tank import AWAY_C, KWH_PER_LITRE_K, TAP_RISE_K
 from ..engine.rolling.windows import DAY, MINUTE, DayRule, periods
 from ..hardware.commands import Command
 from ..hardware.doubt import Why
-from ..hardware.water import (
-    water_c,
-)
+from ..hardware.water import water_c
 from .base import Outlook, Reason, Schedule
 from .base.descriptions import SensorDescription, moment_sensor
 from .hygiene import TOLERANCE_K

@@ -13,7 +13,7 @@ UNMETERED_K, IDLE_KW = 10, 0.05
 
 
 class Signs:
-    """Holds the thermometer to the tank's balance of heat."""
+    """Holds the thermometer and the meter to the tank's balance of heat."""
 
     def __init__(self, hass: HomeAssistant, thermometer: str | None, heater: str | None, meter: Meter) -> None:
         self._hass, self._heater, self._meter = hass, heater, meter
