@@ -14,6 +14,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from custom_components.hearthwatt.building.ledger import Ledger
 
 STORED = Path(__file__).with_name("stored")
+SAVED_ON_UNLOAD = (".devices", ".inputs", ".savings")  # The others are written only when they change.
 
 
 def only(new, old):
@@ -29,6 +30,7 @@ def only(new, old):
 async def test_it_opens_whole(house, hass, hass_storage, path):
     stored = json.loads(path.read_text())
     house.begin_at(stored["written_at"])
+    await house.change(unavailable={"sensor.electricity_price"})  # So that no other prices are fetched.
     hass_storage.update(deepcopy(stored["stores"]))
     hass.set_state(CoreState.not_running)  # So that nothing is planned, and nothing changes.
     entries = [
@@ -48,7 +50,9 @@ async def test_it_opens_whole(house, hass, hass_storage, path):
         await entry.runtime_data.store.async_save()
         await hass.config_entries.async_unload(entry.entry_id)
     for key, old in stored["stores"].items():
-        if any(entry.entry_id in key for entry in entries):
+        if any(entry.entry_id in key for entry in entries) and key.endswith(SAVED_ON_UNLOAD):
+            for record in old["data"]["devices"].values() if key.endswith(".devices") else ():
+                record.get("driven_as", {}).pop("under_way", None)  # It is not remembered, but seen at each save.
             assert only(json.loads(json_bytes(hass_storage[key]["data"])), old["data"]) == old["data"], key
 
 

@@ -1,4 +1,4 @@
-"""A configuration folder that 0.1.0's demo wrote starts on this code, with everything in place."""
+"""A configuration folder that a release's demo wrote starts on this code, with everything in place."""
 
 from contextlib import nullcontext
 import json
@@ -9,12 +9,15 @@ import pytest
 
 from demo.client import eventually
 from demo.fhem.furnish import stand_in
+from demo.fhem.house import RadioHouse
+from demo.fhem.radiators import RadiatorHouse
 from demo.instance import free_port, running, write_configuration
 
 from .conftest import complaints
 from .surface import surface
 
-STORED = Path(__file__).parents[1] / "stored/0.1.0-demo"
+FOLDERS = sorted((Path(__file__).parents[1] / "stored").glob("*-demo/*"))
+RADIO = {"home": RadioHouse, "heat-pump": RadiatorHouse}
 
 
 def own_entries(storage):
@@ -29,14 +32,22 @@ def settings(storage):
     ]
 
 
-@pytest.mark.parametrize("name", ["home", "building"])
-async def test_what_0_1_0_wrote_starts_whole(tmp_path, name):
-    port, stored, storage = free_port(), STORED / name / "storage", tmp_path / ".storage"
-    old = json.loads((STORED / name / "surface.json").read_text())
-    write_configuration(tmp_path, port, {"building": name == "building"})
+def became_configuration(old, new):
+    """A device's own switches, numbers and times may move among its configuration entities."""
+    is_setting = old["setting"] is not None
+    return is_setting and (old["entity_category"], new["entity_category"]) == (None, "config")
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: f"{folder.parent.name}-{folder.name}")
+async def test_what_a_release_wrote_starts_whole(tmp_path, folder):
+    port, stored, storage = free_port(), folder / "storage", tmp_path / ".storage"
+    old = json.loads((folder / "surface.json").read_text())
+    write_configuration(
+        tmp_path, port, {"building": folder.name == "building", "heat_pump": folder.name == "heat-pump"}
+    )
     shutil.copytree(stored, storage, dirs_exist_ok=True)
 
-    async with stand_in() if name == "home" else nullcontext() as fhem:
+    async with stand_in(RADIO[folder.name]) if folder.name in RADIO else nullcontext() as fhem:
         if fhem:
             (url,) = (entry["data"]["url"] for entry in own_entries(stored) if entry["data"]["kind"] == "fhem")
             entries = storage / "core.config_entries"
@@ -55,6 +66,8 @@ async def test_what_0_1_0_wrote_starts_whole(tmp_path, name):
         found = new["entities"][entity_id]
         if entity_id.startswith("calendar.") and "message" not in found["attributes"]:
             entity["attributes"] = ["friendly_name"]  # The others describe its next event, and it may have none by now.
+        if became_configuration(entity, found):
+            entity["entity_category"] = "config"
         assert found | {"attributes": sorted({*found["attributes"]} & {*entity["attributes"]})} == entity, entity_id
     for action, fields in old["actions"].items():
         assert set(fields) <= set(new["actions"][action])
