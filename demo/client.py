@@ -60,7 +60,7 @@ class Client:
         """Return all states by entity id."""
         return {state["entity_id"]: state for state in await self.http("GET", "/api/states")}
 
-    async def wait_for(self, entity_id: str, *wanted: str) -> Json:
+    async def wait_for(self, entity_id: str, *wanted: str, seconds: float = 90) -> Json:
         """Wait until an entity is in one of these states, or with none given, has a value."""
 
         async def probe() -> Json | None:
@@ -68,7 +68,7 @@ class Client:
             found = state["state"] in wanted if wanted else state["state"] not in ("unknown", "unavailable")
             return state if found else None
 
-        return await eventually(probe, f"{entity_id} to be {' or '.join(wanted) or 'known'}")
+        return await eventually(probe, f"{entity_id} to be {' or '.join(wanted) or 'known'}", seconds)
 
     async def add_entry(self, *answers: Json, integration: str = "hearthwatt") -> str:
         """Go through an integration's config flow, and return the entry's id."""

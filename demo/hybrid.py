@@ -6,6 +6,9 @@ from .house.hybrid import INVERTER_KW, PANELS
 from .house.model import PV_PEAK_KW
 
 FUSE_AMPS = 25
+L1, CAR_CURRENT = "sensor.current_l1", "number.wallbox_current"
+OTHERS = ("battery", "dishwasher", "living_room", "pool_pump")
+PHASE_CHANGE_SECONDS = 150  # After a change of phases the car rests for 30 s, and then until the next full minute.
 CONNECTION = {
     "fuse_amps": FUSE_AMPS,
     "phase_current_entities": [f"sensor.current_l{phase}" for phase in (1, 2, 3)],
@@ -44,21 +47,25 @@ async def furnish_hybrid(client: Client) -> str:
 
 
 async def check_hybrid(client: Client, entry_id: str) -> None:
-    """With no sun or battery to help, turn the oven on beside the car, and see the car give way."""
+    """With no sun or other device to help, turn the oven on beside the car, and see the car give way."""
 
-    async def amps() -> float:
-        return float((await client.states())["sensor.current_l1"]["state"])
+    async def amps(entity_id: str) -> float:
+        return float((await client.states())[entity_id]["state"])
 
-    async def kept() -> bool:
-        return await amps() <= FUSE_AMPS
+    async def gave_way() -> bool:
+        return await amps(L1) <= FUSE_AMPS and await amps(CAR_CURRENT) < before
 
-    await client.call("switch.turn_off", entity_id="switch.battery_control")
+    await client.call("switch.turn_off", entity_id=[f"switch.{name}_control" for name in OTHERS])
     await client.wait_for("select.inverter_mode", "Self-consumption")
     await client.call("select.select_option", entity_id="select.inverter_mode", option="Standby")
-    await client.call("hearthwatt.override", entity_id="sensor.car_reason", mode="on")
-    await client.wait_for("sensor.wallbox_power", "11040")
+    # A car that charges already may keep its current for two minutes, but one that starts gets the most at once.
+    # That is on L1, whether the sun has put the car on one phase or not.
+    for mode in ("off", "on"):
+        await client.call("hearthwatt.override", entity_id="sensor.car_reason", mode=mode)
+        await client.wait_for("switch.wallbox_charging", mode, seconds=PHASE_CHANGE_SECONDS)
+    before = await amps(CAR_CURRENT)
     await client.call("number.set_value", entity_id="number.pv_limit", value=0)
     await client.call("switch.turn_on", entity_id="switch.oven")
-    print(f"With the car and the oven, L1 has {await amps()} A")
-    await eventually(kept, "L1 to be under its fuse")
-    print(f"The car gave way, and L1 has {await amps()} A")
+    print(f"With the car and the oven, L1 has {await amps(L1)} A")
+    await eventually(gave_way, "the car to bring L1 under its fuse")
+    print(f"The car gave way, and L1 has {await amps(L1)} A")
