@@ -1,6 +1,8 @@
 """Chromium against the real frontend. `scripts/setup` finds or installs the browser."""
 
+from datetime import UTC, datetime
 import re
+from zoneinfo import ZoneInfo
 
 from playwright.async_api import expect
 
@@ -8,7 +10,8 @@ from demo.browser import chromium, logged_in
 from demo.client import Client
 from demo.dashboard import CARD, PATH, add_dashboard, show_card
 from demo.furnish import furnish
-from demo.instance import free_port, running, write_configuration
+from demo.house.prices import QUARTER, made_up_price
+from demo.instance import TIME_ZONE, free_port, running, write_configuration
 
 from .conftest import complaints
 
@@ -101,9 +104,17 @@ async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_
     assert complaints(tmp_path) == []
 
 
+def prices_for_a_day():
+    """The demo's own reach to the end of tomorrow, which just after midnight leaves none to be estimated."""
+    hour = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
+    starts = (hour + slot * QUARTER for slot in range(-96, 96))
+    zone = ZoneInfo(TIME_ZONE)
+    return [[at.isoformat(), (at + QUARTER).isoformat(), made_up_price(at.astimezone(zone))] for at in starts]
+
+
 async def test_the_card_of_a_whole_house(tmp_path):
     port = free_port()
-    write_configuration(tmp_path, port)
+    write_configuration(tmp_path, port, {"prices": prices_for_a_day()})
     async with chromium() as browser:
         async with running(tmp_path, port) as client:
             await furnish(client)

@@ -1,6 +1,6 @@
 """Each wish, made by tapping the page and seen at the simulated house, wide and on a phone."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import partial
 import re
 from zoneinfo import ZoneInfo
@@ -43,7 +43,7 @@ class Owner:
 
 
 async def test_every_wish_by_tapping(tmp_path):
-    port = free_port()
+    port, began = free_port(), datetime.now(UTC)
     write_configuration(tmp_path, port)
     async with chromium() as browser, running(tmp_path, port) as client:
         await furnish(client)
@@ -58,7 +58,7 @@ async def test_every_wish_by_tapping(tmp_path):
                 await wish(owner)
                 assert await owner.card.locator("ha-card").evaluate("card => card.scrollWidth <= card.clientWidth")
         await control_off_warns(owner)
-        await the_rest_of_the_page(owner)
+        await the_rest_of_the_page(owner, began)
         assert errors == []
     assert complaints(tmp_path) == []
 
@@ -161,7 +161,7 @@ async def just_this_once(owner):
 
 async def away(owner):
     await owner.tap("Away", "Set away")
-    await owner.sees(r"Away until 6:00\sPM tomorrow")
+    await owner.sees(r"Away until 6:00\sPM")
     await owner.thermostat(lambda celsius: celsius < 19)
     await owner.tap("We are back", "Living room", "Warmer")
     await owner.thermostat(lambda celsius: celsius >= 20.5)
@@ -180,7 +180,7 @@ async def control_off_warns(owner):
     await owner.client.wait_for(CHARGER, "on")
 
 
-async def the_rest_of_the_page(owner):
+async def the_rest_of_the_page(owner, began):
     page = owner.page
     await page.get_by_role("tab", name="Past days").tap()
     await expect(page.locator(".diary")).to_contain_text(re.compile(r"DishwasherRuns until [^:]*:\d\d\s[AP]M[^:]*: \w"))
@@ -190,5 +190,5 @@ async def the_rest_of_the_page(owner):
     await expect(page.get_by_role("button", name="Show in the sidebar")).to_be_visible()
     await expect(page.locator("ha-sidebar").get_by_text("Hearthwatt", exact=True)).to_have_count(0)
 
-    activity = await owner.client.http("GET", f"/api/logbook?entity={INVERTER}")
+    activity = await owner.client.http("GET", f"/api/logbook/{began:%Y-%m-%dT%H:%M:%SZ}?entity={INVERTER}")
     assert any(each.get("message", "").startswith("Hearthwatt: Charging until") for each in activity)
