@@ -5,6 +5,7 @@ from io import BytesIO
 import json
 from zipfile import ZipFile
 
+from homeassistant.components.recorder import get_instance
 from homeassistant.core import Context
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError, Unauthorized
 from homeassistant.setup import async_setup_component
@@ -14,6 +15,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import asy
 
 from custom_components.hearthwatt.backtest import Backtests, job
 from custom_components.hearthwatt.engine.cli import main
+from custom_components.hearthwatt.inputs import history
 from demo.house.past import async_record_past
 from tests.house import BATTERY, CAR, PUMP, ROOM
 
@@ -123,3 +125,11 @@ async def test_a_user_who_may_not_read_the_home_gets_nothing(house, hass_client,
     assert (await web.get(url)).status == 401
     await page.send_json_auto_id({"type": "hearthwatt/subscribe_backtest", "config_entry_id": house.entry.entry_id})
     assert (await page.receive_json())["error"]["code"] == "unauthorized"
+
+
+async def test_a_recorder_that_hangs_ends_the_run_and_is_named(house, monkeypatch):
+    await house.start(METERED)
+    monkeypatch.setattr(history, "RECORDER_SECONDS", 0)
+    monkeypatch.setattr(get_instance(house.hass), "async_add_executor_job", lambda *_: asyncio.Future())
+    with pytest.raises(HomeAssistantError, match="Recorder did not answer"):
+        await replay(house)

@@ -21,6 +21,7 @@ from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN, LOGGER
 from ..home import HomeCoordinator
+from ..inputs.errors import SourceError
 from ..issues import refusal
 from ..storage import EntryStore
 from .notes import CannotReplay, Notes
@@ -81,6 +82,8 @@ class Backtest:
         except CannotReplay as error:
             causes = (note["text"] for note in notes.found if note["key"] in ("prices_failed", "prices_unlike"))
             status, self.error = "failed", " ".join([str(error), *causes])
+        except SourceError as error:
+            status, self.error = "failed", str(notes.failure("source_failed", error=error))
         except Exception as error:  # The page must never be left waiting.
             LOGGER.exception("The backtest of %s failed", home.name)
             status, self.error = "failed", str(notes.failure("failed", error=type(error).__name__))

@@ -7,14 +7,13 @@ from homeassistant.components.recorder.history import state_changes_during_perio
 from homeassistant.components.recorder.statistics import get_metadata, statistics_during_period
 from homeassistant.const import UnitOfTemperature
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.recorder import DATA_INSTANCE
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 import numpy as np
 
 from ..engine.forecast.series import Steps
 from ..hardware.readings import as_number
-from ..inputs.history import believed, to_power
+from ..inputs.history import async_read_recorder, believed, to_power
 
 _UNITS = {"energy": "kWh", "power": "kW", "temperature": UnitOfTemperature.CELSIUS.value}
 
@@ -34,12 +33,11 @@ class Statistics:
     async def async_read(self, statistic_ids: Iterable[str | None]) -> None:
         """Read one after the other, so that a replan's own reading never waits for long."""
         for name in sorted(set(filter(None, statistic_ids))):
-            await self._hass.data[DATA_INSTANCE].async_add_executor_job(self._read, name)
+            await async_read_recorder(self._hass, self._read, name)
 
     async def async_states(self, entity_id: str) -> Steps:
         """Return an entity's numeric states, which the recorder keeps for some days only."""
-        steps: Steps = await self._hass.data[DATA_INSTANCE].async_add_executor_job(self._read_states, entity_id)
-        return steps
+        return await async_read_recorder(self._hass, self._read_states, entity_id)
 
     def _read(self, name: str) -> None:
         for _, meta in get_metadata(self._hass, statistic_ids={name}).values():

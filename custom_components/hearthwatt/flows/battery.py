@@ -135,7 +135,7 @@ class BatteryFlow(FoundFlow):
     async def _async_from_energy_dashboard(self) -> dict[str, Any]:
         """Offer the first of its batteries that the home does not have yet. Its power is positive on discharge."""
         taken = {other.data.get("level_entity") for other in self.others()} - {None}
-        for source in (await Dashboard.async_load(self.hass)).of_type("battery"):
+        for source in (await Dashboard.async_load_or_empty(self.hass)).of_type("battery"):
             if source.get("stat_soc") not in taken:
                 keys = {CONF_NAME: "name", "level_entity": "stat_soc", "capacity_kwh": "capacity"}
                 power = {"power_entity": source["stat_rate"], "power_inverted": True} if source.get("stat_rate") else {}

@@ -57,7 +57,7 @@ class CarFlow(FoundFlow):
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the charger."""
-        for battery in (await Dashboard.async_load(self.hass)).of_type("battery"):
+        for battery in (await Dashboard.async_load_or_empty(self.hass)).of_type("battery"):
             if level := battery.get("stat_soc"):
                 self.doubts.sensors[level] = battery.get("name") or common_text(self.hass, "home_battery")
         fields = self.unless_recognised(CHARGER, *CONTROLS, "plugged_entity", "phase_entity", "actions")

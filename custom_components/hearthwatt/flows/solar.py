@@ -51,7 +51,7 @@ class SolarFlow(GeneratorFlow):
         """Offer the first of the Energy dashboard's arrays that the home does not have yet."""
         offered = {entry.entry_id for entry in await async_forecast_entries(self.hass)}
         offered -= set(self._taken(CONF_FORECAST_ENTRIES))
-        for source in (await Dashboard.async_load(self.hass)).of_type("solar"):
+        for source in (await Dashboard.async_load_or_empty(self.hass)).of_type("solar"):
             sensors = [
                 name for key in ("stat_rate", "stat_energy_from") if valid_entity_id(name := source.get(key) or "")
             ]

@@ -7,9 +7,13 @@ from homeassistant.const import CONF_ENTITY_ID, STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, State
 from homeassistant.util import dt as dt_util
 
+from ..engine.forecast.series import DAY
 from .errors import SourceError
 from .feed import Feed
-from .values import as_time, async_ask, reading
+from .values import ANSWER_SECONDS, as_time, async_ask, reading
+
+_LONG_SPAN = 60 * DAY
+_LONG_SPAN_ANSWER_SECONDS = 120  # A backtest asks for a year.
 
 
 class Entry(NamedTuple):
@@ -31,7 +35,8 @@ async def async_entries(hass: HomeAssistant, entity_id: str, start: float, end: 
     """Return the events between two times."""
     first, last = map(dt_util.utc_from_timestamp, (start, end))
     asked = {CONF_ENTITY_ID: entity_id, "start_date_time": first, "end_date_time": last}
-    reply = await async_ask(hass, entity_id, "calendar.get_events", asked)
+    seconds = _LONG_SPAN_ANSWER_SECONDS if end - start > _LONG_SPAN else ANSWER_SECONDS
+    reply = await async_ask(hass, entity_id, "calendar.get_events", asked, seconds)
     with reading(entity_id):
         return [
             Entry(_time(each["start"]), _time(each["end"]), str(each.get("summary", "")), ":" not in each["start"])

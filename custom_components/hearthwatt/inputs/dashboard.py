@@ -4,8 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from homeassistant.components.energy.data import async_get_manager
+from homeassistant.components.energy.data import EnergyManager, async_get_manager
 from homeassistant.core import HomeAssistant, valid_entity_id
+
+from .errors import SourceError
+from .feed import Feed, Home
+from .values import async_in_time
+
+NAME = "Energy dashboard"
 
 
 @dataclass(frozen=True)
@@ -16,9 +22,21 @@ class Dashboard:
 
     @classmethod
     async def async_load(cls, hass: HomeAssistant) -> Self:
-        """Read the dashboard's settings."""
-        preferences = (await async_get_manager(hass)).data
-        return cls(preferences["energy_sources"] if preferences else ())
+        """Read the dashboard's settings, or raise `SourceError`."""
+        return cls.of(await _async_manager(hass))
+
+    @classmethod
+    async def async_load_or_empty(cls, hass: HomeAssistant) -> Self:
+        """Read them for a form, which can do without suggestions."""
+        try:
+            return await cls.async_load(hass)
+        except SourceError:
+            return cls()
+
+    @classmethod
+    def of(cls, manager: EnergyManager) -> Self:
+        """Take the settings as they are now."""
+        return cls(manager.data["energy_sources"] if manager.data else ())
 
     def of_type(self, kind: str) -> list[Mapping[str, Any]]:
         """Return the `grid`, `solar` or `battery` sources."""
@@ -39,3 +57,27 @@ class Dashboard:
         charge = self.values("battery", "stat_energy_to", "stat_energy_from_grid", "stat_energy_from_solar")
         discharge = self.values("battery", "stat_energy_from", "stat_energy_to_home", "stat_energy_to_grid")
         return [*((meter, 1) for meter in charge), *((meter, -1) for meter in discharge)]
+
+
+class DashboardFeed(Feed):
+    """The dashboard for a running home. Once it has been loaded, Home Assistant keeps it up to date."""
+
+    def __init__(self, home: Home) -> None:
+        super().__init__(home, "energy_dashboard", NAME)
+        self._manager: EnergyManager | None = None
+
+    @property
+    def dashboard(self) -> Dashboard:
+        """Its settings; none until they have been loaded."""
+        return Dashboard.of(self._manager) if self._manager else Dashboard()
+
+    def _due(self, now: float) -> bool:
+        return self._manager is None
+
+    async def _async_fetch(self, now: float) -> bool:
+        self._manager = await _async_manager(self.home.hass)
+        return bool(self.dashboard.sources)
+
+
+async def _async_manager(hass: HomeAssistant) -> EnergyManager:
+    return await async_in_time(hass, NAME, async_get_manager(hass), shared=True)

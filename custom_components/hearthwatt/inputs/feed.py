@@ -94,7 +94,7 @@ class Feed(ABC):
             async with asyncio.timeout(_TIMEOUT_SECONDS):
                 news = await self._async_fetch(now)
         except TimeoutError:
-            self._failed(SourceError("unreachable", self.name, "TimeoutError"), now)
+            self._failed(SourceError("timeout", self.name, _TIMEOUT_SECONDS), now)
         except SourceError as error:
             self._failed(error, now)
         except Exception as error:  # A surprise must back off and be reported like any other failure.

@@ -1,6 +1,7 @@
 """Past power in kW, from the recorder's statistics of power and energy sensors."""
 
-from collections.abc import Mapping, Sequence
+import asyncio
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, Literal, Protocol
 
@@ -17,6 +18,8 @@ from ..hardware.doubt import doubted_spans
 from .errors import SourceError
 from .feed import Feed, Home
 
+RECORDER = "Recorder"
+RECORDER_SECONDS = 100
 QUARTER = 900
 KEPT_SECONDS = 32 * DAY
 _FINE_SECONDS = 10 * DAY  # The recorder keeps five-minute rows that long, by default.
@@ -32,7 +35,7 @@ class HistoryFeed(Feed):
     """The last weeks of some statistics, by the quarter-hour. Each is read on from the end of what is known of it."""
 
     def __init__(self, home: Home) -> None:
-        super().__init__(home, "history", "Recorder")
+        super().__init__(home, "history", RECORDER)
         self.wanted: set[str] = set()
         self._series: dict[str, Steps] = {}
 
@@ -56,11 +59,19 @@ class HistoryFeed(Feed):
         kept = {name: self._series[name] for name in self.wanted & self._series.keys()}
         # Some meters' rows come days late, and a row is used only if the one before it is read too.
         since = {name: max(min(self[name].until, now) - 3 * HOUR, now - KEPT_SECONDS) for name in self.wanted}
-        try:
-            self._series = await hass.data[DATA_INSTANCE].async_add_executor_job(_read, hass, since, kept, now)
-        except SQLAlchemyError as error:
-            raise SourceError("failed", self.name, type(error).__name__) from error
+        self._series = await async_read_recorder(hass, _read, hass, since, kept, now)
         return any(len(steps) and not len(kept.get(name, ())) for name, steps in self._series.items())
+
+
+async def async_read_recorder[T, *Ts](hass: HomeAssistant, read: Callable[[*Ts], T], *args: *Ts) -> T:
+    """Run a function in one of the recorder's threads. Raise `SourceError` if the database fails or hangs."""
+    try:
+        async with asyncio.timeout(RECORDER_SECONDS):
+            return await hass.data[DATA_INSTANCE].async_add_executor_job(read, *args)
+    except TimeoutError as error:
+        raise SourceError("timeout", RECORDER, RECORDER_SECONDS) from error
+    except SQLAlchemyError as error:
+        raise SourceError("failed", RECORDER, type(error).__name__) from error
 
 
 def believed(hass: HomeAssistant, statistic_id: str | None, steps: Steps) -> Steps:

@@ -1,7 +1,7 @@
 """One home's inputs, all laid on the plan's time grid."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -31,7 +31,7 @@ from ..hardware.readings import power_kw
 from ..issues import set_issue
 from . import const
 from .contract import Contract
-from .dashboard import Dashboard
+from .dashboard import DashboardFeed
 from .events import PriceEvent
 from .feed import Feed, Home
 from .generators import PLANTS, Conditions, Solar, freely_made, solar_days, solar_range
@@ -104,10 +104,11 @@ class HomeInputs:
         `period_kwh` is what has been imported in the peak charge's running period, if that is counted live.
         """
         data, edges = self._entry.data, slot_edges(grid)
-        meters = Meters(data, planned, await Dashboard.async_load(self._hass))
+        await self._async_catch_up([self._dashboard])
+        meters = Meters(data, planned, self._dashboard.dashboard)
         production = (plant.production_entity for plant in self._plants.values())
         self._history.wanted = meters.statistic_ids | set(filter(None, production))
-        await self._async_catch_up()
+        await self._async_catch_up(self._feeds)
 
         past = edges[0] // QUARTER * QUARTER + np.arange(-KEPT_SECONDS, 1, QUARTER, dtype=float)
         imported = meters.grid_kw(self._history, past)
@@ -204,12 +205,13 @@ class HomeInputs:
         self._weather = [WeatherFeed(home, data[key]) for key in [const.CONF_WEATHER_ENTITY] if key in data]
         self._weather += [WeatherFeed(home, None)] if data.get(const.CONF_OPEN_METEO) else []
         self._history = HistoryFeed(home)
+        self._dashboard = DashboardFeed(home)
         self._plants = {
             name: PLANTS[subentry.subentry_type](home, subentry, stored.get("plants", {}).get(name, {}))
             for name, subentry in self._entry.subentries.items()
             if subentry.subentry_type in PLANTS
         }
-        self._feeds: list[Feed] = [*self.contract.feeds, *self._weather, self._history]
+        self._feeds: list[Feed] = [*self.contract.feeds, *self._weather, self._history, self._dashboard]
         self._feeds += [feed for plant in self._plants.values() for feed in plant.feeds]
 
     def _stored(self) -> dict[str, Any]:
@@ -238,12 +240,12 @@ class HomeInputs:
                 self._unwatch()
             self._watched, self._unwatch = wanted, async_track_state_change_event(self._hass, wanted, self._poke)
 
-    async def _async_catch_up(self) -> None:
-        """Give the sources a moment. What arrives meanwhile goes into this plan, and needs no other."""
+    async def _async_catch_up(self, feeds: Iterable[Feed]) -> None:
+        """Give some sources a moment. What arrives meanwhile goes into this plan, and needs no other."""
         self._reading += 1
         try:
             self._poke()
-            if running := [feed.task for feed in self._feeds if feed.task and not feed.task.done()]:
+            if running := [feed.task for feed in feeds if feed.task and not feed.task.done()]:
                 await asyncio.wait(running, timeout=WAIT_SECONDS)
         finally:
             self._reading -= 1

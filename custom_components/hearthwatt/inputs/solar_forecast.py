@@ -1,6 +1,7 @@
 """The solar forecasts that other integrations offer to the Energy dashboard."""
 
-from collections.abc import Awaitable, Callable, Iterable, Mapping
+from collections.abc import Callable, Coroutine, Iterable, Mapping
+from contextlib import suppress
 from datetime import timedelta
 from functools import partial
 from itertools import pairwise
@@ -18,18 +19,23 @@ from ..engine.forecast.series import DAY, HOUR, Steps
 from ..hardware.readings import as_number
 from .errors import SourceError
 from .feed import Feed, Home
-from .values import as_time, reading
+from .values import as_time, async_in_time, reading
 
 # From 2026.11, Home Assistant moves Forecast.Solar's stamps to the start itself.
 _STAMPED_BY_END = () if (MAJOR_VERSION, MINOR_VERSION) >= (2026, 11) else ("forecast_solar",)
 
-type _Reader = Callable[[HomeAssistant, str], Awaitable[Any]]
+type _Reader = Callable[[HomeAssistant, str], Coroutine[Any, Any, Any]]
 
 
 async def async_forecast_entries(hass: HomeAssistant) -> list[ConfigEntry]:
     """Return the config entries that offer a solar forecast."""
     entries = hass.config_entries.async_entries(include_ignore=False, include_disabled=False)
-    return [entry for entry in entries if await _async_reader(hass, entry.domain)]
+    offering = set()
+    for domain in {entry.domain for entry in entries}:
+        with suppress(SourceError):
+            if await _async_reader(hass, domain):
+                offering.add(domain)
+    return [entry for entry in entries if entry.domain in offering]
 
 
 async def _async_reader(hass: HomeAssistant, domain: str) -> _Reader | None:
@@ -37,7 +43,8 @@ async def _async_reader(hass: HomeAssistant, domain: str) -> _Reader | None:
         integration = async_get_loaded_integration(hass, domain)
         if not integration.platforms_exists(("energy",)):
             return None
-        return getattr(await integration.async_get_platform("energy"), "async_get_solar_forecast", None)
+        platform = await async_in_time(hass, integration.name, integration.async_get_platform("energy"), shared=True)
+        return getattr(platform, "async_get_solar_forecast", None)
     except IntegrationNotLoaded, ImportError:
         return None
 
@@ -66,7 +73,9 @@ class SolarForecastFeed(Feed):
         ):
             raise SourceError("unavailable", self.name)
         try:
-            reply = await read(hass, self._entry_id)
+            reply = await async_in_time(hass, self.name, read(hass, self._entry_id))
+        except SourceError:
+            raise
         except Exception as error:  # Another integration's code may raise anything.
             raise SourceError("failed", self.name, type(error).__name__) from error
         # Solcast hands over up to two years.

@@ -1,6 +1,7 @@
 """Careful reading of what other integrations and servers hand over."""
 
-from collections.abc import Iterator, Mapping
+import asyncio
+from collections.abc import Coroutine, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime, tzinfo
 from typing import Any
@@ -9,8 +10,12 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceNotFound
 from homeassistant.util import dt as dt_util
 
+from ..const import DOMAIN
 from ..hardware.readings import as_number
 from .errors import SourceError
+
+ANSWER_SECONDS = 20
+"""How long another integration may take. It may have to ask its own server."""
 
 _EARLIEST, _LATEST = 1e9, 4e9  # The years 2001 and 2096.
 
@@ -44,11 +49,44 @@ def reading(source: str) -> Iterator[None]:
         raise SourceError("bad_reply", source) from error
 
 
-async def async_ask(hass: HomeAssistant, source: str, action: str, data: Mapping[str, Any]) -> Any:
+async def async_in_time[T](
+    hass: HomeAssistant,
+    source: str,
+    call: Coroutine[Any, Any, T],
+    seconds: float = ANSWER_SECONDS,
+    *,
+    shared: bool = False,
+) -> T:
+    """Run another integration's code, and raise `SourceError` if it takes too long.
+
+    It gets a task of its own, since it may not end when it is cancelled. `shared` work is never cancelled, as others
+    wait for it too.
+    """
+    task = hass.async_create_background_task(call, f"{DOMAIN} asks {source}")
+    try:
+        if not task.done():
+            await asyncio.wait([task], timeout=seconds)
+    finally:
+        answered = task.done()
+        if not shared:
+            task.cancel()
+    if not answered:
+        raise SourceError("timeout", source, seconds)
+    if task.cancelled():
+        raise SourceError("failed", source, "CancelledError")
+    return task.result()
+
+
+async def async_ask(
+    hass: HomeAssistant, source: str, action: str, data: Mapping[str, Any], seconds: float = ANSWER_SECONDS
+) -> Any:
     """Call another integration's action for its response."""
     domain, _, service = action.partition(".")
+    call = hass.services.async_call(domain, service, dict(data), blocking=True, return_response=True)
     try:
-        return await hass.services.async_call(domain, service, dict(data), blocking=True, return_response=True)
+        return await async_in_time(hass, source, call, seconds)
+    except SourceError:
+        raise
     except ServiceNotFound as error:
         raise SourceError("unavailable", source) from error
     except Exception as error:  # Some integrations let their library's own exceptions through.

@@ -30,6 +30,7 @@ from ...inputs.prices import ENTITY, FIXED, SOURCES
 from ...inputs.prices.discovery import find_price_entities
 from ...inputs.prices.feed import async_fetch_prices
 from ...inputs.tariff import SPOT
+from ...inputs.values import async_in_time
 from ..doubts import Doubt, Doubts
 from ..fields import given, presented
 from ..signs import async_setup_preview
@@ -65,8 +66,9 @@ class HomeSteps(ConfigFlow):
         """Ask for the basics of a new home."""
         if user_input is None:
             # With no entry yet the integration is not loaded, and `read_prices` helps most at this point.
-            await async_setup_component(self.hass, DOMAIN, {})
-            dashboard = await Dashboard.async_load(self.hass)
+            with suppress(SourceError):
+                await async_in_time(self.hass, DOMAIN, async_setup_component(self.hass, DOMAIN, {}), shared=True)
+            dashboard = await Dashboard.async_load_or_empty(self.hass)
             self._basics = basics.suggest(self.hass, dashboard, find_price_entities(self.hass))
             keys = {CONF_BUY: "number_energy_price", CONF_SELL: "number_energy_price_export"}
             prices = {side: next(iter(dashboard.values("grid", key)), None) for side, key in keys.items()}
