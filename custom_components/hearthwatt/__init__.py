@@ -14,6 +14,7 @@ from .home import Home, setup
 from .home.handback import Leftovers
 from .savings import Savings, async_remove_savings
 from .services import async_setup_services
+from .storage import without_nulls
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
@@ -35,6 +36,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Set up an entry of any kind."""
+    hass.config_entries.async_update_entry(entry, data=without_nulls(entry.data))
     if fhem.is_bridge(entry):
         return await fhem.async_setup_entry(hass, entry)
     kind = building.Building if entry.data[CONF_KIND] == EntryKind.BUILDING else Home

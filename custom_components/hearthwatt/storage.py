@@ -1,5 +1,6 @@
 """Reads what was stored, and sets aside what cannot be read."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,15 @@ def read_as[T](kind: type[T], data: object) -> T:
     """Make a dataclass from stored data. Keys that a later version added are passed over."""
     result: T = probatio.DataclassSchema(kind, extra=probatio.REMOVE_EXTRA)(data)
     return result
+
+
+def without_nulls(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out each setting that is null, also inside sections. It means the same as one that was never given."""
+    return {
+        key: without_nulls(value) if isinstance(value, Mapping) else value
+        for key, value in settings.items()
+        if value is not None
+    }
 
 
 class CheckedStore(Store[dict[str, Any]]):

@@ -50,7 +50,7 @@ class Contract:
         self._holidays = self._states = None
         if entity_id := days.get(const.CONF_HOLIDAY_ENTITY):
             self._holidays = HolidayFeed(home, entity_id, stored.get("holidays", {}))
-        if const.CONF_STATE_ENTITY in days:
+        if days.get(const.CONF_STATE_ENTITY):
             self._states = DayStateFeed(home, days, day_begins(data) or 0, stored.get("day_states", {}))
         self._kept: list[PriceFeed | HolidayFeed | DayStateFeed] = [*self._prices.values()]
         self._kept += [feed for feed in (self._holidays, self._states) if feed]

@@ -16,6 +16,7 @@ from ..engine.forecast.wind import Turbine
 from ..engine.timegrid import TimeGrid
 from ..hardware.connection import BALANCED_KW
 from ..hardware.readings import power_kw
+from ..storage import without_nulls
 from .const import CONF_FORECAST_ENTRIES, CONF_LIMIT_ENTITY, CONF_PRODUCTION_ENTITY, SUBENTRY_SOLAR, SUBENTRY_WIND
 from .feed import Home
 from .history import QUARTER, HistoryFeed
@@ -45,19 +46,19 @@ class Plant(ABC):
 
     def __init__(self, home: Home, subentry: ConfigSubentry, stored: Mapping[str, Any]) -> None:
         self.home = home
-        self.settings = subentry.data
-        self.production_entity: str | None = subentry.data.get(CONF_PRODUCTION_ENTITY)
-        self.curtailable = CONF_LIMIT_ENTITY in subentry.data
-        self.battery: str | None = subentry.data.get("battery") if "inverter_kw" in subentry.data else None
+        self.settings = without_nulls(subentry.data)
+        self.production_entity: str | None = self.settings.get(CONF_PRODUCTION_ENTITY)
+        self.curtailable = CONF_LIMIT_ENTITY in self.settings
+        self.battery: str | None = self.settings.get("battery") if "inverter_kw" in self.settings else None
         """The subentry of the battery that shares its inverter."""
-        self.feeds = [SolarForecastFeed(home, entry_id) for entry_id in subentry.data.get(CONF_FORECAST_ENTRIES, ())]
+        self.feeds = [SolarForecastFeed(home, entry_id) for entry_id in self.settings.get(CONF_FORECAST_ENTRIES, ())]
         self.days: Array | None = None
         """The ways in which its output may go, if its last forecast had only its own past to go by."""
         self.curtailed = Steps.of(stored.get("curtailed", ()))
         # What it has learned holds for as long as these do.
         self._model = {
             key: value
-            for key, value in subentry.data.items()
+            for key, value in self.settings.items()
             if key not in ("control", "phase") and not key.endswith("_entity")
         }
         self._expected = Steps.of(stored["expected"] if stored.get("model") == self._model else ())

@@ -38,7 +38,7 @@ from .generators import PLANTS, Conditions, Solar, freely_made, solar_days, sola
 from .history import KEPT_SECONDS, QUARTER, HistoryFeed
 from .learning import ForecastMemory
 from .load import Meters, PlannedDevices
-from .weather import Weather, WeatherFeed, on_grid
+from .weather import Weather, on_grid, weather_feeds
 
 HOMES: HassKey[dict[str, HomeInputs]] = HassKey(f"{DOMAIN}_inputs")
 WAIT_SECONDS = 3
@@ -200,10 +200,9 @@ class HomeInputs:
         }
 
     def _restore(self, stored: Mapping[str, Any]) -> None:
-        home, data = self._home, self._entry.data
+        home = self._home
         self.contract = Contract(home, stored)
-        self._weather = [WeatherFeed(home, data[key]) for key in [const.CONF_WEATHER_ENTITY] if key in data]
-        self._weather += [WeatherFeed(home, None)] if data.get(const.CONF_OPEN_METEO) else []
+        self._weather = weather_feeds(home)
         self._history = HistoryFeed(home)
         self._dashboard = DashboardFeed(home)
         self._plants = {

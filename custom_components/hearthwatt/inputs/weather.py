@@ -1,5 +1,6 @@
 """Temperature, wind and cloud from a weather entity, and those and sunshine from Open-Meteo."""
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from datetime import UTC
@@ -16,6 +17,7 @@ from ..engine.forecast.pattern import Pattern
 from ..engine.forecast.series import DAY, HOUR, Array, Steps, slot_edges
 from ..engine.timegrid import TimeGrid
 from ..hardware.readings import as_number
+from .const import CONF_OPEN_METEO, CONF_WEATHER_ENTITY
 from .errors import SourceError
 from .feed import Feed, Home
 from .values import as_time, async_ask, reading
@@ -59,32 +61,65 @@ def on_grid(part: Steps, grid: TimeGrid) -> Array | None:
 
 
 class WeatherFeed(Feed):
-    """The forecast of a weather entity or, with none given, of Open-Meteo."""
+    """A forecast that is renewed every so many `seconds`."""
 
-    def __init__(self, home: Home, entity_id: str | None) -> None:
-        super().__init__(home, "weather" if entity_id else "open_meteo", entity_id or OPEN_METEO)
+    seconds: float
+
+    def __init__(self, home: Home, key: str, name: str) -> None:
+        super().__init__(home, key, name)
         self.weather = Weather()
-        self._entity_id = entity_id
 
-    @property
-    def entity_ids(self) -> set[str]:
-        """The weather entity."""
-        return {self._entity_id} if self._entity_id else set()
+    @abstractmethod
+    async def _async_read(self) -> Weather:
+        """Return the source's forecast."""
 
     @property
     def _free_to_retry(self) -> bool:
         return self.error is not None and self.error.key == "source_unavailable"
 
     def _due(self, now: float) -> bool:
-        return abs(now - self.fetched_at) >= (HOUR / 2 if self._entity_id else HOUR)
+        return abs(now - self.fetched_at) >= self.seconds
 
     async def _async_fetch(self, now: float) -> bool:
-        hass, first = self.home.hass, not len(self.weather.temperature)
-        fresh = await (async_read_entity(hass, self._entity_id) if self._entity_id else async_read_open_meteo(hass))
+        first = not len(self.weather.temperature)
+        fresh = await self._async_read()
         self.weather = fresh.over(self.weather)
         if fresh.temperature.until < now + 2 * HOUR:
             raise SourceError("no_forecast", self.name)
         return first
+
+
+class EntityWeatherFeed(WeatherFeed):
+    """The forecast of the weather entity that it is named after."""
+
+    seconds = HOUR / 2
+
+    @property
+    def entity_ids(self) -> set[str]:
+        """The weather entity."""
+        return {self.name}
+
+    async def _async_read(self) -> Weather:
+        return await async_read_entity(self.home.hass, self.name)
+
+
+class OpenMeteoFeed(WeatherFeed):
+    """The forecast of Open-Meteo, which is sent the home's place."""
+
+    seconds = HOUR
+
+    async def _async_read(self) -> Weather:
+        return await async_read_open_meteo(self.home.hass)
+
+
+def weather_feeds(home: Home) -> list[WeatherFeed]:
+    """Return the sources that the owner chose. The first counts, and the next adds what it lacks."""
+    feeds: list[WeatherFeed] = []
+    if entity_id := home.entry.data.get(CONF_WEATHER_ENTITY):
+        feeds.append(EntityWeatherFeed(home, "weather", entity_id))
+    if home.entry.data.get(CONF_OPEN_METEO):
+        feeds.append(OpenMeteoFeed(home, "open_meteo", OPEN_METEO))
+    return feeds
 
 
 async def async_read_entity(hass: HomeAssistant, entity_id: str) -> Weather:
