@@ -3,6 +3,7 @@ import logging
 import freezegun
 from hypothesis import settings
 import pytest
+from pytest_homeassistant_custom_component.common import CLIENT_ID
 
 # Imported before the test plugin can put its own folder of that name in its place.
 import custom_components  # noqa: F401
@@ -27,3 +28,26 @@ async def house(hass, freezer, enable_custom_integrations, caplog):
     await rig.close()
     errors = [record for record in caplog.get_records("call") if record.levelname == "ERROR"]
     assert rig.errors_expected or not errors
+
+
+@pytest.fixture
+def subscribe(hass, hass_ws_client, hass_admin_user):
+    """Subscribe, and return a function that gives the updates since it was last called."""
+
+    async def connect(user=hass_admin_user, **options):
+        token = hass.auth.async_create_access_token(await hass.auth.async_create_refresh_token(user, CLIENT_ID))
+        socket = await hass_ws_client(hass, token)
+        await socket.send_json_auto_id({"type": "hearthwatt/subscribe_plan", **options})
+        assert (await socket.receive_json())["success"]
+
+        async def updates():
+            await socket.send_json_auto_id({"type": "ping"})
+            found = []
+            while (message := await socket.receive_json())["type"] != "pong":
+                found.append(message["event"])
+            return found
+
+        updates.socket = socket
+        return updates
+
+    return connect

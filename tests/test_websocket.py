@@ -1,32 +1,8 @@
-import pytest
-from pytest_homeassistant_custom_component.common import CLIENT_ID, MockConfigEntry
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.hearthwatt.const import DOMAIN
 
 from .house import DISHWASHER, HOME, cheap
-
-
-@pytest.fixture
-def subscribe(hass, hass_ws_client, hass_admin_user):
-    """Subscribe, and return a function that gives the updates since it was last called."""
-
-    async def connect(user=hass_admin_user, **options):
-        token = hass.auth.async_create_access_token(await hass.auth.async_create_refresh_token(user, CLIENT_ID))
-        socket = await hass_ws_client(hass, token)
-        await socket.send_json_auto_id({"type": "hearthwatt/subscribe_plan", **options})
-        assert (await socket.receive_json())["success"]
-
-        async def updates():
-            await socket.send_json_auto_id({"type": "ping"})
-            found = []
-            while (message := await socket.receive_json())["type"] != "pong":
-                found.append(message["event"])
-            return found
-
-        updates.socket = socket
-        return updates
-
-    return connect
 
 
 async def test_it_sends_the_plan_of_get_plan_and_again_only_when_that_changes(house, subscribe):
@@ -103,3 +79,13 @@ async def test_it_offers_only_what_the_user_may_do(house, subscribe, hass_read_o
 
     hass_read_only_user.mock_policy({"entities": {"domains": {"light": True}}})
     assert await (await subscribe(hass_read_only_user))() == [{"homes": [], "home": None, "plan": None, "controls": {}}]
+
+
+async def test_it_ends_when_the_right_to_read_does(house, subscribe, hass_read_only_user):
+    await house.start({"grid_power_entity": "sensor.grid_power"})
+    updates = await subscribe(hass_read_only_user, live=True)
+    assert "live" in (await updates())[-1]
+    hass_read_only_user.mock_policy({"entities": {"domains": {"light": True}}})
+    await house.change(pump_on=True)
+    await house.run(1)
+    assert await updates() == [{"homes": [], "home": None, "plan": None, "controls": {}}]

@@ -1,9 +1,11 @@
 """The action that returns the ledger."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
+from homeassistant.auth.permissions.const import POLICY_READ
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
 from homeassistant.helpers import config_validation as cv
@@ -11,7 +13,7 @@ from homeassistant.util import dt as dt_util
 import probatio
 
 from ..const import DOMAIN
-from ..home import async_check_reader, loaded_homes
+from ..home import async_check_reader, loaded_homes, may_read
 from ..issues import refusal
 from .coordinator import Building
 
@@ -59,6 +61,10 @@ async def _get_ledger(call: ServiceCall) -> ServiceResponse:
         | {"balance": balances[home]}
         for home, account in statement.accounts.items()
     ]
+    readable = await _async_readable(call, statement.accounts)
+    for row in homes:
+        if row["config_entry_id"] not in readable:
+            row.update(grid_import_kwh=None, grid_export_kwh=None)
     return {
         "start": start and start.isoformat(),
         "end": end and end.isoformat(),
@@ -66,3 +72,11 @@ async def _get_ledger(call: ServiceCall) -> ServiceResponse:
         "homes": homes,
         "damaged_records": len(statement.damaged),
     }
+
+
+async def _async_readable(call: ServiceCall, entry_ids: Iterable[str]) -> set[str]:
+    """Name the homes whose meters the caller may see. A building's own entities show only what its flats trade."""
+    user = await call.hass.auth.async_get_user(call.context.user_id) if call.context.user_id else None
+    if user is None or user.permissions.access_all_entities(POLICY_READ):
+        return set(entry_ids)
+    return {home.config_entry.entry_id for home in loaded_homes(call.hass) if may_read(user, home)}

@@ -100,6 +100,9 @@ class Subscription:
 
     @callback
     def _send(self) -> None:
+        if self._is_barred():
+            self.follow()
+            return
         event: dict[str, Any] = {"homes": self._homes, "home": None, "plan": None, "controls": {}}
         if home := self._home:
             entry, error = home.config_entry, None if home.last_update_success else str(home.last_exception)
@@ -121,8 +124,14 @@ class Subscription:
     @callback
     def _send_live(self, _now: object = None) -> None:
         self._stop_waiting()
-        if self._home and self._wants_live:
-            self._send_changed("live", {"live": live(self._home)})
+        if self._is_barred():
+            self.follow()
+        elif self._home and self._wants_live:
+            self._send_changed("live", {"live": live(self._home, self._connection.user)})
+
+    def _is_barred(self) -> bool:
+        """Tell whether the user has lost the right to read the home since it was found."""
+        return self._home is not None and not may_read(self._connection.user, self._home)
 
     def _stop_waiting(self) -> None:
         if self._cancel_live:
