@@ -145,6 +145,18 @@ turn_on_for:
       selector:
         duration:
 
+turn_off_for:
+  target:
+    entity:
+      integration: hearthwatt
+      domain: switch
+  fields:
+    duration:
+      required: true
+      example: "00:30:00"
+      selector:
+        duration:
+
 read_prices:
   fields:
     entity_id:

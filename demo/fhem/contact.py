@@ -17,7 +17,7 @@ class Contact:
         self._expired = expired
 
     def switch(self, on: bool, seconds: float = 0) -> None:
-        """Switch, for good or for a time."""
+        """Switch, for good or for a time, after which it switches the other way."""
         if self.timer:
             self.timer.cancel()
         self.timer = self._fhem.later(seconds, self._expire) if seconds else None
@@ -26,5 +26,5 @@ class Contact:
         self.on = on
 
     def _expire(self) -> None:
-        self.switch(False)
+        self.switch(not self.on)
         self._expired()

@@ -23,15 +23,15 @@ class Fs20Switch:
 
     def _set(self, verb: str, arguments: list[str]) -> str:
         seconds = 0.0
-        if verb == "on-for-timer":
+        if verb in ("on-for-timer", "off-for-timer"):
             if len(arguments) != 1 or not re.fullmatch(r"\d+(\.\d+)?", arguments[0]):
                 return "Bad time spec"
             if float(arguments[0]) > TIMERS[-1]:
                 return f"Specified timeout too large, max is {TIMERS[-1]:.0f}"
             seconds = next(timer for timer in TIMERS if timer >= float(arguments[0]))
         elif verb not in ("on", "off"):
-            return unknown_verb(verb, "off on on-for-timer")
+            return unknown_verb(verb, "off off-for-timer on on-for-timer")
         if self._stick.send_fs20(24 if seconds else 21):
-            self.contact.switch(verb != "off", seconds)
+            self.contact.switch(verb.startswith("on"), seconds)
         self._fhem.update(self.device, {"state": " ".join([verb, *arguments])})
         return ""

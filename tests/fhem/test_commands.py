@@ -13,6 +13,7 @@ from custom_components.hearthwatt.fhem.commands import (
     degrees,
     fs20_timer,
     merge,
+    off_for,
     on_for,
 )
 
@@ -116,3 +117,11 @@ def test_fs20_waits_for_the_firmwares_credit():
     assert budget.wait(0, 0.21, urgent=True, fs20=True) == 16
     assert budget.wait(0, 0.21, urgent=False, fs20=True) == 116
     assert budget.wait(0, 0.21, urgent=False, fs20=False) == 0
+
+
+@pytest.mark.parametrize(
+    ("asked", "runs"), [(1, 1), (4.9, 4), (17, 16), (1800, 1792), (1920, 1920), (3600, 3584), (86400, 15360)]
+)
+def test_an_off_timer_rounds_down_to_one_that_fhem_leaves_as_it_is(asked, runs):
+    assert str(off_for(asked)) == f"off-for-timer {runs}"
+    assert fs20_timer(runs) == runs

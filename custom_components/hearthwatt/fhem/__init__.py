@@ -16,7 +16,7 @@ from ..issues import refusal
 from . import binary_sensor, climate, sensor, switch
 from .bridge import Bridge, BridgeConfigEntry, airtime_store, create_client
 from .client import AuthError, FhemError
-from .const import ATTR_DURATION, SERVICE_TURN_ON_FOR
+from .const import ATTR_DURATION, SERVICE_TURN_OFF_FOR, SERVICE_TURN_ON_FOR
 from .mirror import Mirror
 
 PLATFORMS = {
@@ -100,21 +100,29 @@ def diagnostics(entry: BridgeConfigEntry) -> dict[str, Any]:
 
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
-    """Register the action that switches on with the actuator's own timer."""
+    """Register the actions that switch with the actuator's own timer."""
 
     async def turn_on_for(entity: Entity, call: ServiceCall) -> None:
-        if not isinstance(entity, switch.RadioSwitch):
-            raise refusal("fhem_no_timer", entity_id=entity.entity_id)
-        entity.turn_on_for(call.data[ATTR_DURATION])
+        _radio_switch(entity).turn_on_for(call.data[ATTR_DURATION])
 
-    service.async_register_platform_entity_service(
-        hass,
-        DOMAIN,
-        SERVICE_TURN_ON_FOR,
-        entity_domain=Platform.SWITCH,
-        schema={probatio.Required(ATTR_DURATION): cv.positive_time_period},
-        func=turn_on_for,
-    )
+    async def turn_off_for(entity: Entity, call: ServiceCall) -> None:
+        _radio_switch(entity).turn_off_for(call.data[ATTR_DURATION])
+
+    for name, action in ((SERVICE_TURN_ON_FOR, turn_on_for), (SERVICE_TURN_OFF_FOR, turn_off_for)):
+        service.async_register_platform_entity_service(
+            hass,
+            DOMAIN,
+            name,
+            entity_domain=Platform.SWITCH,
+            schema={probatio.Required(ATTR_DURATION): cv.positive_time_period},
+            func=action,
+        )
+
+
+def _radio_switch(entity: Entity) -> switch.RadioSwitch:
+    if not isinstance(entity, switch.RadioSwitch):
+        raise refusal("fhem_no_timer", entity_id=entity.entity_id)
+    return entity
 
 
 def _register_hub(hass: HomeAssistant, entry: BridgeConfigEntry) -> str:

@@ -30,7 +30,7 @@ _ALWAYS_BURST = re.compile(r"HM-TC-IT|HM-MOD-RE-8|HM-DIS-TD-T|.*-BA-PCB")
 def cost(device: Device, command: Command, repeats: int | None = None) -> float:
     """Return the airtime of a command with so many repeats; by default, with all that FHEM may make."""
     if device.kind is Kind.FS20:
-        return FS20_TIMER_MESSAGE if command.verb is Verb.ON_FOR else FS20_MESSAGE
+        return FS20_TIMER_MESSAGE if command.verb in (Verb.ON_FOR, Verb.OFF_FOR) else FS20_MESSAGE
     if repeats is None:
         allowed = number(device.root.attributes.get("msgRepeat", ""))
         repeats = 3 if allowed is None else int(min(max(allowed, 0), 10))

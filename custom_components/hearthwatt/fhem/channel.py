@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..const import LOGGER
 from .airtime import Charge, cost
-from .commands import OFF, ON, Command, Verb, merge
+from .commands import Command, Verb, merge, off_for
 from .const import CommandStatus
 from .mirror import Mirror
 from .model import Device, Kind, Node
@@ -14,6 +14,7 @@ PATIENCE = 90
 VALVE_PATIENCE = 900
 MAX_WAIT_TO_SWITCH_ON = 900
 MAX_TRIES = 3
+USUAL_WAIT = 5  # A longer one is taken off the time that a load stays off.
 
 
 @dataclass
@@ -40,6 +41,7 @@ class Channel:
         self._mirror = mirror
         self._waiting_since = 0.0
         self._asked_at = 0.0
+        self._off_until = 0.0
         self._tries = 0
         self._failure: tuple[Command, str] | None = None
         self._in_fhem = False  # FHEM holds a command, whoever gave it
@@ -78,7 +80,7 @@ class Channel:
         timed = self.waiting[0].verb is Verb.ON_FOR and self.node is not None
         readings = self.node.readings if timed and self.node else {}
         renews = readings.get("timedOn") == "running" or readings.get("state", "").startswith(Verb.ON_FOR)
-        return 0 if self.waiting[0] == OFF else 1 if renews else 2, self._waiting_since
+        return 0 if self.waiting[0].switches_off else 1 if renews else 2, self._waiting_since
 
     @property
     def error(self) -> str | None:
@@ -106,6 +108,8 @@ class Channel:
         if not self.waiting:
             self._waiting_since = now
         self._asked_at = now
+        if command.verb is Verb.OFF_FOR:
+            self._off_until = now + float(command.argument) + USUAL_WAIT
         self._tries = 0
         self.waiting = merge(self.waiting, command)
         stuck = self.flight is not None and self.flight.overdue and self.holds_up
@@ -119,7 +123,10 @@ class Channel:
         self._tries += 1
         self._failure = None
         repeats = self.device.repeats if self.device else 0
-        self.flight = Flight(self.waiting.pop(0), charge, charge.at, self._mirror.connections, repeats)
+        command = self.waiting.pop(0)
+        if command.verb is Verb.OFF_FOR:
+            command = off_for(min(float(command.argument), self._off_until - charge.at))
+        self.flight = Flight(command, charge, charge.at, self._mirror.connections, repeats)
         return self.flight
 
     def try_again(self, reason: str) -> None:
@@ -145,6 +152,11 @@ class Channel:
             self._report(self.waiting[-1], reason)
         self.waiting = []
 
+    def drop_late(self, now: float) -> None:
+        """Give up a waiting command that would now do the wrong thing."""
+        if self.waiting and self._is_late(self.waiting[0], now):
+            self.drop("The command could not be sent in time")
+
     def follow(self, now: float, *, read: bool) -> None:
         """Draw conclusions from the device's state. Events come piecemeal, so only a read ends a flight."""
         self._notice_queue()
@@ -157,11 +169,14 @@ class Channel:
             self.flight.charge.at = now
         if read and self.flight and self.flight.accepted:
             self._judge(self.flight, device, node, now)
-        late = now - self._asked_at > MAX_WAIT_TO_SWITCH_ON
-        if late and self.waiting and (self.waiting[0] == ON or self.waiting[0].verb is Verb.ON_FOR):
-            self.drop("The command could not be sent in time")
+        self.drop_late(now)
         if self._failure and not self.outstanding and self._failure[0].shows_in(node.readings):
             self._failure = None
+
+    def _is_late(self, command: Command, now: float) -> bool:
+        if command.verb is Verb.OFF_FOR:
+            return now > self._off_until
+        return command.verb in (Verb.ON, Verb.ON_FOR) and now - self._asked_at > MAX_WAIT_TO_SWITCH_ON
 
     def _judge(self, flight: Flight, device: Device, node: Node, now: float) -> None:
         if not device.busy:

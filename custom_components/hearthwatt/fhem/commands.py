@@ -18,6 +18,7 @@ VALVE_SHUT = "off"
 MAX_HOMEMATIC_TIMER = 85_825_945
 MAX_FS20_TIMER = 15_360
 
+_FS20_TIMERS = sorted({0.25 * j * 2**i for i in range(13) for j in range(16)})
 _NAME = re.compile(r"[A-Za-z0-9._]+")
 _ARGUMENT = re.compile(r"|off|auto|boost|[0-9]+(\.[05])?")
 
@@ -28,6 +29,7 @@ class Verb(StrEnum):
     ON = "on"
     OFF = "off"
     ON_FOR = "on-for-timer"
+    OFF_FOR = "off-for-timer"
     SETPOINT = "desired-temp"
     MANUAL = "controlManu"
     MODE = "controlMode"
@@ -46,6 +48,11 @@ class Command:
 
     def __str__(self) -> str:
         return f"{self.verb} {self.argument}".rstrip()
+
+    @property
+    def switches_off(self) -> bool:
+        """Whether it switches off, for good or for a time."""
+        return self.verb in (Verb.OFF, Verb.OFF_FOR)
 
     def shows_in(self, readings: Mapping[str, str]) -> bool:
         """Tell whether a channel is as this command would leave it. A timer's time left cannot be seen."""
@@ -84,6 +91,12 @@ def on_for(seconds: float) -> Command:
     return Command(Verb.ON_FOR, str(max(1, math.ceil(seconds))))
 
 
+def off_for(seconds: float) -> Command:
+    """Switch an FS20 actuator off with the longest timer that is no longer than this; FHEM would round up."""
+    whole = (step for step in _FS20_TIMERS if step.is_integer() and 1 <= step <= seconds)
+    return Command(Verb.OFF_FOR, f"{max(whole, default=1):.0f}")
+
+
 def degrees(celsius: float) -> str:
     """Format the nearest setpoint that a thermostat has; FHEM would round down."""
     return f"{min(MAX_C, max(MIN_C, math.floor(celsius / STEP_C + 0.5) * STEP_C)):.1f}"
@@ -91,8 +104,7 @@ def degrees(celsius: float) -> str:
 
 def fs20_timer(seconds: float) -> float:
     """Return how long an FS20 timer really runs: the next 0.25 s × j × 2ⁱ, with j up to 15 and i up to 12."""
-    steps = (0.25 * j * 2**i for i in range(13) for j in range(16))
-    return min((step for step in steps if step >= seconds), default=MAX_FS20_TIMER)
+    return min((step for step in _FS20_TIMERS if step >= seconds), default=MAX_FS20_TIMER)
 
 
 def merge(waiting: Sequence[Command], new: Command) -> list[Command]:

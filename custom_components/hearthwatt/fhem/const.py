@@ -6,6 +6,7 @@ from typing import Final
 CONF_CSRF_TOKEN: Final = "csrf_token"
 
 SERVICE_TURN_ON_FOR: Final = "turn_on_for"
+SERVICE_TURN_OFF_FOR: Final = "turn_off_for"
 ATTR_DURATION: Final = "duration"
 
 ATTR_COMMAND_STATUS: Final = "command_status"

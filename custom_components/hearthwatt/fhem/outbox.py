@@ -12,7 +12,7 @@ from homeassistant.helpers.event import async_call_later
 from .airtime import Budget, cost
 from .channel import Channel
 from .client import FhemError, RefusedError, StickError
-from .commands import OFF, Command, is_name
+from .commands import Command, is_name
 from .mirror import Mirror
 from .model import Device, Kind
 
@@ -114,7 +114,8 @@ class Outbox:
 
     def _wait(self, device: Device, command: Command) -> float:
         budget = self.budgets[self.stick_id(device.stick)]
-        return budget.wait(self._now(), cost(device, command), urgent=command == OFF, fs20=device.kind is Kind.FS20)
+        fs20 = device.kind is Kind.FS20
+        return budget.wait(self._now(), cost(device, command), urgent=command.switches_off, fs20=fs20)
 
     async def _run(self, channel: Channel) -> None:
         try:
@@ -144,6 +145,7 @@ class Outbox:
             self._mirror.read_soon()
         except FhemError:
             return False
+        channel.drop_late(self._now())
         if not channel.waiting or not (node := channel.node) or self._wait(device, channel.waiting[0]) > 0:
             return True
         flight = channel.take_off(budget.spend(self._now(), cost(device, channel.waiting[0]), fs20=fs20))

@@ -12,7 +12,7 @@ from homeassistant.util import dt as dt_util
 
 from ..issues import refusal
 from .bridge import Bridge
-from .commands import MAX_FS20_TIMER, MAX_HOMEMATIC_TIMER, OFF, ON, fs20_timer, on_for
+from .commands import MAX_FS20_TIMER, MAX_HOMEMATIC_TIMER, OFF, ON, Command, Verb, fs20_timer, off_for, on_for
 from .entity import ActuatorEntity
 from .model import Device, Kind, number
 
@@ -50,6 +50,16 @@ class RadioSwitch(ActuatorEntity, SwitchEntity):
             raise refusal("fhem_timer_range", entity_id=self.entity_id, seconds=str(self._max_timer))
         self.send(on_for(duration.total_seconds()))
 
+    def turn_off_for(self, duration: timedelta) -> None:
+        """Switch off, and let the actuator switch on by itself, if it can."""
+        if duration.total_seconds() < 1:
+            raise refusal("fhem_timer_range", entity_id=self.entity_id, seconds=str(self._max_timer))
+        self.send(self._off_for(duration.total_seconds()))
+
+    def _off_for(self, seconds: float) -> Command:
+        """FHEM has no off timer for Homematic."""
+        return OFF
+
 
 class HomematicSwitch(RadioSwitch):
     """Shows what the actuator last reported."""
@@ -83,17 +93,20 @@ class Fs20Switch(RadioSwitch):
         """Stop waiting for the timer."""
         self._stop_timer()
 
+    def _off_for(self, seconds: float) -> Command:
+        return off_for(seconds)
+
     def _refresh(self) -> None:
         super()._refresh()
         state = self.node.readings.get("state", "")
         self._date(state, self.node.stamps.get("state"))
         self._stop_timer()
         verb, _, argument = state.partition(" ")
-        if verb in ("on-for-timer", "off-for-timer") and (seconds := number(argument)):
+        if verb in (Verb.ON_FOR, Verb.OFF_FOR) and (seconds := number(argument)):
             # FHEM goes on showing the command when the time is up.
             end = self._since + timedelta(seconds=fs20_timer(seconds))
             running = dt_util.utcnow() < end
-            self._attr_is_on = running == (verb == "on-for-timer")
+            self._attr_is_on = running == (verb == Verb.ON_FOR)
             if running:
                 self._cancel_timer = async_track_point_in_utc_time(self.hass, self._expired, end)
         elif verb == "off":
