@@ -108,3 +108,24 @@ async def test_open_meteo_gives_weather_wind_and_sun(server, start_home):
     # The value stamped 13:00 is the mean of the hour before.
     assert solar.available_kw[7:13] == (0, 8, 8, 8, 8, 0)
     assert server.requests[0].query["longitude"] in ("13.4", "13.41")
+
+
+@pytest.mark.parametrize("hours", [24, -24])
+async def test_setting_the_clock_does_not_move_the_rate_limit(wall_clock, hass, freezer, server, berlin, hours):
+    for zone in ("AT", "BE"):
+        await async_fetch_prices(hass, {"type": "energy_charts", "zone": zone})
+    wall_clock.set(hours=hours)
+    with pytest.raises(SourceError, match="no more requests"):
+        await async_fetch_prices(hass, {"type": "energy_charts", "zone": "NL"})
+    freezer.tick(61)
+    await async_fetch_prices(hass, {"type": "energy_charts", "zone": "NL"})
+
+
+async def test_a_fetch_that_lies_in_the_future_holds_up_no_other(wall_clock, freezer, server, start_home):
+    home = await start_home({"type": "energy_charts", "zone": "AT"})
+    await home.read()
+    await home.wait(3)
+    wall_clock.set(minutes=-10)
+    await home.restart()
+    await home.read()
+    assert len(server.requests) == 2

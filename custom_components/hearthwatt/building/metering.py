@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from homeassistant.core import CALLBACK_TYPE, callback, valid_entity_id
-from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
+from homeassistant.helpers.event import async_call_later, async_track_state_change_event
 from homeassistant.util import dt as dt_util
 import numpy as np
 
@@ -19,6 +19,7 @@ from .joint import Deal, JointPlanner
 from .ledger import Item, Ledger, Record
 
 LONGEST_GAP = timedelta(minutes=2)
+_PAST_THE_MINUTE_SECONDS = 0.1
 
 
 def grid_meters(settings: Mapping[str, Any], *, live: bool = False) -> list[tuple[str, int]]:
@@ -50,8 +51,9 @@ class Metering:
     def __init__(self, joint: JointPlanner, ledger: Ledger) -> None:
         self._joint, self._ledger, self._hass = joint, ledger, joint.building.hass
         self._entry = joint.building.config_entry
-        self._read_at = dt_util.utcnow()
-        self._quarter = _Quarter(TimeGrid.ahead(self._read_at).start)
+        self._read_at = self._hass.loop.time()
+        self._meter_time = dt_util.utcnow()  # It goes on by the monotonic clock.
+        self._quarter = _Quarter(TimeGrid.ahead(dt_util.utcnow()).start)
         self._sources: dict[str, list[tuple[str, int]]] = {}
         self._meters: dict[str, EnergyMeter] = {}
         self._unwatch: CALLBACK_TYPE | None = None
@@ -59,8 +61,7 @@ class Metering:
 
     def start(self) -> None:
         """Read each minute, and whenever a meter changes."""
-        self._untick = async_track_utc_time_change(self._hass, self._on_minute, second=0)
-        self._on_minute(self._read_at)
+        self._on_minute(dt_util.utcnow())
 
     async def async_stop(self) -> None:
         """Settle what has been read, and read no more."""
@@ -75,6 +76,9 @@ class Metering:
     @callback
     def _on_minute(self, now: datetime) -> None:
         """Read, and follow any change to the homes' settings."""
+        # A tracker of clock times would sleep for as long as the clock is set back.
+        seconds = 60 - now.timestamp() % 60 + _PAST_THE_MINUTE_SECONDS
+        self._untick = async_call_later(self._hass, seconds, self._on_minute)
         self.read()
         entries = [self._entry, *self._joint.flats]
         if (sources := {entry.entry_id: grid_meters(entry.data) for entry in entries}) != self._sources:
@@ -91,8 +95,10 @@ class Metering:
         if not self._untick:
             return
         now, quarter = dt_util.utcnow(), self._quarter
-        passed, self._read_at = now - self._read_at, now
-        kwh = {name: meter.read(now) for name, meter in self._meters.items()}
+        before, self._read_at = self._read_at, self._hass.loop.time()
+        passed = timedelta(seconds=self._read_at - before)
+        self._meter_time += passed
+        kwh = {name: meter.read(self._meter_time) for name, meter in self._meters.items()}
         for home, meters in self._sources.items():
             if meters and passed <= LONGEST_GAP * 5 and all(kwh[name] is not None for name, _ in meters):
                 quarter.kwh[home] = quarter.kwh.get(home, 0) + sum(sign * (kwh[name] or 0) for name, sign in meters)

@@ -58,8 +58,9 @@ class Bridge:
         """Take up the last hour's airtime, and begin to follow FHEM."""
         now = self._hass.loop.time()
         for stick, charges in (await self._store.async_load() or {}).items():
-            # Without a battery-backed clock, the past can lie in the future after a boot.
-            self.outbox.budgets[stick].charges = [Charge(now - max(0, time.time() - at), s) for at, s in charges]
+            # With no clock battery, the past can lie in the future after a boot. The charges keep their spacing.
+            latest = max([time.time(), *(at for at, _ in charges)])
+            self.outbox.budgets[stick].charges = [Charge(now - (latest - at), seconds) for at, seconds in charges]
         self.mirror.start()
 
     async def stop(self) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from homeassistant.components.switch import SwitchEntity
 from homeassistant.core import CALLBACK_TYPE, callback
 from homeassistant.helpers.entity import Entity
-from homeassistant.helpers.event import async_track_point_in_utc_time
+from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from ..issues import refusal
@@ -81,7 +81,7 @@ class Fs20Switch(RadioSwitch):
     _attr_assumed_state = True
     _max_timer = MAX_FS20_TIMER
     _seen: tuple[str, str | None] | None = None
-    _since: datetime
+    _since: float  # On the monotonic clock.
     _cancel_timer: CALLBACK_TYPE | None = None
 
     @property
@@ -104,11 +104,11 @@ class Fs20Switch(RadioSwitch):
         verb, _, argument = state.partition(" ")
         if verb in (Verb.ON_FOR, Verb.OFF_FOR) and (seconds := number(argument)):
             # FHEM goes on showing the command when the time is up.
-            end = self._since + timedelta(seconds=fs20_timer(seconds))
-            running = dt_util.utcnow() < end
+            left = self._since + fs20_timer(seconds) - self.hass.loop.time()
+            running = left > 0
             self._attr_is_on = running == (verb == Verb.ON_FOR)
             if running:
-                self._cancel_timer = async_track_point_in_utc_time(self.hass, self._expired, end)
+                self._cancel_timer = async_call_later(self.hass, left, self._expired)
         elif verb == "off":
             self._attr_is_on = False
         else:
@@ -116,12 +116,12 @@ class Fs20Switch(RadioSwitch):
 
     def _date(self, state: str, stamp: str | None) -> None:
         """Work out when the last command was given. FHEM's stamps have no zone, so they are the last resort."""
+        if self._seen != (state, stamp):
+            self._since = self.hass.loop.time()
         if self._seen is None:
-            self._since = dt_util.utcnow()
             with suppress(ValueError):
-                self._since = min(self._since, dt_util.as_utc(datetime.fromisoformat(stamp or "")))
-        elif self._seen != (state, stamp):
-            self._since = dt_util.utcnow()
+                age = dt_util.utcnow() - dt_util.as_utc(datetime.fromisoformat(stamp or ""))
+                self._since -= max(age.total_seconds(), 0)
         self._seen = (state, stamp)
 
     @callback

@@ -45,7 +45,7 @@ class Reply:
 
 @dataclass
 class _Traffic:
-    """What all homes and flows together have asked of one service."""
+    """What all homes and flows together have asked of one service. Times are on the monotonic clock."""
 
     lock: asyncio.Lock = field(default_factory=asyncio.Lock)
     asked: deque[float] = field(default_factory=lambda: deque(maxlen=60))
@@ -62,8 +62,9 @@ async def async_get(
     """Ask a service, or reuse its answer of a moment ago. No error holds the address, since a token may be in it."""
     traffic = hass.data.setdefault(_TRAFFIC, defaultdict(_Traffic))[source]
     async with traffic.lock:
-        now, key = dt_util.utcnow().timestamp(), repr((url, query))
-        traffic.replies = {key: kept for key, kept in traffic.replies.items() if 0 <= now - kept[0] < _REUSE_SECONDS}
+        now = hass.loop.time()
+        key = repr((url, query))
+        traffic.replies = {key: kept for key, kept in traffic.replies.items() if now - kept[0] < _REUSE_SECONDS}
         if key in traffic.replies:
             return traffic.replies[key][1]
         free_at = traffic.asked[-per_minute] + 60 if len(traffic.asked) >= per_minute else 0
@@ -73,7 +74,7 @@ async def async_get(
         try:
             async with asyncio.timeout(TIMEOUT_SECONDS), async_get_clientsession(hass).get(url, params=query) as answer:
                 if answer.status == HTTPStatus.TOO_MANY_REQUESTS:
-                    wait = _pause(answer.headers.get("Retry-After", ""), now)
+                    wait = _pause(answer.headers.get("Retry-After", ""))
                     traffic.paused_until = now + wait
                     raise SourceError("rate_limited", source, retry_after=wait)
                 reply = Reply(source, answer.status, await _read(answer, source))
@@ -93,11 +94,11 @@ async def _read(answer: aiohttp.ClientResponse, source: str) -> bytes:
     return bytes(body)
 
 
-def _pause(retry_after: str, now: float) -> float:
+def _pause(retry_after: str) -> float:
     """Read a Retry-After header, which holds seconds or a date."""
     if (seconds := as_number(retry_after)) is None:
         try:
-            seconds = parsedate_to_datetime(retry_after).timestamp() - now
+            seconds = parsedate_to_datetime(retry_after).timestamp() - dt_util.utcnow().timestamp()
         except ValueError, OverflowError:
             seconds = _DEFAULT_PAUSE_SECONDS
     return min(max(seconds, 60), _LONGEST_PAUSE_SECONDS)

@@ -41,7 +41,9 @@ class PriceFeed(Feed):
         self._identity = {key: value for key, value in config.items() if key != CONF_TOKEN}
         self.known = Steps.of()
         if stored.get("source") == self._identity:
-            self.known, self.fetched_at = Steps.of(stored["prices"]), stored["fetched_at"]
+            self.known = Steps.of(stored["prices"])
+            if stored["fetched_at"] <= dt_util.utcnow().timestamp():  # Else the clock has been set back.
+                self.fetched_at = stored["fetched_at"]
         self._announced = self.known
         self._states_read: list[State | None] | None = None
 
