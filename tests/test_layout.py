@@ -14,6 +14,7 @@ LAYERS = [
         "flows",
         "frontend",
         "blueprints",
+        "optimize",
         "backtest",
         "building",
         "savings",

@@ -5,29 +5,9 @@ from pytest_homeassistant_custom_component.common import MockUser
 
 from tests.house import BATTERY, DISHWASHER, cheap
 
-CASE = {
-    "slot_minutes": 60,
-    "slots": 3,
-    "grid": {"buy": [0.3, 0.1, 0.2]},
-    "appliances": [{"name": "kiln", "profile_kw": [3]}],
-}
-
 
 async def ask(house, action, **data):
     return await house.hass.services.async_call("hearthwatt", action, data, blocking=True, return_response=True)
-
-
-async def test_optimize_answers_and_drives_nothing(house):
-    await house.start(dishwasher=DISHWASHER)
-    plan = await ask(house, "optimize", case=CASE, method="milp", gap=0)
-    assert (plan["cost"], plan["assets"]["kiln"]["power_kw"]) == (pytest.approx(0.3), [0, 3, 0])
-    assert house.model.commands == []
-
-
-async def test_optimize_names_the_place_of_a_fault(house):
-    await house.start()
-    with pytest.raises(ServiceValidationError, match=r"grid\.buy"):
-        await ask(house, "optimize", case=CASE | {"grid": {"buy": [1, 2]}})
 
 
 async def test_get_plan_has_a_value_for_each_slot(house):

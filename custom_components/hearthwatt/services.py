@@ -4,7 +4,6 @@ import asyncio
 from datetime import timedelta
 from functools import partial
 import threading
-from typing import Any
 
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
@@ -13,15 +12,13 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_register_admin_service
 import probatio
 
-from . import backtest, inputs, wishes
+from . import backtest, inputs, optimize, wishes
 from .const import DOMAIN
 from .devices.appliance import Appliance
 from .devices.base import Schedule
 from .devices.car import CarDevice
-from .engine import DEFAULT_GAP, METHODS, CaseError, plan_case
-from .engine.casefile import parse_homes
+from .engine import CaseError
 from .engine.simulate.what_if import Offers
-from .engine.trading import Neighbourhood, plan_neighbourhood
 from .flows.offers import device_offers
 from .frontend.overview import overview
 from .home import HomeCoordinator, async_check_reader
@@ -30,14 +27,6 @@ from .issues import refusal
 from .savings import actions
 
 GET_PLAN = probatio.Schema({probatio.Optional(ATTR_CONFIG_ENTRY_ID): cv.string})
-OPTIMIZE = probatio.Schema(
-    {
-        probatio.Required("case"): dict,
-        probatio.Optional("method", default="auto"): probatio.In(METHODS),
-        probatio.Optional("gap", default=DEFAULT_GAP): probatio.All(probatio.Coerce(float), probatio.Range(0, 1)),
-        probatio.Optional("time_limit", default=20): probatio.All(probatio.Coerce(float), probatio.Range(0.1, 300)),
-    }
-)
 
 
 @callback
@@ -46,9 +35,9 @@ def async_setup_services(hass: HomeAssistant) -> None:
     register, turn = partial(hass.services.async_register, DOMAIN), asyncio.Lock()
     async_register_admin_service(hass, DOMAIN, "find_devices", _find_devices, supports_response=SupportsResponse.ONLY)
     register("get_plan", _get_plan, GET_PLAN, SupportsResponse.ONLY)
-    register("optimize", partial(_optimize, turn), OPTIMIZE, SupportsResponse.ONLY)
     register("compare_tariffs", partial(_compare_tariffs, turn), actions.COMPARE_TARIFFS, SupportsResponse.ONLY)
     register("compare_window", partial(_compare_window, turn), actions.COMPARE_WINDOW, SupportsResponse.ONLY)
+    optimize.async_setup_services(hass, turn)
     inputs.async_setup_services(hass)
     wishes.async_setup_services(hass)
     backtest.async_setup_services(hass, async_home_of)
@@ -66,18 +55,6 @@ async def _get_plan(call: ServiceCall) -> ServiceResponse:
 
 async def _find_devices(call: ServiceCall) -> ServiceResponse:
     return {"devices": [offer.as_dict(call.hass) for offer in device_offers(call.hass)]}
-
-
-async def _optimize(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
-    options = dict(call.data)
-    case = options.pop("case")
-
-    def solve(stop: threading.Event) -> dict[str, Any]:
-        if isinstance(homes := parse_homes(case), Neighbourhood):
-            return plan_neighbourhood(homes, **options, stop=stop).as_dict()
-        return plan_case(homes, **options, stop=stop).as_dict()
-
-    return await _in_turn(call.hass, turn, solve)
 
 
 async def _compare_tariffs(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
