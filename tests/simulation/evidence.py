@@ -1,9 +1,9 @@
 """When a fault shows: when it makes a difference, and no healthy house would look the same from outside."""
 
-from .faults import PLANNER
+from .faults import CLOCK, PLANNER
 from .physics import CHARGE, DISCHARGE, HOLD, SELF_USE
 from .settings import CAR_TARGET
-from .wiring import CELSIUS, POWER, SENSORS
+from .wiring import CALENDAR, CELSIUS, DIMMING_SIGNAL, GRID_STATUS, POWER, SENSORS
 
 RETRY_MINUTES = 20  # A lost command that has not been repeated by then is taken to be no longer wanted.
 STILL_WATER_MINUTES = 18 * 60  # A tank that nobody draws from takes this long to cool by two steps of a coarse probe.
@@ -15,13 +15,13 @@ def is_hidden(fault, wiring):
     """Tell whether its entity looks healthy. Water can be at 85 °C, an empty battery at -1 %; actions are not read."""
     values = dict.fromkeys(wiring.world.waters, 85) | dict.fromkeys(wiring.world.batteries, -1)
     possible = fault.way == "error value" and wiring.reading(fault.key) == values.get(fault.device)
-    unread = fault.key in ("select.garage_mode", "button.washer_start") and fault.way == "deaf"
+    unread = fault.key in ("select.garage_mode", "button.washer_start") and fault.way in ("deaf", "hangs")
     return fault.way in ("frozen", "no effect", "opposite") or possible or unread
 
 
 def shows(fault, wiring, started_at):
-    if fault.device == "home":  # Known prices and forecasts last for a day.
-        return fault.key == PLANNER
+    if fault.device in ("home", CLOCK):  # Known prices and forecasts last for a day.
+        return fault.key in (PLANNER, CALENDAR)
     if fault.way == "unavailable" or (fault.way == "error value" and not is_hidden(fault, wiring)):
         return _is_needed(fault, wiring)
     if fault.key in SENSORS:
@@ -63,6 +63,8 @@ def _sensor_shows(fault, wiring, minutes):
         "sensor.pv_power": shown > 0,  # Panels under snow give nothing.
         "sensor.car_level": world.plugged and world.car_percent > shown,  # It is seen only by charging.
         "binary_sensor.cable": world.kw["car"] > 0,  # No car, or a full one, takes nothing either way.
+        GRID_STATUS: abs(world.kw["grid"]) >= 0.5,  # Only power that flows shows that there is a grid.
+        DIMMING_SIGNAL: False,  # Nothing else tells what the network operator wants.
     }.get(fault.key, True)
 
 
@@ -73,7 +75,8 @@ def _thermostat_is_far_off(wiring):
 
 def _actuator_shows(fault, wiring):
     world, key = wiring.world, fault.key
-    if fault.way in ("deaf", "raises") and world.minute > wiring.told_at.get(key, -RETRY_MINUTES) + RETRY_MINUTES:
+    is_lost = fault.way in ("deaf", "raises", "hangs")
+    if is_lost and world.minute > wiring.told_at.get(key, -RETRY_MINUTES) + RETRY_MINUTES:
         return False
     if machine := world.programmes.get(fault.device):
         called = wiring.wished[key] and wiring.told_at.get(key, -1) >= fault.start

@@ -17,11 +17,14 @@ BUSY_TURNS = 5000
 
 
 class Clock:
+    """`seconds` is the monotonic clock. The wall clock is `wrong_by` seconds ahead of the true time."""
+
     def __init__(self, start):
         self.start, self.seconds = start.timestamp(), 0.0
+        self.wrong_by = 0
 
     def timestamp(self):
-        return self.start + self.seconds
+        return self.start + self.seconds + self.wrong_by
 
     def now(self, zone=UTC):
         return datetime.fromtimestamp(self.timestamp(), zone)
@@ -31,6 +34,7 @@ class Clock:
         """Stand in for Home Assistant's clocks. Freezegun would take most of the time of a run."""
         clocks = {
             "time.time": self.timestamp,
+            "time.monotonic": lambda: self.seconds,
             "homeassistant.helpers.entity.timer": self.timestamp,
             "homeassistant.helpers.event.time_tracker_timestamp": self.timestamp,
             "homeassistant.helpers.event.time_tracker_utcnow": self.now,

@@ -16,6 +16,17 @@ CAR_KWH, PV_KW, CHP_KW, CHP_HEAT_KW, BOILER_KW = 50, 6, 1.5, 4, 12
 OWN_OFFSET, CENTRAL_KW, CENTRAL_LEAST_KW = 1, 2.5, 0.3
 PRICES = {0: 0.14, 6: 0.3, 10: 0.22, 14: 0.3, 17: 0.5, 21: 0.28}  # From each hour on.
 EVENING = 0.45  # Only the evening is dearer than this.
+VOLTS, FUSE_AMPS, IMPORT_KW, DIMMED_KW = 230, 25, 14, 4.2
+FUSE_KW = FUSE_AMPS * VOLTS / 1000
+OVEN_KW, KETTLE_KW = 3.2, 2.2
+OVEN, DIMMING, POWER_CUT = "oven", "dimming", "power cut"
+PHASES = (1, 2, 3)
+ON_ONE_PHASE = {
+    **dict.fromkeys(("oven", "dishwasher", "tank", "plant"), 1),
+    **dict.fromkeys(("kettle", "washer", "lounge", "heat_pump"), 2),
+    **dict.fromkeys(("freezer", "cellar", "garage_battery"), 3),
+}
+ON_ALL_PHASES = ("household", "car", "battery", "roof", "central")
 CONTROLS = {
     "dishwasher": {"switch.dishwasher_plug": False},
     "washer": {"button.washer_start": None},
@@ -31,6 +42,22 @@ CONTROLS = {
     "roof": {"number.pv_limit": PV_KW * 1000},
     "central": {"number.curve_offset": OWN_OFFSET},
 }
+
+
+def share(name, phase):
+    """Return the part of a load's power that is on a phase."""
+    if name in ON_ALL_PHASES:
+        return 1 / len(PHASES)
+    return int(ON_ONE_PHASE[name] == phase)
+
+
+@dataclass(frozen=True)
+class Spell:
+    """The minutes for which the oven is on, the network operator dims the house, or the power is cut."""
+
+    what: str
+    start: int
+    end: int
 
 
 class Climate:
@@ -148,7 +175,8 @@ class Water:
 class World:
     """`controls` are the settings in effect, whatever their entities show. `kw` is what each device takes."""
 
-    def __init__(self, seed, start):
+    def __init__(self, seed, start, spells=()):
+        self.spells = spells
         self.luck, self.climate = Random(f"life {seed}"), Climate(seed)
         self.start, self.minute, self.local = start, 0, start.astimezone(ZoneInfo(ZONE))
         self.controls = {key: value for controls in CONTROLS.values() for key, value in controls.items()}
@@ -164,7 +192,25 @@ class World:
         self.left_at = self.arrived_at = 0
         self.window_open, self.kettle_minutes, self.household_kw, self.shade = False, 0, 0.3, 1
         self.outdoor_c = self.climate.outdoor_c(self.local)
+        self.happening = self._spells_now()
         self.kw = self.flows(self.controls)
+
+    def _spells_now(self):
+        return {spell.what for spell in self.spells if spell.start <= self.minute < spell.end}
+
+    @property
+    def power_cut(self):
+        return POWER_CUT in self.happening
+
+    @property
+    def dimmed(self):
+        return DIMMING in self.happening
+
+    def phase_kw(self, phase):
+        """Return what a phase imports."""
+        if self.power_cut:
+            return 0
+        return sum(self.kw[name] * share(name, phase) for name in (*ON_ONE_PHASE, *ON_ALL_PHASES))
 
     @property
     def car_percent(self):
@@ -187,26 +233,36 @@ class World:
         heat_pump_c = {(False, False): 44, (False, True): 56, (True, True): 63, (True, False): 0}[contacts]
         store = self.waters["plant"]
         kw = {
+            "household": self.household_kw,
+            "kettle": KETTLE_KW * (self.kettle_minutes > 0),
+            "oven": OVEN_KW * (OVEN in self.happening),
             "dishwasher": self.programmes["dishwasher"].kw,
             "washer": self.programmes["washer"].kw,
             "freezer": controls["switch.freezer_plug"] * (0.1 if self.minute % 50 < 30 else 0.002),
             "car": car_kw * (controls["switch.wallbox"] and self.plugged and self.car_percent < 99.5),
             "lounge": 2 * opening * (mode == "heat"),
             "cellar": 1.5 * controls["switch.cellar_heater"],
-            "tank": 2 * (controls["switch.tank_relay"] and self.waters["tank"].wants(64, 4)),
+            "tank": 2 * (controls["switch.tank_relay"] and self.waters["tank"].wants(70, 4)),
             "heat_pump": 1.0 * self.waters["heat_pump"].wants(heat_pump_c, 3),
             "plant": -CHP_KW * (controls["switch.chp_request"] and store.wants(85, 5)),
             "roof": -min(self.climate.sun_kw(self.local) * self.shade, controls["number.pv_limit"] / 1000),
             "central": (central := self._central(controls["number.curve_offset"]))[0],
         }
-        net = self.household_kw + sum(kw.values())
-        battery, garage = self.batteries.values()
-        kw["garage_battery"] = garage.kw(controls["select.garage_mode"], garage.rated_kw, net)
-        net += kw["garage_battery"]
-        kw["battery"] = battery.kw(controls["select.inverter_mode"], controls["number.inverter_power"] / 1000, net)
+        kw |= self._supply(controls, sum(kw.values()))
         boiler = BOILER_KW * (controls["switch.boiler_enable"] and store.celsius < 56)
         radiators = min(max(20.5 - self.rooms["annex"].celsius, 0) * 4, max(store.celsius - 25, 0) / 4, 7)
-        return kw | {"grid": net + kw["battery"], "boiler": boiler, "radiators": radiators, "central_heat": central[1]}
+        return kw | {"boiler": boiler, "radiators": radiators, "central_heat": central[1]}
+
+    def _supply(self, controls, net_kw):
+        """In a power cut the batteries follow the house, whatever their mode, and a standby generator does the rest."""
+        if self.power_cut:
+            controls = controls | {"select.garage_mode": SELF_USE, "select.inverter_mode": SELF_USE}
+        battery, garage = self.batteries.values()
+        garage_kw = garage.kw(controls["select.garage_mode"], garage.rated_kw, net_kw)
+        forced_kw = controls["number.inverter_power"] / 1000
+        battery_kw = battery.kw(controls["select.inverter_mode"], forced_kw, net_kw + garage_kw)
+        grid_kw = 0 if self.power_cut else net_kw + garage_kw + battery_kw
+        return {"garage_battery": garage_kw, "battery": battery_kw, "grid": grid_kw}
 
     def _central(self, offset):
         """Return the power and the heat of a pump that follows its curve. Below its least power it runs in bursts."""
@@ -241,7 +297,8 @@ class World:
         hour, luck = self.local.hour + self.local.minute / 60, self.luck
         self.kettle_minutes = luck.randint(3, 40) if luck.random() < 0.003 * (hour > 6) else self.kettle_minutes - 1
         usual = 0.25 + 0.5 * math.exp(-((hour - 7.5) ** 2)) + 0.9 * math.exp(-((hour - 19) ** 2) / 3)
-        self.household_kw = usual + luck.uniform(-0.03, 0.03) + 2.2 * (self.kettle_minutes > 0)
+        self.household_kw = usual + luck.uniform(-0.03, 0.03)
+        self.happening = self._spells_now()
         self.shade = min(max(self.shade + luck.uniform(-0.05, 0.05), 0.6), 1.1)
         self.outdoor_c = self.climate.outdoor_c(self.local)
         self.kw = self.flows(self.controls)

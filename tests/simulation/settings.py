@@ -1,5 +1,7 @@
 """How the owner has set Hearthwatt up. The rooms' models are left to be learnt, and the draws are guesses."""
 
+from datetime import time
+
 from custom_components.hearthwatt.flows.presets import PRESETS
 
 from .physics import (
@@ -9,14 +11,24 @@ from .physics import (
     CHARGE,
     CHP_HEAT_KW,
     CHP_KW,
+    DIMMED_KW,
     DISCHARGE,
+    FUSE_AMPS,
     HOLD,
+    IMPORT_KW,
+    ON_ONE_PHASE,
     PV_KW,
     SELF_USE,
 )
-from .wiring import PRICE, WEATHER
+from .wiring import DIMMING_SIGNAL, GRID_STATUS, PHASE_SENSORS, PRICE, WEATHER
 
 CAR_TARGET, CAR_DUE_HOUR, LONGEST_REST = 80, 7, PRESETS["freezer"]["max_off_minutes"]
+CAR_MINIMUM, CAR_LEAST_AMPS, RENEW_MINUTES = 20, 6, 10
+COMFORT_FROM, COMFORT_UNTIL = time(6, 30), time(22, 30)
+FROST_C, AWAY_C, SETBACK_C, COMFORT_C, COMFORT_TOP_C = 7, 12, 17, 20, 22
+WATER_MIN_C = {"tank": 40, "heat_pump": 40, "plant": 50}
+WATER_MAX_C = {"tank": 60, "heat_pump": 55, "plant": 80}
+HYGIENE_C, HYGIENE_DAYS = 60, {"tank": 7, "heat_pump": 3}
 OPTIONS = {"self_use": SELF_USE, "hold": HOLD, "charge": CHARGE, "discharge": DISCHARGE}
 HOME = {
     "kind": "home",
@@ -25,7 +37,13 @@ HOME = {
     "sell": {"source": {"type": "same"}, "grid_fee": 0.1},
     "weather_entity": WEATHER,
     "grid_power_entity": "sensor.grid",
-    "import_limit_kw": 17,
+    "import_limit_kw": IMPORT_KW,
+    "fuse_amps": FUSE_AMPS,
+    "phase_current_entities": list(PHASE_SENSORS.values()),
+    "import_limit_entity": DIMMING_SIGNAL,
+    "dimmed_kw": DIMMED_KW,
+    "power_cut_entity": GRID_STATUS,
+    "power_cut_state": "off",
     "yearly_kwh": 4500,
 }
 
@@ -34,6 +52,11 @@ def _choose(option):
     return [
         {"action": "select.select_option", "target": {"entity_id": "select.garage_mode"}, "data": {"option": option}}
     ]
+
+
+def _phase(name):
+    """A device with no power sensor cannot have its phase learnt."""
+    return f"l{ON_ONE_PHASE[name]}"
 
 
 def _appliance(preset, **settings):
@@ -64,7 +87,7 @@ DEVICES = {
     "garage_battery": (
         "battery",
         {"level_entity": "sensor.garage_level", "capacity_kwh": 5, "charge_kw": 2, "discharge_kw": 2}
-        | {"method": "actions", "renew_minutes": 10}
+        | {"method": "actions", "renew_minutes": RENEW_MINUTES, "phase": _phase("garage_battery")}
         | {f"{mode}_actions": _choose(option) for mode, option in OPTIONS.items()},
     ),
     "car": (
@@ -87,7 +110,7 @@ DEVICES = {
             "temperature_entity": "sensor.lounge_thermometer",
             "power_entity": "sensor.lounge_heater_power",
             "window_entity": "binary_sensor.lounge_window",
-            "comfort_times": [{"start": "06:30:00", "end": "22:30:00"}],
+            "comfort_times": [{"start": str(COMFORT_FROM), "end": str(COMFORT_UNTIL)}],
         },
     ),
     "cellar": (
@@ -99,6 +122,7 @@ DEVICES = {
             "power_kw": 1.5,
             "building": "light",
             "preset": "away",
+            "phase": _phase("cellar"),
         },
     ),
     "tank": (
@@ -118,8 +142,9 @@ DEVICES = {
             "litres": 250,
             "power_kw": 1,
             "cop": 3,
-            "max_c": 55,
-            "hygiene_days": 3,
+            "max_c": WATER_MAX_C["heat_pump"],
+            "hygiene_days": HYGIENE_DAYS["heat_pump"],
+            "phase": _phase("heat_pump"),
         },
     ),
     "plant": (

@@ -1,11 +1,13 @@
 """The entities between the house and Home Assistant. They are as coarse and as late as real ones, and can fail."""
 
+import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
 from itertools import pairwise
 
 from homeassistant.components.button import ButtonEntity
+from homeassistant.components.calendar import CalendarEntity
 from homeassistant.components.climate import ClimateEntityFeature, HVACMode
 from homeassistant.components.number import NumberEntity
 from homeassistant.components.select import SelectEntity
@@ -18,10 +20,13 @@ from homeassistant.util import dt as dt_util
 from custom_components.hearthwatt.compat import CelsiusClimate
 from demo.house import async_add
 
-from .physics import CHARGE, DISCHARGE, MODES, PV_KW
+from .physics import CHARGE, DISCHARGE, MODES, PHASES, PV_KW, VOLTS
 
 POLL_SECONDS = 10  # Sensors show what a command has done after this long.
-PRICE, WEATHER = "sensor.price", "weather.outside"
+PRICE, WEATHER, CALENDAR = "sensor.price", "weather.outside", "calendar.trips"
+GRID_POWER, GRID_STATUS, DIMMING_SIGNAL = "sensor.grid", "binary_sensor.grid_status", "binary_sensor.dimming"
+PHASE_SENSORS = {phase: f"sensor.current_l{phase}" for phase in PHASES}
+NO_READING = ("unavailable", "unknown", "error")
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Quantity:
 POWER = Quantity({"device_class": "power", "unit_of_measurement": "W"}, (65535, -32768, 2147483647, "error"), 20_000)
 LEVEL = Quantity({"device_class": "battery", "unit_of_measurement": "%"}, (255, -1, 6553.5, "error"), 60)
 CELSIUS = Quantity({"device_class": "temperature", "unit_of_measurement": "°C"}, (85, -127, 327.7, "error"), 25)
+CURRENT = Quantity({"device_class": "current", "unit_of_measurement": "A"}, (6553.5, -3276.8, 655.35, "error"), 60)
 CONTACT = Quantity({}, ("unknown",))
 
 
@@ -63,8 +69,16 @@ def _celsius(device, among, resolution, **more):
     return Sensor(device, CELSIUS, lambda world: getattr(world, among)[device].celsius, resolution, **more)
 
 
+def _amps(phase):
+    """Like most meters, it shows no sign."""
+    return Sensor("grid", CURRENT, lambda world: abs(world.phase_kw(phase)) * 1000 / VOLTS, 0.1, matters=5)
+
+
 SENSORS = {
-    "sensor.grid": _watts("grid", 1000, polled=True),
+    GRID_POWER: _watts("grid", 1000, polled=True),
+    **{key: _amps(phase) for phase, key in PHASE_SENSORS.items()},
+    GRID_STATUS: Sensor("grid", CONTACT, lambda world: not world.power_cut),
+    DIMMING_SIGNAL: Sensor("grid", CONTACT, lambda world: world.dimmed),
     "sensor.dishwasher_plug_power": _watts("dishwasher", 40),
     "sensor.washer_plug_power": _watts("washer", 40, polled=True),
     "sensor.freezer_plug_power": _watts("freezer", 50),
@@ -98,6 +112,7 @@ class Wiring:
         self.shown, self.wished, self.told_at = dict(world.controls), dict(world.controls), {}
         self.measured = {key: self._rounded(sensor) for key, sensor in SENSORS.items()}
         self.late = set()  # Entities whose integrations have not started yet.
+        self.unanswered = []  # The entity and the minute of each call that hangs, and is still waited for.
         self._written, self._entities, self._prices = {}, {}, (None, [])
 
     async def connect(self, hass, late):
@@ -105,6 +120,7 @@ class Wiring:
         kinds = {"switch": Switch, "select": Select, "number": Number, "button": Button, "climate": Thermostat}
         self._entities = {key: kinds[key.partition(".")[0]](self, key) for key in self.shown}
         self._entities[WEATHER] = Weather(self, WEATHER)
+        self._entities[CALENDAR] = Calendar(self, CALENDAR)
         await async_add(hass, self._entities.values())
         self.publish()
 
@@ -113,6 +129,16 @@ class Wiring:
 
     def is_away(self, key):
         return key in self.late or self.way(key) == "unavailable"
+
+    def is_missing(self, key):
+        return self.reading(key) in NO_READING
+
+    def is_lying(self, key):
+        """Tell whether a sensor is faulty, and shows another value than a sound one would."""
+        if key not in self.faults or self.is_missing(key):
+            return False
+        reading = self.reading(key)
+        return {"on": 1, "off": 0}.get(reading, reading) != self._rounded(SENSORS[key])
 
     def _rounded(self, sensor):
         return round(round(sensor.truth(self.world) / sensor.resolution) * sensor.resolution, 1)
@@ -166,10 +192,21 @@ class Wiring:
             rows = {} if self.is_away(PRICE) else {"prices": self._prices[1]}
             self.hass.states.async_set(PRICE, str(state), {"unit_of_measurement": "EUR/kWh", **rows})
 
-    def command(self, key, value):
+    async def hang_if_faulty(self, key):
+        """Such a call never returns, not even once the fault is over."""
+        if self.way(key) != "hangs":
+            return
+        self.unanswered.append(call := (key, self.world.minute))
+        try:
+            await asyncio.Event().wait()
+        finally:
+            self.unanswered.remove(call)
+
+    async def command(self, key, value):
         if self.hass is None:  # The machine has lost its power.
             return
         way, self.wished[key], self.told_at[key] = self.way(key), value, self.world.minute
+        await self.hang_if_faulty(key)
         if way == "raises":
             raise HomeAssistantError("The device is busy")
         if way != "deaf":
@@ -199,18 +236,18 @@ class Wired(Entity):
     def look(self):
         return self.available, self.shown
 
-    def tell(self, value):
-        self.wiring.command(self.entity_id, value)
+    async def tell(self, value):
+        await self.wiring.command(self.entity_id, value)
 
 
 class Switch(Wired, SwitchEntity):
     is_on = Wired.shown
 
     async def async_turn_on(self, **_):
-        self.tell(True)
+        await self.tell(True)
 
     async def async_turn_off(self, **_):
-        self.tell(False)
+        await self.tell(False)
 
 
 class Select(Wired, SelectEntity):
@@ -218,7 +255,7 @@ class Select(Wired, SelectEntity):
     current_option = Wired.shown
 
     async def async_select_option(self, option):
-        self.tell(option)
+        await self.tell(option)
 
 
 class Number(Wired, NumberEntity):
@@ -232,12 +269,12 @@ class Number(Wired, NumberEntity):
         self._attr_native_min_value, self._attr_native_max_value, self._attr_native_step = span
 
     async def async_set_native_value(self, value):
-        self.tell(value)
+        await self.tell(value)
 
 
 class Button(Wired, ButtonEntity):
     async def async_press(self):
-        self.tell(self.wiring.world.minute)
+        await self.tell(self.wiring.world.minute)
 
 
 class Thermostat(Wired, CelsiusClimate):
@@ -263,10 +300,23 @@ class Thermostat(Wired, CelsiusClimate):
         return super().look(), self.current_c
 
     async def async_set_hvac_mode(self, hvac_mode):
-        self.tell((hvac_mode.value, self.shown[1]))
+        await self.tell((hvac_mode.value, self.shown[1]))
 
     async def async_set_temperature(self, temperature, **_):
-        self.tell((self.shown[0], temperature))
+        await self.tell((self.shown[0], temperature))
+
+
+class Calendar(Wired, CalendarEntity):
+    """The calendar of absences. The household stays at home."""
+
+    event = None
+
+    def look(self):
+        return self.available
+
+    async def async_get_events(self, *_):
+        await self.wiring.hang_if_faulty(CALENDAR)
+        return []
 
 
 class Weather(Wired, WeatherEntity):
@@ -282,7 +332,9 @@ class Weather(Wired, WeatherEntity):
         return self.available, self.native_temperature
 
     async def async_forecast_hourly(self):
-        climate, start = self.wiring.world.climate, dt_util.utcnow().replace(minute=0, second=0, microsecond=0)
+        await self.wiring.hang_if_faulty(WEATHER)
+        climate = self.wiring.world.climate
+        start = dt_util.as_utc(self.wiring.world.local).replace(minute=0)
         return [
             {
                 "datetime": at.isoformat(),
