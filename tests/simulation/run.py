@@ -21,30 +21,44 @@ from custom_components.hearthwatt.engine import planner
 from custom_components.hearthwatt.engine.planner import solve_case
 
 from .economies import QUIET_STEP, economies
-from .faults import ACTUATORS, DEVICE_OF, PLANNER, draw, outages
+from .faults import ACTUATORS, CLOCK, DEVICE_OF, PLANNER, draw, draw_spells, lost_in_power_cuts, outages
 from .machine import Clock, Machine
 from .monitor import Monitor
 from .physics import World
 from .sabotage import MECHANISMS
 from .settings import CAR_DUE_HOUR, DEVICES, HOME
-from .wiring import Wiring
+from .wiring import CALENDAR, Wiring
 
 BUSY_SECONDS = 45  # Of each step. Timers that fall due in the rest of it fire at the next.
+FIRST_SECONDS = 5  # By then the minute's commands have gone out, and no sensor has shown their effect.
+BOOT_MINUTES = 2  # After the crash with which a clock's fault begins.
 TITLES = {name: name.replace("_", " ").capitalize() for name in DEVICES}
 
 
 class Run:
-    """`faults` are drawn if none are given. A `full` run makes no economies, and takes twenty times as long."""
+    """`faults` and `spells` are drawn if none are given. `restarts` are drawn, left out, or given like `outages`.
 
-    def __init__(self, seed, days, *, faults=None, restarts=True, full=False, without=None):
+    A `full` run makes no economies, and takes twenty times as long. `trace` is called with the run each minute.
+    """
+
+    def __init__(self, seed, days, *, faults=None, spells=None, restarts=True, full=False, without=None, trace=None):
         start = datetime(2026, 11, 2, 11, tzinfo=UTC) + timedelta(days=seed * 13 % 147)
         self.seed, self.minutes, self.full = seed, round(days * 1440), full
-        self.faults = draw(seed, self.minutes) if faults is None else faults
+        if spells is None:
+            spells = draw_spells(seed, self.minutes)
+        if faults is None:
+            faults = draw(seed, self.minutes)
+            faults += lost_in_power_cuts(seed, spells, faults)
+        if restarts is True:
+            restarts = outages(seed, self.minutes)
+        self.faults, self._trace = faults, trace
+        self._outages = (restarts or {}) | _crashes_of(faults)
         self._patches = [*(() if full else economies()), *MECHANISMS.get(without, ())]
-        self.luck, self.clock, self.world = random.Random(f"owner {seed}"), Clock(start), World(seed, start)
+        self.luck, self.clock = random.Random(f"owner {seed}"), Clock(start)
+        self.world = World(seed, start, spells)
         self.wiring = Wiring(self.world, {})
         self.monitor = Monitor(self.world, self.wiring)
-        self.machine, self.issues, self._outages = None, {}, outages(seed, self.minutes) if restarts else {}
+        self.machine, self.issues = None, {}
         self._errands, self._back_at, self._closely_until = [], 0, 0
 
     def live(self):
@@ -85,25 +99,48 @@ class Run:
         self.clock.seconds = max(self.clock.seconds, 60 * now + 0.6)
         self._misfortune(now)
         self._household(self.world, self.world.local)
-        if self.machine and (self.full or now % QUIET_STEP == 0 or now < self._closely_until):
+        if self.machine and self._is_poll_due(now):
             self.machine.run(self._poll())
+        if self.machine and now in self._outages:
+            how, minutes = self._outages[now]
+            self.monitor.counts[how] += 1
+            self._shut_down(how)
+            self._back_at = now + minutes
         self.monitor.check(self.issues)
+        if self._trace:
+            self._trace(self)
         self.world.step()
+
+    def _is_poll_due(self, now):
+        """Hearthwatt sees the house as it is before it stops, and each minute while a limit is broken."""
+        if self.full or now % QUIET_STEP == 0 or now < self._closely_until:
+            return True
+        return now in self._outages or self.monitor.limits.are_pressing
 
     async def _poll(self):
         hass = self.machine.hass
         self.wiring.publish()
-        while self._errands:
-            action, entity_id, data = self._errands.pop(0)
-            assert hass.states.get(entity_id), entity_id
-            await hass.services.async_call(*action.split("."), {"entity_id": entity_id, **data}, blocking=True)
+        while self._errands and hass.config_entries.async_loaded_entries(DOMAIN):
+            await self._do_errand(hass, *self._errands.pop(0))
         for issue in _issues(hass):
             faulty = any(fault.device == _blamed(issue) for fault in self.wiring.faults.values())
             if issue.is_fixable and _name(issue) in self.issues and not faulty:
                 await _confirm(hass, issue)
-        await asyncio.sleep(max(60 * self.world.minute + BUSY_SECONDS - self.clock.seconds, 0))
+        for second in (FIRST_SECONDS, BUSY_SECONDS):
+            await asyncio.sleep(max(60 * self.world.minute + second - self.clock.seconds, 0))
+            self.issues = {_name(issue): _blamed(issue) for issue in _issues(hass)}
+            self.monitor.limits.check_starts(self.issues)
         self.wiring.late = set()
-        self.issues = {_name(issue): _blamed(issue) for issue in _issues(hass)}
+
+    async def _do_errand(self, hass, action, entity_id, data):
+        assert hass.states.get(entity_id), entity_id
+        try:
+            async with asyncio.timeout(BUSY_SECONDS):
+                await hass.services.async_call(*action.split("."), {"entity_id": entity_id, **data}, blocking=True)
+        except TimeoutError:
+            self.monitor.breach("delay", f"{action} on {entity_id} does not return")
+        if "hvac_mode" in data:
+            self.monitor.room_modes[entity_id.removeprefix("climate.")] = data["hvac_mode"]
 
     def _misfortune(self, now):
         wiring = self.wiring
@@ -112,14 +149,18 @@ class Run:
                 wiring.faults[fault.key], self._closely_until = fault, now + 3
             elif now == fault.end:
                 self._mend(wiring.faults.pop(fault.key))
+        self._set_clock(now)
         if self.machine is None and now >= self._back_at:
             self.machine = Machine(self.clock, self._folder, self._furnish)
             self.monitor.state, self._closely_until = "running", now + 3
-        elif now in self._outages and self.machine:
-            how, minutes = self._outages[now]
-            self.monitor.counts[how] += 1
-            self._shut_down(how)
-            self._back_at = now + minutes
+
+    def _set_clock(self, now):
+        fault = self.wiring.faults.get(CLOCK)
+        minutes = fault.minutes_ahead if fault else 0
+        if 60 * minutes != self.clock.wrong_by:
+            self.clock.wrong_by = 60 * minutes
+            self.monitor.hear_step(minutes)
+            self._closely_until = now + 3
 
     def _mend(self, fault):
         """A relay that works again does what it shows."""
@@ -147,6 +188,8 @@ class Run:
         assert await async_setup_component(hass, DOMAIN, {})
         if not known:
             await hass.config_entries.async_add(_entry())
+            async with asyncio.timeout(BUSY_SECONDS):
+                await hass.services.async_call(DOMAIN, "away", {"calendar": CALENDAR}, blocking=True)
 
     def _household(self, world, local):
         """Drive the car, load the machines, air the lounge, and now and then change one's mind."""
@@ -175,6 +218,10 @@ class Run:
 
     def _control(self, name, state):
         self._errands.append((f"switch.turn_{state}", f"switch.{name}_control", {}))
+
+
+def _crashes_of(faults):
+    return {fault.start - 1: ("crashed", BOOT_MINUTES) for fault in faults if fault.way.endswith("after a crash")}
 
 
 def _issues(hass):
