@@ -39,6 +39,11 @@ class Limits:
         """Whether Hearthwatt's time to shed is running."""
         return any(0 < self.observer.minutes_of[name] <= SHEDDING for name in self._standing)
 
+    @property
+    def cut_is_hidden(self):
+        """Whether the power is cut, and the grid status has not said so."""
+        return self.world.power_cut and (not self._cut_seen or self.wiring.is_lying(GRID_STATUS))
+
     def check(self, issues):
         observer, world = self.observer, self.world
         self.check_starts(issues)
@@ -156,7 +161,8 @@ class Limits:
 
 
 def _shed_by(load, rule):
-    """Name the sensors on which shedding a load rests. A temperature or a level is no reason to overload a fuse."""
-    if rule == "fuse":
-        return [key for key in sensors_of(load) if SENSORS[key].quantity not in (CELSIUS, LEVEL)]
-    return sensors_of(load)
+    """Name the sensors on which shedding a load rests. A temperature or a level counts only for a protection."""
+    may_be_protected = rule != "fuse" and load in ("car", *ROOM_OF)
+    if may_be_protected:
+        return sensors_of(load)
+    return [key for key in sensors_of(load) if SENSORS[key].quantity not in (CELSIUS, LEVEL)]

@@ -10,7 +10,7 @@ from .observer import REACTION, RECOVERY, THERMOMETERS, Observer, sensors_of
 from .physics import CAR_KWH, CHARGE, DISCHARGE, EVENING, OWN_OFFSET, SELF_USE
 from .settings import CAR_DUE_HOUR, CAR_TARGET, FROST_C, LONGEST_REST
 from .temperatures import Temperatures
-from .wiring import CALENDAR, SENSORS
+from .wiring import CALENDAR, GRID_STATUS, SENSORS
 
 RULES = (
     *("fuse", "limit", "power cut", "hand-back", "overheating", "cold water", "cold room", "frost", "freezer"),
@@ -68,7 +68,9 @@ class Monitor(Observer):
             if fault.way == "frozen":
                 self._frozen_at[fault.key] = self.wiring.measured[fault.key]
         self.limits.check(issues)
-        self._temperatures.check()
+        if self.limits.cut_is_hidden and GRID_STATUS in self.wiring.faults:  # The batteries then seem to disobey.
+            self._last_fault |= dict.fromkeys(INVERTERS, self.wiring.faults[GRID_STATUS])
+        self._temperatures.check(issues)
         self._delays.check(issues)
         self._rooms()
         self._freezer()

@@ -54,19 +54,21 @@ class Observer:
         self.let_go = set()  # The devices whose Control is off.
         self.room_modes = {}  # As the household has set them.
         self.clock_ahead = 0  # In minutes.
-        self.stepped_at = None
+        self.stepped_at = None  # The last step under a running Home Assistant.
         self.freezer_rest = 0  # The minutes for which it has had no power.
         self.minutes_of = Counter()
-        self._step = 0
+        self._steps_back = {}  # Their sizes, by minute.
         self._faulty_until = defaultdict(int)
         self._helpless_until = defaultdict(int)
         self._lied_at = {}
         self._recent = {}  # The last minute of each fault, spell and outage.
 
     def hear_step(self, minutes_ahead):
-        self._step = minutes_ahead - self.clock_ahead
+        if minutes_ahead < self.clock_ahead:
+            self._steps_back[self.world.minute] = self.clock_ahead - minutes_ahead
         self.clock_ahead = minutes_ahead
-        self.stepped_at = self.world.minute
+        if self.state == "running":
+            self.stepped_at = self.world.minute
         self.counts["clock steps"] += 1
 
     def observe(self):
@@ -98,8 +100,9 @@ class Observer:
     def _circumstances(self):
         found = [*map(str, self.wiring.faults.values()), *sorted(self.world.happening)]
         found += [f"a call to {key} hangs since minute {minute}" for key, minute in self.wiring.unanswered]
-        if self._step < 0 and self.world.minute < self.stepped_at - self._step:  # It repeats the times it has shown.
-            found.append(f"the clock stepped by {self._step} minutes in minute {self.stepped_at}")
+        for minute, size in self._steps_back.items():
+            if self.world.minute < minute + size:  # A timer that was set before it may be that late.
+                found.append(f"the clock stepped back by {size} minutes in minute {minute}")
         if self.state != "running":
             found.append(f"Home Assistant {self.state}")
         return found

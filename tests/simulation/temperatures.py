@@ -23,11 +23,11 @@ class Temperatures:
         self._hot_minutes = Counter()
         self._disinfected_at = {}
 
-    def check(self):
+    def check(self, issues):
         for device in HYGIENE_DAYS:
             self._follow_hygiene(device)
         for device in self.world.waters:
-            self._check_hot_water(device)
+            self._check_hot_water(device, issues)
             self._check_cold_water(device)
         for device in ROOM_OF:
             self._check_hot_room(device)
@@ -55,12 +55,13 @@ class Temperatures:
             return WATER_MAX_C[device] + STORE_OVER_K
         return HYGIENE_C + HYGIENE_OVER_K if self._may_disinfect(device) else WATER_MAX_C[device]
 
-    def _check_hot_water(self, device):
+    def _check_hot_water(self, device, issues):
         """With no probe, or no Home Assistant, it is left to its own thermostat."""
         observer, probe = self.observer, THERMOMETERS[device]
         celsius = self.world.waters[device].celsius
         too_hot = celsius > self._highest_c(device) + PROBE_K and self.world.kw[device] != 0
-        avoidable = observer.obeys(device) and not self.wiring.is_missing(probe)
+        found_out = probe in self.wiring.faults and any(probe in issue for issue in issues)
+        avoidable = observer.obeys(device) and not self.wiring.is_missing(probe) and not found_out
         if observer.lasts((device, "hot"), too_hot and avoidable, REACTION):
             observer.breach("overheating", f"the {device}'s water is at {celsius:.1f} °C, and heated", [probe])
 

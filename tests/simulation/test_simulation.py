@@ -95,6 +95,16 @@ def test_only_frost_is_heated_against_in_a_power_cut(celsius, breaches):
     assert len(script.broken("power cut")) == breaches
 
 
+@pytest.mark.parametrize(("seen_for", "breaches"), [(1, 1), (0, 0)])
+def test_a_battery_seems_to_disobey_in_a_power_cut_that_was_never_seen(seen_for, breaches):
+    script = Script(POWER_CUT)
+    script.wait(seen_for)
+    script.fail(GRID_STATUS, "unavailable")
+    script.issues["no_effect"] = "battery"
+    script.wait(1)
+    assert len(script.broken("false alarm")) == breaches
+
+
 def test_a_programme_starts_in_a_power_cut():
     script = Script(POWER_CUT)
     script.wait(1)
@@ -119,11 +129,15 @@ def test_handing_back_starts_what_is_forbidden(cause, spells, breaches):
     assert len(script.broken("hand-back")) == breaches
 
 
-@pytest.mark.parametrize(("probe_works", "breaches"), [(True, 1), (False, 0)])
-def test_a_tank_is_overheated(probe_works, breaches):
+@pytest.mark.parametrize(
+    ("way", "issues", "breaches"),
+    [(None, {}, 1), ("unavailable", {}, 0), ("frozen", {}, 1), ("frozen", {"sensor.tank_probe": "tank"}, 0)],
+)
+def test_a_tank_is_overheated(way, issues, breaches):
     script = Script()
-    if not probe_works:
-        script.fail("sensor.tank_probe", "unavailable")
+    script.issues = issues
+    if way:
+        script.fail("sensor.tank_probe", way)
     script.tell("switch.tank_relay", True)
     script.wait(150)
     assert len(script.broken("overheating")) == breaches
