@@ -36,10 +36,10 @@ async def run_beside_a_hang(house, minutes, step=5):
 class WallClock:
     """The freezer moves the event loop's clock too, which setting a real clock does not."""
 
-    def __init__(self, hass, freezer, monkeypatch):
+    def __init__(self, hass, freezer):
         self._freezer, self._ahead = freezer, 0
         loop_time = hass.loop.time
-        monkeypatch.setattr(hass.loop, "time", lambda: loop_time() - self._ahead)
+        hass.loop.time = lambda: loop_time() - self._ahead
 
     def set(self, **by):
         self._ahead += timedelta(**by).total_seconds()

@@ -54,9 +54,9 @@ def subscribe(hass, hass_ws_client, hass_admin_user):
 
 
 @pytest.fixture
-def wall_clock(hass, freezer, monkeypatch):
+def wall_clock(hass, freezer):
     """Sets the clock while no time passes. Name it before any fixture that sets Hearthwatt up."""
     from tests.clocks import WallClock  # noqa: PLC0415
 
     hass.loop.set_debug(False)
-    return WallClock(hass, freezer, monkeypatch)
+    return WallClock(hass, freezer)

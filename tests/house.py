@@ -15,6 +15,7 @@ from demo.house import async_add
 from demo.house.entities import CHANGED, Price, devices
 from demo.house.model import House
 from demo.house.prices import QUARTER
+from tests.clocks import WallClock
 
 HOME = {
     "kind": "home",
@@ -104,6 +105,7 @@ class Rig:
         await self.hass.config.async_set_time_zone("Europe/Berlin")
         await self.hass.config.async_update(latitude=48.14, longitude=11.58, currency="EUR")
         self.freezer.move_to("2027-01-11T11:00:00+00:00")
+        self._wall_clock = WallClock(self.hass, self.freezer)
         self.model = House(dt_util.now())
         await async_add(self.hass, [*devices(self.model), Price(self.model, "Price", self._published)])
         for kind in ("run_started", "run_finished", "shortfall"):
@@ -127,6 +129,11 @@ class Rig:
     def begin_at(self, local):
         """Move the clock before Hearthwatt starts, as in "2027-01-11 08:00"."""
         self.freezer.move_to(dt_util.as_utc(datetime.fromisoformat(local)))
+        self.model.now = dt_util.now()
+
+    def set_clock(self, **by):
+        """Set the wall clock forward, or back, by the arguments of a timedelta. No time passes in the house."""
+        self._wall_clock.set(**by)
         self.model.now = dt_util.now()
 
     async def start(self, home=None, **named):

@@ -211,7 +211,9 @@ async def test_what_is_remembered_opens_whole(house):
     home = house.home
     await house.unload()
     kinds = {key: device.memory_type for key, device in home.devices.items()}
-    assert await MemoryStore(house.hass, house.entry).async_load(kinds) == {
+    store = MemoryStore(house.hass, house.entry)
+    await store.async_read()
+    assert await store.async_load(kinds, {}, home.connection) == {
         key: device.memory for key, device in home.devices.items()
     }
 

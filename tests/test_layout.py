@@ -24,7 +24,7 @@ LAYERS = [
         "hardware",
         "fhem",
     ),
-    *("compat", "issues", "storage", "const", "engine"),
+    *("compat", "clock", "issues", "storage", "const", "engine"),
 ]
 PATHS = {
     ".".join(("hearthwatt", *path.relative_to(INTEGRATION).with_suffix("").parts)).removesuffix(".__init__"): path

@@ -26,6 +26,17 @@ def only(new, old):
     return new
 
 
+def take_what_has_moved(old, new):
+    """Find the owner's values and the hand-back in their new places, and take them out of the old record."""
+    for key, role in {"found_mode": "climate.mode", "found_c": "climate", "usual_limit": "limit"}.items():
+        if (value := old.pop(key, None)) is not None:
+            assert new["saved"][role] == str(value)
+    if driven_as := old.pop("driven_as", None):
+        assert new["hand_back"]["release"]["title"] == driven_as["title"]
+    for override in filter(None, [old.get("hold"), *old.get("overrides", ())]):
+        assert not override.pop("paused", False)
+
+
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda path: path.stem)
 async def test_it_opens_whole(house, hass, hass_storage, path):
     stored = json.loads(path.read_text())
@@ -51,9 +62,10 @@ async def test_it_opens_whole(house, hass, hass_storage, path):
         await hass.config_entries.async_unload(entry.entry_id)
     for key, old in stored["stores"].items():
         if any(entry.entry_id in key for entry in entries) and key.endswith(SAVED_ON_UNLOAD):
-            for record in old["data"]["devices"].values() if key.endswith(".devices") else ():
-                record.get("driven_as", {}).pop("under_way", None)  # It is not remembered, but seen at each save.
-            assert only(json.loads(json_bytes(hass_storage[key]["data"])), old["data"]) == old["data"], key
+            new = json.loads(json_bytes(hass_storage[key]["data"]))
+            for subentry_id, record in old["data"]["devices"].items() if key.endswith(".devices") else ():
+                take_what_has_moved(record, new["devices"][subentry_id])
+            assert only(new, old["data"]) == old["data"], key
 
 
 async def test_the_first_ledger_adds_up(hass, tmp_path):

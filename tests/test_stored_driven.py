@@ -60,10 +60,21 @@ def setting(rig, entity_id):
     return state.attributes.get("temperature", state.state)
 
 
+def thermostats_as_found(stored):
+    """0.2.0 left a thermostat at its band's edge, where it is now left as that version found it."""
+    found = {}
+    for store in stored["stores"].values():
+        for record in store["data"].get("devices", store["data"]).values():
+            if isinstance(record, dict) and (found_c := record.get("memory", record).get("found_c")):
+                found[record.get("driven_as", record)["data"]["climate_entity"]] = found_c
+    return found
+
+
 async def test_it_goes_on_and_is_handed_back(rig, stored, hass_storage, monkeypatch):
     parts = await restore_house(rig, stored, monkeypatch)
     shown = {entity_id: rig.state(entity_id) for entity_id in stored["states"]}
     assert shown == {entity_id: each["state"] for entity_id, each in stored["states"].items()}
+    found_setpoints = thermostats_as_found(stored)
     await start(rig, stored, hass_storage)
     await rig.run(2)
 
@@ -76,5 +87,6 @@ async def test_it_goes_on_and_is_handed_back(rig, stored, hass_storage, monkeypa
 
     await rig.hass.config_entries.async_remove(rig.entry.entry_id)
     await rig.run(3)
-    assert {entity_id: setting(rig, entity_id) for entity_id in stored["handed_back"]} == stored["handed_back"]
+    expected = stored["handed_back"] | found_setpoints
+    assert {entity_id: setting(rig, entity_id) for entity_id in expected} == expected
     assert (rig.issues, "hearthwatt.leftovers" in hass_storage) == ([], False)

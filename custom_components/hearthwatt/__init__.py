@@ -7,11 +7,12 @@ from homeassistant.helpers.typing import ConfigType
 
 from . import blueprints, building, fhem
 from .backtest import Backtests
+from .clock import check_clock
 from .const import CONF_KIND, DOMAIN, EntryKind
 from .frontend import backtest as backtest_page, card, history, websocket
 from .hardware.doubt import Doubts
 from .home import Home, setup
-from .home.handback import Leftovers
+from .home.pending import PendingHandBacks
 from .savings import Savings, async_remove_savings
 from .services import async_setup_services
 from .storage import without_nulls
@@ -21,8 +22,9 @@ CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Take up what was left to do, register the actions, and offer the card, the page and the blueprints."""
+    check_clock(hass)
     await Doubts.of(hass).async_load()
-    await Leftovers.async_setup(hass)
+    await PendingHandBacks.async_setup(hass)
     async_setup_services(hass)
     building.async_setup_services(hass)
     fhem.async_setup_services(hass)

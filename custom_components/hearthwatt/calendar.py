@@ -8,6 +8,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
 from .devices.base import AnyDevice, Schedule
+from .devices.base.lane import because, lane_of
 from .entity import HomeEntity
 from .home import HomeConfigEntry
 from .issues import common_text
@@ -26,24 +27,25 @@ class PlannedRuns(HomeEntity, CalendarEntity):
     """One event for each run, named after its device."""
 
     _runs: dict[str, Runs] | None = None
-    _listed: tuple[Schedule | None, list[CalendarEvent]] | None = None
+    _listed: tuple[Schedule | None, list[object], list[CalendarEvent]] | None = None
 
     def _events(self) -> list[CalendarEvent]:
-        """Return the runs, listed once for each plan: the state is written far more often."""
+        """Return the runs, listed once for each plan and its deciding claims: the state is written far more often."""
         schedule = self.coordinator.schedule
-        if self._listed is None or self._listed[0] is not schedule:
-            self._listed = schedule, self._list_events()
-        return self._listed[1]
+        deciding: list[object] = [device.decision.rank for device in self.coordinator.devices.values()]
+        if self._listed is None or self._listed[0] is not schedule or self._listed[1] != deciding:
+            self._listed = schedule, deciding, self._list_events()
+        return self._listed[2]
 
     def _list_events(self) -> list[CalendarEvent]:
         """List the runs. Each new plan begins now, so a run under way keeps its start, lest it trigger again."""
         home, now, before = self.coordinator, dt_util.utcnow(), self._runs or {}
         self._runs = {}
         for key, device in home.devices.items():
-            if home.schedule and device.has_runs:
+            if (schedule := home.schedule) and device.has_runs:
                 self._runs[key] = [
                     (next((old for old, until in before.get(key, []) if old < start <= min(until, now)), start), end)
-                    for start, end in device.spans
+                    for start, end in lane_of(device, schedule, now).spans
                 ]
         events = (
             CalendarEvent(
@@ -63,8 +65,8 @@ class PlannedRuns(HomeEntity, CalendarEntity):
             return None
         prices = schedule.buy[schedule.slot(start) : max(schedule.grid.slot_from(end), 1)]
         price, usual = (f"{each.mean():.3f} {self.coordinator.currency}/kWh" for each in (prices, schedule.buy))
-        because = common_text(self.hass, f"because_{device.because(max(start, schedule.grid.now))}")
-        return common_text(self.hass, "calendar_run", because=because, price=price, usual=usual)
+        why = common_text(self.hass, f"because_{because(device, schedule, max(start, schedule.grid.now))}")
+        return common_text(self.hass, "calendar_run", because=why, price=price, usual=usual)
 
     @property
     def event(self) -> CalendarEvent | None:

@@ -108,7 +108,7 @@ class RoomClimate(HomeEntity, CelsiusClimate):
 
     async def async_set_hvac_mode(self, hvac_mode: HVACMode) -> None:
         """Change the mode."""
-        self._room.end_hold()
+        self._room.overrides.end()
         self._change(hvac_mode=hvac_mode.value)
 
     async def async_turn_on(self) -> None:
@@ -118,7 +118,7 @@ class RoomClimate(HomeEntity, CelsiusClimate):
 
     async def async_set_preset_mode(self, preset_mode: str) -> None:
         """Change the preset."""
-        self._room.end_hold()
+        self._room.overrides.end()
         self._change(preset=preset_mode)
 
     def _change(self, **settings: object) -> None:

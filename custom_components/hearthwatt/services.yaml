@@ -106,6 +106,20 @@ override:
       selector:
         datetime:
 
+pause:
+  fields:
+    until:
+      selector:
+        datetime:
+    duration:
+      selector:
+        duration:
+          enable_day: true
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: hearthwatt
+
 away:
   fields:
     until:

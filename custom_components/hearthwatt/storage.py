@@ -1,6 +1,6 @@
 """Reads what was stored, and sets aside what cannot be read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,8 @@ import probatio
 from .const import DOMAIN
 
 VERSION = 1
+
+type Migration = Callable[[dict[str, Any]], dict[str, Any]]
 
 
 def read_as[T](kind: type[T], data: object) -> T:
@@ -33,19 +35,26 @@ def without_nulls(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class CheckedStore(Store[dict[str, Any]]):
-    """One of Hearthwatt's files."""
+    """One of Hearthwatt's files. One that has a way to `migrate` its first format is in its second."""
 
-    def __init__(self, hass: HomeAssistant, name: str) -> None:
-        super().__init__(hass, VERSION, f"{DOMAIN}.{name}", atomic_writes=True)
+    def __init__(self, hass: HomeAssistant, name: str, migrate: Migration | None = None) -> None:
+        super().__init__(hass, VERSION, f"{DOMAIN}.{name}", atomic_writes=True, minor_version=2 if migrate else 1)
+        self._migrate = migrate
 
-    async def async_read(self, under: str | None = None) -> dict[str, Any]:
-        """Return the file's mapping, or the one under a key. Home Assistant sets aside a file that is not JSON."""
+    async def _async_migrate_func(self, major: int, minor: int, stored: dict[str, Any]) -> dict[str, Any]:
+        if major != VERSION:
+            raise NotImplementedError
+        return self._migrate(stored) if self._migrate and minor == 1 else stored
+
+    async def async_read(self, *, needing: str | None = None) -> dict[str, Any]:
+        """Return the file's mapping, with another under `needing`. Home Assistant sets aside what is not JSON."""
         try:
-            stored = await self.async_load()
-            return {} if stored is None else {**(stored[under] if under else stored)}
+            if (stored := await self.async_load()) is None:
+                return {}
+            return {**stored, needing: {**stored[needing]}} if needing else {**stored}
         except UnsupportedStorageVersionError as error:
             raise ConfigEntryError(translation_domain=DOMAIN, translation_key="store_too_new") from error
-        except KeyError, TypeError, NotImplementedError:
+        except KeyError, TypeError, ValueError, NotImplementedError:
             path = Path(self.path)
             await self.hass.async_add_executor_job(path.rename, path.with_name(self._report_damage()))
             return {}
@@ -73,5 +82,5 @@ class CheckedStore(Store[dict[str, Any]]):
 class EntryStore(CheckedStore):
     """One of an entry's files."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, part: str) -> None:
-        super().__init__(hass, f"{entry.entry_id}.{part}")
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, part: str, migrate: Migration | None = None) -> None:
+        super().__init__(hass, f"{entry.entry_id}.{part}", migrate)

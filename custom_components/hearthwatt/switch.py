@@ -1,5 +1,6 @@
 """Switches."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.components.switch import SwitchEntity
@@ -47,6 +48,11 @@ class WishSwitch(HomeEntity, SwitchEntity):
     def is_on(self) -> bool:
         """Whether it is in force."""
         return self.entity_description.value()
+
+    @property
+    def extra_state_attributes(self) -> Mapping[str, Any]:
+        """The details."""
+        return self.entity_description.attributes()
 
     async def async_turn_on(self, **kwargs: Any) -> None:
         """Put it in force."""

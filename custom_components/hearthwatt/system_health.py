@@ -23,7 +23,7 @@ async def _async_info(hass: HomeAssistant) -> dict[str, Any]:
         "solver": await hass.async_add_executor_job(lambda: f"HiGHS {version('highspy')}"),
         "homes": len(homes),
         "devices": len(devices),
-        "controlled_devices": sum(device.controlled and not device.fault for device in devices),
+        "controlled_devices": sum(device.has_control and not device.fault for device in devices),
         "faulty_devices": sum(device.fault is not None for device in devices),
     }
     if homes:

@@ -1,4 +1,4 @@
-"""The actions by which people say what they want: a run, an override, or to be away."""
+"""The actions by which people say what they want: a run, an override, a pause, or to be away."""
 
 from datetime import datetime, timedelta
 from functools import partial
@@ -13,7 +13,7 @@ import probatio
 
 from .const import DOMAIN
 from .devices.appliance import FURTHEST_REQUEST, Appliance
-from .devices.base import AnyDevice, Request
+from .devices.base import AnyDevice, Request, Requests
 from .engine.rolling.windows import DayRule, periods
 from .home.targets import async_devices_of, async_home_of
 from .home.wishes import Wishes
@@ -45,6 +45,9 @@ REQUEST_RUN = cv.make_entity_service_schema(
 OVERRIDE = cv.make_entity_service_schema(
     {probatio.Required("mode"): cv.string, probatio.Optional("duration"): _DURATION, probatio.Optional("start"): _WHEN}
 )
+PAUSE = probatio.Schema(
+    {**_HOME, probatio.Exclusive("until", "end"): _WHEN, probatio.Exclusive("duration", "end"): _DURATION}
+)
 AWAY = probatio.Schema(
     {
         **_HOME,
@@ -62,6 +65,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
     register("request_run", _request_run, REQUEST_RUN)
     register("cancel_run", _cancel_run, cv.make_entity_service_schema({}))
     register("override", _override, OVERRIDE)
+    register("pause", _pause, PAUSE)
     register("away", _away, AWAY)
     register("end_away", _end_away, END_AWAY)
 
@@ -77,7 +81,7 @@ async def _with_runs(call: ServiceCall) -> list[AnyDevice]:
     """Return the devices that take requests. Beside appliances, a car or a battery is meant only with an amount."""
     devices = await async_devices_of(call)
     appliances: list[AnyDevice] = [device for device in devices if isinstance(device, Appliance)]
-    stores = [device for device in devices if device.request_fields]
+    stores = [device for device in devices if device.requests]
     if call.data.keys() & {*AMOUNTS, "keep_until"}:
         chosen = stores
     else:
@@ -94,15 +98,15 @@ async def _request_run(call: ServiceCall) -> None:
     for device in await _with_runs(call):
         if isinstance(device, Appliance):
             device.request_run(earliest, ready_by, minutes if device.divisible else None)
-        else:
-            device.request(_once(call, device, ready_by))
+        elif device.requests:
+            device.requests.take(_once(call, device, device.requests, ready_by))
 
 
-def _once(call: ServiceCall, device: AnyDevice, ready_by: datetime | None) -> Request:
+def _once(call: ServiceCall, device: AnyDevice, requests: Requests, ready_by: datetime | None) -> Request:
     """Read what is asked of a car or a battery."""
-    if call.data.keys() & {"earliest", "duration", "keep_until", *AMOUNTS} - set(device.request_fields):
-        raise device.refusal("other_fields", fields=", ".join(device.request_fields))
-    now, ready_by = dt_util.utcnow(), ready_by or device.usual_deadline(dt_util.utcnow())
+    if call.data.keys() & {"earliest", "duration", "keep_until", *AMOUNTS} - set(requests.fields):
+        raise device.refusal("other_fields", fields=", ".join(requests.fields))
+    now, ready_by = dt_util.utcnow(), ready_by or requests.usual_deadline(dt_util.utcnow())
     keep_until = _moment(call, "keep_until", ready_by)
     if ready_by is None or not now < ready_by <= (keep_until or ready_by) <= now + FURTHEST_REQUEST:
         raise device.refusal("bad_times", days=str(FURTHEST_REQUEST.days))
@@ -113,8 +117,8 @@ async def _cancel_run(call: ServiceCall) -> None:
     for device in await _with_runs(call):
         if isinstance(device, Appliance):
             device.cancel_run()
-        elif device.memory.request:
-            device.request(None)
+        elif device.requests and device.memory.request:
+            device.requests.take(None)
         else:
             raise device.refusal("nothing_to_cancel")
 
@@ -130,6 +134,11 @@ async def _wishes(call: ServiceCall) -> Wishes:
     home = await async_home_of(call)
     await async_check_right(call, POLICY_CONTROL, [home.pause_entity or ""])
     return home.wishes
+
+
+async def _pause(call: ServiceCall) -> None:
+    wishes, duration = await _wishes(call), call.data.get("duration")
+    await wishes.async_pause(paused=True, until=dt_util.utcnow() + duration if duration else _moment(call, "until"))
 
 
 async def _away(call: ServiceCall) -> None:

@@ -31,7 +31,7 @@ async def test_it_heats_when_power_is_cheap_and_is_hot_in_time(block, first):
     assert 50 <= tank.tank_c <= 60.5
     assert len(block.told(first["heater_entity"])) == 3
     await block.unload()
-    assert block.told(first["heater_entity"])[-1][1] == (50 if first is TANK[1] else True)
+    assert block.told(first["heater_entity"])[-1][1] == (70 if first is TANK[1] else True)
     assert block.fired("shortfall") == []
 
 

@@ -47,11 +47,12 @@ def test_a_tank_of_any_size_from_any_temperature_has_a_plan_without_shortfalls(l
     assert plan.assets["tank"]["temperature_c"][70] >= 64.99
 
 
-async def test_an_energy_meter_passes_over_resets_outages_and_jumps(hass):
+async def test_an_energy_meter_passes_over_resets_outages_and_jumps(hass, freezer):
     meter, seen = EnergyMeter(hass, "sensor.meter"), []
-    for moment, value in zip(HOURS, (1000, 3000, 0, 500, "unavailable", 9000, 9500, 1e12), strict=False):
+    for value in (1000, 3000, 0, 500, "unavailable", 9000, 9500, 1e12):
+        freezer.tick(3600)
         hass.states.async_set("sensor.meter", value, {"unit_of_measurement": "Wh"})
-        seen.append(meter.read(moment))
+        seen.append(meter.read())
     assert seen == [None, 2, None, 0.5, None, None, 0.5, None]
 
 

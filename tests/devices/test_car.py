@@ -94,9 +94,12 @@ async def test_it_follows_the_surplus_on_one_phase(house, monkeypatch):
     assert -0.23 < house.model.grid_kw <= 0
 
 
-async def test_it_is_handed_back_charging(house):
+async def test_it_is_handed_back_charging_at_its_owners_current(house):
     house.price = cheap("02:00-04:00")
-    await house.change(wallbox_amps=6)
+    await house.change(wallbox_amps=10)
     await house.start(car=CAR)
+    await house.call("hearthwatt.override", "switch.car_control", mode="on")
+    await house.call("hearthwatt.override", "switch.car_control", mode="auto")
+    assert (house.model.wallbox_amps, house.model.wallbox_on) == (16, False)
     await house.call("switch.turn_off", "switch.car_control")
-    assert (house.told(CURRENT), house.told(SWITCH)) == ([("12:00", 16)], [("12:00", True)])
+    assert (house.model.wallbox_amps, house.model.wallbox_on) == (10, True)

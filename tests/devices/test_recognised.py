@@ -7,7 +7,7 @@ from homeassistant.core import Context
 from homeassistant.util import dt as dt_util
 import pytest
 
-from custom_components.hearthwatt.devices.car_current import Wanted
+from custom_components.hearthwatt.devices.car.current import Wanted
 from custom_components.hearthwatt.engine.rolling.modes import Mode
 from custom_components.hearthwatt.flows.offers import device_offers
 from custom_components.hearthwatt.hardware.pace import Pace
@@ -98,7 +98,7 @@ async def test_a_battery_is_planned_without_the_modes_that_it_lacks(house):
     await recognised(house, "goodwe", grid_discharging=True)
     [battery] = house.home.case.batteries
     assert (battery.grid_charging, battery.grid_discharging) == (False, False)
-    assert set(house.home.devices["it"].modes) <= {"self_use", "hold"}
+    assert set(house.home.devices["it"].plan.modes) <= {"self_use", "hold"}
     assert house.hass.states.get("switch.it_charge_from_the_grid") is None
     with pytest.raises(Exception, match="auto, self_use, hold"):
         await override(house, "charge")
@@ -109,7 +109,7 @@ async def test_a_battery_is_planned_without_the_modes_that_it_lacks(house):
 )
 async def test_a_part_of_the_sun_is_taken_by_a_limit_or_else_not_at_all(house, key, role, value):
     device = await recognised(house, key)
-    house.home.devices["it"]._steered = lambda schedule, now: (Mode.SELF_USE, 1.5)
+    house.home.devices["it"].plan._steered = lambda schedule, now: (Mode.SELF_USE, 1.5)
     await house.run(1)
     assert (device.shown()[role], calls(device, ".forcible_charge")) == (value, [])
 
@@ -137,10 +137,10 @@ async def test_a_charger_is_changed_no_more_often_than_it_may_be(house):
     car = house.home.devices["it"]
     device.told.clear()
     for minute in range(32):
-        car._wanted = lambda now, amps=7 + minute % 9: Wanted(amps * 0.69)
+        car.plan.wanted = lambda schedule, now, amps=7 + minute % 9: Wanted(amps * 0.69)
         await house.run(1)
     assert len(device.told) == 2
-    del car._wanted
+    del car.plan.wanted
     await override(house, "off")
     assert device.shown()["current"] == 0
 

@@ -11,7 +11,7 @@ from custom_components.hearthwatt.engine.forecast.heat import Draws
 from custom_components.hearthwatt.engine.forecast.house import refit_house, sized_by_meter, state_now
 from custom_components.hearthwatt.engine.forecast.house_log import HouseLog
 from custom_components.hearthwatt.engine.forecast.prices import forecast_prices
-from custom_components.hearthwatt.engine.rolling.pump import Circumstances, Knob, PumpSetup, set_pump_course
+from custom_components.hearthwatt.engine.rolling.pump import Circumstances, OffsetRange, PumpSetup, set_pump_course
 from custom_components.hearthwatt.engine.rolling.tank import Tank
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
 
@@ -22,13 +22,13 @@ MAX_KW, MIN_KW, BACKUP_KW = 3.0, 0.6, 3.0
 STARTS_AT, BACKUP_AT, SHORTEST_TICKS = -60, -400, 7  # The first two are in degree-minutes.
 TANK = Tank(litres=200, loss_kwh_per_day=1.5, power_kw=2, cop=2.3, min_c=42, max_c=55, unit="pump", unit_kw=MAX_KW)
 TANK_HYSTERESIS_K, COIL_K, DAILY_DRAW_KWH = 5, 4, 5
-KNOB = Knob(lowest=-8, highest=8)
+KNOB = OffsetRange(lowest=-8, highest=8)
 KNOBS = {
     "offset": KNOB,
-    "coarse_offset": Knob(lowest=-3, highest=3, coarse=True),
+    "coarse_offset": OffsetRange(lowest=-3, highest=3, coarse=True),
     "flow_setpoint": KNOB,
-    "room_setpoint": Knob(lowest=-2.5, highest=2.5, step=0.5, coarse=True),
-    "sg_ready": Knob(lowest=0, highest=1),
+    "room_setpoint": OffsetRange(lowest=-2.5, highest=2.5, step=0.5, coarse=True),
+    "sg_ready": OffsetRange(lowest=0, highest=1),
 }
 # How such pumps differ in their `Curve`. A flow setpoint has no curve at all.
 OTHER_STEERING = {

@@ -6,7 +6,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
 import pytest
 
-from custom_components.hearthwatt.home.handback import LEFTOVERS, Leftovers
+from custom_components.hearthwatt.home.pending import PENDING, PendingHandBacks
 from demo.house.entities import InverterMode
 from tests.house import BATTERY, cheap, without
 
@@ -64,8 +64,8 @@ async def test_a_device_that_is_away_is_reported_and_handed_back_when_it_returns
 async def test_it_is_remembered_across_a_restart_with_no_home_left(forced):
     await forced.change(unavailable={MODE})
     await let_go(forced, "remove_home")
-    forced.hass.data[LEFTOVERS]._stop_trying()  # The process ends.
-    await Leftovers.async_setup(forced.hass)
+    forced.hass.data[PENDING]._stop_trying()  # The process ends.
+    await PendingHandBacks.async_setup(forced.hass)
     await forced.change(unavailable=set())
     await forced.run(2)
     assert forced.model.battery_mode == "Self-consumption"

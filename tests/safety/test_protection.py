@@ -62,7 +62,7 @@ async def test_the_guard_leaves_a_cold_room_alone(house):
     await house.start(GRID | {"import_limit_kw": 5}, room=ROOM)
     await house.change(extra_kw=6)
     await house.run(3)
-    assert house.state("sensor.room_reason") == "Held back to keep the grid limit"
+    assert house.state("sensor.room_reason") == "Heats only as much as comfort needs"
     assert house.model.setpoint_c == 20
 
 

@@ -11,7 +11,7 @@ SHEDDING = 5  # Minutes: one to be seen, one for each battery, one for the rest,
 RELOADING = 2  # The minutes after a step of the clock.
 TOLERANCE_KW = 0.1
 HANDED_BACK_ON = ("car", "tank", "lounge", "freezer")  # The others are handed back at rest.
-NEAR_FROST_K, OUTSIDE_BAND_K, NEAR_MINIMUM_PERCENT = 2, 0.5, 3  # A protection that has begun goes on a little.
+NEAR_FROST_K, AT_THE_EDGE_K, NEAR_MINIMUM_PERCENT = 2, 0.5, 3  # A protection that has begun goes on a little.
 
 
 @dataclass
@@ -156,7 +156,7 @@ class Limits:
             slowest = world.controls["number.wallbox_current"] <= CAR_LEAST_AMPS
             return slowest and world.car_percent < CAR_MINIMUM + NEAR_MINIMUM_PERCENT
         if load in ROOM_OF:
-            return world.rooms[ROOM_OF[load]].celsius < max(self.observer.lowest_c(load)) - OUTSIDE_BAND_K
+            return world.rooms[ROOM_OF[load]].celsius < max(self.observer.lowest_c(load)) + AT_THE_EDGE_K
         return False
 
 

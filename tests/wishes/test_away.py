@@ -57,6 +57,8 @@ async def test_a_calendar_is_followed_until_that_is_stopped(house):
 
     offer_calendar(house, None)
     await house.run(15, step=15)
+    assert house.issues == []
+    await house.run(30, step=15)
     assert (house.issues, bool(house.hass.states.get(AWAY).attributes["start"])) == (["away_calendar"], True)
     await house.call("hearthwatt.end_away", calendar=True)
     assert (house.issues, house.hass.states.get(AWAY).attributes["start"]) == ([], None)

@@ -26,7 +26,7 @@ async def test_nothing_new_starts_but_a_programme_finishes_and_it_outlasts_a_res
     )
     await house.run(150, step=30)
     assert (len(house.fired("run_finished")) >= 1, model.dishwasher_on, model.pump_on) == (True, False, False)
-    assert (house.state("sensor.home_planner_status"), house.fired("shortfall")) == ("ok", [])
+    assert {each["name"] for each in house.fired("shortfall")} == {"Dishwasher", "Pump", "Car"}
 
     await house.call("switch.turn_off", PAUSE)
     assert model.battery_mode == "Forced charge"

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..devices.appliance import LoadDevice
 from ..devices.base import AnyDevice
 from ..devices.battery import BatteryDevice
 from ..devices.car import CarDevice
 from ..devices.generator import GeneratorDevice
-from ..devices.load import LoadDevice
 from ..devices.programme import ProgrammeDevice
 from ..devices.pump import PumpDevice
 from ..devices.room import RoomDevice
@@ -108,13 +108,13 @@ def movable(device: AnyDevice, habit: Habit) -> Listed | None:
 
 def heat_pump(device: PumpDevice) -> Listed | None:
     """Describe a heat pump, once its model has earned trust."""
-    settings, learnt, knob = device.settings, device.learner.learnt, device.knob
+    settings, learnt, offsets = device.settings, device.learner.learnt, device.offsets
     keys = ("power_kw", "min_kw", "backup_kw", "cop", "source", "emitter", "comfort_min_c", "comfort_max_c")
     model = {
         key: round(getattr(learnt.model, key), 3) for key in ("loss_kw_per_k", "time_constant_hours", "free_heat_c")
     }
-    reach = round(min((knob.highest - knob.lowest) / 2 * learnt.model.k_per_step, 30), 1)
-    asset = {"name": device.name, "reach": reach, "change_minutes": knob.minutes, **model}
+    reach = round(min((offsets.highest - offsets.lowest) / 2 * learnt.model.k_per_step, 30), 1)
+    asset = {"name": device.name, "reach": reach, "change_minutes": offsets.minutes, **model}
     return Listed("heat_pump", asset | {key: getattr(settings, key) for key in keys}) if learnt.trusted else None
 
 

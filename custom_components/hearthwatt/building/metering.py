@@ -52,7 +52,6 @@ class Metering:
         self._joint, self._ledger, self._hass = joint, ledger, joint.building.hass
         self._entry = joint.building.config_entry
         self._read_at = self._hass.loop.time()
-        self._meter_time = dt_util.utcnow()  # It goes on by the monotonic clock.
         self._quarter = _Quarter(TimeGrid.ahead(dt_util.utcnow()).start)
         self._sources: dict[str, list[tuple[str, int]]] = {}
         self._meters: dict[str, EnergyMeter] = {}
@@ -97,8 +96,7 @@ class Metering:
         now, quarter = dt_util.utcnow(), self._quarter
         before, self._read_at = self._read_at, self._hass.loop.time()
         passed = timedelta(seconds=self._read_at - before)
-        self._meter_time += passed
-        kwh = {name: meter.read(self._meter_time) for name, meter in self._meters.items()}
+        kwh = {name: meter.read() for name, meter in self._meters.items()}
         for home, meters in self._sources.items():
             if meters and passed <= LONGEST_GAP * 5 and all(kwh[name] is not None for name, _ in meters):
                 quarter.kwh[home] = quarter.kwh.get(home, 0) + sum(sign * (kwh[name] or 0) for name, sign in meters)

@@ -6,8 +6,7 @@ from typing import Any
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME
 
-from ..devices.appliance import ApplianceSettings
-from ..devices.load import LoadSettings
+from ..devices.appliance import ApplianceSettings, LoadSettings
 from ..devices.programme import ProgrammeSettings
 from ..engine.rolling.windows import DayRule
 from ..storage import read_as

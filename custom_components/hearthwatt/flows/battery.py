@@ -6,7 +6,7 @@ from typing import Any
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, PERCENTAGE
 
-from ..devices.battery_plan import BatterySettings
+from ..devices.battery import BatterySettings
 from ..engine.rolling.modes import Mode
 from ..hardware.commands import power_scale
 from ..inputs.dashboard import Dashboard

@@ -6,7 +6,7 @@ from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, PERCENTAGE, UnitOfElectricCurrent
 from homeassistant.helpers import selector
 
-from ..devices.car_needs import CarSettings
+from ..devices.car import CarSettings
 from ..inputs.dashboard import Dashboard
 from ..issues import common_text
 from .device import (

@@ -13,7 +13,7 @@ import probatio
 
 from ..const import DOMAIN, EntryKind
 from ..devices.base import Settings
-from ..devices.base.device import PHASES
+from ..devices.base.settings import PHASES
 from ..engine.rolling.windows import MONTHS, WEEKDAYS
 from ..hardware.controls import roles_in
 from ..hardware.profiles import PROFILES

@@ -16,9 +16,11 @@ import probatio
 
 from ..const import DOMAIN
 from ..devices.base import Settings
+from ..devices.kinds import KINDS
 from ..issues import as_code, common_text
 from .device import CLOCK, LONGEST_NAME, NAME, POWER_SENSOR, DeviceFlow, Errors, Fields
 from .fields import INDOORS, entity, has_other_unit, number
+from .money import MONEY_KEYS, in_currency
 from .offers import GRID, NEEDED, SOLAR, Offer, open_offers
 from .prefill import prefill
 from .pump_fields import EMITTER, POWER, STEERING, indoor_errors
@@ -138,7 +140,7 @@ class FoundFlow(DeviceFlow):
             asked = {key: each for key, each in ASKED.get(offer.kind, {}).items() if offer.is_meter or key not in known}
             if user_input is None:
                 suggested = {key: value for key, (_, value) in asked.items() if value}
-                self.data = {CONF_NAME: self._free_name(offer), **suggested, **known}
+                self.data = {CONF_NAME: self._free_name(offer), **self._money(offer), **suggested, **known}
             fields = {CONF_NAME: NAME} | {key: field for key, (field, _) in asked.items()}
             check = partial(self._check_details, offer.kind)
             if asked and (
@@ -159,6 +161,12 @@ class FoundFlow(DeviceFlow):
         if data[CONF_NAME].strip().casefold() in (each[CONF_NAME].strip().casefold() for _, each in self._ready):
             return {CONF_NAME: "name_taken"}
         return {"level_entity": "not_percent"} if has_other_unit(self.hass, data.get("level_entity"), {"%"}) else {}
+
+    def _money(self, offer: Offer) -> dict[str, float]:
+        """Return the default amounts of an offer's kind, where they differ in the home's currency."""
+        defaults = KINDS[offer.kind].settings_type if offer.kind in KINDS else Settings
+        euros = {key: getattr(defaults, key) for key in MONEY_KEYS if hasattr(defaults, key)}
+        return {key: own for key, each in euros.items() if (own := in_currency(each, self.currency)) != each}
 
     def _free_name(self, offer: Offer) -> str:
         titles = [*(other.title for other in self.others()), *(data[CONF_NAME] for _, data in self._ready)]

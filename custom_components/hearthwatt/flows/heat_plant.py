@@ -6,7 +6,7 @@ from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, PERCENTAGE
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter, TemperatureConverter
 
-from ..devices.heat_plant import PlantSettings
+from ..devices.plant import PlantSettings
 from ..inputs.const import CONF_OPEN_METEO, CONF_WEATHER_ENTITY
 from ..inputs.gas import gas_price_factor
 from .device import FLAG, HOLD, NAME, NUMBER, POWER_SENSOR, SWITCH, DeviceFlow, Errors, minutes

@@ -6,7 +6,7 @@ from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import ATTR_SUPPORTED_FEATURES, CONF_NAME
 from homeassistant.util.unit_conversion import TemperatureConverter
 
-from ..devices.tank_heater import TankSettings
+from ..devices.tank import TankSettings
 from ..hardware.readings import THERMOSTATS
 from ..hardware.water import is_thermostat
 from .device import (

@@ -31,7 +31,7 @@ class TrialFlow(OptionsFlow):
         if self.config_entry.state is not ConfigEntryState.LOADED:
             return self.async_abort(reason="not_running")
         home: Home = self.config_entry.runtime_data
-        if not (devices := {key: each for key, each in home.devices.items() if each.drivable and each.stages()}):
+        if not (devices := {key: each for key, each in home.devices.items() if each.drivable and each.test_run}):
             return self.async_abort(reason="nothing_to_test")
         errors = {}
         if device := devices.get((user_input or {}).get("device", "")):
@@ -87,7 +87,9 @@ class TrialFlow(OptionsFlow):
         if fault == SENSOR:
             inverted = getattr(device.settings, "power_inverted", None)
             return {} if inverted is None else {"power_inverted": not inverted}
-        return device.swapped(resting=fault == HOLD) if fault in (MODES, HOLD) and not device.profile else {}
+        if device.test_run and fault in (MODES, HOLD) and not device.profile:
+            return device.test_run.swapped(fault == HOLD)
+        return {}
 
     def _correct(self, faults: tuple[str, ...]) -> ConfigFlowResult:
         entries, entry = self.hass.config_entries, self.config_entry

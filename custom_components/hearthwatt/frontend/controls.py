@@ -9,7 +9,8 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from ..devices.appliance import Appliance
-from ..devices.base import AnyDevice
+from ..devices.base import AnyDevice, Reason
+from ..devices.base.reasons import reason_parts
 from ..home import HomeCoordinator
 
 CONTROLS = ("control", "run_now", "request_run", "cancel_run", "ready_by", "comfort")
@@ -21,7 +22,8 @@ def home_wishes(home: HomeCoordinator, user: User) -> dict[str, Any]:
     away = next(iter(household.absences(now)), None)
     return {
         "pause_entity": pause if pause and user.permissions.check_entity(pause, POLICY_CONTROL) else None,
-        "paused": household.paused,
+        "paused": household.is_paused(now),
+        "paused_until": household.paused_until if household.is_paused(now) else None,
         "away": away and asdict(away) | {"in_force": away.start <= now},
         "calendar": household.calendar_entity,
     }
@@ -32,21 +34,26 @@ def device_controls(device: AnyDevice, user: User) -> dict[str, Any]:
     entities = er.async_entries_for_device(er.async_get(device.hass), device.device_id)
     allowed = [each for each in entities if user.permissions.check_entity(each.entity_id, POLICY_CONTROL)]
     keys = {each.unique_id.removeprefix(f"{device.id}_"): each.entity_id for each in allowed}
-    memory, trusted = device.memory, bool(allowed) and allowed == entities
+    memory = device.memory
+    trusted = "control" in keys or (bool(allowed) and allowed == entities)
+    on_release = Reason("release")
+    with device.isolated():
+        on_release = device.release_reason()
     return {
         "entities": {key: keys[key] for key in CONTROLS if key in keys},
         "modes": list(device.override_modes) if trusted else [],
         "mode_names": device.mode_names,
-        "request_fields": list(device.request_fields) if trusted else [],
+        "request_fields": list(device.requests.fields) if trusted and device.requests else [],
         "held": memory.hold is not None,
         "waiting": isinstance(device, Appliance) and bool(device.waiting()),
         "running": isinstance(device, Appliance) and device.running,
-        "paused": device.home.household.paused,
+        "paused": device.home.household.is_paused(dt_util.utcnow()),
         "hold_minutes": device.settings.hold_minutes,
+        "divisible": isinstance(device, Appliance) and device.divisible,
         "overrides": [
             {"mode": each.state, "start": each.start, "until": each.until, "in_force": each == memory.hold}
             for each in memory.overrides
         ],
         "request": memory.request and asdict(memory.request),
-        "on_release": device.release_reason().parts(),
+        "on_release": reason_parts(on_release),
     }

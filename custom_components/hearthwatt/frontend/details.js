@@ -115,7 +115,7 @@ function thermostat(entity_id, { format, hass, perform }) {
 }
 
 /** @type {(device: Device, controls: Controls, desk: Desk) => (HTMLElement | false)[]} */
-function overrides({ device_id }, { entities, modes, mode_names, held, overrides, hold_minutes }, { format, draft, perform }) {
+function overrides({ device_id }, { entities, modes, mode_names, held, overrides, hold_minutes, divisible }, { format, draft, perform }) {
   const { text } = format;
   if (!modes.length) return [];
   const first = Math.floor(Date.now() / QUARTER) + 1;
@@ -131,14 +131,20 @@ function overrides({ device_id }, { entities, modes, mode_names, held, overrides
   const override = (mode) => () => perform("hearthwatt.override", { device_id, mode, start: start || undefined, duration: { minutes: Number(minutes) } });
   // With a start that has passed, the overrides that are still to come stay.
   const back = () => perform("hearthwatt.override", { device_id, mode: "auto", start: new Date(moments[0] - 2 * QUARTER).toISOString() });
-  const offered = modes.filter((mode) => mode === active || (Object.hasOwn(MODES, mode) && !(mode === "on" && entities.run_now && !start)));
+  // A programme has its own length, so "Run now" says all there is to say of it.
+  const runsNow = entities.run_now && !divisible && !start;
+  const offered = modes.filter((mode) => mode === active || (Object.hasOwn(MODES, mode) && !(mode === "on" && runsNow)));
+  /** @param {string} mode */
+  const labelOf = (mode) =>
+    mode === "on" && divisible && !start
+      ? text("run_for", { length: format.duration(Number(minutes)) })
+      : text(`${start ? "later" : "override"}_${mode_names[mode] ?? mode}`, {}, `override_${mode}`);
   return [
     field(text("from"), startList),
     field(text("for"), lengthList),
     ...offered.map((mode) => {
       const pressed = mode === active && !start;
-      const label = text(`${start ? "later" : "override"}_${mode_names[mode] ?? mode}`, {}, `override_${mode}`);
-      return button(`override_${mode}`, label, MODES[mode] ?? "hand-back-right", pressed ? back : override(mode), { pressed });
+      return button(`override_${mode}`, labelOf(mode), MODES[mode] ?? "hand-back-right", pressed ? back : override(mode), { pressed });
     }),
     held && button("override_auto", text("override_auto"), "autorenew", back),
   ];

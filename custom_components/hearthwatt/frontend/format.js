@@ -52,10 +52,11 @@ export class Format {
    * Puts a reason in the user's words and formats.
    * @type {(reason: Reason, currency: string, options?: {time?: string, why?: boolean}) => string}
    */
-  reason = ({ text, time, detail, money, because }, currency, options = {}) => {
+  reason = ({ text, time, detail, money, because, note }, currency, options = {}) => {
     const when = time ? this.when(Date.parse(time)) : options.time ?? "";
     const what = this.common(text, { time: when, detail: money === null ? detail : this.money(money, currency) });
-    return options.why && because ? `${what}: ${this.common(because)}` : what;
+    const explained = options.why && because ? `${what}: ${this.common(because)}` : what;
+    return note ? `${explained}. ${this.common(note)}` : explained;
   };
 
   /** @param {string} value */

@@ -12,6 +12,7 @@ from homeassistant.util import dt as dt_util
 import probatio
 
 from ..const import DOMAIN
+from ..devices.base.reasons import reason_parts
 from ..savings import SAVINGS, Savings
 from ..savings.baseline import QUARTER
 from ..savings.diary import DAYS_KEPT
@@ -60,7 +61,7 @@ async def _get_day(hass: HomeAssistant, connection: ActiveConnection, message: d
             for key, device in devices.items()
         ],
         "entries": [
-            vars(each) | {"reason": savings.diary.reason(each).parts()}
+            vars(each) | {"reason": reason_parts(savings.diary.reason(each))}
             for each in day.entries
             if each.device in devices
         ],

@@ -3,9 +3,10 @@
 from typing import Any
 
 from homeassistant.auth.models import User
-from homeassistant.util import dt as dt_util
 
 from ..building import Building
+from ..devices.base import AnyDevice
+from ..devices.base.reasons import reason_parts
 from ..home import HomeCoordinator, may_read
 from ..inputs.const import CONF_GRID_POWER_ENTITY
 
@@ -22,14 +23,16 @@ def live_entities(home: HomeCoordinator) -> set[str]:
 
 def live(home: HomeCoordinator, user: User) -> dict[str, Any]:
     """Return the readings, and each device's reason. Of a building's flats, only those that the user may read."""
-    now = dt_util.utcnow()
-    devices = {
-        device.device_id: {key: _rounded(value) for key, value in device.readings().items()}
-        | {"fault": device.fault is not None, "reason": device.reason(now).parts()}
-        for device in home.devices.values()
-    }
+    devices = {device.device_id: _device(device) for device in home.devices.values()}
     flats = {each.config_entry.entry_id: _rounded(each.grid_kw) for each in _flats(home) if may_read(user, each)}
     return {"grid_kw": _rounded(home.grid_kw), "flats": flats, "devices": devices}
+
+
+def _device(device: AnyDevice) -> dict[str, Any]:
+    shown: dict[str, Any] = {"fault": device.fault is not None, "reason": reason_parts(device.decision.reason)}
+    with device.isolated():
+        shown |= {key: _rounded(value) for key, value in device.readings().items()}
+    return shown
 
 
 def _rounded(value: float | None) -> float | None:

@@ -7,6 +7,8 @@ from homeassistant.util import dt as dt_util
 
 from ..building import Building
 from ..devices.base import AnyDevice, Schedule
+from ..devices.base.lane import lane_of
+from ..devices.base.reasons import reason_text
 from ..home import HomeCoordinator
 from ..home.entities import history, named_shortfalls, periods
 from ..savings.entities import savings_overview
@@ -70,16 +72,18 @@ def _building(building: Building, schedule: Schedule) -> dict[str, Any]:
 
 
 def _device(device: AnyDevice, schedule: Schedule) -> dict[str, Any]:
-    return {
+    shown = {
         "device_id": device.device_id,
         "name": device.title,
         "kind": device.kind,
         "control": device.settings.control,
-        "reason": device.reason(dt_util.utcnow()).text(device.hass),
+        "reason": reason_text(device.hass, device.decision.reason),
         "assets": schedule.names(device.id),
         "cost": device.cost,
         "periods": periods(device),
-        "power_kw": device.power_kw.round(3).tolist(),
-        **device.series(),
+        "power_kw": lane_of(device, schedule, dt_util.utcnow()).power_kw.round(3).tolist(),
         "history": history(device),
     }
+    with device.isolated():
+        shown |= device.series()
+    return shown

@@ -42,12 +42,13 @@ export function shortfalls({ plan, format }) {
   const firsts = plan.shortfalls.filter(
     (each, index, all) => all.findIndex(({ name, what }) => name === each.name && what === each.what) === index,
   );
-  return firsts.map(({ name, what, amount, unit, start, end }) => {
+  return firsts.map(({ name, what, amount, unit, start, end, paused }) => {
     if (unit === "slots") [amount, unit] = [amount * plan.slot_minutes, "min"];
     if (unit === "K") [amount, unit] = format.fahrenheit ? [amount * 1.8, "°F"] : [amount, "°C"];
     const values = { amount: `${format.number(amount, unit === "min" ? 0 : amount < 0.1 ? 2 : 1)} ${unit}` };
     const words = format.text(`short_${what}`, values, "short_other");
-    return notice("warning", `${name}: ${words} (${format.span(Date.parse(start), Date.parse(end))})`);
+    const when = paused ? format.text("by_pause") : format.span(Date.parse(start), Date.parse(end));
+    return notice("warning", `${name}: ${words} (${when})`);
   });
 }
 

@@ -55,6 +55,7 @@ interface Wishes {
   /** Null if the user may not control it. */
   pause_entity: string | null;
   paused: boolean;
+  paused_until: string | null;
   away: { start: string; until: string; in_force: boolean } | null;
   calendar: string | null;
 }
@@ -70,6 +71,7 @@ interface Live {
 interface Reason {
   text: string;
   because: string | null;
+  note: string | null;
   time: string | null;
   detail: string;
   money: number | null;
@@ -83,6 +85,7 @@ interface Controls {
   running: boolean;
   paused: boolean;
   hold_minutes: number;
+  divisible: boolean;
   mode_names: Record<string, string | undefined>;
   overrides: { mode: string; start: string; until: string; in_force: boolean }[];
   request_fields: string[];
@@ -146,6 +149,7 @@ interface Shortfall {
   unit: string;
   start: string;
   end: string;
+  paused: boolean;
 }
 
 interface Device {

@@ -1,9 +1,11 @@
 /** What the user may ask of the whole home, a pause or an absence, and the line that shows each wish while it holds. */
 
+import { QUARTER } from "./axis.js";
 import { addDays, button, field } from "./choices.js";
 import { html, icon } from "./dom.js";
 
 const FURTHEST_DAYS = 365;
+const USUAL_PAUSE_QUARTERS = 8;
 
 /**
  * @typedef {object} Desk What a control needs to show itself and to act.
@@ -21,7 +23,7 @@ export const wish = (symbol, words, end) => html("div", { class: "wish actions" 
  * @param {string} config_entry_id
  * @param {Wishes} wishes
  */
-export function homeWishes(desk, config_entry_id, { pause_entity: entity_id, paused, away, calendar }) {
+export function homeWishes(desk, config_entry_id, { pause_entity: entity_id, paused, paused_until, away, calendar }) {
   const { format, hass, draft, perform } = desk;
   const { text } = format;
   /** @type {(key: string, action: string, data: object) => HTMLElement | false} */
@@ -37,10 +39,21 @@ export function homeWishes(desk, config_entry_id, { pause_entity: entity_id, pau
         button("away", text("away"), "bag-suitcase", () => draft.toggle("away"), { expanded: open }),
       ),
     open && awayForm(desk, config_entry_id),
-    paused && wish("pause", text("paused"), end("resume", "switch.turn_off", { entity_id })),
+    paused && wish("pause", paused_until ? text("paused_until", { until: format.when(Date.parse(paused_until)) }) : text("paused"), end("resume", "switch.turn_off", { entity_id })),
+    paused && entity_id !== null && pauseEnd(desk, config_entry_id, paused_until),
     away && times && wish("bag-suitcase", text(away.in_force ? "away_until" : "away_from", times), end(away.in_force ? "back_home" : "cancel", "hearthwatt.end_away", { config_entry_id })),
     calendar && wish("calendar", text("away_follows", { name: nameOf(hass, calendar) }), end("stop_following", "hearthwatt.end_away", { config_entry_id, calendar: true })),
   ];
+}
+
+/** Shows when the pause ends, and offers to set that once it has been changed. @type {(desk: Desk, config_entry_id: string, until: string | null) => HTMLElement} */
+function pauseEnd({ format, draft, perform }, config_entry_id, until) {
+  const { text } = format;
+  const set = until ? format.wallTime(Date.parse(until)) : "";
+  const soon = format.wallTime((Math.ceil(Date.now() / QUARTER) + USUAL_PAUSE_QUARTERS) * QUARTER).slice(11);
+  const [lists, chosen] = draft.moment("pause", text("until"), format, FURTHEST_DAYS, set || ` ${soon}`, text("no_end"));
+  const send = () => perform("hearthwatt.pause", { config_entry_id, until: chosen || undefined });
+  return html("div", { class: "form actions" }, lists, chosen !== set && button("set", text("set"), "check", send));
 }
 
 /** @type {(hass: Hass, entity_id: string) => string} */

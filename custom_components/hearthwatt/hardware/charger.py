@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .controls import RELEASE, Intents
-from .steps import Perform, Set, Steps
+from .steps import Perform, Restore, Set, Steps
 from .values import AMOUNT
 
 CHARGE, STOP = "charge", "stop"
@@ -32,11 +32,12 @@ def charger_intents(settings: ChargerSettings) -> Intents:
 
 
 def _charging(settings: ChargerSettings) -> Intents:
-    """Return the steps. It is handed back by charging, unless it has actions for that."""
+    """Return the steps. It is handed back charging at its owner's current, unless it has actions for that."""
     if settings.charge_actions:
         charge: Steps = [Perform(CHARGE, settings.charge_actions, {"current": AMOUNT})]
         release = [Perform(RELEASE, settings.release_actions, {"current": AMOUNT})]
         stop = Perform(STOP, settings.stop_actions, {"current": 0})
         return {CHARGE: charge, STOP: [stop], RELEASE: release if settings.release_actions else charge}
-    charge = [*([Set("current", AMOUNT)] if settings.current_entity else []), Set("switch", True)]
-    return {CHARGE: charge, STOP: [Set("switch", False)], RELEASE: charge}
+    on = Set("switch", True)
+    charge = [Set("current", AMOUNT), on] if settings.current_entity else [on]
+    return {CHARGE: charge, STOP: [Set("switch", False)], RELEASE: [Restore("current", AMOUNT), on]}

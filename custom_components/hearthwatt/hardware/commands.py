@@ -97,6 +97,15 @@ def switch_with_timer(hass: HomeAssistant, entity_id: str, on: bool) -> Command:
     return plain
 
 
+def switch_off_for(hass: HomeAssistant, entity_id: str, rest: timedelta) -> Command:
+    """Switch off so that the actuator's own timer, where it has one, ends the rest if Home Assistant dies."""
+    plain = switch(hass, entity_id, False)
+    entry = er.async_get(hass).async_get(entity_id)
+    if entry and entry.domain == "switch" and entry.platform == DOMAIN:
+        return replace(plain, send=call(hass, entity_id, "turn_off_for", DOMAIN, duration=int(rest.total_seconds())))
+    return plain
+
+
 def select(hass: HomeAssistant, entity_id: str, option: str) -> Command:
     """Choose an option."""
     return Command(target=entity_id, value=option, send=call(hass, entity_id, "select_option", option=option))
@@ -112,16 +121,19 @@ def set_number(hass: HomeAssistant, entity_id: str, value: float, step: float | 
     return Command(target=entity_id, value=value, send=send, tolerance=step / 2)
 
 
-def set_target(hass: HomeAssistant, entity_id: str, value: float) -> Command:
-    """Set a thermostat's target to the nearest value that it takes, in the unit that its state shows."""
+def set_target(hass: HomeAssistant, entity_id: str, value: float, *, exact: bool = False) -> Command:
+    """Set a thermostat's target, in the unit that its state shows: to the nearest value that it takes, or `exact`."""
     attributes = state.attributes if (state := hass.states.get(entity_id)) else {}
-    step, fahrenheit = attributes.get("target_temp_step") or 0.5, shows_fahrenheit(hass, entity_id)
-    value = value if fahrenheit else round(value / step) * step  # Its step may well be in °C.
-    value = round(min(max(value, attributes.get("min_temp", value)), attributes.get("max_temp", value)), 2)
+    step = attributes.get("target_temp_step") or 0.5
+    fahrenheit = shows_fahrenheit(hass, entity_id)
+    if not (exact or fahrenheit):  # In °F, its step may well be in °C.
+        value = round(value / step) * step
+    lowest, highest = (as_number(attributes.get(key)) for key in ("min_temp", "max_temp"))
+    value = value if lowest is None else max(value, lowest)
+    value = round(value if highest is None else min(value, highest), 2)
     send = call(hass, entity_id, "set_temperature", temperature=value)
-    return Command(
-        target=entity_id, attribute="temperature", value=value, send=send, tolerance=max(step / 2, fahrenheit)
-    )
+    tolerance = max(step / 2, fahrenheit)
+    return Command(target=entity_id, attribute="temperature", value=value, send=send, tolerance=tolerance)
 
 
 def power_scale(hass: HomeAssistant, entity_id: str, rated_kw: float, unit: str | None = None) -> float | None:
@@ -131,12 +143,6 @@ def power_scale(hass: HomeAssistant, entity_id: str, rated_kw: float, unit: str 
     if unit == PERCENTAGE:
         return 100 / rated_kw
     return PowerConverter.convert(1, UnitOfPower.KILO_WATT, unit) if unit in PowerConverter.VALID_UNITS else None
-
-
-def set_power(hass: HomeAssistant, entity_id: str, kw: float, rated_kw: float, unit: str = "W") -> Command:
-    """Set a number in W, kW or percent of the rated power."""
-    scale = power_scale(hass, entity_id, rated_kw, unit)
-    return set_number(hass, entity_id, kw * (scale or 0))
 
 
 def press(hass: HomeAssistant, entity_id: str, occasion: object) -> Command:

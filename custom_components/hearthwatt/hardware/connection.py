@@ -19,6 +19,7 @@ from .doubt import Gauge, Physics, gauge
 from .readings import Meter, as_number, number, power_kw, shown, state_of
 
 BALANCED_KW = 0.1
+FLOWING_KW = 0.3  # More than a meter's offset.
 SIGNAL_LASTS = timedelta(hours=2)  # A signal is expected to last as long again as it has, and at least this long.
 NO_LIMIT_KW = 1e5
 
@@ -52,6 +53,11 @@ def grid_power_sensors(settings: Mapping[str, Any]) -> list[tuple[str, int]]:
     return [(power, -1 if settings.get("grid_power_inverted") else 1)]
 
 
+def expected_end(since: datetime, now: datetime) -> datetime:
+    """Return when a signal is expected to end."""
+    return now + max(now - since, SIGNAL_LASTS)
+
+
 class Connection:
     """Reads a home's connection. A sensor that is missing or doubted gives None, and a limit's then sets no limit."""
 
@@ -69,6 +75,7 @@ class Connection:
             Meter(hass, name, inverted=sign < 0, most_kw=most_kw) for name, sign in grid_power_sensors(data)
         ]
         self.period: Period | None = None  # The billing period of a peak charge, while that is counted.
+        self.cut_since: datetime | None = None  # Its home keeps this across a restart.
         self._planned_for = self.fixed_kw, False
         self.phase_kw()
 
@@ -139,23 +146,42 @@ class Connection:
 
     @property
     def power_cut(self) -> bool:
-        """Whether the grid is down."""
-        state = state_of(self._hass, self.settings.power_cut_entity)
-        return state is not None and state.state == self.settings.power_cut_state
+        """Whether the grid is down. A cut that takes its own signal along lasts until the grid is seen."""
+        status = state_of(self._hass, self.settings.power_cut_entity)
+        if status and status.state == self.settings.power_cut_state:
+            self.cut_since = self.cut_since or status.last_changed
+        elif self.cut_since and (status or not self.settings.power_cut_entity or self._grid_flows()):
+            self.cut_since = None
+        return self.cut_since is not None
+
+    def _grid_flows(self) -> bool:
+        """Tell whether a meter has shown power since the cut's signal was lost."""
+        signal = shown(self._hass, self.settings.power_cut_entity or "")
+        meters = (state_of(self._hass, each.entity_id) for each in self._meters)
+        is_fresh = any(each and (signal is None or each.last_changed > signal.last_changed) for each in meters)
+        return is_fresh and abs(self.grid_kw or 0) > FLOWING_KW
 
     def limits_kw(self) -> tuple[float, float]:
         """Return the most import and the most export now."""
         (most_in, _), (most_out, _) = self._import_limit(), self._export_limit()
         return most_in, most_out
 
+    def rooms_kw(self) -> Floats:
+        """Return what is left under the import limit, and then under each measured phase's fuse. NaN is unknown."""
+        readings = [np.nan if kw is None else kw for kw in (self.grid_kw, *self.phase_kw())]
+        return np.asarray(self.ceilings_kw() - readings, dtype=float)
+
+    def ceilings_kw(self) -> Floats:
+        """Return the import limit, and then each measured phase's fuse."""
+        return np.array([self.limits_kw()[0], *(self.fuse_kw for _ in self.settings.phase_current_entities)])
+
     def limits_ahead(self, grid: TimeGrid) -> list[Floats]:
         """Return the most import and export in each slot. A number holds throughout, and a signal for a while."""
         self._planned_for = self.limits_kw(), self.power_cut
         ahead = [np.full(grid.slots, kw) for kw in self.fixed_kw]
-        cut = state_of(self._hass, self.settings.power_cut_entity) if self.power_cut else None
-        lowered = [self._import_limit(), self._export_limit(), *([(0.0, cut.last_changed)] if cut else [])]
+        lowered = [self._import_limit(), self._export_limit(), *([(0.0, self.cut_since)] if self.cut_since else [])]
         for limit, (kw, since) in zip((*ahead, ahead[0]), lowered, strict=False):
-            end = grid.slot_from(grid.now + max(grid.now - since, SIGNAL_LASTS)) if since else grid.slots
+            end = grid.slot_from(expected_end(since, grid.now)) if since else grid.slots
             limit[:end] = np.minimum(limit[:end], kw)
         return ahead
 

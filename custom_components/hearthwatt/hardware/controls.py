@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 
 from homeassistant.const import STATE_UNAVAILABLE
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, State
 from homeassistant.util import dt as dt_util
 
 from .commands import Command, wait_for
-from .readings import reachable, state_of
-from .steps import If, Keep, Restore, Set, Step, Steps, flat, setting_of, to_commands, write
+from .readings import as_number, reachable, state_of
+from .steps import MODE, RANGE, If, Keep, Restore, Set, Step, Steps, flat, setting_of, to_commands, write
 from .values import Ask, Value
 
 RELEASE = "release"  # The intent that every driven device has: it is left to itself.
@@ -36,8 +36,13 @@ class Controls:
         saved: dict[str, str | None],
         on_save: Callable[[], object] = lambda: None,
     ) -> None:
-        self._hass, self._name, self._saved, self._on_save = hass, name, saved, on_save
-        self.entities = entities
+        self._hass = hass
+        self._name = name
+        self._saved = saved
+        self._on_save = on_save
+        thermostats = {role: each for role, each in entities.items() if each.startswith("climate.")}
+        parts = {role + part: each for role, each in thermostats.items() for part in (MODE, RANGE)}
+        self.entities = entities = {**entities, **parts}
         self._intents = {
             intent: steps
             for intent, steps in intents.items()
@@ -63,26 +68,47 @@ class Controls:
 
     def shows(self, intent: str) -> bool | None:
         """Tell whether the controls show an intent's fixed values, if it has any that can be read."""
-        steps = flat(self._intents.get(intent, ()), self._ask(intent, 0))
+        steps = flat(self._intents.get(intent, ()), self.ask(intent, 0))
         fixed = (each for each in steps if isinstance(each, Set) and not (each.blind or isinstance(each.value, Value)))
         states = ((state_of(self._hass, self.entities[step.role]), step.value) for step in fixed)
         held = [write(self._hass, state.entity_id, value).holds(state) for state, value in states if state]
         return all(held) if held else None
 
-    def note_by_hand(self, entity_id: str) -> None:
-        """Take a value that the owner has just set as the one to put back."""
-        for role in [role for role in self._saved if self.entities.get(role) == entity_id and role in self._kept]:
-            del self._saved[role]
-            self._save(role)
+    def steps(self, intent: str) -> Steps:
+        """Return an intent's steps, or none if the device lacks it."""
+        return self._intents.get(intent, ())
 
-    def _ask(self, intent: str, amount: float) -> Ask:
+    def note_by_hand(self, before: State, after: State) -> None:
+        """Take what the owner has just set as the value to put back."""
+        for role, own in list(self._saved.items()):
+            if self.entities.get(role) != after.entity_id or role not in self._kept:
+                continue
+            values = [as_number(each) for each in (own, setting_of(before, role), setting_of(after, role))]
+            numbers = [each for each in values if each is not None]
+            if self._takes_offsets(role) and numbers == values:
+                self._saved[role] = f"{_moved_by_hand(*numbers):g}"
+                self._on_save()
+            else:
+                del self._saved[role]
+                self._save(role)
+
+    def _takes_offsets(self, role: str) -> bool:
+        values = (step.value for step in self._steps if isinstance(step, Set) and step.role == role)
+        return any(isinstance(value, Value) and value.from_saved for value in values)
+
+    def ask(self, intent: str, amount: float) -> Ask:
+        """Return what the steps' values are worked out from."""
         return Ask(
             hass=self._hass, name=self._name, intent=intent, amount=amount, entities=self.entities, saved=self._saved
         )
 
     def commands(self, intent: str, amount: float = 0) -> list[Command]:
-        """Return an intent's commands. An owner's value that they are about to change is saved first."""
-        steps, ask = self._intents.get(intent, ()), self._ask(intent, amount)
+        """Return an intent's commands."""
+        return self.commands_for(self.steps(intent), amount, intent)
+
+    def commands_for(self, steps: Steps, amount: float = 0, intent: str = "") -> list[Command]:
+        """Return the commands for some steps. An owner's value that they are about to change is saved first."""
+        ask = self.ask(intent, amount)
         for step in flat(steps, ask):
             if isinstance(step, Keep) or (isinstance(step, Set) and step.role in self._kept):
                 self._save(step.role)
@@ -96,14 +122,19 @@ class Controls:
         needed = filter(None, map(self.entities.get, (*roles, *self._saved)))
         return [wait_for(each) for each in needed if not reachable(self._hass, each)][:1]
 
-    def released(self) -> None:
-        """Forget the owner's values, but for those that could not be put back yet, as in a car that is away."""
-        steps = self._intents.get(RELEASE, ())
-        taken = {step.role for step in flat(steps, self._ask(RELEASE, 0)) if isinstance(step, Restore)}
-        for role, value in list(self._saved.items()):
-            state = state_of(self._hass, self.entities.get(role))
-            if role in taken or role not in self._kept or (state and setting_of(state) == value):
+    def released(self, steps: Steps | None = None) -> None:
+        """Forget the owner's values, but for those that the steps could not put back, as in a car that is away."""
+        steps = self.steps(RELEASE) if steps is None else steps
+        taken = {step.role for step in flat(steps, self.ask(RELEASE, 0)) if isinstance(step, Restore)}
+        untaken = [role for role in self._saved if role in self._kept and role not in taken]
+        owed = {self.entities.get(role) for role in untaken if not self._is_back(role)}
+        for role in list(self._saved):
+            if role not in untaken or self.entities.get(role) not in owed:
                 del self._saved[role]
+
+    def _is_back(self, role: str) -> bool:
+        state = state_of(self._hass, self.entities.get(role))
+        return state is not None and setting_of(state, role) == self._saved[role]
 
     def _save(self, role: str) -> None:
         self._back_since.pop(role, None)
@@ -112,7 +143,7 @@ class Controls:
             written = (step.value for step in self._steps if isinstance(step, Set) and step.role == role)
             ours = (write(self._hass, state.entity_id, each) for each in written if not isinstance(each, Value))
             left_over = self._kept.get(role) is not None and any(command.holds(state) for command in ours)
-            self._saved[role] = None if left_over else setting_of(state)
+            self._saved[role] = None if left_over else setting_of(state, role)
             self._on_save()
 
     def _let_go(self, role: str, restoring: Command) -> None:
@@ -123,3 +154,14 @@ class Controls:
         elif now - self._back_since.setdefault(role, now) >= SETTLED:
             del self._saved[role], self._back_since[role]
             self._on_save()
+
+
+def _moved_by_hand(own: float, ours: float, new: float) -> float:
+    """Return the owner's value after a change that began at our offset from it.
+
+    Taking a part of the offset back says nothing new of it. Going further our way moves it by as much.
+    """
+    if ours == own or (new - own) * (ours - own) < 0:
+        return new
+    goes_further = abs(new - own) > abs(ours - own)
+    return own + (new - ours) if goes_further else own

@@ -7,11 +7,13 @@ import math
 from typing import Annotated, Any
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 import probatio
 
+from ..clock import CLOCK_SET
 from ..const import DOMAIN
 from ..engine.rolling.windows import DAY, MINUTE
 from ..storage import CheckedStore, read_as
@@ -157,8 +159,16 @@ class Doubts:
         """Return the one instance."""
         return hass.data.get(_DOUBTS) or hass.data.setdefault(_DOUBTS, cls(hass))
 
+    @callback
+    def _on_clock_set(self, step: timedelta) -> None:
+        """Gather all evidence afresh, as its times no longer hold."""
+        for each in self.gauges.values():
+            each.forget()
+            each.changed_at += step
+
     async def async_load(self) -> None:
         """Go on doubting what was stuck before a restart."""
+        async_dispatcher_connect(self.store.hass, CLOCK_SET, self._on_clock_set)
         stored = await self.store.async_read()
         try:
             self.gauges |= {key: Gauge(read_as(Past, past), self.save) for key, past in stored.items()}

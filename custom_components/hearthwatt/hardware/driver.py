@@ -22,6 +22,7 @@ LONGEST_PENDING = timedelta(minutes=15)
 STALE_POLL = timedelta(seconds=30)  # A poll that began before a command may still show the old value.
 LONGEST_LAG = timedelta(minutes=3)  # Any device shows the result of a command by then.
 _UNSETTLED = {"pending", "failed"}
+_SETPOINTS = ("temperature", "target_temp_low", "target_temp_high")
 
 type _Key = tuple[str, str | None]
 
@@ -221,22 +222,24 @@ class Driver:
     def _is_ours(self, context: Context) -> bool:
         return context.id in self._contexts or context.parent_id in self._contexts
 
-    def changed_by_hand(self, old: State | None, new: State | None, *, drifts: bool) -> bool:
-        """Tell whether someone undid a command. On a device that `drifts`, only users and automations count."""
-        if not (old := live(old)) or not (new := live(new)) or self._is_ours(new.context):
+    def changed_by_hand(self, old: State, new: State, *, drifts: bool, any_setting: bool = False) -> bool:
+        """Tell whether someone undid a command, or changed `any_setting` of an entity that has had none yet.
+
+        On a device that `drifts`, only users and automations count.
+        """
+        if self._is_ours(new.context):
             return False
         now = dt_util.utcnow()
         ours = [each for each in self._progress.values() if each.command.target == new.entity_id]
-        undone = [
-            each
-            for each in ours
-            if not each.command.blind
-            and each.command.shown_by(old) != each.command.shown_by(new)
-            and not each.command.holds(new)
-        ]
+        changed = (each for each in ours if each.command.shown_by(old) != each.command.shown_by(new))
+        undone = [each for each in changed if not each.command.blind and not each.command.holds(new)]
         called = _within(self._called_by_others.get(new.entity_id), now, self._longest_lag)
         if new.context.user_id or new.context.parent_id or called:
-            return bool(undone)
+            if any_setting:
+                return old.state != new.state or _is_new_setpoint(old, new)
+            # While a thermostat's mode is on its way, no command stands for its setpoint yet.
+            has_only_a_mode = bool(ours) and all(each.command.attribute is None for each in ours)
+            return bool(undone) or (has_only_a_mode and _is_new_setpoint(old, new))
         if drifts or {old.attributes.get("command_status"), new.attributes.get("command_status")} & _UNSETTLED:
             return False
 
@@ -247,6 +250,10 @@ class Driver:
             return not progress.confirmed or side_effect or (stale and _within(progress.sent_at, now, self._stale_poll))
 
         return not all(map(explained, undone))
+
+
+def _is_new_setpoint(old: State, new: State) -> bool:
+    return old.state == new.state and any(old.attributes.get(key) != new.attributes.get(key) for key in _SETPOINTS)
 
 
 def _within(moment: datetime | None, now: datetime, span: timedelta) -> bool:

@@ -11,7 +11,7 @@ from ..engine.rolling.modes import Mode
 from . import commands
 from .controls import RELEASE, Intents
 from .readings import is_on, number, state_of
-from .steps import If, Perform, Set, Step, Steps
+from .steps import If, Perform, Restore, Set, Step, Steps
 from .trial import exchanged
 from .values import WATTS, Value, amount, power
 
@@ -61,8 +61,22 @@ def inverter_intents(settings: InverterSettings) -> Intents:
     if settings.powers_are_limits and own_limit and not settings.enable_entity:
         free = (step for step in _sets(settings, Mode.SELF_USE) if step.role != "charge_power")
         intents[LIMIT_CHARGE] = [*free, Set("charge_power", _power(settings, settings.charge_kw))]
-    release = [Perform(RELEASE, settings.release_actions, _NO_POWER, "level")]
-    return intents | {RELEASE: release if settings.release_actions else intents[Mode.SELF_USE]}
+    if settings.release_actions:
+        return intents | {RELEASE: [Perform(RELEASE, settings.release_actions, _NO_POWER, "level")]}
+    return intents | {RELEASE: _with_own_limits(intents[Mode.SELF_USE])}
+
+
+def _with_own_limits(steps: Steps) -> Steps:
+    """Put the owner's limits back where self-use would set them to full power."""
+    found: list[Step | If] = []
+    for step in steps:
+        if isinstance(step, If):
+            found.append(If(step.role, *_with_own_limits(step.steps), shows=step.shows))
+        elif isinstance(step, Set) and step.role in ("charge_power", "discharge_power"):
+            found.append(Restore(step.role, step.value))
+        else:
+            found.append(step)
+    return found
 
 
 def _steps(settings: InverterSettings, mode: Mode) -> Steps:

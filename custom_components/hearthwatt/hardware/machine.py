@@ -14,6 +14,7 @@ from ..engine.rolling.windows import MINUTE
 from .controls import Intents
 from .readings import as_number, state_of
 from .steps import Perform, Press
+from .switch import BY_SWITCH
 
 START = "start"
 
@@ -31,8 +32,9 @@ class MachineSettings:
 
 
 def machine_intents(settings: MachineSettings) -> Intents:
-    """Return the steps for a button, or for the user's own actions."""
-    return {START: [Perform(START, settings.start_actions) if settings.start_actions else Press("start")]}
+    """Return the steps for a plug, and for a button or the user's own actions."""
+    start = Perform(START, settings.start_actions) if settings.start_actions else Press("start")
+    return {START: [start], **BY_SWITCH}
 
 
 def says_running(hass: HomeAssistant, settings: MachineSettings) -> bool | None:

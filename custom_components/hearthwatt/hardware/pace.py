@@ -1,5 +1,6 @@
 """How often a device may be written to, and how late it shows the result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -26,37 +27,47 @@ class Budget:
     """Keeps a pace. `calls` belongs to the device's memory, so that a restart does not bring a new day."""
 
     def __init__(self, pace: Pace, calls: list[datetime]) -> None:
-        self.pace, self._calls = pace, calls
-        self._changes: dict[object, tuple[object, datetime]] = {}
+        self.pace = pace
+        self._calls = calls
+        self._values: dict[object, object] = {}
+        self._changed_at: datetime | None = None
+        self._switched_at: datetime | None = None
         self._spent = False
 
-    def note(self, command: Command, now: datetime) -> None:
-        """Count a call."""
-        if self._is_change(command):
-            self._changes[command.key] = command.value, now
-        if self.pace.calls_a_day:
-            self._calls[:] = [*(moment for moment in self._calls if now - moment < DAY), now]
+    def note(self, commands: Sequence[Command], now: datetime) -> None:
+        """Count calls. A change of anything but an amount switches the device."""
+        for command in commands:
+            if self._values.get(command.key) != command.value:
+                self._values[command.key] = command.value
+                self._changed_at = now
+                if not isinstance(command.value, int | float):
+                    self._switched_at = now
+            if self.pace.calls_a_day:
+                self._calls[:] = [*(moment for moment in self._calls if now - moment < DAY), now]
 
-    def allows(self, command: Command, now: datetime) -> bool:
-        """Tell whether a control may be changed yet."""
-        if command.key not in self._changes or not self._is_change(command):
-            return True
-        gap, most = self.pace.gap, self.pace.calls_a_day
-        if most and isinstance(command.value, int | float) and self._used(now) >= THRIFTY:
-            gap = max(gap, DAY / (most * (SPENT - THRIFTY)))
-        return now - self._changes[command.key][1] >= gap - EARLY
+    def free_at(self, now: datetime, *, switches: bool) -> datetime:
+        """Return from when the device may be switched, or else given another amount."""
+        gap = self.pace.gap
+        if switches and self._switched_at:
+            return self._switched_at + gap - EARLY
+        if self.pace.calls_a_day and self._used(now) >= THRIFTY:
+            gap = max(gap, DAY / (self.pace.calls_a_day * (SPENT - THRIFTY)))
+        return self._changed_at + gap - EARLY if self._changed_at else now
+
+    def is_early_correction(self, command: Command, now: datetime) -> bool:
+        """Tell whether a command changes an amount too soon, as one that follows a voltage would all the time."""
+        is_amount = isinstance(command.value, int | float)
+        is_change = self._values.get(command.key, command.value) != command.value
+        return is_amount and is_change and now < self.free_at(now, switches=False)
 
     def hurry(self) -> None:
-        """Let each control be changed once without waiting, as the user has asked for something."""
-        self._changes.clear()
+        """Let the next change be made without waiting, as the user has asked for something."""
+        self._changed_at = self._switched_at = None
 
     def spent(self, now: datetime) -> bool:
         """Tell whether the device must be left to itself for a while."""
         self._spent = self._used(now) >= (RECOVERED if self._spent else SPENT)
         return self._spent
-
-    def _is_change(self, command: Command) -> bool:
-        return command.key not in self._changes or self._changes[command.key][0] != command.value
 
     def _used(self, now: datetime) -> float:
         most = self.pace.calls_a_day

@@ -8,11 +8,13 @@ import math
 from .doubt import SLOWEST_POLL
 
 REST = timedelta(hours=1)  # For so long, a device that did nothing is left out before it is tried again.
-FORGOTTEN_AFTER = timedelta(days=1)  # The order may not be needed again for months, so a mended device cannot show it.
+FORGOTTEN_AFTER = timedelta(
+    days=1
+)  # The instruction may not be needed again for months, so a mended device cannot show it.
 
 
 class Effect(Enum):
-    """What a device is seen to do about an order."""
+    """What a device is seen to do about an instruction."""
 
     AS_TOLD = auto()
     NONE = auto()
@@ -20,7 +22,7 @@ class Effect(Enum):
 
 
 @dataclass(frozen=True)
-class Sight:
+class Observation:
     """An effect, the sensor that shows it, and for how long a healthy device may show none."""
 
     effect: Effect
@@ -28,13 +30,13 @@ class Sight:
     patience: timedelta = SLOWEST_POLL
 
     @classmethod
-    def of(cls, sensor: str | None, *, as_told: bool, patience: timedelta = SLOWEST_POLL) -> Sight:
+    def of(cls, sensor: str | None, *, as_told: bool, patience: timedelta = SLOWEST_POLL) -> Observation:
         """Describe a device that obeys, or else does nothing."""
         return cls(Effect.AS_TOLD if as_told else Effect.NONE, sensor, patience)
 
 
 @dataclass(frozen=True)
-class Told:
+class Instruction:
     """What a device was last told, since when, and its power and its level or temperature at that moment."""
 
     name: str
@@ -44,36 +46,36 @@ class Told:
 
 
 class Proof:
-    """Weighs what one device is seen to do. The time without effect adds up over all turns of an order."""
+    """Weighs what one device is seen to do. The time without effect adds up over all turns of an instruction."""
 
     def __init__(self) -> None:
-        self.order: Told | None = None
+        self.instruction: Instruction | None = None
         self._wrong_at: datetime | None = None
         self._opposite_since: datetime | None = None
         self._lowest = math.inf
         self._in_vain: dict[str, timedelta] = {}
         self._ignored: dict[str, tuple[str, datetime]] = {}
 
-    def follow(self, order: Told | None) -> Told | None:
-        """Note the order in force, and return it as it was when it began."""
-        if not (order and self.order and order.name == self.order.name):
-            self.order, self._wrong_at, self._opposite_since, self._lowest = order, None, None, math.inf
-        return self.order
+    def follow(self, instruction: Instruction | None) -> Instruction | None:
+        """Note the instruction in force, and return it as it was when it began."""
+        if not (instruction and self.instruction and instruction.name == self.instruction.name):
+            self.instruction, self._wrong_at, self._opposite_since, self._lowest = instruction, None, None, math.inf
+        return self.instruction
 
     def gains(self, celsius: float, by: float) -> bool:
-        """Tell whether a temperature has risen by so much under this order, since it last did."""
+        """Tell whether a temperature has risen by so much under this instruction, since it last did."""
         risen = celsius >= self._lowest + by - 1e-6
         self._lowest = celsius if risen else min(self._lowest, celsius)
         return risen
 
-    def weigh(self, sight: Sight | None, now: datetime, lag: timedelta) -> bool:
-        """Take what is seen now. Tell whether the order is to be given again, as it is after its patience."""
-        last, self._wrong_at = self._wrong_at, now if sight and sight.effect is not Effect.AS_TOLD else None
-        if sight is None or self.order is None:
+    def weigh(self, observation: Observation | None, now: datetime, lag: timedelta) -> bool:
+        """Take what is seen now. Tell whether the instruction is to be given again, as it is after its patience."""
+        last, self._wrong_at = self._wrong_at, now if observation and observation.effect is not Effect.AS_TOLD else None
+        if observation is None or self.instruction is None:
             return False
-        self._opposite_since = (self._opposite_since or now) if sight.effect is Effect.OPPOSITE else None
-        name, patience = self.order.name, sight.patience + lag
-        if sight.effect is Effect.AS_TOLD:
+        self._opposite_since = (self._opposite_since or now) if observation.effect is Effect.OPPOSITE else None
+        name, patience = self.instruction.name, observation.patience + lag
+        if observation.effect is Effect.AS_TOLD:
             self.acquit(name)
             return False
         before = self._in_vain.get(name, timedelta())
@@ -81,8 +83,8 @@ class Proof:
         if before < patience <= after:
             self._in_vain[name] = patience  # The second try gets its full time.
             return True
-        if after >= 2 * patience and sight.effect is Effect.NONE:
-            self._ignored[name] = sight.sensor or "", now
+        if after >= 2 * patience and observation.effect is Effect.NONE:
+            self._ignored[name] = observation.sensor or "", now
             self._in_vain[name] = patience
         return False
 
@@ -92,7 +94,7 @@ class Proof:
         return self._wrong_at is not None
 
     def acquit(self, name: str) -> None:
-        """Note that an order has had its effect."""
+        """Note that an instruction has had its effect."""
         self._in_vain.pop(name, None)
         self._ignored.pop(name, None)
 
@@ -101,5 +103,5 @@ class Proof:
         return self._opposite_since is not None and now - self._opposite_since >= SLOWEST_POLL + lag
 
     def ignored(self, now: datetime, within: timedelta = FORGOTTEN_AFTER) -> str | None:
-        """Name the sensor that has shown no effect of an order that was given twice."""
+        """Name the sensor that has shown no effect of an instruction that was given twice."""
         return next((sensor for sensor, at in self._ignored.values() if now - at < within), None)

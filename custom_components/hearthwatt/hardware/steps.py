@@ -9,20 +9,24 @@ import re
 from homeassistant.const import ATTR_TEMPERATURE, STATE_ON, STATE_UNKNOWN
 from homeassistant.core import Context, HomeAssistant, State, split_entity_id
 
-from . import commands
+from . import commands, thermostat
 from .commands import ActionList, Command
-from .readings import THERMOSTATS, as_number, state_of
+from .readings import THERMOSTATS, as_number, reachable, state_of
 from .values import Ask, leaves, resolve
+
+# A thermostat has more to set than its target. Each part has a role of its own, such as `climate.mode`.
+MODE, RANGE = ".mode", ".range"
 
 type Steps = Sequence[Step | If]
 
 
 @dataclass(frozen=True)
 class Step:
-    """One write. One that expires is sent again after `renew`."""
+    """One write. One that expires is sent again after `renew`, and one that `waits` only once those before it hold."""
 
     _: KW_ONLY
     renew: timedelta | None = None
+    waits: bool = False
 
     @property
     def roles(self) -> tuple[str, ...]:
@@ -66,7 +70,41 @@ class Set(Step):
         """Write the value."""
         if (value := resolve(self.value, ask, self.role)) is None:
             raise NotReadyError
+        if self.role.endswith(MODE):
+            return thermostat.set_mode(ask.hass, ask.entities[self.role], value)
         return replace(write(ask.hass, ask.entities[self.role], value, self.step), blind=self.blind)
+
+
+@dataclass(frozen=True)
+class Timed(Set):
+    """Switch with the actuator's own timer, where it has one: on for a while, or off for the amount in minutes."""
+
+    def command(self, ask: Ask, before: Sequence[Command]) -> Command:
+        """Switch."""
+        if self.value:
+            return commands.switch_with_timer(ask.hass, ask.entities[self.role], True)
+        return commands.switch_off_for(ask.hass, ask.entities[self.role], timedelta(minutes=ask.amount))
+
+
+@dataclass(frozen=True)
+class Setpoint(Step):
+    """Have a room's thermostat heat (1) or cool (-1) to a temperature. A range's other end goes to `far_c`."""
+
+    role: str
+    celsius: float
+    sign: int
+    far_c: float | None = None
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """Its own."""
+        return (self.role,)
+
+    def command(self, ask: Ask, before: Sequence[Command]) -> Command:
+        """Write the nearest setpoint that it takes."""
+        if (state := reachable(ask.hass, ask.entities[self.role])) is None:
+            raise NotReadyError
+        return thermostat.set_setpoint(ask.hass, state, self.celsius, self.sign, self.far_c)
 
 
 @dataclass(frozen=True)
@@ -84,7 +122,16 @@ class Restore(Step):
         if self.role not in ask.saved or self.role not in ask.entities:
             return None
         value = ask.saved[self.role] or resolve(self.otherwise, ask, self.role)
-        return None if value is None else write(ask.hass, ask.entities[self.role], value)
+        entity_id = ask.entities[self.role]
+        if value is None:
+            return None
+        if self.role.endswith(MODE):
+            return thermostat.set_mode(ask.hass, entity_id, value)
+        if self.role.endswith(RANGE):
+            return thermostat.set_range(ask.hass, entity_id, *map(float, value.split()))
+        if split_entity_id(entity_id)[0] in THERMOSTATS:
+            return commands.set_target(ask.hass, entity_id, as_number(value) or 0, exact=bool(ask.saved[self.role]))
+        return write(ask.hass, entity_id, value)
 
 
 @dataclass(frozen=True)
@@ -200,13 +247,17 @@ def to_commands(steps: Steps, ask: Ask) -> list[Command]:
     with suppress(NotReadyError):
         for step in flat(steps, ask):
             if command := step.command(ask, found):
-                found.append(replace(command, renew_after=step.renew) if step.renew else command)
+                found.append(replace(command, renew_after=step.renew or command.renew_after, waits=step.waits))
     return found
 
 
-def setting_of(state: State) -> str | None:
-    """Return what a control is set to: a thermostat's target, or else its state."""
-    shown = state.attributes.get(ATTR_TEMPERATURE) if state.domain in THERMOSTATS else state.state
+def setting_of(state: State, role: str = "") -> str | None:
+    """Return what a control is set to: the part that a role names, a thermostat's target, or else its state."""
+    if role.endswith(RANGE):
+        ends = [as_number(state.attributes.get(key)) for key in thermostat.RANGE_ENDS.values()]
+        return None if None in ends else " ".join(map(str, ends))
+    has_target = state.domain in THERMOSTATS and not role.endswith(MODE)
+    shown = state.attributes.get(ATTR_TEMPERATURE) if has_target else state.state
     return None if shown in (None, STATE_UNKNOWN) else str(shown)
 
 

@@ -33,6 +33,12 @@ def set_mode(hass: HomeAssistant, entity_id: str, mode: str) -> Command:
     return Command(target=entity_id, value=mode, send=call(hass, entity_id, "set_hvac_mode", hvac_mode=mode))
 
 
+def set_range(hass: HomeAssistant, entity_id: str, low: float, high: float) -> Command:
+    """Set both ends of a range, in the unit that the state shows."""
+    send = call(hass, entity_id, "set_temperature", None, **{RANGE_ENDS[1]: low, RANGE_ENDS[-1]: high})
+    return Command(target=entity_id, attribute=RANGE_ENDS[1], value=low, send=send, tolerance=0.25, blind=True)
+
+
 def _entity(hass: HomeAssistant, entity_id: str) -> ClimateEntity | None:
     return component.get_entity(entity_id) if (component := hass.data.get(DATA_COMPONENT)) else None
 

@@ -18,9 +18,10 @@ SENSOR, MODES, GRID, HOLD = "sensor_sign", "modes_swapped", "grid_sign", "hold_s
 
 @dataclass(frozen=True)
 class Stage:
-    """One intent, and the power that it should bring: zero for the stage at rest, and None if any will do."""
+    """One intent, the value that it claims, and the power that it should bring: zero at rest, None if any will do."""
 
     name: str
+    value: float
     commands: Callable[[], Sequence[Command]]
     expected_kw: float | None
 

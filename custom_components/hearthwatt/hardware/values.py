@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from .commands import power_scale
-from .readings import as_number, number, power_kw, shows_fahrenheit, state_of
+from .readings import as_number, number, power_kw, shows_fahrenheit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,13 +84,23 @@ def ratchet(value: Value, pick: Callable[[float, float], float]) -> Value:
     return Value(read)
 
 
+def below_own(value: Value) -> Value:
+    """Give a value, but no more than the owner's."""
+
+    def read(ask: Ask, role: str) -> float | None:
+        wanted, own = as_number(value.of(ask, role)), as_number(ask.saved.get(role))
+        return None if wanted is None or own is None else min(wanted, own)
+
+    return Value(read, follows_amount=True)
+
+
 def _offset(ask: Ask, role: str) -> float | None:
     own = as_number(ask.saved.get(role))
     return None if own is None else own + ask.amount
 
 
 def _most(ask: Ask, role: str) -> object:
-    state = state_of(ask.hass, ask.entities[role])
+    state = ask.hass.states.get(ask.entities[role])  # An unavailable number still shows its range.
     return state and state.attributes.get("max")
 
 

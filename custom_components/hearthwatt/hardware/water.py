@@ -1,27 +1,38 @@
 """Reads the temperature of water, and tells a tank's heater to heat or to rest."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 import math
 from typing import Any
 
-from homeassistant.const import ATTR_TEMPERATURE, UnitOfTemperature
+from homeassistant.const import ATTR_TEMPERATURE, STATE_OFF, STATE_ON, UnitOfTemperature
 from homeassistant.core import HomeAssistant, split_entity_id
 from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..engine.rolling.windows import MINUTE
-from . import commands
-from .commands import Command
 from .controls import RELEASE, Intents
 from .doubt import Gauge, Physics, believed
-from .readings import THERMOSTATS, celsius, is_on, reachable
-from .steps import Perform, Restore, Set
-from .values import AMOUNT, CELSIUS
+from .readings import THERMOSTATS, celsius, reachable, shown
+from .steps import If, Perform, Restore, Set
+from .values import AMOUNT, CELSIUS, Ask, Value
 
 HEAT, REST = "heat", "rest"
+DISINFECT = "disinfect"  # For a heater that is told more than HEAT for a hygiene run.
 BY_SETPOINT: Intents = {
     HEAT: [Set("setpoint", CELSIUS)],
     REST: [Set("setpoint", CELSIUS)],
     RELEASE: [Restore("setpoint")],
+}
+# The first contact is never closed alone, which would block the heat pump: not on the way, and not if either drops out.
+_UNFORCED = If("force", Set("force", False))
+_SG_READY: Intents = {
+    HEAT: [_UNFORCED, Set("boost", True)],
+    DISINFECT: [
+        If("boost", If("force", Set("force", True)), shows=STATE_ON),
+        If("boost", _UNFORCED, unless=STATE_ON),
+        Set("boost", True),
+    ],
+    REST: [_UNFORCED, Set("boost", False, waits=True)],
+    RELEASE: [_UNFORCED, Set("boost", False, waits=True)],
 }
 # A probe near the inlet falls fast during a bath. 85 °C is what a common kind of probe shows when it has no reading.
 WATER = Physics(
@@ -49,11 +60,18 @@ def expect_cooling(probe: Gauge, celsius: float | None) -> None:
 
 
 def heater_intents(settings: HeaterSettings) -> Intents:
-    """Return the steps for the user's own actions, if there are any."""
-    actions = {intent: getattr(settings, f"{intent}_actions") for intent in (HEAT, REST, RELEASE)}
-    return {
-        key: [Perform(key, each, {"temperature_c": AMOUNT}, "temperature")] for key, each in actions.items() if each
-    }
+    """Return the steps for the user's own actions, a thermostat, a bare switch, or SG-Ready contacts."""
+    if settings.heat_actions:
+        actions = {intent: getattr(settings, f"{intent}_actions") for intent in (HEAT, REST, RELEASE)}
+        variables = {"temperature_c": AMOUNT}
+        return {key: [Perform(key, each, variables, "temperature")] for key, each in actions.items() if each}
+    if is_thermostat(settings.heater_entity):
+        # One that its owner has turned off, as for a holiday, is left alone.
+        setpoint = [If("heater", Set("heater", _WATER_SETPOINT), unless=STATE_OFF)]
+        return {HEAT: setpoint, REST: setpoint, RELEASE: [Restore("heater", _WATER_SETPOINT)]}
+    if settings.heater_entity:
+        return {HEAT: [Set("heater", True)], REST: [Set("heater", False)], RELEASE: [Set("heater", True)]}
+    return _SG_READY
 
 
 def is_thermostat(entity_id: str | None) -> bool:
@@ -71,22 +89,12 @@ def water_setpoint_c(hass: HomeAssistant, entity_id: str | None) -> float | None
     return celsius(reachable(hass, entity_id), hass.config.units.temperature_unit, ATTR_TEMPERATURE)
 
 
-def set_water_c(hass: HomeAssistant, entity_id: str, wanted_c: float) -> Command:
-    """Set a thermostat to the next value at or above a temperature that it takes."""
-    attributes = state.attributes if (state := hass.states.get(entity_id)) else {}
-    value = TemperatureConverter.convert(wanted_c, UnitOfTemperature.CELSIUS, hass.config.units.temperature_unit)
-    step = attributes.get("target_temp_step") or 1
-    value = math.ceil(value / step - 1e-6) * step
-    value = round(min(max(value, attributes.get("min_temp") or 0), attributes.get("max_temp") or math.inf), 2)
-    send = commands.call(hass, entity_id, "set_temperature", temperature=value)
-    # A heater that works in whole °C shows a value up to a degree Fahrenheit from the one that it was given.
-    tolerance = max(step / 2, hass.config.units.temperature_unit == UnitOfTemperature.FAHRENHEIT)
-    return Command(target=entity_id, attribute=ATTR_TEMPERATURE, value=value, send=send, tolerance=tolerance)
+def _next_setpoint(ask: Ask, role: str) -> float:
+    """Return the next value at or above the amount that a thermostat takes."""
+    state = shown(ask.hass, ask.entities[role])
+    step: float = (state and state.attributes.get("target_temp_step")) or 1
+    value = TemperatureConverter.convert(ask.amount, UnitOfTemperature.CELSIUS, ask.hass.config.units.temperature_unit)
+    return math.ceil(value / step - 1e-6) * step
 
 
-def sg_ready(hass: HomeAssistant, settings: HeaterSettings, *, boost: bool, force: bool) -> list[Command]:
-    """Set the contacts so that the first is never closed alone: not on the way, and not if either drops out."""
-    first, second = settings.force_entity, settings.boost_entity
-    force = boost and force and bool(is_on(hass, second))
-    found = [commands.switch(hass, first, force)] if first else []
-    return [*found, replace(commands.switch(hass, second, boost), waits=not boost)] if second else found
+_WATER_SETPOINT = Value(_next_setpoint, follows_amount=True)

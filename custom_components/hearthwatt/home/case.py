@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ..devices.base import AnyDevice, Asset, Outlook
-from ..engine import Battery, Case, Charger, Generator, HeatPlant, HeatPump, OnOffLoad, Programme, Room
+from ..engine import Battery, Case, Generator, HeatPlant
 from ..engine.assets.generator import generation_by_rule
 from ..engine.horizon import Horizon
-from ..engine.rolling.steady import change_cost
+from ..engine.rolling.assembly import assemble
 
 
 async def async_make_case(devices: Mapping[str, AnyDevice], outlook: Outlook) -> tuple[Case, dict[str, str]]:
@@ -19,34 +19,23 @@ async def async_make_case(devices: Mapping[str, AnyDevice], outlook: Outlook) ->
     assets: list[Asset] = []
     for device in _in_order(devices):
         await asyncio.sleep(0)
-        try:
-            own = device.assets(outlook)
-        except Exception as error:  # One device's odd state must not leave the others without a plan.
-            device.failed(error)
-            continue
-        assets += own
-        for asset in own:
-            owners |= dict.fromkeys((device.name, "heat") if isinstance(asset, HeatPlant) else [asset.name], device.id)
+        with device.isolated():
+            for asset in device.assets(outlook):
+                assets.append(asset)
+                names = (device.name, "heat") if isinstance(asset, HeatPlant) else (asset.name,)
+                owners |= dict.fromkeys(names, device.id)
     batteries = {owners[asset.name]: asset.name for asset in assets if isinstance(asset, Battery)}
     standby_kw = sum(devices[key].standby_kw for key in batteries)
-    case = Case(
-        slot_minutes=grid.slot_minutes,
-        slots=grid.slots,
+    wired = _behind(generators, batteries, grid.slots)
+    case = assemble(
+        grid,
+        inputs.grid,
+        assets,
         first_slot_minutes=grid.first_slot_minutes,
-        grid=inputs.grid,
         outdoor_c=inputs.outdoor_c,
         base_load_kw=tuple(kw + standby_kw for kw in inputs.base_load_kw),
         forecast_errors_kw=inputs.forecast_errors_kw,
-        change_cost=change_cost(inputs.grid.buy),
-        generators=tuple(
-            replace(each, name=devices[each.name].name) for each in _behind(generators, batteries, grid.slots)
-        ),
-        appliances=tuple(asset for asset in assets if isinstance(asset, Programme | OnOffLoad)),
-        chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),
-        batteries=tuple(asset for asset in assets if isinstance(asset, Battery)),
-        rooms=tuple(asset for asset in assets if isinstance(asset, Room)),
-        heat_pumps=tuple(asset for asset in assets if isinstance(asset, HeatPump)),
-        heat=next((asset for asset in assets if isinstance(asset, HeatPlant)), None),
+        generators=tuple(replace(each, name=devices[each.name].name) for each in wired),
     )
     return case, owners
 

@@ -1,26 +1,29 @@
-"""Carries the plan out: looks at each device every minute and whenever one of its entities changes."""
+"""Carries decisions out: looks at each device every minute, and whenever one of its entities changes."""
 
 import asyncio
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from datetime import datetime
+from collections.abc import Collection, Sequence
+from datetime import datetime, timedelta
 
 from homeassistant.const import ATTR_ENTITY_ID, ATTR_SERVICE_DATA, EVENT_CALL_SERVICE
-from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, callback
+from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, State, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
+from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 
-from ..devices.base import AnyDevice, Role
+from ..clock import check_clock, track_minutes
+from ..devices.base import AnyDevice, Reason
+from ..devices.base.arbiter import STARTING
+from ..engine.rolling.claims import Action
 from ..hardware.commands import Command
-from ..hardware.readings import reachable
+from ..hardware.readings import live, reachable
 from ..issues import CONFIRMED
 from .coordinator import HomeCoordinator
 from .grid_check import GridCheck
-from .guard import Guard
-from .handback import LEFTOVERS, HandBack
+from .guard import GUARDS, Guard
+from .handback import HandBack, note_released, owed_by, release_of
 from .health import Health
 from .peak_keeper import PeakKeeper
+from .pending import PENDING
 from .trial import Trial
 from .wiring import Wiring
 
@@ -31,55 +34,70 @@ class Controller:
     """Each device sends in a task of its own, so that a slow one holds up no other."""
 
     def __init__(self, home: HomeCoordinator) -> None:
-        self._home, self._hass = home, home.hass
+        self._home = home
+        self._hass = home.hass
         self._hand_backs: dict[str, HandBack] = {}
-        self._guard, self._health = Guard(home), Health(home, self._hand_backs)
+        self._guard = Guard(home)
+        self._health = Health(home, self._hand_backs)
         self._grid_check = GridCheck(home.hass, home.connection)
-        self._peak_keeper, self._wiring = PeakKeeper(home), Wiring()
+        self._peak_keeper = PeakKeeper(home)
+        self._wiring = Wiring()
         self._sending: dict[str, asyncio.Task[None]] = {}
+        self._sent_values: dict[str, float] = {}  # The decision that each device's last commands were for.
         self._listeners: list[CALLBACK_TYPE] = []
         self._step_wanted = False
-        self._trials: dict[str, Trial] = {}
+        self._trial: Trial | None = None
 
     @callback
     def start(self, _hass: object = None) -> None:
         """Begin to watch, and make the first plan."""
-        home = self._home
+        home, hass = self._home, self._hass
         home.active = True
-        self._hass.data[LEFTOVERS].running.update(home.devices.values())
+        hass.data[PENDING].running.update(home.devices.values())
         watched = {entity_id for device in home.devices.values() for entity_id in device.watched()}
+        self._guard.start()
         self._listeners = [
-            async_track_utc_time_change(self._hass, self._on_minute, second=0),
-            async_track_state_change_event(self._hass, watched, self._on_state),
-            self._hass.bus.async_listen(EVENT_CALL_SERVICE, self._on_call),
-            async_dispatcher_connect(self._hass, CONFIRMED, self._health.on_confirmed),
-            async_track_state_change_event(self._hass, home.connection.power_sensors, self._on_power),
-            async_track_state_change_event(self._hass, home.connection.signals, self._on_signal),
+            track_minutes(hass, self._on_minute),
+            async_track_state_change_event(hass, watched, self._on_state),
+            hass.bus.async_listen(EVENT_CALL_SERVICE, self._on_call),
+            async_dispatcher_connect(hass, CONFIRMED, self._health.on_confirmed),
+            async_track_state_change_event(hass, home.connection.power_sensors, self._on_power),
+            async_track_state_change_event(hass, home.connection.signals, self._on_signal),
             self._guard.stop,
             self._peak_keeper.release,
         ]
         self._on_minute(dt_util.utcnow())
 
+    def _may_look(self) -> bool:
+        """Tell whether the home runs. Once the clock has been set, it waits to be started afresh."""
+        check_clock(self._hass)
+        return self._home.active and self._home.store.clock_step == timedelta()
+
     @callback
     def _on_minute(self, now: datetime) -> None:
-        self._grid_check.check(self._home.guarded_devices())
-        self._health.check_home(dt_util.utcnow())
-        self._wiring.learn(self._home.connection.phase_kw(), self._home.devices.values())
+        if not self._may_look():
+            return
+        home = self._home
+        self._grid_check.check(home.guarded_devices())
+        self._health.check_home(now)
+        self._wiring.learn(home.connection.phase_kw(), home.devices.values())
         self._guard.check()
         self.step()
-        if self._home.replan_due:
-            self._home.replan()
+        if home.replan_due:
+            home.replan()
 
     @callback
     def _on_power(self, _event: object) -> None:
-        self._guard.check()
-        self._peak_keeper.check(dt_util.utcnow())
+        if self._may_look():
+            self._guard.check()
+            self._peak_keeper.check(dt_util.utcnow())
 
     @callback
     def _on_signal(self, _event: object) -> None:
-        self._guard.check()
-        if self._home.connection.has_changed():
-            self._home.request_replan()
+        if self._may_look():
+            self._guard.check()
+            if self._home.connection.has_changed():
+                self._home.request_replan()
 
     @callback
     def _on_call(self, event: Event) -> None:
@@ -93,18 +111,15 @@ class Controller:
 
     @callback
     def _on_state(self, event: Event[EventStateChangedData]) -> None:
-        now, data = dt_util.utcnow(), event.data
+        if not self._may_look():
+            return
+        before, after = live(event.data["old_state"]), live(event.data["new_state"])
         for device in self._home.devices.values():
-            if data["entity_id"] not in device.watched():
-                continue
-            hold = device.memory.hold
-            undone = device.driver.changed_by_hand(data["old_state"], data["new_state"], drifts=device.drifts)
-            changed_again = hold and hold.by_hand and device.state_by_hand() not in (hold.state, None)
-            if undone:
-                device.controls.note_by_hand(data["entity_id"])
-            if device.settings.control and (changed_again or (undone and not (hold and hold.by_hand))):
-                device.changed_by_hand(now)
-            self._step_device(device, now)
+            if event.data["entity_id"] in device.watched():
+                if before and after:
+                    with device.isolated():
+                        _note_change_by_hand(device, before, after)
+                self._step_device(device, dt_util.utcnow())
 
     @callback
     def step_soon(self) -> None:
@@ -120,12 +135,14 @@ class Controller:
     @callback
     def step(self) -> None:
         """Look at every device, write the entities, and save what must not be lost."""
-        if not self._home.active:
+        if not self._may_look():
             return
         home, now = self._home, dt_util.utcnow()
+        for device in home.devices.values():
+            self._look_at(device, now)
         self._peak_keeper.check(now)
         for device in home.devices.values():
-            self._step_device(device, now)
+            self._drive(device, now)
         # Writing the entities takes as long as all the rest, so the event loop gets a turn in between.
         home.config_entry.async_create_task(self._hass, self._async_show(), "hearthwatt entities", eager_start=False)
         if home.store.changed:
@@ -135,95 +152,85 @@ class Controller:
         self._home.async_update_listeners()
 
     def _step_device(self, device: AnyDevice, now: datetime) -> None:
-        """Look at a device and drive it. An exception stops no other device, and has this one handed back."""
-        with _noting_errors(device):
-            self._observe(device, now)
-        with _noting_errors(device):
+        decision = device.decision
+        self._look_at(device, now)
+        self._drive(device, now)
+        if device.decision.reason.key != decision.reason.key:
+            self.step_soon()
+
+    def _look_at(self, device: AnyDevice, now: datetime) -> None:
+        """Let a device observe, judge its health, and decide."""
+        with device.isolated():
+            _observe(device, now)
+        with device.isolated():
             self._health.check(device, now)
-        if not self._home.active or device.id in self._sending:
+        if self._trial and self._trial.device is device:
+            self._trial.advance(now)
+        _decide(device, now)
+
+    def _drive(self, device: AnyDevice, now: datetime) -> None:
+        """Send what is due. A device whose commands cannot be worked out is handed back."""
+        if device.id in self._sending:
             return
-        due = None
-        with _noting_errors(device):
-            due = self._testing(device, now)
-            due = self._driving(device, now) if due is None else due
-        with _noting_errors(device):
-            due = self._handing_back(device, now) if due is None else due
+        if device.arbiter.has_new_caps:
+            _decide(device, now)
+        if device.decision.action is Action.HAND_BACK and device.memory.driven and device.id not in self._hand_backs:
+            self._admit(device, now)
+        due: list[Command] | None = None
+        with device.isolated():
+            due = self._driving(device, now)
+        if due is None and device.decision.action is not Action.HAND_BACK:
+            device.arbiter.give_up(Reason("error", detail=device.error[0] if device.error else ""))
+        if device.decision.action is Action.HAND_BACK:
+            with device.isolated():
+                due = self._handing_back(device, now)
         if due:
             self._sending[device.id] = self._home.config_entry.async_create_background_task(
                 self._hass, self._async_send(device, due), "hearthwatt commands", eager_start=False
             )
 
-    def _observe(self, device: AnyDevice, now: datetime) -> None:
-        meter, memory = device.meter, device.memory
-        meter.read(now)
-        device.usage.record(now, meter.minutes, meter.previous_kw, device.planned_kw(now))
-        device.settle_hold(now)
-        device.observe(now)
-        memory.seen_at = now
+    def _admit(self, device: AnyDevice, now: datetime) -> None:
+        """Have every guard of a device make sure that handing it back has room."""
+        for guard in {self._guard, *self._hass.data[GUARDS]}:
+            guard.admit(device)
+        if device.arbiter.has_new_caps:
+            _decide(device, now)
 
-    def _driving(self, device: AnyDevice, now: datetime) -> list[Command] | None:
-        """Return the plan's or a protection's commands that are due, or None if the device is not to be driven."""
-        memory, control, planning = device.memory, device.settings.control, self._home.planning
-        if control and memory.hold and memory.hold.by_hand:
+    def _driving(self, device: AnyDevice, now: datetime) -> list[Command]:
+        """Return the commands that are due for its decision, or for a test run that has decided."""
+        trial = self._trial if self._trial and self._trial.device is device and self._trial.has_decided() else None
+        if trial:
+            commands = trial.commands()
+        elif device.is_driven or (device.decision.action is Action.DRIVE and device.memory.driven):
+            commands = device.commands(now)
+            device.memory.before_trial = []
+        else:
             return []
-        if not (control and device.drivable and not memory.stop and device.protecting(now)):
-            if not device.controlled or device.fault:
-                # Handing a load back may start it, and a power cut often takes its sensors or the prices along.
-                rests = device.power_cut and device.role is Role.LOAD and not memory.stop
-                return [] if control and (planning or rests) else None
-            if planning and device.cap_kw is None:
-                return []
-        due, memory.before_trial = self._take_over(device, device.commands(now), now), []
-        return [each for each in due if device.budget.allows(each, now) or device.cannot_wait or device.protecting(now)]
-
-    def _take_over(self, device: AnyDevice, commands: Sequence[Command], now: datetime) -> list[Command]:
-        due = device.driver.due(commands, now)
         self._hand_backs.pop(device.id, None)
         if not device.memory.driven:
             device.memory.driven = self._home.store.changed = True
+        due = device.driver.due(commands, now)
+        if not trial and device.decision.value == self._sent_values.get(device.id):
+            return [each for each in due if not device.budget.is_early_correction(each, now)]
+        if due:
+            self._sent_values[device.id] = device.decision.value
         return due
 
-    def trial_obstacle(self, device: AnyDevice) -> str | None:
-        """Name what keeps a test run from starting."""
-        if self._trials or not self._home.active:
-            return "busy"
-        if device.memory.hold or device.cap_kw is not None or device.budget.spent(dt_util.utcnow()):
-            return "held"
-        needed = filter(None, (*device.actuators(), *device.vital_sensors()))
-        return device.unfit_for_trial() if all(reachable(self._hass, each) for each in needed) else "unavailable"
-
-    def start_trial(self, device: AnyDevice) -> Trial:
-        """Begin a test run."""
-        trial = self._trials[device.id] = Trial(device)
-        device.driver.forget()
-        device.changed()
-        return trial
-
-    def _testing(self, device: AnyDevice, now: datetime) -> list[Command] | None:
-        """Return a test run's commands that are due, or None if there is no such run. An exception ends it."""
-        if (trial := self._trials.pop(device.id, None)) is None:
-            return None
-        try:
-            if (commands := trial.commands(now)) is None:
-                return None
-            self._trials[device.id] = trial
-            return self._take_over(device, commands, now)
-        finally:
-            if device.id not in self._trials:
-                trial.end()
-
     def _handing_back(self, device: AnyDevice, now: datetime) -> list[Command]:
-        due = []
-        if device.memory.driven:
-            due = self._hand_backs.setdefault(device.id, HandBack(device)).due(now)
         if not device.memory.driven:
             self._hand_backs.pop(device.id, None)
+            return []
+        for_good = not device.settings.control
+        hand_back = self._hand_backs.setdefault(device.id, HandBack(device.driver))
+        due = hand_back.due(release_of(device, for_good=for_good).commands(self._hass), now)
+        if hand_back.is_done:
+            del self._hand_backs[device.id]
+            note_released(device, for_good=for_good)
         return due
 
     async def _async_send(self, device: AnyDevice, commands: Sequence[Command]) -> None:
         """Save first, so that a crash cannot lose that a programme was started."""
-        for command in commands:
-            device.budget.note(command, dt_util.utcnow())
+        device.budget.note(commands, dt_util.utcnow())
         self._home.store.changed |= bool(device.pace.calls_a_day)
         try:
             await self._home.store.async_save()
@@ -232,34 +239,104 @@ class Controller:
             del self._sending[device.id]
         self.step_soon()
 
-    async def async_stop(self, *, hand_back: bool = True) -> None:
-        """Stop watching and planning, and let the commands that are under way finish."""
-        if not self._home.active:
+    def trial_obstacle(self, device: AnyDevice) -> str | None:
+        """Name what keeps a test run from starting."""
+        now = dt_util.utcnow()
+        if not self._home.active or (self._trial and not self._trial.over.is_set()):
+            return "busy"
+        is_paused = self._home.household.is_paused(now)
+        if device.memory.hold or is_paused or device.arbiter.caps or device.budget.spent(now):
+            return "held"
+        use = device.entity_use(now)
+        if not all(reachable(self._hass, each) for each in filter(None, (*use.actuators, *use.vital))):
+            return "unavailable"
+        return device.test_run.obstacle() if device.test_run else None
+
+    def start_trial(self, device: AnyDevice) -> Trial:
+        """Begin a test run."""
+        self._trial = Trial(device)
+        device.driver.forget()
+        device.changed()
+        return self._trial
+
+    async def async_stop(self, *, hand_back: bool = True, but: Collection[str] = ()) -> None:
+        """Stop watching and planning, let the commands that are under way finish, and hand devices back."""
+        home = self._home
+        if not home.active:
             return
-        home, leftovers = self._home, self._hass.data[LEFTOVERS]
+        may_look = self._may_look()
         home.active = False
         for stop_listening in self._listeners:
             stop_listening()
-        for trial in self._trials.values():
-            trial.end()
+        if self._trial:
+            self._trial.end()
         await home.async_shutdown()
         if self._sending:
             _, late = await asyncio.wait(self._sending.values(), timeout=FINISH_SECONDS)
             for task in late:
                 task.cancel()
-        for device in home.devices.values():
-            self._step_device(device, dt_util.utcnow())
+        for device in home.devices.values() if may_look else ():
+            with device.isolated():
+                _observe(device, dt_util.utcnow())
         self._health.clear()
-        leftovers.running.difference_update(home.devices.values())
+        self._hass.data[PENDING].running.difference_update(home.devices.values())
         if hand_back:
-            await leftovers.async_hand_back([each for each in home.devices.values() if each.memory.driven])
+            await self._async_leave([each for each in home.devices.values() if each.id not in but])
         home.store.changed = True
         await home.store.async_save()
 
+    async def _async_leave(self, devices: list[AnyDevice]) -> None:
+        """Hand devices back. The one with the highest priority is the first to get what room there is."""
+        driven = sorted((each for each in devices if each.memory.driven), key=lambda each: -each.settings.priority)
+        for device in driven:
+            device.arbiter.stopping = True
+            _decide(device, dt_util.utcnow())
+            self._admit(device, dt_util.utcnow())
+        await asyncio.gather(*map(self._async_leave_one, driven))
 
-@contextmanager
-def _noting_errors(device: AnyDevice) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        device.failed(error)
+    async def _async_leave_one(self, device: AnyDevice) -> None:
+        """Hand a device back. One that is held back is left so, and is handed back once there is room."""
+        for_good = not device.settings.control or device.id not in self._home.config_entry.subentries
+        hand_back = HandBack(device.driver)
+        if is_free := device.decision.action is Action.HAND_BACK:
+            await hand_back.async_at_once(
+                device.title, lambda: release_of(device, for_good=for_good).commands(self._hass)
+            )
+        else:
+            await hand_back.async_at_once(device.title, lambda: device.commands(dt_util.utcnow()))
+        with device.isolated():
+            if is_free and hand_back.is_done:
+                note_released(device, for_good=for_good)
+            else:
+                await self._hass.data[PENDING].async_add(
+                    owed_by(device, for_good=for_good), hand_back if is_free else None
+                )
+
+
+def _observe(device: AnyDevice, now: datetime) -> None:
+    meter = device.meter
+    meter.read(now)
+    device.usage.record(now, meter.minutes, meter.previous_kw, device.planned_kw(now))
+    device.overrides.settle(now)
+    device.observe(now)
+    device.memory.seen_at = now
+
+
+def _decide(device: AnyDevice, now: datetime) -> None:
+    """Have a device decide. One that cannot is handed back."""
+    with device.isolated():
+        device.decide(now)
+        return
+    device.arbiter.give_up(Reason("error", detail=device.error[0] if device.error else ""))
+
+
+def _note_change_by_hand(device: AnyDevice, before: State, after: State) -> None:
+    """Let a change stand that has undone a command, or that a person has made while the first plan was awaited."""
+    by_hand = device.overrides.by_hand
+    is_starting = (
+        device.decision.claim is STARTING and after.entity_id in device.entity_use(after.last_updated).actuators
+    )
+    if device.driver.changed_by_hand(before, after, drifts=device.drifts, any_setting=is_starting):
+        device.changed_by_hand(before, after)
+    elif by_hand and not by_hand.enforced and device.state_by_hand() not in (by_hand.state, None):
+        device.let_stand()

@@ -1,5 +1,6 @@
 """Plans a home at each quarter-hour, and shortly after a request or a change."""
 
+import asyncio
 from collections import Counter
 from dataclasses import replace
 from datetime import date, datetime
@@ -21,14 +22,13 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import DOMAIN, LOGGER
 from ..devices import kind_of
 from ..devices.base import NAME_JOINT, AnyDevice, Outlook, Role, Schedule
-from ..devices.base.holds import unexcused
 from ..devices.base.household import Household
 from ..engine import Case, Plan, Shortfall, plan_case
 from ..engine.timegrid import TimeGrid
 from ..inputs import HomeInputs, InputsUnavailable, PlannedDevices
-from ..issues import set_issue
+from ..issues import common_text, set_issue
 from .case import async_make_case
-from .handback import LEFTOVERS
+from .pending import PENDING
 from .store import MemoryStore
 from .turns import Turns
 from .wiring import on_phases
@@ -36,6 +36,8 @@ from .wishes import Wishes
 
 REPLAN_DELAY_SECONDS = 1
 TIME_LIMIT_SECONDS = 20
+REPLAN_LIMIT_SECONDS = 300  # For the sources, a building's other flats and the solver together.
+PLAN_WAIT_SECONDS = 60  # After that, devices go on by the last plan.
 RESERVED_NAMES = {"grid", "heat"}
 PLANNERS: HassKey[dict[str, Planner]] = HassKey(f"{DOMAIN}_planners")  # By the entry id of the home that has one.
 
@@ -74,13 +76,14 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self.wishes = Wishes(hass, entry, partial(self.changed, replan=True))
         self.active = False  # From its start to its stop.
         self.devices: dict[str, AnyDevice] = {}
-        self.store = MemoryStore(hass, entry, self.devices)
+        self.store = MemoryStore(hass, entry)
         self.connection = self.inputs.connection
         self.entity_writes = Turns(hass, entry)  # All at once, those of a full home would hold up the event loop.
         self.device_id = ""
         self.unique_ids: set[str] = set()  # Of the entities that the present settings give.
         self.case: Case | None = None  # The last one put to the solver, whether or not it was solved.
         self._solving = False
+        self._solving_since = 0.0  # By the monotonic clock.
         self._attempted: datetime | None = None
         self._wanted = False
         self._timer: CALLBACK_TYPE | None = None
@@ -91,10 +94,11 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         entry, registry = self.config_entry, dr.async_get(self.hass)
         await async_get_translations(self.hass, self.hass.config.language, "common", [DOMAIN])
         await self.wishes.async_load()
-        await self.store.async_hand_back_changed()
+        await self.store.async_read()
         subentries = dict(entry.subentries)  # One that is added meanwhile brings a reload.
-        kinds = {key: kind_of(subentry) for key, subentry in subentries.items()}
-        memories = await self.store.async_load({key: kind.memory_type for key, kind in kinds.items()})
+        kinds = {key: kind_of(subentry.subentry_type, subentry.data) for key, subentry in subentries.items()}
+        memory_types = {key: kind.memory_type for key, kind in kinds.items()}
+        memories = await self.store.async_load(memory_types, self.devices, self.connection)
         register = partial(registry.async_get_or_create, config_entry_id=entry.entry_id, manufacturer="Hearthwatt")
         self.device_id = register(identifiers={(DOMAIN, entry.entry_id)}, name=entry.title, model=self.model).id
         titles = Counter(subentry.title for subentry in subentries.values())
@@ -110,7 +114,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
                 model=subentry.subentry_type.replace("_", " ").capitalize(),
                 via_device_id=self.device_id,
             ).id
-        await self.hass.data[LEFTOVERS].async_give_up(self.devices.values())
+        await self.hass.data[PENDING].async_give_up(self.devices.values())
         await self.inputs.async_start()
 
     def sensors(self) -> list[str]:
@@ -150,8 +154,10 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
 
     @property
     def planning(self) -> bool:
-        """Whether a new plan is under way or due, or the home is stopping. Meanwhile nothing starts."""
-        return self._solving or self.replan_due or not self.active
+        """Whether a new plan is about to come, or the home is stopping. Meanwhile nothing starts by the old one."""
+        if self._solving:
+            return self.hass.loop.time() - self._solving_since < PLAN_WAIT_SECONDS
+        return self.replan_due or not self.active
 
     @property
     def replan_waits(self) -> bool:
@@ -199,7 +205,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         if self.connection.turns_sun_away(float(schedule.sell[slot]), self.battery_kw):
             for generator in schedule.case.generators:
                 device = self.devices[schedule.owners[generator.name]]
-                if not (device.controlled and device.scheduled(now)):
+                if not device.is_driven:
                     available_kw = schedule.case.horizon().series(generator.available_kw)[slot]
                     hidden_kw += max(float(available_kw) - (device.meter.now_kw or 0), 0)
         return hidden_kw
@@ -227,6 +233,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self._cancel_timer()
         if not self._solving:
             self._solving = True
+            self._solving_since = self.hass.loop.time()
             self.config_entry.async_create_background_task(
                 self.hass, self._async_replan(), "hearthwatt replan", eager_start=False
             )
@@ -245,6 +252,13 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             self.request_replan()
 
     async def _async_update_data(self) -> Schedule:
+        try:
+            async with asyncio.timeout(REPLAN_LIMIT_SECONDS):
+                return await self._async_make_schedule()
+        except TimeoutError as error:
+            raise UpdateFailed(common_text(self.hass, "replan_timed_out")) from error
+
+    async def _async_make_schedule(self) -> Schedule:
         grid = TimeGrid.ahead(dt_util.utcnow())
         self._attempted, self._wanted = grid.start, False
         await self.wishes.async_refresh(grid.now)
@@ -264,16 +278,16 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         if self.case.batteries:
             await self.hass.async_add_executor_job(lambda: schedule.pilots)
         for device in self.devices.values():  # In one turn, so that nothing sees half of two plans.
-            device.adopt(schedule)
+            device.take_plan(schedule)
         self._announce_shortfalls(schedule)
         return schedule
 
     def _unasked(self, grid: TimeGrid, owners: dict[str, str], shortfalls: list[Shortfall]) -> tuple[Shortfall, ...]:
-        """Leave out what falls short only because the user asked for something else."""
+        """Leave out what falls short only because of an override."""
         kept = [each for each in shortfalls if each.asset not in owners]
         for key, device in self.devices.items():
             own = [each for each in shortfalls if owners.get(each.asset) == key]
-            kept += unexcused(device.memory, grid, own, device.helping_modes)
+            kept += device.overrides.unexcused(grid, own, device.helping_modes)
         return tuple(each for each in shortfalls if each in kept)
 
     async def _async_solve(self, grid: TimeGrid, case: Case) -> Plan:
@@ -297,17 +311,24 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         )
 
     def _announce_shortfalls(self, schedule: Schedule) -> None:
-        """Fire an event for each shortfall that the last plan did not have."""
-        known = {(each.asset, each.what) for each in self.data.plan.shortfalls} if self.data else set()
+        """Fire an event for each shortfall that the last plan did not have. A pause warns once for each device."""
+        is_paused = self.household.is_paused(schedule.grid.now)
+
+        def subject(plan: Schedule, shortfall: Shortfall) -> tuple[str, str]:
+            owner = plan.owners.get(shortfall.asset)
+            return (owner, "") if owner and is_paused else (shortfall.asset, shortfall.what)
+
+        known = {subject(self.data, each) for each in self.data.plan.shortfalls} if self.data else set()
         for shortfall in schedule.plan.shortfalls:
-            if (shortfall.asset, shortfall.what) not in known:
-                known.add((shortfall.asset, shortfall.what))
-                if device := self.devices.get(schedule.owners.get(shortfall.asset, "")):
-                    device.fire("shortfall", **schedule.describe(shortfall))
-                else:
-                    entry = self.config_entry
-                    about = {"config_entry_id": entry.entry_id, "device_id": self.device_id, "name": entry.title}
-                    self.hass.bus.async_fire(f"{DOMAIN}_shortfall", about | schedule.describe(shortfall))
+            if subject(schedule, shortfall) in known:
+                continue
+            known.add(subject(schedule, shortfall))
+            if device := self.devices.get(schedule.owners.get(shortfall.asset, "")):
+                device.fire("shortfall", **schedule.describe(shortfall))
+            else:
+                entry = self.config_entry
+                about = {"config_entry_id": entry.entry_id, "device_id": self.device_id, "name": entry.title}
+                self.hass.bus.async_fire(f"{DOMAIN}_shortfall", about | schedule.describe(shortfall))
 
     def _cancel_timer(self) -> None:
         if self._timer:

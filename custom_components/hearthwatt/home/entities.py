@@ -8,7 +8,7 @@ from homeassistant.components.sensor import SensorDeviceClass, SensorStateClass
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 
-from ..devices.base import AnyDevice, Schedule
+from ..devices.base import AnyDevice, Schedule, Span
 from ..devices.base.descriptions import (
     BinarySensorDescription,
     ButtonDescription,
@@ -19,6 +19,9 @@ from ..devices.base.descriptions import (
     moment_sensor,
     power_sensor,
 )
+from ..devices.base.lane import lane_of
+from ..devices.base.reasons import reason_text
+from ..engine.rolling.claims import Rank
 from .coordinator import HomeCoordinator, Status
 
 
@@ -42,6 +45,10 @@ def home_entities(home: HomeCoordinator) -> list[EntityDescription]:
             details |= {"gap": plan.gap and round(plan.gap, 5), "seconds": round(plan.seconds, 3)}
         return details
 
+    def pause() -> dict[str, Any]:
+        until = home.household.paused_until if home.household.is_paused(dt_util.utcnow()) else None
+        return {"until": until and until.isoformat()}
+
     def absence() -> dict[str, Any]:
         away = next(iter(home.household.absences(dt_util.utcnow())), None)
         times = {"start": away and away.start.isoformat(), "until": away and away.until.isoformat()}
@@ -49,7 +56,10 @@ def home_entities(home: HomeCoordinator) -> list[EntityDescription]:
 
     return [
         WishDescription(
-            key="pause", value=lambda: home.household.paused, turn=lambda on: home.wishes.async_pause(paused=on)
+            key="pause",
+            value=lambda: home.household.is_paused(dt_util.utcnow()),
+            turn=lambda on: home.wishes.async_pause(paused=on),
+            attributes=pause,
         ),
         BinarySensorDescription(
             key="away", value=lambda: bool(home.household.absence_at(dt_util.utcnow())), attributes=absence
@@ -84,18 +94,23 @@ def home_entities(home: HomeCoordinator) -> list[EntityDescription]:
 
 
 def named_shortfalls(home: HomeCoordinator, schedule: Schedule) -> list[dict[str, Any]]:
-    """List a plan's shortfalls with their devices' names and clock times."""
-
-    def name(asset: str) -> str:
-        device = home.devices.get(schedule.owners.get(asset, ""))
-        return device.title if device else home.config_entry.title
-
-    return [{"name": name(each.asset), **schedule.describe(each)} for each in schedule.plan.shortfalls]
+    """List a plan's shortfalls with their devices' names, their clock times, and whether the pause brings them."""
+    found = []
+    for each in schedule.plan.shortfalls:
+        device = home.devices.get(schedule.owners.get(each.asset, ""))
+        pins = device.arbiter.pins(schedule.grid) if device else []
+        is_paused = any(pin.claim.rank is Rank.PAUSE and pin.first <= each.window[1] for pin in pins)
+        name = device.title if device else home.config_entry.title
+        found.append({"name": name, **schedule.describe(each), "paused": is_paused})
+    return found
 
 
 def device_entities(device: AnyDevice) -> list[EntityDescription]:
     """Describe all of a device's entities."""
-    return [*_basic(device), *(_schedule(device) if device.has_schedule else ()), *device.descriptions()]
+    entities = [*_basic(device), *(_schedule(device) if device.has_schedule else ())]
+    with device.isolated():
+        entities += device.descriptions()
+    return entities
 
 
 def _basic(device: AnyDevice) -> list[EntityDescription]:
@@ -110,8 +125,8 @@ def _basic(device: AnyDevice) -> list[EntityDescription]:
         ),
         SensorDescription(
             key="reason",
-            value=lambda: device.reason(dt_util.utcnow()).text(device.hass),
-            attributes=lambda: {"reason": device.reason(dt_util.utcnow()).key},
+            value=lambda: reason_text(device.hass, device.decision.reason),
+            attributes=lambda: {"reason": device.decision.reason.key},
         ),
     ]
     if device.drivable:
@@ -132,12 +147,12 @@ def _schedule(device: AnyDevice) -> list[EntityDescription]:
 
     def next_edge(index: int) -> datetime | None:
         now = dt_util.utcnow()
-        return next((span[index] for span in device.spans if span[index] > now), None) if device.home.schedule else None
+        return next((span[index] for span in _spans(device) if span[index] > now), None)
 
     return [
         BinarySensorDescription(
             key="scheduled",
-            value=lambda: device.scheduled(dt_util.utcnow()) if device.home.schedule else None,
+            value=lambda: device.is_active if device.home.schedule else None,
             attributes=lambda: {"periods": periods(device)},
         ),
         moment_sensor("next_start", lambda: next_edge(0)),
@@ -148,8 +163,12 @@ def _schedule(device: AnyDevice) -> list[EntityDescription]:
 
 def periods(device: AnyDevice) -> list[dict[str, str]]:
     """List when a device is planned to run."""
-    spans = device.spans if device.home.schedule else []
-    return [{"start": start.isoformat(), "end": end.isoformat()} for start, end in spans]
+    return [{"start": start.isoformat(), "end": end.isoformat()} for start, end in _spans(device)]
+
+
+def _spans(device: AnyDevice) -> list[Span]:
+    schedule = device.home.schedule
+    return lane_of(device, schedule, dt_util.utcnow()).spans if schedule else []
 
 
 def history(device: AnyDevice, last: int = 96) -> list[dict[str, Any]]:

@@ -65,8 +65,8 @@ class GridCheck:
 
 def _gives_nothing(battery: AnyDevice) -> bool:
     """Tell whether it cannot be covering the house. Told to discharge, one that may not export does just that."""
-    order = battery.proof.order
-    return order is not None and order.name in (Mode.HOLD, Mode.CHARGE) and not battery.proof.in_doubt
+    told = battery.proof.instruction
+    return told is not None and told.name in (Mode.HOLD, Mode.CHARGE) and not battery.proof.in_doubt
 
 
 def _is_solar(device: AnyDevice) -> bool:

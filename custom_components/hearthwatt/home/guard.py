@@ -1,15 +1,22 @@
 """Keeps the live import under its limit and each phase under its fuse, and rests the house in a power cut."""
 
 from datetime import datetime, timedelta
+import math
 
 from homeassistant.core import CALLBACK_TYPE, callback
 from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
 import numpy as np
 
+from ..const import DOMAIN
 from ..devices.base import AnyDevice, Role
+from ..devices.base.arbiter import Cap
 from ..engine.horizon import Floats
+from ..engine.rolling.claims import Rank
+from ..hardware.connection import expected_end
 from .coordinator import HomeCoordinator
+from .loads import Load, sheddable_loads
 from .wiring import shares
 
 SHED_AFTER = timedelta(seconds=30)  # A limit bears a kettle for that long, and meters catch up with the last step.
@@ -17,35 +24,34 @@ FUSE_AFTER = timedelta(seconds=3)  # A motor has started by then.
 RESTORE_AFTER = timedelta(minutes=5)
 RESTORE_EVERY = timedelta(minutes=1)
 TOLERANCE_KW = 0.05  # The plan itself may run right at the limit.
-
-
-def by_priority(home: HomeCoordinator) -> list[AnyDevice]:
-    """List the devices that can be held back now, in the order in which they are."""
-    driven = (each for each in home.guarded_devices() if each.controlled and not each.fault)
-    free = (each for each in driven if not (each.memory.hold and each.memory.hold.by_hand))
-    return sorted(free, key=_rank)
-
-
-def _rank(device: AnyDevice) -> tuple[bool, int]:
-    return device.role is not Role.STORE, device.settings.priority
+LEAST_RAISE_KW = 0.5
+GUARDS: HassKey[set[Guard]] = HassKey(f"{DOMAIN}_guards")  # A flat's devices have the building's too.
 
 
 class Guard:
-    """Sheds batteries' charging first, then by priority, and restores in the opposite order.
+    """Sheds from the lowest claim upwards, and restores in the opposite order.
 
     Rooms and shares have one value for the whole connection, and then one for each phase that has a sensor.
     """
 
     def __init__(self, home: HomeCoordinator) -> None:
-        self._home, self._connection = home, home.connection
-        self._caps: dict[AnyDevice, tuple[float, str]] = {}
+        self._home = home
+        self._connection = home.connection
+        self._caps: dict[AnyDevice, Cap] = {}
+        self._capped_at: dict[AnyDevice, datetime] = {}
         self._rested: set[AnyDevice] = set()
+        self._promised_kw: Floats | float = 0  # To devices that are being handed back, since the last readings.
         self._over_since: datetime | None = None
         self._shed_at = self._rest_until = dt_util.utcnow() - SHED_AFTER
         self._timer: CALLBACK_TYPE | None = None
 
+    def start(self) -> None:
+        """Be asked before a device is handed back."""
+        self._home.hass.data.setdefault(GUARDS, set()).add(self)
+
     def stop(self) -> None:
         """Stop looking, and let other homes' devices go."""
+        self._home.hass.data[GUARDS].discard(self)
         self._look_again(None)
         for device in {*self._caps, *self._rested}:
             if device.home is not self._home:
@@ -55,19 +61,22 @@ class Guard:
     @callback
     def check(self, _cause: object = None) -> None:
         """Shed or restore, if it is time."""
-        now, rooms = dt_util.utcnow(), self._rooms_kw()
-        self._rest_in_power_cut()
+        now, rooms = dt_util.utcnow(), self._connection.rooms_kw()
+        self._promised_kw = 0
+        self._rest_in_power_cut(now)
         if not (over := rooms < -TOLERANCE_KW).any():
             self._over_since = None
             self._look_again(None)
             if self._caps and now >= self._rest_until:
-                self._restore(rooms, now)
+                self._restore(now)
             return
         self._over_since = self._over_since or now
-        due = max(self._over_since + (FUSE_AFTER if over[1:].any() else SHED_AFTER), self._shed_at + SHED_AFTER)
+        patience = FUSE_AFTER if over[1:].any() else SHED_AFTER
+        due = max(self._over_since + patience, self._shed_at + SHED_AFTER)
         if now >= due:
-            self._shed(rooms, now)
-            self._shed_at, due = now, now + SHED_AFTER
+            self._shed(np.nan_to_num(rooms, nan=np.inf, posinf=np.inf), now)
+            self._shed_at = now
+            due = now + SHED_AFTER
         self._look_again(due - now)
 
     def _look_again(self, after: timedelta | None) -> None:
@@ -76,69 +85,125 @@ class Guard:
             self._timer()
         self._timer = async_call_later(self._home.hass, after.total_seconds() + 1, self.check) if after else None
 
-    def _rooms_kw(self) -> Floats:
-        """Return what is left under each limit. Without a reading, the plan is all there is to go by."""
-        connection = self._connection
-        limits = [connection.limits_kw()[0], *(connection.fuse_kw for _ in connection.settings.phase_current_entities)]
-        readings = [connection.grid_kw, *connection.phase_kw()]
-        return np.array([np.inf if kw is None else limit - kw for limit, kw in zip(limits, readings, strict=True)])
-
-    def _shares(self, device: AnyDevice) -> Floats:
-        phases = len(self._connection.settings.phase_current_entities)
-        return np.append(1, shares(device, phases) if phases else [])
-
-    def _cap(self, device: AnyDevice, kw: float | None, reason: str = "shed") -> None:
+    def _cap(self, device: AnyDevice, cap: Cap | None) -> None:
         self._caps.pop(device, None)
-        self._caps |= {} if kw is None else {device: (kw, reason)}
-        device.set_cap(self, kw, reason)
+        if cap:
+            self._caps[device] = cap
+            self._capped_at[device] = dt_util.utcnow()
+        device.set_cap(self, cap)
+
+    def _loads(self) -> list[Load]:
+        return sheddable_loads(self._home.guarded_devices())
 
     def _shed(self, rooms: Floats, now: datetime) -> None:
-        for device in by_priority(self._home):
-            share, draw = self._shares(device), device.sheddable_kw()
-            if device.cap_kw == 0 or draw <= 0 or not (helped := (rooms < -1e-9) & (share > 0)).any():
-                continue
-            least, _ = device.power_range_kw(now)
-            cap = draw + float((rooms[helped] / share[helped]).min())
-            cap = cap if cap >= least else 0
-            fuse = helped[1:].any() and least < np.inf
-            if not cap and device.protecting(now) and not fuse:
-                if least >= draw - TOLERANCE_KW:
-                    continue
-                cap = least
-            rooms += share * (draw - cap)
-            self._expect(device, share * (draw - cap))
-            self._cap(device, cap, "fuse" if fuse else "shed")
-            self._rest_until = now + RESTORE_AFTER
-            if device.role is Role.STORE and not cap:
+        """Take what the import limit may take. Only a fuse that is still overloaded then takes more."""
+        loads = self._loads()
+        for load in loads:
+            if self._take(load, rooms, load.protected_kw, now) and load.device.role is Role.STORE and not load.draw_kw:
                 return  # In self-use it gives power too, so look again before shedding more.
+        rooms[0] = np.inf
+        for load in sorted(loads, key=lambda load: -load.protected_by):
+            if load.gives_way_to_a_fuse:
+                self._take(load, rooms, 0, now)
 
-    def _expect(self, device: AnyDevice, relief_kw: Floats) -> None:
+    def _take(self, load: Load, rooms: Floats, floor_kw: float, now: datetime) -> bool:
+        """Hold a load back as far as the overloads on its phases ask, but not below a floor. Tell whether it was."""
+        share = shares(load.device, self._connection)
+        is_helped = (rooms < -1e-9) & (share > 0)
+        if not is_helped.any():
+            return False
+        kw = load.runnable_kw(load.draw_kw + float((rooms[is_helped] / share[is_helped]).min()))
+        if self._ignores_its_cap(load, now):
+            kw = 0
+        if (kw := max(kw, floor_kw)) >= load.draw_kw or (floor_kw and kw > load.draw_kw - TOLERANCE_KW):
+            return False
+        relief_kw = share * (load.draw_kw - kw)
+        rooms += relief_kw
+        load.draw_kw = kw
+        self._expect(relief_kw)
+        self._cap(load.device, Cap(Rank.FUSE if is_helped[1:].any() else Rank.IMPORT_LIMIT, kw))
+        self._rest_until = now + RESTORE_AFTER
+        return True
+
+    def _ignores_its_cap(self, load: Load, now: datetime) -> bool:
+        """Tell whether a device has had the time to slow down, and has not. It may still stop."""
+        device = load.device
+        if device not in self._caps or now - self._capped_at[device] < SHED_AFTER + device.pace.lag:
+            return False
+        return load.draw_kw > self._caps[device].kw + LEAST_RAISE_KW
+
+    def _expect(self, relief_kw: Floats) -> None:
         """Have the readings doubted that shedding does not move. A device of unknown phase proves nothing of any."""
         self._connection.gauge.expect(relief_kw[0], "guard")
         if relief_kw[1:].sum() <= relief_kw[0] + TOLERANCE_KW:
             for phase, kw in enumerate(relief_kw[1:].tolist()):
                 self._connection.expect_on_phase(phase, kw)
 
-    def _restore(self, rooms: Floats, now: datetime) -> None:
-        """Give one device what fits. What the batteries give now is no room: they may be what keeps the limit."""
+    def _free_kw(self, loads: list[Load]) -> Floats:
+        """Return the room that can be given away. What the batteries give is none: they may be what keeps the limit.
+
+        Where there is no reading, the driven loads are all that is known.
+        """
+        connection = self._connection
+        drawn = (shares(each.device, connection) * each.draw_kw for each in loads if each.device.role is Role.LOAD)
+        rooms = connection.rooms_kw()
         for battery in (each for each in self._home.devices.values() if each.role is Role.STORE):
-            rooms += self._shares(battery) * min(battery.meter.now_kw or 0, 0)
-        for device in sorted(self._caps, key=_rank, reverse=True):
-            share, (least, wanted) = self._shares(device), device.power_range_kw(now)
-            (cap, reason), room_kw = self._caps[device], float((rooms[share > 0] / share[share > 0]).min())
-            wanted = max(wanted, least) if reason == "fuse" and least < np.inf else wanted  # It may start at any time.
-            if not device.controlled or not wanted or cap + room_kw >= wanted:
-                self._cap(device, None)
-            elif room_kw > 0.5 and cap + room_kw >= least:
-                self._cap(device, cap + room_kw, reason)
+            rooms += shares(battery, connection) * min(battery.meter.now_kw or 0, 0)
+        rooms = np.where(np.isnan(rooms), connection.ceilings_kw() - sum(drawn), rooms)
+        return np.asarray(rooms - self._promised_kw, dtype=float)
+
+    def _restore(self, now: datetime) -> None:
+        """Give one device what fits. One that a protection needs may count on what others would give up for it."""
+        loads = self._loads()
+        for device in self._caps.keys() - {load.device for load in loads}:
+            self._cap(device, None)
+        free_kw = self._free_kw(loads)
+        for load in (each for each in reversed(loads) if each.device in self._caps):
+            cap, rooms = self._caps[load.device], free_kw.copy()
+            if load.device.decision.overrules(Rank.FROST, Rank.MINIMUM):
+                others = (each for each in loads if each is not load and each.device.role is Role.LOAD)
+                rooms += sum(shares(each.device, self._connection) * each.unprotected_kw for each in others)
+            most_kw = cap.kw + _room_for(shares(load.device, self._connection), rooms)
+            wanted_kw = load.wanted_kw
+            if cap.rank is Rank.FUSE and load.least_kw < math.inf:  # It may start at any time.
+                wanted_kw = max(wanted_kw, load.least_kw)
+            if not wanted_kw or most_kw >= wanted_kw:
+                self._cap(load.device, None)
+            elif most_kw >= max(load.least_kw, cap.kw + LEAST_RAISE_KW):
+                self._cap(load.device, Cap(cap.rank, most_kw))
             else:
                 continue
             self._rest_until = now + RESTORE_EVERY
             return
 
-    def _rest_in_power_cut(self) -> None:
+    def admit(self, device: AnyDevice) -> None:
+        """Hold a device back before it is handed back, if what it would then start has no room."""
+        loads = self._loads()
+        load = next((each for each in loads if each.device is device), None)
+        if load is None or load.wanted_kw <= (draw_kw := load.draw_kw if device.role is Role.LOAD else 0):
+            return
+        share, rooms = shares(device, self._connection), self._free_kw(loads)
+        under_limit, under_fuses = _room_for(share[:1], rooms[:1]), _room_for(share[1:], rooms[1:])
+        kw = load.wanted_kw
+        if (most_kw := draw_kw + min(under_limit, under_fuses)) < kw:
+            kw = load.runnable_kw(most_kw)
+            self._cap(device, Cap(Rank.FUSE if draw_kw + under_fuses < load.wanted_kw else Rank.IMPORT_LIMIT, kw))
+            self._rest_until = max(self._rest_until, dt_util.utcnow() + RESTORE_EVERY)
+        self._promised_kw = self._promised_kw + share * max(kw - draw_kw, 0)
+
+    def _rest_in_power_cut(self, now: datetime) -> None:
         """Hold every device back, which leaves a battery to cover the house."""
-        rested = set(self._home.guarded_devices()) if self._connection.power_cut else set()
-        for device in rested ^ self._rested:
-            device.set_cap(self._connection, 0 if device in rested else None, "power_cut")
+        connection, was_cut = self._connection, bool(self._rested)
+        since = connection.cut_since if connection.power_cut else None
+        cap = Cap(Rank.POWER_CUT, 0, expected_end(since, now)) if since else None
+        rested = set(self._home.guarded_devices()) if cap else set()
+        for device in rested | self._rested:
+            device.set_cap(connection, cap if device in rested else None)
         self._rested = rested
+        if bool(rested) != was_cut:
+            self._home.changed()
+
+
+def _room_for(share: Floats, rooms: Floats) -> float:
+    """Return how much more a device can draw."""
+    return float((rooms[share > 0] / share[share > 0]).min(initial=np.inf))

@@ -1,231 +1,170 @@
-"""Hands devices back until that is done, even once their home has stopped or they have been deleted."""
+"""Hands one device back to its own control."""
 
 import asyncio
-from collections.abc import Collection
-from dataclasses import asdict, dataclass
-from datetime import date, datetime, timedelta
-from types import MappingProxyType
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import datetime, timedelta
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry, ConfigSubentry
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.event import async_track_time_interval
+from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
-from homeassistant.util.hass_dict import HassKey
-import probatio
+import numpy as np
 
-from ..const import DOMAIN, LOGGER
-from ..devices import kind_of
+from ..const import LOGGER
 from ..devices.base import AnyDevice
-from ..devices.base.household import Household
+from ..devices.base.settings import fingerprint
+from ..engine.rolling.windows import Moment
 from ..hardware.commands import Command
 from ..hardware.connection import Connection
-from ..hardware.readings import shown
-from ..hardware.trial import as_before
-from ..issues import CONFIRMED, set_issue
-from ..storage import CheckedStore, read_as
+from ..hardware.controls import RELEASE, roles_in
+from ..hardware.driver import Driver
+from ..hardware.release import Release, steps_as_data
+from ..hardware.steps import If, Restore, Steps
+from .wiring import shares
 
 AT_ONCE_SECONDS = 14  # Home Assistant gives shutdown jobs 20.
 ROUNDS_AT_ONCE = 4
 PATIENCE = timedelta(minutes=15)
-LEFTOVERS: HassKey[Leftovers] = HassKey(f"{DOMAIN}_leftovers")
 
 
 class HandBack:
-    """One device on its way back to its own control. Each command need hold only once."""
+    """Commands on their way to a device that is being left. Each need hold only once."""
 
-    def __init__(self, device: AnyDevice) -> None:
-        self.device, self._since, self._refused = device, dt_util.utcnow(), False
+    def __init__(self, driver: Driver) -> None:
+        self.driver = driver
+        self.is_done = False
+        self._since = dt_util.utcnow()
+        self._refused = False
         self._open: list[Command] = []
 
-    def due(self, now: datetime, taken: Collection[str] = ()) -> list[Command]:
-        """Return the commands to send now, but none for what another has `taken`. Release the device when all hold."""
-        device = self.device
-        wanted = as_before(device.hass, device.hand_back_commands(), device.memory.before_trial)
-        commands = [each for each in wanted if each.target not in taken]
-        due = device.driver.due(commands, now, insist=False)
-        self._open = [each for each in commands if not device.driver.confirmed(each)]
-        if not self._open:
-            device.released(now)
-            device.changed()
+    def due(self, commands: Sequence[Command], now: datetime, taken: Collection[str] = ()) -> list[Command]:
+        """Return the commands to send now, but none for what another has `taken`."""
+        wanted = [each for each in commands if each.target not in taken]
+        due = self.driver.due(wanted, now, insist=False)
+        self._open = [each for each in wanted if not self.driver.confirmed(each)]
+        self.is_done = not self._open
         return due
 
-    async def async_at_once(self) -> None:
+    async def async_at_once(self, title: str, commands: Callable[[], Sequence[Command]]) -> None:
         """Send everything now, and again what is refused."""
-        driver = self.device.driver
-        driver.forget()
+        self.driver.forget()
         try:
             async with asyncio.timeout(AT_ONCE_SECONDS):
                 for _ in range(ROUNDS_AT_ONCE):
-                    if not (due := self.due(dt_util.utcnow())):
+                    if not (due := self.due(commands(), dt_util.utcnow())):
                         return
-                    self._refused = not await driver.async_send(due, all_of_them=True)
+                    self._refused = not await self.driver.async_send(due, all_of_them=True)
                     if self._refused:
-                        driver.forget()
-                self.due(dt_util.utcnow())
+                        self.driver.forget()
+                self.due(commands(), dt_util.utcnow())
         except TimeoutError:
             self._refused = True
         except Exception:  # The others must still get their turn.
-            LOGGER.exception("%s could not be handed back", self.device.title)
+            LOGGER.exception("%s could not be handed back", title)
 
-    def obstacle(self, now: datetime) -> str | None:
+    def is_late(self, now: datetime) -> bool:
+        """Tell whether it has taken longer than any mere delay."""
+        return now - self._since >= PATIENCE
+
+    def obstacle(self, now: datetime, *, may_be_unavailable: bool) -> str | None:
         """Name what is in the way, once that is no mere delay. A charger's controls may wait for the next car."""
-        driver, late = self.device.driver, now - self._since >= PATIENCE
-        if not self._open or not (self._refused or driver.failing or late):
+        if not self._open or not (self._refused or self.driver.failing or self.is_late(now)):
             return None
-        away = next(filter(None, map(driver.unreachable, self._open)), None)
-        return None if away and self.device.resting else away or self._open[0].target
+        if away := next(filter(None, map(self.driver.unreachable, self._open)), None):
+            return None if may_be_unavailable else away
+        return self._open[0].target
 
 
 @dataclass(frozen=True, kw_only=True)
-class Driven:
-    """All that it takes to hand a device back without its subentry."""
+class Owed:
+    """A hand-back as it is stored: its steps, and the power that the connection must have room for first."""
 
     subentry_id: str
-    subentry_type: str
-    title: str
-    data: dict[str, Any]
-    memory: dict[str, Any]
-    under_way: bool = False  # Its entities have yet to show a command, so what they show proves nothing.
+    settings: str  # Their fingerprint.
+    release: Release
+    extra_kw: float = 0
+    shares: list[float] = field(default_factory=list)  # Of that power, for the whole connection and each phase.
+    connection: dict[str, Any] = field(default_factory=dict)
+    cut_since: Moment | None = None
 
-    @classmethod
-    def of(cls, device: AnyDevice, memory: dict[str, Any]) -> Driven:
-        """Describe a device as it is now."""
-        return cls(
-            subentry_id=device.id,
-            subentry_type=device.subentry.subentry_type,
-            title=device.title,
-            data=device.data,
-            memory=memory,
-            under_way=device.driver.under_way,
-        )
+    @property
+    def key(self) -> str:
+        """What tells it from others, and names its repair issue."""
+        return f"{self.subentry_id}_{self.settings}"
 
+    def read_connection(self, hass: HomeAssistant) -> Connection:
+        """Return what reads its home's connection."""
+        connection = Connection(hass, self.connection)
+        connection.cut_since = self.cut_since
+        return connection
 
-class _NoHome:
-    """The host of a device that is only handed back."""
-
-    config_entry: ConfigEntry
-    currency, active, schedule, planning, grid_kw = "", False, None, False, None
-    holidays: frozenset[date] = frozenset()
-
-    def __init__(self, hass: HomeAssistant) -> None:
-        self.hass = hass
-        self.household, self.connection = Household(), Connection(hass, {})
-        self.settings: dict[str, Any] = {}
-        self.devices: dict[str, AnyDevice] = {}
-
-    def spare_kw(self) -> float:
-        return 0
-
-    def hidden_kw(self, now: datetime) -> float:
-        return 0
-
-    def changed(self, *, replan: bool = False) -> None:
-        """Leave the saving to the leftovers."""
-
-    def note_curtailed(self, subentry_id: str, start: datetime, end: datetime) -> None:
-        """Learn nothing."""
+    def fits(self, connection: Connection) -> bool:
+        """Tell whether it would start nothing that a limit, a fuse or a power cut forbids."""
+        if self.extra_kw <= 0:
+            return True
+        rooms_kw = connection.rooms_kw()
+        rooms_kw = np.where(np.isnan(rooms_kw), connection.ceilings_kw(), rooms_kw)
+        return not connection.power_cut and bool((self.extra_kw * np.array(self.shares) <= rooms_kw).all())
 
 
-class Leftovers:
-    """The devices that no running home answers for, and that are not yet seen to be handed back."""
-
-    def __init__(self, hass: HomeAssistant) -> None:
-        self._hass, self._store = hass, CheckedStore(hass, "leftovers")
-        self._owed: dict[str, HandBack] = {}
-        self._stop_trying: CALLBACK_TYPE | None = None
-        self._trying = asyncio.Lock()
-        self.running: set[AnyDevice] = set()  # The devices of running homes.
-
-    @classmethod
-    async def async_setup(cls, hass: HomeAssistant) -> None:
-        """Take up what was left at the last stop."""
-        self = hass.data[LEFTOVERS] = cls(hass)
-        async_dispatcher_connect(hass, CONFIRMED, self._on_confirmed)
-        stored = await self._store.async_read()
-        devices = [self.revive(each) for each in stored.values()]
-        if None in devices:
-            await self._store.async_set_aside(stored)
-        self._owed = {_key(device): HandBack(device) for device in devices if device}
-        await self._async_save()
-
-    def revive(self, stored: object) -> AnyDevice | None:
-        """Make a device from what `Driven` has kept, if that can be read."""
-        try:
-            driven = read_as(Driven, stored)
-            names = {key: getattr(driven, key) for key in ("subentry_id", "subentry_type", "title")}
-            subentry = ConfigSubentry(data=MappingProxyType(driven.data), unique_id=None, **names)
-            kind = kind_of(subentry)
-            device = kind(_NoHome(self._hass), subentry, driven.title, read_as(kind.memory_type, driven.memory))
-        except probatio.Invalid, KeyError:
-            return None
-        device.driver.inherited_at = dt_util.utcnow() if driven.under_way else None
-        return device
-
-    async def async_hand_back(self, devices: Collection[AnyDevice]) -> None:
-        """Hand devices back now, and go on trying with those that are not seen to obey."""
-        hand_backs = [HandBack(device) for device in devices]
-        await asyncio.gather(*(each.async_at_once() for each in hand_backs))
-        if left := {_key(each.device): each for each in hand_backs if each.device.memory.driven}:
-            self._owed |= left
-            await self._async_save()
-
-    async def async_give_up(self, devices: Collection[AnyDevice]) -> None:
-        """Leave devices to a home that is back with the same settings."""
-        if keys := self._owed.keys() & set(map(_key, devices)):
-            for key in keys:
-                self._owed[key].device.memory.driven = False
-            await self._async_save()
-
-    async def _on_confirmed(self, issue_id: str) -> None:
-        await self.async_give_up([each.device for key, each in self._owed.items() if issue_id.endswith(key)])
-
-    @callback
-    def _on_minute(self, _now: datetime) -> None:
-        if not self._trying.locked():
-            self._hass.async_create_background_task(self._async_try(), "hearthwatt hand back")
-
-    async def _async_try(self) -> None:
-        """Leave alone what another device drives by now, and entities that new settings have replaced."""
-        async with self._trying:
-            driving = [device for device in self.running if device.memory.driven]
-            entities = {entity_id for device in driving for entity_id in device.watched()}
-            for each in list(self._owed.values()):
-                device = each.device
-                taken = set(entities)
-                if successor := next((other for other in self.running if other.id == device.id), None):
-                    taken |= {entity_id for entity_id in device.watched() if not shown(self._hass, entity_id)}
-                    taken |= {"actions"} if successor.memory.driven else set()
-                if due := each.due(dt_util.utcnow(), taken):
-                    await device.driver.async_send(due, all_of_them=True)
-                    each.due(dt_util.utcnow(), taken)
-            if all(each.device.memory.driven for each in self._owed.values()):
-                self._report()
-            else:
-                await self._async_save()
-
-    def _report(self) -> None:
-        for key, each in self._owed.items():
-            if not each.device.memory.driven:
-                set_issue(self._hass, key, "not_handed_back", "", None)
-            elif obstacle := each.obstacle(dt_util.utcnow()):
-                set_issue(self._hass, key, "not_handed_back", each.device.title, {"entity_id": obstacle}, lasting=True)
-
-    async def _async_save(self) -> None:
-        self._report()
-        self._owed = {key: each for key, each in self._owed.items() if each.device.memory.driven}
-        if self._owed:
-            self._stop_trying = self._stop_trying or async_track_time_interval(
-                self._hass, self._on_minute, timedelta(minutes=1), cancel_on_shutdown=True
-            )
-            owed = {key: Driven.of(each.device, asdict(each.device.memory)) for key, each in self._owed.items()}
-            await self._store.async_save({key: vars(each) for key, each in owed.items()})
-        elif self._stop_trying:
-            self._stop_trying()
-            self._stop_trying = None
-            await self._store.async_remove()
+def release_steps(device: AnyDevice, *, for_good: bool) -> tuple[Steps, float]:
+    """Return a device's steps and their amount. After a change by hand, they only put the owner's values back."""
+    steps, amount = device.release_steps(for_good=for_good)
+    by_hand = device.overrides.by_hand
+    if by_hand and not by_hand.enforced and device.keeps_change_by_hand:
+        steps = _only_restoring(steps)
+    return steps, amount
 
 
-def _key(device: AnyDevice) -> str:
-    return f"{device.id}_{device.fingerprint}"
+def _only_restoring(steps: Steps) -> Steps:
+    kept: list[Restore | If] = []
+    for step in steps:
+        if isinstance(step, If):
+            kept.append(If(step.role, *_only_restoring(step.steps), shows=step.shows, unless=step.unless))
+        elif isinstance(step, Restore):
+            kept.append(step)
+    return kept
+
+
+def release_of(device: AnyDevice, *, for_good: bool) -> Release:
+    """Return what hands a device back as it is now."""
+    steps, amount = release_steps(device, for_good=for_good)
+    return Release(
+        title=device.title,
+        steps=steps_as_data(steps, device.controls.ask(RELEASE, amount)),
+        entities=roles_in(device.data),
+        amount=amount,
+        saved=dict(device.memory.saved),
+        before_trial=list(device.memory.before_trial),
+        lag_seconds=device.pace.lag.total_seconds(),
+        under_way=device.driver.under_way,
+        may_be_unavailable=device.entity_use(dt_util.utcnow()).may_be_unavailable,
+    )
+
+
+def owed_by(device: AnyDevice, *, for_good: bool) -> Owed:
+    """Return all that it takes to hand a device back once it is gone."""
+    connection, shedding = device.home.connection, device.shedding
+    extra_kw = 0.0
+    if shedding and not device.freezes_unattended and not device.overrides.by_hand:
+        extra_kw = shedding.kw_at(device.released_value()) - shedding.kw_at(device.decision.value)
+    return Owed(
+        subentry_id=device.id,
+        settings=fingerprint(device.data),
+        release=release_of(device, for_good=for_good),
+        extra_kw=extra_kw,
+        shares=shares(device, connection).tolist() if shedding else [],
+        connection=asdict(connection.settings),
+        cut_since=connection.cut_since,
+    )
+
+
+def note_released(device: AnyDevice, *, for_good: bool) -> None:
+    """Note that a device is its owner's again. Only a profile may keep a value that it could not put back yet."""
+    device.controls.released(release_steps(device, for_good=for_good)[0])
+    if for_good and not device.profile:
+        device.memory.saved.clear()
+    device.memory.driven = False
+    device.memory.before_trial = []
+    device.driver.forget()
+    device.changed()

@@ -1,13 +1,16 @@
 """Decides when a device is left out of the plan, and keeps the repair issues that say why."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 
 from homeassistant.core import callback
 from homeassistant.helpers import entity_registry as er
 
-from ..devices.base import AnyDevice, Reason
+from ..devices.base import AnyDevice, EntityUse, Reason
 from ..devices.base.memory import Stop
+from ..devices.base.reasons import reason_text
+from ..devices.base.settings import fingerprint
+from ..engine.rolling.claims import Action, Rank
 from ..hardware.doubt import Why, known_gauge
 from ..hardware.proof import REST
 from ..hardware.readings import reachable, shown, state_of
@@ -21,10 +24,10 @@ ERROR_LASTS = timedelta(minutes=20)  # Longer than from one plan to the next.
 LASTING = ("does_the_opposite", "not_handed_back")
 ISSUES = (
     *LASTING,
-    "not_a_room",
-    *("device_error", "entity_removed", "entity_unavailable", "device_unresponsive", "no_effect", "never_ends"),
-    "sensor_ignored",
+    *("not_a_room", "device_error", "entity_removed", "entity_unavailable", "device_unresponsive", "no_effect"),
+    *("never_ends", "sensor_ignored"),
 )
+DISOBEDIENT = ("opposite", "not_a_room", "unresponsive", "no_effect")
 
 type Cause = tuple[str, dict[str, str]]
 
@@ -33,7 +36,9 @@ class Health:
     """Watches a home's devices for entities that are gone, offline, deaf or not to be believed."""
 
     def __init__(self, home: HomeCoordinator, hand_backs: dict[str, HandBack]) -> None:
-        self._home, self._hass, self._hand_backs = home, home.hass, hand_backs
+        self._home = home
+        self._hass = home.hass
+        self._hand_backs = hand_backs
         self._silent_since: dict[tuple[str, str], datetime] = {}
         self._wanted_since: dict[str, dict[str, datetime]] = {}
         self._held_up: dict[str, tuple[str, datetime]] = {}
@@ -41,78 +46,104 @@ class Health:
 
     def check(self, device: AnyDevice, now: datetime) -> None:
         """Set or clear the device's fault, and report its gravest trouble."""
-        memory, control, watched = device.memory, device.settings.control, sorted(device.watched())
-        self._prove(device, now)
-        vital, actuators = device.vital_sensors(), device.actuators() if control else ()
-        helpful, read = device.helpful_sensors(), {*vital, device.meter.entity_id}
-        silence = {each: self._silence(device.id, each, now, read=each in read or each in helpful) for each in watched}
-        dead = [each for each in watched if silence[each] >= GRACE]
-        lost = next((each for each in dead if each in vital or each in actuators), None)
-        removed = next((each for each in dead if self._is_removed(each)), None)
-        wanted = self._long_wanted(device, helpful, silence, now)
-        spared = (each for each in dead if self._doubt(each) or each in wanted)
-        deaf, ignored = (device.driver.disobeyed(now), device.proof.ignored(now)) if control else (None, None)
-        error = device.error[0] if device.error and now - device.error[1] < ERROR_LASTS else None
-        stopped, hand_back = memory.stop and memory.stop.sensor, self._hand_backs.get(device.id)
-
-        faults = {
-            "opposite": stopped,
-            "not_a_room": (misfit := device.misfit()),
-            "error": error,
-            "doubted" if lost and self._doubt(lost) else "unavailable": lost,
-            "unresponsive": device.driver.gave_up(now) and deaf,
-            "budget": device.budget.spent(now) and device.title,
-            "no_effect": ignored and device.proof.ignored(now, REST),
+        use = EntityUse()
+        with device.isolated():
+            use = device.entity_use(now)
+            self._prove(device, now)
+        read = {*use.vital, *use.helpful, device.meter.entity_id}
+        silence = {each: self._silence(device.id, each, now, read=each in read) for each in sorted(device.watched())}
+        dead = [each for each in silence if silence[each] >= GRACE]
+        needed = {*use.vital, *(use.actuators if device.settings.control else ())}
+        lost = next((each for each in dead if each in needed), None)
+        troubles = self._troubles(device, use, now) | {
+            "entity_removed": next((each for each in dead if self._is_removed(each)), None),
+            "entity_unavailable": lost or self._missed_control(device, use, now),
+            "sensor_ignored": self._ignored_sensor(device, use.helpful, silence, now),
         }
-        fault = next((Reason(key, detail=detail) for key, detail in faults.items() if detail), None)
+        self._set_fault(device, troubles, lost, now)
+        device.obeys = not (device.fault and device.fault.key in DISOBEDIENT)
+        device.obeys &= all(reachable(self._hass, each) for each in use.actuators if each)
+        cause = next(((issue, self._details(subject)) for issue in ISSUES if (subject := troubles[issue])), None)
+        self._report(device.id, device.title, cause)
+
+    def _troubles(self, device: AnyDevice, use: EntityUse, now: datetime) -> dict[str, str | None]:
+        """Name the subject of each issue that does not come from a silent entity."""
+        control, stop, hand_back = device.settings.control, device.memory.stop, self._hand_backs.get(device.id)
+        is_stuck = hand_back and not control and hand_back.obstacle(now, may_be_unavailable=use.may_be_unavailable)
+        return {
+            "does_the_opposite": stop and stop.sensor,
+            "not_handed_back": is_stuck or None,
+            "not_a_room": use.not_a_room,
+            "device_error": device.error[0] if device.error and now - device.error[1] < ERROR_LASTS else None,
+            "device_unresponsive": device.driver.disobeyed(now) if control else None,
+            "no_effect": device.proof.ignored(now) if control else None,
+            "never_ends": use.never_ends,
+        }
+
+    def _set_fault(
+        self, device: AnyDevice, troubles: Mapping[str, str | None], lost: str | None, now: datetime
+    ) -> None:
+        details = {
+            "opposite": troubles["does_the_opposite"],
+            "not_a_room": troubles["not_a_room"],
+            "error": troubles["device_error"],
+            "doubted" if lost and self._doubt(lost) else "unavailable": lost,
+            "unresponsive": troubles["device_unresponsive"] if device.driver.gave_up(now) else None,
+            "budget": device.title if device.budget.spent(now) else None,
+            "no_effect": troubles["no_effect"] and device.proof.ignored(now, REST),
+        }
+        fault = next((Reason(key, detail=detail) for key, detail in details.items() if detail), None)
         if fault != device.fault:
             device.fault = fault
             device.changed(replan=True)
-        owed = hand_back.obstacle(now) if hand_back and not control else None
-        absent = lost or self._missed_control(device, now)
-        subjects = stopped, owed, misfit, error, removed, absent, deaf, ignored, device.overdue(now), next(spared, None)
-        found = next(((issue, subject) for issue, subject in zip(ISSUES, subjects, strict=True) if subject), None)
-        self._report(device.id, device.title, found and (found[0], self._details(found[1])))
 
     def check_home(self, now: datetime) -> None:
         """Report a sensor of the home itself that has had nothing to believe for a while."""
         entry, sensors = self._home.config_entry, self._home.sensors()
-        read = self._home.connection.power_sensors
+        # A limit may have no value while there is none, but a signal is always on or off.
+        read = [each for each in sensors if each.startswith(("binary_sensor.", "switch.", "input_boolean."))]
+        connection = self._home.connection
+        read += [*connection.power_sensors, connection.settings.power_cut_entity or ""]
         lost = [each for each in sensors if self._silence(entry.entry_id, each, now, read=each in read) >= GRACE]
         self._report(entry.entry_id, entry.title, ("sensor_ignored", self._details(lost[0])) if lost else None)
 
-    def _long_wanted(
+    def _ignored_sensor(
         self, device: AnyDevice, helpful: Sequence[str | None], silence: dict[str, timedelta], now: datetime
-    ) -> list[str]:
-        """Name the sensors that are of use now, and have been silent since they first were, long ago."""
+    ) -> str | None:
+        """Name a sensor that is doubted, or that is of use now and has been silent since it first was, long ago."""
         before = self._wanted_since.get(device.id, {})
         silent = (each for each in silence if silence[each] and (each in helpful or each in before))
-        since = self._wanted_since[device.id] = {
-            each: before.get(each, now - min(silence[each], GRACE)) for each in silent
-        }
-        return [each for each in since if each in helpful and now - since[each] >= LONG_GRACE]
+        since = {each: before.get(each, now - min(silence[each], GRACE)) for each in silent}
+        self._wanted_since[device.id] = since
+        missed = [each for each in since if each in helpful and now - since[each] >= LONG_GRACE]
+        dead = (each for each in silence if silence[each] >= GRACE)
+        return next((each for each in dead if self._doubt(each) or each in missed), None)
 
-    def _missed_control(self, device: AnyDevice, now: datetime) -> str | None:
+    def _missed_control(self, device: AnyDevice, use: EntityUse, now: datetime) -> str | None:
         """Name an entity for which a command has had to wait, until it is back. It may be one of the user's actions."""
         needed = device.driver.held_up_by
         entity_id, since = self._held_up.pop(device.id, (needed or "", now))
-        late = now - since >= GRACE
-        if not device.settings.control or device.resting or not (needed or late) or reachable(self._hass, entity_id):
+        is_late = now - since >= GRACE
+        matters = device.settings.control and not use.may_be_unavailable and (needed or is_late)
+        if not matters or reachable(self._hass, entity_id):
             return None
         self._held_up[device.id] = entity_id, since
-        return entity_id if late else None
+        return entity_id if is_late else None
 
     def _prove(self, device: AnyDevice, now: datetime) -> None:
         """Look at what a driven device does, tell it again if that is nothing, and stop it if it is the opposite."""
-        proof, hold = device.proof, device.memory.hold
-        driven = device.memory.driven and device.id not in self._hand_backs and not (hold and hold.by_hand)
-        excused = device.fault or device.testing or device.power_cut
-        order = proof.follow(device.order(now) if driven and not excused else None)
-        sight = device.effect(order, now) if order and device.driver.settled else None
-        if proof.weigh(sight, now, device.lag):
+        if (check := device.effect_check) is None:
+            return
+        proof, arbiter, lag = device.proof, device.arbiter, device.pace.lag
+        is_driven = device.memory.driven and device.decision.action is Action.DRIVE
+        is_in_power_cut = any(cap.rank is Rank.POWER_CUT for cap in arbiter.caps.values())
+        is_excused = device.fault or arbiter.trial or is_in_power_cut
+        instruction = proof.follow(check.instruction(now) if is_driven and not is_excused else None)
+        observation = check.observation(instruction, now) if instruction and device.driver.settled else None
+        if proof.weigh(observation, now, lag):
             device.driver.repeat()
-        if sight and proof.opposite(now, device.lag):
-            device.memory.stop = Stop(sensor=sight.sensor or device.title, settings=device.fingerprint)
+        if observation and proof.opposite(now, lag):
+            device.memory.stop = Stop(sensor=observation.sensor or device.title, settings=fingerprint(device.data))
 
     @callback
     def on_confirmed(self, issue_id: str) -> None:
@@ -122,6 +153,8 @@ class Health:
                 device.memory.stop = None
             elif issue_id == f"not_handed_back_{key}":
                 device.memory.driven = False
+                device.memory.saved.clear()
+                self._hand_backs.pop(key, None)
         self._home.changed()
 
     def _doubt(self, entity_id: str) -> Why | None:
@@ -129,7 +162,8 @@ class Health:
         return gauge.why if gauge and reachable(self._hass, entity_id) else None
 
     def _details(self, subject: str) -> dict[str, str]:
-        return {"entity_id": subject, "why": Reason(f"doubt_{self._doubt(subject) or 'missing'}").text(self._hass)}
+        why = Reason(f"doubt_{self._doubt(subject) or 'missing'}")
+        return {"entity_id": subject, "why": reason_text(self._hass, why)}
 
     def _silence(self, owner: str, entity_id: str, now: datetime, *, read: bool) -> timedelta:
         """Return for how long an entity has been of no use. One that is stuck has been so for a while already."""

@@ -1,15 +1,19 @@
 """Sets a home's config entry up and takes it down."""
 
 from collections.abc import Awaitable, Callable
+from datetime import timedelta
+from functools import partial
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
-from homeassistant.core import HassJob, HomeAssistant
+from homeassistant.core import HassJob, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.start import async_at_started
 from homeassistant.util.hass_dict import HassKey
 
 from .. import inputs
+from ..clock import CLOCK_SET
 from ..const import DOMAIN
 from ..issues import set_issue
 from .renames import follow_renames
@@ -27,7 +31,7 @@ PLATFORMS = [
     Platform.SWITCH,
     Platform.TIME,
 ]
-# The homes that a change of settings has stopped, with their devices not yet handed back.
+# The homes that a change of settings or of the clock is reloading.
 _RELOADING: HassKey[set[str]] = HassKey(f"{DOMAIN}_reloading")
 
 
@@ -42,6 +46,7 @@ async def async_setup_entry(
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     _remove_orphans(hass, entry)
     entry.async_on_unload(entry.add_update_listener(_async_reload_on_change))
+    entry.async_on_unload(async_dispatcher_connect(hass, CLOCK_SET, partial(_reload_for_clock, hass, entry)))
     entry.async_on_unload(follow_renames(hass, entry))
     entry.async_on_unload(hass.async_add_shutdown_job(HassJob(home.controller.async_stop)))
     entry.async_on_unload(async_at_started(hass, home.controller.start))
@@ -71,15 +76,28 @@ async def _async_reload_on_change(hass: HomeAssistant, entry: HomeConfigEntry) -
         and _unchanged(entry, home) == set(entry.subentries) == set(home.devices)
         and all(device.title == entry.subentries[key].title for key, device in home.devices.items())
     )
-    if not same and entry.entry_id not in hass.data[_RELOADING]:
+    if not same:
+        _reload(hass, entry)
+
+
+@callback
+def _reload_for_clock(hass: HomeAssistant, entry: HomeConfigEntry, step: timedelta) -> None:
+    """Start afresh with the memories moved along, as no running timer and no plan holds any more."""
+    entry.runtime_data.store.clock_step += step
+    _reload(hass, entry)
+
+
+def _reload(hass: HomeAssistant, entry: HomeConfigEntry) -> None:
+    if entry.entry_id not in hass.data[_RELOADING]:
         hass.data[_RELOADING].add(entry.entry_id)
         hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: HomeConfigEntry) -> bool:
-    """Hand the devices back. When settings change, the set-up that follows does that for those concerned."""
+    """Hand the devices back. For a reload, those whose settings are the same stay as they are."""
     reloading = entry.entry_id in hass.data[_RELOADING] and entry.disabled_by is None
-    await entry.runtime_data.controller.async_stop(hand_back=not reloading)
+    home = entry.runtime_data
+    await home.controller.async_stop(but=_unchanged(entry, home) if reloading else ())
     set_issue(hass, entry.entry_id, "no_plan", entry.title, None)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 

@@ -1,86 +1,129 @@
-"""Keeps the devices' memories across restarts."""
+"""Keeps the devices' memories across restarts, each with what hands its device back."""
 
 import asyncio
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
+from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryError
-from homeassistant.helpers.json import json_bytes
-from homeassistant.util.json import json_loads
+from homeassistant.util import dt as dt_util
 import probatio
 
+from ..clock import LEAST_STEP
 from ..const import LOGGER
 from ..devices.base import AnyDevice, Memory
+from ..devices.base.memory import after_clock_step
+from ..devices.base.settings import fingerprint
+from ..hardware.connection import Connection
+from ..hardware.controls import roles_in
+from ..hardware.readings import shown
 from ..storage import EntryStore, read_as
-from .handback import LEFTOVERS, Driven
+from .handback import Owed, owed_by
+from .migration import migrated_devices
+from .pending import PENDING, read_owed
 
 
 class MemoryStore:
     """One file for a home, with a record for each subentry."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, devices: Mapping[str, AnyDevice] | None = None) -> None:
-        self._hass, self._entry, self._store = hass, entry, EntryStore(hass, entry, "devices")
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        self._hass = hass
+        self._entry = entry
+        self._store = EntryStore(hass, entry, "devices", migrate=partial(migrated_devices, hass, entry))
+        self._stored: dict[str, Any] = {}  # The file as it was read.
+        self._records: dict[str, Any] = {}
         self._memories: dict[str, Memory] = {}
-        self._devices: Mapping[str, AnyDevice] = {} if devices is None else devices
+        self._devices: Mapping[str, AnyDevice] = {}
+        self._connection: Connection | None = None
+        self._owed: dict[str, dict[str, Any]] = {}
         self._writing = asyncio.Lock()
-        self._records: dict[str, Any] | None = None  # As they were read.
-        self._loaded = False
         self.changed = False  # Something that a crash must not lose is unsaved.
+        self.clock_step = timedelta()  # By which the clock has been set, since the memories were last observed.
 
-    async def async_load(self, kinds: dict[str, type[Memory]]) -> dict[str, Memory]:
+    async def async_read(self, *, hand_back_all: bool = False) -> None:
+        """Read the file, and hand back what was being driven under settings that have changed, or are gone."""
+        self._stored = await self._store.async_read(needing="devices")
+        self._records = dict(self._stored.get("devices", {}))
+        # More settings may change while a device is being handed back.
+        while outdated := [key for key in self._records if self._outdated(key, hand_back_all)]:
+            await asyncio.gather(*map(self._async_hand_back, outdated))
+            self.changed = True
+
+    def _outdated(self, key: str, everything: bool) -> bool:
+        record = self._records[key]
+        if not isinstance(record, dict) or (owed := read_owed(record.get("hand_back"))) is None:
+            return False
+        if everything or (subentry := self._entry.subentries.get(key)) is None:
+            return True
+        has_changed = owed.settings != fingerprint(subentry.data)
+        return has_changed and (record.get("driven") or owed.release.entities != roles_in(subentry.data))
+
+    async def _async_hand_back(self, key: str) -> None:
+        record = self._records[key] = dict(self._records[key])
+        owed = read_as(Owed, record.pop("hand_back"))
+        if await self._hass.data[PENDING].async_hand_back(owed):
+            record |= {"driven": False, "saved": {}, "before_trial": []}
+        elif subentry := self._entry.subentries.get(key):
+            # The new settings take over the owner's values, for entities that are the same or have been renamed.
+            old, new = owed.release.entities, roles_in(subentry.data)
+            same = {role for role, each in old.items() if new.get(role) == each or not shown(self._hass, each)}
+            record["saved"] = {role: own for role, own in owed.release.saved.items() if role.split(".")[0] in same}
+
+    async def async_load(
+        self, kinds: dict[str, type[Memory]], devices: Mapping[str, AnyDevice], connection: Connection
+    ) -> dict[str, Memory]:
         """Return each subentry's memory. Whatever cannot be read is set aside first, and starts afresh."""
-        records = await self._store.async_read("devices") if self._records is None else self._records
+        self._devices = devices
+        self._connection = connection
+        connection.cut_since = dt_util.parse_datetime(str(self._stored.get("cut_since")))
         damaged = False
         for key, kind in kinds.items():
             try:
-                self._memories[key] = read_as(kind, records.get(key, {}))
+                self._memories[key] = _not_from_the_future(read_as(kind, self._records.get(key, {})))
             except probatio.Invalid as error:
                 LOGGER.warning("The stored state of %s cannot be read: %s", key, error)
-                self._memories[key], damaged = kind(), True
-        self._loaded = True
+                self._memories[key] = kind()
+                damaged = True
         if damaged:
-            await self._store.async_set_aside({"devices": records})
+            await self._store.async_set_aside({"devices": self._records})
             self.changed = True
             await self.async_save()
         return self._memories
 
-    async def async_hand_back_changed(self, *, everything: bool = False) -> None:
-        """Hand back what was being driven under settings that have changed, or are gone. More may change meanwhile."""
-        records = self._records = await self._store.async_read("devices")
-        leftovers = self._hass.data[LEFTOVERS]
-        while changed := [key for key, record in records.items() if self._is_owed(key, record, everything)]:
-            revived = (leftovers.revive(records[key].pop("driven_as") | {"memory": records[key]}) for key in changed)
-            await leftovers.async_hand_back(devices := list(filter(None, revived)))
-            records |= {device.id: json_loads(json_bytes(asdict(device.memory))) for device in devices}
-            self.changed = True
-
-    def _is_owed(self, key: str, record: object, everything: bool) -> bool:
-        if not (isinstance(record, dict) and isinstance(driven := record.get("driven_as"), dict)):
-            return False
-        subentry = None if everything else self._entry.subentries.get(key)
-        return subentry is None or driven.get("data") != json_loads(json_bytes(dict(subentry.data)))
-
     def records(self) -> dict[str, Any]:
         """Return the memories as plain data."""
-        return {key: asdict(memory) for key, memory in self._memories.items()}
+        memories = self._memories
+        if self.clock_step:
+            memories = {key: after_clock_step(memory, self.clock_step) for key, memory in memories.items()}
+        return {key: asdict(memory) for key, memory in memories.items()}
 
     async def async_save(self) -> None:
         """Write the file if something has changed, and wait for any write that is under way."""
         async with self._writing:
-            if self.changed and self._loaded:
-                self.changed = False
-                records = self.records()
-                for key, device in self._devices.items():
-                    if device.memory.driven:
-                        records[key]["driven_as"] = vars(Driven.of(device, {}))
-                await self._store.async_save({"devices": records})
+            if not self.changed or self._connection is None:
+                return
+            self.changed = False
+            records = self.records()
+            for key, device in self._devices.items():
+                if device.memory.driven or device.memory.saved:
+                    with device.isolated():
+                        self._owed[key] = asdict(owed_by(device, for_good=True))
+                    records[key]["hand_back"] = self._owed.get(key)
+            await self._store.async_save({"devices": records, "cut_since": self._connection.cut_since})
 
     async def async_remove(self) -> None:
         """Hand back what is still driven, and delete the file."""
         with suppress(ConfigEntryError):
-            await self.async_hand_back_changed(everything=True)
+            await self.async_read(hand_back_all=True)
         await self._store.async_remove()
+
+
+def _not_from_the_future(memory: Memory) -> Memory:
+    """Take a clock that starts behind the memory, as one with no battery does, to have been set back."""
+    behind = (memory.seen_at or dt_util.utcnow()) - dt_util.utcnow()
+    return after_clock_step(memory, -behind) if behind >= LEAST_STEP else memory

@@ -6,11 +6,12 @@ from datetime import datetime, timedelta
 
 from homeassistant.util import dt as dt_util
 
-from ..devices.base import AnyDevice, Role
+from ..devices.base import AnyDevice, Reason, Role
 from ..devices.base.memory import TrialRecord
+from ..engine.rolling.claims import Rank, order
 from ..hardware.commands import Command
 from ..hardware.readings import state_of
-from ..hardware.trial import Earlier, Outcome, verdict
+from ..hardware.trial import Earlier, Outcome, Stage, verdict
 
 TO_SEE = timedelta(seconds=20)  # For the grid's meter to follow the device's.
 TO_REST = timedelta(minutes=1)
@@ -18,71 +19,97 @@ TO_GIVE_UP = timedelta(minutes=3)
 
 
 class Trial:
-    """It only supplies commands. When it ends, however that comes, the plan takes over or the device is handed back."""
+    """Each stage is a claim. When the run ends, however that comes, the other claims decide again."""
 
     def __init__(self, device: AnyDevice) -> None:
-        self._device, self._stages = device, list(device.stages())
+        self.device = device
+        self._stages = list(device.test_run.stages()) if device.test_run else []
         self._since = dt_util.utcnow()
         self._taken_at: datetime | None = None
+        self._commands: Sequence[Command] = ()
         # A device that is being driven shows Hearthwatt's values, which must not outlast the plan.
         entity_ids = () if device.memory.driven else device.watched()
         self._before = {each: state for each in entity_ids if (state := state_of(device.hass, each))}
         self.record = device.memory.trial = TrialRecord(at=self._since)
-        self.over, device.testing = asyncio.Event(), True
+        self.over = asyncio.Event()
+        self._claim_stage()
 
-    def commands(self, now: datetime) -> Sequence[Command] | None:
-        """Return what should hold now, or None once the run is over."""
-        device, hold = self._device, self._device.memory.hold
-        if device.cap_kw is not None or (hold and hold.by_hand):
+    @property
+    def _stage(self) -> Stage:
+        return self._stages[len(self.record.outcomes)]
+
+    def _claim_stage(self) -> None:
+        self.device.arbiter.trial = order(Rank.HAND_BACK, self._stage.value, Reason("test_run"))
+
+    def has_decided(self) -> bool:
+        """Tell whether the stage's claim has decided. A run that is overruled ends."""
+        if self.device.decision.claim is not self.device.arbiter.trial:
+            self.end()
+        return not self.over.is_set()
+
+    def commands(self) -> Sequence[Command]:
+        """Return what should hold in this stage."""
+        self._commands = self._stage.commands()
+        for command in self._commands:
+            self._remember(command)
+        return self._commands
+
+    def advance(self, now: datetime) -> None:
+        """Go on to the next stage, once this one has shown what it can. An error in the device ends the run."""
+        device = self.device
+        if device.error and device.error[1] >= self.record.at:
             self.end()
         if self.over.is_set():
-            return None
-        stage = self._stages[len(self.record.outcomes)]
-        commands = stage.commands()
-        for command in commands:
-            self._remember(command)
-        taken = all(map(device.driver.confirmed, commands))
+            return
+        taken = bool(self._commands) and all(map(device.driver.confirmed, self._commands))
         self._taken_at = (self._taken_at or now) if taken else None
-        told = [f"{each.attribute or each.target}: {each.value}" for each in commands]
-        readings = {"kw": device.meter.now_kw, "grid_kw": self._grid_kw()}
-        outcome = Outcome(name=stage.name, expected_kw=stage.expected_kw, taken=taken, told=told, **readings)
+        outcome = Outcome(
+            name=self._stage.name,
+            expected_kw=self._stage.expected_kw,
+            kw=device.meter.now_kw,
+            grid_kw=self._grid_kw(),
+            taken=taken,
+            told=[f"{each.attribute or each.target}: {each.value}" for each in self._commands],
+        )
         if not self._has_seen_enough(outcome, now):
-            return commands
+            return
         self.record.outcomes.append(outcome)
-        self._since, self._taken_at = now, None
-        if len(self.record.outcomes) == len(self._stages):
+        self._since = now
+        self._taken_at = None
+        self._commands = ()
+        if len(self.record.outcomes) < len(self._stages):
+            self._claim_stage()
+        else:
             self.record.verdict = verdict(self.record.outcomes)
             self.end()
-        return self.commands(now)
 
     def _grid_kw(self) -> float | None:
         """Return the grid's power. For a load, add what the home's batteries give to cover it."""
-        home = self._device.home
-        return home.grid_kw if home.grid_kw is None or self._device.role is Role.STORE else -home.spare_kw()
+        home = self.device.home
+        return home.grid_kw if home.grid_kw is None or self.device.role is Role.STORE else -home.spare_kw()
 
     def _has_seen_enough(self, outcome: Outcome, now: datetime) -> bool:
-        lag = self._device.lag
+        lag = self.device.pace.lag
         if now - self._since >= TO_GIVE_UP + lag:
             return True
-        if self._taken_at is None:
-            return False
-        if outcome.expected_kw is not None and outcome.kw is not None and not outcome.as_expected:
+        is_unexpected = outcome.expected_kw is not None and outcome.kw is not None and not outcome.as_expected
+        if self._taken_at is None or is_unexpected:
             return False
         return now - self._taken_at >= lag + (TO_SEE if outcome.expected_kw and outcome.as_expected else TO_REST)
 
     def _remember(self, command: Command) -> None:
         """Keep what an entity showed before it is first written to."""
-        earlier, state = self._device.memory.before_trial, self._before.get(command.target)
+        earlier, state = self.device.memory.before_trial, self._before.get(command.target)
         if command.blind or state is None or state.domain == "sensor":
             return
         value = command.shown_by(state)
         if isinstance(value, str | int | float) and all((e.entity_id, e.attribute) != command.key for e in earlier):
             earlier.append(Earlier(entity_id=command.target, attribute=command.attribute, value=value))
-            self._device.changed()
+            self.device.changed()
 
     def end(self) -> None:
         """Stop, whether or not every stage is done."""
         if not self.over.is_set():
             self.over.set()
-            self._device.testing = False
-            self._device.changed()
+            self.device.arbiter.trial = None
+            self.device.changed()

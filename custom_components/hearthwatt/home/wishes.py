@@ -19,6 +19,7 @@ from ..storage import EntryStore, read_as
 
 LONGEST_ABSENCE = timedelta(days=366)
 CALENDAR_AHEAD = timedelta(days=31)
+CALENDAR_GRACE = timedelta(minutes=15)  # A calendar may start later than Hearthwatt does.
 REMEMBERED = timedelta(days=60)  # As far as the load forecast looks back.
 
 
@@ -29,6 +30,7 @@ class Wishes:
         self._hass, self._entry, self._on_change = hass, entry, on_change
         self._store = EntryStore(hass, entry, "wishes")
         self.household = Household()
+        self._unreadable_since: datetime | None = None
 
     async def async_load(self) -> None:
         """Read what was asked before. What cannot be read is set aside."""
@@ -44,9 +46,12 @@ class Wishes:
         self._report(None)
         await self._store.async_remove()
 
-    async def async_pause(self, *, paused: bool) -> None:
-        """Begin or end the pause."""
-        await self._async_change(replace(self.household, paused=paused))
+    async def async_pause(self, *, paused: bool, until: datetime | None = None) -> None:
+        """Begin the pause, with or without an end, or end it."""
+        now = dt_util.utcnow()
+        if until and not now < until <= now + LONGEST_ABSENCE:
+            raise refusal("bad_pause")
+        await self._async_change(replace(self.household, paused=paused, paused_until=until))
 
     async def async_go_away(self, start: datetime | None, until: datetime) -> None:
         """Put an absence in place of the one that was asked for before."""
@@ -79,8 +84,10 @@ class Wishes:
             try:
                 events = await self._async_events(calendar, now)
             except SourceError:
-                self._report(calendar)
+                self._unreadable_since = self._unreadable_since or now
+                self._report(calendar if now - self._unreadable_since >= CALENDAR_GRACE else None)
                 return
+            self._unreadable_since = None
             self._report(None)
             if calendar == self.household.calendar_entity and events != self.household.events:
                 self.household = replace(self._with_past(now), events=events)

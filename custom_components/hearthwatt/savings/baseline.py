@@ -7,14 +7,13 @@ from datetime import datetime
 from homeassistant.util import dt as dt_util
 import numpy as np
 
+from ..devices.appliance import LoadDevice
 from ..devices.base import AnyDevice
 from ..devices.car import CarDevice
-from ..devices.hot_water import TankDevice
-from ..devices.load import LoadDevice
 from ..devices.programme import ProgrammeDevice
 from ..devices.pump import PumpDevice
 from ..devices.room import RoomDevice
-from ..devices.tank_heater import HYSTERESIS_K
+from ..devices.tank import HYSTERESIS_K, TankDevice
 from ..engine.rolling.runs import Run
 from ..engine.rolling.windows import DAY, periods
 from ..engine.simulate.plain import thermostat_kw
@@ -52,7 +51,7 @@ def always_powered(device: AnyDevice) -> bool:
 def plain_kwh(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin]) -> dict[int, float]:
     """Return the baseline's energy by quarter-hour. What Hearthwatt does not drive is its own baseline."""
     twin = twins[device.id]
-    twin.since = (twin.since or drawn.start) if device.settings.control and device.drivable else None
+    twin.since = (twin.since or drawn.start) if device.has_control else None
     if twin.since is None:
         twin.run, twin.warmer_k = None, 0
     elif isinstance(device, RoomDevice | TankDevice):
@@ -79,7 +78,7 @@ def _at_the_earliest(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin])
     """Return when the energy would have been drawn, had the run begun as soon as it could and never paused."""
     twin, run, seconds = twins[device.id], _run(device, drawn), drawn.seconds
     if isinstance(device, CarDevice):
-        label, earliest = "stay" if device.needed_kwh else None, drawn.start
+        label, earliest = "stay" if device.stay.needed_kwh else None, drawn.start
         seconds = 3600 * drawn.kwh / device.max_kw
     else:
         label, earliest = (run.label, run.earliest.timestamp()) if run else (None, 0)
@@ -141,7 +140,7 @@ def _under_thermostat(device: RoomDevice | TankDevice, drawn: Drawn, twin: Twin)
     keep = room.inertia ** (drawn.seconds / 60 / schedule.grid.slot_minutes)
     push = sign * (1 - keep) * float((np.zeros(schedule.grid.slots) + room.gain_c_per_kw)[slot])
     edge = float(room.just_in_time(schedule.case.horizon())[slot])
-    setpoint = device.setpoint_c(drawn.now) if isinstance(device, RoomDevice) else celsius - HYSTERESIS_K / 2
+    setpoint = device.setpoint_c if isinstance(device, RoomDevice) else celsius - HYSTERESIS_K / 2
     holding = drawn.kwh > 0 and setpoint is not None and sign * (setpoint - edge) < PRE_HEATING_K
     target = celsius if holding else sign * min(sign * edge, sign * celsius)
     coasting = celsius + keep * twin.warmer_k - push * drawn.kwh / hours

@@ -36,6 +36,10 @@ class Counter:
             self._count(total, now)
             self.live = True
 
+    def skip(self, seconds: float) -> None:
+        """Move the last reading along with a clock that has been set."""
+        self._at += seconds
+
     def _count(self, total: float, now: float) -> None:
         last = self._readings.setdefault(self.entity_id, Reading(kwh=total, changed_at=now, seen_at=now))
         used, unseen, last.seen_at = total - last.kwh, now - last.seen_at > GAP_SECONDS, now

@@ -8,7 +8,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 import probatio
 
-from ..devices.base import Reason
+from ..devices.base import AnyDevice, Reason
+from ..engine.rolling.claims import Rank
 from ..engine.rolling.windows import Moment
 from ..engine.simulate.journal import Quarter
 from ..home import HomeCoordinator
@@ -82,8 +83,8 @@ class Diary:
             return
         entries = self._day.entries
         for key, device in self._home.devices.items():
-            deed, entry = device.deed(now), self._open.get(key)
-            reason = deed and replace(deed, time=None)
+            activity, entry = _activity(device), self._open.get(key)
+            reason = activity and replace(activity, time=None)
             if entry:
                 entry.end = now
                 if entry.reason == reason:
@@ -99,8 +100,8 @@ class Diary:
 
     def reason(self, entry: Entry) -> Reason:
         """Return an entry's reason; while that goes on, with its expected end."""
-        deed = self._open.get(entry.device) is entry and self._home.devices[entry.device].deed(dt_util.utcnow())
-        return deed or entry.reason
+        goes_on = self._open.get(entry.device) is entry
+        return (goes_on and _activity(self._home.devices[entry.device])) or entry.reason
 
     def book(self, number: int, quarter: Quarter, now: datetime) -> None:
         """Take the energy that a quarter-hour has gained since the last call."""
@@ -116,6 +117,12 @@ class Diary:
                 entry.kwh = round(entry.kwh + kwh, 4)
                 entry.worth = round(entry.worth + kwh * (quarter.sell if kwh < 0 > quarter.net_kwh else quarter.buy), 6)
         self._store.async_delay_save(lambda: asdict(day), 2 * QUARTER)  # So that a shutdown writes it too.
+
+
+def _activity(device: AnyDevice) -> Reason | None:
+    """Return the reason for what Hearthwatt does with a device, or what keeps it from that. A rest is not noted."""
+    acts = device.is_active or device.decision.rank < Rank.PLAN
+    return device.decision.reason if device.fault or (acts and device.settings.control) else None
 
 
 def _store(hass: HomeAssistant, entry: ConfigEntry, ordinal: int) -> EntryStore:

@@ -1,15 +1,16 @@
 """Books each minute's metered energy into its quarter-hour."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 import math
 from statistics import fmean
 
+from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
 import numpy as np
 
+from ..devices.appliance import LoadDevice
 from ..devices.base import AnyDevice
 from ..devices.battery import BatteryDevice
-from ..devices.load import LoadDevice
 from ..engine.rolling.modes import Mode
 from ..engine.simulate.journal import HOME, METER, Quarter, Totals
 from ..hardware.connection import grid_power_sensors
@@ -56,6 +57,13 @@ class Metering:
     def has_grid_meter(self) -> bool:
         """Whether the home's bill can be measured."""
         return bool(self._power or self._imports)
+
+    @callback
+    def on_clock_set(self, step: timedelta) -> None:
+        """Count no time, and so no energy, for a step of the clock."""
+        self._booked_at = self._booked_at and self._booked_at + step
+        for counter in self.counters:
+            counter.skip(step.total_seconds())
 
     def book(self, now: datetime) -> None:
         """Book the time since the last call. Until there is a price, the counters keep what they have."""
@@ -154,7 +162,7 @@ class Metering:
         before = self._levels.get(key, level - (kwh * one_way if kwh > 0 else kwh / one_way))
         self._levels[key] = level
         quarter.level_kwh.setdefault(key, before)
-        steered = device.controlled and device.memory.log.mode is not Mode.SELF_USE
+        steered = device.is_driven and device.memory.log.mode is not Mode.SELF_USE
         if (steered or self._steered.get(key)) and key not in quarter.steered:
             quarter.steered.append(key)
         self._steered[key] = steered

@@ -8,10 +8,12 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
-from homeassistant.helpers.event import async_track_state_change_event, async_track_utc_time_change
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
+from ..clock import CLOCK_SET, check_clock, track_minutes
 from ..const import DOMAIN, LOGGER
 from ..devices.base import Schedule
 from ..engine import Battery, OnOffLoad
@@ -56,7 +58,8 @@ class Savings:
         watched = {counter.entity_id for counter in self.metering.counters}
         entry.async_on_unload(self._async_stop)
         entry.async_on_unload(async_track_state_change_event(hass, watched, self._on_state))
-        entry.async_on_unload(async_track_utc_time_change(hass, self._on_minute, second=0))
+        entry.async_on_unload(track_minutes(hass, self._on_minute))
+        entry.async_on_unload(async_dispatcher_connect(hass, CLOCK_SET, self.metering.on_clock_set))
         entry.async_on_unload(home.async_add_listener(self._on_update))
         self.metering.book(dt_util.utcnow())
 
@@ -102,12 +105,14 @@ class Savings:
 
     @callback
     def _on_state(self, event: Event[EventStateChangedData]) -> None:
+        check_clock(self.home.hass)
         for counter in self.metering.counters:
             if counter.entity_id == event.data["entity_id"]:
                 counter.update(dt_util.utcnow().timestamp())
 
     @callback
     def _on_minute(self, _now: datetime) -> None:
+        check_clock(self.home.hass)
         self.metering.book(now := dt_util.utcnow())
         if quarter := self._record.quarters.get(str(booked := int((now.timestamp() - 30) // QUARTER))):
             self.diary.book(booked, quarter, now)

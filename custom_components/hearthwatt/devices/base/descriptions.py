@@ -12,7 +12,7 @@ from homeassistant.components.number import NumberEntityDescription
 from homeassistant.components.sensor import SensorDeviceClass, SensorEntityDescription, SensorStateClass
 from homeassistant.components.switch import SwitchEntityDescription
 from homeassistant.components.time import TimeEntityDescription
-from homeassistant.const import UnitOfPower
+from homeassistant.const import EntityCategory, UnitOfPower
 
 type Attributes = Callable[[], Mapping[str, Any]]
 
@@ -44,6 +44,8 @@ class ButtonDescription(ButtonEntityDescription):
 class SwitchDescription(SwitchEntityDescription):
     """The device's setting named `key`, which is true or false."""
 
+    entity_category: EntityCategory | None = EntityCategory.CONFIG
+
 
 @dataclass(frozen=True, kw_only=True)
 class WishDescription(SwitchEntityDescription):
@@ -51,11 +53,14 @@ class WishDescription(SwitchEntityDescription):
 
     value: Callable[[], bool]
     turn: Callable[[bool], Awaitable[None]]
+    attributes: Attributes = dict
 
 
 @dataclass(frozen=True, kw_only=True)
 class NumberDescription(NumberEntityDescription):
     """The device's setting named `key`, which is a number."""
+
+    entity_category: EntityCategory | None = EntityCategory.CONFIG
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +68,7 @@ class TimeDescription(TimeEntityDescription):
     """The device's setting named `key`, which is a clock time."""
 
     change: Callable[[time], None]
+    entity_category: EntityCategory | None = EntityCategory.CONFIG
 
 
 @dataclass(frozen=True, kw_only=True)

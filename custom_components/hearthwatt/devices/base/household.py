@@ -30,11 +30,16 @@ class Household:
     """It is stored as it is. The calendar's events are kept too, so that they hold while it cannot be read."""
 
     paused: bool = False
+    paused_until: Moment | None = None  # With none, until someone resumes.
     asked: Absence | None = None
     calendar_entity: str | None = None
     events: list[Absence] = field(default_factory=list)
     ended: list[Moment] = field(default_factory=list)  # The starts of the events that were ended early, or called off.
     past: list[Absence] = field(default_factory=list)
+
+    def is_paused(self, now: datetime) -> bool:
+        """Tell whether the pause is in force."""
+        return self.paused and (self.paused_until is None or now < self.paused_until)
 
     def absences(self, now: datetime) -> list[Absence]:
         """List those that are not over, in order."""

@@ -1,96 +1,68 @@
-"""What a kind of device fills in: settings and readings become assets, and the plan becomes commands."""
+"""What a kind of device fills in: readings become assets and claims, and a decision becomes commands."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
-from enum import Enum, auto
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Any, ClassVar
 
+from homeassistant.const import STATE_ON
 from homeassistant.helpers.entity import EntityDescription
-import probatio
 
+from ...engine.rolling.assembly import Asset
+from ...engine.rolling.claims import OFF, ON, Claim, Decision, Reason
 from ...hardware.commands import Command
-from ...hardware.controls import Intents
-from ...hardware.proof import Sight, Told
+from ...hardware.controls import RELEASE, Controls, Intents
 from ...hardware.readings import Meter
-from ...hardware.trial import Stage
+from ...hardware.steps import Steps
 from .memory import Memory
-from .reasons import Reason
-from .schedule import Asset, Outlook, Powers, Schedule, Span
-
-
-class Role(Enum):
-    """What a device's power sensor shows, when it is positive."""
-
-    LOAD = auto()
-    STORE = auto()  # It charges.
-    SOURCE = auto()
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """The stored settings of every device. A key that ends in `_entity` is watched, and followed when renamed."""
-
-    control: bool = False
-    profile: str | None = None  # The key of the hardware that it was recognised as.
-    power_entity: str | None = None
-    priority: Annotated[int, probatio.Coerce(int)] = 0
-    hold_minutes: float = 120
-    phase: Literal["all", "l1", "l2", "l3"] | None = None
+from .overrides import Overrides
+from .parts import EffectCheck, EntityUse, Requests, Shedding, TestRun
+from .schedule import Outlook, Powers, Schedule, Span
+from .settings import Role, Settings
 
 
 class Kind[S: Settings, M: Memory]:
-    """All that a home asks of a device, with the answers of one that can do nothing."""
+    """A kind has one quantity, such as on or off, a power or a setpoint. It states claims on it, and never orders them.
+
+    The defaults suit a device that is on or off.
+    """
 
     kind: ClassVar[str]
+    settings_type: type[S]
+    memory_type: type[M]
     role: ClassVar[Role] = Role.LOAD
     has_schedule: ClassVar[bool] = True  # With entities for when it runs and what that costs.
     has_runs: ClassVar[bool] = True  # For the calendar. One that is regulated all day would bury the others.
-    settings_type: type[S]
-    memory_type: type[M]
-    override_modes: tuple[str, ...] = ()
     helping_modes: ClassVar[tuple[str, ...]] = ()  # Overrides that cannot be why it falls short.
     mode_names: ClassVar[dict[str, str]] = {}  # Where a reason names an override by another mode's words.
-    override_needs_plan: ClassVar[bool] = True
-    drifts = False  # It may change a setting by itself, which is then set again.
+    override_modes: tuple[str, ...] = ()
+    drifts = False  # It may change a setting by itself now, which is then set again.
+    freezes_unattended = False  # It is handed back as frost protection, since nobody will look after it.
+    keeps_change_by_hand = True  # Handing back leaves such a change as it is.
+    outlasts_faults = False  # It is safer driven than handed back, whatever is wrong.
+    standby_kw = 0.0  # What it uses that no meter of the base load shows.
+
+    shedding: Shedding | None = None
+    effect_check: EffectCheck | None = None
+    test_run: TestRun | None = None
+    requests: Requests | None = None
 
     id: str
     settings: S
     memory: M
     meter: Meter
+    controls: Controls
+    overrides: Overrides
+    fault: Reason | None  # Why it is left out of the plan.
     power_kw: Powers
     spans: list[Span]
+    asked_spans: Sequence[Span] = ()  # Runs that were asked for at their very time.
     cost: float | None
 
-    def manual_intents(self) -> Intents:
-        """Return the steps that its settings stand for, when it has no profile."""
-        return {}
+    # From readings to the plan.
 
-    def actuators(self) -> Sequence[str | None]:
-        """Name the entities that it drives."""
-        return ()
-
-    def vital_sensors(self) -> Sequence[str | None]:
-        """Name the entities without which it cannot be planned."""
-        return ()
-
-    @property
-    def drivable(self) -> bool:
-        """Whether there is any way to drive it."""
-        return any(self.actuators())
-
-    @property
-    def resting(self) -> bool:
-        """Whether its controls may well be unavailable, as a charger's are with no car."""
-        return False
-
-    def misfit(self) -> str | None:
-        """Name a climate entity that it takes for a room thermostat, and that is none."""
-        return None
-
-    def overdue(self, now: datetime) -> str | None:
-        """Name a sensor that has shown it at work for far too long."""
-        return None
+    def entity_use(self, now: datetime) -> EntityUse:
+        """Say what it needs of its entities."""
+        raise NotImplementedError
 
     def observe(self, now: datetime) -> None:
         """Bring the memory up to date. This runs every minute, and when a watched entity changes."""
@@ -105,92 +77,47 @@ class Kind[S: Settings, M: Memory]:
         self.spans = schedule.spans(self.power_kw)
         self.cost = round(schedule.cost_of(self.power_kw), 4)
 
-    def commands(self, now: datetime) -> Sequence[Command]:
-        """Return what should hold now, in the order of sending."""
+    # Its claims. Those of overrides, changes by hand, faults and the connection are stated for it.
+
+    def claims(self, now: datetime) -> Sequence[Claim]:
+        """State what its protections, its shortest runs and the pause want."""
         return ()
 
-    def order(self, now: datetime) -> Told | None:
-        """Name what those commands ask of it, with its readings now."""
-        return None
+    def plan_claims(self, now: datetime, schedule: Schedule | None) -> Sequence[Claim]:
+        """State what the plan wants, or what holds with none. One of them is an order."""
+        raise NotImplementedError
 
-    def effect(self, order: Told, now: datetime) -> Sight | None:
-        """Tell what it is seen to do about an order that has arrived, if anything can be seen."""
-        return None
-
-    def protecting(self, now: datetime) -> bool:
-        """Tell whether a protection needs it driven, with or without a plan, and whatever its faults and the guard."""
-        return False
-
-    def release_commands(self) -> Sequence[Command]:
-        """Return the state in which it is safe without Hearthwatt."""
-        return ()
-
-    def hand_back_commands(self) -> Sequence[Command]:
-        """Return those, unless someone has just set it by hand."""
-        return () if self.memory.hold and self.memory.hold.by_hand else self.release_commands()
+    def value_of(self, state: str) -> float | None:
+        """Return the value that an override's mode or a state set by hand stands for, if it stands for one."""
+        return ON if state == STATE_ON else OFF
 
     def state_by_hand(self) -> str | None:
         """Name the state in which someone has put it, if that is known."""
         return None
 
-    @property
-    def single_phase(self) -> bool | None:
-        """Whether it draws from one phase alone, if its kind can tell."""
-        return None
+    def released_value(self) -> float:
+        """Return the value that it takes when it is handed back."""
+        return OFF
 
-    @property
-    def standby_kw(self) -> float:
-        """What it uses that no meter of the base load shows."""
-        return 0
+    # From the decision to the hardware.
 
-    def stages(self) -> Sequence[Stage]:
-        """List what a test run asks of it. One of them is to draw nothing."""
-        return ()
+    @classmethod
+    def manual_intents(cls, settings: S) -> Intents:
+        """Return the steps that its settings stand for, when it has no profile."""
+        raise NotImplementedError
 
-    def unfit_for_trial(self) -> str | None:
-        """Name what would keep a test run from showing anything now."""
-        return None
+    def follow(self, decision: Decision, now: datetime) -> None:
+        """Note what has been decided. With Control off too, as that is then its advice."""
 
-    def swapped(self, *, resting: bool) -> dict[str, Any]:
-        """Return the settings that exchange its two opposite intents, or its two `resting` ones, if any do."""
-        return {}
+    def commands(self, now: datetime) -> Sequence[Command]:
+        """Return what should hold now, in the order of sending."""
+        raise NotImplementedError
 
-    def sheddable_kw(self) -> float:
-        """Return what the guard could take off the grid now."""
-        return 0
+    def release_steps(self, *, for_good: bool) -> tuple[Steps, float]:
+        """Return the steps that hand it back, and their amount. Unless it is `for_good`, it will be driven again."""
+        return self.controls.steps(RELEASE), 0
 
-    def scheduled(self, now: datetime) -> bool:
-        """Tell whether it should run now."""
-        return any(start <= now < end for start, end in self.spans)
-
-    def plan_reason(self, now: datetime) -> Reason:
-        """Explain the plan."""
-        span = next((span for span in self.spans if span[1] > now), None)
-        if span is None:
-            return Reason("idle")
-        return Reason("running", span[1]) if span[0] <= now else Reason("starts", span[0])
-
-    def because(self, moment: datetime) -> str:
-        """Name why it runs at a moment."""
-        return (
-            "asked"
-            if any((each.start or moment) <= moment < each.until for each in self.memory.overrides)
-            else "cheapest"
-        )
-
-    @property
-    def paused_state(self) -> str | None:
-        """The hold that it is put under while the home is paused. With none, it goes on."""
-        return None
-
-    @property
-    def request_fields(self) -> tuple[str, ...]:
-        """What can be asked of it just once."""
-        return ()
-
-    def usual_deadline(self, now: datetime) -> datetime | None:
-        """Return when a request that names no time is due, if it has such a time."""
-        return None
+    # What is shown.
 
     def release_reason(self) -> Reason:
         """Say what turning its control off would do."""

@@ -1,20 +1,24 @@
 """What a device remembers across restarts."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from datetime import datetime, timedelta
+from typing import Any
 
 from ...engine.rolling.windows import Moment
 from ...hardware.trial import Earlier, Outcome
 
+TIMER = {"timer": True}  # Marks the end of a duration, which moves when the clock is set.
+
 
 @dataclass(kw_only=True)
-class Hold:
-    """A state that outranks the plan for a while."""
+class Override:
+    """A state that a person has put above the plan for a while: by an action, or by hand at the device."""
 
     state: str
-    until: Moment
+    until: Moment = field(metadata=TIMER)
     by_hand: bool
-    start: Moment | None = None  # Of an override.
-    paused: bool = False  # It stands for the home's pause.
+    start: Moment | None = None  # Of one that was asked for by an action.
+    enforced: bool = False  # A change by hand is kept up by commands, as others have been sent since.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,8 +53,8 @@ class Memory:
     """What every device remembers. Each kind adds fields, all with defaults, so that older records still open."""
 
     driven: bool = False  # It has had commands, and is not yet handed back.
-    hold: Hold | None = None
-    overrides: list[Hold] = field(default_factory=list)  # In force and to come, in order.
+    hold: Override | None = None  # The one in force.
+    overrides: list[Override] = field(default_factory=list)  # In force and to come, in order.
     excused: dict[str, Moment] = field(default_factory=dict)  # Until when an asset may fall short, as was asked.
     request: Request | None = None
     seen_at: Moment | None = None
@@ -60,3 +64,28 @@ class Memory:
     trial: TrialRecord | None = None
     before_trial: list[Earlier] = field(default_factory=list)  # Until that is put back.
     phase: int | None = None  # As learnt: 1 to 3, or 0 for all of them.
+
+
+def after_clock_step[M: Memory](memory: M, step: timedelta) -> M:
+    """Return a memory as it reads on a clock that has been set by a step.
+
+    What has happened moves with the clock, and so do running timers. Appointments, such as deadlines, stay.
+    """
+    moved: M = _moved(memory, memory.seen_at, step) if memory.seen_at else memory
+    return moved
+
+
+def _moved(value: Any, now: datetime, step: timedelta) -> Any:
+    if isinstance(value, datetime):
+        return value + step if value <= now else value
+    if isinstance(value, list):
+        return [_moved(each, now, step) for each in value]
+    if not is_dataclass(value) or isinstance(value, type):
+        return value
+    is_to_come = isinstance(value, Override) and value.start is not None and value.start > now
+    changes = {}
+    for each in fields(value):
+        old = getattr(value, each.name)
+        is_running_timer = old and each.metadata == TIMER and not is_to_come
+        changes[each.name] = old + step if is_running_timer else _moved(old, now, step)
+    return replace(value, **changes)

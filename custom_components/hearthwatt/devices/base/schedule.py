@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine import Battery, Case, Charger, HeatPlant, HeatPump, OnOffLoad, Plan, Programme, Room, Shortfall
+from ...engine import Case, Plan, Shortfall
 from ...engine.rolling.pilot import Pilot
 from ...engine.rolling.steady import moved_on
 from ...engine.timegrid import TimeGrid
@@ -19,7 +19,6 @@ from ...inputs import Inputs
 ON_KW = 1e-4
 STALE_AFTER = timedelta(hours=1)
 
-type Asset = Programme | OnOffLoad | Charger | Battery | Room | HeatPump | HeatPlant
 type Span = tuple[datetime, datetime]
 type Powers = NDArray[np.float64]
 
@@ -33,6 +32,12 @@ class Outlook:
     last: Schedule | None
     shortfalls: list[Shortfall] = field(default_factory=list)
     soonest_ends: dict[str, int] = field(default_factory=dict)  # By asset, for appliances that wait for others.
+
+    @cached_property
+    def spare_kw(self) -> Powers:
+        """The generation that is forecast beyond the base load."""
+        generated = (np.array(each.available_kw) for each in self.inputs.generators)
+        return sum(generated, -np.array(self.inputs.base_load_kw))
 
     def previous_kw(self, name: str) -> tuple[float, ...] | None:
         """Return what the last plan gave an asset, moved to the new slots."""

@@ -2,89 +2,71 @@
 
 from dataclasses import replace
 from datetime import datetime
-from functools import cached_property
 import math
-from statistics import fmean
 from typing import Any
 
+from homeassistant.config_entries import ConfigSubentry
 from homeassistant.helpers.entity import EntityDescription
-import numpy as np
+from homeassistant.util import dt as dt_util
 
 from ...engine import HeatPump
+from ...engine.rolling.claims import Claim, Decision, Rank, at_least, at_most
 from ...engine.rolling.heating import SWING_K
-from ...engine.rolling.pump import Circumstances, Knob, PumpCourse, set_pump_course
+from ...engine.rolling.pump import OffsetRange
 from ...engine.rolling.tank import Tank
-from ...engine.rolling.windows import DAY, MINUTE
+from ...engine.rolling.windows import MINUTE
 from ...hardware.commands import Command
-from ...hardware.controls import RELEASE, Intents
+from ...hardware.controls import Intents
 from ...hardware.doubt import believed
-from ...hardware.proof import Sight, Told
+from ...hardware.proof import Instruction, Observation
 from ...hardware.pump import BY_CONTACT, BY_KNOB, STEER
-from ...hardware.readings import celsius, reachable
-from ..base import Outlook, Reason, Schedule
+from ...hardware.readings import as_number, celsius, reachable
+from ..base import EffectCheck, EntityUse, Outlook, Reason, Schedule, Shedding
 from ..base.device import Host
+from ..base.metering import draws_power
 from ..room.comfort import FROST_C, ComfortDevice
+from ..room.timetable import PERIODS
 from .entities import pump_descriptions
-from .knob import knob_of, scale_now
 from .learning import HouseLearner
+from .offsets import offsets_of, scale_now
+from .planning import ASSUMED_OUTDOOR_C, SUMMER_C, PumpPlan
 from .response import Response
-from .settings import Choice, PumpMemory, PumpSettings
+from .settings import PumpMemory, PumpSettings
 from .valves import Valves
 
-ASSUMED_OUTDOOR_C = 5
-SUMMER_C = 16  # From this mean outdoor temperature, a house that is warm enough is left to the pump.
-COLD_K = 1.5  # This far below its band, the house gets more than the owner's value whatever else is asked.
+COLD_K = 1.5  # This far below its band, the house gets more than the owner's value.
+SURELY_HEATS_C = SUMMER_C - 6
+QUICK_LAG = 5 * MINUTE
 
 
 class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
-    """Its plan becomes one offset for each step of an hour or more. With no plan, the owner's value is back."""
+    """Its quantity is an offset, chosen for steps of an hour or more. With no plan, the owner's value is back."""
 
     kind = "heat_pump"
     settings_type = PumpSettings
     memory_type = PumpMemory
 
-    outdoor_c: float | None = None
-    offset: float | None = None  # What the knob shows, from its zero.
-    _cold = False
-    _shed_until: datetime | None = None
-    _course: PumpCourse | None = None
-    _next_course: PumpCourse | None = None
-    _chosen_for: object = None
-
-    @cached_property
-    def learner(self) -> HouseLearner:
-        """What learns the house."""
-        return HouseLearner(self)
-
-    @cached_property
-    def valves(self) -> Valves:
-        """The radiator valves that it feeds."""
-        return Valves(self)
-
-    @cached_property
-    def _response(self) -> Response:
-        return Response(self)
-
-    def manual_intents(self) -> Intents:
-        """Close a contact, or add to the owner's value."""
-        return BY_CONTACT if self.settings.steering == "sg_ready" else BY_KNOB
-
-    def actuators(self) -> list[str | None]:
-        """Name the knob."""
-        return [self.settings.knob_entity]
-
-    def vital_sensors(self) -> list[str | None]:
-        """Name the indoor temperature."""
-        return [self.settings.temperature_entity]
-
-    def helpful_sensors(self) -> list[str | None]:
-        """Name the meter and the outdoor sensor."""
-        return [self.meter.entity_id, self.settings.outdoor_entity]
+    def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: PumpMemory) -> None:
+        super().__init__(home, subentry, name, memory)
+        self.learner = HouseLearner(self)
+        self.valves = Valves(self)
+        self._plan = PumpPlan(self, self.learner, self.valves)
+        self._response = Response(self)
+        self.outdoor_c: float | None = None
+        self.offset: float | None = None  # What the control shows, from its zero.
+        self._is_cold = False
+        self._held_back: Claim | None = None
+        self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
+        self.shedding = Shedding(draw_kw=self._sheddable_kw, kw_at=self._kw_at, value_within=lambda kw: self._lowest)
 
     @property
-    def knob(self) -> Knob:
+    def offsets(self) -> OffsetRange:
         """The offsets that may be set, and how often."""
-        return knob_of(self)
+        return offsets_of(self)
+
+    @property
+    def _lowest(self) -> float:
+        return self.offsets.snap(self.offsets.lowest)
 
     @property
     def setup(self) -> PumpSettings:
@@ -100,11 +82,11 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
 
     def feeds(self, now: datetime) -> bool:
         """Tell whether an open valve can count on heat."""
-        return not (self.fault or self.rests or self._cold) and self.period(now) == "comfort"
+        return not (self.fault or self.rests or self._is_cold) and self.period(now) == "comfort"
 
     def _temperature(self, entity_id: str | None) -> float | None:
-        state, unit = reachable(self.hass, entity_id), self.hass.config.units.temperature_unit
-        return believed(self.hass, entity_id, celsius(state, unit))
+        shown_c = celsius(reachable(self.hass, entity_id), self.hass.config.units.temperature_unit)
+        return believed(self.hass, entity_id, shown_c)
 
     @property
     def shown_c(self) -> float | None:
@@ -113,182 +95,178 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
 
     def working(self, now: datetime) -> bool:
         """Tell whether it runs, by its meter or else by the plan."""
-        return self.scheduled(now) if self.meter.kw is None else self.draws_power(self.settings.min_kw)
-
-    def observe(self, now: datetime) -> None:
-        """Follow the temperatures and the knob, and learn from them whoever turns it."""
-        settings, memory, schedule = self.settings, self.memory, self.home.schedule
-        learner, valves = self.learner, self.valves
-        weather_c = self._temperature(self.home.settings.get("weather_entity"))
-        learner.reckon(now, self.outdoor_c, self.offset, weather_c)
-        if (indoor_c := self.shown_c) is not None and self.celsius is None and schedule:
-            self.changed(replan=True)
-        if indoor_c is not None or self.fault:
-            self.celsius = indoor_c
-        forecast = schedule.inputs.outdoor_c[schedule.slot(now)] if schedule and schedule.inputs.outdoor_c else None
-        outside = self._temperature(settings.outdoor_entity), weather_c, forecast
-        self.outdoor_c = next((each for each in outside if each is not None), None)
-        if (scale := scale_now(self)) and memory.zero is None:
-            memory.zero = 0 if settings.steering == "sg_ready" else scale.value
-        self.offset = (scale.value - (memory.zero or 0)) / scale.per_c if scale else None
-        self.timetable.observe(now)
-        valves.look(now)
-        learner.note(now, None if valves.blinded_by else indoor_c, self.outdoor_c, self.offset)
-        if self.celsius is not None:
-            edge = FROST_C + COLD_K if self.off or valves.blinded_by else settings.edge(self.period(now), 1)
-            self._cold = self.celsius < edge - COLD_K + SWING_K * self._cold
-        if self.cap_kw is not None and memory.choice:  # Going back and forth with the guard would wear the pump.
-            self._shed_until = memory.choice.until
-        if memory.choice and learner.is_still(now):
-            memory.choice.offset = max(memory.choice.offset, self.knob.own)
-        valves.choose(now, storing=self._stores(now))
-        valves.ask_for_heat(now)
+        return self.is_planned(now) if self.meter.kw is None else draws_power(self.meter, self.settings.min_kw)
 
     def heating(self, tank: Tank) -> Tank:
         """Return a tank as it is when this pump heats it."""
-        settings, outdoor_c = self.settings, ASSUMED_OUTDOOR_C if self.outdoor_c is None else self.outdoor_c
-        cop, power_kw = round(float(settings.cop_at(tank.max_c, outdoor_c)), 2), min(tank.power_kw, settings.power_kw)
+        settings = self.settings
+        outdoor_c = ASSUMED_OUTDOOR_C if self.outdoor_c is None else self.outdoor_c
+        cop = round(float(settings.cop_at(tank.max_c, outdoor_c)), 2)
+        power_kw = min(tank.power_kw, settings.power_kw)
         return replace(tank, cop=cop, power_kw=power_kw, unit=self.name, unit_kw=settings.power_kw)
 
-    def _stores(self, now: datetime) -> bool:
-        hold, schedule, course = self.memory.hold, self.home.schedule, self._course
-        if not self.controlled or self.fault or self.off or (hold and hold.by_hand):
-            return False
-        if hold and hold.state == "on":
-            return True
-        return bool(schedule and course and course.stores(schedule.plan.assets[self.name], schedule.slot(now)))
+    def entity_use(self, now: datetime) -> EntityUse:
+        """Name its control, the indoor temperature, the meter and the outdoor sensor."""
+        settings = self.settings
+        return EntityUse(
+            actuators=[settings.knob_entity],
+            vital=[settings.temperature_entity],
+            helpful=[self.meter.entity_id, settings.outdoor_entity],
+        )
 
-    def _pinned(self) -> float | None:
-        """Return the offset that outranks the plan, if one does."""
-        hold, knob = self.memory.hold, self.knob
-        if hold and hold.by_hand:
-            return self.offset
-        if self.off:
-            return knob.snap(knob.lowest)
-        if hold and hold.state == "on":
-            full = self.celsius is None or self.celsius >= self.settings.comfort_max_c - SWING_K * (
-                self.offset == knob.own
-            )
-            return knob.own if full else knob.snap(knob.highest)
-        return None
+    def observe(self, now: datetime) -> None:
+        """Follow the temperatures and the control, and learn from them whoever sets it."""
+        memory, valves = self.memory, self.valves
+        weather_c = self._temperature(self.home.settings.get("weather_entity"))
+        self.learner.expect(now, self.outdoor_c, self.offset, weather_c)
+        if (indoor_c := self.shown_c) is not None and self.celsius is None and self.home.schedule:
+            self.changed(replan=True)
+        if indoor_c is not None or self.fault:
+            self.celsius = indoor_c
+        self.outdoor_c = self._read_outdoor_c(now, weather_c)
+        if (scale := scale_now(self)) and memory.zero is None:
+            memory.zero = 0 if self.settings.steering == "sg_ready" else scale.value
+        self.offset = self._as_offset(scale.value) if scale else None
+        self.timetable.observe(now)
+        valves.look(now)
+        self.learner.note(now, None if valves.blinded_by else indoor_c, self.outdoor_c, self.offset)
+        if self.celsius is not None:
+            has_no_band = self.off or valves.blinded_by
+            cold_c = FROST_C if has_no_band else self.settings.edge(self.period(now), 1) - COLD_K
+            self._is_cold = self.celsius < cold_c + (SWING_K if self._is_cold else 0)
+        if memory.choice and self.learner.is_still(now):
+            memory.choice.offset = max(memory.choice.offset, self.offsets.own)
+        valves.choose(now, storing=self._stores(now))
+        valves.ask_for_heat(now)
+
+    def _read_outdoor_c(self, now: datetime, weather_c: float | None) -> float | None:
+        schedule = self.home.schedule
+        forecast_c = schedule.inputs.outdoor_c[schedule.slot(now)] if schedule and schedule.inputs.outdoor_c else None
+        known = self._temperature(self.settings.outdoor_entity), weather_c, forecast_c
+        return next((each for each in known if each is not None), None)
+
+    def _as_offset(self, shown: float) -> float:
+        scale = scale_now(self)
+        return (shown - (self.memory.zero or 0)) / (scale.per_c if scale else 1)
+
+    def _stores(self, now: datetime) -> bool:
+        schedule = self.home.schedule
+        if not self.has_control or self.fault or self.off or self.overrides.by_hand:
+            return False
+        return self.overrides.mode == "on" or (schedule is not None and self._plan.stores(schedule, now))
 
     def assets(self, outlook: Outlook) -> list[HeatPump]:
-        """Plan the house from its state now, on the forecast or else on the weather as it is."""
-        self._next_course, grid, inputs = None, outlook.grid, outlook.inputs
-        if self.fault or self.celsius is None or (self.valves.blinded_by and self._pinned() is None):
-            return []
-        outdoor = inputs.outdoor_c or [ASSUMED_OUTDOOR_C if self.outdoor_c is None else self.outdoor_c] * grid.slots
-        periods, pinned = self.timetable.periods(grid), self._pinned()
-        if fmean(outdoor[: DAY // grid.step]) >= SUMMER_C and self.celsius >= self.settings.edge(periods[0], 1):
-            return []
-        # The pump goes by its own outdoor sensor, and so does what was learnt.
-        apart = 0 if self.outdoor_c is None else self.outdoor_c - outdoor[0]
-        spare_kw = sum((np.array(each.available_kw) for each in inputs.generators), -np.array(inputs.base_load_kw))
-        knob, choice, endless = self.knob, self.memory.choice, self.off and not self.memory.hold
-        now = Circumstances(
-            state=self.learner.state(grid.now, self.celsius, outdoor[0] + apart),
-            outdoor_c=[each + apart * math.exp(-slot * grid.step / DAY) for slot, each in enumerate(outdoor)],
-            periods=periods,
-            prices=self.settings.prices(inputs.grid, spare_kw),
-            running=choice is None or choice.runs,
-            pinned_slots=0 if pinned is None else grid.slots if endless else self.held_slots(outlook),
-            pinned=pinned or 0,
-            pinned_later=[(slots, knob.snap(knob.lowest)) for slots in self.later_windows(outlook, "off")],
-            priority=self.settings.priority,
-        )
-        self._next_course = set_pump_course(self.name, self.setup, self.learner.sized(grid.now), knob, now, grid)
-        return [self._next_course.pump]
+        """Plan the house."""
+        return self._plan.assets(outlook, self.outdoor_c)
 
     def adopt(self, schedule: Schedule) -> None:
-        """Take the plan. The offset is chosen once a step, and again only if something else is asked of the house."""
+        """Take the plan."""
         super().adopt(schedule)
-        self._course, memory, grid = self._next_course, self.memory, schedule.grid
-        if (course := self._course) is None:
-            airing = self.valves.blinded_by and memory.choice and grid.now < memory.choice.until
-            memory.choice = memory.choice if airing else None
-            return
-        asked, choice = (super().setup, memory.hold, self.period(grid.now)), memory.choice
-        if choice is None or grid.now >= choice.until or self._chosen_for not in (asked, None):
-            offset = course.offset(schedule.plan.assets[self.name], 0, self.offset if choice and choice.runs else None)
-            memory.choice = Choice(offset=offset, until=grid.time(course.step_end(0) + 1), runs=course.runs(0))
-        self._chosen_for = asked
+        self._plan.adopt(schedule, self.offset)
 
-    def wanted(self, now: datetime) -> float:
-        """Return the offset that should hold now."""
-        knob, choice, offset = self.knob, self.memory.choice, self._pinned()
-        if offset is None:
-            offset = knob.snap(choice.offset) if choice and self.home.schedule else knob.own
-        spared = self._response.spared(now)
-        if self.protecting(now):
-            return knob.own if spared else max(offset, knob.snap((knob.own + knob.highest) / 2, 1))
-        if self.cap_kw is not None or (self._shed_until and now < self._shed_until):
-            return knob.snap(knob.lowest)
-        return offset if self.valves.flowing and not spared else min(offset, knob.own)
+    # Its claims.
 
-    def protecting(self, now: datetime) -> bool:
-        """Keep a cold house from being shed or rested, and help it while there is no plan."""
-        return self._cold and self.celsius is not None and not self.fault
+    def claims(self, now: datetime) -> list[Claim]:
+        """State what a cold house needs, and what spares the pump."""
+        offsets = self.offsets
+        claims = self.off_claims(self._lowest)
+        if self.fault:
+            return claims
+        if self._response.spared(now):
+            claims.append(at_most(Rank.HARM, offsets.own, Reason("pump_spared")))
+        if self._is_cold and self.celsius is not None:
+            is_frost = self.celsius < FROST_C + SWING_K
+            warmer = offsets.snap((offsets.own + offsets.highest) / 2, 1)
+            reason = Reason("protected", variant="frost" if is_frost else "band")
+            claims.append(at_least(Rank.FROST if is_frost else Rank.MINIMUM, warmer, reason))
+        if self._held_back and now < (self._held_back.until or now):
+            claims.append(self._held_back)
+        if not self.valves.flowing:
+            claims.append(at_most(Rank.COMPRESSOR, offsets.own, Reason("pump_valves_shut")))
+        return claims
 
-    def commands(self, now: datetime) -> list[Command]:
-        """Turn the knob, counting from the owner's value."""
-        scale, apart = scale_now(self), self.wanted(now) - self.knob.own
-        if not apart and not self.memory.choice:
-            return self.release_commands()
-        return self.controls.commands(STEER, round(apart * scale.per_c, 3)) if scale else []
+    def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
+        """Ask for the offset that was chosen for this step. With none, it is left to its owner's value."""
+        if schedule is None:
+            return [self.hand_back(Reason("no_plan"))]
+        if (choice := self.memory.choice) is None:
+            return [self.hand_back(self._plan.reason(schedule, now), Rank.PLAN)]
+        return [self.plan_order(Rank.PLAN, self.offsets.snap(choice.offset), self._plan.reason(schedule, now))]
 
-    def release_commands(self) -> list[Command]:
-        """Put the owner's value back."""
-        return self.controls.commands(RELEASE)
+    def value_of(self, state: str) -> float | None:
+        """Return the highest offset for on, until the house is at the top of its band."""
+        offsets = self.offsets
+        if state in PERIODS:
+            return None
+        if state == "off":
+            return self._lowest
+        if state == "on":
+            top_c = self.settings.comfort_max_c - (SWING_K if self.offset == offsets.own else 0)
+            is_full = self.celsius is None or self.celsius >= top_c
+            return offsets.own if is_full else offsets.snap(offsets.highest)
+        shown = as_number(state)
+        return offsets.own if shown is None else self._as_offset(shown)
 
     def state_by_hand(self) -> str | None:
-        """Name what the knob shows."""
+        """Name what its control shows."""
         return f"{scale.value:g}" if (scale := scale_now(self)) else None
 
-    def order(self, now: datetime) -> Told:
-        """Say whether it is asked for more than the owner's value, in weather in which any pump heats."""
-        more = self.wanted(now) > self.knob.own and self.outdoor_c is not None and self.outdoor_c < SUMMER_C - 6
-        return Told("on" if more else "off", now, self.meter.previous_kw, self.celsius)
+    def released_value(self) -> float:
+        """Return the owner's value."""
+        return self.offsets.own
 
-    def effect(self, order: Told, now: datetime) -> Sight | None:
-        """Judge only an order for more."""
-        more_k = self.learner.flow_k(self.wanted(now) - self.knob.own)
-        seen = {"cold": self._cold, "deaf": self.learner.deaf}
-        return None if order.name == "off" else self._response.sight(order, now, more_k, **seen)
-
-    def sheddable_kw(self) -> float:
+    def _sheddable_kw(self) -> float:
         """Return its draw, if a lower offset can be set and arrives soon."""
-        knob = self.knob
-        can = self.offset is not None and self.offset > knob.snap(knob.lowest) and not self.pace.calls_a_day
-        return max(self.meter.kw or 0, 0) if can and self.lag < 5 * MINUTE else 0
+        can_be_lowered = self.offset is not None and self.offset > self._lowest
+        is_quick = not self.pace.calls_a_day and self.pace.lag < QUICK_LAG
+        return max(self.meter.kw or 0, 0) if can_be_lowered and is_quick else 0
 
-    def power_range_kw(self, now: datetime) -> tuple[float, float]:
-        """Allow all or nothing."""
-        return math.inf, self.planned_kw(now)
+    def _kw_at(self, value: float) -> float:
+        if value <= self._lowest:
+            return 0
+        return max(self.planned_kw(dt_util.utcnow()), self.meter.kw or 0)
+
+    # Its hardware.
+
+    @classmethod
+    def manual_intents(cls, settings: PumpSettings) -> Intents:
+        """Close a contact, or add to the owner's value."""
+        return BY_CONTACT if settings.steering == "sg_ready" else BY_KNOB
+
+    def follow(self, decision: Decision, now: datetime) -> None:
+        """Once it is held back, keep it so for the rest of its step. Going back and forth would wear it."""
+        choice = self.memory.choice
+        if choice and decision.rank in (Rank.FUSE, Rank.IMPORT_LIMIT, Rank.PEAK):
+            self._held_back = at_most(Rank.COMPRESSOR, self._lowest, Reason("shortest_rest"), choice.until)
+
+    def commands(self, now: datetime) -> list[Command]:
+        """Set its control, counting from the owner's value."""
+        if (scale := scale_now(self)) is None:
+            return []
+        return self.controls.commands(STEER, round((self.decision.value - self.offsets.own) * scale.per_c, 3))
+
+    def _instruction(self, now: datetime) -> Instruction:
+        """Say whether it is asked for more than the owner's value, in weather in which any pump heats."""
+        is_cold_outside = self.outdoor_c is not None and self.outdoor_c < SURELY_HEATS_C
+        is_for_more = self.decision.value > self.offsets.own and is_cold_outside
+        return Instruction("on" if is_for_more else "off", now, self.meter.previous_kw, self.celsius)
+
+    def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
+        """Judge only an instruction for more."""
+        if instruction.name == "off":
+            return None
+        more_k = self.learner.flow_k(self.decision.value - self.offsets.own)
+        return self._response.observation(instruction, now, more_k, cold=self._is_cold, deaf=self.learner.deaf)
+
+    # What is shown.
 
     def readings(self) -> dict[str, float | None]:
         """Add the indoor temperature."""
         return super().readings() | {"temperature_c": self.shown_c}
 
-    def plan_reason(self, now: datetime) -> Reason:
-        """Explain the plan."""
-        schedule, course, choice = self.home.schedule, self._course, self.memory.choice
-        if self.valves.blinded_by and not self.off:
-            return Reason("pump_blind", detail=self.valves.blinded_by)
-        if self.off or schedule is None or course is None or choice is None:
-            return Reason("room_off" if self.off else "idle")
-        if not self.valves.flowing:
-            return Reason("pump_valves_shut")
-        slot, planned = schedule.slot(now), schedule.plan.assets[self.name]
-        if not choice.runs:
-            resumes = next((start for start, _ in self.spans if start >= choice.until), None)
-            return Reason("room_heat_waits", resumes) if resumes else Reason("pump_coasts")
-        doing = course.doing(planned, slot)
-        lifted = doing == "holds" and self.memory.lift_k >= 0.2 and self.period(now) == "comfort"
-        return Reason("pump_room_cold", detail=self.memory.lifted_for) if lifted else Reason(f"pump_{doing}")
-
     def series(self) -> dict[str, Any]:
         """Return the planned temperatures, and the band."""
-        if not (schedule := self.home.schedule) or not self._course:
+        if not (schedule := self.home.schedule) or not self._plan.course:
             return {}
         flow_c = [round(each, 1) for each in schedule.plan.assets[self.name]["flow_c"]]
         return self.temperature_series(schedule) | {"flow_c": flow_c}
@@ -296,8 +274,9 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
     def descriptions(self) -> list[EntityDescription]:
         """Describe its band, its offset, and how well its model predicts."""
 
-        def offset(now: datetime) -> float | None:
-            return round(self.wanted(now) - self.knob.own, 2) if self.home.schedule and not self.fault else None
+        def offset() -> float | None:
+            is_decided = self.home.schedule and not self.fault and self.decision.value > -math.inf
+            return round(self.decision.value - self.offsets.own, 2) if is_decided else None
 
         return pump_descriptions(offset, lambda: self.learner.learnt)
 

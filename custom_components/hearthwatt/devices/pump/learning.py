@@ -9,7 +9,8 @@ from ...engine.forecast.house_log import HouseLog, is_deaf
 from ...engine.simulate.plain import curve_kw
 from ...hardware.doubt import Gauge, gauge
 from ..base import Device
-from ..room.reckoning import AIR, OUTDOORS
+from ..base.metering import draws_power
+from ..room.estimator import AIR, OUTDOORS
 from .response import CLEAR_K
 from .settings import PumpMemory, PumpSettings
 
@@ -79,7 +80,7 @@ class HouseLearner:
         compressor = self._pump.settings.compressor
         return curve_kw(self.learnt.model, compressor, self._unread, self._heat, outdoor_c, edge_c, warmer_k)
 
-    def reckon(self, now: datetime, outdoor_c: float | None, offset: float | None, weather_c: float | None) -> None:
+    def expect(self, now: datetime, outdoor_c: float | None, offset: float | None, weather_c: float | None) -> None:
         """Say what the sensors should show by now. Call this before reading them."""
         learnt, hours, before = self.learnt, min(self._pump.meter.minutes / 60, 1), self._unread
         if before and outdoor_c is not None and offset is not None and hours:
@@ -100,7 +101,7 @@ class HouseLearner:
         pump, probe = self._pump, self._pump.meter.gauge
         if self._metered is None or self._metered[0] != probe.changed_at:
             self._metered = probe.changed_at, offset
-        if abs(self.flow_k(offset - self._metered[1])) >= CLEAR_K and pump.draws_power(pump.settings.min_kw):
+        if abs(self.flow_k(offset - self._metered[1])) >= CLEAR_K and draws_power(pump.meter, pump.settings.min_kw):
             probe.must_move(True, METER_MOVES_WITHIN, "flow")
 
     def note(self, now: datetime, celsius: float | None, outdoor_c: float | None, offset: float | None) -> None:

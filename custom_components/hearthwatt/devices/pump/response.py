@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from ...hardware.proof import Effect, Sight, Told
+from ...hardware.proof import Effect, Instruction, Observation
 from ..room.comfort import ComfortDevice
 from .settings import PumpMemory, PumpSettings
 
@@ -28,27 +28,33 @@ class Response:
         """Tell whether it is to be asked for no more than the owner's value."""
         return self._spared_until is not None and now < self._spared_until
 
-    def sight(self, order: Told, now: datetime, more_k: float, *, cold: bool, deaf: bool) -> Sight | None:
+    def observation(
+        self, instruction: Instruction, now: datetime, more_k: float, *, cold: bool, deaf: bool
+    ) -> Observation | None:
         """Judge an order for more flow by the meter, or else by whether a cold house gets warmer."""
         pump, meter = self._pump, self._pump.meter
         if meter.kw is None:
-            if pump.celsius is None or order.level is None:
+            if pump.celsius is None or instruction.level is None:
                 return None
-            warmer, sensor = pump.celsius >= order.level + 0.2, pump.settings.temperature_entity
-            return Sight.of(sensor, as_told=warmer, patience=2 * SHOWS_IN) if warmer or cold else None
+            warmer, sensor = pump.celsius >= instruction.level + 0.2, pump.settings.temperature_entity
+            return Observation.of(sensor, as_told=warmer, patience=2 * SHOWS_IN) if warmer or cold else None
         if working := pump.working(now):
             self._ran_at = now
-            if now - order.since > STOPS_WITHIN + pump.lag:
+            if now - instruction.since > STOPS_WITHIN + pump.pace.lag:
                 self._stopped_by.clear()
-        elif more_k >= CLEAR_K and self._has_stopped(order, now):
-            if order.since not in self._stopped_by:
-                self._stopped_by.append(order.since)
+        elif more_k >= CLEAR_K and self._has_stopped(instruction, now):
+            if instruction.since not in self._stopped_by:
+                self._stopped_by.append(instruction.since)
             if len(self._stopped_by) > 1:
-                return Sight(Effect.OPPOSITE, meter.entity_id)
-            self._spared_until = now + TRIED_AGAIN_AFTER + pump.lag
-        return Sight.of(meter.entity_id, as_told=working and not deaf, patience=SHOWS_IN)
+                return Observation(Effect.OPPOSITE, meter.entity_id)
+            self._spared_until = now + TRIED_AGAIN_AFTER + pump.pace.lag
+        return Observation.of(meter.entity_id, as_told=working and not deaf, patience=SHOWS_IN)
 
-    def _has_stopped(self, order: Told, now: datetime) -> bool:
-        pump, ran_at = self._pump, max(self._ran_at or order.since, order.since)
-        ran = (order.kw or 0) > pump.settings.min_kw / 2
-        return ran and ran_at - order.since <= STOPS_WITHIN + pump.lag and now - ran_at >= STAYS_OFF + pump.lag
+    def _has_stopped(self, instruction: Instruction, now: datetime) -> bool:
+        pump, ran_at = self._pump, max(self._ran_at or instruction.since, instruction.since)
+        ran = (instruction.kw or 0) > pump.settings.min_kw / 2
+        return (
+            ran
+            and ran_at - instruction.since <= STOPS_WITHIN + pump.pace.lag
+            and now - ran_at >= STAYS_OFF + pump.pace.lag
+        )

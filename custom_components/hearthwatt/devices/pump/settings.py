@@ -7,6 +7,7 @@ from ...engine.forecast.house_log import HouseLog
 from ...engine.rolling.pump import PumpSetup, Steering
 from ...engine.rolling.windows import Moment
 from ..base import Memory
+from ..base.memory import TIMER
 from ..room.settings import ComfortSettings
 
 
@@ -29,7 +30,7 @@ class Choice:
     """An offset from the knob's zero, and the end of the step that it was chosen for."""
 
     offset: float
-    until: Moment
+    until: Moment = field(metadata=TIMER)
     runs: bool
 
 

@@ -1,12 +1,14 @@
 """A room that the heat pump feeds through a valve."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
-from ...hardware.proof import Sight, Told
-from ..base import Reason
+from ...engine.rolling.claims import Claim, Rank
+from ...hardware.proof import Instruction, Observation
+from ..base import Reason, Schedule
 from ..room import RoomDevice, SwitchedRoom, ThermostatRoom
 from .device import pump_of
 
@@ -14,27 +16,26 @@ from .device import pump_of
 class ValveRoom(RoomDevice):
     """It is kept like any other, but set to the top of its band while the pump needs it open."""
 
-    def _top_c(self, now: datetime) -> float | None:
+    def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
+        """Ask for its own setpoint, or the top."""
+        (own,) = super().plan_claims(now, schedule)
         pump = pump_of(self.home)
-        return pump.valves.top_c(self, now) if pump and self.follows_plan else None
-
-    def setpoint_c(self, now: datetime) -> float | None:
-        """Return its own setpoint, or the top."""
-        own, top_c = super().setpoint_c(now), self._top_c(now)
-        return own if own is None or top_c is None else max(own, top_c)
+        top_c = pump.valves.top_c(self, now) if pump and self.follows_plan else None
+        if top_c is None:
+            return [own]
+        value = max(own.low, top_c)
+        return [
+            replace(own, low=value, high=value, reason=own.reason if own.rank is Rank.WISH else Reason("valve_open"))
+        ]
 
     def effort(self) -> int:
         """Never claim full power: the pump decides how much heat an open valve gets."""
         return min(super().effort(), 0)
 
-    def effect(self, order: Told, now: datetime) -> Sight | None:
+    def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Blame no valve for a room that the pump does not feed."""
         pump = pump_of(self.home)
-        return super().effect(order, now) if pump is None or pump.feeds(now) else None
-
-    def plan_reason(self, now: datetime) -> Reason:
-        """Say why it is open."""
-        return super().plan_reason(now) if self._top_c(now) is None else Reason("valve_open")
+        return super()._observation(instruction, now) if pump is None or pump.feeds(now) else None
 
     def series(self) -> dict[str, Any]:
         """Add the heat that the pump stores: the room rises about as the house does, to the top of its band."""

@@ -30,16 +30,16 @@ class Valves:
     def _rooms(self) -> list[RoomDevice]:
         rooms = (each for each in self._pump.home.devices.values() if isinstance(each, RoomDevice))
         fed = (each for each in rooms if each.settings.heat_source == "heat_pump")
-        return [each for each in fed if each.controlled and not each.fault and each.celsius is not None]
+        return [each for each in fed if each.has_control and not each.fault and each.celsius is not None]
 
     def _leads(self, room: RoomDevice) -> bool:
-        return self._pump.settings.temperature_entity in (room.settings.climate_entity, *room.vital_sensors())
+        return self._pump.settings.temperature_entity in (room.settings.climate_entity, room.settings.thermometer)
 
     def look(self, now: datetime) -> None:
         """See whether the pump's sensor still stands for the house."""
         pump, held = self._pump, (each for each in self._rooms if self._leads(each) and not each.follows_plan)
         edge_c = pump.settings.edge(pump.period(now), 1)
-        room = next((each.title for each in held if each.window_open or _setpoint_c(each, now) < edge_c), None)
+        room = next((each.title for each in held if each.window_open or _setpoint_c(each) < edge_c), None)
         if room != self.blinded_by:
             self.blinded_by = room
             pump.changed(replan=True)
@@ -47,7 +47,7 @@ class Valves:
     def choose(self, now: datetime, *, storing: bool) -> None:
         """Choose the open valves. While the pump is not steered, its owner's curve may need the others to throttle."""
         pump, rooms = self._pump, self._rooms
-        spare_k = {each.id: _spare_k(each, now) for each in rooms}
+        spare_k = {each.id: _spare_k(each) for each in rooms}
         free = {each.id for each in rooms if each.follows_plan and pump.settings.control}
         leading = {each.id for each in rooms if self._leads(each) and pump.memory.choice} & free
         least = int(pump.settings.open_valves)
@@ -74,10 +74,10 @@ class Valves:
             memory.lift_k, memory.lifted_for = lift_k, room if lift_k > memory.lift_k else memory.lifted_for
 
 
-def _setpoint_c(room: RoomDevice, now: datetime) -> float:
-    return -math.inf if (celsius := room.setpoint_c(now)) is None else celsius
+def _setpoint_c(room: RoomDevice) -> float:
+    return -math.inf if room.setpoint_c is None else room.setpoint_c
 
 
-def _spare_k(room: RoomDevice, now: datetime) -> float:
+def _spare_k(room: RoomDevice) -> float:
     """Return how far a room is below the highest setpoint that it may have."""
-    return (room.settings.comfort_max_c if room.follows_plan else _setpoint_c(room, now)) - (room.celsius or 0)
+    return (room.settings.comfort_max_c if room.follows_plan else _setpoint_c(room)) - (room.celsius or 0)

@@ -8,15 +8,17 @@ from typing import Any
 
 from homeassistant.components.sensor import SensorStateClass
 from homeassistant.const import EntityCategory, UnitOfTemperature
+from homeassistant.util import dt as dt_util
 
 from ...engine.forecast.house import LearntHouse
 from ...engine.forecast.room import Learnt
+from ...engine.rolling.claims import FOR_EVER, Claim, Rank, Reason, order
 from ...engine.rolling.comfort import Period
 from ...engine.timegrid import TimeGrid
 from ..base import Device, Memory, Schedule
 from ..base.descriptions import SensorDescription
 from .settings import ComfortSettings
-from .timetable import Timetable
+from .timetable import PERIODS, Timetable
 
 FROST_C = 7
 
@@ -73,8 +75,29 @@ class ComfortDevice[S: ComfortSettings, M: Memory](Device[S, M]):
     @property
     def setup(self) -> S:
         """The settings to plan with. While the home is paused, the band leaves no room to heat or cool ahead."""
-        settings, edge = self.settings, self.settings.edge("comfort", self.sign)
-        return replace(settings, comfort_min_c=edge, comfort_max_c=edge) if self.home.household.paused else settings
+        if not self.home.household.is_paused(dt_util.utcnow()):
+            return self.settings
+        edge = self.settings.edge("comfort", self.sign)
+        return replace(self.settings, comfort_min_c=edge, comfort_max_c=edge)
+
+    @property
+    def is_active(self) -> bool:
+        """Whether the plan has it heat or cool now, and that is not held back."""
+        is_held_back = self.decision.rank in (Rank.FUSE, Rank.POWER_CUT, Rank.IMPORT_LIMIT, Rank.PEAK)
+        return self.is_planned(dt_util.utcnow()) and not is_held_back
+
+    def off_claims(self, value: float) -> list[Claim]:
+        """Return the claim of its climate entity being off. An override sets that aside for its time."""
+        if self.hvac_mode != "off":
+            return []
+        start = self.memory.hold.until if self.memory.hold and self.overrides.mode else None
+        return [replace(order(Rank.WISH, value, Reason("room_off"), FOR_EVER), start=start)]
+
+    def plan_order(self, rank: Rank, value: float, reason: Reason) -> Claim:
+        """Return the plan's claim. It is the wish's own while an override chooses the band."""
+        if (hold := self.memory.hold) and self.overrides.mode in PERIODS:
+            return order(Rank.WISH, value, Reason("override", hold.until, variant=hold.state))
+        return order(rank, value, reason)
 
     def period(self, now: datetime) -> Period:
         """Return the period in force."""

@@ -10,7 +10,7 @@ from ...hardware.doubt import doubted_spans
 from ...hardware.thermostat import MODES
 from ..base import Device
 from .recorded import async_recorded_diary
-from .senses import Senses
+from .sensors import RoomSensors
 from .settings import RoomMemory, RoomSettings
 
 REFIT_AFTER = timedelta(days=1)
@@ -33,23 +33,25 @@ class Learner:
         """Return the model for a season."""
         return self._room.memory.learnt.get(MODES[sign]) or self._room.settings.first_guess(sign)
 
-    def observe(self, now: datetime, senses: Senses, sign: int, outdoor_c: float | None, kw: float | None) -> None:
+    def observe(
+        self, now: datetime, sensors: RoomSensors, sign: int, outdoor_c: float | None, kw: float | None
+    ) -> None:
         """Note the present, leaving out times with the window open, and refit if that is due."""
         room = self._room
-        self._diary.note(now.timestamp(), None if senses.window else senses.celsius, outdoor_c, kw)
+        self._diary.note(now.timestamp(), None if sensors.window else sensors.celsius, outdoor_c, kw)
         fitted_at = room.memory.fitted_at
         due = fitted_at is None or not fitted_at <= now < fitted_at + REFIT_AFTER
         if (due or not self._filled) and not self._busy and room.home.active:
             self._busy = True
-            task = self._async_learn(now, senses, sign, due=due)
+            task = self._async_learn(now, sensors, sign, due=due)
             room.home.config_entry.async_create_background_task(room.hass, task, "hearthwatt room", eager_start=False)
 
-    async def _async_learn(self, now: datetime, senses: Senses, sign: int, *, due: bool) -> None:
+    async def _async_learn(self, now: datetime, sensors: RoomSensors, sign: int, *, due: bool) -> None:
         room = self._room
         try:
             if not self._filled:
                 self._filled = True
-                self._diary.fill_from(await async_recorded_diary(room.hass, senses, sign, now))
+                self._diary.fill_from(await async_recorded_diary(room.hass, sensors, sign, now))
             if due:
                 room.memory.fitted_at = now
                 await self._async_refit(now, sign)

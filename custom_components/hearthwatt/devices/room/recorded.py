@@ -10,35 +10,37 @@ from homeassistant.components.recorder.statistics import statistics_during_perio
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers.recorder import DATA_INSTANCE
 from homeassistant.util import dt as dt_util
-from sqlalchemy.exc import SQLAlchemyError
 
 from ...const import LOGGER
 from ...engine.forecast.room_diary import KEPT_QUARTERS, QUARTERS_A_DAY, Diary
 from ...hardware.doubt import doubted_spans
-from .senses import Senses
+from ...inputs.errors import SourceError
+from ...inputs.history import async_read_recorder
+from .sensors import RoomSensors
 
 DAY = timedelta(days=1)
 SAMPLE_SECONDS = 60
 STATISTICS_SECONDS = 300
 
 
-async def async_recorded_diary(hass: HomeAssistant, senses: Senses, sign: int, now: datetime) -> Diary:
+async def async_recorded_diary(hass: HomeAssistant, sensors: RoomSensors, sign: int, now: datetime) -> Diary:
     """Read a day at a time, so that little is in memory and others get their turn at the database."""
     diary = Diary()
-    if recorder := hass.data.get(DATA_INSTANCE):
+    if DATA_INSTANCE in hass.data:
         try:
             for ago in range(KEPT_QUARTERS // QUARTERS_A_DAY, 0, -1):
-                await recorder.async_add_executor_job(_read_day, hass, senses, sign, now - ago * DAY, diary)
-        except SQLAlchemyError as error:
-            LOGGER.warning("A room's history cannot be read, so it learns from now on: %s", type(error).__name__)
+                await async_read_recorder(hass, _read_day, hass, sensors, sign, now - ago * DAY, diary)
+        except SourceError as error:
+            LOGGER.warning("A room's history cannot be read, so it learns from now on: %s", error)
+            return Diary()  # A read that hangs may still write to the other.
     return diary
 
 
-def _read_day(hass: HomeAssistant, senses: Senses, sign: int, start: datetime, diary: Diary) -> None:
+def _read_day(hass: HomeAssistant, sensors: RoomSensors, sign: int, start: datetime, diary: Diary) -> None:
     """Replay a day's states. Power comes from statistics, as a meter may have a state for every second."""
-    settings, end = senses.settings, start + DAY
+    settings, end = sensors.settings, start + DAY
     inside = settings.climate_entity, settings.switch_entity, settings.temperature_entity, settings.window_entity
-    entity_ids = [each for each in (*inside, settings.outdoor_entity, senses.weather_entity) if each]
+    entity_ids = [each for each in (*inside, settings.outdoor_entity, sensors.weather_entity) if each]
     found = get_significant_states(hass, start, end, entity_ids, significant_changes_only=False)
     states = {key: [each for each in rows if isinstance(each, State)] for key, rows in found.items()}
     if not any(states.values()):
@@ -59,7 +61,7 @@ def _read_day(hass: HomeAssistant, senses: Senses, sign: int, start: datetime, d
         return None if any(first <= moment.timestamp() < last for first, last in doubted.get(entity_id, ())) else value
 
     doubted = {each: doubted_spans(hass, each) for each in (*entity_ids, meter)}
-    then = replace(senses, get=state_then, believed=believed_then)
+    then = replace(sensors, get=state_then, believed=believed_then)
     for at in range(int(start.timestamp()), int(end.timestamp()), SAMPLE_SECONDS):
         moment = dt_util.utc_from_timestamp(at)
         metered = believed_then(meter, means.get(at - at % STATISTICS_SECONDS))

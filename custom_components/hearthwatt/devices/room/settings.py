@@ -39,6 +39,11 @@ class RoomSettings(ComfortSettings, RoomSetup):
     outdoor_unit_kw: float | None = None
 
     @property
+    def thermometer(self) -> str | None:
+        """What measures the room."""
+        return self.temperature_entity or self.climate_entity
+
+    @property
     def unit(self) -> str:
         """What it has in common with the other rooms on its outdoor unit."""
         return (self.outdoor_unit or "").strip().casefold()
@@ -46,7 +51,7 @@ class RoomSettings(ComfortSettings, RoomSetup):
 
 @dataclass(kw_only=True)
 class RoomMemory(Memory):
-    """Its season, its compressor's state, how its thermostat was found, and what has been learnt."""
+    """Its season, its compressor's state, and what has been learnt."""
 
     cooling: bool = False
     season_since: Moment | None = None
@@ -55,8 +60,6 @@ class RoomMemory(Memory):
     on: bool | None = None
     since: Moment | None = None
     left_alone: bool = False  # It is off, and someone has since used its thermostat.
-    found_mode: str | None = None
-    found_c: float | None = None
     offset_k: float = 0  # How much warmer the thermostat reads than the room's own sensor.
     learnt: dict[str, Learnt] = field(default_factory=dict)  # For "heat" and for "cool".
     learnt_for: str = ""  # The settings that it rests on.

@@ -1,25 +1,40 @@
 """A room on a bare switch, for which Hearthwatt is the thermostat."""
 
 from datetime import datetime
+from functools import partial
+import math
 
+from homeassistant.config_entries import ConfigSubentry
+
+from ...engine.rolling.claims import Claim, Rank
 from ...engine.rolling.heating import Course
-from ...engine.rolling.setpoint import Planned, switch_setpoint, switched_on
-from ...engine.rolling.windows import MINUTE
-from ...hardware import commands
+from ...engine.rolling.setpoint import SWITCH_OFF_K, SWITCH_ON_K, Planned, switch_setpoint, switched_on
 from ...hardware.commands import Command
-from ...hardware.proof import Sight, Told
+from ...hardware.controls import Intents
+from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import is_on, on_or_off
+from ...hardware.steps import Set
+from ...hardware.switch import SWITCH_OFF, SWITCH_ON, switch_intents
 from ...hardware.trial import Stage
-from ..base import Reason
+from ..base import Reason, TestRun
+from ..base.cycling import Cycling
+from ..base.device import Host
+from ..base.metering import expect_no_power, observe_switched
 from .comfort import FROST_C
-from .device import RoomDevice
+from .device import FROST_MARGIN_K, TURNED_OFF, RoomDevice
+from .settings import RoomMemory, RoomSettings
 
 SHORTEST_MINUTES = 3  # Spares the relay when a sensor is noisy.
-FROST_MARGIN_K = 0.5  # The room swings around its setpoint, and no part of that may be frost.
+JUST_K = 0.01
 
 
 class SwitchedRoom(RoomDevice):
     """It holds the band's edge, and stays on while the plan stores heat."""
+
+    def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: RoomMemory) -> None:
+        super().__init__(home, subentry, name, memory)
+        self.test_run = TestRun(stages=self._stages)
+        self.freezes_unattended = self.settings.on_when_released and self.settings.mode != "cool"
 
     def running(self) -> bool | None:
         """Tell whether the switch is on."""
@@ -29,75 +44,105 @@ class SwitchedRoom(RoomDevice):
         """Name the switch's state."""
         return on_or_off(self.running())
 
-    def asked(self) -> bool:
+    def is_asked(self) -> bool:
         """Tell whether the switch is on, and no thermostat behind it may have cut out."""
-        return bool(self.memory.on) and (not self.settings.on_when_released or self._cold)
-
-    @property
-    def _cold(self) -> bool:
-        return self.celsius is not None and self.sign * (self.settings.edge("eco", self.sign) - self.celsius) > 1
+        eco_c = self.settings.edge("eco", self.sign)
+        is_cold = self.celsius is not None and self.sign * (eco_c - self.celsius) > 1
+        return bool(self.memory.on) and (is_cold or not self.settings.on_when_released)
 
     def effort(self) -> int:
         """Go by the switch, and by the meter if there is one."""
-        works = self.asked() if self.meter.kw is None else bool(self._kw)
-        return -1 if self.running() is False else int(works)
+        if self.running() is False:
+            return -1
+        return int(self.is_asked() if self.meter.kw is None else bool(self._kw))
 
     def observe(self, now: datetime) -> None:
         """Also doubt a meter that shows a draw behind an open switch."""
         super().observe(now)
-        self.expect_no_power(self.running() is False, self.settings.power_kw)
-
-    def effect(self, order: Told, now: datetime) -> Sight | None:
-        """Also see that off is off."""
-        if self.running() is False:
-            return self.switched_effect(order, self.settings.power_kw, None)
-        return super().effect(order, now)
-
-    def order(self, now: datetime) -> Told | None:
-        """Name the switch's state, where that decides."""
-        return super().order(now) if self.asked() or self.running() is False else None
+        expect_no_power(self.meter, self.settings.power_kw, cut_off=self.running() is False)
 
     def planned_setpoint(self, course: Course, planned: Planned, slot: int) -> float:
         """Return the edge or the limit."""
         return switch_setpoint(course, planned, slot)
 
-    def _wants_on(self, now: datetime) -> bool:
-        memory, settings, setpoint = self.memory, self.settings, self.setpoint_c(now)
-        least = max(settings.min_on_minutes if memory.on else settings.min_off_minutes, SHORTEST_MINUTES)
-        must_stop = memory.on and (self.cap_kw is not None or self.off)
-        if memory.since and (now - memory.since) / MINUTE < least - 0.1 and not must_stop:
-            return bool(memory.on)
-        if setpoint is None:
-            return False
-        if self.sign > 0:
-            setpoint = max(setpoint, FROST_C + FROST_MARGIN_K)
-        if (celsius := self.senses.celsius) is None:
-            if self.fault:  # The model stands in for the sensor. It may be wrong, so it aims between away and eco.
-                low, high = sorted(settings.edge(period, self.sign) for period in ("away", "eco"))
-                setpoint = min(max(setpoint, low), high)
-                if settings.on_when_released and not self.off:
-                    return True
-            celsius = self.reckoning.guess_c = setpoint if self.reckoning.guess_c is None else self.reckoning.guess_c
-        return switched_on(self.sign, celsius, setpoint, was_on=bool(memory.on))
+    @property
+    def _regulated_c(self) -> float | None:
+        """The temperature that it is switched by. The model stands in for a sensor that has none."""
+        celsius = self.sensors.celsius
+        return self.estimator.estimate_c if celsius is None else celsius
+
+    def claims(self, now: datetime) -> list[Claim]:
+        """Add its shortest run and rest, as the setpoints at which the switch stays as it is."""
+        settings, celsius = self.settings, self._regulated_c
+        if celsius is None:
+            return super().claims(now)
+        cycling = Cycling(
+            rank=Rank.COMPRESSOR if settings.heat_pump or self.sign < 0 else Rank.SHORTEST_RUN,
+            run_minutes=max(settings.min_on_minutes, SHORTEST_MINUTES),
+            rest_minutes=max(settings.min_off_minutes, SHORTEST_MINUTES),
+            on_value=self.sign * celsius - SWITCH_OFF_K + JUST_K,
+            off_value=self.sign * celsius + SWITCH_ON_K - JUST_K,
+            slack_minutes=0.1,
+        )
+        return [*super().claims(now), *cycling.claims(now, self.memory.since, on=self.memory.on)]
+
+    @property
+    def _is_left_on(self) -> bool:
+        """Whether it is handed back switched on, as it has a thermostat of its own."""
+        return self.settings.on_when_released and self.hvac_mode != "off"
+
+    def released_value(self) -> float:
+        """Leave it to its own thermostat, or off."""
+        return math.inf if self._is_left_on else TURNED_OFF
+
+    @classmethod
+    def manual_intents(cls, settings: RoomSettings) -> Intents:
+        """Switch it. Unless it has a thermostat of its own, the actuator's timer stops it if Home Assistant dies."""
+        has_thermostat = settings.on_when_released
+        return switch_intents(stops_by_itself=not has_thermostat, on_when_released=has_thermostat)
 
     def commands(self, now: datetime) -> list[Command]:
-        """Switch it. Unless it has a thermostat of its own, the actuator's timer stops it if Home Assistant dies."""
-        switch = commands.switch if self.settings.on_when_released else commands.switch_with_timer
-        return [switch(self.hass, entity_id, self._wants_on(now)) for entity_id in self.actuators() if entity_id]
+        """Be its thermostat."""
+        return self.controls.commands(SWITCH_ON if self._wants_on() else SWITCH_OFF)
 
-    def stages(self) -> list[Stage]:
-        """Switch off, then on."""
+    def _wants_on(self) -> bool:
+        settings, sign, decision = self.settings, self.sign, self.decision
+        if decision.value == TURNED_OFF or not self.is_for_this_season:
+            return False
+        if decision.rank in (Rank.COMPRESSOR, Rank.SHORTEST_RUN):
+            return bool(self.memory.on)
+        setpoint = max(decision.value, FROST_C + FROST_MARGIN_K) if sign > 0 else -decision.value
+        if self.sensors.celsius is None and self.fault:  # The model may be wrong, so it aims between away and eco.
+            is_held_back = decision.rank in (Rank.FUSE, Rank.POWER_CUT, Rank.IMPORT_LIMIT)
+            if settings.on_when_released and not self.off:
+                return not is_held_back
+            low, high = sorted(settings.edge(period, sign) for period in ("away", "eco"))
+            setpoint = setpoint if is_held_back else min(max(setpoint, low), high)
+        if (celsius := self._regulated_c) is None:
+            celsius = self.estimator.estimate_c = setpoint
+        return switched_on(sign, celsius, setpoint, was_on=bool(self.memory.on))
 
-        def switch(on: bool) -> list[Command]:
-            return [commands.switch(self.hass, entity_id, on) for entity_id in self.actuators() if entity_id]
-
-        return [Stage("rest", lambda: switch(False), 0), Stage("run", lambda: switch(True), self.settings.power_kw)]
-
-    def release_commands(self) -> list[Command]:
+    def release_steps(self, *, for_good: bool) -> tuple[list[Set], float]:
         """Leave it on only if it has a thermostat of its own."""
-        on = self.settings.on_when_released and self.hvac_mode != "off"
-        return [commands.switch(self.hass, entity_id, on) for entity_id in self.actuators() if entity_id]
+        return [Set("switch", self._is_left_on)], 0
+
+    def _stages(self) -> list[Stage]:
+        switch = self.controls.commands_for
+        return [
+            Stage("rest", TURNED_OFF, partial(switch, [Set("switch", False)]), 0),
+            Stage("run", math.inf, partial(switch, [Set("switch", True)]), self.settings.power_kw),
+        ]
+
+    def _instruction(self, now: datetime) -> Instruction | None:
+        """Name the switch's state, where that decides."""
+        return super()._instruction(now) if self.is_asked() or self.running() is False else None
+
+    def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
+        """Also see that off is off."""
+        if self.running() is False:
+            return observe_switched(self.meter, instruction, self.settings.power_kw, None)
+        return super()._observation(instruction, now)
 
     def release_reason(self) -> Reason:
         """Say how it is left."""
-        return Reason("release", variant="on" if self.settings.on_when_released and self.hvac_mode != "off" else "off")
+        return Reason("release", variant="on" if self._is_left_on else "off")

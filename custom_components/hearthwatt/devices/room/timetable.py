@@ -13,8 +13,9 @@ from ...hardware.readings import state_of
 from ...inputs.errors import SourceError
 from ...inputs.values import async_ask
 from ..base import Device, Memory
-from ..base.holds import held_windows
 from .settings import ComfortSettings
+
+PERIODS: dict[str, Period] = {"comfort": "comfort", "eco": "eco", "away": "away"}  # By the override that chooses each.
 
 
 class Timetable:
@@ -27,7 +28,7 @@ class Timetable:
 
     def periods(self, grid: TimeGrid) -> list[Period]:
         """Return each slot's period, under the preset, then any absence, then the overrides."""
-        settings, memory = self._room.settings, self._room.memory
+        settings = self._room.settings
         known = self._from_helper is not None if settings.schedule_entity else bool(settings.comfort_times)
         found: list[Period] = ["comfort" if settings.preset == "none" else settings.preset] * grid.slots
         if known and settings.preset == "none":
@@ -35,9 +36,9 @@ class Timetable:
             found = slot_periods(times, dt_util.get_default_time_zone(), grid, self._room.home.holidays)
         away = self._room.home.household.away_slots(grid)
         found = ["away" if empty else period for period, empty in zip(found, away, strict=True)]
-        for hold, (first, _) in held_windows(memory, grid):
-            if period := _PERIODS.get(hold.state):
-                end = min(max(grid.slot_at(hold.until), first + 1), grid.slots)
+        for override, first, _ in self._room.overrides.slots(grid):
+            if first < grid.slots and (period := PERIODS.get(override.state)):
+                end = min(max(grid.slot_at(override.until), first + 1), grid.slots)
                 found[first:end] = [period] * (end - first)
         return found
 
@@ -68,9 +69,6 @@ class Timetable:
         if times != self._from_helper:
             self._from_helper = times
             room.changed(replan=True)
-
-
-_PERIODS: dict[str, Period] = {"comfort": "comfort", "eco": "eco", "away": "away"}
 
 
 def _end(clock: time) -> time:

@@ -184,16 +184,16 @@ class ModeLog:
         """Count the changes of the last 24 hours."""
         return sum(now - moment < DAY for moment in self.changes)
 
-    def change(self, wanted: Mode, now: datetime, *, vital: bool = False, forced: bool = False) -> bool:
-        """Take a mode, or self-use if the day's changes are spent and nobody `forced` it. Tell whether it changed."""
-        if wanted is self.mode:
+    def has_change_for(self, mode: Mode, now: datetime, *, vital: bool = False) -> bool:
+        """Tell whether the day's changes allow a mode. The last few are kept for what is `vital`."""
+        if mode in (self.mode, Mode.SELF_USE):
+            return True
+        return self.recent(now) <= (MOST_VITAL_CHANGES if vital else MOST_CHANGES[mode])
+
+    def change(self, mode: Mode, now: datetime) -> bool:
+        """Take a mode, and tell whether that is a change."""
+        if mode is self.mode:
             return False
-        self.changes = [moment for moment in self.changes if now - moment < DAY]
-        most = MOST_VITAL_CHANGES if vital else MOST_CHANGES.get(wanted)
-        if most is not None and len(self.changes) > most and not forced:
-            wanted = Mode.SELF_USE
-        if wanted is self.mode:
-            return False
-        self.mode = wanted
-        self.changes.append(now)
+        self.mode = mode
+        self.changes = [*(moment for moment in self.changes if now - moment < DAY), now]
         return True

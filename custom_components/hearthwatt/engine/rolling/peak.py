@@ -65,17 +65,17 @@ def can_wait(lasted: timedelta, left: timedelta, excess_kw: float, flexible_kw: 
 
 
 @dataclass(frozen=True)
-class Claim:
+class Demand:
     """A load that is off, or between two powers."""
 
     least_kw: float
     wanted_kw: float
 
 
-def share_out(room_kw: float, claims: Sequence[Claim]) -> list[float]:
-    """Give each claim in turn as much as is left of some room, or nothing if that is less than it can run on."""
+def share_out(room_kw: float, demands: Sequence[Demand]) -> list[float]:
+    """Give each demand in turn as much as is left of some room, or nothing if that is less than it can run on."""
     shares = []
-    for claim in claims:
-        shares.append(min(claim.wanted_kw, room_kw) if room_kw >= min(claim.least_kw, claim.wanted_kw) else 0)
+    for demand in demands:
+        shares.append(min(demand.wanted_kw, room_kw) if room_kw >= min(demand.least_kw, demand.wanted_kw) else 0)
         room_kw -= shares[-1]
     return shares

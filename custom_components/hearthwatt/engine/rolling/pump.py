@@ -90,7 +90,7 @@ class PumpSetup(Bands):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Knob:
+class OffsetRange:
     """The offsets that may be set, the owner's among them, and the least time between two changes."""
 
     lowest: float
@@ -128,7 +128,7 @@ class PumpCourse:
 
     pump: HeatPump
     model: HouseModel
-    knob: Knob
+    knob: OffsetRange
     horizon: Horizon
     edges_c: Floats
     rests: Mask
@@ -172,7 +172,7 @@ class PumpCourse:
 
 
 def set_pump_course(
-    name: str, setup: PumpSetup, learnt: LearntHouse, knob: Knob, now: Circumstances, grid: TimeGrid
+    name: str, setup: PumpSetup, learnt: LearntHouse, knob: OffsetRange, now: Circumstances, grid: TimeGrid
 ) -> PumpCourse:
     """Lay a house over a grid. Its band is one that can be kept, unless the house really is or will be too cold."""
     horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, now.outdoor_c)
@@ -229,7 +229,13 @@ def _aims(
 
 
 def _bare_pump(
-    name: str, setup: PumpSetup, model: HouseModel, knob: Knob, now: Circumstances, grid: TimeGrid, horizon: Horizon
+    name: str,
+    setup: PumpSetup,
+    model: HouseModel,
+    knob: OffsetRange,
+    now: Circumstances,
+    grid: TimeGrid,
+    horizon: Horizon,
 ) -> HeatPump:
     ahead, loss = np.cumsum(horizon.hours) - horizon.hours / 2, model.loss_kw_per_k
     free_c = model.free_c(grid.now.timestamp() + 3600 * ahead) + now.state.bias * np.exp(-ahead / BIAS_FADES_HOURS)

@@ -21,6 +21,8 @@ class Run:
     minutes: float
     daily: bool = False
     done_minutes: float = 0
+    keeps_deadline: bool = False  # It was asked for by its own time, and not by the usual one.
+    at_once: bool = False  # It was asked for now.
 
     @property
     def minutes_left(self) -> float:

@@ -9,12 +9,12 @@ from ...assets.on_off_load import OnOffLoad
 from ...assets.programme import Programme
 from ...horizon import ON_KW
 from ...rolling.charging import charge_window
+from ...rolling.claims import Rank, at_least
 from ...rolling.cycle import from_phases
 from ...rolling.loads import LoadNeeds, switch_state
-from ...rolling.peak import Claim, share_out
 from ...rolling.runs import Run, RunBook
 from ...rolling.windows import DailyPeriod, Period
-from .members import Decided, Member, Outlook, Strategy
+from .members import UNSAID, Decided, Member, Outlook, Strategy
 from .year import Year
 
 CAR_MARGIN_MINUTES = 30
@@ -175,18 +175,16 @@ class SimulatedCar(Member[Charger]):
                 assets.append(charger)
         return assets
 
-    def out_of_time(self, slot: int) -> bool:
-        """Tell whether a stay ends with the slot."""
-        return any(stay.end <= self.year.time(slot + 1) for stay in self.needed_kwh)
-
     def follow(self, decided: Decided, slot: int, net_kw: float) -> float:
-        """Charge as planned while there is room, and stop when it is full."""
+        """Charge as planned while there is room, and stop when it is full. Below its least power, for a part slot."""
         total = 0.0
         for stay, kwh in list(self.needed_kwh.items()):
-            # Below its least power it charges for a part of the slot.
-            claim = Claim(0, min(decided.kw(f"{stay.day} {self.asset.name}", slot), kwh / self.year.hours))
-            total += (kw := share_out(self.room_kw - total, [claim])[0])
+            is_last_slot = stay.end <= self.year.time(slot + 1)
+            planned_kw = total + min(decided.kw(f"{stay.day} {self.asset.name}", slot), kwh / self.year.hours)
+            due = [at_least(Rank.DUE, planned_kw, UNSAID)] if is_last_slot else []
+            kw = max(self.allowed_kw(planned_kw, *due) - total, 0)
+            total += kw
             self.needed_kwh[stay] -= kw * self.year.hours
-            if stay.end <= self.year.time(slot + 1):
+            if is_last_slot:
                 self.missed += self.needed_kwh.pop(stay)
         return total

@@ -4,10 +4,12 @@ from dataclasses import replace
 import math
 
 from ...assets.battery import Battery
+from ...rolling import claims
+from ...rolling.battery_claims import as_order, as_value, ration_claims
 from ...rolling.modes import SELF_USE, Mode, ModeLog, Order, Stop, end_value
 from ...rolling.pilot import Pilot, shown_mode
 from ..plain import run_battery, wanted_kw
-from .members import Decided, Member, Outlook, Strategy
+from .members import UNSAID, Decided, Member, Outlook, Strategy
 from .year import Year
 
 
@@ -43,7 +45,7 @@ class SimulatedBattery(Member[Battery]):
     def follow(self, decided: Decided, slot: int, net_kw: float) -> float:
         """Follow the real load in the mode that the plan gives."""
         kw = -net_kw if self.strategy is Strategy.PLAIN else self._wanted_kw(decided, slot, net_kw)
-        kw, kwh = self._run(min(kw, self.room_kw))
+        kw, kwh = self._run(self.allowed_kw(kw))
         self.kwh = max(float(kwh), 0)
         self.levels.append(self.kwh)
         self.modes.append(self.log.mode)
@@ -71,10 +73,13 @@ class SimulatedBattery(Member[Battery]):
         return kw
 
     def _order(self, pilot: Pilot, slot: int, order: Order, net_kw: float) -> float:
-        mode, now = shown_mode(order), self.year.time(slot)
-        if self.log.change(mode if pilot.affords(self.log, mode, now) else Mode.SELF_USE, now):
+        now = self.year.time(slot)
+        planned = claims.order(claims.Rank.PLAN, as_value(order), UNSAID)
+        decision = claims.decide([planned, *ration_claims(pilot, self.log, shown_mode(order), now)])
+        taken = order if decision.claim is planned else as_order(decision.value)
+        if self.log.change(shown_mode(taken), now):
             self.changes.append(slot)
-        return wanted_kw(*order if self.log.mode is mode else SELF_USE, net_kw)
+        return wanted_kw(*taken, net_kw)
 
     def _short_of(self, stop: Stop, kw: float) -> float | None:
         """Return the slot's mean power if the level gets to a stop within it."""

@@ -8,12 +8,15 @@ from typing import Any
 
 from ...case import Case
 from ...forecast.series import Array
+from ...rolling.claims import Claim, Rank, Reason, at_most, decide, order
 from ...rolling.steady import moved_on
 from ...timegrid import TimeGrid
 from .sight import Sight
 from .year import Year
 from .yearfile import Asset
 from .yearpump import YearPump
+
+UNSAID = Reason("")  # A backtest reports no reasons.
 
 
 class Strategy(Enum):
@@ -64,12 +67,14 @@ class Member[A: Asset | YearPump]:
         self.year, self.asset, self.strategy = year, asset, strategy
         self.missed = 0.0
         """How far its wishes have not been met."""
-        self.room_kw = math.inf
-        """What the connection leaves for it in the coming slot. Cars and batteries keep to it."""
+        self.limit_room_kw = self.peak_room_kw = math.inf
+        """What the import limit and the peak leave for it in the coming slot. Cars and batteries keep to that."""
 
-    def out_of_time(self, slot: int) -> bool:
-        """Tell whether no later plan could make up for what it gives up in a slot, so that a peak must give way."""
-        return False
+    def allowed_kw(self, wanted_kw: float, *claims: Claim) -> float:
+        """Decide its power as at home, from what it wants, the connection's claims, and its own."""
+        limit = at_most(Rank.IMPORT_LIMIT, self.limit_room_kw, UNSAID)
+        peak = at_most(Rank.PEAK, self.peak_room_kw, UNSAID)
+        return decide([limit, peak, *claims, order(Rank.PLAN, wanted_kw, UNSAID)]).value
 
     def assets(self, outlook: Outlook) -> Sequence[Asset]:
         """Return what is to be planned."""

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from ...assets.heat_pump import HeatPump
 from ...forecast.house import HouseState, LearntHouse
 from ...rolling.heating import SWING_K
-from ...rolling.pump import Circumstances, Knob, PumpCourse, PumpSetup, set_pump_course
+from ...rolling.pump import Circumstances, OffsetRange, PumpCourse, PumpSetup, set_pump_course
 from .members import Decided, Member, Outlook, Strategy
 from .year import Year
 from .yearpump import YearPump
@@ -23,7 +23,7 @@ class SimulatedPump(Member[YearPump]):
         guess = self.setup.first_guess().model
         known = {each.name: given[each.name] for each in fields(guess) if each.name in given}
         self.model = replace(guess, own_c=asset.comfort_min_c, **known)
-        self.knob = Knob(lowest=-asset.reach, highest=asset.reach, minutes=asset.change_minutes)
+        self.knob = OffsetRange(lowest=-asset.reach, highest=asset.reach, minutes=asset.change_minutes)
         self.outdoor_c = year.values("outdoor").tolist()
         self.state = HouseState.steady(self.model, asset.comfort_min_c, self.outdoor_c[0])
         self.course: PumpCourse | None = None

@@ -7,18 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...assets.battery import Battery
-from ...assets.charger import Charger
-from ...assets.heat_pump import HeatPump
-from ...assets.on_off_load import OnOffLoad
 from ...assets.programme import Programme
-from ...assets.room import Room
-from ...case import Case
 from ...forecast.series import Array
 from ...horizon import Floats
 from ...planner import DEFAULT_GAP, plan_case
+from ...rolling.assembly import assemble
 from ...rolling.modes import Mode
-from ...rolling.steady import change_cost
 from ...solve.by_rule import plan_by_rule
 from .account import Account
 from .appliances import SimulatedAppliance, SimulatedCar, SimulatedLoad, SimulatedProgramme
@@ -75,9 +69,8 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
         help_kw = sum(each.help_kw(decided, slot) for each in batteries) if most_kw < np.inf else 0
         for index, member in enumerate(members):
             rest_kw = net_kw - (0 if member in batteries else help_kw)
-            member.room_kw = max(paced_kw - rest_kw, min(most_kw - rest_kw, 0))
-            if member.out_of_time(slot):
-                member.room_kw = connection.most_in[slot] - rest_kw
+            member.limit_room_kw = float(connection.most_in[slot]) - rest_kw
+            member.peak_room_kw = max(paced_kw - rest_kw, min(most_kw - rest_kw, 0))
             power_kw[index, slot] = kw = member.follow(decided, slot, net_kw)
             net_kw += kw
         grid_kw[slot] = connection.meter_kw(
@@ -134,20 +127,14 @@ def _decide(
     year: Year, strategy: Strategy, connection: Connection, outlook: Outlook, named: Mapping[str, Sequence[Asset]]
 ) -> Decided:
     sight, assets = outlook.sight, [asset for each in named.values() for asset in each]
-    case = Case(
-        slot_minutes=year.slot_minutes,
-        slots=sight.grid.slots,
-        grid=sight.tariff,
+    case = assemble(
+        sight.grid,
+        sight.tariff,
+        assets,
         outdoor_c=sight.outdoor_c.tolist() if year.day.rooms else None,
         base_load_kw=sight.load_kw.tolist(),
-        change_cost=change_cost(sight.tariff.buy),
         generators=connection.generators(sight),
         phases=connection.phases(named),
-        appliances=tuple(asset for asset in assets if isinstance(asset, Programme | OnOffLoad)),
-        chargers=tuple(asset for asset in assets if isinstance(asset, Charger)),
-        batteries=tuple(asset for asset in assets if isinstance(asset, Battery)),
-        rooms=tuple(asset for asset in assets if isinstance(asset, Room)),
-        heat_pumps=tuple(asset for asset in assets if isinstance(asset, HeatPump)),
     )
     if strategy is Strategy.PLAIN:
         return Decided(outlook.slot, sight.grid, case, plan_by_rule(case, case.horizon()), np.zeros(case.slots))

@@ -1,0 +1,57 @@
+"""A battery's inverter: the modes that it has, how it is told them, and a test run of them."""
+
+from functools import partial
+from typing import Any
+
+from ...engine.rolling.battery_claims import as_value
+from ...engine.rolling.modes import Mode
+from ...hardware.inverter import read_mode, swapped_modes
+from ...hardware.trial import Stage
+from ..base import Device, TestRun
+from .settings import BatteryMemory, BatterySettings
+
+TRIAL_KW = 1
+TRIAL_MARGIN_PERCENT = 5
+
+
+class Inverter:
+    """With no way to drive it, any mode may be advised."""
+
+    def __init__(self, battery: Device[BatterySettings, BatteryMemory]) -> None:
+        self._battery = battery
+        self._controls = battery.controls
+        self.drivable = self._controls.can(Mode.SELF_USE)
+        self.modes = tuple(mode for mode in Mode if self._controls.can(mode) or not self.drivable)
+        self.test_run = TestRun(stages=self._stages, obstacle=self._obstacle, swapped=self._swapped)
+
+    def has_fixed_power(self, mode: Mode) -> bool:
+        """Tell whether it has a forced mode only at full power."""
+        is_forced = mode in (Mode.CHARGE, Mode.DISCHARGE)
+        return is_forced and self._controls.can(mode) and not self._controls.takes_amount(mode)
+
+    def shown_mode(self) -> Mode | None:
+        """Return the mode that its controls show."""
+        if not self._battery.profile:
+            return read_mode(self._battery.hass, self._battery.settings)
+        return next((mode for mode in Mode if self._controls.shows(mode)), None)
+
+    def _stages(self) -> list[Stage]:
+        """Try each mode, the forced ones at a low power where that can be chosen."""
+        stages = []
+        for mode in filter(self._controls.can, Mode):
+            rated_kw = self._battery.settings.rated_kw(mode)
+            kw = rated_kw if self.has_fixed_power(mode) else min(rated_kw, TRIAL_KW)
+            expected_kw = {Mode.HOLD: 0, Mode.CHARGE: kw, Mode.DISCHARGE: -kw}.get(mode)
+            value = as_value((mode, kw if expected_kw else 0))
+            stages.append(Stage(mode.value, value, partial(self._controls.commands, mode, kw), expected_kw))
+        return stages
+
+    def _obstacle(self) -> str | None:
+        """Demand room in both directions."""
+        percent, floor = self._battery.memory.percent or 0, self._battery.settings.floor_percent
+        return None if floor + TRIAL_MARGIN_PERCENT <= percent <= 100 - TRIAL_MARGIN_PERCENT else "battery_level"
+
+    def _swapped(self, resting: bool) -> dict[str, Any]:
+        """Exchange two options or lists of actions, or turn the setpoint round."""
+        pair = (Mode.SELF_USE, Mode.HOLD) if resting else (Mode.CHARGE, Mode.DISCHARGE)
+        return swapped_modes(self._battery.settings, *pair)

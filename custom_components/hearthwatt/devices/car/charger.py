@@ -1,0 +1,171 @@
+"""A car's charger: what it can do, what it is seen to do, and how it is told."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+import math
+from typing import Any
+
+from homeassistant.util import dt as dt_util
+
+from ...engine.rolling.current import Ratings
+from ...hardware.charger import CHARGE, PHASES, STOP
+from ...hardware.commands import Command
+from ...hardware.controls import RELEASE
+from ...hardware.readings import number, state_of
+from ...hardware.steps import If, Steps
+from ...hardware.trial import Stage, exchanged
+from ..base import Device, TestRun
+from ..base.metering import expect_no_power
+from .current import Current, Wanted
+from .settings import CarMemory, CarSettings
+
+DRAWING_KW = 0.3
+RAMP_MINUTES = 5
+FULL_SHARE = 0.85  # A car that takes this much of what it is offered uses all phases.
+FULL_AFTER = timedelta(minutes=20)
+TRIAL_STEP_AMPS = 3
+
+
+class Wallbox:
+    """It follows the draw, and turns a power into amperes and phases."""
+
+    def __init__(self, car: Device[CarSettings, CarMemory]) -> None:
+        self._car = car
+        self._controls = car.controls
+        self._memory = car.memory
+        self.current = Current(car.memory.switch)
+        self.test_run = TestRun(stages=self._stages, obstacle=self._obstacle, swapped=self._swapped)
+        self.draw_kw = 0.0
+        self._is_offering = False
+        self._drawing_minutes = self._best_share = 0.0
+        self._refusing_since: datetime | None = None
+
+    @property
+    def ratings(self) -> Ratings:
+        """What it can give the car that is on it."""
+        settings, state = self._car.settings, state_of(self._car.hass, self._car.settings.current_entity)
+        own_most = float(state.attributes.get("max", math.inf)) if state else math.inf
+        most = max(min(settings.max_amps, own_most), settings.min_amps)
+        phases = int(settings.phases) * self._memory.share
+        return Ratings(
+            volts=settings.volts,
+            phases=phases,
+            min_amps=settings.min_amps if self._controls.takes_amount(CHARGE) else most,
+            max_amps=most,
+            switches=self._car.has_control and phases > 1.5 and self._controls.can(PHASES[1]),
+        )
+
+    @property
+    def kw_per_amp(self) -> float:
+        """An ampere's power on its present phases."""
+        return self.ratings.kw_per_amp(self._memory.switch.phases)
+
+    @property
+    def is_single_phase(self) -> bool:
+        """Whether it is on one phase now."""
+        return min(self.ratings.phases, self._memory.switch.phases) < 1.5
+
+    @property
+    def is_allowed(self) -> bool | None:
+        """Whether its controls let a car charge, if they show that."""
+        stopped = self._controls.shows(STOP)
+        return None if stopped is None else not stopped
+
+    def begin_stay(self) -> None:
+        """Forget what the last car took."""
+        self._drawing_minutes = self._best_share = 0
+
+    def follow_draw(self, *, has_car: bool) -> None:
+        """Take the meter's word, else the charger's settings', else the advice as followed."""
+        car = self._car
+        amps = number(car.hass, car.settings.current_entity) or self.current.amps or car.settings.max_amps
+        self.current.note_phases(self._shown_phases())
+        offered_kw = amps * self.kw_per_amp if has_car and self._offers() else 0
+        self._is_offering = offered_kw > 0
+        self.draw_kw = offered_kw if car.meter.kw is None else car.meter.kw
+        self._learn_share(offered_kw)
+        expect_no_power(car.meter, self.ratings.max_kw, cut_off=self.is_allowed is False)
+
+    def _offers(self) -> bool:
+        car = self._car
+        if car.drivable and self.is_allowed is not None:
+            return self.is_allowed
+        was_told = car.memory.driven and car.has_control and car.driver.settled
+        return self.current.amps > 0 and (was_told or not car.drivable)
+
+    def is_refused(self, now: datetime) -> bool:
+        """Tell whether the car has long taken nothing of what it is offered."""
+        is_refusing = self._is_offering and self._car.drivable and self.draw_kw <= DRAWING_KW
+        self._refusing_since = (self._refusing_since or now) if is_refusing else None
+        return self._refusing_since is not None and now - self._refusing_since >= FULL_AFTER
+
+    def _learn_share(self, offered_kw: float) -> None:
+        """Go by the most that it has taken in this stay, once it has had time to ramp up."""
+        meter, memory = self._car.meter, self._memory
+        if not offered_kw or memory.switch.phases == 1 or min(meter.kw or 0, meter.previous_kw or 0) <= DRAWING_KW:
+            return
+        self._drawing_minutes += meter.minutes
+        self._best_share = max(self._best_share, self.draw_kw / offered_kw * memory.share)
+        share = round(self._best_share, 2) if self._best_share < FULL_SHARE else 1
+        if self._drawing_minutes >= RAMP_MINUTES and abs(share - memory.share) > 0.05:
+            memory.share = share
+            self._car.changed(replan=True)
+
+    def _shown_phases(self) -> int | None:
+        """Return the phases that the charger shows, if it does."""
+        if not self._controls.can(PHASES[1]):
+            return 3
+        return next((phases for phases, intent in PHASES.items() if self._controls.shows(intent)), None)
+
+    def settle(self, now: datetime, wanted: Wanted, most_kw: float, *, keep_phases: bool) -> None:
+        """Settle the current and the phases for a power."""
+        before = bool(self.current.amps), self._memory.switch.phases
+        ratings = replace(self.ratings, switches=False) if keep_phases else self.ratings
+        flowing = self._is_offering or self.draw_kw > DRAWING_KW
+        self.current.settle(now, ratings, wanted, None if most_kw == math.inf else most_kw, flowing=flowing)
+        if before != (bool(self.current.amps), self._memory.switch.phases):
+            self._car.changed()
+
+    def commands(self, now: datetime) -> list[Command]:
+        """Set the phases in a pause, then the current, then switch."""
+        switch = self._memory.switch
+        phases = self._controls.commands_for(self._phase_steps(switch.phases)) if switch.is_idle(now) else []
+        return [*phases, *self.charge(self.current.amps)]
+
+    def _phase_steps(self, phases: int) -> Steps:
+        return self._controls.steps(PHASES[phases]) if self._car.settings.phases == "3" else ()
+
+    def charge(self, amps: float) -> list[Command]:
+        """Return the commands for a current, or with 0 for none."""
+        settings = self._car.settings
+        if not amps:
+            return self._controls.commands(STOP)
+        return self._controls.commands(CHARGE, min(max(amps, settings.min_amps), settings.max_amps))
+
+    def release_steps(self) -> Steps:
+        """Let it charge: an empty car is worse than a dear one. It goes back to three phases only in a pause."""
+        car, release = self._car, self._controls.steps(RELEASE)
+        flows = self._memory.plugged and self.is_allowed is not False
+        if (kw := car.meter.now_kw) is not None:
+            flows = kw > DRAWING_KW
+        if car.profile or flows or not self._memory.switch.is_idle(dt_util.utcnow()):  # A profile restores the owner's.
+            return release
+        # These steps may be taken much later, as after a crash.
+        three_phases = self._phase_steps(3)
+        return [*([If("switch", *three_phases, unless="on")] if car.settings.switch_entity else three_phases), *release]
+
+    def _stages(self) -> list[Stage]:
+        """Stop, charge at the least current, and then a little faster."""
+        least, most = self.ratings.min_amps, self.ratings.max_amps
+        currents = {STOP: 0, CHARGE: least}
+        if most > least:
+            currents["charge_faster"] = min(least + TRIAL_STEP_AMPS, most)
+        powers = {name: amps * self.kw_per_amp for name, amps in currents.items()}
+        return [Stage(name, kw, partial(self.charge, currents[name]), kw) for name, kw in powers.items()]
+
+    def _obstacle(self) -> str | None:
+        return None if self._memory.plugged else "no_car"
+
+    def _swapped(self, resting: bool) -> dict[str, Any]:
+        return exchanged(self._car.settings, "charge_actions", "stop_actions")

@@ -1,0 +1,63 @@
+"""What a charger's cable sensor, its meter and the car's level say of each other."""
+
+from collections.abc import Collection
+from datetime import datetime, timedelta
+
+from homeassistant.core import HomeAssistant
+
+from ...hardware.doubt import SLOWEST_POLL, Physics, Why, believed, gauge
+from ...hardware.readings import Meter, number, state_of
+
+# A car reports late, and in its sleep not at all. A fall is believed, as that errs towards a full car.
+LEVEL = Physics(low=0, high=101, rise=15, errors=(0,), least_shown=10, patience=timedelta(hours=6))
+DRIVE = timedelta(hours=1)  # A car that has been away for longer has probably been driven.
+WAKES_WITHIN = timedelta(minutes=90)  # Of charging.
+SHOWN_PERCENT = 2
+
+
+class CarSensors:
+    """Reads the cable and the level."""
+
+    def __init__(self, hass: HomeAssistant, cable: str | None, level: str | None, meter: Meter) -> None:
+        self._hass, self._cable_entity, self._level_entity, self._meter = hass, cable, level, meter
+        self._cable, self.level = gauge(hass, cable, Physics()), gauge(hass, level, LEVEL)
+        self._left_at: datetime | None = None
+        self._outdated = False  # The level is from before the drive,
+        self._early = False  # or from well before its end.
+        self._added_percent = 0.0
+
+    def plugged(self, states: Collection[str], *, drawing: bool) -> bool | None:
+        """Tell whether a car is there, if known. Of a "no" and a draw, the one that came first is stuck."""
+        state = state_of(self._hass, self._cable_entity)
+        plugged = believed(self._hass, self._cable_entity, float(state.state in states) if state else None)
+        if plugged == 0:
+            self._left_at = self._cable.changed_at
+            number(self._hass, self._level_entity)  # So that its gauge knows when it last changed.
+        elif plugged and self._left_at:
+            self._outdated = self.level.changed_at <= self._left_at + SLOWEST_POLL <= self._cable.changed_at - DRIVE
+            self._early = max(self.level.changed_at, self._left_at) <= self._cable.changed_at - DRIVE
+            self._left_at, self._added_percent = None, 0
+        disputed, meter_lives = plugged == 0 and drawing, self._meter.gauge.changed_at > self._cable.changed_at
+        self._cable.must_move(disputed and meter_lives, SLOWEST_POLL)
+        self._meter.gauge.must_move(disputed and not meter_lives, by="cable")
+        return None if plugged is None or disputed else bool(plugged)
+
+    def percent(self, added_percent: float) -> float | None:
+        """Return the level, given how much has gone in since the last call. One from before a drive is unknown."""
+        self.level.expect(added_percent)
+        changed_at, percent = self.level.changed_at, number(self._hass, self._level_entity)
+        self._early &= changed_at == self.level.changed_at < self._cable.changed_at
+        self._outdated &= self._early
+        self._added_percent += added_percent
+        charged = self._added_percent > (0 if self._outdated else SHOWN_PERCENT)
+        self.level.must_move(self._early and charged, WAKES_WITHIN, "drive")
+        return None if self._outdated else percent
+
+    @property
+    def may_be_emptier(self) -> bool:
+        """Whether the level stuck while the car was away, so that what it showed is only the most that it had."""
+        return self._early and self.level.why is Why.STUCK
+
+    def note_rise(self, *, metered: bool) -> None:
+        """Doubt a meter that shows nothing while the level rises three times."""
+        self._meter.gauge.expect(None if metered else 0.2, "level")

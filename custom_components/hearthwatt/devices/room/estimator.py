@@ -1,0 +1,89 @@
+"""What a room's temperature must do, by its model: to doubt its sensors, and to go on without them."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+import math
+
+from homeassistant.core import HomeAssistant
+
+from ...engine.forecast.room import Learnt
+from ...hardware.doubt import Physics, gauge
+from .sensors import PLAUSIBLE_C
+from .settings import RoomSettings
+
+AIR = Physics(
+    low=PLAUSIBLE_C[0],
+    high=PLAUSIBLE_C[1],
+    rise=5,
+    fall=15,  # A sensor beside an open window falls fast.
+    per_minute=0.1,
+    errors=(0,),
+    least_shown=1,
+    steps=3,
+    patience=timedelta(minutes=30),
+)
+OUTDOORS = Physics(low=PLAUSIBLE_C[0], high=PLAUSIBLE_C[1], rise=10, fall=10, per_minute=0.1, least_shown=3, steps=3)
+CLEAR_LOSS_K = 6  # With less between the room and where it would settle, the model is not to be relied on.
+WINDOW_SHOWS_IN = timedelta(hours=2)
+WINDOW_SHARE = 0.1  # Of the way to the outdoor temperature. The model's own error can account for less.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stretch:
+    """The minutes since the last look. `effort` is 1 flat out, -1 at rest, and 0 while a thermostat regulates."""
+
+    minutes: float
+    sign: int
+    effort: int
+    kw: float
+    outdoor_c: float
+
+
+class TemperatureEstimator:
+    """Runs the model from the last change of the reading."""
+
+    def __init__(self, hass: HomeAssistant, settings: RoomSettings) -> None:
+        self.gauge = gauge(hass, settings.temperature_entity or settings.climate_entity, AIR)
+        self._window = gauge(hass, settings.window_entity, Physics())
+        self._outdoors = gauge(hass, settings.outdoor_entity, OUTDOORS)
+        self._flat_out_shows_in = timedelta(hours=6 if settings.climate_entity else 3)
+        self._others: dict[str, float] = {}
+        self._shut_c: float | None = None
+        self._read_c: float | None = None
+        self.estimate_c: float | None = None
+
+    def advance(self, stretch: Stretch, learnt: Learnt) -> None:
+        """Say what the sensor should show by now. Call this before reading it."""
+        model, probe = learnt.model, self.gauge
+        settles_c = stretch.outdoor_c + model.free_heat_c + model.gain_c_per_kw * stretch.kw
+        share = 1 - math.exp(-stretch.minutes / 60 / model.time_constant_hours)
+        self.estimate_c, self._shut_c = (
+            None if each is None else each + share * (settles_c - each) for each in (self.estimate_c, self._shut_c)
+        )
+        gap_k = 0 if self._read_c is None else settles_c - self._read_c
+        cools = stretch.effort < 0 and stretch.sign * gap_k < -CLEAR_LOSS_K
+        probe.expect(share * gap_k * (1 if learnt.trusted else 0.5) if cools else None, "rest")
+        probe.must_move(stretch.effort > 0, self._flat_out_shows_in, "flat out")
+
+    def note(self, celsius: float | None, outdoor_c: float | None, *, window_open: bool) -> None:
+        """Take the reading. An open window must let the room drift faster than a shut one would."""
+        if celsius is not None and celsius != self._read_c:
+            self.estimate_c = self._read_c = celsius
+        self._shut_c = (celsius if self._shut_c is None else self._shut_c) if window_open else None
+        unfelt = False
+        if celsius is not None and outdoor_c is not None and self._shut_c is not None:
+            outwards = math.copysign(1, outdoor_c - self._shut_c)
+            gap_k = abs(outdoor_c - self._shut_c)
+            unfelt = gap_k > CLEAR_LOSS_K and outwards * (celsius - self._shut_c) < WINDOW_SHARE * gap_k
+        self._window.must_move(unfelt, WINDOW_SHOWS_IN)
+
+    def compare(self, thermostat_c: float | None, weather_c: float | None) -> None:
+        """Let other thermometers witness. One on a radiator swings far more than the room does."""
+        for key, probe, value, weight in (
+            ("dial", self.gauge, thermostat_c, 0.3),
+            ("sky", self._outdoors, weather_c, 0.7),
+        ):
+            if value is not None:
+                # Rooms may share a sensor, and what each sees of one change must not add up.
+                probe.expect(weight * (value - self._others.get(key, value)), f"{key} {id(self)}")
+                self._others[key] = value

@@ -1,0 +1,52 @@
+"""What a tank's heater, its meter, its thermometer and its taps say of each other."""
+
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+
+from ...engine.rolling.tank import Tank
+from ...hardware.doubt import gauge
+from ...hardware.readings import Meter, is_on
+from ...hardware.water import LUKEWARM_C, WATER, expect_cooling, is_thermostat, water_setpoint_c
+
+RESTS_FROM_K = 2  # Above its setpoint, any thermostat has cut out.
+UNMETERED_K, IDLE_KW = 10, 0.05
+
+
+class TankSensors:
+    """Holds the thermometer and the meter to the tank's balance of heat."""
+
+    def __init__(self, hass: HomeAssistant, thermometer: str | None, heater: str | None, meter: Meter) -> None:
+        self._hass, self._heater, self._meter = hass, heater, meter
+        self.probe = gauge(hass, thermometer, WATER)
+        self._unmetered_k = 0.0
+
+    @property
+    def cut_off(self) -> bool:
+        """Whether the heater is on a bare switch that is off."""
+        return not is_thermostat(self._heater) and is_on(self._hass, self._heater) is False
+
+    def expect(self, tank: Tank, celsius: float | None, taps_kw: float, *, must_heat: bool) -> None:
+        """Say how the temperature must have moved. Where its own thermostat may be holding it, it need not."""
+        expect_cooling(self.probe, celsius)
+        if celsius is None:
+            return
+        kw, hours = self._meter.previous_kw, self._meter.minutes / 60
+        setpoint = water_setpoint_c(self._hass, self._heater) if is_thermostat(self._heater) else None
+        rests = self.cut_off or (setpoint is not None and celsius > setpoint + RESTS_FROM_K)
+        rests |= kw is not None and kw < tank.power_kw / 10
+        heat_kw = tank.cop * (tank.power_kw / 3 * must_heat if kw is None else kw)
+        heats = heat_kw > tank.power_kw / 4
+        lost_kwh = hours * taps_kw - tank.drawn_kwh(celsius, celsius, hours, 0)
+        self.probe.expect(hours * heat_kw / tank.kwh_per_k if heats else None, "heater")
+        self.probe.expect(-lost_kwh / tank.kwh_per_k if rests and not heats and celsius > LUKEWARM_C else None, "rest")
+        still_hours = (dt_util.utcnow() - self.probe.changed_at).total_seconds() / 3600
+        if -tank.drawn_kwh(celsius, celsius, still_hours, 0) / tank.kwh_per_k < 2 * self.probe.past.step:
+            self.probe.must_move(False, by="rest")  # Nobody may have showered, and its losses alone would not show.
+
+    def note_change(self, kelvin: float, *, heating: bool) -> None:
+        """Doubt a meter that shows nothing while the water warms on command. Warming at rest is the sun or a stove."""
+        meter = self._meter
+        idle = meter.kw is not None and meter.kw == meter.previous_kw and abs(meter.kw) < IDLE_KW
+        unmetered = self._unmetered_k + (kelvin if heating else -3 * max(kelvin, 0))
+        self._unmetered_k = max(unmetered, 0) if idle else 0
+        meter.gauge.must_move(self._unmetered_k >= UNMETERED_K, by="water")

@@ -1,0 +1,70 @@
+"""The devices that can give way to the connection, as the guard and the peak keeper see them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+import math
+
+from ..devices.base import AnyDevice, Role, Shedding
+from ..devices.base.arbiter import STARTING, Cap
+from ..engine.rolling.claims import Action, Rank
+
+
+@dataclass(kw_only=True)
+class Load:
+    """One device's powers now."""
+
+    device: AnyDevice
+    draw_kw: float  # What holding it back would take off the grid.
+    wanted_kw: float  # What it would draw if the connection let it.
+    least_kw: float  # The lowest power at which it runs, if that can be chosen.
+    protected_kw: float  # What the claims above the import limit keep it at,
+    protected_by: Rank  # and the rank of the one that does.
+    gives_way_to_a_fuse: bool
+    gives_way_to_a_peak: bool
+
+    @property
+    def unprotected_kw(self) -> float:
+        """What the import limit could take from it."""
+        return max(self.draw_kw - self.protected_kw, 0)
+
+    def runnable_kw(self, kw: float) -> float:
+        """Return a power, or nothing if it cannot run on that."""
+        return kw if kw >= self.least_kw else 0
+
+
+def sheddable_loads(devices: Iterable[AnyDevice]) -> list[Load]:
+    """List those that can be held back, in the order in which they are: the lowest claim, batteries, by priority."""
+    loads = []
+    for device in devices:
+        if device.shedding and device.obeys and (device.settings.control or device.memory.driven):
+            with device.isolated():
+                loads += [_load(device, device.shedding)] if device.drivable else []
+    return sorted(loads, key=_order)
+
+
+def _load(device: AnyDevice, shedding: Shedding) -> Load:
+    arbiter, draw_kw = device.arbiter, shedding.draw_kw()
+    value = math.inf if device.decision.claim is STARTING else device.decision.value
+    under_limit = arbiter.under(Cap(Rank.IMPORT_LIMIT, 0))
+    is_protected = under_limit.overrules(Rank.IMPORT_LIMIT)
+    protected_kw = min(shedding.kw_at(under_limit.value), draw_kw) if is_protected else 0
+    if under_limit.value >= value:  # A cap would change nothing.
+        protected_kw = draw_kw
+    under_peak = arbiter.under(Cap(Rank.PEAK, 0))
+    is_plans = arbiter.demand.action is Action.DRIVE and arbiter.demand.rank > Rank.PEAK
+    return Load(
+        device=device,
+        draw_kw=draw_kw,
+        wanted_kw=shedding.kw_at(arbiter.demand.value),
+        least_kw=shedding.least_kw(),
+        protected_kw=protected_kw,
+        protected_by=under_limit.rank,
+        gives_way_to_a_fuse=arbiter.under(Cap(Rank.FUSE, 0)).value < value,
+        gives_way_to_a_peak=is_plans and under_peak.value < arbiter.demand.value,
+    )
+
+
+def _order(load: Load) -> tuple[int, bool, int]:
+    """Count all claims that come from the plan as one rank."""
+    device = load.device
+    return -min(device.arbiter.demand.rank, Rank.SHORTEST_RUN), device.role is not Role.STORE, device.settings.priority
