@@ -331,12 +331,11 @@ def _decide(device: AnyDevice, now: datetime) -> None:
 
 
 def _note_change_by_hand(device: AnyDevice, before: State, after: State) -> None:
-    """Let a change stand that has undone a command, or that a person has made while the first plan was awaited."""
+    """Let a change stand that has undone a command, or that a person has made while the device was not yet driven."""
     by_hand = device.overrides.by_hand
-    is_starting = (
-        device.decision.claim is STARTING and after.entity_id in device.entity_use(after.last_updated).actuators
-    )
-    if device.driver.changed_by_hand(before, after, drifts=device.drifts, any_setting=is_starting):
+    awaits_commands = device.decision.claim is STARTING or (device.fault is not None and not device.memory.driven)
+    is_control = after.entity_id in device.entity_use(after.last_updated).actuators
+    if device.driver.changed_by_hand(before, after, drifts=device.drifts, any_setting=awaits_commands and is_control):
         device.changed_by_hand(before, after)
     elif by_hand and not by_hand.enforced and device.state_by_hand() not in (by_hand.state, None):
         device.let_stand()

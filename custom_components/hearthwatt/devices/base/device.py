@@ -163,8 +163,9 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
             # After frost, the state that brought it is not restored. Nor can one be that is not known.
             if decision.rank is Rank.FROST or by_hand.state == "unknown":
                 self.overrides.end()
-            else:
+            elif not by_hand.enforced:
                 by_hand.enforced = True
+                self.driver.forget()
         if decision.claim not in (STARTING, arbiter.trial):
             self.follow(decision, now)
         if arbiter.lasting != lasting:

@@ -260,7 +260,12 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         return TURNED_OFF if self.overrides.by_hand else self._off_value
 
     def _set_back(self, kw: float) -> float:
-        """Return the value that pauses it: below both its band and its temperature, but never frost."""
+        """Return the value that pauses it: below both its band and its temperature, but safe from frost.
+
+        Near frost only turning it off would pause it. That is left to what outranks the claim against frost.
+        """
+        if self._is_near_frost and not self.arbiter.leaving:
+            return TURNED_OFF
         value = self._edge(dt_util.utcnow())
         if (celsius := self._likely_c) is not None:
             value = min(value, math.ceil(self.sign * celsius))
