@@ -12,6 +12,7 @@ import numpy as np
 from ..const import DOMAIN
 from ..devices.base import AnyDevice, Role
 from ..devices.base.arbiter import Cap
+from ..devices.base.memory import HeldBack
 from ..engine.horizon import Floats
 from ..engine.rolling.claims import Rank
 from ..hardware.connection import expected_end
@@ -46,8 +47,12 @@ class Guard:
         self._timer: CALLBACK_TYPE | None = None
 
     def start(self) -> None:
-        """Be asked before a device is handed back."""
+        """Go on holding back what was held back, and be asked before a device is handed back."""
         self._home.hass.data.setdefault(GUARDS, set()).add(self)
+        for device in self._home.devices.values():
+            if (held := device.memory.held_back) and device.memory.driven:
+                self._cap(device, Cap(Rank.FUSE if held.by_fuse else Rank.IMPORT_LIMIT, held.kw))
+                self._rest_until = dt_util.utcnow() + RESTORE_EVERY
 
     def stop(self) -> None:
         """Stop looking, and let other homes' devices go."""
@@ -90,6 +95,8 @@ class Guard:
         if cap:
             self._caps[device] = cap
             self._capped_at[device] = dt_util.utcnow()
+        if device.home is self._home:
+            device.memory.held_back = cap and HeldBack(kw=cap.kw, by_fuse=cap.rank is Rank.FUSE)
         device.set_cap(self, cap)
 
     def _loads(self) -> list[Load]:

@@ -84,6 +84,7 @@ class Owed:
     release: Release
     extra_kw: float = 0
     shares: list[float] = field(default_factory=list)  # Of that power, for the whole connection and each phase.
+    waits_only_for_fuses: bool = False  # As what would freeze or thaw does.
     connection: dict[str, Any] = field(default_factory=dict)
     cut_since: Moment | None = None
 
@@ -104,7 +105,8 @@ class Owed:
             return True
         rooms_kw = connection.rooms_kw()
         rooms_kw = np.where(np.isnan(rooms_kw), connection.ceilings_kw(), rooms_kw)
-        return not connection.power_cut and bool((self.extra_kw * np.array(self.shares) <= rooms_kw).all())
+        under_limit, *under_fuses = self.extra_kw * np.array(self.shares) <= rooms_kw
+        return all(under_fuses) and (self.waits_only_for_fuses or (bool(under_limit) and not connection.power_cut))
 
 
 def release_steps(device: AnyDevice, *, for_good: bool) -> tuple[Steps, float]:
@@ -146,7 +148,7 @@ def owed_by(device: AnyDevice, *, for_good: bool) -> Owed:
     """Return all that it takes to hand a device back once it is gone."""
     connection, shedding = device.home.connection, device.shedding
     extra_kw = 0.0
-    if shedding and not device.freezes_unattended and not device.overrides.by_hand:
+    if shedding and not device.overrides.by_hand:
         extra_kw = shedding.kw_at(device.released_value()) - shedding.kw_at(device.decision.value)
     return Owed(
         subentry_id=device.id,
@@ -154,6 +156,7 @@ def owed_by(device: AnyDevice, *, for_good: bool) -> Owed:
         release=release_of(device, for_good=for_good),
         extra_kw=extra_kw,
         shares=shares(device, connection).tolist() if shedding else [],
+        waits_only_for_fuses=device.freezes_unattended,
         connection=asdict(connection.settings),
         cut_since=connection.cut_since,
     )

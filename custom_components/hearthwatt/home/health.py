@@ -16,7 +16,7 @@ from ..hardware.proof import REST
 from ..hardware.readings import reachable, shown, state_of
 from ..issues import set_issue
 from .coordinator import HomeCoordinator
-from .handback import HandBack
+from .handback import PATIENCE, HandBack
 
 GRACE = timedelta(minutes=15)  # Restarts and radio dropouts are over by then.
 LONG_GRACE = timedelta(minutes=45)  # For a sensor that it can do without.
@@ -42,6 +42,7 @@ class Health:
         self._silent_since: dict[tuple[str, str], datetime] = {}
         self._wanted_since: dict[str, dict[str, datetime]] = {}
         self._held_up: dict[str, tuple[str, datetime]] = {}
+        self._waiting_since: dict[str, datetime] = {}
         self._reported: dict[str, Cause | None] = {}
 
     def check(self, device: AnyDevice, now: datetime) -> None:
@@ -72,13 +73,21 @@ class Health:
         is_stuck = hand_back and not control and hand_back.obstacle(now, may_be_unavailable=use.may_be_unavailable)
         return {
             "does_the_opposite": stop and stop.sensor,
-            "not_handed_back": is_stuck or None,
+            "not_handed_back": is_stuck or self._waits_for_room(device, use, now),
             "not_a_room": use.not_a_room,
             "device_error": device.error[0] if device.error and now - device.error[1] < ERROR_LASTS else None,
             "device_unresponsive": device.driver.disobeyed(now) if control else None,
             "no_effect": device.proof.ignored(now) if control else None,
             "never_ends": use.never_ends,
         }
+
+    def _waits_for_room(self, device: AnyDevice, use: EntityUse, now: datetime) -> str | None:
+        """Name the control of a device that is still held back long after its Control was turned off."""
+        if not device.arbiter.leaving or device.decision.action is Action.HAND_BACK:
+            self._waiting_since.pop(device.id, None)
+            return None
+        is_late = now - self._waiting_since.setdefault(device.id, now) >= PATIENCE
+        return next(filter(None, use.actuators), device.title) if is_late else None
 
     def _set_fault(
         self, device: AnyDevice, troubles: Mapping[str, str | None], lost: str | None, now: datetime

@@ -39,6 +39,14 @@ class Stop:
     settings: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class HeldBack:
+    """The most that a fuse, or else the import limit, lets a device draw."""
+
+    kw: float
+    by_fuse: bool
+
+
 @dataclass(kw_only=True)
 class TrialRecord:
     """The last test run. It has no verdict if it was interrupted."""
@@ -59,6 +67,7 @@ class Memory:
     request: Request | None = None
     seen_at: Moment | None = None
     stop: Stop | None = None
+    held_back: HeldBack | None = None  # So that a reload starts nothing that has no room.
     saved: dict[str, str | None] = field(default_factory=dict)  # The owner's values that it has changed, by role.
     calls: list[Moment] = field(default_factory=list)  # Of the last day, where they are limited.
     trial: TrialRecord | None = None

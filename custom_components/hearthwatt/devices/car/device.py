@@ -16,7 +16,7 @@ from ...hardware.charger import CHARGE, STOP, charger_intents
 from ...hardware.commands import Command, on_the_off_chance
 from ...hardware.controls import Intents
 from ...hardware.proof import Instruction, Observation
-from ...hardware.readings import on_or_off
+from ...hardware.readings import as_number, on_or_off
 from ...hardware.steps import Steps
 from ..base import Device, EffectCheck, EntityUse, Outlook, Reason, Requests, Schedule, Shedding
 from ..base.descriptions import NumberDescription, SensorDescription, TimeDescription
@@ -209,8 +209,9 @@ class CarDevice(Device[CarSettings, CarMemory]):
         return on_or_off(self.charger.is_allowed)
 
     def released_value(self) -> float:
-        """Let it charge."""
-        return self.max_kw
+        """Let it charge, at its owner's current if that is known."""
+        amps = as_number(self.memory.saved.get("current") or "")
+        return min(amps * self.charger.kw_per_amp, self.max_kw) if amps else self.max_kw
 
     def _kw_at(self, value: float) -> float:
         """Return the power that whole amperes make of a value."""
@@ -226,7 +227,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     def follow(self, decision: Decision, now: datetime) -> None:
         """Settle the current. The same power on one phase would be worse for a fuse, so phases then stay."""
-        if decision.rank in (Rank.PLAN, Rank.DUE):
+        if decision.rank in (Rank.PLAN, Rank.DUE) and decision.value == self._planned.kw:
             self._wanted = self._planned
         elif decision.value != self._wanted.kw or decision.rank is not Rank.SHORTEST_RUN:
             self._wanted = Wanted(decision.value)
@@ -282,7 +283,8 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     def release_reason(self) -> Reason:
         """Warn that it will charge at once."""
-        return Reason("release", detail=f"{self.max_kw:.0f} kW", variant="car" if self.memory.plugged else "charger")
+        variant = "car" if self.memory.plugged else "charger"
+        return Reason("release", detail=f"{self.released_value():.0f} kW", variant=variant)
 
     def readings(self) -> dict[str, float | None]:
         """Add the level that the car reports."""

@@ -64,7 +64,8 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         self._is_near_frost = False
         self.setpoint_c: float | None = None  # What it aims at; None is off.
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
-        self.shedding = Shedding(draw_kw=self._draw_kw, kw_at=self._kw_at, value_within=self._set_back, stops=False)
+        if self.settings.heat_source == "own":  # A valve takes nothing off the grid.
+            self.shedding = Shedding(draw_kw=self._draw_kw, kw_at=self._kw_at, value_within=self._set_back, stops=False)
 
     # What its thermostat or its switch fills in.
 
@@ -272,11 +273,11 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         return max(value - SHED_K, FROST_C) if self.sign > 0 else value - SHED_K
 
     def _draw_kw(self) -> float:
-        return abs(self._kw or 0) if self.settings.heat_source == "own" else 0
+        return abs(self._kw or 0)
 
     def _kw_at(self, value: float) -> float:
         reached = TURNED_OFF if self.celsius is None else self.sign * self.celsius - SWITCH_OFF_K
-        return self.settings.power_kw if self.settings.heat_source == "own" and value > reached else 0
+        return self.settings.power_kw if value > reached else 0
 
     def follow(self, decision: Decision, now: datetime) -> None:
         """Note the setpoint. A shortest run or rest keeps only the switch as it is, and is no aim."""

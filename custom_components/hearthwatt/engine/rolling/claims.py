@@ -36,18 +36,18 @@ class Rank(IntEnum):
 
 
 RANK_TEXTS = {
-    Rank.HARM: "No harm to the device: a programme in progress, a tank's or a heat store's highest temperature",
+    Rank.HARM: "No harm to the device: a programme in progress, the highest temperature or level of a store",
     Rank.FUSE: "The main fuse",
     Rank.FROST: "Frost protection, and a freezer's longest rest",
     Rank.POWER_CUT: "A power cut",
     Rank.BY_HAND: "A change by hand",
-    Rank.MINIMUM: "A car's minimum, a battery's reserve, and a room or house that is far outside its band",
+    Rank.MINIMUM: "A car's minimum, a battery's reserve or lowest level, and a room or house far outside its band",
     Rank.IMPORT_LIMIT: "The grid limit, and the network operator's signal",
     Rank.HAND_BACK: "Handing back, also after a fault, and a test run",
-    Rank.COMPRESSOR: "A compressor's or an engine's shortest run and rest",
+    Rank.COMPRESSOR: "A compressor's or an engine's shortest run and rest, and SG-Ready's shortest state",
     Rank.PAUSE: "Pause",
     Rank.WISH: "Overrides, Run now, Skip, an open window, and a room that is turned off",
-    Rank.DUE: "Cold water, an overdue hygiene run, and a car's last quarter-hour",
+    Rank.DUE: "Cold water, a cold heat store with no boiler, an overdue hygiene run, and a car's last quarter-hour",
     Rank.SHORTEST_RUN: "Other shortest runs and rests, and limits on how often a device is written to",
     Rank.PEAK: "The billed peak",
     Rank.PLAN: "The plan, with the live solar surplus",
