@@ -4,6 +4,7 @@ from .faults import DEVICE_OF, PLANNER
 from .observer import REACTION, sensors_of
 from .physics import FUSE_KW, ON_ONE_PHASE, SELF_USE
 from .settings import LONGEST_REST, RENEW_MINUTES
+from .wiring import PHASE_SENSORS
 
 # All in minutes.
 LONGEST_CALL = 60
@@ -58,7 +59,7 @@ class Delays:
         overloaded = self.world.phase_kw(ON_ONE_PHASE["freezer"]) > FUSE_KW
         if rest == 1 and self._freezer_due > REACTION:
             what = f"it rests again {self._freezer_due} minutes before it has made up its longest rest"
-            observer.breach("freezer", what, sensors_of("freezer"))
+            observer.breach("freezer", what, [*sensors_of("freezer"), PHASE_SENSORS[ON_ONE_PHASE["freezer"]]])
         if overloaded or not observer.obeys("freezer"):
             self._freezer_due = 0
         elif rest:
