@@ -18,6 +18,9 @@ from .readings import as_number, shows_fahrenheit
 
 ON_TIMER = timedelta(minutes=30)
 LONGEST_ACTIONS = timedelta(minutes=10)
+UNBOUNDED = 1e9  # For a number that shows no range.
+USUAL_TARGET_STEP = 0.5
+FAHRENHEIT_TOLERANCE = 1
 
 type Send = Callable[[Context], Awaitable[object]]
 type ActionList = Sequence[Mapping[str, Any]]
@@ -81,7 +84,6 @@ def switch(hass: HomeAssistant, entity_id: str, on: bool) -> Command:
 def switch_with_timer(hass: HomeAssistant, entity_id: str, on: bool) -> Command:
     """Switch so that the actuator's own timer, where it has one, stops the load if Home Assistant dies."""
     plain = switch(hass, entity_id, on)
-    entry = er.async_get(hass).async_get(entity_id)
     seconds = int(ON_TIMER.total_seconds())
 
     async def set_timer_first(context: Context) -> None:
@@ -92,18 +94,31 @@ def switch_with_timer(hass: HomeAssistant, entity_id: str, on: bool) -> Command:
         DOMAIN: call(hass, entity_id, "turn_on_for", DOMAIN, duration=seconds),
         "homematicip_local": set_timer_first,
     }
-    if on and entry and entry.domain == "switch" and entry.platform in timers:
-        return replace(plain, send=timers[entry.platform], renew_after=ON_TIMER / 2)
+    platform = _switch_platform(hass, entity_id)
+    if on and platform in timers:
+        return replace(plain, send=timers[platform], renew_after=ON_TIMER / 2)
     return plain
 
 
 def switch_off_for(hass: HomeAssistant, entity_id: str, rest: timedelta) -> Command:
     """Switch off so that the actuator's own timer, where it has one, ends the rest if Home Assistant dies."""
     plain = switch(hass, entity_id, False)
-    entry = er.async_get(hass).async_get(entity_id)
-    if entry and entry.domain == "switch" and entry.platform == DOMAIN:
+    if _switch_platform(hass, entity_id) == DOMAIN:
         return replace(plain, send=call(hass, entity_id, "turn_off_for", DOMAIN, duration=int(rest.total_seconds())))
     return plain
+
+
+def _switch_platform(hass: HomeAssistant, entity_id: str) -> str | None:
+    """Name the integration behind a registered switch."""
+    entry = er.async_get(hass).async_get(entity_id)
+    if entry is None or entry.domain != "switch":
+        return None
+    return entry.platform
+
+
+def _attributes(hass: HomeAssistant, entity_id: str) -> Mapping[str, Any]:
+    state = hass.states.get(entity_id)
+    return state.attributes if state else {}
 
 
 def select(hass: HomeAssistant, entity_id: str, option: str) -> Command:
@@ -113,8 +128,11 @@ def select(hass: HomeAssistant, entity_id: str, option: str) -> Command:
 
 def set_number(hass: HomeAssistant, entity_id: str, value: float, step: float | None = None) -> Command:
     """Set a number to the nearest value that it takes, in steps of its own unless others are given."""
-    attributes = state.attributes if (state := hass.states.get(entity_id)) else {}
-    low, high, step = attributes.get("min", -1e9), attributes.get("max", 1e9), step or attributes.get("step") or 1
+    attributes = _attributes(hass, entity_id)
+    low = attributes.get("min", -UNBOUNDED)
+    high = attributes.get("max", UNBOUNDED)
+    if not step:
+        step = attributes.get("step") or 1
     value = round(min(max(value, low), high) / step) * step
     value = round(min(max(value, low), high), 6)
     send = call(hass, entity_id, "set_value", value=value)
@@ -123,26 +141,31 @@ def set_number(hass: HomeAssistant, entity_id: str, value: float, step: float | 
 
 def set_target(hass: HomeAssistant, entity_id: str, value: float, *, exact: bool = False) -> Command:
     """Set a thermostat's target, in the unit that its state shows: to the nearest value that it takes, or `exact`."""
-    attributes = state.attributes if (state := hass.states.get(entity_id)) else {}
-    step = attributes.get("target_temp_step") or 0.5
-    fahrenheit = shows_fahrenheit(hass, entity_id)
-    if not (exact or fahrenheit):  # In °F, its step may well be in °C.
+    attributes = _attributes(hass, entity_id)
+    step = attributes.get("target_temp_step") or USUAL_TARGET_STEP
+    tolerance = step / 2
+    if shows_fahrenheit(hass, entity_id):  # Its step may well be in °C, so the value is not rounded to it.
+        tolerance = max(tolerance, FAHRENHEIT_TOLERANCE)
+    elif not exact:
         value = round(value / step) * step
-    lowest, highest = (as_number(attributes.get(key)) for key in ("min_temp", "max_temp"))
-    value = value if lowest is None else max(value, lowest)
-    value = round(value if highest is None else min(value, highest), 2)
+    if (lowest := as_number(attributes.get("min_temp"))) is not None:
+        value = max(value, lowest)
+    if (highest := as_number(attributes.get("max_temp"))) is not None:
+        value = min(value, highest)
+    value = round(value, 2)
     send = call(hass, entity_id, "set_temperature", temperature=value)
-    tolerance = max(step / 2, fahrenheit)
     return Command(target=entity_id, attribute="temperature", value=value, send=send, tolerance=tolerance)
 
 
 def power_scale(hass: HomeAssistant, entity_id: str, rated_kw: float, unit: str | None = None) -> float | None:
     """Return what a number entity shows for 1 kW, by its own unit or else the one given."""
-    if (state := hass.states.get(entity_id)) and (own := state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)):
-        unit = own
+    if own_unit := _attributes(hass, entity_id).get(ATTR_UNIT_OF_MEASUREMENT):
+        unit = own_unit
     if unit == PERCENTAGE:
         return 100 / rated_kw
-    return PowerConverter.convert(1, UnitOfPower.KILO_WATT, unit) if unit in PowerConverter.VALID_UNITS else None
+    if unit not in PowerConverter.VALID_UNITS:
+        return None
+    return PowerConverter.convert(1, UnitOfPower.KILO_WATT, unit)
 
 
 def press(hass: HomeAssistant, entity_id: str, occasion: object) -> Command:
@@ -171,10 +194,9 @@ def perform(hass: HomeAssistant, name: str, actions: ActionList, occasion: objec
 
 def targets(actions: ActionList) -> tuple[str, ...]:
     """Name the entities that actions are always performed on."""
-    named = (
-        part.get(ATTR_ENTITY_ID)
-        for each in actions
-        for part in (each, each.get("target"), each.get("data"))
-        if isinstance(part, Mapping)
-    )
-    return tuple(each for some in named for each in cv.ensure_list(some) if valid_entity_id(str(each)))
+    named: list[Any] = []
+    for action in actions:
+        for part in (action, action.get("target"), action.get("data")):
+            if isinstance(part, Mapping):
+                named += cv.ensure_list(part.get(ATTR_ENTITY_ID))
+    return tuple(each for each in named if valid_entity_id(str(each)))

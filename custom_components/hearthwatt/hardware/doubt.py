@@ -21,6 +21,10 @@ from ..storage import CheckedStore, read_as
 SLOWEST_POLL = timedelta(minutes=6)  # Some integrations ask their device only every five minutes.
 KEPT = 32 * DAY  # As long as the history that forecasts learn from.
 MOST_SPANS = 200
+FINEST_STEP = 0.1
+LIVE_SHARE = 0.5  # Of a jump. A value that moves by no more than this moves as a live one does.
+ERROR_JUMP_DIVISOR = 5  # For a value that broken sensors also show, a jump is this many times smaller.
+SAVE_AFTER_SECONDS = 60
 _DOUBTS: HassKey[Doubts] = HassKey(f"{DOMAIN}_doubts")
 
 Span = Annotated[list[float], probatio.Length(min=2, max=2)]
@@ -49,6 +53,15 @@ class Physics:
     steps: float = 0
     patience: timedelta = timedelta(minutes=10)  # within this time.
 
+    @property
+    def least_jump(self) -> float:
+        """The most that it can move at once whichever way it goes."""
+        return min(self.rise, self.fall)
+
+    def is_possible(self, value: float) -> bool:
+        """Tell whether a healthy sensor could show a value."""
+        return self.low <= value <= self.high and round(value, 3) not in self.never
+
 
 @dataclass(kw_only=True)
 class Past:
@@ -63,7 +76,9 @@ class Gauge:
     """Follows one sensor. Whoever knows what its value must do says so, and a sensor that does not show it is stuck."""
 
     def __init__(self, past: Past, save: CALLBACK_TYPE) -> None:
-        self.physics, self.past, self._save = Physics(), past, save
+        self.physics = Physics()
+        self.past = past
+        self._save = save
         self.why = None if past.stuck_at is None else Why.STUCK
         self.missing = False  # It had no value when it was last read.
         self.changed_at = self._believed_at = dt_util.utcnow()
@@ -75,7 +90,8 @@ class Gauge:
 
     def judge(self, shown: float | None, unit: str | None = None) -> float | None:
         """Return the value, unless it is doubted."""
-        now, self.missing = dt_util.utcnow(), shown is None
+        now = dt_util.utcnow()
+        self.missing = shown is None
         if shown is None:
             self._due_at.clear()
             return None
@@ -84,36 +100,60 @@ class Gauge:
         self._unit = unit
         if shown != self._shown:
             self._note_change(shown, now)
-        elif self.why is Why.JUMPED and now - self.changed_at >= SLOWEST_POLL and shown not in self.physics.errors:
+        elif self._jump_has_lasted(shown, now):
             self._doubt(None, now)
-        elif self.why is None and any(now >= due for due in self._due_at.values()):
+        elif self.why is None and self._is_overdue(now):
             self._doubt(Why.STUCK, now)
         if self.why:
             return None
-        self._believed, self._believed_at = shown, now
+        self._believed = shown
+        self._believed_at = now
         return shown
 
+    def _jump_has_lasted(self, shown: float, now: datetime) -> bool:
+        if self.why is not Why.JUMPED or shown in self.physics.errors:
+            return False
+        return now - self.changed_at >= SLOWEST_POLL
+
+    def _is_overdue(self, now: datetime) -> bool:
+        return any(now >= due for due in self._due_at.values())
+
     def _note_change(self, shown: float, now: datetime) -> None:
-        """Believe a jump once the value moves on from there, as a live one does."""
-        physics, step = self.physics, math.inf if self._shown is None else abs(shown - self._shown)
-        moves_on = self.why is Why.JUMPED and step <= min(physics.rise, physics.fall) / 2
-        why = Why.JUMPED if self._jumps(shown, now) and not moves_on else None
-        self._shown, self.changed_at = shown, now
-        if physics.steps and (finest := round(max(step, 0.1), 2)) < self.past.step:
-            self.past.step = finest
-            self._save()
+        step = math.inf if self._shown is None else abs(shown - self._shown)
+        why = self._ground_for_doubt(shown, step, now)
+        self._shown = shown
+        self.changed_at = now
+        self._learn_step(step)
         self._expected.clear()
         self._due_at.clear()
-        possible = physics.low <= shown <= physics.high and round(shown, 3) not in physics.never
-        self._doubt(why if possible else Why.IMPOSSIBLE, now)
+        self._doubt(why, now)
+
+    def _ground_for_doubt(self, shown: float, step: float, now: datetime) -> Why | None:
+        """Believe a jump once the value moves on from there, as a live one does."""
+        if not self.physics.is_possible(shown):
+            return Why.IMPOSSIBLE
+        moves_on = self.why is Why.JUMPED and step <= LIVE_SHARE * self.physics.least_jump
+        if self._jumps(shown, now) and not moves_on:
+            return Why.JUMPED
+        return None
+
+    def _learn_step(self, step: float) -> None:
+        if not self.physics.steps:
+            return
+        finest = round(max(step, FINEST_STEP), 2)
+        if finest < self.past.step:
+            self.past.step = finest
+            self._save()
 
     def _jumps(self, shown: float, now: datetime) -> bool:
         if self._believed is None:
             return False
-        physics, change = self.physics, shown - self._believed
-        slack = physics.per_minute * (SLOWEST_POLL / MINUTE) + max(map(abs, self._expected.values()), default=0)
+        physics = self.physics
+        change = shown - self._believed
+        most_expected = max(map(abs, self._expected.values()), default=0)
+        slack = physics.per_minute * (SLOWEST_POLL / MINUTE) + most_expected
         if shown in physics.errors:
-            return abs(change) > min(physics.rise, physics.fall) / 5 + slack
+            return abs(change) > physics.least_jump / ERROR_JUMP_DIVISOR + slack
         slack += physics.per_minute * ((now - self._believed_at) / MINUTE)
         return not -physics.fall - slack <= change <= physics.rise + slack
 
@@ -121,17 +161,24 @@ class Gauge:
         """Begin or end a doubt. It reaches back to the last change."""
         if why is self.why:
             return
-        past, oldest = self.past, (now - KEPT).timestamp()
+        past = self.past
+        oldest = (now - KEPT).timestamp()
         spans = [(start, end or now.timestamp()) for start, end in past.spans[-MOST_SPANS:]]
         past.spans = [[start, end] for start, end in spans if end > oldest]
-        past.spans += [[self.changed_at.timestamp(), 0]] if why else []
-        self.why, past.stuck_at = why, self._shown if why is Why.STUCK else None
+        if why:
+            past.spans.append([self.changed_at.timestamp(), 0])
+        self.why = why
+        past.stuck_at = self._shown if why is Why.STUCK else None
         self._save()
 
     def expect(self, change: float | None, by: str = "") -> None:
         """Add to how far the true value has moved, `by` one witness. None takes that witness's word back."""
-        total = self._expected[by] = 0 if change is None else self._expected.get(by, 0) + change
-        self.must_move(abs(total) >= self.physics.least_shown + self.physics.steps * self.past.step, by=by)
+        if change is None:
+            self._expected[by] = 0
+        else:
+            self._expected[by] = self._expected.get(by, 0) + change
+        surely_shown = self.physics.least_shown + self.physics.steps * self.past.step
+        self.must_move(abs(self._expected[by]) >= surely_shown, by=by)
 
     def must_move(self, must: bool, within: timedelta | None = None, by: str = "") -> None:
         """Say whether there is ground for the value to change. It is stuck if that lasts, and it does not."""
@@ -157,7 +204,9 @@ class Doubts:
     @classmethod
     def of(cls, hass: HomeAssistant) -> Doubts:
         """Return the one instance."""
-        return hass.data.get(_DOUBTS) or hass.data.setdefault(_DOUBTS, cls(hass))
+        if _DOUBTS not in hass.data:
+            hass.data[_DOUBTS] = cls(hass)
+        return hass.data[_DOUBTS]
 
     @callback
     def _on_clock_set(self, step: timedelta) -> None:
@@ -177,7 +226,7 @@ class Doubts:
 
     def save(self) -> None:
         """Write the file soon."""
-        self.store.async_delay_save(self._stored, 60)
+        self.store.async_delay_save(self._stored, SAVE_AFTER_SECONDS)
 
     def _stored(self) -> dict[str, Any]:
         return {key: dict(vars(each.past)) for key, each in self.gauges.items() if each.past != Past(spans=[])}
@@ -186,9 +235,13 @@ class Doubts:
 def gauge(hass: HomeAssistant, entity_id: str | None, physics: Physics) -> Gauge:
     """Have a sensor judged from now on, whoever reads it. With no sensor, return a gauge that nobody reads."""
     doubts = Doubts.of(hass)
-    found = known_gauge(hass, entity_id) or Gauge(Past(spans=[]), doubts.save)
+    found = known_gauge(hass, entity_id)
+    if found is None:
+        found = Gauge(Past(spans=[]), doubts.save)
+        if entity_id:
+            doubts.gauges[entity_id] = found
     found.physics = physics
-    return doubts.gauges.setdefault(entity_id, found) if entity_id else found
+    return found
 
 
 def known_gauge(hass: HomeAssistant, entity_id: str | None) -> Gauge | None:
@@ -198,13 +251,18 @@ def known_gauge(hass: HomeAssistant, entity_id: str | None) -> Gauge | None:
 
 def believed(hass: HomeAssistant, entity_id: str | None, shown: float | None) -> float | None:
     """Return what a sensor shows now, unless it is doubted."""
-    if not (entity_id and (found := known_gauge(hass, entity_id))):
+    if not entity_id:
+        return shown
+    if (found := known_gauge(hass, entity_id)) is None:
         return shown
     state = hass.states.get(entity_id)
-    return found.judge(shown, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None)
+    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
+    return found.judge(shown, unit)
 
 
 def doubted_spans(hass: HomeAssistant, entity_id: str | None) -> list[tuple[float, float]]:
     """Return the times from which nothing may be learnt."""
-    found, now = known_gauge(hass, entity_id), dt_util.utcnow().timestamp()
-    return [(start, end or now) for start, end in found.past.spans] if found else []
+    if (found := known_gauge(hass, entity_id)) is None:
+        return []
+    now = dt_util.utcnow().timestamp()
+    return [(start, end or now) for start, end in found.past.spans]

@@ -21,6 +21,7 @@ REST_AFTER_FAILING = timedelta(minutes=15)
 LONGEST_PENDING = timedelta(minutes=15)
 STALE_POLL = timedelta(seconds=30)  # A poll that began before a command may still show the old value.
 LONGEST_LAG = timedelta(minutes=3)  # Any device shows the result of a command by then.
+CONTEXTS_KEPT = 20
 _UNSETTLED = {"pending", "failed"}
 _SETPOINTS = ("temperature", "target_temp_low", "target_temp_high")
 
@@ -42,6 +43,23 @@ class _Progress:
     def confirmed(self) -> bool:
         return self.held_since is not None
 
+    def note_sent(self, now: datetime, shown: object) -> None:
+        """Count a try. After a command has held, the count starts anew."""
+        if self.confirmed:
+            self.tries = 0
+        self.tries += 1
+        self.sent_at = now
+        self.held_since = None
+        self.shown_before = shown
+        self.again = False
+
+    def is_undone(self, old: State, new: State) -> bool:
+        """Tell whether a change of state has left the command's value for another."""
+        command = self.command
+        if command.blind or command.shown_by(old) == command.shown_by(new):
+            return False
+        return not command.holds(new)
+
 
 class Driver:
     """Sends one device's commands."""
@@ -50,14 +68,17 @@ class Driver:
         self, hass: HomeAssistant, name: str, why: Callable[[bool], str] | None = None, lag: timedelta = timedelta()
     ) -> None:
         """`why` explains the commands for Activity, given whether they hand the device back."""
-        self._retry_after, self._stale_poll, self._longest_lag = RETRY_AFTER + lag, STALE_POLL + lag, LONGEST_LAG + lag
+        self._hass = hass
+        self._name = name
         self._why = why
-        self._hass, self._name = hass, name
+        self._retry_after = RETRY_AFTER + lag
+        self._stale_poll = STALE_POLL + lag
+        self._longest_lag = LONGEST_LAG + lag
         self._progress: dict[_Key, _Progress] = {}
         self._under_way: dict[_Key, datetime] = {}  # Sent but not yet shown, even if no longer wanted.
         self.inherited_at: datetime | None = None  # When it took over from a driver that had commands under way.
         self._dropped: dict[_Key, _Progress] = {}  # No longer wanted. If they never show, their tries count on.
-        self._contexts: deque[str] = deque(maxlen=20)
+        self._contexts: deque[str] = deque(maxlen=CONTEXTS_KEPT)
         self._called_by_others: dict[str, datetime] = {}
         self._failed_at: datetime | None = None
         self.failing: str | None = None  # What did not obey, until it does.
@@ -72,8 +93,9 @@ class Driver:
 
     def confirmed(self, command: Command) -> bool:
         """Tell whether a command is known to have worked."""
-        progress = self._progress.get(command.key)
-        return progress is not None and progress.command.value == command.value and progress.confirmed
+        if (progress := self._progress.get(command.key)) is None:
+            return False
+        return progress.command.value == command.value and progress.confirmed
 
     @property
     def settled(self) -> bool:
@@ -88,7 +110,10 @@ class Driver:
     @property
     def held_up_by(self) -> str | None:
         """An entity that is unavailable, and is needed for what was last asked."""
-        return next(filter(None, (self.unreachable(each.command) for each in self._progress.values())), None)
+        for progress in self._progress.values():
+            if entity_id := self.unreachable(progress.command):
+                return entity_id
+        return None
 
     def repeat(self) -> None:
         """Send everything again, as it has had no effect."""
@@ -106,11 +131,15 @@ class Driver:
     def due(self, commands: Sequence[Command], now: datetime, *, insist: bool = True) -> list[Command]:
         """Read the commands back, and return those to send now. Unless it is to `insist`, each need hold only once."""
         self._keep_only({command.key: self._track(command) for command in commands})
-        found, ready = [], True
+        found = []
+        earlier_ones_hold = True
         for each in self._progress.values():
-            if (insist or not each.confirmed) and (ready or not each.command.waits) and self._is_due(each, now):
+            is_wanted = insist or not each.confirmed
+            is_safe = earlier_ones_hold or not each.command.waits
+            if is_wanted and is_safe and self._is_due(each, now):
                 found.append(each.command)
-            ready &= each.confirmed
+            if not each.confirmed:
+                earlier_ones_hold = False
         return found
 
     def _keep_only(self, progress: dict[_Key, _Progress]) -> None:
@@ -119,25 +148,31 @@ class Driver:
 
     def _track(self, command: Command) -> _Progress:
         """Return a command's progress. A new value is sent at once; failed tries count on while nothing moves."""
-        known = self._progress.get(command.key)
-        if known is None or known.command.value != command.value:
-            last = known or self._dropped.pop(command.key, None)
-            ignored = last.tries if last and self._was_ignored(last) else 0
-            known = self._progress[command.key] = _Progress(command, tries=ignored)
-            if last and ignored >= TRIES:  # The new value may be the one that it is stuck at, and would seem to work.
+        last = self._progress.get(command.key)
+        if last and last.command.value == command.value:
+            last.command = command
+            return last
+        if last is None:
+            last = self._dropped.pop(command.key, None)
+        progress = _Progress(command)
+        self._progress[command.key] = progress
+        if last and self._was_ignored(last):
+            if last.tries >= TRIES:  # The new value may be the one that it is stuck at, and would seem to work.
                 self._give_up(last.command, dt_util.utcnow())
-                known.tries = 0
-        known.command = command
-        return known
+            else:
+                progress.tries = last.tries
+        return progress
 
     def _was_ignored(self, progress: _Progress) -> bool:
-        if progress.confirmed or not progress.sent_at or _within(progress.sent_at, dt_util.utcnow(), self._retry_after):
+        if progress.confirmed or progress.sent_at is None:
+            return False
+        if _within(progress.sent_at, dt_util.utcnow(), self._retry_after):
             return False
         return self._shown(progress.command) == progress.shown_before
 
     def _shown(self, command: Command) -> object:
         state = live(self._hass.states.get(command.target))
-        return state and command.shown_by(state)
+        return command.shown_by(state) if state else None
 
     def unreachable(self, command: Command) -> str | None:
         """Name an entity that is needed for a command, and is unavailable."""
@@ -145,74 +180,105 @@ class Driver:
         return next((each for each in needed if not reachable(self._hass, each)), None)
 
     def _is_due(self, progress: _Progress, now: datetime) -> bool:
-        command, state = progress.command, self._hass.states.get(progress.command.target)
+        command = progress.command
         if self.unreachable(command):
             if command.through:  # The device may have lost it, or never got it.
-                progress.again, progress.held_since = True, None
+                progress.again = True
+                progress.held_since = None
             return False
         if progress.again:
             return True
         waited = now - progress.sent_at if progress.sent_at else timedelta.max
+        state = self._hass.states.get(command.target)
         if state and not command.blind:
-            status = state.attributes.get("command_status")
-            if status == "pending" and waited < LONGEST_PENDING:
+            if _status(state) == "pending" and waited < LONGEST_PENDING:
                 return False
-            if progress.sent_at:
-                in_doubt = status in _UNSETTLED
-            else:  # The state shown may be about to change, for an earlier command.
-                earlier = self._under_way.get(command.key, self.inherited_at)
-                in_doubt = status == "pending" or _within(earlier, now, self._longest_lag)
-            self._note(progress, now, holds=command.holds(state) and not in_doubt)
+            holds = command.holds(state) and not self._is_in_doubt(progress, state, now)
+            self._note(progress, now, holds=holds)
         if progress.confirmed:
             return command.renew_after is not None and waited >= command.renew_after
-        if progress.tries >= TRIES and waited >= self._retry_after:
-            self._give_up(command, now)
-            progress.tries, progress.sent_at = 0, now + REST_AFTER_FAILING - self._retry_after
+        if waited < self._retry_after:
             return False
-        return waited >= self._retry_after
+        if progress.tries < TRIES:
+            return True
+        self._give_up(command, now)
+        progress.tries = 0
+        progress.sent_at = now + REST_AFTER_FAILING - self._retry_after
+        return False
+
+    def _is_in_doubt(self, progress: _Progress, state: State, now: datetime) -> bool:
+        if progress.sent_at:
+            return _status(state) in _UNSETTLED
+        # The state shown may be about to change, for an earlier command.
+        earlier = self._under_way.get(progress.command.key, self.inherited_at)
+        return _status(state) == "pending" or _within(earlier, now, self._longest_lag)
 
     def _give_up(self, command: Command, now: datetime) -> None:
         LOGGER.warning("%s: %s did not take %s after %d tries", self._name, command.target, command.value, TRIES)
-        self._failed_at, self.failing = now, command.target
+        self._failed_at = now
+        self.failing = command.target
 
     def _note(self, progress: _Progress, now: datetime, *, holds: bool) -> None:
         """Record a reading. Only a value that lasts wipes out the tries, as some entities show it before it fails."""
-        if holds and not progress.confirmed and progress.sent_at:
-            self._under_way.pop(progress.command.key, None)
-            moved = progress.command.blind or self._shown(progress.command) != progress.shown_before
-            if moved and self.failing == progress.command.target:  # A stuck switch also "obeys" the state it is in.
-                self._failed_at = self.failing = None
-        if progress.held_since and (progress.command.blind or now - progress.held_since >= self._longest_lag):
-            progress.tries = 0
-        progress.held_since = (progress.held_since or now) if holds else None
+        if progress.held_since:
+            has_lasted = now - progress.held_since >= self._longest_lag
+            if has_lasted or progress.command.blind:
+                progress.tries = 0
+            if not holds:
+                progress.held_since = None
+        elif holds:
+            progress.held_since = now
+            if progress.sent_at:
+                self._note_arrival(progress)
+
+    def _note_arrival(self, progress: _Progress) -> None:
+        command = progress.command
+        self._under_way.pop(command.key, None)
+        moved = command.blind or self._shown(command) != progress.shown_before
+        if moved and self.failing == command.target:  # A stuck switch also "obeys" the state it is in.
+            self._failed_at = None
+            self.failing = None
 
     async def async_send(self, commands: Sequence[Command], *, all_of_them: bool = False) -> bool:
         """Send commands in order, and tell whether none was refused. After a refusal the rest wait, by default."""
         taken = True
         for index, command in enumerate(commands):
-            progress, context, now = self._track(command), Context(), dt_util.utcnow()
-            why = self._why(all_of_them) if self._why and not progress.confirmed else None  # A renewal changes nothing.
-            progress.tries = 1 if progress.confirmed else progress.tries + 1
-            progress.sent_at, progress.held_since, progress.shown_before = now, None, self._shown(command)
-            self._under_way[command.key], progress.again = now, False
-            self._contexts.append(context.id)
-            try:
-                async with asyncio.timeout(command.patience.total_seconds()):
-                    with explained(self._hass, context, why):
-                        await command.send(context)
-            except TimeoutError:
-                LOGGER.info("%s: %s gave no answer", self._name, command.target)  # It may have obeyed all the same.
-            except Exception as error:  # Other integrations raise whatever their libraries do.
-                LOGGER.info("%s: %s refused %s: %s", self._name, command.target, command.value, error)
-                taken = False
-                if all_of_them:
-                    continue
-                for waiting in map(self._track, commands[index + 1 :]):
-                    waiting.sent_at, waiting.again = now, False
+            now = dt_util.utcnow()
+            if await self._async_send_one(command, now, hands_back=all_of_them):
+                continue
+            taken = False
+            if not all_of_them:
+                self._postpone(commands[index + 1 :], now)
                 break
-            if command.blind:
-                self._note(progress, now, holds=True)
         return taken
+
+    async def _async_send_one(self, command: Command, now: datetime, *, hands_back: bool) -> bool:
+        """Send a command, and tell whether it was not refused."""
+        progress = self._track(command)
+        why = None
+        if self._why and not progress.confirmed:  # A renewal changes nothing.
+            why = self._why(hands_back)
+        progress.note_sent(now, self._shown(command))
+        self._under_way[command.key] = now
+        context = Context()
+        self._contexts.append(context.id)
+        try:
+            async with asyncio.timeout(command.patience.total_seconds()):
+                with explained(self._hass, context, why):
+                    await command.send(context)
+        except TimeoutError:
+            LOGGER.info("%s: %s gave no answer", self._name, command.target)  # It may have obeyed all the same.
+        except Exception as error:  # Other integrations raise whatever their libraries do.
+            LOGGER.info("%s: %s refused %s: %s", self._name, command.target, command.value, error)
+            return False
+        if command.blind:
+            self._note(progress, now, holds=True)
+        return True
+
+    def _postpone(self, commands: Sequence[Command], now: datetime) -> None:
+        for progress in map(self._track, commands):
+            progress.sent_at = now
+            progress.again = False
 
     def note_call(self, entity_id: str, context: Context) -> None:
         """Note an action on an entity. Its state may show the result late, and then with no sign of who asked."""
@@ -231,25 +297,38 @@ class Driver:
             return False
         now = dt_util.utcnow()
         ours = [each for each in self._progress.values() if each.command.target == new.entity_id]
-        changed = (each for each in ours if each.command.shown_by(old) != each.command.shown_by(new))
-        undone = [each for each in changed if not each.command.blind and not each.command.holds(new)]
-        called = _within(self._called_by_others.get(new.entity_id), now, self._longest_lag)
-        if new.context.user_id or new.context.parent_id or called:
+        undone = [each for each in ours if each.is_undone(old, new)]
+        if self._was_asked_by_others(new, now):
             if any_setting:
                 return old.state != new.state or _is_new_setpoint(old, new)
             # While a thermostat's mode is on its way, no command stands for its setpoint yet.
             has_only_a_mode = bool(ours) and all(each.command.attribute is None for each in ours)
-            return bool(undone) or (has_only_a_mode and _is_new_setpoint(old, new))
-        if drifts or {old.attributes.get("command_status"), new.attributes.get("command_status")} & _UNSETTLED:
+            if has_only_a_mode and _is_new_setpoint(old, new):
+                return True
+            return bool(undone)
+        if drifts or {_status(old), _status(new)} & _UNSETTLED:
             return False
+        return not all(self._is_own_doing(each, ours, new, now) for each in undone)
 
-        def explained(progress: _Progress) -> bool:
-            stale = progress.tries == 1 and progress.command.shown_by(new) == progress.shown_before
-            # A new mode may bring a setpoint of its own with it.
-            side_effect = any(each is not progress and _within(each.sent_at, now, self._retry_after) for each in ours)
-            return not progress.confirmed or side_effect or (stale and _within(progress.sent_at, now, self._stale_poll))
+    def _was_asked_by_others(self, new: State, now: datetime) -> bool:
+        """Tell whether a user or an automation is behind a state."""
+        if new.context.user_id or new.context.parent_id:
+            return True
+        return _within(self._called_by_others.get(new.entity_id), now, self._longest_lag)
 
-        return not all(map(explained, undone))
+    def _is_own_doing(self, undone: _Progress, ours: Sequence[_Progress], new: State, now: datetime) -> bool:
+        """Tell whether the commands to an entity explain why one of them does not hold."""
+        if not undone.confirmed:
+            return True
+        others = (each for each in ours if each is not undone)
+        if any(_within(each.sent_at, now, self._retry_after) for each in others):
+            return True  # A new mode may bring a setpoint of its own with it.
+        shows_old_value = undone.tries == 1 and undone.command.shown_by(new) == undone.shown_before
+        return shows_old_value and _within(undone.sent_at, now, self._stale_poll)
+
+
+def _status(state: State) -> object:
+    return state.attributes.get("command_status")
 
 
 def _is_new_setpoint(old: State, new: State) -> bool:

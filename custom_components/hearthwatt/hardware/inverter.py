@@ -17,7 +17,8 @@ from .values import WATTS, Value, amount, power
 
 HOLD_KW = 0.05  # Where zero means self-use, holding is charging this slowly.
 LIMIT_CHARGE = "limit_charge"  # Self-use that charges at no more than the amount. Not every battery has it.
-_POWER, _NO_POWER = {"power_w": WATTS, "power_kw": amount(digits=3)}, {"power_w": 0, "power_kw": 0}
+_POWER = {"power_w": WATTS, "power_kw": amount(digits=3)}
+_NO_POWER = {"power_w": 0, "power_kw": 0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,13 +58,18 @@ def inverter_intents(settings: InverterSettings) -> Intents:
     if settings.method == "none":
         return {}
     intents: dict[str, Steps] = {mode: _steps(settings, mode) for mode in Mode}
-    own_limit = settings.charge_power_entity not in (None, settings.discharge_power_entity)
-    if settings.powers_are_limits and own_limit and not settings.enable_entity:
+    if _can_limit_charge(settings):
         free = (step for step in _sets(settings, Mode.SELF_USE) if step.role != "charge_power")
         intents[LIMIT_CHARGE] = [*free, Set("charge_power", _power(settings, settings.charge_kw))]
     if settings.release_actions:
         return intents | {RELEASE: [Perform(RELEASE, settings.release_actions, _NO_POWER, "level")]}
     return intents | {RELEASE: _with_own_limits(intents[Mode.SELF_USE])}
+
+
+def _can_limit_charge(settings: InverterSettings) -> bool:
+    if not settings.powers_are_limits or settings.enable_entity:
+        return False
+    return settings.charge_power_entity not in (None, settings.discharge_power_entity)
 
 
 def _with_own_limits(steps: Steps) -> Steps:
@@ -86,8 +92,11 @@ def _steps(settings: InverterSettings, mode: Mode) -> Steps:
         variables = _POWER if mode in (Mode.CHARGE, Mode.DISCHARGE) else _NO_POWER
         steps = [Perform(mode.value, getattr(settings, f"{mode}_actions"), variables, "level")]
     if mode is Mode.SELF_USE:
-        return [If("enable", *steps, shows=STATE_ON), Set("enable", False)] if settings.enable_entity else steps
-    steps = [Set("enable", True), *steps] if settings.enable_entity else steps
+        if settings.enable_entity:
+            return [If("enable", *steps, shows=STATE_ON), Set("enable", False)]
+        return steps
+    if settings.enable_entity:
+        steps.insert(0, Set("enable", True))
     renew = timedelta(minutes=settings.renew_minutes) if settings.renew_minutes else None
     return [replace(step, renew=renew) for step in steps]
 
@@ -100,25 +109,38 @@ def _sets(settings: InverterSettings, mode: Mode) -> list[Set]:
     """Set the mode before the power, which some inverters reset with it. Both directions may share a number."""
     powers: dict[str | None, Set] = {settings.setpoint_entity: Set("setpoint", _setpoint(settings, mode))}
     for direction in (Mode.CHARGE, Mode.DISCHARGE):
-        role, rated = f"{direction}_power", getattr(settings, f"{direction}_kw")
+        role = f"{direction}_power"
+        rated = getattr(settings, f"{direction}_kw")
         entity_id = getattr(settings, f"{role}_entity")
-        shares_option = settings.option(Mode.HOLD) in (settings.option(direction), settings.option(Mode.SELF_USE))
-        stops = direction is Mode.DISCHARGE or settings.option(Mode.HOLD) == settings.option(Mode.CHARGE)
         if mode is direction:
             powers[entity_id] = Set(role, _power(settings, rated))
-        elif mode is Mode.HOLD and shares_option and stops:
+        elif mode is Mode.HOLD and _holds_by_zero_power(settings, direction):
             powers[entity_id] = Set(role, 0)
         elif settings.powers_are_limits:
             powers.setdefault(entity_id, Set(role, _power(settings, rated, rated)))
-    select = [Set("mode", settings.option(mode))] if settings.mode_entity else []
-    return [*select, *(step for entity_id, step in powers.items() if entity_id)]
+    steps = [step for entity_id, step in powers.items() if entity_id]
+    if settings.mode_entity:
+        steps.insert(0, Set("mode", settings.option(mode)))
+    return steps
+
+
+def _holds_by_zero_power(settings: InverterSettings, direction: Mode) -> bool:
+    """Tell whether a hold has no option of its own, and so must set a direction's power to zero."""
+    hold_option = settings.option(Mode.HOLD)
+    if hold_option == settings.option(direction):
+        return True
+    return direction is Mode.DISCHARGE and hold_option == settings.option(Mode.SELF_USE)
 
 
 def _setpoint(settings: InverterSettings, mode: Mode) -> object:
-    sign, rated = -1 if settings.setpoint_inverted else 1, settings.charge_kw
-    if mode in (Mode.CHARGE, Mode.DISCHARGE):
-        return _power(settings, rated, sign=sign if mode is Mode.CHARGE else -sign)
-    if mode is Mode.SELF_USE or settings.enable_entity or settings.mode_entity:
+    sign = -1 if settings.setpoint_inverted else 1
+    rated = settings.charge_kw
+    if mode is Mode.CHARGE:
+        return _power(settings, rated, sign=sign)
+    if mode is Mode.DISCHARGE:
+        return _power(settings, rated, sign=-sign)
+    zero_holds = settings.enable_entity or settings.mode_entity
+    if mode is Mode.SELF_USE or zero_holds:
         return 0
     return Value(lambda ask, role: _power(settings, rated, _least_kw(ask.hass, settings), sign).of(ask, role))
 
@@ -128,15 +150,20 @@ def swapped_modes(settings: InverterSettings, first: Mode, second: Mode) -> dict
     part = "actions" if settings.method == "actions" else "option"
     if changes := exchanged(settings, f"{first}_{part}", f"{second}_{part}"):
         return changes
-    signed = settings.setpoint_entity and first is Mode.CHARGE
-    return {"setpoint_inverted": not settings.setpoint_inverted} if signed else {}
+    if settings.setpoint_entity and first is Mode.CHARGE:
+        return {"setpoint_inverted": not settings.setpoint_inverted}
+    return {}
 
 
 def _least_kw(hass: HomeAssistant, settings: InverterSettings) -> float:
     """Return the slowest charging that the setpoint does not round to zero."""
-    state = state_of(hass, settings.setpoint_entity)
-    scale = state and commands.power_scale(hass, state.entity_id, settings.charge_kw, settings.power_unit)
-    return max(HOLD_KW, state.attributes.get("step", 0) / scale) if state and scale else HOLD_KW
+    if (state := state_of(hass, settings.setpoint_entity)) is None:
+        return HOLD_KW
+    scale = commands.power_scale(hass, state.entity_id, settings.charge_kw, settings.power_unit)
+    if not scale:
+        return HOLD_KW
+    step_kw: float = state.attributes.get("step", 0) / scale
+    return max(HOLD_KW, step_kw)
 
 
 def read_mode(hass: HomeAssistant, settings: InverterSettings) -> Mode | None:
@@ -149,4 +176,6 @@ def read_mode(hass: HomeAssistant, settings: InverterSettings) -> Mode | None:
         return None
     if setpoint == 0:
         return Mode.HOLD if settings.enable_entity else Mode.SELF_USE
-    return Mode.CHARGE if (setpoint > 0) != settings.setpoint_inverted else Mode.DISCHARGE
+    if settings.setpoint_inverted:
+        setpoint = -setpoint
+    return Mode.CHARGE if setpoint > 0 else Mode.DISCHARGE

@@ -45,13 +45,25 @@ def says_running(hass: HomeAssistant, settings: MachineSettings) -> bool | None:
 
 def told_minutes(hass: HomeAssistant, settings: MachineSettings, started: datetime | None) -> float | None:
     """Return the length that it gives for the programme that has started, or else for the one that is chosen."""
-    if (state := state_of(hass, settings.finish_entity if started else settings.duration_entity)) is None:
+    minutes = _minutes_to_finish(hass, settings, started) if started else _chosen_minutes(hass, settings)
+    if minutes is None or not 0 < minutes <= LONGEST / MINUTE:
         return None
-    if started:
-        finish = dt_util.parse_datetime(state.state)
-        minutes = (dt_util.as_utc(finish) - started) / MINUTE if finish else 0
-    else:
-        unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT, UnitOfTime.MINUTES)
-        known = unit in DurationConverter.VALID_UNITS
-        minutes = DurationConverter.convert(as_number(state.state) or 0, unit, UnitOfTime.MINUTES) if known else 0
-    return minutes if 0 < minutes <= LONGEST / MINUTE else None
+    return minutes
+
+
+def _minutes_to_finish(hass: HomeAssistant, settings: MachineSettings, started: datetime) -> float | None:
+    if (state := state_of(hass, settings.finish_entity)) is None:
+        return None
+    if (finish := dt_util.parse_datetime(state.state)) is None:
+        return None
+    return (dt_util.as_utc(finish) - started) / MINUTE
+
+
+def _chosen_minutes(hass: HomeAssistant, settings: MachineSettings) -> float | None:
+    if (state := state_of(hass, settings.duration_entity)) is None:
+        return None
+    duration = as_number(state.state)
+    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT, UnitOfTime.MINUTES)
+    if unit not in DurationConverter.VALID_UNITS or duration is None:
+        return None
+    return DurationConverter.convert(duration, unit, UnitOfTime.MINUTES)

@@ -8,9 +8,8 @@ import math
 from .doubt import SLOWEST_POLL
 
 REST = timedelta(hours=1)  # For so long, a device that did nothing is left out before it is tried again.
-FORGOTTEN_AFTER = timedelta(
-    days=1
-)  # The instruction may not be needed again for months, so a mended device cannot show it.
+# The instruction may not be needed again for months, so a mended device cannot show it.
+FORGOTTEN_AFTER = timedelta(days=1)
 
 
 class Effect(Enum):
@@ -58,28 +57,44 @@ class Proof:
 
     def follow(self, instruction: Instruction | None) -> Instruction | None:
         """Note the instruction in force, and return it as it was when it began."""
-        if not (instruction and self.instruction and instruction.name == self.instruction.name):
-            self.instruction, self._wrong_at, self._opposite_since, self._lowest = instruction, None, None, math.inf
+        if not self._is_in_force(instruction):
+            self.instruction = instruction
+            self._wrong_at = None
+            self._opposite_since = None
+            self._lowest = math.inf
         return self.instruction
+
+    def _is_in_force(self, instruction: Instruction | None) -> bool:
+        if instruction is None or self.instruction is None:
+            return False
+        return instruction.name == self.instruction.name
 
     def gains(self, celsius: float, by: float) -> bool:
         """Tell whether a temperature has risen by so much under this instruction, since it last did."""
         risen = celsius >= self._lowest + by - 1e-6
-        self._lowest = celsius if risen else min(self._lowest, celsius)
+        if risen or celsius < self._lowest:
+            self._lowest = celsius
         return risen
 
     def weigh(self, observation: Observation | None, now: datetime, lag: timedelta) -> bool:
         """Take what is seen now. Tell whether the instruction is to be given again, as it is after its patience."""
-        last, self._wrong_at = self._wrong_at, now if observation and observation.effect is not Effect.AS_TOLD else None
+        last_wrong_at = self._wrong_at or now
+        is_wrong = observation is not None and observation.effect is not Effect.AS_TOLD
+        self._wrong_at = now if is_wrong else None
         if observation is None or self.instruction is None:
             return False
-        self._opposite_since = (self._opposite_since or now) if observation.effect is Effect.OPPOSITE else None
-        name, patience = self.instruction.name, observation.patience + lag
+        if observation.effect is not Effect.OPPOSITE:
+            self._opposite_since = None
+        elif self._opposite_since is None:
+            self._opposite_since = now
+        name = self.instruction.name
         if observation.effect is Effect.AS_TOLD:
             self.acquit(name)
             return False
+        patience = observation.patience + lag
         before = self._in_vain.get(name, timedelta())
-        after = self._in_vain[name] = before + (now - (last or now))
+        after = before + (now - last_wrong_at)
+        self._in_vain[name] = after
         if before < patience <= after:
             self._in_vain[name] = patience  # The second try gets its full time.
             return True

@@ -7,13 +7,16 @@ from homeassistant.core import HomeAssistant, State
 
 from ..engine.rolling.pump import Steering
 from .controls import RELEASE, Intents
-from .readings import THERMOSTATS, as_number, shows_fahrenheit
+from .readings import FAHRENHEIT_PER_K, FREEZING_F, THERMOSTATS, as_number, shows_fahrenheit
 from .steps import Restore, Set, setting_of
 from .values import OFFSET, Value
 
 STEER = "steer"
 KNOB = "knob"
 LOWEST_SETPOINT_C = 12
+HIGHEST_ROOM_C = 25
+FINEST_STEP = 0.5  # Finer steps would only bring more writes.
+UNBOUNDED = 1e3  # For a control that shows no range.
 BY_KNOB: Intents = {STEER: [Set(KNOB, OFFSET)], RELEASE: [Restore(KNOB)]}
 # Only SG-Ready's recommendation is used, which takes one contact and cannot block the pump.
 BY_CONTACT: Intents = {
@@ -26,7 +29,7 @@ REACH: dict[Steering, float] = {"offset": 8, "room_setpoint": 2.5, "flow_setpoin
 
 @dataclass(frozen=True)
 class Scale:
-    """What a knob shows, and the values that it takes. `per_c` is 1.8 where it shows °F."""
+    """What a pump's control shows, and the values that it takes. `per_c` is 1.8 where it shows °F."""
 
     value: float
     lowest: float
@@ -36,21 +39,41 @@ class Scale:
 
 
 def scale_of(hass: HomeAssistant, state: State | None) -> Scale | None:
-    """Read a knob. Steps finer than a half would only bring more writes."""
+    """Read a pump's control."""
     if state is None:
         return None
-    if state.domain not in (*THERMOSTATS, "number", "input_number"):
-        return Scale(float(state.state == STATE_ON), 0, 1, 1, 1)
+    if state.domain in THERMOSTATS:
+        keys = ("min_temp", "max_temp", "target_temp_step")
+    elif state.domain in ("number", "input_number"):
+        keys = ("min", "max", "step")
+    else:
+        position = 1.0 if state.state == STATE_ON else 0.0
+        return Scale(position, lowest=0, highest=1, step=1, per_c=1)
     if (value := as_number(setting_of(state))) is None:
         return None
-    keys = ("min_temp", "max_temp", "target_temp_step") if state.domain in THERMOSTATS else ("min", "max", "step")
     lowest, highest, step = (as_number(state.attributes.get(key)) for key in keys)
-    per_c, step = 1.8 if shows_fahrenheit(hass, state.entity_id) else 1, step or 1
-    lowest, highest = -1e3 if lowest is None else lowest, 1e3 if highest is None else highest
-    return Scale(value, min(lowest, value), max(highest, value), per_c * step * max(round(0.5 / step), 1), per_c)
+    if lowest is None:
+        lowest = -UNBOUNDED
+    if highest is None:
+        highest = UNBOUNDED
+    if not step:
+        step = 1
+    steps_at_once = max(round(FINEST_STEP / step), 1)
+    per_c = FAHRENHEIT_PER_K if shows_fahrenheit(hass, state.entity_id) else 1
+    return Scale(value, min(lowest, value), max(highest, value), per_c * step * steps_at_once, per_c)
 
 
 def steering_of(scale: Scale) -> Steering:
-    """Guess what a knob sets: an offset can go below zero, and a flow temperature is hotter than a room."""
-    lowest, value = ((each - 32) / 1.8 if scale.per_c > 1 else each for each in (scale.lowest, scale.value))
-    return "offset" if lowest < 0 or value < LOWEST_SETPOINT_C else "flow_setpoint" if value > 25 else "room_setpoint"
+    """Guess what a control sets: an offset can go below zero, and a flow temperature is hotter than a room."""
+    value_c = _celsius(scale, scale.value)
+    if _celsius(scale, scale.lowest) < 0 or value_c < LOWEST_SETPOINT_C:
+        return "offset"
+    if value_c > HIGHEST_ROOM_C:
+        return "flow_setpoint"
+    return "room_setpoint"
+
+
+def _celsius(scale: Scale, shown: float) -> float:
+    if scale.per_c > 1:
+        return (shown - FREEZING_F) / FAHRENHEIT_PER_K
+    return shown

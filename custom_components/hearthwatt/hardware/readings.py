@@ -3,7 +3,6 @@
 from datetime import datetime
 from decimal import Decimal
 import math
-from typing import Any
 
 from homeassistant.const import (
     ATTR_TEMPERATURE,
@@ -26,11 +25,17 @@ THERMOSTATS = ("water_heater", "climate")
 CURRENT = "current_temperature"
 # What a register shows when its device has no value.
 NO_VALUE = {"32767", "32768", "65535", "6553.5", "2147483647", "2147483648", "4294967295"}
+LARGEST_NUMBER = 1e13
+LEAST_SHOWN_KW = 0.5  # Any power sensor shows a change of this much.
+FAHRENHEIT_PER_K = 1.8
+FREEZING_F = 32
 
 
 def live(state: State | None) -> State | None:
     """Return the state if it has a value."""
-    return None if state is None or state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN) else state
+    if state is None or state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN):
+        return None
+    return state
 
 
 def shown(hass: HomeAssistant, entity_id: str) -> State | None:
@@ -41,7 +46,9 @@ def shown(hass: HomeAssistant, entity_id: str) -> State | None:
 def reachable(hass: HomeAssistant, entity_id: str | None) -> State | None:
     """Return the state of an entity that takes commands. A button, or a thermostat in no mode, is `unknown`."""
     state = hass.states.get(entity_id) if entity_id else None
-    return state if state and state.state != STATE_UNAVAILABLE else None
+    if state is None or state.state == STATE_UNAVAILABLE:
+        return None
+    return state
 
 
 def state_of(hass: HomeAssistant, entity_id: str | None) -> State | None:
@@ -57,7 +64,9 @@ def is_on(hass: HomeAssistant, entity_id: str | None) -> bool | None:
 
 def on_or_off(on: bool | None) -> str | None:
     """Name a switch's state, if it is known."""
-    return None if on is None else STATE_ON if on else STATE_OFF
+    if on is None:
+        return None
+    return STATE_ON if on else STATE_OFF
 
 
 def as_number(value: object) -> float | None:
@@ -68,39 +77,48 @@ def as_number(value: object) -> float | None:
         number = float(value)
     except ValueError, OverflowError:
         return None
-    return number if math.isfinite(number) and abs(number) < 1e13 else None
+    if not math.isfinite(number) or abs(number) >= LARGEST_NUMBER:
+        return None
+    return number
 
 
 def number(hass: HomeAssistant, entity_id: str | None) -> float | None:
     """Return an entity's value as it stands."""
     state = state_of(hass, entity_id)
-    return believed(hass, entity_id, None if state is None else as_number(state.state))
+    value = as_number(state.state) if state else None
+    return believed(hass, entity_id, value)
 
 
 def power_kw(hass: HomeAssistant, entity_id: str | None) -> float | None:
     """Return a power sensor's reading in kW, or None for any other sensor and for no reading."""
-    kw = _converted(state := state_of(hass, entity_id), PowerConverter, UnitOfPower.KILO_WATT)
-    if kw and state and state.state.lstrip("-").removesuffix(".0") in NO_VALUE:
+    state = state_of(hass, entity_id)
+    kw = _state_in(state, PowerConverter, UnitOfPower.KILO_WATT)
+    if kw and _is_empty_register(state):
         believed(hass, entity_id, math.inf)
         return None
     return believed(hass, entity_id, kw)
 
 
+def _is_empty_register(state: State | None) -> bool:
+    return state is not None and state.state.lstrip("-").removesuffix(".0") in NO_VALUE
+
+
 def total_kwh(hass: HomeAssistant, entity_id: str) -> float | None:
     """Return an energy meter's total, or None for any other sensor and for no reading."""
-    return _converted(state_of(hass, entity_id), EnergyConverter, UnitOfEnergy.KILO_WATT_HOUR)
+    return _state_in(state_of(hass, entity_id), EnergyConverter, UnitOfEnergy.KILO_WATT_HOUR)
 
 
 def celsius(state: State | None, system_unit: str, attribute: str = CURRENT) -> float | None:
     """Return what a sensor, a weather entity or a thermostat's attribute shows. Thermostats use the system's unit."""
     if state is None or state.state == STATE_UNAVAILABLE:
         return None
-    given: Any = None
-    if (domain := split_entity_id(state.entity_id)[0]) in THERMOSTATS:
-        given = state.attributes.get(attribute), system_unit
-    elif domain == "weather":
-        given = state.attributes.get(ATTR_TEMPERATURE), state.attributes.get("temperature_unit")
-    return _converted(state, TemperatureConverter, UnitOfTemperature.CELSIUS, given)
+    domain = split_entity_id(state.entity_id)[0]  # A state from the recorder has no `domain`.
+    if domain in THERMOSTATS:
+        return _converted(state.attributes.get(attribute), system_unit, TemperatureConverter, UnitOfTemperature.CELSIUS)
+    if domain == "weather":
+        unit = state.attributes.get("temperature_unit")
+        return _converted(state.attributes.get(ATTR_TEMPERATURE), unit, TemperatureConverter, UnitOfTemperature.CELSIUS)
+    return _state_in(state, TemperatureConverter, UnitOfTemperature.CELSIUS)
 
 
 def shows_fahrenheit(hass: HomeAssistant, entity_id: str) -> bool:
@@ -111,11 +129,17 @@ def shows_fahrenheit(hass: HomeAssistant, entity_id: str) -> bool:
     return state is not None and state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) == UnitOfTemperature.FAHRENHEIT
 
 
-def _converted(state: State | None, by: type[BaseUnitConverter], to: str, given: Any = None) -> float | None:
+def _state_in(state: State | None, by: type[BaseUnitConverter], to: str) -> float | None:
     if state is None:
         return None
-    text, unit = given or (state.state, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT))
-    return None if (value := as_number(text)) is None or unit not in by.VALID_UNITS else by.convert(value, unit, to)
+    return _converted(state.state, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT), by, to)
+
+
+def _converted(text: object, unit: str | None, by: type[BaseUnitConverter], to: str) -> float | None:
+    value = as_number(text)
+    if value is None or unit not in by.VALID_UNITS:
+        return None
+    return by.convert(value, unit, to)
 
 
 class Meter:
@@ -124,8 +148,11 @@ class Meter:
     def __init__(
         self, hass: HomeAssistant, entity_id: str | None, *, inverted: bool = False, most_kw: float = 1e4
     ) -> None:
-        self.gauge = gauge(hass, entity_id, Physics(low=-most_kw, high=most_kw, never=NO_VALUE_KW, least_shown=0.5))
-        self._hass, self.entity_id, self.sign = hass, entity_id, -1 if inverted else 1
+        physics = Physics(low=-most_kw, high=most_kw, never=NO_VALUE_KW, least_shown=LEAST_SHOWN_KW)
+        self.gauge = gauge(hass, entity_id, physics)
+        self._hass = hass
+        self.entity_id = entity_id
+        self.sign = -1 if inverted else 1
         self._read_at: datetime | None = None
         self.kw: float | None = None
         self.previous_kw: float | None = None
@@ -144,6 +171,8 @@ class Meter:
 
     def read(self, now: datetime) -> None:
         """Take a reading."""
-        self.minutes = max((now - (self._read_at or now)).total_seconds() / 60, 0)
-        self._read_at, self.previous_kw = now, self.kw
+        if self._read_at:
+            self.minutes = max((now - self._read_at).total_seconds() / 60, 0)
+        self._read_at = now
+        self.previous_kw = self.kw
         self.kw = self.now_kw

@@ -13,7 +13,11 @@ from .steps import write
 IDLE_KW = 0.15
 SHARE = 0.25  # Of the expected power, since a car may use one phase of three.
 GRID_SHARE = 0.5  # The rest of the house moves the grid's reading too.
-SENSOR, MODES, GRID, HOLD = "sensor_sign", "modes_swapped", "grid_sign", "hold_swapped"
+RESTORED_WITHIN = 0.5  # Of what an attribute showed before.
+SENSOR = "sensor_sign"
+MODES = "modes_swapped"
+GRID = "grid_sign"
+HOLD = "hold_swapped"
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,9 @@ class Outcome:
             return False
         if self.expected_kw:
             return self.kw / self.expected_kw >= SHARE
-        return self.kw > -IDLE_KW if self.name == "hold" else abs(self.kw) < IDLE_KW
+        if self.name == "hold":
+            return self.kw > -IDLE_KW
+        return abs(self.kw) < IDLE_KW
 
 
 @dataclass(kw_only=True)
@@ -60,12 +66,16 @@ class Earlier:
         if self.attribute is None:
             return write(hass, self.entity_id, self.value)
         send = call(hass, self.entity_id, f"set_{self.attribute}", None, **{self.attribute: self.value})
-        return Command(target=self.entity_id, attribute=self.attribute, value=self.value, send=send, tolerance=0.5)
+        return Command(
+            target=self.entity_id, attribute=self.attribute, value=self.value, send=send, tolerance=RESTORED_WITHIN
+        )
 
 
 def as_before(hass: HomeAssistant, release: Sequence[Command], earlier: Sequence[Earlier]) -> list[Command]:
     """Change the commands that hand a device back, so that they leave its entities as a test run found them."""
-    return list({command.key: command for command in (*release, *(each.command(hass) for each in earlier))}.values())
+    restoring = [each.command(hass) for each in earlier]
+    by_key = {command.key: command for command in (*release, *restoring)}
+    return list(by_key.values())
 
 
 def measured_kw(outcomes: Sequence[Outcome], outcome: Outcome) -> float | None:
@@ -79,41 +89,81 @@ def _rest(outcomes: Sequence[Outcome]) -> Outcome:
 
 def _grid_change(outcomes: Sequence[Outcome], outcome: Outcome) -> float | None:
     at_rest = _rest(outcomes).grid_kw
-    return None if at_rest is None or outcome.grid_kw is None else outcome.grid_kw - at_rest
+    if at_rest is None or outcome.grid_kw is None:
+        return None
+    return outcome.grid_kw - at_rest
 
 
 def _direction(outcomes: Sequence[Outcome], read: Callable[[Outcome], float | None], share: float) -> int:
     """Return 1 if a reading went with what was asked, -1 if it went against it, and 0 if that is not clear."""
-    asked = [(each.expected_kw, kw) for each in outcomes if each.expected_kw and (kw := read(each)) is not None]
-    ratio = sum(kw / expected for expected, kw in asked) / max(len(asked), 1)
-    return (ratio >= share) - (ratio <= -share)
+    ratios = [kw / each.expected_kw for each in outcomes if each.expected_kw and (kw := read(each)) is not None]
+    mean = sum(ratios) / max(len(ratios), 1)
+    if mean >= share:
+        return 1
+    if mean <= -share:
+        return -1
+    return 0
 
 
-def _directions(outcomes: Sequence[Outcome]) -> tuple[int, int]:
-    """Return the directions of the device's meter and of the grid's. Sun in a held battery misleads the second."""
+def _own_direction(outcomes: Sequence[Outcome]) -> int:
+    """Return the direction of the device's meter."""
     rest = _rest(outcomes)
-    stores, both_ways = rest.name == "hold", any((each.expected_kw or 0) < 0 for each in outcomes)
-    base = 0 if stores else rest.kw or 0
-    own = _direction(outcomes, lambda each: None if each.kw is None else each.kw - base, SHARE)
-    misleads = stores and not both_ways and abs(rest.kw or 0) >= IDLE_KW
-    return own, 0 if misleads else _direction(outcomes, lambda each: _grid_change(outcomes, each), GRID_SHARE)
+    base_kw: float = 0
+    if rest.name != "hold" and rest.kw:
+        base_kw = rest.kw
+
+    def change_kw(outcome: Outcome) -> float | None:
+        return None if outcome.kw is None else outcome.kw - base_kw
+
+    return _direction(outcomes, change_kw, SHARE)
+
+
+def _grid_direction(outcomes: Sequence[Outcome]) -> int:
+    """Return the direction of the grid's meter. Sun in a held battery misleads it."""
+    rest = _rest(outcomes)
+    moves_while_held = rest.name == "hold" and abs(rest.kw or 0) >= IDLE_KW
+    goes_both_ways = any(each.expected_kw < 0 for each in outcomes if each.expected_kw)
+    if moves_while_held and not goes_both_ways:
+        return 0
+    return _direction(outcomes, lambda each: _grid_change(outcomes, each), GRID_SHARE)
 
 
 def explanations(outcomes: Sequence[Outcome]) -> Iterator[tuple[str, ...]]:
-    """Yield the sets of faults that would explain a reading that went the wrong way, the simplest first.
-
-    Swapped modes turn both meters round, and a wrong sign turns one.
-    """
-    own, grid = _directions(outcomes)
+    """Yield the sets of faults that would explain a reading that went the wrong way, the simplest first."""
+    own = _own_direction(outcomes)
+    grid = _grid_direction(outcomes)
     if -1 in (own, grid):
-        suspects = [SENSOR] * bool(own) + [MODES] + [GRID] * bool(grid)
-        for faults in (*combinations(suspects, 1), *combinations(suspects, 2)):
-            turned = {sensor: -1 if (sensor in faults) != (MODES in faults) else 1 for sensor in (SENSOR, GRID)}
-            if own in (0, turned[SENSOR]) and grid in (0, turned[GRID]):
-                yield faults
-    elif (rest := _rest(outcomes)).kw is not None and not rest.as_expected:
-        free = (each.kw for each in outcomes if each.expected_kw is None)
-        yield from ((HOLD,) for kw in free if kw is not None and abs(kw) < IDLE_KW)
+        yield from _reversals(own, grid)
+        return
+    rest = _rest(outcomes)
+    if rest.kw is None or rest.as_expected:
+        return
+    for free in (each for each in outcomes if each.expected_kw is None):
+        if free.kw is not None and abs(free.kw) < IDLE_KW:
+            yield (HOLD,)
+
+
+def _reversals(own: int, grid: int) -> Iterator[tuple[str, ...]]:
+    """Yield the sets of faults that fit the directions of both meters."""
+    suspects = [SENSOR, MODES, GRID]
+    if not own:
+        suspects.remove(SENSOR)
+    if not grid:
+        suspects.remove(GRID)
+    for faults in (*combinations(suspects, 1), *combinations(suspects, 2)):
+        own_fits = own in (0, _direction_under(faults, SENSOR))
+        grid_fits = grid in (0, _direction_under(faults, GRID))
+        if own_fits and grid_fits:
+            yield faults
+
+
+def _direction_under(faults: tuple[str, ...], wrong_sign: str) -> int:
+    """Return a meter's direction under some faults. Swapped modes turn both round, and a wrong sign turns one."""
+    direction = 1
+    for fault in (MODES, wrong_sign):
+        if fault in faults:
+            direction = -direction
+    return direction
 
 
 def verdict(outcomes: Sequence[Outcome]) -> str:
@@ -125,13 +175,26 @@ def verdict(outcomes: Sequence[Outcome]) -> str:
     asked = [each for each in outcomes if each.expected_kw is not None]
     if all(each.kw is not None for each in asked):
         return "works" if all(each.as_expected for each in asked) else "no_effect"
-    changes = [(_grid_change(outcomes, each), each.expected_kw) for each in asked if each.expected_kw]
-    if not changes or any(kw is None for kw, _ in changes):
+    return _verdict_by_grid(outcomes)
+
+
+def _verdict_by_grid(outcomes: Sequence[Outcome]) -> str:
+    ratios = []
+    for each in outcomes:
+        if not each.expected_kw:
+            continue
+        if (kw := _grid_change(outcomes, each)) is None:
+            return "unmeasured"
+        ratios.append(kw / each.expected_kw)
+    if not ratios:
         return "unmeasured"
-    return "works" if all((kw or 0) / expected >= SHARE for kw, expected in changes) else "no_effect"
+    return "works" if min(ratios) >= SHARE else "no_effect"
 
 
 def exchanged(settings: object, first: str, second: str) -> dict[str, Any]:
     """Return two settings with each other's values, if they differ."""
-    one, other = getattr(settings, first), getattr(settings, second)
-    return {} if one == other else {first: other, second: one}
+    one = getattr(settings, first)
+    other = getattr(settings, second)
+    if one == other:
+        return {}
+    return {first: other, second: one}

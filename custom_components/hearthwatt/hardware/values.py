@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from .commands import power_scale
-from .readings import as_number, number, power_kw, shows_fahrenheit
+from .readings import FAHRENHEIT_PER_K, FREEZING_F, as_number, number, power_kw, shows_fahrenheit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,13 +38,17 @@ def resolve(value: object, ask: Ask, role: str) -> Any:
         return {key: resolve(item, ask, role) for key, item in value.items()}
     if isinstance(value, list):
         return [resolve(item, ask, role) for item in value]
-    return value.of(ask, role) if isinstance(value, Value) else value
+    if isinstance(value, Value):
+        return value.of(ask, role)
+    return value
 
 
 def leaves(value: object) -> list[object]:
     """List a value, or all those inside an action's data."""
-    if isinstance(value, Mapping | list):
-        return [leaf for item in (value.values() if isinstance(value, Mapping) else value) for leaf in leaves(item)]
+    if isinstance(value, Mapping):
+        return leaves(list(value.values()))
+    if isinstance(value, list):
+        return [leaf for item in value for leaf in leaves(item)]
     return [value]
 
 
@@ -58,8 +62,12 @@ def power(sign: int = 1, *, kw: float | None = None, full: str | float = 1, unit
 
     def convert(ask: Ask, role: str) -> float | None:
         full_kw = power_kw(ask.hass, ask.entities.get(full)) if isinstance(full, str) else full
-        scale = power_scale(ask.hass, ask.entities[role], full_kw, unit) if full_kw else None
-        return None if scale is None else sign * (ask.amount if kw is None else kw) * scale
+        if not full_kw:
+            return None
+        if (scale := power_scale(ask.hass, ask.entities[role], full_kw, unit)) is None:
+            return None
+        wanted_kw = ask.amount if kw is None else kw
+        return sign * wanted_kw * scale
 
     return Value(convert, follows_amount=kw is None)
 
@@ -78,8 +86,11 @@ def ratchet(value: Value, pick: Callable[[float, float], float]) -> Value:
     """Move a number only one way, with `max` or `min`: a floor that followed the level down would hold nothing."""
 
     def read(ask: Ask, role: str) -> float | None:
-        wanted, own = as_number(value.of(ask, role)), number(ask.hass, ask.entities[role])
-        return wanted if wanted is None or own is None else pick(wanted, own)
+        wanted = as_number(value.of(ask, role))
+        own = number(ask.hass, ask.entities[role])
+        if wanted is None or own is None:
+            return wanted
+        return pick(wanted, own)
 
     return Value(read)
 
@@ -88,8 +99,11 @@ def below_own(value: Value) -> Value:
     """Give a value, but no more than the owner's."""
 
     def read(ask: Ask, role: str) -> float | None:
-        wanted, own = as_number(value.of(ask, role)), as_number(ask.saved.get(role))
-        return None if wanted is None or own is None else min(wanted, own)
+        wanted = as_number(value.of(ask, role))
+        own = as_number(ask.saved.get(role))
+        if wanted is None or own is None:
+            return None
+        return min(wanted, own)
 
     return Value(read, follows_amount=True)
 
@@ -101,7 +115,13 @@ def _offset(ask: Ask, role: str) -> float | None:
 
 def _most(ask: Ask, role: str) -> object:
     state = ask.hass.states.get(ask.entities[role])  # An unavailable number still shows its range.
-    return state and state.attributes.get("max")
+    return state.attributes.get("max") if state else None
+
+
+def _temperature(ask: Ask, role: str) -> float:
+    if shows_fahrenheit(ask.hass, ask.entities[role]):
+        return ask.amount * FAHRENHEIT_PER_K + FREEZING_F
+    return ask.amount
 
 
 def _registered(field: str) -> Value:
@@ -113,10 +133,7 @@ POWER = power()
 WATTS = amount(1000)
 OFFSET = Value(_offset, follows_amount=True, from_saved=True)  # The owner's own value plus the amount.
 MOST = Value(_most)  # The highest that the number takes.
-CELSIUS = Value(
-    lambda ask, role: ask.amount * 1.8 + 32 if shows_fahrenheit(ask.hass, ask.entities[role]) else ask.amount,
-    follows_amount=True,
-)
+CELSIUS = Value(_temperature, follows_amount=True)
 ENTITY = Value(lambda ask, role: ask.entities[role])
 DEVICE = _registered("device_id")  # Of the step's role.
 ENTRY = _registered("config_entry_id")

@@ -56,11 +56,16 @@ def read_figure(hass: HomeAssistant, key: str, source: str | float) -> float:
         return source
     if (state := state_of(hass, source)) is None:
         return 0
-    value = abs(as_number(state.attributes.get("max") if state.domain == "number" else state.state) or 0)
-    if not (wanted := UNITS.get(key.rpartition("_")[2])):
+    shown = state.attributes.get("max") if state.domain == "number" else state.state
+    value = abs(as_number(shown) or 0)
+    ending = key.rpartition("_")[2]
+    if ending not in UNITS:
         return value
-    converter, unit = wanted[0], state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-    return converter.convert(value, unit, wanted[1]) if unit in converter.VALID_UNITS else 0
+    converter, wanted_unit = UNITS[ending]
+    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+    if unit not in converter.VALID_UNITS:
+        return 0
+    return converter.convert(value, unit, wanted_unit)
 
 
 def find_devices(hass: HomeAssistant) -> list[Found]:
@@ -71,14 +76,21 @@ def find_devices(hass: HomeAssistant) -> list[Found]:
             groups[entry.platform][entry.config_entry_id].append(entry)
     found: dict[tuple[str, str], Found] = {}
     for profile in PROFILES.values():
-        ids = list(groups[profile.integration])
-        for scope in [ids] if profile.within == "integration" else [[each] for each in ids]:
+        for scope in _scopes(profile, list(groups[profile.integration])):
             entries = [entry for platform in profile.platforms for each in scope for entry in groups[platform][each]]
             for device in _Search(hass, profile, entries).devices():
-                known = found.get(key := (profile.kind, device.id))
-                if known is None or device.complete > known.complete:
+                key = (profile.kind, device.id)
+                known = found.setdefault(key, device)
+                if device.complete and not known.complete:
                     found[key] = device
     return list(found.values())
+
+
+def _scopes(profile: Profile, entry_ids: list[str | None]) -> list[list[str | None]]:
+    """Group the config entries that are searched together."""
+    if profile.within == "integration":
+        return [entry_ids]
+    return [[each] for each in entry_ids]
 
 
 def harm(hass: HomeAssistant, entity_id: str) -> str | None:
@@ -107,18 +119,16 @@ class _Search:
     """One profile in one config entry, whose entities may lie on several devices."""
 
     def __init__(self, hass: HomeAssistant, profile: Profile, entries: Sequence[RegistryEntry]) -> None:
-        self._hass, self._profile, self._entries = hass, profile, entries
+        self._hass = hass
+        self._profile = profile
+        self._entries = entries
         self._anchors = self._all(next(iter(profile.roles.values())))
 
     def devices(self) -> Iterator[Found]:
         """Yield the devices. Units that obey the same controls are one, whose figures add up."""
         profile = self._profile
-        if profile.unless and self._all(profile.unless):
+        if not self._applies():
             return
-        if profile.only_while:
-            states = (state_of(self._hass, each.entity_id) for each in self._all(profile.only_while[0]))
-            if not any(state and state.state == profile.only_while[1] for state in states):
-                return
         steps = (step for steps in profile.intents.values() for step in flat(steps))
         controls = {step.role for step in steps if isinstance(step, Set | Press)}
         units: dict[frozenset[str], list[Found]] = defaultdict(list)
@@ -126,37 +136,62 @@ class _Search:
         for unit in map(self._unit, marked):
             if unit.complete or profile.option:
                 shared = frozenset(unit.entities[role] for role in controls if role in unit.entities)
-                units[shared or frozenset([unit.id])].append(unit)
+                if not shared:
+                    shared = frozenset([unit.id])
+                units[shared].append(unit)
         yield from map(_joined, units.values())
+
+    def _applies(self) -> bool:
+        profile = self._profile
+        if profile.unless and self._all(profile.unless):
+            return False
+        if not profile.only_while:
+            return True
+        find, wanted = profile.only_while
+        states = (state_of(self._hass, each.entity_id) for each in self._all(find))
+        return any(state.state == wanted for state in states if state)
 
     def _all(self, find: Find) -> list[RegistryEntry]:
         candidates = (entry for entry in self._entries if entry.domain == find.domain)
         return [entry for entry in candidates if find.matches(entry, _model(self._hass, entry))]
 
     def _unit(self, anchor: RegistryEntry) -> Found:
-        profile, device = self._profile, _device(self._hass, anchor)
+        profile = self._profile
 
         def nearest[K](finds: Mapping[K, Find]) -> dict[K, str]:
             return {key: entity_id for key, find in finds.items() if (entity_id := self._nearest(find, anchor))}
 
         entities = nearest(profile.roles)
-        entry = self._hass.config_entries.async_get_entry(anchor.config_entry_id or "")
         read = nearest({key: each for key, each in profile.figures.items() if isinstance(each, Find)})
         fixed = {key: each for key, each in profile.figures.items() if not isinstance(each, Find)}
-        locked = entry and profile.locked and profile.locked(entry.data)
+        has_all_roles = all(role in entities for role, find in profile.roles.items() if not find.optional)
         return Found(
             profile=profile,
-            name=getattr(device, "name_by_user", None) or getattr(device, "name", None) or profile.maker,
+            name=self._name(anchor),
             entities=entities,
             figures={key: [each] for key, each in (read | fixed).items()},
             meters={str(key): entity_id for key, entity_id in nearest(profile.meters).items()},
-            complete=not locked and all(role in entities or find.optional for role, find in profile.roles.items()),
+            complete=not self._is_locked(anchor) and has_all_roles,
         )
+
+    def _name(self, anchor: RegistryEntry) -> str:
+        device = _device(self._hass, anchor)
+        for field in ("name_by_user", "name"):
+            if name := getattr(device, field, None):
+                return str(name)
+        return self._profile.maker
+
+    def _is_locked(self, anchor: RegistryEntry) -> bool:
+        entry = self._hass.config_entries.async_get_entry(anchor.config_entry_id or "")
+        if entry is None or self._profile.locked is None:
+            return False
+        return bool(self._profile.locked(entry.data))
 
     def _nearest(self, find: Find, anchor: RegistryEntry) -> str | None:
         """Prefer the anchor's device, then its relatives, then the most similar unique id. Take nothing of a twin's."""
         twins = {each.device_id for each in self._anchors} - {anchor.device_id}
-        family, own = self._family(anchor), _words(anchor)
+        family = self._family(anchor)
+        own = _words(anchor)
 
         def closeness(entry: RegistryEntry) -> tuple[int, ...]:
             other = _words(entry)
@@ -165,8 +200,9 @@ class _Search:
             return entry is anchor, entry.device_id == anchor.device_id, related, alike, -len(other)
 
         def allowed(entry: RegistryEntry) -> bool:
-            alone = self._profile.within == "device"
-            return entry.device_id == anchor.device_id if alone else entry.device_id not in twins
+            if self._profile.within == "device":
+                return entry.device_id == anchor.device_id
+            return entry.device_id not in twins
 
         best = max(filter(allowed, self._all(find)), key=closeness, default=None)
         return best.entity_id if best else None
@@ -183,8 +219,11 @@ def _joined(units: Sequence[Found]) -> Found:
     figures: dict[str, list[str | float]] = {key: [] for key in first.figures}
     for key, sources in figures.items():
         for source in (each for unit in units for each in unit.figures.get(key, ())):
-            if not isinstance(source, str) or source not in sources:
+            is_shared_entity = isinstance(source, str) and source in sources
+            if not is_shared_entity:
                 sources.append(source)
-    partial = len({unit.entities.get("power") for unit in units}) > 1
-    entities = {role: each for role, each in first.entities.items() if not (partial and role == "power")}
+    entities = dict(first.entities)
+    power_sensors = {unit.entities.get("power") for unit in units}
+    if len(power_sensors) > 1:
+        entities.pop("power", None)
     return replace(first, entities=entities, figures=figures)
