@@ -20,8 +20,10 @@ def merged(absences: Iterable[Absence]) -> list[Absence]:
     """Put absences in order, and join those that touch."""
     found: list[Absence] = []
     for each in sorted(absences, key=lambda each: each.start):
-        first = found.pop() if found and each.start <= found[-1].until else each
-        found.append(Absence(start=first.start, until=max(first.until, each.until)))
+        if found and each.start <= found[-1].until:
+            found[-1] = Absence(start=found[-1].start, until=max(found[-1].until, each.until))
+        else:
+            found.append(each)
     return found
 
 
@@ -39,11 +41,15 @@ class Household:
 
     def is_paused(self, now: datetime) -> bool:
         """Tell whether the pause is in force."""
-        return self.paused and (self.paused_until is None or now < self.paused_until)
+        if not self.paused:
+            return False
+        return self.paused_until is None or now < self.paused_until
 
     def absences(self, now: datetime) -> list[Absence]:
         """List those that are not over, in order."""
-        wanted = [*filter(None, [self.asked]), *(each for each in self.events if each.start not in self.ended)]
+        wanted = [each for each in self.events if each.start not in self.ended]
+        if self.asked:
+            wanted.insert(0, self.asked)
         return [each for each in merged(wanted) if each.until > now]
 
     def absence_at(self, moment: datetime) -> Absence | None:

@@ -85,8 +85,13 @@ class Schedule:
 
     def periods[T](self, values: Sequence[T]) -> list[tuple[T, Span]]:
         """Join the slots that have the same value."""
-        groups = ((value, list(slots)) for value, slots in groupby(range(len(values)), values.__getitem__))
-        return [(value, (self.grid.time(slots[0]), self.grid.time(slots[-1] + 1))) for value, slots in groups]
+        periods = []
+        first = 0
+        for value, group in groupby(values):
+            end = first + len(list(group))
+            periods.append((value, (self.grid.time(first), self.grid.time(end))))
+            first = end
+        return periods
 
     @cached_property
     def pilots(self) -> dict[str, Pilot]:
@@ -140,17 +145,23 @@ class Schedule:
 
     def cost_of(self, power_kw: Powers, instead_of: Powers | None = None) -> float:
         """Price a load: the planned loads share the home's spare generation at the selling price, and buy the rest."""
-        loads = self._loads_kw if instead_of is None else self._loads_kw - instead_of + power_kw
+        loads = self._loads_kw
+        if instead_of is not None:
+            loads = loads - instead_of + power_kw
         spare = np.maximum(self.generation_kw - self.case.base_load_kw, 0)
-        own = np.minimum(spare / np.maximum(loads, ON_KW), 1)
-        return float(np.sum(self.hours * power_kw * (own * self.sell + (1 - own) * self.buy)))
+        own_share = np.minimum(spare / np.maximum(loads, ON_KW), 1)
+        price = own_share * self.sell + (1 - own_share) * self.buy
+        return float(np.sum(self.hours * power_kw * price))
 
     def bill_change(self, power_kw: Powers) -> float:
         """Return what a power adds to the bill, all else being as planned."""
-        with_it, without = (
-            np.where(net > 0, self.buy, self.sell) * net for net in (self.grid_kw, self.grid_kw - power_kw)
-        )
+        with_it = self._cost_an_hour(self.grid_kw)
+        without = self._cost_an_hour(self.grid_kw - power_kw)
         return float(np.sum(self.hours * (with_it - without)))
+
+    def _cost_an_hour(self, net_kw: Powers) -> Powers:
+        price: Powers = np.where(net_kw > 0, self.buy, self.sell)
+        return price * net_kw
 
     def describe(self, shortfall: Shortfall) -> dict[str, Any]:
         """Return a shortfall with clock times."""

@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 
 from ...engine.timegrid import TimeGrid
 
+QUARTERS_KEPT = 24 * 4 + 1  # A day, and the one that is running.
+
 
 @dataclass
 class Quarter:
@@ -25,14 +27,16 @@ class Quarter:
     @property
     def measured_kw(self) -> float | None:
         """The mean measured power."""
-        return round(self.metered_kw_minutes / self.metered_minutes, 3) if self.metered_minutes else None
+        if not self.metered_minutes:
+            return None
+        return round(self.metered_kw_minutes / self.metered_minutes, 3)
 
 
 class Usage:
     """One device's last day."""
 
     def __init__(self) -> None:
-        self._quarters: deque[Quarter] = deque(maxlen=97)
+        self._quarters: deque[Quarter] = deque(maxlen=QUARTERS_KEPT)
         self._planned_kw = 0.0
 
     def record(self, now: datetime, minutes: float, measured_kw: float | None, planned_from_now_kw: float) -> None:

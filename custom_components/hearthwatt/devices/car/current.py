@@ -35,7 +35,8 @@ class Current:
 
     def note_phases(self, shown: int | None) -> None:
         """Take the phases that the charger shows, unless it has yet to follow a change."""
-        self._unconfirmed &= shown not in (None, self._switch.phases)
+        if shown in (None, self._switch.phases):
+            self._unconfirmed = False
         if shown and not self._unconfirmed:
             self._switch.phases = shown
 
@@ -46,13 +47,27 @@ class Current:
 
     def settle(self, now: datetime, ratings: Ratings, wanted: Wanted, cap_kw: float | None, *, flowing: bool) -> None:
         """Follow the wanted power, but no more than once a minute unless there is a cap."""
-        switch, most_kw = self._switch, min(wanted.most_kw, math.inf if cap_kw is None else cap_kw)
-        before = switch.phases
-        free = switch.follow(now, ratings.phases_for(min(wanted.kw, most_kw), before), flowing=flowing)
-        self._unconfirmed |= switch.phases != before
-        self.pausing = self._unconfirmed or not free
-        amps = 0 if self.pausing else ratings.amps(switch.phases, wanted.kw, most_kw, down=wanted.down)
-        fits = cap_kw is None and self.amps * ratings.kw_per_amp(switch.phases) <= most_kw
-        recent = self._amps_at is not None and now - self._amps_at < STEADY
-        if amps != self.amps and not (amps and self.amps and fits and recent):
-            self.amps, self._amps_at = amps, now
+        most_kw = wanted.most_kw
+        if cap_kw is not None:
+            most_kw = min(most_kw, cap_kw)
+        self._follow_phases(now, ratings, min(wanted.kw, most_kw), flowing=flowing)
+        phases = self._switch.phases
+        amps = 0 if self.pausing else ratings.amps(phases, wanted.kw, most_kw, down=wanted.down)
+        starts_or_stops = not amps or not self.amps
+        must_fall = self.amps * ratings.kw_per_amp(phases) > most_kw
+        is_urgent = starts_or_stops or must_fall or cap_kw is not None
+        if amps == self.amps:
+            return
+        if is_urgent or self._is_steady(now):
+            self.amps = amps
+            self._amps_at = now
+
+    def _follow_phases(self, now: datetime, ratings: Ratings, kw: float, *, flowing: bool) -> None:
+        before = self._switch.phases
+        may_charge = self._switch.follow(now, ratings.phases_for(kw, before), flowing=flowing)
+        if self._switch.phases != before:
+            self._unconfirmed = True
+        self.pausing = self._unconfirmed or not may_charge
+
+    def _is_steady(self, now: datetime) -> bool:
+        return self._amps_at is None or now - self._amps_at >= STEADY

@@ -10,6 +10,7 @@ from ..base import Device
 from .settings import PumpMemory, PumpSettings
 
 CALLS_SHARE = 0.45  # Of a cloud's quota. The rest is for retries, overrides and handing back.
+COARSE_STEP_K = 1.2  # Of the flow.
 
 type _Pump = Device[PumpSettings, PumpMemory]
 
@@ -21,23 +22,39 @@ def scale_now(pump: _Pump) -> Scale | None:
 
 def offsets_of(pump: _Pump) -> OffsetRange:
     """Return the owner's value, the offsets that may be set, and how often."""
-    settings, scale, zero, calls = pump.settings, scale_now(pump), pump.memory.zero or 0, pump.pace.calls_a_day
+    settings = pump.settings
+    is_contact = settings.steering == "sg_ready"
     reach = settings.reach or REACH[settings.steering] / settings.k_per_step
-    budgeted = 60 * math.ceil(24 / calls / CALLS_SHARE) if calls else 0
-    minutes = max(settings.change_minutes, pump.pace.gap / MINUTE, budgeted)
-    if scale is None:
-        return OffsetRange(lowest=0 if settings.steering == "sg_ready" else -reach, highest=reach, minutes=minutes)
-    saved = 0 if settings.steering == "sg_ready" else as_number(pump.memory.saved.get(KNOB))
-    values = scale.lowest, scale.value if saved is None else saved, scale.highest
-    lowest, own, highest = ((each - zero) / scale.per_c for each in values)
+    minutes = _minutes_between_changes(pump)
+    if (scale := scale_now(pump)) is None:
+        return OffsetRange(lowest=0 if is_contact else -reach, highest=reach, minutes=minutes)
+    zero = pump.memory.zero or 0
+
+    def as_offset(shown: float) -> float:
+        return (shown - zero) / scale.per_c
+
+    own = as_offset(0 if is_contact else _owners_value(pump, scale))
     step = scale.step / scale.per_c
     reach = max(reach, step)
     flow_k = step * settings.first_guess(settings.steering, settings.k_per_step).model.k_per_step
     return OffsetRange(
-        lowest=max(lowest, own - reach),
-        highest=min(highest, own + reach),
+        lowest=max(as_offset(scale.lowest), own - reach),
+        highest=min(as_offset(scale.highest), own + reach),
         own=own,
         step=step,
         minutes=minutes,
-        coarse=flow_k > 1.2 and settings.steering != "sg_ready",  # A contact's low side is the owner's own curve.
+        coarse=flow_k > COARSE_STEP_K and not is_contact,  # A contact's low side is the owner's own curve.
     )
+
+
+def _owners_value(pump: _Pump, scale: Scale) -> float:
+    saved = as_number(pump.memory.saved.get(KNOB))
+    return scale.value if saved is None else saved
+
+
+def _minutes_between_changes(pump: _Pump) -> float:
+    minutes = max(pump.settings.change_minutes, pump.pace.gap / MINUTE)
+    if calls := pump.pace.calls_a_day:
+        budgeted_hours = math.ceil(24 / calls / CALLS_SHARE)
+        return max(minutes, 60 * budgeted_hours)
+    return minutes

@@ -8,7 +8,9 @@ from .settings import PumpMemory, PumpSettings
 
 SHOWS_IN = timedelta(hours=3)  # Longer than a utility may lock a pump out.
 CLEAR_K = 3  # Any pump answers to this much more flow.
-STOPS_WITHIN, STAYS_OFF = timedelta(minutes=10), timedelta(minutes=20)  # Defrosting is over by then.
+WARMER_K = 0.2
+STOPS_WITHIN = timedelta(minutes=10)
+STAYS_OFF = timedelta(minutes=20)  # Defrosting is over by then.
 TRIED_AGAIN_AFTER = timedelta(minutes=30)
 
 
@@ -32,12 +34,10 @@ class Response:
         self, instruction: Instruction, now: datetime, more_k: float, *, cold: bool, deaf: bool
     ) -> Observation | None:
         """Judge an order for more flow by the meter, or else by whether a cold house gets warmer."""
-        pump, meter = self._pump, self._pump.meter
+        pump = self._pump
+        meter = pump.meter
         if meter.kw is None:
-            if pump.celsius is None or instruction.level is None:
-                return None
-            warmer, sensor = pump.celsius >= instruction.level + 0.2, pump.settings.temperature_entity
-            return Observation.of(sensor, as_told=warmer, patience=2 * SHOWS_IN) if warmer or cold else None
+            return self._by_temperature(instruction, cold=cold)
         if working := pump.working(now):
             self._ran_at = now
             if now - instruction.since > STOPS_WITHIN + pump.pace.lag:
@@ -50,11 +50,23 @@ class Response:
             self._spared_until = now + TRIED_AGAIN_AFTER + pump.pace.lag
         return Observation.of(meter.entity_id, as_told=working and not deaf, patience=SHOWS_IN)
 
+    def _by_temperature(self, instruction: Instruction, *, cold: bool) -> Observation | None:
+        pump = self._pump
+        if pump.celsius is None or instruction.level is None:
+            return None
+        warmer = pump.celsius >= instruction.level + WARMER_K
+        if not warmer and not cold:
+            return None
+        return Observation.of(pump.settings.temperature_entity, as_told=warmer, patience=2 * SHOWS_IN)
+
     def _has_stopped(self, instruction: Instruction, now: datetime) -> bool:
-        pump, ran_at = self._pump, max(self._ran_at or instruction.since, instruction.since)
-        ran = (instruction.kw or 0) > pump.settings.min_kw / 2
-        return (
-            ran
-            and ran_at - instruction.since <= STOPS_WITHIN + pump.pace.lag
-            and now - ran_at >= STAYS_OFF + pump.pace.lag
-        )
+        was_running = (instruction.kw or 0) > self._pump.settings.min_kw / 2
+        if not was_running:
+            return False
+        ran_until = instruction.since
+        if self._ran_at:
+            ran_until = max(self._ran_at, ran_until)
+        lag = self._pump.pace.lag
+        stopped_at_once = ran_until - instruction.since <= STOPS_WITHIN + lag
+        stays_off = now - ran_until >= STAYS_OFF + lag
+        return stopped_at_once and stays_off

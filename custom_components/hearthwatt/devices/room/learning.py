@@ -22,12 +22,17 @@ class Learner:
     """The diary lives in memory. After a start, the recorder fills in the days before."""
 
     def __init__(self, room: Device[RoomSettings, RoomMemory]) -> None:
-        self._room, self._diary = room, Diary()
-        self._filled = self._busy = False
-        memory, settings = room.memory, room.settings
+        self._room = room
+        self._diary = Diary()
+        self._filled = False
+        self._busy = False
+        memory = room.memory
+        settings = room.settings
         basis = repr([*(getattr(settings, key) for key in _BASIS), bool(settings.power_entity)])
         if memory.learnt_for != basis:
-            memory.learnt, memory.learnt_for, memory.fitted_at = {}, basis, None
+            memory.learnt = {}
+            memory.learnt_for = basis
+            memory.fitted_at = None
 
     def learnt(self, sign: int) -> Learnt:
         """Return the model for a season."""
@@ -38,10 +43,11 @@ class Learner:
     ) -> None:
         """Note the present, leaving out times with the window open, and refit if that is due."""
         room = self._room
-        self._diary.note(now.timestamp(), None if sensors.window else sensors.celsius, outdoor_c, kw)
+        self._diary.note(now.timestamp(), sensors.celsius_while_shut, outdoor_c, kw)
         fitted_at = room.memory.fitted_at
         due = fitted_at is None or not fitted_at <= now < fitted_at + REFIT_AFTER
-        if (due or not self._filled) and not self._busy and room.home.active:
+        has_work = due or not self._filled
+        if has_work and not self._busy and room.home.active:
             self._busy = True
             task = self._async_learn(now, sensors, sign, due=due)
             room.home.config_entry.async_create_background_task(room.hass, task, "hearthwatt room", eager_start=False)
@@ -59,11 +65,14 @@ class Learner:
             self._busy = False
 
     async def _async_refit(self, now: datetime, sign: int) -> None:
-        room, old = self._room, self.learnt(sign)
-        settings, guess = room.settings, room.settings.first_guess(sign)
+        room = self._room
+        settings = room.settings
+        old = self.learnt(sign)
+        guess = settings.first_guess(sign)
         fit = partial(refit, sign=sign, heat_pump=settings.heat_pump)
-        for span in (span for entity_id in room.watched() for span in doubted_spans(room.hass, entity_id)):
-            self._diary.forget(*span)
+        for entity_id in room.watched():
+            for start, end in doubted_spans(room.hass, entity_id):
+                self._diary.forget(start, end)
         record = self._diary.record(now.timestamp())
         new = await room.hass.async_add_executor_job(fit, record, old, guess.model, settings.typed)
         if new != old:

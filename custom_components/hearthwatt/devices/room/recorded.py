@@ -37,19 +37,18 @@ async def async_recorded_diary(hass: HomeAssistant, sensors: RoomSensors, sign: 
 
 
 def _read_day(hass: HomeAssistant, sensors: RoomSensors, sign: int, start: datetime, diary: Diary) -> None:
-    """Replay a day's states. Power comes from statistics, as a meter may have a state for every second."""
-    settings, end = sensors.settings, start + DAY
+    """Replay a day's states."""
+    settings = sensors.settings
+    end = start + DAY
     inside = settings.climate_entity, settings.switch_entity, settings.temperature_entity, settings.window_entity
     entity_ids = [each for each in (*inside, settings.outdoor_entity, sensors.weather_entity) if each]
     found = get_significant_states(hass, start, end, entity_ids, significant_changes_only=False)
     states = {key: [each for each in rows if isinstance(each, State)] for key, rows in found.items()}
     if not any(states.values()):
         return
-    means: dict[float, float | None] = {}
-    if meter := settings.power_entity:
-        since = start - timedelta(seconds=STATISTICS_SECONDS)
-        rows = statistics_during_period(hass, since, end, {meter}, "5minute", {"power": "kW"}, {"mean"})
-        means = {row["start"]: row.get("mean") for row in rows.get(meter, ())}
+    meter = settings.power_entity
+    means = _mean_powers(hass, meter, start, end)
+    doubted = {each: doubted_spans(hass, each) for each in (*entity_ids, meter)}
     moment = start
 
     def state_then(entity_id: str) -> State | None:
@@ -58,13 +57,23 @@ def _read_day(hass: HomeAssistant, sensors: RoomSensors, sign: int, start: datet
         return rows[index - 1] if index else None
 
     def believed_then(entity_id: str | None, value: float | None) -> float | None:
-        return None if any(first <= moment.timestamp() < last for first, last in doubted.get(entity_id, ())) else value
+        was_doubted = any(first <= moment.timestamp() < last for first, last in doubted.get(entity_id, ()))
+        return None if was_doubted else value
 
-    doubted = {each: doubted_spans(hass, each) for each in (*entity_ids, meter)}
     then = replace(sensors, get=state_then, believed=believed_then)
     for at in range(int(start.timestamp()), int(end.timestamp()), SAMPLE_SECONDS):
         moment = dt_util.utc_from_timestamp(at)
         metered = believed_then(meter, means.get(at - at % STATISTICS_SECONDS))
         # Among a meter's readings, a gap is a time when Home Assistant was down.
-        kw = None if means and metered is None else then.drawn_kw(sign, metered)
-        diary.note(at, None if then.window else then.celsius, then.outdoor_c, kw)
+        was_down = bool(means) and metered is None
+        kw = None if was_down else then.drawn_kw(sign, metered)
+        diary.note(at, then.celsius_while_shut, then.outdoor_c, kw)
+
+
+def _mean_powers(hass: HomeAssistant, meter: str | None, start: datetime, end: datetime) -> dict[float, float | None]:
+    """Return the power by its period's start. It comes from statistics, as a meter may have a state every second."""
+    if not meter:
+        return {}
+    since = start - timedelta(seconds=STATISTICS_SECONDS)
+    rows = statistics_during_period(hass, since, end, {meter}, "5minute", {"power": "kW"}, {"mean"})
+    return {row["start"]: row.get("mean") for row in rows.get(meter, ())}

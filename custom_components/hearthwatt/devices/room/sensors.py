@@ -13,6 +13,9 @@ from .settings import RoomSettings
 
 PLAUSIBLE_C = (-60, 60)  # Broken probes read -127 or 85.
 RUNS_FROM_SHARE = 0.05
+DUTY_AT_SETPOINT = 0.5  # For a thermostat that does not report what it does.
+DUTY_PER_K = 2
+_MODES = {"heat": 1, "cool": -1}
 _ACTIONS = {HVACAction.HEATING: 1, HVACAction.PREHEATING: 1, HVACAction.COOLING: -1}
 
 
@@ -32,9 +35,13 @@ class RoomSensors:
 
     def temperature(self, entity_id: str | None, attribute: str = ATTR_CURRENT_TEMPERATURE) -> float | None:
         """Return what a sensor, a weather entity or a climate entity's attribute shows, in °C."""
-        value = celsius(self.get(entity_id) if entity_id else None, self.unit, attribute)
-        value = self.believed(entity_id, value) if attribute == ATTR_CURRENT_TEMPERATURE else value
-        return value if value is not None and PLAUSIBLE_C[0] < value < PLAUSIBLE_C[1] else None
+        state = self.get(entity_id) if entity_id else None
+        value = celsius(state, self.unit, attribute)
+        if attribute == ATTR_CURRENT_TEMPERATURE:
+            value = self.believed(entity_id, value)
+        if value is None or not PLAUSIBLE_C[0] < value < PLAUSIBLE_C[1]:
+            return None
+        return value
 
     @property
     def celsius(self) -> float | None:
@@ -42,10 +49,16 @@ class RoomSensors:
         return self.temperature(self.settings.temperature_entity or self.settings.climate_entity)
 
     @property
+    def celsius_while_shut(self) -> float | None:
+        """The room's temperature, unless the window is open."""
+        return None if self.window else self.celsius
+
+    @property
     def outdoor_c(self) -> float | None:
         """The temperature outside."""
-        own = self.temperature(self.settings.outdoor_entity)
-        return self.temperature(self.weather_entity) if own is None else own
+        if (own := self.temperature(self.settings.outdoor_entity)) is not None:
+            return own
+        return self.temperature(self.weather_entity)
 
     @property
     def window(self) -> State | None:
@@ -56,8 +69,9 @@ class RoomSensors:
 
     def setpoint_c(self, sign: int) -> float | None:
         """Return the thermostat's setpoint, or the end of its range that matters."""
-        single = self.temperature(self.settings.climate_entity, ATTR_TEMPERATURE)
-        return self.temperature(self.settings.climate_entity, RANGE_ENDS[sign]) if single is None else single
+        if (single := self.temperature(self.settings.climate_entity, ATTR_TEMPERATURE)) is not None:
+            return single
+        return self.temperature(self.settings.climate_entity, RANGE_ENDS[sign])
 
     def drawn_kw(self, sign: int, metered_kw: float | None) -> float | None:
         """Return the power, cooling being negative: as metered, else as the device reports, else as it was told."""
@@ -65,14 +79,32 @@ class RoomSensors:
         if (state := self.state(settings.climate_entity or settings.switch_entity)) is None:
             return None
         action = state.attributes.get(ATTR_HVAC_ACTION)
-        sign = _ACTIONS.get(action or HVACAction.IDLE) or {"heat": 1, "cool": -1}.get(state.state, sign)
+        sign = _MODES.get(state.state, sign)
+        if action:
+            sign = _ACTIONS.get(action, sign)
         if metered_kw is not None:
-            return sign * abs(metered_kw) if abs(metered_kw) > RUNS_FROM_SHARE * settings.power_kw else 0
+            runs = abs(metered_kw) > RUNS_FROM_SHARE * settings.power_kw
+            return sign * abs(metered_kw) if runs else 0
         if state.state in (HVACMode.OFF, HVACMode.FAN_ONLY):
             return 0
-        if action or not settings.climate_entity:
-            return sign * settings.power_kw * (not action or action in _ACTIONS)
-        setpoint, reads = self.setpoint_c(sign), self.temperature(settings.climate_entity)
-        if setpoint is None or (reads := self.celsius if reads is None else reads) is None:
+        full_kw = sign * settings.power_kw
+        if action:
+            return full_kw if action in _ACTIONS else 0
+        if not settings.climate_entity:
+            return full_kw
+        if (duty := self._duty(sign)) is None:
             return None
-        return sign * settings.power_kw * min(max(0.5 + 2 * sign * (setpoint - reads), 0), 1)
+        return full_kw * duty
+
+    def _duty(self, sign: int) -> float | None:
+        """Guess the share of the time that a thermostat runs, from how far it is from its setpoint."""
+        setpoint = self.setpoint_c(sign)
+        reads = self.temperature(self.settings.climate_entity)
+        if setpoint is None:
+            return None
+        if reads is None:
+            reads = self.celsius
+        if reads is None:
+            return None
+        lack_k = sign * (setpoint - reads)
+        return min(max(DUTY_AT_SETPOINT + DUTY_PER_K * lack_k, 0), 1)

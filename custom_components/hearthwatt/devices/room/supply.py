@@ -11,6 +11,7 @@ from .settings import RoomMemory, RoomSettings
 
 BOILER_EFFICIENCY = 0.9
 SEASON_LASTS = timedelta(hours=12)
+COOLING_LEAD_K = 1  # Warm rooms must lack this much more than cold ones to turn the unit to cooling.
 
 type _Room = ComfortDevice[RoomSettings, RoomMemory]
 
@@ -19,37 +20,51 @@ class HeatSupply:
     """The rooms on one outdoor unit keep its season in the first one's memory."""
 
     def __init__(self, room: _Room) -> None:
-        self._room, self._fuel_price = room, 0.0
+        self._room = room
+        self._fuel_price = 0.0
 
     @property
     def _plant(self) -> PlantDevice | None:
+        if self._room.settings.heat_source != "heat_plant":
+            return None
         plants = (each for each in self._room.home.devices.values() if isinstance(each, PlantDevice))
-        return next(plants, None) if self._room.settings.heat_source == "heat_plant" else None
+        return next(plants, None)
 
     @property
     def price(self) -> float:
         """What a kWh of heat costs. The last price holds while its entity has none; the heat pump pays for itself."""
-        room, settings = self._room, self._room.settings
-        price = plant.memory.gas_price if (plant := self._plant) else settings.fuel_price
-        if settings.fuel_price_entity:
-            price = gas_price(room.hass, settings.fuel_price_entity, room.home.currency, PlantSettings.gas_kwh_per_m3)
-        self._fuel_price = self._fuel_price if price is None else price
-        return self._fuel_price / (1 if settings.heat_source == "district_heat" else BOILER_EFFICIENCY)
+        if (price := self._read_fuel_price()) is not None:
+            self._fuel_price = price
+        if self._room.settings.heat_source == "district_heat":
+            return self._fuel_price
+        return self._fuel_price / BOILER_EFFICIENCY
+
+    def _read_fuel_price(self) -> float | None:
+        room = self._room
+        if entity_id := room.settings.fuel_price_entity:
+            return gas_price(room.hass, entity_id, room.home.currency, PlantSettings.gas_kwh_per_m3)
+        if plant := self._plant:
+            return plant.memory.gas_price
+        return room.settings.fuel_price
 
     @property
     def _fellows(self) -> list[_Room]:
-        unit, devices = self._room.settings.unit, self._room.home.devices.values()
+        if not (unit := self._room.settings.unit):
+            return []
+        devices = self._room.home.devices.values()
         rooms = (
             each for each in devices if isinstance(each, ComfortDevice) and isinstance(each.settings, RoomSettings)
         )
-        return [each for each in rooms if each.settings.unit == unit] if unit else []
+        return [each for each in rooms if each.settings.unit == unit]
 
     def engine_keys(self) -> dict[str, Any]:
         """Return what the engine must know of it. A heat plant's own demand already holds its rooms' cost."""
         if self._room.settings.heat_source != "own":
             return {"fuel_price": 0 if self._plant else self.price}
         limits = [kw for each in self._fellows if (kw := each.settings.outdoor_unit_kw)]
-        return {"unit": f"\0{self._room.settings.unit}", "unit_kw": min(limits)} if limits else {}
+        if not limits:
+            return {}
+        return {"unit": f"\0{self._room.settings.unit}", "unit_kw": min(limits)}
 
     @property
     def out_of_season(self) -> bool:
@@ -59,19 +74,41 @@ class HeatSupply:
 
     def observe(self, now: datetime) -> None:
         """Change the unit's season for a room that is outside its band, once no other needs the present one."""
-        if not (fellows := self._fellows) or fellows[0] is not self._room:
+        fellows = self._fellows
+        if not fellows or fellows[0] is not self._room:
             return
-        memory, lack_k = self._room.memory, dict[int, float]()
-        for each in fellows:
-            if each.celsius is not None and not each.fault and (not each.off or each.celsius < FROST_C + SWING_K):
-                lack = each.sign * (each.settings.edge(each.period(now), each.sign) - each.celsius)
-                lack_k[each.sign] = max(lack_k.get(each.sign, lack), lack)
-        sign = memory.unit_sign or 0
-        rested = memory.unit_since is None or now - memory.unit_since >= SEASON_LASTS
-        if sign not in lack_k:
-            sign = max(lack_k, key=lack_k.__getitem__, default=0)
-        elif (other_k := lack_k.get(-sign, 0)) > SWING_K and (sign < 0 or (rested and other_k > lack_k[sign] + 1)):
-            sign = -sign  # A cold room never waits.
-        if (sign or None) != memory.unit_sign:
-            memory.unit_sign, memory.unit_since = sign or None, now
+        memory = self._room.memory
+        sign = self._season(_lack_by_season(fellows, now), now)
+        if sign != memory.unit_sign:
+            memory.unit_sign = sign
+            memory.unit_since = now
             self._room.changed(replan=True)
+
+    def _season(self, lack_k: dict[int, float], now: datetime) -> int | None:
+        memory = self._room.memory
+        sign = memory.unit_sign
+        if sign is None or sign not in lack_k:
+            return max(lack_k, key=lack_k.__getitem__, default=None)
+        other_k = lack_k.get(-sign, 0)
+        if other_k <= SWING_K:
+            return sign
+        if sign < 0:  # A cold room never waits.
+            return -sign
+        has_lasted = memory.unit_since is None or now - memory.unit_since >= SEASON_LASTS
+        if has_lasted and other_k > lack_k[sign] + COOLING_LEAD_K:
+            return -sign
+        return sign
+
+
+def _lack_by_season(rooms: list[_Room], now: datetime) -> dict[int, float]:
+    """Return for heating and for cooling how far the worst room is outside its band."""
+    lack_k: dict[int, float] = {}
+    for room in rooms:
+        if room.celsius is None or room.fault:
+            continue
+        is_near_frost = room.celsius < FROST_C + SWING_K
+        if room.off and not is_near_frost:
+            continue
+        lack = room.sign * (room.settings.edge(room.period(now), room.sign) - room.celsius)
+        lack_k[room.sign] = max(lack_k.get(room.sign, lack), lack)
+    return lack_k

@@ -28,12 +28,7 @@ class Timetable:
 
     def periods(self, grid: TimeGrid) -> list[Period]:
         """Return each slot's period, under the preset, then any absence, then the overrides."""
-        settings = self._room.settings
-        known = self._from_helper is not None if settings.schedule_entity else bool(settings.comfort_times)
-        found: list[Period] = ["comfort" if settings.preset == "none" else settings.preset] * grid.slots
-        if known and settings.preset == "none":
-            times = [*settings.comfort_times, *(self._from_helper or ())]
-            found = slot_periods(times, dt_util.get_default_time_zone(), grid, self._room.home.holidays)
+        found = self._usual_periods(grid)
         away = self._room.home.household.away_slots(grid)
         found = ["away" if empty else period for period, empty in zip(found, away, strict=True)]
         for override, first, _ in self._room.overrides.slots(grid):
@@ -42,33 +37,53 @@ class Timetable:
                 found[first:end] = [period] * (end - first)
         return found
 
+    def _usual_periods(self, grid: TimeGrid) -> list[Period]:
+        settings = self._room.settings
+        if settings.preset != "none":
+            return [settings.preset] * grid.slots
+        if not self._has_times:
+            return ["comfort"] * grid.slots
+        times = [*settings.comfort_times, *(self._from_helper or ())]
+        return slot_periods(times, dt_util.get_default_time_zone(), grid, self._room.home.holidays)
+
+    @property
+    def _has_times(self) -> bool:
+        if self._room.settings.schedule_entity:
+            return self._from_helper is not None
+        return bool(self._room.settings.comfort_times)
+
     def observe(self, now: datetime) -> None:
         """Read the helper each quarter-hour, and when its state changes. An edit need not change its state."""
         room = self._room
-        if entity_id := room.settings.schedule_entity:
-            state = state_of(room.hass, entity_id)
-            occasion = TimeGrid.ahead(now).start, state and state.last_updated
-            if occasion != self._read_for:
-                self._read_for = occasion
-                room.home.config_entry.async_create_background_task(
-                    room.hass, self._async_read(entity_id), "hearthwatt schedule"
-                )
+        if not (entity_id := room.settings.schedule_entity):
+            return
+        state = state_of(room.hass, entity_id)
+        updated_at = state.last_updated if state else None
+        occasion = TimeGrid.ahead(now).start, updated_at
+        if occasion != self._read_for:
+            self._read_for = occasion
+            task = self._async_read(entity_id)
+            room.home.config_entry.async_create_background_task(room.hass, task, "hearthwatt schedule")
 
     async def _async_read(self, entity_id: str) -> None:
-        room, times = self._room, None
         try:
-            if state_of(room.hass, entity_id):
-                reply = await async_ask(room.hass, "schedule", "schedule.get_schedule", {ATTR_ENTITY_ID: entity_id})
-                times = [
-                    DailyPeriod(start=block["from"], end=_end(block["to"]), weekdays=[day[:3]])
-                    for day, blocks in reply[entity_id].items()
-                    for block in blocks
-                ]
+            times = await self._async_helper_times(entity_id)
         except SourceError:
             times = None
         if times != self._from_helper:
             self._from_helper = times
-            room.changed(replan=True)
+            self._room.changed(replan=True)
+
+    async def _async_helper_times(self, entity_id: str) -> list[DailyPeriod] | None:
+        hass = self._room.hass
+        if state_of(hass, entity_id) is None:
+            return None
+        reply = await async_ask(hass, "schedule", "schedule.get_schedule", {ATTR_ENTITY_ID: entity_id})
+        return [
+            DailyPeriod(start=block["from"], end=_end(block["to"]), weekdays=[day[:3]])
+            for day, blocks in reply[entity_id].items()
+            for block in blocks
+        ]
 
 
 def _end(clock: time) -> time:

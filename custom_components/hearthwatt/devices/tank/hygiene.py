@@ -26,21 +26,30 @@ class Hygiene:
         """Credit heat from any cause. Return whether that ends a planned run."""
         if self.last is None or self.last <= moved_at:
             self.sure = self.last
-        self.hot_since = (self.hot_since or now) if hot else None
-        if self.hot_since is None or now - self.hot_since < HOLD:
+        if not hot:
+            self.hot_since = None
             return False
-        planned, self.last, self.at = self.at is not None, now, None
-        return planned
+        if self.hot_since is None:
+            self.hot_since = now
+        if now - self.hot_since < HOLD:
+            return False
+        was_planned = self.at is not None
+        self.last = now
+        self.at = None
+        return was_planned
 
     def lose_sight(self, *, stuck: bool) -> None:
         """Credit nothing while there is no temperature, and take back what a stuck probe has shown."""
-        self.hot_since, self.last = None, self.sure if stuck else self.last
+        self.hot_since = None
+        if stuck:
+            self.last = self.sure
 
     def gives_up(self, now: datetime) -> bool:
         """Drop a run that is long overdue, so that the next plan books another."""
-        if overdue := self.at is not None and now >= self.at + PATIENCE:
-            self.at = None
-        return overdue
+        if self.at is None or now < self.at + PATIENCE:
+            return False
+        self.at = None
+        return True
 
     def book(self, grid: TimeGrid, prices: Powers, every: timedelta, heating_slots: int) -> None:
         """Fix the cheapest time in the last day before it is due; one that is overdue, in the next day."""
