@@ -1,7 +1,6 @@
 """Spreads many small jobs over several turns of the event loop."""
 
 import asyncio
-from itertools import count
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant
@@ -15,7 +14,8 @@ class Turns:
     """Runs jobs soon and in order. A job that is added again while it waits runs once."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
-        self._hass, self._entry = hass, entry
+        self._hass = hass
+        self._entry = entry
         self._waiting: dict[CALLBACK_TYPE, None] = {}
         self._task: asyncio.Task[None] | None = None
 
@@ -30,12 +30,14 @@ class Turns:
         self._waiting.pop(job, None)
 
     async def _async_run(self) -> None:
-        done = count(1)
+        done = 0
         while self._waiting:
-            self.discard(job := next(iter(self._waiting)))
+            job = next(iter(self._waiting))
+            self.discard(job)
             try:
                 job()
             except Exception:  # The others must still run.
                 LOGGER.exception("Unexpected error in %s", job)
-            if next(done) % JOBS_A_TURN == 0:
+            done += 1
+            if done % JOBS_A_TURN == 0:
                 await asyncio.sleep(0)

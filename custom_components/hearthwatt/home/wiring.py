@@ -16,14 +16,28 @@ LEAST_STEP_KW = 0.5
 STILL_KW = 0.15
 MOST_ERROR = 0.2  # Of a step.
 MOST_ON_ONE_PHASE_KW = 4.6  # Most networks allow no larger load on one phase.
+ALL_PHASES = 0
+
+
+def metered_draws(devices: Iterable[AnyDevice]) -> dict[AnyDevice, float]:
+    """Return what each device draws now, if its meter has a value. A source's draw is negative."""
+    draws = {}
+    for device in devices:
+        if (kw := device.meter.now_kw) is not None:
+            draws[device] = -kw if device.role is Role.SOURCE else kw
+    return draws
 
 
 def phase_of(device: AnyDevice) -> int | None:
     """Return the phase that a device draws from, or 0 for all of them: as the owner says, else as learnt."""
     if (single_phase := _single_phase(device)) is False:
-        return 0
-    phase: int | None = PHASES.index(device.settings.phase) if device.settings.phase else device.memory.phase
-    return None if single_phase and not phase else phase
+        return ALL_PHASES
+    phase: int | None = device.memory.phase
+    if device.settings.phase:
+        phase = PHASES.index(device.settings.phase)
+    if single_phase and phase == ALL_PHASES:
+        return None
+    return phase
 
 
 def _single_phase(device: AnyDevice) -> bool | None:
@@ -39,9 +53,11 @@ def shares(device: AnyDevice, connection: Connection) -> Floats:
     """
     if not (phases := len(connection.settings.phase_current_entities)):
         return np.ones(1)
-    if (phase := phase_of(device)) is None and (_single_phase(device) or _is_small(device)):
+    if (phase := phase_of(device)) is not None:
+        return np.append(1, _spread(phase, phases))
+    if _single_phase(device) or _is_small(device):
         return np.ones(1 + phases)
-    return np.append(1, _spread(phase or 0, phases))
+    return np.append(1, _spread(ALL_PHASES, phases))
 
 
 def _is_small(device: AnyDevice) -> bool:
@@ -55,42 +71,76 @@ def on_phases(case: Case, owners: Mapping[str, str], devices: Mapping[str, AnyDe
     wired: list[list[str]] = [[] for _ in range(connection.phase_count)]
     for place, asset in case.places():
         device = devices.get(owners.get(asset.name, ""))
-        phase = device and (phase_of(device) or _single_phase(device))
-        if phase and phase <= len(wired) and place not in ("heat.boiler", "heat.store"):
+        if device is None:
+            continue
+        phase = _planned_phase(device)
+        if 0 < phase <= len(wired) and place not in ("heat.boiler", "heat.store"):
             wired[phase - 1].append(asset.name)
     if connection.fuse_kw == math.inf or len(wired) == 1 or not any(wired):
         return case
     return replace(case, phases=tuple(Phase(limit_kw=connection.fuse_kw, assets=tuple(names)) for names in wired))
 
 
+def _planned_phase(device: AnyDevice) -> int:
+    if phase := phase_of(device):
+        return phase
+    return 1 if _single_phase(device) else ALL_PHASES
+
+
 def _spread(phase: int, phases: int) -> Floats:
-    return np.eye(phases)[phase - 1] if 0 < phase <= phases else np.full(phases, 1 / phases)
+    """Return the share of a device's power on each phase."""
+    if 0 < phase <= phases:
+        return np.eye(phases, dtype=np.float64)[phase - 1, :]
+    return np.full(phases, 1 / phases)
 
 
 class Wiring:
     """Compares each minute's readings with the last. A phase is taken once two steps in a row have shown it."""
 
     def __init__(self) -> None:
-        self._last: tuple[Sequence[float | None], dict[AnyDevice, float]] = (), {}
+        self._phases_kw: Sequence[float | None] = ()
+        self._draws: dict[AnyDevice, float] = {}
         self._shown: dict[AnyDevice, int] = {}
 
     def learn(self, phases_kw: Sequence[float | None], devices: Iterable[AnyDevice]) -> None:
         """Take the readings."""
-        metered = {each: kw for each in devices if (kw := each.meter.now_kw) is not None}
-        draws = {each: -kw if each.role is Role.SOURCE else kw for each, kw in metered.items()}
-        (phases_before, before), self._last = self._last, (phases_kw, draws)
+        steps = self._steps(metered_draws(devices))
+        phases_before = self._phases_kw
+        self._phases_kw = phases_kw
         if len(phases_before) < 2 or None in (*phases_before, *phases_kw):
             return
-        steps = {each: step for each, kw in draws.items() if abs(step := kw - before.get(each, kw)) > STILL_KW}
-        unknown = [each for each in steps if phase_of(each) is None] or list(steps)
-        if len(unknown) != 1 or abs(steps[device := unknown[0]]) < LEAST_STEP_KW:
+        if (device := _only_candidate(steps)) is None:
             return
-        seen, count = np.array(phases_kw, dtype=float) - np.array(phases_before, dtype=float), len(phases_kw)
-        seen -= sum(_spread(phase_of(each) or 0, count) * step for each, step in steps.items() if each is not device)
+        count = len(phases_kw)
+        others = (each for each in steps if each is not device)
+        seen = np.array(phases_kw, dtype=float) - np.array(phases_before, dtype=float)
+        seen -= sum(_spread(phase_of(each) or ALL_PHASES, count) * steps[each] for each in others)
         for phase in range(count + 1):
-            if abs(seen / steps[device] - _spread(phase, count)).max() < MOST_ERROR:
-                is_new = self._shown.get(device) == phase != device.memory.phase
-                if is_new and (phase or _single_phase(device) is None):
-                    device.memory.phase = phase
-                    device.changed(replan=True)
-                self._shown[device] = phase
+            error = abs(seen / steps[device] - _spread(phase, count)).max()
+            if error < MOST_ERROR:
+                self._note(device, phase)
+
+    def _steps(self, draws: dict[AnyDevice, float]) -> dict[AnyDevice, float]:
+        """Take the devices' readings, and return the changes since the last ones."""
+        changes = {each: kw - self._draws.get(each, kw) for each, kw in draws.items()}
+        self._draws = draws
+        return {each: kw for each, kw in changes.items() if abs(kw) > STILL_KW}
+
+    def _note(self, device: AnyDevice, phase: int) -> None:
+        is_repeated = self._shown.get(device) == phase
+        self._shown[device] = phase
+        if not is_repeated or phase == device.memory.phase:
+            return
+        if phase != ALL_PHASES or _single_phase(device) is None:
+            device.memory.phase = phase
+            device.changed(replan=True)
+
+
+def _only_candidate(steps: Mapping[AnyDevice, float]) -> AnyDevice | None:
+    """Return the one device whose phase these steps can show: the only one of unknown phase, or the only one at all."""
+    candidates = [each for each in steps if phase_of(each) is None]
+    if not candidates:
+        candidates = list(steps)
+    if len(candidates) != 1 or abs(steps[candidates[0]]) < LEAST_STEP_KW:
+        return None
+    return candidates[0]
