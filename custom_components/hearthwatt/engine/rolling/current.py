@@ -10,6 +10,8 @@ from .windows import Moment
 PAUSE = timedelta(minutes=1)  # Without current before the contactor moves, and half as long after.
 STEADY = timedelta(minutes=3)
 LEAST_STAY = timedelta(minutes=10)
+ROUNDING_AMPS = 0.01  # A current so close to whole amperes counts as whole.
+UNLIMITED_AMPS = 1e6  # Stands in for infinity, which cannot be rounded.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,15 +44,22 @@ class Ratings:
             return present
         if kw < self.min_amps * self.kw_per_amp() - ON_KW:
             return 1
-        return 3 if kw > self.max_amps * self.kw_per_amp(1) else present
+        if kw > self.max_amps * self.kw_per_amp(1):
+            return 3
+        return present
 
     def amps(self, phases: int, wanted_kw: float, most_kw: float = math.inf, *, down: bool = False) -> float:
         """Return the current for a power, rounded up unless told otherwise, but never above `most_kw`."""
         per_amp = self.kw_per_amp(phases)
-        if wanted_kw <= ON_KW or most_kw / per_amp + 0.01 < self.min_amps:
+        if wanted_kw <= ON_KW:
             return 0
-        amps = math.floor(wanted_kw / per_amp + 0.01) if down else math.ceil(wanted_kw / per_amp - 0.01)
-        return max(min(amps, math.floor(min(most_kw / per_amp, 1e6) + 0.01), self.max_amps), self.min_amps)
+        most_amps = min(most_kw / per_amp, UNLIMITED_AMPS) + ROUNDING_AMPS
+        if most_amps < self.min_amps:
+            return 0
+        exact = wanted_kw / per_amp
+        whole = math.floor(exact + ROUNDING_AMPS) if down else math.ceil(exact - ROUNDING_AMPS)
+        allowed = min(whole, math.floor(most_amps), self.max_amps)
+        return max(allowed, self.min_amps)
 
 
 @dataclass(kw_only=True)
@@ -68,16 +77,26 @@ class PhaseSwitch:
 
         A car that charges is stopped only for a wish that has lasted, and not soon after the last change.
         """
-        self.flowed_at = now if flowing else self.flowed_at
-        rested = self.switched_at is None or now - self.switched_at >= LEAST_STAY
+        if flowing:
+            self.flowed_at = now
         if wanted == self.phases:
-            self.wanted_since, self.stopping = None, False
+            self.wanted_since = None
+            self.stopping = False
         else:
-            self.wanted_since = self.wanted_since or now
-            self.stopping |= rested and (not flowing or now - self.wanted_since >= STEADY)
+            if self.wanted_since is None:
+                self.wanted_since = now
+            may_stop = not flowing or now - self.wanted_since >= STEADY
+            if may_stop and self._has_stayed(LEAST_STAY, now):
+                self.stopping = True
         if self.stopping and self.is_idle(now):
-            self.phases, self.switched_at, self.wanted_since, self.stopping = wanted, now, None, False
-        return not self.stopping and (self.switched_at is None or now - self.switched_at >= PAUSE / 2)
+            self.phases = wanted
+            self.switched_at = now
+            self.wanted_since = None
+            self.stopping = False
+        return not self.stopping and self._has_stayed(PAUSE / 2, now)
+
+    def _has_stayed(self, span: timedelta, now: datetime) -> bool:
+        return self.switched_at is None or now - self.switched_at >= span
 
     def is_idle(self, now: datetime) -> bool:
         """Tell whether no current has flowed for long enough."""

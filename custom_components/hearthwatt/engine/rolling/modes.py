@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..assets.battery import Battery
 from ..assets.generator import hybrids
@@ -24,6 +25,8 @@ EMPTY_KWH = 0.05
 LEAST_PART_KWH = 0.2  # Less than this before a hold is not worth leaving the hold for.
 TIE = 0.002  # Prices that differ by less than this share of the mean price count as equal.
 ROOM_GAIN = 5  # Keeping room must gain this many times that, since turning the sun away looks wrong to anyone.
+CHEAP_QUANTILE = 0.25
+JUST_UNDER = 0.99
 
 
 class Mode(StrEnum):
@@ -40,7 +43,7 @@ type Order = tuple[Mode, float]
 
 SELF_USE: Order = (Mode.SELF_USE, 0)
 
-_MODES = (Mode.SELF_USE, Mode.HOLD, Mode.CHARGE, Mode.DISCHARGE)
+type _Flags = NDArray[np.bool_]
 
 # Changes in 24 hours after which a mode is no longer entered. Holding is worth least, so it stops first,
 # and going back to self-use is always allowed: 24 in all.
@@ -50,7 +53,8 @@ MOST_VITAL_CHANGES = 22  # For keeping the backup reserve.
 
 def end_value(buy: float | Sequence[float], efficiency: float, wear_cost: float) -> float:
     """Value a kWh left at the horizon: just under the cheap one that it will replace, so that now wins a tie."""
-    return max((float(np.quantile(buy, 0.25)) * 0.99 - wear_cost) * efficiency, 0)
+    cheap = float(np.quantile(buy, CHEAP_QUANTILE))
+    return max((cheap * JUST_UNDER - wear_cost) * efficiency, 0)
 
 
 @dataclass(frozen=True)
@@ -83,67 +87,146 @@ def modes_for(case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw:
     Self-use is the default. A hold needs a reason: what it keeps, energy or room, is expected to be worth more later.
     The slot in force goes to the level that is expected to pay. Up to a limit or a peak, the plan rules.
     """
-    horizon, tie = case.horizon(), TIE * price_scale(case.grid.buy)
-    power, level = np.subtract(planned["charge_kw"], planned["discharge_kw"]), np.array(planned["level_kwh"])
-    net, before = grid_kw - power, np.append(planned["initial_kwh"], level[:-1])
-    surplus, deficit = np.maximum(-net, 0), np.maximum(net, 0)
-    buy, sell = horizon.series(case.grid.buy), horizon.series(case.grid.sell)
-    into, out, most = battery.charge_efficiency, battery.discharge_efficiency, _most_import_kw(case.grid, horizon)
-    needed = ((net > most) & (power < 0)) | (before < battery.min_kwh - EMPTY_KWH) | bool(battery.final_kwh)
-    needed |= horizon.mask(*(each.window for each in battery.fixed), *(each.window for each in battery.targets))
-    as_planned = np.logical_or.accumulate(needed[::-1])[::-1] | (buy < sell)
-    planned_hold = (level > battery.min_kwh + EMPTY_KWH) & (-power < deficit / 2) & ~((net > most) & (power < 0))
-    worth = expected_worth(case, horizon, battery, net, np.maximum(most, grid_kw))
-    to_load, from_sun = (buy - battery.wear_cost) * out + tie, (sell - ROOM_GAIN * tie) / into
+    return _ModeChoice(case, battery, planned, grid_kw).orders()
 
-    halfway = before + horizon.hours / 2 * (surplus * into - deficit / out)
-    later = worth.at(np.clip(halfway, (before + battery.min_kwh) / 2, (before + battery.max_kwh) / 2))
-    dearer_later = (before > battery.min_kwh + EMPTY_KWH) & (later > to_load)
-    keeps_energy = planned_hold & (as_planned | dearer_later) & (deficit > NOISE_KW)
-    keeps_room = (surplus > LEAST_FORCED_KW) & (power < surplus / 2) & (later < from_sun)
-    holds, stops = keeps_energy | (keeps_room & (before < battery.max_kwh - EMPTY_KWH)), []
-    if not as_planned[0]:
-        # Prices do not show the sun that a limit would lose.
-        spills = case.grid.export_limit_kw is not None or battery.name in hybrids(case.generators)
-        if battery.min_mode_slots <= 1:
-            lowest = min(power[0], 0) if spills and surplus[0] > 0 else -case.grid.limits(horizon)[1][0] - net[0]
-            paying = _paying_kw(battery, worth, (buy[0], sell[0], tie), (before[0], level[0]), horizon.hours[0])
-            power[0] = np.clip(paying, min(lowest, 0), max(most[0] - net[0], power[0], 0))
-        floor, ceiling = worth.level_for(to_load[0]), worth.level_for(from_sun[0])
-        if min(floor, before[0]) > battery.min_kwh + EMPTY_KWH:
+
+class _ModeChoice:
+    """One battery's plan, with the prices and the value of its energy. Each array has a value for each slot."""
+
+    def __init__(self, case: Case, battery: Battery, planned: Mapping[str, Any], grid_kw: Floats) -> None:
+        self._case = case
+        self._battery = battery
+        self._horizon = case.horizon()
+        self._power_kw = np.subtract(planned["charge_kw"], planned["discharge_kw"])
+        self._end_kwh = np.array(planned["level_kwh"])
+        self._start_kwh = np.append(planned["initial_kwh"], self._end_kwh[:-1])
+        self._net_kw = grid_kw - self._power_kw  # The rest of the home's load.
+        self._surplus_kw = np.maximum(-self._net_kw, 0)
+        self._deficit_kw = np.maximum(self._net_kw, 0)
+        self._most_import_kw = _most_import_kw(case.grid, self._horizon)
+        self._shaves = (self._net_kw > self._most_import_kw) & (self._power_kw < 0)
+        self._buy = self._horizon.series(case.grid.buy)
+        self._sell = self._horizon.series(case.grid.sell)
+        self._tie = TIE * price_scale(case.grid.buy)
+        allowed_kw = np.maximum(self._most_import_kw, grid_kw)
+        self._worth = expected_worth(case, self._horizon, battery, self._net_kw, allowed_kw)
+        # What a stored kWh saves if it covers the load, and what it costs if it comes from the sun.
+        self._to_load = (self._buy - battery.wear_cost) * battery.discharge_efficiency + self._tie
+        self._from_sun = (self._sell - ROOM_GAIN * self._tie) / battery.charge_efficiency
+        # How far self-use moves the level in half a slot.
+        stored_kw = self._surplus_kw * battery.charge_efficiency - self._deficit_kw / battery.discharge_efficiency
+        self._half_slot_kwh = self._horizon.hours / 2 * stored_kw
+
+    def orders(self) -> Orders:
+        """Choose for all slots by the plan, and then for the slot in force by what is expected to pay."""
+        plan_rules = self._plan_rules()
+        holds = self._holds(plan_rules)
+        power_kw = self._power_kw.copy()
+        stops: tuple[Stop, ...] = ()
+        if not plan_rules[0]:
+            # Prices do not show the sun that a limit would lose.
+            may_curtail = self._may_curtail()
+            curtails_now = may_curtail and self._surplus_kw[0] > 0
+            if self._battery.min_mode_slots <= 1:
+                power_kw[0] = self._first_kw(curtails_now=curtails_now)
+            stops = self._stops(may_curtail=may_curtail)
+            if not curtails_now:
+                holds[0] = self._stops_soon(stops)
+        charges = power_kw > self._surplus_kw + LEAST_FORCED_KW
+        discharges = -power_kw > self._deficit_kw + LEAST_FORCED_KW
+        columns = (abs(power_kw), charges, discharges, holds)
+        orders = Orders(map(_order, *(each.tolist() for each in columns), strict=True))
+        orders.worth = self._worth
+        orders.stops = stops
+        return orders
+
+    def _plan_rules(self) -> _Flags:
+        """Mark the slots up to the last that a limit or a wish depends on, and those in which export pays more."""
+        battery = self._battery
+        below_reserve = self._start_kwh < battery.min_kwh - EMPTY_KWH
+        windows = [each.window for each in battery.fixed] + [each.window for each in battery.targets]
+        wished = self._horizon.mask(*windows)
+        needed = self._shaves | below_reserve | wished | bool(battery.final_kwh)
+        needed_later = np.logical_or.accumulate(needed[::-1])[::-1]
+        return np.asarray(needed_later | (self._buy < self._sell))
+
+    def _holds(self, plan_rules: _Flags) -> _Flags:
+        """Mark the slots in which a hold keeps energy or room that is of more value later."""
+        battery = self._battery
+        start_kwh = self._start_kwh
+        empty_kwh = battery.min_kwh + EMPTY_KWH
+        lowest = (start_kwh + battery.min_kwh) / 2
+        highest = (start_kwh + battery.max_kwh) / 2
+        later = self._worth.at(np.clip(start_kwh + self._half_slot_kwh, lowest, highest))
+
+        gives_little = -self._power_kw < self._deficit_kw / 2
+        planned_hold = (self._end_kwh > empty_kwh) & gives_little & ~self._shaves
+        dearer_later = (start_kwh > empty_kwh) & (later > self._to_load)
+        keeps_energy = planned_hold & (plan_rules | dearer_later) & (self._deficit_kw > NOISE_KW)
+
+        turns_sun_away = (self._surplus_kw > LEAST_FORCED_KW) & (self._power_kw < self._surplus_kw / 2)
+        has_room = start_kwh < battery.max_kwh - EMPTY_KWH
+        keeps_room = turns_sun_away & has_room & (later < self._from_sun)
+        return np.asarray(keeps_energy | keeps_room)
+
+    def _may_curtail(self) -> bool:
+        return self._case.grid.export_limit_kw is not None or self._battery.name in hybrids(self._case.generators)
+
+    def _first_kw(self, *, curtails_now: bool) -> float:
+        """Return the power that pays in slot 0, within the connection's limits."""
+        planned_kw = self._power_kw[0]
+        if curtails_now:
+            lowest = planned_kw
+        else:
+            export_limit_kw = self._case.grid.limits(self._horizon)[1][0]
+            lowest = -export_limit_kw - self._net_kw[0]
+        highest = max(self._most_import_kw[0] - self._net_kw[0], planned_kw, 0)
+        return float(np.clip(self._paying_kw(), min(lowest, 0), highest))
+
+    def _paying_kw(self) -> float:
+        """Return the power at which buying or selling pays in slot 0, else zero."""
+        battery = self._battery
+        kwh = float(self._start_kwh[0])
+        hours = float(self._horizon.hours[0])
+        up_to = self._paying_kwh(self._buy[0] / battery.charge_efficiency)
+        if battery.grid_charging and up_to > kwh + EMPTY_KWH:
+            return min((up_to - kwh) / battery.charge_efficiency / hours, battery.charge_kw)
+        down_to = self._paying_kwh((self._sell[0] - battery.wear_cost) * battery.discharge_efficiency)
+        if battery.grid_discharging and down_to < kwh - EMPTY_KWH:
+            return -min((kwh - down_to) * battery.discharge_efficiency / hours, battery.discharge_kw)
+        return 0
+
+    def _paying_kwh(self, price: float) -> float:
+        """Return the level at which a stored kWh has a price's value. Where that is a tie, the plan decides."""
+        lowest = self._worth.level_for(price + self._tie)
+        highest = self._worth.level_for(price - self._tie)
+        return min(max(float(self._end_kwh[0]), lowest), highest)
+
+    def _stops(self, *, may_curtail: bool) -> tuple[Stop, ...]:
+        """Return the levels at which self-use stops in slot 0."""
+        kwh = self._start_kwh[0]
+        stops = []
+        floor = self._worth.level_for(self._to_load[0])
+        if min(floor, kwh) > self._battery.min_kwh + EMPTY_KWH:
             stops.append(Stop(floor, rising=False))
-        if max(ceiling, before[0]) < battery.max_kwh - EMPTY_KWH and not spills:
+        ceiling = self._worth.level_for(self._from_sun[0])
+        if max(ceiling, kwh) < self._battery.max_kwh - EMPTY_KWH and not may_curtail:
             stops.append(Stop(ceiling, rising=True))
-        if not (spills and surplus[0] > 0):
-            half = horizon.hours[0] / 2 * (surplus[0] * into - deficit[0] / out)
-            soon = before[0] + np.clip(half, -LEAST_PART_KWH, LEAST_PART_KWH)
-            holds[0] = any(stop.applies(net[0]) and stop.reached(soon) for stop in stops)
-    choices = np.select([power > surplus + LEAST_FORCED_KW, -power > deficit + LEAST_FORCED_KW, holds], [2, 3, 1])
-    orders = Orders(
-        (_MODES[choice], kw * (choice > 1)) for choice, kw in zip(choices.tolist(), abs(power).tolist(), strict=True)
-    )
-    orders.worth, orders.stops = worth, tuple(stops)
-    return orders
+        return tuple(stops)
+
+    def _stops_soon(self, stops: Sequence[Stop]) -> bool:
+        soon_kwh = self._start_kwh[0] + np.clip(self._half_slot_kwh[0], -LEAST_PART_KWH, LEAST_PART_KWH)
+        return any(stop.applies(self._net_kw[0]) and stop.reached(soon_kwh) for stop in stops)
 
 
-def _paying_kw(
-    battery: Battery, worth: Worth, prices: tuple[float, float, float], levels: tuple[float, float], hours: float
-) -> float:
-    """Return the power at which buying or selling pays in slot 0, else zero. Where that is a tie, the plan decides.
-
-    `prices` are for buying, for selling and of a tie; `levels` are the present one and the planned one.
-    """
-    (buy, sell, tie), (kwh, planned_kwh) = prices, levels
-    into, out = battery.charge_efficiency, battery.discharge_efficiency
-    up_to, down_to = (
-        min(max(planned_kwh, worth.level_for(price + tie)), worth.level_for(price - tie))
-        for price in (buy / into, (sell - battery.wear_cost) * out)
-    )
-    if battery.grid_charging and up_to > kwh + EMPTY_KWH:
-        return min((up_to - kwh) / into / hours, battery.charge_kw)
-    if battery.grid_discharging and down_to < kwh - EMPTY_KWH:
-        return -min((kwh - down_to) * out / hours, battery.discharge_kw)
-    return 0
+def _order(kw: float, charges: bool, discharges: bool, holds: bool) -> Order:
+    if charges:
+        return Mode.CHARGE, kw
+    if discharges:
+        return Mode.DISCHARGE, kw
+    if holds:
+        return Mode.HOLD, 0.0
+    return Mode.SELF_USE, 0.0
 
 
 def _most_import_kw(tariff: Grid, horizon: Horizon) -> Floats:
@@ -162,9 +245,14 @@ def steer(mode: Mode, power_kw: float, planned_net_kw: float, net_kw: float | No
     """
     if net_kw is None:
         return mode, power_kw
-    if mode is Mode.HOLD and net_kw * planned_net_kw < 0 and abs(net_kw) > TURNED_KW:
+    if mode is Mode.CHARGE:
+        return mode, max(power_kw, -net_kw)
+    if mode is Mode.DISCHARGE:
+        return mode, max(power_kw, net_kw)
+    has_turned = net_kw * planned_net_kw < 0 and abs(net_kw) > TURNED_KW
+    if mode is Mode.HOLD and has_turned:
         return SELF_USE
-    return mode, max(power_kw, {Mode.CHARGE: -net_kw, Mode.DISCHARGE: net_kw}.get(mode, 0))
+    return mode, max(power_kw, 0)
 
 
 @dataclass(kw_only=True)
@@ -182,18 +270,22 @@ class ModeLog:
 
     def recent(self, now: datetime) -> int:
         """Count the changes of the last 24 hours."""
-        return sum(now - moment < DAY for moment in self.changes)
+        return len(self._recent_changes(now))
+
+    def _recent_changes(self, now: datetime) -> list[datetime]:
+        return [moment for moment in self.changes if now - moment < DAY]
 
     def has_change_for(self, mode: Mode, now: datetime, *, vital: bool = False) -> bool:
         """Tell whether the day's changes allow a mode. The last few are kept for what is `vital`."""
         if mode in (self.mode, Mode.SELF_USE):
             return True
-        return self.recent(now) <= (MOST_VITAL_CHANGES if vital else MOST_CHANGES[mode])
+        most = MOST_VITAL_CHANGES if vital else MOST_CHANGES[mode]
+        return self.recent(now) <= most
 
     def change(self, mode: Mode, now: datetime) -> bool:
         """Take a mode, and tell whether that is a change."""
         if mode is self.mode:
             return False
         self.mode = mode
-        self.changes = [*(moment for moment in self.changes if now - moment < DAY), now]
+        self.changes = [*self._recent_changes(now), now]
         return True

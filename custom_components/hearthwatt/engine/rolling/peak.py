@@ -43,25 +43,32 @@ class Period:
 
     def count(self, now: datetime, kw: float | None, assumed_kw: float) -> None:
         """Add the time up to now at a power, if that is known. Export takes nothing off."""
-        gone, self.counted_until = now - self.counted_until, now
-        self.kwh += max(assumed_kw if kw is None else kw, 0) * (gone / HOUR)
-        self.whole &= kw is not None or gone < LAST_MOMENT
+        gone = now - self.counted_until
+        self.counted_until = now
+        if kw is None:
+            kw = assumed_kw
+            if gone >= LAST_MOMENT:
+                self.whole = False
+        self.kwh += max(kw, 0) * (gone / HOUR)
 
     def allowed_kw(self, ceiling_kw: float, until: datetime, later_kwh: float = 0) -> float:
         """Return the import up to a time that brings the mean to a ceiling, given what is planned after that time."""
-        return (ceiling_kw * self.hours - self.kwh - later_kwh) / (max(until - self.counted_until, LAST_MOMENT) / HOUR)
+        left_kwh = ceiling_kw * self.hours - self.kwh - later_kwh
+        left_hours = max(until - self.counted_until, LAST_MOMENT) / HOUR
+        return left_kwh / left_hours
 
     def paced_kw(self, ceiling_kw: float, until: datetime, later_kwh: float = 0) -> float:
         """Return the same for loads that can wait. They never run ahead, as an oven may yet need what is left."""
-        return self.allowed_kw(
-            ceiling_kw, until, max(later_kwh, ceiling_kw * (max(self.end - until, timedelta()) / HOUR))
-        )
+        later_hours = max(self.end - until, timedelta()) / HOUR
+        return self.allowed_kw(ceiling_kw, until, max(later_kwh, ceiling_kw * later_hours))
 
 
 def can_wait(lasted: timedelta, left: timedelta, excess_kw: float, flexible_kw: float) -> bool:
     """Tell whether an excess may still be a kettle, and could be made up for in the time left if it is not."""
     after = left - KETTLE / 2
-    return lasted < KETTLE and after > KETTLE / 2 and excess_kw * (left / after) < flexible_kw
+    if lasted >= KETTLE or after <= KETTLE / 2:
+        return False
+    return excess_kw * (left / after) < flexible_kw
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,8 @@ def share_out(room_kw: float, demands: Sequence[Demand]) -> list[float]:
     """Give each demand in turn as much as is left of some room, or nothing if that is less than it can run on."""
     shares = []
     for demand in demands:
-        shares.append(min(demand.wanted_kw, room_kw) if room_kw >= min(demand.least_kw, demand.wanted_kw) else 0)
-        room_kw -= shares[-1]
+        can_run = room_kw >= min(demand.least_kw, demand.wanted_kw)
+        share = min(demand.wanted_kw, room_kw) if can_run else 0
+        shares.append(share)
+        room_kw -= share
     return shares

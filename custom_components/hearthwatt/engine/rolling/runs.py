@@ -9,6 +9,7 @@ from ..timegrid import TimeGrid
 from .windows import MINUTE, Moment, Period
 
 DAYS_REMEMBERED = 10
+SWITCHING_MINUTES = 1
 
 
 @dataclass(kw_only=True)
@@ -31,7 +32,7 @@ class Run:
 
     def slots_left(self, grid: TimeGrid) -> int:
         """Return the slots that the remaining work takes, less a minute lost to switching."""
-        return math.ceil(max(self.minutes_left - 1, 0) / grid.slot_minutes)
+        return math.ceil(max(self.minutes_left - SWITCHING_MINUTES, 0) / grid.slot_minutes)
 
     def awaits(self, other: Run) -> bool:
         """Tell whether a run of the appliance before it belongs ahead of this one."""
@@ -48,7 +49,9 @@ class Run:
         first = min(max(first, not_before), grid.slots)
         early = min(grid.slot_at(self.ready_by - margin_minutes * MINUTE), end)
         outgrown = whole and grid.slot_at(self.ready_by) - grid.slot_from(self.earliest) < slots
-        latest = max(end, first) if self.daily and not outgrown else grid.slots
+        latest = grid.slots
+        if self.daily and not outgrown:
+            latest = max(end, first)
         return first, min(max(early, first + slots), latest)
 
 
@@ -85,18 +88,23 @@ class RunBook:
         """
         daily = []
         for period in coming:
-            label, wanted = period.day.isoformat(), minutes if period.run_minutes is None else period.run_minutes
+            label = period.day.isoformat()
             if label in self.closed_days:
                 continue
+            wanted = minutes if period.run_minutes is None else period.run_minutes
             if (run := self.get(label)) is None:
                 room = (period.end - now) / MINUTE if period.start < now else math.inf
                 if room < wanted and not divisible:
                     continue
                 run = Run(label=label, earliest=period.start, ready_by=period.end, minutes=wanted, daily=True)
                 run.done_minutes = max(wanted - room, 0)
-            run.earliest, run.ready_by, run.minutes = period.start, period.end, wanted
+            run.earliest = period.start
+            run.ready_by = period.end
+            run.minutes = wanted
             daily.append(run)
-        self.runs = daily + [run for run in self.runs if not run.daily or (run.ready_by <= now and run not in daily)]
+        requests = [run for run in self.runs if not run.daily]
+        overdue = [run for run in self.runs if run.daily and run.ready_by <= now]
+        self.runs = daily + [run for run in overdue if run not in daily] + requests
         self._sort()
 
     def _sort(self) -> None:
