@@ -42,9 +42,9 @@ def least_cost(path, costs, cells=CELLS):
 class Priced:
     """A room whose integer columns are tied to a mix of real paths, or else bought and sold near the best prices."""
 
-    def __init__(self, room, home, ledger, worth, reduced):
+    def __init__(self, room, home, ledger, value_per_k, reduced):
         temperature = ledger.decisions[room.name]["temperature_c"]
-        self.path = RoomPath(room, home.horizon, temperature, worth, ranges=128)
+        self.path = RoomPath(room, home.horizon, temperature, value_per_k, ranges=128)
         hints = [(whole, value_at) for name, whole, value_at in home.hints if name == room.name]
         self.columns = np.concatenate([whole.columns for whole, _ in hints])
         self.slots = np.concatenate([whole.rows for whole, _ in hints])
@@ -52,7 +52,7 @@ class Priced:
         self.values = np.concatenate(each).astype(float).round()
         """Each column's value at each level."""
         kw = self.path.levels[np.argmax(self.values == 1, axis=1)]
-        self.prices = worth[self.slots] * room.response(home.horizon)[2][self.slots] * kw + reduced[self.columns]
+        self.prices = value_per_k[self.slots] * room.response(home.horizon)[2][self.slots] * kw + reduced[self.columns]
         self.reach = REACH * SCALE * home.price_scale * home.horizon.slot_hours * kw
 
     def tie(self, highs):

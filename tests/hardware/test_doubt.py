@@ -1,11 +1,11 @@
-"""A gauge by itself, under a clock that the test moves."""
+"""A monitor by itself, under a clock that the test moves."""
 
 from datetime import timedelta
 
 from homeassistant.util import dt as dt_util
 import pytest
 
-from custom_components.hearthwatt.hardware.doubt import Doubts, Physics, Why, doubted_spans, gauge
+from custom_components.hearthwatt.hardware.doubt import Doubts, Physics, Why, doubted_spans, monitor
 from custom_components.hearthwatt.hardware.readings import Meter, number
 
 LEVEL = Physics(low=0, high=100, rise=10, fall=10, errors=(0,), least_shown=4, steps=2)
@@ -18,7 +18,7 @@ def read(hass, freezer):
         hass.states.async_set("sensor.level", value)
         return number(hass, "sensor.level")
 
-    after.gauge = gauge(hass, "sensor.level", LEVEL)
+    after.monitor = monitor(hass, "sensor.level", LEVEL)
     return after
 
 
@@ -45,10 +45,10 @@ async def test_age_alone_is_no_ground(read):
 async def test_it_is_stuck_once_it_must_have_moved_and_believed_when_it_does(hass, read):
     read(0, 50)
     start = dt_util.utcnow().timestamp()
-    read.gauge.expect(5)
+    read.monitor.expect(5)
     assert read(60, 50) == 50  # Less than 4 and two steps of 1.
-    read.gauge.expect(25)
-    assert (read(9, 50), read(1, 50), read.gauge.why) == (50, None, Why.STUCK)
+    read.monitor.expect(25)
+    assert (read(9, 50), read(1, 50), read.monitor.why) == (50, None, Why.STUCK)
     assert read(20, 78) == 78  # No jump: that much was expected.
     assert doubted_spans(hass, "sensor.level") == [(start, start + 90 * 60)]
 
@@ -56,24 +56,24 @@ async def test_it_is_stuck_once_it_must_have_moved_and_believed_when_it_does(has
 async def test_movements_that_cancel_are_no_ground(read):
     read(0, 50)
     for change in (8, -8):
-        read.gauge.expect(change)
+        read.monitor.expect(change)
     assert read(60, 50) == 50
 
 
 async def test_a_fine_sensor_is_found_out_sooner(read):
     read(0, 50.1)
     read(1, 50.2)
-    read.gauge.expect(4.5)
+    read.monitor.expect(4.5)
     assert read(10, 50.2) is None
 
 
 async def test_a_stuck_sensor_stays_doubted_after_a_restart(hass, read, hass_storage):
     read(0, 50)
-    read.gauge.must_move(True)
+    read.monitor.must_move(True)
     read(10, 50)
     hass.bus.async_fire("homeassistant_final_write")
     await hass.async_block_till_done()
-    Doubts.of(hass).gauges.clear()
+    Doubts.of(hass).monitors.clear()
     await Doubts.of(hass).async_load()
     assert hass_storage["hearthwatt.doubts"]["version"] == 1
     assert (read(1, 50), read(1, 51)) == (None, 51)

@@ -4,12 +4,12 @@ from unittest.mock import patch
 
 from custom_components.hearthwatt.devices.appliance.longest_rest import LongestRest
 from custom_components.hearthwatt.devices.room.device import RoomDevice
-from custom_components.hearthwatt.hardware.doubt import Gauge
+from custom_components.hearthwatt.hardware.doubt import SensorMonitor
 from custom_components.hearthwatt.home.handback import HandBack
 from custom_components.hearthwatt.home.health import Health
 
 MECHANISMS = {
-    "doubt": [patch.object(Gauge, "_doubt", lambda *_: None)],
+    "doubt": [patch.object(SensorMonitor, "_doubt", lambda *_: None)],
     "proof": [patch.object(Health, "_prove", lambda *_: None)],
     "protection": [patch.object(kind, "claims", lambda *_: []) for kind in (LongestRest, RoomDevice)],
     "hand-back": [patch.object(HandBack, "due", lambda *_: [])],

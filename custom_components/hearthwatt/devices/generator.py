@@ -65,7 +65,7 @@ class GeneratorDevice(Device[GeneratorSettings, Memory]):
     def observe(self, now: datetime) -> None:
         """Doubt sun at night, and keep the forecast from learning a limit as poor sun."""
         shines = self.subentry.subentry_type == "solar" and (self.meter.kw or 0) > DUSK_SHARE * self.settings.peak_kw
-        self.meter.gauge.must_move(shines and not is_up(self.hass), timedelta(minutes=30))
+        self.meter.monitor.must_move(shines and not is_up(self.hass), timedelta(minutes=30))
         if self.is_driven:
             self.home.note_curtailed(self.id, self.memory.seen_at or now, now)
 

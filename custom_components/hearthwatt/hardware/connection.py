@@ -15,7 +15,7 @@ from ..engine.horizon import Floats
 from ..engine.rolling.peak import Period
 from ..engine.timegrid import TimeGrid
 from ..storage import read_as
-from .doubt import Gauge, Physics, gauge
+from .doubt import Physics, SensorMonitor, monitor
 from .readings import Meter, as_number, number, power_kw, shown, state_of
 
 BALANCED_KW = 0.1
@@ -99,10 +99,10 @@ class Connection:
         return None if not readings or None in readings else sum(filter(None, readings))
 
     @property
-    def gauge(self) -> Gauge:
+    def monitor(self) -> SensorMonitor:
         """What judges the grid's power. Of a pair of sensors, only the one that shows the flow has to move."""
         showing = max(self._meters, key=lambda meter: abs(meter.now_kw or 0), default=None)
-        return showing.gauge if showing else gauge(self._hass, None, Physics())
+        return showing.monitor if showing else monitor(self._hass, None, Physics())
 
     @property
     def period_kwh(self) -> float | None:
@@ -120,22 +120,22 @@ class Connection:
     def _phase_kw(self, sensor: str) -> float | None:
         unit = self._unit(sensor)
         if unit not in ElectricCurrentConverter.VALID_UNITS:
-            self._phase_gauge(sensor, 1)
+            self._phase_monitor(sensor, 1)
             return power_kw(self._hass, sensor)
-        self._phase_gauge(sensor, 1 / self._kw_per(unit))
+        self._phase_monitor(sensor, 1 / self._kw_per(unit))
         value = number(self._hass, sensor)
         return value and value * self._kw_per(unit)
 
-    def _phase_gauge(self, sensor: str, per_kw: float) -> Gauge:
+    def _phase_monitor(self, sensor: str, per_kw: float) -> SensorMonitor:
         most = min(10 * self.fuse_kw, 1000) * per_kw
-        return gauge(self._hass, sensor, Physics(low=-most, high=most, least_shown=0.3 * per_kw))
+        return monitor(self._hass, sensor, Physics(low=-most, high=most, least_shown=0.3 * per_kw))
 
     def expect_on_phase(self, phase: int, kw: float) -> None:
         """Say that a phase's load has changed, so that a sensor that does not move is doubted."""
         sensor = self.settings.phase_current_entities[phase]
         unit = self._unit(sensor)
         per_kw = 1 / self._kw_per(unit) if unit in ElectricCurrentConverter.VALID_UNITS else 1
-        self._phase_gauge(sensor, per_kw).expect(kw * per_kw, "guard")
+        self._phase_monitor(sensor, per_kw).expect(kw * per_kw, "guard")
 
     def _unit(self, entity_id: str) -> str | None:
         state = shown(self._hass, entity_id)

@@ -72,7 +72,7 @@ class Past:
     spans: list[Span]  # Start and end in POSIX time; the end is 0 while the doubt lasts.
 
 
-class Gauge:
+class SensorMonitor:
     """Follows one sensor. Whoever knows what its value must do says so, and a sensor that does not show it is stuck."""
 
     def __init__(self, past: Past, save: CALLBACK_TYPE) -> None:
@@ -195,11 +195,11 @@ class Gauge:
 
 
 class Doubts:
-    """The gauges of all homes, which may share sensors."""
+    """The monitors of all homes, which may share sensors."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         self.store = CheckedStore(hass, "doubts")
-        self.gauges: dict[str, Gauge] = {}
+        self.monitors: dict[str, SensorMonitor] = {}
 
     @classmethod
     def of(cls, hass: HomeAssistant) -> Doubts:
@@ -211,7 +211,7 @@ class Doubts:
     @callback
     def _on_clock_set(self, step: timedelta) -> None:
         """Gather all evidence afresh, as its times no longer hold."""
-        for each in self.gauges.values():
+        for each in self.monitors.values():
             each.forget()
             each.changed_at += step
 
@@ -220,7 +220,7 @@ class Doubts:
         async_dispatcher_connect(self.store.hass, CLOCK_SET, self._on_clock_set)
         stored = await self.store.async_read()
         try:
-            self.gauges |= {key: Gauge(read_as(Past, past), self.save) for key, past in stored.items()}
+            self.monitors |= {key: SensorMonitor(read_as(Past, past), self.save) for key, past in stored.items()}
         except probatio.Invalid:
             await self.store.async_set_aside(stored)
 
@@ -229,24 +229,24 @@ class Doubts:
         self.store.async_delay_save(self._stored, SAVE_AFTER_SECONDS)
 
     def _stored(self) -> dict[str, Any]:
-        return {key: dict(vars(each.past)) for key, each in self.gauges.items() if each.past != Past(spans=[])}
+        return {key: dict(vars(each.past)) for key, each in self.monitors.items() if each.past != Past(spans=[])}
 
 
-def gauge(hass: HomeAssistant, entity_id: str | None, physics: Physics) -> Gauge:
-    """Have a sensor judged from now on, whoever reads it. With no sensor, return a gauge that nobody reads."""
+def monitor(hass: HomeAssistant, entity_id: str | None, physics: Physics) -> SensorMonitor:
+    """Have a sensor judged from now on, whoever reads it. With no sensor, return a monitor that nobody reads."""
     doubts = Doubts.of(hass)
     found = known_gauge(hass, entity_id)
     if found is None:
-        found = Gauge(Past(spans=[]), doubts.save)
+        found = SensorMonitor(Past(spans=[]), doubts.save)
         if entity_id:
-            doubts.gauges[entity_id] = found
+            doubts.monitors[entity_id] = found
     found.physics = physics
     return found
 
 
-def known_gauge(hass: HomeAssistant, entity_id: str | None) -> Gauge | None:
-    """Return a sensor's gauge, if it is judged."""
-    return Doubts.of(hass).gauges.get(entity_id or "")
+def known_gauge(hass: HomeAssistant, entity_id: str | None) -> SensorMonitor | None:
+    """Return a sensor's monitor, if it is judged."""
+    return Doubts.of(hass).monitors.get(entity_id or "")
 
 
 def believed(hass: HomeAssistant, entity_id: str | None, shown: float | None) -> float | None:

@@ -18,7 +18,7 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant, State, split_entity_id
 from homeassistant.util.unit_conversion import BaseUnitConverter, EnergyConverter, PowerConverter, TemperatureConverter
 
-from .doubt import Physics, believed, gauge
+from .doubt import Physics, believed, monitor
 
 NO_VALUE_KW = (65.535, 32.767, -32.768)  # What a Modbus register in watts holds when it has no value.
 THERMOSTATS = ("water_heater", "climate")
@@ -149,7 +149,7 @@ class Meter:
         self, hass: HomeAssistant, entity_id: str | None, *, inverted: bool = False, most_kw: float = 1e4
     ) -> None:
         physics = Physics(low=-most_kw, high=most_kw, never=NO_VALUE_KW, least_shown=LEAST_SHOWN_KW)
-        self.gauge = gauge(hass, entity_id, physics)
+        self.monitor = monitor(hass, entity_id, physics)
         self._hass = hass
         self.entity_id = entity_id
         self.sign = -1 if inverted else 1

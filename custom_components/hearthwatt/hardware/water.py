@@ -10,7 +10,7 @@ from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..engine.rolling.windows import MINUTE
 from .controls import RELEASE, Intents
-from .doubt import Gauge, Physics, believed
+from .doubt import Physics, SensorMonitor, believed
 from .readings import THERMOSTATS, celsius, reachable, shown
 from .steps import If, Perform, Restore, Set
 from .values import AMOUNT, CELSIUS, Ask, Value
@@ -54,7 +54,7 @@ class HeaterSettings:
     release_actions: list[dict[str, Any]] = field(default_factory=list)
 
 
-def expect_cooling(probe: Gauge, celsius: float | None) -> None:
+def expect_cooling(probe: SensorMonitor, celsius: float | None) -> None:
     """Doubt a probe that shows the same warm water for most of a day, whatever heats that."""
     probe.must_move(celsius is not None and celsius > LUKEWARM_C, LONGEST_STILL, "cooling")
 

@@ -34,7 +34,7 @@ class GridCheck:
             return
         before = self._flows
         self._flows = {device.id: kw for device, kw in metered_draws(devices).items()}
-        sensor = self._connection.gauge
+        sensor = self._connection.monitor
         last_checked_at = self._checked_at
         self._checked_at = dt_util.utcnow()
         if (grid_kw := self._connection.grid_kw) is None:
@@ -76,7 +76,7 @@ class GridCheck:
         return least_kw - grid_kw > LARGEST_ERROR_KW
 
     def _least_kw(self, device: AnyDevice, grid_changed_at: datetime) -> float:
-        if device.id in self._flows and device.meter.gauge.changed_at > grid_changed_at:
+        if device.id in self._flows and device.meter.monitor.changed_at > grid_changed_at:
             return self._flows[device.id]
         return -self._most_kw(device)
 

@@ -134,7 +134,7 @@ class Guard:
 
     def _expect(self, relief_kw: Floats) -> None:
         """Have the readings doubted that shedding does not move. A device of unknown phase proves nothing of any."""
-        self._connection.gauge.expect(relief_kw[0], "guard")
+        self._connection.monitor.expect(relief_kw[0], "guard")
         if relief_kw[1:].sum() <= relief_kw[0] + TOLERANCE_KW:
             for phase, kw in enumerate(relief_kw[1:].tolist()):
                 self._connection.expect_on_phase(phase, kw)

@@ -158,8 +158,8 @@ class Health:
         self._home.changed()
 
     def _doubt(self, entity_id: str) -> Why | None:
-        gauge = known_gauge(self._hass, entity_id)
-        return gauge.why if gauge and reachable(self._hass, entity_id) else None
+        monitor = known_gauge(self._hass, entity_id)
+        return monitor.why if monitor and reachable(self._hass, entity_id) else None
 
     def _details(self, subject: str) -> dict[str, str]:
         why = Reason(f"doubt_{self._doubt(subject) or 'missing'}")
@@ -167,8 +167,8 @@ class Health:
 
     def _silence(self, owner: str, entity_id: str, now: datetime, *, read: bool) -> timedelta:
         """Return for how long an entity has been of no use. One that is stuck has been so for a while already."""
-        gauge, why = known_gauge(self._hass, entity_id), self._doubt(entity_id)
-        empty = read and (gauge.missing if gauge else not state_of(self._hass, entity_id))
+        monitor, why = known_gauge(self._hass, entity_id), self._doubt(entity_id)
+        empty = read and (monitor.missing if monitor else not state_of(self._hass, entity_id))
         if reachable(self._hass, entity_id) and not why and not empty:
             self._silent_since.pop((owner, entity_id), None)
             return timedelta()

@@ -24,7 +24,7 @@ from ..engine.forecast.days import NONE, whole_days
 from ..engine.forecast.load import DEFAULT_YEARLY_KWH, forecast_load
 from ..engine.forecast.series import Array, Steps, slot_edges
 from ..engine.horizon import Floats
-from ..engine.rolling.spill import firm_kw
+from ..engine.rolling.curtailment import firm_kw
 from ..engine.timegrid import TimeGrid
 from ..hardware.connection import NO_LIMIT_KW, Connection
 from ..hardware.readings import power_kw

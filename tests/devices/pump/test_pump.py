@@ -124,12 +124,12 @@ async def test_an_indoor_sensor_that_need_not_move_is_believed_for_days(central)
     await central.start(pump=HEAT_PUMP | {"control": False})
     learner = next(iter(central.home.devices.values())).learner
     sensor = central.hass.data["entity_components"]["sensor"].get_entity(HALL)
-    learner.gauge.expect, learner.gauge.past.step = lambda _: None, 0.1  # Its model sees no reason for a change.
+    learner.monitor.expect, learner.monitor.past.step = lambda _: None, 0.1  # Its model sees no reason for a change.
     central.model.stuck_c, sensor.key = 21.6, "stuck_c"
     await central.run(60 * 60, 120)
-    assert learner.gauge.why is None
+    assert learner.monitor.why is None
     await central.run(20 * 60, 120)
-    assert learner.gauge.why == "stuck"
+    assert learner.monitor.why == "stuck"
 
 
 async def test_a_pump_that_never_runs_is_reported(central):

@@ -9,9 +9,9 @@ from custom_components.hearthwatt.engine import parse_case, plan_case
 from custom_components.hearthwatt.engine.rolling.battery_learning import Balance, Figures, PowerCurve
 from custom_components.hearthwatt.engine.rolling.budget import Spell, earns_its_change, spells
 from custom_components.hearthwatt.engine.rolling.current import PhaseSwitch, Ratings
+from custom_components.hearthwatt.engine.rolling.curtailment import orders_for
 from custom_components.hearthwatt.engine.rolling.modes import ModeLog
 from custom_components.hearthwatt.engine.rolling.peak import Claim, Period, can_wait, share_out
-from custom_components.hearthwatt.engine.rolling.spill import orders_for
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
 
 NOON, MINUTE, HOUR = datetime(2027, 6, 1, 12, tzinfo=UTC), timedelta(minutes=1), timedelta(hours=1)

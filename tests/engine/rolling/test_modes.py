@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from custom_components.hearthwatt.engine import parse_case, plan_case
+from custom_components.hearthwatt.engine.rolling.energy_value import expected_energy_value
 from custom_components.hearthwatt.engine.rolling.modes import Mode, ModeLog, end_value, steer
 from custom_components.hearthwatt.engine.rolling.pilot import Pilot
-from custom_components.hearthwatt.engine.rolling.worth import expected_worth
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
 
 
@@ -33,10 +33,12 @@ def test_a_stored_kwh_is_worth_the_price_times_the_chance_that_it_is_needed():
     battery = {"name": "b", "max_kwh": 20, "initial_kwh": 0, "charge_kw": 0, "discharge_kw": 99}
     home = {"base_load_kw": 7, "batteries": [battery], "forecast_errors_kw": [-4, -1, 0, 4]}
     case = parse_case({"slot_minutes": 60, "slots": 2, "grid": {"buy": 0.3}} | home)
-    worth = expected_worth(case, case.horizon(), case.batteries[0], np.full(2, 7.0))
+    energy_value = expected_energy_value(case, case.horizon(), case.batteries[0], np.full(2, 7.0))
     # Of the loads 3, 6, 7 and 11 kW, all pass 1 kWh, three pass 5, one passes 8, and none passes 15.
-    assert np.interp([1, 5, 8, 15], worth.levels_kwh, worth.values[0]) == pytest.approx([0.3, 0.225, 0.075, 0])
-    assert (np.diff(worth.values[0]) <= 1e-9).all()
+    assert np.interp([1, 5, 8, 15], energy_value.levels_kwh, energy_value.values[0]) == pytest.approx(
+        [0.3, 0.225, 0.075, 0]
+    )
+    assert (np.diff(energy_value.values[0]) <= 1e-9).all()
 
 
 def test_a_flat_tariff_gives_no_reason_to_hold():

@@ -113,11 +113,11 @@ def test_so_does_steering_by_a_setpoint_or_a_contact(steering):
     assert ours.cost / ours.kwh < 0.95 * alone.cost / alone.kwh
 
 
-def planned(prices, outdoor_c=-5, celsius=20.2, knob=None):
+def planned(prices, outdoor_c=-5, celsius=20.2, offset_range=None):
     learnt, grid = replace(SETUP.first_guess(), trusted=True), TimeGrid.ahead(START, 24, 60)
     state = HouseState.steady(learnt.model, celsius, outdoor_c)
     now = Circumstances(state=state, outdoor_c=[outdoor_c] * 24, periods=["comfort"] * 24, prices=prices)
-    course = set_pump_course("pump", SETUP, learnt, knob or OffsetRange(lowest=-20, highest=8), now, grid)
+    course = set_pump_course("pump", SETUP, learnt, offset_range or OffsetRange(lowest=-20, highest=8), now, grid)
     plan = plan_case(Case(slot_minutes=60, slots=24, grid=Grid(buy=prices), heat_pumps=(course.pump,)))
     assert not plan.shortfalls
     return course, plan.assets["pump"]
@@ -137,15 +137,17 @@ def test_in_mild_weather_it_runs_in_a_few_long_stretches():
 
 
 def test_an_offset_falls_gradually_and_counts_from_the_owners_value():
-    course, plan = planned([1.0] * 3 + [0.2] * 21, celsius=21, knob=OffsetRange(lowest=-3.3, highest=4.7, own=0.7))
+    course, plan = planned(
+        [1.0] * 3 + [0.2] * 21, celsius=21, offset_range=OffsetRange(lowest=-3.3, highest=4.7, own=0.7)
+    )
     assert course.offset(plan, 0) < -1
     assert course.offset(plan, 0, 4.7) == pytest.approx(2.7)
 
 
 def test_a_coarse_knob_is_rounded_up_and_falls_by_one_step():
     course, plan = planned([0.2] * 24)
-    exact = replace(course, knob=OffsetRange(lowest=-9, highest=9, step=0.01)).offset(plan, 0)
-    course = replace(course, knob=OffsetRange(lowest=-9, highest=9, own=exact - 0.6, step=1.5, coarse=True))
+    exact = replace(course, offset_range=OffsetRange(lowest=-9, highest=9, step=0.01)).offset(plan, 0)
+    course = replace(course, offset_range=OffsetRange(lowest=-9, highest=9, own=exact - 0.6, step=1.5, coarse=True))
     assert course.offset(plan, 0) == pytest.approx(exact + 0.9)
     assert course.offset(plan, 0, exact + 5.4) == pytest.approx(exact + 3.9)
 

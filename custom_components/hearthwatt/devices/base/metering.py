@@ -16,7 +16,7 @@ def draws_power(meter: Meter, rated_kw: float) -> bool:
 
 def expect_no_power(meter: Meter, rated_kw: float, *, cut_off: bool) -> None:
     """Doubt a meter that goes on showing the same power, while nothing can be drawn."""
-    meter.gauge.must_move(cut_off and draws_power(meter, rated_kw), by="cut off")
+    meter.monitor.must_move(cut_off and draws_power(meter, rated_kw), by="cut off")
 
 
 def observe_switched(
@@ -32,7 +32,7 @@ def observe_switched(
         return Observation.of(meter.entity_id, as_told=drawing, patience=patience or DAY)
     if not draws_power(meter, rated_kw):
         return Observation.of(meter.entity_id, as_told=True)
-    if meter.gauge.changed_at < instruction.since:
+    if meter.monitor.changed_at < instruction.since:
         return None  # A meter that has not moved since is more likely stuck than a relay is.
     has_begun = instruction.kw is not None and abs(meter.kw) > 4 * abs(instruction.kw) + rated_kw / 2
     return Observation(Effect.OPPOSITE if has_begun else Effect.NONE, meter.entity_id)

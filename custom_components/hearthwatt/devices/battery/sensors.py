@@ -6,7 +6,7 @@ from homeassistant.core import HomeAssistant
 
 from ...engine.rolling.modes import Mode
 from ...engine.rolling.windows import MINUTE
-from ...hardware.doubt import SLOWEST_POLL, Physics, gauge
+from ...hardware.doubt import SLOWEST_POLL, Physics, monitor
 from ...hardware.proof import Effect, Instruction
 from ...hardware.readings import Meter, number
 
@@ -53,7 +53,7 @@ class BatterySensors:
         self._entity_id = entity_id
         self._meter = meter
         self._percent_per_kwh = 100 / capacity_kwh
-        self._level = gauge(hass, entity_id, _level_physics(most_kw * self._percent_per_kwh / 60))
+        self._level = monitor(hass, entity_id, _level_physics(most_kw * self._percent_per_kwh / 60))
         self.percent: float | None = None
         self._instruction: Instruction | None = None
         self._mark: tuple[datetime, float] | None = None
@@ -78,7 +78,7 @@ class BatterySensors:
         if self.percent is not None and abs(kw) > IDLE_KW and not at_end:
             self._level.expect(self._meter.kwh * self._percent_per_kwh)
         stops_within = HOUR * 2 * TAPER_PERCENT / self._percent_per_kwh / max(abs(kw), CLEAR_KW)
-        self._meter.gauge.must_move(at_end and abs(kw) > CLEAR_KW, stops_within, "end")
+        self._meter.monitor.must_move(at_end and abs(kw) > CLEAR_KW, stops_within, "end")
 
     def _is_at_end(self, kw: float) -> bool:
         if self.percent is None:
@@ -94,10 +94,10 @@ class BatterySensors:
             return
         is_shown = rise * meter.kw > 0
         if is_shown or took >= HOUR:
-            meter.gauge.expect(None, "level")
+            meter.monitor.expect(None, "level")
         else:
             step = min(max(rise, -1), 1)
-            meter.gauge.expect(step / STEPS_PER_KW, "level")
+            meter.monitor.expect(step / STEPS_PER_KW, "level")
 
     def _level_still_for(self, instruction: Instruction, now: datetime) -> timedelta:
         return now - max(instruction.since, self._level.changed_at)
@@ -133,7 +133,7 @@ class BatterySensors:
         direction = _DIRECTIONS[mode]
         # One that has stayed in self-use goes the wrong way too, but only as far as the load or the sun takes it.
         opposes = direction * kw < -IDLE_KW and not _only_balances(kw, asked_kw, grid_kw)
-        is_fresh = self._meter.kw is None or self._meter.gauge.changed_at >= instruction.since
+        is_fresh = self._meter.kw is None or self._meter.monitor.changed_at >= instruction.since
         if opposes and is_fresh:
             return Effect.OPPOSITE
         if any(direction * each > IDLE_KW / 2 for each in (kw, by_level) if each is not None):

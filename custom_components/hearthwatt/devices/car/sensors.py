@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from homeassistant.core import HomeAssistant
 
-from ...hardware.doubt import SLOWEST_POLL, Physics, Why, believed, gauge
+from ...hardware.doubt import SLOWEST_POLL, Physics, Why, believed, monitor
 from ...hardware.readings import Meter, number, state_of
 
 # A car reports late, and in its sleep not at all. A fall is believed, as that errs towards a full car.
@@ -24,8 +24,8 @@ class CarSensors:
         self._cable_entity = cable
         self._level_entity = level
         self._meter = meter
-        self._cable = gauge(hass, cable, Physics())
-        self.level = gauge(hass, level, LEVEL)
+        self._cable = monitor(hass, cable, Physics())
+        self.level = monitor(hass, level, LEVEL)
         self._left_at: datetime | None = None
         self._outdated = False  # The level is from before the drive,
         self._early = False  # or from well before its end.
@@ -36,13 +36,13 @@ class CarSensors:
         plugged = self._read_cable(states)
         if plugged is False:
             self._left_at = self._cable.changed_at
-            number(self._hass, self._level_entity)  # So that its gauge knows when it last changed.
+            number(self._hass, self._level_entity)  # So that its monitor knows when it last changed.
         elif plugged and self._left_at:
             self._note_return(self._left_at)
         disputed = plugged is False and drawing
-        meter_lives = self._meter.gauge.changed_at > self._cable.changed_at
+        meter_lives = self._meter.monitor.changed_at > self._cable.changed_at
         self._cable.must_move(disputed and meter_lives, SLOWEST_POLL)
-        self._meter.gauge.must_move(disputed and not meter_lives, by="cable")
+        self._meter.monitor.must_move(disputed and not meter_lives, by="cable")
         return None if disputed else plugged
 
     def _read_cable(self, states: Collection[str]) -> bool | None:
@@ -81,4 +81,4 @@ class CarSensors:
 
     def note_rise(self, *, metered: bool) -> None:
         """Doubt a meter that shows nothing while the level rises three times."""
-        self._meter.gauge.expect(None if metered else KW_PER_RISE, "level")
+        self._meter.monitor.expect(None if metered else KW_PER_RISE, "level")

@@ -1,7 +1,7 @@
 """Reads a heat store, and says how its temperature must move."""
 
 from ...engine.rolling.tank import KWH_PER_LITRE_K
-from ...hardware.doubt import gauge
+from ...hardware.doubt import monitor
 from ...hardware.readings import is_on
 from ...hardware.water import WATER, expect_cooling, water_c
 from ..base import Device
@@ -15,7 +15,7 @@ class HeatStore:
 
     def __init__(self, plant: Device[PlantSettings, PlantMemory]) -> None:
         self._plant = plant
-        self._probe = gauge(plant.hass, plant.settings.store_entity, WATER)
+        self._probe = monitor(plant.hass, plant.settings.store_entity, WATER)
         self.celsius: float | None = None
         self.is_cold = self.is_full = False
 

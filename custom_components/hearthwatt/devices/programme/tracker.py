@@ -49,7 +49,7 @@ class CycleTracker:
         machine, memory = self._machine, self._memory
         expect_no_power(self._meter, 0, cut_off=machine.powered is False)
         # No programme draws the very same power for as long as it lasts.
-        self._meter.gauge.must_move(draws_power(self._meter, WORKING_KW), max(self.expected, UNSEEN / 2))
+        self._meter.monitor.must_move(draws_power(self._meter, WORKING_KW), max(self.expected, UNSEEN / 2))
         told = told_minutes(machine.hass, machine.settings, memory.cycle.started if memory.cycle else None)
         is_new = told is not None and abs(told - (memory.minutes or 0)) >= LEAST_NEW_MINUTES
         if is_new and (memory.cycle or not self.says_running):

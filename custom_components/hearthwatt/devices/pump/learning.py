@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from ...engine.forecast.house import HouseState, LearntHouse, refit_house, sized_by_meter, state_now
 from ...engine.forecast.house_log import HouseLog, is_deaf
 from ...engine.simulate.plain import curve_kw
-from ...hardware.doubt import Gauge, gauge
+from ...hardware.doubt import SensorMonitor, monitor
 from ..base import Device
 from ..base.metering import draws_power
 from ..room.estimator import AIR, OUTDOORS
@@ -31,12 +31,12 @@ class HouseLearner:
     def __init__(self, pump: Device[PumpSettings, PumpMemory]) -> None:
         self._pump = pump
         self._busy = False
-        self.gauge = gauge(pump.hass, pump.settings.temperature_entity, HOUSE)
-        self._outdoors = gauge(pump.hass, pump.settings.outdoor_entity, OUTDOORS)
+        self.monitor = monitor(pump.hass, pump.settings.temperature_entity, HOUSE)
+        self._outdoors = monitor(pump.hass, pump.settings.outdoor_entity, OUTDOORS)
         self._weather_c: float | None = None
         self._unread: HouseState | None = None  # The model, run on since the reading last changed.
         self._heat = 0.0  # What it takes the pump to give now, in kelvin.
-        self._doubted: set[Gauge] = set()
+        self._doubted: set[SensorMonitor] = set()
         self._meter_moved_at: datetime | None = None
         self._offset_then = 0.0  # When the meter last moved.
         self.deaf = False  # The pump's power does not follow the control.
@@ -76,14 +76,14 @@ class HouseLearner:
 
     def is_still(self, now: datetime) -> bool:
         """Tell whether the reading has stood for so long that it may be stuck, though that is not yet proven."""
-        return now - self.gauge.changed_at >= STILL_FOR
+        return now - self.monitor.changed_at >= STILL_FOR
 
     def state(self, now: datetime, celsius: float, outdoor_c: float) -> HouseState:
         """Return the house's state. The sensor is then held to what follows from that."""
         log = self._pump.memory.log
         state = state_now(self.learnt.model, log, now.timestamp(), log.celsius or celsius, outdoor_c)
         self.deaf = is_deaf(log.hours(now.timestamp()), self.flow_k(1), self._pump.settings.power_kw)
-        if self._unread is None or now - self.gauge.changed_at < FRESH_FOR:
+        if self._unread is None or now - self.monitor.changed_at < FRESH_FOR:
             self._unread = state
         return state
 
@@ -98,7 +98,7 @@ class HouseLearner:
         """Say what the sensors should show by now. Call this before reading them."""
         if outdoor_c is not None and offset is not None:
             self._expect_indoors(now, outdoor_c, offset)
-        self.gauge.must_move(True, ONE_KELVIN_WITHIN * self.gauge.past.step, "time")
+        self.monitor.must_move(True, ONE_KELVIN_WITHIN * self.monitor.past.step, "time")
         if offset is not None:
             self._expect_power(offset)
         if weather_c is not None:
@@ -117,7 +117,7 @@ class HouseLearner:
         change = float(self._unread.celsius - before.celsius - by_bias)
         if not learnt.trusted:
             change *= UNTRUSTED_SHARE
-        self.gauge.expect(change)
+        self.monitor.expect(change)
 
     def _expect_outdoors(self, weather_c: float) -> None:
         if self._weather_c is None:
@@ -128,17 +128,17 @@ class HouseLearner:
     def _expect_power(self, offset: float) -> None:
         """Doubt a meter that shows the very same draw for hours after a clear change of the flow."""
         meter = self._pump.meter
-        if self._meter_moved_at != meter.gauge.changed_at:
-            self._meter_moved_at = meter.gauge.changed_at
+        if self._meter_moved_at != meter.monitor.changed_at:
+            self._meter_moved_at = meter.monitor.changed_at
             self._offset_then = offset
         flow_has_changed = abs(self.flow_k(offset - self._offset_then)) >= CLEAR_K
         if flow_has_changed and draws_power(meter, self._pump.settings.min_kw):
-            meter.gauge.must_move(True, METER_MOVES_WITHIN, "flow")
+            meter.monitor.must_move(True, METER_MOVES_WITHIN, "flow")
 
     def note(self, now: datetime, celsius: float | None, outdoor_c: float | None, offset: float | None) -> None:
         """Add the present to the log, and refit if that is due."""
         pump = self._pump
-        doubted = {each for each in (self.gauge, self._outdoors, pump.meter.gauge) if each.why}
+        doubted = {each for each in (self.monitor, self._outdoors, pump.meter.monitor) if each.why}
         for each in doubted - self._doubted:  # A doubt reaches back to the sensor's last change.
             pump.memory.log.drop_since(each.changed_at.timestamp())
         self._doubted = doubted

@@ -7,7 +7,7 @@ import math
 from homeassistant.core import HomeAssistant
 
 from ...engine.forecast.room import Learnt
-from ...hardware.doubt import Gauge, Physics, gauge
+from ...hardware.doubt import Physics, SensorMonitor, monitor
 from .sensors import PLAUSIBLE_C
 from .settings import RoomSettings
 
@@ -49,9 +49,9 @@ class TemperatureEstimator:
     """Runs the model from the last change of the reading."""
 
     def __init__(self, hass: HomeAssistant, settings: RoomSettings) -> None:
-        self.gauge = gauge(hass, settings.temperature_entity or settings.climate_entity, AIR)
-        self._window = gauge(hass, settings.window_entity, Physics())
-        self._outdoors = gauge(hass, settings.outdoor_entity, OUTDOORS)
+        self.monitor = monitor(hass, settings.temperature_entity or settings.climate_entity, AIR)
+        self._window = monitor(hass, settings.window_entity, Physics())
+        self._outdoors = monitor(hass, settings.outdoor_entity, OUTDOORS)
         self._flat_out_shows_in = THERMOSTAT_SHOWS_IN if settings.climate_entity else SWITCH_SHOWS_IN
         self._others: dict[str, float] = {}
         self._shut_c: float | None = None
@@ -72,8 +72,8 @@ class TemperatureEstimator:
         change_k = share * gap_k
         if not learnt.trusted:
             change_k *= UNTRUSTED_MODEL_SHARE
-        self.gauge.expect(change_k if cools else None, "rest")
-        self.gauge.must_move(stretch.effort > 0, self._flat_out_shows_in, "flat out")
+        self.monitor.expect(change_k if cools else None, "rest")
+        self.monitor.must_move(stretch.effort > 0, self._flat_out_shows_in, "flat out")
 
     def note(self, celsius: float | None, outdoor_c: float | None, *, window_open: bool) -> None:
         """Take the reading. An open window must let the room drift faster than a shut one would."""
@@ -96,11 +96,11 @@ class TemperatureEstimator:
     def compare(self, thermostat_c: float | None, weather_c: float | None) -> None:
         """Let other thermometers witness."""
         if thermostat_c is not None:
-            self._witness("dial", thermostat_c, self.gauge, THERMOSTAT_SHARE)
+            self._witness("dial", thermostat_c, self.monitor, THERMOSTAT_SHARE)
         if weather_c is not None:
             self._witness("sky", weather_c, self._outdoors, WEATHER_SHARE)
 
-    def _witness(self, key: str, celsius: float, sensor: Gauge, share: float) -> None:
+    def _witness(self, key: str, celsius: float, sensor: SensorMonitor, share: float) -> None:
         change_k = celsius - self._others.get(key, celsius)
         # Rooms may share a sensor, and what each sees of one change must not add up.
         sensor.expect(share * change_k, f"{key} {id(self)}")

@@ -65,9 +65,9 @@ class ThermostatRoom(RoomDevice):
         # A heat pump's meter may also serve other rooms, and the hot water.
         is_past = (self._lack_k() or 0) <= -ASKS_FROM_K and not settings.heat_pump
         self._peak_c = max(self.sign * room_c, self._peak_c or -math.inf) if is_past and room_c is not None else None
-        self.meter.gauge.must_move(is_past and draws_power(self.meter, settings.power_kw), timedelta(hours=1), "past")
+        self.meter.monitor.must_move(is_past and draws_power(self.meter, settings.power_kw), timedelta(hours=1), "past")
         # An offset from a sensor that has stopped would chase itself.
-        is_telling = now - self.estimator.gauge.changed_at < MEAN_OVER and not (self.window_open or self.fault)
+        is_telling = now - self.estimator.monitor.changed_at < MEAN_OVER and not (self.window_open or self.fault)
         if not settings.temperature_entity:
             memory.offset_k = 0
         elif own_c is not None and room_c is not None and is_telling:

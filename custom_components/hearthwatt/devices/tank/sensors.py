@@ -4,7 +4,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ...engine.rolling.tank import Tank
-from ...hardware.doubt import gauge
+from ...hardware.doubt import monitor
 from ...hardware.readings import Meter, is_on
 from ...hardware.water import LUKEWARM_C, WATER, expect_cooling, is_thermostat, water_setpoint_c
 
@@ -22,7 +22,7 @@ class TankSensors:
         self._hass = hass
         self._heater = heater
         self._meter = meter
-        self.probe = gauge(hass, thermometer, WATER)
+        self.probe = monitor(hass, thermometer, WATER)
         self._unmetered_k = 0.0
 
     @property
@@ -76,4 +76,4 @@ class TankSensors:
             self._unmetered_k = max(self._unmetered_k + kelvin, 0)
         elif kelvin > 0:
             self._unmetered_k = max(self._unmetered_k - WARMING_AT_REST_WEIGHT * kelvin, 0)
-        meter.gauge.must_move(self._unmetered_k >= UNMETERED_K, by="water")
+        meter.monitor.must_move(self._unmetered_k >= UNMETERED_K, by="water")

@@ -38,11 +38,11 @@ def spells(
 ) -> list[Spell]:
     """Price each spell in which the battery is not left to itself: the bill, and what is left stored after it.
 
-    One that keeps a limit or a peak, or room for sun that would be lost, has a worth that prices do not show.
+    One that keeps a limit or a peak, or room for sun that would be lost, has a value that prices do not show.
     """
     horizon = case.horizon()
     net = grid_kw - np.subtract(planned["charge_kw"], planned["discharge_kw"])
-    before, worth = [planned["initial_kwh"], *planned["level_kwh"]], orders.worth
+    before, energy_value = [planned["initial_kwh"], *planned["level_kwh"]], orders.energy_value
     buy, sell = horizon.series(case.grid.buy), horizon.series(case.grid.sell)
     full = price_scale(buy) * max(battery.max_kwh - battery.min_kwh, 1e-3)
     pressed = (net > most_import_kw(case.grid, horizon, grid_kw) + 1e-3) | (-net > case.grid.limits(horizon)[1] + 1e-3)
@@ -62,7 +62,9 @@ def spells(
         slots = list(group)
         ours, cost = outcome(slots, orders[slots[0] : slots[-1] + 1])
         plain, plain_cost = outcome(slots, [SELF_USE] * len(slots))
-        kept = np.interp(np.linspace(plain, ours, 9), worth.levels_kwh, worth.values[slots[-1]]).mean() * (ours - plain)
+        kept = np.interp(
+            np.linspace(plain, ours, 9), energy_value.levels_kwh, energy_value.values[slots[-1]]
+        ).mean() * (ours - plain)
         gain = (kept + plain_cost - cost) / full
         if mode is Mode.SELF_USE or (pressed[slots[0] :] & (np.cumsum(horizon.hours[slots[0] :]) < 12)).any():
             gain = max(gain, SPIKE_GAIN / 4)

@@ -15,8 +15,8 @@ from ..assets.grid import Grid
 from ..case import Case
 from ..horizon import Floats, Horizon, price_scale
 from ..timegrid import TimeGrid
+from .energy_value import EnergyValue, expected_energy_value
 from .windows import DAY, Moment
-from .worth import Worth, expected_worth
 
 NOISE_KW = 0.02
 LEAST_FORCED_KW = 0.2  # Less than this beyond what self-use would do is not worth a mode.
@@ -74,9 +74,9 @@ class Stop:
 
 
 class Orders(list[Order]):
-    """An order for each slot, the worth that they rest on, and where the self-use of the slot in force stops."""
+    """An order for each slot, the value that they rest on, and where the self-use of the slot in force stops."""
 
-    worth: Worth
+    energy_value: EnergyValue
     stops: tuple[Stop, ...] = ()
     """For a load and for a surplus, since either may come whichever was forecast."""
 
@@ -109,7 +109,7 @@ class _ModeChoice:
         self._sell = self._horizon.series(case.grid.sell)
         self._tie = TIE * price_scale(case.grid.buy)
         allowed_kw = np.maximum(self._most_import_kw, grid_kw)
-        self._worth = expected_worth(case, self._horizon, battery, self._net_kw, allowed_kw)
+        self._energy_value = expected_energy_value(case, self._horizon, battery, self._net_kw, allowed_kw)
         # What a stored kWh saves if it covers the load, and what it costs if it comes from the sun.
         self._to_load = (self._buy - battery.wear_cost) * battery.discharge_efficiency + self._tie
         self._from_sun = (self._sell - ROOM_GAIN * self._tie) / battery.charge_efficiency
@@ -136,7 +136,7 @@ class _ModeChoice:
         discharges = -power_kw > self._deficit_kw + LEAST_FORCED_KW
         columns = (abs(power_kw), charges, discharges, holds)
         orders = Orders(map(_order, *(each.tolist() for each in columns), strict=True))
-        orders.worth = self._worth
+        orders.energy_value = self._energy_value
         orders.stops = stops
         return orders
 
@@ -157,7 +157,7 @@ class _ModeChoice:
         empty_kwh = battery.min_kwh + EMPTY_KWH
         lowest = (start_kwh + battery.min_kwh) / 2
         highest = (start_kwh + battery.max_kwh) / 2
-        later = self._worth.at(np.clip(start_kwh + self._half_slot_kwh, lowest, highest))
+        later = self._energy_value.at(np.clip(start_kwh + self._half_slot_kwh, lowest, highest))
 
         gives_little = -self._power_kw < self._deficit_kw / 2
         planned_hold = (self._end_kwh > empty_kwh) & gives_little & ~self._shaves
@@ -198,18 +198,18 @@ class _ModeChoice:
 
     def _paying_kwh(self, price: float) -> float:
         """Return the level at which a stored kWh has a price's value. Where that is a tie, the plan decides."""
-        lowest = self._worth.level_for(price + self._tie)
-        highest = self._worth.level_for(price - self._tie)
+        lowest = self._energy_value.level_for(price + self._tie)
+        highest = self._energy_value.level_for(price - self._tie)
         return min(max(float(self._end_kwh[0]), lowest), highest)
 
     def _stops(self, *, may_curtail: bool) -> tuple[Stop, ...]:
         """Return the levels at which self-use stops in slot 0."""
         kwh = self._start_kwh[0]
         stops = []
-        floor = self._worth.level_for(self._to_load[0])
+        floor = self._energy_value.level_for(self._to_load[0])
         if min(floor, kwh) > self._battery.min_kwh + EMPTY_KWH:
             stops.append(Stop(floor, rising=False))
-        ceiling = self._worth.level_for(self._from_sun[0])
+        ceiling = self._energy_value.level_for(self._from_sun[0])
         if max(ceiling, kwh) < self._battery.max_kwh - EMPTY_KWH and not may_curtail:
             stops.append(Stop(ceiling, rising=True))
         return tuple(stops)

@@ -9,8 +9,8 @@ from ..case import Case
 from ..horizon import Decisions, Floats
 from ..timegrid import TimeGrid
 from .budget import Spell, earns_its_change, spells
+from .curtailment import orders_for
 from .modes import LEAST_FORCED_KW, SELF_USE, Mode, ModeLog, Order, Stop, steer
-from .spill import orders_for
 
 
 def is_partial(order: Order) -> bool:

@@ -128,7 +128,7 @@ class PumpCourse:
 
     pump: HeatPump
     model: HouseModel
-    knob: OffsetRange
+    offset_range: OffsetRange
     horizon: Horizon
     edges_c: Floats
     rests: Mask
@@ -144,18 +144,18 @@ class PumpCourse:
 
     def offset(self, planned: Planned, slot: int, previous: float | None = None) -> float:
         """Return the offset that gives the planned heat. While the compressor runs, it falls only gradually."""
-        model, knob, end = self.model, self.knob, self.step_end(slot)
+        model, offset_range, end = self.model, self.offset_range, self.step_end(slot)
         if not self.runs(slot):
-            return knob.snap(knob.lowest)
+            return offset_range.snap(offset_range.lowest)
         own_c = model.flow_c(self.horizon.outdoor_c[slot : end + 1].mean(), 0, planned["temperature_c"][end])
         wanted = float(planned["flow_c"][end] - own_c) / model.k_per_step
-        if knob.coarse:  # Rounding down would leave the band, or stop the compressor.
-            wanted = knob.snap(wanted - 0.2 * knob.step, 1)
+        if offset_range.coarse:  # Rounding down would leave the band, or stop the compressor.
+            wanted = offset_range.snap(wanted - 0.2 * offset_range.step, 1)
         if previous is None:
-            return knob.snap(wanted)
+            return offset_range.snap(wanted)
         fall = 0.8 * FLOW_FALLS_K * self.pump.step_slots * self.horizon.slot_hours / model.k_per_step
-        wanted = max(wanted, previous - max(fall / (1 + knob.coarse), knob.step))
-        return knob.snap(previous if abs(wanted - previous) < 0.7 * knob.step else wanted)
+        wanted = max(wanted, previous - max(fall / (1 + offset_range.coarse), offset_range.step))
+        return offset_range.snap(previous if abs(wanted - previous) < 0.7 * offset_range.step else wanted)
 
     def stores(self, planned: Planned, slot: int) -> bool:
         """Tell whether it runs to have the house warmer than the band needs. A climb may take two steps to show."""
@@ -172,19 +172,21 @@ class PumpCourse:
 
 
 def set_pump_course(
-    name: str, setup: PumpSetup, learnt: LearntHouse, knob: OffsetRange, now: Circumstances, grid: TimeGrid
+    name: str, setup: PumpSetup, learnt: LearntHouse, offset_range: OffsetRange, now: Circumstances, grid: TimeGrid
 ) -> PumpCourse:
     """Lay a house over a grid. Its band is one that can be kept, unless the house really is or will be too cold."""
     horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, now.outdoor_c)
     if not learnt.trusted:  # Air can warm much faster than the first guess says.
-        knob = replace(knob, highest=knob.snap((knob.own + knob.highest) / 2, 1))
-    pump = _bare_pump(name, setup, learnt.model, knob, now, grid, horizon)
+        offset_range = replace(
+            offset_range, highest=offset_range.snap((offset_range.own + offset_range.highest) / 2, 1)
+        )
+    pump = _bare_pump(name, setup, learnt.model, offset_range, now, grid, horizon)
     steps, edges = pump.stepped(horizon), np.array([setup.edge(period, 1) for period in now.periods], dtype=float)
     aimed, limits = _aims(setup, learnt, pump, steps, edges)
 
     prices, least_kw = steps.mean(horizon.series(now.prices)), min(setup.min_kw * ABOVE_LEAST, setup.power_kw / 2)
     # Sparing starts must not keep a house from its setback. SG-Ready cannot rest the pump, and adds none.
-    spared = (edges[steps.ends] >= setup.comfort_min_c) & (knob.lowest < knob.own)
+    spared = (edges[steps.ends] >= setup.comfort_min_c) & (offset_range.lowest < offset_range.own)
     start_kwh = spared * float(START_KWH[setup.emitter])
     runs = choose_runs(pump, steps, (aimed, limits), prices, least_kw, start_kwh, running=now.running)
     on, rests = (np.isin(steps.step_of, np.flatnonzero(each)) for each in (runs.steady, runs.resting))
@@ -203,7 +205,9 @@ def set_pump_course(
     floor = np.minimum(aimed, np.maximum(reached - 0.02, aimed - np.where(held, np.inf, BACKUP_K)))
     house = replace(pump.house, comfort=as_comfort(floor[steps.step_of], ceiling[steps.step_of]))
     pump = replace(pump, house=house)
-    return PumpCourse(pump=pump, model=learnt.model, knob=knob, horizon=horizon, edges_c=edges, rests=rests)
+    return PumpCourse(
+        pump=pump, model=learnt.model, offset_range=offset_range, horizon=horizon, edges_c=edges, rests=rests
+    )
 
 
 def _aims(
@@ -232,7 +236,7 @@ def _bare_pump(
     name: str,
     setup: PumpSetup,
     model: HouseModel,
-    knob: OffsetRange,
+    offset_range: OffsetRange,
     now: Circumstances,
     grid: TimeGrid,
     horizon: Horizon,
@@ -250,11 +254,13 @@ def _bare_pump(
         flow_lag_share=model.flow_lag_share,
         recent_heat_kw=float(now.state.recent) * loss,
     )
-    offsets = np.array([horizon.series(knob.snap(each)) for each in (knob.lowest, knob.highest)])
+    offsets = np.array(
+        [horizon.series(offset_range.snap(each)) for each in (offset_range.lowest, offset_range.highest)]
+    )
     for slots, offset in (*now.pinned_later, ((0, now.pinned_slots), now.pinned)):
         offsets[:, slice(*slots)] = offset
     flows = model.flow_c(horizon.outdoor_c, offsets, house.initial_c).round(3)
-    step_slots = math.ceil(max(knob.minutes, setup.min_on_minutes) / grid.slot_minutes)
+    step_slots = math.ceil(max(offset_range.minutes, setup.min_on_minutes) / grid.slot_minutes)
     return HeatPump(
         name=name,
         max_kw=setup.power_kw,

@@ -50,7 +50,7 @@ def choose_runs(
     heats, scale = pump.heat_kw(steps, kws[:, None]).T, price_scale(prices)
     flows = [steps.mean(steps.horizon.series(each)) for each in (pump.min_flow_c, pump.max_flow_c)]
     kwh_per_k = house.time_constant_hours / house.slow_c_per_kw * (kws[3] - kws[2]) / (heats[:, 3] - heats[:, 2])
-    worth = np.median((prices * kwh_per_k)[min(count, len(prices)) // 2 :])
+    value_per_k = np.median((prices * kwh_per_k)[min(count, len(prices)) // 2 :])
     stored, added, cost, was_on = np.zeros(1), np.zeros(1), np.zeros(1), np.array([running])
     trail = []
     for step, (keep, fade, hours) in enumerate(zip(steps.keep[:count], steps.fade, steps.hours, strict=False)):
@@ -68,11 +68,11 @@ def choose_runs(
         paid = np.interp(given, heat, kws) * (prices[step] * hours) + starts * (start_kwh[step] * scale)
         cost = (cost[:, None] + paid + outside * (hours * DISCOMFORT_HOURS * pump.max_kw * scale)).ravel()
         stored, added = (stored + push * given).ravel(), (added + (1 - fade) * given).ravel()
-        order = np.argsort(cost - worth * stored, kind="stable")
+        order = np.argsort(cost - value_per_k * stored, kind="stable")
         kept = order[np.unique((2 * (stored // SAME_K) + on.ravel())[order], return_index=True)[1]]
         stored, added, cost, was_on = stored[kept], added[kept], cost[kept], on.ravel()[kept]
         trail.append((kept // len(kws), was_on, (~on & (given < least + 1e-6)).ravel()[kept], celsius.ravel()[kept]))
-    path, rows = int(np.argmin(cost - worth * stored + ~was_on * start_kwh[len(trail) - 1] * scale)), []
+    path, rows = int(np.argmin(cost - value_per_k * stored + ~was_on * start_kwh[len(trail) - 1] * scale)), []
     for parents, *columns in reversed(trail):
         rows.append([column[path] for column in columns])
         path = parents[path]

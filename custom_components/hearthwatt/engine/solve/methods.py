@@ -101,9 +101,9 @@ def by_rounding(
     ideal = _replay_relaxed(case, horizon, relaxed.decisions, names)
     paths: list[RoomPath | LoadPath] = [LoadPath(load, horizon) for load in loads]
     for room in rooms:
-        worth = -relaxed.prices[relaxed.home.responses[room.name]]
+        value_per_k = -relaxed.prices[relaxed.home.responses[room.name]]
         temperature = ideal.decisions[room.name]["temperature_c"]
-        paths.append(RoomPath(room, horizon, temperature, worth, ranges=96 if len(rooms) < MANY_ROOMS else 48))
+        paths.append(RoomPath(room, horizon, temperature, value_per_k, ranges=96 if len(rooms) < MANY_ROOMS else 48))
     sweeps = 3 if case.batteries and 1 < len(rooms) < MANY_ROOMS else 1  # Rooms that share a battery take turns at it.
     rounding = Rounding(paths, relaxed.home.price_scale * horizon.slot_hours, sweeps)
     best, suffers, ledger, found = None, False, ideal, relaxed

@@ -13,9 +13,9 @@ class RoomPath:
     for each narrow range of temperatures. So a band that a path appears to keep is really kept.
     """
 
-    def __init__(self, room: Room, horizon: Horizon, relaxed_c: Floats, worth: Floats, ranges: int) -> None:
+    def __init__(self, room: Room, horizon: Horizon, relaxed_c: Floats, value_per_k: Floats, ranges: int) -> None:
         """Take the linear program's temperature, and what one more kelvin is worth to it."""
-        self.asset, self.worth, self.ranges = room, worth, ranges
+        self.asset, self.value_per_k, self.ranges = room, value_per_k, ranges
         self.levels = np.array(room.steps_kw)
         self.keep, drift, push = room.response(horizon)
         self.moves = drift[:, None] + push[:, None] * self.levels
@@ -57,9 +57,9 @@ class RoomPath:
         margin = self.ranges // 4
         width = self.ranges + 2 * margin
         spans = np.maximum(2 * reaches, np.ptp(self.moves, axis=1) + 1e-6)
-        columns = (self.keep, middles, reaches, self.ranges / spans, self.worth)
+        columns = (self.keep, middles, reaches, self.ranges / spans, self.value_per_k)
         trail = []
-        for moves, prices, keep, middle, reach, density, worth in zip(
+        for moves, prices, keep, middle, reach, density, value_per_k in zip(
             self.moves[:, :, None], costs[:, :, None], *(column.tolist() for column in columns), strict=True
         ):
             celsius = (moves + keep * celsius).ravel()
@@ -69,7 +69,7 @@ class RoomPath:
             if cycles:
                 states = following[states].T.ravel()
                 keys = np.where(states < 0, len(following) * width, keys + states * width)
-            kept = _best_of_each(keys, spent - worth * offset, len(following) * width)
+            kept = _best_of_each(keys, spent - value_per_k * offset, len(following) * width)
             trail.append((kept, len(celsius) // count))
             celsius, spent = celsius[kept], spent[kept]
             if cycles:

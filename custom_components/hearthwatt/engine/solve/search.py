@@ -87,7 +87,7 @@ class Search:
             return True
         missed = [self.matrix.objective(self.problem.misses[rank])[0] for rank in ranks]
         weights = np.geomspace(1e8, 1e4, len(ranks))
-        self._open(self.cost + weights @ np.array(missed), self._cost_slack).rush()
+        self._open(self.cost + weights @ np.array(missed), self._cost_slack).quick_dive()
         for rank, factors in zip(ranks, missed, strict=True):
             best = self.tree.best if self.tree else None
             if best is None or factors @ best > self.problem.unavoidable[rank] + WHOLE:
@@ -107,7 +107,7 @@ class Search:
             tree.solve(())
             self.prices = [duals / self.scale for duals in self.relaxation.duals()]
         if self.problem.unused and not tree.closed:
-            tree.rush(self._like_last_plan(tree))
+            tree.quick_dive(self._like_last_plan(tree))
         self._close(tree, self.limits.effort, LEEWAY)
 
     def _like_last_plan(self, tree: Tree) -> Node:
@@ -132,7 +132,7 @@ class Search:
         if earlier is not None and not tree.closed:
             tree.polish(earlier)
         elif earlier is None and self.problem.start:
-            tree.rush(tuple((columns, values, values) for columns, values in self.problem.start))
+            tree.quick_dive(tuple((columns, values, values) for columns, values in self.problem.start))
         return tree
 
     def _close(self, tree: Tree, effort: Effort, leeway: float = 1) -> None:
@@ -144,11 +144,11 @@ class Search:
         if effort > Effort.FIRST_PLAN and not large:
             tree.tighten()
         if large and not tree.closed and (effort > Effort.FIRST_PLAN or tree.best is None):
-            tree.rush()
+            tree.quick_dive()
         if tree.best is None or (effort > Effort.FIRST_PLAN and not large) or effort >= Effort.USUAL:
             tree.explore(1 if effort == Effort.FIRST_PLAN else 24 if large or effort == Effort.BRIEF else 60, leeway)
         if effort >= Effort.USUAL and not large and not tree.settled(leeway):
-            tree.rush()  # It rounds in another order, and so escapes a plateau on which the branching is stuck.
+            tree.quick_dive()  # It rounds in another order, and so escapes a plateau on which the branching is stuck.
             tree.explore(100, leeway)
         if not tree.settled(leeway):
             self._hand_over(tree, effort)

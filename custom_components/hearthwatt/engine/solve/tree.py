@@ -14,7 +14,7 @@ CUT_ROUNDS = 3
 IDLE_SOLVES = 10
 """For each so many linear programs without progress, or half a long dive, one more slack of gap may stay open."""
 PATIENCE = 4
-"""After this many steps that cost little, a rush keeps what is whole, lest equal assets trade places for ever."""
+"""After this many steps that cost little, a quick dive keeps what is whole, lest equal assets trade places for ever."""
 
 type Node = tuple[Change, ...]
 
@@ -190,7 +190,7 @@ class Tree:
             self._solved[key] = self.solve(node)
         return self._solved[key]
 
-    def rush(self, node: Node = ()) -> None:
+    def quick_dive(self, node: Node = ()) -> None:
         """Look for a solution in few steps, each of which rounds a share of all that is open. It does not go back.
 
         A step that costs too much is tried smaller, and each time that happens the search grows less choosy.
@@ -243,7 +243,7 @@ class Tree:
     def polish(self, x: Floats) -> None:
         """Keep a solution's integers, and make the best of the rest."""
         whole = x[self.matrix.integers].round()
-        self.rush(((self.matrix.integers, whole, whole),))
+        self.quick_dive(((self.matrix.integers, whole, whole),))
 
     def agreed(self) -> Node:
         """Return the node that fixes whatever the relaxation and the best solution agree on."""

@@ -8,8 +8,8 @@ import numpy as np
 from ...assets.generator import Generator
 from ...assets.phases import Phase
 from ...horizon import Floats
+from ...rolling.curtailment import firm_kw
 from ...rolling.peak import Period
-from ...rolling.spill import firm_kw
 from .members import Decided, Strategy
 from .sight import Sight
 from .year import LIMITS, Year

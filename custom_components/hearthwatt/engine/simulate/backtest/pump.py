@@ -23,7 +23,7 @@ class SimulatedPump(Member[YearPump]):
         guess = self.setup.first_guess().model
         known = {each.name: given[each.name] for each in fields(guess) if each.name in given}
         self.model = replace(guess, own_c=asset.comfort_min_c, **known)
-        self.knob = OffsetRange(lowest=-asset.reach, highest=asset.reach, minutes=asset.change_minutes)
+        self.offset_range = OffsetRange(lowest=-asset.reach, highest=asset.reach, minutes=asset.change_minutes)
         self.outdoor_c = year.values("outdoor").tolist()
         self.state = HouseState.steady(self.model, asset.comfort_min_c, self.outdoor_c[0])
         self.course: PumpCourse | None = None
@@ -42,7 +42,7 @@ class SimulatedPump(Member[YearPump]):
             running=self.running,
         )
         learnt = LearntHouse(model=self.model, trusted=True)
-        self.course = set_pump_course(self.asset.name, self.setup, learnt, self.knob, now, sight.grid)
+        self.course = set_pump_course(self.asset.name, self.setup, learnt, self.offset_range, now, sight.grid)
         return [self.course.pump]
 
     def follow(self, decided: Decided, slot: int, net_kw: float) -> float:

@@ -10,7 +10,7 @@ from ..case import Case
 from ..horizon import Decisions, Floats, runs
 from .modes import LEAST_FORCED_KW, SELF_USE, Mode, Orders, modes_for
 
-LEAST_SPILL_KWH = 0.2
+LEAST_CURTAILED_KWH = 0.2
 
 
 def firm_kw(available_kw: Sequence[Floats], base_load_kw: Floats, export_limit_kw: Floats) -> list[Floats]:
@@ -36,22 +36,22 @@ def orders_for(case: Case, battery: Battery, assets: Decisions, grid_kw: Floats)
     surplus = power - grid_kw
     for each in case.generators:
         surplus += horizon.series(each.available_kw) - assets[each.name]["power_kw"]
-    spill = surplus - case.grid.limits(horizon)[1]
+    curtailed_kw = surplus - case.grid.limits(horizon)[1]
     if hybrid:
-        spill = np.maximum(spill, hybrid.available_kw(horizon) - hybrid.most_kw)
-    spill, sell = np.clip(spill, 0, battery.charge_kw), horizon.series(case.grid.sell)
+        curtailed_kw = np.maximum(curtailed_kw, hybrid.available_kw(horizon) - hybrid.most_kw)
+    curtailed_kw, sell = np.clip(curtailed_kw, 0, battery.charge_kw), horizon.series(case.grid.sell)
     before = [planned["initial_kwh"], *planned["level_kwh"]]
-    for first, end in runs((surplus > 0) | (spill > 0)):
-        kwh, to_come = before[first], float(spill[first:end] @ horizon.hours[first:end]) * into
-        for slot in range(first, end) if to_come > LEAST_SPILL_KWH else ():
+    for first, end in runs((surplus > 0) | (curtailed_kw > 0)):
+        kwh, to_come = before[first], float(curtailed_kw[first:end] @ horizon.hours[first:end]) * into
+        for slot in range(first, end) if to_come > LEAST_CURTAILED_KWH else ():
             stored, (mode, kw) = horizon.hours[slot] * into, orders[slot]
-            to_come -= spill[slot] * stored
+            to_come -= curtailed_kw[slot] * stored
             if mode in (Mode.CHARGE, Mode.DISCHARGE) or sell[slot] <= 0:
                 kwh += before[slot + 1] - before[slot]
                 continue
             fits = (battery.max_kwh - kwh - to_come) / stored if (mode, kw) == SELF_USE else kw
-            kw, whole = float(max(fits, spill[slot])), min(surplus[slot], battery.charge_kw)
-            if kw > whole - LEAST_FORCED_KW or battery.max_kwh - kwh < LEAST_SPILL_KWH:
+            kw, whole = float(max(fits, curtailed_kw[slot])), min(surplus[slot], battery.charge_kw)
+            if kw > whole - LEAST_FORCED_KW or battery.max_kwh - kwh < LEAST_CURTAILED_KWH:
                 orders[slot], kw = SELF_USE, max(whole, 0)
             else:
                 orders[slot] = (Mode.SELF_USE, kw) if kw > LEAST_FORCED_KW / 2 else (Mode.HOLD, 0)

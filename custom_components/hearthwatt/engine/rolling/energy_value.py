@@ -14,15 +14,15 @@ from ..case import Case
 from ..forecast.errors import net_errors
 from ..horizon import Floats, Horizon, Ints, price_scale
 
-# Interpolation blurs the worth by about a level. Errors blur it too; the fewer rows they have, the finer the levels.
+# Interpolation blurs the value by about a level. Errors blur it too; the fewer rows they have, the finer the levels.
 POINTS, FEWEST_LEVELS, MOST_LEVELS = 860, 41, 321
 STEP_HOURS = ((8, 1), (24, 3))  # From so many hours ahead, slots are joined to steps of so many.
 FORGETTING = 0.35  # The chance in an hour that the errors go on like those of any other day.
 
 
 @dataclass(frozen=True)
-class Worth:
-    """The expected worth of a stored kWh at the end of each slot (row), for each of `levels_kwh` (column)."""
+class EnergyValue:
+    """The expected value of a stored kWh at the end of each slot (row), for each of `levels_kwh` (column)."""
 
     levels_kwh: Floats
     values: Floats
@@ -39,10 +39,10 @@ class Worth:
         return float(np.interp(-price, np.maximum.accumulate(-self.values[0]), self.levels_kwh))
 
 
-def expected_worth(
+def expected_energy_value(
     case: Case, horizon: Horizon, battery: Battery, net_kw: Floats, most_kw: Floats | None = None
-) -> Worth:
-    """Work the worth m(level) out backwards from the horizon, beside the rest of the home's planned net load.
+) -> EnergyValue:
+    """Work the value m(level) out backwards from the horizon, beside the rest of the home's planned net load.
 
     In a slot, one more kWh is kept (m as it is), or replaces one that would be bought or not sold (that price), or
     passes through a battery that runs as far as it can (m at the level that this reaches): whichever lies between.
@@ -86,7 +86,7 @@ def expected_worth(
         found[step - 1] = mean = shares @ kept
         np.add(kept * lasting, mean * (1 - lasting), out=now)
     steps = np.searchsorted(firsts, horizon.index, "right") - 1
-    return Worth(np.linspace(battery.min_kwh, battery.max_kwh, levels), found[steps])
+    return EnergyValue(np.linspace(battery.min_kwh, battery.max_kwh, levels), found[steps])
 
 
 def _steps(horizon: Horizon) -> Ints:
