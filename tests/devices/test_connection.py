@@ -84,7 +84,7 @@ async def test_a_kettle_changes_nothing_while_the_period_has_room(night):
 
 
 async def test_a_load_stops_for_the_rest_of_the_period_if_nothing_can_be_slowed(night):
-    pump = PUMP | {"earliest": "22:00:00", "ready_by": "06:00:00"}
+    pump = PUMP | {"earliest": "22:00:00", "ready_by": "06:00:00", "min_on_minutes": 0}
     await night.start(METERED | {"peak": PEAK | {"monthly_minimum_kw": 4}}, pump=pump)
     await night.run(1)
     await night.change(oven_on=True)

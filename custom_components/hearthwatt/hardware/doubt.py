@@ -235,7 +235,7 @@ class Doubts:
 def monitor(hass: HomeAssistant, entity_id: str | None, physics: Physics) -> SensorMonitor:
     """Have a sensor judged from now on, whoever reads it. With no sensor, return a monitor that nobody reads."""
     doubts = Doubts.of(hass)
-    found = known_gauge(hass, entity_id)
+    found = known_monitor(hass, entity_id)
     if found is None:
         found = SensorMonitor(Past(spans=[]), doubts.save)
         if entity_id:
@@ -244,7 +244,7 @@ def monitor(hass: HomeAssistant, entity_id: str | None, physics: Physics) -> Sen
     return found
 
 
-def known_gauge(hass: HomeAssistant, entity_id: str | None) -> SensorMonitor | None:
+def known_monitor(hass: HomeAssistant, entity_id: str | None) -> SensorMonitor | None:
     """Return a sensor's monitor, if it is judged."""
     return Doubts.of(hass).monitors.get(entity_id or "")
 
@@ -253,7 +253,7 @@ def believed(hass: HomeAssistant, entity_id: str | None, shown: float | None) ->
     """Return what a sensor shows now, unless it is doubted."""
     if not entity_id:
         return shown
-    if (found := known_gauge(hass, entity_id)) is None:
+    if (found := known_monitor(hass, entity_id)) is None:
         return shown
     state = hass.states.get(entity_id)
     unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
@@ -262,7 +262,7 @@ def believed(hass: HomeAssistant, entity_id: str | None, shown: float | None) ->
 
 def doubted_spans(hass: HomeAssistant, entity_id: str | None) -> list[tuple[float, float]]:
     """Return the times from which nothing may be learnt."""
-    if (found := known_gauge(hass, entity_id)) is None:
+    if (found := known_monitor(hass, entity_id)) is None:
         return []
     now = dt_util.utcnow().timestamp()
     return [(start, end or now) for start, end in found.past.spans]

@@ -7,13 +7,13 @@ from datetime import datetime, timedelta
 from homeassistant.const import ATTR_ENTITY_ID, ATTR_SERVICE_DATA, EVENT_CALL_SERVICE
 from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, State, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.helpers.event import async_call_later, async_track_state_change_event
 from homeassistant.util import dt as dt_util
 
 from ..clock import check_clock, track_minutes
 from ..devices.base import AnyDevice, Reason
 from ..devices.base.arbiter import STARTING
-from ..engine.rolling.claims import Action
+from ..engine.rolling.claims import Action, Rank
 from ..hardware.commands import Command
 from ..hardware.readings import live, reachable
 from ..issues import CONFIRMED
@@ -44,6 +44,8 @@ class Controller:
         self._wiring = Wiring()
         self._sending: dict[str, asyncio.Task[None]] = {}
         self._sent_values: dict[str, float] = {}  # The decision that each device's last commands were for.
+        self._allowed_kw: dict[str, float] = {}  # What each device's last decision drew.
+        self._alarm: CALLBACK_TYPE | None = None
         self._listeners: list[CALLBACK_TYPE] = []
         self._step_wanted = False
         self._trial: Trial | None = None
@@ -65,6 +67,7 @@ class Controller:
             async_track_state_change_event(hass, home.connection.signals, self._on_signal),
             self._guard.stop,
             self._peak_keeper.release,
+            self._cancel_alarm,
         ]
         self._on_minute(dt_util.utcnow())
 
@@ -143,10 +146,29 @@ class Controller:
         self._peak_keeper.check(now)
         for device in home.devices.values():
             self._drive(device, now)
+        self._set_alarm(now)
         # Writing the entities takes as long as all the rest, so the event loop gets a turn in between.
         home.config_entry.async_create_task(self._hass, self._async_show(), "hearthwatt entities", eager_start=False)
         if home.store.changed:
             home.config_entry.async_create_task(self._hass, home.store.async_save(), "hearthwatt save")
+
+    def _set_alarm(self, now: datetime) -> None:
+        """Step again when someone's wish begins or ends, which need not be on the minute."""
+        self._cancel_alarm()
+        claims = (claim for device in self._home.devices.values() for claim in device.arbiter.claims)
+        edges = (claim.start or claim.until for claim in claims if claim.rank in (Rank.PAUSE, Rank.WISH))
+        waits = (edge - now for edge in edges if edge and now < edge < now + timedelta(minutes=1))
+        if wait := min(waits, default=None):
+            self._alarm = async_call_later(self._hass, wait, self._on_alarm)
+
+    @callback
+    def _on_alarm(self, _now: datetime) -> None:
+        self.step()
+
+    def _cancel_alarm(self) -> None:
+        if self._alarm:
+            self._alarm()
+        self._alarm = None
 
     async def _async_show(self) -> None:
         self._home.async_update_listeners()
@@ -174,8 +196,10 @@ class Controller:
             return
         if device.arbiter.has_new_caps:
             _decide(device, now)
-        if device.decision.action is Action.HAND_BACK and device.memory.driven and device.id not in self._hand_backs:
-            self._admit(device, now)
+        with device.isolated():
+            if self._starts_unplanned(device):
+                self._admit(device, now)
+            self._allowed_kw[device.id] = _decided_kw(device)
         due: list[Command] | None = None
         with device.isolated():
             due = self._driving(device, now)
@@ -189,8 +213,15 @@ class Controller:
                 self._hass, self._async_send(device, due), "hearthwatt commands", eager_start=False
             )
 
+    def _starts_unplanned(self, device: AnyDevice) -> bool:
+        """Tell whether a device is about to draw more. The plan has found room for what it starts."""
+        if device.decision.action is Action.HAND_BACK:
+            return device.memory.driven and device.id not in self._hand_backs
+        rises = _decided_kw(device) > self._allowed_kw.get(device.id, 0)
+        return rises and device.arbiter.demand.rank is not Rank.PLAN
+
     def _admit(self, device: AnyDevice, now: datetime) -> None:
-        """Have every guard of a device make sure that handing it back has room."""
+        """Have every guard of a device make sure that what it starts has room."""
         for guard in {self._guard, *self._hass.data[GUARDS]}:
             guard.admit(device)
         if device.arbiter.has_new_caps:
@@ -320,6 +351,10 @@ def _observe(device: AnyDevice, now: datetime) -> None:
     device.overrides.settle(now)
     device.observe(now)
     device.memory.seen_at = now
+
+
+def _decided_kw(device: AnyDevice) -> float:
+    return device.shedding.kw_at(device.decision.value) if device.shedding and device.is_driven else 0
 
 
 def _decide(device: AnyDevice, now: datetime) -> None:

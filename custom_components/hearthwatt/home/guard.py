@@ -14,7 +14,7 @@ from ..devices.base import AnyDevice, Role
 from ..devices.base.arbiter import Cap
 from ..devices.base.memory import HeldBack
 from ..engine.horizon import Floats
-from ..engine.rolling.claims import Rank
+from ..engine.rolling.claims import Action, Rank
 from ..hardware.connection import expected_end
 from .coordinator import HomeCoordinator
 from .loads import Load, sheddable_loads
@@ -41,13 +41,13 @@ class Guard:
         self._caps: dict[AnyDevice, Cap] = {}
         self._capped_at: dict[AnyDevice, datetime] = {}
         self._rested: set[AnyDevice] = set()
-        self._promised_kw: Floats | float = 0  # To devices that are being handed back, since the last readings.
+        self._promised_kw: Floats | float = 0  # To devices that are starting, since the last readings.
         self._over_since: datetime | None = None
         self._shed_at = self._rest_until = dt_util.utcnow() - SHED_AFTER
         self._timer: CALLBACK_TYPE | None = None
 
     def start(self) -> None:
-        """Go on holding back what was held back, and be asked before a device is handed back."""
+        """Go on holding back what was held back, and be asked before a device starts."""
         self._home.hass.data.setdefault(GUARDS, set()).add(self)
         for device in self._home.devices.values():
             if (held := device.memory.held_back) and device.memory.driven:
@@ -104,7 +104,7 @@ class Guard:
 
     def _shed(self, rooms: Floats, now: datetime) -> None:
         """Take what the import limit may take. Only a fuse that is still overloaded then takes more."""
-        loads = self._loads()
+        loads = [load for load in self._loads() if load.device.obeys]
         for load in loads:
             if self._take(load, rooms, load.protected_kw, now) and load.device.role is Role.STORE and not load.draw_kw:
                 return  # In self-use it gives power too, so look again before shedding more.
@@ -159,17 +159,19 @@ class Guard:
         rooms = np.where(np.isnan(rooms), connection.ceilings_kw() - sum(drawn), rooms)
         return np.asarray(rooms - self._promised_kw, dtype=float)
 
+    def _given_up_for(self, load: Load, loads: list[Load]) -> Floats | float:
+        """Return the room that would be shed for a load."""
+        return sum(shares(each.device, self._connection) * each.unprotected_kw for each in _giving_way(load, loads))
+
     def _restore(self, now: datetime) -> None:
-        """Give one device what fits. One that a protection needs may count on what others would give up for it."""
+        """Give one device what fits."""
         loads = self._loads()
         for device in self._caps.keys() - {load.device for load in loads}:
             self._cap(device, None)
         free_kw = self._free_kw(loads)
         for load in (each for each in reversed(loads) if each.device in self._caps):
             cap, rooms = self._caps[load.device], free_kw.copy()
-            if load.device.decision.overrules(Rank.FROST, Rank.MINIMUM):
-                others = (each for each in loads if each is not load and each.device.role is Role.LOAD)
-                rooms += sum(shares(each.device, self._connection) * each.unprotected_kw for each in others)
+            rooms += self._given_up_for(load, loads)
             most_kw = cap.kw + _room_for(shares(load.device, self._connection), rooms)
             wanted_kw = load.wanted_kw
             if cap.rank is Rank.FUSE and load.least_kw < math.inf:  # It may start at any time.
@@ -184,19 +186,29 @@ class Guard:
             return
 
     def admit(self, device: AnyDevice) -> None:
-        """Hold a device back before it is handed back, if what it would then start has no room."""
-        loads = self._loads()
-        load = next((each for each in loads if each.device is device), None)
-        if load is None or load.wanted_kw <= (draw_kw := load.draw_kw if device.role is Role.LOAD else 0):
+        """Make room for a device that is about to start, and hold it back as far as there is none."""
+        if device in self._caps and device.decision.action is not Action.HAND_BACK:
             return
-        share, rooms = shares(device, self._connection), self._free_kw(loads)
+        loads, now = self._loads(), dt_util.utcnow()
+        if (load := next((each for each in loads if each.device is device), None)) is None:
+            return
+        draw_kw = load.draw_kw if device.role is Role.LOAD else max(device.meter.now_kw or 0, 0)
+        if (kw := load.wanted_kw) <= draw_kw:
+            return
+        share, free_kw = shares(device, self._connection), self._free_kw(loads)
+        rooms = free_kw + self._given_up_for(load, loads)
         under_limit, under_fuses = _room_for(share[:1], rooms[:1]), _room_for(share[1:], rooms[1:])
-        kw = load.wanted_kw
         if (most_kw := draw_kw + min(under_limit, under_fuses)) < kw:
+            rank = Rank.FUSE if draw_kw + under_fuses < kw else Rank.IMPORT_LIMIT
             kw = load.runnable_kw(most_kw)
-            self._cap(device, Cap(Rank.FUSE if draw_kw + under_fuses < load.wanted_kw else Rank.IMPORT_LIMIT, kw))
-            self._rest_until = max(self._rest_until, dt_util.utcnow() + RESTORE_EVERY)
-        self._promised_kw = self._promised_kw + share * max(kw - draw_kw, 0)
+            self._cap(device, Cap(rank, kw))
+            self._rest_until = max(self._rest_until, now + RESTORE_EVERY)
+        if kw > draw_kw:
+            needed_kw = share * (kw - draw_kw)
+            self._promised_kw = self._promised_kw + needed_kw
+            rooms = np.where(share > 0, free_kw - needed_kw, np.inf)
+            for other in _giving_way(load, loads):
+                self._take(other, rooms, other.protected_kw, now)
 
     def _rest_in_power_cut(self, now: datetime) -> None:
         """Hold every device back, which leaves a battery to cover the house."""
@@ -209,6 +221,15 @@ class Guard:
         self._rested = rested
         if bool(rested) != was_cut:
             self._home.changed()
+
+
+def _giving_way(load: Load, loads: list[Load]) -> list[Load]:
+    """List those of lower claims, and for a protection all. Nothing gives way to a device that is being let go."""
+    if load.device.arbiter.leaving:
+        return []
+    is_protected = load.device.decision.overrules(Rank.FROST, Rank.MINIMUM)
+    others = (each for each in loads if each is not load and each.device.obeys and each.unprotected_kw)
+    return [each for each in others if is_protected or each.rank > load.rank]
 
 
 def _room_for(share: Floats, rooms: Floats) -> float:

@@ -11,7 +11,7 @@ from ..devices.base.memory import Stop
 from ..devices.base.reasons import reason_text
 from ..devices.base.settings import fingerprint
 from ..engine.rolling.claims import Action, Rank
-from ..hardware.doubt import Why, known_gauge
+from ..hardware.doubt import Why, known_monitor
 from ..hardware.proof import REST
 from ..hardware.readings import reachable, shown, state_of
 from ..issues import set_issue
@@ -167,7 +167,7 @@ class Health:
         self._home.changed()
 
     def _doubt(self, entity_id: str) -> Why | None:
-        monitor = known_gauge(self._hass, entity_id)
+        monitor = known_monitor(self._hass, entity_id)
         return monitor.why if monitor and reachable(self._hass, entity_id) else None
 
     def _details(self, subject: str) -> dict[str, str]:
@@ -176,7 +176,7 @@ class Health:
 
     def _silence(self, owner: str, entity_id: str, now: datetime, *, read: bool) -> timedelta:
         """Return for how long an entity has been of no use. One that is stuck has been so for a while already."""
-        monitor, why = known_gauge(self._hass, entity_id), self._doubt(entity_id)
+        monitor, why = known_monitor(self._hass, entity_id), self._doubt(entity_id)
         empty = read and (monitor.missing if monitor else not state_of(self._hass, entity_id))
         if reachable(self._hass, entity_id) and not why and not empty:
             self._silent_since.pop((owner, entity_id), None)

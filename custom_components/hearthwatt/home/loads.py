@@ -23,9 +23,14 @@ class Load:
     gives_way_to_a_peak: bool
 
     @property
+    def rank(self) -> Rank:
+        """The rank of the claim that wants it to run. All that come from the plan count as one."""
+        return min(self.device.arbiter.demand.rank, Rank.SHORTEST_RUN)
+
+    @property
     def unprotected_kw(self) -> float:
-        """What the import limit could take from it."""
-        return max(self.draw_kw - self.protected_kw, 0)
+        """What the import limit could take from it. What a battery could give is not counted on."""
+        return max(min(self.draw_kw, self.wanted_kw) - self.protected_kw, 0)
 
     def runnable_kw(self, kw: float) -> float:
         """Return a power, or nothing if it cannot run on that."""
@@ -36,7 +41,7 @@ def sheddable_loads(devices: Iterable[AnyDevice]) -> list[Load]:
     """List those that can be held back, in the order in which they are: the lowest claim, batteries, by priority."""
     loads = []
     for device in devices:
-        if device.shedding and device.obeys and (device.settings.control or device.memory.driven):
+        if device.shedding and (device.settings.control or device.memory.driven):
             with device.isolated():
                 loads += [_load(device, device.shedding)] if device.drivable else []
     return sorted(loads, key=_order)
@@ -51,7 +56,7 @@ def _load(device: AnyDevice, shedding: Shedding) -> Load:
     if under_limit.value >= value:  # A cap would change nothing.
         protected_kw = draw_kw
     under_peak = arbiter.under(Cap(Rank.PEAK, 0))
-    is_plans = arbiter.demand.action is Action.DRIVE and arbiter.demand.rank > Rank.PEAK
+    is_plans = device.obeys and arbiter.demand.action is Action.DRIVE and arbiter.demand.rank > Rank.PEAK
     return Load(
         device=device,
         draw_kw=draw_kw,
@@ -65,6 +70,4 @@ def _load(device: AnyDevice, shedding: Shedding) -> Load:
 
 
 def _order(load: Load) -> tuple[int, bool, int]:
-    """Count all claims that come from the plan as one rank."""
-    device = load.device
-    return -min(device.arbiter.demand.rank, Rank.SHORTEST_RUN), device.role is not Role.STORE, device.settings.priority
+    return -load.rank, load.device.role is not Role.STORE, load.device.settings.priority

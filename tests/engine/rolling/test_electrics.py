@@ -11,7 +11,7 @@ from custom_components.hearthwatt.engine.rolling.budget import Spell, earns_its_
 from custom_components.hearthwatt.engine.rolling.current import PhaseSwitch, Ratings
 from custom_components.hearthwatt.engine.rolling.curtailment import orders_for
 from custom_components.hearthwatt.engine.rolling.modes import ModeLog
-from custom_components.hearthwatt.engine.rolling.peak import Claim, Period, can_wait, share_out
+from custom_components.hearthwatt.engine.rolling.peak import Demand, Period, can_wait, share_out
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
 
 NOON, MINUTE, HOUR = datetime(2027, 6, 1, 12, tzinfo=UTC), timedelta(minutes=1), timedelta(hours=1)
@@ -50,7 +50,7 @@ def test_an_excess_waits_only_while_it_can_be_made_up_for():
 
 @given(st.floats(-5, 30), st.lists(st.tuples(st.floats(0, 5), st.floats(0, 6)), max_size=5))
 def test_shares_fit_the_room_and_each_load(room, ranges):
-    claims = [Claim(least, least + more) for least, more in ranges]
+    claims = [Demand(least, least + more) for least, more in ranges]
     shares = share_out(room, claims)
     assert sum(shares) <= max(room, 0) + 1e-9
     assert all(not kw or claim.least_kw <= kw <= claim.wanted_kw for kw, claim in zip(shares, claims, strict=True))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from custom_components.hearthwatt.engine import parse_case, plan_case
+from custom_components.hearthwatt.engine.rolling.battery_claims import ration_claims
 from custom_components.hearthwatt.engine.rolling.energy_value import expected_energy_value
 from custom_components.hearthwatt.engine.rolling.modes import Mode, ModeLog, end_value, steer
 from custom_components.hearthwatt.engine.rolling.pilot import Pilot
@@ -122,5 +123,8 @@ def test_an_order_gives_way_to_the_live_load(order, planned_kw, live_kw, steered
 def test_no_wishes_make_more_than_24_changes_in_a_day(seed):
     log, start = ModeLog(), datetime(2027, 1, 1, tzinfo=UTC)
     wishes = np.random.default_rng(seed).choice(list(Mode), 3 * 96)
-    changed = [log.change(Mode(wish), start + timedelta(minutes=15 * slot)) for slot, wish in enumerate(wishes)]
+    changed = []
+    for slot, wish in enumerate(map(Mode, wishes)):
+        now = start + timedelta(minutes=15 * slot)
+        changed.append(log.change(Mode.SELF_USE if ration_claims(None, log, wish, now) else wish, now))
     assert 16 < np.convolve(changed, np.ones(96)).max() <= 24

@@ -70,7 +70,10 @@ def test_one_quick_rinse_does_not_become_the_profile():
 @given(st.lists(st.tuples(st.sampled_from(Mode), st.booleans()), min_size=60, max_size=200))
 def test_no_24_hours_have_more_than_24_changes_of_mode(wishes):
     log, moments = ModeLog(), (NOON + index * HOUR / 4 for index in range(len(wishes)))
-    changes = [now for now, (mode, vital) in zip(moments, wishes, strict=True) if log.change(mode, now, vital=vital)]
+    changes = []
+    for now, (mode, vital) in zip(moments, wishes, strict=True):
+        if log.change(mode if log.has_change_for(mode, now, vital=vital) else Mode.SELF_USE, now):
+            changes.append(now)
     assert all(later - earlier >= 24 * HOUR for earlier, later in zip(changes, changes[24:], strict=False))
 
 

@@ -25,15 +25,19 @@ class Lane:
 
 
 def lane_of(device: AnyDevice, schedule: Schedule, now: datetime) -> Lane:
-    """Return the lane. The plan knows the claims that last, so only the present slot can differ from it."""
+    """Return the lane. The plan knows the claims that last, so only the present slot or run can differ from it."""
     decision, shedding = device.decision, device.shedding
-    if shedding is None or decision.action is not Action.DRIVE or not decision.overrules(Rank.PLAN):
+    if shedding is None or decision.action is not Action.DRIVE or decision.rank is Rank.PLAN:
         return Lane(device.power_kw, device.spans)
+    run_ends = decision.claim.until if decision.reason.key == "running" else None
     slot, power_kw = schedule.slot(now), device.power_kw.copy()
+    end = schedule.grid.slot_from(run_ends) if run_ends else slot + 1
     with device.isolated():
-        power_kw[slot] = shedding.kw_at(decision.value)
-    # The periods of a device without runs are those of a mode or of heat, which its power does not show.
-    return Lane(power_kw, schedule.spans(power_kw) if device.has_runs else device.spans)
+        power_kw[slot:end] = shedding.kw_at(decision.value)
+    if not device.has_runs:  # Its periods are those of a mode or of heat, which its power does not show.
+        return Lane(power_kw, device.spans)
+    exact = {schedule.grid.time(end): run_ends} if run_ends else {}
+    return Lane(power_kw, [(start, exact.get(stop, stop)) for start, stop in schedule.spans(power_kw)])
 
 
 def because(device: AnyDevice, schedule: Schedule, moment: datetime) -> str:

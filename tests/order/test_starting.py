@@ -1,0 +1,78 @@
+"""A wish starts only what has room, begins and ends on time, and is shown as it is decided."""
+
+from datetime import timedelta
+
+from homeassistant.util import dt as dt_util
+import pytest
+
+from tests.house import BATTERY, CAR, PUMP, cheap
+from tests.safety.kit import GRID
+
+SIGNAL, CUT = "binary_sensor.dimmed", "binary_sensor.power_cut"
+HOME = GRID | {"import_limit_kw": 14, "import_limit_entity": SIGNAL, "dimmed_kw": 6, "power_cut_entity": CUT}
+AMPS, RELAY = CAR["current_entity"], PUMP["switch_entity"]
+
+
+@pytest.fixture(autouse=True)
+async def _evening(house):
+    house.begin_at("2027-01-11 21:08")
+    house.price = cheap("02:00-06:00")
+    for entity_id in (SIGNAL, CUT):
+        house.hass.states.async_set(entity_id, "off")
+    await house.change(heating=False, battery_kwh=0.5, wallbox_amps=6)
+
+
+async def override(house, name, mode, **data):
+    await house.call("hearthwatt.override", f"sensor.{name}_reason", mode=mode, **data)
+
+
+async def test_a_car_that_is_told_to_charge_starts_at_the_current_that_fits(house):
+    house.hass.states.async_set(SIGNAL, "on")
+    await house.start(HOME, car=CAR)
+    await override(house, "car", "on")
+    assert (house.model.wallbox_on, [amps for _, amps in house.told(AMPS)]) == (True, [8])
+    assert house.state("sensor.car_reason") == "Held back to keep the grid limit. This comes before your wish"
+
+
+@pytest.mark.parametrize("ending", ["power cut", "reload"])
+async def test_wishes_that_come_back_together_share_the_room(house, ending):
+    await house.start(HOME, pump=PUMP, car=CAR, battery=BATTERY)
+    house.hass.states.async_set(SIGNAL, "on")
+    house.hass.states.async_set(CUT, "on" if ending == "power cut" else "off")
+    for name, mode in {"pump": "on", "car": "on", "battery": "charge"}.items():
+        await override(house, name, mode)
+    await house.run(2)
+    house.hass.states.async_set(CUT, "off")
+    await (house.restart() if ending == "reload" else house.settle())
+    for _ in range(3):
+        assert house.model.grid_kw <= 6, house.model.commands
+        await house.run(1)
+    assert 4 < house.model.grid_kw <= 6
+
+
+async def test_a_wish_takes_its_room_from_the_plan(house):
+    house.price = cheap("21:00-23:00", low=0.01)
+    await house.start(HOME | {"import_limit_kw": 6}, pump=PUMP, car=CAR)
+    await house.run(1)
+    assert house.model.grid_kw > 6 - 0.9
+    await override(house, "pump", "on")
+    assert (house.model.pump_on, house.model.wallbox_on, house.model.grid_kw <= 6) == (True, True, True)
+
+
+async def test_an_override_begins_and_ends_between_two_minutes(house):
+    await house.start(pump=PUMP | {"min_on_minutes": 0, "min_off_minutes": 0})
+    start = dt_util.utcnow() + timedelta(seconds=15)
+    await override(house, "pump", "on", start=start, duration=timedelta(minutes=1))
+    await house._move_to(start + timedelta(seconds=1))
+    assert house.model.pump_on
+    await house.run(1)
+    await house._move_to(start + timedelta(seconds=61))
+    await house.settle()
+    assert not house.model.pump_on
+
+
+async def test_the_calendar_shows_a_run_as_its_reason_does(house):
+    await house.start(pump=PUMP)
+    await house.call("button.press", "button.pump_run_now")
+    assert house.state("sensor.pump_reason") == "Runs until 23:08"
+    assert house.hass.states.get("calendar.home_planned_runs").attributes["end_time"].startswith("2027-01-11 23:08")
