@@ -145,5 +145,5 @@ async def test_a_nudge_to_a_lowered_heating_curve_does_not_become_the_owners_val
     await central.call("number.set_value", OFFSET, a_person(), value=central.model.curve_offset + 1)
     await central.run(135, step=15)
     await let_go(central, "pump", "control")
-    await central.run(4 * 60, step=120)
+    await central.run(48 * 60, step=120)
     assert central.model.curve_offset >= 0
