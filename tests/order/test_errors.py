@@ -14,7 +14,7 @@ from .kit import FUSED, override, reason, wire
 
 HOOKS = [
     *("entity_use", "observe", "assets", "adopt", "claims", "plan_claims", "follow", "release_steps"),
-    *("readings", "series"),
+    *("commands", "readings", "series"),
 ]
 PARTS = ["draw_kw", "kw_at", "value_within", "least_kw", "single_phase"]
 SHORT_RUN = PUMP | {"run_minutes": 30, "earliest": "21:00:00", "ready_by": "23:30:00"}

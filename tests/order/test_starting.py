@@ -45,7 +45,7 @@ async def test_wishes_that_come_back_together_share_the_room(house, ending):
     house.hass.states.async_set(CUT, "off")
     await (house.restart() if ending == "reload" else house.settle())
     for _ in range(3):
-        assert house.model.grid_kw <= 6, house.model.commands
+        assert house.model.grid_kw <= 6
         await house.run(1)
     assert 4 < house.model.grid_kw <= 6
 
@@ -76,3 +76,14 @@ async def test_the_calendar_shows_a_run_as_its_reason_does(house):
     await house.call("button.press", "button.pump_run_now")
     assert house.state("sensor.pump_reason") == "Runs until 23:08"
     assert house.hass.states.get("calendar.home_planned_runs").attributes["end_time"].startswith("2027-01-11 23:08")
+
+
+async def test_a_car_with_a_fault_that_fits_under_its_cap_is_handed_back_once(house):
+    house.price = cheap("21:00-23:00", low=0.01)
+    await house.start(GRID | {"import_limit_kw": 7}, car=CAR)
+    await house.change(unavailable={CAR["plugged_entity"]})
+    await house.run(12)
+    await house.change(extra_kw=1)
+    await house.run(20)
+    assert (house.model.wallbox_on, house.model.wallbox_amps) == (True, 6)
+    assert len(house.told(AMPS)) <= 4

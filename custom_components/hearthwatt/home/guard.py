@@ -172,7 +172,7 @@ class Guard:
         for load in (each for each in reversed(loads) if each.device in self._caps):
             cap, rooms = self._caps[load.device], free_kw.copy()
             rooms += self._given_up_for(load, loads)
-            most_kw = cap.kw + _room_for(shares(load.device, self._connection), rooms)
+            most_kw = min(cap.kw, load.draw_kw) + _room_for(shares(load.device, self._connection), rooms)
             wanted_kw = load.wanted_kw
             if cap.rank is Rank.FUSE and load.least_kw < math.inf:  # It may start at any time.
                 wanted_kw = max(wanted_kw, load.least_kw)

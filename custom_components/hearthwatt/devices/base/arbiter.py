@@ -42,6 +42,7 @@ class Arbiter:
         self.trial: Claim | None = None
         self.stopping = False  # Its home stops, so it is to be handed back.
         self.claims = self._own
+        self.lasting: list[object] = []  # What the plan rests on. A change of this calls for a new one.
         self.decision = self.demand = decide(self._own)
 
     @property
@@ -62,6 +63,7 @@ class Arbiter:
         self.demand = decide(self._own)
         self.claims += self._budget_claims(decide(self.claims), now)
         self.decision = decide(self.claims)
+        self.lasting = self._lasting()
         return self.decision
 
     def give_up(self, reason: Reason) -> None:
@@ -78,9 +80,7 @@ class Arbiter:
         """Return the slots that the claims which last have decided, for a quantity between two values."""
         return pins(self.claims, grid, lowest, highest)
 
-    @property
-    def lasting(self) -> list[object]:
-        """What the plan rests on. A change of this calls for a new one."""
+    def _lasting(self) -> list[object]:
         told = (each for each in self.claims if each.until and each.rank < Rank.SHORTEST_RUN)
         return [(each.rank, each.reason.key, each.start) for each in told if each.rank is not Rank.COMPRESSOR]
 

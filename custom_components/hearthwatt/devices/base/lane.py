@@ -29,7 +29,7 @@ def lane_of(device: AnyDevice, schedule: Schedule, now: datetime) -> Lane:
     decision, shedding = device.decision, device.shedding
     if shedding is None or decision.action is not Action.DRIVE or decision.rank is Rank.PLAN:
         return Lane(device.power_kw, device.spans)
-    run_ends = decision.claim.until if decision.reason.key == "running" else None
+    run_ends = decision.reason.time if decision.reason.key == "running" else None
     slot, power_kw = schedule.slot(now), device.power_kw.copy()
     end = schedule.grid.slot_from(run_ends) if run_ends else slot + 1
     with device.isolated():

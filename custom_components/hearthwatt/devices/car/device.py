@@ -16,7 +16,7 @@ from ...hardware.charger import CHARGE, STOP, charger_intents
 from ...hardware.commands import Command, on_the_off_chance
 from ...hardware.controls import Intents
 from ...hardware.proof import Instruction, Observation
-from ...hardware.readings import as_number, on_or_off
+from ...hardware.readings import as_number, number, on_or_off
 from ...hardware.steps import Steps
 from ..base import Device, EffectCheck, EntityUse, Outlook, Reason, Requests, Schedule, Shedding
 from ..base.descriptions import NumberDescription, SensorDescription, TimeDescription
@@ -209,8 +209,11 @@ class CarDevice(Device[CarSettings, CarMemory]):
         return on_or_off(self.charger.is_allowed)
 
     def released_value(self) -> float:
-        """Let it charge, at its owner's current if that is known."""
-        amps = as_number(self.memory.saved.get("current") or "")
+        """Let it charge at its owner's current: the one that was saved, or else the one that is set."""
+        saved = self.memory.saved
+        amps = (
+            as_number(saved["current"] or "") if "current" in saved else number(self.hass, self.settings.current_entity)
+        )
         return min(amps * self.charger.kw_per_amp, self.max_kw) if amps else self.max_kw
 
     def _kw_at(self, value: float) -> float:
