@@ -7,6 +7,7 @@ from unittest.mock import Mock
 from homeassistant.helpers import entity_registry as er
 import pytest
 
+from custom_components.hearthwatt.engine.rolling.claims import Rank, Reason, order
 from tests.clocks import run_beside_a_hang
 from tests.house import CAR, PUMP, cheap
 
@@ -70,3 +71,13 @@ async def test_a_replan_that_hangs_is_given_up_and_the_last_plan_is_followed(hou
     monkeypatch.undo()
     await house.run_to("12:50")
     assert (house.state("sensor.home_planner_status"), house.model.pump_on) == ("ok", False)
+
+
+async def test_a_device_that_never_settles_neither_holds_the_home_up_nor_wears_its_relay(house):
+    await wire(house)
+    await house.start(pump=PUMP | {"min_on_minutes": 0, "min_off_minutes": 0})
+    pump = house.home.devices["pump"]
+    pump.claims = lambda now: [order(Rank.HARM, float(not house.model.pump_on), Reason("idle"))]
+    pump.follow = lambda decision, now: pump.changed()
+    await house.run(1)
+    assert len(house.told(PUMP["switch_entity"])) == 30

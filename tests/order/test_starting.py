@@ -6,7 +6,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 
 from tests.house import BATTERY, CAR, PUMP, cheap
-from tests.safety.kit import GRID
+from tests.safety.kit import DEGREES, GRID, add_relays
 
 SIGNAL, CUT = "binary_sensor.dimmed", "binary_sensor.power_cut"
 HOME = GRID | {"import_limit_kw": 14, "import_limit_entity": SIGNAL, "dimmed_kw": 6, "power_cut_entity": CUT}
@@ -87,3 +87,11 @@ async def test_a_car_with_a_fault_that_fits_under_its_cap_is_handed_back_once(ho
     await house.run(20)
     assert (house.model.wallbox_on, house.model.wallbox_amps) == (True, 6)
     assert len(house.told(AMPS)) <= 4
+
+
+async def test_a_tanks_planned_temperature_stays_under_its_highest(house):
+    await add_relays(house, tank=False)
+    house.hass.states.async_set("sensor.water", 42, DEGREES)
+    tank = {"subentry_type": "hot_water", "heater_entity": "switch.tank", "temperature_entity": "sensor.water"}
+    await house.start(tank=tank | {"hot_c": 47, "max_c": 47, "hygiene_days": 0, "control": True})
+    assert max((await house.plan())["devices"][0]["temperature_c"]) == 47

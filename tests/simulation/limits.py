@@ -8,6 +8,7 @@ from .settings import CAR_LEAST_AMPS, CAR_MINIMUM, FROST_C
 from .wiring import CELSIUS, DIMMING_SIGNAL, GRID_POWER, GRID_STATUS, LEVEL, PHASE_SENSORS, SENSORS
 
 SHEDDING = 5  # Minutes: one to be seen, one for each battery, one for the rest, and one for a retry.
+RELOADING = 2  # The minutes after a step of the clock.
 TOLERANCE_KW = 0.1
 HANDED_BACK_ON = ("car", "tank", "lounge", "freezer")  # The others are handed back at rest.
 NEAR_FROST_K, AT_THE_EDGE_K, NEAR_MINIMUM_PERCENT = 2, 0.5, 3  # A protection that has begun goes on a little.
@@ -89,11 +90,13 @@ class Limits:
         return world.kw[load] - world.flows(world.controls | changed)[load] >= LEAST_KW
 
     def _is_handed_back(self, load, issues):
-        """From outside that is a stop, or an issue that ends its planning."""
-        if self.observer.state == "stopped":
+        """From outside that is a stop, the reload after a step of the clock, or an issue that ends its planning."""
+        observer = self.observer
+        if observer.state == "stopped":
             return True
+        stepped = observer.stepped_at is not None and self.world.minute - observer.stepped_at < RELOADING
         faulty = any(device == load and "sensor_ignored" not in issue for issue, device in issues.items())
-        return load in HANDED_BACK_ON and faulty
+        return load in HANDED_BACK_ON and (stepped or faulty)
 
     def _check_programmes(self):
         running = {name for name, programme in self.world.programmes.items() if programme.kw}

@@ -1,6 +1,7 @@
 """Carries decisions out: looks at each device every minute, and whenever one of its entities changes."""
 
 import asyncio
+from collections import Counter
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 
@@ -28,6 +29,8 @@ from .trial import Trial
 from .wiring import Wiring
 
 FINISH_SECONDS = 4
+# In a minute. Far more than any use needs: they end a loop in which each step or command brings the next.
+MOST_STEPS, MOST_SENDINGS = 300, 30
 
 
 class Controller:
@@ -48,6 +51,8 @@ class Controller:
         self._alarm: CALLBACK_TYPE | None = None
         self._listeners: list[CALLBACK_TYPE] = []
         self._step_wanted = False
+        self._steps = 0
+        self._sendings = Counter[str]()
         self._trial: Trial | None = None
 
     @callback
@@ -81,6 +86,8 @@ class Controller:
         if not self._may_look():
             return
         home = self._home
+        self._steps = 0
+        self._sendings.clear()
         self._grid_check.check(home.guarded_devices())
         self._health.check_home(now)
         self._wiring.learn(home.connection.phase_kw(), home.devices.values())
@@ -127,7 +134,8 @@ class Controller:
     @callback
     def step_soon(self) -> None:
         """Step once the present work is done."""
-        if self._home.active and not self._step_wanted:
+        if self._home.active and not self._step_wanted and self._steps < MOST_STEPS:
+            self._steps += 1
             self._step_wanted = True
             self._hass.async_create_task(self._async_step(), "hearthwatt step", eager_start=False)
 
@@ -197,7 +205,7 @@ class Controller:
         if device.arbiter.has_new_caps:
             _decide(device, now)
         with device.isolated():
-            if self._starts_unplanned(device):
+            if self._is_starting(device):
                 self._admit(device, now)
             self._allowed_kw[device.id] = _decided_kw(device)
         due: list[Command] | None = None
@@ -208,17 +216,17 @@ class Controller:
         if device.decision.action is Action.HAND_BACK:
             with device.isolated():
                 due = self._handing_back(device, now)
-        if due:
+        if due and self._sendings[device.id] < MOST_SENDINGS:
+            self._sendings[device.id] += 1
             self._sending[device.id] = self._home.config_entry.async_create_background_task(
                 self._hass, self._async_send(device, due), "hearthwatt commands", eager_start=False
             )
 
-    def _starts_unplanned(self, device: AnyDevice) -> bool:
-        """Tell whether a device is about to draw more. The plan has found room for what it starts."""
+    def _is_starting(self, device: AnyDevice) -> bool:
+        """Tell whether a device is about to draw more."""
         if device.decision.action is Action.HAND_BACK:
             return device.memory.driven and device.id not in self._hand_backs
-        rises = _decided_kw(device) > self._allowed_kw.get(device.id, 0)
-        return rises and device.arbiter.demand.rank is not Rank.PLAN
+        return _decided_kw(device) > self._allowed_kw.get(device.id, 0)
 
     def _admit(self, device: AnyDevice, now: datetime) -> None:
         """Have every guard of a device make sure that what it starts has room."""

@@ -1,5 +1,6 @@
 """Keeps the live import under its limit and each phase under its fuse, and rests the house in a power cut."""
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 import math
 
@@ -24,9 +25,19 @@ SHED_AFTER = timedelta(seconds=30)  # A limit bears a kettle for that long, and 
 FUSE_AFTER = timedelta(seconds=3)  # A motor has started by then.
 RESTORE_AFTER = timedelta(minutes=5)
 RESTORE_EVERY = timedelta(minutes=1)
+STILL_AFTER = timedelta(minutes=3)
 TOLERANCE_KW = 0.05  # The plan itself may run right at the limit.
 LEAST_RAISE_KW = 0.5
 GUARDS: HassKey[set[Guard]] = HassKey(f"{DOMAIN}_guards")  # A flat's devices have the building's too.
+
+
+@dataclass(frozen=True)
+class _Refusal:
+    """The room that a device was not let into, by its place among the rooms, and when that was last read."""
+
+    place: int
+    room_kw: float
+    at: datetime
 
 
 class Guard:
@@ -40,6 +51,8 @@ class Guard:
         self._connection = home.connection
         self._caps: dict[AnyDevice, Cap] = {}
         self._capped_at: dict[AnyDevice, datetime] = {}
+        self._refusals: dict[AnyDevice, _Refusal] = {}
+        self._on_probation: set[AnyDevice] = set()
         self._rested: set[AnyDevice] = set()
         self._promised_kw: Floats | float = 0  # To devices that are starting, since the last readings.
         self._over_since: datetime | None = None
@@ -69,6 +82,7 @@ class Guard:
         now, rooms = dt_util.utcnow(), self._connection.rooms_kw()
         self._promised_kw = 0
         self._rest_in_power_cut(now)
+        self._try_still_readings(rooms, now)
         if not (over := rooms < -TOLERANCE_KW).any():
             self._over_since = None
             self._look_again(None)
@@ -92,6 +106,7 @@ class Guard:
 
     def _cap(self, device: AnyDevice, cap: Cap | None) -> None:
         self._caps.pop(device, None)
+        self._refusals.pop(device, None)
         if cap:
             self._caps[device] = cap
             self._capped_at[device] = dt_util.utcnow()
@@ -106,31 +121,32 @@ class Guard:
         """Take what the import limit may take. Only a fuse that is still overloaded then takes more."""
         loads = [load for load in self._loads() if load.device.obeys]
         for load in loads:
-            if self._take(load, rooms, load.protected_kw, now) and load.device.role is Role.STORE and not load.draw_kw:
+            relief_kw = self._take(load, rooms, load.protected_kw, now)
+            self._expect(load, relief_kw)
+            if relief_kw and load.device.role is Role.STORE and not load.draw_kw:
                 return  # In self-use it gives power too, so look again before shedding more.
         rooms[0] = np.inf
         for load in sorted(loads, key=lambda load: -load.protected_by):
             if load.gives_way_to_a_fuse:
-                self._take(load, rooms, 0, now)
+                self._expect(load, self._take(load, rooms, 0, now))
 
-    def _take(self, load: Load, rooms: Floats, floor_kw: float, now: datetime) -> bool:
-        """Hold a load back as far as the overloads on its phases ask, but not below a floor. Tell whether it was."""
+    def _take(self, load: Load, rooms: Floats, floor_kw: float, now: datetime) -> float:
+        """Hold a load back as far as the overloads on its phases ask, but not below a floor. Return by how much."""
         share = shares(load.device, self._connection)
         is_helped = (rooms < -1e-9) & (share > 0)
         if not is_helped.any():
-            return False
+            return 0
         kw = load.runnable_kw(load.draw_kw + float((rooms[is_helped] / share[is_helped]).min()))
         if self._ignores_its_cap(load, now):
             kw = 0
         if (kw := max(kw, floor_kw)) >= load.draw_kw or (floor_kw and kw > load.draw_kw - TOLERANCE_KW):
-            return False
-        relief_kw = share * (load.draw_kw - kw)
-        rooms += relief_kw
+            return 0
+        relief_kw = load.draw_kw - kw
+        rooms += share * relief_kw
         load.draw_kw = kw
-        self._expect(relief_kw)
         self._cap(load.device, Cap(Rank.FUSE if is_helped[1:].any() else Rank.IMPORT_LIMIT, kw))
         self._rest_until = now + RESTORE_AFTER
-        return True
+        return relief_kw
 
     def _ignores_its_cap(self, load: Load, now: datetime) -> bool:
         """Tell whether a device has had the time to slow down, and has not. It may still stop."""
@@ -139,12 +155,15 @@ class Guard:
             return False
         return load.draw_kw > self._caps[device].kw + LEAST_RAISE_KW
 
-    def _expect(self, relief_kw: Floats) -> None:
+    def _expect(self, load: Load, kw: float) -> None:
         """Have the readings doubted that shedding does not move. A device of unknown phase proves nothing of any."""
+        if not kw:
+            return
+        relief_kw = shares(load.device, self._connection) * kw
         self._connection.monitor.expect(relief_kw[0], "guard")
         if relief_kw[1:].sum() <= relief_kw[0] + TOLERANCE_KW:
-            for phase, kw in enumerate(relief_kw[1:].tolist()):
-                self._connection.expect_on_phase(phase, kw)
+            for phase, phase_kw in enumerate(relief_kw[1:].tolist()):
+                self._connection.expect_on_phase(phase, phase_kw)
 
     def _free_kw(self, loads: list[Load]) -> Floats:
         """Return the room that can be given away. What the batteries give is none: they may be what keeps the limit.
@@ -187,7 +206,9 @@ class Guard:
 
     def admit(self, device: AnyDevice) -> None:
         """Make room for a device that is about to start, and hold it back as far as there is none."""
-        if device in self._caps and device.decision.action is not Action.HAND_BACK:
+        is_driven = device.decision.action is not Action.HAND_BACK
+        if is_driven and (device in self._caps or device in self._on_probation):
+            self._on_probation.discard(device)
             return
         loads, now = self._loads(), dt_util.utcnow()
         if (load := next((each for each in loads if each.device is device), None)) is None:
@@ -196,6 +217,9 @@ class Guard:
         if (kw := load.wanted_kw) <= draw_kw:
             return
         share, free_kw = shares(device, self._connection), self._free_kw(loads)
+        free_kw += sum(shares(each.device, self._connection) * each.stopping_kw for each in loads)
+        if device.arbiter.demand.rank is Rank.PLAN:  # The plan keeps the limit, which bears a kettle as no fuse does.
+            free_kw[0] = np.inf
         rooms = free_kw + self._given_up_for(load, loads)
         under_limit, under_fuses = _room_for(share[:1], rooms[:1]), _room_for(share[1:], rooms[1:])
         if (most_kw := draw_kw + min(under_limit, under_fuses)) < kw:
@@ -203,12 +227,24 @@ class Guard:
             kw = load.runnable_kw(most_kw)
             self._cap(device, Cap(rank, kw))
             self._rest_until = max(self._rest_until, now + RESTORE_EVERY)
+            if is_driven:
+                place = int(np.argmin(np.divide(rooms, share, out=np.full_like(rooms, np.inf), where=share > 0)))
+                self._refusals[device] = _Refusal(place, self._connection.rooms_kw()[place], now)
         if kw > draw_kw:
             needed_kw = share * (kw - draw_kw)
             self._promised_kw = self._promised_kw + needed_kw
             rooms = np.where(share > 0, free_kw - needed_kw, np.inf)
             for other in _giving_way(load, loads):
                 self._take(other, rooms, other.protected_kw, now)
+
+    def _try_still_readings(self, rooms: Floats, now: datetime) -> None:
+        """Let a device start after all if the reading in its way stands still. Shedding then shows if that is stuck."""
+        for device, refusal in list(self._refusals.items()):
+            if rooms[refusal.place] != refusal.room_kw or device.arbiter.leaving:
+                self._refusals[device] = _Refusal(refusal.place, rooms[refusal.place], now)
+            elif now - refusal.at >= STILL_AFTER:
+                self._on_probation.add(device)
+                self._cap(device, None)
 
     def _rest_in_power_cut(self, now: datetime) -> None:
         """Hold every device back, which leaves a battery to cover the house."""
@@ -224,12 +260,12 @@ class Guard:
 
 
 def _giving_way(load: Load, loads: list[Load]) -> list[Load]:
-    """List those of lower claims, and for a protection all. Nothing gives way to a device that is being let go."""
+    """List those that are shed before a load, and for a protection all. None gives way to one that is let go."""
     if load.device.arbiter.leaving:
         return []
     is_protected = load.device.decision.overrules(Rank.FROST, Rank.MINIMUM)
     others = (each for each in loads if each is not load and each.device.obeys and each.unprotected_kw)
-    return [each for each in others if is_protected or each.rank > load.rank]
+    return [each for each in others if is_protected or each.place < load.place]
 
 
 def _room_for(share: Floats, rooms: Floats) -> float:

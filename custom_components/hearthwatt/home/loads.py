@@ -23,9 +23,17 @@ class Load:
     gives_way_to_a_peak: bool
 
     @property
-    def rank(self) -> Rank:
-        """The rank of the claim that wants it to run. All that come from the plan count as one."""
-        return min(self.device.arbiter.demand.rank, Rank.SHORTEST_RUN)
+    def place(self) -> tuple[int, bool, int]:
+        """Its place in the order of shedding. All claims that come from the plan count as one rank."""
+        device = self.device
+        rank = min(device.arbiter.demand.rank, Rank.SHORTEST_RUN)
+        return -rank, device.role is not Role.STORE, device.settings.priority
+
+    @property
+    def stopping_kw(self) -> float:
+        """What it still draws, though it is no longer to."""
+        is_told = self.device.role is Role.LOAD and self.device.obeys and self.device.is_driven
+        return max(self.draw_kw - self.wanted_kw, 0) if is_told and not self.device.arbiter.leaving else 0
 
     @property
     def unprotected_kw(self) -> float:
@@ -44,7 +52,7 @@ def sheddable_loads(devices: Iterable[AnyDevice]) -> list[Load]:
         if device.shedding and (device.settings.control or device.memory.driven):
             with device.isolated():
                 loads += [_load(device, device.shedding)] if device.drivable else []
-    return sorted(loads, key=_order)
+    return sorted(loads, key=lambda load: load.place)
 
 
 def _load(device: AnyDevice, shedding: Shedding) -> Load:
@@ -67,7 +75,3 @@ def _load(device: AnyDevice, shedding: Shedding) -> Load:
         gives_way_to_a_fuse=arbiter.under(Cap(Rank.FUSE, 0)).value < value,
         gives_way_to_a_peak=is_plans and under_peak.value < arbiter.demand.value,
     )
-
-
-def _order(load: Load) -> tuple[int, bool, int]:
-    return -load.rank, load.device.role is not Role.STORE, load.device.settings.priority

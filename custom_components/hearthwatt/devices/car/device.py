@@ -210,10 +210,9 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     def released_value(self) -> float:
         """Let it charge at its owner's current: the one that was saved, or else the one that is set."""
-        saved = self.memory.saved
-        amps = (
-            as_number(saved["current"] or "") if "current" in saved else number(self.hass, self.settings.current_entity)
-        )
+        amps = number(self.hass, self.settings.current_entity)
+        if "current" in self.memory.saved:
+            amps = as_number(self.memory.saved["current"] or "")
         return min(amps * self.charger.kw_per_amp, self.max_kw) if amps else self.max_kw
 
     def _kw_at(self, value: float) -> float:

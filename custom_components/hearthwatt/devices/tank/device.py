@@ -223,14 +223,23 @@ class TankDevice(Device[TankSettings, TankMemory]):
 
     def series(self) -> dict[str, Any]:
         """Add the temperature."""
-        return {"temperature_c": self._temperatures}
+        return {"temperature_c": self._shown_temperatures()}
+
+    def _shown_temperatures(self) -> list[float]:
+        """Return the plan's, but none above the highest: the plan heats for whole slots, and the tank stops sooner."""
+        if (schedule := self.home.schedule) is None:
+            return []
+        return [
+            min(planned_c, max(self._top_c(schedule.grid.time(slot + 1)), self.celsius or 0))
+            for slot, planned_c in enumerate(self._temperatures)
+        ]
 
     def descriptions(self) -> list[EntityDescription]:
         """Add the planned temperature, the expected draw and the hygiene run."""
 
         def planned_c() -> float | None:
-            schedule = self.home.schedule
-            return self._temperatures[schedule.slot(dt_util.utcnow())] if schedule and self._temperatures else None
+            schedule, shown_c = self.home.schedule, self._shown_temperatures()
+            return shown_c[schedule.slot(dt_util.utcnow())] if schedule and shown_c else None
 
         def daily_kwh() -> float:
             hours = [dt_util.start_of_local_day() + timedelta(hours=hour) for hour in range(24)]
