@@ -1,5 +1,6 @@
 """Each wish, made by tapping the page and seen at the simulated house, wide and on a phone."""
 
+import asyncio
 from datetime import UTC, datetime
 from functools import partial
 import re
@@ -28,6 +29,14 @@ class Owner:
     async def tap(self, *names):
         for name in names:
             await self.card.get_by_role("button", name=re.compile(f"^{name}")).first.tap()
+
+    async def tap_twice(self, name):
+        button = self.card.get_by_role("button", name=re.compile(f"^{name}")).first
+        await button.tap(trial=True)
+        box = await button.bounding_box()
+        for _ in range(2):
+            await self.page.touchscreen.tap(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+            await asyncio.sleep(0.2)
 
     async def choose(self, label, **option):
         await self.card.get_by_label(label, exact=True).select_option(**option)
@@ -103,7 +112,7 @@ async def the_figures_are_the_houses(owner):
 async def now_and_later(owner):
     await owner.tap("Battery")
     await owner.choose("For", value="60")
-    await owner.tap("Charge now")
+    await owner.tap_twice("Charge now")
     await owner.client.wait_for(INVERTER, "Forced charge")
     await owner.sees(r"Charging until \d+:\d\d\s[AP]M( tomorrow)?, as you asked")
     await expect(owner.card.get_by_role("button", name="Charge now")).to_have_attribute("aria-pressed", "true")
@@ -126,7 +135,7 @@ async def now_and_later(owner):
 
 
 async def pause(owner):
-    await owner.tap("Pause everything")
+    await owner.tap_twice("Pause everything")
     for entity_id, state in (
         (INVERTER, "Self-consumption"),
         (PUMP, "off"),

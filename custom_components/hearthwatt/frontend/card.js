@@ -12,6 +12,7 @@ import { deviceLane, powerLane, priceLane } from "./lanes.js";
 import { STYLES } from "./styles.js";
 import { subscribe } from "./subscription.js";
 import { figures, legend, notice, shortfalls } from "./summary.js";
+import { ignoreDoubleTaps } from "./taps.js";
 import { homeWishes } from "./wishes.js";
 
 const CHOOSING_MS = 30_000;
@@ -49,6 +50,7 @@ export class HearthwattCard extends HTMLElement {
 
   constructor() {
     super();
+    ignoreDoubleTaps(this);
     this.#root.append(html("style", {}, STYLES), this.#card);
     this.#card.addEventListener("pointerdown", ({ target }) => {
       this.#choosingUntil = target instanceof HTMLSelectElement ? Date.now() + CHOOSING_MS : 0;

@@ -108,6 +108,7 @@ function thermostat(entity_id, { format, hass, perform }) {
   const step = (key, symbol, sign) => {
     const [target_temp_low, target_temp_high] = [low, high].map((end, index) => end + (moves[index] ? sign * (format.fahrenheit ? 1 : 0.5) : 0));
     const made = button(key, "", symbol, () => perform("climate.set_temperature", { entity_id, target_temp_low, target_temp_high }));
+    made.toggleAttribute("data-repeats");
     return Object.assign(made, { ariaLabel: format.text(key) });
   };
   const band = `${format.number(low, 1)} – ${format.number(high, 1)} ${hass.config.unit_system.temperature}`;

@@ -6,6 +6,7 @@ import { html, icon } from "./dom.js";
 import { PastDays } from "./past.js";
 import { SavingsReport } from "./savings.js";
 import { subscribe } from "./subscription.js";
+import { ignoreDoubleTaps } from "./taps.js";
 import { translator } from "./texts.js";
 
 /** Each tab's element gets the properties `hass` and `entryId`. Its name is the text `tab_<key>`. @type {Record<string, string>} */
@@ -42,6 +43,11 @@ class HearthwattPage extends HTMLElement {
   #tab = "plan";
   /** @type {(() => void) | undefined} */
   #unsubscribe;
+
+  constructor() {
+    super();
+    ignoreDoubleTaps(this);
+  }
 
   /** @param {boolean} narrow */
   set narrow(narrow) {

@@ -22,6 +22,7 @@ export class PastDays extends Report {
         this.#date = addDays(day.date, days);
         this.load();
       });
+      made.toggleAttribute("data-repeats");
       return Object.assign(made, { ariaLabel: format.text(key), disabled: day.date === end });
     };
     const title = html("h2", {}, format.bareDate.format(Date.parse(day.date)));
