@@ -43,18 +43,32 @@ export class Format {
 
   /** A clock time, with its day unless that is today. @param {number} moment */
   when = (moment) => {
-    const [day, today] = [moment, Date.now()].map((each) => Date.parse(this.isoDate.format(each)));
-    const clock = this.clock.format(moment);
-    return day <= today ? clock : this.text(day - today > 86_400_000 ? "time_later" : "time_tomorrow", { clock, date: this.bareDate.format(day) });
+    const { day, values } = this.#dayAndClock(moment);
+    return this.text(`time_${day}`, values);
   };
 
   /**
+   * Names a moment's day as seen from today, or from a past moment, where "tomorrow" would mislead.
+   * @param {number} moment
+   * @param {number} [seenFrom]
+   */
+  #dayAndClock(moment, seenFrom) {
+    const [date, today] = [moment, seenFrom ?? Date.now()].map((each) => Date.parse(this.isoDate.format(each)));
+    const values = { clock: this.clock.format(moment), date: this.bareDate.format(date) };
+    if (date <= today) return { day: "today", values };
+    const isTomorrow = seenFrom === undefined && date - today === 86_400_000;
+    return { day: isTomorrow ? "tomorrow" : "later", values };
+  }
+
+  /**
    * Puts a reason in the user's words and formats.
-   * @type {(reason: Reason, currency: string, options?: {time?: string, why?: boolean}) => string}
+   * @type {(reason: Reason, currency: string, options?: {seenFrom?: number, why?: boolean}) => string}
    */
   reason = ({ text, time, detail, money, because, note }, currency, options = {}) => {
-    const when = time ? this.when(Date.parse(time)) : options.time ?? "";
-    const what = this.common(text, { time: when, detail: money === null ? detail : this.money(money, currency) });
+    const moment = time && this.#dayAndClock(Date.parse(time), options.seenFrom);
+    /** @param {string} form */
+    const words = (form) => (moment ? this.common(`${form}_${moment.day}`, moment.values) : "…");
+    const what = this.common(text, { time: words("time"), detail: money === null ? detail : this.money(money, currency) });
     const explained = options.why && because ? `${what}: ${this.common(because)}` : what;
     return note ? `${explained}. ${this.common(note)}` : explained;
   };

@@ -61,9 +61,7 @@ async def _get_day(hass: HomeAssistant, connection: ActiveConnection, message: d
             for key, device in devices.items()
         ],
         "entries": [
-            vars(each) | {"reason": reason_parts(savings.diary.reason(each))}
-            for each in day.entries
-            if each.device in devices
+            vars(each) | {"reason": reason_parts(each.full_reason)} for each in day.entries if each.device in devices
         ],
     }
     connection.send_result(message["id"], reply)

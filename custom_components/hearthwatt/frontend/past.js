@@ -30,6 +30,7 @@ export class PastDays extends Report {
     return [
       html("header", {}, title, html("div", { class: "actions" }, turn("day_before", "chevron-left", -1, day.first), turn("day_after", "chevron-right", 1, day.last))),
       recorded && chart(day, format),
+      day.entries.length > 0 && html("p", { class: "help" }, format.text("diary_help")),
       day.entries.length ? diary(day, format) : notice("info", format.text(recorded ? "nothing_done" : "not_recorded")),
     ];
   };
@@ -69,7 +70,7 @@ function diary({ entries, devices, currency }, format) {
       {},
       html("time", {}, `${from} – ${to}`),
       html("b", {}, devices.find(({ id }) => id === device)?.name),
-      html("span", {}, format.reason(reason, currency, { time: to, why: true })),
+      html("span", {}, format.reason(reason, currency, { seenFrom: Date.parse(start), why: true })),
       figures && html("small", {}, figures),
     );
   });

@@ -19,19 +19,33 @@ from .days import day_of
 
 DAYS_KEPT = 28
 MOMENT = timedelta(seconds=30)  # A reason that lasts no longer was only a step between two others.
+RESTART = timedelta(minutes=5)  # An entry goes on after a reload or a restart that takes no longer.
 MOST_ENTRIES = 1000  # Of a day, should a device flap.
 
 
 @dataclass(kw_only=True)
 class Entry:
-    """A time in which a device did one thing, for one reason. `worth` is its energy at the prices of that time."""
+    """A time in which a device did one thing, for one reason. `worth` is its energy at the prices of that time.
+
+    `expected_end` is the time that the reason last named, which need not be the entry's own end.
+    """
 
     device: str
     reason: Reason
     start: Moment
     end: Moment
+    expected_end: Moment | None = None
     kwh: float = 0
     worth: float = 0
+
+    @property
+    def full_reason(self) -> Reason:
+        """The reason as it was last shown."""
+        return replace(self.reason, time=self.expected_end)
+
+    def has_reason(self, reason: Reason) -> bool:
+        """Tell whether a reason is its own, whatever time that names."""
+        return self.reason == replace(reason, time=None)
 
 
 @dataclass(kw_only=True)
@@ -50,6 +64,7 @@ class Diary:
     def __init__(self, home: HomeCoordinator) -> None:
         self._home, self._day = home, Day()
         self._open: dict[str, Entry] = {}
+        self._loaded_at = dt_util.utcnow()
         self._store = _store(home.hass, home.config_entry, 0)
 
     async def async_turn_to(self, day: date) -> None:
@@ -73,7 +88,9 @@ class Diary:
         return Day(date=day.isoformat())
 
     async def async_save(self) -> None:
-        """Write the day, if anything is in it."""
+        """Write the day up to now, if anything is in it."""
+        for entry in self._open.values():
+            entry.end = dt_util.utcnow()
         if self._day.prices or self._day.entries:
             await self._store.async_save(asdict(self._day))
 
@@ -83,25 +100,34 @@ class Diary:
             return
         entries = self._day.entries
         for key, device in self._home.devices.items():
-            activity, entry = _activity(device), self._open.get(key)
-            reason = activity and replace(activity, time=None)
+            reason = _activity(device)
+            entry = self._open.get(key)
             if entry:
                 entry.end = now
-                if entry.reason == reason:
+                if reason and entry.has_reason(reason):
+                    entry.expected_end = reason.time
                     continue
                 del self._open[key]
                 if now - entry.start < MOMENT:
                     entries.remove(entry)
+            if reason is None:
+                continue
             last = next((each for each in reversed(entries) if each.device == key), None)
-            if last and last.reason == reason and now - last.end < MOMENT:
+            if last and self._goes_on(last, reason, now):
+                last.expected_end = reason.time
+                last.end = now
                 self._open[key] = last
-            elif reason and len(entries) < MOST_ENTRIES:
-                entries.append(self._open.setdefault(key, Entry(device=key, reason=reason, start=now, end=now)))
+            elif len(entries) < MOST_ENTRIES:
+                entry = Entry(
+                    device=key, reason=replace(reason, time=None), start=now, end=now, expected_end=reason.time
+                )
+                self._open[key] = entry
+                entries.append(entry)
 
-    def reason(self, entry: Entry) -> Reason:
-        """Return an entry's reason; while that goes on, with its expected end."""
-        goes_on = self._open.get(entry.device) is entry
-        return (goes_on and _activity(self._home.devices[entry.device])) or entry.reason
+    def _goes_on(self, entry: Entry, reason: Reason, now: datetime) -> bool:
+        """Tell whether an entry was only interrupted, by a passing reason or by a reload."""
+        longest_gap = RESTART if entry.end <= self._loaded_at else MOMENT
+        return entry.has_reason(reason) and now - entry.end < longest_gap
 
     def book(self, number: int, quarter: Quarter, now: datetime) -> None:
         """Take the energy that a quarter-hour has gained since the last call."""
