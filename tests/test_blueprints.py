@@ -46,6 +46,15 @@ async def test_a_shortfall_is_announced_and_the_name_stays_text(house, automate,
     assert [call.data["message"] for call in sent] == ["{{ 1+1 }} will finish 60 min late."] * heard
 
 
+async def test_a_shortfall_of_the_pause_has_no_figure(house, automate):
+    house.price = cheap("20:00-22:00")
+    await house.start(dishwasher=DISHWASHER)
+    await house.call("hearthwatt.request_run", "switch.dishwasher_control", ready_by="23:00")
+    sent = await automate("shortfall")
+    await house.call("switch.turn_on", "switch.home_pause")
+    assert [call.data["message"] for call in sent] == ["Dishwasher will not be ready in time because of the pause."]
+
+
 async def test_closing_the_door_asks_for_one_run(house, automate):
     house.price = cheap("20:00-22:00")
     await house.start(dishwasher=DISHWASHER)

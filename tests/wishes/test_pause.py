@@ -53,3 +53,15 @@ async def test_a_paused_room_keeps_its_band_and_stores_no_heat(house):
     await house.run_to("14:00", step=15)
     assert {value for _, value in house.told("climate.living_room_thermostat")} <= {20, "heat"}
     assert 19.8 < house.model.room_c < 20.5
+
+
+async def test_every_deadline_that_an_open_pause_breaks_is_put_down_to_it(house):
+    house.price = cheap("15:00-18:00")
+    await house.start(METERED, dishwasher=DISHWASHER, pump=PUMP, car=CAR, battery=BATTERY, room=ROOM)
+    await house.call("switch.turn_on", PAUSE)
+    await house.call("hearthwatt.request_run", "switch.dishwasher_control", ready_by="19:00")
+    await house.call("hearthwatt.request_run", "switch.car_control", target_percent=100, ready_by="06:00")
+    await house.call("hearthwatt.request_run", "switch.battery_control", ready_by="18:00")
+    expected = {(name, True) for name in ("Dishwasher", "Pump", "Car", "Battery")}
+    for shortfalls in ((await house.plan())["shortfalls"], house.fired("shortfall")):
+        assert {(each["name"], each["paused"]) for each in shortfalls} == expected

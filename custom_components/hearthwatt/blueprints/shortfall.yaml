@@ -56,5 +56,6 @@ actions:
           'import_limit': 'will pass the import limit by ' ~ by,
           'export_limit': 'will pass the export limit by ' ~ by,
         } %}
-        {{ data.name }} {{ words.get(data.what, 'falls short by ' ~ by ~ ' (' ~ data.what | replace('_', ' ') ~ ')') }}.
+        {% set usual = words.get(data.what, 'falls short by ' ~ by ~ ' (' ~ data.what | replace('_', ' ') ~ ')') %}
+        {{ data.name }} {{ 'will not be ready in time because of the pause' if data.get('paused') else usual }}.
   - sequence: !input notify

@@ -60,7 +60,8 @@ export function deviceWishes({ device_id }, controls, { format, perform }) {
   const { target_percent: percent, energy_kwh: kwh, ready_by, keep_until } = controls.request;
   const values = { amount: percent === null ? format.energy(kwh ?? 0) : format.percent(percent), time: when(Date.parse(ready_by)) };
   const words = keep_until ? text("once_kept", { ...values, until: when(Date.parse(keep_until)) }) : text("once_by", values);
-  return [wish("flag-checkered", words, cancel("hearthwatt.cancel_run")), ...lines];
+  const said = controls.paused ? `${words}. ${text("pause_first")}` : words;
+  return [wish("flag-checkered", said, cancel("hearthwatt.cancel_run")), ...lines];
 }
 
 /** @type {(device: Device, controls: Controls, desk: Desk) => (HTMLElement | false | undefined | "")[]} */
@@ -152,7 +153,7 @@ function overrides({ device_id }, { entities, modes, mode_names, held, overrides
 }
 
 /** @type {(device: Device, controls: Controls, desk: Desk) => HTMLElement} */
-function onceForm({ device_id }, { entities, request_fields: fields }, { format, hass, draft, perform }) {
+function onceForm({ device_id }, { entities, request_fields: fields, paused }, { format, hass, draft, perform }) {
   const { text } = format;
   const byLevel = fields.includes("target_percent");
   /** @type {Option[]} */
@@ -162,7 +163,7 @@ function onceForm({ device_id }, { entities, request_fields: fields }, { format,
   const [kept, keep_until] = fields.includes("keep_until") ? draft.moment("keep", text("keep_until"), format, 7, `${addDays(ready_by, 1)} ${ready_by.slice(11)}`) : [];
   const data = { device_id, [byLevel ? "target_percent" : "energy_kwh"]: Number(amount), ready_by, keep_until };
   const send = button("confirm", text("plan_it"), "check", () => perform("hearthwatt.request_run", data));
-  return html("div", { class: "form actions" }, field(text("amount"), list), by, kept, send);
+  return html("div", { class: "form actions" }, paused && html("p", {}, text("pause_first")), field(text("amount"), list), by, kept, send);
 }
 
 /** @type {(plan: Plan, controls: Controls, desk: Desk) => HTMLElement} */

@@ -37,17 +37,25 @@ export function figures({ plan, axis, format }) {
   );
 }
 
+/** What a pause brings is one warning with no figures, as those would tell only where the plan ends. @param {Scene} scene */
+export function shortfalls(scene) {
+  const { plan, format } = scene;
+  const waiting = new Set(plan.shortfalls.filter(({ paused }) => paused).map(({ name }) => name));
+  return [waiting.size > 0 && notice("warning", format.text("short_paused", { names: [...waiting].join(", ") })), ...otherShortfalls(scene)];
+}
+
 /** One warning for each device and kind of shortfall: the first, as a room can have dozens. @param {Scene} scene */
-export function shortfalls({ plan, format }) {
-  const firsts = plan.shortfalls.filter(
+function otherShortfalls({ plan, format }) {
+  const others = plan.shortfalls.filter(({ paused }) => !paused);
+  const firsts = others.filter(
     (each, index, all) => all.findIndex(({ name, what }) => name === each.name && what === each.what) === index,
   );
-  return firsts.map(({ name, what, amount, unit, start, end, paused }) => {
+  return firsts.map(({ name, what, amount, unit, start, end }) => {
     if (unit === "slots") [amount, unit] = [amount * plan.slot_minutes, "min"];
     if (unit === "K") [amount, unit] = format.fahrenheit ? [amount * 1.8, "°F"] : [amount, "°C"];
     const values = { amount: `${format.number(amount, unit === "min" ? 0 : amount < 0.1 ? 2 : 1)} ${unit}` };
     const words = format.text(`short_${what}`, values, "short_other");
-    const when = paused ? format.text("by_pause") : format.span(Date.parse(start), Date.parse(end));
+    const when = format.span(Date.parse(start), Date.parse(end));
     return notice("warning", `${name}: ${words} (${when})`);
   });
 }

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from enum import StrEnum
 from functools import partial
 import threading
-from typing import Protocol
+from typing import Any, Protocol
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_CURRENCY, Platform
@@ -24,6 +24,7 @@ from ..devices import kind_of
 from ..devices.base import NAME_JOINT, AnyDevice, Outlook, Role, Schedule
 from ..devices.base.household import Household
 from ..engine import Case, Plan, Shortfall, plan_case
+from ..engine.rolling.claims import Rank
 from ..engine.timegrid import TimeGrid
 from ..inputs import HomeInputs, InputsUnavailable, PlannedDevices
 from ..issues import common_text, set_issue
@@ -310,6 +311,13 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             dashboard_batteries=self.planner is None,
         )
 
+    def describe_shortfall(self, schedule: Schedule, shortfall: Shortfall) -> dict[str, Any]:
+        """Return a shortfall with its clock times, and whether the pause brings it."""
+        device = self.devices.get(schedule.owners.get(shortfall.asset, ""))
+        pins = device.arbiter.pins(schedule.grid) if device else []
+        is_paused = any(pin.claim.rank is Rank.PAUSE and pin.first <= shortfall.window[1] for pin in pins)
+        return schedule.describe(shortfall) | {"paused": is_paused}
+
     def _announce_shortfalls(self, schedule: Schedule) -> None:
         """Fire an event for each shortfall that the last plan did not have. A pause warns once for each device."""
         is_paused = self.household.is_paused(schedule.grid.now)
@@ -323,12 +331,13 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             if subject(schedule, shortfall) in known:
                 continue
             known.add(subject(schedule, shortfall))
+            described = self.describe_shortfall(schedule, shortfall)
             if device := self.devices.get(schedule.owners.get(shortfall.asset, "")):
-                device.fire("shortfall", **schedule.describe(shortfall))
+                device.fire("shortfall", **described)
             else:
                 entry = self.config_entry
                 about = {"config_entry_id": entry.entry_id, "device_id": self.device_id, "name": entry.title}
-                self.hass.bus.async_fire(f"{DOMAIN}_shortfall", about | schedule.describe(shortfall))
+                self.hass.bus.async_fire(f"{DOMAIN}_shortfall", about | described)
 
     def _cancel_timer(self) -> None:
         if self._timer:

@@ -21,7 +21,6 @@ from ..devices.base.descriptions import (
 )
 from ..devices.base.lane import lane_of
 from ..devices.base.reasons import reason_text
-from ..engine.rolling.claims import Rank
 from .coordinator import HomeCoordinator, Status
 
 
@@ -98,10 +97,8 @@ def named_shortfalls(home: HomeCoordinator, schedule: Schedule) -> list[dict[str
     found = []
     for each in schedule.plan.shortfalls:
         device = home.devices.get(schedule.owners.get(each.asset, ""))
-        pins = device.arbiter.pins(schedule.grid) if device else []
-        is_paused = any(pin.claim.rank is Rank.PAUSE and pin.first <= each.window[1] for pin in pins)
         name = device.title if device else home.config_entry.title
-        found.append({"name": name, **schedule.describe(each), "paused": is_paused})
+        found.append({"name": name, **home.describe_shortfall(schedule, each)})
     return found
 
 
