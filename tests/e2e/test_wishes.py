@@ -17,6 +17,7 @@ from .conftest import complaints
 
 CHARGER, PUMP, INVERTER = "switch.wallbox_charging", "switch.pool_pump_relay", "select.inverter_mode"
 THERMOSTAT = "climate.living_room_thermostat"
+CUT_OFF = "notes => notes.filter(note => note.scrollWidth > note.clientWidth).map(note => note.textContent)"
 expect.set_options(timeout=30_000)
 
 
@@ -66,6 +67,7 @@ async def test_every_wish_by_tapping(tmp_path):
             for wish in (now_and_later, pause, just_this_once, away):
                 await wish(owner)
                 assert await owner.card.locator("ha-card").evaluate("card => card.scrollWidth <= card.clientWidth")
+                assert await owner.card.locator(".note").evaluate_all(CUT_OFF) == []
         await control_off_warns(owner)
         await the_rest_of_the_page(owner, began)
         assert errors == []

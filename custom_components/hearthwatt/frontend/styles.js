@@ -72,8 +72,7 @@ dd { margin: 0; font-size: 20px; font-weight: 500; line-height: 28px; }
 .value { grid-area: value; font-size: 13px; line-height: 20px; white-space: nowrap; }
 .note { grid-area: note; color: var(--soft); font-size: 12px; line-height: 16px; }
 .note b { margin-inline-end: 2px; padding: 0 6px; border-radius: 8px; background: var(--rule); color: var(--ink); font-weight: 500; }
-.name, .note { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
-[aria-expanded="true"] :is(.name, .note) { white-space: normal; overflow-wrap: anywhere; }
+.name, .note { overflow-wrap: anywhere; }
 .chevron { grid-area: chevron; display: flex; color: var(--soft); --mdc-icon-size: 18px; }
 .chevron ha-icon { display: flex; }
 [aria-expanded="true"] .chevron { rotate: 180deg; }
@@ -189,7 +188,5 @@ tfoot :is(th, td) { border-top: 1px solid var(--rule); font-weight: 500; }
   .tall .plot { height: 68px; }
   .prices .plot { height: 92px; }
   .axis.below { display: none; }
-  .note { display: -webkit-box; -webkit-box-orient: vertical; -webkit-line-clamp: 2; white-space: normal; overflow-wrap: anywhere; }
-  [aria-expanded="true"] .note { display: block; }
 }
 `;
