@@ -16,7 +16,7 @@ from .devices.appliance import FURTHEST_REQUEST, Appliance
 from .devices.base import AnyDevice, Request, Requests
 from .engine.rolling.windows import DayRule, periods
 from .home.targets import async_devices_of, async_home_of
-from .home.wishes import Wishes
+from .home.wishes import LONGEST_ABSENCE, Wishes
 from .issues import async_check_right, refusal
 
 LONGEST_HOLD = timedelta(days=7)
@@ -38,16 +38,14 @@ REQUEST_RUN = cv.make_entity_service_schema(
     {
         **{probatio.Optional(key): _WHEN for key in ("earliest", "ready_by", "keep_until")},
         probatio.Optional("duration"): probatio.All(_DURATION, probatio.Range(max=timedelta(days=1))),
-        probatio.Exclusive("target_percent", "amount"): probatio.All(probatio.Coerce(float), probatio.Range(1, 100)),
-        probatio.Exclusive("energy_kwh", "amount"): probatio.All(probatio.Coerce(float), probatio.Range(0.5, 500)),
+        probatio.Optional("target_percent"): probatio.All(probatio.Coerce(float), probatio.Range(1, 100)),
+        probatio.Optional("energy_kwh"): probatio.All(probatio.Coerce(float), probatio.Range(0.5, 500)),
     }
 )
 OVERRIDE = cv.make_entity_service_schema(
     {probatio.Required("mode"): cv.string, probatio.Optional("duration"): _DURATION, probatio.Optional("start"): _WHEN}
 )
-PAUSE = probatio.Schema(
-    {**_HOME, probatio.Exclusive("until", "end"): _WHEN, probatio.Exclusive("duration", "end"): _DURATION}
-)
+PAUSE = probatio.Schema({**_HOME, probatio.Optional("until"): _WHEN, probatio.Optional("duration"): cv.time_period})
 AWAY = probatio.Schema(
     {
         **_HOME,
@@ -77,6 +75,11 @@ def _moment(call: ServiceCall, key: str, after: datetime | None = None) -> datet
     return next(periods([DayRule(ready_by=value)], dt_util.get_default_time_zone(), after or dt_util.utcnow())).end
 
 
+def _refuse_both(call: ServiceCall, one: str, other: str) -> None:
+    if one in call.data and other in call.data:
+        raise refusal("not_both", one=one, other=other)
+
+
 async def _with_runs(call: ServiceCall) -> list[AnyDevice]:
     """Return the devices that take requests. Beside appliances, a car or a battery is meant only with an amount."""
     devices = await async_devices_of(call)
@@ -92,6 +95,7 @@ async def _with_runs(call: ServiceCall) -> list[AnyDevice]:
 
 
 async def _request_run(call: ServiceCall) -> None:
+    _refuse_both(call, *AMOUNTS)
     earliest = _moment(call, "earliest")
     ready_by = _moment(call, "ready_by", earliest)
     minutes = duration / timedelta(minutes=1) if (duration := call.data.get("duration")) else None
@@ -137,8 +141,14 @@ async def _wishes(call: ServiceCall) -> Wishes:
 
 
 async def _pause(call: ServiceCall) -> None:
-    wishes, duration = await _wishes(call), call.data.get("duration")
-    await wishes.async_pause(paused=True, until=dt_util.utcnow() + duration if duration else _moment(call, "until"))
+    _refuse_both(call, "duration", "until")
+    wishes = await _wishes(call)
+    until = _moment(call, "until")
+    if (duration := call.data.get("duration")) is not None:
+        if not timedelta() < duration <= LONGEST_ABSENCE:
+            raise refusal("bad_pause")
+        until = dt_util.utcnow() + duration
+    await wishes.async_pause(paused=True, until=until)
 
 
 async def _away(call: ServiceCall) -> None:

@@ -1,5 +1,9 @@
 """Pause everything."""
 
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.util import dt as dt_util
+import pytest
+
 from tests.house import BATTERY, CAR, DISHWASHER, PUMP, ROOM, cheap
 
 PAUSE = "switch.home_pause"
@@ -65,3 +69,31 @@ async def test_every_deadline_that_an_open_pause_breaks_is_put_down_to_it(house)
     expected = {(name, True) for name in ("Dishwasher", "Pump", "Car", "Battery")}
     for shortfalls in ((await house.plan())["shortfalls"], house.fired("shortfall")):
         assert {(each["name"], each["paused"]) for each in shortfalls} == expected
+
+
+@pytest.mark.parametrize(
+    ("action", "data", "words"),
+    [
+        ("pause", {"duration": {"hours": 1}, "until": "18:00"}, "Give either duration or until, not both"),
+        ("pause", {"duration": {"days": 367}}, "within a year"),
+        ("pause", {"duration": {"days": 99_999_999}}, "within a year"),
+        ("pause", {"duration": {"hours": 0}}, "in the future"),
+        ("pause", {"until": "2028-01-14 12:00"}, "within a year"),
+        (
+            "request_run",
+            {"entity_id": "switch.car_control", "target_percent": 90, "energy_kwh": 5},
+            "Give either target_percent or energy_kwh, not both",
+        ),
+    ],
+)
+async def test_a_refusal_says_what_to_change(house, action, data, words):
+    await house.start(car=CAR)
+    with pytest.raises(ServiceValidationError, match=words):
+        await house.call(f"hearthwatt.{action}", **data)
+    assert house.state(PAUSE) == "off"
+
+
+async def test_a_duration_can_be_as_long_as_an_end_can_be_far(house):
+    await house.start()
+    await house.call("hearthwatt.pause", duration={"days": 365})
+    assert f"{dt_util.as_local(house.home.household.paused_until):%Y-%m-%d %H:%M}" == "2028-01-11 12:00"
