@@ -80,6 +80,14 @@ def test_the_card_has_the_same_keys_and_placeholders_and_every_text_that_it_asks
     assert {"price", "ready_by"} < set(re.findall(r'\btext\("(\w+)"', source)) <= card_texts("en").keys()
 
 
+def test_german_puts_the_day_before_the_clock_time():
+    common = LANGUAGES["de"]["common"]
+    tomorrow = common["time_tomorrow"].format(clock="01:00")
+    assert common["reason_starts"].format(time=tomorrow) == "Start: morgen um 01:00"
+    assert card_texts("de")["time_tomorrow"] == common["time_tomorrow"]
+    assert not [text for text in (*common.values(), *card_texts("de").values()) if "um {time}" in text]
+
+
 def test_every_label_has_a_help_text():
     keys = flat(ENGLISH)
     labels = {key.replace("/data/", "/") for key in keys if "/data/" in key}

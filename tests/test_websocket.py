@@ -2,7 +2,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.hearthwatt.const import DOMAIN
 
-from .house import DISHWASHER, HOME, cheap
+from .house import DISHWASHER, HOME, PUMP, cheap
 
 
 async def test_it_sends_the_plan_of_get_plan_and_again_only_when_that_changes(house, subscribe):
@@ -79,6 +79,17 @@ async def test_it_offers_only_what_the_user_may_do(house, subscribe, hass_read_o
 
     hass_read_only_user.mock_policy({"entities": {"domains": {"light": True}}})
     assert await (await subscribe(hass_read_only_user))() == [{"homes": [], "home": None, "plan": None, "controls": {}}]
+
+
+async def test_handing_back_is_no_advice(house, subscribe, hass_admin_user):
+    await house.start(pump=PUMP)
+    await house.call("button.press", "button.pump_run_now")
+    updates = await subscribe(hass_admin_user, live=True)
+    await house.call("switch.turn_off", "switch.pump_control")
+    await house.run(1)
+    shown = [each for update in await updates() for each in update.get("live", {}).get("devices", {}).values()]
+    assert {each["advice"] for each in shown if each["reason"]["text"] == "reason_handed_back"} == {False}
+    assert (shown[0]["advice"], shown[-1]["advice"]) == (False, True)
 
 
 async def test_it_ends_when_the_right_to_read_does(house, subscribe, hass_read_only_user):

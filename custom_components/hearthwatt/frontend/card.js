@@ -219,4 +219,4 @@ export class HearthwattCard extends HTMLElement {
 }
 
 /** What of the live readings needs a redraw when it changes. @param {Live | undefined} live */
-const reasons = (live) => JSON.stringify(Object.values(live?.devices ?? {}).map((each) => [each?.fault, each?.reason]));
+const reasons = (live) => JSON.stringify(Object.values(live?.devices ?? {}).map((each) => [each?.fault, each?.advice, each?.reason]));

@@ -77,7 +77,7 @@ export class Chart {
       icon(lane.fault ? "alert" : lane.icon),
       html("span", { class: "name" }, lane.name),
       value,
-      html("span", { class: "note" }, !lane.fault && lane.device?.control === false && lane.kind !== "generator" && html("b", {}, format.text("advice")), " ", lane.note),
+      html("span", { class: "note" }, lane.advice && html("b", {}, format.text("advice")), " ", lane.note),
       lane.device && html("span", { class: "chevron" }, icon("chevron-down")),
     );
     return html("section", { class: `lane ${lane.kind}${lane.tall ? " tall" : ""}${lane.fault ? " fault" : ""}` }, head, plot, ...below);

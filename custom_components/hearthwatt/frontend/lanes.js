@@ -149,6 +149,7 @@ export function deviceLane(scene, device, live, controls) {
     name: device.name,
     note: (live && format.reason(live.reason, plan.currency)) || device.reason,
     fault: live?.fault,
+    advice: live?.advice && device.kind !== "generator",
     tall: state !== null,
     device,
     scale: state?.scale ?? [],

@@ -64,7 +64,7 @@ interface Wishes {
 interface Live {
   grid_kw: number | null;
   flats: Record<string, number | null | undefined>;
-  devices: Record<string, ({ fault: boolean; reason: Reason } & Partial<Record<"power_kw" | "level_percent" | "temperature_c", number | null>>) | undefined>;
+  devices: Record<string, ({ fault: boolean; advice: boolean; reason: Reason } & Partial<Record<"power_kw" | "level_percent" | "temperature_c", number | null>>) | undefined>;
 }
 
 /** The keys of texts in the translations' `common` part, and what fills them. */
@@ -187,6 +187,8 @@ interface Lane {
   note: string;
   tall: boolean;
   fault?: boolean;
+  /** Its note says what the device should do, and nothing is switched. */
+  advice?: boolean;
   shapes: SVGElement[];
   strips?: HTMLElement[];
   /** The labels of the plot's top and bottom. */
