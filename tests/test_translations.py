@@ -88,6 +88,11 @@ def test_german_puts_the_day_before_the_clock_time():
     assert not [text for text in (*common.values(), *card_texts("de").values()) if "um {time}" in text]
 
 
+def test_charging_at_once_names_no_minimum_as_run_now_asks_for_it_too():
+    assert card_texts("en")["short_at_once"] == "cannot charge at full power, and falls up to {amount} behind"
+    assert "Mindest" not in card_texts("de")["short_at_once"]
+
+
 def test_every_label_has_a_help_text():
     keys = flat(ENGLISH)
     labels = {key.replace("/data/", "/") for key in keys if "/data/" in key}

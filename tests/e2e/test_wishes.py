@@ -109,6 +109,7 @@ async def the_figures_are_the_houses(owner):
 
     await eventually(agree, "the card to show the house's readings", 30)
     await owner.sees("Target 80%")
+    await expect(owner.card.locator(".room .scale")).to_have_text(re.compile(r"^Scale \d+ °C – \d+ °C$"))
 
 
 async def now_and_later(owner):

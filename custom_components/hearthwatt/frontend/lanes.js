@@ -215,7 +215,7 @@ function warmth({ axis, format }, { temperature_c: planned = [], min_c: lows = [
   const y = scale(low, high, 72);
   return {
     shapes: [axis.area("faint", ceiling, y, ({ start }) => y(lows[axis.slot(start)])), axis.curve("state", steps, y)],
-    scale: [`${format.temperature(low, 0)} – ${format.temperature(high, 0)}`],
+    scale: [format.text("scale", { low: format.temperature(low, 0), high: format.temperature(high, 0) })],
     read: (slot) =>
       known(
         format.temperature(planned[slot]),
