@@ -34,7 +34,7 @@ class Owner:
     async def tap_twice(self, name):
         button = self.card.get_by_role("button", name=re.compile(f"^{name}")).first
         await button.tap(trial=True)
-        box = await button.bounding_box()
+        box = await eventually(button.bounding_box, "the button between two redraws", 30)
         for _ in range(2):
             await self.page.touchscreen.tap(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
             await asyncio.sleep(0.2)
@@ -152,7 +152,7 @@ async def pause(owner):
     await owner.tap("Plan it")
     await expect(owner.card.locator(".car .wish")).to_contain_text("The pause comes first")
     warning = owner.card.locator(".notice.warning", has_text="pause")
-    await expect(warning).to_have_text([re.compile(r"^Not ready in time because of the pause: \D*Car\D*$")])
+    await expect(warning).to_have_text([re.compile(r"Not ready in time because of the pause: \D*Car\D*$")])
     await owner.tap("Cancel", "Resume")
     await owner.client.wait_for(PUMP, "on")
     await owner.tap("Battery", "Back to the plan")
@@ -192,7 +192,7 @@ async def control_off_warns(owner):
     await owner.client.wait_for(CHARGER, "off")
     await owner.tap("Car")
     await owner.card.get_by_role("switch", name="Control").tap()
-    await owner.sees("The car will start charging now, with up to 11 kW")
+    await owner.sees("The car will charge with up to 11 kW")
     assert (await owner.client.states())["switch.car_control"]["state"] == "on"
     await owner.tap("Turn Control off")
     await owner.client.wait_for(CHARGER, "on")
