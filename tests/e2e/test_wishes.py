@@ -1,5 +1,6 @@
 """Each wish, made by tapping the page and seen at the simulated house, wide and on a phone."""
 
+import asyncio
 from datetime import UTC, datetime
 from functools import partial
 import re
@@ -16,6 +17,7 @@ from .conftest import complaints
 
 CHARGER, PUMP, INVERTER = "switch.wallbox_charging", "switch.pool_pump_relay", "select.inverter_mode"
 THERMOSTAT = "climate.living_room_thermostat"
+CUT_OFF = "notes => notes.filter(note => note.scrollWidth > note.clientWidth).map(note => note.textContent)"
 expect.set_options(timeout=30_000)
 
 
@@ -28,6 +30,14 @@ class Owner:
     async def tap(self, *names):
         for name in names:
             await self.card.get_by_role("button", name=re.compile(f"^{name}")).first.tap()
+
+    async def tap_twice(self, name):
+        button = self.card.get_by_role("button", name=re.compile(f"^{name}")).first
+        await button.tap(trial=True)
+        box = await eventually(button.bounding_box, "the button between two redraws", 30)
+        for _ in range(2):
+            await self.page.touchscreen.tap(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+            await asyncio.sleep(0.2)
 
     async def choose(self, label, **option):
         await self.card.get_by_label(label, exact=True).select_option(**option)
@@ -57,6 +67,7 @@ async def test_every_wish_by_tapping(tmp_path):
             for wish in (now_and_later, pause, just_this_once, away):
                 await wish(owner)
                 assert await owner.card.locator("ha-card").evaluate("card => card.scrollWidth <= card.clientWidth")
+                assert await owner.card.locator(".note").evaluate_all(CUT_OFF) == []
         await control_off_warns(owner)
         await the_rest_of_the_page(owner, began)
         assert errors == []
@@ -98,12 +109,13 @@ async def the_figures_are_the_houses(owner):
 
     await eventually(agree, "the card to show the house's readings", 30)
     await owner.sees("Target 80%")
+    await expect(owner.card.locator(".room .scale")).to_have_text(re.compile(r"^Scale \d+ °C – \d+ °C$"))
 
 
 async def now_and_later(owner):
     await owner.tap("Battery")
     await owner.choose("For", value="60")
-    await owner.tap("Charge now")
+    await owner.tap_twice("Charge now")
     await owner.client.wait_for(INVERTER, "Forced charge")
     await owner.sees(r"Charging until \d+:\d\d\s[AP]M( tomorrow)?, as you asked")
     await expect(owner.card.get_by_role("button", name="Charge now")).to_have_attribute("aria-pressed", "true")
@@ -126,7 +138,7 @@ async def now_and_later(owner):
 
 
 async def pause(owner):
-    await owner.tap("Pause everything")
+    await owner.tap_twice("Pause everything")
     for entity_id, state in (
         (INVERTER, "Self-consumption"),
         (PUMP, "off"),
@@ -135,7 +147,13 @@ async def pause(owner):
     ):
         await owner.client.wait_for(entity_id, state)
     await owner.sees("Paused. Nothing new starts")
-    await owner.tap("Resume")
+    await owner.tap("Car", "Just this once")
+    await expect(owner.card.locator(".car .form")).to_contain_text("The pause comes first")
+    await owner.tap("Plan it")
+    await expect(owner.card.locator(".car .wish")).to_contain_text("The pause comes first")
+    warning = owner.card.locator(".notice.warning", has_text="pause")
+    await expect(warning).to_have_text([re.compile(r"Not ready in time because of the pause: \D*Car\D*$")])
+    await owner.tap("Cancel", "Resume")
     await owner.client.wait_for(PUMP, "on")
     await owner.tap("Battery", "Back to the plan")
     await expect(owner.card.locator(".battery .note")).not_to_contain_text("as you asked")
@@ -174,7 +192,7 @@ async def control_off_warns(owner):
     await owner.client.wait_for(CHARGER, "off")
     await owner.tap("Car")
     await owner.card.get_by_role("switch", name="Control").tap()
-    await owner.sees("The car will start charging now, with up to 11 kW")
+    await owner.sees("The car will charge with up to 11 kW")
     assert (await owner.client.states())["switch.car_control"]["state"] == "on"
     await owner.tap("Turn Control off")
     await owner.client.wait_for(CHARGER, "on")

@@ -12,6 +12,7 @@ import { deviceLane, powerLane, priceLane } from "./lanes.js";
 import { STYLES } from "./styles.js";
 import { subscribe } from "./subscription.js";
 import { figures, legend, notice, shortfalls } from "./summary.js";
+import { ignoreDoubleTaps } from "./taps.js";
 import { homeWishes } from "./wishes.js";
 
 const CHOOSING_MS = 30_000;
@@ -49,6 +50,7 @@ export class HearthwattCard extends HTMLElement {
 
   constructor() {
     super();
+    ignoreDoubleTaps(this);
     this.#root.append(html("style", {}, STYLES), this.#card);
     this.#card.addEventListener("pointerdown", ({ target }) => {
       this.#choosingUntil = target instanceof HTMLSelectElement ? Date.now() + CHOOSING_MS : 0;
@@ -217,4 +219,4 @@ export class HearthwattCard extends HTMLElement {
 }
 
 /** What of the live readings needs a redraw when it changes. @param {Live | undefined} live */
-const reasons = (live) => JSON.stringify(Object.values(live?.devices ?? {}).map((each) => [each?.fault, each?.reason]));
+const reasons = (live) => JSON.stringify(Object.values(live?.devices ?? {}).map((each) => [each?.fault, each?.advice, each?.reason]));

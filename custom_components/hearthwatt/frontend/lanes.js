@@ -149,6 +149,7 @@ export function deviceLane(scene, device, live, controls) {
     name: device.name,
     note: (live && format.reason(live.reason, plan.currency)) || device.reason,
     fault: live?.fault,
+    advice: live?.advice && device.kind !== "generator",
     tall: state !== null,
     device,
     scale: state?.scale ?? [],
@@ -214,7 +215,7 @@ function warmth({ axis, format }, { temperature_c: planned = [], min_c: lows = [
   const y = scale(low, high, 72);
   return {
     shapes: [axis.area("faint", ceiling, y, ({ start }) => y(lows[axis.slot(start)])), axis.curve("state", steps, y)],
-    scale: [`${format.temperature(low, 0)} – ${format.temperature(high, 0)}`],
+    scale: [format.text("scale", { low: format.temperature(low, 0), high: format.temperature(high, 0) })],
     read: (slot) =>
       known(
         format.temperature(planned[slot]),
