@@ -33,7 +33,7 @@ GUARDS: HassKey[set[Guard]] = HassKey(f"{DOMAIN}_guards")  # A flat's devices ha
 
 @dataclass(frozen=True)
 class _Refusal:
-    """The room that a device was not let into, by its place among the rooms, and when that was last read."""
+    """The room that a device was not let into, by its place among the rooms, and when."""
 
     place: int
     room_kw: float
@@ -241,7 +241,7 @@ class Guard:
         """Let a device start after all if the reading in its way stands still. Shedding then shows if that is stuck."""
         for device, refusal in list(self._refusals.items()):
             if rooms[refusal.place] != refusal.room_kw or device.arbiter.leaving:
-                self._refusals[device] = _Refusal(refusal.place, rooms[refusal.place], now)
+                del self._refusals[device]
             elif now - refusal.at >= STILL_AFTER:
                 self._on_probation.add(device)
                 self._cap(device, None)

@@ -31,13 +31,18 @@ def lane_of(device: AnyDevice, schedule: Schedule, now: datetime) -> Lane:
         return Lane(device.power_kw, device.spans)
     run_ends = decision.reason.time if decision.reason.key == "running" else None
     slot, power_kw = schedule.slot(now), device.power_kw.copy()
-    end = schedule.grid.slot_from(run_ends) if run_ends else slot + 1
     with device.isolated():
-        power_kw[slot:end] = shedding.kw_at(decision.value)
+        kw = shedding.kw_at(decision.value)
+        if decision.overrules(Rank.PLAN) or (kw > 0) != (power_kw[slot] > 0):
+            power_kw[slot] = kw
+        rest_of_run = power_kw[slot : schedule.grid.slot_at(run_ends or now)]
+        rest_of_run[rest_of_run == 0] = kw
     if not device.has_runs:  # Its periods are those of a mode or of heat, which its power does not show.
         return Lane(power_kw, device.spans)
-    exact = {schedule.grid.time(end): run_ends} if run_ends else {}
-    return Lane(power_kw, [(start, exact.get(stop, stop)) for start, stop in schedule.spans(power_kw)])
+    spans = schedule.spans(power_kw)
+    if run_ends and spans and abs(spans[0][1] - run_ends) < schedule.grid.step:  # The plan knows only whole slots.
+        spans[0] = spans[0][0], run_ends
+    return Lane(power_kw, spans)
 
 
 def because(device: AnyDevice, schedule: Schedule, moment: datetime) -> str:
