@@ -116,8 +116,16 @@ class Room(Cycling):
         return max((self.unit_kw or 0) / self.top_kw, 1) if self.takes_turns and self.top_kw else 1
 
     @property
+    def only_finishes_rest(self) -> bool:
+        """Whether it keeps the rest that is under way, and then modulates. Later rests are its unit's affair."""
+        is_resting = self.off_for_slots is not None and self.min_on_slots <= 1
+        return is_resting and self.unit is not None and self.levels_kw is None
+
+    @property
     def cycles(self) -> bool:
         """Whether minimum on or off times bind it. They cannot if it has no off, or no on."""
+        if self.only_finishes_rest:
+            return False
         can_switch = self.top_kw > 0 and not (self.levels_kw and self.levels_kw[0])
         return can_switch and max(self.min_on_slots, self.min_off_slots) > 1
 
@@ -149,6 +157,8 @@ class Room(Cycling):
         least, most = horizon.series(self.levels_kw[0] if self.levels_kw else 0), horizon.series(self.top_kw)
         if self.cycles:
             least[: self.held_on], most[: self.held_off] = self.lowest_on_kw, 0
+        if self.only_finishes_rest:
+            most[: self.held_off] = 0
         return least, most
 
     def add_to(self, home: HomeModel, *, relaxed: bool = False) -> None:
@@ -228,6 +238,8 @@ class Room(Cycling):
         if self.fuel_price is not None:
             spare_kw = horizon.series(np.inf)
         left_kw = ledger.unit_room_kw(self.unit, self.unit_kw or 0) if self.unit else horizon.series(np.inf)
+        if self.only_finishes_rest:
+            left_kw = np.where(horizon.index < self.held_off, 0, left_kw)
         columns = (*self.response(horizon), self.just_in_time(horizon), spare_kw, left_kw)
         celsius, on, power = self.initial_c, self.was_on, []
         held = max(self.held_on, self.held_off) if self.cycles else 0
@@ -255,6 +267,8 @@ class Room(Cycling):
         power = ledger.power(self.name, "power_kw" if self.fuel_price is None else "heat_kw", self.top_kw)
         if self.unit:
             ledger.share_unit(self.name, self.unit, power * self.unit_share, self.unit_kw or 0)
+        if self.only_finishes_rest:
+            ledger.require(power[: self.held_off] < TOLERANCE, self.name, "starts again too soon")
         if self.levels_kw:
             off_level = np.abs(power[:, None] - self.levels_kw).min(axis=1)
             ledger.require(off_level < TOLERANCE, self.name, "is not at one of its levels")
