@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant, State
 from homeassistant.util import dt as dt_util
 
 from .commands import Command, wait_for
-from .readings import as_number, reachable, state_of
+from .readings import as_number, reachable, shown, state_of
 from .steps import MODE, RANGE, If, Keep, Restore, Set, Step, Steps, flat, setting_of, to_commands, write
 from .values import Ask, Value
 
@@ -138,7 +138,7 @@ class Controls:
 
     def _save(self, role: str) -> None:
         self._back_since.pop(role, None)
-        state = self._hass.states.get(self.entities[role])
+        state = shown(self._hass, self.entities[role])
         if role not in self._saved and state and state.state != STATE_UNAVAILABLE:
             written = (step.value for step in self._steps if isinstance(step, Set) and step.role == role)
             ours = (write(self._hass, state.entity_id, each) for each in written if not isinstance(each, Value))

@@ -6,11 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from homeassistant.core import Context, HomeAssistant, State, valid_entity_id
+from homeassistant.core import Context, Event, HomeAssistant, State, valid_entity_id
 from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
 
-from ..const import LOGGER
+from ..const import DOMAIN, LOGGER
 from .activity import explained
+from .calls import SETPOINTS, Asked, asked_by
 from .commands import Command
 from .proof import FORGOTTEN_AFTER
 from .readings import live, reachable
@@ -22,8 +24,9 @@ LONGEST_PENDING = timedelta(minutes=15)
 STALE_POLL = timedelta(seconds=30)  # A poll that began before a command may still show the old value.
 LONGEST_LAG = timedelta(minutes=3)  # Any device shows the result of a command by then.
 CONTEXTS_KEPT = 20
+ALL_CONTEXTS_KEPT = 500
 _UNSETTLED = {"pending", "failed"}
-_SETPOINTS = ("temperature", "target_temp_low", "target_temp_high")
+_ALL_CONTEXTS: HassKey[deque[str]] = HassKey(f"{DOMAIN}_contexts")  # Of every driver's last commands.
 
 type _Key = tuple[str, str | None]
 
@@ -71,6 +74,7 @@ class Driver:
         self._hass = hass
         self._name = name
         self._why = why
+        self._lag = lag
         self._retry_after = RETRY_AFTER + lag
         self._stale_poll = STALE_POLL + lag
         self._longest_lag = LONGEST_LAG + lag
@@ -80,6 +84,8 @@ class Driver:
         self._dropped: dict[_Key, _Progress] = {}  # No longer wanted. If they never show, their tries count on.
         self._contexts: deque[str] = deque(maxlen=CONTEXTS_KEPT)
         self._called_by_others: dict[str, datetime] = {}
+        self._asked: dict[str, Asked] = {}  # Changes by hand that their entities have yet to show.
+        self._left_to_others: set[str] = set()  # Entities that someone has set during a hand-back.
         self._failed_at: datetime | None = None
         self.failing: str | None = None  # What did not obey, until it does.
 
@@ -130,6 +136,8 @@ class Driver:
 
     def due(self, commands: Sequence[Command], now: datetime, *, insist: bool = True) -> list[Command]:
         """Read the commands back, and return those to send now. Unless it is to `insist`, each need hold only once."""
+        if insist:
+            self._left_to_others.clear()
         self._keep_only({command.key: self._track(command) for command in commands})
         found = []
         earlier_ones_hold = True
@@ -262,6 +270,8 @@ class Driver:
         self._under_way[command.key] = now
         context = Context()
         self._contexts.append(context.id)
+        self._all_contexts.append(context.id)
+        self._asked.pop(command.target, None)
         try:
             async with asyncio.timeout(command.patience.total_seconds()):
                 with explained(self._hass, context, why):
@@ -280,10 +290,74 @@ class Driver:
             progress.sent_at = now
             progress.again = False
 
-    def note_call(self, entity_id: str, context: Context) -> None:
-        """Note an action on an entity. Its state may show the result late, and then with no sign of who asked."""
-        if not self._is_ours(context):
-            self._called_by_others[entity_id] = dt_util.utcnow()
+    @property
+    def _all_contexts(self) -> deque[str]:
+        return self._hass.data.setdefault(_ALL_CONTEXTS, deque(maxlen=ALL_CONTEXTS_KEPT))
+
+    def note_call(self, entity_id: str, call: Event, *, any_setting: bool, leaving: bool) -> Asked | None:
+        """Note an action on an entity, and return it if it is a change by hand that no state will show in time.
+
+        It is one if it goes against a command, or changes `any_setting` of an entity that has had none yet.
+        A device that is `leaving` gets no more commands for that entity.
+        """
+        context = call.context
+        if self._is_ours(context):
+            return None
+        self._called_by_others[entity_id] = dt_util.utcnow()  # The result may come with no sign of who asked.
+        is_other_drivers = context.id in self._all_contexts or context.parent_id in self._all_contexts
+        state = live(self._hass.states.get(entity_id))
+        if is_other_drivers or state is None:
+            return None
+        earlier = self._awaited(entity_id)
+        asked = asked_by(call, earlier.after if earlier else state)
+        if asked is None or not (earlier or self._goes_against_us(asked, any_setting=any_setting)):
+            return None
+        if leaving:
+            self._left_to_others.add(entity_id)
+        if not (earlier or self._is_slow(state)):
+            return None
+        self._asked[entity_id] = asked
+        return asked
+
+    def _goes_against_us(self, asked: Asked, *, any_setting: bool) -> bool:
+        commands = (each.command for each in self._progress.values())
+        ours = {each.attribute: each for each in commands if each.target == asked.entity_id and not each.blind}
+        if any(not ours[part].holds(asked.after) for part in asked.parts if part in ours):
+            return True
+        # While a thermostat's mode is on its way, no command stands for its setpoint yet.
+        has_only_a_mode = set(ours) == {None}
+        sets_a_setpoint = any(asked.parts)
+        if has_only_a_mode and sets_a_setpoint:
+            return True
+        if not any_setting or all(part in ours for part in asked.parts):
+            return False
+        return _status(asked.before) == "pending" or not asked.is_shown_by(asked.before)
+
+    def _is_slow(self, state: State) -> bool:
+        """Tell whether an entity is known to answer late, or has yet to show one of our commands."""
+        if self._lag or _status(state) is not None:
+            return True
+        sent = (at for (target, _), at in self._under_way.items() if target == state.entity_id)
+        return any(_within(at, dt_util.utcnow(), self._longest_lag) for at in sent)
+
+    def _awaited(self, entity_id: str) -> Asked | None:
+        """Return the change by hand that an entity may yet show."""
+        if (asked := self._asked.get(entity_id)) is None:
+            return None
+        patience = LONGEST_PENDING if self._is_pending(entity_id) else self._longest_lag
+        return asked if _within(asked.at, dt_util.utcnow(), patience) else None
+
+    def _is_pending(self, entity_id: str) -> bool:
+        state = self._hass.states.get(entity_id)
+        return state is not None and _status(state) == "pending"
+
+    def lags_behind(self, entity_id: str) -> bool:
+        """Tell whether an entity's state is older than what it was last asked."""
+        return self._is_pending(entity_id) or self._awaited(entity_id) is not None
+
+    def is_left_to_others(self, command: Command) -> bool:
+        """Tell whether a command of a hand-back would overwrite what someone has set meanwhile."""
+        return command.target in self._left_to_others
 
     def _is_ours(self, context: Context) -> bool:
         return context.id in self._contexts or context.parent_id in self._contexts
@@ -294,6 +368,11 @@ class Driver:
         On a device that `drifts`, only users and automations count.
         """
         if self._is_ours(new.context):
+            return False
+        if asked := self._awaited(new.entity_id):  # It has been counted. Until it shows, older commands may arrive.
+            is_answered = asked.is_shown_by(new) if _status(new) is None else _status(new) != "pending"
+            if is_answered:
+                del self._asked[new.entity_id]
             return False
         now = dt_util.utcnow()
         ours = [each for each in self._progress.values() if each.command.target == new.entity_id]
@@ -332,7 +411,7 @@ def _status(state: State) -> object:
 
 
 def _is_new_setpoint(old: State, new: State) -> bool:
-    return old.state == new.state and any(old.attributes.get(key) != new.attributes.get(key) for key in _SETPOINTS)
+    return old.state == new.state and any(old.attributes.get(key) != new.attributes.get(key) for key in SETPOINTS)
 
 
 def _within(moment: datetime | None, now: datetime, span: timedelta) -> bool:

@@ -1,5 +1,7 @@
 """Reads entities in Hearthwatt's units. A reading that is doubted is missing."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from decimal import Decimal
 import math
@@ -16,8 +18,10 @@ from homeassistant.const import (
     UnitOfTemperature,
 )
 from homeassistant.core import HomeAssistant, State, split_entity_id
+from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.unit_conversion import BaseUnitConverter, EnergyConverter, PowerConverter, TemperatureConverter
 
+from ..const import DOMAIN
 from .doubt import Physics, believed, monitor
 
 NO_VALUE_KW = (65.535, 32.767, -32.768)  # What a Modbus register in watts holds when it has no value.
@@ -29,6 +33,17 @@ LARGEST_NUMBER = 1e13
 LEAST_SHOWN_KW = 0.5  # Any power sensor shows a change of this much.
 FAHRENHEIT_PER_K = 1.8
 FREEZING_F = 32
+_ASSUMED: HassKey[State] = HassKey(f"{DOMAIN}_assumed_state")
+
+
+@contextmanager
+def assuming(hass: HomeAssistant, state: State) -> Iterator[None]:
+    """Read an entity as if it had a state that it is yet to show. Nothing may be awaited meanwhile."""
+    hass.data[_ASSUMED] = state
+    try:
+        yield
+    finally:
+        del hass.data[_ASSUMED]
 
 
 def live(state: State | None) -> State | None:
@@ -40,12 +55,15 @@ def live(state: State | None) -> State | None:
 
 def shown(hass: HomeAssistant, entity_id: str) -> State | None:
     """Return an entity's state, even if it has no value."""
+    assumed = hass.data.get(_ASSUMED)
+    if assumed and assumed.entity_id == entity_id:
+        return assumed
     return hass.states.get(entity_id)
 
 
 def reachable(hass: HomeAssistant, entity_id: str | None) -> State | None:
     """Return the state of an entity that takes commands. A button, or a thermostat in no mode, is `unknown`."""
-    state = hass.states.get(entity_id) if entity_id else None
+    state = shown(hass, entity_id) if entity_id else None
     if state is None or state.state == STATE_UNAVAILABLE:
         return None
     return state
@@ -53,7 +71,7 @@ def reachable(hass: HomeAssistant, entity_id: str | None) -> State | None:
 
 def state_of(hass: HomeAssistant, entity_id: str | None) -> State | None:
     """Return an entity's state, if there is an entity and it has a value."""
-    return live(hass.states.get(entity_id)) if entity_id else None
+    return live(shown(hass, entity_id)) if entity_id else None
 
 
 def is_on(hass: HomeAssistant, entity_id: str | None) -> bool | None:

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 
-from homeassistant.const import ATTR_ENTITY_ID, ATTR_SERVICE_DATA, EVENT_CALL_SERVICE
+from homeassistant.const import EVENT_CALL_SERVICE
 from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, State, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_track_state_change_event
@@ -14,8 +14,9 @@ from ..clock import check_clock, track_minutes
 from ..devices.base import AnyDevice, Reason
 from ..devices.base.arbiter import STARTING
 from ..engine.rolling.claims import Action
+from ..hardware.calls import entities_called
 from ..hardware.commands import Command
-from ..hardware.readings import live, reachable
+from ..hardware.readings import assuming, live, reachable
 from ..issues import CONFIRMED
 from .coordinator import HomeCoordinator
 from .grid_check import GridCheck
@@ -101,13 +102,12 @@ class Controller:
 
     @callback
     def _on_call(self, event: Event) -> None:
-        named = event.data[ATTR_SERVICE_DATA].get(ATTR_ENTITY_ID)
-        if not named or event.data["service"] == "update_entity":
+        if not (called := entities_called(event)):
             return
         for device in self._home.devices.values():
-            for entity_id in device.watched():
-                if entity_id in (named if isinstance(named, list) else [named]):
-                    device.driver.note_call(entity_id, event.context)
+            for entity_id in device.watched().intersection(called):
+                with device.isolated():
+                    _note_call_by_hand(device, entity_id, event)
 
     @callback
     def _on_state(self, event: Event[EventStateChangedData]) -> None:
@@ -330,12 +330,29 @@ def _decide(device: AnyDevice, now: datetime) -> None:
     device.arbiter.give_up(Reason("error", detail=device.error[0] if device.error else ""))
 
 
+def _awaits_commands(device: AnyDevice) -> bool:
+    return device.decision.claim is STARTING or (device.fault is not None and not device.memory.driven)
+
+
+def _note_call_by_hand(device: AnyDevice, entity_id: str, call: Event) -> None:
+    """Let an action on a slow control stand from the moment that it is asked for."""
+    is_control = entity_id in device.entity_use(call.time_fired).actuators
+    leaving = device.arbiter.leaving
+    has_no_commands = _awaits_commands(device) or leaving or device.overrides.by_hand is not None
+    asked = device.driver.note_call(entity_id, call, any_setting=is_control and has_no_commands, leaving=leaving)
+    if asked:
+        with assuming(device.hass, asked.after):
+            device.changed_by_hand(asked.before, asked.after)
+
+
 def _note_change_by_hand(device: AnyDevice, before: State, after: State) -> None:
     """Let a change stand that has undone a command, or that a person has made while the device was not yet driven."""
     by_hand = device.overrides.by_hand
-    awaits_commands = device.decision.claim is STARTING or (device.fault is not None and not device.memory.driven)
-    is_control = after.entity_id in device.entity_use(after.last_updated).actuators
-    if device.driver.changed_by_hand(before, after, drifts=device.drifts, any_setting=awaits_commands and is_control):
+    controls = list(filter(None, device.entity_use(after.last_updated).actuators))
+    any_setting = _awaits_commands(device) and after.entity_id in controls
+    if device.driver.changed_by_hand(before, after, drifts=device.drifts, any_setting=any_setting):
         device.changed_by_hand(before, after)
+    elif any(map(device.driver.lags_behind, controls)):
+        return
     elif by_hand and not by_hand.enforced and device.state_by_hand() not in (by_hand.state, None):
         device.let_stand()

@@ -38,8 +38,8 @@ class HandBack:
         self._open: list[Command] = []
 
     def due(self, commands: Sequence[Command], now: datetime, taken: Collection[str] = ()) -> list[Command]:
-        """Return the commands to send now, but none for what another has `taken`."""
-        wanted = [each for each in commands if each.target not in taken]
+        """Return the commands to send now, but none for what another has `taken`, or someone has set meanwhile."""
+        wanted = [each for each in commands if each.target not in taken and not self.driver.is_left_to_others(each)]
         due = self.driver.due(wanted, now, insist=False)
         self._open = [each for each in wanted if not self.driver.confirmed(each)]
         self.is_done = not self._open

@@ -6,7 +6,8 @@ from dataclasses import asdict
 from datetime import datetime, timedelta
 from typing import Any
 
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.const import EVENT_CALL_SERVICE
+from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.util import dt as dt_util
@@ -17,6 +18,7 @@ from ..clock import CLOCK_SET, check_clock
 from ..const import DOMAIN
 from ..devices.base import AnyDevice
 from ..devices.base.settings import fingerprint
+from ..hardware.calls import entities_called
 from ..hardware.driver import Driver
 from ..hardware.readings import shown
 from ..issues import CONFIRMED, set_issue
@@ -80,6 +82,7 @@ class PendingHandBacks:
         self = hass.data[PENDING] = cls(hass)
         async_dispatcher_connect(hass, CONFIRMED, self._on_confirmed)
         async_dispatcher_connect(hass, CLOCK_SET, self._on_clock_set)
+        hass.bus.async_listen(EVENT_CALL_SERVICE, self._on_call)
         stored = await self._store.async_read()
         readable = [owed for owed in map(read_owed, stored.values()) if owed]
         if len(readable) < len(stored):
@@ -111,6 +114,13 @@ class PendingHandBacks:
             for key in dropped:
                 self._pending[key].hand_back.is_done = True
             await self._async_save()
+
+    @callback
+    def _on_call(self, event: Event) -> None:
+        """Leave alone what someone sets meanwhile."""
+        for each in self._pending.values():
+            for entity_id in set(each.owed.release.entities.values()).intersection(entities_called(event)):
+                each.hand_back.driver.note_call(entity_id, event, any_setting=True, leaving=True)
 
     @callback
     def _on_clock_set(self, _step: timedelta) -> None:

@@ -115,7 +115,9 @@ class ThermostatRoom(RoomDevice):
             return "off"
         # A week programme's own steps are no new changes by hand.
         by_hand = self.overrides.by_hand
-        if by_hand and by_hand.state != "off" and state.state != working_mode(state, self.sign):
+        was_asked_for = state.context.user_id or state.context.parent_id
+        follows_programme = state.state != working_mode(state, self.sign) and not was_asked_for
+        if by_hand and by_hand.state != "off" and follows_programme:
             return by_hand.state
         setpoint = self.sensors.setpoint_c(self.sign)
         return None if setpoint is None else f"{setpoint:.1f}"
