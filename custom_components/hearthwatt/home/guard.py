@@ -214,7 +214,7 @@ class Guard:
         if (load := next((each for each in loads if each.device is device), None)) is None:
             return
         draw_kw = load.draw_kw if device.role is Role.LOAD else max(device.meter.now_kw or 0, 0)
-        if (kw := load.wanted_kw) <= draw_kw:
+        if (kw := load.decided_kw) <= draw_kw:
             return
         share, free_kw = shares(device, self._connection), self._free_kw(loads)
         free_kw += sum(shares(each.device, self._connection) * each.stopping_kw for each in loads)

@@ -16,6 +16,7 @@ class Load:
     device: AnyDevice
     draw_kw: float  # What holding it back would take off the grid.
     wanted_kw: float  # What it would draw if the connection let it.
+    decided_kw: float  # What it is to draw.
     least_kw: float  # The lowest power at which it runs, if that can be chosen.
     protected_kw: float  # What the claims above the import limit keep it at,
     protected_by: Rank  # and the rank of the one that does.
@@ -31,9 +32,9 @@ class Load:
 
     @property
     def stopping_kw(self) -> float:
-        """What it still draws, though it is no longer to."""
+        """What it still draws, though it is to stop."""
         is_told = self.device.role is Role.LOAD and self.device.obeys and self.device.is_driven
-        return max(self.draw_kw - self.wanted_kw, 0) if is_told and not self.device.arbiter.leaving else 0
+        return self.draw_kw if is_told and not self.wanted_kw and not self.device.arbiter.leaving else 0
 
     @property
     def unprotected_kw(self) -> float:
@@ -69,6 +70,7 @@ def _load(device: AnyDevice, shedding: Shedding) -> Load:
         device=device,
         draw_kw=draw_kw,
         wanted_kw=shedding.kw_at(arbiter.demand.value),
+        decided_kw=shedding.kw_at(device.decision.value),
         least_kw=shedding.least_kw(),
         protected_kw=protected_kw,
         protected_by=under_limit.rank,
