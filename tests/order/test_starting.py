@@ -5,6 +5,8 @@ from datetime import timedelta
 from homeassistant.util import dt as dt_util
 import pytest
 
+from tests.devices.pump.conftest import central  # noqa: F401
+from tests.devices.pump.kit import HEAT_PUMP
 from tests.house import BATTERY, CAR, PUMP, cheap
 from tests.safety.kit import DEGREES, GRID, add_relays
 
@@ -95,3 +97,15 @@ async def test_a_tanks_planned_temperature_stays_under_its_highest(house):
     tank = {"subentry_type": "hot_water", "heater_entity": "switch.tank", "temperature_entity": "sensor.water"}
     await house.start(tank=tank | {"hot_c": 47, "max_c": 47, "hygiene_days": 0, "control": True})
     assert max((await house.plan())["devices"][0]["temperature_c"]) == 47
+
+
+@pytest.mark.parametrize("is_held_back", [False, True])
+async def test_a_heat_pump_gets_its_own_curve_back_with_no_room_and_in_a_power_cut(central, is_held_back):  # noqa: F811
+    await central.start(HOME, car=CAR, pump=HEAT_PUMP)
+    await override(central, "pump", "on")
+    central.hass.states.async_set(CUT, "on" if is_held_back else "off")
+    await central.change(extra_kw=12)
+    await central.run(2)
+    assert (central.model.curve_offset < 0) == is_held_back
+    await central.unload()
+    assert central.model.curve_offset == 0

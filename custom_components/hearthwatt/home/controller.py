@@ -325,8 +325,9 @@ class Controller:
         await home.store.async_save()
 
     async def _async_leave(self, devices: list[AnyDevice]) -> None:
-        """Hand devices back. The one with the highest priority is the first to get what room there is."""
-        driven = sorted((each for each in devices if each.memory.driven), key=lambda each: -each.settings.priority)
+        """Hand devices back. What room there is goes first to what would freeze, and then by priority."""
+        driven = [each for each in devices if each.memory.driven]
+        driven.sort(key=lambda each: (not each.freezes_unattended, -each.settings.priority))
         for device in driven:
             device.arbiter.stopping = True
             _decide(device, dt_util.utcnow())

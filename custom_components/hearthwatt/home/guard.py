@@ -174,7 +174,8 @@ class Guard:
         drawn = (shares(each.device, connection) * each.draw_kw for each in loads if each.device.role is Role.LOAD)
         rooms = connection.rooms_kw()
         for battery in (each for each in self._home.devices.values() if each.role is Role.STORE):
-            rooms += shares(battery, connection) * min(battery.meter.now_kw or 0, 0)
+            kw = battery.decision.value * battery.is_driven if battery.meter.now_kw is None else battery.meter.now_kw
+            rooms += shares(battery, connection) * (kw if kw < 0 else 0)
         rooms = np.where(np.isnan(rooms), connection.ceilings_kw() - sum(drawn), rooms)
         return np.asarray(rooms - self._promised_kw, dtype=float)
 
@@ -214,7 +215,8 @@ class Guard:
         if (load := next((each for each in loads if each.device is device), None)) is None:
             return
         draw_kw = load.draw_kw if device.role is Role.LOAD else max(device.meter.now_kw or 0, 0)
-        if (kw := load.decided_kw) <= draw_kw:
+        runs_already = draw_kw > 0 and load.least_kw == math.inf and device not in self._caps  # It could only be cut.
+        if (kw := load.decided_kw) <= draw_kw or runs_already:
             return
         share, free_kw = shares(device, self._connection), self._free_kw(loads)
         free_kw += sum(shares(each.device, self._connection) * each.stopping_kw for each in loads)

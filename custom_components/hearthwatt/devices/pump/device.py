@@ -43,6 +43,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
     """Its quantity is an offset, chosen for steps of an hour or more. With no plan, the owner's value is back."""
 
     kind = "heat_pump"
+    freezes_unattended = True  # Held back, it has its lowest offset.
     settings_type = PumpSettings
     memory_type = PumpMemory
 
