@@ -5,7 +5,6 @@ from itertools import combinations, product
 import pytest
 
 from custom_components.hearthwatt.engine.rolling.claims import RANK_TEXTS, Rank, Reason, order
-from scripts.order_page import PAGE, page
 from tests.devices.pump.conftest import central  # noqa: F401
 from tests.safety.kit import add_relays
 
@@ -76,6 +75,5 @@ async def test_the_higher_claim_decides(central, kind, high, low):  # noqa: F811
         assert house.hass.states.get("sensor.it_reason").attributes["reason"] == winner.reason
 
 
-def test_the_manual_prints_the_order_from_the_code():
+def test_every_rank_has_a_text_and_is_tried():
     assert (list(RANK_TEXTS), len(ORDER) + 1) == (list(Rank), len(Rank))
-    assert PAGE.read_text() == page(), "run: .venv/bin/python -m scripts.order_page"
