@@ -1,4 +1,7 @@
-"""Builds the entities and actions that a profile names, with meaningless entity ids, and records what they are told."""
+"""Builds the entities and actions that a profile names, with meaningless entity ids, and records what they are told.
+
+It is for tests of a home that need some recognised device. It cannot test the profile itself: `makes/` does.
+"""
 
 from itertools import count
 
