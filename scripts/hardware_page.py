@@ -1,8 +1,9 @@
 """Write the tables of docs/hardware.md from the profiles. Usage: python -m scripts.hardware_page."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import timedelta
+from itertools import product
 import json
 from pathlib import Path
 import re
@@ -16,6 +17,7 @@ from custom_components.hearthwatt.hardware.values import Value
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs/hardware.md"
 MADE = re.compile(r"(?<=<!-- Made from the profiles -->\n).*(?=<!-- End of the tables -->)", re.DOTALL)
+SENTENCE_END = re.compile(r"(?<=\.) ")
 HEAD = "| Hardware | Integration | Commands | Tested | Good to know |\n|---|---|---|---|---|"
 HEADINGS = {"battery": "Batteries", "car": "Chargers and cars", "appliance": "Appliances"}
 INTENTS = {"self_use": "self-use", "limit_charge": "charging limit", "one_phase": "one or three phases"}
@@ -28,11 +30,15 @@ def _heading(kind: str) -> str:
     return HEADINGS.get(kind) or f"{texts.get(kind, {}).get('entry_type', kind.replace('_', ' ').capitalize())}s"
 
 
-def _integration(profile: Profile) -> str:
+def _name(profile: Profile) -> str:
+    """Name a built-in integration by its domain, and a custom one by its repository."""
+    return profile.source.partition("@")[0] if profile.source else f"`{profile.integration}`"
+
+
+def _link(profile: Profile) -> str:
     if profile.source is None:
-        return f"[`{profile.integration}`](https://www.home-assistant.io/integrations/{profile.integration}/)"
-    repository, commit = profile.source.split("@")
-    return f"[{repository}](https://github.com/{repository}/tree/{commit})"
+        return f"[{_name(profile)}](https://www.home-assistant.io/integrations/{profile.integration}/)"
+    return f"[{_name(profile)}](https://github.com/{profile.source.replace('@', '/tree/')})"
 
 
 def _intent(profile: Profile, intent: str, steps: Steps) -> str:
@@ -41,38 +47,68 @@ def _intent(profile: Profile, intent: str, steps: Steps) -> str:
     return INTENTS.get(intent, intent.replace("_", " ")) + FIXED.get(profile.kind, "") * fixed
 
 
+def _commands(profile: Profile) -> list[str]:
+    return [_intent(profile, intent, steps) for intent, steps in profile.intents.items() if intent not in UNLISTED]
+
+
+def _tested(profile: Profile) -> list[str]:
+    return [profile.tested.capitalize()]
+
+
 def _notes(profile: Profile) -> Iterator[str]:
     if profile.option:
         yield f'Needs the option "{profile.option}".'
     if profile.note:
-        yield profile.note
+        yield from SENTENCE_END.split(profile.note)
+
+
+def _limits(profile: Profile) -> Iterator[str]:
     if profile.pace.gap:
         yield f"At most one change in {profile.pace.gap // timedelta(minutes=1)} minutes."
     if profile.pace.calls_a_day:
         yield f"At most {profile.pace.calls_a_day} calls a day."
 
 
-def _table(profiles: list[Profile]) -> Iterator[str]:
-    """Yield the rows. Profiles that differ only in the type of appliance share one."""
-    rows: dict[tuple[str, ...], set[str]] = defaultdict(set)
-    for profile in sorted(profiles, key=lambda each: (each.maker.casefold(), each.integration, each.key)):
-        intents = ", ".join(_intent(profile, *each) for each in profile.intents.items() if each[0] not in UNLISTED)
-        cells = profile.maker, _integration(profile), intents, profile.tested.capitalize(), " ".join(_notes(profile))
-        rows[cells].add(str(profile.settings.get("preset", "")))
-    for (maker, *others), presets in rows.items():
-        yield f"| {' | '.join([f'{maker} {", ".join(sorted(presets))}'.strip(), *others])} |"
+def _cell(profiles: list[Profile], separator: str, *topics: Callable[[Profile], Iterable[str]]) -> str:
+    """Give each fact once: first those of all of a device's integrations, then a line for those of only some."""
+    holders: dict[str, set[str]] = defaultdict(set)
+    for facts_of, profile in product(topics, profiles):
+        for fact in facts_of(profile):
+            holders[fact].add(_name(profile))
+    everyone = set(map(_name, profiles))
+    lines: dict[str, list[str]] = {"": []}
+    for fact, names in holders.items():
+        label = "" if names == everyone else f"With {' or '.join(sorted(names))}: "
+        lines.setdefault(label, []).append(fact)
+    return "<br>".join(label + separator.join(facts) for label, facts in lines.items() if facts)
+
+
+def _row(maker: str, profiles: list[Profile]) -> str:
+    presets = sorted({str(each.settings["preset"]) for each in profiles if "preset" in each.settings})
+    cells = [
+        f"{maker} {', '.join(presets)}".strip(),
+        "<br>".join(dict.fromkeys(map(_link, profiles))),
+        _cell(profiles, ", ", _commands),
+        _cell(profiles, ", ", _tested),
+        _cell(profiles, " ", _notes, _limits),
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def _table(kind: str) -> str:
+    """Give each maker's device one row, however many integrations and profiles it has."""
+    by_maker: dict[str, list[Profile]] = defaultdict(list)
+    for profile in sorted(PROFILES.values(), key=lambda each: (each.maker.casefold(), each.integration)):
+        if profile.kind == kind:
+            by_maker[profile.maker].append(profile)
+    rows = [_row(maker, profiles) for maker, profiles in by_maker.items()]
+    return "\n".join([f"\n## {_heading(kind)}\n", HEAD, *rows])
 
 
 def page() -> str:
     """Return the page with its tables as the profiles are now."""
     kinds = dict.fromkeys([*HEADINGS, *sorted(each.kind for each in PROFILES.values())])
-    tables = (
-        "\n".join(
-            [f"\n## {_heading(kind)}\n", HEAD, *_table([each for each in PROFILES.values() if each.kind == kind])]
-        )
-        for kind in kinds
-    )
-    return MADE.sub(lambda _: "\n".join(tables) + "\n\n", PAGE.read_text())
+    return MADE.sub(lambda _: "\n".join(map(_table, kinds)) + "\n\n", PAGE.read_text())
 
 
 if __name__ == "__main__":
