@@ -3,23 +3,42 @@
 Such a part stands between `<!-- Made from the code: NAME -->` and `<!-- End -->`, where NAME is a key of `PARTS`.
 """
 
+from argparse import Action, ArgumentParser
 from collections.abc import Callable, Iterable
+from datetime import timedelta
+import json
 from pathlib import Path
 import re
+from typing import Any
 
+import yaml
+
+from custom_components.hearthwatt import wishes
+from custom_components.hearthwatt.devices.appliance import base as appliance
+from custom_components.hearthwatt.devices.base import overrides
+from custom_components.hearthwatt.engine import case, casefile, cli, schema
 from custom_components.hearthwatt.engine.rolling.claims import RANK_TEXTS, Rank
+from custom_components.hearthwatt.engine.simulate.backtest import year, yearfile
+from custom_components.hearthwatt.engine.trading import neighbourhood
+from custom_components.hearthwatt.home import coordinator, wishes as home_wishes
+from custom_components.hearthwatt.inputs import actions as price_actions, history, values, web
+from custom_components.hearthwatt.inputs.prices import rows
+from custom_components.hearthwatt.optimize import size, worker
+from custom_components.hearthwatt.savings import days, diary
 
 from . import hardware_page
+from .hacs_zip import INTEGRATION, ROOT
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = ROOT / "docs"
+TEXTS = json.loads((INTEGRATION / "translations/en.json").read_text())
 MADE = re.compile(r"(<!-- Made from the code: (.+?) -->\n).*?(<!-- End -->)", re.DOTALL)
+NOT_OF_THE_SENSOR = ("release", "doubt_")  # These reasons are for a dialog and for repair issues.
 
 
-def table(head: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
+def table(head: list[str], body: Iterable[Iterable[object]]) -> str:
     """Return a Markdown table."""
-    titles = list(head)
-    lines = ["| " + " | ".join(map(str, cells)) + " |" for cells in (titles, *rows)]
-    lines.insert(1, "|---" * len(titles) + "|")
+    lines = ["| " + " | ".join(map(str, cells)) + " |" for cells in (head, *body)]
+    lines.insert(1, "|---" * len(head) + "|")
     return "\n".join(lines) + "\n"
 
 
@@ -28,12 +47,121 @@ def ranks() -> str:
     return table(["Rank", "What wants something of the device"], ([rank.value, RANK_TEXTS[rank]] for rank in Rank))
 
 
-PARTS: dict[str, Callable[[], str]] = {"ranks": ranks}
+def reasons() -> str:
+    """List the keys of the Reason sensor. A variant has a text of its own, but no key."""
+    source = "".join(path.read_text() for path in INTEGRATION.rglob("*.py"))
+    variants = tuple(f"{key}_" for key in re.findall(r'Reason\("(\w+)"[^()]*variant=', source))
+    texts = {key.removeprefix("reason_"): text for key, text in TEXTS["common"].items() if key.startswith("reason_")}
+    keys = (key for key in sorted(texts) if not key.startswith(variants + NOT_OF_THE_SENSOR))
+    return "".join(f"- `{key}`: {re.sub(r'\{\w+\}', '…', texts[key])}\n" for key in keys)
+
+
+def _field(name: str, field: dict[str, Any], description: str) -> str:
+    notes = ["required"] if field.get("required") else []
+    number = field["selector"].get("number", {})
+    if {"min", "max"} <= number.keys():
+        notes.append(f"{number['min']} to {number['max']}")
+    notes += [f"`{option}`" for option in field["selector"].get("select", {}).get("options", [])]
+    if "default" in field:
+        notes.append(f"by default `{field['default']}`")
+    bracket = f" ({', '.join(notes)})" if notes else ""
+    return f"- `{name}`{bracket}: {description}\n"
+
+
+def actions() -> str:
+    """Describe each action as Home Assistant's editor does."""
+    sections = []
+    for name, action in sorted(yaml.safe_load((INTEGRATION / "services.yaml").read_text()).items()):
+        texts, fields = TEXTS["services"][name], (action or {}).get("fields", {})
+        target = " It takes a target." if "target" in (action or {}) else ""
+        own = (key for key in fields if key != "config_entry_id")
+        listed = "".join(_field(key, fields[key], texts["fields"][key]["description"]) for key in own)
+        sections.append(f"### `{name}`\n\n{texts['description']}{target}\n\n{listed}".rstrip())
+    return "\n\n".join(sections) + "\n"
+
+
+def _option(option: Action) -> list[str]:
+    value = option.metavar or ",".join(map(str, option.choices or ()))
+    name = f"{''.join(option.option_strings)} {value}".strip()
+    return [f"`{name}`", str(option.help) % vars(option)]
+
+
+def commands() -> str:
+    """Describe each subcommand as `--help` does."""
+    subparsers = ArgumentParser(prog="hearthwatt").add_subparsers()
+    for command in cli.COMMANDS:
+        command.register(subparsers)
+    sections = []
+    for parser in subparsers.choices.values():
+        options = (_option(each) for each in parser._actions if each.dest != "help")
+        sections.append(f"## {parser.prog}\n\n{parser.description}\n\n{table(['Argument', 'Meaning'], options)}")
+    return "\n".join(sections)
+
+
+def _limit(what: str, most: float | timedelta, unit: str = "") -> list[str]:
+    if isinstance(most, timedelta):
+        return [what, f"{most.days} days"]
+    return [what, f"{most:,.0f} {unit}".strip()]
+
+
+def _limits(*limits: list[str]) -> str:
+    return table(["What", "At most"], limits)
+
+
+def home_limits() -> str:
+    """List what a home takes, keeps and waits for."""
+    return _limits(
+        _limit("Requests that wait, for an appliance", appliance.MOST_REQUESTS),
+        _limit("A request's deadline, from now", appliance.FURTHEST_REQUEST),
+        _limit("Overrides of a device", overrides.MOST_OVERRIDES),
+        _limit("An override's length, and its start from now", wishes.LONGEST_HOLD),
+        _limit("An absence, or a pause with an end", home_wishes.LONGEST_ABSENCE),
+        _limit("Coming one-off prices", price_actions.MOST_EVENTS),
+        _limit("Rows of a price entity", rows.MAX_ROWS),
+        _limit("Past days on the page", diary.DAYS_KEPT),
+        _limit("Savings by day; older ones are kept by month", days.DAYS_KEPT),
+        _limit("The wait for another integration", values.ANSWER_SECONDS, "s"),
+        _limit("The wait for a web service", web.TIMEOUT_SECONDS, "s"),
+        _limit("A web service's reply", web.MAX_BYTES / 2**20, "MiB"),
+        _limit("The wait for the recorder", history.RECORDER_SECONDS, "s"),
+        _limit("The search for a plan", coordinator.TIME_LIMIT_SECONDS, "s"),
+        _limit("A whole replan", coordinator.REPLAN_LIMIT_SECONDS, "s"),
+    )
+
+
+def file_limits() -> str:
+    """List what the command line takes."""
+    return _limits(
+        _limit("A case's file", casefile.MAX_BYTES / 1e6, "MB"),
+        _limit("Slots", schema.MAX_SLOTS),
+        _limit("Assets", schema.MAX_ITEMS),
+        _limit("Homes that trade", neighbourhood.MAX_HOMES),
+        _limit("(Assets + homes that trade) × slots", case.MAX_ASSET_SLOTS),
+        _limit("Slots × the sum of all profile lengths, and minimum and longest times", case.MAX_SPAN_SLOTS),
+        _limit("Any number, plus or minus", schema.LARGEST),
+        _limit("Days in a year file", year.MOST_DAYS),
+        _limit("Assets of each kind in a year file", yearfile.MOST_ASSETS),
+        _limit("Battery sizes to compare", yearfile.MOST_SIZES),
+    )
+
+
+def optimize_limits() -> str:
+    """List what the action `optimize` takes."""
+    return _limits(
+        _limit("Slots", size.MOST_SLOTS),
+        _limit("Size", size.MOST_SIZE),
+        _limit("Memory, at which the search ends with its best plan so far", worker.SEARCH_MB, "MB"),
+    )
+
+
+PARTS: dict[str, Callable[[], str]] = {
+    part.__name__: part for part in (ranks, reasons, actions, commands, home_limits, file_limits, optimize_limits)
+}
 
 
 def _renewed(part: re.Match[str]) -> str:
     opening, name, closing = part.groups()
-    return f"{opening}{PARTS[name]()}{closing}"
+    return f"{opening}\n{PARTS[name]()}\n{closing}"
 
 
 def pages() -> dict[Path, str]:
@@ -46,4 +174,4 @@ if __name__ == "__main__":
     for path, text in pages().items():
         if path.read_text() != text:
             path.write_text(text)
-            print(f"Renewed {path.relative_to(DOCS.parent)}")
+            print(f"Renewed {path.relative_to(ROOT)}")

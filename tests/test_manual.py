@@ -1,11 +1,17 @@
 """The manual: its links lead somewhere, and it says what the code has."""
 
+from dataclasses import fields, is_dataclass
+import json
 import re
 
-from scripts.manual_pages import DOCS, pages
+import pytest
 
-ROOT = DOCS.parent
+from custom_components.hearthwatt.engine.schema import Record
+from scripts.manual_pages import DOCS, INTEGRATION, ROOT, TEXTS, pages
+
 PAGES = sorted([*ROOT.glob("*.md"), *DOCS.rglob("*.md")])
+GUIDE = [DOCS / "getting-started.md", DOCS / "troubleshooting.md", *sorted((DOCS / "guide").glob("*.md"))]
+LABELS_OF_HOME_ASSISTANT = {"Activity", "Add from link", "Custom repositories", "Install", "Reconfigure"}
 SOURCES = [
     path
     for folder in ("custom_components", "demo", "scripts", "tests")
@@ -22,6 +28,16 @@ def anchors(page):
     """Name the headings as GitHub does."""
     headings = re.findall(r"^#+ (.+)", prose(page), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def names_in(*titles):
+    """Return the words that some pages show as code."""
+    code = re.findall(r"`(.+?)`", "".join(prose(DOCS / title) for title in titles))
+    return set(re.findall(r"\w+", " ".join(code)))
+
+
+def subclasses(kind):
+    return [found for each in kind.__subclasses__() for found in (each, *subclasses(each))]
 
 
 def links():
@@ -52,3 +68,40 @@ def test_every_page_and_picture_is_linked():
     linked = {target for source, target, _ in links() if source in PAGES and source != target}
     files = {path for path in DOCS.rglob("*") if path.is_file()}
     assert files - linked == {DOCS / "images/icon.svg"}
+
+
+@pytest.mark.parametrize("page", GUIDE, ids=lambda page: page.stem)
+def test_the_guides_bold_words_are_on_the_screen(page):
+    texts = json.dumps(TEXTS, ensure_ascii=False) + (INTEGRATION / "frontend/texts.js").read_text()
+    bold = set(re.findall(r"\*\*(.+?)\*\*", prose(page))) - LABELS_OF_HOME_ASSISTANT
+    assert {label for label in bold if " > " not in label and f'"{label}"' not in texts} == set()
+
+
+def test_the_entities_are_those_that_have_a_name():
+    listed = re.findall(r"^\| `(\w+)` (.+?) \|", prose(DOCS / "entities.md"), re.MULTILINE)
+    named = {
+        (platform, re.sub(r"{\w+}", "…", entity["name"]))
+        for platform, entities in TEXTS["entity"].items()
+        for entity in entities.values()
+        if "name" in entity
+    }
+    assert set(listed) == named
+
+
+def test_every_state_and_attribute_that_has_a_text_is_listed():
+    entities = [entity for platform in TEXTS["entity"].values() for entity in platform.values()]
+    keys = {key for entity in entities for part in ("state", "state_attributes") for key in entity.get(part, ())}
+    assert keys - names_in("entities.md") == {"preset_mode"}  # Home Assistant's own.
+
+
+def test_every_event_is_listed():
+    source = "".join(path.read_text() for path in INTEGRATION.rglob("*.py"))
+    fired = re.findall(r'fire\((?:"|f"{DOMAIN}_)(\w+)"', source)
+    listed = re.findall(r"^\| `hearthwatt_(\w+)`", prose(DOCS / "actions.md"), re.MULTILINE)
+    assert set(listed) == set(fired)
+
+
+def test_every_key_of_a_case_and_of_a_year_file_is_listed():
+    keys = {field.name for kind in subclasses(Record) if is_dataclass(kind) for field in fields(kind)}
+    assert {"slot_minutes", "warm_up_days"} <= keys
+    assert keys - names_in("case-format.md", "backtest.md") == set()

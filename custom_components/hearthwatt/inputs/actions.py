@@ -32,7 +32,7 @@ _EVENT = _TIMED.extend(
     {probatio.Optional(key): _PRICE for key in AMOUNTS}
     | {probatio.Optional(CONF_NAME): probatio.All(cv.string, probatio.Length(max=LONGEST_NAME))}
 )
-_MOST_EVENTS = 200
+MOST_EVENTS = 200
 
 
 @callback
@@ -74,8 +74,8 @@ async def _async_event(call: ServiceCall) -> None:
     home, event = _home(call), _event(call)
     if not amounts(call.data) or not home.contract.is_changed_by(event):
         raise refusal("event_no_change")
-    if len(home.contract.events.between(dt_util.utcnow().timestamp(), math.inf)) >= _MOST_EVENTS:
-        raise refusal("too_many_events", most=str(_MOST_EVENTS))
+    if len(home.contract.events.between(dt_util.utcnow().timestamp(), math.inf)) >= MOST_EVENTS:
+        raise refusal("too_many_events", most=str(MOST_EVENTS))
     home.contract.events.announce(event)
     await home.async_save_and_replan()
 
