@@ -33,6 +33,7 @@ DOCS = ROOT / "docs"
 TEXTS = json.loads((INTEGRATION / "translations/en.json").read_text())
 MADE = re.compile(r"(<!-- Made from the code: (.+?) -->\n).*?(<!-- End -->)", re.DOTALL)
 NOT_OF_THE_SENSOR = ("release", "doubt_")  # These reasons are for a dialog and for repair issues.
+KINDS = ("battery_", "car_", "plant_", "pump_", "room_", "tank_")  # Their reasons' keys speak for themselves.
 
 
 def table(head: list[str], body: Iterable[Iterable[object]]) -> str:
@@ -52,8 +53,10 @@ def reasons() -> str:
     source = "".join(path.read_text() for path in INTEGRATION.rglob("*.py"))
     variants = tuple(f"{key}_" for key in re.findall(r'Reason\("(\w+)"[^()]*variant=', source))
     texts = {key.removeprefix("reason_"): text for key, text in TEXTS["common"].items() if key.startswith("reason_")}
-    keys = (key for key in sorted(texts) if not key.startswith(variants + NOT_OF_THE_SENSOR))
-    return "".join(f"- `{key}`: {re.sub(r'\{\w+\}', '…', texts[key])}\n" for key in keys)
+    keys = [key for key in sorted(texts) if not key.startswith(variants + NOT_OF_THE_SENSOR)]
+    lines = [f"`{key}`: {re.sub(r'\{\w+\}', '…', texts[key])}" for key in keys if not key.startswith(KINDS)]
+    lines += [", ".join(f"`{key}`" for key in keys if key.startswith(kind)) for kind in KINDS]
+    return "".join(f"- {line}\n" for line in lines)
 
 
 def _field(name: str, field: dict[str, Any], description: str) -> str:
