@@ -23,6 +23,7 @@ class Control(Entity):
     _attr_should_poll = False
     _attr_temperature_unit = "°C"
     _attr_hvac_modes = tuple(HVACMode)
+    _attr_preset_mode = _attr_preset_modes = None
 
     async def async_set_native_value(self, value):
         self.take(value)
@@ -85,8 +86,7 @@ class Installed:
             if part.domain:
                 self._register(name, part)
         for action in self.make.actions:
-            handler = callback(partial(self._called, action))
-            self.hass.services.async_register(self.make.integration, action.__name__, handler)
+            self.hass.services.async_register(self.make.integration, action.__name__, partial(self._called, action))
         await self.enable(self.ids[name] for name in self.ids if not self.make.parts[name].disabled)
         return self
 
@@ -102,6 +102,10 @@ class Installed:
         for name, entity in self._entities.items():
             if self._furnish(name, entity):
                 entity.async_write_ha_state()
+
+    def shows(self, name):
+        part = self.make.parts[name]
+        return part.shows(self.held) if part.shows else self.held[name]
 
     def _entry(self, name):
         if name not in self._entries:
@@ -159,12 +163,13 @@ class Installed:
             entity._attr_device_info = {"identifiers": dr.async_get(self.hass).async_get(entry.device_id).identifiers}
         platform.async_prepare()
         await platform.async_add_entities([entity])
+        assert entity.hass, f"{name} could not be added: see the log"
 
     def _furnish(self, name, entity):
         """Give an entity what it is to show, and tell whether that is new."""
         part = self.make.parts[name]
         shown = {key: value(self.held) if callable(value) else value for key, value in part.attributes.items()}
-        shown[DOMAINS[part.domain][1]] = part.shows(self.held) if part.shows else self.held[name]
+        shown[DOMAINS[part.domain][1]] = self.shows(name)
         if part.domain in FEATURES:
             shown["supported_features"] = FEATURES[part.domain](shown["supported_features"])
         for key, value in shown.items():
@@ -181,6 +186,7 @@ class Installed:
             self.held[name] = value
         self.hold({})
 
+    @callback
     def _called(self, action, call):
         self.told.append((action.__name__, dict(call.data)))
         ids = {

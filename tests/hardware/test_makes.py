@@ -65,7 +65,7 @@ class Driven:
         """Tell whether it does what is asked. `before` is what it did for its owner."""
         does = self.does()
         if intent in ("one_phase", "three_phases"):
-            return self.device.held["phases"] == (1 if intent == "one_phase" else 3)
+            return self.device.shows("phases") == (1 if intent == "one_phase" else 3)
         if not self.controls.takes_amount(intent):
             mode = does[0] if isinstance(does, tuple) else does
             return mode == {"stop": 0, "rest": False}.get(intent, intent if isinstance(mode, str) else True)
@@ -103,11 +103,11 @@ def check_readings(device, found):
             assert set(settings[setting]) == set(active)
 
 
-def owners_state(parts, random):
+def owners_state(parts, key, random):
     """Draw what a device is set to. Odd values are rare enough that most states have none."""
     state = {}
     for name, part in parts.items():
-        unusual = [*part.odd, *part.aloof, *part.ended]
+        unusual = [*part.odd, *part.aloof_for(key), *part.ended]
         if part.own:
             state[name] = random.choice(unusual if unusual and random.random() < 0.25 else part.own)
     return state
@@ -115,9 +115,11 @@ def owners_state(parts, random):
 
 async def check_a_run(device, found, random):
     parts = device.make.parts
-    state = owners_state(parts, random)
+    state = owners_state(parts, found.profile.key, random)
     device.hold(device.usual | state)
-    is_odd = any(value in [*parts[name].odd, *parts[name].aloof] for name, value in state.items())
+    is_odd = any(
+        value in [*parts[name].odd, *parts[name].aloof_for(found.profile.key)] for name, value in state.items()
+    )
     driven = Driven(device, found)
     before = driven.does()
     story = [state]

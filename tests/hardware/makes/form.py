@@ -20,7 +20,8 @@ class Part:
     value: object = None  # What it holds at first, unless it has `own`. It need not come back.
     own: Sequence = ()  # What an owner may have set, the usual value first. Each must come back.
     odd: Sequence = ()  # These must come back too, but the device need not obey from them.
-    aloof: Sequence = ()  # Off, cooling or another mode of its own, in which it must be told nothing.
+    # Off, cooling or another mode of its own, in which it must be told nothing. It may be given for each profile.
+    aloof: Sequence | Mapping[str, Sequence] = ()
     ended: Sequence = ()  # A forced run or a stop, which may come back as one of `own`.
     shows: Callable | None = None  # (it) -> its value, if that is not what it holds.
     takes: Callable | None = None  # (it, value), if a write does more than to set what it holds.
@@ -33,6 +34,9 @@ class Part:
     disabled: bool = False
     active: Sequence[str] | None = None  # Of a status: the states with a car plugged in, or a programme running.
     attributes: Mapping[str, object] = field(default_factory=dict)  # As Home Assistant's entity classes name them.
+
+    def aloof_for(self, profile_key):
+        return self.aloof.get(profile_key, ()) if isinstance(self.aloof, Mapping) else self.aloof
 
 
 def _part(domain, **given):
@@ -101,7 +105,7 @@ class Make:
 
     - a battery: "self_use", "hold", or "charge", "discharge" or "limit_charge" with the kW, as in `("charge", 2)`
     - a charger: its amperes, 0 if it is stopped, or True if it chooses them itself. One that switches its
-      phases has a part "phases", which holds 1 or 3
+      phases has a part "phases", which shows 1 or 3
     - a heat pump or a tank: the value that it heats by, or for a boost whether that is on
     - an appliance: whether it runs
     """

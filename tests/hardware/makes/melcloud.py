@@ -20,8 +20,8 @@ ROOM = Make(
     uid="2012345-1-{}",
     parts={
         "outside_temperature": sensor(5, "°C", uid="2012345-aa:bb-{}"),
-        "power": hidden(own=[True], odd=[False]),
-        "zone": hidden(own=["heat_room"], odd=["cool_room", "heat_curve"]),
+        "power": hidden(own=[True], aloof={"melcloud_room": [False], "melcloud_flow": [False]}),
+        "zone": hidden(own=["heat_room"], aloof={"melcloud_room": ["cool_room", "heat_curve"]}),
         "heat_flow": hidden(own=[35, 42.5]),
         "cool_flow": hidden(own=[18]),
         "tank": water_heater(40, 60, mode="auto", supported_features=TARGET | 2 | 8, own=[48, 55], uid="2012345"),
@@ -42,7 +42,7 @@ ROOM = Make(
     },
 )
 FLOW = ROOM.but(
-    {"zone": hidden(own=["heat_flow"], odd=["cool_flow", "heat_curve"])},
+    {"zone": hidden(own=["heat_flow"], aloof={"melcloud_flow": ["cool_flow", "heat_curve"]})},
     offered={"melcloud_flow": lambda it: it["heat_flow"], "melcloud_tank": lambda it: it["tank"]},
 )
 CURVE = ROOM.but({"zone": hidden(own=["heat_curve"])}, offered={"melcloud_tank": lambda it: it["tank"]})
