@@ -1,11 +1,13 @@
 """Handing back waits for room, and leaves the owner's values as they were found."""
 
+import asyncio
+
 import pytest
 
 from tests.devices.pump.conftest import central  # noqa: F401
 from tests.devices.pump.kit import HEAT_PUMP, OFFSET, TANK, start_learnt
 from tests.devices.room.kit import OTHER, add_other
-from tests.house import CAR, cheap
+from tests.house import BATTERY, CAR, cheap
 from tests.safety.kit import FREEZER, confirm
 
 from .kit import BACKED_UP, FUSED, LIMITED, a_person, delete, die, override, reason, wire
@@ -147,3 +149,17 @@ async def test_a_nudge_to_a_lowered_heating_curve_does_not_become_the_owners_val
     await let_go(central, "pump", "control")
     await central.run(48 * 60, step=120)
     assert central.model.curve_offset >= 0
+
+
+@pytest.mark.parametrize("turns", range(6))
+@pytest.mark.parametrize("option", ["Standby", "Forced discharge"])
+async def test_what_an_automation_sets_right_after_turning_control_off_stays(house, option, turns):
+    await house.start(battery=BATTERY)
+    await override(house, "battery", "hold", hours=1)
+    call = house.hass.services.async_call
+    await call("switch", "turn_off", {"entity_id": "switch.battery_control"}, blocking=True)
+    for _ in range(turns):
+        await asyncio.sleep(0)
+    await call("select", "select_option", {"entity_id": BATTERY["mode_entity"], "option": option}, blocking=True)
+    await house.run(5)
+    assert (house.model.battery_mode, house.issues) == (option, [])

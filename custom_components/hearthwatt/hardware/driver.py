@@ -86,6 +86,7 @@ class Driver:
         self._called_by_others: dict[str, datetime] = {}
         self._asked: dict[str, Asked] = {}  # Changes by hand that their entities have yet to show.
         self._left_to_others: set[str] = set()  # Entities that someone has set during a hand-back.
+        self._overtaken: set[str] = set()  # Entities that someone has set since their commands were worked out.
         self._failed_at: datetime | None = None
         self.failing: str | None = None  # What did not obey, until it does.
 
@@ -136,6 +137,7 @@ class Driver:
 
     def due(self, commands: Sequence[Command], now: datetime, *, insist: bool = True) -> list[Command]:
         """Read the commands back, and return those to send now. Unless it is to `insist`, each need hold only once."""
+        self._overtaken.clear()
         if insist:
             self._left_to_others.clear()
         self._keep_only({command.key: self._track(command) for command in commands})
@@ -251,6 +253,8 @@ class Driver:
         """Send commands in order, and tell whether none was refused. After a refusal the rest wait, by default."""
         taken = True
         for index, command in enumerate(commands):
+            if command.target in self._overtaken:
+                break
             now = dt_util.utcnow()
             if await self._async_send_one(command, now, hands_back=all_of_them):
                 continue
@@ -310,10 +314,13 @@ class Driver:
             return None
         earlier = self._awaited(entity_id)
         asked = asked_by(call, earlier.after if earlier else state)
-        if asked is None or not (earlier or self._goes_against_us(asked, any_setting=any_setting)):
+        if asked is None:
             return None
+        self._overtaken.add(entity_id)
         if leaving:
             self._left_to_others.add(entity_id)
+        if not (earlier or self._goes_against_us(asked, any_setting=any_setting)):
+            return None
         if not (earlier or self._is_slow(state)):
             return None
         self._asked[entity_id] = asked
