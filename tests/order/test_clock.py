@@ -87,3 +87,16 @@ async def test_what_was_held_back_stays_so_until_there_is_room(house, hass_stora
     await house.change(extra_kw=0)
     await house.run(6)
     assert house.model.pump_on
+
+
+async def test_a_freezers_rest_ends_when_a_clock_that_starts_behind_hides_how_long_it_was(house, hass_storage):
+    await house.start(freezer=FREEZER)
+    await override(house, "freezer", "off", hours=3)
+    await house.run(10)
+    await die(house, hass_storage)
+    assert not house.model.pump_on
+    await house.run(115, 60)
+    house.set_clock(hours=-5)
+    await house.load()
+    await house.run(2)
+    assert house.model.pump_on

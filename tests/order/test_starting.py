@@ -8,7 +8,7 @@ import pytest
 from tests.devices.pump.conftest import central  # noqa: F401
 from tests.devices.pump.kit import HEAT_PUMP
 from tests.house import BATTERY, CAR, PUMP, cheap
-from tests.safety.kit import DEGREES, GRID, add_relays
+from tests.safety.kit import DEGREES, GRID, WATTS, add_relays
 
 SIGNAL, CUT = "binary_sensor.dimmed", "binary_sensor.power_cut"
 HOME = GRID | {"import_limit_kw": 14, "import_limit_entity": SIGNAL, "dimmed_kw": 6, "power_cut_entity": CUT}
@@ -109,3 +109,24 @@ async def test_a_heat_pump_gets_its_own_curve_back_with_no_room_and_in_a_power_c
     assert (central.model.curve_offset < 0) == is_held_back
     await central.unload()
     assert central.model.curve_offset == 0
+
+
+async def test_a_slow_meter_is_waited_for_before_more_is_shed(house):
+    house.hass.states.async_set("sensor.slow", 0, WATTS)
+    await house.change(wallbox_amps=16)
+    await house.start(HOME | {"grid_power_entity": "sensor.slow"}, car=CAR)
+    await override(house, "car", "on")
+    house.hass.states.async_set("sensor.slow", 15_000, WATTS)
+    await house.run(2)
+    assert house.model.wallbox_amps == 14
+    await house.run(2)
+    assert house.model.wallbox_amps < 14
+
+
+async def test_what_has_just_started_leaves_no_room_though_the_meter_has_yet_to_show_it(house):
+    house.hass.states.async_set("sensor.slow", 0, WATTS)
+    await house.start(HOME | {"grid_power_entity": "sensor.slow", "import_limit_kw": 11.5}, car=CAR, pump=PUMP)
+    await override(house, "pump", "on")
+    house.hass.states.async_set("sensor.slow", 10, WATTS)
+    await override(house, "car", "on")
+    assert 10 < house.model.wallbox_kw + house.model.pump_kw <= 11.5

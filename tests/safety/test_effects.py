@@ -1,6 +1,6 @@
 """Devices that take a command, and do nothing or the opposite."""
 
-from unittest.mock import patch
+from unittest.mock import AsyncMock, patch
 
 from homeassistant.components.water_heater import WaterHeaterEntity, WaterHeaterEntityFeature
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
@@ -149,3 +149,11 @@ async def test_a_battery_with_no_meter_that_turns_round_in_the_middle_of_a_charg
     with patch.object(House, "battery_kw", property(lambda model: -5 * (model.battery_mode == "Forced charge"))):
         await house.run(25, 5)
         assert (house.model.battery_mode, house.issues) == ("Self-consumption", ["does_the_opposite"])
+
+
+async def test_actions_that_never_return_are_reported(house, monkeypatch):
+    await house.start(battery=BY_ACTIONS | {"renew_minutes": 5})
+    monkeypatch.setattr("homeassistant.helpers.script.Script.async_run", AsyncMock(side_effect=TimeoutError))
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="hold", duration={"hours": 1})
+    await house.run(11)
+    assert house.issues == ["device_unresponsive"]

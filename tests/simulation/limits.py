@@ -84,10 +84,12 @@ class Limits:
         """Tell whether commands that were obeyed have made it take more."""
         world = self.world
         changed = {key: before[key] for key in CONTROLS[load] if before[key] != world.controls[key]}
-        obeyed = all(self.wiring.told_at.get(key) == world.minute and not self.wiring.way(key) for key in changed)
-        if not changed or not obeyed:
+        if not changed or not all(map(self._was_obeyed, changed)):
             return False
         return world.kw[load] - world.flows(world.controls | changed)[load] >= LEAST_KW
+
+    def _was_obeyed(self, key):
+        return self.wiring.told_at.get(key) == self.world.minute and not self.wiring.way(key)
 
     def _is_handed_back(self, load, issues):
         """From outside that is a stop, the reload after a step of the clock, or an issue that ends its planning."""
@@ -101,7 +103,7 @@ class Limits:
     def _check_programmes(self):
         running = {name for name, programme in self.world.programmes.items() if programme.kw}
         for name in sorted(running - self._running):
-            told = any(self.wiring.told_at.get(key) == self.world.minute for key in CONTROLS[name])
+            told = any(self._was_obeyed(key) for key in CONTROLS[name])
             if told and self._cut_seen and self.world.power_cut:
                 self.observer.breach("power cut", f"the {name} was started", [GRID_STATUS])
         self._running = running

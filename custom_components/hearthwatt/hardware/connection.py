@@ -1,6 +1,6 @@
 """The connection to the grid: its power, each phase's load, the limits in force, and whether there is a grid at all."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 import math
@@ -170,6 +170,12 @@ class Connection:
         """Return what is left under the import limit, and then under each measured phase's fuse. NaN is unknown."""
         readings = [np.nan if kw is None else kw for kw in (self.grid_kw, *self.phase_kw())]
         return np.asarray(self.ceilings_kw() - readings, dtype=float)
+
+    def has_reported(self, rooms: Iterable[bool], since: datetime) -> bool:
+        """Tell whether the sensors of some of the rooms have all reported since a moment."""
+        sensors = self.settings.grid_power_entity, *self.settings.phase_current_entities
+        states = (shown(self._hass, sensor or "") for sensor, asked in zip(sensors, rooms, strict=True) if asked)
+        return all(state is None or state.last_reported >= since for state in states)
 
     def ceilings_kw(self) -> Floats:
         """Return the import limit, and then each measured phase's fuse."""

@@ -1,7 +1,7 @@
 """Makes commands hold: write on change, read back, retry a little, and tell a change by hand from a fault."""
 
 import asyncio
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -87,6 +87,7 @@ class Driver:
         self._asked: dict[str, Asked] = {}  # Changes by hand that their entities have yet to show.
         self._left_to_others: set[str] = set()  # Entities that someone has set during a hand-back.
         self._overtaken: set[str] = set()  # Entities that someone has set since their commands were worked out.
+        self._unanswered = Counter[str]()  # Calls in a row that have run out of time, and cannot be read back.
         self._failed_at: datetime | None = None
         self.failing: str | None = None  # What did not obey, until it does.
 
@@ -282,11 +283,16 @@ class Driver:
                     await command.send(context)
         except TimeoutError:
             LOGGER.info("%s: %s gave no answer", self._name, command.target)  # It may have obeyed all the same.
+            self._unanswered[command.target] += command.blind
         except Exception as error:  # Other integrations raise whatever their libraries do.
             LOGGER.info("%s: %s refused %s: %s", self._name, command.target, command.value, error)
             return False
+        else:
+            del self._unanswered[command.target]
         if command.blind:
             self._note(progress, now, holds=True)
+        if self._unanswered[command.target] >= TRIES:
+            self._give_up(command, dt_util.utcnow())
         return True
 
     def _postpone(self, commands: Sequence[Command], now: datetime) -> None:

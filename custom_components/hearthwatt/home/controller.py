@@ -205,14 +205,16 @@ class Controller:
         if device.arbiter.has_new_caps:
             _decide(device, now)
         with device.isolated():
-            if self._is_starting(device):
+            kw = _decided_kw(device)
+            if self._is_starting(device, kw):
                 self._admit(device, now)
-            self._allowed_kw[device.id] = _decided_kw(device)
+                kw = _decided_kw(device)
+            self._allowed_kw[device.id] = kw
         due: list[Command] | None = None
         with device.isolated():
             due = self._driving(device, now)
         if due is None and device.decision.action is not Action.HAND_BACK:
-            device.arbiter.give_up(Reason("error", detail=device.error[0] if device.error else ""))
+            _give_up(device)
         if device.decision.action is Action.HAND_BACK:
             with device.isolated():
                 due = self._handing_back(device, now)
@@ -222,11 +224,11 @@ class Controller:
                 self._hass, self._async_send(device, due), "hearthwatt commands", eager_start=False
             )
 
-    def _is_starting(self, device: AnyDevice) -> bool:
+    def _is_starting(self, device: AnyDevice, kw: float) -> bool:
         """Tell whether a device is about to draw more."""
         if device.decision.action is Action.HAND_BACK:
             return device.memory.driven and device.id not in self._hand_backs
-        return _decided_kw(device) > self._allowed_kw.get(device.id, 0)
+        return kw > self._allowed_kw.get(device.id, 0)
 
     def _admit(self, device: AnyDevice, now: datetime) -> None:
         """Have every guard of a device make sure that what it starts has room."""
@@ -371,6 +373,10 @@ def _decide(device: AnyDevice, now: datetime) -> None:
     with device.isolated():
         device.decide(now)
         return
+    _give_up(device)
+
+
+def _give_up(device: AnyDevice) -> None:
     device.arbiter.give_up(Reason("error", detail=device.error[0] if device.error else ""))
 
 

@@ -1,6 +1,6 @@
 """Keeps the live import under its limit and each phase under its fuse, and rests the house in a power cut."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 import math
 
@@ -23,6 +23,7 @@ from .wiring import shares
 
 SHED_AFTER = timedelta(seconds=30)  # A limit bears a kettle for that long, and meters catch up with the last step.
 FUSE_AFTER = timedelta(seconds=3)  # A motor has started by then.
+FRESH_WITHIN = timedelta(minutes=2)  # A slow meter is waited for no longer, as a fuse is not either.
 RESTORE_AFTER = timedelta(minutes=5)
 RESTORE_EVERY = timedelta(minutes=1)
 STILL_AFTER = timedelta(minutes=3)
@@ -40,6 +41,25 @@ class _Refusal:
     at: datetime
 
 
+@dataclass
+class _Hold:
+    """A device's cap, since when it has had it, and the refusal that brought it, if one did."""
+
+    cap: Cap
+    since: datetime
+    refusal: _Refusal | None = None
+
+
+@dataclass
+class _Starts:
+    """What has just been let start, which the meters may not show yet, and the rooms that this leaves."""
+
+    until: datetime
+    rooms: Floats | float = math.inf
+    draws_kw: dict[AnyDevice, float] = field(default_factory=dict)
+    are_all_planned: bool = True
+
+
 class Guard:
     """Sheds from the lowest claim upwards, and restores in the opposite order.
 
@@ -49,14 +69,12 @@ class Guard:
     def __init__(self, home: HomeCoordinator) -> None:
         self._home = home
         self._connection = home.connection
-        self._caps: dict[AnyDevice, Cap] = {}
-        self._capped_at: dict[AnyDevice, datetime] = {}
-        self._refusals: dict[AnyDevice, _Refusal] = {}
+        self._holds: dict[AnyDevice, _Hold] = {}
         self._on_probation: set[AnyDevice] = set()
         self._rested: set[AnyDevice] = set()
-        self._promised_kw: Floats | float = 0  # To devices that are starting, since the last readings.
+        self._starts = _Starts(dt_util.utcnow())
         self._over_since: datetime | None = None
-        self._shed_at = self._rest_until = dt_util.utcnow() - SHED_AFTER
+        self._shed_at = self._rest_until = dt_util.utcnow() - FRESH_WITHIN
         self._timer: CALLBACK_TYPE | None = None
 
     def start(self) -> None:
@@ -71,7 +89,7 @@ class Guard:
         """Stop looking, and let other homes' devices go."""
         self._home.hass.data[GUARDS].discard(self)
         self._look_again(None)
-        for device in {*self._caps, *self._rested}:
+        for device in {*self._holds, *self._rested}:
             if device.home is not self._home:
                 device.set_cap(self, None)
                 device.set_cap(self._connection, None)
@@ -80,18 +98,18 @@ class Guard:
     def check(self, _cause: object = None) -> None:
         """Shed or restore, if it is time."""
         now, rooms = dt_util.utcnow(), self._connection.rooms_kw()
-        self._promised_kw = 0
         self._rest_in_power_cut(now)
         self._try_still_readings(rooms, now)
         if not (over := rooms < -TOLERANCE_KW).any():
             self._over_since = None
             self._look_again(None)
-            if self._caps and now >= self._rest_until:
+            if self._holds and now >= self._rest_until:
                 self._restore(now)
             return
         self._over_since = self._over_since or now
         patience = FUSE_AFTER if over[1:].any() else SHED_AFTER
-        due = max(self._over_since + patience, self._shed_at + SHED_AFTER)
+        shows_last_step = self._connection.has_reported(over, since=self._shed_at + FUSE_AFTER)
+        due = max(self._over_since + patience, self._shed_at + (SHED_AFTER if shows_last_step else FRESH_WITHIN))
         if now >= due:
             self._shed(np.nan_to_num(rooms, nan=np.inf, posinf=np.inf), now)
             self._shed_at = now
@@ -105,17 +123,18 @@ class Guard:
         self._timer = async_call_later(self._home.hass, after.total_seconds() + 1, self.check) if after else None
 
     def _cap(self, device: AnyDevice, cap: Cap | None) -> None:
-        self._caps.pop(device, None)
-        self._refusals.pop(device, None)
+        self._holds.pop(device, None)
+        self._starts.draws_kw.pop(device, None)
         if cap:
-            self._caps[device] = cap
-            self._capped_at[device] = dt_util.utcnow()
+            self._holds[device] = _Hold(cap, dt_util.utcnow())
         if device.home is self._home:
             device.memory.held_back = cap and HeldBack(kw=cap.kw, by_fuse=cap.rank is Rank.FUSE)
         device.set_cap(self, cap)
 
     def _loads(self) -> list[Load]:
-        return sheddable_loads(self._home.guarded_devices())
+        if (now := dt_util.utcnow()) >= self._starts.until:
+            self._starts = _Starts(now)
+        return sheddable_loads(self._home.guarded_devices(), self._starts.draws_kw)
 
     def _shed(self, rooms: Floats, now: datetime) -> None:
         """Take what the import limit may take. Only a fuse that is still overloaded then takes more."""
@@ -150,10 +169,10 @@ class Guard:
 
     def _ignores_its_cap(self, load: Load, now: datetime) -> bool:
         """Tell whether a device has had the time to slow down, and has not. It may still stop."""
-        device = load.device
-        if device not in self._caps or now - self._capped_at[device] < SHED_AFTER + device.pace.lag:
+        hold = self._holds.get(load.device)
+        if hold is None or now - hold.since < SHED_AFTER + load.device.pace.lag:
             return False
-        return load.draw_kw > self._caps[device].kw + LEAST_RAISE_KW
+        return load.draw_kw > hold.cap.kw + LEAST_RAISE_KW
 
     def _expect(self, load: Load, kw: float) -> None:
         """Have the readings doubted that shedding does not move. A device of unknown phase proves nothing of any."""
@@ -165,10 +184,10 @@ class Guard:
             for phase, phase_kw in enumerate(relief_kw[1:].tolist()):
                 self._connection.expect_on_phase(phase, phase_kw)
 
-    def _free_kw(self, loads: list[Load]) -> Floats:
+    def _free_kw(self, loads: list[Load], soon_kw: Floats | float = 0) -> Floats:
         """Return the room that can be given away. What the batteries give is none: they may be what keeps the limit.
 
-        Where there is no reading, the driven loads are all that is known.
+        Where there is no reading, the driven loads are all that is known. `soon_kw` is about to be free.
         """
         connection = self._connection
         drawn = (shares(each.device, connection) * each.draw_kw for each in loads if each.device.role is Role.LOAD)
@@ -177,7 +196,7 @@ class Guard:
             kw = battery.decision.value * battery.is_driven if battery.meter.now_kw is None else battery.meter.now_kw
             rooms += shares(battery, connection) * (kw if kw < 0 else 0)
         rooms = np.where(np.isnan(rooms), connection.ceilings_kw() - sum(drawn), rooms)
-        return np.asarray(rooms - self._promised_kw, dtype=float)
+        return np.minimum(rooms + soon_kw, self._starts.rooms)
 
     def _given_up_for(self, load: Load, loads: list[Load]) -> Floats | float:
         """Return the room that would be shed for a load."""
@@ -186,11 +205,11 @@ class Guard:
     def _restore(self, now: datetime) -> None:
         """Give one device what fits."""
         loads = self._loads()
-        for device in self._caps.keys() - {load.device for load in loads}:
+        for device in self._holds.keys() - {load.device for load in loads}:
             self._cap(device, None)
         free_kw = self._free_kw(loads)
-        for load in (each for each in reversed(loads) if each.device in self._caps):
-            cap, rooms = self._caps[load.device], free_kw.copy()
+        for load in (each for each in reversed(loads) if each.device in self._holds):
+            cap, rooms = self._holds[load.device].cap, free_kw.copy()
             rooms += self._given_up_for(load, loads)
             most_kw = min(cap.kw, load.draw_kw) + _room_for(shares(load.device, self._connection), rooms)
             wanted_kw = load.wanted_kw
@@ -208,20 +227,22 @@ class Guard:
     def admit(self, device: AnyDevice) -> None:
         """Make room for a device that is about to start, and hold it back as far as there is none."""
         is_driven = device.decision.action is not Action.HAND_BACK
-        if is_driven and (device in self._caps or device in self._on_probation):
+        if is_driven and (device in self._holds or device in self._on_probation):
             self._on_probation.discard(device)
             return
         loads, now = self._loads(), dt_util.utcnow()
         if (load := next((each for each in loads if each.device is device), None)) is None:
             return
         draw_kw = load.draw_kw if device.role is Role.LOAD else max(device.meter.now_kw or 0, 0)
-        runs_already = draw_kw > 0 and load.least_kw == math.inf and device not in self._caps  # It could only be cut.
+        runs_already = draw_kw > 0 and load.least_kw == math.inf and device not in self._holds  # It could only be cut.
         if (kw := load.decided_kw) <= draw_kw or runs_already:
             return
-        share, free_kw = shares(device, self._connection), self._free_kw(loads)
-        free_kw += sum(shares(each.device, self._connection) * each.stopping_kw for each in loads)
-        if device.arbiter.demand.rank is Rank.PLAN:  # The plan keeps the limit, which bears a kettle as no fuse does.
-            free_kw[0] = np.inf
+        share, starts = shares(device, self._connection), self._starts
+        stopping_kw = sum(shares(each.device, self._connection) * each.stopping_kw for each in loads)
+        free_kw = self._free_kw(loads, stopping_kw)
+        is_planned = starts.are_all_planned and device.arbiter.demand.rank is Rank.PLAN
+        if is_planned:  # The plan keeps the limit, which bears a kettle as no fuse does.
+            share[0] = 0
         rooms = free_kw + self._given_up_for(load, loads)
         under_limit, under_fuses = _room_for(share[:1], rooms[:1]), _room_for(share[1:], rooms[1:])
         if (most_kw := draw_kw + min(under_limit, under_fuses)) < kw:
@@ -231,19 +252,21 @@ class Guard:
             self._rest_until = max(self._rest_until, now + RESTORE_EVERY)
             if is_driven:
                 place = int(np.argmin(np.divide(rooms, share, out=np.full_like(rooms, np.inf), where=share > 0)))
-                self._refusals[device] = _Refusal(place, self._connection.rooms_kw()[place], now)
+                self._holds[device].refusal = _Refusal(place, self._connection.rooms_kw()[place], now)
         if kw > draw_kw:
-            needed_kw = share * (kw - draw_kw)
-            self._promised_kw = self._promised_kw + needed_kw
-            rooms = np.where(share > 0, free_kw - needed_kw, np.inf)
+            free_kw -= shares(device, self._connection) * (kw - draw_kw)
+            rooms = np.where(share > 0, free_kw, np.inf)
             for other in _giving_way(load, loads):
-                self._take(other, rooms, other.protected_kw, now)
+                free_kw += shares(other.device, self._connection) * self._take(other, rooms, other.protected_kw, now)
+            self._starts = _Starts(now + SHED_AFTER, free_kw, starts.draws_kw | {device: kw}, is_planned)
 
     def _try_still_readings(self, rooms: Floats, now: datetime) -> None:
         """Let a device start after all if the reading in its way stands still. Shedding then shows if that is stuck."""
-        for device, refusal in list(self._refusals.items()):
+        for device, hold in list(self._holds.items()):
+            if (refusal := hold.refusal) is None:
+                continue
             if rooms[refusal.place] != refusal.room_kw or device.arbiter.leaving:
-                del self._refusals[device]
+                hold.refusal = None
             elif now - refusal.at >= STILL_AFTER:
                 self._on_probation.add(device)
                 self._cap(device, None)

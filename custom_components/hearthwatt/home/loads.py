@@ -1,6 +1,6 @@
 """The devices that can give way to the connection, as the guard and the peak keeper see them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 import math
 
@@ -46,18 +46,22 @@ class Load:
         return kw if kw >= self.least_kw else 0
 
 
-def sheddable_loads(devices: Iterable[AnyDevice]) -> list[Load]:
-    """List those that can be held back, in the order in which they are: the lowest claim, batteries, by priority."""
+def sheddable_loads(devices: Iterable[AnyDevice], starting_kw: Mapping[AnyDevice, float] | None = None) -> list[Load]:
+    """List those that can be held back, in the order in which they are: the lowest claim, batteries, by priority.
+
+    `starting_kw` is what some are about to draw, whatever their meters show.
+    """
     loads = []
     for device in devices:
         if device.shedding and (device.settings.control or device.memory.driven):
             with device.isolated():
-                loads += [_load(device, device.shedding)] if device.drivable else []
+                loads += [_load(device, device.shedding, (starting_kw or {}).get(device, 0))] if device.drivable else []
     return sorted(loads, key=lambda load: load.place)
 
 
-def _load(device: AnyDevice, shedding: Shedding) -> Load:
-    arbiter, draw_kw = device.arbiter, shedding.draw_kw()
+def _load(device: AnyDevice, shedding: Shedding, starting_kw: float) -> Load:
+    arbiter, decided_kw = device.arbiter, shedding.kw_at(device.decision.value)
+    draw_kw = max(shedding.draw_kw(), min(starting_kw, decided_kw))
     value = math.inf if device.decision.claim is STARTING else device.decision.value
     under_limit = arbiter.under(Cap(Rank.IMPORT_LIMIT, 0))
     is_protected = under_limit.overrules(Rank.IMPORT_LIMIT)
@@ -70,7 +74,7 @@ def _load(device: AnyDevice, shedding: Shedding) -> Load:
         device=device,
         draw_kw=draw_kw,
         wanted_kw=shedding.kw_at(arbiter.demand.value),
-        decided_kw=shedding.kw_at(device.decision.value),
+        decided_kw=decided_kw,
         least_kw=shedding.least_kw(),
         protected_kw=protected_kw,
         protected_by=under_limit.rank,

@@ -126,4 +126,7 @@ class MemoryStore:
 def _not_from_the_future(memory: Memory) -> Memory:
     """Take a clock that starts behind the memory, as one with no battery does, to have been set back."""
     behind = (memory.seen_at or dt_util.utcnow()) - dt_util.utcnow()
-    return after_clock_step(memory, -behind) if behind >= LEAST_STEP else memory
+    if behind >= LEAST_STEP:
+        memory = after_clock_step(memory, -behind)
+        memory.lose_track_of_time()
+    return memory

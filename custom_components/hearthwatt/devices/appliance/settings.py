@@ -5,7 +5,7 @@ from datetime import time
 
 from ...engine.rolling.loads import LoadNeeds
 from ...engine.rolling.runs import RunBook
-from ...engine.rolling.windows import Clock, DayRule, Moment
+from ...engine.rolling.windows import DAY, Clock, DayRule, Moment
 from ..base import Memory, Settings
 from ..base.memory import TIMER
 
@@ -58,3 +58,8 @@ class LoadMemory(ApplianceMemory):
     begun: str | None = None
     worked_at: Moment | None = None  # When it last drew power.
     must_run_until: Moment | None = field(default=None, metadata=TIMER)  # After its longest rest.
+
+    def lose_track_of_time(self) -> None:
+        """Take a rest to have been long, so that a freezer's ends."""
+        if self.on is False and self.since:
+            self.since -= DAY

@@ -74,6 +74,9 @@ class Memory:
     before_trial: list[Earlier] = field(default_factory=list)  # Until that is put back.
     phase: int | None = None  # As learnt: 1 to 3, or 0 for all of them.
 
+    def lose_track_of_time(self) -> None:
+        """Take it that any time may have passed since it was stored."""
+
 
 def after_clock_step[M: Memory](memory: M, step: timedelta) -> M:
     """Return a memory as it reads on a clock that has been set by a step.
