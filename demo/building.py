@@ -3,10 +3,10 @@
 from typing import Any
 
 from .client import Client, Json, eventually
-from .furnish import DEVICES, TARIFF
+from .furnish import DEVICES, SAVE, TARIFF
 
 FLATS = (1, 2, 3)
-SOURCES = {"price_entity": "sensor.electricity_price", "weather_entity": "weather.made_up"}
+SOURCES = {"price_source": "sensor.electricity_price", "weather_entity": "weather.made_up"}
 CONNECTION = {
     "name": "Building",
     **SOURCES,
@@ -46,7 +46,7 @@ CONTROLS = [
 def flat(number: int) -> tuple[Json, ...]:
     """Return the answers that make a flat a home."""
     basics = {"name": f"Flat {number}", **SOURCES, "metering": {"grid_power_entity": f"sensor.flat_{number}_meter"}}
-    return {"next_step_id": "home"}, basics, TARIFF, TARIFF
+    return {"next_step_id": "home"}, basics, TARIFF, SAVE
 
 
 def dishwasher(number: int) -> tuple[Any, ...]:
@@ -62,7 +62,7 @@ async def add_building(client: Client) -> str:
     for number, home in zip(FLATS, homes, strict=True):
         await client.add_subentry(home, *dishwasher(number))
     await client.add_subentry(homes[0], *TANK)
-    entry_id = await client.add_entry({"next_step_id": "building"}, {"homes": homes}, CONNECTION, TARIFF)
+    entry_id = await client.add_entry({"next_step_id": "building"}, {"homes": homes}, CONNECTION, TARIFF, SAVE)
     for kind, *answers in SHARED:
         await client.add_subentry(entry_id, kind, *answers)
     return entry_id

@@ -6,18 +6,19 @@ from .client import Client, Json
 
 type Devices = tuple[tuple[Any, ...], ...]  # For each: the subentry type, then the answer to each form.
 
-TARIFF = {"markup": 0.15, "vat_percent": 19, "selling": {"price": 0.08}}
+TARIFF = {"markup": 0.15, "vat_percent": 19, "export_price": 0.08}
+SAVE = {"next_step_id": "home_save"}  # The final prices are shown before they are saved.
 HOME: tuple[Json, ...] = (
     {"next_step_id": "home"},
     {
         "name": "Home",
-        "price_entity": "sensor.electricity_price",
+        "price_source": "sensor.electricity_price",
         "weather_entity": "weather.made_up",
         "import_limit_kw": 14,
         "metering": {"grid_power_entity": "sensor.grid_power"},
     },
     TARIFF,
-    TARIFF,  # The form shows the final prices before it saves.
+    SAVE,
 )
 DEVICES: Devices = (
     (

@@ -7,11 +7,11 @@ from .client import Client, DemoError, Json, eventually
 from .devices.base import Simulated
 from .devices.nrgkick import NrgKick
 from .devices.solaredge import SolarEdge
-from .furnish import TARIFF
+from .furnish import SAVE, TARIFF
 
 BASE_LOAD_W = 600
 FORMS = "/api/config/config_entries/subentries/flow"
-HOME: Json = {"name": "Home", "price_entity": "sensor.electricity_price", "weather_entity": "weather.made_up"}
+HOME: Json = {"name": "Home", "price_source": "sensor.electricity_price", "weather_entity": "weather.made_up"}
 # All that is given beyond the ticks. The simulated house stands in for the car's own integration.
 CAR: Json = {"capacity_kwh": 50, "level_entity": "sensor.wallbox_car_level"}
 CONTROLS = ["switch.solaredge_battery_control", "switch.nrgkick_charger_control"]
@@ -26,11 +26,11 @@ async def hardware() -> AsyncIterator[list[Simulated]]:
 
 async def furnish_recognised(client: Client) -> str:
     """Add a home, tick all that is found, and turn control on. Return the home's entry id."""
-    entry_id = await client.add_entry({"next_step_id": "home"}, HOME, TARIFF, TARIFF)
+    entry_id = await client.add_entry({"next_step_id": "home"}, HOME, TARIFF, SAVE)
     step = await client.http("POST", FORMS, {"handler": [entry_id, "found"]})
-    offered = {each["value"]: each["label"] for each in step["data_schema"][0]["selector"]["select"]["options"]}
-    print(f"Found: {'; '.join(offered.values())}")
-    answers: dict[str, Json] = {"found": {"devices": list(offered)}, "enable": {}, "details": CAR}
+    offered = step["data_schema"][-1]["selector"]["select"]["options"]
+    print(f"Found: {'; '.join(each['label'] for each in offered)}")
+    answers: dict[str, Json] = {"found": {"everything": True}, "details": CAR}
     while step["type"] == "form":
         step = await client.http("POST", f"{FORMS}/{step['flow_id']}", answers[step["step_id"]])
         if step.get("errors"):

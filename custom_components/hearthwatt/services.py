@@ -19,7 +19,7 @@ from .devices.base import Schedule
 from .devices.car import CarDevice
 from .engine import CaseError
 from .engine.simulate.what_if import Offers
-from .flows.offers import device_offers
+from .flows.offers import describe_devices
 from .frontend.overview import overview
 from .home import HomeCoordinator, async_check_reader
 from .home.targets import async_devices_of, async_home_of
@@ -54,7 +54,7 @@ async def _get_plan(call: ServiceCall) -> ServiceResponse:
 
 
 async def _find_devices(call: ServiceCall) -> ServiceResponse:
-    return {"devices": [offer.as_dict(call.hass) for offer in device_offers(call.hass)]}
+    return {"devices": list(describe_devices(call.hass))}
 
 
 async def _compare_tariffs(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:

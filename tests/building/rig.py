@@ -10,7 +10,7 @@ from homeassistant.util import dt as dt_util
 from custom_components.hearthwatt.const import DOMAIN
 from custom_components.hearthwatt.home import loaded_homes
 from demo.building import CONNECTION, FLATS, flat
-from demo.furnish import TARIFF
+from demo.furnish import SAVE, TARIFF
 from demo.house import async_add
 from demo.house.building import Building, building_devices
 from demo.house.entities import CHANGED, Price
@@ -68,7 +68,7 @@ class BuildingRig(Rig):
 
     async def add_building(self, **connection):
         return await self.add_entry(
-            {"next_step_id": "building"}, {"homes": self.flats}, CONNECTION | connection, TARIFF
+            {"next_step_id": "building"}, {"homes": self.flats}, CONNECTION | connection, TARIFF, SAVE
         )
 
     async def ledger(self, **period):

@@ -12,7 +12,7 @@ from custom_components.hearthwatt.engine.timegrid import TimeGrid
 from custom_components.hearthwatt.engine.trading import plan_neighbourhood
 from custom_components.hearthwatt.inputs import InputsUnavailable
 from demo.building import CONNECTION, CONTROLS, FLATS, SHARED, SOURCES, TANK, add_building, dishwasher, flat
-from demo.furnish import TARIFF
+from demo.furnish import SAVE, TARIFF
 from tests.house import cheap
 
 ROOF = SHARED[1]
@@ -133,7 +133,7 @@ async def test_a_home_that_leaves_plans_alone(block):
 
     await block.run(15)
     assert methods() == [True] * 3
-    step = await block.flow({"homes": block.flats[:2]}, CONNECTION, TARIFF, reconfigure=block.entry.entry_id)
+    step = await block.flow({"homes": block.flats[:2]}, CONNECTION, TARIFF, SAVE, reconfigure=block.entry.entry_id)
     assert step["reason"] == "reconfigure_successful"
     assert methods() == [True, True, False]
     assert block.hass.states.get("sensor.flat_3_trading_local_price") is None
@@ -184,7 +184,7 @@ async def test_the_forms_refuse_what_cannot_be_settled(block):
     start = {"next_step_id": "building"}
     assert (await block.flow(start))["reason"] == "no_free_homes"
     await block.add_flats()
-    unmetered = await block.add_entry({"next_step_id": "home"}, SOURCES, TARIFF, TARIFF)
+    unmetered = await block.add_entry({"next_step_id": "home"}, SOURCES, TARIFF, SAVE)
     kind, home, *tariff = flat(1)
     twin = await block.add_entry(kind, home, home, *tariff)  # Its meter is questioned, and the user insists.
     for homes, error in (

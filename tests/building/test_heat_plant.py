@@ -3,7 +3,7 @@ import pytest
 
 from custom_components.hearthwatt.inputs.gas import gas_price
 from demo.building import CONNECTION, PLANT
-from demo.furnish import TARIFF
+from demo.furnish import SAVE, TARIFF
 from tests.house import cheap
 
 CHP, BOILER, STORE = "switch.chp_request", "switch.boiler_enable", "sensor.heat_store_temperature"
@@ -12,7 +12,7 @@ _, UNIT, STORAGE, DEMAND = PLANT
 
 async def add_home(block):
     metering = {"grid_power_entity": "sensor.grid_power", "yearly_kwh": 35_000}
-    return await block.add_entry({"next_step_id": "home"}, CONNECTION | {"metering": metering}, TARIFF, TARIFF)
+    return await block.add_entry({"next_step_id": "home"}, CONNECTION | {"metering": metering}, TARIFF, SAVE)
 
 
 async def start(block, unit=UNIT, storage=STORAGE, demand=DEMAND):
@@ -134,5 +134,5 @@ async def test_there_is_one_plant(block):
 
 
 async def test_a_plant_needs_weather(block):
-    entry_id = await block.add_entry({"next_step_id": "home"}, {"price_entity": "sensor.electricity_price"}, {})
+    entry_id = await block.add_entry({"next_step_id": "home"}, {"price_source": "sensor.electricity_price"}, {}, SAVE)
     assert (await block.subflow(entry_id, "heat_plant"))["reason"] == "needs_weather"

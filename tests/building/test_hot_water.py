@@ -129,4 +129,4 @@ async def test_the_form_refuses(block, first, needs, error):
     block.hass.states.async_set("climate.plain", "heat", {"supported_features": 0})
     answers = filter(None, ({"name": "Tank"} | first, needs))
     step = await block.subflow(await block.add_entry(*flat(1)), "hot_water", *answers)
-    assert list(step["errors"].values()) == [error]
+    assert set(step["errors"].values()) == {error}

@@ -57,7 +57,7 @@ async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_
             await expect(dialog.get_by_text(shown).first).to_be_visible()
             await dialog.get_by_role("button", name=re.compile(button)).click()
 
-        # Four forms, and one typed value.
+        # Five forms, and one typed value.
         page = await visit(browser, client, "/config/integrations/dashboard", errors)
         dialog = page.locator("dialog-data-entry-flow")
         await page.get_by_role("button", name="Add integration").click()
@@ -65,8 +65,9 @@ async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_
         await page.locator("ha-integration-list-item", has_text="Hearthwatt").click()
         await dialog.get_by_role("listitem").filter(has_text="A home").click()
         await answer("Made-up electricity price", "Submit|Next")
-        await answer("You pay", "Submit|Next")
-        await answer("Next, add an appliance", "[Ff]inish")
+        await answer("Markup", "Submit|Next")
+        await dialog.get_by_text("Yes, save them").click()
+        await answer("in the sidebar", "[Ff]inish")
         await page.close()
         page = await visit(browser, client, "/config/integrations/integration/hearthwatt", errors)
         dialog = page.locator("dialog-data-entry-flow")

@@ -3,6 +3,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from demo.client import eventually
+from demo.furnish import SAVE
 from demo.instance import free_port, running, write_configuration
 
 from .conftest import complaints
@@ -34,9 +35,9 @@ async def test_the_inputs_in_a_real_home_assistant(tmp_path):
         await client.websocket("energy/save_prefs", energy_sources=[grid])
 
         tariff = {"markup": 0.1, "vat_percent": 20, "peak": {"monthly_price_per_kw": 4}}
-        basics = {"price_entity": "sensor.electricity_price", "weather_entity": "weather.made_up"}
+        basics = {"price_source": "sensor.electricity_price", "weather_entity": "weather.made_up"}
         step = await client.http("POST", FLOW, {"handler": "hearthwatt"})
-        for answer in ({"next_step_id": "home"}, basics, tariff, tariff):
+        for answer in ({"next_step_id": "home"}, basics, tariff, SAVE):
             step = await client.http("POST", f"{FLOW}/{step['flow_id']}", answer)
         entry_id = step["result"]["entry_id"]
 

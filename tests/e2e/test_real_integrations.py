@@ -12,12 +12,12 @@ from demo.devices import fronius, solaredge
 from demo.devices.nrgkick import NrgKick
 from demo.devices.openevse import OpenEvse
 from demo.devices.peblar import Peblar
-from demo.furnish import TARIFF
+from demo.furnish import SAVE, TARIFF
 from demo.instance import free_port, running, write_configuration
 
 from .conftest import complaints
 
-HOME = {"next_step_id": "home"}, {"name": "Home", "price_entity": "sensor.electricity_price"}, TARIFF, TARIFF
+HOME = {"next_step_id": "home"}, {"name": "Home", "price_source": "sensor.electricity_price"}, TARIFF, SAVE
 SUBENTRY_FLOW = "/api/config/config_entries/subentries/flow"
 LOAD_W = 600
 
@@ -126,14 +126,14 @@ def may_listen_on(port):
 async def tick_everything(client, entry_id):
     """Add all that is listed but the meters, and type nothing. Return the labels."""
     step = await client.http("POST", SUBENTRY_FLOW, {"handler": [entry_id, "found"]})
-    options = {each["label"]: each["value"] for each in step["data_schema"][0]["selector"]["select"]["options"]}
+    options = {each["label"]: each["value"] for each in step["data_schema"][-1]["selector"]["select"]["options"]}
     answer = {"devices": [value for label, value in options.items() if "battery" in label or "charger" in label]}
     while step["type"] == "form":
         step = await client.http("POST", f"{SUBENTRY_FLOW}/{step['flow_id']}", answer)
         assert not step.get("errors")
-        fields = step.get("data_schema") or []
-        answer = {each["name"]: each["description"]["suggested_value"] for each in fields if "description" in each}
-        assert "charge_kw" not in {each["name"] for each in fields}
+        sections = [each for each in step.get("data_schema") or [] if "schema" in each]
+        answer = {each["name"]: {} for each in sections}
+        assert "charge_kw" not in json.dumps(step.get("data_schema"))
     return set(options)
 
 

@@ -1,5 +1,6 @@
 from homeassistant.config_entries import ConfigSubentryFlow
 from homeassistant.data_entry_flow import FlowHandler, section
+from homeassistant.helpers import translation
 import pytest
 
 from tests.test_translations import ENGLISH
@@ -14,8 +15,9 @@ def _check(schema, texts, where):
 
 
 @pytest.fixture(autouse=True)
-def _every_field_has_a_label_and_help(monkeypatch):
+async def _every_form_has_its_texts(hass, enable_custom_integrations, monkeypatch):
     """Check each form that a test of the flows comes to see."""
+    await translation.async_load_integrations(hass, {"hearthwatt"})
     show = FlowHandler.async_show_form
 
     def checked(flow, **arguments):
@@ -23,8 +25,13 @@ def _every_field_has_a_label_and_help(monkeypatch):
         device = isinstance(flow, ConfigSubentryFlow)
         if form["data_schema"] and (device or flow.handler == "hearthwatt"):
             texts = ENGLISH["config_subentries"][flow.handler[1]] if device else ENGLISH["config"]
-            _check(form["data_schema"], texts["step"][form["step_id"]], form["step_id"])
-            assert set((form["errors"] or {}).values()) <= texts.get("error", {}).keys()
+            step = texts["step"][form["step_id"]]
+            _check(form["data_schema"], step, form["step_id"])
+            for text in (
+                step.get("description", ""),
+                *map(texts["error"].__getitem__, (form["errors"] or {}).values()),
+            ):
+                text.format(**form["description_placeholders"] or {})
         return form
 
     monkeypatch.setattr(FlowHandler, "async_show_form", checked)

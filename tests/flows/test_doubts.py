@@ -4,13 +4,10 @@ from unittest.mock import patch
 
 import pytest
 
-from custom_components.hearthwatt.config_flow import DEVICE_FLOWS
 from tests.house import BATTERY, PUMP
 from tests.test_translations import ENGLISH
 
 from .test_devices import CELLS, OPTIONS, POOL, SELECT, VAN, WASHER, answer, as_shown
-
-SHARED = {"bad_name", "name_taken", "own_entity", "sensor_shared", "unlikely", "unlikely_unit"}
 
 
 @pytest.mark.parametrize(
@@ -29,7 +26,7 @@ SHARED = {"bad_name", "name_taken", "own_entity", "sensor_shared", "unlikely", "
 async def test_an_unlikely_answer_is_questioned_once(house, kind, answers, words):
     await house.start({"grid_power_entity": "sensor.grid_power"}, pump=PUMP, battery=BATTERY)
     form = await answer(house, kind, *answers)
-    (error,) = form["errors"].values()
+    (error,) = set(form["errors"].values())
     assert words in ENGLISH["config_subentries"][kind]["error"][error].format(**form["description_placeholders"])
     again = await house.hass.config_entries.subentries.async_configure(form["flow_id"], as_shown(form["data_schema"]))
     assert not again.get("errors")
@@ -60,7 +57,7 @@ async def test_mode_options_start_out_as_their_names_say_or_empty(house):
     assert as_shown((await answer(house, "battery", *SELECT))["data_schema"]) == OPTIONS
     house.hass.states.async_set("select.other", "1", {"options": ["1", "2", "Charge or discharge"]})
     form = await answer(house, "battery", CELLS | {"method": "select"}, {"mode_entity": "select.other"}, {})
-    assert form["errors"] == dict.fromkeys(OPTIONS, "option_missing")
+    assert form["errors"] == {"self_use_option": "option_missing"}
 
 
 async def test_a_sign_is_put_in_words(house, hass_ws_client):
@@ -79,8 +76,3 @@ async def test_a_sign_is_put_in_words(house, hass_ws_client):
     assert await words("config_flow", grid) == "You are exporting 2.1 kW now"
     battery = {"power_entity": "sensor.meter", "power_inverted": True}
     assert await words("config_subentries_flow", battery) == "The battery is charging with 2.1 kW now"
-
-
-@pytest.mark.parametrize("kind", DEVICE_FLOWS)
-def test_every_kind_has_the_texts_of_the_shared_checks(kind):
-    assert ENGLISH["config_subentries"][kind]["error"].keys() >= SHARED

@@ -14,11 +14,12 @@ from custom_components.hearthwatt.hardware.profiles.profile import number, selec
 from demo.furnish import HOME
 from tests.hardware.stand_in import StandIn
 
+from .home.conftest import message
 from .test_devices import answer, as_shown
 
 
 def listed(form):
-    [field] = form["data_schema"].schema.values()
+    field = form["data_schema"].schema["devices"]
     return {option["label"]: option["value"] for option in field.config["options"]}
 
 
@@ -40,12 +41,12 @@ async def test_a_battery_a_charger_and_their_meters_are_added_with_little_typed(
     form = await answer(house, "found")
     offers = listed(form)
     assert set(offers) == {"Huawei battery, 10 kWh", "Huawei grid meter", "Huawei solar panels", "Easee charger"}
-    form = await go_on(house, form, devices=list(offers.values()))
-    assert (await go_on(house, form))["errors"] == {"peak_kw": "needed"}
-    form = await go_on(house, form, peak_kw=8)
-    car = {"level_entity": "sensor.wallbox_car_level"}
-    assert (await go_on(house, form, **car))["errors"] == {"capacity_kwh": "needed"}
-    assert (await go_on(house, form, **car, capacity_kwh=58))["reason"] == "added"
+    form = await go_on(house, form, everything=True)
+    assert message(await go_on(house, form)) == "Solar panels, Peak power: Fill this in."
+    answers = {"solar": {"peak_kw": 8, "tilt": 30, "azimuth": 90}, "car": {"level_entity": "sensor.wallbox_car_level"}}
+    assert message(await go_on(house, form, **answers)) == "Car and charger, Capacity: Fill this in."
+    answers["car"]["capacity_kwh"] = 58
+    assert (await go_on(house, form, **answers))["reason"] == "added"
 
     devices = stored(house)
     assert {title: kind for title, (kind, _) in devices.items()} == {
@@ -105,11 +106,10 @@ async def test_disabled_entities_are_enabled_once_the_owner_agrees(house, monkey
 
     await house.start()
     form = await answer(house, "battery")
-    form = await go_on(house, form, devices=[listed(form)["Huawei battery"]])
-    assert capacity in form["description_placeholders"]["entities"]
+    assert capacity in form["description_placeholders"]["notes"]
     assert er.async_get(house.hass).async_get(capacity).disabled
     monkeypatch.setattr(house.hass.config_entries, "async_reload", reload)
-    assert (await go_on(house, form))["data"]["capacity_kwh"] == 15
+    assert (await go_on(house, form, devices=[listed(form)["Huawei battery"]]))["data"]["capacity_kwh"] == 15
     assert not er.async_get(house.hass).async_get(capacity).disabled
 
 
@@ -134,7 +134,7 @@ async def test_the_action_and_the_list_say_what_is_missing(house, hass_read_only
         ]
     }
     form = await answer(house, "battery")
-    assert "Advanced: elevate permissions" in form["description_placeholders"]["missing"]
+    assert "Advanced: elevate permissions" in form["description_placeholders"]["notes"]
     assert not form["data_schema"].schema
     with pytest.raises(Unauthorized):
         await house.hass.services.async_call(
@@ -155,7 +155,7 @@ async def test_an_entity_that_must_not_be_driven_is_refused_with_the_reason(hous
     ocpp = await StandIn(house.hass, PROFILES["ocpp"]).build()
     await house.start()
     charger = {"name": "Van", "switch_entity": "switch.wallbox_charging", "current_entity": ocpp.parts["ceiling"].id}
-    assert (await answer(house, "car", {}, charger))["errors"] == {"current_entity": "wears_flash"}
+    assert (await answer(house, "car", {}, charger))["errors"]["current_entity"] == "wears_flash"
 
 
 async def test_an_unknown_device_fills_the_manual_forms_in(house):
@@ -170,7 +170,7 @@ async def test_an_unknown_device_fills_the_manual_forms_in(house):
     device = await StandIn(house.hass, unknown).build()
     await house.start()
     assert device_offers(house.hass) == []
-    assert (await answer(house, "battery", {"name": "Cells"}))["errors"] == {"level_entity": "needed"}
+    assert (await answer(house, "battery", {"name": "Cells"}))["errors"]["level_entity"] == "needed"
     form = await answer(house, "battery", {"device": device.device_id})
     shown = as_shown(form["data_schema"]) | form["data_schema"]({"more": {}})
     assert (shown["name"], shown["level_entity"]) == (f"Device {device.serial}", device.parts["level"].id)
@@ -192,4 +192,4 @@ STOP = [{"action": "switch.turn_off", "target": {"entity_id": "switch.wallbox_ch
 )
 async def test_own_actions_must_be_complete_and_alone(house, kind, given, error):
     await house.start()
-    assert (await answer(house, kind, {"name": "It"} | given))["errors"] == {"base": error}
+    assert (await answer(house, kind, {"name": "It"} | given))["errors"]["base"] == error

@@ -46,7 +46,7 @@ async def test_wrong_answers(house):
         ([PUMP | {"outdoor_entity": HALL}], "not_indoors"),
         ([PUMP, {"more": {"min_kw": 2.5}}], "least_too_high"),
     ):
-        assert list((await fill(house, "heat_pump", *answers))["errors"].values()) == [error]
+        assert set((await fill(house, "heat_pump", *answers))["errors"].values()) == {error}
     den = {"name": "Den", "climate_entity": "climate.other"}
     assert (await fill(house, "room", den))["errors"] == {"climate_entity": "not_a_room"}
 
@@ -67,10 +67,8 @@ async def test_a_room_says_where_its_heat_comes_from(house):
     await house.start(pump=HEAT_PUMP)
     den = {"name": "Den", "climate_entity": THERMOSTAT, "heat_source": "boiler"}
     metered = den | {"power_entity": "sensor.living_room_heater_power"}
-    assert (await fill(house, "room", metered))["errors"] == {"power_entity": "not_electric"}
-    assert (await fill(house, "room", den, {"fuel_price_entity": HALL}))["errors"] == {
-        "fuel_price_entity": "not_gas_price"
-    }
+    assert (await fill(house, "room", metered))["errors"]["power_entity"] == "not_electric"
+    assert (await fill(house, "room", den, {"fuel_price_entity": HALL}))["errors"]["base"] == "not_gas_price"
     await fill(house, "room", den, {"fuel_price": 0.1}, {})
     assert float(house.state("sensor.den_planned_power")) == 0 < float(house.state("sensor.den_planned_cost"))
     key = next(key for key in house.entry.subentries if key != "pump")

@@ -75,7 +75,7 @@ async def test_a_change_keeps_what_the_entities_set(house):
 async def test_what_cannot_work_is_refused(house, answers, error):
     await add_other(house, supported_features=ClimateEntityFeature(0))
     await house.start()
-    assert list((await fill(house, *answers))["errors"].values()) == [error]
+    assert set((await fill(house, *answers))["errors"].values()) == {error}
     assert error in TEXTS["error"]
 
 

@@ -10,7 +10,8 @@ from ..devices.appliance import ApplianceSettings, LoadSettings
 from ..devices.programme import ProgrammeSettings
 from ..engine.rolling.windows import DayRule
 from ..storage import read_as
-from .device import (
+from . import essentials
+from .fields import (
     ACTIONS,
     CLOCK,
     DAYS,
@@ -19,14 +20,17 @@ from .device import (
     NAME,
     POWER_SENSOR,
     PRIORITY,
-    SWITCH,
     Errors,
     Fields,
+    Rows,
+    Slip,
+    choice,
+    entity,
     minutes,
-    rows,
+    number,
 )
-from .fields import Slip, choice, entity, number
 from .found import FoundFlow
+from .money import amount
 from .presets import COLD_STORES, PRESETS
 
 LONGEST_PROGRAMME = 720
@@ -34,7 +38,7 @@ LONGEST_PROGRAMME = 720
 FIRST = {
     CONF_NAME: NAME,
     "preset": choice(PRESETS, "preset"),
-    "switch_entity": SWITCH,
+    **essentials.APPLIANCE,
     "power_entity": POWER_SENSOR,
 }
 WINDOW = {"earliest": CLOCK, "ready_by": CLOCK, "daily": FLAG}
@@ -48,10 +52,12 @@ class ApplianceFlow(FoundFlow):
         """Ask what it is, and for its plug."""
         before = self.data.get("preset")
         fields = self.unless_recognised(FIRST, "preset", "switch_entity")
-        if form := self.ask_first(user_input, ApplianceSettings, fields, required=("preset",)):
+        if form := await self.async_ask_first(user_input, ApplianceSettings, fields, required=("preset",)):
             return form
         if self.data["preset"] != before:
-            self.data = {key: self.data[key] for key in FIRST if key in self.data} | PRESETS[self.data["preset"]]
+            self.data = {key: self.data[key] for key in (*FIRST, "phase") if key in self.data} | PRESETS[
+                self.data["preset"]
+            ]
         return await (self.async_step_load() if self.data["type"] == "load" else self.async_step_programme())
 
     async def async_step_programme(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
@@ -68,7 +74,7 @@ class ApplianceFlow(FoundFlow):
                 "quiet_minutes": minutes(1, 120),
                 "off_delay_minutes": minutes(0, 480),
             },
-            "profile": {"learn": FLAG, "phases": rows("phase", phase, tuple(phase))},
+            "profile": {"learn": FLAG, "phases": Rows("phase", phase, tuple(phase))},
             "more": self._rare({**DAY, "skip": FLAG}),
         }
         shown = self.unless_recognised(fields, "starting")
@@ -86,7 +92,7 @@ class ApplianceFlow(FoundFlow):
                 "min_off_minutes": minutes(0, 1440),
                 "max_off_minutes": minutes(15, 1440),
                 "max_run_minutes": minutes(15, 1440),
-                "must_on": rows("must_on", {"start": CLOCK, "end": CLOCK, **DAYS}, ("start", "end")),
+                "must_on": Rows("must_on", {"start": CLOCK, "end": CLOCK, **DAYS}, ("start", "end")),
                 "count_running_only": FLAG,
                 "on_when_released": FLAG,
                 "safe_to_stop": FLAG,
@@ -102,11 +108,11 @@ class ApplianceFlow(FoundFlow):
         if self.data.get("after") not in [other.subentry_id for other in appliances]:
             self.data.pop("after", None)
         return {
-            "other_days": rows("day", day, ("ready_by",)),
+            "other_days": Rows("day", day, ("ready_by",)),
             **({"after": choice(options)} if options else {}),
-            "request_entity": entity("binary_sensor", "input_boolean"),
+            "request_entity": entity("binary_sensor", "input_boolean", takes_own=True),
             "priority": PRIORITY,
-            "delay_cost_per_hour": number(0, 1_000_000, f"{self.currency}/h"),
+            "delay_cost_per_hour": amount(self.currency, "/h", 0.5),
             "margin_minutes": minutes(0, 720),
             "running_above_w": number(0, 10_000, "W"),
             "hold_minutes": HOLD,
@@ -127,7 +133,7 @@ class ApplianceFlow(FoundFlow):
         if not _fits(settings, lambda _: length):
             return {"ready_by": "window_too_short"}
         if sum(map(bool, (settings.switch_entity, settings.start_entity, settings.start_actions))) > 1:
-            return {"base": "one_way_to_start"}
+            return {"start_entity" if settings.start_entity else "start_actions": "one_way_to_start"}
         if settings.intercept and not (settings.switch_entity and settings.power_entity and not settings.daily):
             return {"intercept": "intercept_needs"}
         return self._check_order(data)
@@ -137,6 +143,8 @@ class ApplianceFlow(FoundFlow):
         longest = max(rule.run_minutes or settings.run_minutes for rule in settings.rules)
         if not _fits(settings, lambda rule: settings.run_minutes if rule.run_minutes is None else rule.run_minutes):
             return {"run_minutes": "window_too_short"}
+        if longest and not _fits(settings, lambda _: settings.min_on_minutes):
+            return {"min_on_minutes": "window_too_short"}
         if settings.max_run_minutes and settings.max_run_minutes < max(longest, settings.min_on_minutes):
             return {"max_run_minutes": "most_below_least"}
         if settings.max_off_minutes and settings.max_off_minutes < settings.min_off_minutes:
@@ -149,5 +157,5 @@ class ApplianceFlow(FoundFlow):
 
 
 def _fits(settings: ApplianceSettings, needs: Callable[[DayRule], float]) -> bool:
-    """Tell whether every window has room for its run in whole quarter-hours."""
-    return all(rule.skip or rule.usable_minutes >= needs(rule) for rule in settings.rules)
+    """Tell whether every window has room for its run in whole quarter-hours, and to finish early."""
+    return all(rule.skip or rule.usable_minutes - settings.margin_minutes >= needs(rule) for rule in settings.rules)

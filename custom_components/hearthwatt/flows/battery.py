@@ -10,10 +10,13 @@ from ..devices.battery import BatterySettings
 from ..engine.rolling.modes import Mode
 from ..hardware.commands import power_scale
 from ..inputs.dashboard import Dashboard
-from .device import (
+from . import essentials
+from .dashboard import batteries
+from .fields import (
     ACTIONS,
     FLAG,
     HOLD,
+    LEVEL,
     NAME,
     NUMBER,
     PERCENT,
@@ -21,12 +24,14 @@ from .device import (
     SWITCH,
     Errors,
     Fields,
+    choice,
+    entity,
     minutes,
+    number,
 )
-from .fields import choice, entity, given, has_other_unit, number
 from .found import FoundFlow
+from .money import FEE, per_kwh
 
-POWER = number(0.05, 100_000, "kW")
 UNIT = choice(["W", "kW", PERCENTAGE])
 RENEW = minutes(1, 1440)
 POWERS = ("setpoint_entity", "charge_power_entity", "discharge_power_entity")
@@ -72,10 +77,8 @@ class BatteryFlow(FoundFlow):
             self.data = await self._async_from_energy_dashboard()
         fields = {
             CONF_NAME: NAME,
-            "level_entity": entity("sensor", "number", "input_number"),
-            "capacity_kwh": number(0.1, 100_000, "kWh"),
-            "charge_kw": POWER,
-            "discharge_kw": POWER,
+            "level_entity": LEVEL,
+            **essentials.BATTERY,
             "method": choice(["select", "number", "actions", "none"], "battery_method"),
             "power_entity": POWER_SENSOR,
             "power_inverted": FLAG,
@@ -84,7 +87,7 @@ class BatteryFlow(FoundFlow):
                 "max_percent": PERCENT,
                 "reserve_percent": PERCENT,
                 "efficiency_percent": number(30, 100, "%"),
-                "wear_cost": number(0, 100_000, f"{self.currency}/kWh"),
+                "wear_cost": per_kwh(self.currency, FEE, signed=False),
                 "grid_charging": FLAG,
                 "grid_discharging": FLAG,
                 "min_mode_minutes": minutes(15, 480),
@@ -92,8 +95,9 @@ class BatteryFlow(FoundFlow):
                 "hold_minutes": HOLD,
             },
         }
-        shown, before = self.unless_recognised(fields, "method", "wears"), self.data.get("method")
-        if form := self.ask_first(user_input, BatterySettings, shown, self._check, ("level_entity",)):
+        shown = self.unless_recognised(fields, "method", "wears")
+        before = self.data.get("method")
+        if form := await self.async_ask_first(user_input, BatterySettings, shown, self._check, ("level_entity",)):
             return form
         if "profile" in self.data:
             return self.finish(BatterySettings)
@@ -133,22 +137,16 @@ class BatteryFlow(FoundFlow):
         return self.ask("actions", user_input, BatterySettings, BY_ACTIONS, check) or self.finish(BatterySettings)
 
     async def _async_from_energy_dashboard(self) -> dict[str, Any]:
-        """Offer the first of its batteries that the home does not have yet. Its power is positive on discharge."""
+        """Offer the first of its batteries that the home does not have yet."""
         taken = {other.data.get("level_entity") for other in self.others()} - {None}
-        for source in (await Dashboard.async_load_or_empty(self.hass)).of_type("battery"):
-            if source.get("stat_soc") not in taken:
-                keys = {CONF_NAME: "name", "level_entity": "stat_soc", "capacity_kwh": "capacity"}
-                power = {"power_entity": source["stat_rate"], "power_inverted": True} if source.get("stat_rate") else {}
-                return given({ours: source.get(theirs) for ours, theirs in keys.items()}) | power
-        return {}
+        listed = batteries(self.hass, await Dashboard.async_load_or_empty(self.hass))
+        return next((each for each in listed if each.get("level_entity") not in taken), {})
 
     def _options(self, data: dict[str, Any]) -> list[str]:
         state = self.hass.states.get(data["mode_entity"])
         return list(state.attributes.get("options", [])) if state else []
 
     def _check(self, data: dict[str, Any]) -> Errors:
-        if has_other_unit(self.hass, data["level_entity"], {PERCENTAGE}):
-            return {"level_entity": "not_percent"}
         if max(data["min_percent"], data["reserve_percent"]) >= data["max_percent"]:
             return {"max_percent": "levels_out_of_order"}
         return {}

@@ -4,13 +4,13 @@ from typing import Any
 
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntry, ConfigFlowResult
 from homeassistant.const import CONF_CURRENCY, CONF_NAME
-from homeassistant.helpers import selector
-import probatio
 
 from ..building.metering import grid_meters
 from ..const import CONF_HOMES, CONF_KIND, DOMAIN, EntryKind
-from ..inputs.const import CONF_YEARLY_KWH
-from .home import HomeSteps, basics, connection
+from ..inputs.const import CONF_BUY, CONF_SELL, CONF_WEATHER_ENTITY, CONF_YEARLY_KWH
+from .fields import choice, given
+from .form import Form, Problems
+from .home import HomeSteps, basics
 
 COMMON_YEARLY_KWH = 1000
 
@@ -37,13 +37,10 @@ class BuildingSteps(HomeSteps):
             if not (error := self._flats_error()):
                 self._kind = {CONF_KIND: EntryKind.BUILDING, CONF_HOMES: chosen}
                 return await self._async_first_connection(entry)
-        options = [selector.SelectOptionDict(value=home, label=each.title) for home, each in free.items()]
-        homes = selector.SelectSelector(
-            {"options": options, "multiple": True, "mode": selector.SelectSelectorMode.LIST}
-        )
-        schema = probatio.Schema({probatio.Required(CONF_HOMES, default=chosen): homes})
-        errors = {CONF_HOMES: error} if error else {}
-        return self.async_show_form(step_id="building", data_schema=schema, errors=errors, last_step=False)
+        options = [{"value": home, "label": each.title} for home, each in free.items()]
+        form = Form(self, "building", {CONF_HOMES: choice(options, many=True, listed=True)}, {CONF_HOMES: chosen})
+        form.required = (CONF_HOMES,)
+        return self._show(form, {CONF_HOMES: error} if error else {})
 
     async def async_step_reconfigure_building(self) -> ConfigFlowResult:
         """Go through the same forms, filled in."""
@@ -55,24 +52,25 @@ class BuildingSteps(HomeSteps):
 
     async def _async_first_connection(self, entry: ConfigEntry | None) -> ConfigFlowResult:
         """Fill the form in. A new building starts with the prices and the weather of its first flat."""
-        self._before = entry.data if entry else self._flats[0].data
-        self._basics = basics.from_data(entry.title if entry else "", self._before)
-        if not entry:
-            self._basics |= {CONF_NAME: "Building", basics.METERING: {CONF_YEARLY_KWH: COMMON_YEARLY_KWH}}
-            self._basics.pop("import_limit_kw", None)
-            self._basics.pop(connection.SECTION, None)
-            self._before = {key: self._before[key] for key in ("buy", "sell", CONF_CURRENCY) if key in self._before}
+        if entry:
+            self._stored = {**entry.data, CONF_NAME: entry.title}
+            self._begin("building_connection", basics.from_data(entry.title, entry.data), entry.data)
+        else:
+            flat = self._flats[0].data
+            self._stored = {key: flat[key] for key in (CONF_BUY, CONF_SELL, CONF_CURRENCY) if key in flat}
+            own = given({CONF_WEATHER_ENTITY: flat.get(CONF_WEATHER_ENTITY), CONF_YEARLY_KWH: COMMON_YEARLY_KWH})
+            self._begin("building_connection", basics.from_data("Building", self._stored) | own, self._stored)
         return await self.async_step_building_connection()
 
     async def async_step_building_connection(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for the basics, of which the main meter is a must."""
-        if user_input is not None:
-            form = basics.with_sections(self._basics, user_input)
-            if not (own := _sensors(basics.to_data(form))) or any(own & _sensors(flat.data) for flat in self._flats):
-                self._basics = form
-                schema = self._basics_schema()
-                return self._home_form("building_connection", schema, form, {"base": "needs_main_meter"}, None)
-        return await self._async_basics("building_connection", user_input)
+        return await self.async_step_home_basics(user_input)
+
+    def _check_basics(self) -> Problems:
+        own = _sensors(self._basics)
+        if self._flats and (not own or any(own & _sensors(flat.data) for flat in self._flats)):
+            return {basics.METERING: "needs_main_meter"}
+        return super()._check_basics()
 
     def _flats_error(self) -> str | None:
         sensors = [_sensors(flat.data) for flat in self._flats]
@@ -85,10 +83,10 @@ class BuildingSteps(HomeSteps):
     def _currencies(self) -> set[str]:
         return {flat.data.get(CONF_CURRENCY, self.hass.config.currency) for flat in self._flats}
 
-    def _save_if_seen(self) -> ConfigFlowResult:
-        if self._currencies() - {self._tariff_data()[CONF_CURRENCY]}:
-            return self._tariff_form({"base": "other_currency"})
-        return super()._save_if_seen()
+    def _check_page(self) -> Problems:
+        if self._currencies() - {self._tariff[CONF_CURRENCY]}:
+            return {CONF_CURRENCY: "other_currency"}
+        return super()._check_page()
 
 
 def _sensors(settings: Any) -> set[str]:

@@ -3,30 +3,32 @@
 from typing import Any
 
 from homeassistant.config_entries import SubentryFlowResult
-from homeassistant.const import CONF_NAME, PERCENTAGE, UnitOfElectricCurrent
+from homeassistant.const import CONF_NAME, UnitOfElectricCurrent
 from homeassistant.helpers import selector
 
 from ..devices.car import CarSettings
 from ..inputs.dashboard import Dashboard
 from ..issues import common_text
-from .device import (
+from . import essentials
+from .device import own_actions_error
+from .fields import (
     ACTIONS,
     CLOCK,
     DAYS,
     FLAG,
     HOLD,
     NAME,
-    NUMBER,
     PERCENT,
     POWER_SENSOR,
     PRIORITY,
     SWITCH,
     Errors,
+    Rows,
+    choice,
+    entity,
     minutes,
-    own_actions_error,
-    rows,
+    number,
 )
-from .fields import choice, entity, has_other_unit, number
 from .found import FoundFlow
 
 AMPS = number(6, 80, "A")
@@ -35,9 +37,9 @@ CONTROLS = ("switch_entity", "current_entity")
 CHARGER = {
     CONF_NAME: NAME,
     "switch_entity": SWITCH,
-    "current_entity": NUMBER,
+    "current_entity": entity("number", "input_number", units={UnitOfElectricCurrent.AMPERE, None}, error="not_current"),
     "plugged_entity": entity("binary_sensor", "input_boolean", "sensor"),
-    "level_entity": entity("sensor", "number", "input_number"),
+    "level_entity": essentials.CAR["level_entity"],
     "power_entity": POWER_SENSOR,
     "phases": choice(["1", "3"]),
     "max_amps": AMPS,
@@ -59,9 +61,9 @@ class CarFlow(FoundFlow):
         """Ask for the charger."""
         for battery in (await Dashboard.async_load_or_empty(self.hass)).of_type("battery"):
             if level := battery.get("stat_soc"):
-                self.doubts.sensors[level] = battery.get("name") or common_text(self.hass, "home_battery")
+                self.sensor_owners[level] = battery.get("name") or common_text(self.hass, "home_battery")
         fields = self.unless_recognised(CHARGER, *CONTROLS, "plugged_entity", "phase_entity", "actions")
-        form = self.ask_first(user_input, CarSettings, fields, self._check)
+        form = await self.async_ask_first(user_input, CarSettings, fields, self._check)
         return form or await self.async_step_needs()
 
     async def async_step_needs(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
@@ -77,13 +79,13 @@ class CarFlow(FoundFlow):
         else:
             self.data = {key: value for key, value in self.data.items() if key not in PHASE_VALUES}
         rare = {
-            "other_days": rows("day", {**DAYS, "ready_by": CLOCK, "skip": FLAG}, ("ready_by",)),
+            "other_days": Rows("day", {**DAYS, "ready_by": CLOCK, "skip": FLAG}, ("ready_by",)),
             "follow_surplus": FLAG,
             "margin_minutes": minutes(0, 720),
         }
         if "level_entity" in self.data:
             fields |= {
-                "capacity_kwh": number(1, 500_000, "kWh", usual=(5, 250)),
+                "capacity_kwh": essentials.CAR["capacity_kwh"],
                 "target_percent": PERCENT,
                 "at_once_percent": PERCENT,
             }
@@ -104,10 +106,6 @@ class CarFlow(FoundFlow):
             return {"switch_entity": "needs_switch"}
         if "phase_entity" in data and (data["phases"] != "3" or "switch_entity" not in data):
             return {"phases": "cannot_switch_phases"}
-        if has_other_unit(self.hass, data.get("current_entity"), {UnitOfElectricCurrent.AMPERE, None}):
-            return {"current_entity": "not_current"}
-        if has_other_unit(self.hass, data.get("level_entity"), {PERCENTAGE}):
-            return {"level_entity": "not_percent"}
         return {}
 
 

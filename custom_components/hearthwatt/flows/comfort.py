@@ -3,45 +3,43 @@
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.config_entries import SOURCE_RECONFIGURE, SubentryFlowResult
-from homeassistant.const import UnitOfTemperature
-from homeassistant.util.unit_conversion import TemperatureConverter
+from homeassistant.config_entries import SubentryFlowResult
 
 from ..devices.room.settings import ComfortSettings
 from ..engine.rolling.comfort import BAND_KEYS, Bands
-from .device import CLOCK, DAYS, Errors, rows
-from .fields import entity, number
+from .fields import (
+    CLOCK,
+    DAYS,
+    Errors,
+    Rows,
+    entity,
+)
 from .found import FoundFlow
+from .units import temperature
 
-CELSIUS = UnitOfTemperature.CELSIUS
 TEMPERATURES = [key for keys in BAND_KEYS.values() for key in keys]
 
 
 class ComfortFlow(FoundFlow):
-    """The bands are asked in the home's unit, and stored in °C."""
+    """The flow of a device that keeps a band of temperatures."""
 
     def show_bands(self, low_c: float, high_c: float) -> None:
         """Get the bands ready for the form. A new device starts with this comfort band."""
         first = dict(zip(BAND_KEYS["comfort"], (low_c, high_c), strict=True))
-        bands = {key: getattr(Bands, key) for key in TEMPERATURES} | first | self.data
-        self.data |= _converted(bands, CELSIUS, self.hass.config.units.temperature_unit)
+        self.data = {key: getattr(Bands, key) for key in TEMPERATURES} | first | self.data
 
     def ask_comfort(self, user_input: dict[str, Any] | None, settings: type[ComfortSettings]) -> SubentryFlowResult:
         """Return the form until it is answered, and then store the device."""
-        unit = self.hass.config.units.temperature_unit
-        box = number(5, 35, unit) if unit == CELSIUS else number(41, 95, unit)
+        box = temperature(self.hass, 5, 35)
         fields = {
             **dict.fromkeys(BAND_KEYS["comfort"], box),
-            "comfort_times": rows("comfort_time", {"start": CLOCK, "end": CLOCK, **DAYS}, ("start", "end")),
+            "comfort_times": Rows("comfort_time", {"start": CLOCK, "end": CLOCK, **DAYS}, ("start", "end")),
             "schedule_entity": entity("schedule"),
             "more": dict.fromkeys(BAND_KEYS["eco"] + BAND_KEYS["away"], box),
         }
         if form := self.ask("comfort", user_input, settings, fields, self._check_bands):
             return form
-        self.data |= _converted(self.data | _around_comfort(self.data), unit, CELSIUS)
-        if self.source == SOURCE_RECONFIGURE:  # These may have been changed while the form was open.
-            stored = self._get_reconfigure_subentry().data
-            self.data |= {key: stored[key] for key in ("preset", "hvac_mode") if key in stored}
+        self.data |= _around_comfort(self.data)
         return self.finish(settings)
 
     def _check_bands(self, data: dict[str, Any]) -> Errors:
@@ -50,11 +48,6 @@ class ComfortFlow(FoundFlow):
             return {"comfort_max_c": "band_inverted"}
         moved = (key for key, value in _around_comfort(data).items() if value != data[key] != self.data[key])
         return dict.fromkeys(moved, "inside_comfort")
-
-
-def _converted(data: Mapping[str, Any], unit: str, to_unit: str) -> dict[str, float]:
-    digits = 2 if to_unit == CELSIUS else 1
-    return {key: round(TemperatureConverter.convert(data[key], unit, to_unit), digits) for key in TEMPERATURES}
 
 
 def _around_comfort(data: Mapping[str, Any]) -> dict[str, float]:

@@ -1,87 +1,43 @@
 """What the flows of all devices share: forms made from a device's settings, for adding and for changing."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import MISSING, fields as dataclass_fields
-from datetime import time
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import fields as dataclass_fields
+from types import MappingProxyType
 from typing import Any
 
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigSubentry, ConfigSubentryFlow, SubentryFlowResult
-from homeassistant.const import CONF_CURRENCY, CONF_NAME, UnitOfPower
-from homeassistant.data_entry_flow import section
-from homeassistant.helpers import config_validation as cv, entity_registry as er, selector
-import probatio
+from homeassistant.const import CONF_NAME
 
-from ..const import DOMAIN, EntryKind
 from ..devices.base import Settings
-from ..devices.base.settings import PHASES
-from ..engine.rolling.windows import MONTHS, WEEKDAYS
-from ..hardware.controls import roles_in
 from ..hardware.profiles import PROFILES
-from ..hardware.profiles.finding import harm
-from .doubts import MEASURED, Doubts
-from .fields import choice, entity, given, has_other_unit, number, presented
-from .money import MONEY_KEYS, in_currency
+from ..inputs.const import SUBENTRY_SOLAR, SUBENTRY_WIND
+from .checks import DRIVEN, driving_errors, shared_sensors
+from .defaults import currency_of, local_defaults, plain_defaults
+from .fields import PHASE, Errors, Fields
+from .form import Form, Problems, in_sections, merged, places, with_answers
 from .signs import async_setup_preview
 
-type Fields = Mapping[str, Any]  # A selector for each setting, or more fields for a collapsed section.
-type Errors = dict[str, str]
-
-NAME = selector.TextSelector()
-FLAG = selector.BooleanSelector()
-CLOCK = selector.TimeSelector()
-ACTIONS = selector.ActionSelector()
-SWITCH = entity("switch", "input_boolean", "light", "fan")
-NUMBER = entity("number", "input_number")
-POWER_SENSOR = entity("sensor", device_class=["power"])
-PERCENT = number(0, 100, "%")
-PRIORITY = selector.NumberSelector({"min": -10, "max": 10, "step": 1})
-DAYS = {"weekdays": choice(WEEKDAYS, "weekday", many=True), "months": choice(MONTHS, "month", many=True)}
-PHASE = choice(PHASES, "phase")
 LONGEST_NAME = 60
-# Two devices must not drive one of these.
-DRIVEN = [
-    f"{part}_entity"
-    for kind in (
-        "switch start climate current limit phase",
-        "mode setpoint enable charge_power discharge_power",
-        "heater boost force chp boiler remote knob",
-    )
-    for part in kind.split()
-]
-
-
-def minutes(low: float, high: float) -> selector.NumberSelector:
-    """Return a box for minutes."""
-    return number(low, high, "min")
-
-
-HOLD = minutes(1, 1440)
-
-
-def rows(translation_key: str, fields: Fields, required: tuple[str, ...]) -> selector.ObjectSelector:
-    """Return an editor for a list of records."""
-    described = {key: {"selector": field, "required": key in required} for key, field in fields.items()}
-    config: Any = {"multiple": True, "translation_key": translation_key, "fields": described}
-    return selector.ObjectSelector(config)
-
-
-def actions_error(data: Mapping[str, Any]) -> Errors:
-    """Find a list of actions that Home Assistant could not run."""
-    for key in (key for key in data if key.endswith("_actions")):
-        try:
-            cv.SCRIPT_SCHEMA(data[key])
-        except probatio.Invalid:
-            return {key: "bad_actions"}
-    return {}
+ONE_IN_A_HOME = ("heat_pump", "heat_plant")
 
 
 def own_actions_error(data: Mapping[str, Any], needed: tuple[str, ...], entities: tuple[str, ...]) -> Errors:
     """Demand that the user's own actions, if there are any, are complete and take the place of the entities."""
-    if not any(key.endswith("_actions") for key in data):
+    if not _has_actions(data):
         return {}
-    if any(key in data for key in entities):
-        return {"base": "actions_or_entities"}
-    return next(({key: "actions_missing"} for key in needed if key not in data), {})
+    if clash := next((key for key in entities if key in data), None):
+        return {clash: "actions_or_entities"}
+    return {key: "actions_missing" for key in needed if key not in data}
+
+
+def _has_actions(data: Mapping[str, Any]) -> bool:
+    return any(key.endswith("_actions") for key in data)
+
+
+def is_advice_only(kind: str, data: Mapping[str, Any]) -> bool:
+    """Tell whether a device that could be driven has been given no way for that."""
+    is_driven = "profile" in data or _has_actions(data) or any(key in data for key in DRIVEN)
+    return not is_driven and kind not in (SUBENTRY_SOLAR, SUBENTRY_WIND)
 
 
 class DeviceFlow(ConfigSubentryFlow):
@@ -91,12 +47,14 @@ class DeviceFlow(ConfigSubentryFlow):
 
     def __init__(self) -> None:
         self.data: dict[str, Any] = {}
-        self.doubts = Doubts()
+        self.sensor_owners: dict[str, str] = {}  # Beyond what Hearthwatt has stored.
+        self._opened: dict[str, Any] = {}  # What was stored when the flow began.
+        self._doubts: set[str] = set()
 
     async def async_step_reconfigure(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Go through the same forms, filled in."""
-        subentry = self._get_reconfigure_subentry()
-        self.data = {**subentry.data, CONF_NAME: subentry.title}
+        self._opened = _with_name(self._get_reconfigure_subentry())
+        self.data = dict(self._opened)
         return await self.async_step_user()
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
@@ -109,7 +67,7 @@ class DeviceFlow(ConfigSubentryFlow):
         user_input: Mapping[str, Any] | None,
         settings: type[Settings],
         fields: Fields,
-        check: Callable[[dict[str, Any]], Errors] = lambda data: {},
+        check: Callable[[dict[str, Any]], Problems] = lambda data: {},
         *,
         required: tuple[str, ...] | None = (),
         last_step: bool = True,
@@ -118,39 +76,96 @@ class DeviceFlow(ConfigSubentryFlow):
 
         The name is `required` too, unless that is None.
         """
-        if step_id == "user" and (home := self._get_entry().data).get("fuse_amps") and home.get("phases") != "1":
-            sections = {key: field for key, field in fields.items() if isinstance(field, Mapping)}
-            fields = {**{key: fields[key] for key in fields if key not in sections}, "phase": PHASE, **sections}
-        answers = dict(_flat(fields, user_input)) if user_input is not None else {}
-        values = {key: value for key, value in self.data.items() if key not in answers} | given(answers)
-        schema = _schema(
-            fields, _defaults(settings, self.currency), values, () if required is None else (CONF_NAME, *required)
-        )
-        errors: Errors = {}
-        placeholders: dict[str, str] = {}
-        if user_input is not None and not (
-            errors := self._common_errors(values, answers) or actions_error(values) or check(values)
-        ):
-            own = self._get_reconfigure_subentry() if self.own_id else None
-            if (doubt := self.doubts.first(self.hass, schema, answers, own)) is None:
-                self.data = values
+        form = self.form(step_id, settings, fields, () if required is None else (CONF_NAME, *required))
+        problems: Problems = {}
+        if user_input is not None:
+            form.take(user_input)
+            data = with_answers(self.data, form.fields, form.values)
+            asked = [str(place.key) for place in places(form.fields)]
+            if not (problems := form.problems(self._doubts, lambda: self.judge(data, asked, check))):
+                self.data = data
                 return None
-            errors, placeholders = {doubt.key: doubt.error}, doubt.placeholders
-        return self.async_show_form(
-            step_id=step_id, description_placeholders=placeholders, last_step=last_step, **presented(schema, errors)
+        return self.async_show_form(last_step=last_step, **form.shown(problems))
+
+    def form(self, step_id: str, settings: type[Settings], fields: Fields, required: Collection[str] = ()) -> Form:
+        """Make a form, filled with what is known so far."""
+        if step_id == "user":
+            fields = self.with_phase(fields)
+        return Form(
+            self,
+            step_id,
+            fields,
+            in_sections(fields, self.data),
+            defaults=in_sections(fields, self.defaults(settings)),
+            required=required,
+            stored=in_sections(fields, self._opened),
         )
+
+    def defaults(self, settings: type[Settings]) -> dict[str, Any]:
+        """Return the defaults. A stored device keeps those that it has run on."""
+        local = {} if self.own_id else local_defaults(self.hass, self._get_entry().data, settings)
+        return plain_defaults(settings) | local
+
+    def with_phase(self, fields: Fields) -> Fields:
+        """Add the phase, if the home has fuses on several."""
+        home = self._get_entry().data
+        if not home.get("fuse_amps") or home.get("phases") == "1":
+            return fields
+        sections = {key: field for key, field in fields.items() if isinstance(field, Mapping)}
+        return {**{key: fields[key] for key in fields if key not in sections}, "phase": PHASE, **sections}
+
+    def judge(
+        self, data: dict[str, Any], asked: Collection[str], check: Callable[[dict[str, Any]], Problems]
+    ) -> Problems:
+        """Check what was `asked` against the home's other devices, and then as its kind does."""
+        answers = {key: data[key] for key in asked if key in data}
+        if errors := self._name_errors(data) or driving_errors(self.hass, answers, self._own):
+            return errors
+        return {**shared_sensors(self.hass, answers, self._own, self.sensor_owners), **check(data)}
+
+    def _name_errors(self, data: Mapping[str, Any]) -> Errors:
+        name = data.get(CONF_NAME, "").strip()
+        if not 0 < len(name) <= LONGEST_NAME:
+            return {CONF_NAME: "bad_name"}
+        is_taken = name.casefold() in (other.title.casefold() for other in self.others())
+        return {CONF_NAME: "name_taken"} if is_taken else {}
 
     def finish(self, settings: type[Settings], *also: str) -> SubentryFlowResult:
         """Store the settings that this kind has, and those named."""
-        known = {field.name for field in dataclass_fields(settings)} | set(also)
+        known = {CONF_NAME, *also, *(field.name for field in dataclass_fields(settings))}
         if profile := PROFILES.get(self.data.get("profile", "")):
             known |= {*profile.settings, *(f"{role}_entity" for role in profile.roles)}
-        title, data = self.data[CONF_NAME].strip(), {key: value for key, value in self.data.items() if key in known}
-        if self.source != SOURCE_RECONFIGURE:
-            return self.async_create_entry(title=title, data=data)
-        subentry = self._get_reconfigure_subentry()
-        data["control"] = subentry.data.get("control", False)  # It may have been switched while the form was open.
-        return self.async_update_and_abort(self._get_entry(), subentry, title=title, data=data)
+        data = {key: value for key, value in self.data.items() if key in known}
+        if self._own:
+            return self._change(self._own, settings, data)
+        if self.is_added(self._subentry_type, data):
+            return self.async_abort(reason="added_meanwhile")
+        return self.create(self.new_device(self._subentry_type, settings, data))
+
+    def is_added(self, kind: str, data: Mapping[str, Any]) -> bool:
+        """Tell whether another dialog has added this device while this one was open."""
+        is_second = kind in ONE_IN_A_HOME and any(other.subentry_type == kind for other in self.others())
+        by_hand = {} if "profile" in data else data
+        return is_second or bool(self._name_errors(data) or driving_errors(self.hass, by_hand, None))
+
+    def new_device(self, kind: str, settings: type[Settings], data: Mapping[str, Any]) -> ConfigSubentry:
+        """Make a device, whether it was found or typed in."""
+        stored = local_defaults(self.hass, self._get_entry().data, settings) | dict(data)
+        title = stored.pop(CONF_NAME).strip()
+        return ConfigSubentry(data=MappingProxyType(stored), subentry_type=kind, title=title, unique_id=None)
+
+    def create(self, device: ConfigSubentry) -> SubentryFlowResult:
+        """End with a new device of the flow's own kind, and say what to do next."""
+        advice = "advice_only" if is_advice_only(device.subentry_type, device.data) else None
+        return self.async_create_entry(title=device.title, data=dict(device.data), description=advice)
+
+    def _change(self, own: ConfigSubentry, settings: type[Settings], answered: dict[str, Any]) -> SubentryFlowResult:
+        """Store the answers. The device's own entities may have changed settings while the form was open."""
+        shown = {key: value for key, value in plain_defaults(settings).items() if key in answered}
+        data = merged(shown | self._opened, answered, shown | _with_name(own))
+        data["control"] = own.data.get("control", False)
+        title = data.pop(CONF_NAME).strip()
+        return self.async_update_and_abort(self._get_entry(), own, title=title, data=data)
 
     def unless_recognised(self, fields: Fields, *keys: str) -> Fields:
         """Leave out the fields that a recognised device's profile settles."""
@@ -161,69 +176,23 @@ class DeviceFlow(ConfigSubentryFlow):
         }
 
     @property
+    def _own(self) -> ConfigSubentry | None:
+        return self._get_reconfigure_subentry() if self.source == SOURCE_RECONFIGURE else None
+
+    @property
     def own_id(self) -> str | None:
         """The id of the subentry that is being changed."""
-        return self._get_reconfigure_subentry().subentry_id if self.source == SOURCE_RECONFIGURE else None
+        return self._own.subentry_id if self._own else None
 
     @property
     def currency(self) -> str:
         """The home's currency."""
-        return str(self._get_entry().data.get(CONF_CURRENCY, self.hass.config.currency))
+        return currency_of(self.hass, self._get_entry().data)
 
     def others(self) -> list[ConfigSubentry]:
         """List the home's other devices."""
         return [each for key, each in self._get_entry().subentries.items() if key != self.own_id]
 
-    def _common_errors(self, data: Mapping[str, Any], answers: Mapping[str, Any]) -> Errors:
-        name = data.get(CONF_NAME, "").strip()
-        if not 0 < len(name) <= LONGEST_NAME:
-            return {CONF_NAME: "bad_name"}
-        if name.casefold() in (other.title.casefold() for other in self.others()):
-            return {CONF_NAME: "name_taken"}
-        if has_other_unit(self.hass, answers.get("power_entity"), set(UnitOfPower)):
-            return {"power_entity": "not_power"}
-        entries = self.hass.config_entries.async_entries(DOMAIN)
-        others = [each for entry in entries for key, each in entry.subentries.items() if key != self.own_id]
-        taken = {other.data.get(key) for other in others for key in DRIVEN}
-        taken |= {each for other in others if "profile" in other.data for each in roles_in(other.data).values()}
-        homes = {entry.entry_id for entry in entries if entry.data["kind"] != EntryKind.FHEM}
-        for key in (key for key in (*DRIVEN, *MEASURED) if answers.get(key)):
-            registered = er.async_get(self.hass).async_get(answers[key])
-            if registered and registered.config_entry_id in homes:
-                return {key: "own_entity"}
-            if key in DRIVEN and answers[key] in taken:
-                return {key: "driven_twice"}
-            if key in DRIVEN and key != "knob_entity" and (reason := harm(self.hass, answers[key])):
-                return {key: reason}
-        return {}
 
-
-def _flat(fields: Fields, answers: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    for key, field in fields.items():
-        if not isinstance(field, Mapping):
-            yield key, answers.get(key)
-        elif key in answers:
-            yield from _flat(field, answers[key])
-
-
-def _defaults(settings: type[Settings], currency: str) -> dict[str, Any]:
-    found = {field.name: field.default for field in dataclass_fields(settings) if field.default is not MISSING}
-    found |= {key: in_currency(found[key], currency) for key in MONEY_KEYS if key in found}
-    return given({key: value.isoformat() if isinstance(value, time) else value for key, value in found.items()})
-
-
-def _schema(
-    fields: Fields, defaults: Mapping[str, Any], values: Mapping[str, Any], required: tuple[str, ...]
-) -> probatio.Schema:
-    """Make a form. A setting with a default cannot be left empty; any other can be cleared."""
-    schema: dict[Any, Any] = {}
-    for key, field in fields.items():
-        if isinstance(field, Mapping):
-            marker = probatio.Required if field.keys() & defaults.keys() else probatio.Optional
-            schema[marker(key)] = section(_schema(field, defaults, values, required), {"collapsed": True})
-        elif key in defaults or (key in required and key in values):
-            schema[probatio.Required(key, default=values.get(key, defaults.get(key)))] = field
-        else:
-            marker = probatio.Required if key in required else probatio.Optional
-            schema[marker(key, description={"suggested_value": values[key]} if key in values else None)] = field
-    return probatio.Schema(schema)
+def _with_name(subentry: ConfigSubentry) -> dict[str, Any]:
+    return {**subentry.data, CONF_NAME: subentry.title}

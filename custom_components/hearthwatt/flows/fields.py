@@ -1,19 +1,23 @@
-"""The fields that all forms are made of."""
+"""The fields that all forms are made of. Each knows what it takes, and what is usual."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
+import math
 from typing import Any, NamedTuple
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, MAX_LENGTH_STATE_STATE, PERCENTAGE, UnitOfPower
 from homeassistant.core import HomeAssistant
-from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
+from homeassistant.util.unit_conversion import TemperatureConverter
 import probatio
 
-from ..const import DOMAIN
-from ..inputs.prices.base import LARGE_UNITS
-from .signs import SIGNS
+from ..devices.base.settings import PHASES
+from ..engine.rolling.windows import MONTHS, WEEKDAYS
 
+type Fields = Mapping[str, Any]  # A selector for each setting, or more fields for a section.
+type Errors = dict[str, str]  # For a field's or a section's key, or for "section.key", the key of an error's text.
 type Range = tuple[float, float]
+
+ANY_SIZE = (0, math.inf)
 
 
 class Slip(NamedTuple):
@@ -30,74 +34,139 @@ USUAL: dict[str | None, tuple[Range, tuple[Slip, ...]]] = {
     "kWp": ((0, 100), (Slip(0.001, "Wp"),)),
     "kWh": ((0, 200), (Slip(0.001, "Wh"), Slip(1000, "MWh"))),
     "%": ((1, 100), (Slip(100),)),
-    "min": ((0, 1e7), (Slip(60, "h"),)),
-    **{f"{currency}/kWh": ((0, 2), (Slip(0.01, "ct"),)) for currency in LARGE_UNITS},
+    "min": (ANY_SIZE, (Slip(60, "h"),)),
 }
 
 
 class NumberBox(selector.NumberSelector):
-    """A box for a finite number of a sane size. NaN would pass any range."""
+    """A box for a number. It leaves its limits to the form, which can say them in words."""
 
-    usual: Range
-    slips: tuple[Slip, ...]
+    def __init__(self, limits: Range, unit: str | None, usual: Range, slips: tuple[Slip, ...]) -> None:
+        config = selector.NumberSelectorConfig(
+            min=limits[0], max=limits[1], step="any", mode=selector.NumberSelectorMode.BOX
+        )
+        if unit:
+            config["unit_of_measurement"] = unit
+        super().__init__(config)
+        self.limits = limits
+        self.unit = unit or ""
+        self.usual = usual
+        self.slips = slips
+
+    def allows(self, value: float) -> bool:
+        """Tell whether a value is possible."""
+        return self.limits[0] <= value <= self.limits[1]
 
     def is_usual(self, value: float) -> bool:
         """Tell whether a value needs no second look."""
-        return self.usual[0] <= abs(value) <= self.usual[1]
+        return self.allows(value) and (not value or self.usual[0] <= abs(value) <= self.usual[1])
+
+    def shown(self, stored: float) -> float:
+        """Return a stored value in the box's unit."""
+        return stored
+
+    def stored(self, shown: float) -> float:
+        """Return a value of the box in the unit that is stored."""
+        return shown
 
     def __call__(self, data: Any) -> float:
-        """Validate a number."""
-        if not abs(value := super().__call__(data)) <= 1e7:
-            raise probatio.Invalid(f"Value {value} is out of range")
-        return value
+        """Take any finite number."""
+        if not math.isfinite(value := probatio.Coerce(float)(data)):
+            raise probatio.Invalid(f"{value} is no number")
+        return float(value)
 
 
 def number(
     low: float, high: float, unit: str | None = None, *, usual: Range | None = None, slips: tuple[Slip, ...] = ()
-) -> selector.NumberSelector:
-    """Return a box for any number in a range. The frontend fills a required one with `low`.
+) -> NumberBox:
+    """Return a box for any number in a range.
 
     One other than 0 is questioned if it is outside `usual`, which is by default what is usual for the unit.
     """
-    config = selector.NumberSelectorConfig(min=low, max=high, step="any", mode=selector.NumberSelectorMode.BOX)
-    if unit:
-        config["unit_of_measurement"] = unit
-    box, (by_unit, slips_by_unit) = NumberBox(config), USUAL.get(unit, ((0, 1e7), ()))
-    box.usual, box.slips = usual or by_unit, slips + slips_by_unit
-    return box
+    usual_for_unit, slips_for_unit = USUAL.get(unit, (ANY_SIZE, ()))
+    return NumberBox((low, high), unit, usual or usual_for_unit, slips + slips_for_unit)
+
+
+def minutes(low: float, high: float) -> NumberBox:
+    """Return a box for minutes."""
+    return number(low, high, "min")
 
 
 def choice(
-    options: Iterable[Any], translation_key: str | None = None, *, many: bool = False
+    options: Iterable[Any], translation_key: str | None = None, *, many: bool = False, listed: bool = False
 ) -> selector.SelectSelector:
-    """Return a drop-down list."""
-    config = selector.SelectSelectorConfig(
-        options=list(options), multiple=many, mode=selector.SelectSelectorMode.DROPDOWN
-    )
+    """Return a drop-down list, or one that has all its options `listed`."""
+    mode = selector.SelectSelectorMode.LIST if listed else selector.SelectSelectorMode.DROPDOWN
+    config = selector.SelectSelectorConfig(options=list(options), multiple=many, mode=mode)
     if translation_key:
         config["translation_key"] = translation_key
     return selector.SelectSelector(config)
 
 
-def entity(*domains: str, device_class: Iterable[str] = ()) -> selector.EntitySelector:
+class EntityPicker(selector.EntitySelector):
+    """A picker for one entity. With `units`, any other gives the `error`."""
+
+    units: Collection[str | None] = ()
+    error = ""
+    takes_own = False  # Whether one of Hearthwatt's own entities will do.
+
+
+def entity(
+    *domains: str,
+    device_class: Iterable[str] = (),
+    units: Collection[str | None] = (),
+    error: str = "",
+    takes_own: bool = False,
+) -> EntityPicker:
     """Return a picker for one entity."""
     config = selector.EntitySelectorConfig(domain=list(domains))
     if device_class:
         config["device_class"] = list(device_class)
-    return selector.EntitySelector(config)
+    picker = EntityPicker(config)
+    picker.units = units
+    picker.error = error
+    picker.takes_own = takes_own
+    return picker
 
 
+class Rows(selector.ObjectSelector):
+    """An editor for a list of records. Its parent would let a lone record, and numbers as text, through."""
+
+    def __init__(self, translation_key: str, fields: Fields, required: Collection[str], *headings: str) -> None:
+        """List a row by the fields in `headings`: a label, and then a description."""
+        described = {key: {"selector": field, "required": key in required} for key, field in fields.items()}
+        config: Any = {"multiple": True, "translation_key": translation_key, "fields": described}
+        super().__init__(config | dict(zip(("label_field", "description_field"), headings, strict=False)))
+        self.fields = fields
+
+    def __call__(self, data: Any) -> list[dict[str, Any]]:
+        """Validate the rows."""
+        found = super().__call__(data if isinstance(data, list) else [data])
+        return [{key: self._checked(key, value) for key, value in given(row).items()} for row in found]
+
+    def _checked(self, key: str, value: Any) -> Any:
+        if isinstance(value, str) and len(value) > MAX_LENGTH_STATE_STATE:
+            raise probatio.Invalid(f"{key} is longer than {MAX_LENGTH_STATE_STATE} characters")
+        return self.fields[key](value)
+
+
+NAME = selector.TextSelector()
+FLAG = selector.BooleanSelector()
+CLOCK = selector.TimeSelector()
+ACTIONS = selector.ActionSelector()
+SWITCH = entity("switch", "input_boolean", "light", "fan")
+NUMBER = entity("number", "input_number")
+POWER_SENSOR = entity("sensor", device_class=["power"], units=set(UnitOfPower), error="not_power")
+LEVEL = entity("sensor", "number", "input_number", units={PERCENTAGE}, error="not_percent")
+THERMOMETER = entity(
+    "sensor", device_class=["temperature"], units=TemperatureConverter.VALID_UNITS, error="not_temperature"
+)
 INDOORS = entity("sensor", "climate")  # The temperature that stands for a whole house.
-
-
-def optional(fields: Mapping[str, Any]) -> dict[Any, Any]:
-    """Mark every field as one that may be left empty."""
-    return {probatio.Optional(key): field for key, field in fields.items()}
-
-
-def collapsed(fields: Mapping[str, Any]) -> section:
-    """Return a closed section of optional fields."""
-    return section(probatio.Schema(optional(fields)), {"collapsed": True})
+PERCENT = number(0, 100, "%")
+PRIORITY = selector.NumberSelector({"min": -10, "max": 10, "step": 1})
+DAYS = {"weekdays": choice(WEEKDAYS, "weekday", many=True), "months": choice(MONTHS, "month", many=True)}
+PHASE = choice(PHASES, "phase")
+HOLD = minutes(1, 1440)
 
 
 def given(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -105,37 +174,12 @@ def given(values: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value not in (None, "", [], {})}
 
 
-def has_other_unit(hass: HomeAssistant, entity_id: str | None, units: set[Any]) -> bool:
+def missing(keys: Iterable[str], data: Mapping[str, Any]) -> Errors:
+    """Demand these fields."""
+    return {key: "needed" for key in keys if key not in data}
+
+
+def has_other_unit(hass: HomeAssistant, entity_id: str | None, units: Collection[Any]) -> bool:
     """Return whether an entity is there and measures something else."""
     state = hass.states.get(entity_id or "")
     return state is not None and state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) not in units
-
-
-def fields_of(schema: probatio.Schema) -> Iterator[tuple[str | None, str, Any]]:
-    """List a form's fields, each with the section that it is in, and its key."""
-    for key, field in schema.schema.items():
-        if isinstance(field, section):
-            yield from ((str(key), inner, each) for _, inner, each in fields_of(field.schema))
-        else:
-            yield None, str(key), field
-
-
-def presented(schema: probatio.Schema, errors: Mapping[str, str]) -> dict[str, Any]:
-    """Return the arguments that show a form, with the fields in view that its errors are about.
-
-    The frontend shows no error inside a section, so that one goes to the top, and the section is opened.
-    An error about no one field opens them all. A form that asks for a sign says what its sensor shows.
-    """
-    places = {key: place for place, key, _ in fields_of(schema)}
-    opened = {places.get(key, key) for key in errors}
-    fields = {
-        key: section(field.schema, {"collapsed": False})
-        if isinstance(field, section) and opened & {str(key), "base"}
-        else field
-        for key, field in schema.schema.items()
-    }
-    return {
-        "data_schema": probatio.Schema(fields),
-        "errors": {key if places.get(key, key) is None else "base": error for key, error in errors.items()},
-        "preview": DOMAIN if places.keys() & SIGNS else None,
-    }

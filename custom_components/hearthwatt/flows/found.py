@@ -1,69 +1,60 @@
-"""Adds recognised devices: tick them, enable their entities, and answer only what they cannot say themselves."""
+"""Adds what was found: tick it, and answer only what it cannot say itself."""
 
 import asyncio
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from itertools import count
-from types import MappingProxyType
 from typing import Any
 
 from homeassistant.config_entries import SOURCE_USER, ConfigEntry, ConfigSubentry, SubentryFlowResult
 from homeassistant.const import CONF_DEVICE, CONF_NAME
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er, selector
-import probatio
 
 from ..const import DOMAIN
 from ..devices.base import Settings
-from ..devices.kinds import KINDS
+from ..devices.kinds import kind_of
+from ..inputs.dashboard import Dashboard
 from ..issues import as_code, common_text
-from .device import CLOCK, LONGEST_NAME, NAME, POWER_SENSOR, DeviceFlow, Errors, Fields
-from .fields import INDOORS, entity, has_other_unit, number
-from .money import MONEY_KEYS, in_currency
-from .offers import GRID, NEEDED, SOLAR, Offer, open_offers
+from . import essentials
+from .checks import Problem
+from .dashboard import power_sensor
+from .device import LONGEST_NAME, ONE_IN_A_HOME, DeviceFlow, is_advice_only
+from .fields import FLAG, NAME, Fields, choice, given, missing
+from .form import Form, Place, Problems, in_sections, places, with_answers
+from .offers import GRID, Offer, async_open_offers, is_open
 from .prefill import prefill
-from .pump_fields import EMITTER, POWER, STEERING, indoor_errors
 
 FOUND = "found"  # Offered like a kind of device, but never stored.
+EVERYTHING = "everything"
 ENABLING_SECONDS = 40
-KILOWATTS = number(0.05, 1000, "kW")
-# By kind, what is asked if the device does not say it, and the value that is suggested.
-ASKED: dict[str, dict[str, tuple[Any, object]]] = {
-    "battery": {
-        "capacity_kwh": (number(0.1, 10_000, "kWh"), None),
-        "charge_kw": (KILOWATTS, None),
-        "discharge_kw": (KILOWATTS, None),
-    },
-    "car": {
-        "capacity_kwh": (number(1, 500, "kWh"), None),
-        "level_entity": (entity("sensor", device_class=["battery"]), None),
-        "ready_by": (CLOCK, "07:00:00"),
-    },
-    "heat_pump": {
-        "steering": (STEERING, "offset"),
-        "temperature_entity": (INDOORS, None),
-        "power_entity": (POWER_SENSOR, None),
-        "power_kw": (POWER, None),
-        "emitter": (EMITTER, "radiators"),
-    },
-    "hot_water": {"litres": (number(5, 20_000, "L"), 200)},
-    SOLAR: {
-        "peak_kw": (number(0.01, 10_000, "kWp"), None),
-        "tilt": (number(0, 90, "°"), None),
-        "azimuth": (number(0, 360, "°"), None),
-    },
-}
 
 type _Input = dict[str, Any] | None
 
 
 async def async_start_for(hass: HomeAssistant, home: ConfigEntry) -> str | None:
     """Start the flow for a new home, if anything is found, and return its id."""
-    if not any(open_offers(hass, home)):
+    if not await async_open_offers(hass, home):
         return None
     form = await hass.config_entries.subentries.async_init((home.entry_id, FOUND), context={"source": SOURCE_USER})
     return form["flow_id"]
+
+
+@dataclass
+class _Ticked:
+    """An offer on its way to being a device, and what is still to be asked of it."""
+
+    offer: Offer
+    data: dict[str, Any]
+    fields: Fields
+
+    @property
+    def settings(self) -> type[Settings]:
+        """The class of its settings."""
+        settings: type[Settings] = kind_of(self.offer.kind, self.data).settings_type
+        return settings
 
 
 class FoundFlow(DeviceFlow):
@@ -72,155 +63,197 @@ class FoundFlow(DeviceFlow):
     def __init__(self) -> None:
         super().__init__()
         self._listed = self._picked = False
-        self._ticked: list[Offer] = []
-        self._ready: list[tuple[str, dict[str, Any]]] = []
+        self._offers: dict[str, Offer] = {}
+        self._ticked: list[_Ticked] = []
 
     async def async_step_user(self, user_input: _Input = None) -> SubentryFlowResult:
         """List what was found, or say that there is nothing."""
-        return self.listing() or self.async_abort(reason="nothing_added" if self._offers() else "nothing_found")
+        listing = await self.async_listing()
+        return listing or self.async_abort(reason="nothing_added" if self._offers else "nothing_found")
 
-    def _offers(self) -> dict[str, Offer]:
-        offers = open_offers(self.hass, self._get_entry())
-        return {each.id: each for each in offers if self._subentry_type in (FOUND, each.kind)}
-
-    def listing(self) -> SubentryFlowResult | None:
+    async def async_listing(self) -> SubentryFlowResult | None:
         """Return the list, once, if a device is being added and there is anything to list."""
-        listed, self._listed = self._listed, True
-        if listed or self.own_id or not (offers := self._offers()):
+        if self._listed or self.own_id:
             return None
-        hass, ready = self.hass, {key: each for key, each in offers.items() if each.is_meter or each.found.complete}
-        labels = {key: each.label(hass) for key, each in ready.items()}
-        twice = {label for label in labels.values() if list(labels.values()).count(label) > 1}
+        self._listed = True
+        offers = await async_open_offers(self.hass, self._get_entry())
+        # A kind's own forms start from the Energy dashboard, and ask more.
+        own = [each for each in offers if each.kind == self._subentry_type and each.found]
+        self._offers = {each.id: each for each in (offers if self._subentry_type == FOUND else own)}
+        return self._list() if self._offers else None
+
+    def _addable(self) -> dict[str, Offer]:
+        return {key: each for key, each in self._offers.items() if each.missing_option is None}
+
+    def _list(self) -> SubentryFlowResult:
+        offers = self._addable()
+        labels = [each.label(self.hass) for each in offers.values()]
         options = [
-            selector.SelectOptionDict(
-                value=key, label=f"{label} ({ready[key].found.name})" if label in twice else label
-            )
-            for key, label in labels.items()
+            {"value": key, "label": label if labels.count(label) == 1 else f"{label} ({_origin(offer)})"}
+            for (key, offer), label in zip(offers.items(), labels, strict=True)
         ]
-        ticks = selector.SelectSelector(
-            {"options": options, "multiple": True, "mode": selector.SelectSelectorMode.LIST}
-        )
-        missing = (
-            common_text(hass, "found_needs_option", name=each.name(hass), option=each.found.profile.option or "")
-            for key, each in offers.items()
-            if key not in ready
-        )
-        return self.async_show_form(
-            step_id=FOUND,
-            data_schema=probatio.Schema({probatio.Optional("devices"): ticks} if options else {}),
-            description_placeholders={"missing": "\n\n".join(missing)},
-            last_step=False,
-        )
+        fields: dict[str, Any] = {}
+        if self._subentry_type == FOUND and len(options) > 1:
+            fields[EVERYTHING] = FLAG
+        if options:
+            fields["devices"] = choice(options, many=True, listed=True)
+        notes = "\n\n".join(filter(None, map(self._note, self._offers.values())))
+        return self.async_show_form(last_step=False, **Form(self, FOUND, fields, {}).shown(notes=notes))
+
+    def _note(self, offer: Offer) -> str | None:
+        """Say what its integration lacks, or which entities a tick will enable."""
+        name = offer.name(self.hass)
+        if offer.missing_option is not None:
+            return common_text(self.hass, "found_needs_option", name=name, option=offer.missing_option)
+        entities = ", ".join(f"`{each}`" for each in offer.disabled(self.hass))
+        return common_text(self.hass, "found_enables", name=name, entities=entities) if entities else None
 
     async def async_step_found(self, user_input: _Input = None) -> SubentryFlowResult:
         """Take the ticks. With no answer, the frontend is asking for the list of a flow that a new home started."""
-        self._listed = user_input is not None
-        self._ticked = [each for key, each in self._offers().items() if key in (user_input or {}).get("devices", ())]
-        return await (self.async_step_enable() if self._ticked else self.async_step_user())
-
-    async def async_step_enable(self, user_input: _Input = None) -> SubentryFlowResult:
-        """Offer to enable the entities that are needed."""
-        disabled = list(dict.fromkeys(each for offer in self._ticked for each in offer.disabled(self.hass)))
-        if disabled and user_input is None:
-            entities = "\n".join(f"- `{each}`" for each in disabled)
-            return self.async_show_form(
-                step_id="enable", description_placeholders={"entities": entities}, last_step=False
-            )
-        await _async_enable(self.hass, disabled)
+        if user_input is None:
+            return self._list()
+        wanted = self._addable() if user_input.get(EVERYTHING) else user_input.get("devices", ())
+        if not (offers := [each for key, each in self._offers.items() if key in wanted]):
+            return await self.async_step_user()
+        await _async_enable(self.hass, {each for offer in offers for each in offer.disabled(self.hass)})
+        for offer in offers:
+            is_second = offer.kind in ONE_IN_A_HOME and any(each.offer.kind == offer.kind for each in self._ticked)
+            if not is_second and is_open(self.hass, self._get_entry(), offer):
+                self._ticked.append(self._begin(offer))
         return await self.async_step_details()
 
-    async def async_step_details(self, user_input: _Input = None) -> SubentryFlowResult:
-        """Go through the ticked devices, and ask for what is not known of each."""
-        while self._ticked:
-            offer = self._ticked[0]
-            if offer.kind == "heat_pump" and offer.kind in (kind for kind, _ in self._ready):  # A home has one.
-                del self._ticked[0]
-                continue
-            known = offer.settings(self.hass)
-            asked = {key: each for key, each in ASKED.get(offer.kind, {}).items() if offer.is_meter or key not in known}
-            if user_input is None:
-                suggested = {key: value for key, (_, value) in asked.items() if value}
-                self.data = {CONF_NAME: self._free_name(offer), **self._money(offer), **suggested, **known}
-            fields = {CONF_NAME: NAME} | {key: field for key, (field, _) in asked.items()}
-            check = partial(self._check_details, offer.kind)
-            if asked and (
-                form := self.ask("details", user_input, Settings, fields, check, last_step=len(self._ticked) == 1)
-            ):
-                return form
-            self._ready.append((self._ticked.pop(0).kind, self.data))
-            user_input = None
-        return self._add()
-
-    def _check_details(self, kind: str, data: dict[str, Any]) -> Errors:
-        """Demand what is needed. A capacity is of no use without a level."""
-        needed = (key for key in NEEDED.get(kind, ()) if key != "capacity_kwh" or "level_entity" in data)
-        if errors := _missing(needed, data):
-            return errors
-        if kind == "heat_pump" and (errors := indoor_errors(self.hass, data)):
-            return errors
-        if data[CONF_NAME].strip().casefold() in (each[CONF_NAME].strip().casefold() for _, each in self._ready):
-            return {CONF_NAME: "name_taken"}
-        return {"level_entity": "not_percent"} if has_other_unit(self.hass, data.get("level_entity"), {"%"}) else {}
-
-    def _money(self, offer: Offer) -> dict[str, float]:
-        """Return the default amounts of an offer's kind, where they differ in the home's currency."""
-        defaults = KINDS[offer.kind].settings_type if offer.kind in KINDS else Settings
-        euros = {key: getattr(defaults, key) for key in MONEY_KEYS if hasattr(defaults, key)}
-        return {key: own for key, each in euros.items() if (own := in_currency(each, self.currency)) != each}
+    def _begin(self, offer: Offer) -> _Ticked:
+        read = offer.read(self.hass)
+        asked = {key: box for key, box in essentials.fields_of(self.hass, offer.kind).items() if key not in read}
+        if offer.kind == "appliance" and offer.found:  # Its profile starts it.
+            asked = {}
+        data = offer.settings(self.hass) | {CONF_NAME: self._free_name(offer)}
+        return _Ticked(offer, data, self.with_phase({CONF_NAME: NAME, **asked}) if asked else {})
 
     def _free_name(self, offer: Offer) -> str:
-        titles = [*(other.title for other in self.others()), *(data[CONF_NAME] for _, data in self._ready)]
-        name, taken = offer.name(self.hass)[: LONGEST_NAME - 3].strip(), {title.casefold() for title in titles}
+        titles = [*(other.title for other in self.others()), *(each.data[CONF_NAME] for each in self._ticked)]
+        taken = {title.casefold() for title in titles}
+        name = offer.name(self.hass)[: LONGEST_NAME - 3].strip()
         return next(each for n in count(1) if (each := f"{name} {n}" if n > 1 else name).casefold() not in taken)
 
-    def _add(self) -> SubentryFlowResult:
-        entries, home = self.hass.config_entries, self._get_entry()
-        titled = [(kind, data.pop(CONF_NAME).strip(), data) for kind, data in self._ready]
-        for kind, title, data in titled:
-            if kind == GRID:
-                entries.async_update_entry(home, data={**home.data, **data})
-            elif kind == self._subentry_type and data is titled[-1][2]:
-                return self.async_create_entry(title=title, data=data)
-            else:
-                subentry = ConfigSubentry(data=MappingProxyType(data), subentry_type=kind, title=title, unique_id=None)
-                entries.async_add_subentry(home, subentry)
-        names = ", ".join(f"`{as_code(title)}`" for _, title, _ in titled)
-        return self.async_abort(reason="added", description_placeholders={"names": names})
+    async def async_step_details(self, user_input: _Input = None) -> SubentryFlowResult:
+        """Ask for what is not known. A page has a section for each kind, so a second of one kind takes another."""
+        waiting = [each for each in self._ticked if each.fields]
+        if not waiting:
+            return self._add()
+        page: dict[str, _Ticked] = {}
+        for each in waiting:
+            page.setdefault(each.offer.kind, each)
+        form = self._details_form(page)
+        problems: Problems = {}
+        if user_input is not None:
+            form.take(user_input)
+            for kind, each in page.items():
+                each.data = with_answers(each.data, each.fields, form.values.get(kind, form.values))
+            if not (problems := form.problems(self._doubts, partial(self._judge_details, page))):
+                for each in page.values():
+                    each.fields = {}
+                return await self.async_step_details()
+        return self.async_show_form(last_step=len(page) == len(waiting), **form.shown(problems))
 
-    def ask_first(
+    async_step_all_details = async_step_details
+
+    def _details_form(self, page: dict[str, _Ticked]) -> Form:
+        fields = {kind: each.fields for kind, each in page.items()}
+        values = {kind: in_sections(each.fields, each.data) for kind, each in page.items()}
+        defaults = {kind: in_sections(each.fields, self._harmless_defaults(each)) for kind, each in page.items()}
+        if len(page) > 1:
+            return Form(self, "all_details", fields, values, defaults, required=(CONF_NAME,), opened=page)
+        [kind] = page
+        return Form(self, "details", fields[kind], values[kind], defaults[kind], required=(CONF_NAME,))
+
+    def _harmless_defaults(self, ticked: _Ticked) -> dict[str, Any]:
+        needed = essentials.NEEDED.get(ticked.offer.kind, ())
+        return {key: value for key, value in self.defaults(ticked.settings).items() if key not in needed}
+
+    def _judge_details(self, page: dict[str, _Ticked]) -> Problems:
+        found: dict[str, str | Problem] = {}
+        for kind, each in page.items():
+            problems = dict(self.judge(each.data, each.fields, partial(essentials.check, self.hass, kind)))
+            names = [other.data.get(CONF_NAME, "").strip().casefold() for other in self._ticked if other is not each]
+            if each.data.get(CONF_NAME, "").strip().casefold() in names:
+                problems[CONF_NAME] = "name_taken"
+            found |= {f"{kind}.{key}" if len(page) > 1 else key: problem for key, problem in problems.items()}
+        return found
+
+    def _add(self) -> SubentryFlowResult:
+        """Add all that no other dialog has added meanwhile."""
+        entries = self.hass.config_entries
+        home = self._get_entry()
+        ticked = [each for each in self._ticked if is_open(self.hass, home, each.offer)]
+        meter = next((each for each in ticked if each.offer.kind == GRID), None)
+        devices = [
+            self.new_device(each.offer.kind, each.settings, each.data)
+            for each in ticked
+            if each.offer.kind != GRID and not self.is_added(each.offer.kind, each.data)
+        ]
+        if not devices and not meter:
+            return self.async_abort(reason="added_meanwhile")
+        if meter:
+            entries.async_update_entry(home, data={**home.data, **meter.offer.settings(self.hass)})
+        last = devices.pop() if self._subentry_type != FOUND else None
+        for device in devices:
+            entries.async_add_subentry(home, device)
+        return self.create(last) if last else self._added(devices, meter)
+
+    def _added(self, devices: list[ConfigSubentry], meter: _Ticked | None) -> SubentryFlowResult:
+        names = [each.title for each in devices] + ([meter.data[CONF_NAME]] if meter else [])
+        undriven = [each.title for each in devices if is_advice_only(each.subentry_type, each.data)]
+        notes = common_text(self.hass, "found_advice_only", names=_as_list(undriven)) if undriven else ""
+        return self.async_abort(reason="added", description_placeholders={"names": _as_list(names), "notes": notes})
+
+    async def async_ask_first(
         self,
         user_input: _Input,
         settings: type[Settings],
         fields: Fields,
-        check: Callable[[dict[str, Any]], Errors] = lambda data: {},
+        check: Callable[[dict[str, Any]], Problems] = lambda data: {},
         required: tuple[str, ...] = (),
     ) -> SubentryFlowResult | None:
         """Ask a kind's first form, after the list. Picking a Home Assistant device there fills it in."""
-        if listing := self.listing():
+        if listing := await self.async_listing():
             return listing
-        if device_id := (user_input or {}).get(CONF_DEVICE):
-            typed = {key: value for key, value in (user_input or {}).items() if key == CONF_NAME or key in required}
-            self.data = self.data | prefill(self.hass, self._subentry_type, device_id) | typed
-            self._picked, user_input = True, None
+        if user_input and CONF_DEVICE in user_input:
+            await self._async_fill_in(self.form("user", settings, fields), user_input)
+            self._picked = True
+            user_input = None
         if self._picked or self.own_id:
             return self.ask("user", user_input, settings, fields, check, required=required, last_step=False)
-        fields = {CONF_DEVICE: selector.DeviceSelector(), **fields}
         return self.ask(
             "user",
             user_input,
             settings,
-            fields,
-            lambda data: _missing(required, data) or check(data),
+            {CONF_DEVICE: selector.DeviceSelector(), **fields},
+            lambda data: missing(required, data) or check(data),
             required=None,
             last_step=False,
         )
 
+    async def _async_fill_in(self, form: Form, user_input: dict[str, Any]) -> None:
+        """Fill in what a Home Assistant device suggests, around what was typed."""
+        device_id = user_input[CONF_DEVICE]
+        meter = power_sensor(self.hass, await Dashboard.async_load_or_empty(self.hass), device_id)
+        guessed = prefill(self.hass, self._subentry_type, device_id) | given({"power_entity": meter})
+        before: dict[Place, Any] = {place: form.value(place) for place in places(form.fields)}
+        form.take(user_input)
+        typed = {str(place.key): form.value(place) for place in before if form.value(place) != before[place]}
+        self.data = with_answers(self.data, form.fields, form.values) | guessed | given(typed)
 
-def _missing(keys: Iterable[str], data: Mapping[str, Any]) -> Errors:
-    return {key: "needed" for key in keys if key not in data}
+
+def _origin(offer: Offer) -> str:
+    return offer.found.name if offer.found else offer.id
 
 
-async def _async_enable(hass: HomeAssistant, entity_ids: list[str]) -> None:
+def _as_list(names: list[str]) -> str:
+    return ", ".join(f"`{as_code(name)}`" for name in names)
+
+
+async def _async_enable(hass: HomeAssistant, entity_ids: set[str]) -> None:
     """Enable entities, and give their integrations a while to show values."""
     registry = er.async_get(hass)
     owners = {registry.async_update_entity(each, disabled_by=None).config_entry_id for each in entity_ids}

@@ -4,17 +4,28 @@ from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.config_entries import SubentryFlowResult
-from homeassistant.const import CONF_CURRENCY, CONF_NAME, CONF_SOURCE, CONF_TYPE
+from homeassistant.const import CONF_NAME, CONF_SOURCE, CONF_TYPE
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
 from ..devices.base import Settings
-from ..inputs.const import CONF_PRICE, CONF_PRODUCTION_ENTITY, CONF_SELL
+from ..inputs.const import CONF_FORECAST_ENTRIES, CONF_PRICE, CONF_PRODUCTION_ENTITY, CONF_SELL
 from ..inputs.prices import FIXED
-from .device import NAME, Errors, Fields
-from .fields import entity, given, has_other_unit, number
+from .fields import (
+    NAME,
+    Errors,
+    Fields,
+    entity,
+    given,
+)
 from .found import FoundFlow
+from .money import per_kwh
 
-PRODUCTION = entity("sensor", device_class=["power", "energy"])
+PRODUCTION = entity(
+    "sensor",
+    device_class=["power", "energy"],
+    units=PowerConverter.VALID_UNITS | EnergyConverter.VALID_UNITS,
+    error="not_power_or_energy",
+)
 EXPORT_PRICE = "export_price"
 
 
@@ -37,19 +48,19 @@ class GeneratorFlow(FoundFlow):
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the generator, and for the price of export if the home has none."""
-        if listing := self.listing():
+        if listing := await self.async_listing():
             return listing
         self.data = self.data or await self._async_suggest()
         entry, own = self._get_entry(), await self._async_fields()
         fields, sell = {CONF_NAME: NAME, **own}, entry.data.get(CONF_SELL, {})
         if all(value in (FIXED, 0) for value in given(sell.get(CONF_SOURCE, {})).values()):
-            fields[EXPORT_PRICE] = number(0, 100_000, f"{entry.data.get(CONF_CURRENCY, self.hass.config.currency)}/kWh")
+            fields[EXPORT_PRICE] = per_kwh(self.currency, signed=False)
         if form := self.ask("user", user_input, Settings, fields, self._check_all, required=self.required):
             return form
         if price := self.data.get(EXPORT_PRICE):
             sell = {**sell, CONF_SOURCE: {CONF_TYPE: FIXED, CONF_PRICE: price}}
             self.hass.config_entries.async_update_entry(entry, data={**entry.data, CONF_SELL: sell})
-        return self.finish(Settings, *own)
+        return self.finish(Settings, *own, CONF_FORECAST_ENTRIES)
 
     def _taken(self, key: str) -> list[Any]:
         """Return what the home's other subentries have under a key."""
@@ -58,8 +69,6 @@ class GeneratorFlow(FoundFlow):
 
     def _check_all(self, data: Mapping[str, Any]) -> Errors:
         sensor = data.get(CONF_PRODUCTION_ENTITY)
-        if has_other_unit(self.hass, sensor, PowerConverter.VALID_UNITS | EnergyConverter.VALID_UNITS):
-            return {CONF_PRODUCTION_ENTITY: "not_power_or_energy"}
         if sensor in self._taken(CONF_PRODUCTION_ENTITY):
             return {CONF_PRODUCTION_ENTITY: "counted_twice"}
         return self._check(data)

@@ -4,14 +4,30 @@ from typing import Any
 
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, PERCENTAGE
-from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter, TemperatureConverter
+from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
 from ..devices.plant import PlantSettings
 from ..inputs.const import CONF_OPEN_METEO, CONF_WEATHER_ENTITY
 from ..inputs.gas import gas_price_factor
-from .device import FLAG, HOLD, NAME, NUMBER, POWER_SENSOR, SWITCH, DeviceFlow, Errors, minutes
-from .fields import entity, has_other_unit, number
-from .hot_water import LEAST_RANGE_K, THERMOMETER, WATER_C
+from .device import DeviceFlow
+from .fields import (
+    FLAG,
+    HOLD,
+    NAME,
+    NUMBER,
+    POWER_SENSOR,
+    SWITCH,
+    THERMOMETER,
+    Errors,
+    entity,
+    has_other_unit,
+    minutes,
+    number,
+)
+from .form import Problems
+from .hot_water import LEAST_RANGE_K, WATER_C, narrow_range
+from .money import FEE, amount, per_kwh
+from .units import temperature, volume
 
 KW = number(0.1, 100_000, "kW", usual=(0, 500))
 KW_OR_NONE = number(0, 100_000, "kW", usual=(0, 500))
@@ -38,7 +54,7 @@ class PlantFlow(DeviceFlow):
                 "chp_min_kw": KW,
                 "min_on_minutes": minutes(0, 720),
                 "min_off_minutes": minutes(0, 720),
-                "start_cost": number(0, 100_000, self.currency),
+                "start_cost": amount(self.currency, "", 4),
                 "remote_entity": SWITCH,
                 "on_when_released": FLAG,
                 "hold_minutes": HOLD,
@@ -53,10 +69,10 @@ class PlantFlow(DeviceFlow):
             "boiler_kw": KW_OR_NONE,
             "boiler_efficiency_percent": number(30, 100, "%"),
             "boiler_entity": SWITCH,
-            "store_litres": number(10, 1_000_000, "L"),
+            "store_litres": volume(self.hass, 10, 1_000_000),
             "store_entity": THERMOMETER,
-            "store_min_c": WATER_C,
-            "store_max_c": WATER_C,
+            "store_min_c": temperature(self.hass, *WATER_C),
+            "store_max_c": temperature(self.hass, *WATER_C),
         }
         form = self.ask("boiler", user_input, PlantSettings, fields, self._check_boiler, last_step=False)
         return form or await self.async_step_demand()
@@ -64,13 +80,13 @@ class PlantFlow(DeviceFlow):
     async def async_step_demand(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the price of gas, and the heat that the building needs."""
         fields = {
-            "gas_price": number(0, 100_000, f"{self.currency}/kWh"),
+            "gas_price": per_kwh(self.currency, FEE, signed=False),
             "gas_price_entity": entity("sensor", "number", "input_number"),
             "design_heat_kw": KW,
             "heat_meter_entity": entity("sensor", device_class=["power", "energy"]),
             "more": {
-                "design_outdoor_c": number(-50, 5, "°C"),
-                "heating_limit_c": number(8, 25, "°C"),
+                "design_outdoor_c": temperature(self.hass, -50, 5),
+                "heating_limit_c": temperature(self.hass, 8, 25),
                 "base_heat_kw": KW_OR_NONE,
                 "gas_kwh_per_m3": number(1, 40, "kWh/m³"),
             },
@@ -88,13 +104,11 @@ class PlantFlow(DeviceFlow):
             return {"setpoint_entity": "setpoint_not_power"}
         return _twice(data, "remote_entity", "chp_entity")
 
-    def _check_boiler(self, data: dict[str, Any]) -> Errors:
+    def _check_boiler(self, data: dict[str, Any]) -> Problems:
         if ("store_litres" in data) != ("store_entity" in data):
             return {"store_entity": "store_incomplete"}
-        if has_other_unit(self.hass, data.get("store_entity"), TemperatureConverter.VALID_UNITS):
-            return {"store_entity": "not_temperature"}
         if data["store_max_c"] < data["store_min_c"] + LEAST_RANGE_K:
-            return {"store_max_c": "narrow_range"}
+            return {"store_max_c": narrow_range(self.hass)}
         if not data["boiler_kw"] and "chp_entity" in data and "store_entity" not in data:
             return {"store_entity": "store_needed"}
         return _twice(data, "boiler_entity", "chp_entity", "remote_entity")

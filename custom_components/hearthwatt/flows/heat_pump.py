@@ -4,18 +4,27 @@ from typing import Any
 
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME
-from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..devices.pump import PumpSettings
 from ..engine.rolling.pump import TIME_CONSTANT_HOURS, Steering
 from ..hardware.pump import scale_of, steering_of
 from ..hardware.readings import state_of
+from . import essentials
 from .comfort import ComfortFlow
-from .device import HOLD, NAME, POWER_SENSOR, PRIORITY, Errors, minutes
-from .fields import INDOORS, choice, entity, has_other_unit, number
-from .pump_fields import EMITTER, POWER, STEERING, indoor_errors
+from .fields import (
+    HOLD,
+    INDOORS,
+    NAME,
+    POWER_SENSOR,
+    PRIORITY,
+    THERMOMETER,
+    Errors,
+    choice,
+    entity,
+    minutes,
+    number,
+)
 
-THERMOMETER = entity("sensor", device_class=["temperature"])
 CONTACTS = ("switch", "input_boolean")
 KNOBS = ("number", "input_number", "climate", *CONTACTS)
 
@@ -34,7 +43,7 @@ class PumpFlow(ComfortFlow):
             "power_entity": POWER_SENSOR,
             "outdoor_entity": THERMOMETER,
         }
-        form = self.listing() or self.ask(
+        form = await self.async_listing() or self.ask(
             "user", user_input, PumpSettings, fields, self._check, required=("temperature_entity",), last_step=False
         )
         return form or await self.async_step_pump()
@@ -48,9 +57,9 @@ class PumpFlow(ComfortFlow):
             self.data["steering"] = shown
         dialled = bool(knob) and shown != "sg_ready"
         fields = {
-            **({"steering": STEERING} if dialled else {}),
-            "power_kw": POWER,
-            "emitter": EMITTER,
+            **({"steering": essentials.PUMP["steering"]} if dialled else {}),
+            "power_kw": essentials.PUMP["power_kw"],
+            "emitter": essentials.PUMP["emitter"],
             "building": choice(TIME_CONSTANT_HOURS, "room_building"),
             "source": choice(["air", "ground"], "pump_source"),
             "more": {
@@ -81,13 +90,11 @@ class PumpFlow(ComfortFlow):
         return steering_of(scale) if (scale := scale_of(self.hass, state_of(self.hass, knob))) else None
 
     def _check(self, data: dict[str, Any]) -> Errors:
-        if has_other_unit(self.hass, data.get("outdoor_entity"), TemperatureConverter.VALID_UNITS):
-            return {"outdoor_entity": "not_temperature"}
         if "outdoor_entity" not in data and not self._get_entry().data.get("weather_entity"):
             return {"outdoor_entity": "needs_outdoor"}
         if (state := state_of(self.hass, data.get("knob_entity"))) and scale_of(self.hass, state) is None:
             return {"knob_entity": "no_setpoint"}
-        return indoor_errors(self.hass, data)
+        return essentials.indoor_errors(self.hass, data)
 
     def _check_pump(self, data: dict[str, Any]) -> Errors:
         if data["min_kw"] > data["power_kw"] / 2 and data["min_kw"] != PumpSettings.min_kw:

@@ -4,12 +4,15 @@ from typing import Any
 
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import ATTR_SUPPORTED_FEATURES, CONF_NAME
-from homeassistant.util.unit_conversion import TemperatureConverter
+from homeassistant.core import HomeAssistant
 
 from ..devices.tank import TankSettings
 from ..hardware.readings import THERMOSTATS
 from ..hardware.water import is_thermostat
-from .device import (
+from . import essentials
+from .checks import Problem, doubt
+from .device import own_actions_error
+from .fields import (
     ACTIONS,
     CLOCK,
     DAYS,
@@ -19,17 +22,19 @@ from .device import (
     POWER_SENSOR,
     PRIORITY,
     SWITCH,
+    THERMOMETER,
     Errors,
     Fields,
+    Rows,
+    entity,
     minutes,
-    own_actions_error,
-    rows,
+    number,
 )
-from .fields import entity, has_other_unit, number
+from .form import Problems
 from .found import FoundFlow
+from .units import temperature, volume
 
-THERMOMETER = entity("sensor", device_class=["temperature"])
-WATER_C = number(10, 95, "°C")
+WATER_C = (10, 95)
 OWN_ACTIONS = ("heat_actions", "rest_actions", "release_actions")
 LEAST_RANGE_K = 5
 _TAKES_A_SETPOINT = 1  # The same feature bit for water heaters and climate entities.
@@ -46,35 +51,36 @@ class TankFlow(FoundFlow):
             "temperature_entity": THERMOMETER,
             "power_entity": POWER_SENSOR,
             **({"by_heat_pump": FLAG} if any(each.subentry_type == "heat_pump" for each in self.others()) else {}),
-            "litres": number(5, 20_000, "L"),
+            **essentials.tank(self.hass),
             "power_kw": number(0.1, 100_000, "kW"),
             "cop": number(0.5, 8),
             "sg_ready": {"boost_entity": SWITCH, "force_entity": SWITCH},
             "actions": dict.fromkeys(OWN_ACTIONS, ACTIONS),
         }
         fields = self.unless_recognised(fields, "heater_entity", "sg_ready", "actions")
-        form = self.ask_first(user_input, TankSettings, fields, self._check)
+        form = await self.async_ask_first(user_input, TankSettings, fields, self._check)
         return form or await self.async_step_needs()
 
     async def async_step_needs(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the temperatures and times."""
+        water = temperature(self.hass, *WATER_C)
         fields = {
-            "min_c": WATER_C,
-            "hot_c": WATER_C,
+            "min_c": water,
+            "hot_c": water,
             "ready_by": CLOCK,
-            "max_c": WATER_C,
-            "daily_litres": number(0, 50_000, "L"),
+            "max_c": water,
+            "daily_litres": volume(self.hass, 0, 50_000),
             "hygiene_days": number(0, 60, "d"),
             "more": {
-                "more_times": rows("hot_by", {"ready_by": CLOCK, **DAYS}, ("ready_by",)),
-                "hygiene_c": number(55, 80, "°C"),
+                "more_times": Rows("hot_by", {"ready_by": CLOCK, **DAYS}, ("ready_by",)),
+                "hygiene_c": temperature(self.hass, 55, 80),
                 "loss_kwh_per_day": number(0.1, 100, "kWh"),
                 "min_on_minutes": minutes(0, 120),
                 "priority": PRIORITY,
                 "hold_minutes": HOLD,
             },
         }
-        return self.ask("needs", user_input, TankSettings, fields, _check_needs) or self.finish(TankSettings)
+        return self.ask("needs", user_input, TankSettings, fields, self._check_needs) or self.finish(TankSettings)
 
     def _check(self, data: dict[str, Any]) -> Errors:
         heater = data.get("heater_entity")
@@ -84,8 +90,6 @@ class TankFlow(FoundFlow):
             return {"heater_entity": "heater_or_contacts"}
         if "force_entity" in data and data.get("boost_entity") in (None, data["force_entity"]):
             return {"force_entity": "needs_boost"}
-        if has_other_unit(self.hass, data.get("temperature_entity"), TemperatureConverter.VALID_UNITS):
-            return {"temperature_entity": "not_temperature"}
         state = self.hass.states.get(heater) if heater and is_thermostat(heater) else None
         if state and not state.attributes.get(ATTR_SUPPORTED_FEATURES, 0) & _TAKES_A_SETPOINT:
             return {"heater_entity": "no_setpoint"}
@@ -93,8 +97,18 @@ class TankFlow(FoundFlow):
             return {"temperature_entity": "needs_temperature"}
         return {}
 
+    def _check_needs(self, data: dict[str, Any]) -> Problems:
+        if data["max_c"] < data["min_c"] + LEAST_RANGE_K:
+            return {"max_c": narrow_range(self.hass)}
+        if not data["min_c"] <= data["hot_c"] <= data["max_c"]:
+            return {"hot_c": "outside_range"}
+        if data["hygiene_days"] and data["hygiene_c"] > data["max_c"]:
+            box = temperature(self.hass, *WATER_C)
+            return {"max_c": doubt("hygiene_above", hygiene=f"{box.shown(data['hygiene_c']):g} {box.unit}")}
+        return {}
 
-def _check_needs(data: dict[str, Any]) -> Errors:
-    if data["max_c"] < data["min_c"] + LEAST_RANGE_K:
-        return {"max_c": "narrow_range"}
-    return {} if data["min_c"] <= data["hot_c"] <= data["max_c"] else {"hot_c": "outside_range"}
+
+def narrow_range(hass: HomeAssistant) -> Problem:
+    """Say how far apart the lowest and the highest temperature must be."""
+    box = temperature(hass, *WATER_C)
+    return Problem("narrow_range", {"degrees": f"{box.shown(LEAST_RANGE_K) - box.shown(0):g}"})

@@ -1,7 +1,7 @@
-"""What the set-up offers: recognised devices, and the meters that come with them."""
+"""What the set-up offers: recognised devices, the meters that come with them, and what the Energy dashboard has."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -10,109 +10,193 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
-from ..engine.forecast.pv import Panels
 from ..hardware.controls import roles_in
 from ..hardware.profiles.finding import Found, find_devices
-from ..inputs.const import CONF_GRID_POWER_ENTITY, CONF_GRID_POWER_INVERTED, CONF_PRODUCTION_ENTITY
+from ..inputs.const import (
+    CONF_FORECAST_ENTRIES,
+    CONF_GRID_POWER_ENTITY,
+    CONF_GRID_POWER_INVERTED,
+    CONF_PRODUCTION_ENTITY,
+)
+from ..inputs.dashboard import Dashboard
+from ..inputs.solar_forecast import async_forecast_entries
 from ..issues import common_text
+from . import dashboard as energy
+from .device import ONE_IN_A_HOME
+from .essentials import NEEDED, usual_panels
+from .fields import given
 from .presets import PRESETS
 
 GRID, SOLAR = "grid", "solar"
-# By kind, the settings for which no default will do.
-NEEDED = {"battery": ("capacity_kwh", "charge_kw", "discharge_kw"), "car": ("capacity_kwh",), SOLAR: ("peak_kw",)}
-NEEDED["heat_pump"] = ("temperature_entity", "power_kw")
 
 
 @dataclass(frozen=True)
 class Offer:
-    """A device that was found, or as `GRID` or `SOLAR` one of its meters."""
+    """A device, or as `GRID` the home's meter. One that no profile has `found` is from the Energy dashboard."""
 
-    found: Found
+    id: str
     kind: str
-
-    @property
-    def id(self) -> str:
-        """What tells it from the other offers."""
-        return self.found.meters.get(self.kind) or self.found.id
+    found: Found | None = None
+    suggested: Mapping[str, Any] = field(default_factory=dict)  # Settings that its profile does not give.
 
     @property
     def is_meter(self) -> bool:
-        """Whether it is only a sensor of the device."""
+        """Whether it is only a sensor of a device."""
         return self.kind in (GRID, SOLAR)
+
+    @property
+    def missing_option(self) -> str | None:
+        """What must be turned on in its integration first, if anything."""
+        if self.found is None or self.is_meter or self.found.complete:
+            return None
+        return self.found.profile.option or ""
 
     def name(self, hass: HomeAssistant) -> str:
         """Name it by its maker, as in "Huawei battery". Appliances and cars have better names of their own."""
+        if self.found is None:
+            return self.suggested.get(CONF_NAME) or common_text(hass, f"dashboard_{self.kind}")
         key = f"found_{self.kind}"
         name = common_text(hass, key, maker=self.found.profile.maker)
         return self.found.name if name == key or "present" in self.found.entities else name
 
     def label(self, hass: HomeAssistant) -> str:
-        """Add its size to its name."""
+        """Add its size to its name, and where it is from."""
         kwh = self.settings(hass).get("capacity_kwh")
-        return f"{self.name(hass)}, {round(kwh, 1):g} kWh" if kwh else self.name(hass)
+        label = f"{self.name(hass)}, {round(kwh, 1):g} kWh" if kwh else self.name(hass)
+        return label if self.found else common_text(hass, "dashboard_label", name=label)
+
+    def read(self, hass: HomeAssistant) -> dict[str, Any]:
+        """Return what the device says of itself, which nobody has to confirm."""
+        return self.found.settings(hass) if self.found and not self.is_meter else {}
 
     def settings(self, hass: HomeAssistant) -> dict[str, Any]:
         """Return what is known without asking."""
-        if self.kind == GRID:
-            return {
-                CONF_GRID_POWER_ENTITY: self.id,
-                CONF_GRID_POWER_INVERTED: self.found.profile.meters["grid"].inverted,
-            }
-        if self.kind == SOLAR:
-            panels = {"tilt": Panels.tilt, "losses_percent": Panels.losses_percent}
-            return {CONF_PRODUCTION_ENTITY: self.id, "azimuth": 180 * (hass.config.latitude >= 0), **panels}
-        known = self.found.settings(hass)
+        known = {**self.suggested, **self.read(hass)}
         return PRESETS.get(str(known.get("preset")), {}) | known
 
     def disabled(self, hass: HomeAssistant) -> list[str]:
         """List its entities that must be enabled first."""
-        wanted = [self.id] if self.is_meter else self.found.wanted
+        wanted = self.found.wanted if self.found and not self.is_meter else [self.id]
         return [each for each in wanted if (entry := er.async_get(hass).async_get(each)) and entry.disabled]
-
-    def unknown(self, hass: HomeAssistant) -> list[str]:
-        """List the settings that only the owner knows."""
-        return [key for key in NEEDED.get(self.kind, ()) if key not in self.settings(hass)]
-
-    def as_dict(self, hass: HomeAssistant) -> dict[str, Any]:
-        """Describe it for the action `find_devices`."""
-        profile = self.found.profile
-        option = [] if self.found.complete else [f"option:{profile.option}"]
-        return {
-            "kind": self.kind,
-            "integration": profile.integration,
-            CONF_NAME: self.name(hass),
-            "entities": self.found.entities,
-            "needs": [*option, *(f"enable:{each}" for each in self.disabled(hass)), *self.unknown(hass)],
-        }
 
 
 def device_offers(hass: HomeAssistant) -> list[Offer]:
     """List every device that is recognised."""
-    return [Offer(found, found.profile.kind) for found in find_devices(hass)]
+    return [Offer(found.id, found.profile.kind, found) for found in find_devices(hass)]
 
 
-def open_offers(hass: HomeAssistant, home: ConfigEntry) -> Iterator[Offer]:
-    """Yield the devices that no home has yet, and the meters that this one lacks."""
+def describe_devices(hass: HomeAssistant) -> Iterator[dict[str, Any]]:
+    """Describe them for the action `find_devices`."""
+    for found in find_devices(hass):
+        offer = Offer(found.id, found.profile.kind, found)
+        option = [] if found.complete else [f"option:{found.profile.option}"]
+        unknown = [key for key in NEEDED.get(offer.kind, ()) if key not in offer.settings(hass)]
+        yield {
+            "kind": offer.kind,
+            "integration": found.profile.integration,
+            CONF_NAME: offer.name(hass),
+            "entities": found.entities,
+            "needs": [*option, *(f"enable:{each}" for each in offer.disabled(hass)), *unknown],
+        }
+
+
+async def async_open_offers(hass: HomeAssistant, home: ConfigEntry) -> list[Offer]:
+    """List the devices that no home has yet, and the meters that this one lacks."""
+    dashboard = await Dashboard.async_load_or_empty(hass)
+    forecasts = {entry.entry_id for entry in await async_forecast_entries(hass)}
+    known = device_offers(hass)
+    recognised = [_with_dashboard(hass, dashboard, offer) for offer in known]
+    offers = [
+        *_arrays(hass, home, dashboard, forecasts, known),
+        *recognised,
+        *_batteries(hass, home, dashboard, known),
+        *_machines(hass, home, dashboard, known),
+        *_meters(hass, known, GRID),
+    ]
+    return [offer for offer in offers if is_open(hass, home, offer)]
+
+
+def is_open(hass: HomeAssistant, home: ConfigEntry, offer: Offer) -> bool:
+    """Tell whether it can still be added to a home."""
+    if offer.kind == GRID and home.data.get(CONF_GRID_POWER_ENTITY):
+        return False
+    if offer.kind in ONE_IN_A_HOME and _devices(home, offer.kind):
+        return False
     entries = hass.config_entries.async_entries(DOMAIN)
-    devices = [each for entry in entries for each in entry.subentries.values()]
-    offers, used = device_offers(hass), _entities(*(each.data for each in entries), *(each.data for each in devices))
-    # An array with another sensor, or with none, may be the same one.
-    arrays = {each.data.get(CONF_PRODUCTION_ENTITY) for each in home.subentries.values() if each.subentry_type == SOLAR}
-    lacks = {
-        GRID: not home.data.get(CONF_GRID_POWER_ENTITY),
-        SOLAR: arrays <= {each.found.meters.get(SOLAR, "") for each in offers},
-    }
-    for offer in offers:
-        alike = _entities(*(each.data for each in devices if each.subentry_type == offer.kind))
-        second_pump = offer.kind == "heat_pump" and offer.kind in (
-            each.subentry_type for each in home.subentries.values()
-        )
-        if alike.isdisjoint(offer.found.entities.values()) and not second_pump:
-            yield offer
-        for kind, entity_id in offer.found.meters.items():
-            if lacks[kind] and entity_id not in used:
-                yield Offer(offer.found, kind)
+    if offer.found and not offer.is_meter:
+        alike = [data for entry in entries for data in _devices(entry, offer.kind)]
+        return _entities(*alike).isdisjoint(offer.found.entities.values())
+    stored = [*(entry.data for entry in entries), *(each.data for e in entries for each in e.subentries.values())]
+    return _entities(*stored).isdisjoint(_entities(offer.suggested))
+
+
+def _devices(home: ConfigEntry, kind: str) -> list[Mapping[str, Any]]:
+    return [each.data for each in home.subentries.values() if each.subentry_type == kind]
 
 
 def _entities(*settings: Mapping[str, Any]) -> set[str]:
     return {entity_id for data in settings for entity_id in roles_in(data).values()}
+
+
+def _meters(hass: HomeAssistant, known: list[Offer], kind: str) -> Iterator[Offer]:
+    """Yield the power sensors of the grid or of solar panels that recognised devices have, each once."""
+    devices = {each.found.meters[kind]: each.found for each in known if each.found and kind in each.found.meters}
+    for entity_id, found in devices.items():
+        if kind == GRID:
+            inverted = found.profile.meters["grid"].inverted
+            yield Offer(entity_id, kind, found, {CONF_GRID_POWER_ENTITY: entity_id, CONF_GRID_POWER_INVERTED: inverted})
+        else:
+            yield Offer(entity_id, kind, found, {CONF_PRODUCTION_ENTITY: entity_id, **usual_panels(hass)})
+
+
+def _arrays(
+    hass: HomeAssistant, home: ConfigEntry, dashboard: Dashboard, forecasts: set[str], known: list[Offer]
+) -> list[Offer]:
+    """List the dashboard's arrays, or else the inverters'. An array with another sensor may be any of them."""
+    stored = _devices(home, SOLAR)
+    sensors = {each.get(CONF_PRODUCTION_ENTITY, "") for each in stored}
+    unused = forecasts - {entry_id for each in stored for entry_id in each.get(CONF_FORECAST_ENTRIES, ())}
+    offers = []
+    for array in energy.arrays(dashboard, unused, sensors):
+        if sensor := array.get(CONF_PRODUCTION_ENTITY):
+            own = [each for each in array.get(CONF_FORECAST_ENTRIES, ()) if each in unused]
+            unused -= set(own)  # A forecast counts once.
+            offers.append(Offer(sensor, SOLAR, None, given(usual_panels(hass) | array | {CONF_FORECAST_ENTRIES: own})))
+    listed = set(dashboard.values("solar", "stat_rate", "stat_energy_from"))
+    if not offers and not sensors & listed:
+        offers = list(_meters(hass, known, SOLAR))
+        listed = {offer.id for offer in offers}
+    return offers if sensors <= listed else []
+
+
+def _batteries(hass: HomeAssistant, home: ConfigEntry, dashboard: Dashboard, known: list[Offer]) -> list[Offer]:
+    """List the dashboard's batteries, unless one of them may be known already by another sensor."""
+    batteries = {each["level_entity"]: each for each in energy.batteries(hass, dashboard) if "level_entity" in each}
+    recognised = [each.settings(hass) for each in known if each.kind == "battery"]
+    if any(each.get("level_entity") not in batteries for each in (*recognised, *_devices(home, "battery"))):
+        return []
+    taken = _entities(*recognised)
+    return [Offer(level, "battery", None, each) for level, each in batteries.items() if level not in taken]
+
+
+def _machines(hass: HomeAssistant, home: ConfigEntry, dashboard: Dashboard, known: list[Offer]) -> Iterator[Offer]:
+    """Yield the dashboard's machines of the kinds that are neither recognised nor in the home."""
+    presets = {each.get("preset") for each in (*_devices(home, "appliance"), *(each.read(hass) for each in known))}
+    for machine in energy.machines(hass, dashboard):
+        if machine["preset"] not in presets:
+            yield Offer(machine["power_entity"], "appliance", None, machine)
+
+
+def _with_dashboard(hass: HomeAssistant, dashboard: Dashboard, offer: Offer) -> Offer:
+    """Add the meter and the capacity that the dashboard has for a recognised device."""
+    read = offer.read(hass)
+    suggested: dict[str, Any] = {}
+    if offer.kind == "battery":
+        same = (each for each in energy.batteries(hass, dashboard) if each.get("level_entity") == offer.id)
+        suggested = given({"capacity_kwh": next(same, {}).get("capacity_kwh")})
+    elif offer.kind in ("appliance", "car"):
+        alike = [each for each in energy.machines(hass, dashboard) if each["preset"] == read.get("preset")]
+        by_name = alike[0]["power_entity"] if len(alike) == 1 else None
+        by_device = energy.power_sensor(hass, dashboard, energy.device_of(hass, offer.id))
+        suggested = given({"power_entity": by_device or by_name})
+    return replace(offer, suggested=suggested)

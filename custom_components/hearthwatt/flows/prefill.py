@@ -15,7 +15,7 @@ WATTS = ("W", "kW")
 
 @dataclass(frozen=True)
 class Guess:
-    """What an entity must be. Of several, one is taken only if it alone has a word of `hints` in its ids."""
+    """What an entity must be. Of several, one is taken only if it alone has a word of `hints` in its ids or class."""
 
     domains: tuple[str, ...]
     device_class: str | None = None
@@ -27,16 +27,21 @@ class Guess:
         """Return the one entity that fits."""
         found = [entry for entry in entries if self._fits(entry)]
         for hint in self.hints:
-            found = [each for each in found if hint in f"{each.entity_id} {each.translation_key}"] or found
+            found = [each for each in found if hint in _words(each)] or found
         return found[0].entity_id if len(found) == 1 else None
 
     def _fits(self, entry: er.RegistryEntry) -> bool:
         return (
             entry.domain in self.domains
+            and not (entry.domain == "switch" and entry.entity_category)  # A plug's child lock, or its light.
             and self.device_class in (None, entry.device_class or entry.original_device_class)
             and (not self.units or entry.unit_of_measurement in self.units)
             and self.signed in (None, (entry.capabilities or {}).get("min", 0) < 0)
         )
+
+
+def _words(entry: er.RegistryEntry) -> str:
+    return f"{entry.entity_id} {entry.translation_key} {entry.device_class or entry.original_device_class}"
 
 
 LEVEL = Guess(("sensor",), "battery", hints=("soc", "level"))
@@ -60,7 +65,7 @@ GUESSES: dict[str, dict[str, Guess]] = {
         "level_entity": LEVEL,
         "power_entity": POWER,
     },
-    "appliance": {"switch_entity": Guess(("switch",), "outlet"), "power_entity": POWER},
+    "appliance": {"switch_entity": Guess(("switch",), hints=("outlet",)), "power_entity": POWER},
     "hot_water": {
         "heater_entity": Guess(("water_heater", "switch"), hints=("water_heater.",)),
         "temperature_entity": Guess(("sensor",), "temperature", hints=("water", "tank")),

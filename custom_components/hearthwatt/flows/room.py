@@ -4,7 +4,7 @@ from typing import Any, get_args
 
 from homeassistant.components.climate import ClimateEntityFeature
 from homeassistant.config_entries import SubentryFlowResult
-from homeassistant.const import ATTR_SUPPORTED_FEATURES, CONF_NAME, UnitOfTemperature
+from homeassistant.const import ATTR_SUPPORTED_FEATURES, CONF_NAME
 from homeassistant.helpers import selector
 
 from ..devices.room import RoomSettings
@@ -14,10 +14,22 @@ from ..hardware.readings import state_of
 from ..hardware.thermostat import is_for_a_room, working_mode
 from ..inputs.gas import gas_price_factor
 from .comfort import ComfortFlow
-from .device import FLAG, HOLD, NAME, POWER_SENSOR, PRIORITY, SWITCH, Errors, minutes
-from .fields import choice, entity, has_other_unit, number
+from .fields import (
+    FLAG,
+    HOLD,
+    NAME,
+    POWER_SENSOR,
+    PRIORITY,
+    SWITCH,
+    THERMOMETER,
+    Errors,
+    choice,
+    entity,
+    minutes,
+    number,
+)
+from .money import FEE, per_kwh
 
-THERMOMETER = entity("sensor", device_class=["temperature"])
 ENTITIES = {
     CONF_NAME: NAME,
     "climate_entity": entity("climate"),
@@ -101,7 +113,7 @@ class RoomFlow(ComfortFlow):
     async def async_step_source(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the radiators of a room that something else heats, and for the fuel's price unless that is known."""
         priced = self.data["heat_source"] not in ("heat_pump", "heat_plant")
-        price = number(0, 100_000, f"{self._get_entry().data.get('currency', self.hass.config.currency)}/kWh")
+        price = per_kwh(self.currency, FEE, signed=False)
         fields = {
             "power_kw": number(0.05, 100_000, "kW", usual=(0, 30)),
             **(
@@ -111,7 +123,8 @@ class RoomFlow(ComfortFlow):
             "building": choice(TIME_CONSTANT_HOURS, "room_building"),
             "strength": choice(LIFT_K, "room_strength"),
         }
-        if form := self.ask("source", user_input, RoomSettings, fields, self._check_price, last_step=False):
+        check = self._check_price if priced else lambda data: {}
+        if form := self.ask("source", user_input, RoomSettings, fields, check, last_step=False):
             return form
         unused = (*OF_ITS_OWN, *(() if priced else PRICES))
         self.data = {key: value for key, value in self.data.items() if key not in unused}
@@ -123,11 +136,10 @@ class RoomFlow(ComfortFlow):
         return self.ask_comfort(user_input, RoomSettings)
 
     def _check_price(self, data: dict[str, Any]) -> Errors:
-        sensor, currency = (
-            data.get("fuel_price_entity"),
-            self._get_entry().data.get("currency", self.hass.config.currency),
-        )
-        wrong = sensor and gas_price_factor(self.hass, sensor, currency, 1) is None
+        if not any(key in data for key in PRICES):
+            return {"fuel_price": "fuel_price_needed"}
+        sensor = data.get("fuel_price_entity")
+        wrong = sensor and gas_price_factor(self.hass, sensor, self.currency, 1) is None
         return {"fuel_price_entity": "not_gas_price"} if wrong else {}
 
     def _modes(self) -> list[str]:
@@ -144,10 +156,7 @@ class RoomFlow(ComfortFlow):
 
     def _check_entities(self, data: dict[str, Any]) -> Errors:
         if ("climate_entity" in data) == ("switch_entity" in data):
-            return {"base": "thermostat_or_switch"}
-        for key in ("temperature_entity", "outdoor_entity"):
-            if has_other_unit(self.hass, data.get(key), set(UnitOfTemperature)):
-                return {key: "not_temperature"}
+            return {"climate_entity": "thermostat_or_switch"}
         thermostat = state_of(self.hass, data.get("climate_entity"))
         if thermostat and not thermostat.attributes.get(ATTR_SUPPORTED_FEATURES, 0) & SETPOINTS:
             return {"climate_entity": "no_setpoint"}

@@ -5,8 +5,12 @@ from typing import Any
 
 from ..engine.forecast.wind import Turbine
 from ..inputs.const import CONF_OPEN_METEO, CONF_PRODUCTION_ENTITY, CONF_WEATHER_ENTITY
-from .device import Errors, Fields
-from .fields import Slip, number
+from .fields import (
+    Errors,
+    Fields,
+    Slip,
+    number,
+)
 from .generator import PRODUCTION, GeneratorFlow
 
 _SPEEDS = ("cut_in_speed", "rated_speed", "cut_out_speed")
@@ -19,7 +23,7 @@ class WindFlow(GeneratorFlow):
 
     async def _async_fields(self) -> Fields:
         return {
-            "rated_kw": number(0, 10_000, "kW"),
+            "rated_kw": number(0.01, 10_000, "kW"),
             **dict.fromkeys(_SPEEDS, number(0, 100, "m/s", usual=(0, 35), slips=(Slip(1 / 3.6, "km/h"),))),
             "hub_height_m": number(1, 200, "m"),
             CONF_PRODUCTION_ENTITY: PRODUCTION,
@@ -32,7 +36,5 @@ class WindFlow(GeneratorFlow):
         home = self._get_entry().data
         if not (home.get(CONF_WEATHER_ENTITY) or home.get(CONF_OPEN_METEO)):
             return {"base": "weather_needed"}
-        if not data["rated_kw"]:
-            return {"rated_kw": "power_needed"}
         cut_in, rated, cut_out = (data[key] for key in _SPEEDS)
         return {} if cut_in < rated < cut_out else {"rated_speed": "speeds_out_of_order"}

@@ -16,9 +16,10 @@ NAME = "Energy dashboard"
 
 @dataclass(frozen=True)
 class Dashboard:
-    """The dashboard's sources; none where it is not set up."""
+    """The dashboard's sources and the meters of single devices; none where it is not set up."""
 
     sources: Sequence[Mapping[str, Any]] = ()
+    devices: Sequence[Mapping[str, Any]] = ()
 
     @classmethod
     async def async_load(cls, hass: HomeAssistant) -> Self:
@@ -36,7 +37,9 @@ class Dashboard:
     @classmethod
     def of(cls, manager: EnergyManager) -> Self:
         """Take the settings as they are now."""
-        return cls(manager.data["energy_sources"] if manager.data else ())
+        return (
+            cls(manager.data["energy_sources"], manager.data.get("device_consumption", ())) if manager.data else cls()
+        )
 
     def of_type(self, kind: str) -> list[Mapping[str, Any]]:
         """Return the `grid`, `solar` or `battery` sources."""

@@ -1,17 +1,18 @@
 from unittest.mock import patch
 
-from homeassistant.helpers import config_validation as cv, translation
+from homeassistant.helpers import config_validation as cv
 import probatio
 import pytest
 
 from tests.inputs.conftest import berlin, server  # noqa: F401
+from tests.test_translations import ENGLISH
 
 
 class Form:
-    """Goes through a flow as the frontend does, and checks that each form has all its texts."""
+    """Goes through a flow as the frontend does."""
 
-    def __init__(self, hass, manager, result, prefix):
-        self.hass, self.manager, self.result, self.prefix = hass, manager, result, prefix
+    def __init__(self, manager, result):
+        self.manager, self.result = manager, result
 
     def __getitem__(self, key):
         return self.result[key]
@@ -27,21 +28,36 @@ class Form:
     async def submit(self, **changes):
         """Submit what the form shows, with changes; None empties a field."""
         self.result = await self.manager.async_configure(self["flow_id"], _merged(self.values, changes))
-        if self["type"] == "form":
-            texts = await translation.async_get_translations(self.hass, "en", self.prefix.split(".")[0], {"hearthwatt"})
-            root = f"component.hearthwatt.{self.prefix}"
-            wanted = [f"{root}.error.{error}" for error in (self["errors"] or {}).values()]
-            for key in (*wanted, *_text_keys(f"{root}.step.{self['step_id']}", self.fields)):
-                assert texts[key].format(**self["description_placeholders"] or {})
         return self
 
+    async def choose(self, step):
+        self.result = await self.manager.async_configure(self["flow_id"], {"next_step_id": step})
+        return self
 
-def _text_keys(path, fields):
-    for field in fields:
-        if "schema" in field:
-            yield from _text_keys(f"{path}.sections.{field['name']}", field["schema"])
-        else:
-            yield from (f"{path}.{kind}.{field['name']}" for kind in ("data", "data_description"))
+    async def save(self):
+        return await self.choose("home_save")
+
+    @property
+    def error(self):
+        (error,) = set(self["errors"].values())
+        return error
+
+    @property
+    def message(self):
+        return message(self.result)
+
+    @property
+    def rows(self):
+        """The table of prices, by its first column."""
+        cells = (row.strip("|").split("|") for row in self["description_placeholders"]["prices"].splitlines())
+        return {name.strip(): tuple(each.strip() for each in prices) for name, *prices in cells if name != ":--"}
+
+
+def message(form):
+    """Return a form's error as it reads."""
+    (error,) = set(form["errors"].values())
+    texts = ENGLISH["config"] if form["handler"] == "hearthwatt" else ENGLISH["config_subentries"][form["handler"][1]]
+    return texts["error"][error].format(**form["description_placeholders"])
 
 
 def _values(fields):
@@ -70,12 +86,12 @@ def open_form(hass, berlin):  # noqa: F811
             manager = hass.config_entries.subentries
             context = {"source": "reconfigure", "subentry_id": subentry_id} if subentry_id else {"source": "user"}
             result = await manager.async_init((entry.entry_id, kind), context=context)
-            return Form(hass, manager, result, f"config_subentries.{kind}")
+            return Form(manager, result)
         manager = hass.config_entries.flow
         if entry:
-            return Form(hass, manager, await entry.start_reconfigure_flow(hass), "config")
+            return Form(manager, await entry.start_reconfigure_flow(hass))
         menu = await manager.async_init("hearthwatt", context={"source": "user"})
-        return Form(hass, manager, await manager.async_configure(menu["flow_id"], {"next_step_id": "home"}), "config")
+        return Form(manager, await manager.async_configure(menu["flow_id"], {"next_step_id": "home"}))
 
     with (
         patch("custom_components.hearthwatt.async_setup_entry", return_value=True),

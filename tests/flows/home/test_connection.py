@@ -25,6 +25,8 @@ async def saved(form, **answers):
     while form["type"] == "form":
         assert not form["errors"]
         await form.submit()
+    if form["type"] == "menu":
+        await form.save()
 
 
 async def test_the_grids_status_is_learnt_once_and_not_in_a_later_power_cut(hass, open_form, home):
@@ -57,7 +59,7 @@ async def test_an_array_shares_an_inverter_only_with_a_battery_that_is_there(has
     battery = ConfigSubentry(data={}, subentry_type="battery", title="Cellar", unique_id=None)
     hass.config_entries.async_add_subentry(home, battery)
     form = await (await open_form(home, "solar")).submit(name="Roof", peak_kw=7, battery=battery.subentry_id)
-    assert form["errors"] == {"inverter_kw": "inverter_needed"}
+    assert form["errors"]["inverter_kw"] == "inverter_needed"
     assert (await form.submit(inverter_kw=5))["data"]["battery"] == battery.subentry_id
     hass.config_entries.async_remove_subentry(home, battery.subentry_id)
     (roof,) = home.subentries

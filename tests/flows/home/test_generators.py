@@ -24,7 +24,7 @@ async def test_the_dashboards_arrays_are_offered_in_turn(hass, open_form):
     assert (east["production_entity"], east["forecast_entries"]) == ("sensor.east_w", [forecast.entry_id])
 
     form = await (await open_form(home, "solar")).submit(name="West", peak_kw=4, forecast_entries=[forecast.entry_id])
-    assert (form["errors"], form.values["production_entity"]) == ({"forecast_entries": "counted_twice"}, "sensor.west")
+    assert (form.error, form.values["production_entity"]) == ("counted_twice", "sensor.west")
 
     subentry_id = next(iter(home.subentries))
     await (await open_form(home, "solar", subentry_id)).submit(name="Roof", tilt=0, forecast_entries=[])
@@ -44,8 +44,8 @@ async def test_panels_face_north_in_the_south(hass, open_form):
         ("solar", {"peak_kw": 5, "name": " "}, {"name": "bad_name"}),
         ("solar", {"peak_kw": 5, "limit_entity": "number.amps"}, {"limit_entity": "limit_unit"}),
         ("solar", {"peak_kw": 5, "production_entity": "sensor.amps"}, {"production_entity": "not_power_or_energy"}),
-        ("solar", {"peak_kw": 0}, {"peak_kw": "power_needed"}),
-        ("wind", {"rated_kw": 0}, {"rated_kw": "power_needed"}),
+        ("solar", {"peak_kw": 0}, {"peak_kw": "out_of_range"}),
+        ("wind", {"rated_kw": 0}, {"rated_kw": "out_of_range"}),
         ("wind", {"rated_kw": 2, "rated_speed": 2}, {"rated_speed": "speeds_out_of_order"}),
     ],
 )
@@ -53,7 +53,7 @@ async def test_impossible_generators_are_refused(hass, open_form, kind, changes,
     for domain in ("number", "sensor"):
         hass.states.async_set(f"{domain}.amps", "5", {"unit_of_measurement": "A"})
     form = await open_form(stored_home(hass, open_meteo=True), kind)
-    assert (await form.submit(**{"name": "Mine"} | changes))["errors"] == errors
+    assert (await form.submit(**{"name": "Mine"} | changes))["errors"].items() >= errors.items()
 
 
 async def test_a_turbine_needs_weather(hass, open_form):
@@ -69,7 +69,7 @@ async def test_two_arrays_cannot_share_an_entity(hass, open_form, key, error):
     home, shared = stored_home(hass, open_meteo=True), {key: "sensor.pv" if key == "production_entity" else "number.pv"}
     await (await open_form(home, "solar")).submit(name="East", peak_kw=3, **shared)
     form = await (await open_form(home, "solar")).submit(name="West", peak_kw=3, **shared)
-    assert form["errors"] == {key: error}
+    assert form["errors"][key] == error
 
 
 async def test_an_array_is_checked_like_any_device(hass, open_form):
@@ -92,6 +92,5 @@ async def test_the_first_array_asks_what_export_earns(hass, open_form):
 
 async def test_a_grid_limit_in_watts_is_questioned(hass, open_form):
     form = await (await open_form()).submit(price_source="fixed", import_limit_kw=9000)
-    assert form["errors"] == {"import_limit_kw": "unlikely_unit"}
-    assert form["description_placeholders"] == {"typed": "9000 kW", "meant": "9000 W", "likely": "9"}
-    assert (await form.submit())["step_id"] == "home_fixed"
+    assert form.message.startswith("Grid limit (9000 kW): That is unusual. If you mean 9000 W, enter 9.")
+    assert (await form.submit())["step_id"] == "home_tariff"

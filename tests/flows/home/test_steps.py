@@ -15,22 +15,18 @@ TODAY = "2026-06-10T00:00+02:00"
 NIGHT = [{"start": "22:00:00", "end": "06:00:00", "price": 0.1, "days": ["sat"], "months": ["jan"]}]
 
 
-def first_row(form):
-    return form["description_placeholders"]["prices"].splitlines()[0]
-
-
 def stored_home(hass, **data):
     entry = MockConfigEntry(domain="hearthwatt", title="Cottage", data={"kind": "home", "currency": "EUR", **data})
     entry.add_to_hass(hass)
     return entry
 
 
-async def test_two_forms_and_nothing_typed(hass, open_form):
+async def test_nothing_has_to_be_typed(hass, open_form):
     set_prices(hass, TODAY, [0.1] * 24)
     set_weather(hass, {"hourly": hourly(temperature=5)})
-    form = await (await open_form()).submit()
-    assert first_row(form) == "| 10:00 | 0.1000 | **0.1000** | 0.0000 |"
-    assert (await form.submit())["data"] == {
+    form = await (await (await open_form()).submit()).submit()
+    assert form.rows["Now"] == ("0.1 + 0 + 0 + 0 = **0.1**", "0")
+    assert (await form.save())["data"] == {
         "kind": "home",
         "weather_entity": "weather.home",
         "currency": "EUR",
@@ -39,21 +35,60 @@ async def test_two_forms_and_nothing_typed(hass, open_form):
     }
 
 
-async def test_changed_prices_are_shown_before_they_are_saved(hass, open_form):
-    set_prices(hass, TODAY, [0.1] * 12)
+@pytest.mark.parametrize(
+    ("contract", "asked"),
+    [
+        ("flat", ["price"]),
+        ("fixed", ["price", "periods"]),
+        ("sensor.price", ["markup", "grid_fee", "grid_fee_periods", "vat_percent"]),
+    ],
+)
+async def test_a_contract_shows_only_its_own_fields(hass, open_form, contract, asked):
+    set_prices(hass, TODAY, [0.1] * 24)
+    form = await (await open_form()).submit(price_source=contract)
+    assert [field["name"] for field in form.fields if field.get("expanded", True)] == [*asked, "export_price"]
+
+
+async def test_the_prices_are_shown_as_sums_and_can_be_changed_before_they_are_saved(hass, open_form):
+    set_prices(hass, TODAY, [0.1] * 12 + [0.3] + [0.1] * 7 + [0.02] + [0.1] * 3)
     form = await (await open_form()).submit()
-    await form.submit(markup=0.1, vat_percent=25, selling={"source": "same", "markup": -0.02})
-    assert (form["step_id"], first_row(form)) == ("home_tariff_check", "| 10:00 | 0.1000 | **0.2500** | 0.0800 |")
-    assert form["description_placeholders"]["prices"].endswith("| 22:00 | ≈ 0.1000 | **≈ 0.2500** | ≈ 0.0800 |")
-    assert "**0.2000**" in first_row(await form.submit(vat_percent=None))
-    assert (await form.submit())["data"]["buy"] == {"source": SENSOR | {"currency": "EUR"}, "markup": 0.1}
+    await form.submit(markup=0.1, grid_fee=0.04, vat_percent=25, selling={"source": "same", "markup": -0.02})
+    assert form.rows == {
+        "When": ("You pay: spot + markup + fees + VAT", "You are paid"),
+        "Now": ("0.1 + 0.1 + 0.04 + 0.06 = **0.3**", "0.08"),
+        "Lowest, 20:00": ("0.02 + 0.1 + 0.04 + 0.04 = **0.2**", "0"),
+        "Highest, 12:00": ("0.3 + 0.1 + 0.04 + 0.11 = **0.55**", "0.28"),
+    }
+    await (await form.choose("home_tariff")).submit(vat_percent=None)
+    assert "**0.24**" in form.rows["Now"][0]
+    await (await (await form.choose("home_basics")).submit(name="Barn")).submit()
+    await form.save()
+    assert (form["title"], form["data"]["sell"]) == ("Barn", {"source": {"type": "same"}, "markup": -0.02})
+    assert form["data"]["buy"] == {"source": SENSOR | {"currency": "EUR"}, "markup": 0.1, "grid_fee": 0.04}
 
 
-async def test_the_preview_has_the_running_quarter_and_full_hours(hass, freezer, open_form):
-    freezer.move_to("2026-06-10T10:52+02:00")
-    set_prices(hass, "2026-06-10T10:00+02:00", [quarter / 100 for quarter in range(60)], 15, state=0.03)
-    rows = (await (await open_form()).submit())["description_placeholders"]["prices"].splitlines()
-    assert [row[:16] for row in rows[:2]] == ["| 10:45 | 0.0300", "| 11:00 | 0.0400"]
+async def test_the_preview_covers_every_period_however_far_off(open_form):
+    hidden = NIGHT[0] | {"start": "23:00:00", "price": 0.2}
+    noon = {"start": "11:50:00", "end": "14:00:00", "price": 0.01}
+    form = await (await open_form()).submit(price_source="fixed")
+    await form.submit(price=0.3, periods=[*NIGHT, hidden], buying={"grid_fee": 0.05, "grid_fee_periods": [noon]})
+    assert {name: prices[0] for name, prices in form.rows.items()} == {
+        "When": "You pay: price + fees",
+        "Now": "0.3 + 0.05 = **0.35**",
+        "22:00–06:00 Sat Jan": "0.1 + 0.05 = **0.15**",
+        "23:00–06:00 Sat Jan": "Never counts: a period above it comes first",
+        "11:50–14:00": "0.3 + 0.01 = **0.31**",
+        "Other times": "0.3 + 0.05 = **0.35**",
+    }
+
+
+async def test_another_kind_of_contract_takes_no_unseen_markup_along(hass, open_form):
+    set_prices(hass, TODAY, [0.1] * 24)
+    entry = stored_home(hass, buy={"source": SENSOR, "markup": 0.1, "vat_percent": 19})
+    form = await (await open_form(entry)).submit(price_source="flat")
+    assert (await form.submit()).message == "Price: Fill this in."
+    await (await form.submit(price=0.3)).save()
+    assert entry.data["buy"] == {"source": {"type": "fixed", "price": 0.3}}
 
 
 async def test_prices_are_numbers(open_form):
@@ -61,7 +96,7 @@ async def test_prices_are_numbers(open_form):
     with pytest.raises(InvalidData):
         await form.submit(price="nan")
     await form.submit(price=0.3, periods=NIGHT[0] | {"price": "0.1"})
-    assert (await form.submit())["data"]["buy"]["source"]["periods"] == NIGHT
+    assert (await form.save())["data"]["buy"]["source"]["periods"] == NIGHT
 
 
 async def test_the_energy_dashboard_fills_the_forms(hass, open_form):
@@ -72,10 +107,16 @@ async def test_the_energy_dashboard_fills_the_forms(hass, open_form):
         {"stat_energy_from": "dsmr:t2", "stat_rate": "sensor.grid", "number_energy_price_export": 0.07},
     ]
     (await async_get_manager(hass)).data = {"energy_sources": [grid | {"type": "grid"} for grid in grids]}
-    data = (await (await (await open_form()).submit()).submit())["data"]
+    data = (await (await (await (await open_form()).submit()).submit()).save())["data"]
     assert (data["import_meters"], data["export_meters"]) == (["sensor.t1", "dsmr:t2"], ["sensor.out"])
     assert (data["grid_power_entity"], data["buy"]["source"]["entity_id"]) == ("sensor.grid", "sensor.b")
     assert data["sell"]["source"]["price"] == 0.07
+
+
+async def test_the_dashboards_flat_price_is_taken_but_not_in_cents(hass, open_form):
+    (await async_get_manager(hass)).data = {"energy_sources": [{"type": "grid", "number_energy_price": 31}]}
+    form = await (await (await open_form()).submit()).submit()
+    assert form.message.endswith("enter 0.31.")
 
 
 @pytest.mark.parametrize(("entity_id", "selling"), [("sensor.price", "entity"), ("sensor.no_list", "flat")])
@@ -86,7 +127,7 @@ async def test_the_dashboards_export_price_is_offered_if_it_can_be_read(hass, op
     }
     form = await (await open_form()).submit()
     assert form.values["selling"]["source"] == selling
-    assert (await form.submit())["type"] == "create_entry"
+    assert (await form.submit()).rows["Now"][1] == ("0.1" if selling == "entity" else "0")
 
 
 async def test_an_integration_can_be_picked_from_the_list(hass, open_form):
@@ -95,16 +136,22 @@ async def test_an_integration_can_be_picked_from_the_list(hass, open_form):
     entity_id = er.async_get(hass).async_get_or_create("sensor", "epex_spot", "total", config_entry=other).entity_id
     set_prices(hass, TODAY, [0.4] * 24, entity_id=entity_id, state=0.4)
     form = await open_form()
-    assert form.fields[1]["selector"]["select"]["options"][1]["value"] == entity_id
-    assert "0.4000" in first_row(await form.submit(price_source=entity_id, price_entity=None))
+    assert {"value": entity_id, "label": "Dynamic: epex spot total"} in form.fields[1]["selector"]["select"]["options"]
+    assert "**0.4**" in (await (await form.submit(price_source=entity_id)).submit()).rows["Now"][0]
+
+
+@pytest.mark.parametrize(
+    ("entity_id", "error"), [("sensor.power", "source_no_list"), ("sensor.x", "source_unavailable")]
+)
+async def test_another_entity_is_tried_before_it_is_taken(hass, open_form, entity_id, error):
+    hass.states.async_set("sensor.power", "5", {"unit_of_measurement": "W"})
+    form = await (await open_form()).submit(price_source="entity")
+    assert (await form.submit(entity_id=entity_id))["errors"] == {"entity_id": error}
 
 
 @pytest.mark.parametrize(
     ("changes", "error"),
     [
-        ({"price_entity": None}, "price_entity_needed"),
-        ({"price_entity": "sensor.power"}, "source_no_list"),
-        ({"price_entity": "sensor.gone"}, "source_unavailable"),
         ({"weather_entity": "weather.station"}, "weather_without_forecast"),
         ({"metering": {"grid_power_entity": "sensor.price"}}, "grid_power_not_power"),
         ({"metering": {"import_meters": ["sensor.power"]}}, "meter_not_energy"),
@@ -116,14 +163,12 @@ async def test_impossible_basics_are_refused_and_nothing_is_lost(hass, open_form
     hass.states.async_set("sensor.power", "5", {"unit_of_measurement": "W"})
     hass.states.async_set("weather.station", "sunny")
     form = await (await open_form()).submit(import_limit_kw=9, **changes)
-    assert (list(form["errors"].values()), form.values["import_limit_kw"]) == ([error], 9)
+    assert (form.error, form.values["import_limit_kw"]) == (error, 9)
 
 
 @pytest.mark.parametrize(
     ("changes", "error"),
     [
-        ({"markup": 15}, "amount_in_cents"),
-        ({"selling": {"price": 8.2}}, "amount_in_cents"),
         ({"buying": {"currency": "SEK"}}, "exchange_rate_needed"),
         ({"selling": {"source": "entity"}}, "sell_entity_needed"),
         ({"selling": {"entity_id": "sensor.price"}}, "sell_entity_unused"),
@@ -136,8 +181,7 @@ async def test_impossible_basics_are_refused_and_nothing_is_lost(hass, open_form
 )
 async def test_an_impossible_tariff_is_refused(hass, open_form, changes, error):
     set_prices(hass, TODAY, [0.1] * 24)
-    form = await (await (await open_form()).submit()).submit(**changes)
-    assert form["errors"] == {"base": error}
+    assert (await (await (await open_form()).submit()).submit(**changes)).error == error
 
 
 @pytest.mark.parametrize("kind", SOURCES)
@@ -147,23 +191,24 @@ async def test_a_web_source_is_tried_before_it_is_taken(open_form, server, kind)
     form = await (await (await open_form()).submit(price_source=kind)).submit(**settings)
     assert form["errors"] == {"base": "source_http_status"}
     server.fault = None
-    assert "**0.1100**" in first_row(await form.submit())
-    data = (await form.submit())["data"]
+    assert "**0.11**" in (await (await form.submit()).submit()).rows["Now"][0]
+    data = (await form.save())["data"]
     assert data["buy"]["source"] == SOURCES[kind] | {"currency": "GBP" if kind == "octopus" else "EUR"}
     assert data["currency"] == data["buy"]["source"]["currency"]
 
 
-async def test_the_country_suggests_the_zone_and_a_rate_converts_the_currency(hass, open_form, server):
-    hass.config.country = "CZ"
+async def test_the_country_suggests_the_zone_and_a_rate_converts_to_the_homes_currency(hass, open_form, server):
+    hass.config.country, hass.config.currency = "CZ", "CZK"
     form = await (await (await open_form()).submit()).submit()
     assert server.requests[0].query["bzn"] == "CZ"
-    assert "**4.7500**" in first_row(await form.submit(markup=2, buying={"currency": "CZK", "factor": 25}))
-    assert (await form.submit())["data"]["currency"] == "CZK"
+    assert (await form.submit(markup=2)).message.startswith("Factor: The source's prices are in EUR.")
+    assert (await form.submit(factor=25)).rows["Now"][0] == "2.75 + 2 + 0 + 0 = **4.75**"
+    assert (await form.save())["data"]["currency"] == "CZK"
 
 
 async def test_vat_is_not_added_to_prices_that_have_it(open_form, server):
     form = await (await (await open_form()).submit(price_source="octopus")).submit(product=" AGILE ", region="C")
-    assert (await form.submit(vat_percent=5))["errors"] == {"base": "vat_twice"}
+    assert (await form.submit(vat_percent=5)).error == "vat_twice"
     assert server.requests[0].path == "/octopus/AGILE/electricity-tariffs/E-1R-AGILE-C/standard-unit-rates/"
 
 
@@ -174,39 +219,51 @@ async def test_every_setting_comes_back_unchanged_from_reconfigure(hass, open_fo
         "export_limit_kw": 0,
         "open_meteo": True,
     }
-    form = await (await open_form()).submit(name="Farm", import_limit_kw=17, metering=metering)
-    await form.submit(price=0.3, periods=NIGHT)
+    form = await (await open_form()).submit(name="Farm", price_source="fixed", import_limit_kw=17, metering=metering)
     await form.submit(
-        grid_fee=0.05,
-        buying={"grid_fee_periods": NIGHT},
+        price=0.3,
+        periods=NIGHT,
+        buying={"grid_fee": 0.05, "grid_fee_periods": NIGHT},
         selling={"source": "awattar", "factor": 0.9},
         peak={"threshold_kw": 0, "surcharge": 0.1, "monthly_price_per_kw": 4, "monthly_minutes": "60"},
         critical_peak={"price": 1, "entity_id": "calendar.peaks"},
     )
-    assert first_row(await form.submit(zone="AT")) == "| 10:00 | 0.3000 | **0.3500** | 0.0990 |"
-    before = (await form.submit())["data"]
+    assert (await form.submit(zone="AT")).rows["Now"] == ("0.3 + 0.05 = **0.35**", "0.099")
+    before = (await form.save())["data"]
     assert metering.items() <= before.items()
+    await hass.config_entries.async_remove(form["result"].entry_id)
 
     entry = stored_home(hass, **before)
     form = await open_form(entry)
-    for step in ("reconfigure_home", "home_fixed", "home_tariff", "home_awattar"):
+    for step in ("reconfigure_home", "home_tariff", "home_awattar"):
         assert form["step_id"] == step
         await form.submit()
-    assert (form["reason"], dict(entry.data)) == ("reconfigure_successful", before)
+    assert ((await form.save())["reason"], dict(entry.data)) == ("reconfigure_successful", before)
+
+
+async def test_what_changed_while_the_forms_were_open_is_kept(hass, open_form):
+    flat = {"source": {"type": "fixed", "price": 0.3}}
+    entry = stored_home(hass, buy=flat, sell={"source": {"type": "fixed", "price": 0}})
+    form = await (await open_form(entry)).submit(import_limit_kw=9)
+    elsewhere = {"sell": flat, "grid_power_entity": "sensor.grid"}
+    hass.config_entries.async_update_entry(entry, title="Barn", data=entry.data | elsewhere)
+    await (await form.submit()).save()
+    assert entry.title == "Barn"
+    assert entry.data.items() >= (elsewhere | {"import_limit_kw": 9}).items()
 
 
 async def test_settings_can_be_cleared_while_the_source_is_down(hass, open_form):
     buy = {"source": SENSOR | {"currency": "EUR"}}
     entry = stored_home(hass, buy=buy, import_limit_kw=9, yearly_kwh=100, critical_peak={"price": 1})
     form = await (await open_form(entry)).submit(name="Barn", import_limit_kw=None, metering={"yearly_kwh": None})
-    assert first_row(form) == "| 10:00 | – | **–** | 0.0000 |"
-    await form.submit(critical_peak={"price": None})
+    assert (await form.submit(critical_peak={"price": None})).rows["Now"] == ("**–**", "0")
+    await form.save()
     assert (entry.title, set(entry.data), entry.data["buy"]) == ("Barn", {"kind", "currency", "buy", "sell"}, buy)
 
 
 async def test_a_new_token_replaces_the_old_on_both_sides(hass, open_form, server):
     entry = stored_home(hass, buy={"source": SOURCES["entsoe"], "markup": 0.1}, sell={"source": SOURCES["entsoe"]})
-    form = Form(hass, hass.config_entries.flow, await entry.start_reauth_flow(hass), "config")
+    form = Form(hass.config_entries.flow, await entry.start_reauth_flow(hass))
     server.fault = 401
     assert (await form.submit(token="wrong"))["errors"] == {"base": "source_token_refused"}
     server.fault = None

@@ -1,134 +1,129 @@
-"""The first form: where prices and weather come from, and how the home is metered."""
+"""The first form: the kind of contract, the weather, and how the home is metered."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from homeassistant.components.weather.const import WeatherEntityFeature
-from homeassistant.const import ATTR_SUPPORTED_FEATURES, CONF_ENTITY_ID, CONF_NAME, CONF_TYPE
+from homeassistant.const import ATTR_SUPPORTED_FEATURES, CONF_ENTITY_ID, CONF_NAME, CONF_SOURCE, CONF_TYPE
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import entity_registry as er, selector
 from homeassistant.loader import IntegrationNotLoaded, async_get_loaded_integration
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
-import probatio
 
 from ...hardware.readings import power_kw
 from ...inputs import const
 from ...inputs.dashboard import Dashboard
 from ...inputs.prices import ENTITY, FIXED, SOURCES
-from ..fields import choice, collapsed, entity, given, has_other_unit, number, optional
+from ...inputs.prices.discovery import find_price_entities
+from ...issues import common_text
+from ..defaults import phase_volts
+from ..fields import FLAG, NAME, Errors, Fields, choice, entity, given, has_other_unit, number
 from . import connection
-from .sources import home_zone
+from .sources import FLAT, home_zone, kind_of
 
-CONF_PRICE_SOURCE = "price_source"
-CONF_PRICE_ENTITY = "price_entity"
+CONTRACT = "price_source"  # A kind of source, or an entity with prices that was found.
 METERING = "metering"
 CONF_GRID_EXPORT_ENTITY = "grid_export_entity"
 
 _METERS = selector.StatisticSelector({"multiple": True})
-_TOP = {const.CONF_WEATHER_ENTITY: entity("weather"), const.CONF_IMPORT_LIMIT: number(0.1, 100_000, "kW")}
-_METERING = {
-    const.CONF_IMPORT_METERS: _METERS,
-    const.CONF_EXPORT_METERS: _METERS,
-    const.CONF_YEARLY_KWH: number(0, 10_000_000, "kWh", usual=(100, 100_000)),
-    const.CONF_EXPORT_LIMIT: number(0, 10_000, "kW"),
-    const.CONF_OPEN_METEO: selector.BooleanSelector(),
-    # Last, as the form says below them what the sensor shows.
-    const.CONF_GRID_POWER_ENTITY: entity("sensor", device_class=["power"]),
-    CONF_GRID_EXPORT_ENTITY: entity("sensor", device_class=["power"]),
-    const.CONF_GRID_POWER_INVERTED: selector.BooleanSelector(),
+_GRID_POWER = entity("sensor", device_class=["power"], units=PowerConverter.VALID_UNITS, error="grid_power_not_power")
+_STORED: Fields = {
+    const.CONF_WEATHER_ENTITY: entity("weather"),
+    const.CONF_IMPORT_LIMIT: number(0.1, 100_000, "kW"),
+    connection.SECTION: connection.FIELDS,
+    METERING: {
+        const.CONF_IMPORT_METERS: _METERS,
+        const.CONF_EXPORT_METERS: _METERS,
+        const.CONF_YEARLY_KWH: number(0, 10_000_000, "kWh", usual=(100, 100_000)),
+        const.CONF_EXPORT_LIMIT: number(0, 10_000, "kW"),
+        const.CONF_OPEN_METEO: FLAG,
+        # Last, as the form says below them what the sensor shows.
+        const.CONF_GRID_POWER_ENTITY: _GRID_POWER,
+        CONF_GRID_EXPORT_ENTITY: _GRID_POWER,
+        const.CONF_GRID_POWER_INVERTED: FLAG,
+    },
 }
-_SECTIONS: dict[str, Mapping[str, Any]] = {connection.SECTION: connection.FIELDS, METERING: _METERING}
+_KEYS = (const.CONF_WEATHER_ENTITY, const.CONF_IMPORT_LIMIT, *connection.FIELDS, *_STORED[METERING])
+_KINDS = (FLAT, FIXED, *SOURCES, ENTITY)
 
 
-def schema(hass: HomeAssistant, found: list[State]) -> probatio.Schema:
-    """Offer the price integrations that were found beside the kinds of source."""
-    options = [{"value": kind, "label": kind} for kind in (ENTITY, *SOURCES, FIXED)]
-    options[1:1] = [{"value": state.entity_id, "label": label} for state in found if (label := _label(hass, state))]
-    return probatio.Schema(
+def fields(hass: HomeAssistant, contract: str) -> Fields:
+    """Offer the kinds of contract, with a dynamic one for each entity with prices, and for the one that is chosen."""
+    found = [state.entity_id for state in find_price_entities(hass)]
+    entities = dict.fromkeys(found if contract in _KINDS else [*found, contract])
+    options = [{"value": kind, "label": kind} for kind in _KINDS]
+    options[2:2] = [{"value": entity_id, "label": _label(hass, entity_id)} for entity_id in entities]
+    return {CONF_NAME: NAME, CONTRACT: choice(options, "price_source", listed=True), **_STORED}
+
+
+def suggest(hass: HomeAssistant, dashboard: Dashboard) -> dict[str, Any]:
+    """Fill the form for a new home from the Energy dashboard and from the entities there are."""
+    hourly = WeatherEntityFeature.FORECAST_HOURLY
+    weather = sorted(
+        (state for state in hass.states.async_all("weather") if state.attributes.get(ATTR_SUPPORTED_FEATURES)),
+        key=lambda state: not state.attributes[ATTR_SUPPORTED_FEATURES] & hourly,
+    )
+    return given(
         {
-            probatio.Optional(CONF_NAME): selector.TextSelector(),
-            probatio.Required(CONF_PRICE_SOURCE, default=ENTITY): choice(options, "price_source"),
-            **optional({CONF_PRICE_ENTITY: entity("sensor", "event"), **_TOP}),
-            **optional({name: collapsed(fields) for name, fields in _SECTIONS.items()}),
+            CONF_NAME: hass.config.location_name,
+            CONTRACT: _likely_contract(hass, dashboard),
+            const.CONF_WEATHER_ENTITY: weather[0].entity_id if weather else None,
+            const.CONF_GRID_POWER_ENTITY: dashboard.entity("grid", "stat_rate"),
+            const.CONF_IMPORT_METERS: dashboard.values("grid", "stat_energy_from"),
+            const.CONF_EXPORT_METERS: dashboard.values("grid", "stat_energy_to"),
+            "volts": phase_volts(hass),
         }
     )
 
 
-def suggest(hass: HomeAssistant, dashboard: Dashboard, found: list[State]) -> dict[str, Any]:
-    """Fill the form for a new home from the Energy dashboard and from the entities there are."""
-    registry, named = er.async_get(hass), dashboard.values("grid", "entity_energy_price")
+def _likely_contract(hass: HomeAssistant, dashboard: Dashboard) -> str:
+    """Go by the price on the dashboard, then by any entity with prices, and then by the country."""
+    registry = er.async_get(hass)
+    named = dashboard.values("grid", "entity_energy_price")
     owners = {entry.config_entry_id for entity_id in named if (entry := registry.async_get(entity_id))}
 
     def on_dashboard(state: State) -> bool:
         entry = registry.async_get(state.entity_id)
         return state.entity_id in named or (entry is not None and entry.config_entry_id in owners - {None})
 
-    price = next((state for state in [*filter(on_dashboard, found), *found]), None)
-    dynamic = home_zone(hass) is not None and not dashboard.values("grid", "number_energy_price")
-    hourly = WeatherEntityFeature.FORECAST_HOURLY
-    weather = sorted(
-        (state for state in hass.states.async_all("weather") if state.attributes.get(ATTR_SUPPORTED_FEATURES)),
-        key=lambda state: not state.attributes[ATTR_SUPPORTED_FEATURES] & hourly,
-    )
-    metering = {
-        const.CONF_GRID_POWER_ENTITY: dashboard.entity("grid", "stat_rate"),
-        const.CONF_IMPORT_METERS: dashboard.values("grid", "stat_energy_from"),
-        const.CONF_EXPORT_METERS: dashboard.values("grid", "stat_energy_to"),
-    }
-    return given(
-        {
-            CONF_NAME: hass.config.location_name,
-            CONF_PRICE_SOURCE: ENTITY if price else "energy_charts" if dynamic else FIXED,
-            CONF_PRICE_ENTITY: price and price.entity_id,
-            const.CONF_WEATHER_ENTITY: weather[0].entity_id if weather else None,
-            METERING: given(metering),
-        }
-    )
+    found = find_price_entities(hass)
+    if price := next(filter(on_dashboard, found), None):
+        return price.entity_id
+    if prices := dashboard.values("grid", "number_energy_price"):
+        return FLAT if len(prices) == 1 else FIXED
+    if found:
+        return found[0].entity_id
+    return FLAT if home_zone(hass) is None else "energy_charts"
 
 
 def from_data(title: str, data: Mapping[str, Any]) -> dict[str, Any]:
     """Fill the form from a home's stored settings."""
-    source = data[const.CONF_BUY]["source"]
-    return given(
-        {
-            CONF_NAME: title,
-            CONF_PRICE_SOURCE: source[CONF_TYPE],
-            CONF_PRICE_ENTITY: source.get(CONF_ENTITY_ID),
-            **{key: data.get(key) for key in _TOP},
-            **{name: given({key: data.get(key) for key in fields}) for name, fields in _SECTIONS.items()},
-        }
-    )
+    source = data[const.CONF_BUY][CONF_SOURCE]
+    contract = source[CONF_ENTITY_ID] if source[CONF_TYPE] == ENTITY else kind_of(source)
+    return given({CONF_NAME: title, CONTRACT: contract}) | to_data(data)
 
 
-def with_sections(before: Mapping[str, Any], answers: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the answers, with the sections that they leave out as they were."""
-    return {name: before.get(name, {}) for name in _SECTIONS} | dict(answers)
-
-
-def to_data(form: Mapping[str, Any]) -> dict[str, Any]:
+def to_data(answers: Mapping[str, Any]) -> dict[str, Any]:
     """Return the stored settings that the form holds, beside the price source."""
-    return given({**{key: form.get(key) for key in _TOP}, **form.get(METERING, {}), **form.get(connection.SECTION, {})})
+    return given({key: answers.get(key) for key in _KEYS})
 
 
-def check(hass: HomeAssistant, form: Mapping[str, Any]) -> dict[str, str]:
+def check(hass: HomeAssistant, data: Mapping[str, Any]) -> Errors:
     """Return the form's errors."""
-    data = to_data(form)
-    if form[CONF_PRICE_SOURCE] == ENTITY and CONF_PRICE_ENTITY not in form:
-        return {CONF_PRICE_ENTITY: "price_entity_needed"}
     weather = hass.states.get(data.get(const.CONF_WEATHER_ENTITY, ""))
     if weather and not weather.attributes.get(ATTR_SUPPORTED_FEATURES):
         return {const.CONF_WEATHER_ENTITY: "weather_without_forecast"}
-    for key in (const.CONF_GRID_POWER_ENTITY, CONF_GRID_EXPORT_ENTITY):
-        if has_other_unit(hass, data.get(key), PowerConverter.VALID_UNITS):
-            return {key: "grid_power_not_power"}
     if CONF_GRID_EXPORT_ENTITY in data and not _is_pair(hass, data):
         return {CONF_GRID_EXPORT_ENTITY: "not_a_pair"}
-    if error := connection.check(hass, data):
-        return {connection.SECTION: error}
-    imports, exports = data.get(const.CONF_IMPORT_METERS, []), data.get(const.CONF_EXPORT_METERS, [])
-    if any(has_other_unit(hass, meter, EnergyConverter.VALID_UNITS) for meter in imports + exports):
-        return {METERING: "meter_not_energy"}
-    return {METERING: "meter_twice"} if len({*imports, *exports}) < len(imports + exports) else {}
+    meters: list[str] = []
+    for key in (const.CONF_IMPORT_METERS, const.CONF_EXPORT_METERS):
+        meters += data.get(key, ())
+        if any(has_other_unit(hass, meter, EnergyConverter.VALID_UNITS) for meter in meters):
+            return {key: "meter_not_energy"}
+        if len(set(meters)) < len(meters):
+            return {key: "meter_twice"}
+    return connection.check(hass, data)
 
 
 def _is_pair(hass: HomeAssistant, data: Mapping[str, Any]) -> bool:
@@ -138,11 +133,12 @@ def _is_pair(hass: HomeAssistant, data: Mapping[str, Any]) -> bool:
     return len(sensors) == 2 and not signed
 
 
-def _label(hass: HomeAssistant, state: State) -> str | None:
-    if (entry := er.async_get(hass).async_get(state.entity_id)) is None or entry.config_entry_id is None:
-        return None
-    try:
-        name = async_get_loaded_integration(hass, entry.platform).name
-    except IntegrationNotLoaded:
-        name = entry.platform
-    return state.name if state.name.startswith(name) else f"{name}: {state.name}"
+def _label(hass: HomeAssistant, entity_id: str) -> str:
+    state = hass.states.get(entity_id)
+    name = state.name if state else entity_id
+    entry = er.async_get(hass).async_get(entity_id)
+    if entry and entry.config_entry_id:
+        with suppress(IntegrationNotLoaded):
+            maker = async_get_loaded_integration(hass, entry.platform).name
+            name = name if name.startswith(maker) else f"{name} ({maker})"
+    return common_text(hass, "contract_dynamic", name=name)

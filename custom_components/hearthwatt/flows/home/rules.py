@@ -11,8 +11,9 @@ from ...engine.billing.peak import PERIOD_MINUTES
 from ...inputs import const
 from ...inputs.days import WORKDAY
 from ...inputs.events import AMOUNTS, OCTOPUS_LISTS
-from ..fields import choice, entity, number
-from .sources import HOURS, IN_MONTHS, price, rows
+from ..fields import FLAG, Rows, choice, entity, number
+from ..money import EVENT_PRICE, FEE, amount, per_kwh
+from .sources import HOURS, IN_MONTHS
 
 STARTING_POINT = "starting_point"
 
@@ -49,19 +50,20 @@ STARTING_POINTS: dict[str, dict[str, Any]] = {
 def peak(currency: str) -> dict[str, Any]:
     """Return the fields of the charges for high power."""
     kw = number(0, 10_000, "kW")
-    step = {"above_kw": kw, const.CONF_PRICE: number(0, 1_000_000, currency)}
+    step = {"above_kw": kw, const.CONF_PRICE: amount(currency, "", 500)}
+    period = HOURS | {"percent": number(0, 100, "%")}
     return {
         STARTING_POINT: choice(STARTING_POINTS, "peak_starting_point"),
-        const.CONF_MONTHLY_PRICE: number(0, 1_000_000, f"{currency}/kW"),
-        const.CONF_MONTHLY_STEPS: rows(step, "peak_steps", required=1, described_by=const.CONF_PRICE),
-        const.CONF_MONTHLY_PER_DAY: selector.BooleanSelector(),
+        const.CONF_MONTHLY_PRICE: amount(currency, "/kW", 25),
+        const.CONF_MONTHLY_STEPS: Rows("peak_steps", step, ("above_kw",), *step),
+        const.CONF_MONTHLY_PER_DAY: FLAG,
         const.CONF_MONTHLY_MINUTES: choice(map(str, PERIOD_MINUTES)),
         const.CONF_MONTHLY_HIGHEST: number(1, 31),
-        const.CONF_MONTHLY_PERIODS: rows(HOURS | {"percent": number(0, 100, "%")}, "peak_periods", 2, "end"),
+        const.CONF_MONTHLY_PERIODS: Rows("peak_periods", period, ("start", "end"), "start", "end"),
         const.CONF_MONTHLY_MINIMUM: kw,
         const.CONF_MONTHLY_ENTITY: entity("sensor", device_class=["power"]),
         const.CONF_THRESHOLD: kw,
-        const.CONF_SURCHARGE: number(0, 100_000, f"{currency}/kWh"),
+        const.CONF_SURCHARGE: per_kwh(currency, signed=False),
     }
 
 
@@ -73,18 +75,18 @@ def started(section: Mapping[str, Any]) -> dict[str, Any]:
     return {key: section[key] for key in kept if key in section} | rules
 
 
-def blocks(currency: str) -> selector.ObjectSelector:
+def blocks(currency: str) -> Rows:
     """Return the list of a month's blocks."""
-    block = {"above_kwh": number(0, 1_000_000, "kWh"), const.CONF_SURCHARGE: price(currency)}
-    return rows(block | IN_MONTHS, "tariff_blocks", 2, const.CONF_SURCHARGE)
+    block = {"above_kwh": number(0, 1_000_000, "kWh", usual=(10, 10_000)), const.CONF_SURCHARGE: per_kwh(currency, FEE)}
+    return Rows("tariff_blocks", block | IN_MONTHS, block, *block)
 
 
 def events(currency: str) -> dict[str, Any]:
     """Return the fields of one-off prices."""
-    row = {CONF_ENTITY_ID: entity(*_ANNOUNCERS, "event")} | dict.fromkeys(AMOUNTS, price(currency))
+    row = {CONF_ENTITY_ID: entity(*_ANNOUNCERS, "event")} | dict.fromkeys(AMOUNTS, per_kwh(currency, EVENT_PRICE))
     return {
-        const.CONF_EVENTS: rows(row, "price_events", 1),
-        const.CONF_PRICE: number(0, 100_000, f"{currency}/kWh"),
+        const.CONF_EVENTS: Rows("price_events", row, (CONF_ENTITY_ID,), CONF_ENTITY_ID),
+        const.CONF_PRICE: per_kwh(currency, EVENT_PRICE, signed=False),
         CONF_ENTITY_ID: entity(*_ANNOUNCERS),
     }
 
@@ -99,7 +101,7 @@ DAYS = {
     const.CONF_HOLIDAY_ENTITY: selector.EntitySelector(
         {"filter": [{"domain": "calendar"}, {"domain": "binary_sensor", "integration": WORKDAY}]}
     ),
-    const.CONF_ORDINARY_HOLIDAYS: selector.BooleanSelector(),
+    const.CONF_ORDINARY_HOLIDAYS: FLAG,
     const.CONF_STATE_ENTITY: entity("sensor", "binary_sensor", "calendar", "input_select", "select"),
     const.CONF_NEXT_STATE_ENTITY: entity("sensor", "binary_sensor", "input_select", "select"),
 }

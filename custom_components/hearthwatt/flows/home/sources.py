@@ -1,90 +1,49 @@
-"""The forms of the price sources that need more than an entity."""
+"""The kinds of price source, and the fields of those that have a form of their own."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.const import CONF_REGION, CONF_TOKEN, CONF_ZONE, MAX_LENGTH_STATE_STATE, WEEKDAYS
+from homeassistant.const import CONF_ENTITY_ID, CONF_REGION, CONF_TOKEN, CONF_TYPE, CONF_ZONE, WEEKDAYS
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
-import probatio
 
 from ...engine.rolling.windows import MONTHS
-from ...engine.schema import LARGEST
 from ...inputs.const import CONF_PERIODS, CONF_PRICE
-from ...inputs.prices import FIXED, awattar, energy_charts, entsoe, octopus
-from ..fields import NumberBox, choice, given
+from ...inputs.prices import ENTITY, FIXED, awattar, energy_charts, entsoe, octopus
+from ..fields import CLOCK, NAME, Fields, Rows, choice, entity
+from ..money import PRICE, per_kwh
 
+FLAT = "flat"  # It is stored as a `FIXED` source without periods.
 TOKEN = selector.TextSelector({"type": selector.TextSelectorType.PASSWORD})
-
-
+PRICE_ENTITY = entity("sensor", "event")
 IN_MONTHS = {"months": choice(MONTHS, "tariff_months", many=True)}
-HOURS = (
-    dict.fromkeys(("start", "end"), selector.TimeSelector())
-    | {"days": choice(WEEKDAYS, "tariff_days", many=True)}
-    | IN_MONTHS
-)
+HOURS = {"start": CLOCK, "end": CLOCK, "days": choice(WEEKDAYS, "tariff_days", many=True), **IN_MONTHS}
 
 
-def price(currency: str) -> selector.NumberSelector:
-    """Return a box for a price per kWh. It has no lowest value, which the frontend would start it with."""
-    box = NumberBox({"step": "any", "mode": selector.NumberSelectorMode.BOX, "unit_of_measurement": f"{currency}/kWh"})
-    box.usual, box.slips = (0, 1e7), ()
-    return box
+def kind_of(source: Mapping[str, Any]) -> str:
+    """Name a stored source's kind as the forms do."""
+    is_flat = source[CONF_TYPE] == FIXED and CONF_PERIODS not in source
+    return FLAT if is_flat else str(source[CONF_TYPE])
 
 
-class _Rows(selector.ObjectSelector):
-    """Gives a list whose numbers are numbers; its parent also lets a lone mapping and numbers as text through."""
-
-    numbers: set[str]
-
-    def __call__(self, data: Any) -> list[dict[str, Any]]:
-        found = super().__call__(data if isinstance(data, list) else [data])
-        return [{key: self._checked(key, value) for key, value in given(row).items()} for row in found]
-
-    def _checked(self, key: str, value: Any) -> Any:
-        if key in self.numbers and not abs(value := float(value)) <= LARGEST:
-            raise probatio.Invalid(f"Value {value} is out of range")
-        if isinstance(value, str) and len(value) > MAX_LENGTH_STATE_STATE:
-            raise probatio.Invalid(f"{key} is longer than {MAX_LENGTH_STATE_STATE} characters")
-        return value
-
-
-def rows(
-    fields: Mapping[str, Any], translation_key: str, required: int, described_by: str | None = None
-) -> selector.ObjectSelector:
-    """Return a list of rows. The first field labels a row, and the first few are required."""
-    config = selector.ObjectSelectorConfig(
-        fields={
-            key: {"selector": field, "required": index < required} for index, (key, field) in enumerate(fields.items())
-        },
-        multiple=True,
-        label_field=next(iter(fields)),
-        translation_key=translation_key,
-    )
-    if described_by:
-        config["description_field"] = described_by
-    made = _Rows(config)
-    made.numbers = {key for key, field in fields.items() if isinstance(field, NumberBox)}
-    return made
-
-
-def periods(currency: str) -> selector.ObjectSelector:
+def periods(currency: str, usual_euros: float = PRICE) -> Rows:
     """Return a list of periods, each with its own price."""
-    first = {"start": HOURS["start"], "end": HOURS["end"], CONF_PRICE: price(currency)}
-    return rows(first | HOURS | {"state": selector.TextSelector()}, "tariff_periods", len(first), CONF_PRICE)
+    first = {"start": CLOCK, "end": CLOCK, CONF_PRICE: per_kwh(currency, usual_euros)}
+    return Rows("tariff_periods", first | HOURS | {"state": NAME}, first, "start", CONF_PRICE)
 
 
-def schema(kind: str, currency: str) -> probatio.Schema:
-    """Return a source's form."""
-    required: dict[str, dict[str, Any]] = {
+def fields(kind: str, currency: str) -> Fields:
+    """Return a source's fields."""
+    kinds: dict[str, Fields] = {
         "energy_charts": {CONF_ZONE: choice(energy_charts.ZONES)},
         "awattar": {CONF_ZONE: choice(awattar.URLS)},
         "entsoe": {CONF_ZONE: choice(entsoe.ZONES), CONF_TOKEN: TOKEN},
-        "octopus": {octopus.CONF_PRODUCT: selector.TextSelector(), CONF_REGION: choice(octopus.REGIONS)},
-        FIXED: {CONF_PRICE: price(currency)},
+        "octopus": {octopus.CONF_PRODUCT: NAME, CONF_REGION: choice(octopus.REGIONS)},
+        ENTITY: {CONF_ENTITY_ID: PRICE_ENTITY},
+        FLAT: {CONF_PRICE: per_kwh(currency)},
+        FIXED: {CONF_PRICE: per_kwh(currency), CONF_PERIODS: periods(currency)},
     }
-    more = {probatio.Optional(CONF_PERIODS): periods(currency)} if kind == FIXED else {}
-    return probatio.Schema({probatio.Required(key): field for key, field in required[kind].items()} | more)
+    return kinds[kind]
 
 
 def home_zone(hass: HomeAssistant) -> str | None:

@@ -1,40 +1,41 @@
-"""The order of a home's forms: basics, the price source's own if it has one, and the tariff."""
+"""The order of a home's forms: the basics, the price source's own if it has one, the tariff, and its prices."""
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
-from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigFlow, ConfigFlowResult
+from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntry, ConfigFlow, ConfigFlowResult
 from homeassistant.const import CONF_CURRENCY, CONF_ENTITY_ID, CONF_NAME, CONF_SOURCE, CONF_TOKEN, CONF_TYPE, CONF_ZONE
+from homeassistant.core import valid_entity_id
 from homeassistant.setup import async_setup_component
-import probatio
 
 from ...const import CONF_KIND, DOMAIN, EntryKind
-from ...engine.billing.clock import Calendar
 from ...engine.forecast.series import Steps
 from ...inputs.const import (
     CONF_BUY,
     CONF_CRITICAL_PEAK,
-    CONF_DAYS,
     CONF_EVENTS,
     CONF_PEAK,
+    CONF_PERIODS,
     CONF_PRICE,
     CONF_SELL,
     CONF_SPOT_ENTITY,
-    SAME_SOURCE,
 )
 from ...inputs.dashboard import Dashboard
 from ...inputs.errors import SourceError
 from ...inputs.prices import ENTITY, FIXED, SOURCES
-from ...inputs.prices.discovery import find_price_entities
 from ...inputs.prices.feed import async_fetch_prices
-from ...inputs.tariff import SPOT
+from ...inputs.tariff import SPOT, fetched_sources
 from ...inputs.values import async_in_time
-from ..doubts import Doubt, Doubts
-from ..fields import given, presented
+from ..checks import Problem, shared_sensors
+from ..fields import given, missing
+from ..form import Form, Problems, in_sections, merged, with_answers
 from ..signs import async_setup_preview
 from . import basics, connection, rules, sources, tariff, tariff_check
+from .preview import async_preview
+
+HOME_ASSISTANTS_CURRENCY = "EUR"  # What it has until someone chooses one.
+NO_PRICE = {CONF_TYPE: FIXED}
 
 type _Input = dict[str, Any] | None
 
@@ -44,23 +45,31 @@ class HomeSteps(ConfigFlow):
 
     _kind: Mapping[str, Any] = {CONF_KIND: EntryKind.HOME}
     """What the entry stores beside the answers to these forms."""
+    _first_step: str
     _basics: dict[str, Any]
+    """The answers of the first form, flat."""
     _tariff: dict[str, Any]
-    _before: Mapping[str, Any]
-    """The stored settings, or what the Energy dashboard suggests for a new home."""
-    _sources: dict[str, dict[str, Any]]
-    _known: dict[str, Steps]
-    _calendar: Calendar
-    _shown: dict[str, Any]
-    """The tariff whose prices the user has seen."""
+    """The tariff so far, as it is stored."""
+    _tariff_form: Form
+    _stored: Mapping[str, Any] = {}
+    """The settings that were stored when the flow began."""
     _side = CONF_BUY
-    _sell_form: str | None = None
-    """The kind of selling source that was last submitted."""
+    """Whose source is being asked for."""
 
     async_setup_preview = staticmethod(async_setup_preview)
 
     def __init__(self) -> None:
-        self._doubts = Doubts()
+        self._doubts: set[str] = set()
+        self._known: dict[str, Steps] = {}
+        self._has_currency = False
+
+    def _begin(self, first_step: str, answers: dict[str, Any], data: Mapping[str, Any]) -> None:
+        """Start from the first form's answers, and from the tariff in some settings."""
+        self._first_step = first_step
+        self._basics = answers
+        self._has_currency = CONF_CURRENCY in data
+        start = {CONF_CURRENCY: self.hass.config.currency, CONF_SELL: {CONF_SOURCE: NO_PRICE}}
+        self._tariff = start | {key: data[key] for key in tariff.KEYS if key in data}
 
     async def async_step_home(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for the basics of a new home."""
@@ -69,25 +78,62 @@ class HomeSteps(ConfigFlow):
             with suppress(SourceError):
                 await async_in_time(self.hass, DOMAIN, async_setup_component(self.hass, DOMAIN, {}), shared=True)
             dashboard = await Dashboard.async_load_or_empty(self.hass)
-            self._basics = basics.suggest(self.hass, dashboard, find_price_entities(self.hass))
-            keys = {CONF_BUY: "number_energy_price", CONF_SELL: "number_energy_price_export"}
-            prices = {side: next(iter(dashboard.values("grid", key)), None) for side, key in keys.items()}
-            self._before = {
-                side: {CONF_SOURCE: given({CONF_TYPE: FIXED, CONF_PRICE: price})} for side, price in prices.items()
-            }
-            self._before = {**self._before, CONF_CRITICAL_PEAK: given({CONF_EVENTS: rules.found_events(self.hass)})}
-            if entity_id := dashboard.entity("grid", "entity_energy_price_export"):
-                with suppress(SourceError):
-                    await async_fetch_prices(self.hass, source := {CONF_TYPE: ENTITY, CONF_ENTITY_ID: entity_id})
-                    self._before = {**self._before, CONF_SELL: {CONF_SOURCE: source}}
-        return await self._async_basics("home", user_input)
+            self._begin("home", basics.suggest(self.hass, dashboard), await self._async_suggest_tariff(dashboard))
+        return await self.async_step_home_basics(user_input)
+
+    async def _async_suggest_tariff(self, dashboard: Dashboard) -> dict[str, Any]:
+        data: dict[str, Any] = {CONF_CRITICAL_PEAK: given({CONF_EVENTS: rules.found_events(self.hass)})}
+        for side, key in ((CONF_BUY, "number_energy_price"), (CONF_SELL, "number_energy_price_export")):
+            price = next(iter(dashboard.values("grid", key)), None)
+            data[side] = {CONF_SOURCE: given({**NO_PRICE, CONF_PRICE: price})}
+        if entity_id := dashboard.entity("grid", "entity_energy_price_export"):
+            with suppress(SourceError):
+                await async_fetch_prices(self.hass, source := {CONF_TYPE: ENTITY, CONF_ENTITY_ID: entity_id})
+                data[CONF_SELL] = {CONF_SOURCE: source}
+        return data
 
     async def async_step_reconfigure_home(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for the basics again."""
         if user_input is None:
             entry = self._get_reconfigure_entry()
-            self._basics, self._before = basics.from_data(entry.title, entry.data), entry.data
-        return await self._async_basics("reconfigure_home", user_input)
+            self._stored = _with_name(entry)
+            self._begin("reconfigure_home", basics.from_data(entry.title, entry.data), entry.data)
+        return await self.async_step_home_basics(user_input)
+
+    async def async_step_home_basics(self, user_input: _Input = None) -> ConfigFlowResult:
+        """Show the first form or take its answers, and go on to what the contract needs."""
+        form = self._basics_form()
+        if user_input is None:
+            return self._show(form)
+        form.take(user_input)
+        self._basics = with_answers(self._basics, form.fields, form.values)
+        if problems := form.problems(self._doubts, self._check_basics):
+            return self._show(form, problems)
+        contract = self._basics[basics.CONTRACT]
+        self._side = CONF_BUY
+        if contract in tariff.TYPED:
+            source = self._source(CONF_BUY)
+            return self._with_buying_source(source if source[CONF_TYPE] == FIXED else NO_PRICE)
+        if not valid_entity_id(contract):
+            return await self._async_source(contract, None)
+        try:
+            source = await self._async_read(CONF_BUY, {CONF_TYPE: ENTITY, CONF_ENTITY_ID: contract})
+        except SourceError as error:
+            return self._show(form, {basics.CONTRACT: _problem(error)})
+        return self._with_buying_source(source)
+
+    def _basics_form(self) -> Form:
+        fields = basics.fields(self.hass, self._basics[basics.CONTRACT])
+        values = in_sections(fields, self._basics)
+        stored = in_sections(fields, self._stored)
+        return Form(self, self._first_step, fields, values, required=(basics.CONTRACT,), stored=stored)
+
+    def _check_basics(self) -> Problems:
+        return {**shared_sensors(self.hass, self._basics, self._own, {}), **basics.check(self.hass, self._basics)}
+
+    async def async_step_home_entity(self, user_input: _Input = None) -> ConfigFlowResult:
+        """Ask for an entity with prices."""
+        return await self._async_source(ENTITY, user_input)
 
     async def async_step_home_energy_charts(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for the bidding zone."""
@@ -106,177 +152,171 @@ class HomeSteps(ConfigFlow):
         return await self._async_source("entsoe", user_input)
 
     async def async_step_home_fixed(self, user_input: _Input = None) -> ConfigFlowResult:
-        """Ask for a flat price and its exceptions."""
+        """Ask for selling prices by the time of day."""
         return await self._async_source(FIXED, user_input)
 
-    async def async_step_home_tariff(self, user_input: dict[str, Any]) -> ConfigFlowResult:
-        """Take the tariff, and the source of selling prices."""
-        self._tariff = {key: self._tariff[key] for key in tariff.SECTIONS} | user_input
-        if self._tariff[CONF_PEAK].get(rules.STARTING_POINT):
-            self._tariff[CONF_PEAK] = rules.started(self._tariff[CONF_PEAK])
-            return self._tariff_form({CONF_PEAK: "starting_point_filled"})
-        if error := await self._async_look_up():
-            return self._tariff_form({tariff.SELLING: error.key}, error)
-        selling = self._tariff[tariff.SELLING]
-        kind = selling.get(CONF_SOURCE) or (ENTITY if CONF_ENTITY_ID in selling else tariff.FLAT)
-        if kind == ENTITY and CONF_ENTITY_ID not in selling:
-            return self._tariff_form({tariff.SELLING: "sell_entity_needed"})
-        if kind != ENTITY and CONF_ENTITY_ID in selling:
-            return self._tariff_form({tariff.SELLING: "sell_entity_unused"})
-        asked, self._sell_form = self._sell_form, kind
-        if kind in (*SOURCES, FIXED):
-            if asked != kind:
-                self._side = CONF_SELL
-                return await self._async_source(kind, None)
-        elif kind == tariff.FLAT:
-            self._sources[CONF_SELL] = {CONF_TYPE: FIXED, CONF_PRICE: selling.get(CONF_PRICE, 0)}
-        elif error := await self._async_try(
-            CONF_SELL, given({CONF_TYPE: kind, CONF_ENTITY_ID: selling.get(CONF_ENTITY_ID)})
-        ):
-            return self._tariff_form({tariff.SELLING: error.key}, error)
-        return self._save_if_seen()
+    async def _async_source(self, kind: str, user_input: _Input) -> ConfigFlowResult:
+        fields = sources.fields(kind, self._tariff[CONF_CURRENCY])
+        values = given({CONF_ZONE: sources.home_zone(self.hass)}) if kind == "energy_charts" else {}
+        if (earlier := self._source(self._side))[CONF_TYPE] == kind:
+            values |= in_sections(fields, earlier)
+        required = fields.keys() - {CONF_PRICE, CONF_PERIODS}
+        form = Form(self, f"home_{kind}", fields, values, required=required, stored=self._stored_source(self._side))
+        if user_input is None:
+            return self._show(form)
+        form.take({key: value.strip() if isinstance(value, str) else value for key, value in user_input.items()})
+        if problems := form.problems(self._doubts, lambda: missing(fields, form.values)):
+            return self._show(form, problems)
+        try:
+            source = await self._async_read(self._side, {CONF_TYPE: kind, **form.values})
+        except SourceError as error:
+            return self._show(form, {CONF_ENTITY_ID if kind == ENTITY else "base": _problem(error)})
+        if self._side == CONF_BUY:
+            return self._with_buying_source(source)
+        self._tariff = tariff.with_source(self._tariff, CONF_SELL, source)
+        return await self._async_show_prices()
 
-    async_step_home_tariff_check = async_step_home_tariff
+    async def _async_read(self, side: str, source: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Return a source with its currency, or raise SourceError. The one in use is kept even while it is down."""
+        if source[CONF_TYPE] == FIXED:
+            return source
+        try:
+            prices = await async_fetch_prices(self.hass, source)
+        except SourceError:
+            if not source.items() <= self._stored_source(side).items():
+                raise
+            self._known[side] = Steps.of()
+            return self._stored_source(side)
+        self._known[side] = prices.steps
+        return {**source, **given({CONF_CURRENCY: prices.currency})}
+
+    def _with_buying_source(self, source: Mapping[str, Any]) -> ConfigFlowResult:
+        """Go on to the tariff. A new home takes its source's currency, unless it has one of its own."""
+        if (source[CONF_TYPE] == FIXED) != (self._source(CONF_BUY)[CONF_TYPE] == FIXED):
+            self._tariff = tariff.for_other_contract(self._tariff)
+        self._tariff = tariff.with_source(self._tariff, CONF_BUY, source)
+        if not self._has_currency and self.hass.config.currency == HOME_ASSISTANTS_CURRENCY:
+            self._tariff[CONF_CURRENCY] = source.get(CONF_CURRENCY, HOME_ASSISTANTS_CURRENCY)
+        self._tariff_form = self._new_tariff_form(tariff.from_data(self._tariff))
+        return self._show_tariff()
+
+    def _new_tariff_form(self, values: Mapping[str, Any]) -> Form:
+        fields = tariff.fields(self._basics[basics.CONTRACT], self._tariff)
+        stored = tariff.from_data(self._stored) if self._stored else {}
+        return Form(self, "home_tariff", fields, values, stored=stored)
+
+    async def async_step_home_tariff(self, user_input: _Input = None) -> ConfigFlowResult:
+        """Take the tariff, and ask for the source of selling prices if that has a form."""
+        if user_input is None:
+            return self._show_tariff()
+        answered = self._tariff_form
+        answered.take(user_input)
+        self._tariff = tariff.to_data(answered.values, answered.fields, self._tariff)
+        self._has_currency = True
+        # Its units follow the currency, which may have been changed.
+        form = self._tariff_form = self._new_tariff_form({**answered.values, **tariff.buying_values(self._tariff)})
+        if form.values[CONF_PEAK].get(rules.STARTING_POINT):
+            form.values = {**form.values, CONF_PEAK: rules.started(form.values[CONF_PEAK])}
+            return self._show_tariff({CONF_PEAK: "starting_point_filled"})
+        if problems := await self._async_read_entities() or form.problems(self._doubts, self._check_page):
+            return self._show_tariff(problems)
+        if (kind := tariff.selling_kind(form.values)) in (*SOURCES, FIXED):
+            self._side = CONF_SELL
+            return await self._async_source(kind, None)
+        return await self._async_show_prices()
+
+    async def _async_read_entities(self) -> Problems:
+        """Read the prices of the entities under Selling."""
+        if errors := tariff_check.selling_errors(self._tariff_form.values):
+            return errors
+        fetched = fetched_sources(self._tariff)
+        for side, key in ((CONF_SELL, CONF_ENTITY_ID), (SPOT, CONF_SPOT_ENTITY)):
+            if fetched.get(side, {}).get(CONF_TYPE) == ENTITY:
+                try:
+                    source = await self._async_read(side, fetched[side])
+                except SourceError as error:
+                    return {f"{tariff.SELLING}.{key}": _problem(error)}
+                if side == CONF_SELL:
+                    self._tariff = tariff.with_source(self._tariff, side, source)
+                    self._tariff_form.fields = tariff.fields(self._basics[basics.CONTRACT], self._tariff)
+        return {}
+
+    def _check_page(self) -> Problems:
+        form = self._tariff_form
+        needed = [key for key in (CONF_PRICE, CONF_PERIODS) if key in form.fields]
+        return missing(needed, form.values) or tariff_check.check_page(self.hass, self._tariff)
+
+    async def _async_show_prices(self) -> ConfigFlowResult:
+        """Check what needs both sources or the first form, and then show the prices before anything is saved."""
+        if problems := tariff_check.check_whole(self.hass, self._tariff):
+            self._tariff_form = self._new_tariff_form(self._tariff_form.values)
+            return self._show_tariff(problems)
+        if error := tariff_check.missing_meter(self._tariff | self._basics):
+            return self._show(self._basics_form(), {basics.METERING: error})
+        return self.async_show_menu(
+            step_id="home_tariff_check",
+            menu_options=["home_save", "home_tariff", "home_basics"],
+            description_placeholders=await async_preview(self.hass, self._tariff, self._known),
+        )
+
+    async def async_step_home_tariff_check(self, user_input: _Input = None) -> ConfigFlowResult:
+        """Show the prices again."""
+        return await self._async_show_prices()
+
+    async def async_step_home_save(self, user_input: _Input = None) -> ConfigFlowResult:
+        """Store the home. A device's form may have changed its meter or its selling price meanwhile."""
+        data = {**self._kind, **basics.to_data(self._basics), **self._tariff}
+        data |= connection.learnt(self.hass, data, self._stored)
+        title = self._basics.get(CONF_NAME, "").strip()
+        if self._own is None:
+            title = title or self.hass.config.location_name
+            return self.async_create_entry(title=title, data=data, description="next_steps")
+        data = merged(self._stored, data | {CONF_NAME: title or self._stored[CONF_NAME]}, _with_name(self._own))
+        return self.async_update_and_abort(self._own, title=data.pop(CONF_NAME), data=data)
 
     async def async_step_reauth_home(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for a new ENTSO-E token."""
-        entry, error = self._get_reauth_entry(), None
-        if user_input is not None:
-            token = {CONF_TOKEN: user_input[CONF_TOKEN].strip()}
-            updates = {
-                side: {**terms, CONF_SOURCE: {**terms[CONF_SOURCE], **token}}
-                for side in (CONF_BUY, CONF_SELL)
-                if CONF_TOKEN in (terms := entry.data.get(side, {})).get(CONF_SOURCE, {})
-            }
-            try:
-                for terms in updates.values():
-                    await async_fetch_prices(self.hass, terms[CONF_SOURCE])
-            except SourceError as failure:
-                error = failure
-            else:
-                return self.async_update_and_abort(entry, data_updates=updates)
-        schema = probatio.Schema({probatio.Required(CONF_TOKEN): sources.TOKEN})
-        return self._home_form("reauth_home", schema, {}, {"base": error.key} if error else {}, error)
+        entry = self._get_reauth_entry()
+        form = Form(self, "reauth_home", {CONF_TOKEN: sources.TOKEN}, {}, required=(CONF_TOKEN,))
+        if user_input is None:
+            return self._show(form)
+        token = {CONF_TOKEN: user_input[CONF_TOKEN].strip()}
+        updates = {
+            side: {**terms, CONF_SOURCE: {**terms[CONF_SOURCE], **token}}
+            for side in (CONF_BUY, CONF_SELL)
+            if CONF_TOKEN in (terms := entry.data.get(side, {})).get(CONF_SOURCE, {})
+        }
+        try:
+            for terms in updates.values():
+                await async_fetch_prices(self.hass, terms[CONF_SOURCE])
+        except SourceError as error:
+            return self._show(form, {"base": _problem(error)})
+        return self.async_update_and_abort(entry, data_updates=updates)
 
-    async def _async_basics(self, step: str, user_input: _Input) -> ConfigFlowResult:
-        errors, error = {}, None
-        if user_input is not None:
-            form = self._basics = basics.with_sections(self._basics, user_input)
-            if form[basics.CONF_PRICE_SOURCE] not in (ENTITY, FIXED, *SOURCES):
-                form[basics.CONF_PRICE_ENTITY], form[basics.CONF_PRICE_SOURCE] = form[basics.CONF_PRICE_SOURCE], ENTITY
-            self._sources, self._known = {}, {}
-            if not (errors := basics.check(self.hass, form)):
-                own = self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
-                if doubt := self._doubts.first(self.hass, schema := self._basics_schema(), basics.to_data(form), own):
-                    return self._home_form(step, schema, form, {doubt.key: doubt.error}, None, **doubt.placeholders)
-                if (kind := form[basics.CONF_PRICE_SOURCE]) != ENTITY:
-                    return await self._async_source(kind, None)
-                source = {CONF_TYPE: ENTITY, CONF_ENTITY_ID: form[basics.CONF_PRICE_ENTITY]}
-                if (error := await self._async_try(CONF_BUY, source)) is None:
-                    return await self._async_first_tariff()
-                errors = {basics.CONF_PRICE_ENTITY: error.key}
-        return self._home_form(step, self._basics_schema(), self._basics, errors, error)
+    @property
+    def _own(self) -> ConfigEntry | None:
+        return self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
 
-    def _basics_schema(self) -> probatio.Schema:
-        return basics.schema(self.hass, find_price_entities(self.hass))
-
-    async def _async_source(self, kind: str, user_input: _Input) -> ConfigFlowResult:
-        error = None
-        if user_input is not None:
-            typed = {key: value.strip() if isinstance(value, str) else value for key, value in user_input.items()}
-            source = {CONF_TYPE: kind} | {key: value for key, value in typed.items() if value != []}
-            if (error := await self._async_try(self._side, source)) is None:
-                return await self._async_first_tariff() if self._side == CONF_BUY else self._save_if_seen()
-        stored = self._stored_source(self._side)
-        currency = self._before.get(CONF_CURRENCY, self.hass.config.currency)
-        suggested = stored if stored.get(CONF_TYPE) == kind else given({CONF_ZONE: sources.home_zone(self.hass)})
-        errors = {"base": error.key} if error else {}
-        return self._home_form(f"home_{kind}", sources.schema(kind, currency), user_input or suggested, errors, error)
-
-    async def _async_try(self, side: str, source: dict[str, Any]) -> SourceError | None:
-        """Take a source that gives prices. The one in use is kept even while it is down."""
-        if source[CONF_TYPE] not in (FIXED, SAME_SOURCE):
-            try:
-                prices = await async_fetch_prices(self.hass, source)
-            except SourceError as error:
-                if not source.items() <= (stored := self._stored_source(side)).items():
-                    return error
-                source, self._known[side] = dict(stored), Steps.of()
-            else:
-                source, self._known[side] = source | given({CONF_CURRENCY: prices.currency}), prices.steps
-        self._sources[side] = source
-        return None
-
-    async def _async_first_tariff(self) -> ConfigFlowResult:
-        sell = dict(self._stored_source(CONF_SELL)) or {CONF_TYPE: FIXED}
-        await self._async_try(CONF_SELL, {CONF_PRICE: 0} | sell if sell[CONF_TYPE] == FIXED else sell)
-        self._tariff = tariff.from_data(self._before)
-        self._tariff[tariff.BUYING][CONF_CURRENCY] = self._tariff_data()[CONF_CURRENCY]
-        await self._async_look_up()
-        return self._tariff_form({})
-
-    async def _async_look_up(self) -> SourceError | None:
-        """Read the days and the spot price that the tariff goes by."""
-        self._calendar = await tariff.async_calendar(self.hass, self._tariff_data())
-        if not (entity_id := self._tariff[tariff.SELLING].get(CONF_SPOT_ENTITY)):
-            return None
-        error = await self._async_try(SPOT, {CONF_TYPE: ENTITY, CONF_ENTITY_ID: entity_id})
-        return None if entity_id == self._before.get(CONF_SELL, {}).get(CONF_SPOT_ENTITY) else error
-
-    def _save_if_seen(self) -> ConfigFlowResult:
-        """Save a tariff once its prices have been shown."""
-        data = {**self._kind, **basics.to_data(self._basics), **self._tariff_data()}
-        data |= connection.learnt(self.hass, data, self._before)
-        if errors := tariff_check.check(self.hass, data):
-            return self._tariff_form(errors, states=", ".join(tariff_check.day_states(self.hass, data)))
-        if doubt := self._tariff_doubt():
-            return self._tariff_form({doubt.key: doubt.error}, None, **doubt.placeholders)
-        if any(data.get(key) != self._shown.get(key) for key in (CONF_BUY, CONF_SELL, CONF_CURRENCY, CONF_DAYS)):
-            return self._tariff_form({}, step="home_tariff_check")
-        title = self._basics.get(CONF_NAME, "").strip()
-        if self.source == SOURCE_RECONFIGURE:
-            entry = self._get_reconfigure_entry()
-            return self.async_update_and_abort(entry, title=title or entry.title, data=data)
-        return self.async_create_entry(
-            title=title or self.hass.config.location_name, data=data, description="next_steps"
-        )
-
-    def _tariff_doubt(self) -> Doubt | None:
-        """Question a new VAT or power that is unlikely."""
-        form, before = ({**each, **each[CONF_PEAK]} for each in (self._tariff, tariff.from_data(self._before)))
-        changed = {key: value for key, value in form.items() if before.get(key) != value}
-        doubt = self._doubts.first(self.hass, tariff.schema(self._tariff_data()[CONF_CURRENCY]), changed, None)
-        return doubt and replace(doubt, key=CONF_PEAK if doubt.key in self._tariff[CONF_PEAK] else "base")
-
-    def _tariff_data(self) -> dict[str, Any]:
-        currency = self._sources[CONF_BUY].get(CONF_CURRENCY, self.hass.config.currency)
-        return tariff.to_data(self._tariff, self._sources, currency)
-
-    def _stored_source(self, side: str) -> Mapping[str, Any]:
-        source: Mapping[str, Any] = self._before.get(side, {}).get(CONF_SOURCE, {})
+    def _source(self, side: str) -> Mapping[str, Any]:
+        source: Mapping[str, Any] = self._tariff[side].get(CONF_SOURCE, NO_PRICE)
         return source
 
-    def _tariff_form(
-        self, errors: dict[str, str], error: SourceError | None = None, step: str = "home_tariff", **more: str
-    ) -> ConfigFlowResult:
-        self._shown = self._tariff_data()
-        schema, prices = (
-            tariff.schema(self._shown[CONF_CURRENCY]),
-            tariff.preview(self._shown, self._known, self._calendar),
-        )
-        return self._home_form(step, schema, self._tariff, errors, error, **prices, **more)
+    def _stored_source(self, side: str) -> Mapping[str, Any]:
+        if side == SPOT:
+            return fetched_sources(self._stored).get(SPOT, {})
+        source: Mapping[str, Any] = self._stored.get(side, {}).get(CONF_SOURCE, {})
+        return source
 
-    def _home_form(
-        self,
-        step: str,
-        schema: probatio.Schema,
-        values: Mapping[str, Any],
-        errors: dict[str, str],
-        error: SourceError | None,
-        **placeholders: str,
-    ) -> ConfigFlowResult:
-        return self.async_show_form(
-            step_id=step,
-            description_placeholders=placeholders | (error.placeholders if error else {}),
-            **presented(self.add_suggested_values_to_schema(schema, values), errors),
-        )
+    def _show_tariff(self, problems: Problems | None = None) -> ConfigFlowResult:
+        return self._show(self._tariff_form, problems, currency=self._tariff[CONF_CURRENCY])
+
+    def _show(self, form: Form, problems: Problems | None = None, **placeholders: str) -> ConfigFlowResult:
+        return self.async_show_form(last_step=form.step_id == "reauth_home", **form.shown(problems, **placeholders))
+
+
+def _problem(error: SourceError) -> Problem:
+    return Problem(error.key, error.placeholders)
+
+
+def _with_name(entry: ConfigEntry) -> dict[str, Any]:
+    return {**entry.data, CONF_NAME: entry.title}

@@ -1,92 +1,115 @@
-"""The tariff form: what is added to the source's prices, with the final prices to check it by."""
+"""The tariff form. It has the fields of the home's kind of contract, and all that is rarer in sections."""
 
 from collections.abc import Mapping
-from contextlib import suppress
-from datetime import date
 from typing import Any
 
 from homeassistant.const import CONF_CURRENCY, CONF_ENTITY_ID, CONF_SOURCE, CONF_TYPE
-from homeassistant.core import HomeAssistant
 from homeassistant.generated.currencies import ACTIVE_CURRENCIES
-from homeassistant.helpers import selector
-from homeassistant.util import dt as dt_util
-import probatio
 
-from ...engine.billing.clock import Calendar
 from ...engine.billing.tariff import NET_METERING
-from ...engine.forecast.series import Steps
-from ...engine.timegrid import TimeGrid
-from ...hardware.readings import state_of
 from ...inputs import const
-from ...inputs.days import async_day_states, async_holidays
-from ...inputs.errors import SourceError
 from ...inputs.prices import ENTITY, FIXED, SOURCES
-from ...inputs.tariff import Side, calendar_of, day_begins, price_side
-from ..fields import choice, collapsed, entity, given, number, optional
-from . import rules
-from .sources import periods, price
+from ..fields import FLAG, Fields, choice, entity, given, number
+from ..money import FEE, factor, per_kwh
+from . import rules, sources
+from .sources import FLAT, PRICE_ENTITY, periods
 
 BUYING = "buying"
 SELLING = "selling"
+EXPORT_PRICE = "export_price"
+TYPED = (FLAT, FIXED)  # The contracts whose prices are typed in.
 _STORED_WHOLE = (const.CONF_PEAK, const.CONF_CRITICAL_PEAK, const.CONF_DAYS)
-SECTIONS = (BUYING, SELLING, *_STORED_WHOLE)
-FLAT = "flat"
+KEYS = (CONF_CURRENCY, const.CONF_BUY, const.CONF_SELL, *_STORED_WHOLE)
 
-_COMMON = (const.CONF_MARKUP, const.CONF_GRID_FEE, const.CONF_VAT)
-_RARE = (const.CONF_GRID_FEE_PERIODS, const.CONF_FACTOR)
-_BUYING = (*_RARE, const.CONF_HOURLY, const.CONF_BLOCKS)
-_SELLING = (*_COMMON, *_RARE, const.CONF_NET_METERING, const.CONF_NOTHING_WHEN_NEGATIVE, const.CONF_SPOT_ENTITY)
-_PREVIEW_HOURS = (1, 2, 3, 6, 12)
+_ADDED = (const.CONF_FACTOR, const.CONF_MARKUP, const.CONF_GRID_FEE, const.CONF_GRID_FEE_PERIODS, const.CONF_VAT)
+_BUYING = (*_ADDED, const.CONF_HOURLY, const.CONF_BLOCKS)
+_SELLING = (*_ADDED, const.CONF_NET_METERING, const.CONF_NOTHING_WHEN_NEGATIVE, const.CONF_SPOT_ENTITY)
 
 
-def schema(currency: str) -> probatio.Schema:
-    """Return the form, with its amounts in a currency."""
-    per_kwh = price(currency)
-    common = {const.CONF_MARKUP: per_kwh, const.CONF_GRID_FEE: per_kwh, const.CONF_VAT: number(0, 100, "%")}
-    rare = {const.CONF_GRID_FEE_PERIODS: periods(currency), const.CONF_FACTOR: number(0.001, 10_000)}
-    selling: dict[str, Any] = {
-        CONF_SOURCE: choice((FLAT, const.SAME_SOURCE, ENTITY, *SOURCES, FIXED), "sell_source"),
-        const.CONF_PRICE: per_kwh,
-        CONF_ENTITY_ID: entity("sensor", "event"),
+def fields(contract: str, data: Mapping[str, Any]) -> Fields:
+    """Return the form for a kind of contract. Whatever `data` adds to a typed price is shown, so that it is seen."""
+    currency = data[CONF_CURRENCY]
+    buy = data[const.CONF_BUY]
+    added = _added(currency, buy[CONF_SOURCE])
+    if contract in TYPED:
+        shown = {**sources.fields(contract, currency), **{key: added[key] for key in _ADDED if key in buy}}
+        rare = {key: added[key] for key in (const.CONF_GRID_FEE, const.CONF_GRID_FEE_PERIODS, const.CONF_VAT)}
+    else:
+        is_foreign = buy[CONF_SOURCE].get(CONF_CURRENCY, currency) != currency
+        shown = {key: box for key, box in added.items() if key != const.CONF_FACTOR or is_foreign}
+        rare = {const.CONF_FACTOR: added[const.CONF_FACTOR], const.CONF_HOURLY: FLAG}
+    sell_source = data[const.CONF_SELL].get(CONF_SOURCE, {})
+    is_same = sell_source.get(CONF_TYPE) == const.SAME_SOURCE
+    return {
+        **shown,
+        EXPORT_PRICE: per_kwh(currency),
+        BUYING: {
+            **{key: box for key, box in rare.items() if key not in shown},
+            const.CONF_BLOCKS: rules.blocks(currency),
+            CONF_CURRENCY: choice(sorted(ACTIVE_CURRENCIES)),
+        },
+        SELLING: {
+            CONF_SOURCE: choice((FLAT, const.SAME_SOURCE, ENTITY, *SOURCES, FIXED), "sell_source"),
+            CONF_ENTITY_ID: PRICE_ENTITY,
+            **_added(currency, buy[CONF_SOURCE] if is_same else sell_source),
+            const.CONF_NET_METERING: choice(NET_METERING, "net_metering"),
+            const.CONF_NOTHING_WHEN_NEGATIVE: FLAG,
+            const.CONF_SPOT_ENTITY: entity("sensor"),
+        },
+        const.CONF_PEAK: rules.peak(currency),
+        const.CONF_CRITICAL_PEAK: rules.events(currency),
+        const.CONF_DAYS: rules.DAYS,
     }
-    buying = {
-        const.CONF_HOURLY: selector.BooleanSelector(),
-        **rare,
-        const.CONF_BLOCKS: rules.blocks(currency),
-        CONF_CURRENCY: choice(sorted(ACTIVE_CURRENCIES)),
+
+
+def _added(currency: str, source: Mapping[str, Any]) -> Fields:
+    return {
+        const.CONF_FACTOR: factor(source.get(CONF_CURRENCY, currency), currency),
+        const.CONF_MARKUP: per_kwh(currency, FEE),
+        const.CONF_GRID_FEE: per_kwh(currency, FEE),
+        const.CONF_GRID_FEE_PERIODS: periods(currency, FEE),
+        const.CONF_VAT: number(0, 100, "%", usual=(1, 30)),
     }
-    selling |= common | rare
-    selling |= {
-        const.CONF_NET_METERING: choice(NET_METERING, "net_metering"),
-        const.CONF_NOTHING_WHEN_NEGATIVE: selector.BooleanSelector(),
-        const.CONF_SPOT_ENTITY: entity("sensor"),
-    }
-    sections = (buying, selling, rules.peak(currency), rules.events(currency), rules.DAYS)
-    return probatio.Schema(optional(common | dict(zip(SECTIONS, map(collapsed, sections), strict=True))))
 
 
 def from_data(data: Mapping[str, Any]) -> dict[str, Any]:
     """Fill the form from stored settings."""
-    buy, sell = data[const.CONF_BUY], data.get(const.CONF_SELL, {})
+    sell = data.get(const.CONF_SELL, {})
     source = sell.get(CONF_SOURCE, {CONF_TYPE: FIXED})
-    flat = source[CONF_TYPE] == FIXED and const.CONF_PERIODS not in source
-    selling = {CONF_SOURCE: FLAT if flat else source[CONF_TYPE]} | _pick(source, CONF_ENTITY_ID)
+    selling = sources.kind_of(source)
     return {
-        **_pick(buy, *_COMMON),
-        BUYING: _pick(buy, *_BUYING) | _pick(data, CONF_CURRENCY),
-        SELLING: selling | (_pick(source, const.CONF_PRICE) if flat else {}) | _pick(sell, *_SELLING),
+        **buying_values(data),
+        **given({EXPORT_PRICE: (selling == FLAT and source.get(const.CONF_PRICE)) or None}),
+        SELLING: {CONF_SOURCE: selling} | _pick(source, CONF_ENTITY_ID) | _pick(sell, *_SELLING),
         **{key: dict(data.get(key, {})) for key in _STORED_WHOLE},
     }
 
 
-def to_data(form: Mapping[str, Any], sources: Mapping[str, Mapping[str, Any]], currency: str) -> dict[str, Any]:
-    """Return the stored settings that the form and the two sources make."""
+def buying_values(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the form's values for buying. What may be in the open or in the section is in both."""
+    buy = data[const.CONF_BUY]
+    typed = given({key: buy[CONF_SOURCE].get(key) for key in (const.CONF_PRICE, const.CONF_PERIODS)})
+    return {**typed, **_pick(buy, *_ADDED), BUYING: _pick(buy, *_BUYING) | _pick(data, CONF_CURRENCY)}
+
+
+def selling_kind(form: Mapping[str, Any]) -> str:
+    """Name the kind of source that selling prices come from."""
+    selling = form[SELLING]
+    return str(selling.get(CONF_SOURCE) or (ENTITY if CONF_ENTITY_ID in selling else FLAT))
+
+
+def to_data(form: Mapping[str, Any], shown: Fields, before: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings that a form with the fields `shown` makes. A source with a form of its own stays."""
+    buying = {key: form.get(key) for key in shown} | {key: form[BUYING].get(key) for key in shown[BUYING]}
+    source = before[const.CONF_BUY][CONF_SOURCE]
+    if const.CONF_PRICE in shown:
+        source = given({CONF_TYPE: FIXED} | {key: buying.get(key) for key in (const.CONF_PRICE, const.CONF_PERIODS)})
+        buying[const.CONF_HOURLY] = before[const.CONF_BUY].get(const.CONF_HOURLY)  # It holds for selling too.
     return given(
         {
-            CONF_CURRENCY: form[BUYING].get(CONF_CURRENCY, currency),
-            const.CONF_BUY: {CONF_SOURCE: sources[const.CONF_BUY]}
-            | _pick({**form, **form[BUYING]}, *_COMMON, *_BUYING),
-            const.CONF_SELL: {CONF_SOURCE: sources[const.CONF_SELL]} | _pick(form[SELLING], *_SELLING),
+            CONF_CURRENCY: buying[CONF_CURRENCY] or before[CONF_CURRENCY],
+            const.CONF_BUY: {CONF_SOURCE: source} | _pick(buying, *_BUYING),
+            const.CONF_SELL: {CONF_SOURCE: _sell_source(form, before)} | _pick(form[SELLING], *_SELLING),
             **{
                 key: given({name: each for name, each in form[key].items() if each is not False})
                 for key in _STORED_WHOLE
@@ -95,36 +118,24 @@ def to_data(form: Mapping[str, Any], sources: Mapping[str, Mapping[str, Any]], c
     )
 
 
-async def async_calendar(hass: HomeAssistant, data: Mapping[str, Any]) -> Calendar:
-    """Read the days, as far as their entities can tell them now."""
-    days, holidays, states = data.get(const.CONF_DAYS, {}), frozenset[date](), dict[date, str]()
-    with suppress(SourceError):
-        if state := hass.states.get(days.get(const.CONF_HOLIDAY_ENTITY, "")):
-            holidays = await async_holidays(hass, state)
-    with suppress(SourceError):
-        if state := state_of(hass, days.get(const.CONF_STATE_ENTITY)):
-            states = await async_day_states(
-                hass, state, days.get(const.CONF_NEXT_STATE_ENTITY), day_begins(data) or 0, {}
-            )
-    return calendar_of(data, holidays, states)
+def _sell_source(form: Mapping[str, Any], before: Mapping[str, Any]) -> Mapping[str, Any]:
+    kind = selling_kind(form)
+    if kind == FLAT:
+        return {CONF_TYPE: FIXED, const.CONF_PRICE: form.get(EXPORT_PRICE, 0)}
+    source = {CONF_TYPE: kind} | _pick(form[SELLING], CONF_ENTITY_ID)
+    earlier: Mapping[str, Any] = before[const.CONF_SELL].get(CONF_SOURCE, {})
+    return earlier if source.items() <= earlier.items() else source
 
 
-def preview(data: Mapping[str, Any], known: Mapping[str, Steps], calendar: Calendar) -> dict[str, str]:
-    """Return the rows of a Markdown table of prices now and on some coming hours. An estimate is marked."""
-    grid = TimeGrid.ahead(dt_util.utcnow())
-    into_the_hour = dt_util.now().minute // 15
-    buy, sell = (price_side(data, side, known, grid, calendar) for side in (const.CONF_BUY, const.CONF_SELL))
-    sell = buy if const.CONF_NET_METERING in data[const.CONF_SELL] else sell
+def with_source(data: Mapping[str, Any], side: str, source: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings with another source for one side."""
+    return {**data, side: {**data[side], CONF_SOURCE: source}}
 
-    def cell(side: Side | None, part: str, slot: int) -> str:
-        return f"{'≈ ' * bool(side.estimated[slot])}{getattr(side, part)[slot]:.4f}" if side else "–"
 
-    rows = (
-        f"| {dt_util.as_local(grid.time(slot)):%H:%M} | {cell(buy, 'source', slot)} "
-        f"| **{cell(buy, 'final', slot)}** | {cell(sell, 'final', slot)} |"
-        for slot in (0, *(4 * hours - into_the_hour for hours in _PREVIEW_HOURS))
-    )
-    return {"prices": "\n".join(rows), "currency": data[CONF_CURRENCY]}
+def for_other_contract(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out what was added to the buying price. A typed price has it all in, and a market price none of it."""
+    buy = {key: value for key, value in data[const.CONF_BUY].items() if key not in _ADDED}
+    return {**data, const.CONF_BUY: buy}
 
 
 def _pick(values: Mapping[str, Any], *keys: str) -> dict[str, Any]:

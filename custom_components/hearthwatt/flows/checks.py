@@ -1,0 +1,146 @@
+"""What is wrong or unlikely in an answer, whichever form asks for it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.const import UnitOfTemperature
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import config_validation as cv, entity_registry as er, selector
+import probatio
+
+from ..const import CONF_KIND, DOMAIN, EntryKind
+from ..hardware.controls import roles_in
+from ..hardware.profiles.finding import harm
+from ..hardware.readings import celsius
+from .fields import ACTIONS, INDOORS, EntityPicker, Errors, NumberBox, Rows, has_other_unit
+
+type Owner = ConfigEntry | ConfigSubentry
+
+# A sensor under one of these keys measures one thing, so no other device or home can have it too.
+MEASURED = ("power_entity", "production_entity", "level_entity", "grid_power_entity")
+# Two devices must not drive one of these.
+DRIVEN = [
+    f"{part}_entity"
+    for kind in (
+        "switch start climate current limit phase",
+        "mode setpoint enable charge_power discharge_power",
+        "heater boost force chp boiler remote knob",
+    )
+    for part in kind.split()
+]
+# A home listens to these, so no device may drive one.
+SIGNALS = ("power_cut_entity", "import_limit_entity", "export_limit_entity")
+USUAL_INDOORS_C = (14, 27)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The key of an error's text, and what fills its placeholders. A doubt is dropped if the answer is sent again."""
+
+    error: str
+    placeholders: Mapping[str, str] = field(default_factory=dict)
+    is_doubt: bool = False
+    part: tuple[str, Any] | None = None  # In a list of rows, the key and the value that it is about.
+
+
+def doubt(error: str, **placeholders: str) -> Problem:
+    """Return a problem that the user may insist on."""
+    return Problem(error, placeholders, is_doubt=True)
+
+
+def field_problems(hass: HomeAssistant, box: Any, value: Any) -> Iterator[Problem]:
+    """Judge an answer by its field alone."""
+    if isinstance(box, NumberBox):
+        yield from _number_problems(box, value)
+    elif isinstance(box, Rows):
+        for key, each in (item for row in value for item in row.items()):
+            yield from (replace(found, part=(key, each)) for found in field_problems(hass, box.fields[key], each))
+    elif isinstance(box, selector.EntitySelector | selector.StatisticSelector):
+        for entity_id in cv.ensure_list(value):
+            yield from _entity_problems(hass, box, entity_id)
+    elif box is ACTIONS:
+        try:
+            cv.SCRIPT_SCHEMA(value)
+        except probatio.Invalid:
+            yield Problem("bad_actions")
+
+
+def _number_problems(box: NumberBox, value: float) -> Iterator[Problem]:
+    if box.is_usual(value):
+        return
+    slip = next((slip for slip in box.slips if box.is_usual(value * slip.factor)), None)
+    words = {"low": f"{box.limits[0]:.10g}", "high": f"{box.limits[1]:.10g} {box.unit}".strip()}
+    if slip:
+        likely = f"{value * slip.factor:.6g}"
+        meant = f"{value:.10g} {slip.unit}" if slip.unit else f"{likely} {box.unit}"
+        words |= {"number": f"{value:.10g}", "meant": meant, "likely": likely}
+    if box.allows(value):
+        yield doubt(slip.error if slip else "unlikely", **words)
+    elif slip:
+        yield Problem("too_many_cents" if slip.error == "in_cents" else "out_of_range_unit", words)
+    else:
+        yield Problem("out_of_range", words)
+
+
+def _entity_problems(hass: HomeAssistant, box: Any, entity_id: str) -> Iterator[Problem]:
+    picker = box if isinstance(box, EntityPicker) else EntityPicker
+    if _is_own(hass, entity_id) and not picker.takes_own:
+        yield Problem("own_entity")
+    if picker.units and has_other_unit(hass, entity_id, picker.units):
+        yield Problem(picker.error)
+    if box is INDOORS:
+        yield from _indoor_doubts(hass, entity_id)
+
+
+def _is_own(hass: HomeAssistant, entity_id: str) -> bool:
+    """Tell whether a home or a building makes an entity. Those of a bridge are real devices."""
+    registered = er.async_get(hass).async_get(entity_id)
+    entries = hass.config_entries.async_entries(DOMAIN)
+    homes = {entry.entry_id for entry in entries if entry.data[CONF_KIND] != EntryKind.FHEM}
+    return registered is not None and registered.config_entry_id in homes
+
+
+def _indoor_doubts(hass: HomeAssistant, entity_id: str) -> Iterator[Problem]:
+    """Question what looks like the outdoor or the flow temperature. A pump would heat flat out by it, or not at all."""
+    units = hass.config.units
+    shown = celsius(hass.states.get(entity_id), units.temperature_unit)
+    if shown is not None and not USUAL_INDOORS_C[0] <= shown <= USUAL_INDOORS_C[1]:
+        reading = units.temperature(shown, UnitOfTemperature.CELSIUS)
+        yield doubt("unlikely_indoors", reading=f"{reading:.0f} {units.temperature_unit}")
+
+
+def _others(hass: HomeAssistant, own: Owner | None) -> list[Owner]:
+    entries = hass.config_entries.async_entries(DOMAIN)
+    owners: list[Owner] = [*entries, *(each for entry in entries for each in entry.subentries.values())]
+    return [each for each in owners if each is not own]
+
+
+def shared_sensors(
+    hass: HomeAssistant, data: Mapping[str, Any], own: Owner | None, known: Mapping[str, str]
+) -> dict[str, Problem]:
+    """Question a sensor that measures something else already. `known` says whose it is, beyond what is stored."""
+    stored = {other.data[key]: other.title for other in _others(hass, own) for key in MEASURED if other.data.get(key)}
+    owners = {**known, **stored}
+    return {key: doubt("sensor_shared", other=owners[data[key]]) for key in MEASURED if data.get(key) in owners}
+
+
+def driven_entities(hass: HomeAssistant, own: Owner | None = None) -> set[str]:
+    """List the entities that devices drive."""
+    return {other.data[key] for other in _others(hass, own) for key in DRIVEN if other.data.get(key)}
+
+
+def driving_errors(hass: HomeAssistant, data: Mapping[str, Any], own: Owner | None) -> Errors:
+    """Refuse to drive an entity that has another job, or that this would harm."""
+    recognised = (other.data for other in _others(hass, own) if "profile" in other.data)
+    taken = driven_entities(hass, own) | {each for data in recognised for each in roles_in(data).values()}
+    signals = {other.data.get(key) for other in _others(hass, own) for key in SIGNALS}
+    for key in (key for key in DRIVEN if data.get(key)):
+        if data[key] in taken:
+            return {key: "driven_twice"}
+        if data[key] in signals:
+            return {key: "is_a_signal"}
+        if key != "knob_entity" and (reason := harm(hass, data[key])):
+            return {key: reason}
+    return {}
