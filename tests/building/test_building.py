@@ -216,7 +216,8 @@ async def test_a_building_bills_in_its_flats_currency(block):
     await block.add_flats()
     for entry in map(block.hass.config_entries.async_get_entry, block.flats):
         block.hass.config_entries.async_update_entry(entry, data={**entry.data, "currency": "SEK"})
-    step = await block.flow({"next_step_id": "building"}, {"homes": block.flats}, CONNECTION, TARIFF)
+    in_euros = TARIFF | {"buying": {"currency": "EUR"}}
+    step = await block.flow({"next_step_id": "building"}, {"homes": block.flats}, CONNECTION, in_euros)
     assert step["errors"] == {"base": "other_currency"}
 
 

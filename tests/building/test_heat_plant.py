@@ -125,7 +125,7 @@ async def test_gas_units(hass, value, unit, price):
 async def test_the_form_refuses(block, answers, error):
     block.hass.states.async_set("number.wallbox_current", 6, {"unit_of_measurement": "A"})
     step = await block.subflow(await add_home(block), "heat_plant", *answers)
-    assert list(step["errors"].values()) == [error]
+    assert set(step["errors"].values()) == {error}
 
 
 async def test_there_is_one_plant(block):
