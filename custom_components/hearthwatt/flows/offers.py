@@ -125,7 +125,7 @@ def is_open(hass: HomeAssistant, home: ConfigEntry, offer: Offer) -> bool:
     entries = hass.config_entries.async_entries(DOMAIN)
     if offer.found and not offer.is_meter:
         alike = [data for entry in entries for data in _devices(entry, offer.kind)]
-        return _entities(*alike).isdisjoint(offer.found.entities.values())
+        return _entities(*alike).isdisjoint([*offer.found.entities.values(), *offer.found.aliases])
     stored = [*(entry.data for entry in entries), *(each.data for e in entries for each in e.subentries.values())]
     return _entities(*stored).isdisjoint(_entities(offer.suggested))
 

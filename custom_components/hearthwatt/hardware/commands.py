@@ -20,6 +20,7 @@ ON_TIMER = timedelta(minutes=30)
 LONGEST_ACTIONS = timedelta(minutes=10)
 UNBOUNDED = 1e9  # For a number that shows no range.
 USUAL_TARGET_STEP = 0.5
+EXACT = 0.05  # As near as a number comes back through a change of units.
 FAHRENHEIT_TOLERANCE = 1
 
 type Send = Callable[[Context], Awaitable[object]]
@@ -37,6 +38,7 @@ class Command:
     tolerance: float = 0
     blind: bool = False
     waits: bool = False  # It is safe only once the commands before it are seen to hold.
+    on_hold: bool = False  # It is neither sent nor done.
     through: tuple[str, ...] = ()  # Entities without which a blind command is lost.
     renew_after: timedelta | None = None
     patience: timedelta = timedelta(seconds=30)  # For the call to return.
@@ -139,6 +141,12 @@ def set_number(hass: HomeAssistant, entity_id: str, value: float, step: float | 
     return Command(target=entity_id, value=value, send=send, tolerance=step / 2)
 
 
+def set_exactly(hass: HomeAssistant, entity_id: str, value: float) -> Command:
+    """Give a number a value that it has had. Its steps are only those of its slider, so the value may lie between."""
+    nearest = set_number(hass, entity_id, value)
+    return replace(set_number(hass, entity_id, value, step=1e-6), tolerance=min(nearest.tolerance, EXACT))
+
+
 def set_target(hass: HomeAssistant, entity_id: str, value: float, *, exact: bool = False) -> Command:
     """Set a thermostat's target, in the unit that its state shows: to the nearest value that it takes, or `exact`."""
     attributes = _attributes(hass, entity_id)
@@ -176,6 +184,11 @@ def press(hass: HomeAssistant, entity_id: str, occasion: object) -> Command:
 def wait_for(entity_id: str) -> Command:
     """Stand in for commands that cannot be known while an entity is unavailable. It never holds until then."""
     return Command(target=entity_id, value=None, send=lambda _: asyncio.sleep(0), blind=True)
+
+
+def hold_off(entity_id: str) -> Command:
+    """Stand in for commands that must wait while a device is in a mode of its own."""
+    return replace(wait_for(entity_id), attribute="own mode", on_hold=True)
 
 
 def perform(hass: HomeAssistant, name: str, actions: ActionList, occasion: object, **variables: object) -> Command:

@@ -192,6 +192,8 @@ class Driver:
 
     def _is_due(self, progress: _Progress, now: datetime) -> bool:
         command = progress.command
+        if command.on_hold:
+            return False
         if self.unreachable(command):
             if command.through:  # The device may have lost it, or never got it.
                 progress.again = True

@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant, State
 from ..engine.rolling.pump import Steering
 from .controls import RELEASE, Intents
 from .readings import FAHRENHEIT_PER_K, FREEZING_F, THERMOSTATS, as_number, shows_fahrenheit
-from .steps import Restore, Set, setting_of
+from .steps import NUMBERS, LeaveAlone, Restore, Set, Step, exact_setting
 from .values import OFFSET, Value
 
 STEER = "steer"
@@ -17,7 +17,22 @@ LOWEST_SETPOINT_C = 12
 HIGHEST_ROOM_C = 25
 FINEST_STEP = 0.5  # Finer steps would only bring more writes.
 UNBOUNDED = 1e3  # For a control that shows no range.
-BY_KNOB: Intents = {STEER: [Set(KNOB, OFFSET)], RELEASE: [Restore(KNOB)]}
+
+
+def unless_heating(role: str) -> list[Step]:
+    """Leave a pump alone while a climate entity shows that it does not heat. Its setpoint is then another one."""
+    return [
+        LeaveAlone(role, shows=("off", "cool", "dry", "fan_only")),
+        LeaveAlone(role, shows=("cooling",), attribute="hvac_action"),
+    ]
+
+
+def by_knob(*own_modes: Step) -> Intents:
+    """Add to the owner's value, but not in the pump's own modes."""
+    return {STEER: [*own_modes, Set(KNOB, OFFSET)], RELEASE: [*own_modes, Restore(KNOB)]}
+
+
+BY_KNOB = by_knob(*unless_heating(KNOB))
 # Only SG-Ready's recommendation is used, which takes one contact and cannot block the pump.
 BY_CONTACT: Intents = {
     STEER: [Set(KNOB, Value(lambda ask, _: ask.amount > 0, follows_amount=True))],
@@ -44,12 +59,12 @@ def scale_of(hass: HomeAssistant, state: State | None) -> Scale | None:
         return None
     if state.domain in THERMOSTATS:
         keys = ("min_temp", "max_temp", "target_temp_step")
-    elif state.domain in ("number", "input_number"):
+    elif state.domain in NUMBERS:
         keys = ("min", "max", "step")
     else:
         position = 1.0 if state.state == STATE_ON else 0.0
         return Scale(position, lowest=0, highest=1, step=1, per_c=1)
-    if (value := as_number(setting_of(state))) is None:
+    if (value := as_number(exact_setting(state, or_low_end=True))) is None:
         return None
     lowest, highest, step = (as_number(state.attributes.get(key)) for key in keys)
     if lowest is None:
@@ -60,7 +75,7 @@ def scale_of(hass: HomeAssistant, state: State | None) -> Scale | None:
         step = 1
     steps_at_once = max(round(FINEST_STEP / step), 1)
     per_c = FAHRENHEIT_PER_K if shows_fahrenheit(hass, state.entity_id) else 1
-    return Scale(value, min(lowest, value), max(highest, value), per_c * step * steps_at_once, per_c)
+    return Scale(value, lowest, highest, per_c * step * steps_at_once, per_c)
 
 
 def steering_of(scale: Scale) -> Steering:

@@ -8,11 +8,11 @@ from homeassistant.core import HomeAssistant
 from .commands import Command
 from .controls import RELEASE, Controls
 from .profiles import PROFILES
-from .steps import Call, If, Keep, Perform, Press, Restore, Set, Setpoint, Step, Steps
+from .steps import Call, If, Keep, LeaveAlone, Perform, Press, Restore, Set, Setpoint, Step, Steps
 from .trial import Earlier, as_before
 from .values import Ask, resolve
 
-_STEPS = {kind.__name__: kind for kind in (Call, Keep, Perform, Press, Restore, Set, Setpoint)}
+_STEPS = {kind.__name__: kind for kind in (Call, Keep, LeaveAlone, Perform, Press, Restore, Set, Setpoint)}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,6 @@
 """Steps: how an intent, such as charging at 3 kW, becomes commands. They name entities by their roles."""
 
-from collections.abc import Awaitable, Iterator, Mapping, Sequence
+from collections.abc import Awaitable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import timedelta
@@ -16,6 +16,7 @@ from .values import Ask, leaves, resolve
 
 # A thermostat has more to set than its target. Each part has a role of its own, such as `climate.mode`.
 MODE, RANGE = ".mode", ".range"
+NUMBERS = ("number", "input_number")
 
 type Steps = Sequence[Step | If]
 
@@ -55,6 +56,7 @@ class Set(Step):
     value: object
     blind: bool = False
     step: float | None = None  # For a number that takes finer steps than it shows.
+    optional: bool = False  # The intent does without it where the owner's value could not be put back.
 
     @property
     def roles(self) -> tuple[str, ...]:
@@ -111,17 +113,27 @@ class Setpoint(Step):
 class Restore(Step):
     """Put back the owner's value, if Hearthwatt has changed it.
 
-    `otherwise` stands in for a value that could not be read, or that may be left over from these steps.
+    A value that cannot be read exactly is not overwritten, unless one of these stands in for it: `if_unreadable`,
+    or `otherwise`, which also replaces a value that may be left over from these steps.
     """
 
     role: str
     otherwise: object = None
+    _: KW_ONLY
+    if_unreadable: object = None
+    placeholders: Sequence[str] = ()  # States that stand for several values, and so bring none of them back.
+
+    @property
+    def stand_in(self) -> object:
+        """What it writes if no value of the owner's is known."""
+        return self.if_unreadable if self.otherwise is None else self.otherwise
 
     def command(self, ask: Ask, before: Sequence[Command]) -> Command | None:
         """Write the saved value."""
         if self.role not in ask.saved or self.role not in ask.entities:
             return None
-        value = ask.saved[self.role] or resolve(self.otherwise, ask, self.role)
+        own = ask.saved[self.role]
+        value = own or resolve(self.stand_in, ask, self.role)
         entity_id = ask.entities[self.role]
         if value is None:
             return None
@@ -129,8 +141,11 @@ class Restore(Step):
             return thermostat.set_mode(ask.hass, entity_id, value)
         if self.role.endswith(RANGE):
             return thermostat.set_range(ask.hass, entity_id, *map(float, value.split()))
-        if split_entity_id(entity_id)[0] in THERMOSTATS:
-            return commands.set_target(ask.hass, entity_id, as_number(value) or 0, exact=bool(ask.saved[self.role]))
+        domain = split_entity_id(entity_id)[0]
+        if domain in THERMOSTATS:
+            return commands.set_target(ask.hass, entity_id, as_number(value) or 0, exact=bool(own))
+        if own and domain in NUMBERS:
+            return commands.set_exactly(ask.hass, entity_id, as_number(own) or 0)
         return write(ask.hass, entity_id, value)
 
 
@@ -139,6 +154,32 @@ class Keep(Step):
     """Save a role's value, which the device is about to change by itself."""
 
     role: str
+
+    def command(self, ask: Ask, before: Sequence[Command]) -> None:
+        """Write nothing."""
+
+
+@dataclass(frozen=True)
+class LeaveAlone(Step):
+    """Write nothing while a role `shows` one of some states, or `unless` it does: the device is in a mode of its own.
+
+    It holds for its whole intent, so it never stands inside an `If`. In `release`, handing back waits for it.
+    """
+
+    role: str
+    _: KW_ONLY
+    shows: Sequence[str] = ()
+    unless: Sequence[str] = ()
+    attribute: str | None = None  # To go by in place of the state.
+
+    def applies(self, hass: HomeAssistant, entities: Mapping[str, str]) -> bool:
+        """Tell whether the device is known to be in such a mode."""
+        if (state := state_of(hass, entities.get(self.role))) is None:
+            return False
+        shown = state.attributes.get(self.attribute) if self.attribute else state.state
+        if shown is None:
+            return False
+        return str(shown) not in self.unless if self.unless else str(shown) in self.shows
 
     def command(self, ask: Ask, before: Sequence[Command]) -> None:
         """Write nothing."""
@@ -220,16 +261,19 @@ class Perform(Step):
 
 
 class If:
-    """Steps that are taken only if the device has a role, while it `shows` one state, or `unless` it shows another."""
+    """Steps that are taken only if the device has a role, while it `shows` one state, or `unless` it shows others."""
 
-    def __init__(self, role: str, *steps: Step | If, shows: str | None = None, unless: str | None = None) -> None:
+    def __init__(
+        self, role: str, *steps: Step | If, shows: str | None = None, unless: str | Collection[str] | None = None
+    ) -> None:
         self.role, self.steps, self.shows, self.unless = role, steps, shows, unless
 
     def holds(self, ask: Ask) -> bool:
         """Tell whether the steps are to be taken."""
         state = state_of(ask.hass, ask.entities.get(self.role))
         shown = state.state if state else ""
-        return self.role in ask.entities and self.shows in (None, shown) and self.unless != shown
+        ruled_out = [self.unless] if isinstance(self.unless, str) else self.unless or ()
+        return self.role in ask.entities and self.shows in (None, shown) and shown not in ruled_out
 
 
 def flat(steps: Steps, ask: Ask | None = None) -> Iterator[Step]:
@@ -259,6 +303,23 @@ def setting_of(state: State, role: str = "") -> str | None:
     has_target = state.domain in THERMOSTATS and not role.endswith(MODE)
     shown = state.attributes.get(ATTR_TEMPERATURE) if has_target else state.state
     return None if shown in (None, STATE_UNKNOWN) else str(shown)
+
+
+def exact_setting(state: State, role: str = "", *, or_low_end: bool = False) -> str | None:
+    """Return what a control is set to, if it would take that value again. One beyond its range is a placeholder.
+
+    A thermostat with a range heats to the low end. That can be counted from, but is no target.
+    """
+    setting = setting_of(state, role)
+    if setting is None and or_low_end and (low := state.attributes.get(thermostat.RANGE_ENDS[1])) is not None:
+        setting = str(low)
+    if (value := as_number(setting)) is None:
+        return setting
+    keys = ("min_temp", "max_temp") if state.domain in THERMOSTATS else ("min", "max")
+    lowest, highest = (as_number(state.attributes.get(key)) for key in keys)
+    is_too_low = lowest is not None and value < lowest
+    is_too_high = highest is not None and value > highest
+    return None if is_too_low or is_too_high else setting
 
 
 def write(hass: HomeAssistant, entity_id: str, value: object, step: float | None = None) -> Command:

@@ -58,7 +58,7 @@ def amount(times: float = 1, digits: int | None = None) -> Value:
 
 
 def power(sign: int = 1, *, kw: float | None = None, full: str | float = 1, unit: str = "W") -> Value:
-    """Give the amount, or `kw`, in the number's own unit. 100 % is `full`: in kW, or the role of a sensor."""
+    """Give the battery's own power in the number's unit: the amount, or `kw`. 100 % is `full`, in kW or as a role."""
 
     def convert(ask: Ask, role: str) -> float | None:
         full_kw = power_kw(ask.hass, ask.entities.get(full)) if isinstance(full, str) else full
@@ -70,6 +70,41 @@ def power(sign: int = 1, *, kw: float | None = None, full: str | float = 1, unit
         return sign * wanted_kw * scale
 
     return Value(convert, follows_amount=kw is None)
+
+
+def inverter_power(mode: str, *, sun: Value, one_way: bool = False) -> Value:
+    """Give the power on an inverter's AC side that leaves the battery the amount: the sun passes through it too.
+
+    What it gives is positive. A number that is `one_way` counts in the mode's direction, and stops at zero.
+    """
+    direction = {"discharge": 1, "hold": 0, "charge": -1}[mode]
+
+    def convert(ask: Ask, role: str) -> object:
+        sun_kw = max(as_number(sun.of(ask, role)) or 0, 0)
+        kw = round(sun_kw, 1) + direction * ask.amount  # Finer steps of the sun would only bring more writes.
+        return power(kw=max(direction * kw, 0) if one_way else kw).of(ask, role)
+
+    return Value(convert, follows_amount=bool(direction))
+
+
+def measured(role: str) -> Value:
+    """Give a power sensor's reading in kW."""
+    return Value(lambda ask, _: power_kw(ask.hass, ask.entities.get(role)))
+
+
+def total(role: str) -> Value:
+    """Give the sum in kW of a power sensor and its like on the other devices of its config entry."""
+
+    def add_up(ask: Ask, _: str) -> float | None:
+        registry = er.async_get(ask.hass)
+        own = registry.async_get(ask.entities.get(role, ""))
+        if own is None or own.config_entry_id is None:
+            return None
+        entries = er.async_entries_for_config_entry(registry, own.config_entry_id)
+        alike = (each for each in entries if each.translation_key == own.translation_key)
+        return sum(power_kw(ask.hass, each.entity_id) or 0 for each in alike)
+
+    return Value(add_up)
 
 
 def shown(role: str, change: Callable[[float], float] = float) -> Value:

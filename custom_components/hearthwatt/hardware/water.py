@@ -1,6 +1,6 @@
 """Reads the temperature of water, and tells a tank's heater to heat or to rest."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 import math
 from typing import Any
 
@@ -12,15 +12,17 @@ from ..engine.rolling.windows import MINUTE
 from .controls import RELEASE, Intents
 from .doubt import Physics, SensorMonitor, believed
 from .readings import THERMOSTATS, celsius, reachable, shown
-from .steps import If, Perform, Restore, Set
+from .steps import If, LeaveAlone, Perform, Restore, Set
 from .values import AMOUNT, CELSIUS, Ask, Value
 
 HEAT, REST = "heat", "rest"
 DISINFECT = "disinfect"  # For a heater that is told more than HEAT for a hygiene run.
+# A thermostat that its owner has turned off, as for a holiday, may drop a new target without a word.
+_IF_OFF = LeaveAlone("setpoint", shows=(STATE_OFF, "Off", "OFF"))
 BY_SETPOINT: Intents = {
-    HEAT: [Set("setpoint", CELSIUS)],
-    REST: [Set("setpoint", CELSIUS)],
-    RELEASE: [Restore("setpoint")],
+    HEAT: [_IF_OFF, Set("setpoint", CELSIUS)],
+    REST: [_IF_OFF, Set("setpoint", CELSIUS)],
+    RELEASE: [_IF_OFF, Restore("setpoint")],
 }
 # The first contact is never closed alone, which would block the heat pump: not on the way, and not if either drops out.
 _UNFORCED = If("force", Set("force", False))
@@ -66,8 +68,7 @@ def heater_intents(settings: HeaterSettings) -> Intents:
         variables = {"temperature_c": AMOUNT}
         return {key: [Perform(key, each, variables, "temperature")] for key, each in actions.items() if each}
     if is_thermostat(settings.heater_entity):
-        # One that its owner has turned off, as for a holiday, is left alone.
-        setpoint = [If("heater", Set("heater", _WATER_SETPOINT), unless=STATE_OFF)]
+        setpoint = [replace(_IF_OFF, role="heater"), Set("heater", _WATER_SETPOINT)]
         return {HEAT: setpoint, REST: setpoint, RELEASE: [Restore("heater", _WATER_SETPOINT)]}
     if settings.heater_entity:
         return {HEAT: [Set("heater", True)], REST: [Set("heater", False)], RELEASE: [Set("heater", True)]}

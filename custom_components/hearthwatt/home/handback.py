@@ -16,10 +16,10 @@ from ..devices.base.settings import fingerprint
 from ..engine.rolling.windows import Moment
 from ..hardware.commands import Command
 from ..hardware.connection import Connection
-from ..hardware.controls import RELEASE, roles_in
+from ..hardware.controls import RELEASE
 from ..hardware.driver import Driver
 from ..hardware.release import Release, steps_as_data
-from ..hardware.steps import If, Restore, Steps
+from ..hardware.steps import If, LeaveAlone, Restore, Steps
 from .wiring import shares
 
 AT_ONCE_SECONDS = 14  # Home Assistant gives shutdown jobs 20.
@@ -119,11 +119,11 @@ def release_steps(device: AnyDevice, *, for_good: bool) -> tuple[Steps, float]:
 
 
 def _only_restoring(steps: Steps) -> Steps:
-    kept: list[Restore | If] = []
+    kept: list[Restore | LeaveAlone | If] = []
     for step in steps:
         if isinstance(step, If):
             kept.append(If(step.role, *_only_restoring(step.steps), shows=step.shows, unless=step.unless))
-        elif isinstance(step, Restore):
+        elif isinstance(step, Restore | LeaveAlone):
             kept.append(step)
     return kept
 
@@ -134,7 +134,7 @@ def release_of(device: AnyDevice, *, for_good: bool) -> Release:
     return Release(
         title=device.title,
         steps=steps_as_data(steps, device.controls.ask(RELEASE, amount)),
-        entities=roles_in(device.data),
+        entities=dict(device.entities),
         amount=amount,
         saved=dict(device.memory.saved),
         before_trial=list(device.memory.before_trial),

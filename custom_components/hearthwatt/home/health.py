@@ -79,6 +79,7 @@ class Health:
             "device_unresponsive": device.driver.disobeyed(now) if control else None,
             "no_effect": device.proof.ignored(now) if control else None,
             "never_ends": use.never_ends,
+            "unreadable": use.unreadable if control else None,
         }
 
     def _waits_for_room(self, device: AnyDevice, use: EntityUse, now: datetime) -> str | None:
@@ -98,6 +99,7 @@ class Health:
             "error": troubles["device_error"],
             "doubted" if lost and self._doubt(lost) else "unavailable": lost,
             "unresponsive": troubles["device_unresponsive"] if device.driver.gave_up(now) else None,
+            "unreadable": troubles["unreadable"],
             "budget": device.title if device.budget.spent(now) else None,
             "no_effect": troubles["no_effect"] and device.proof.ignored(now, REST),
         }

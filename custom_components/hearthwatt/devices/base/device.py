@@ -18,6 +18,7 @@ from ...hardware.controls import Controls, Intents, roles_in
 from ...hardware.driver import Driver
 from ...hardware.pace import Budget, Pace
 from ...hardware.profiles import PROFILES
+from ...hardware.profiles.finding import entities_beside
 from ...hardware.proof import Proof
 from ...hardware.readings import Meter
 from ...issues import refusal
@@ -100,8 +101,9 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
 
         self.profile = PROFILES.get(self.settings.profile or "")
         self.pace = self.profile.pace if self.profile else Pace(wears=self.data.get("wears", True))
+        self.entities = self._gained_entities() | roles_in(self.data)
         intents = self.intents(self.settings)
-        self.controls = Controls(self.hass, self.title, intents, roles_in(self.data), memory.saved, self.changed)
+        self.controls = Controls(self.hass, self.title, intents, self.entities, memory.saved, self.changed)
         self.driver = Driver(self.hass, name, self._why, self.pace.lag)
         self.budget = Budget(self.pace, memory.calls)
         rated_kw = max((value for key, value in self.data.items() if key.endswith("_kw") and value), default=0)
@@ -114,11 +116,20 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
         self.overrides = Overrides(memory, self._on_override)
         self.arbiter = Arbiter(self, self.budget)
         self.fault = None
+        self._was_in_own_mode = False
         self.obeys = True  # Commands can be expected to work, whatever its fault.
         self.error: tuple[str, datetime] | None = None  # The last exception in its code, and when.
         self.power_kw = np.zeros(0)
         self.spans = []
         self.cost = None
+
+    def _gained_entities(self) -> dict[str, str]:
+        """Find the roles that its profile has gained since it was added. Those of its form are the owner's choice."""
+        stored = roles_in(self.data)
+        roles = self.profile.roles if self.profile else ()
+        gained = [role for role in roles if role not in stored and not hasattr(self.settings, f"{role}_entity")]
+        found = entities_beside(self.hass, self.profile, stored) if self.profile and gained else {}
+        return {role: found[role] for role in gained if role in found}
 
     @classmethod
     def intents(cls, settings: S) -> Intents:
@@ -166,6 +177,9 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
             elif not by_hand.enforced:
                 by_hand.enforced = True
                 self.driver.forget()
+        self._was_in_own_mode = self.controls.own_mode() is not None
+        if self._was_in_own_mode and decision.action is Action.LEAVE_ALONE:
+            self.driver.forget()
         if decision.claim not in (STARTING, arbiter.trial):
             self.follow(decision, now)
         if arbiter.lasting != lasting:
@@ -192,6 +206,12 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
     def hand_back(self, reason: Reason, rank: Rank = Rank.NO_PLAN) -> Claim:
         """Return the claim that leaves it to itself."""
         return order(rank, self.released_value(), reason, action=Action.HAND_BACK)
+
+    def own_mode_claims(self, value: float, until: datetime | None = FOR_EVER, key: str = "own_mode") -> list[Claim]:
+        """Return the claim that leaves it alone while it is in a mode of its own, where no command would do good."""
+        if (entity_id := self.controls.own_mode()) is None:
+            return []
+        return [order(Rank.HARM, value, Reason(key, detail=entity_id), until, Action.LEAVE_ALONE)]
 
     def pause_claims(self, value: float, now: datetime) -> list[Claim]:
         """Return the claim that keeps it at a value while the home is paused."""
@@ -249,6 +269,8 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
 
     def changed_by_hand(self, before: State, after: State) -> None:
         """Let someone's change stand for a while, and take it as the value to put back."""
+        if self._was_in_own_mode or self.controls.own_mode():  # Its controls change with that mode.
+            return
         self.controls.note_by_hand(before, after)
         self.let_stand()
 
@@ -275,7 +297,7 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
 
     def watched(self) -> set[str]:
         """Name every entity in its settings."""
-        return set(roles_in(self.data).values())
+        return set(self.entities.values())
 
     def changed(self, *, replan: bool = False) -> None:
         """Have the memory saved and the entities written."""

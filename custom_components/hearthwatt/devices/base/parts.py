@@ -19,6 +19,7 @@ class EntityUse:
     vital: Sequence[str | None] = ()  # Sensors without which it cannot be planned.
     helpful: Sequence[str | None] = ()  # Other sensors that should have a value now.
     may_be_unavailable: bool = False  # As a charger's controls are with no car.
+    unreadable: str | None = None  # A control whose value could not be put back, and so must not be changed.
     not_a_room: str | None = None  # A climate entity that it takes for a room thermostat, and that is none.
     never_ends: str | None = None  # A sensor that has shown it at work for far too long.
 

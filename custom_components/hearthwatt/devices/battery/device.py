@@ -58,7 +58,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         self._has_read_level = False
         self._plan_is_partial = False
 
-        self.override_modes = self._inverter.modes
+        self.override_modes = self._inverter.all_modes
         self.test_run = self._inverter.test_run
         self.requests = Requests(fields=("target_percent", "ready_by", "keep_until"), take=self._take_request)
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
@@ -85,6 +85,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             actuators=[self.controls.first_entity(*Mode)],
             vital=[self.settings.level_entity],
             helpful=[self.meter.entity_id if self.proof.instruction else None],
+            unreadable=self.controls.unreadable(Mode.SELF_USE, Mode.HOLD, self.overrides.mode or Mode.HOLD),
         )
 
     def _take_request(self, request: Request | None) -> None:
@@ -143,7 +144,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         """State the level's limits while it is steered, and self-use in a pause."""
         is_steered = self.home.schedule is not None or self.memory.hold is not None
         limits = self._limits.claims(now) if is_steered and self._has_read_level and not self.fault else []
-        return [*limits, *self.pause_claims(LEFT_TO_ITSELF, now)]
+        return [*self.own_mode_claims(LEFT_TO_ITSELF), *limits, *self.pause_claims(LEFT_TO_ITSELF, now)]
 
     def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
         """Ask for the plan's mode. Inverters keep their mode in flash memory, so changes are rationed."""
@@ -217,7 +218,9 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     def _limits_charging(self, now: datetime) -> bool:
         """Tell whether it is to take only a part of the sun, or none. Many inverters' hold would take it all."""
         memory, schedule = self.memory, self.home.schedule
-        if schedule is None or not self.controls.can(LIMIT_CHARGE) or memory.hold or self._limits.is_at_reserve(now):
+        if schedule is None or memory.hold or self._limits.is_at_reserve(now):
+            return False
+        if not self.controls.can_now(LIMIT_CHARGE):
             return False
         is_sunny = bool(schedule.grid_kw[schedule.slot(now)] < self.planned_kw(now) - IDLE_KW)
         return memory.partly or (memory.log.mode is Mode.HOLD and is_sunny)

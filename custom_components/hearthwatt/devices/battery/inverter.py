@@ -10,6 +10,7 @@ from ...hardware.trial import Stage
 from ..base import Device, TestRun
 from .settings import BatteryMemory, BatterySettings
 
+FORCED = (Mode.CHARGE, Mode.DISCHARGE)
 TRIAL_KW = 1
 TRIAL_MARGIN_PERCENT = 5
 
@@ -21,13 +22,19 @@ class Inverter:
         self._battery = battery
         self._controls = battery.controls
         self.drivable = self._controls.can(Mode.SELF_USE)
-        self.modes = tuple(mode for mode in Mode if self._controls.can(mode) or not self.drivable)
+        self.all_modes = tuple(mode for mode in Mode if self._controls.can(mode) or not self.drivable)
         self.test_run = TestRun(stages=self._stages, obstacle=self._obstacle, swapped=self._swapped)
+
+    @property
+    def modes(self) -> tuple[Mode, ...]:
+        """Those of its modes that can be used now. Without self-use or a hold, it has a fault."""
+        if not self.drivable:
+            return self.all_modes
+        return tuple(mode for mode in self.all_modes if mode not in FORCED or self._controls.can_now(mode))
 
     def has_fixed_power(self, mode: Mode) -> bool:
         """Tell whether it has a forced mode only at full power."""
-        is_forced = mode in (Mode.CHARGE, Mode.DISCHARGE)
-        return is_forced and self._controls.can(mode) and not self._controls.takes_amount(mode)
+        return mode in FORCED and self._controls.can(mode) and not self._controls.takes_amount(mode)
 
     def shown_mode(self) -> Mode | None:
         """Return the mode that its controls show."""

@@ -123,7 +123,7 @@ class BatteryPlan:
         slot = schedule.slot(now)
         order = self._steered(schedule, now)
         mode = shown_mode(order)
-        if is_partial(order) and self._battery.controls.can(LIMIT_CHARGE):
+        if is_partial(order) and self._battery.controls.can_now(LIMIT_CHARGE):
             return order
         is_fixed = self._inverter.has_fixed_power(mode)
         is_too_coarse = is_fixed and (is_partial(order) or self._is_there(mode, slot))

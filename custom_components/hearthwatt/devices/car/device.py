@@ -96,6 +96,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
             vital=[settings.plugged_entity],
             helpful=[wanted_meter(self.meter, self.proof.instruction), settings.level_entity if lacks_level else None],
             may_be_unavailable=not memory.plugged,
+            unreadable=self.controls.unreadable(CHARGE, STOP) if memory.plugged else None,
         )
 
     def observe(self, now: datetime) -> None:
@@ -157,7 +158,8 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     def claims(self, now: datetime) -> list[Claim]:
         """State its minimum, the pause, and its last quarter-hour. The override `off` sets the minimum aside."""
-        claims, deadline = [], self.memory.deadline
+        deadline = self.memory.deadline
+        claims = self.own_mode_claims(OFF, until=None)  # A queue may end at any time, so the car stays in the plan.
         paused = self.pause_claims(OFF, now)
         if (kwh := self.stay.minimum_kwh) and self.overrides.mode != "off":
             reason = Reason("protected", variant="minimum")

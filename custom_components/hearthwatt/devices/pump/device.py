@@ -79,7 +79,9 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
     @property
     def rests(self) -> bool:
         """Whether the compressor is to stand still, as far as the house goes."""
-        return self.off or (self.memory.choice is not None and not self.memory.choice.runs)
+        if self.off or self.controls.own_mode():
+            return True
+        return self.memory.choice is not None and not self.memory.choice.runs
 
     def feeds(self, now: datetime) -> bool:
         """Tell whether an open valve can count on heat."""
@@ -113,6 +115,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
             actuators=[settings.knob_entity],
             vital=[settings.temperature_entity],
             helpful=[self.meter.entity_id, settings.outdoor_entity],
+            unreadable=self.controls.unreadable(STEER),
         )
 
     def observe(self, now: datetime) -> None:
@@ -170,6 +173,8 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
     def claims(self, now: datetime) -> list[Claim]:
         """State what a cold house needs, and what spares the pump."""
         offsets = self.offsets
+        if own_mode := self.own_mode_claims(offsets.own):
+            return own_mode
         claims = self.off_claims(self._lowest)
         if self.fault:
             return claims

@@ -16,7 +16,9 @@ type _Pump = Device[PumpSettings, PumpMemory]
 
 
 def scale_now(pump: _Pump) -> Scale | None:
-    """Read the control."""
+    """Read the control, unless it shows the setpoint of another mode."""
+    if pump.controls.own_mode():
+        return None
     return scale_of(pump.hass, state_of(pump.hass, pump.settings.knob_entity))
 
 

@@ -36,7 +36,9 @@ class PumpPlan:
         self._next_course = None
         pins = pump.arbiter.pins(grid, -math.inf, math.inf)
         pinned_now = next((pin for pin in pins if pin.first == 0), None)
-        if pump.fault or pump.celsius is None or (self._valves.blinded_by and pinned_now is None):
+        if pump.fault or pump.controls.own_mode() or pump.celsius is None:
+            return []
+        if self._valves.blinded_by and pinned_now is None:
             return []
         outdoor = outlook.inputs.outdoor_c or [ASSUMED_OUTDOOR_C if outdoor_c is None else outdoor_c] * grid.slots
         periods = pump.timetable.periods(grid)

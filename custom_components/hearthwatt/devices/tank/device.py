@@ -18,7 +18,7 @@ from ...hardware.commands import Command
 from ...hardware.controls import RELEASE, Intents
 from ...hardware.doubt import Why
 from ...hardware.steps import Steps
-from ...hardware.water import HEAT, heater_intents, water_c
+from ...hardware.water import HEAT, REST, heater_intents, water_c
 from ..base import Device, EntityUse, Outlook, Reason, Schedule, Shedding
 from ..base.cycling import Cycling
 from ..base.descriptions import SensorDescription, moment_sensor
@@ -81,6 +81,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
             actuators=[*own, self.controls.first_entity(HEAT)],
             vital=[settings.thermometer],
             helpful=[self._heater.wanted_meter],
+            unreadable=self.controls.unreadable(HEAT, REST),
         )
 
     def observe(self, now: datetime) -> None:
@@ -144,7 +145,9 @@ class TankDevice(Device[TankSettings, TankMemory]):
         memory, celsius = self.memory, self.celsius
         if celsius is None:  # It is left to its own thermostat.
             return [self.hand_back(Reason("unavailable", detail=self.settings.thermometer or ""), Rank.HAND_BACK)]
-        if memory.stop or self._heater.is_switched_off:
+        if turned_off := self.own_mode_claims(OFF, key="tank_off"):
+            return turned_off
+        if memory.stop:
             return []
         claims = self._cycling().claims(now, memory.since, on=memory.heating)
         if celsius >= self._top_c(now) - (0 if memory.heating else HYSTERESIS_K / 2):
@@ -168,8 +171,6 @@ class TankDevice(Device[TankSettings, TankMemory]):
         """Heat as the plan does in this slot."""
         if schedule is None:
             return [self.hand_back(Reason("no_plan"))]
-        if self._heater.is_switched_off:
-            return [order(Rank.PLAN, OFF, Reason("tank_off"))]
         heats = self.memory.heating
         if self._temperatures and self.celsius is not None:
             goal_c = self._temperatures[schedule.slot(now)]

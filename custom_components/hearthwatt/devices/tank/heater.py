@@ -4,12 +4,10 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
-from homeassistant.const import STATE_OFF
-
 from ...engine.rolling.claims import OFF, ON
 from ...hardware.commands import Command
 from ...hardware.proof import Instruction, Observation
-from ...hardware.readings import is_on, on_or_off, state_of
+from ...hardware.readings import is_on, on_or_off
 from ...hardware.trial import Stage, exchanged
 from ...hardware.water import DISINFECT, HEAT, REST, is_thermostat, water_setpoint_c
 from ..base import Device, EffectCheck, TestRun
@@ -32,9 +30,7 @@ class Heater:
     @property
     def is_switched_off(self) -> bool:
         """Whether someone has turned its thermostat off, as for a holiday."""
-        heater = self._tank.settings.heater_entity
-        state = state_of(self._tank.hass, heater)
-        return is_thermostat(heater) and state is not None and state.state == STATE_OFF
+        return self._tank.controls.own_mode() is not None
 
     @property
     def must_heat(self) -> bool:

@@ -66,6 +66,7 @@ class Profile:
     option: str | None = None  # What must be turned on in the integration before its controls exist.
     locked: Callable[[Mapping[str, Any]], object] | None = None  # Tells from the entry's data that it is still off.
     within: Literal["device", "entry", "integration"] = "entry"  # Where the first role's fellows are looked for.
+    one_per_entry: bool = False  # Where one device shows under several ids.
     mark: Find | None = None  # An entity, enabled or not, that only this type of device has.
     unless: Find | None = None  # An entity that shows that the device cannot be driven in this way.
     only_while: tuple[Find, str] | None = None  # A select, and the mode that it must show to be offered.

@@ -15,7 +15,8 @@ def _amps(ask: Ask, _role: str) -> float | None:
 
 
 AMPS = Value(_amps, follows_amount=True)
-NOT_FROM_GRID = [Restore(role) for role in ("grid_charging", "start_level", "time_of_use", "grid_current")]
+TIME_TABLE = Restore("time_of_use", placeholders=("Enabled",))  # Any choice of days that has no name of its own.
+NOT_FROM_GRID = [Restore("grid_charging"), Restore("start_level"), TIME_TABLE, Restore("grid_current")]
 OWN = [*NOT_FROM_GRID, Restore("discharge_current")]
 
 DEYE = Profile(
@@ -50,5 +51,8 @@ DEYE = Profile(
     settings={"power_inverted": True},
     meters={"grid": sensor("grid_power"), "solar": sensor("pv_power")},
     pace=Pace(gap=timedelta(minutes=10)),
-    note="Set your own time-of-use table to self-use. While it is held, the battery gives nothing in a power cut.",
+    note=(
+        "Set your own time-of-use table to self-use, on days that have a name, such as Week. Its currents must be"
+        " within their entities' range. While it is held, the battery gives nothing in a power cut."
+    ),
 )

@@ -24,8 +24,12 @@ SIGENERGY = Profile(
     intents={
         "self_use": [REMOTE, SELF_USE, CHARGE_LIMIT, DISCHARGE_LIMIT],
         "hold": [REMOTE, Set("mode", "Standby")],
-        "charge": [REMOTE, Set("charge_limit", POWER), Set("mode", "Command Charging (PV First)")],
-        "discharge": [REMOTE, Set("discharge_limit", POWER), Set("mode", "Command Discharging (ESS First)")],
+        "charge": [REMOTE, Set("charge_limit", POWER, optional=True), Set("mode", "Command Charging (PV First)")],
+        "discharge": [
+            REMOTE,
+            Set("discharge_limit", POWER, optional=True),
+            Set("mode", "Command Discharging (ESS First)"),
+        ],
         "release": [If("enable", SELF_USE, shows="on"), CHARGE_LIMIT, DISCHARGE_LIMIT, Restore("enable", False)],
     },
     figures={
@@ -39,4 +43,5 @@ SIGENERGY = Profile(
     },
     option="Read-Only Mode (turn it off)",
     locked=lambda data: data.get("plant_connection", {}).get("read_only", True),
+    note='While a charging or discharging limit is at "no limit", beyond its range, that mode runs at full power.',
 )

@@ -17,9 +17,11 @@ def _intents(*, remote: str, self_use: str, charge: str, discharge: str, always:
     """Make the intents. The two integrations differ only in how they spell the options."""
 
     def command(mode: str, *limits: Set | Restore) -> Steps:
-        return [Set("storage", remote), *limits, Set("mode", mode, renew=RENEW)]
+        fallback = If("fallback", Set("fallback", self_use))  # The owner's may be "off", which would outlast a crash.
+        return [Set("storage", remote), fallback, *limits, Set("mode", mode, renew=RENEW)]
 
-    undo = If("storage", Set("mode", self_use), CHARGE_LIMIT, DISCHARGE_LIMIT, shows=remote), Restore("policy")
+    own = CHARGE_LIMIT, DISCHARGE_LIMIT, Restore("fallback")
+    undo = If("storage", Set("mode", self_use), *own, shows=remote), Restore("policy")
     return {
         "self_use": [*undo, Set("storage", self_use)],
         "hold": command(self_use, CHARGE_LIMIT, Set("discharge_limit", 0)),
@@ -41,6 +43,7 @@ BUILT_IN = Profile(
         "power": sensor("dc_power", "*_battery_*"),
         "storage": select("storage_control_mode"),
         "mode": select("storage_command_mode"),
+        "fallback": select("storage_default_mode", optional=True),
         "policy": select("storage_ac_charge_policy"),
         "charge_limit": number("charge_limit"),
         "discharge_limit": number("discharge_limit"),
@@ -71,6 +74,7 @@ MULTI = replace(
         "power": sensor(uid="*_B#_dc_power"),
         "storage": select(uid="*_storage_control_mode"),
         "mode": select(uid="*_storage_command_mode"),
+        "fallback": select(uid="*_storage_default_mode", optional=True),
         "policy": select(uid="*_ac_charge_policy"),
         "charge_limit": number(uid="*_storage_charge_limit"),
         "discharge_limit": number(uid="*_storage_discharge_limit"),

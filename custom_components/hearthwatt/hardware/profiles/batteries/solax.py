@@ -9,7 +9,7 @@ from ..profile import Profile, button, number, select, sensor
 
 MODE, SETPOINT = select(uid="*_remotecontrol_power_control"), number(uid="*_remotecontrol_active_power")
 SEND = Set("repeat", 3600), Press("trigger", renew=timedelta(minutes=30))
-OFF = [Set("mode", "Disabled"), Restore("repeat"), Press("trigger")]
+OFF = [Set("mode", "Disabled"), Restore("repeat", if_unreadable=0), Press("trigger")]
 
 SOLAX = Profile(
     key="solax_modbus",

@@ -50,6 +50,7 @@ MODBUS = replace(
         "hold": [Set("reserve", ratchet(shown("level"), max), step=1)],
         "release": [Restore("reserve")],
     },
+    one_per_entry=True,  # A GX answers as unit 0 and as unit 100.
     option="Enable write support",
     pace=Pace(gap=timedelta(minutes=5)),
     refuses={number(uid="#_settings_ess_acpowersetpoint"): "wears_flash"},

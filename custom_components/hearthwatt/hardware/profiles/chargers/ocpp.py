@@ -1,35 +1,58 @@
-"""Chargers on OCPP 1.6, by a charging profile that ends with the transaction and is not stored in flash memory."""
+"""Chargers on OCPP, by a charging profile that ends with the transaction and is not stored in flash memory."""
 
 from datetime import timedelta
 
+from homeassistant.components.sensor import DATA_COMPONENT
+
 from ...pace import Pace
-from ...readings import number as number_in, state_of
+from ...readings import as_number, state_of
 from ...steps import Call
-from ...values import Value, amount, shown
+from ...values import Ask, Value, amount, shown
 from ..profile import Profile, number, sensor
 
 CEILING = number(uid="number.ocpp.*.maximum_current")
 CHARGER = Value(lambda ask, _: (state := state_of(ask.hass, ask.entities["charger"])) and state.state)
-TRANSACTION = Value(lambda ask, role: int(number_in(ask.hass, ask.entities[role]) or 0) or None)  # 0 is none.
 
 
-def limit(amps: object, renew: timedelta | None = timedelta(minutes=15)) -> list[Call]:
-    """Limit the transaction's current. A refusal is only logged, so it is sent again from time to time."""
-    profile = {
-        "transactionId": TRANSACTION,
-        "chargingProfileId": 1,
-        "stackLevel": 0,
-        "chargingProfilePurpose": "TxProfile",
-        "chargingProfileKind": "Relative",
-        "chargingSchedule": {"chargingRateUnit": "A", "chargingSchedulePeriod": [{"startPeriod": 0, "limit": amps}]},
-    }
-    data = {"devid": CHARGER, "conn_id": 1, "custom_profile": profile}
+def _transaction(ask: Ask, role: str) -> int | str | None:
+    """Return the transaction's id: a number in OCPP 1.6, and any text in 2.0.1. Nothing else tells the version."""
+    if (state := state_of(ask.hass, ask.entities[role])) is None:
+        return None
+    sensors = ask.hass.data.get(DATA_COMPONENT)
+    entity = sensors and sensors.get_entity(state.entity_id)
+    is_text = entity is not None and isinstance(entity.native_value, str)
+    if is_text or (as_whole := as_number(state.state)) is None:
+        return state.state or None
+    return int(as_whole) or None  # 0 is none.
+
+
+def _charging_profile(amps: Value) -> Value:
+    def write(ask: Ask, role: str) -> dict[str, object]:
+        transaction = _transaction(ask, role)
+        period = {"startPeriod": 0, "limit": amps.of(ask, role)}
+        schedule = {"chargingRateUnit": "A", "chargingSchedulePeriod": [period]}
+        profile = {
+            "transactionId": transaction,
+            "stackLevel": 0,
+            "chargingProfilePurpose": "TxProfile",
+            "chargingProfileKind": "Relative",
+        }
+        if isinstance(transaction, str):  # The integration keeps the owner's own limit under the id 1.
+            return {**profile, "id": 2, "chargingSchedule": [{"id": 2, **schedule}]}
+        return {**profile, "chargingProfileId": 1, "chargingSchedule": schedule}
+
+    return Value(write, follows_amount=amps.follows_amount)
+
+
+def limit(amps: Value, renew: timedelta | None = timedelta(minutes=15)) -> list[Call]:
+    """Limit the transaction's current. A refusal may be only logged, so it is sent again from time to time."""
+    data = {"devid": CHARGER, "conn_id": 1, "custom_profile": _charging_profile(amps)}
     return [Call("transaction", "ocpp.set_charge_rate", data, renew=renew)]
 
 
 OCPP = Profile(
     key="ocpp",
-    maker="OCPP 1.6",
+    maker="OCPP",
     kind="car",
     integration="ocpp",
     source="lbbrhzn/ocpp@a37fed3",
@@ -43,12 +66,12 @@ OCPP = Profile(
     },
     intents={
         "charge": limit(amount()),
-        "stop": limit(0),
+        "stop": limit(Value(lambda *_: 0)),
         "release": limit(shown("ceiling"), None),  # Clearing the profile would clear the owner's limit with it.
     },
     figures={"max_amps": CEILING},
     settings={"plugged_states": ["Preparing", "Charging", "SuspendedEV", "SuspendedEVSE", "Finishing"]},
     pace=Pace(lag=timedelta(minutes=1), wears=False),
     refuses={CEILING: "wears_flash"},
-    note="For one connector, with smart charging in amperes. The charger must start a transaction by itself.",
+    note="1.6 and 2.0.1, for one connector with smart charging in amperes. It must start a transaction by itself.",
 )

@@ -26,5 +26,5 @@ ZAPTEC = Profile(
     figures={"max_amps": number("charger_max_current")},
     settings={"plugged_states": ["connected_requesting", "connected_charging", "connected_finished"]},
     pace=Pace(gap=timedelta(minutes=15), lag=timedelta(minutes=1)),
-    note="For one charger in an installation, as the current holds for all of them. Not in stand-alone mode.",
+    note="Only where the installation has one charger, as its current holds for all. Not in stand-alone mode.",
 )

@@ -45,5 +45,5 @@ TANK = Profile(
     intents={HEAT: _mode("high_demand"), REST: _mode("heat_pump"), RELEASE: _mode("heat_pump")},
     settings={"by_heat_pump": True},
     pace=PACE,
-    note="A one-time boost. Set the pump's own hot-water mode low, as it still heats by that.",
+    note="F series only: a one-time boost. Set the pump's own hot-water mode low, as it still heats by that.",
 )

@@ -5,9 +5,9 @@ from datetime import timedelta
 
 from ...controls import RELEASE
 from ...pace import Pace
-from ...pump import STEER
+from ...pump import KNOB, STEER, unless_heating
 from ...readings import as_number, shows_fahrenheit
-from ...steps import Call, Keep
+from ...steps import Call, LeaveAlone
 from ...values import ENTITY, OFFSET, Ask, Value
 from ...water import BY_SETPOINT
 from ..profile import Find, Profile, sensor
@@ -19,7 +19,9 @@ def _celsius(ask: Ask, role: str) -> float | None:
     return round((value - 32) / 1.8 * 2) / 2 if value and shows_fahrenheit(ask.hass, ask.entities[role]) else value
 
 
-_VETO = {"entity_id": ENTITY, "temperature": Value(_celsius, follows_amount=True), "duration_hours": 5}
+_TEMPERATURE = Value(_celsius, follows_amount=True, from_saved=True)
+_VETO = {"entity_id": ENTITY, "temperature": _TEMPERATURE, "duration_hours": 5}
+_OWN_MODES = [*unless_heating(KNOB), LeaveAlone(KNOB, shows=("away", "system_off"), attribute="preset_mode")]
 # The quota is not published, and passing it pauses the integration for three hours. Each write brings a poll.
 _PACE = Pace(calls_a_day=28, lag=timedelta(minutes=30))
 
@@ -34,7 +36,7 @@ PUMP = Profile(
         "outdoor": sensor(uid="mypyllant_*_home_outdoor_temperature", optional=True),
     },
     intents={
-        STEER: [Keep("knob"), Call("knob", "mypyllant.set_quick_veto", _VETO, renew=timedelta(hours=4))],
+        STEER: [*_OWN_MODES, Call("knob", "mypyllant.set_quick_veto", _VETO, renew=timedelta(hours=4))],
         RELEASE: [Call("knob", "mypyllant.cancel_quick_veto", {"entity_id": ENTITY})],
     },
     settings={"steering": "room_setpoint"},
