@@ -140,7 +140,8 @@ class StandIn:
                 same = find.domain, find.key, find.uid, find.model, find.device_class
                 self.parts[role] = made[same] = made.get(same) or await self.add(role, find, role in disabled)
         if profile.only_while:
-            (await self.add("mode", profile.only_while[0])).show(profile.only_while[1])
+            find, state = profile.only_while
+            next(self.parts[role] for role, each in profile.roles.items() if each == find).show(state)
         for step in steps_of(self.profile):
             if isinstance(step, Call):
                 self.hass.services.async_register(*step.action.split("."), self._called)

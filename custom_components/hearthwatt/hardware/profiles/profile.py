@@ -69,7 +69,7 @@ class Profile:
     one_per_entry: bool = False  # Where one device shows under several ids.
     mark: Find | None = None  # An entity, enabled or not, that only this type of device has.
     unless: Find | None = None  # An entity that shows that the device cannot be driven in this way.
-    only_while: tuple[Find, str] | None = None  # A select, and the mode that it must show to be offered.
+    only_while: tuple[Find, str] | None = None  # An entity, and the mode that it must show to be offered.
     pace: Pace = field(default_factory=Pace)
     refuses: Mapping[Find, Literal["wears_flash", "no_effect", "not_a_room"]] = field(
         default_factory=dict

@@ -19,7 +19,7 @@ def _transaction(ask: Ask, role: str) -> int | str | None:
     if (state := state_of(ask.hass, ask.entities[role])) is None:
         return None
     sensors = ask.hass.data.get(DATA_COMPONENT)
-    entity = sensors and sensors.get_entity(state.entity_id)
+    entity = sensors.get_entity(state.entity_id) if sensors else None
     is_text = entity is not None and isinstance(entity.native_value, str)
     if is_text or (as_whole := as_number(state.state)) is None:
         return state.state or None

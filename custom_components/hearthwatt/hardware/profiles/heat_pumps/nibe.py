@@ -5,8 +5,8 @@ from datetime import timedelta
 
 from ...controls import RELEASE
 from ...pace import Pace
-from ...pump import BY_KNOB
-from ...steps import Call
+from ...pump import BY_KNOB, KNOB, by_knob
+from ...steps import Call, LeaveAlone
 from ...values import ENTITY
 from ...water import HEAT, REST
 from ..profile import Find, Profile, number, sensor
@@ -29,6 +29,18 @@ S_SERIES = replace(
     key="nibe_s",
     maker="Nibe S series",
     roles={"knob": number(uid="*-40031"), "outdoor": sensor(uid="*-30002")},
+)
+# For the VVM S320 and S325, the library has no offset. Their room setpoint counts only in the mode `heat`.
+_SYSTEM = Find("climate", uid="*-s1")
+S_BY_ROOM = replace(
+    S_SERIES,
+    key="nibe_s_room",
+    roles={"knob": _SYSTEM, "outdoor": S_SERIES.roles["outdoor"]},
+    unless=S_SERIES.roles["knob"],
+    only_while=(_SYSTEM, "heat"),
+    intents=by_knob(LeaveAlone(KNOB, unless=("heat",))),
+    settings={"steering": "room_setpoint"},
+    note="Room setpoint, for the VVM S320 and S325, which show no offset. Their room sensor must be in use.",
 )
 
 
