@@ -23,6 +23,7 @@ FROM_LIBRARY = {
     "nibe_tank": {"hw1"},
     "nibe_f": {"47011", "40004"},
     "nibe_s": {"40031", "30002"},
+    "nibe_s_room": {"40031", "30002", "s1"},
     "goodwe": {"pbattery1"},
 }  # Keys that an integration takes from its library, which is not installed.
 every_profile = pytest.mark.parametrize("profile", PROFILES.values(), ids=PROFILES)
