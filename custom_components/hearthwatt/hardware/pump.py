@@ -32,6 +32,11 @@ def by_knob(*own_modes: Step) -> Intents:
     return {STEER: [*own_modes, Set(KNOB, OFFSET)], RELEASE: [*own_modes, Restore(KNOB)]}
 
 
+def by_heating_knob(*own_modes: Step) -> Intents:
+    """Do the same with a knob that is the heating's in every mode, and so can always be put back."""
+    return {**by_knob(*own_modes), RELEASE: [Restore(KNOB)]}
+
+
 BY_KNOB = by_knob(*unless_heating(KNOB))
 # Only SG-Ready's recommendation is used, which takes one contact and cannot block the pump.
 BY_CONTACT: Intents = {

@@ -174,11 +174,11 @@ class LeaveAlone(Step):
 
     def applies(self, hass: HomeAssistant, entities: Mapping[str, str]) -> bool:
         """Tell whether the device is known to be in such a mode."""
-        if (state := state_of(hass, entities.get(self.role))) is None:
+        if (state := reachable(hass, entities.get(self.role))) is None:
             return False
         shown = state.attributes.get(self.attribute) if self.attribute else state.state
-        if shown is None:
-            return False
+        if shown in (None, STATE_UNKNOWN):
+            return shown in self.shows
         return str(shown) not in self.unless if self.unless else str(shown) in self.shows
 
     def command(self, ask: Ask, before: Sequence[Command]) -> None:

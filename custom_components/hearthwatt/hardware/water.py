@@ -24,6 +24,14 @@ BY_SETPOINT: Intents = {
     REST: [_IF_OFF, Set("setpoint", CELSIUS)],
     RELEASE: [_IF_OFF, Restore("setpoint")],
 }
+
+
+def by_setpoint(*own_modes: LeaveAlone) -> Intents:
+    """Heat by a number, which can always be put back, but not in the modes that other entities show."""
+    steps = [*own_modes, Set("setpoint", CELSIUS)]
+    return {HEAT: steps, REST: steps, RELEASE: [Restore("setpoint")]}
+
+
 # The first contact is never closed alone, which would block the heat pump: not on the way, and not if either drops out.
 _UNFORCED = If("force", Set("force", False))
 _SG_READY: Intents = {

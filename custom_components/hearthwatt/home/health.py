@@ -54,7 +54,8 @@ class Health:
         read = {*use.vital, *use.helpful, device.meter.entity_id}
         silence = {each: self._silence(device.id, each, now, read=each in read) for each in sorted(device.watched())}
         dead = [each for each in silence if silence[each] >= GRACE]
-        needed = {*use.vital, *(use.actuators if device.settings.control else ())}
+        needs_controls = device.settings.control and not device.controls.own_mode()
+        needed = {*use.vital, *(use.actuators if needs_controls else ())}
         lost = next((each for each in dead if each in needed), None)
         troubles = self._troubles(device, use, now) | {
             "entity_removed": next((each for each in dead if self._is_removed(each)), None),

@@ -171,7 +171,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         """Let nothing cut a programme in progress, and start none in a pause."""
         paused = self.pause_claims(OFF, now)
         if (cycle := self.memory.cycle) is None:
-            return paused
+            return [*self.own_mode_claims(OFF, until=None), *paused]
         end = cycle.started + self.run_minutes * MINUTE
         reason = Reason("running", end, because=self._why_it_runs(cycle, now))
         if end <= now:

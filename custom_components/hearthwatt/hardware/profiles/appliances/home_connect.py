@@ -1,8 +1,13 @@
 """Bosch, Siemens and Neff appliances, through Home Connect. Only its events tell a dishwasher from an oven."""
 
-from ...steps import Call
+from ...steps import Call, LeaveAlone
 from ...values import DEVICE
 from ..profile import Profile, binary_sensor, sensor
+
+START = [
+    LeaveAlone("state", shows=("delayedstart",)),  # Its own timer is set.
+    Call("request", "home_connect.start_selected_program", {"device_id": DEVICE}),
+]
 
 
 def _profile(preset: str, event: str) -> Profile:
@@ -18,7 +23,7 @@ def _profile(preset: str, event: str) -> Profile:
             "state": sensor("operation_state"),
             "finish": sensor("program_finish_time", optional=True),
         },
-        intents={"start": [Call("request", "home_connect.start_selected_program", {"device_id": DEVICE})]},
+        intents={"start": START},
         settings={"type": "programme", "preset": preset, "running_states": ["run", "pause", "actionrequired"]},
         note="Choose a programme, and turn on remote start.",
     )

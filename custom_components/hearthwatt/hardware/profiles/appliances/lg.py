@@ -1,15 +1,17 @@
 """LG appliances, through ThinQ. A machine that waits falls asleep, and must be woken first."""
 
-from ...steps import If, Set
+from ...steps import If, LeaveAlone, Set, Steps
 from ..profile import Profile, binary_sensor, select, sensor
 
-START = [
+START: Steps = [
+    LeaveAlone("state", shows=("reserved",)),  # Its own timer is set.
     If("state", Set("operation", "wake_up", blind=True), shows="sleep"),
     If("state", Set("operation", "start", blind=True), unless="sleep"),
 ]
 RUNNING = [
     *("detecting", "detergent_amount", "dispensing", "prewash", "soaking", "running", "rinsing", "rinse_hold"),
     *("softening", "steam_softening", "add_drain", "spinning", "drying", "cooling", "cool_down", "pause"),
+    *("display_loadsize", "checking_turbidity"),
 ]
 
 

@@ -1,6 +1,6 @@
 """Fronius GEN24 and Verto inverters."""
 
-from ...steps import Restore, Set, Steps
+from ...steps import If, Keep, Restore, Set, Steps
 from ...values import POWER, power
 from ..profile import Profile, number, select, sensor, switch
 
@@ -46,6 +46,16 @@ BUILT_IN = Profile(
     option="Modbus TCP, with inverter control allowed (on the inverter's own web page)",
 )
 
+LIMITS = ("charge_limit", "discharge_limit")
+FORCED = ("Charge from Grid", "Discharge to Grid", "Block Discharging")  # None of these is worth going back to.
+NO_STATE = ""  # Of a limit that the mode lacks.
+
+
+def _mode(option: str, *then: Set) -> Steps:
+    """Choose a mode, which resets both limits."""
+    return [*(If(role, Keep(role)) for role in LIMITS), Set("mode", option), *then]
+
+
 CUSTOM = Profile(
     key="fronius_modbus",
     maker="Fronius",
@@ -59,14 +69,19 @@ CUSTOM = Profile(
         "charge_power": number(uid="*_grid_charge_power"),
         "discharge_power": number(uid="*_grid_discharge_power"),
         "charge_limit": number(uid="*_charge_limit"),
+        "discharge_limit": number(uid="*_discharge_limit", optional=True),
     },
     intents={
-        "self_use": [Set("mode", "Auto")],
-        "hold": [Set("mode", "Block Discharging")],
-        "charge": [Set("mode", "Charge from Grid"), Set("charge_power", POWER)],
-        "discharge": [Set("mode", "Discharge to Grid"), Set("discharge_power", POWER)],
-        "limit_charge": [Set("mode", "PV Charge Limit"), Set("charge_limit", POWER)],
-        "release": [Set("mode", "Auto")],
+        "self_use": _mode("Auto"),
+        "hold": _mode("Block Discharging"),
+        "charge": _mode("Charge from Grid", Set("charge_power", POWER)),
+        "discharge": _mode("Discharge to Grid", Set("discharge_power", POWER)),
+        "limit_charge": _mode("PV Charge Limit", Set("charge_limit", POWER)),
+        "release": [
+            Keep("mode"),  # So that a forced mode ends even if nothing was saved.
+            Restore("mode", if_unreadable="Auto", placeholders=FORCED),
+            *(If(role, Restore(role), unless=NO_STATE) for role in LIMITS),
+        ],
     },
     figures={
         "capacity_kwh": sensor(uid="*_WHRtg"),

@@ -4,12 +4,15 @@ from dataclasses import replace
 from datetime import timedelta
 
 from ...pace import Pace
-from ...steps import Restore, Set
+from ...steps import If, Keep, LeaveAlone, Restore, Set
 from ...values import POWER, ratchet, shown
 from ..profile import Profile, number, select, sensor
 
 READINGS = {"level": sensor(uid="goodwe-battery_soc-*"), "power": sensor(uid="goodwe-pbattery1-*")}
-AUTO = [Set("mode", "auto"), Restore("setpoint")]
+IF_OFF_GRID = LeaveAlone("mode", shows=("off_grid",))
+FORCED = ("battery_standby", "charge_battery", "discharge_battery")
+# A forced mode ends even if nothing was saved.
+OWN_MODE = If("mode", Keep("mode")), Restore("mode", if_unreadable="auto", placeholders=FORCED)
 
 CUSTOM = Profile(
     key="goodwe_ems",
@@ -19,11 +22,11 @@ CUSTOM = Profile(
     source="mletenay/home-assistant-goodwe-inverter@40e2998",
     roles={**READINGS, "mode": select("ems_mode"), "setpoint": number("ems_power_limit")},
     intents={
-        "self_use": AUTO,
-        "hold": [Set("mode", "battery_standby")],
-        "charge": [Set("mode", "charge_battery"), Set("setpoint", POWER)],
-        "discharge": [Set("mode", "discharge_battery"), Set("setpoint", POWER)],
-        "release": AUTO,
+        "self_use": [IF_OFF_GRID, Set("mode", "auto"), Restore("setpoint")],
+        "hold": [IF_OFF_GRID, Set("mode", "battery_standby")],
+        "charge": [IF_OFF_GRID, Set("mode", "charge_battery"), Set("setpoint", POWER)],
+        "discharge": [IF_OFF_GRID, Set("mode", "discharge_battery"), Set("setpoint", POWER)],
+        "release": [IF_OFF_GRID, *OWN_MODE, Restore("setpoint")],
     },
     settings={"power_inverted": True},
     meters={"grid": sensor(uid="goodwe-active_power-*", inverted=True), "solar": sensor(uid="goodwe-ppv-*")},

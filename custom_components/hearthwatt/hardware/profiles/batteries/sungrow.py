@@ -3,12 +3,14 @@
 from datetime import timedelta
 
 from ...pace import Pace
-from ...steps import Restore, Set
+from ...steps import LeaveAlone, Restore, Set
 from ...values import POWER
 from ..profile import Profile, number, select, sensor
 
 OWN_MODE = "Self-consumption mode (default)"
 STOP, FORCED, LIMIT = Set("direction", "Stop (default)"), Set("mode", "Forced mode"), Restore("charge_limit")
+# The select shows self-consumption for any mode that it has no name for.
+IF_OTHER_MODE = LeaveAlone("mode_number", unless=("0", "2", "3", "4"))
 
 SUNGROW = Profile(
     key="sungrow",
@@ -19,6 +21,7 @@ SUNGROW = Profile(
     source="mkaiser/Sungrow-SHx-Inverter-Modbus-Home-Assistant@63beec6",
     roles={  # With several inverters, each unique id ends in the inverter's number.
         "mode": select(uid="uid_ems_mode*"),
+        "mode_number": sensor(uid="sg_ems_mode_selection_raw*", optional=True),
         "level": sensor(uid="sg_battery_level*"),
         "power": sensor(uid="sg_battery_power*"),
         "direction": select(uid="uid_battery_forced_charge_discharge*"),
@@ -26,12 +29,12 @@ SUNGROW = Profile(
         "charge_limit": number(uid="uid_battery_max_charge_power*"),
     },
     intents={
-        "self_use": [STOP, Set("mode", OWN_MODE), LIMIT],
-        "hold": [STOP, FORCED],
-        "charge": [LIMIT, Set("setpoint", POWER), Set("direction", "Forced charge"), FORCED],
-        "discharge": [Set("setpoint", POWER), Set("direction", "Forced discharge"), FORCED],
-        "limit_charge": [STOP, Set("mode", OWN_MODE), Set("charge_limit", POWER)],
-        "release": [STOP, Restore("mode", OWN_MODE), LIMIT, Restore("setpoint")],
+        "self_use": [IF_OTHER_MODE, STOP, Set("mode", OWN_MODE), LIMIT],
+        "hold": [IF_OTHER_MODE, STOP, FORCED],
+        "charge": [IF_OTHER_MODE, LIMIT, Set("setpoint", POWER), Set("direction", "Forced charge"), FORCED],
+        "discharge": [IF_OTHER_MODE, Set("setpoint", POWER), Set("direction", "Forced discharge"), FORCED],
+        "limit_charge": [IF_OTHER_MODE, STOP, Set("mode", OWN_MODE), Set("charge_limit", POWER)],
+        "release": [IF_OTHER_MODE, STOP, Restore("mode", OWN_MODE), LIMIT, Restore("setpoint")],
     },
     figures={
         "capacity_kwh": sensor(uid="uid_battery_capacity_high_precision*"),

@@ -3,11 +3,20 @@
 from datetime import timedelta
 
 from ...pace import Pace
-from ...steps import Call
-from ...values import DEVICE, amount
+from ...readings import as_number
+from ...steps import Call, Keep
+from ...values import DEVICE, Ask, Value, amount
 from ..profile import Profile, sensor
 
 LIMIT = "easee.set_charger_dynamic_limit"  # It logs errors and raises none, so a sensor must prove it.
+LEAST_AMPS, USUAL_AMPS = 6, 32
+
+
+def _own_limit(ask: Ask, role: str) -> int:
+    """Return the limit that was found, unless it was too low to charge with."""
+    own = as_number(ask.saved.get(role)) or 0
+    return round(own) if own >= LEAST_AMPS else USUAL_AMPS
+
 
 EASEE = Profile(
     key="easee",
@@ -18,9 +27,9 @@ EASEE = Profile(
     within="device",
     roles={"plugged": sensor("easee_status"), "power": sensor("power"), "limit": sensor("dynamic_charger_limit")},
     intents={
-        "charge": [Call("limit", LIMIT, {"device_id": DEVICE, "current": amount()}, shows=amount())],
-        "stop": [Call("limit", LIMIT, {"device_id": DEVICE, "current": 0}, shows=0)],
-        "release": [Call("limit", LIMIT, {"device_id": DEVICE, "current": 32})],
+        "charge": [Keep("limit"), Call("limit", LIMIT, {"device_id": DEVICE, "current": amount()}, shows=amount())],
+        "stop": [Keep("limit"), Call("limit", LIMIT, {"device_id": DEVICE, "current": 0}, shows=0)],
+        "release": [Call("limit", LIMIT, {"device_id": DEVICE, "current": Value(_own_limit)})],
     },
     figures={"max_amps": sensor("max_charger_limit")},
     settings={

@@ -4,11 +4,13 @@ from dataclasses import replace
 from datetime import timedelta
 
 from ...pace import Pace
-from ...steps import If, Restore, Set
+from ...steps import If, LeaveAlone, Restore, Set
 from ...values import AMOUNT, MOST
 from ..profile import Find, Profile, number, sensor, switch
 
-START = If("plugged", Set("switch", True), unless="complete")  # The switch of a full car drops by itself.
+# The switch drops by itself when the car is full, and when its charger holds it back.
+START = If("plugged", Set("switch", True), unless=("complete", "no_power"))
+IF_HELD_BACK = LeaveAlone("plugged", shows=("no_power",))
 ROLES = {  # Not its power, which would count as the home's load at any charger.
     "plugged": sensor("charge_state_charging_state"),
     "present": Find("device_tracker", "location"),
@@ -25,8 +27,8 @@ TESLEMETRY = Profile(
     within="device",
     roles=ROLES,
     intents={
-        "charge": [If("present", Set("current", AMOUNT), START, shows="home")],
-        "stop": [If("present", Set("switch", False), shows="home")],
+        "charge": [IF_HELD_BACK, If("present", Set("current", AMOUNT), START, shows="home")],
+        "stop": [IF_HELD_BACK, If("present", Set("switch", False), shows="home")],
         "release": [If("present", Restore("current", MOST), START, shows="home")],
     },
     settings={"plugged_states": ["starting", "charging", "stopped", "complete", "no_power"]},

@@ -1,7 +1,7 @@
 """V2C's Trydan."""
 
 from ...steps import Restore, Set
-from ...values import AMOUNT, MOST
+from ...values import AMOUNT
 from ..profile import Profile, binary_sensor, number, sensor, switch
 
 V2C = Profile(
@@ -18,7 +18,7 @@ V2C = Profile(
     intents={
         "charge": [Set("current", AMOUNT), Set("paused", False)],
         "stop": [Set("paused", True)],
-        "release": [Restore("current", MOST), Set("paused", False)],
+        "release": [Restore("current"), Set("paused", False)],  # Its range goes to 32 A, whatever the wiring.
     },
     note="Turn off its timer and its dynamic modulation.",
 )

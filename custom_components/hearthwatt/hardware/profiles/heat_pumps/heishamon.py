@@ -4,9 +4,15 @@ from dataclasses import replace
 from datetime import timedelta
 
 from ...pace import Pace
-from ...pump import BY_KNOB
-from ...water import BY_SETPOINT
-from ..profile import Profile, number, sensor
+from ...pump import by_heating_knob
+from ...steps import LeaveAlone
+from ...water import by_setpoint
+from ..profile import Profile, number, select, sensor, switch
+
+MODES = {"running": switch(uid="*-SET1", optional=True), "mode": select(uid="*-SET9", optional=True)}
+IF_OFF = LeaveAlone("running", shows=("off",))
+IF_NO_HEATING = LeaveAlone("mode", shows=("DHW only", "Cool only", "Cool+DHW", "Auto(Cool)", "Auto(Cool)+DHW"))
+IF_NO_WATER = LeaveAlone("mode", shows=("Heat only", "Cool only", "Auto(Heat)", "Auto(Cool)"))
 
 PUMP = Profile(
     key="heishamon",
@@ -18,8 +24,9 @@ PUMP = Profile(
         "knob": number(uid="*-SET5"),
         "outdoor": sensor(uid="*-TOP14", optional=True),
         "power": sensor(uid="*-heishamon_w_consumption", optional=True),
+        **MODES,
     },
-    intents=BY_KNOB,
+    intents=by_heating_knob(IF_OFF, IF_NO_HEATING),
     pace=Pace(gap=timedelta(hours=2)),  # Settings may go to EEPROM.
     note="Zone 1's request: an offset, a flow temperature or a room setpoint, by the pump's mode.",
 )
@@ -27,8 +34,8 @@ TANK = replace(
     PUMP,
     key="heishamon_tank",
     kind="hot_water",
-    roles={"setpoint": number(uid="*-SET11"), "temperature": sensor(uid="*-TOP10")},
-    intents=BY_SETPOINT,
+    roles={"setpoint": number(uid="*-SET11"), "temperature": sensor(uid="*-TOP10"), **MODES},
+    intents=by_setpoint(IF_OFF, IF_NO_WATER),
     settings={"by_heat_pump": True},
     pace=Pace(gap=timedelta(minutes=15), calls_a_day=16),
     note="",

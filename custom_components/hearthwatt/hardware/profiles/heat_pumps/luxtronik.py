@@ -4,9 +4,10 @@ from dataclasses import replace
 from datetime import timedelta
 
 from ...pace import Pace
-from ...pump import BY_KNOB
-from ...water import BY_SETPOINT
-from ..profile import Profile, number, sensor
+from ...pump import by_heating_knob, unless_heating
+from ...steps import LeaveAlone
+from ...water import by_setpoint
+from ..profile import Find, Profile, number, sensor
 
 PUMP = Profile(
     key="luxtronik",
@@ -17,8 +18,9 @@ PUMP = Profile(
     roles={
         "knob": number("heating_target_correction"),
         "outdoor": sensor("outdoor_temperature", optional=True),
+        "mode": Find("climate", "heating_controller", optional=True),
     },
-    intents=BY_KNOB,
+    intents=by_heating_knob(*unless_heating("mode")),
     settings={"steering": "offset"},
     pace=Pace(gap=timedelta(hours=2), lag=timedelta(minutes=1)),  # Its parameters are stored.
     note="Heating target correction.",
@@ -27,8 +29,12 @@ TANK = replace(
     PUMP,
     key="luxtronik_tank",
     kind="hot_water",
-    roles={"setpoint": number("dhw_target_temperature"), "temperature": sensor("dhw_temperature")},
-    intents=BY_SETPOINT,
+    roles={
+        "setpoint": number("dhw_target_temperature"),
+        "temperature": sensor("dhw_temperature"),
+        "mode": Find("water_heater", optional=True),
+    },
+    intents=by_setpoint(LeaveAlone("mode", shows=("off",))),
     settings={"by_heat_pump": True},
     pace=Pace(gap=timedelta(minutes=15), calls_a_day=16, lag=timedelta(minutes=1)),
     note="",
