@@ -71,9 +71,12 @@ class Installed:
     def __init__(self, hass, make):
         self.hass = hass
         self.make = make
-        self.usual = {name: part.own[0] if part.own else part.value for name, part in make.parts.items()}
+        self.usual = {
+            name: part.own[0] if part.own and part.value is None else part.value for name, part in make.parts.items()
+        }
         self.held = dict(self.usual)
         self.told = []
+        self.unknown = None  # A part whose entity shows no value until it is written.
         self.ids = {}  # Each part's entity id, which says nothing of it.
         self._names = {}  # What the make calls each entity, device and entry.
         self._entities = {}
@@ -155,7 +158,7 @@ class Installed:
         entity._attr_unique_id = entry.unique_id
         entity._attr_translation_key = entry.translation_key
         self._furnish(name, entity)
-        if part.domain not in ("sensor", "binary_sensor", "device_tracker"):  # These have no actions.
+        if part.domain != "device_tracker":  # That one would read a file.
             await async_setup_component(self.hass, part.domain, {})
         platform = MockEntityPlatform(self.hass, domain=part.domain, platform_name=entry.platform)
         if not part.platform:
@@ -169,7 +172,7 @@ class Installed:
         """Give an entity what it is to show, and tell whether that is new."""
         part = self.make.parts[name]
         shown = {key: value(self.held) if callable(value) else value for key, value in part.attributes.items()}
-        shown[DOMAINS[part.domain][1]] = self.shows(name)
+        shown[DOMAINS[part.domain][1]] = None if name == self.unknown else self.shows(name)
         if part.domain in FEATURES:
             shown["supported_features"] = FEATURES[part.domain](shown["supported_features"])
         for key, value in shown.items():
@@ -180,6 +183,8 @@ class Installed:
 
     def _take(self, name, value):
         self.told.append((name, value))
+        if name == self.unknown:
+            self.unknown = None
         if takes := self.make.parts[name].takes:
             takes(self.held, value)
         else:

@@ -101,9 +101,3 @@ async def test_a_missing_option_is_noticed_and_other_products_are_passed_over(ha
         ("huawei_solar", False),
         ("sigen", False),
     ]
-
-
-async def test_a_huawei_battery_under_an_emma_is_not_offered(hass):
-    device = await StandIn(hass, PROFILES["huawei_solar"]).build()
-    await device.add("emma", device.profile.unless)
-    assert find_devices(hass) == []

@@ -12,17 +12,19 @@ from custom_components.hearthwatt.hardware.driver import Driver
 from custom_components.hearthwatt.hardware.profiles.finding import find_devices
 from custom_components.hearthwatt.hardware.readings import celsius, number, power_kw, state_of
 from custom_components.hearthwatt.hardware.release import Release, steps_as_data
+from custom_components.hearthwatt.hardware.steps import Set
 from custom_components.hearthwatt.hardware.water import water_c
 from custom_components.hearthwatt.home.handback import HandBack
 
 from .installed import Installed
 from .makes import MAKES
+from .stand_in import steps_of
 
 RUNS = 30
-MOST_INTENTS = 5
+MOST_EVENTS = 6
+UNUSUAL = 0.25  # The chance of each odd thing. Most runs must have none, as only then is it sure to obey.
 ROUNDS = 4  # Some steps wait for others.
 AMOUNTS = {"battery": (1, 2), "car": (8, 10), "heat_pump": (-2, 0, 1), "hot_water": (42, 55), "appliance": (0,)}
-RESTART = "restart"
 
 
 class Driven:
@@ -61,14 +63,23 @@ class Driven:
     def does(self):
         return self.device.make.offered[self.found.profile.key](self.device.held)
 
+    @property
+    def mode(self):
+        """What it does, without the power."""
+        does = self.does()
+        return does[0] if isinstance(does, tuple) else does
+
+    @property
+    def is_held_or_forced(self):
+        return self.mode in {"battery": ("hold", "charge", "discharge"), "car": (0,)}.get(self.found.profile.kind, ())
+
     def obeys(self, intent, amount, before):
         """Tell whether it does what is asked. `before` is what it did for its owner."""
         does = self.does()
         if intent in ("one_phase", "three_phases"):
             return self.device.shows("phases") == (1 if intent == "one_phase" else 3)
-        if not self.controls.takes_amount(intent):
-            mode = does[0] if isinstance(does, tuple) else does
-            return mode == {"stop": 0, "rest": False}.get(intent, intent if isinstance(mode, str) else True)
+        if intent in ("self_use", "hold") or not self.controls.takes_amount(intent):
+            return self.mode == {"stop": 0, "rest": False}.get(intent, intent if isinstance(self.mode, str) else True)
         if self.found.profile.kind == "battery":
             return does == (intent, pytest.approx(amount, abs=0.06))
         return does == pytest.approx(before + amount if intent == "steer" else amount, abs=0.26)
@@ -103,39 +114,90 @@ def check_readings(device, found):
             assert set(settings[setting]) == set(active)
 
 
-def owners_state(parts, key, random):
-    """Draw what a device is set to. Odd values are rare enough that most states have none."""
-    state = {}
-    for name, part in parts.items():
-        unusual = [*part.odd, *part.aloof_for(key), *part.ended]
-        if part.own:
-            state[name] = random.choice(unusual if unusual and random.random() < 0.25 else part.own)
-    return state
+class Run:
+    """One owner's state, and what is then asked of the device. `story` tells it all if a check fails."""
 
+    def __init__(self, device, found, seed):
+        self.device = device
+        self.random = Random(seed)
+        self.parts = device.make.parts
+        self.aloof = {name: part.aloof_for(found.profile.key) for name, part in self.parts.items()}
+        self.found_with = {name: self._draw(name) for name, part in self.parts.items() if part.own}
+        self.is_odd = any(value in self.parts[name].odd for name, value in self.found_with.items())
+        self.unknown = device.unknown = self._draw_unknown(found)
+        self.is_odd |= self.unknown is not None
+        device.hold(device.usual | self.found_with)
+        self.driven = Driven(device, found)
+        self.did_before = self.driven.does()
+        self.story = [self.found_with, {"unknown": self.unknown}]
 
-async def check_a_run(device, found, random):
-    parts = device.make.parts
-    state = owners_state(parts, found.profile.key, random)
-    device.hold(device.usual | state)
-    is_odd = any(
-        value in [*parts[name].odd, *parts[name].aloof_for(found.profile.key)] for name, value in state.items()
-    )
-    driven = Driven(device, found)
-    before = driven.does()
-    story = [state]
-    intents = [each for each in found.profile.intents if each != RELEASE and driven.controls.can(each)]
-    for intent in random.choices([*intents, RESTART], k=random.randint(1, MOST_INTENTS)):
-        if intent == RESTART:
-            driven.restart()
-            story.append(intent)
-            continue
-        amount = random.choice(AMOUNTS[found.profile.kind])
-        story.append((intent, amount, await driven.ask(intent, amount)))
-        assert is_odd or driven.obeys(intent, amount, before), (driven.does(), story)
-    story.append(await driven.hand_back())
-    for name, value in state.items():
-        may_be = [value, *parts[name].own] if value in parts[name].ended else [value]
-        assert device.held[name] in may_be, (name, story)
+    def __str__(self):
+        return "\n".join(map(str, self.story))
+
+    def _draw(self, name):
+        part = self.parts[name]
+        unusual = [*part.odd, *part.ended, *self.aloof[name]]
+        return self.random.choice(unusual if unusual and self.random.random() < UNUSUAL else part.own)
+
+    def _draw_unknown(self, found):
+        """Any control may fail to show its value, as after a reading that was lost."""
+        written = {found.entities.get(step.role) for step in steps_of(found.profile) if isinstance(step, Set)}
+        controls = [
+            name for name, entity_id in self.device.ids.items() if entity_id in written and not self.aloof[name]
+        ]
+        return self.random.choice(controls) if controls and self.random.random() < UNUSUAL else None
+
+    @property
+    def is_aloof(self):
+        return any(self.device.held[name] in values for name, values in self.aloof.items())
+
+    async def ask(self):
+        profile, controls = self.driven.found.profile, self.driven.controls
+        intent = self.random.choice([each for each in profile.intents if each != RELEASE and controls.can(each)])
+        amount = self.random.choice(AMOUNTS[profile.kind])
+        is_aloof = self.is_aloof
+        told = await self.driven.ask(intent, amount)
+        self.story.append((intent, amount, told))
+        if is_aloof:
+            assert not told, str(self)
+        elif not self.is_odd:
+            assert self.driven.obeys(intent, amount, self.did_before), str(self)
+
+    async def restart(self):
+        self.driven.restart()
+        self.story.append("restart")
+
+    async def hand_back(self):
+        self.story.append(("hand back", await self.driven.hand_back()))
+
+    async def meanwhile_aloof(self, event):
+        """Have something happen while the device is in a mode of its own, if it has one."""
+        modes = [(name, value) for name, values in self.aloof.items() for value in values]
+        if modes and not self.is_aloof:
+            name, value = self.random.choice(modes)
+            before = self.device.held[name]
+            self.device.hold({name: value})
+            self.story.append({name: value})
+            await event()
+            self.device.hold({name: before})
+            self.story.append({name: before})
+
+    async def check(self):
+        await self.ask()
+        events = [self.ask, self.restart, lambda: self.meanwhile_aloof(self.ask)]
+        for event in self.random.choices(events, weights=(4, 1, 1), k=self.random.randrange(MOST_EVENTS)):
+            await event()
+        if self.random.random() < UNUSUAL:
+            await self.meanwhile_aloof(self.hand_back)
+        await self.hand_back()
+        for name, value in self.found_with.items():
+            part = self.parts[name]
+            was_unseen = self.unknown is not None and (name == self.unknown or part.domain is None)
+            may_be = [value, *part.own] if value in part.ended or was_unseen else [value]
+            assert self.device.held[name] in may_be, f"{name} is left at {self.device.held[name]}:\n{self}"
+        was_in_a_run = any(value in self.parts[name].ended for name, value in self.found_with.items())
+        if was_in_a_run and not (self.is_odd or self.is_aloof):
+            assert not self.driven.is_held_or_forced, str(self)
 
 
 @pytest.mark.parametrize("name", MAKES)
@@ -145,7 +207,8 @@ async def test_a_make_is_offered_read_driven_and_left_as_it_was_found(hass, name
     device, offers = await offered(hass, MAKES[name])
     assert sorted(found.profile.key for found in offers) == sorted(device.make.offered)
     for found in offers:
+        device.unknown = None
         device.hold(device.usual)
         check_readings(device, found)
         for run in range(RUNS):
-            await check_a_run(device, found, Random(f"{name} {run}"))
+            await Run(device, found, f"{name} {run}").check()

@@ -1,4 +1,4 @@
-"""Every profile, from recognition to handing back."""
+"""What every profile must name, and what a built-in integration must have for it."""
 
 import json
 from pathlib import Path
@@ -8,17 +8,14 @@ from homeassistant.util import dt as dt_util
 import pytest
 import yaml
 
-from custom_components.hearthwatt.hardware.controls import RELEASE, Controls
-from custom_components.hearthwatt.hardware.driver import Driver
+from custom_components.hearthwatt.hardware.controls import RELEASE
 from custom_components.hearthwatt.hardware.profiles import PROFILES
-from custom_components.hearthwatt.hardware.profiles.finding import find_devices
 from custom_components.hearthwatt.hardware.profiles.profile import Find
 from custom_components.hearthwatt.hardware.steps import Call, Restore, Set, flat
 
-from .stand_in import StandIn, options_of, steps_of
+from .stand_in import options_of, steps_of
 
 CORE = next((Path(__file__).parents[2] / ".venv-ha/lib").glob("*/site-packages/homeassistant/components"), None)
-AMOUNTS = {"battery": (1, 2), "car": (8, 10)}
 FROM_LIBRARY = {
     "nibe_tank": {"hw1"},
     "nibe_f": {"47011", "40004"},
@@ -36,32 +33,6 @@ async def carry_out(controls, driver, intent, amount=0):
     commands = controls.commands(intent, amount)
     assert not driver.due(commands, dt_util.utcnow())
     assert all(driver.confirmed(each) for each in commands if each.value is not None)  # With none, it only waits.
-
-
-@every_profile
-async def test_a_device_is_recognised_driven_and_handed_back_after_a_restart(hass, profile):
-    device = await StandIn(hass, profile).build()
-    [found] = find_devices(hass)
-    assert (found.profile, found.complete) == (profile, True)
-    assert found.entities == {role: device.parts[role].id for role in profile.roles}
-    assert set(profile.figures) <= set(found.settings(hass))
-    before, (less, more) = device.shown(), AMOUNTS.get(profile.kind, (1, 2))
-    kept = {step.role for step in steps_of(profile) if isinstance(step, Restore)}
-    outcomes = {}
-    for intent in (each for each in profile.intents if each != RELEASE):
-        saved, driver = {}, Driver(hass, "")
-        controls = Controls(hass, "", profile.intents, found.entities, saved)
-        device.told.clear()
-        await carry_out(controls, driver, intent, less - (intent == "rest"))  # A tank rests at a lower setpoint.
-        outcomes[intent] = repr((device.shown(), [each for each in device.told if "." in each[0]]))
-        device.told.clear()
-        await carry_out(controls, driver, intent, more)
-        assert bool(device.told) == controls.takes_amount(intent)
-
-        restarted = Controls(hass, "", profile.intents, found.entities, json.loads(json.dumps(saved)))
-        await carry_out(restarted, Driver(hass, ""), RELEASE)
-        assert {role: device.shown()[role] for role in kept} == {role: before[role] for role in kept}
-    assert len(set(outcomes.values())) == len(outcomes)
 
 
 @every_profile

@@ -5,12 +5,15 @@ from datetime import timedelta
 
 import pytest
 
-from custom_components.hearthwatt.hardware.controls import RELEASE, Controls
+from custom_components.hearthwatt.flows.offers import device_offers
+from custom_components.hearthwatt.hardware.controls import Controls
 from custom_components.hearthwatt.hardware.driver import Driver
 from custom_components.hearthwatt.hardware.profiles import PROFILES
 from custom_components.hearthwatt.hardware.profiles.finding import find_devices, harm
 
+from .makes import MAKES
 from .stand_in import StandIn
+from .test_makes import Driven, offered
 from .test_profiles import carry_out
 
 
@@ -26,17 +29,6 @@ async def driven(hass, key):
         return device.told
 
     return device, ask
-
-
-@pytest.mark.parametrize("place", ["not_home", "Work", "unavailable"])
-async def test_a_tesla_is_told_nothing_away_from_home(hass, place):
-    car, ask = await driven(hass, "tesla_fleet_car")
-    assert await ask("charge", 8) == [("current", 8), ("switch", True)]
-    car.parts["present"].show(place)
-    assert not await ask("stop")
-    car.parts["switch"].show(False)
-    assert not await ask("charge", 10)
-    assert not await ask(RELEASE)
 
 
 async def test_a_full_tesla_is_not_started_again(hass):
@@ -60,24 +52,6 @@ async def test_an_ocpp_charger_is_limited_anew_in_each_transaction_and_never_by_
         assert profile["chargingProfilePurpose"] == "TxProfile"
         assert profile["chargingSchedule"]["chargingSchedulePeriod"] == [{"startPeriod": 0, "limit": 0}]
     assert harm(hass, charger.parts["ceiling"].id) == "wears_flash"
-
-
-@pytest.mark.parametrize(
-    ("key", "role", "stopped", "charging"),
-    [
-        ("myenergi_zappi", "mode", "Stopped", "Fast"),
-        ("goecharger_api2", "mode", "1", "0"),
-        ("evcc_loadpoint", "mode", "off", "now"),
-        ("ohme", "mode", "paused", "smart_charge"),
-        ("zaptec", "current", 0, 10_000),
-    ],
-)
-async def test_a_charger_that_was_found_stopped_is_not_left_so(hass, key, role, stopped, charging):
-    charger, ask = await driven(hass, key)
-    charger.parts[role].show(stopped)
-    await ask("stop")
-    await ask(RELEASE)
-    assert charger.shown()[role] == charging
 
 
 async def test_a_sleeping_lg_machine_is_woken_and_then_started(hass):
@@ -125,17 +99,51 @@ async def test_a_hold_by_the_minimum_level_does_not_follow_a_dip(hass, key):
     assert not await ask("hold")
 
 
-@pytest.mark.parametrize(("own", "target"), [(0, 5), (12, 12)])
-async def test_an_indevolt_battery_is_discharged_no_lower_than_it_allows(hass, own, target):
-    battery, ask = await driven(hass, "indevolt")
-    battery.parts["floor"].show(own)
-    assert dict(await ask("discharge", 1))["indevolt.discharge"]["target_soc"] == target
+@pytest.mark.parametrize(
+    ("name", "part", "own_mode"),
+    [
+        ("ohme.home_pro", "status", "finished"),
+        ("tesla_car.tessie", "charge_state_charging_state", "no_power"),
+        ("sonnen.writable", "select_operating_mode", "optimizing"),
+    ],
+)
+async def test_a_device_that_goes_into_a_mode_of_its_own_is_not_blamed(house, name, part, own_mode):
+    device, [found] = await offered(house.hass, MAKES[name])
+    await house.start(it={"subentry_type": found.profile.kind, "control": True, **found.settings(house.hass)})
+    mode = "hold" if found.profile.kind == "battery" else "on"
+    await house.call("hearthwatt.override", "switch.it_control", mode=mode)
+    await house.run(6, step=3)
+    device.told.clear()
+    device.hold({part: own_mode})
+    await house.run(30, step=15)
+    assert (device.told, house.issues, house.home.devices["it"].overrides.by_hand) == ([], [], None)
 
 
-async def test_a_foxess_inverter_with_numbered_batteries_is_one_device(hass):
-    profile = PROFILES["foxess_modbus"]
-    first, second = (replace(profile.roles["level"], uid=f"foxess_modbus_battery_soc_{n}") for n in (1, 2))
-    inverter = await StandIn(hass, replace(profile, roles={**profile.roles, "level": first})).build()
-    await inverter.add("level", second)
-    [found] = find_devices(hass)
-    assert found.entities == {role: inverter.parts[role].id for role in profile.roles}
+@pytest.mark.parametrize(
+    ("name", "part", "waiting", "running"),
+    [
+        ("home_connect.dishwasher", "operation_state", "delayedstart", "run"),
+        ("lg.washer", "current_state", "reserved", "running"),
+    ],
+)
+async def test_a_machine_whose_own_timer_is_set_is_left_to_it(house, name, part, waiting, running):
+    machine, _ = await offered(house.hass, MAKES[name])
+    machine.hold({part: waiting})
+    [offer] = device_offers(house.hass)
+    await house.start(it={"subentry_type": "appliance", "control": True, **offer.settings(house.hass)})
+    await house.call("button.press", "button.it_run_now")
+    await house.run(45, step=15)
+    assert "mode of its own" in house.state("sensor.it_reason")
+    machine.hold({part: running})
+    await house.run(15, step=15)
+    assert (machine.told, house.issues, len(house.fired("run_started"))) == ([], [], 1)
+
+
+@pytest.mark.parametrize("name", ["goodwe.custom", "fronius.custom"])
+async def test_a_forced_mode_ends_though_the_version_that_set_it_saved_none(hass, name):
+    device, [found] = await offered(hass, MAKES[name])
+    battery = Driven(device, found)
+    await battery.ask("charge", 1)
+    del battery.saved["mode"]
+    await battery.hand_back()
+    assert battery.does() == "self_use"

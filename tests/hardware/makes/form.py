@@ -17,7 +17,7 @@ class Part:
     """An entity, or with no domain something that the device holds and no entity shows."""
 
     domain: str | None
-    value: object = None  # What it holds at first, unless it has `own`. It need not come back.
+    value: object = None  # What it holds at first, if not the first of `own`. It need not come back.
     own: Sequence = ()  # What an owner may have set, the usual value first. Each must come back.
     odd: Sequence = ()  # These must come back too, but the device need not obey from them.
     # Off, cooling or another mode of its own, in which it must be told nothing. It may be given for each profile.

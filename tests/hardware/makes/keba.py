@@ -25,6 +25,10 @@ P30 = Make(
         "plug_state": binary_sensor(platform="keba"),
         "charging_power": sensor(1, "kW", platform="keba"),
         "max_current": sensor(16, "A", platform="keba"),
+        "timeout": hidden(own=["0", "600"], aloof=["30"]),
+        "failsafe_mode_state": binary_sensor(
+            extra_state_attributes=lambda it: {"failsafe_timeout": it["timeout"]}, platform="keba"
+        ),
         "amps": hidden(own=[63]),
         "enabled": hidden(own=[True], ended=[False]),
     },

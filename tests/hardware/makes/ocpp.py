@@ -10,6 +10,12 @@ def set_charge_rate(it, devid, conn_id, custom_profile):
     assert custom_profile["chargingProfilePurpose"] == "TxProfile"
     assert custom_profile["transactionId"] == it["transaction_id"]
     schedule = custom_profile["chargingSchedule"]
+    if isinstance(it["transaction_id"], str):
+        assert {"id", "stackLevel", "chargingProfileKind"} <= set(custom_profile)
+        [schedule] = schedule
+        assert "id" in schedule
+    else:
+        assert {"chargingProfileId", "stackLevel", "chargingProfileKind"} <= set(custom_profile)
     assert schedule["chargingRateUnit"] == "A"
     [period] = schedule["chargingSchedulePeriod"]
     it["limit"] = period["limit"]
@@ -34,3 +40,4 @@ VERSION_1_6 = Make(
     },
     actions=[set_charge_rate],
 )
+VERSION_2_0_1 = VERSION_1_6.but({"transaction_id": sensor(own=["f81d4fae-7dec", "17"])})

@@ -20,8 +20,7 @@ def does(it):
 
 
 def _limit():
-    """Any limit above the plant's power is the same as none."""
-    return number(0, 100, 0.001, "kW", own=[100, 4.4], ended=[NO_LIMIT], disabled=True)
+    return number(0, 100, 0.001, "kW", own=[100, 4.4], odd=[NO_LIMIT], disabled=True)
 
 
 PLANT = Make(

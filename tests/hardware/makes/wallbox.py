@@ -20,7 +20,12 @@ PULSAR = Make(
     uid="{}-12345",
     parts={
         STATUS: status(
-            [*ON, "Paused", "Scheduled", LOCKED, *QUEUES], NO_CAR, own=ON[:1], odd=[LOCKED, *QUEUES], ended=["Paused"]
+            [*ON, "Paused", "Scheduled", LOCKED, *QUEUES],
+            NO_CAR,
+            own=ON[:1],
+            odd=[LOCKED],
+            aloof=QUEUES,
+            ended=["Paused"],
         ),
         "charging_power": sensor(1, "kW"),
         "maximum_charging_current": number(6, 25, unit="A", own=[25, 13]),
