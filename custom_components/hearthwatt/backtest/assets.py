@@ -62,8 +62,8 @@ class Habit:
 
 
 def battery(device: BatteryDevice) -> dict[str, Any]:
-    """Describe a battery by its settings."""
-    settings = device.settings
+    """Describe a battery by its settings, and by what its inverter can be told."""
+    settings, inverter = device.settings, device.inverter
     kwh, one_way = settings.capacity_kwh / 100, round(math.sqrt(settings.efficiency_percent / 100), 4)
     return {
         "name": device.name,
@@ -72,8 +72,11 @@ def battery(device: BatteryDevice) -> dict[str, Any]:
         "charge_efficiency": one_way,
         "discharge_efficiency": one_way,
         **{key: getattr(settings, key) for key in ("charge_kw", "discharge_kw", "wear_cost")},
-        "grid_charging": settings.grid_charging and "charge" in device.override_modes,
-        "grid_discharging": settings.grid_discharging and "discharge" in device.override_modes,
+        "grid_charging": settings.grid_charging and "charge" in inverter.modes,
+        "grid_discharging": settings.grid_discharging and "discharge" in inverter.modes,
+        "full_power_only": list(inverter.full_power_only),
+        "takes_part_of_the_sun": inverter.takes_part_of_the_sun,
+        "changes_a_day": inverter.changes_a_day or 0,
     }
 
 
@@ -102,6 +105,8 @@ def movable(device: AnyDevice, habit: Habit) -> Listed | None:
         return Listed("appliances", name | run | habit.window(settings.earliest, settings.ready_by, hours))
     if isinstance(device, CarDevice):
         stay = {"energy_kwh": round(habit.kwh, 3), "max_kw": round(device.max_kw, 3)}
+        if device.charger.ratings.min_kw >= device.max_kw:  # Its current cannot be set.
+            stay["min_kw"] = stay["max_kw"]
         return Listed("chargers", name | stay | habit.window(None, settings.ready_by, habit.kwh / device.max_kw + 1))
     return None
 

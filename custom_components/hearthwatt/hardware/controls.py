@@ -69,6 +69,8 @@ class Controls:
         changed = {step.role for step in self._steps if isinstance(step, Set | Keep)}
         self._exact = self._bases | (changed & self._kept.keys())  # Roles whose value counts only if it is exact.
         self._own_modes = [step for step in self._steps if isinstance(step, LeaveAlone)]
+        # Another entity than its controls shows such a mode, so theirs may change a moment before it.
+        self.shows_own_mode_apart = any(step.role in entities and step.role not in changed for step in self._own_modes)
         self._back_since: dict[str, datetime] = {}
 
     def can(self, intent: str) -> bool:
@@ -124,6 +126,10 @@ class Controls:
         """Tell whether an intent's power, current or temperature can be chosen."""
         values = (value for step in self._taken(flat(self.steps(intent))) for value in step.values)
         return any(isinstance(value, Value) and value.follows_amount for value in values)
+
+    def most_calls(self, intent: str) -> int:
+        """Count the writes that an intent can take."""
+        return sum(not isinstance(step, Keep | LeaveAlone) for step in flat(self.steps(intent)))
 
     def first_entity(self, *intents: str) -> str | None:
         """Name the first control that is always written. Others may be unavailable until it is set."""

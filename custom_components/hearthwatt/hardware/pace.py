@@ -11,6 +11,7 @@ EARLY = timedelta(seconds=30)  # Plans come at fixed times, and a wait must not 
 # Shares of the day's calls: from where amounts are changed sparingly, where the rest is kept for handing the
 # device back, and below which it is driven again.
 THRIFTY, SPENT, RECOVERED = 0.5, 0.9, 0.75
+PLANNED = 0.7  # The rest is for retries, overrides and what no plan foresees.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,17 @@ class Pace:
     calls_a_day: int | None = None  # What is left of a cloud's quota after its integration's own polling.
     lag: timedelta = timedelta(0)  # Until a write shows in the entities, where that takes a minute or more.
     wears: bool = True  # Its commands are stored, so that changes of mode are rationed.
+
+    @property
+    def is_rationed(self) -> bool:
+        """Whether a change must be worth making."""
+        return self.wears or bool(self.calls_a_day)
+
+    def changes_a_day(self, calls_each: int) -> int | None:
+        """Return how many changes a plan may count on, if calls are counted: at least one there and one back."""
+        if not self.calls_a_day:
+            return None
+        return max(int(self.calls_a_day * PLANNED / max(calls_each, 1)), 2)
 
 
 class Budget:

@@ -126,10 +126,20 @@ class Controller:
         before, after = live(event.data["old_state"]), live(event.data["new_state"])
         for device in self._home.devices.values():
             if event.data["entity_id"] in device.watched():
-                if before and after:
-                    with device.isolated():
-                        _note_change_by_hand(device, before, after)
-                self._step_device(device, dt_util.utcnow())
+                if device.controls.shows_own_mode_apart:  # Let its integration write the rest of this poll first.
+                    self._hass.async_create_task(self._async_follow(device, before, after), eager_start=False)
+                else:
+                    self._follow(device, before, after)
+
+    async def _async_follow(self, device: AnyDevice, before: State | None, after: State | None) -> None:
+        if self._may_look():
+            self._follow(device, before, after)
+
+    def _follow(self, device: AnyDevice, before: State | None, after: State | None) -> None:
+        if before and after:
+            with device.isolated():
+                _note_change_by_hand(device, before, after)
+        self._step_device(device, dt_util.utcnow())
 
     @callback
     def step_soon(self) -> None:

@@ -36,6 +36,18 @@ def test_without_grid_use_it_takes_only_the_surplus_and_covers_only_the_load():
     assert net([1, 9], keys, {"sell": [0, 9]}, generators=sun, appliances=load)[0] == [0.5, -1]
 
 
+@pytest.mark.parametrize(("only", "expected"), [([], [1.5, 0, -1.5]), (["charge"], [0, 1.5, -1.5])])
+def test_a_battery_with_only_full_power_charges_where_that_fits_the_import_limit(only, expected):
+    keys = {"full_power_only": only, "grid_discharging": False}
+    assert net([1, 2, 9], keys, {"import_limit_kw": [2.5, 3, 3]}, base_load_kw=[1, 1, 1.5])[0] == expected
+
+
+@pytest.mark.parametrize(("only", "expected"), [([], [-1, 0]), (["discharge"], [0, -1])])
+def test_and_sells_where_that_fits_the_export_limit(only, expected):
+    grid = {"sell": [9, 8], "export_limit_kw": [1, 2]}
+    assert net([9, 9], {"full_power_only": only, "initial_kwh": 1}, grid, base_load_kw=0)[0] == expected
+
+
 def test_a_cyclic_battery_chooses_where_to_start():
     flows, result = net([5, 1], {"initial_kwh": None, "cyclic": True})
     assert flows == [-1, 1]

@@ -28,6 +28,28 @@ def test_a_night_rate_costs_what_one_can_work_out_by_hand(tmp_path, slot_minutes
     )
 
 
+def test_a_battery_with_only_full_power_is_charged_unless_the_import_limit_is_too_low(tmp_path):
+    def bought_by_day_kwh(battery, **keys):
+        year = make_year(tmp_path, night_rate(3), batteries=[BATTERY | {"max_kwh": 7} | battery], **keys)
+        return live_through(year, Strategy.PLANNED).power_kw["battery"][6:].sum() + 18
+
+    fixed, limit = {"full_power_only": ["charge"]}, {"import_limit_kw": 4}
+    assert bought_by_day_kwh(fixed) == pytest.approx(11)
+    assert bought_by_day_kwh({}, grid=limit) == pytest.approx(11)
+    assert bought_by_day_kwh(fixed, grid=limit) == 18
+
+
+def test_a_battery_changes_its_mode_no_more_often_than_its_calls_allow(tmp_path):
+    def changes(**keys):
+        series = night_rate(3) | {"spot": np.tile([0.1, 0.6], 36)}
+        year = make_year(tmp_path, series, batteries=[BATTERY | {"max_kwh": 1} | keys])
+        return len(live_through(year, Strategy.PLANNED).mode_changes["battery"])
+
+    assert 2 <= changes(changes_a_day=6) <= 6 < changes() < changes(changes_a_day=0)
+    with pytest.raises(CaseError, match=r"batteries\[0\].changes_a_day"):
+        changes(changes_a_day="few")
+
+
 def test_self_use_stores_the_surplus_and_pays_for_its_wear(tmp_path):
     series = night_rate(3) | {"pv": np.tile(5.0 * (np.arange(24) == 12), 3)}
     cost = backtest(make_year(tmp_path, series, batteries=[LOSSY | {"wear_cost": 0.02}])).costs()["cost"]

@@ -200,6 +200,14 @@ async def test_octopus_joins_its_meters_days(install, read_prices):
     assert await read_prices(sensor) == await read_prices(today) == rows(TODAY, [0.1], 30) + rows(TOMORROW, [0.2], 30)
 
 
+async def test_octopus_energys_saving_sessions_are_no_price(hass, install, read_prices):
+    sessions = [row | {"octopoints_per_kwh": row.pop("price")} for row in rows(TODAY, [1800, 2400], 60)]
+    entity_id = install("octopus_energy", "saving_session_events", {"joined_events": sessions}, domain="event")
+    assert find_price_entities(hass) == []
+    with pytest.raises(ServiceValidationError, match="No day rates"):
+        await read_prices(entity_id)
+
+
 async def test_entso_e_finds_the_sensor_with_the_lists(install, read_prices):
     install("entsoe", "entsoe.avg_price", {"prices": starts(TODAY, [0.1, 0.2], "time", 60)})
     assert await read_prices(install("entsoe", "entsoe.current_price")) == rows(TODAY, [0.1, 0.2])

@@ -11,7 +11,7 @@ from ...engine import Battery
 from ...engine.rolling.battery_claims import HOLD, LEFT_TO_ITSELF, as_order, as_value, ration_claims
 from ...engine.rolling.battery_learning import Figures
 from ...engine.rolling.claims import Action, Claim, Decision, Rank, order
-from ...engine.rolling.modes import Mode, Order
+from ...engine.rolling.modes import CHANGES_A_DAY, Mode, Order
 from ...engine.rolling.pilot import is_partial, shown_mode
 from ...hardware.commands import Command
 from ...hardware.controls import Intents
@@ -52,14 +52,15 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         given = Figures(settings.capacity_kwh, settings.efficiency_percent / 100)
         self._sensors = BatterySensors(self.hass, settings.level_entity, self.meter, settings.capacity_kwh, most_kw)
         self._learner = BatteryLearner(memory.learnt, given, settings.charge_kw, settings.discharge_kw)
-        self._inverter = Inverter(self)
+        self.inverter = Inverter(self)
+        memory.log.changes_a_day = self.inverter.changes_a_day or CHANGES_A_DAY
         self._limits = LevelLimits(self)
-        self.plan = BatteryPlan(self, self._inverter, self._learner)
+        self.plan = BatteryPlan(self, self.inverter, self._learner)
         self._has_read_level = False
         self._plan_is_partial = False
 
-        self.override_modes = self._inverter.all_modes
-        self.test_run = self._inverter.test_run
+        self.override_modes = self.inverter.all_modes
+        self.test_run = self.inverter.test_run
         self.requests = Requests(fields=("target_percent", "ready_by", "keep_until"), take=self._take_request)
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
         self.shedding = Shedding(
@@ -72,7 +73,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     @property
     def drivable(self) -> bool:
         """Whether a way of control is set up."""
-        return self._inverter.drivable
+        return self.inverter.drivable
 
     @property
     def is_active(self) -> bool:
@@ -153,7 +154,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         wanted = self.plan.order(schedule, now)
         self._plan_is_partial = is_partial(wanted)
         claims = [order(Rank.PLAN, as_value(wanted), self._plan_reason(wanted, now))]
-        if self.pace.wears and not self.memory.request:
+        if self.pace.is_rationed and not self.memory.request:
             claims += ration_claims(self.plan.pilot, self.memory.log, shown_mode(wanted), now)
         return claims
 
@@ -187,7 +188,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
 
     def state_by_hand(self) -> str | None:
         """Name the mode that the inverter shows."""
-        return self._inverter.shown_mode()
+        return self.inverter.shown_mode()
 
     # Its hardware.
 
@@ -250,7 +251,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
 
     def _least_kw(self) -> float:
         """Allow slow charging, but no holding in part."""
-        can_slow = self.memory.log.mode is Mode.CHARGE and not self._inverter.has_fixed_power(Mode.CHARGE)
+        can_slow = self.memory.log.mode is Mode.CHARGE and not self.inverter.has_fixed_power(Mode.CHARGE)
         return LEAST_CHARGE_KW if can_slow else math.inf
 
     # What is shown.

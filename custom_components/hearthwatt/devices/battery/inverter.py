@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from ...engine.rolling.battery_claims import as_value
-from ...engine.rolling.modes import Mode
-from ...hardware.inverter import read_mode, swapped_modes
+from ...engine.rolling.modes import CHANGES_A_DAY, Mode
+from ...hardware.inverter import LIMIT_CHARGE, read_mode, swapped_modes
 from ...hardware.trial import Stage
 from ..base import Device, TestRun
 from .settings import BatteryMemory, BatterySettings
@@ -35,6 +35,27 @@ class Inverter:
     def has_fixed_power(self, mode: Mode) -> bool:
         """Tell whether it has a forced mode only at full power."""
         return mode in FORCED and self._controls.can(mode) and not self._controls.takes_amount(mode)
+
+    @property
+    def full_power_only(self) -> tuple[str, ...]:
+        """Name the forced modes whose power cannot be set."""
+        return tuple(mode.value for mode in FORCED if self.has_fixed_power(mode))
+
+    @property
+    def takes_part_of_the_sun(self) -> bool:
+        """Whether it can be made to charge more slowly than the sun would have it."""
+        is_settable = Mode.CHARGE in self.modes and not self.has_fixed_power(Mode.CHARGE)
+        return is_settable or self._controls.can_now(LIMIT_CHARGE)
+
+    @property
+    def changes_a_day(self) -> int | None:
+        """How often its mode may change, if that is rationed: for its flash memory, or for its cloud's quota."""
+        pace = self._battery.pace
+        calls_each = max(self._controls.most_calls(mode) for mode in Mode)
+        affordable = pace.changes_a_day(calls_each)
+        if affordable is not None:
+            return min(affordable, CHANGES_A_DAY)
+        return CHANGES_A_DAY if pace.wears else None
 
     def shown_mode(self) -> Mode | None:
         """Return the mode that its controls show."""

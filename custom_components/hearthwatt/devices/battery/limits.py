@@ -48,12 +48,14 @@ class LevelLimits:
     def _may_hold(self, now: datetime) -> bool:
         battery = self._battery
         is_asked = battery.memory.hold or battery.memory.request
-        return bool(is_asked) or not battery.pace.wears or battery.memory.log.has_change_for(Mode.HOLD, now, vital=True)
+        if is_asked or not battery.pace.is_rationed:
+            return True
+        return battery.memory.log.has_change_for(Mode.HOLD, now, vital=True)
 
     def _sun_refills(self, now: datetime) -> bool:
         """Tell whether self-use would charge it at its reserve. Clouds must leave changes for holding it later."""
         battery, log = self._battery, self._battery.memory.log
-        if battery.pace.wears and log.mode is Mode.HOLD and log.recent(now) >= MOST_CHANGES[Mode.HOLD]:
+        if battery.pace.is_rationed and log.mode is Mode.HOLD and log.recent(now) >= MOST_CHANGES[Mode.HOLD]:
             return False
         if battery.home.grid_kw is None:
             is_slipping = (battery.memory.percent or 0) <= battery.settings.reserve_percent - 2 * SLACK_PERCENT

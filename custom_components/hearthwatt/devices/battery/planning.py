@@ -12,7 +12,7 @@ from ...engine.assets.orders import Fixed, Target
 from ...engine.rolling.battery_claims import as_order
 from ...engine.rolling.claims import Pin
 from ...engine.rolling.modes import SELF_USE, Mode, Order, end_value
-from ...engine.rolling.pilot import Pilot, is_partial, shown_mode
+from ...engine.rolling.pilot import Pilot, instead_of, is_partial, shown_mode
 from ...hardware.inverter import LIMIT_CHARGE
 from ..base import Device, Outlook, Request, Schedule
 from .inverter import Inverter
@@ -20,7 +20,6 @@ from .learning import BatteryLearner
 from .settings import SLACK_PERCENT, BatteryMemory, BatterySettings, served_at
 
 AT_LIMIT = 0.9
-WORTH_STARTING_PERCENT = 3  # At full power.
 
 
 class BatteryPlan:
@@ -62,6 +61,7 @@ class BatteryPlan:
             end_value_per_kwh=end_value(outlook.inputs.grid.buy, one_way, settings.wear_cost),
             grid_charging=settings.grid_charging and self._can_charge(outlook),
             grid_discharging=settings.grid_discharging and Mode.DISCHARGE in self._inverter.modes,
+            full_power_only=self._inverter.full_power_only,
             min_mode_slots=max(math.ceil(least_minutes / outlook.grid.slot_minutes), 1),
             mode=mode,
             mode_for_slots=mode_for_slots,
@@ -74,11 +74,12 @@ class BatteryPlan:
         return battery
 
     def _can_charge(self, outlook: Outlook) -> bool:
-        """Tell whether it can be made to charge. Full power, where there is no other, must fit the import limit."""
+        """Tell whether it can be made to charge. Full power, where there is no other, must fit at some time."""
         limit_kw = outlook.inputs.grid.import_limit_kw
         if self._inverter.has_fixed_power(Mode.CHARGE) and limit_kw is not None:
-            usual_room_kw = np.median(np.subtract(limit_kw, outlook.inputs.base_load_kw))
-            return bool(usual_room_kw >= self._battery.settings.charge_kw)
+            most_room_kw = np.max(np.add(limit_kw, outlook.spare_kw))
+            if most_room_kw < self._battery.settings.charge_kw:
+                return False
         return Mode.CHARGE in self._inverter.modes
 
     def _fixed(self, battery: Battery, outlook: Outlook) -> tuple[Fixed, ...]:
@@ -125,11 +126,13 @@ class BatteryPlan:
         mode = shown_mode(order)
         if is_partial(order) and self._battery.controls.can_now(LIMIT_CHARGE):
             return order
-        is_fixed = self._inverter.has_fixed_power(mode)
-        is_too_coarse = is_fixed and (is_partial(order) or self._is_there(mode, slot))
-        if is_too_coarse or mode not in self._inverter.modes:
-            return (Mode.HOLD if mode is Mode.CHARGE else Mode.SELF_USE), 0
-        return (mode, self._battery.settings.rated_kw(mode)) if is_fixed else order
+        if mode not in self._inverter.modes:
+            return instead_of(mode)
+        if self.pilot and self._inverter.has_fixed_power(mode):
+            memory, full_kw = self._battery.memory, self._battery.settings.rated_kw(mode)
+            kwh = (memory.percent or 0) / 100 * self._capacity_kwh
+            return self.pilot.at_full_power(slot, order, kwh, memory.log.mode, full_kw)
+        return order
 
     def _steered(self, schedule: Schedule, now: datetime) -> Order:
         """Fit the plan to the live load. At its learnt limit it is asked for more, to see whether that still holds."""
@@ -149,11 +152,3 @@ class BatteryPlan:
         elif mode is Mode.DISCHARGE and most_out < settings.discharge_kw and power >= AT_LIMIT * most_out:
             power = settings.discharge_kw if schedule.case.grid.export_limit_kw is None else power
         return mode, min(power, settings.rated_kw(mode))
-
-    def _is_there(self, mode: Mode, slot: int) -> bool:
-        """Tell whether it has the level at which the plan ends a mode. At full power it gets there early."""
-        memory = self._battery.memory
-        end = next((each for each in range(slot, len(self.modes)) if self.modes[each] is not mode), len(self.modes))
-        direction = 1 if mode is Mode.CHARGE else -1
-        missing_percent = direction * (self.percents[max(end - 1, slot)] - (memory.percent or 0))
-        return missing_percent <= (0 if memory.log.mode is mode else WORTH_STARTING_PERCENT)

@@ -1,6 +1,7 @@
 """A hot-water tank, heated when power is cheap and in time for the taps. Its quantity is whether it heats."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -28,7 +29,7 @@ from ..pump import pump_of
 from .heater import FAR_DOWN_K, Heater
 from .hygiene import TOLERANCE_K
 from .learning import DrawLearner
-from .planning import tank_asset
+from .planning import budgeted_run_minutes, tank_asset
 from .sensors import TankSensors
 from .settings import HYSTERESIS_K, TankMemory, TankSettings
 
@@ -50,6 +51,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
         self._draws = DrawLearner(self)
         self._temperatures: Sequence[float] = ()
         self._is_cold = False
+        self._budgeted = Cycling(rank=Rank.SHORTEST_RUN, run_minutes=0, rest_minutes=0)
 
         self.drifts = "mode" in self.controls.entities  # A boost ends by itself.
         self.test_run = self._heater.test_run
@@ -131,6 +133,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
         if self.celsius is None or self.fault or self._heater.is_switched_off:
             return []
         draw_kw = self._draws.forecast_kw([outlook.grid.time(slot) for slot in range(outlook.grid.slots)])
+        self._budgeted = replace(self._budgeted, run_minutes=budgeted_run_minutes(self, self.tank, draw_kw))
         return [tank_asset(self, self.tank, outlook, self.celsius, draw_kw)]
 
     def adopt(self, schedule: Schedule) -> None:
@@ -150,6 +153,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
         if memory.stop:
             return []
         claims = self._cycling().claims(now, memory.since, on=memory.heating)
+        claims += self._budgeted.claims(now, memory.since, on=memory.heating)
         if celsius >= self._top_c(now) - (0 if memory.heating else HYSTERESIS_K / 2):
             claims.append(at_most(Rank.HARM, OFF, Reason("tank_hot")))
         if self._is_cold:

@@ -11,12 +11,22 @@ from ...engine.rolling.claims import Pin
 from ...engine.rolling.tank import Tank
 from ...engine.rolling.windows import DAY, DayRule, periods
 from ...engine.timegrid import TimeGrid
+from ...hardware.water import HEAT
 from ..base import Device, Outlook, Powers
 from .settings import HYSTERESIS_K, TankMemory, TankSettings
 
 SURE_SHARE = 0.7  # Of the heater's rise, what is left whatever the taps take.
 
 type _Tank = Device[TankSettings, TankMemory]
+
+
+def budgeted_run_minutes(device: _Tank, tank: Tank, draw_kw: Powers) -> float:
+    """Return how long each run must be for the day's calls to last. Longer rests would risk cold water."""
+    if (changes := device.pace.changes_a_day(device.controls.most_calls(HEAT))) is None:
+        return 0
+    daily_k = (24 * float(np.mean(draw_kw)) + tank.loss_kwh_per_day) / tank.kwh_per_k
+    run_k = min(daily_k / (changes // 2), (tank.max_c - tank.min_c) / 2)
+    return 60 * run_k / tank.k_per_hour
 
 
 def tank_asset(device: _Tank, tank: Tank, outlook: Outlook, celsius: float, draw_kw: Powers) -> Room:
@@ -36,10 +46,11 @@ def tank_asset(device: _Tank, tank: Tank, outlook: Outlook, celsius: float, draw
     room = replace(room, priority=settings.priority, previous_kw=outlook.previous_kw(device.name))
     if resting_slots:
         return replace(room, min_off_slots=resting_slots, off_for_slots=0)
-    if room.levels_kw and tank.cop > 1:
+    run_minutes = max(budgeted_run_minutes(device, tank, draw_kw), settings.min_on_minutes if tank.cop > 1 else 0)
+    if room.levels_kw and run_minutes:
         slots = max(round((grid.start - (memory.since or grid.start - DAY)) / grid.step), 0)
         is_running = device.is_driven and memory.heating and celsius < settings.max_c - HYSTERESIS_K
-        least = max(math.ceil(settings.min_on_minutes / grid.slot_minutes), 1)
+        least = max(math.ceil(run_minutes / grid.slot_minutes), 1)
         return replace(room, min_on_slots=least, on_for_slots=slots if is_running else None)
     return room
 

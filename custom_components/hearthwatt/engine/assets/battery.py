@@ -41,6 +41,7 @@ class Battery(Record):
     self_discharge_per_hour: Annotated[float, Number(0, 0.99)] = 0
     wear_cost: Amount = 0
     fixed_rate_charger: Flag = False
+    full_power_only: Annotated[tuple[str, ...], many(one_of("charge", "discharge"), 2)] = ()
     end_value_per_kwh: Value = 0
     grid_charging: Flag = True
     grid_discharging: Flag = True
@@ -75,12 +76,10 @@ class Battery(Record):
 
     def add_to(self, home: HomeModel) -> None:
         """Add the battery to the home's power balance."""
-        most_in = home.horizon.series(self.charge_kw)
-        if not self.grid_charging:
-            most_in = np.clip(home.surplus_kw(), 0, most_in)
-        most_out = home.horizon.series(self.discharge_kw)
-        if not self.grid_discharging:
-            most_out = np.clip(sum((flow.most for flow in home.loads if not flow.stored), home.fixed_kw), 0, most_out)
+        may_buy, may_sell = self._may_be_forced(home)
+        load_kw = sum((flow.most for flow in home.loads if not flow.stored), home.fixed_kw)
+        most_in = np.where(may_buy, self.charge_kw, np.clip(home.surplus_kw(), 0, self.charge_kw)).astype(float)
+        most_out = np.where(may_sell, self.discharge_kw, np.clip(load_kw, 0, self.discharge_kw)).astype(float)
         into, out = self.add_store(home, most_in, most_out)
         fixed = self.orders(home.horizon).fixed
         if room := home.inverter_room.get(self.name):
@@ -91,6 +90,13 @@ class Battery(Record):
         ):
             flows.append(Flow(power.only(~fixed), most * ~fixed, with_grid=with_grid, stored=True))
             flows.extend([Flow(power.only(fixed), most * fixed, stored=True)] if self.fixed else [])
+
+    def _may_be_forced(self, home: HomeModel) -> tuple[Mask, Mask]:
+        """Mark the slots in which it may buy, and sell. Where it has only full power, that must fit the limit."""
+        most_import_kw, most_export_kw = home.limits_kw
+        buys = (self.charge_kw - home.surplus_kw() <= most_import_kw) | ("charge" not in self.full_power_only)
+        sells = (self.discharge_kw + home.surplus_kw() <= most_export_kw) | ("discharge" not in self.full_power_only)
+        return buys & self.grid_charging, sells & self.grid_discharging
 
     def add_store(self, home: HomeModel, most_in: Floats, most_out: Floats) -> tuple[Linear, Linear]:
         """Add the charging and discharging powers, and the rules between them. Return both."""

@@ -45,6 +45,8 @@ class HomeModel:
         self.price_scale = price_scale(buy)
         self.fixed_kw = base_load_kw.copy()
         """Load less generation, as far as no decision changes it."""
+        self.limits_kw = horizon.series(np.inf), horizon.series(np.inf)
+        """The most import and the most export, for an asset that cannot make do with what is left."""
         self.loads: list[Flow] = []
         self.supplies: list[Flow] = []
         self.readers: list[Reader] = []

@@ -48,6 +48,7 @@ type _Flags = NDArray[np.bool_]
 # Changes in 24 hours after which a mode is no longer entered. Holding is worth least, so it stops first,
 # and going back to self-use is always allowed: 24 in all.
 MOST_CHANGES = {Mode.HOLD: 16, Mode.CHARGE: 20, Mode.DISCHARGE: 20}
+CHANGES_A_DAY = 24
 MOST_VITAL_CHANGES = 22  # For keeping the backup reserve.
 
 
@@ -261,6 +262,7 @@ class ModeLog:
 
     mode: Mode = Mode.SELF_USE
     changes: list[Moment] = field(default_factory=list)
+    changes_a_day: int = CHANGES_A_DAY  # Fewer where its calls are counted.
 
     def forced(self, grid: TimeGrid) -> tuple[str | None, int]:
         """Return the forced direction, if there is one, and the slots for which it has been in force."""
@@ -269,8 +271,8 @@ class ModeLog:
         return self.mode.value, max(round((grid.start - self.changes[-1]) / grid.step), 0)
 
     def recent(self, now: datetime) -> int:
-        """Count the changes of the last 24 hours."""
-        return len(self._recent_changes(now))
+        """Count the changes of the last 24 hours, as a share of the usual `CHANGES_A_DAY`."""
+        return len(self._recent_changes(now)) * CHANGES_A_DAY // self.changes_a_day
 
     def _recent_changes(self, now: datetime) -> list[datetime]:
         return [moment for moment in self.changes if now - moment < DAY]

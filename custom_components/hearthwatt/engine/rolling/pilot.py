@@ -12,6 +12,8 @@ from .budget import Spell, earns_its_change, spells
 from .curtailment import orders_for
 from .modes import LEAST_FORCED_KW, SELF_USE, Mode, ModeLog, Order, Stop, steer
 
+WORTH_STARTING = 0.03  # Of its capacity, at full power.
+
 
 def is_partial(order: Order) -> bool:
     """Tell whether an order takes only a part of the surplus."""
@@ -21,6 +23,11 @@ def is_partial(order: Order) -> bool:
 def shown_mode(order: Order) -> Mode:
     """Return the mode that an order counts as."""
     return Mode.CHARGE if is_partial(order) else order[0]
+
+
+def instead_of(mode: Mode) -> Order:
+    """Return what an inverter does in place of a mode that it lacks."""
+    return (Mode.HOLD, 0) if mode is Mode.CHARGE else SELF_USE
 
 
 class Pilot:
@@ -50,6 +57,20 @@ class Pilot:
             order, self._net_kw[0] = (Mode.HOLD, 0), -1 if stop.rising else 1
         self._steered[slot] = order
         return order
+
+    def goal(self, slot: int, mode: Mode) -> Stop:
+        """Return the level at which the plan ends a forced mode. At full power it is reached early."""
+        others = (each for each in range(slot, len(self.orders)) if shown_mode(self.orders[each]) is not mode)
+        last = max(next(others, len(self.orders)) - 1, slot)
+        return Stop(float(self._planned["level_kwh"][last]), rising=mode is Mode.CHARGE)
+
+    def at_full_power(self, slot: int, order: Order, kwh: float, in_force: Mode, full_kw: float) -> Order:
+        """Fit an order to a mode that has only full power: it runs until the goal, and not for a mere trifle."""
+        mode = shown_mode(order)
+        goal = self.goal(slot, mode)
+        missing_kwh = goal.kwh - kwh if goal.rising else kwh - goal.kwh
+        least_kwh = 0 if mode is in_force else WORTH_STARTING * self._battery.max_kwh
+        return instead_of(mode) if is_partial(order) or missing_kwh <= least_kwh else (mode, full_kw)
 
     def affords(self, log: ModeLog, mode: Mode, now: datetime) -> bool:
         """Tell whether a mode of the plan is worth its change."""

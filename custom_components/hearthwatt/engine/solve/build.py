@@ -35,6 +35,7 @@ def add_assets(problem: Problem, case: Case, horizon: Horizon, relaxed: Collecti
     """
     prices = horizon.series(case.grid.buy), horizon.series(case.grid.sell)
     home = HomeModel(problem, horizon, horizon.series(case.base_load_kw), *prices, case.change_cost)
+    home.limits_kw = case.grid.limits(horizon)
     home.single_phase = {name for phase in case.phases for name in phase.assets}
     add_generators(home, case.generators)
     if case.heat:

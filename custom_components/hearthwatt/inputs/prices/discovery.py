@@ -7,7 +7,7 @@ from homeassistant.helpers import entity_registry as er
 from ...const import DOMAIN
 from ..errors import SourceError
 from . import ENTITY, open_source
-from .attributes import has_prices, parse_attributes
+from .attributes import parse_attributes, price_keys
 from .entity import EntitySource
 from .units import parse_unit
 
@@ -39,7 +39,7 @@ def _is_price(hass: HomeAssistant, state: State) -> bool:
     if isinstance(source, EntitySource) and not source.is_electricity:
         return False
     if type(source) is not EntitySource:
-        return state.domain == "sensor" or has_prices(state)
+        return state.domain == "sensor" or bool(price_keys(state))
     try:
         return len(parse_attributes(state, must_agree=True).steps) > 0
     except SourceError:

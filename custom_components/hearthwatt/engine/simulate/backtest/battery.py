@@ -6,8 +6,8 @@ import math
 from ...assets.battery import Battery
 from ...rolling import claims
 from ...rolling.battery_claims import as_order, as_value, ration_claims
-from ...rolling.modes import SELF_USE, Mode, ModeLog, Order, Stop, end_value
-from ...rolling.pilot import Pilot, shown_mode
+from ...rolling.modes import CHANGES_A_DAY, SELF_USE, Mode, ModeLog, Order, Stop, end_value
+from ...rolling.pilot import Pilot, instead_of, is_partial, shown_mode
 from ..plain import run_battery, wanted_kw
 from .members import UNSAID, Decided, Member, Outlook, Strategy
 from .year import Year
@@ -19,7 +19,8 @@ class SimulatedBattery(Member[Battery]):
     def __init__(self, year: Year, asset: Battery, strategy: Strategy) -> None:
         super().__init__(year, asset, strategy)
         self.kwh = asset.initial_kwh or 0.0
-        self.log = ModeLog()
+        self.inverter = year.file.inverter(asset.name)
+        self.log = ModeLog(changes_a_day=self.inverter.changes_a_day or CHANGES_A_DAY)
         self.levels: list[float] = []
         self.modes: list[Mode] = []
         self.changes: list[int] = []
@@ -67,15 +68,34 @@ class SimulatedBattery(Member[Battery]):
             return kw
         pilot = Pilot(decided.grid, decided.case, self.asset.name, decided.assets, decided.grid_kw)
         order, stop = pilot.order(now, net_kw, self.kwh), pilot.stop(net_kw)
+        if is_partial(order) and not self.inverter.takes_part_of_the_sun:
+            order = instead_of(Mode.CHARGE)
+        if order[0] in self.asset.full_power_only:
+            return self._at_full_power(pilot, slot, now, order, net_kw)
         kw = self._order(pilot, slot, order, net_kw)
         if stop and order == SELF_USE and (short_kw := self._short_of(stop, kw)) is not None:
             return short_kw if self._order(pilot, slot, (Mode.HOLD, 0), net_kw) == 0 else kw
         return kw
 
+    def _at_full_power(self, pilot: Pilot, slot: int, plan_slot: int, order: Order, net_kw: float) -> float:
+        """Return the slot's mean power, where a forced mode runs at full power until the plan's level."""
+        mode = order[0]
+        full_kw = self.asset.charge_kw if mode is Mode.CHARGE else self.asset.discharge_kw
+        if mode is Mode.CHARGE and full_kw > self.limit_room_kw:
+            return self._order(pilot, slot, instead_of(mode), net_kw)
+        kw = self._order(pilot, slot, pilot.at_full_power(plan_slot, order, self.kwh, self.log.mode, full_kw), net_kw)
+        possible_kw = self._run(kw)[0]
+        if self.log.mode is not mode or not possible_kw:
+            return kw
+        if (short_kw := self._short_of(pilot.goal(plan_slot, mode), kw)) is None:
+            return kw
+        return short_kw + (1 - short_kw / possible_kw) * self._order(pilot, slot, instead_of(mode), net_kw)
+
     def _order(self, pilot: Pilot, slot: int, order: Order, net_kw: float) -> float:
         now = self.year.time(slot)
         planned = claims.order(claims.Rank.PLAN, as_value(order), UNSAID)
-        decision = claims.decide([planned, *ration_claims(pilot, self.log, shown_mode(order), now)])
+        rations = ration_claims(pilot, self.log, shown_mode(order), now) if self.inverter.changes_a_day else []
+        decision = claims.decide([planned, *rations])
         taken = order if decision.claim is planned else as_order(decision.value)
         if self.log.change(shown_mode(taken), now):
             self.changes.append(slot)

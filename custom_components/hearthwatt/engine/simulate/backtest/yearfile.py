@@ -16,6 +16,7 @@ from ...billing.clock import clock_time
 from ...billing.tariff import Tariff
 from ...billing.terms import Terms
 from ...case import Case, parse_case
+from ...rolling.modes import CHANGES_A_DAY
 from ...rolling.windows import WEEKDAYS
 from ...schema import Amount, CaseError, Flag, Name, Number, Positive, Record, Value, many, one_of, record, shown, text
 from ..recorded.dates import ORDERS
@@ -43,6 +44,8 @@ _NOT_IN_A_YEAR = (
     "fuel_price",
 )
 _NOTHING, _NO_RULES = Terms(), Tariff()
+
+_INVERTER_KEYS = ("changes_a_day", "takes_part_of_the_sun")
 
 type Asset = Programme | OnOffLoad | Charger | Battery | Room | HeatPump
 
@@ -120,6 +123,14 @@ class Pv(Source):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Inverter(Record):
+    """The keys of a battery that say how it is driven, and that a case does without."""
+
+    changes_a_day: Annotated[int, Number(0, CHANGES_A_DAY, whole=True)] = CHANGES_A_DAY  # With 0, any number.
+    takes_part_of_the_sun: Flag = True
+
+
+@dataclass(frozen=True, kw_only=True)
 class YearFile(Record):
     """A year as it is written."""
 
@@ -172,6 +183,11 @@ class YearFile(Record):
         ):
             raise CaseError("is also the name of another asset", "heat_pump.name")
 
+    def inverter(self, name: str) -> Inverter:
+        """Return how a battery is driven."""
+        given = next((each for each in self.batteries if each.get("name") == name), {})
+        return Inverter(**{key: given[key] for key in _INVERTER_KEYS if key in given})
+
     def day(self) -> tuple[Case, dict[str, list[str]]]:
         """Return the assets as a case that begins at any local midnight, and the weekdays of each."""
         per_day, weekdays = 1440 // self.slot_minutes, {}
@@ -185,6 +201,7 @@ class YearFile(Record):
                     asset.setdefault("window", [0, per_day])
                 elif key == "batteries":
                     asset.setdefault("initial_kwh", asset.get("min_kwh", 0))
+                    _inside(place, record(Inverter), {key: asset.pop(key) for key in _INVERTER_KEYS if key in asset}, 0)
                 lists[key].append(_inside(place, _daily, asset, per_day))
         grid = _inside("grid", _daily, self.grid or {}, per_day) | {"buy": 0}
         lists["phases"] = [_inside("phases", _daily, phase, per_day) for phase in self.phases]

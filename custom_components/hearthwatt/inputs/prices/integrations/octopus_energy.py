@@ -4,7 +4,7 @@ import re
 
 from ....engine.forecast.series import Steps
 from ...errors import SourceError
-from ..attributes import has_prices, parse_attributes
+from ..attributes import parse_attributes, price_keys
 from ..base import Prices
 from ..entity import EntitySource
 
@@ -37,7 +37,8 @@ class OctopusEnergy(EntitySource):
         return list(dict.fromkeys(events))
 
     async def _async_fetch(self, start: int, end: int) -> Prices:
-        states = [state for state in map(self.hass.states.get, self._events()) if state and has_prices(state)]
+        # Its saving sessions are a list with times too, but their points are no price.
+        states = [state for state in map(self.hass.states.get, self._events()) if state and price_keys(state)]
         if not states:
             self._state()
             raise SourceError("octopus_disabled", self.name)
