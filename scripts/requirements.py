@@ -12,7 +12,7 @@ import homeassistant
 
 CORE = Path(homeassistant.__file__).parent
 MANIFEST = Path(__file__).parents[1] / "custom_components/hearthwatt/manifest.json"
-SIMULATED = ["fronius", "nrgkick", "openevse", "peblar", "solaredge_modbus"]
+SIMULATED = ["bsblan", "fronius", "lektrico", "nrgkick", "openevse", "peblar", "solaredge_modbus"]
 
 
 def default_integrations() -> list[str]:

@@ -5,10 +5,12 @@ from contextlib import AsyncExitStack
 import json
 from typing import ClassVar
 
+from homeassistant.util import slugify
 import pytest
 
 from demo.client import DemoError, eventually
-from demo.devices import fronius, solaredge
+from demo.devices import bsblan, fronius, solaredge
+from demo.devices.lektrico import Lektrico
 from demo.devices.nrgkick import NrgKick
 from demo.devices.openevse import OpenEvse
 from demo.devices.peblar import Peblar
@@ -17,9 +19,9 @@ from demo.instance import free_port, running, write_configuration
 
 from .conftest import complaints
 
-HOME = {"next_step_id": "home"}, {"name": "Home", "price_source": "sensor.electricity_price"}, TARIFF, SAVE
 SUBENTRY_FLOW = "/api/config/config_entries/subentries/flow"
 LOAD_W = 600
+TYPED = {"heat_pump": {"temperature_entity": "sensor.heating_circuit_1_temperature", "power_kw": 3}}
 
 
 class Rig:
@@ -43,6 +45,30 @@ class Battery(Rig):
 class Charger(Rig):
     kind = "car"
     watts = property(lambda self: self.device.watts)
+
+
+class BsbLanRig(Rig):
+    """The pump and its tank are behind one adapter, which measures no power."""
+
+    device_type, watts = bsblan.BsbLan, 0
+
+    def settings(self):
+        return {each: self.device.celsius[each] for each in self.setpoints} | self.device.choices
+
+    def set_by_owner(self):
+        self.device.celsius |= self.setpoints
+
+
+class BsbLanPumpRig(BsbLanRig):
+    name, kind = "BSB-LAN heat pump", "heat_pump"
+    setpoints: ClassVar = {bsblan.COMFORT: 20.5, bsblan.REDUCED: 19}
+    expected: ClassVar = {"off": ({bsblan.COMFORT: 19}, 0), "on": ({bsblan.COMFORT: 23}, 0)}
+
+
+class BsbLanTankRig(BsbLanRig):
+    name, kind = "BSB-LAN hot water", "hot_water"
+    setpoints: ClassVar = {bsblan.WATER_NOMINAL: 52, bsblan.WATER_REDUCED: 38}
+    expected: ClassVar = {"off": ({bsblan.WATER_NOMINAL: 38}, 0), "on": ({bsblan.WATER_NOMINAL: 60}, 0)}
 
 
 class SolarEdgeRig(Battery):
@@ -115,6 +141,17 @@ class PeblarRig(Charger):
         return dict(self.device.control)
 
 
+class LektricoRig(Charger):
+    name, device_type = "Lektrico charger", Lektrico
+    expected: ClassVar = {"off": ({"dynamic_current": 0}, 0), "on": ({"dynamic_current": 16}, 11_040)}
+
+    def set_by_owner(self):
+        self.device.control["dynamic_current"] = 13
+
+    def settings(self):
+        return dict(self.device.control)
+
+
 def may_listen_on(port):
     """Peblar's library knows only port 80, so it is left out for a user who may not listen there."""
     try:
@@ -123,23 +160,26 @@ def may_listen_on(port):
         return False
 
 
-async def tick_everything(client, entry_id):
-    """Add all that is listed but the meters, and type nothing. Return the labels."""
+async def add_home(client, name, rigs):
+    """Add a home, tick its devices, and type nothing that they can say themselves. Return all the list's labels."""
+    home = {"name": name, "price_source": "sensor.electricity_price"}
+    entry_id = await client.add_entry({"next_step_id": "home"}, home, TARIFF, SAVE)
+    names = tuple(rig.name for rig in rigs)
     step = await client.http("POST", SUBENTRY_FLOW, {"handler": [entry_id, "found"]})
     options = {each["label"]: each["value"] for each in step["data_schema"][-1]["selector"]["select"]["options"]}
-    answer = {"devices": [value for label, value in options.items() if "battery" in label or "charger" in label]}
+    answer = {"devices": [value for label, value in options.items() if label.startswith(names)]}
     while step["type"] == "form":
         step = await client.http("POST", f"{SUBENTRY_FLOW}/{step['flow_id']}", answer)
         assert not step.get("errors")
         sections = [each for each in step.get("data_schema") or [] if "schema" in each]
-        answer = {each["name"]: {} for each in sections}
+        answer = {each["name"]: TYPED.get(each["name"], {}) for each in sections}
         assert "charge_kw" not in json.dumps(step.get("data_schema"))
     return set(options)
 
 
 async def drive(client, rig):
     """Go through the overrides and hand back, then leave the device driven."""
-    control = f"switch.{rig.name.lower().replace(' ', '_')}_control"
+    control = f"switch.{slugify(rig.name)}_control"
     await client.wait_for(control)
     assert rig.settings() == rig.own
     await client.call("switch.turn_on", entity_id=control)
@@ -156,23 +196,30 @@ async def drive(client, rig):
 
 
 async def test_from_recognition_to_the_registers_and_back(tmp_path):
-    rigs = [SolarEdgeRig(), FroniusRig(), OpenEvseRig(), NrgKickRig(), *[PeblarRig()] * may_listen_on(Peblar.port)]
+    tank = BsbLanTankRig()
+    rigs = [SolarEdgeRig(), FroniusRig(), OpenEvseRig(), NrgKickRig(), LektricoRig(), BsbLanPumpRig(), tank]
+    if may_listen_on(Peblar.port):
+        rigs.append(PeblarRig())
+    devices = {rig.device_type: rig.device_type() for rig in rigs}
     write_configuration(tmp_path, port := free_port())
-    async with AsyncExitStack() as devices:
+    async with AsyncExitStack() as servers:
+        for device in devices.values():
+            await servers.enter_async_context(device)
         for rig in rigs:
-            rig.device = await devices.enter_async_context(rig.device_type())
+            rig.device = devices[rig.device_type]
             rig.set_by_owner()
             rig.own, rig.own_watts = rig.settings(), rig.watts
 
         async with running(tmp_path, port) as client:
-            for rig in rigs:
-                await rig.device.add(client)
-            entry_id = await client.add_entry(*HOME)
+            for device in devices.values():
+                await device.add(client)
+            assert "Fronius battery, 10 kWh" in await add_home(client, "Home", [rig for rig in rigs if rig is not tank])
+            # Beside its pump, the compressor's shortest run would outrank the tank's overrides at some hours.
+            await add_home(client, "Annexe", [tank])
             found = (await client.call("hearthwatt.find_devices", response=True))["devices"]
             assert sorted((each["integration"], each["kind"], each["name"]) for each in found) == sorted(
                 (rig.device.integration, rig.kind, rig.name) for rig in rigs
             )
-            assert "Fronius battery, 10 kWh" in await tick_everything(client, entry_id)
             await asyncio.gather(*(drive(client, rig) for rig in rigs))
 
             issues = (await client.websocket("repairs/list_issues"))["issues"]

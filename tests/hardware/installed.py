@@ -23,7 +23,6 @@ class Control(Entity):
     _attr_should_poll = False
     _attr_temperature_unit = "°C"
     _attr_hvac_modes = tuple(HVACMode)
-    _attr_preset_mode = _attr_preset_modes = None
 
     async def async_set_native_value(self, value):
         self.take(value)

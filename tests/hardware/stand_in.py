@@ -191,7 +191,7 @@ class StandIn:
             part._attr_native_min_value, part._attr_native_max_value, part.held = (
                 -most,
                 most,
-                20 if role == "reserve" else round(most * 0.9),
+                {"reserve": 20, "reduced": 0}.get(role, round(most * 0.9)),
             )
             part._attr_native_unit_of_measurement = unit
         elif isinstance(part, Thermostat):

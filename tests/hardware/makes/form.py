@@ -88,6 +88,7 @@ def button(takes, **more):
 def climate(least, most, step=None, mode="heat", supported_features=TARGET, **more):
     """It holds its target."""
     limits = {"min_temp": least, "max_temp": most, "target_temperature_step": step}
+    more = {"preset_mode": None, "preset_modes": None} | more
     return _part("climate", hvac_mode=mode, supported_features=supported_features, **limits, **more)
 
 
