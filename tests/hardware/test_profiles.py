@@ -22,6 +22,8 @@ FROM_LIBRARY = {
     "nibe_s": {"40031", "30002"},
     "nibe_s_room": {"40031", "30002", "s1"},
     "goodwe": {"pbattery1"},
+    "myuplink": {"40004"},
+    "myuplink_tank": set(),
 }  # Keys that an integration takes from its library, which is not installed.
 every_profile = pytest.mark.parametrize("profile", PROFILES.values(), ids=PROFILES)
 

@@ -15,7 +15,7 @@ from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
 from ..controls import RELEASE
 from ..features import can_take
-from ..readings import as_number, state_of
+from ..readings import as_number, number, state_of
 from ..steps import Press, Set, flat
 from . import PROFILES
 from .profile import Find, Profile
@@ -215,7 +215,10 @@ class _Search:
 
     def _all(self, find: Find) -> list[RegistryEntry]:
         candidates = (entry for entry in self._entries if entry.domain == find.domain)
-        return [entry for entry in candidates if find.matches(entry, _model(self._hass, entry))]
+        matching = (entry for entry in candidates if find.matches(entry, _model(self._hass, entry)))
+        if find.absent_at is None:
+            return list(matching)
+        return [entry for entry in matching if number(self._hass, entry.entity_id) != find.absent_at]
 
     def unit(self, anchor: RegistryEntry) -> Found:
         """Find the entities that go with one of the first role."""

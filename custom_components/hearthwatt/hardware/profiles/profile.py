@@ -22,6 +22,7 @@ class Find:
     model: str | None = None  # Of its device, where two devices use one key.
     device_class: str | None = None
     optional: bool = False
+    absent_at: float | None = None  # What it shows for a part that the device does not have.
     inverted: bool = False  # Of a meter for the home: it shows export, or generation below zero, as positive.
 
     @cached_property
