@@ -7,8 +7,10 @@ from random import Random
 from homeassistant.util import dt as dt_util
 import pytest
 
+from custom_components.hearthwatt.hardware.charger import PHASES
 from custom_components.hearthwatt.hardware.controls import RELEASE, Controls
 from custom_components.hearthwatt.hardware.driver import Driver
+from custom_components.hearthwatt.hardware.profiles import PROFILES
 from custom_components.hearthwatt.hardware.profiles.finding import find_devices
 from custom_components.hearthwatt.hardware.readings import celsius, number, power_kw, state_of
 from custom_components.hearthwatt.hardware.release import Release, steps_as_data
@@ -76,8 +78,8 @@ class Driven:
     def obeys(self, intent, amount, before):
         """Tell whether it does what is asked. `before` is what it did for its owner."""
         does = self.does()
-        if intent in ("one_phase", "three_phases"):
-            return self.device.shows("phases") == (1 if intent == "one_phase" else 3)
+        if intent in PHASES.values():
+            return PHASES.get(self.device.shows("phases")) == intent
         if intent in ("self_use", "hold") or not self.controls.takes_amount(intent):
             return self.mode == {"stop": 0, "rest": False}.get(intent, intent if isinstance(self.mode, str) else True)
         if self.found.profile.kind == "battery":
@@ -151,9 +153,10 @@ class Run:
     def is_aloof(self):
         return any(self.device.held[name] in values for name, values in self.aloof.items())
 
-    async def ask(self):
+    async def ask(self, but=()):
         profile, controls = self.driven.found.profile, self.driven.controls
-        intent = self.random.choice([each for each in profile.intents if each != RELEASE and controls.can(each)])
+        intents = [each for each in profile.intents if each not in (RELEASE, *but) and controls.can(each)]
+        intent = self.random.choice(intents)
         amount = self.random.choice(AMOUNTS[profile.kind])
         is_aloof = self.is_aloof
         told = await self.driven.ask(intent, amount)
@@ -183,7 +186,7 @@ class Run:
             self.story.append({name: before})
 
     async def check(self):
-        await self.ask()
+        await self.ask(but=PHASES.values())
         events = [self.ask, self.restart, lambda: self.meanwhile_aloof(self.ask)]
         for event in self.random.choices(events, weights=(4, 1, 1), k=self.random.randrange(MOST_EVENTS)):
             await event()
@@ -192,7 +195,7 @@ class Run:
         await self.hand_back()
         for name, value in self.found_with.items():
             part = self.parts[name]
-            was_unseen = self.unknown is not None and (name == self.unknown or part.domain is None)
+            was_unseen = self.unknown and (name == self.unknown or self.parts[self.unknown].shows)
             may_be = [value, *part.own] if value in part.ended or was_unseen else [value]
             assert self.device.held[name] in may_be, f"{name} is left at {self.device.held[name]}:\n{self}"
         was_in_a_run = any(value in self.parts[name].ended for name, value in self.found_with.items())
@@ -212,3 +215,7 @@ async def test_a_make_is_offered_read_driven_and_left_as_it_was_found(hass, name
         check_readings(device, found)
         for run in range(RUNS):
             await Run(device, found, f"{name} {run}").check()
+
+
+def test_every_profile_has_a_make():
+    assert {key for make in MAKES.values() for key in make.offered} == set(PROFILES)
