@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 import re
 
-from homeassistant.util import dt as dt_util
 import pytest
 import yaml
 
@@ -26,15 +25,6 @@ FROM_LIBRARY = {
     "myuplink_tank": set(),
 }  # Keys that an integration takes from its library, which is not installed.
 every_profile = pytest.mark.parametrize("profile", PROFILES.values(), ids=PROFILES)
-
-
-async def carry_out(controls, driver, intent, amount=0):
-    """Send until everything holds, as some steps wait for others."""
-    for _ in range(3):
-        await driver.async_send(driver.due(controls.commands(intent, amount), dt_util.utcnow()))
-    commands = controls.commands(intent, amount)
-    assert not driver.due(commands, dt_util.utcnow())
-    assert all(driver.confirmed(each) for each in commands if each.value is not None)  # With none, it only waits.
 
 
 @every_profile

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import timedelta
 
+from homeassistant.util import dt as dt_util
 import pytest
 
 from custom_components.hearthwatt.flows.offers import device_offers
@@ -14,7 +15,15 @@ from custom_components.hearthwatt.hardware.profiles.finding import find_devices,
 from .makes import MAKES
 from .stand_in import StandIn
 from .test_makes import Driven, offered
-from .test_profiles import carry_out
+
+
+async def carry_out(controls, driver, intent, amount=0):
+    """Send until everything holds, as some steps wait for others."""
+    for _ in range(3):
+        await driver.async_send(driver.due(controls.commands(intent, amount), dt_util.utcnow()))
+    commands = controls.commands(intent, amount)
+    assert not driver.due(commands, dt_util.utcnow())
+    assert all(driver.confirmed(each) for each in commands if each.value is not None)  # With none, it only waits.
 
 
 async def driven(hass, key):
