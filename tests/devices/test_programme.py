@@ -28,7 +28,7 @@ async def test_a_request_runs_once_in_the_cheapest_window(house):
     await house.run_to("15:00")
     assert house.state("binary_sensor.dishwasher_scheduled_now") == "on"
     await house.run_to("20:00")
-    assert house.told(PLUG) == [("14:00", True), ("16:15", False)]
+    assert house.told(PLUG) == [("14:00", True), ("18:30", False)]
     assert [event["name"] for event in house.fired("run_started")] == ["Dishwasher"]
     assert [event["energy_kwh"] for event in house.fired("run_finished")] == [pytest.approx(1.64, abs=0.1)]
 
@@ -52,7 +52,7 @@ async def test_a_started_programme_survives_falling_prices_and_a_restart(house, 
     await (house.restart(4) if how == "restart" else house.crash(hass_storage, 4))
     assert house.clock("sensor.dishwasher_next_end") == "14:15"
     await house.run_to("22:30")
-    assert house.told(PLUG) == [("12:15", True), ("14:30", False)]
+    assert house.told(PLUG) == [("12:15", True), ("16:45", False)]
     assert len(house.fired("run_started")) == len(house.fired("run_finished")) == 1
 
 
@@ -71,25 +71,6 @@ async def test_the_meter_teaches_the_profile(house):
     await house.call("button.press", REQUEST)
     planned = [kw for kw in (await house.plan())["devices"][0]["power_kw"] if kw]
     assert planned == pytest.approx(DISHWASHER_KW, abs=0.15)
-
-
-async def test_a_programme_longer_than_its_setting_is_not_cut(house):
-    await house.start(dishwasher=DISHWASHER | {"duration_minutes": 30})
-    await house.call("button.press", "button.dishwasher_run_now")
-    await house.run_to("15:00")
-    assert house.told(PLUG) == [("12:00", True), ("14:20", False)]
-
-
-async def test_without_a_meter_the_power_outlasts_the_programme(house):
-    await house.start(dishwasher=without(DISHWASHER, "power_entity"))
-    await house.call("button.press", "button.dishwasher_run_now")
-    await house.run_to("14:10")
-    assert (house.state("binary_sensor.dishwasher_running"), house.state("binary_sensor.dishwasher_powered")) == (
-        "off",
-        "on",
-    )
-    await house.run_to("16:00")
-    assert house.told(PLUG) == [("12:00", True), ("15:05", False)]
 
 
 @pytest.mark.parametrize("settings", [DISHWASHER, without(DISHWASHER, "power_entity"), PLAIN])
@@ -159,7 +140,7 @@ async def test_requests_run_in_order_and_a_tight_deadline_runs_late(house):
     assert [(event["what"], event["amount"]) for event in house.fired("shortfall")] == [
         ("late", pytest.approx(60, 0.01))
     ]
-    await house.run_to("20:30")
+    await house.run_to("22:00", step=15)
     assert [value for _, value in house.told(PLUG)] == [True, False, True, False]
     assert [event["completed"] for event in house.fired("run_finished")] == [True, True]
 

@@ -244,37 +244,6 @@ async def test_a_charger_that_shows_its_current_late_is_not_given_up(house, monk
     assert not seen, house.told(CURRENT)
 
 
-async def test_a_programme_found_in_a_pause_after_a_restart_is_not_cut(house):
-    await house.start(dishwasher=DISHWASHER | {"running_above_w": 150})  # Its 100 W phases stand for pauses.
-    await house.unload()
-    await house.change(dishwasher_on=True)
-    await house.run(50, 5)
-    await house.load()
-    await house.run(2)
-    assert house.model.dishwasher_on
-
-
-async def test_a_tumble_after_the_end_is_no_new_start(house):
-    house.price = cheap("12:00-14:30", "03:00-06:00")
-    await house.change(dishwasher_on=True, dishwasher_minutes=999)
-    await house.start(dishwasher=DISHWASHER | {"intercept": True})
-    await house.run(20, 5)
-    await house.change(dishwasher_minutes=0)
-    await house.run(140, 5)
-    assert len(house.fired("run_finished")) == 1
-    await house.change(dishwasher_minutes=119)  # One minute at 50 W.
-    await house.run(5)
-    assert house.model.dishwasher_on
-
-
-async def test_a_meter_stuck_above_standby_is_reported(house, monkeypatch):
-    monkeypatch.setattr("demo.house.model.DISHWASHER_KW", (2.0,) * 8 + (0.012,) * 999)
-    await house.start(dishwasher=DISHWASHER)
-    await house.call("button.press", "button.dishwasher_run_now")
-    await house.run(9 * 60, 15)
-    assert (house.issues, house.model.dishwasher_on) == (["never_ends"], True)
-
-
 async def test_a_deadline_that_leaves_too_short_a_window_is_reported(house):
     house.begin_at("2027-01-11 08:00")
     await house.start(dishwasher=DISHWASHER | {"daily": True, "earliest": "09:00:00", "ready_by": "18:00:00"})

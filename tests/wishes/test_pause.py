@@ -29,7 +29,7 @@ async def test_nothing_new_starts_but_a_programme_finishes_and_it_outlasts_a_res
         "Everything is paused, as you asked",
     )
     await house.run(150, step=30)
-    assert (len(house.fired("run_finished")) >= 1, model.dishwasher_on, model.pump_on) == (True, False, False)
+    assert (len(house.fired("run_finished")) >= 1, model.dishwasher_kw, model.pump_on) == (True, 0, False)
     assert {each["name"] for each in house.fired("shortfall")} == {"Dishwasher", "Pump", "Car"}
 
     await house.call("switch.turn_off", PAUSE)

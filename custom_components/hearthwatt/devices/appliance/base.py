@@ -77,7 +77,7 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
     def request_run(
         self, earliest: datetime | None = None, ready_by: datetime | None = None, minutes: float | None = None
     ) -> Run:
-        """Ask for a run, by default in the next window that has room for it."""
+        """Ask for a run, by default in the next window that has room for it. It waits for an override."""
         now = dt_util.utcnow()
         minutes = minutes or self.run_minutes
         start = max(earliest or now, now)
@@ -88,7 +88,8 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         period = self._next_window(start, minutes)
         if not (earliest or ready_by):
             start = max(start, period.start)
-        self.overrides.end()
+        if self.overrides.by_hand:
+            self.overrides.end()
         self.changed(replan=True)
         run = self.memory.book.request(start, ready_by or period.end, minutes)
         run.keeps_deadline = ready_by is not None
@@ -105,6 +106,10 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         self.request_run(later, start + minutes * MINUTE + leeway, minutes).at_once = later is None
         if moved:
             self.memory.book.close(moved)
+        if later:
+            self.overrides.end_by(later)
+        else:
+            self.overrides.end()
 
     def cancel_run(self) -> None:
         """Drop the requests that wait; with none, skip the next daily run."""

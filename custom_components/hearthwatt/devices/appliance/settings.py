@@ -5,9 +5,8 @@ from datetime import time
 
 from ...engine.rolling.loads import LoadNeeds
 from ...engine.rolling.runs import RunBook
-from ...engine.rolling.windows import DAY, Clock, DayRule, Moment
+from ...engine.rolling.windows import DAY, TIMER, Clock, DayRule, Moment
 from ..base import Memory, Settings
-from ..base.memory import TIMER
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,10 +4,8 @@ from dataclasses import dataclass, field, fields, is_dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from ...engine.rolling.windows import Moment
+from ...engine.rolling.windows import TIMER, Moment
 from ...hardware.trial import Earlier, Outcome
-
-TIMER = {"timer": True}  # Marks the end of a duration, which moves when the clock is set.
 
 
 @dataclass(kw_only=True)

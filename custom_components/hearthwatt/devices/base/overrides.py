@@ -62,6 +62,13 @@ class Overrides:
         self._memory.overrides = self.to_come
         self._put_in_force(None)
 
+    def end_by(self, moment: datetime) -> None:
+        """Have the one in force end at a moment to come, at the latest."""
+        if (hold := self._memory.hold) and hold.until > moment:
+            shorter = replace(hold, until=moment)
+            self._memory.overrides = [shorter if each == hold else each for each in self._memory.overrides]
+            self._put_in_force(shorter)
+
     def add(self, mode: str, start: datetime, until: datetime) -> None:
         """Add an override. One that began before it ends when it starts, and one that would begin in it is dropped."""
         known = [(each.start or start, each) for each in self._memory.overrides]

@@ -65,6 +65,20 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         """Whether there is a way to start it."""
         return self.controls.can(SWITCH_ON) or self.controls.can(START)
 
+    @property
+    def plug_busy_until(self) -> datetime | None:
+        """Until when the plug cannot go off, and so cannot start the next run."""
+        return self.memory.powered_until if self.settings.switch_entity and self.has_control else None
+
+    @property
+    def _may_start_unseen(self) -> bool:
+        """Whether it is announced as finished but still has its power, with no meter to show a start by hand."""
+        return self.plug_busy_until is not None and not self.running and self.meter.kw is None
+
+    def draws(self, kw: float | None) -> bool | None:
+        """Also allow for a standby that has been learnt."""
+        return self.tracker.detector.draws(kw)
+
     def entity_use(self, now: datetime) -> EntityUse:
         """Need the start button only while a run waits: some are unavailable until a machine is loaded."""
         settings = self.settings
@@ -72,13 +86,29 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         return EntityUse(
             actuators=[settings.switch_entity, settings.start_entity if waits else None],
             helpful=[self.meter.entity_id if self.running else None],
-            never_ends=(settings.state_entity or self.meter.entity_id) if self.tracker.seems_endless(now) else None,
+            never_ends=(settings.state_entity or self.meter.entity_id) if self.tracker.is_endless else None,
         )
 
     def waiting(self) -> list[Run]:
         """Leave out the run that has begun."""
         begun = self.memory.cycle or self.memory.call
         return [run for run in super().waiting() if not begun or run.label != begun.label]
+
+    def request_run(
+        self, earliest: datetime | None = None, ready_by: datetime | None = None, minutes: float | None = None
+    ) -> Run:
+        """Allow for a machine that began as it was loaded, since it still had its power."""
+        run = super().request_run(earliest, ready_by, minutes)
+        if self._may_start_unseen:
+            self.tracker.plug.allow_for_a_start(dt_util.utcnow())
+        return run
+
+    def run_now(self, later: datetime | None = None) -> None:
+        """Take a machine that still has its power to be started by hand, as nothing could show that."""
+        super().run_now(later)
+        if later is None and self._may_start_unseen:
+            run = next(run for run in self.waiting() if run.at_once)
+            self.tracker.begin(run.label, dt_util.utcnow(), by_hand=True, whole=False)
 
     def override(self, mode: str, duration: timedelta | None, start: datetime | None = None) -> None:
         """Start a run, or start nothing for a while. Neither touches a programme in progress."""
@@ -94,37 +124,34 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
         super().observe(now)
         memory, tracker = self.memory, self.tracker
         if not self._resumed:
-            self._resume()
-        tracker.prepare()
+            self._resume(now)
+        sample = tracker.look(now)
         if memory.cycle:
-            tracker.follow(memory.cycle, now)
+            tracker.follow(memory.cycle, sample)
         elif memory.call:
             self._follow_call(memory.call, now)
-        elif tracker.is_started_by_hand():
-            self.on_start_by_hand(now)
-        elif self.powered and self.meter.entity_id:
-            tracker.allow_for_a_pause(now)
+        elif cycle := tracker.find_start(sample):
+            self.on_start_by_hand(cycle, now)
         tracker.remember(now)
         for run in self.waiting():
             if run.daily and run.ready_by <= now:
                 memory.book.close(run)
                 self.missed(run, run.minutes)
 
-    def _resume(self) -> None:
+    def _resume(self, now: datetime) -> None:
         """After a restart, a call that nothing can confirm counts as a start: twice is worse than never."""
-        memory = self.memory
+        call = self.memory.call
         self._resumed = True
-        if memory.cycle:
-            memory.cycle.metered_throughout = False
-        elif memory.call and not (self.settings.switch_entity or self.settings.state_entity):
-            self.tracker.begin(memory.call.label, memory.call.at, by_hand=False, whole=False)
+        self.tracker.resume(now)
+        if call and not (self.settings.switch_entity or self.settings.state_entity):
+            self.tracker.begin(call.label, call.at, by_hand=False, whole=False)
 
-    def on_start_by_hand(self, now: datetime) -> None:
+    def on_start_by_hand(self, cycle: Cycle, now: datetime) -> None:
         """Count a start by hand as the run that was waiting."""
-        tracker = self.tracker
-        is_seen = bool(self.meter.entity_id or self.settings.state_entity) or tracker.was_powered is False
+        is_seen = bool(self.meter.entity_id or self.settings.state_entity) or self.tracker.plug.was_on is False
         run = next((run for run in self.waiting() if run.earliest <= (now if run.daily else now + DAY)), None)
-        tracker.begin(run.label if run and is_seen else None, now, by_hand=True, whole=tracker.quiet_since is not None)
+        cycle.label = run.label if run and is_seen else None
+        self.tracker.take_up(cycle)
 
     def _follow_call(self, call: StartCall, now: datetime) -> None:
         if self.settings.switch_entity:
@@ -156,8 +183,8 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
             assets.append(Programme(name=name, profile_kw=rest, running_slots=0))
             outlook.soonest_ends[name] = len(rest)
             free_from = max(free_from, len(rest))
-        if memory.powered_until:
-            free_from = max(free_from, grid.slot_from(memory.powered_until))
+        if busy_until := self.plug_busy_until:
+            free_from = max(free_from, grid.slot_from(busy_until))
         previous = None
         for run in (run for run in runs if run in self.waiting() and not self.fault):
             run.minutes = self.run_minutes
@@ -200,7 +227,7 @@ class ProgrammeDevice(Appliance[ProgrammeSettings, ProgrammeMemory]):
             is_stuck = other.fault is not None and any(map(run.awaits, other.waiting()))
             if other.running or is_stuck:
                 return Reason("waits_for", detail=other.title)
-        if self.memory.powered_until:
+        if self.plug_busy_until:
             return Reason("finishing")
         return None if not self.has_control or self.is_ready_for_call() else Reason("waits_for_machine")
 

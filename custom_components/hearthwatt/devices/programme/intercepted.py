@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from ...engine.rolling.claims import OFF, ON
+from ...engine.rolling.cycle import Cycle
 from ...engine.rolling.windows import MINUTE
 from ...hardware.controls import RELEASE, Intents
 from ...hardware.steps import Set
@@ -16,17 +17,21 @@ LATEST_CUT = timedelta(minutes=3)
 class InterceptedProgramme(ProgrammeDevice):
     """Its plug is on, except between a start by hand and the planned start."""
 
-    def on_start_by_hand(self, now: datetime) -> None:
+    @property
+    def plug_busy_until(self) -> None:
+        """Nothing waits for its plug to go off."""
+
+    def on_start_by_hand(self, cycle: Cycle, now: datetime) -> None:
         """Catch a machine only as it starts: one that was not seen idle before may be in mid-programme."""
         memory, quiet_since = self.memory, self.tracker.quiet_since
         may_catch = self.is_driven and not memory.hold and not self.home.household.is_paused(now)
         if memory.caught_at:
             if not may_catch or now - memory.caught_at > LATEST_CUT or not self.waiting():
-                super().on_start_by_hand(now)
+                super().on_start_by_hand(cycle, now)
             return
         was_idle = quiet_since is not None and now - quiet_since >= self.settings.quiet_minutes * MINUTE
         if not (was_idle and may_catch):
-            super().on_start_by_hand(now)
+            super().on_start_by_hand(cycle, now)
             return
         memory.caught_at = now
         memory.powered_until = None
@@ -36,13 +41,11 @@ class InterceptedProgramme(ProgrammeDevice):
 
     def observe(self, now: datetime) -> None:
         """Also let go of a machine whose run was cancelled, or that has its power again and draws none."""
-        was_running = self.running
         super().observe(now)
         caught_at = self.memory.caught_at
         if caught_at and (not self.waiting() or (self.powered and now - caught_at > LATEST_CUT)):
             self.memory.caught_at = None
-        # Idle time counts afresh after a programme too, as a dryer goes on tumbling now and then.
-        if not self.powered or (was_running and not self.running):
+        if not self.powered:
             self.tracker.quiet_since = None
 
     def is_ready_for_call(self) -> bool:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from ...engine.rolling.cycle import PROFILE_MINUTES, Cycle, from_phases, typical
+from ...engine.rolling.cycle import PROFILE_MINUTES, from_phases, typical
+from ...engine.rolling.cycle_detector import CycleLog
 from ...engine.rolling.windows import Moment
 from ...hardware.machine import MachineSettings
 from ..appliance import ApplianceMemory, ApplianceSettings
-from ..base.memory import TIMER
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,12 +21,13 @@ class Phase:
 class ProgrammeSettings(ApplianceSettings, MachineSettings):
     """What a programme draws, and how it is started."""
 
+    preset: str | None = None
     duration_minutes: float = 120
     energy_kwh: float = 1
     phases: list[Phase] = field(default_factory=list)
     learn: bool = True
     intercept: bool = False
-    quiet_minutes: float = 15
+    quiet_minutes: float = 10
     off_delay_minutes: float = 60
 
 
@@ -39,15 +40,11 @@ class StartCall:
 
 
 @dataclass(kw_only=True)
-class ProgrammeMemory(ApplianceMemory):
-    """The programme in progress, and those measured before."""
+class ProgrammeMemory(ApplianceMemory, CycleLog):
+    """Its runs and its cycles, and a start that is under way."""
 
     call: StartCall | None = None
-    cycle: Cycle | None = None
-    # With no meter to show the end, the power stays on for longer.
-    powered_until: Moment | None = field(default=None, metadata=TIMER)
     caught_at: Moment | None = None  # When a machine that was started by hand was seen, to have its power cut.
-    profiles: list[list[float]] = field(default_factory=list)
     minutes: float | None = None  # What the machine says that its programme takes, or else what the last one took.
 
 

@@ -1,16 +1,20 @@
 """Follows a programme from its start to its end."""
 
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import datetime
 
 from ...engine.rolling.cycle import LONGEST, Cycle
+from ...engine.rolling.cycle_detector import Aftermath, CycleDetector, Expectation, PowerSample
 from ...engine.rolling.windows import MINUTE
 from ...hardware.machine import says_running, told_minutes
+from ...hardware.readings import state_of
 from ..appliance import Appliance
 from ..base.metering import draws_power, expect_no_power
+from .plug import PlugKeeper
 from .settings import ProgrammeMemory, ProgrammeSettings
 
-PROFILES_KEPT = 5
-UNSEEN = timedelta(hours=4)  # With its meter dead, a programme is given at least this long.
+SILENT_MINUTES = 240  # With its meter or its state missing, a programme is said to run for at least this long.
+ENDLESS = 2 * LONGEST  # No programme takes this long, nor do loads that follow each other without a break.
 WORKING_KW = 0.4
 LEAST_NEW_MINUTES = 5
 
@@ -22,13 +26,27 @@ class CycleTracker:
         self._machine = machine
         self._memory = machine.memory
         self._meter = machine.meter
-        self.was_powered: bool | None = None
+        self._reported_at: datetime | None = None
+        self.plug = PlugKeeper(machine)
         self.quiet_since: datetime | None = None
 
     @property
-    def expected(self) -> timedelta:
+    def expected_minutes(self) -> float:
         """How long a programme is expected to take at the most."""
-        return max(self._machine.run_minutes, self._machine.settings.duration_minutes) * MINUTE
+        return max(self._machine.run_minutes, self._machine.settings.duration_minutes)
+
+    @property
+    def detector(self) -> CycleDetector:
+        """What finds starts and ends in the meter's readings."""
+        settings = self._machine.settings
+        expected = Expectation(
+            minutes=self.expected_minutes,
+            quiet_minutes=settings.quiet_minutes,
+            running_above_kw=settings.running_above_w / 1000,
+            off_delay_minutes=settings.off_delay_minutes,
+            is_dishwasher=settings.preset == "dishwasher",
+        )
+        return CycleDetector(self._memory, expected)
 
     @property
     def says_running(self) -> bool | None:
@@ -36,20 +54,47 @@ class CycleTracker:
         return says_running(self._machine.hass, self._machine.settings)
 
     @property
-    def _longest_unseen(self) -> timedelta:
-        return max(2 * self.expected, UNSEEN)
-
-    def seems_endless(self, now: datetime) -> bool:
-        """Tell whether a programme has gone on for far too long, as when standby is above the threshold."""
+    def is_endless(self) -> bool:
+        """Whether a programme has been watched for longer than any can last."""
         cycle = self._memory.cycle
-        return cycle is not None and now - cycle.started > self.expected + LONGEST / 2
+        return cycle is not None and cycle.minutes * MINUTE > ENDLESS
 
-    def prepare(self) -> None:
-        """Say what the meter must show, and take the length that the machine gives."""
+    def resume(self, now: datetime) -> None:
+        """After a restart, assume nothing about the time in between: the machine may have drawn, or had no power."""
+        memory = self._memory
+        away = now - min(memory.seen_at or now, now)
+        self.plug.resume(away)
+        if memory.cycle:
+            memory.cycle.metered_throughout = False
+            memory.cycle.quiet_minutes = 0
+        elif memory.aftermath or away > self._machine.settings.quiet_minutes * MINUTE:
+            self._allow_for_more()
+
+    def look(self, now: datetime) -> PowerSample:
+        """Return what the meter shows, say what it must show, and take the length that the machine gives."""
+        machine, meter = self._machine, self._meter
+        expect_no_power(meter, 0, cut_off=machine.powered is False)
+        # A coarse meter may show one value for a whole programme, but not for longer.
+        meter.monitor.must_move(draws_power(meter, WORKING_KW), self.plug.longest_programme)
+        self._take_told_length()
+        return PowerSample(
+            at=now,
+            minutes=meter.minutes,
+            previous_kw=meter.previous_kw,
+            kw=meter.kw,
+            report_minutes=self._minutes_between_reports(),
+        )
+
+    def _minutes_between_reports(self) -> float | None:
+        state = state_of(self._machine.hass, self._meter.entity_id)
+        before = self._reported_at
+        self._reported_at = state.last_reported if state else None
+        if before and self._reported_at and self._reported_at > before:
+            return (self._reported_at - before) / MINUTE
+        return None
+
+    def _take_told_length(self) -> None:
         machine, memory = self._machine, self._memory
-        expect_no_power(self._meter, 0, cut_off=machine.powered is False)
-        # No programme draws the very same power for as long as it lasts.
-        self._meter.monitor.must_move(draws_power(self._meter, WORKING_KW), max(self.expected, UNSEEN / 2))
         told = told_minutes(machine.hass, machine.settings, memory.cycle.started if memory.cycle else None)
         is_new = told is not None and abs(told - (memory.minutes or 0)) >= LEAST_NEW_MINUTES
         if is_new and (memory.cycle or not self.says_running):
@@ -59,96 +104,122 @@ class CycleTracker:
 
     def remember(self, now: datetime) -> None:
         """Keep what the next look is compared with."""
-        machine, memory = self._machine, self._memory
-        if memory.powered_until and (now >= memory.powered_until or machine.powered is False):
-            memory.powered_until = None
-        is_quiet = machine.draws(self._meter.kw) is False
+        self.plug.observe(now)
+        is_quiet = self._machine.draws(self._meter.kw) is False
         self.quiet_since = (self.quiet_since or now) if is_quiet else None
-        self.was_powered = machine.powered
 
-    def is_started_by_hand(self) -> bool:
-        """Tell whether a programme is in progress that Hearthwatt did not start."""
-        machine, memory = self._machine, self._memory
+    def find_start(self, sample: PowerSample) -> Cycle | None:
+        """Return a programme that is in progress, and that Hearthwatt did not start."""
+        machine = self._machine
+        was_idle = self.quiet_since is not None
         if machine.settings.state_entity:
-            return bool(self.says_running)
-        if self._meter.entity_id:
-            return bool(machine.draws(self._meter.kw)) and machine.powered is not False
-        # An unmetered plug that is on when Hearthwatt takes over may be in mid-programme.
-        is_taking_over = machine.has_control and not memory.driven and not memory.powered_until
-        return bool(machine.powered) and (self.was_powered is False or (is_taking_over and self._will_drive))
+            found = Cycle(label=None, started=sample.at, by_hand=True) if self.says_running else None
+        elif self._meter.entity_id:
+            was_idle |= self._memory.aftermath is not None
+            if machine.powered is False:  # Its meter may lag behind, or have no value.
+                sample = replace(sample, previous_kw=0, kw=0)
+            found = self.detector.find_start(sample)
+        else:
+            was_idle = self.plug.was_on is False
+            may_run = machine.powered and (was_idle or self._is_taking_over)
+            found = Cycle(label=None, started=sample.at, by_hand=True) if may_run else None
+        if found:
+            found.metered_throughout &= was_idle
+        return found
 
     @property
-    def _will_drive(self) -> bool:
-        return self._machine.home.schedule is not None or self._machine.is_driven
-
-    def allow_for_a_pause(self, now: datetime) -> None:
-        """Leave a plug on that is found on, or whose meter fails, until it cannot be in mid-programme."""
-        is_metered = self._meter.kw is not None
-        was_metered = self._meter.previous_kw is not None
-        if is_metered != was_metered or not self.was_powered:
-            quiet = self._machine.settings.quiet_minutes * MINUTE
-            self._memory.powered_until = now + (quiet if is_metered else self._longest_unseen)
+    def _is_taking_over(self) -> bool:
+        """Whether Hearthwatt is about to drive a plug that it knows nothing of."""
+        machine, memory = self._machine, self._memory
+        will_drive = machine.home.schedule is not None or machine.is_driven
+        return machine.has_control and will_drive and not memory.driven and not memory.powered_until
 
     def begin(self, label: str | None, now: datetime, *, by_hand: bool, whole: bool = True) -> None:
-        """Note that a programme has started."""
+        """Note that a programme starts now."""
+        self.take_up(Cycle(label=label, started=now, by_hand=by_hand, metered_throughout=whole))
+
+    def take_up(self, cycle: Cycle) -> None:
+        """Announce a programme, and follow it from now on."""
         memory = self._memory
-        memory.call = memory.caught_at = memory.powered_until = self.quiet_since = None
-        was_seen_starting = by_hand and not self._meter.entity_id and self.was_powered is False
-        memory.cycle = Cycle(label=label, started=now, by_hand=by_hand, metered_throughout=whole or was_seen_starting)
-        self._machine.fire("run_started", by_hand=by_hand)
+        memory.call = memory.caught_at = self.quiet_since = None
+        self.detector.begin(cycle)
+        self._machine.fire("run_started", by_hand=cycle.by_hand)
         self._machine.changed(replan=True)
 
-    def follow(self, cycle: Cycle, now: datetime) -> None:
+    def follow(self, cycle: Cycle, sample: PowerSample) -> None:
         """Record the time since the last look, and end the programme if it is over."""
-        machine, meter = self._machine, self._meter
-        was_active = bool(machine.draws(meter.previous_kw)) if meter.entity_id else True
-        cycle.record(now, meter.minutes, meter.kwh, active=was_active)
-        cycle.metered_throughout &= not meter.entity_id or meter.kw is not None
+        machine, detector, now = self._machine, self.detector, sample.at
+        if self._meter.entity_id:
+            detector.record(cycle, sample)
+        else:
+            cycle.record(now, sample.minutes, 0, active=True)
         if cycle.label is None and cycle.false_start:  # A request made now is for this load, if it really has begun.
             cycle.label = next((run.label for run in machine.waiting() if cycle.started < run.earliest <= now), None)
-        elapsed = now - cycle.started
-        if self._is_switched_off(now, elapsed):
-            self._end(cycle, now)
+        if self._is_switched_off(cycle, now):
+            self._end(cycle)
         elif machine.settings.state_entity:
             self._follow_state(cycle, now)
-        elif meter.kw is None:
-            if elapsed >= (self._longest_unseen if meter.entity_id else self.expected):
-                self._end(cycle, now, keep_power=True)
-        elif not machine.draws(meter.kw):
-            quiet = now - (self.quiet_since or now)
-            if cycle.has_gone_quiet(now, quiet, machine.settings.quiet_minutes * MINUTE, self.expected):
-                self._end(cycle, now, learn=True)
+        elif sample.kw is None:
+            self._follow_clock(cycle, sample)
+        elif detector.has_ended(cycle):
+            self._end_by_meter(cycle, now)
 
-    def _is_switched_off(self, now: datetime, elapsed: timedelta) -> bool:
+    def _is_switched_off(self, cycle: Cycle, now: datetime) -> bool:
         """Tell a plug that someone has switched off from one that comes back off after an outage."""
         machine = self._machine
         if machine.powered is not False:
             return False
         is_no_stale_poll = machine.overrides.by_hand is not None or not machine.driver.just_sent(now)
-        return bool(self.was_powered and is_no_stale_poll) or elapsed >= self.expected or not machine.settings.control
+        is_long_over = now - cycle.started >= self.plug.longest_programme
+        return bool(self.plug.was_on and is_no_stale_poll) or is_long_over or not machine.settings.control
 
     def _follow_state(self, cycle: Cycle, now: datetime) -> None:
-        """Take the machine's word. While it says nothing, a programme is given twice its time."""
-        running, elapsed = self.says_running, now - cycle.started
+        """Take the machine's word."""
+        running = self.says_running
         if running is False:
             if not cycle.false_start:
-                self._memory.minutes = min(elapsed, LONGEST) / MINUTE
-            self._end(cycle, now, learn=bool(self._meter.entity_id))
-        elif running is None and elapsed >= self._longest_unseen:
-            self._end(cycle, now)
+                self._memory.minutes = min(now - cycle.started, LONGEST) / MINUTE
+            if self._meter.entity_id:
+                self.detector.learn(cycle)
+            self._end(cycle)
+        elif running is None and self._has_had_twice_its_time(cycle):
+            self._end(cycle)
 
-    def _end(self, cycle: Cycle, now: datetime, *, keep_power: bool = False, learn: bool = False) -> None:
-        machine, memory, is_metered = self._machine, self._memory, bool(self._meter.entity_id)
-        memory.cycle = None
-        expected_end = cycle.started + self.expected
-        # A meter that shows an early end may have stuck at nothing, with the machine still at work.
-        is_early = learn and now < expected_end and not cycle.false_start
-        if machine.settings.switch_entity and (keep_power or is_early):
-            memory.powered_until = (expected_end if is_early else now) + machine.settings.off_delay_minutes * MINUTE
-        if learn and (profile := cycle.profile()):
-            memory.profiles = [*memory.profiles, profile][-PROFILES_KEPT:]
-        if not cycle.false_start and (run := memory.book.get(cycle.label)):
-            memory.book.close(run)
+    def _follow_clock(self, cycle: Cycle, sample: PowerSample) -> None:
+        """End it after its duration. A meter that is missing is given longer, to come back."""
+        if self._meter.entity_id:
+            is_over = sample.previous_kw is None and self._has_had_twice_its_time(cycle)
+        else:
+            is_over = sample.at - cycle.started >= self.expected_minutes * MINUTE
+        if is_over:
+            self.plug.outlast(cycle, sample.at)
+            self._end(cycle)
+
+    def _has_had_twice_its_time(self, cycle: Cycle) -> bool:
+        return cycle.minutes >= max(2 * self.expected_minutes, SILENT_MINUTES)
+
+    def _end_by_meter(self, cycle: Cycle, now: datetime) -> None:
+        if not cycle.last_draw and not cycle.by_hand:  # Either it has not started, or its meter shows nothing.
+            self.plug.outlast(cycle, now)
+        self.detector.end(cycle, now)
+        self._announce_end(cycle)
+
+    def _end(self, cycle: Cycle) -> None:
+        """End a programme on other grounds than its meter's."""
+        self._memory.cycle = None
+        if not cycle.false_start:
+            self._allow_for_more()
+        self._announce_end(cycle)
+
+    def _allow_for_more(self) -> None:
+        """Take the next draws for the rest of a programme, until they prove to be a new one."""
+        if self._meter.entity_id and not self._machine.settings.state_entity:
+            self._memory.aftermath = Aftermath(quiet_minutes=0)
+
+    def _announce_end(self, cycle: Cycle) -> None:
+        machine, book, is_metered = self._machine, self._memory.book, bool(self._meter.entity_id)
+        if not cycle.false_start and (run := book.get(cycle.label)):
+            book.close(run)
         if is_metered and cycle.metered_throughout and not cycle.last_draw and not cycle.by_hand:
             machine.fire("shortfall", what="did_not_start", amount=machine.run_minutes, unit="min")
         completed = not cycle.false_start and cycle.active_minutes > 0

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from ...engine.forecast.house import LearntHouse
 from ...engine.forecast.house_log import HouseLog
 from ...engine.rolling.pump import PumpSetup, Steering
-from ...engine.rolling.windows import Moment
+from ...engine.rolling.windows import TIMER, Moment
 from ..base import Memory
-from ..base.memory import TIMER
 from ..room.settings import ComfortSettings
 
 

@@ -17,6 +17,7 @@ WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 DAY = timedelta(days=1)
 MINUTE = timedelta(minutes=1)
+TIMER = {"timer": True}  # Marks a field as the end of a duration, which moves when the clock is set.
 
 
 @dataclass(frozen=True, kw_only=True)
