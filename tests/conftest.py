@@ -1,4 +1,5 @@
 import logging
+from unittest.mock import patch
 
 import freezegun
 from hypothesis import settings
@@ -18,7 +19,16 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
-async def house(hass, freezer, enable_custom_integrations, caplog):
+def all_entities():
+    """Enable the entities that a new device has disabled. `stop()` ends that."""
+    enabling = patch("custom_components.hearthwatt.entity.RARELY_WANTED", set())
+    enabling.start()
+    yield enabling
+    enabling.stop()
+
+
+@pytest.fixture
+async def house(hass, freezer, enable_custom_integrations, all_entities, caplog):
     """The simulated house at noon on a Monday in Berlin, with Hearthwatt not yet set up."""
     from tests.house import Rig  # noqa: PLC0415
 

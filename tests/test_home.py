@@ -5,7 +5,7 @@ import json
 import threading
 from unittest.mock import patch
 
-from homeassistant.config_entries import ConfigEntryState
+from homeassistant.config_entries import ConfigEntryState, ConfigSubentry
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.json import json_bytes
 import pytest
@@ -41,6 +41,23 @@ async def test_entities(house, snapshot):
     shown = {name: state and sorted(map(str, state.attributes)) for name, state in states.items()}
     assert {name: " ".join(keys or ["(disabled)"]) for name, keys in shown.items()} == snapshot
     assert all(len(json_bytes(state.attributes)) < 4096 for state in states.values() if state)
+
+
+async def test_a_new_device_puts_few_entities_in_front_and_an_old_one_keeps_all(house, all_entities):
+    await house.start(pump=PUMP)
+    all_entities.stop()
+    dishwasher = ConfigSubentry(data=DISHWASHER, subentry_type="appliance", title="Dishwasher", unique_id=None)
+    house.hass.config_entries.async_add_subentry(house.entry, dishwasher)
+    await house.settle()
+    entries = er.async_entries_for_config_entry(er.async_get(house.hass), house.entry.entry_id)
+    assert {each.entity_id for each in entries if each.disabled} == {
+        f"sensor.dishwasher_{key}" for key in ("measured_cost", "measured_power", "planned_cost")
+    }
+    new = (each for each in entries if each.config_subentry_id == dishwasher.subentry_id)
+    assert {each.translation_key for each in new if not each.disabled and not each.entity_category} == {
+        *("reason", "scheduled", "running", "powered", "next_start", "next_end", "measured_saving"),
+        *("request_run", "run_now", "cancel_run"),
+    }
 
 
 async def test_it_replans_each_quarter_hour(house):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from homeassistant.const import Platform
+from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import callback
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import EntityDescription
@@ -15,6 +15,35 @@ from .devices.base import AnyDevice
 from .home import HomeConfigEntry, HomeCoordinator
 from .home.entities import device_entities, home_entities
 from .savings.entities import savings_entities
+
+# By key, the sensors of a device that few people look at. They start out disabled; one that is in use stays enabled.
+RARELY_WANTED = {
+    "daily_draw",
+    "measured_cost",
+    "measured_power",
+    "model_error",
+    "planned_boiler_heat",
+    "planned_chp_heat",
+    "planned_cost",
+}
+# By key, what shows how Hearthwatt works, and not what the home does.
+DIAGNOSTIC = {
+    "daily_draw",
+    "heat_demand",
+    "joint_plan",
+    "last_hygiene_run",
+    "measured_power",
+    "offset",
+    "planned_boiler_heat",
+    "planned_charge",
+    "planned_chp_heat",
+    "planned_grid_power",
+    "planned_power",
+    "planned_water_temperature",
+    "planner_status",
+    "replan",
+    "setpoint",
+}
 
 
 class HomeEntity(CoordinatorEntity[HomeCoordinator]):
@@ -30,6 +59,10 @@ class HomeEntity(CoordinatorEntity[HomeCoordinator]):
         self._attr_unique_id = f"{owner}_{description.key}"
         home.unique_ids.add(self._attr_unique_id)
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner)})
+        if description.key in DIAGNOSTIC:
+            self._attr_entity_category = EntityCategory.DIAGNOSTIC
+        if description.key in RARELY_WANTED and owner in home.devices:
+            self._attr_entity_registry_enabled_default = False
 
     @callback
     def _handle_coordinator_update(self) -> None:

@@ -4,7 +4,7 @@ from .rig import BuildingRig
 
 
 @pytest.fixture
-async def block(hass, freezer, enable_custom_integrations, caplog, tmp_path):
+async def block(hass, freezer, enable_custom_integrations, all_entities, caplog, tmp_path):
     """The simulated building at noon on a Monday in Berlin, with Hearthwatt not yet set up."""
     hass.config.config_dir = str(tmp_path)
     rig = BuildingRig(hass, freezer)
