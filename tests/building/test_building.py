@@ -195,7 +195,7 @@ async def test_the_forms_refuse_what_cannot_be_settled(block):
         assert (await block.flow(start, {"homes": homes}))["errors"] == {"homes": error}
     for metering in {}, {"grid_power_entity": "sensor.flat_1_meter"}:
         step = await block.flow(start, {"homes": block.flats}, CONNECTION | {"metering": metering})
-        assert step["errors"] == {"base": "needs_main_meter"}
+        assert step["errors"]["base"] == "needs_main_meter"
     await block.add_building()
     assert (await block.flow(start))["data_schema"]({}) == {"homes": [unmetered, twin]}
 
@@ -218,7 +218,7 @@ async def test_a_building_bills_in_its_flats_currency(block):
         block.hass.config_entries.async_update_entry(entry, data={**entry.data, "currency": "SEK"})
     in_euros = TARIFF | {"buying": {"currency": "EUR"}}
     step = await block.flow({"next_step_id": "building"}, {"homes": block.flats}, CONNECTION, in_euros)
-    assert step["errors"] == {"base": "other_currency"}
+    assert step["errors"]["base"] == "other_currency"
 
 
 async def test_a_building_asks_for_a_new_token(block):

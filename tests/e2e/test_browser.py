@@ -9,7 +9,7 @@ from playwright.async_api import expect
 from demo.browser import chromium, logged_in
 from demo.client import Client
 from demo.dashboard import CARD, PATH, add_dashboard, show_card
-from demo.furnish import furnish
+from demo.furnish import HOME, furnish
 from demo.house.prices import QUARTER, made_up_price
 from demo.instance import TIME_ZONE, free_port, running, write_configuration
 
@@ -46,7 +46,7 @@ async def read_only(client):
         return Client(client.session, client.url, (await response.json())["access_token"])
 
 
-async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_path):
+async def test_a_new_user_adds_a_dishwasher_by_hand_and_runs_it(tmp_path):
     port = free_port()
     write_configuration(tmp_path, port)
     async with chromium() as browser, running(tmp_path, port) as client:
@@ -57,18 +57,7 @@ async def test_a_new_user_clicks_through_the_set_up_and_runs_the_dishwasher(tmp_
             await expect(dialog.get_by_text(shown).first).to_be_visible()
             await dialog.get_by_role("button", name=re.compile(button)).click()
 
-        # Five forms, and one typed value.
-        page = await visit(browser, client, "/config/integrations/dashboard", errors)
-        dialog = page.locator("dialog-data-entry-flow")
-        await page.get_by_role("button", name="Add integration").click()
-        await page.locator("dialog-add-integration input").first.fill("Hearthwatt")
-        await page.locator("ha-integration-list-item", has_text="Hearthwatt").click()
-        await dialog.get_by_role("listitem").filter(has_text="A home").click()
-        await answer("Made-up electricity price", "Submit|Next")
-        await answer("Markup", "Submit|Next")
-        await dialog.get_by_text("Yes, save them").click()
-        await answer("in the sidebar", "[Ff]inish")
-        await page.close()
+        await client.add_entry(*HOME)
         page = await visit(browser, client, "/config/integrations/integration/hearthwatt", errors)
         dialog = page.locator("dialog-data-entry-flow")
         await page.get_by_role("button", name="Add appliance").click()

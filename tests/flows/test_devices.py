@@ -130,7 +130,7 @@ async def test_impossible_settings_are_refused(house, kind, answers, error):
 async def test_appliances_cannot_wait_for_each_other(house):
     await house.start(pump=PUMP | {"after": "dishwasher"}, dishwasher=DISHWASHER, car=CAR)
     step = await answer(house, "appliance", {}, {"more": {"after": "pump"}}, change="dishwasher")
-    assert step["errors"] == {"base": "circular_order"}
+    assert step["errors"]["base"] == "circular_order"
 
 
 async def test_a_battery_starts_from_the_energy_dashboard(house):

@@ -14,7 +14,7 @@ from custom_components.hearthwatt.hardware.profiles.profile import number, selec
 from demo.furnish import HOME
 from tests.hardware.stand_in import StandIn
 
-from .home.conftest import message
+from .conftest import message
 from .test_devices import answer, as_shown
 
 

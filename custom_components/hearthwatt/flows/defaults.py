@@ -51,7 +51,8 @@ def local_defaults(hass: HomeAssistant, home: Mapping[str, Any], settings: type[
 
 
 def _charger(country: str, home: Mapping[str, Any]) -> dict[str, Any]:
-    usual_phases = "1" if country in ONE_PHASE_VOLTS else "3"
-    phases = "3" if home.get("phases", usual_phases) == "3" else "1"
+    usual = 1 if country in ONE_PHASE_VOLTS else 3
+    connected = int(home.get("phases", 0)) or len(home.get("phase_current_entities", ())) or usual
+    phases = "3" if connected == 3 else "1"
     volts = ONE_PHASE_VOLTS[country] if country in SPLIT_PHASE else home.get("volts")
     return given({"phases": phases, "volts": volts})

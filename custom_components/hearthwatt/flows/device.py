@@ -150,7 +150,10 @@ class DeviceFlow(ConfigSubentryFlow):
 
     def new_device(self, kind: str, settings: type[Settings], data: Mapping[str, Any]) -> ConfigSubentry:
         """Make a device, whether it was found or typed in."""
-        stored = local_defaults(self.hass, self._get_entry().data, settings) | dict(data)
+        local = local_defaults(self.hass, self._get_entry().data, settings)
+        if "phase_entity" in data:  # A charger that can change its phases has three, wherever it is.
+            local.pop("phases", None)
+        stored = local | dict(data)
         title = stored.pop(CONF_NAME).strip()
         return ConfigSubentry(data=MappingProxyType(stored), subentry_type=kind, title=title, unique_id=None)
 

@@ -12,6 +12,7 @@ from homeassistant.helpers.translation import async_get_cached_translations
 import probatio
 
 from ..const import DOMAIN
+from ..issues import common_text
 from .checks import Problem, field_problems
 from .fields import Fields, NumberBox, Rows, given
 from .signs import SIGNS
@@ -19,7 +20,7 @@ from .signs import SIGNS
 type Values = Mapping[str, Any]  # Those of a section are under its key.
 type Problems = Mapping[str, str | Problem]  # As `Errors`, but any may have placeholders or be a doubt.
 
-FIELDS_IN_SIGHT = 2  # On a phone, any later one may be below the screen's edge.
+FIELDS_AT_THE_TOP = 2  # On a phone, any later one may be below the screen's edge.
 
 
 class Place(NamedTuple):
@@ -134,18 +135,18 @@ class Form:
     def shown(self, problems: Problems | None = None, **placeholders: str) -> dict[str, Any]:
         """Return the arguments that show the form.
 
-        A form comes back scrolled to its top, so the first problem is said there, with its field's name.
-        The frontend shows no error inside a section, so that is opened. A form that asks for a sign says what it reads.
+        The dialog stays scrolled as it was, and only its title is always in sight, so that names the field to check.
+        The message is at the top, and at its field. The frontend shows none inside a section, so there it is above it.
         """
         found = {self._place(name): _as_problem(each) for name, each in (problems or {}).items()}
         errors = {}
+        placeholders["notice"] = ""
         if found:
             place, problem = next(iter(found.items()))
-            placeholders = {**placeholders, **problem.placeholders, "field": self._name(place, problem)}
-            if place.key and not place.section:
-                errors[place.key] = problem.error
-            if place.section or place.key not in list(self.fields)[:FIELDS_IN_SIGHT]:
-                errors["base"] = problem.error
+            placeholders |= {**problem.placeholders, "field": self._name(place, problem)}
+            notice = "notice_likely" if "likely" in placeholders else "notice_check" if any(place) else "notice_top"
+            placeholders["notice"] = f" {common_text(self.flow.hass, notice, **placeholders)}"
+            errors = dict.fromkeys(self._shown_at(place), problem.error)
         return {
             "step_id": self.step_id,
             "data_schema": self._schema(self.fields, None, {*self.opened, *(place.section for place in found)}),
@@ -153,6 +154,11 @@ class Form:
             "description_placeholders": placeholders,
             "preview": DOMAIN if any(place.key in SIGNS for place in places(self.fields)) else None,
         }
+
+    def _shown_at(self, place: Place) -> list[str]:
+        if not (item := place.section or place.key):
+            return ["base"]
+        return [item] if item in list(self.fields)[:FIELDS_AT_THE_TOP] else ["base", item]
 
     def _place(self, name: str) -> Place:
         """Find a field or a section. One that is not on this page has no place."""
@@ -199,7 +205,7 @@ class Form:
         flow = f"config_subentries.{self.flow.handler[1]}" if isinstance(self.flow, ConfigSubentryFlow) else "config"
         path = f"{flow}.step.{self.step_id}"
         if not any(place):
-            return text_of(hass, f"{path}.title")
+            return text_of(hass, f"{path}.title").format(notice="")
         names = []
         if place.section:
             path += f".sections.{place.section}"

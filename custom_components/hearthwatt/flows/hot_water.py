@@ -104,7 +104,10 @@ class TankFlow(FoundFlow):
             return {"hot_c": "outside_range"}
         if data["hygiene_days"] and data["hygiene_c"] > data["max_c"]:
             box = temperature(self.hass, *WATER_C)
-            return {"max_c": doubt("hygiene_above", hygiene=f"{box.shown(data['hygiene_c']):g} {box.unit}")}
+            changed = (key for key in ("max_c", "hygiene_c", "hygiene_days") if data[key] != self.data.get(key))
+            return {
+                next(changed, "max_c"): doubt("hygiene_above", hygiene=f"{box.shown(data['hygiene_c']):g} {box.unit}")
+            }
         return {}
 
 

@@ -52,7 +52,7 @@ async def test_the_grids_status_is_learnt_once_and_not_in_a_later_power_cut(hass
     ],
 )
 async def test_wrong_answers_are_refused(open_form, home, section, answers, error):
-    assert (await (await open_form(home)).submit(**{section: answers}))["errors"] == {"base": error}
+    assert (await (await open_form(home)).submit(**{section: answers}))["errors"]["base"] == error
 
 
 async def test_an_array_shares_an_inverter_only_with_a_battery_that_is_there(hass, open_form, home):

@@ -6,10 +6,9 @@ from homeassistant.helpers import entity_registry as er
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from tests.flows.conftest import Form
 from tests.inputs.common import SENSOR, hourly, set_prices, set_weather
 from tests.inputs.server import SOURCES
-
-from .conftest import Form
 
 TODAY = "2026-06-10T00:00+02:00"
 NIGHT = [{"start": "22:00:00", "end": "06:00:00", "price": 0.1, "days": ["sat"], "months": ["jan"]}]

@@ -27,7 +27,7 @@ def tariff_form(hass, open_form):
 @pytest.mark.parametrize("name", STARTING_POINTS)
 async def test_a_starting_point_fills_the_form_and_waits_for_prices(hass, tariff_form, open_form, name):
     form = await (await tariff_form()).submit(peak={"starting_point": name})
-    assert form["errors"] == {"base": "starting_point_filled"}
+    assert form["errors"]["base"] == "starting_point_filled"
     assert {key: value for key, value in form.values["peak"].items() if value} == STARTING_POINTS[name]
     assert (await form.submit()).error in ("monthly_price_needed", "bad_steps")
     steps = [step | {"price": 10 + step["above_kw"]} for step in STARTING_POINTS[name].get("monthly_steps", ())]
@@ -44,7 +44,7 @@ async def test_a_starting_point_fills_the_form_and_waits_for_prices(hass, tariff
 
 async def test_the_prices_to_check_have_each_colour(tariff_form):
     form = await tariff_form([RED])
-    assert (await form.submit())["errors"] == {"base": "state_entity_needed"}
+    assert (await form.submit())["errors"]["base"] == "state_entity_needed"
     await form.submit(days={"state_entity": "sensor.colour"})
     assert [form.rows[each][0] for each in ("Now", "06:00–22:00 `Rouge`", "Other times")] == ["**0.7**"] * 2 + [
         "**0.3**"
@@ -102,7 +102,7 @@ async def test_a_wrong_answer_is_named(hass, tariff_form, answers, error):
 
 async def test_net_metering_needs_a_meter(tariff_form):
     form = await (await tariff_form(basics={})).submit(selling={"net_metering": "jan"})
-    assert form["errors"] == {"base": "usage_meter_needed"}
+    assert form["errors"]["base"] == "usage_meter_needed"
     await (await form.submit(**METERED)).submit()
     assert (await form.save())["data"]["sell"]["net_metering"] == "jan"
 

@@ -54,7 +54,7 @@ def fields(hass: HomeAssistant, contract: str) -> Fields:
     entities = dict.fromkeys(found if contract in _KINDS else [*found, contract])
     options = [{"value": kind, "label": kind} for kind in _KINDS]
     options[2:2] = [{"value": entity_id, "label": _label(hass, entity_id)} for entity_id in entities]
-    return {CONF_NAME: NAME, CONTRACT: choice(options, "price_source", listed=True), **_STORED}
+    return {CONF_NAME: NAME, CONTRACT: choice(options, "price_source"), **_STORED}
 
 
 def suggest(hass: HomeAssistant, dashboard: Dashboard) -> dict[str, Any]:

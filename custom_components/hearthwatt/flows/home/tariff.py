@@ -27,12 +27,13 @@ _SELLING = (*_ADDED, const.CONF_NET_METERING, const.CONF_NOTHING_WHEN_NEGATIVE, 
 
 
 def fields(contract: str, data: Mapping[str, Any]) -> Fields:
-    """Return the form for a kind of contract. Whatever `data` adds to a typed price is shown, so that it is seen."""
+    """Return the form for a kind of contract. A typed price has a markup or a factor only if `data` has one."""
     currency = data[CONF_CURRENCY]
     buy = data[const.CONF_BUY]
     added = _added(currency, buy[CONF_SOURCE])
     if contract in TYPED:
-        shown = {**sources.fields(contract, currency), **{key: added[key] for key in _ADDED if key in buy}}
+        earlier = {key: added[key] for key in (const.CONF_FACTOR, const.CONF_MARKUP) if key in buy}
+        shown = {**sources.fields(contract, currency), **earlier}
         rare = {key: added[key] for key in (const.CONF_GRID_FEE, const.CONF_GRID_FEE_PERIODS, const.CONF_VAT)}
     else:
         is_foreign = buy[CONF_SOURCE].get(CONF_CURRENCY, currency) != currency
