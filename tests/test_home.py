@@ -46,6 +46,7 @@ async def test_entities(house, snapshot):
 async def test_a_new_device_puts_few_entities_in_front_and_an_old_one_keeps_all(house, all_entities):
     await house.start(pump=PUMP)
     all_entities.stop()
+    er.async_get(house.hass).async_update_entity("sensor.pump_planned_power", entity_category=None)
     dishwasher = ConfigSubentry(data=DISHWASHER, subentry_type="appliance", title="Dishwasher", unique_id=None)
     house.hass.config_entries.async_add_subentry(house.entry, dishwasher)
     await house.settle()
@@ -53,6 +54,7 @@ async def test_a_new_device_puts_few_entities_in_front_and_an_old_one_keeps_all(
     assert {each.entity_id for each in entries if each.disabled} == {
         f"sensor.dishwasher_{key}" for key in ("measured_cost", "measured_power", "planned_cost")
     }
+    assert er.async_get(house.hass).async_get("sensor.pump_planned_power").entity_category is None
     new = (each for each in entries if each.config_subentry_id == dishwasher.subentry_id)
     assert {each.translation_key for each in new if not each.disabled and not each.entity_category} == {
         *("reason", "scheduled", "running", "powered", "next_start", "next_end", "measured_saving"),

@@ -3,7 +3,8 @@
 from typing import Any
 
 from homeassistant.const import EntityCategory, Platform
-from homeassistant.core import callback
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback, async_get_current_platform
@@ -26,7 +27,7 @@ RARELY_WANTED = {
     "planned_chp_heat",
     "planned_cost",
 }
-# By key, what shows how Hearthwatt works, and not what the home does.
+# By key, what shows how Hearthwatt works, and not what the home does. An entity that exists keeps its category.
 DIAGNOSTIC = {
     "daily_draw",
     "heat_demand",
@@ -60,7 +61,8 @@ class HomeEntity(CoordinatorEntity[HomeCoordinator]):
         home.unique_ids.add(self._attr_unique_id)
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner)})
         if description.key in DIAGNOSTIC:
-            self._attr_entity_category = EntityCategory.DIAGNOSTIC
+            known = _registered(home.hass, self._attr_unique_id)
+            self._attr_entity_category = known.entity_category if known else EntityCategory.DIAGNOSTIC
         if description.key in RARELY_WANTED and owner in home.devices:
             self._attr_entity_registry_enabled_default = False
 
@@ -92,6 +94,12 @@ class HomeEntity(CoordinatorEntity[HomeCoordinator]):
         """Change that setting."""
         self.device.tune(**{self.entity_description.key: value})
         self.async_write_ha_state()
+
+
+def _registered(hass: HomeAssistant, unique_id: str) -> er.RegistryEntry | None:
+    registry = er.async_get(hass)
+    entity_id = registry.async_get_entity_id(async_get_current_platform().domain, DOMAIN, unique_id)
+    return registry.async_get(entity_id) if entity_id else None
 
 
 def add_entities(

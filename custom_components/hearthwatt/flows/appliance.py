@@ -55,9 +55,8 @@ class ApplianceFlow(FoundFlow):
         if form := await self.async_ask_first(user_input, ApplianceSettings, fields, required=("preset",)):
             return form
         if self.data["preset"] != before:
-            self.data = {key: self.data[key] for key in (*FIRST, "phase") if key in self.data} | PRESETS[
-                self.data["preset"]
-            ]
+            answered = {key: self.data[key] for key in (*FIRST, "phase") if key in self.data}
+            self.data = answered | PRESETS[self.data["preset"]]
         return await (self.async_step_load() if self.data["type"] == "load" else self.async_step_programme())
 
     async def async_step_programme(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:

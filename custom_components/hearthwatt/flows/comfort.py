@@ -7,13 +7,7 @@ from homeassistant.config_entries import SubentryFlowResult
 
 from ..devices.room.settings import ComfortSettings
 from ..engine.rolling.comfort import BAND_KEYS, Bands
-from .fields import (
-    CLOCK,
-    DAYS,
-    Errors,
-    Rows,
-    entity,
-)
+from .fields import CLOCK, DAYS, Errors, Rows, entity
 from .found import FoundFlow
 from .units import temperature
 

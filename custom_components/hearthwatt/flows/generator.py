@@ -10,13 +10,7 @@ from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 from ..devices.base import Settings
 from ..inputs.const import CONF_FORECAST_ENTRIES, CONF_PRICE, CONF_PRODUCTION_ENTITY, CONF_SELL
 from ..inputs.prices import FIXED
-from .fields import (
-    NAME,
-    Errors,
-    Fields,
-    entity,
-    given,
-)
+from .fields import NAME, Errors, Fields, entity, given
 from .found import FoundFlow
 from .money import per_kwh
 

@@ -11,19 +11,7 @@ from ..hardware.pump import scale_of, steering_of
 from ..hardware.readings import state_of
 from . import essentials
 from .comfort import ComfortFlow
-from .fields import (
-    HOLD,
-    INDOORS,
-    NAME,
-    POWER_SENSOR,
-    PRIORITY,
-    THERMOMETER,
-    Errors,
-    choice,
-    entity,
-    minutes,
-    number,
-)
+from .fields import HOLD, INDOORS, NAME, POWER_SENSOR, PRIORITY, THERMOMETER, Errors, choice, entity, minutes, number
 
 CONTACTS = ("switch", "input_boolean")
 KNOBS = ("number", "input_number", "climate", *CONTACTS)

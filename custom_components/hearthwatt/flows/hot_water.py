@@ -105,9 +105,8 @@ class TankFlow(FoundFlow):
         if data["hygiene_days"] and data["hygiene_c"] > data["max_c"]:
             box = temperature(self.hass, *WATER_C)
             changed = (key for key in ("max_c", "hygiene_c", "hygiene_days") if data[key] != self.data.get(key))
-            return {
-                next(changed, "max_c"): doubt("hygiene_above", hygiene=f"{box.shown(data['hygiene_c']):g} {box.unit}")
-            }
+            question = doubt("hygiene_above", hygiene=f"{box.shown(data['hygiene_c']):g} {box.unit}")
+            return {next(changed, "max_c"): question}
         return {}
 
 

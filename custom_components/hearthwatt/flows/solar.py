@@ -10,13 +10,7 @@ from ..inputs.dashboard import Dashboard
 from ..inputs.solar_forecast import async_forecast_entries
 from . import essentials
 from .dashboard import arrays
-from .fields import (
-    Errors,
-    Fields,
-    choice,
-    entity,
-    number,
-)
+from .fields import Errors, Fields, choice, entity, number
 from .generator import PRODUCTION, GeneratorFlow
 
 LIMIT = entity(

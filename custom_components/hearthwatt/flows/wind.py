@@ -5,12 +5,7 @@ from typing import Any
 
 from ..engine.forecast.wind import Turbine
 from ..inputs.const import CONF_OPEN_METEO, CONF_PRODUCTION_ENTITY, CONF_WEATHER_ENTITY
-from .fields import (
-    Errors,
-    Fields,
-    Slip,
-    number,
-)
+from .fields import Errors, Fields, Slip, number
 from .generator import PRODUCTION, GeneratorFlow
 
 _SPEEDS = ("cut_in_speed", "rated_speed", "cut_out_speed")
