@@ -14,8 +14,9 @@ BY_CONTACTS = {
 }
 
 
-async def start(block, first=TANK[1], **needs):
-    await block.add_subentry(await block.add_entry(*flat(1)), "hot_water", first, {"hygiene_days": 0} | needs)
+async def start(block, first=TANK[1], submits=1, **needs):
+    answers = [{"hygiene_days": 0} | needs] * submits
+    await block.add_subentry(await block.add_entry(*flat(1)), "hot_water", first, *answers)
     await block.call("switch.turn_on", "switch.hot_water_control")
     return block.model.flats[0]
 
@@ -47,7 +48,7 @@ async def test_after_a_long_bath_it_heats_at_any_price_and_reports_nothing(block
 
 async def test_the_hygiene_run_takes_the_cheap_hours_and_is_remembered(block):
     block.price = cheap("12:30-15:30")
-    tank = await start(block, hygiene_days=7, max_c=52, more={"hygiene_c": 62})
+    tank = await start(block, submits=2, hygiene_days=7, max_c=52, more={"hygiene_c": 62})
     await block.run_to("16:15")
     assert tank.tank_c > 60
     done = block.state("sensor.hot_water_last_hygiene_run")
@@ -97,7 +98,7 @@ async def test_a_setpoint_by_hand_holds(block, hass_admin_user):
 async def test_a_thermostat_in_fahrenheit_gets_whole_degrees_of_its_own(block):
     block.hass.config.units = US_CUSTOMARY_SYSTEM
     block.price = cheap("02:00-05:00")
-    tank = await start(block, min_c=41)
+    tank = await start(block, min_c=105.8)
     assert (block.attributes(HEATER)["temperature"], tank.tank_setpoint_c) == (106, pytest.approx(41.1, abs=0.1))
     assert next(iter(block.home.devices.values())).celsius == pytest.approx(48, abs=0.5)
 
