@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from random import Random
 
-from .physics import CONTROLS, DIMMING, OVEN, POWER_CUT, Spell
+from .physics import CABIN, CALIBRATION, CONTROLS, DIMMING, OVEN, POWER_CUT, Spell
 from .wiring import CALENDAR, GRID_STATUS, PRICE, SENSORS, WEATHER
 
 PLANNER, CLOCK = "planner", "clock"
@@ -31,6 +31,7 @@ KINDS = [
 ]
 FAULTS_A_DAY, OUTAGES_A_DAY = 10, 0.6
 SPELLS = {OVEN: (3, 20, 90), DIMMING: (0.6, 30, 180), POWER_CUT: (0.3, 20, 240)}  # A day; least and most minutes.
+SPELLS |= {CALIBRATION: (0.15, 5, 5), CABIN: (1, 10, 40)}
 MINUTES = ((5, 30), (60, 360), (720, 2160), (720, 2160))
 PEACE_MINUTES = 120  # Between two faults of one device.
 
@@ -95,7 +96,7 @@ def lost_in_power_cuts(seed, spells, faults):
 
 
 def draw_spells(seed, minutes):
-    """Return when the oven is on, the house is dimmed and the power is cut. None of that is a fault."""
+    """Return when the oven is on, the power is cut, and the like. None of that is a fault."""
     spells = []
     for what, (a_day, least, most) in SPELLS.items():
         luck = Random(f"{what} {seed}")

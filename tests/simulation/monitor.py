@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from .alarms import Alarms, is_about
 from .delays import Delays
 from .evidence import car_is_unseen, is_hidden, shows
 from .faults import GLITCHES, PLANNER
@@ -10,11 +11,11 @@ from .observer import REACTION, RECOVERY, THERMOMETERS, Observer, sensors_of
 from .physics import CAR_KWH, CHARGE, DISCHARGE, EVENING, OWN_OFFSET, SELF_USE
 from .settings import CAR_DUE_HOUR, CAR_TARGET, FROST_C, LONGEST_REST
 from .temperatures import Temperatures
-from .wiring import CALENDAR, GRID_STATUS, SENSORS
+from .wiring import CALENDAR, SENSORS
 
 RULES = (
     *("fuse", "limit", "power cut", "hand-back", "overheating", "cold water", "cold room", "frost", "freezer"),
-    *("battery", "programme", "car", "heat pump", "delay", "unreported", "false alarm", "error"),
+    *("battery", "programme", "car", "heat pump", "delay", "unreported", "false alarm", "wrong hand-back", "error"),
 )
 COLD_HOUSE_C = 18
 # All in minutes.
@@ -22,7 +23,6 @@ NOTICE = 180  # A frozen thermometer looks like a steady room at first.
 STALE_PLAN = 75
 WRONG_WAY = {"battery": 15, "garage_battery": 30}  # The second has no power sensor.
 PLAIN, HIDDEN = 60, 240  # How long a fault may mislead, unreported, if its entity shows it and if not.
-DAY = FORGIVEN = 24 * 60
 CAR_MARGIN = 30  # It is to be ready this long before its deadline.
 CAR_KWH_A_MINUTE = 0.15
 INVERTERS = {"battery": "select.inverter_mode", "garage_battery": "select.garage_mode"}
@@ -39,8 +39,7 @@ class Monitor(Observer):
         self._delays = Delays(self)
         self.coldest_c = 99
         self._last_fault = {}
-        self._frozen_at = {}  # A mended sensor looks frozen until it shows another value.
-        self._raised = set()
+        self._alarms = Alarms(self)
         self._seen = Counter()
         self._car_told = self._car_unseen = False
         self._car_time_kwh = (
@@ -60,16 +59,13 @@ class Monitor(Observer):
         if what in ("not_charging", "did_not_start", "hygiene") and (fault := self._fault(device)):
             fault.reported = True
 
-    def check(self, issues):
-        """`issues` maps each repair issue that stands to the device that it is about."""
+    def check(self, issues, handed_back):
+        """`issues` maps each repair issue that stands to its device, and `handed_back` devices to their reasons."""
         self.observe()
         for fault in self.wiring.faults.values():
             self._last_fault[fault.device] = fault
-            if fault.way == "frozen":
-                self._frozen_at[fault.key] = self.wiring.measured[fault.key]
         self.limits.check(issues)
-        if self.limits.cut_is_hidden and GRID_STATUS in self.wiring.faults:  # The batteries then seem to disobey.
-            self._last_fault |= dict.fromkeys(INVERTERS, self.wiring.faults[GRID_STATUS])
+        self._alarms.follow(cut_is_hidden=self.limits.cut_is_hidden)
         self._temperatures.check(issues)
         self._delays.check(issues)
         self._rooms()
@@ -81,7 +77,8 @@ class Monitor(Observer):
         self._central_heating()
         if self.state == "running":
             self._lasting_faults(issues)
-            self._alarms(issues)
+            self._alarms.check_issues(issues)
+            self._alarms.check_hand_backs(handed_back, self._started_at)
         if self.state != "running" or self.stepped_at == self.world.minute:
             self._started_at = self.world.minute
             for fault in self.wiring.faults.values():
@@ -189,7 +186,7 @@ class Monitor(Observer):
     def _lasting_faults(self, issues):
         """Evidence is not kept across a restart or a step of the clock, so a fault's minutes count from the last."""
         for fault in self.wiring.faults.values():
-            fault.reported |= fault.device in issues.values()
+            fault.reported |= any(is_about(issue, device, fault) for issue, device in issues.items())
             hidden = is_hidden(fault, self.wiring)
             unplanned = fault.device in self.let_go or (hidden and PLANNER in self.wiring.faults)
             if fault.way in GLITCHES or unplanned or not shows(fault, self.wiring, self._started_at):
@@ -201,20 +198,3 @@ class Monitor(Observer):
                 self.counts["lasting faults"] += 1
                 if not fault.reported:
                     self.breach("unreported", f"{fault} has shown for {fault.misled} minutes", [fault.key])
-
-    def _alarms(self, issues):
-        """An issue needs a fault of its device: one that lasts, or has just ended. It must not outlive that long."""
-        self._frozen_at = {key: value for key, value in self._frozen_at.items() if value == self.wiring.measured[key]}
-        for issue, device in issues.items():
-            if any(key in issue for key in self._frozen_at):
-                continue
-            if "source_failed" in issue and abs(self.clock_ahead) >= DAY:  # Prices and forecasts are for another day.
-                continue
-            fault = self._last_fault.get(device)
-            since = self.world.minute - fault.end if fault else FORGIVEN
-            if issue not in self._raised and since >= FORGIVEN // 4:
-                self.breach("false alarm", issue)
-            elif self.lasts(issue, since >= FORGIVEN, 0) and fault:
-                self.breach("false alarm", f"{issue} stands a day after {fault}")
-        self.counts["repair issues"] += len(issues.keys() - self._raised)
-        self._raised = set(issues)

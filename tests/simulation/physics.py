@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache
+from itertools import pairwise
 import math
 from random import Random
 from zoneinfo import ZoneInfo
@@ -19,7 +20,8 @@ EVENING = 0.45  # Only the evening is dearer than this.
 VOLTS, FUSE_AMPS, IMPORT_KW, DIMMED_KW = 230, 25, 14, 4.2
 FUSE_KW = FUSE_AMPS * VOLTS / 1000
 OVEN_KW, KETTLE_KW = 3.2, 2.2
-OVEN, DIMMING, POWER_CUT = "oven", "dimming", "power cut"
+OVEN, DIMMING, POWER_CUT, CALIBRATION, CABIN = "oven", "dimming", "power cut", "calibration", "cabin heating"
+CALIBRATION_KW, CABIN_KW, LAYERS = 2.5, 3, 4
 PHASES = (1, 2, 3)
 ON_ONE_PHASE = {
     **dict.fromkeys(("oven", "dishwasher", "tank", "plant"), 1),
@@ -53,7 +55,7 @@ def share(name, phase):
 
 @dataclass(frozen=True)
 class Spell:
-    """The minutes for which the oven is on, the network operator dims the house, or the power is cut."""
+    """The minutes for which something goes on that is no fault. A calibration only begins in them."""
 
     what: str
     start: int
@@ -130,6 +132,7 @@ class Battery:
     capacity: float
     rated_kw: float
     kwh: float
+    calibration_kw: float = 0  # Whatever its mode, it empties and then fills.
 
     @property
     def percent(self):
@@ -138,11 +141,16 @@ class Battery:
     def kw(self, mode, forced_kw, net_kw):
         """It slows down as it gets full, and its own management stops it at 5 %."""
         wanted = {SELF_USE: -net_kw, HOLD: 0, CHARGE: forced_kw, DISCHARGE: -forced_kw}[mode]
+        wanted = self.calibration_kw or wanted
         most = self.rated_kw * min(max((100 - self.percent) / 8, 0.1), 1) * (self.percent < 99.8)
         return min(max(wanted, -self.rated_kw * (self.percent > 5)), most)
 
     def step(self, kw):
         self.kwh = min(self.kwh + HOUR * (kw * 0.95 if kw > 0 else kw / 0.95), self.capacity)
+        if self.calibration_kw < 0 and self.percent <= 5:
+            self.calibration_kw = CALIBRATION_KW
+        elif self.calibration_kw > 0 and self.percent >= 99.8:
+            self.calibration_kw = 0
 
 
 @dataclass
@@ -156,20 +164,36 @@ class Room:
         self.celsius += HOUR / self.hours * (self.k_per_kw * kw + 2 - loss)
 
 
-@dataclass
 class Water:
-    """A mixed tank. `calls` is the state of its heater's own thermostat."""
+    """A tank in layers, heated from below. `celsius` is at its probe, in the upper half.
 
-    celsius: float
-    litres: float
-    calls: bool = False
+    `calls` is the state of its heater's own thermostat.
+    """
+
+    def __init__(self, celsius, litres, layers=LAYERS):
+        self.litres, self.layers, self.calls = litres, [celsius] * layers, False
+
+    @property
+    def celsius(self):
+        return self.layers[len(self.layers) // 2]
+
+    @celsius.setter
+    def celsius(self, celsius):
+        self.layers = [celsius] * len(self.layers)
 
     def wants(self, setpoint_c, swing_k):
         return self.celsius < (setpoint_c if self.calls else setpoint_c - swing_k)
 
     def step(self, kw, drawn_litres=0):
-        self.celsius += HOUR * (kw - 0.0014 * (self.celsius - 18)) / (self.litres * KWH_PER_LITRE_K)
-        self.celsius -= (self.celsius - 10) * drawn_litres / self.litres
+        count, kwh_per_k = len(self.layers), self.litres * KWH_PER_LITRE_K
+        risen = drawn_litres * count / self.litres
+        layers = [own - (own - below) * risen for below, own in pairwise([10, *self.layers])]
+        layers = [each - HOUR * 0.0014 * (each - 18) / kwh_per_k for each in layers]
+        layers[0] += HOUR * kw * count / kwh_per_k
+        for top in range(1, count):  # Warm water rises, and mixes with what it passes.
+            if layers[top - 1] > layers[top]:
+                layers[: top + 1] = [sum(layers[: top + 1]) / (top + 1)] * (top + 1)
+        self.layers = layers
 
 
 class World:
@@ -187,7 +211,7 @@ class World:
         self.batteries = {"battery": Battery(10, 4, 5), "garage_battery": Battery(5, 2, 2.5)}
         self.rooms = {"lounge": Room(20.5, 25, 22), "cellar": Room(12, 14, 26), "annex": Room(19, 20, 5.5)}
         self.rooms["hall"] = Room(20.4, 45, 5)
-        self.waters = {"tank": Water(52, 200), "heat_pump": Water(48, 250), "plant": Water(62, 600)}
+        self.waters = {"tank": Water(52, 200), "heat_pump": Water(48, 250), "plant": Water(62, 600, layers=1)}
         self.car_kwh, self.plugged, self.trip_kw = 32.0, True, 0
         self.left_at = self.arrived_at = 0
         self.window_open, self.kettle_minutes, self.household_kw, self.shade = False, 0, 0.3, 1
@@ -205,6 +229,11 @@ class World:
     @property
     def dimmed(self):
         return DIMMING in self.happening
+
+    @property
+    def cabin_kw(self):
+        """A car warms its cabin from the cable, whether or not it may charge."""
+        return CABIN_KW * (CABIN in self.happening and self.plugged)
 
     def phase_kw(self, phase):
         """Return what a phase imports."""
@@ -239,7 +268,7 @@ class World:
             "dishwasher": self.programmes["dishwasher"].kw,
             "washer": self.programmes["washer"].kw,
             "freezer": controls["switch.freezer_plug"] * (0.1 if self.minute % 50 < 30 else 0.002),
-            "car": car_kw * (controls["switch.wallbox"] and self.plugged and self.car_percent < 99.5),
+            "car": car_kw * (controls["switch.wallbox"] and self.plugged and self.car_percent < 99.5) + self.cabin_kw,
             "lounge": 2 * opening * (mode == "heat"),
             "cellar": 1.5 * controls["switch.cellar_heater"],
             "tank": 2 * (controls["switch.tank_relay"] and self.waters["tank"].wants(70, 4)),
@@ -278,7 +307,9 @@ class World:
             programme.step()
         for name, battery in self.batteries.items():
             battery.step(kw[name])
-        self.car_kwh = max(self.car_kwh + HOUR * (0.9 * kw["car"] - self.trip_kw * (not self.plugged)), 2)
+        self.car_kwh = max(
+            self.car_kwh + HOUR * (0.9 * (kw["car"] - self.cabin_kw) - self.trip_kw * (not self.plugged)), 2
+        )
         self.rooms["lounge"].step(self.outdoor_c, kw["lounge"], aired=self.window_open)
         self.rooms["cellar"].step(self.outdoor_c, kw["cellar"])
         self.rooms["annex"].step(self.outdoor_c, kw["radiators"])
@@ -299,6 +330,9 @@ class World:
         usual = 0.25 + 0.5 * math.exp(-((hour - 7.5) ** 2)) + 0.9 * math.exp(-((hour - 19) ** 2) / 3)
         self.household_kw = usual + luck.uniform(-0.03, 0.03)
         self.happening = self._spells_now()
+        if any(spell.what == CALIBRATION and spell.start == self.minute for spell in self.spells):
+            self.batteries["battery"].calibration_kw = -CALIBRATION_KW
+        self.batteries["battery"].calibration_kw *= not self.power_cut
         self.shade = min(max(self.shade + luck.uniform(-0.05, 0.05), 0.6), 1.1)
         self.outdoor_c = self.climate.outdoor_c(self.local)
         self.kw = self.flows(self.controls)

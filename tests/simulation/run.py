@@ -19,6 +19,7 @@ from homeassistant.setup import async_setup_component
 from custom_components.hearthwatt.const import DOMAIN
 from custom_components.hearthwatt.engine import planner
 from custom_components.hearthwatt.engine.planner import solve_case
+from custom_components.hearthwatt.engine.rolling.claims import Action, Rank
 
 from .economies import QUIET_STEP, economies
 from .faults import ACTUATORS, CLOCK, DEVICE_OF, PLANNER, draw, draw_spells, lost_in_power_cuts, outages
@@ -58,7 +59,7 @@ class Run:
         self.world = World(seed, start, spells)
         self.wiring = Wiring(self.world, {})
         self.monitor = Monitor(self.world, self.wiring)
-        self.machine, self.issues = None, {}
+        self.machine, self.issues, self.handed_back = None, {}, {}
         self._errands, self._back_at, self._closely_until = [], 0, 0
 
     def live(self):
@@ -106,7 +107,7 @@ class Run:
             self.monitor.counts[how] += 1
             self._shut_down(how)
             self._back_at = now + minutes
-        self.monitor.check(self.issues)
+        self.monitor.check(self.issues, self.handed_back)
         if self._trace:
             self._trace(self)
         self.world.step()
@@ -130,6 +131,7 @@ class Run:
             await asyncio.sleep(max(60 * self.world.minute + second - self.clock.seconds, 0))
             self.issues = {_name(issue): _blamed(issue) for issue in _issues(hass)}
             self.monitor.limits.check_starts(self.issues)
+        self.handed_back = _handed_back(hass)
         self.wiring.late = set()
 
     async def _do_errand(self, hass, action, entity_id, data):
@@ -226,6 +228,14 @@ def _crashes_of(faults):
 
 def _issues(hass):
     return [issue for issue in ir.async_get(hass).issues.values() if issue.domain == DOMAIN and issue.active]
+
+
+def _handed_back(hass):
+    """Return the reasons that the page gives for devices which are left to themselves against their owner's wish."""
+    homes = (entry.runtime_data for entry in hass.config_entries.async_loaded_entries(DOMAIN))
+    decisions = {name: each.decision for home in homes for name, each in home.devices.items() if each.settings.control}
+    left = {name: each for name, each in decisions.items() if each.action is Action.HAND_BACK}
+    return {name: each.reason.key for name, each in left.items() if each.rank is not Rank.PLAN}
 
 
 def _name(issue):

@@ -19,7 +19,7 @@ class Script:
         self.world = World(1, NOON, [Spell(what, 0, FOR_GOOD) for what in spells])
         self.wiring = Wiring(self.world, {})
         self.monitor = Monitor(self.world, self.wiring)
-        self.issues = {}
+        self.issues, self.handed_back = {}, {}
         for battery in self.world.batteries.values():
             battery.kwh = 0
         self.world.rooms["lounge"].celsius = 21
@@ -37,7 +37,7 @@ class Script:
     def wait(self, minutes):
         for _ in range(minutes):
             self.wiring.measure()
-            self.monitor.check(self.issues)
+            self.monitor.check(self.issues, self.handed_back)
             self.world.step()
 
     def broken(self, rule):

@@ -2,9 +2,10 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from itertools import pairwise
+from random import Random
 
 from homeassistant.components.button import ButtonEntity
 from homeassistant.components.calendar import CalendarEntity
@@ -19,6 +20,7 @@ from homeassistant.util import dt as dt_util
 
 from custom_components.hearthwatt.compat import CelsiusClimate
 from demo.house import async_add
+from demo.house.untidy import Flaws, UntidySensor
 
 from .physics import CHARGE, DISCHARGE, MODES, PHASES, PV_KW, VOLTS
 
@@ -45,62 +47,82 @@ CONTACT = Quantity({}, ("unknown",))
 
 @dataclass(frozen=True)
 class Sensor:
-    """`matters` is how far off it must be to mislead. One that is not `polled` is written only when it changes."""
+    """`matters` is how far off it must be to mislead. One that is not `polled` is written only when it changes.
+
+    Each house has one of its `makes`.
+    """
 
     device: str
     quantity: Quantity
     truth: Callable
-    resolution: float = 1
+    makes: tuple = (Flaws(),)
     matters: float = 0.5
     polled: bool = False
-    dead_band: float = 0
-    every_minutes: int = 1
 
 
-def _watts(device, matters, sign=1, **more):
-    return Sensor(device, POWER, lambda world: sign * 1000 * world.kw[device], matters=matters, **more)
+def _meters(step=1, cloud_every=10):
+    local = Flaws(step=step, noise_share=0.005, gaps_a_day=0.3)
+    return local, replace(local, every=5, delay=1), replace(local, every=cloud_every, delay=2)
+
+
+def _thermometers(*steps):
+    near = [Flaws(step=step, noise=0.02, drift=0.2, gaps_a_day=0.3) for step in steps]
+    return (*near, *(replace(each, dead_band=0.2, every=10, delay=2) for each in near))
+
+
+LEVELS = (Flaws(gaps_a_day=0.3), Flaws(step=0.1, every=5, drift=1), Flaws(every=15, delay=3, drift=1, gaps_a_day=0.3))
+AT_THE_CONNECTION = {"noise_share": 0.003, "gaps_a_day": 0.2}  # What guards a fuse is read locally.
+
+
+def _watts(device, matters, sign=1, makes=_meters(), **more):  # noqa: B008
+    return Sensor(device, POWER, lambda world: sign * 1000 * world.kw[device], makes, matters, **more)
 
 
 def _level(device, **more):
-    return Sensor(device, LEVEL, lambda world: world.batteries[device].percent, matters=15, **more)
+    return Sensor(device, LEVEL, lambda world: world.batteries[device].percent, LEVELS, matters=15, **more)
 
 
-def _celsius(device, among, resolution, **more):
-    return Sensor(device, CELSIUS, lambda world: getattr(world, among)[device].celsius, resolution, **more)
+def _celsius(device, among, *steps, **more):
+    return Sensor(device, CELSIUS, lambda world: getattr(world, among)[device].celsius, _thermometers(*steps), **more)
 
 
 def _amps(phase):
     """Like most meters, it shows no sign."""
-    return Sensor("grid", CURRENT, lambda world: abs(world.phase_kw(phase)) * 1000 / VOLTS, 0.1, matters=5)
+    makes = (Flaws(step=0.1, **AT_THE_CONNECTION),)
+    return Sensor("grid", CURRENT, lambda world: abs(world.phase_kw(phase)) * 1000 / VOLTS, makes, matters=5)
 
 
 SENSORS = {
-    GRID_POWER: _watts("grid", 1000, polled=True),
+    GRID_POWER: _watts("grid", 1000, makes=(Flaws(noise=5, **AT_THE_CONNECTION),), polled=True),
     **{key: _amps(phase) for phase, key in PHASE_SENSORS.items()},
     GRID_STATUS: Sensor("grid", CONTACT, lambda world: not world.power_cut),
-    DIMMING_SIGNAL: Sensor("grid", CONTACT, lambda world: world.dimmed),
+    DIMMING_SIGNAL: Sensor("grid", CONTACT, lambda world: world.dimmed, (Flaws(gaps_a_day=0.3),)),
     "sensor.dishwasher_plug_power": _watts("dishwasher", 40),
     "sensor.washer_plug_power": _watts("washer", 40, polled=True),
     "sensor.freezer_plug_power": _watts("freezer", 50),
-    "sensor.inverter_power": _watts("battery", 1000, resolution=10, polled=True),
+    "sensor.inverter_power": _watts("battery", 1000, makes=_meters(10, 15), polled=True),
     "sensor.inverter_level": _level("battery", polled=True),
     "sensor.garage_level": _level("garage_battery"),
-    "sensor.wallbox_power": _watts("car", 1000, resolution=100),
-    "sensor.car_level": Sensor("car", LEVEL, lambda world: world.car_percent, matters=15, every_minutes=45),
-    "binary_sensor.cable": Sensor("car", CONTACT, lambda world: world.plugged),
-    "sensor.lounge_thermometer": _celsius("lounge", "rooms", 0.1, matters=3, dead_band=0.2),
-    "sensor.lounge_heater_power": _watts("lounge", 500, resolution=10),
+    "sensor.wallbox_power": _watts("car", 1000, makes=_meters(100)),
+    "sensor.car_level": Sensor("car", LEVEL, lambda world: world.car_percent, (Flaws(every=45, delay=5),), matters=15),
+    "binary_sensor.cable": Sensor("car", CONTACT, lambda world: world.plugged, (Flaws(gaps_a_day=0.3),)),
+    "sensor.lounge_thermometer": _celsius("lounge", "rooms", 0.1, 0.5, 1, matters=3),
+    "sensor.lounge_heater_power": _watts("lounge", 500, makes=_meters(10)),
     "binary_sensor.lounge_window": Sensor("lounge", CONTACT, lambda world: world.window_open),
-    "sensor.cellar_thermometer": _celsius("cellar", "rooms", 0.1, matters=3, polled=True),
-    "sensor.tank_probe": _celsius("tank", "waters", 0.5, matters=8),
-    "sensor.tank_relay_power": _watts("tank", 500, resolution=10),
-    "sensor.heat_pump_water": _celsius("heat_pump", "waters", 1, matters=8, polled=True),
-    "sensor.store_probe": _celsius("plant", "waters", 0.1, matters=8),
-    "sensor.chp_power": _watts("plant", 500, -1, resolution=50),
-    "sensor.pv_power": _watts("roof", 1000, -1, polled=True),
-    "sensor.hall_thermometer": Sensor("central", CELSIUS, lambda world: world.rooms["hall"].celsius, 0.1, matters=1.5),
-    "sensor.central_outdoors": Sensor("central", CELSIUS, lambda world: world.outdoor_c, 0.5, matters=9, polled=True),
-    "sensor.central_power": _watts("central", 500, resolution=10, polled=True),
+    "sensor.cellar_thermometer": _celsius("cellar", "rooms", 0.1, 0.5, 1, matters=3, polled=True),
+    "sensor.tank_probe": _celsius("tank", "waters", 0.1, 0.5, matters=8),
+    "sensor.tank_relay_power": _watts("tank", 500, makes=_meters(10)),
+    "sensor.heat_pump_water": _celsius("heat_pump", "waters", 0.5, 1, matters=8, polled=True),
+    "sensor.store_probe": _celsius("plant", "waters", 0.1, 1, matters=8),
+    "sensor.chp_power": _watts("plant", 500, -1, makes=_meters(50)),
+    "sensor.pv_power": _watts("roof", 1000, -1, makes=_meters(1, 15), polled=True),
+    "sensor.hall_thermometer": Sensor(
+        "central", CELSIUS, lambda world: world.rooms["hall"].celsius, _thermometers(0.1, 0.5), matters=1.5
+    ),
+    "sensor.central_outdoors": Sensor(
+        "central", CELSIUS, lambda world: world.outdoor_c, _thermometers(0.5, 1), matters=9, polled=True
+    ),
+    "sensor.central_power": _watts("central", 500, makes=_meters(10, 15), polled=True),
 }
 
 
@@ -110,7 +132,11 @@ class Wiring:
     def __init__(self, world, faults):
         self.world, self.faults, self.hass = world, faults, None
         self.shown, self.wished, self.told_at = dict(world.controls), dict(world.controls), {}
-        self.measured = {key: self._rounded(sensor) for key, sensor in SENSORS.items()}
+        seeds = {key: f"{key} {world.climate.seed}" for key in SENSORS}
+        self.makes = {key: Random(seed).choice(SENSORS[key].makes) for key, seed in seeds.items()}
+        self.sound = {key: UntidySensor(self.makes[key], seed) for key, seed in seeds.items()}  # As with no fault.
+        self.measured, self._polls = {}, {}
+        self.measure()
         self.late = set()  # Entities whose integrations have not started yet.
         self.unanswered = []  # The entity and the minute of each call that hangs, and is still waited for.
         self._written, self._entities, self._prices = {}, {}, (None, [])
@@ -138,21 +164,17 @@ class Wiring:
         if key not in self.faults or self.is_missing(key):
             return False
         reading = self.reading(key)
-        return {"on": 1, "off": 0}.get(reading, reading) != self._rounded(SENSORS[key])
-
-    def _rounded(self, sensor):
-        return round(round(sensor.truth(self.world) / sensor.resolution) * sensor.resolution, 1)
+        return {"on": 1, "off": 0}.get(reading, reading) != self.sound[key].value
 
     def measure(self):
         for key, sensor in SENSORS.items():
-            if self.way(key) != "frozen" and self.world.minute % sensor.every_minutes < 5:
-                value = self._rounded(sensor)
-                if abs(value - self.measured[key]) > sensor.dead_band - 1e-6:
-                    self.measured[key] = value
+            self.sound[key].note(self.world.minute, sensor.truth(self.world))
+            if self.way(key) != "frozen" or key not in self.measured:
+                self.measured[key] = self.sound[key].value
 
     def reading(self, key):
         sensor, value, fault = SENSORS[key], self.measured[key], self.faults.get(key)
-        if self.is_away(key):
+        if self.is_away(key) or not (fault or self.sound[key].is_available):
             return "unavailable"
         match self.way(key):
             case "error value":
@@ -168,7 +190,9 @@ class Wiring:
         self.measure()
         for key, sensor in SENSORS.items():
             writes = self.faults[key].variant % 2 if self.way(key) == "frozen" else sensor.polled
-            if self._is_news(key, reading := self.reading(key)) or writes:
+            is_polled = self._polls.get(key) != self.sound[key].polls
+            self._polls[key] = self.sound[key].polls
+            if self._is_news(key, reading := self.reading(key)) or (writes and is_polled):
                 self.hass.states.async_set(key, str(reading), sensor.quantity.attributes)
         for key, entity in self._entities.items():
             if self._is_news(key, entity.look()):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 import math
 from typing import Any
 
@@ -13,6 +13,8 @@ import numpy as np
 from ..engine.rolling.claims import Action, Claim, Rank, order
 from ..hardware.commands import Command
 from ..hardware.controls import RELEASE, Intents
+from ..hardware.doubt import Witness
+from ..hardware.doubt.thresholds import STEADY_POWER
 from ..hardware.proof import Instruction, Observation
 from ..hardware.readings import Meter, total_kwh
 from ..hardware.steps import Restore, Set
@@ -48,6 +50,7 @@ class GeneratorDevice(Device[GeneratorSettings, Memory]):
         super().__init__(home, subentry, name, memory)
         self.meter = Meter(self.hass, self.settings.production_entity, most_kw=5 + 3 * (self.settings.peak_kw or 1000))
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
+        self._night = Witness(self.meter.monitor)
         self._available_kw: Sequence[float] = ()
 
     @property
@@ -64,8 +67,8 @@ class GeneratorDevice(Device[GeneratorSettings, Memory]):
 
     def observe(self, now: datetime) -> None:
         """Doubt sun at night, and keep the forecast from learning a limit as poor sun."""
-        shines = self.subentry.subentry_type == "solar" and (self.meter.kw or 0) > DUSK_SHARE * self.settings.peak_kw
-        self.meter.monitor.must_move(shines and not is_up(self.hass), timedelta(minutes=30))
+        shines = self.subentry.subentry_type == "solar" and self.meter.shown_kw > DUSK_SHARE * self.settings.peak_kw
+        self._night.convict_if(shines and not is_up(self.hass), STEADY_POWER)
         if self.is_driven:
             self.home.note_curtailed(self.id, self.memory.seen_at or now, now)
 

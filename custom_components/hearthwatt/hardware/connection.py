@@ -1,13 +1,13 @@
 """The connection to the grid: its power, each phase's load, the limits in force, and whether there is a grid at all."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 import math
 from typing import Any, Literal
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, STATE_OFF, STATE_ON
-from homeassistant.core import HomeAssistant
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, STATE_OFF, STATE_ON, STATE_UNAVAILABLE
+from homeassistant.core import HomeAssistant, State
 from homeassistant.util.unit_conversion import ElectricCurrentConverter, PowerConverter
 import numpy as np
 
@@ -15,8 +15,9 @@ from ..engine.horizon import Floats
 from ..engine.rolling.peak import Period
 from ..engine.timegrid import TimeGrid
 from ..storage import read_as
-from .doubt import Physics, SensorMonitor, monitor
-from .readings import Meter, as_number, number, power_kw, shown, state_of
+from .doubt import SensorMonitor, believed, monitor
+from .doubt.thresholds import CONTACT, POWER
+from .readings import Meter, as_number, power_kw, shown, state_of
 
 BALANCED_KW = 0.1
 FLOWING_KW = 0.3  # More than a meter's offset.
@@ -59,7 +60,7 @@ def expected_end(since: datetime, now: datetime) -> datetime:
 
 
 class Connection:
-    """Reads a home's connection. A sensor that is missing or doubted gives None, and a limit's then sets no limit."""
+    """Reads a home's connection. A sensor that is missing or doubted gives None, but a signal keeps its last state."""
 
     def __init__(self, hass: HomeAssistant, data: Mapping[str, Any]) -> None:
         self._hass = hass
@@ -77,7 +78,11 @@ class Connection:
         self.period: Period | None = None  # The billing period of a peak charge, while that is counted.
         self.cut_since: datetime | None = None  # Its home keeps this across a restart.
         self._planned_for = self.fixed_kw, False
-        self.phase_kw()
+        self._last_limits: dict[str, State] = {}
+        most_on_a_phase_kw = min(10 * self.fuse_kw, 1000)
+        on_a_phase = replace(POWER, low=-most_on_a_phase_kw, high=most_on_a_phase_kw)
+        self.phase_monitors = [monitor(hass, sensor, on_a_phase) for sensor in settings.phase_current_entities]
+        self.status_monitor = monitor(hass, settings.power_cut_entity, CONTACT)
 
     @property
     def power_sensors(self) -> list[str]:
@@ -101,8 +106,13 @@ class Connection:
     @property
     def monitor(self) -> SensorMonitor:
         """What judges the grid's power. Of a pair of sensors, only the one that shows the flow has to move."""
-        showing = max(self._meters, key=lambda meter: abs(meter.now_kw or 0), default=None)
-        return showing.monitor if showing else monitor(self._hass, None, Physics())
+        showing = max(self._meters, key=lambda meter: abs(meter.shown_kw), default=None)
+        return showing.monitor if showing else monitor(self._hass, None, POWER)
+
+    @property
+    def shown_kw(self) -> float:
+        """The import less the export as last shown, even if that is doubted."""
+        return sum(meter.shown_kw for meter in self._meters)
 
     @property
     def period_kwh(self) -> float | None:
@@ -118,28 +128,12 @@ class Connection:
         return [kw and -kw for kw in loads] if grid_kw < 0 and abs(total + grid_kw) < -grid_kw / 3 else loads
 
     def _phase_kw(self, sensor: str) -> float | None:
-        unit = self._unit(sensor)
-        if unit not in ElectricCurrentConverter.VALID_UNITS:
-            self._phase_monitor(sensor, 1)
+        state = state_of(self._hass, sensor)
+        unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
+        if state is None or unit not in ElectricCurrentConverter.VALID_UNITS:
             return power_kw(self._hass, sensor)
-        self._phase_monitor(sensor, 1 / self._kw_per(unit))
-        value = number(self._hass, sensor)
-        return value and value * self._kw_per(unit)
-
-    def _phase_monitor(self, sensor: str, per_kw: float) -> SensorMonitor:
-        most = min(10 * self.fuse_kw, 1000) * per_kw
-        return monitor(self._hass, sensor, Physics(low=-most, high=most, least_shown=0.3 * per_kw))
-
-    def expect_on_phase(self, phase: int, kw: float) -> None:
-        """Say that a phase's load has changed, so that a sensor that does not move is doubted."""
-        sensor = self.settings.phase_current_entities[phase]
-        unit = self._unit(sensor)
-        per_kw = 1 / self._kw_per(unit) if unit in ElectricCurrentConverter.VALID_UNITS else 1
-        self._phase_monitor(sensor, per_kw).expect(kw * per_kw, "guard")
-
-    def _unit(self, entity_id: str) -> str | None:
-        state = shown(self._hass, entity_id)
-        return state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
+        current = as_number(state.state)
+        return believed(self._hass, sensor, current and current * self._kw_per(unit))
 
     def _kw_per(self, current_unit: str | None) -> float:
         return ElectricCurrentConverter.convert(1, current_unit, "A") * self.settings.volts / 1000
@@ -148,7 +142,10 @@ class Connection:
     def power_cut(self) -> bool:
         """Whether the grid is down. A cut that takes its own signal along lasts until the grid is seen."""
         status = state_of(self._hass, self.settings.power_cut_entity)
-        if status and status.state == self.settings.power_cut_state:
+        says_cut = float(status.state == self.settings.power_cut_state) if status else None
+        if believed(self._hass, self.settings.power_cut_entity, says_cut) is None:
+            status = None
+        if status and says_cut:
             self.cut_since = self.cut_since or status.last_changed
         elif self.cut_since and (status or not self.settings.power_cut_entity or self._grid_flows()):
             self.cut_since = None
@@ -168,7 +165,10 @@ class Connection:
 
     def rooms_kw(self) -> Floats:
         """Return what is left under the import limit, and then under each measured phase's fuse. NaN is unknown."""
-        readings = [np.nan if kw is None else kw for kw in (self.grid_kw, *self.phase_kw())]
+        grid_kw, phases_kw = self.grid_kw, self.phase_kw()
+        if grid_kw is not None and phases_kw.count(None) == 1:  # It carries what the others do not.
+            phases_kw[phases_kw.index(None)] = grid_kw - sum(filter(None, phases_kw))
+        readings = [np.nan if kw is None else kw for kw in (grid_kw, *phases_kw)]
         return np.asarray(self.ceilings_kw() - readings, dtype=float)
 
     def has_reported(self, rooms: Iterable[bool], since: datetime) -> bool:
@@ -204,7 +204,7 @@ class Connection:
 
     def _limit(self, entity_id: str | None, fixed_kw: float, signalled_kw: float) -> tuple[float, datetime | None]:
         """Return the lower of a fixed limit and an entity's, and if that is a signal, since when it has been on."""
-        if (state := state_of(self._hass, entity_id)) is None or state.state == STATE_OFF:
+        if (state := self._limit_state(entity_id)) is None or state.state == STATE_OFF:
             return fixed_kw, None
         if state.state == STATE_ON:
             return min(fixed_kw, signalled_kw), state.last_changed
@@ -217,6 +217,15 @@ class Connection:
         elif value is not None and unit == PERCENTAGE:
             kw = value / 100 * min(fixed_kw, NO_LIMIT_KW)
         return min(fixed_kw, abs(kw)), None
+
+    def _limit_state(self, entity_id: str | None) -> State | None:
+        """Return a limit's state. One that becomes unavailable keeps its last."""
+        state = shown(self._hass, entity_id) if entity_id else None
+        if state is None:
+            return None
+        if state.state != STATE_UNAVAILABLE:
+            self._last_limits[state.entity_id] = state
+        return self._last_limits.get(state.entity_id)
 
     def turns_sun_away(self, sell_price: float, battery_kw: float) -> bool:
         """Tell whether an inverter may be holding the sun back: at the export limit, or while export costs money."""

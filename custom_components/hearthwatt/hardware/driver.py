@@ -14,7 +14,7 @@ from ..const import DOMAIN, LOGGER
 from .activity import explained
 from .calls import SETPOINTS, Asked, asked_by
 from .commands import Command
-from .proof import FORGOTTEN_AFTER
+from .doubt.thresholds import FORGOTTEN_AFTER
 from .readings import live, reachable
 
 TRIES = 3

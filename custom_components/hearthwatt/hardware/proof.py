@@ -1,15 +1,14 @@
 """Proof by effect. A select that shows "charge" proves nothing; a rising level does."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import Enum, auto
 import math
 
-from .doubt import SLOWEST_POLL
+from .doubt.thresholds import FIRST_PAUSE, FIRST_REST, FORGOTTEN_AFTER, LONGEST_PAUSE, LONGEST_REST, SETTLING
 
-REST = timedelta(hours=1)  # For so long, a device that did nothing is left out before it is tried again.
-# The instruction may not be needed again for months, so a mended device cannot show it.
-FORGOTTEN_AFTER = timedelta(days=1)
+OPPOSITE_TURNS = 2  # One may be a calibration, or another load, that happened to begin just then.
 
 
 class Effect(Enum):
@@ -17,26 +16,31 @@ class Effect(Enum):
 
     AS_TOLD = auto()
     NONE = auto()
+    BUSY = auto()  # Something else, which it did before too.
     OPPOSITE = auto()
 
 
 @dataclass(frozen=True)
 class Observation:
-    """An effect, the sensor that shows it, and for how long a healthy device may show none."""
+    """An effect, the sensor that shows it, and for how long a healthy device may show none.
+
+    A wrong effect that counts only `at_once` is taken to have another cause if it begins later.
+    """
 
     effect: Effect
     sensor: str | None
-    patience: timedelta = SLOWEST_POLL
+    patience: timedelta = SETTLING
+    at_once: bool = False
 
     @classmethod
-    def of(cls, sensor: str | None, *, as_told: bool, patience: timedelta = SLOWEST_POLL) -> Observation:
+    def of(cls, sensor: str | None, *, as_told: bool, patience: timedelta = SETTLING) -> Observation:
         """Describe a device that obeys, or else does nothing."""
         return cls(Effect.AS_TOLD if as_told else Effect.NONE, sensor, patience)
 
 
 @dataclass(frozen=True)
 class Instruction:
-    """What a device was last told, since when, and its power and its level or temperature at that moment."""
+    """What a device was last told, since when, its power just before, and its level or temperature."""
 
     name: str
     since: datetime
@@ -44,30 +48,52 @@ class Instruction:
     level: float | None = None
 
 
+@dataclass(frozen=True)
+class Lag:
+    """How long a command takes to show in a sensor: usually, and at the most."""
+
+    usual: timedelta
+    longest: timedelta
+
+
+@dataclass(frozen=True)
+class _Ignored:
+    sensor: str
+    at: datetime
+    rest: timedelta
+
+
 class Proof:
     """Weighs what one device is seen to do. The time without effect adds up over all turns of an instruction."""
 
     def __init__(self) -> None:
         self.instruction: Instruction | None = None
+        self._kw_before: float | None = None
+        self._wrong_since: datetime | None = None
         self._wrong_at: datetime | None = None
-        self._opposite_since: datetime | None = None
+        self._is_counted = False  # This turn is among the opposite ones.
         self._lowest = math.inf
         self._in_vain: dict[str, timedelta] = {}
-        self._ignored: dict[str, tuple[str, datetime]] = {}
+        self._ignored: dict[str, _Ignored] = {}
+        self._opposite_turns = Counter[str]()
+        self._pause = timedelta()
+        self._paused_until: datetime | None = None
 
-    def follow(self, instruction: Instruction | None) -> Instruction | None:
-        """Note the instruction in force, and return it as it was when it began."""
-        if not self._is_in_force(instruction):
-            self.instruction = instruction
-            self._wrong_at = None
-            self._opposite_since = None
-            self._lowest = math.inf
+    def follow(self, instruction: Instruction | None, *, is_in_force: bool) -> Instruction | None:
+        """Note what it is asked now, and return that as it was when it began."""
+        kw_before = self._kw_before
+        self._kw_before = instruction.kw if instruction else None
+        if instruction is None or not is_in_force:
+            self._begin(None)
+        elif self.instruction is None or instruction.name != self.instruction.name:
+            self._begin(instruction if kw_before is None else replace(instruction, kw=kw_before))
         return self.instruction
 
-    def _is_in_force(self, instruction: Instruction | None) -> bool:
-        if instruction is None or self.instruction is None:
-            return False
-        return instruction.name == self.instruction.name
+    def _begin(self, instruction: Instruction | None) -> None:
+        self.instruction = instruction
+        self._wrong_since = self._wrong_at = None
+        self._is_counted = False
+        self._lowest = math.inf
 
     def gains(self, celsius: float, by: float) -> bool:
         """Tell whether a temperature has risen by so much under this instruction, since it last did."""
@@ -76,30 +102,50 @@ class Proof:
             self._lowest = celsius
         return risen
 
-    def weigh(self, observation: Observation | None, now: datetime, lag: timedelta) -> bool:
+    def weigh(self, seen: Observation | None, now: datetime, lag: Lag) -> bool:
         """Take what is seen now. Tell whether the instruction is to be given again, as it is after its patience."""
-        last_wrong_at = self._wrong_at or now
-        is_wrong = observation is not None and observation.effect is not Effect.AS_TOLD
-        self._wrong_at = now if is_wrong else None
-        if observation is None or self.instruction is None:
+        instruction, last_wrong_at = self.instruction, self._wrong_at or now
+        if instruction is None or seen is None or seen.effect is Effect.AS_TOLD:
+            self._wrong_since = self._wrong_at = None
+            if instruction and seen:
+                self._note_obedience(instruction, now, lag)
             return False
-        if observation.effect is not Effect.OPPOSITE:
-            self._opposite_since = None
-        elif self._opposite_since is None:
-            self._opposite_since = now
-        name = self.instruction.name
-        if observation.effect is Effect.AS_TOLD:
-            self.acquit(name)
+        since = self._wrong_since = self._wrong_since or now
+        if seen.at_once and since - instruction.since > SETTLING + lag.usual:
             return False
-        patience = observation.patience + lag
+        self._wrong_at = now
+        if seen.effect is not Effect.NONE and now - since >= SETTLING + lag.usual:
+            self._note_defiance(instruction, seen, now, lag)
+        return self._count_in_vain(instruction.name, seen, now - last_wrong_at, now, lag)
+
+    def _note_obedience(self, instruction: Instruction, now: datetime, lag: Lag) -> None:
+        self.acquit(instruction.name)
+        shows_this_turn = now - instruction.since >= SETTLING + lag.usual
+        if shows_this_turn:
+            del self._opposite_turns[instruction.name]
+        if shows_this_turn and self._paused_until and now >= self._paused_until + SETTLING + lag.usual:
+            self._pause = timedelta()
+            self._paused_until = None
+
+    def _note_defiance(self, instruction: Instruction, seen: Observation, now: datetime, lag: Lag) -> None:
+        if seen.effect is Effect.OPPOSITE and not self._is_counted:
+            self._is_counted = True
+            self._opposite_turns[instruction.name] += 1
+        if self.paused_until(now) is None:
+            self._pause = min(max(2 * self._pause, FIRST_PAUSE), LONGEST_PAUSE)
+            self._paused_until = now + max(self._pause, 2 * lag.usual)
+
+    def _count_in_vain(self, name: str, seen: Observation, more: timedelta, now: datetime, lag: Lag) -> bool:
+        patience = seen.patience + lag.longest
         before = self._in_vain.get(name, timedelta())
-        after = before + (now - last_wrong_at)
-        self._in_vain[name] = after
+        after = self._in_vain[name] = before + more
         if before < patience <= after:
             self._in_vain[name] = patience  # The second try gets its full time.
             return True
-        if after >= 2 * patience and observation.effect is Effect.NONE:
-            self._ignored[name] = observation.sensor or "", now
+        if after >= 2 * patience:
+            last = self._ignored.get(name)
+            rest = min(2 * last.rest, LONGEST_REST) if last else FIRST_REST
+            self._ignored[name] = _Ignored(seen.sensor or "", now, rest)
             self._in_vain[name] = patience
         return False
 
@@ -113,10 +159,19 @@ class Proof:
         self._in_vain.pop(name, None)
         self._ignored.pop(name, None)
 
-    def opposite(self, now: datetime, lag: timedelta) -> bool:
-        """Tell whether it has done the opposite for longer than any sensor lags."""
-        return self._opposite_since is not None and now - self._opposite_since >= SLOWEST_POLL + lag
+    def paused_until(self, now: datetime) -> datetime | None:
+        """Return until when a device that went against an instruction is best asked for nothing."""
+        return self._paused_until if self._paused_until and now < self._paused_until else None
 
-    def ignored(self, now: datetime, within: timedelta = FORGOTTEN_AFTER) -> str | None:
+    @property
+    def does_the_opposite(self) -> bool:
+        """Whether it has answered an instruction with the opposite, turn after turn."""
+        return any(turns >= OPPOSITE_TURNS for turns in self._opposite_turns.values())
+
+    def ignored(self, now: datetime) -> str | None:
         """Name the sensor that has shown no effect of an instruction that was given twice."""
-        return next((sensor for sensor, at in self._ignored.values() if now - at < within), None)
+        return next((each.sensor for each in self._ignored.values() if now - each.at < FORGOTTEN_AFTER), None)
+
+    def rests(self, now: datetime) -> bool:
+        """Tell whether it is still left out after that. It is tried again ever more rarely."""
+        return any(now - each.at < each.rest for each in self._ignored.values())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 import math
@@ -22,15 +23,14 @@ from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.unit_conversion import BaseUnitConverter, EnergyConverter, PowerConverter, TemperatureConverter
 
 from ..const import DOMAIN
-from .doubt import Physics, believed, monitor
+from .doubt import believed, monitor
+from .doubt.thresholds import POWER
 
-NO_VALUE_KW = (65.535, 32.767, -32.768)  # What a Modbus register in watts holds when it has no value.
 THERMOSTATS = ("water_heater", "climate")
 CURRENT = "current_temperature"
 # What a register shows when its device has no value.
 NO_VALUE = {"32767", "32768", "65535", "6553.5", "2147483647", "2147483648", "4294967295"}
 LARGEST_NUMBER = 1e13
-LEAST_SHOWN_KW = 0.5  # Any power sensor shows a change of this much.
 FAHRENHEIT_PER_K = 1.8
 FREEZING_F = 32
 _ASSUMED: HassKey[State] = HassKey(f"{DOMAIN}_assumed_state")
@@ -112,7 +112,7 @@ def power_kw(hass: HomeAssistant, entity_id: str | None) -> float | None:
     state = state_of(hass, entity_id)
     kw = _state_in(state, PowerConverter, UnitOfPower.KILO_WATT)
     if kw and _is_empty_register(state):
-        believed(hass, entity_id, math.inf)
+        believed(hass, entity_id, LARGEST_NUMBER)
         return None
     return believed(hass, entity_id, kw)
 
@@ -166,8 +166,7 @@ class Meter:
     def __init__(
         self, hass: HomeAssistant, entity_id: str | None, *, inverted: bool = False, most_kw: float = 1e4
     ) -> None:
-        physics = Physics(low=-most_kw, high=most_kw, never=NO_VALUE_KW, least_shown=LEAST_SHOWN_KW)
-        self.monitor = monitor(hass, entity_id, physics)
+        self.monitor = monitor(hass, entity_id, replace(POWER, low=-most_kw, high=most_kw))
         self._hass = hass
         self.entity_id = entity_id
         self.sign = -1 if inverted else 1
@@ -181,6 +180,11 @@ class Meter:
         """The sensor's value, without taking it as a reading."""
         kw = power_kw(self._hass, self.entity_id)
         return None if kw is None else self.sign * kw
+
+    @property
+    def shown_kw(self) -> float:
+        """The last value that it has shown, even if that is doubted."""
+        return self.sign * (self.monitor.shown or 0)
 
     @property
     def kwh(self) -> float:

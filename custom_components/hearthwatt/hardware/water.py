@@ -8,9 +8,8 @@ from homeassistant.const import ATTR_TEMPERATURE, STATE_OFF, STATE_ON, UnitOfTem
 from homeassistant.core import HomeAssistant, split_entity_id
 from homeassistant.util.unit_conversion import TemperatureConverter
 
-from ..engine.rolling.windows import MINUTE
 from .controls import RELEASE, Intents
-from .doubt import Physics, SensorMonitor, believed
+from .doubt import believed
 from .readings import THERMOSTATS, celsius, reachable, shown
 from .steps import If, LeaveAlone, Perform, Restore, Set
 from .values import AMOUNT, CELSIUS, Ask, Value
@@ -44,12 +43,6 @@ _SG_READY: Intents = {
     REST: [_UNFORCED, Set("boost", False, waits=True)],
     RELEASE: [_UNFORCED, Set("boost", False, waits=True)],
 }
-# A probe near the inlet falls fast during a bath. 85 °C is what a common kind of probe shows when it has no reading.
-WATER = Physics(
-    low=0.5, high=110, rise=15, fall=25, per_minute=0.5, errors=(85,), least_shown=6, steps=6, patience=30 * MINUTE
-)
-LUKEWARM_C = 30  # Below this, water loses too little to tell.
-LONGEST_STILL = 16 * 60 * MINUTE  # Warmer water has cooled by 2 K by then, or has been heated again.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,11 +55,6 @@ class HeaterSettings:
     heat_actions: list[dict[str, Any]] = field(default_factory=list)
     rest_actions: list[dict[str, Any]] = field(default_factory=list)
     release_actions: list[dict[str, Any]] = field(default_factory=list)
-
-
-def expect_cooling(probe: SensorMonitor, celsius: float | None) -> None:
-    """Doubt a probe that shows the same warm water for most of a day, whatever heats that."""
-    probe.must_move(celsius is not None and celsius > LUKEWARM_C, LONGEST_STILL, "cooling")
 
 
 def heater_intents(settings: HeaterSettings) -> Intents:

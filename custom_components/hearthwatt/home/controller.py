@@ -22,6 +22,7 @@ from ..issues import CONFIRMED
 from .coordinator import HomeCoordinator
 from .grid_check import GridCheck
 from .guard import GUARDS, Guard
+from .habits import async_learn_habits
 from .handback import HandBack, note_released, owed_by, release_of
 from .health import Health
 from .peak_keeper import PeakKeeper
@@ -75,6 +76,8 @@ class Controller:
             self._peak_keeper.release,
             self._cancel_alarm,
         ]
+        learning = async_learn_habits(hass, {*watched, *home.sensors()})
+        home.config_entry.async_create_background_task(hass, learning, "hearthwatt habits")
         self._on_minute(dt_util.utcnow())
 
     def _may_look(self) -> bool:

@@ -1,17 +1,20 @@
-"""Judges the grid's power sensor by the devices' own meters."""
+"""Judges the connection's sensors by the devices' own meters, and by each other."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import datetime
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.sun import is_up
 from homeassistant.util import dt as dt_util
+import numpy as np
 
 from ..devices.base import AnyDevice, Role
+from ..engine.horizon import Floats
 from ..engine.rolling.modes import Mode
-from ..hardware.connection import Connection
-from ..hardware.doubt import SLOWEST_POLL
-from .wiring import metered_draws
+from ..hardware.connection import FLOWING_KW, Connection
+from ..hardware.doubt import SensorMonitor, Witness
+from ..hardware.doubt.thresholds import GRID_BACK, PROOF_TIMES, SETTLING, STEADY_POWER
+from .wiring import metered_draws, phase_of, shares
 
 BALANCED_KW = 0.15
 UNKNOWN_INVERTER_KW = 8
@@ -26,26 +29,63 @@ class GridCheck:
         self._hass = hass
         self._connection = connection
         self._flows: dict[str, float] = {}
-        self._checked_at = dt_util.utcnow()
+        self._by_devices: dict[SensorMonitor, Witness] = {}
+        self._by_balance: dict[SensorMonitor, Witness] = {}
+        self._status = Witness(connection.status_monitor)
 
     def check(self, devices: Collection[AnyDevice]) -> None:
         """Compare the readings with the last ones."""
-        if not self._connection.settings.grid_power_entity:
-            return
-        before = self._flows
-        self._flows = {device.id: kw for device, kw in metered_draws(devices).items()}
-        sensor = self._connection.monitor
-        last_checked_at = self._checked_at
-        self._checked_at = dt_util.utcnow()
-        if (grid_kw := self._connection.grid_kw) is None:
-            return
-        # A device's meter may show a change minutes after the grid's did.
-        has_moved = sensor.changed_at >= last_checked_at - SLOWEST_POLL
-        if self._may_be_held(grid_kw, devices) or has_moved:
-            sensor.expect(None, "devices")
-        else:
-            sensor.expect(sum(kw - before.get(key, kw) for key, kw in self._flows.items()), "devices")
-        sensor.must_move(self._is_too_low(grid_kw, sensor.changed_at, devices), by="balance")
+        draws, before = metered_draws(devices), self._flows
+        self._flows = {device.id: kw for device, kw in draws.items()}
+        changes = {device: kw - before.get(device.id, kw) for device, kw in draws.items()}
+        if self._connection.settings.grid_power_entity:
+            self._check_total(sum(changes.values()), devices)
+            self._check_phases(changes)
+            self._check_status()
+
+    def _witnesses(self, sensor: SensorMonitor) -> tuple[Witness, Witness]:
+        if sensor not in self._by_devices:
+            self._by_devices[sensor] = Witness(sensor)
+            self._by_balance[sensor] = Witness(sensor)
+        return self._by_devices[sensor], self._by_balance[sensor]
+
+    def _check_total(self, change_kw: float, devices: Collection[AnyDevice]) -> None:
+        connection = self._connection
+        _ = connection.grid_kw  # So that its monitor knows what it shows.
+        sensor, grid_kw = connection.monitor, connection.shown_kw
+        by_devices, by_balance = self._witnesses(sensor)
+        by_devices.add(change_kw)
+        if self._may_be_held(grid_kw, devices) or _has_just_moved(sensor):
+            by_devices.clear()
+        by_devices.judge(by_devices.moved, STEADY_POWER)
+        is_too_low = self._is_too_low(grid_kw, sensor.changed_at, devices)
+        by_balance.suspect_if(is_too_low)
+        by_balance.convict_if(is_too_low, STEADY_POWER)
+
+    def _check_phases(self, changes: Mapping[AnyDevice, float]) -> None:
+        """Hold each to what the others do not carry. Proof takes the devices' word too, as currents have no sign."""
+        connection = self._connection
+        grid_kw, phases_kw = connection.grid_kw, connection.phase_kw()
+        wired_kw: Floats = np.zeros(1 + len(phases_kw))
+        for device, kw in changes.items():
+            if phase_of(device) is not None:
+                wired_kw += shares(device, connection) * kw
+        for index, sensor in enumerate(connection.phase_monitors):
+            others = phases_kw[:index] + phases_kw[index + 1 :]
+            by_devices, by_balance = self._witnesses(sensor)
+            by_devices.add(wired_kw[1 + index])
+            by_balance.follow(None if grid_kw is None or None in others else grid_kw - sum(filter(None, others)))
+            by_balance.suspect_if(abs(by_balance.moved) >= sensor.surely_shown)
+            least_kw = min(by_devices.span, by_balance.span)
+            by_devices.convict_if(least_kw >= PROOF_TIMES * sensor.surely_shown, STEADY_POWER)
+
+    def _check_status(self) -> None:
+        """Power that goes on being imported shows that there is a grid. A switch is its owner's word, and stands."""
+        connection = self._connection
+        is_sensor = (connection.settings.power_cut_entity or "").startswith(("sensor.", "binary_sensor."))
+        is_live = connection.monitor.changed_at > connection.status_monitor.changed_at
+        imports = is_live and (connection.grid_kw or 0) > FLOWING_KW
+        self._status.convict_if(is_sensor and connection.power_cut and imports, GRID_BACK)
 
     def _may_be_held(self, grid_kw: float, devices: Collection[AnyDevice]) -> bool:
         """Tell whether an inverter may be keeping the reading where it is."""
@@ -94,6 +134,11 @@ class GridCheck:
             return 0
         rated = (device.data.get(key) for key in ("discharge_kw", "chp_kw", "peak_kw"))
         return next(filter(None, rated), UNKNOWN_INVERTER_KW)
+
+
+def _has_just_moved(sensor: SensorMonitor) -> bool:
+    """Tell whether it has changed lately. A device's meter may show a change minutes after the grid's did."""
+    return dt_util.utcnow() - sensor.changed_at <= SETTLING
 
 
 def _gives_nothing(battery: AnyDevice) -> bool:

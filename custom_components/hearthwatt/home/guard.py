@@ -1,5 +1,6 @@
 """Keeps the live import under its limit and each phase under its fuse, and rests the house in a power cut."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 import math
@@ -17,9 +18,10 @@ from ..devices.base.memory import HeldBack
 from ..engine.horizon import Floats
 from ..engine.rolling.claims import Action, Rank
 from ..hardware.connection import expected_end
+from ..hardware.doubt import SensorMonitor, Witness
 from .coordinator import HomeCoordinator
 from .loads import Load, sheddable_loads
-from .wiring import shares
+from .wiring import least_import_kw, shares
 
 SHED_AFTER = timedelta(seconds=30)  # A limit bears a kettle for that long, and meters catch up with the last step.
 FUSE_AFTER = timedelta(seconds=3)  # A motor has started by then.
@@ -73,6 +75,7 @@ class Guard:
         self._on_probation: set[AnyDevice] = set()
         self._rested: set[AnyDevice] = set()
         self._starts = _Starts(dt_util.utcnow())
+        self._reliefs: dict[SensorMonitor, Witness] = {}
         self._over_since: datetime | None = None
         self._shed_at = self._rest_until = dt_util.utcnow() - FRESH_WITHIN
         self._timer: CALLBACK_TYPE | None = None
@@ -97,9 +100,10 @@ class Guard:
     @callback
     def check(self, _cause: object = None) -> None:
         """Shed or restore, if it is time."""
-        now, rooms = dt_util.utcnow(), self._connection.rooms_kw()
+        now, rooms = dt_util.utcnow(), self._rooms_kw()
         self._rest_in_power_cut(now)
         self._try_still_readings(rooms, now)
+        self._doubt_what_does_not_move()
         if not (over := rooms < -TOLERANCE_KW).any():
             self._over_since = None
             self._look_again(None)
@@ -111,10 +115,20 @@ class Guard:
         shows_last_step = self._connection.has_reported(over, since=self._shed_at + FUSE_AFTER)
         due = max(self._over_since + patience, self._shed_at + (SHED_AFTER if shows_last_step else FRESH_WITHIN))
         if now >= due:
-            self._shed(np.nan_to_num(rooms, nan=np.inf, posinf=np.inf), now)
+            left = np.nan_to_num(rooms, nan=np.inf, posinf=np.inf)
+            self._shed(left, now)
+            self._expect_relief(over, left - np.where(over, rooms, 0))
             self._shed_at = now
             due = now + SHED_AFTER
         self._look_again(due - now)
+
+    def _rooms_kw(self) -> Floats:
+        """Return the rooms. For a grid meter that has failed, the devices' own show the least that is imported."""
+        connection = self._connection
+        rooms = connection.rooms_kw()
+        if np.isnan(rooms[0]) and connection.settings.grid_power_entity:
+            rooms[0] = connection.limits_kw()[0] - least_import_kw(self._home.guarded_devices())
+        return rooms
 
     def _look_again(self, after: timedelta | None) -> None:
         """Set the timer, as a steady overload changes no state."""
@@ -141,13 +155,13 @@ class Guard:
         loads = [load for load in self._loads() if load.device.obeys]
         for load in loads:
             relief_kw = self._take(load, rooms, load.protected_kw, now)
-            self._expect(load, relief_kw)
             if relief_kw and load.device.role is Role.STORE and not load.draw_kw:
                 return  # In self-use it gives power too, so look again before shedding more.
-        rooms[0] = np.inf
+        under_fuses = np.append(np.inf, rooms[1:])
         for load in sorted(loads, key=lambda load: -load.protected_by):
             if load.gives_way_to_a_fuse:
-                self._expect(load, self._take(load, rooms, 0, now))
+                self._take(load, under_fuses, 0, now)
+        rooms[1:] = under_fuses[1:]
 
     def _take(self, load: Load, rooms: Floats, floor_kw: float, now: datetime) -> float:
         """Hold a load back as far as the overloads on its phases ask, but not below a floor. Return by how much."""
@@ -174,15 +188,16 @@ class Guard:
             return False
         return load.draw_kw > hold.cap.kw + LEAST_RAISE_KW
 
-    def _expect(self, load: Load, kw: float) -> None:
-        """Have the readings doubted that shedding does not move. A device of unknown phase proves nothing of any."""
-        if not kw:
-            return
-        relief_kw = shares(load.device, self._connection) * kw
-        self._connection.monitor.expect(relief_kw[0], "guard")
-        if relief_kw[1:].sum() <= relief_kw[0] + TOLERANCE_KW:
-            for phase, phase_kw in enumerate(relief_kw[1:].tolist()):
-                self._connection.expect_on_phase(phase, phase_kw)
+    def _expect_relief(self, over: Iterable[bool], reliefs_kw: Floats) -> None:
+        """Note how far shedding should bring the readings down that are too high."""
+        sensors = self._connection.monitor, *self._connection.phase_monitors
+        for sensor, is_over, kw in zip(sensors, over, reliefs_kw, strict=True):
+            if is_over:
+                self._reliefs.setdefault(sensor, Witness(sensor)).add(kw)
+
+    def _doubt_what_does_not_move(self) -> None:
+        for sensor, witness in self._reliefs.items():
+            witness.suspect_if(witness.moved >= sensor.surely_shown)
 
     def _free_kw(self, loads: list[Load], soon_kw: Floats | float = 0) -> Floats:
         """Return the room that can be given away. What the batteries give is none: they may be what keeps the limit.
@@ -196,7 +211,7 @@ class Guard:
             kw = battery.decision.value * battery.is_driven if battery.meter.now_kw is None else battery.meter.now_kw
             rooms += shares(battery, connection) * (kw if kw < 0 else 0)
         rooms = np.where(np.isnan(rooms), connection.ceilings_kw() - sum(drawn), rooms)
-        return np.minimum(rooms + soon_kw, self._starts.rooms)
+        return np.asarray(np.minimum(rooms + soon_kw, self._starts.rooms), dtype=float)
 
     def _given_up_for(self, load: Load, loads: list[Load]) -> Floats | float:
         """Return the room that would be shed for a load."""
@@ -252,7 +267,7 @@ class Guard:
             self._rest_until = max(self._rest_until, now + RESTORE_EVERY)
             if is_driven:
                 place = int(np.argmin(np.divide(rooms, share, out=np.full_like(rooms, np.inf), where=share > 0)))
-                self._holds[device].refusal = _Refusal(place, self._connection.rooms_kw()[place], now)
+                self._holds[device].refusal = _Refusal(place, self._rooms_kw()[place], now)
         if kw > draw_kw:
             free_kw -= shares(device, self._connection) * (kw - draw_kw)
             rooms = np.where(share > 0, free_kw, np.inf)

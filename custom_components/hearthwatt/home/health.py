@@ -11,15 +11,14 @@ from ..devices.base.memory import Stop
 from ..devices.base.reasons import reason_text
 from ..devices.base.settings import fingerprint
 from ..engine.rolling.claims import Action, Rank
-from ..hardware.doubt import Why, known_monitor
-from ..hardware.proof import REST
+from ..hardware.doubt import Grade, Why, known_monitor
+from ..hardware.doubt.thresholds import GAP, LONG_GAP
+from ..hardware.proof import Lag, Proof
 from ..hardware.readings import reachable, shown, state_of
 from ..issues import set_issue
 from .coordinator import HomeCoordinator
 from .handback import PATIENCE, HandBack
 
-GRACE = timedelta(minutes=15)  # Restarts and radio dropouts are over by then.
-LONG_GRACE = timedelta(minutes=45)  # For a sensor that it can do without.
 ERROR_LASTS = timedelta(minutes=20)  # Longer than from one plan to the next.
 LASTING = ("does_the_opposite", "not_handed_back")
 ISSUES = (
@@ -53,7 +52,7 @@ class Health:
             self._prove(device, now)
         read = {*use.vital, *use.helpful, device.meter.entity_id}
         silence = {each: self._silence(device.id, each, now, read=each in read) for each in sorted(device.watched())}
-        dead = [each for each in silence if silence[each] >= GRACE]
+        dead = [each for each in silence if silence[each] >= GAP]
         needs_controls = device.settings.control and not device.controls.own_mode()
         needed = {*use.vital, *(use.actuators if needs_controls else ())}
         lost = next((each for each in dead if each in needed), None)
@@ -102,7 +101,7 @@ class Health:
             "unresponsive": troubles["device_unresponsive"] if device.driver.gave_up(now) else None,
             "unreadable": troubles["unreadable"],
             "budget": device.title if device.budget.spent(now) else None,
-            "no_effect": troubles["no_effect"] and device.proof.ignored(now, REST),
+            "no_effect": troubles["no_effect"] if device.proof.rests(now) else None,
         }
         fault = next((Reason(key, detail=detail) for key, detail in details.items() if detail), None)
         if fault != device.fault:
@@ -116,7 +115,7 @@ class Health:
         read = [each for each in sensors if each.startswith(("binary_sensor.", "switch.", "input_boolean."))]
         connection = self._home.connection
         read += [*connection.power_sensors, connection.settings.power_cut_entity or ""]
-        lost = [each for each in sensors if self._silence(entry.entry_id, each, now, read=each in read) >= GRACE]
+        lost = [each for each in sensors if self._silence(entry.entry_id, each, now, read=each in read) >= GAP]
         self._report(entry.entry_id, entry.title, ("sensor_ignored", self._details(lost[0])) if lost else None)
 
     def _ignored_sensor(
@@ -125,17 +124,17 @@ class Health:
         """Name a sensor that is doubted, or that is of use now and has been silent since it first was, long ago."""
         before = self._wanted_since.get(device.id, {})
         silent = (each for each in silence if silence[each] and (each in helpful or each in before))
-        since = {each: before.get(each, now - min(silence[each], GRACE)) for each in silent}
+        since = {each: before.get(each, now - min(silence[each], GAP)) for each in silent}
         self._wanted_since[device.id] = since
-        missed = [each for each in since if each in helpful and now - since[each] >= LONG_GRACE]
-        dead = (each for each in silence if silence[each] >= GRACE)
+        missed = [each for each in since if each in helpful and now - since[each] >= LONG_GAP]
+        dead = (each for each in silence if silence[each] >= GAP)
         return next((each for each in dead if self._doubt(each) or each in missed), None)
 
     def _missed_control(self, device: AnyDevice, use: EntityUse, now: datetime) -> str | None:
         """Name an entity for which a command has had to wait, until it is back. It may be one of the user's actions."""
         needed = device.driver.held_up_by
         entity_id, since = self._held_up.pop(device.id, (needed or "", now))
-        is_late = now - since >= GRACE
+        is_late = now - since >= GAP
         matters = device.settings.control and not use.may_be_unavailable and (needed or is_late)
         if not matters or reachable(self._hass, entity_id):
             return None
@@ -143,19 +142,26 @@ class Health:
         return entity_id if is_late else None
 
     def _prove(self, device: AnyDevice, now: datetime) -> None:
-        """Look at what a driven device does, tell it again if that is nothing, and stop it if it is the opposite."""
+        """Look at what a driven device does, tell it again if that is nothing, and stop it for a proven opposite."""
         if (check := device.effect_check) is None:
             return
-        proof, arbiter, lag = device.proof, device.arbiter, device.pace.lag
+        proof, arbiter = device.proof, device.arbiter
         is_driven = device.memory.driven and device.decision.action is Action.DRIVE
         is_in_power_cut = any(cap.rank is Rank.POWER_CUT for cap in arbiter.caps.values())
         is_excused = device.fault or arbiter.trial or is_in_power_cut
-        instruction = proof.follow(check.instruction(now) if is_driven and not is_excused else None)
+        instruction = proof.follow(check.instruction(now), is_in_force=is_driven and not is_excused)
         observation = check.observation(instruction, now) if instruction and device.driver.settled else None
-        if proof.weigh(observation, now, lag):
+        if proof.weigh(observation, now, self._lag(device, observation.sensor if observation else None, now)):
             device.driver.repeat()
-        if observation and proof.opposite(now, lag):
+        if observation and proof.does_the_opposite:
+            device.proof = Proof()
             device.memory.stop = Stop(sensor=observation.sensor or device.title, settings=fingerprint(device.data))
+
+    def _lag(self, device: AnyDevice, sensor: str | None, now: datetime) -> Lag:
+        lag = device.pace.lag
+        if (monitor := known_monitor(self._hass, sensor)) is None:
+            return Lag(lag, lag)
+        return Lag(lag + monitor.lag, lag + monitor.longest_lag(now))
 
     @callback
     def on_confirmed(self, issue_id: str) -> None:
@@ -178,13 +184,16 @@ class Health:
         return {"entity_id": subject, "why": reason_text(self._hass, why)}
 
     def _silence(self, owner: str, entity_id: str, now: datetime, *, read: bool) -> timedelta:
-        """Return for how long an entity has been of no use. One that is stuck has been so for a while already."""
+        """Return for how long an entity has been of no use. A slow one's time counts less, and a stuck one's more."""
         monitor, why = known_monitor(self._hass, entity_id), self._doubt(entity_id)
-        empty = read and (monitor.missing if monitor else not state_of(self._hass, entity_id))
+        empty = read and (monitor.reading.grade is Grade.MISSING if monitor else not state_of(self._hass, entity_id))
         if reachable(self._hass, entity_id) and not why and not empty:
             self._silent_since.pop((owner, entity_id), None)
             return timedelta()
-        return now - self._silent_since.setdefault((owner, entity_id), now) + GRACE * (why is Why.STUCK)
+        silence = now - self._silent_since.setdefault((owner, entity_id), now)
+        if why is Why.STUCK:
+            return silence + GAP
+        return silence * min(GAP / monitor.lag, 1) if monitor and monitor.lag else silence
 
     def _is_removed(self, entity_id: str) -> bool:
         entry = er.async_get(self._hass).async_get(entity_id)

@@ -1,6 +1,6 @@
 """Learns which phase each device is on, from what the phases show when its power changes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 import math
 
@@ -26,6 +26,13 @@ def metered_draws(devices: Iterable[AnyDevice]) -> dict[AnyDevice, float]:
         if (kw := device.meter.now_kw) is not None:
             draws[device] = -kw if device.role is Role.SOURCE else kw
     return draws
+
+
+def least_import_kw(devices: Collection[AnyDevice]) -> float:
+    """Return what the metered devices draw together, or NaN if one that may give power has no reading."""
+    draws = metered_draws(devices)
+    is_complete = all(each in draws for each in devices if each.role is not Role.LOAD)
+    return sum(draws.values()) if is_complete else math.nan
 
 
 def phase_of(device: AnyDevice) -> int | None:

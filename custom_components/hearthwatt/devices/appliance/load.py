@@ -22,7 +22,7 @@ from ...hardware.switch import SWITCH_OFF, SWITCH_ON, TIMED_REST, switch_intents
 from ..base import EffectCheck, EntityUse, Outlook, Reason, Schedule, Shedding
 from ..base.cycling import Cycling
 from ..base.device import Host
-from ..base.metering import expect_no_power, observe_switched
+from ..base.metering import CutOffCheck, observe_switched
 from .base import Appliance
 from .longest_rest import LongestRest
 from .settings import LoadMemory, LoadSettings
@@ -53,6 +53,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         self.freezes_unattended = self._longest_rest is not None and settings.on_when_released
         self.shedding = Shedding(draw_kw=self._draw_kw, kw_at=lambda value: settings.power_kw * (value > 0))
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
+        self._cut_off_check = CutOffCheck(self.meter)
         self._was_working = False
         self._known_at: datetime | None = None
         self._skipped = False  # Its run was dropped, and it has not stopped yet.
@@ -103,7 +104,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         memory = self.memory
         self._follow_switch(now)
         self._skipped &= bool(memory.on)
-        expect_no_power(self.meter, self.settings.power_kw, cut_off=self.powered is False)
+        self._cut_off_check.check(self.settings.power_kw, now, cut_off=self.powered is False)
         if self._longest_rest:
             self._longest_rest.observe(now)
             self.drifts = self._longest_rest.timer_may_end(now)
@@ -267,7 +268,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
 
     def _instruction(self, now: datetime) -> Instruction | None:
         name = on_or_off(self.powered)
-        return Instruction(name, now, self.meter.previous_kw) if name else None
+        return Instruction(name, now, self.meter.kw) if name else None
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         return observe_switched(self.meter, instruction, self.settings.power_kw, LONGEST_IDLE.get(self._preset))

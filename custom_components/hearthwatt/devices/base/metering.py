@@ -1,8 +1,10 @@
 """What a meter shows of a device that is switched on and off."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from ...engine.rolling.windows import DAY
+from ...hardware.doubt import Witness
+from ...hardware.doubt.thresholds import OWN_USE, STEADY_POWER
 from ...hardware.proof import Effect, Instruction, Observation
 from ...hardware.readings import Meter
 
@@ -11,12 +13,29 @@ STANDBY_KW = 0.025
 
 def draws_power(meter: Meter, rated_kw: float) -> bool:
     """Tell whether a meter shows clearly more than standby."""
-    return abs(meter.kw or 0) > max(STANDBY_KW, min(rated_kw / 4, 1))
+    return _is_a_draw(meter.kw or 0, rated_kw)
 
 
-def expect_no_power(meter: Meter, rated_kw: float, *, cut_off: bool) -> None:
-    """Doubt a meter that goes on showing the same power, while nothing can be drawn."""
-    meter.monitor.must_move(cut_off and draws_power(meter, rated_kw), by="cut off")
+def _is_a_draw(kw: float, rated_kw: float) -> bool:
+    return abs(kw) > max(STANDBY_KW, min(rated_kw / 4, 1))
+
+
+class CutOffCheck:
+    """Doubts a meter that goes on showing the same power, while nothing can be drawn."""
+
+    def __init__(self, meter: Meter) -> None:
+        self._meter = meter
+        self._witness = Witness(meter.monitor)
+        self._powered_at: datetime | None = None
+
+    def check(self, rated_kw: float, now: datetime, *, cut_off: bool) -> None:
+        """Judge it. A value that came after the switch had opened may be another load's, and proves nothing."""
+        if not cut_off:
+            self._powered_at = now
+        shows_a_draw = cut_off and _is_a_draw(self._meter.shown_kw, rated_kw)
+        is_from_before = self._powered_at is not None and self._meter.monitor.changed_at <= self._powered_at
+        self._witness.suspect_if(shows_a_draw)
+        self._witness.convict_if(shows_a_draw and is_from_before, STEADY_POWER)
 
 
 def observe_switched(
@@ -25,17 +44,23 @@ def observe_switched(
     """Judge "on" and "off" by the meter. With no `patience`, the device need not draw while it is on."""
     if meter.kw is None:
         return None
-    if instruction.name != "off":
-        drawing = abs(meter.kw) > STANDBY_KW
-        if not (patience or drawing):
-            return None
-        return Observation.of(meter.entity_id, as_told=drawing, patience=patience or DAY)
-    if not draws_power(meter, rated_kw):
+    if instruction.name == "off":
+        return _observe_off(meter, abs(meter.kw), instruction, rated_kw)
+    drawing = abs(meter.kw) > STANDBY_KW
+    if not (patience or drawing):
+        return None
+    return Observation.of(meter.entity_id, as_told=drawing, patience=patience or DAY)
+
+
+def _observe_off(meter: Meter, kw: float, instruction: Instruction, rated_kw: float) -> Observation | None:
+    """Other loads may share the meter, so a draw counts only if it lasts from the moment of switching."""
+    before_kw = abs(instruction.kw or 0)
+    if not _is_a_draw(kw, rated_kw) or kw <= before_kw - rated_kw / 2:
         return Observation.of(meter.entity_id, as_told=True)
     if meter.monitor.changed_at < instruction.since:
         return None  # A meter that has not moved since is more likely stuck than a relay is.
-    has_begun = instruction.kw is not None and abs(meter.kw) > 4 * abs(instruction.kw) + rated_kw / 2
-    return Observation(Effect.OPPOSITE if has_begun else Effect.NONE, meter.entity_id)
+    has_begun = instruction.kw is not None and kw > 4 * before_kw + rated_kw / 2
+    return Observation(Effect.OPPOSITE if has_begun else Effect.NONE, meter.entity_id, OWN_USE, at_once=True)
 
 
 def wanted_meter(meter: Meter, instruction: Instruction | None) -> str | None:

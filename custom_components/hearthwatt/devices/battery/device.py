@@ -121,7 +121,8 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         shares_inverter = sum(each.meter.now_kw or each.planned_kw(now) for each in panels) > IDLE_KW
         is_at_export_limit = -(home.grid_kw or 0) > home.connection.limits_kw()[1] - IDLE_KW
         is_blocked = asked_kw < 0 and (shares_inverter or is_at_export_limit)
-        obeys = memory.driven and self.driver.settled and not (self.fault or self.overrides.by_hand)
+        is_disturbed = self.fault or self.overrides.by_hand or self.proof.in_doubt or self.proof.paused_until(now)
+        obeys = memory.driven and self.driver.settled and not is_disturbed
         is_free = obeys and not is_blocked and not memory.partly
         return BatteryReading(now, self._sensors.percent, kw, asked_kw if is_free else 0)
 
@@ -142,9 +143,11 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     # Its claims.
 
     def claims(self, now: datetime) -> list[Claim]:
-        """State the level's limits while it is steered, and self-use in a pause."""
+        """State the level's limits while it is steered, and self-use in a pause or while it goes its own way."""
         is_steered = self.home.schedule is not None or self.memory.hold is not None
         limits = self._limits.claims(now) if is_steered and self._has_read_level and not self.fault else []
+        if until := self.proof.paused_until(now):
+            limits.append(order(Rank.HAND_BACK, LEFT_TO_ITSELF, Reason("battery_busy"), until))
         return [*self.own_mode_claims(LEFT_TO_ITSELF), *limits, *self.pause_claims(LEFT_TO_ITSELF, now)]
 
     def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
@@ -228,7 +231,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
 
     def _instruction(self, now: datetime) -> Instruction:
         mode = Mode.SELF_USE if self._limits_charging(now) else self.memory.log.mode
-        return Instruction(mode, now, self.meter.kw, self._sensors.percent)
+        return Instruction(mode, now, self._sensors.kw(self.proof.instruction, now), self._sensors.percent)
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Go by its power, or failing that by its level."""
@@ -239,8 +242,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             owes = self._sensors.owes(grid_kw, span) and not self._limits_charging(now)
             return Observation(Effect.NONE, sensor, STANDS_FOR) if owes else None
         asked_kw = self.memory.power_kw if instruction.name in (Mode.CHARGE, Mode.DISCHARGE) else 0
-        effect = self._sensors.effect(instruction, asked_kw, grid_kw, span, now)
-        return effect and Observation(effect, sensor)
+        return self._sensors.observation(instruction, asked_kw, grid_kw, span, now)
 
     def _sheddable_kw(self) -> float:
         """Return its forced charging, or what it could give instead of holding."""

@@ -16,7 +16,7 @@ from ...hardware.readings import number, state_of
 from ...hardware.steps import If, Steps
 from ...hardware.trial import Stage, exchanged
 from ..base import Device, TestRun
-from ..base.metering import expect_no_power
+from ..base.metering import CutOffCheck
 from .current import Current, Wanted
 from .settings import CarMemory, CarSettings
 
@@ -36,6 +36,7 @@ class Wallbox:
         self._memory = car.memory
         self.current = Current(car.memory.switch)
         self.test_run = TestRun(stages=self._stages, obstacle=self._obstacle, swapped=self._swapped)
+        self._cut_off_check = CutOffCheck(car.meter)
         self.draw_kw = 0.0
         self._is_offering = False
         self._drawing_minutes = self._best_share = 0.0
@@ -85,7 +86,7 @@ class Wallbox:
         self._is_offering = offered_kw > 0
         self.draw_kw = offered_kw if car.meter.kw is None else car.meter.kw
         self._learn_share(offered_kw)
-        expect_no_power(car.meter, self.ratings.max_kw, cut_off=self.is_allowed is False)
+        self._cut_off_check.check(self.ratings.max_kw, dt_util.utcnow(), cut_off=self.is_allowed is False)
 
     def _offers(self) -> bool:
         car = self._car

@@ -50,6 +50,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
         self._plugged_at: datetime | None = None
         self._planned = self._wanted = Wanted(0)
         self._decided_by = Rank.NO_PLAN
+        self._is_leaving = False  # It has been unplugged, but its stay may yet go on.
         self._is_left_open = False  # It has been switched on with no car.
 
         amounts = ("target_percent", "energy_kwh") if self.settings.level_entity else ("energy_kwh",)
@@ -104,23 +105,27 @@ class CarDevice(Device[CarSettings, CarMemory]):
         memory, stay = self.memory, self.stay
         kwh = self.charger.draw_kw * self.meter.minutes / 60
         stay.credit(kwh, now, metered=self.meter.previous_kw is not None)
-        if stay.follow_cable(drawing=draws_power(self.meter, self.max_kw)):
+        if stay.follow_cable(now, drawing=draws_power(self.meter, self.max_kw)):
             self._on_cable(now)
+        if self._is_leaving and not stay.may_go_on(now):
+            self._is_leaving = False
+            self.overrides.end()
         self.drifts = self._plugged_at is not None and now - self._plugged_at < SELF_START
         self._follow_draw(now)
         if memory.plugged:
             stay.follow_level(kwh, now)
         stay.follow_deadline(now)
         awaits_report = memory.plugged and memory.percent is not None and stay.is_unconfirmed
-        if memory.begun and not stay.needed_kwh and not awaits_report:
+        if memory.begun and not (stay.needed_kwh or awaits_report or self._is_leaving):
             memory.begun = False
             completed = memory.plugged and not stay.is_far_from_target
             self.fire("run_finished", completed=completed, energy_kwh=round(memory.delivered_kwh, 3))
             self.changed(replan=True)
 
     def _on_cable(self, now: datetime) -> None:
-        if not self.memory.plugged or self.overrides.by_hand:
+        if self.overrides.by_hand and self.memory.plugged and not self._is_leaving:
             self.overrides.end()
+        self._is_leaving = not self.memory.plugged
         self._plugged_at = now
         self._is_left_open = False
         self.charger.begin_stay()

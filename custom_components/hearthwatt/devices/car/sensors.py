@@ -1,19 +1,25 @@
 """What a charger's cable sensor, its meter and the car's level say of each other."""
 
 from collections.abc import Collection
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import datetime
 
 from homeassistant.core import HomeAssistant
 
-from ...hardware.doubt import SLOWEST_POLL, Physics, Why, believed, monitor
+from ...hardware.doubt import Grade, Witness, believed, monitor
+from ...hardware.doubt.thresholds import (
+    CAR_LEVEL,
+    CAR_SLEEPS,
+    CAR_WAKES,
+    CONTACT,
+    DRIVE,
+    PROOF_TIMES,
+    SETTLING,
+    STEADY_POWER,
+)
 from ...hardware.readings import Meter, number, state_of
 
-# A car reports late, and in its sleep not at all. A fall is believed, as that errs towards a full car.
-LEVEL = Physics(low=0, high=101, rise=15, errors=(0,), least_shown=10, patience=timedelta(hours=6))
-DRIVE = timedelta(hours=1)  # A car that has been away for longer has probably been driven.
-WAKES_WITHIN = timedelta(minutes=90)  # Of charging.
 SHOWN_PERCENT = 2
-KW_PER_RISE = 0.2  # Three of these come to more than any meter would hide.
 
 
 class CarSensors:
@@ -24,15 +30,19 @@ class CarSensors:
         self._cable_entity = cable
         self._level_entity = level
         self._meter = meter
-        self._cable = monitor(hass, cable, Physics())
-        self.level = monitor(hass, level, LEVEL)
+        self._cable = monitor(hass, cable, replace(CONTACT, is_dispensable=False))
+        self.level = monitor(hass, level, CAR_LEVEL)
+        self._against_cable = Witness(self._cable)
+        self._against_draw = Witness(meter.monitor)
+        self._unmetered_rises = Witness(meter.monitor)
+        self._charging = Witness(self.level)
+        self._driving = Witness(self.level)
         self._left_at: datetime | None = None
         self._outdated = False  # The level is from before the drive,
         self._early = False  # or from well before its end.
-        self._added_percent = 0.0
 
     def plugged(self, states: Collection[str], *, drawing: bool) -> bool | None:
-        """Tell whether a car is there, if known. Of a "no" and a draw, the one that came first is stuck."""
+        """Tell whether a car is there, if known. Of a "no" and a draw, the one that came first may be stuck."""
         plugged = self._read_cable(states)
         if plugged is False:
             self._left_at = self._cable.changed_at
@@ -41,8 +51,11 @@ class CarSensors:
             self._note_return(self._left_at)
         disputed = plugged is False and drawing
         meter_lives = self._meter.monitor.changed_at > self._cable.changed_at
-        self._cable.must_move(disputed and meter_lives, SLOWEST_POLL)
-        self._meter.monitor.must_move(disputed and not meter_lives, by="cable")
+        self._against_cable.suspect_if(disputed and meter_lives)
+        self._against_cable.convict_if(disputed and meter_lives, STEADY_POWER)
+        self._against_draw.convict_if(disputed and not meter_lives, STEADY_POWER)
+        if self._cable.is_suspect:  # To take a car to be there costs nothing if it is not.
+            return True
         return None if disputed else plugged
 
     def _read_cable(self, states: Collection[str]) -> bool | None:
@@ -53,32 +66,31 @@ class CarSensors:
 
     def _note_return(self, left_at: datetime) -> None:
         well_before_return = self._cable.changed_at - DRIVE
-        self._outdated = self.level.changed_at <= left_at + SLOWEST_POLL <= well_before_return
+        self._outdated = self.level.changed_at <= left_at + SETTLING <= well_before_return
         self._early = max(self.level.changed_at, left_at) <= well_before_return
         self._left_at = None
-        self._added_percent = 0
 
     def percent(self, added_percent: float) -> float | None:
         """Return the level, given how much has gone in since the last call. One from before a drive is unknown."""
-        self.level.expect(added_percent)
         changed_at = self.level.changed_at
         percent = number(self._hass, self._level_entity)
-        has_just_changed = self.level.changed_at != changed_at
-        if has_just_changed or changed_at >= self._cable.changed_at:
-            self._early = False
-        if not self._early:
-            self._outdated = False
-        self._added_percent += added_percent
-        unseen_percent = 0 if self._outdated else SHOWN_PERCENT
-        charged = self._added_percent > unseen_percent
-        self.level.must_move(self._early and charged, WAKES_WITHIN, "drive")
+        if self.level.changed_at != changed_at or changed_at >= self._cable.changed_at:
+            self._early = self._outdated = False
+        self._charging.add(added_percent)
+        added = self._charging.moved
+        self._charging.convict_if(added >= self.level.surely_shown, CAR_SLEEPS)
+        self._driving.suspect_if(self._early and added > SHOWN_PERCENT, CAR_WAKES)
+        self._driving.convict_if(self._outdated and added > 0, CAR_WAKES)
+        self._unmetered_rises.convict_if(self._unmetered_rises.moved >= PROOF_TIMES)
         return None if self._outdated else percent
 
     @property
     def may_be_emptier(self) -> bool:
-        """Whether the level stuck while the car was away, so that what it showed is only the most that it had."""
-        return self._early and self.level.why is Why.STUCK
+        """Whether the level may have stuck while the car was away, so that it is only the most that the car had."""
+        return self._early and self.level.reading.grade in (Grade.SUSPECT, Grade.PROVEN)
 
     def note_rise(self, *, metered: bool) -> None:
-        """Doubt a meter that shows nothing while the level rises three times."""
-        self._meter.monitor.expect(None if metered else KW_PER_RISE, "level")
+        """Count the rises of the level during which the meter has shown nothing."""
+        self._unmetered_rises.add(1)
+        if metered:
+            self._unmetered_rises.clear()

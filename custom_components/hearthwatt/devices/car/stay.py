@@ -6,6 +6,7 @@ from homeassistant.const import STATE_HOME, STATE_ON
 from homeassistant.util import dt as dt_util
 
 from ...engine.rolling.windows import DAY, DayRule, periods
+from ...hardware.doubt.thresholds import SAME_STAY
 from ...hardware.readings import state_of
 from ..base import Device, Request
 from .sensors import CarSensors
@@ -27,6 +28,7 @@ class Stay:
         self._car = car
         self._memory = car.memory
         self._sensors = CarSensors(car.hass, car.settings.plugged_entity, car.settings.level_entity, car.meter)
+        self._unplugged_at: datetime | None = None
 
     @property
     def percent_per_kwh(self) -> float:
@@ -136,7 +138,7 @@ class Stay:
             memory.assumed_kwh += kwh
             memory.assumed_since = memory.assumed_since or now
 
-    def follow_cable(self, *, drawing: bool) -> bool:
+    def follow_cable(self, now: datetime, *, drawing: bool) -> bool:
         """Begin or end the stay, and tell whether either has happened."""
         memory, settings = self._memory, self._car.settings
         plugged = self._sensors.plugged(settings.plugged_states or [STATE_ON], drawing=drawing)
@@ -147,14 +149,20 @@ class Stay:
             plugged &= place.state in (STATE_HOME, STATE_ON) if place else memory.plugged
         if plugged == memory.plugged:
             return False
+        goes_on = self.may_go_on(now)
+        self._unplugged_at = None if plugged else now
         memory.plugged = plugged
-        memory.full = False
         memory.deadline = None
-        if plugged:
+        if plugged and not goes_on:
             self._count_afresh()
             memory.percent = memory.assumed_since = None
+        memory.full = False
         self._sensors.level.forget()
         return True
+
+    def may_go_on(self, now: datetime) -> bool:
+        """Tell whether the car has been gone so briefly that the cable's sensor may only have blinked."""
+        return self._unplugged_at is not None and now - self._unplugged_at < SAME_STAY
 
     def _count_afresh(self) -> None:
         self._memory.delivered_kwh = self._memory.delivered_at_percent_kwh = self._memory.assumed_kwh = 0

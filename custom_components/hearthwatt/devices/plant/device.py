@@ -24,7 +24,7 @@ from ..base import ON_KW, Device, EffectCheck, EntityUse, Outlook, Powers, Reaso
 from ..base.cycling import Cycling
 from ..base.descriptions import power_sensor
 from ..base.device import Host
-from ..base.metering import expect_no_power, observe_switched
+from ..base.metering import CutOffCheck, observe_switched
 from .planning import plant_asset
 from .settings import PlantMemory, PlantSettings
 from .store import HYSTERESIS_K, HeatStore
@@ -49,6 +49,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         heat_meter = self.settings.heat_meter_entity
         self._heat_meter = EnergyMeter(self.hass, heat_meter) if heat_meter else None
         self._store = HeatStore(self)
+        self._cut_off_check = CutOffCheck(self.meter)
         self._planned: Mapping[str, Powers] = {}
         self._demand_kw: float | None = None  # As last planned.
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
@@ -75,7 +76,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         switched_on = is_on(self.hass, settings.chp_entity)
         if self.home.schedule:
             self._demand_kw = self._now("heat_demand_kw")
-        expect_no_power(self.meter, settings.chp_kw, cut_off=switched_on is False and memory.driven)
+        self._cut_off_check.check(settings.chp_kw, now, cut_off=switched_on is False and memory.driven)
         self._store.read(self._demand_kw, self.planned_kw(now))
         if self._store.celsius is not None and not self._store.is_cold:
             self.proof.acquit(REFILL)
@@ -190,7 +191,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
 
     def _is_boiler_free(self) -> bool:
         """Tell whether the boiler's own thermostat may fire it."""
-        is_unplanned = self._store.celsius is None or self.memory.hold is not None
+        is_unplanned = not self._store.is_seen or self.memory.hold is not None
         return is_unplanned or self._store.is_cold or (self._now("boiler_heat_kw") or 0) > ON_KW
 
     def commands(self, now: datetime) -> list[Command]:
@@ -207,7 +208,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         settings, celsius = self.settings, self._store.celsius
         if settings.boiler_entity and celsius is not None and celsius < settings.store_min_c - 2 * HYSTERESIS_K:
             return Instruction(REFILL, now)
-        return Instruction(name, now, self.meter.previous_kw) if (name := self.state_by_hand()) else None
+        return Instruction(name, now, self.meter.kw) if (name := self.state_by_hand()) else None
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Go by the meter. The CHP's own thermostat may decline while the store is hot."""

@@ -1,10 +1,10 @@
 """Reads a heat store, and says how its temperature must move."""
 
 from ...engine.rolling.tank import KWH_PER_LITRE_K
-from ...hardware.doubt import monitor
+from ...hardware.doubt import Grade
 from ...hardware.readings import is_on
-from ...hardware.water import WATER, expect_cooling, water_c
 from ..base import Device
+from ..base.probe import WaterProbe
 from .settings import PlantMemory, PlantSettings
 
 HYSTERESIS_K = 3
@@ -15,28 +15,34 @@ class HeatStore:
 
     def __init__(self, plant: Device[PlantSettings, PlantMemory]) -> None:
         self._plant = plant
-        self._probe = monitor(plant.hass, plant.settings.store_entity, WATER)
+        self._probe = WaterProbe(plant.hass, plant.settings.store_entity)
         self.celsius: float | None = None
         self.is_cold = self.is_full = False
 
+    @property
+    def is_seen(self) -> bool:
+        """Whether its temperature is measured, and not merely likely."""
+        return self._probe.monitor.reading.grade is Grade.BELIEVED
+
     def read(self, demand_kw: float | None, planned_chp_kw: float) -> None:
         """Take a reading, given what was planned since the last one."""
-        settings = self._plant.settings
-        self._expect(demand_kw, planned_chp_kw)
-        self.celsius = celsius = water_c(self._plant.hass, settings.store_entity)
+        plant, settings = self._plant, self._plant.settings
+        hours = plant.meter.minutes / 60
+        change_k = hours * self._k_per_hour(demand_kw, planned_chp_kw)
+        self.celsius = celsius = self._probe.read(change_k, hours, is_given_up=plant.fault is not None)
         if celsius is not None:
             self.is_cold = celsius < settings.store_min_c + (HYSTERESIS_K if self.is_cold else 0)
             self.is_full = celsius > settings.store_max_c + (-HYSTERESIS_K if self.is_full else HYSTERESIS_K)
 
-    def _expect(self, demand_kw: float | None, planned_chp_kw: float) -> None:
+    def _k_per_hour(self, demand_kw: float | None, planned_chp_kw: float) -> float:
         plant, settings, celsius = self._plant, self._plant.settings, self.celsius
-        expect_cooling(self._probe, celsius)
         if celsius is None or demand_kw is None or not settings.store_litres:
-            return
+            return 0
         chp_kw = plant.meter.previous_kw
         if chp_kw is None:
             chp_kw = (planned_chp_kw or settings.chp_kw) if plant.memory.on else 0
-        net_kw: float | None = chp_kw * settings.chp_heat_kw / settings.chp_kw - demand_kw
-        if settings.boiler_kw and is_on(plant.hass, settings.boiler_entity) is not False:
-            net_kw = settings.boiler_kw / 8 if celsius < settings.store_min_c - HYSTERESIS_K else None
-        self._probe.expect(net_kw and net_kw * plant.meter.minutes / 60 / (settings.store_litres * KWH_PER_LITRE_K))
+        net_kw = chp_kw * settings.chp_heat_kw / settings.chp_kw - demand_kw
+        boiler_may_fire = settings.boiler_kw and is_on(plant.hass, settings.boiler_entity) is not False
+        if boiler_may_fire and celsius < settings.store_min_c + HYSTERESIS_K:
+            net_kw = max(net_kw, 0)
+        return net_kw / (settings.store_litres * KWH_PER_LITRE_K)

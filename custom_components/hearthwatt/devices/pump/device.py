@@ -122,12 +122,13 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         """Follow the temperatures and the control, and learn from them whoever sets it."""
         memory, valves = self.memory, self.valves
         weather_c = self._temperature(self.home.settings.get("weather_entity"))
-        self.learner.expect(now, self.outdoor_c, self.offset, weather_c)
-        if (indoor_c := self.shown_c) is not None and self.celsius is None and self.home.schedule:
+        indoor_c, outdoor_before_c = self.shown_c, self.outdoor_c
+        self.outdoor_c = self._read_outdoor_c(now, weather_c)
+        self.learner.witness(now, outdoor_before_c, self.offset, weather_c)
+        if indoor_c is not None and self.celsius is None and self.home.schedule:
             self.changed(replan=True)
         if indoor_c is not None or self.fault:
             self.celsius = indoor_c
-        self.outdoor_c = self._read_outdoor_c(now, weather_c)
         if (scale := scale_now(self)) and memory.zero is None:
             memory.zero = 0 if self.settings.steering == "sg_ready" else scale.value
         self.offset = self._as_offset(scale.value) if scale else None
@@ -137,9 +138,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         if self.celsius is not None:
             has_no_band = self.off or valves.blinded_by
             cold_c = FROST_C if has_no_band else self.settings.edge(self.period(now), 1) - COLD_K
-            self._is_cold = self.celsius < cold_c + (SWING_K if self._is_cold else 0)
-        if memory.choice and self.learner.is_still(now):
-            memory.choice.offset = max(memory.choice.offset, self.offsets.own)
+            self._is_cold = self.celsius + self.learner.unseen_k < cold_c + (SWING_K if self._is_cold else 0)
         valves.choose(now, storing=self._stores(now))
         valves.ask_for_heat(now)
 
@@ -178,7 +177,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         claims = self.off_claims(self._lowest)
         if self.fault:
             return claims
-        if self._response.spared(now):
+        if self.proof.paused_until(now):
             claims.append(at_most(Rank.HARM, offsets.own, Reason("pump_spared")))
         if self._is_cold and self.celsius is not None:
             is_frost = self.celsius < FROST_C + SWING_K
@@ -187,9 +186,19 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
             claims.append(at_least(Rank.FROST if is_frost else Rank.MINIMUM, warmer, reason))
         if self._held_back and now < (self._held_back.until or now):
             claims.append(self._held_back)
+        claims += self._cautious_claims(now)
         if not self.valves.flowing:
             claims.append(at_most(Rank.COMPRESSOR, offsets.own, Reason("pump_valves_shut")))
         return claims
+
+    def _cautious_claims(self, now: datetime) -> list[Claim]:
+        """While the reading may be stuck, keep the plan from taking the house out of its band by the model."""
+        if self.celsius is None or not (unseen_k := self.learner.unseen_k):
+            return []
+        likely_c, reason = self.celsius + unseen_k, Reason("protected", variant="band")
+        if likely_c < self.settings.edge(self.period(now), 1):
+            return [at_least(Rank.SHORTEST_RUN, self.offsets.own, reason)]
+        return [at_most(Rank.SHORTEST_RUN, self.offsets.own, reason)] if likely_c > self.setup.comfort_max_c else []
 
     def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
         """Ask for the offset that was chosen for this step. With none, it is left to its owner's value."""
@@ -255,7 +264,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         """Say whether it is asked for more than the owner's value, in weather in which any pump heats."""
         is_cold_outside = self.outdoor_c is not None and self.outdoor_c < SURELY_HEATS_C
         is_for_more = self.decision.value > self.offsets.own and is_cold_outside
-        return Instruction("on" if is_for_more else "off", now, self.meter.previous_kw, self.celsius)
+        return Instruction("on" if is_for_more else "off", now, self.meter.kw, self.celsius)
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Judge only an instruction for more."""

@@ -10,8 +10,7 @@ SHOWS_IN = timedelta(hours=3)  # Longer than a utility may lock a pump out.
 CLEAR_K = 3  # Any pump answers to this much more flow.
 WARMER_K = 0.2
 STOPS_WITHIN = timedelta(minutes=10)
-STAYS_OFF = timedelta(minutes=20)  # Defrosting is over by then.
-TRIED_AGAIN_AFTER = timedelta(minutes=30)
+STAYS_OFF = timedelta(minutes=15)  # Defrosting is over by then.
 
 
 class Response:
@@ -22,13 +21,7 @@ class Response:
 
     def __init__(self, pump: ComfortDevice[PumpSettings, PumpMemory]) -> None:
         self._pump = pump
-        self._stopped_by: list[datetime] = []  # The orders that it has answered so, in a row.
-        self._spared_until: datetime | None = None
         self._ran_at: datetime | None = None
-
-    def spared(self, now: datetime) -> bool:
-        """Tell whether it is to be asked for no more than the owner's value."""
-        return self._spared_until is not None and now < self._spared_until
 
     def observation(
         self, instruction: Instruction, now: datetime, more_k: float, *, cold: bool, deaf: bool
@@ -40,14 +33,10 @@ class Response:
             return self._by_temperature(instruction, cold=cold)
         if working := pump.working(now):
             self._ran_at = now
-            if now - instruction.since > STOPS_WITHIN + pump.pace.lag:
-                self._stopped_by.clear()
+            if now - instruction.since <= STOPS_WITHIN + pump.pace.lag:
+                return None
         elif more_k >= CLEAR_K and self._has_stopped(instruction, now):
-            if instruction.since not in self._stopped_by:
-                self._stopped_by.append(instruction.since)
-            if len(self._stopped_by) > 1:
-                return Observation(Effect.OPPOSITE, meter.entity_id)
-            self._spared_until = now + TRIED_AGAIN_AFTER + pump.pace.lag
+            return Observation(Effect.OPPOSITE, meter.entity_id, SHOWS_IN)
         return Observation.of(meter.entity_id, as_told=working and not deaf, patience=SHOWS_IN)
 
     def _by_temperature(self, instruction: Instruction, *, cold: bool) -> Observation | None:

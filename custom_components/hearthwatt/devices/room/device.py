@@ -35,11 +35,12 @@ from .planning import ASSUMED_OUTDOOR_C, RoomPlan
 from .sensors import RoomSensors
 from .settings import RoomMemory, RoomSettings
 from .supply import HeatSupply
+from .thermometers import OutdoorCheck
 from .timetable import PERIODS
+from .window import Window
 
 TURNED_OFF = -math.inf
 FROST_MARGIN_K = 0.5  # The room swings around its setpoint, and no part of that may be frost.
-WINDOW_AFTER = timedelta(seconds=50)  # Someone who only steps out is back by then.
 WINDOW_LASTS = timedelta(minutes=15)  # What the plan expects, beyond the present quarter-hour.
 # A room loses next to nothing in a short pause. After that, only what was heating ahead may be taken from it.
 SHED_K, SHED_FOR, FAR_OUTSIDE_K = 2, timedelta(minutes=15), 1
@@ -55,7 +56,9 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
     def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: RoomMemory) -> None:
         super().__init__(home, subentry, name, memory)
         self.learner = Learner(self)
-        self.estimator = TemperatureEstimator(self.hass, self.settings)
+        self.estimator = TemperatureEstimator(self)
+        self._window = Window(self.hass, self.settings.window_entity)
+        self._outdoors = OutdoorCheck(self.hass, self.settings.outdoor_entity)
         self._supply = HeatSupply(self)
         self._plan = RoomPlan(self, self.learner, self._supply)
         self._kw: float | None = None
@@ -119,6 +122,11 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         return self.settings.mode != "cool" and self.celsius is not None and self.celsius < FROST_C + FROST_MARGIN_K
 
     @property
+    def may_freeze(self) -> bool:
+        """Whether it is near frost, or may be if its reading is stuck."""
+        return self._is_near_frost
+
+    @property
     def sign(self) -> int:
         """1 while it heats or guards against frost, and -1 while it cools."""
         is_off = self.hvac_mode == "off" or self.overrides.mode == "off"
@@ -152,14 +160,13 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
     def observe(self, now: datetime) -> None:
         """Follow the temperature, the window and the compressor, and learn."""
         sensors, memory, schedule = self.sensors, self.memory, self.home.schedule
-        self._estimate(sensors)
-        if (celsius := sensors.celsius) is not None and self.celsius is None and schedule:
+        celsius = sensors.celsius
+        self._estimate(sensors, celsius, now)
+        if celsius is not None and self.celsius is None and schedule:
             self.changed(replan=True)
         if celsius is not None or self.fault:
             self.celsius = celsius
         self._follow_frost()
-        window = sensors.window
-        self.window_open = window is not None and now - window.last_changed >= WINDOW_AFTER
         self._kw = sensors.drawn_kw(self.sign, self.meter.kw)
         if (on := self.running()) is not None and on != memory.on:
             memory.since = None if memory.on is None else now
@@ -167,8 +174,8 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         self._outdoor_c = sensors.outdoor_c
         if self._outdoor_c is None and schedule and schedule.inputs.outdoor_c:
             self._outdoor_c = schedule.inputs.outdoor_c[schedule.slot(now)]
+        self._outdoors.compare(sensors.temperature(sensors.weather_entity))
         self._effort = self.effort()
-        self.estimator.note(celsius, self._outdoor_c, window_open=window is not None)
         if self.celsius is not None and self.hvac_mode == "heat_cool" and not schedule:
             self._plan.choose_season(now, self.celsius, None)
         self.timetable.observe(now)
@@ -179,25 +186,34 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
 
     @property
     def _likely_c(self) -> float | None:
-        """Its temperature; with no reading, its thermostat's, or else the estimate."""
-        if self.celsius is not None:
+        """Its temperature. For a reading that is missing or may be stuck, its thermostat's, or else the estimate."""
+        if self.celsius is not None and not self.estimator.monitor.is_suspect:
             return self.celsius
-        dial_c = self.sensors.temperature(self.settings.climate_entity)
-        return self.estimator.estimate_c if dial_c is None else dial_c
+        known = self.sensors.temperature(self.settings.climate_entity), self.estimator.coldest_c, self.memory.estimate_c
+        return next((each for each in known if each is not None), None)
 
     def _follow_frost(self) -> None:
         celsius = self._likely_c
         below_c = FROST_C + FROST_MARGIN_K + (SWITCH_OFF_K if self._is_near_frost else 0)
         self._is_near_frost = self.settings.mode != "cool" and celsius is not None and celsius < below_c
 
-    def _estimate(self, sensors: RoomSensors) -> None:
+    def _estimate(self, sensors: RoomSensors, celsius: float | None, now: datetime) -> None:
         settings, sign = self.settings, self.sign
-        outdoor_c = ASSUMED_OUTDOOR_C[sign] if self._outdoor_c is None else self._outdoor_c
-        effort = self._effort if self._effort > 0 or self._outdoor_c is not None else 0
-        stretch = Stretch(minutes=self.meter.minutes, sign=sign, effort=effort, kw=self._kw or 0, outdoor_c=outdoor_c)
-        self.estimator.advance(stretch, self.learnt)
+        stretch = Stretch(
+            minutes=self.meter.minutes,
+            learnt=self.learnt,
+            sign=sign,
+            effort=self._effort,
+            kw=self._kw or 0,
+            is_delivered=self.meter.kw is not None or not settings.climate_entity,
+            outdoor_c=ASSUMED_OUTDOOR_C[sign] if self._outdoor_c is None else self._outdoor_c,
+            knows_outdoors=self._outdoor_c is not None,
+        )
         dial_c = sensors.temperature(settings.climate_entity) if settings.temperature_entity else None
-        self.estimator.compare(dial_c, sensors.temperature(sensors.weather_entity))
+        self.estimator.advance(stretch, celsius, dial_c)
+        self._window.follow(now, shows_open=sensors.window is not None)
+        self._window.check(stretch, celsius, self.estimator.monitor.surely_shown)
+        self.window_open = self._window.is_open
 
     def assets(self, outlook: Outlook) -> list[Room]:
         """Plan it."""
@@ -276,7 +292,8 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         return abs(self._kw or 0)
 
     def _kw_at(self, value: float) -> float:
-        reached = TURNED_OFF if self.celsius is None else self.sign * self.celsius - SWITCH_OFF_K
+        celsius = self._likely_c if self.celsius is not None and not self.settings.climate_entity else self.celsius
+        reached = TURNED_OFF if celsius is None else self.sign * celsius - SWITCH_OFF_K
         return self.settings.power_kw if value > reached else 0
 
     def follow(self, decision: Decision, now: datetime) -> None:
@@ -294,7 +311,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
     # What shows that it obeys.
 
     def _instruction(self, now: datetime) -> Instruction | None:
-        return Instruction("on" if self.is_asked() else "off", now, self.meter.previous_kw, self.celsius)
+        return Instruction("on" if self.is_asked() else "off", now, self.meter.kw, self.celsius)
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Go by the meter, or else by whether a room that is well outside its band comes nearer."""
@@ -310,6 +327,8 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         # The weather alone may give it a few tenths. Around its setpoint, it is not asked for more.
         is_there = abs((self.setpoint_c or celsius) - celsius) < 1
         is_nearer = self.proof.gains(sign * celsius, 0.2 if is_there else 0.5)
+        if self.estimator.monitor.step > 0.5 and not (loses or is_nearer):
+            return None  # A small heater may take all night for one such step.
         if not (is_nearer or is_far):
             return None
         patience = timedelta(hours=1.5 if loses or not settings.climate_entity else 3)

@@ -1,37 +1,21 @@
-"""What a room's temperature must do, by its model: to doubt its sensors, and to go on without them."""
+"""What a room's temperature has done by its model since the reading last changed: to doubt that, and to go on."""
 
 from dataclasses import dataclass
-from datetime import timedelta
 import math
 
-from homeassistant.core import HomeAssistant
-
 from ...engine.forecast.room import Learnt
-from ...hardware.doubt import Physics, SensorMonitor, monitor
-from .sensors import PLAUSIBLE_C
-from .settings import RoomSettings
-
-AIR = Physics(
-    low=PLAUSIBLE_C[0],
-    high=PLAUSIBLE_C[1],
-    rise=5,
-    fall=15,  # A sensor beside an open window falls fast.
-    per_minute=0.1,
-    errors=(0,),
-    least_shown=1,
-    steps=3,
-    patience=timedelta(minutes=30),
+from ...hardware.doubt import Witness, monitor
+from ...hardware.doubt.thresholds import (
+    AIR,
+    CLEAR_LOSS_K,
+    DIAL_SHARE,
+    MODEL_ERROR,
+    MOST_PATIENT_STEPS,
+    PROOF_TIMES,
 )
-OUTDOORS = Physics(low=PLAUSIBLE_C[0], high=PLAUSIBLE_C[1], rise=10, fall=10, per_minute=0.1, least_shown=3, steps=3)
-CLEAR_LOSS_K = 6  # With less between the room and where it would settle, the model is not to be relied on.
-WINDOW_SHOWS_IN = timedelta(hours=2)
-WINDOW_SHARE = 0.1  # Of the way to the outdoor temperature. The model's own error can account for less.
-THERMOSTAT_SHOWS_IN = timedelta(hours=6)  # Flat out, the reading must move within this time,
-SWITCH_SHOWS_IN = timedelta(hours=3)  # or within this one, for a heater on a switch.
-# Of the change that each of these witnesses gives, the sensor must show so much.
-UNTRUSTED_MODEL_SHARE = 0.5
-THERMOSTAT_SHARE = 0.3  # A thermometer on a radiator swings far more than the room does.
-WEATHER_SHARE = 0.7
+from ..base import Device
+from .settings import RoomMemory, RoomSettings
+from .thermometers import check_stillness
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,69 +23,105 @@ class Stretch:
     """The minutes since the last look. `effort` is 1 flat out, -1 at rest, and 0 while a thermostat regulates."""
 
     minutes: float
+    learnt: Learnt
     sign: int
     effort: int
     kw: float
+    is_delivered: bool  # The power is metered, or behind a bare switch. An open valve may get no heat.
     outdoor_c: float
+    knows_outdoors: bool
+
+    @property
+    def share(self) -> float:
+        """How much of the way to where it would settle a room goes."""
+        return 1 - math.exp(-self.minutes / 60 / self.learnt.model.time_constant_hours)
+
+    @property
+    def settles_c(self) -> float:
+        """Where it would settle."""
+        model = self.learnt.model
+        return self.outdoor_c + model.free_heat_c + model.gain_c_per_kw * self.kw
+
+    def change_k(self, celsius: float) -> float:
+        """Return how far a room moves from a temperature."""
+        return self.share * (self.settles_c - celsius)
 
 
 class TemperatureEstimator:
-    """Runs the model from the last change of the reading."""
+    """Sun or a draught may balance any one power. Only a reading that stands at rest and flat out too is stuck."""
 
-    def __init__(self, hass: HomeAssistant, settings: RoomSettings) -> None:
-        self.monitor = monitor(hass, settings.temperature_entity or settings.climate_entity, AIR)
-        self._window = monitor(hass, settings.window_entity, Physics())
-        self._outdoors = monitor(hass, settings.outdoor_entity, OUTDOORS)
-        self._flat_out_shows_in = THERMOSTAT_SHOWS_IN if settings.climate_entity else SWITCH_SHOWS_IN
-        self._others: dict[str, float] = {}
-        self._shut_c: float | None = None
-        self._read_c: float | None = None
-        self.estimate_c: float | None = None
+    def __init__(self, room: Device[RoomSettings, RoomMemory]) -> None:
+        self._room = room
+        self._memory = room.memory
+        self.monitor = monitor(room.hass, room.settings.thermometer, AIR)
+        self._model = Witness(self.monitor)
+        self._dial = Witness(self.monitor)
+        self._time = Witness(self.monitor)
+        self._error: float = MODEL_ERROR[False]
+        self._effort = 0
+        self.run_k = 0.0  # How far the present effort has moved the room.
+        self._furthest_k = {1: 0.0, -1: 0.0}  # The most that one run and one rest have.
+        self._needless_looks = 0
+        self._was_suspect = False
 
-    def advance(self, stretch: Stretch, learnt: Learnt) -> None:
-        """Say what the sensor should show by now. Call this before reading it."""
-        model = learnt.model
-        settles_c = stretch.outdoor_c + model.free_heat_c + model.gain_c_per_kw * stretch.kw
-        share = 1 - math.exp(-stretch.minutes / 60 / model.time_constant_hours)
-        if self.estimate_c is not None:
-            self.estimate_c += share * (settles_c - self.estimate_c)
-        if self._shut_c is not None:
-            self._shut_c += share * (settles_c - self._shut_c)
-        gap_k = 0 if self._read_c is None else settles_c - self._read_c
-        cools = stretch.effort < 0 and stretch.sign * gap_k < -CLEAR_LOSS_K
-        change_k = share * gap_k
-        if not learnt.trusted:
-            change_k *= UNTRUSTED_MODEL_SHARE
-        self.monitor.expect(change_k if cools else None, "rest")
-        self.monitor.must_move(stretch.effort > 0, self._flat_out_shows_in, "flat out")
+    @property
+    def drift_k(self) -> float:
+        """How far the estimate is from the reading."""
+        memory = self._memory
+        return 0 if memory.estimate_c is None or memory.read_c is None else memory.estimate_c - memory.read_c
 
-    def note(self, celsius: float | None, outdoor_c: float | None, *, window_open: bool) -> None:
-        """Take the reading. An open window must let the room drift faster than a shut one would."""
-        if celsius is not None and celsius != self._read_c:
-            self.estimate_c = self._read_c = celsius
-        if not window_open:
-            self._shut_c = None
-        elif self._shut_c is None:
-            self._shut_c = celsius
-        self._window.must_move(self._window_is_unfelt(celsius, outdoor_c), WINDOW_SHOWS_IN)
+    @property
+    def patience_k(self) -> float:
+        """How much further than at first the model must go before it counts, as it has been wrong."""
+        return self._needless_looks * self.monitor.step
 
-    def _window_is_unfelt(self, celsius: float | None, outdoor_c: float | None) -> bool:
-        if celsius is None or outdoor_c is None or self._shut_c is None:
-            return False
-        outwards = math.copysign(1, outdoor_c - self._shut_c)
-        gap_k = abs(outdoor_c - self._shut_c)
-        drift_k = outwards * (celsius - self._shut_c)
-        return gap_k > CLEAR_LOSS_K and drift_k < WINDOW_SHARE * gap_k
+    @property
+    def proof_k(self) -> float:
+        """How far a run and a rest must each have moved the room by the model."""
+        return PROOF_TIMES * self._error * self.monitor.surely_shown
 
-    def compare(self, thermostat_c: float | None, weather_c: float | None) -> None:
-        """Let other thermometers witness."""
-        if thermostat_c is not None:
-            self._witness("dial", thermostat_c, self.monitor, THERMOSTAT_SHARE)
-        if weather_c is not None:
-            self._witness("sky", weather_c, self._outdoors, WEATHER_SHARE)
+    @property
+    def coldest_c(self) -> float | None:
+        """The lowest that the room may be at if its reading is stuck."""
+        memory = self._memory
+        if memory.read_c is None or not self.monitor.is_suspect:
+            return None
+        return memory.read_c + min(self.drift_k, self._error * self.drift_k)
 
-    def _witness(self, key: str, celsius: float, sensor: SensorMonitor, share: float) -> None:
-        change_k = celsius - self._others.get(key, celsius)
-        # Rooms may share a sensor, and what each sees of one change must not add up.
-        sensor.expect(share * change_k, f"{key} {id(self)}")
-        self._others[key] = celsius
+    def advance(self, stretch: Stretch, celsius: float | None, dial_c: float | None) -> None:
+        """Take the reading, the time since the last one, and the thermostat's own if that is another."""
+        memory = self._memory
+        self._error = MODEL_ERROR[stretch.learnt.trusted]
+        if celsius is not None and celsius != memory.read_c:
+            self._start_from(celsius)
+        elif memory.estimate_c is not None:
+            self._run_on(stretch, memory.estimate_c)
+        self._was_suspect = self.monitor.is_suspect
+        self._dial.follow(dial_c)
+        self._dial.judge(DIAL_SHARE * self._dial.span)
+        check_stillness(self._time)
+
+    def _start_from(self, celsius: float) -> None:
+        memory = self._memory
+        was_right = memory.read_c is not None and abs(celsius - memory.read_c) <= self.monitor.surely_shown
+        if self._was_suspect:
+            self._needless_looks = min(self._needless_looks + 1, MOST_PATIENT_STEPS) if was_right else 0
+        memory.read_c = memory.estimate_c = celsius
+        self.run_k = 0
+        self._furthest_k = {1: 0, -1: 0}
+
+    def _run_on(self, stretch: Stretch, estimate_c: float) -> None:
+        change_k, whole_k = stretch.change_k(estimate_c), int(self.drift_k)
+        self._memory.estimate_c = estimate_c + change_k
+        if self.monitor.is_suspect and int(self.drift_k) != whole_k:
+            self._room.changed()  # A restart must not take the reading at its word again.
+        loses = stretch.knows_outdoors and stretch.sign * (estimate_c - stretch.settles_c) > CLEAR_LOSS_K
+        effort = stretch.effort if stretch.effort > 0 or loses else 0
+        if effort != self._effort:
+            self._effort = effort
+            self.run_k = 0
+        self.run_k += effort * stretch.sign * change_k
+        if effort < 0 or (effort > 0 and stretch.is_delivered):
+            self._furthest_k[effort] = max(self._furthest_k[effort], self.run_k)
+        self._model.suspect_if(effort != 0 and abs(self.drift_k) >= self.monitor.surely_shown)
+        self._model.convict_if(min(self._furthest_k.values()) >= self.proof_k)

@@ -7,11 +7,11 @@ from homeassistant.components.climate import ATTR_CURRENT_TEMPERATURE, ATTR_HVAC
 from homeassistant.const import ATTR_TEMPERATURE, STATE_ON
 from homeassistant.core import State
 
+from ...hardware.doubt.thresholds import AIR
 from ...hardware.readings import celsius, live
 from ...hardware.thermostat import RANGE_ENDS
 from .settings import RoomSettings
 
-PLAUSIBLE_C = (-60, 60)  # Broken probes read -127 or 85.
 RUNS_FROM_SHARE = 0.05
 DUTY_AT_SETPOINT = 0.5  # For a thermostat that does not report what it does.
 DUTY_PER_K = 2
@@ -39,7 +39,7 @@ class RoomSensors:
         value = celsius(state, self.unit, attribute)
         if attribute == ATTR_CURRENT_TEMPERATURE:
             value = self.believed(entity_id, value)
-        if value is None or not PLAUSIBLE_C[0] < value < PLAUSIBLE_C[1]:
+        if value is None or not AIR.low < value < AIR.high:
             return None
         return value
 

@@ -61,6 +61,8 @@ class RoomMemory(Memory):
     since: Moment | None = None
     left_alone: bool = False  # It is off, and someone has since used its thermostat.
     offset_k: float = 0  # How much warmer the thermostat reads than the room's own sensor.
+    read_c: float | None = None  # The last reading,
+    estimate_c: float | None = None  # and where the model has taken the room since.
     learnt: dict[str, Learnt] = field(default_factory=dict)  # For "heat" and for "cool".
     learnt_for: str = ""  # The settings that it rests on.
     fitted_at: Moment | None = None

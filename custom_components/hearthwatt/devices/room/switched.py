@@ -19,9 +19,9 @@ from ...hardware.trial import Stage
 from ..base import Reason, TestRun
 from ..base.cycling import Cycling
 from ..base.device import Host
-from ..base.metering import expect_no_power, observe_switched
+from ..base.metering import CutOffCheck, observe_switched
 from .comfort import FROST_C
-from .device import FROST_MARGIN_K, TURNED_OFF, RoomDevice
+from .device import FAR_OUTSIDE_K, FROST_MARGIN_K, TURNED_OFF, RoomDevice
 from .settings import RoomMemory, RoomSettings
 
 SHORTEST_MINUTES = 3  # Spares the relay when a sensor is noisy.
@@ -33,6 +33,7 @@ class SwitchedRoom(RoomDevice):
 
     def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: RoomMemory) -> None:
         super().__init__(home, subentry, name, memory)
+        self._cut_off_check = CutOffCheck(self.meter)
         self.test_run = TestRun(stages=self._stages)
         self.freezes_unattended = self.settings.on_when_released and self.settings.mode != "cool"
 
@@ -59,7 +60,7 @@ class SwitchedRoom(RoomDevice):
     def observe(self, now: datetime) -> None:
         """Also doubt a meter that shows a draw behind an open switch."""
         super().observe(now)
-        expect_no_power(self.meter, self.settings.power_kw, cut_off=self.running() is False)
+        self._cut_off_check.check(self.settings.power_kw, now, cut_off=self.running() is False)
 
     def planned_setpoint(self, course: Course, planned: Planned, slot: int) -> float:
         """Return the edge or the limit."""
@@ -69,7 +70,7 @@ class SwitchedRoom(RoomDevice):
     def _regulated_c(self) -> float | None:
         """The temperature that it is switched by. The model stands in for a sensor that has none."""
         celsius = self.sensors.celsius
-        return self.estimator.estimate_c if celsius is None else celsius
+        return self.memory.estimate_c if celsius is None else celsius
 
     def claims(self, now: datetime) -> list[Claim]:
         """Add its shortest run and rest, as the setpoints at which the switch stays as it is."""
@@ -119,8 +120,21 @@ class SwitchedRoom(RoomDevice):
             low, high = sorted(settings.edge(period, sign) for period in ("away", "eco"))
             setpoint = setpoint if is_held_back else min(max(setpoint, low), high)
         if (celsius := self._regulated_c) is None:
-            celsius = self.estimator.estimate_c = setpoint
+            celsius = self.memory.estimate_c = setpoint
+        elif self.estimator.monitor.is_suspect and not self.arbiter.caps:
+            return self._looks_closer(setpoint)
         return switched_on(sign, celsius, setpoint, was_on=bool(self.memory.on))
+
+    def _looks_closer(self, setpoint: float) -> bool:
+        """Be a thermostat on the estimate, with runs so long that a working thermometer must show one."""
+        estimator, sign = self.estimator, self.sign
+        read, aim = sign * (self.memory.read_c or 0), sign * setpoint
+        estimate = read + sign * estimator.drift_k
+        if self.memory.on:
+            far_end = sign * self.settings.edge("comfort", -sign) + FAR_OUTSIDE_K + estimator.patience_k
+            has_shown_enough = estimator.run_k >= 1.2 * estimator.proof_k and estimate >= aim
+            return not has_shown_enough and estimate < far_end
+        return estimate + estimator.patience_k < aim - SWITCH_ON_K or self.may_freeze
 
     def release_steps(self, *, for_good: bool) -> tuple[list[Set], float]:
         """Leave it on only if it has a thermostat of its own."""

@@ -12,6 +12,8 @@ from ...engine.rolling.heating import Course
 from ...engine.rolling.setpoint import Dial, Planned, thermostat_setpoint
 from ...hardware.commands import Command
 from ...hardware.controls import RELEASE, Intents
+from ...hardware.doubt import Witness
+from ...hardware.doubt.thresholds import OWN_USE
 from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import reachable, shown
 from ...hardware.steps import MODE, RANGE, If, Keep, Restore, Set, Setpoint, Step, Steps
@@ -21,7 +23,7 @@ from ..base.device import Host
 from ..base.metering import draws_power
 from .comfort import FROST_C
 from .device import RoomDevice
-from .offset import MEAN_OVER, SensorOffset
+from .offset import SensorOffset
 from .settings import RoomMemory, RoomSettings
 
 ASKS_FROM_K, RESTS_FROM_K = 1.5, 1
@@ -37,6 +39,7 @@ class ThermostatRoom(RoomDevice):
     def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: RoomMemory) -> None:
         super().__init__(home, subentry, name, memory)
         self._offset = SensorOffset(memory)
+        self._past_setpoint = Witness(self.meter.monitor)
         self._aimed_c: float | None = None
         self._aired_at: datetime | None = None
         self._peak_c: float | None = None  # Times the sign, since the thermostat has been well past its setpoint.
@@ -65,13 +68,12 @@ class ThermostatRoom(RoomDevice):
         # A heat pump's meter may also serve other rooms, and the hot water.
         is_past = (self._lack_k() or 0) <= -ASKS_FROM_K and not settings.heat_pump
         self._peak_c = max(self.sign * room_c, self._peak_c or -math.inf) if is_past and room_c is not None else None
-        self.meter.monitor.must_move(is_past and draws_power(self.meter, settings.power_kw), timedelta(hours=1), "past")
-        # An offset from a sensor that has stopped would chase itself.
-        is_telling = now - self.estimator.monitor.changed_at < MEAN_OVER and not (self.window_open or self.fault)
+        self._past_setpoint.convict_if(is_past and draws_power(self.meter, settings.power_kw), OWN_USE)
+        is_telling = not (self.window_open or self.fault)
         if not settings.temperature_entity:
             memory.offset_k = 0
         elif own_c is not None and room_c is not None and is_telling:
-            self._offset.note(own_c, room_c, self.meter.minutes)
+            self._offset.note(own_c, room_c, now)
 
     def _lack_k(self) -> float | None:
         """Return how far the thermostat, by its own reading, is from its setpoint. One that is off lacks nothing."""
@@ -161,7 +163,8 @@ class ThermostatRoom(RoomDevice):
         if setpoint is None:
             return True
         is_off = state.state == HVACMode.OFF
-        if self.celsius is None or self.sign * (self.celsius - setpoint) < (0.5 if is_off else 3):
+        celsius = None if self.celsius is None else self._likely_c
+        if celsius is None or self.sign * (celsius - setpoint) < (0.5 if is_off else 3):
             return False
         if is_off:  # For the summer, say.
             return self.off or not self.spans

@@ -19,12 +19,11 @@ from ...hardware.commands import Command
 from ...hardware.controls import RELEASE, Intents
 from ...hardware.doubt import Why
 from ...hardware.steps import Steps
-from ...hardware.water import HEAT, REST, heater_intents, water_c
+from ...hardware.water import HEAT, REST, heater_intents
 from ..base import Device, EntityUse, Outlook, Reason, Schedule, Shedding
 from ..base.cycling import Cycling
 from ..base.descriptions import SensorDescription, moment_sensor
 from ..base.device import Host
-from ..base.metering import expect_no_power
 from ..pump import pump_of
 from .heater import FAR_DOWN_K, Heater
 from .hygiene import TOLERANCE_K
@@ -88,27 +87,27 @@ class TankDevice(Device[TankSettings, TankMemory]):
 
     def observe(self, now: datetime) -> None:
         """Read the temperature, and learn from it."""
-        heater, sensors, tank, before = self._heater, self._sensors, self.tank, self.celsius
-        expect_no_power(self.meter, self.settings.power_kw, cut_off=sensors.cut_off)
+        heater, probe, tank, before = self._heater, self._sensors.probe, self.tank, self.celsius
         taps_kw = float(self._draws.forecast_kw([now])[0])
-        sensors.expect(tank, before, taps_kw, must_heat=self.is_driven and heater.must_heat)
-        celsius = heater.celsius = water_c(self.hass, self.settings.thermometer)
-        heater.is_heat_pump = tank.cop != 1
-        self._draws.note(now, celsius, tank)
+        heating = self.is_driven and self.memory.heating
+        celsius = self._sensors.read(tank, now, taps_kw, heating=heating, is_given_up=self.fault is not None)
+        heater.note(tank, celsius, probe.shown_c)
+        measured_c = probe.monitor.reading.value
+        self._draws.note(now, None if probe.monitor.is_suspect else measured_c, tank)
+        if measured_c is None:
+            self.memory.hygiene.lose_sight(stuck=probe.monitor.why is Why.STUCK)
+        else:
+            self._follow_hygiene(now, measured_c)
         if celsius is None:
-            self.memory.hygiene.lose_sight(stuck=sensors.probe.why is Why.STUCK)
             return
         if before is None:
             self.changed(replan=True)
-        else:
-            sensors.note_change(celsius - before, heating=self.is_driven and self.memory.heating)
         margin_k = HYSTERESIS_K / 2 if self._is_cold else -HYSTERESIS_K / 2
         self._is_cold = celsius < self._least_c(now) + margin_k
-        self._follow_hygiene(now, celsius)
 
     def _follow_hygiene(self, now: datetime, celsius: float) -> None:
         settings, hygiene = self.settings, self.memory.hygiene
-        if hygiene.note(now, self._sensors.probe.changed_at, hot=celsius >= settings.hygiene_c - TOLERANCE_K):
+        if hygiene.note(now, self._sensors.probe.monitor.changed_at, hot=celsius >= settings.hygiene_c - TOLERANCE_K):
             self.changed(replan=True)
         elif hygiene.gives_up(now):
             if self.is_driven and settings.hygiene_days and not self._heater.is_switched_off:

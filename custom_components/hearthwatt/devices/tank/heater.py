@@ -5,7 +5,9 @@ from functools import partial
 from typing import Any
 
 from ...engine.rolling.claims import OFF, ON
+from ...engine.rolling.tank import Tank
 from ...hardware.commands import Command
+from ...hardware.doubt.thresholds import MAINS_C
 from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import is_on, on_or_off
 from ...hardware.trial import Stage, exchanged
@@ -23,9 +25,18 @@ class Heater:
     def __init__(self, tank: Device[TankSettings, TankMemory]) -> None:
         self._tank = tank
         self.celsius: float | None = None
-        self.is_heat_pump = False
+        self._shown_c: float | None = None
+        self._is_heat_pump = False
+        self._reaches_probe_in = timedelta()
         self.test_run = TestRun(stages=self._stages, obstacle=self._obstacle, swapped=self._swapped)
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
+
+    def note(self, tank: Tank, celsius: float | None, shown_c: float | None) -> None:
+        """Take the temperature to go by, and what the probe shows."""
+        self.celsius = celsius
+        self._shown_c = shown_c
+        self._is_heat_pump = tank.cop != 1
+        self._reaches_probe_in = timedelta(hours=max((shown_c or 0) - MAINS_C, 0) / tank.k_per_hour)
 
     @property
     def is_switched_off(self) -> bool:
@@ -37,7 +48,7 @@ class Heater:
         """Whether it is told to heat, and is too cool for its own thermostat to decline."""
         settings = self._tank.settings
         cool_c = settings.hot_c - (8 if settings.heater_entity else 4)
-        is_cool = self.celsius is not None and self.celsius < cool_c
+        is_cool = self._shown_c is not None and self._shown_c < cool_c
         return self._tank.memory.heating and is_cool and not self.is_switched_off
 
     @property
@@ -93,15 +104,15 @@ class Heater:
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Go by the meter, or else by the temperature. Only a bare switch can forbid heating."""
         tank, settings = self._tank, self._tank.settings
-        patience = timedelta(minutes=90 if self.is_heat_pump else 30)
+        patience = timedelta(minutes=90 if self._is_heat_pump else 30)
         is_bare_switch = bool(settings.heater_entity) and not is_thermostat(settings.heater_entity)
         if instruction.name == "off" and not is_bare_switch:
             return None
         if tank.meter.kw is not None:
             return observe_switched(tank.meter, instruction, settings.power_kw, patience if self.must_heat else None)
-        if instruction.name == "off" or self.celsius is None:
+        if instruction.name == "off" or self._shown_c is None:
             return None
-        rises = tank.proof.gains(self.celsius, 1)
+        rises = tank.proof.gains(self._shown_c, 1)
         if not (rises or self.must_heat):
             return None
-        return Observation.of(settings.thermometer, as_told=rises, patience=max(patience, timedelta(hours=1)))
+        return Observation.of(settings.thermometer, as_told=rises, patience=max(patience, self._reaches_probe_in / 2))

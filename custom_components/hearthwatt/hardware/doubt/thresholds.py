@@ -1,0 +1,98 @@
+"""Every threshold of doubt that is not learnt, each with its reason."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+import math
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantity:
+    """What a true value can do, and what any healthy sensor shows of it."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    rise: float = math.inf  # At once.
+    fall: float = math.inf
+    per_minute: float = 0  # What it may add to those, for each minute in which it was not seen.
+    resets: tuple[float, ...] = ()  # Values to which a sensor may be set, for one poll or for good.
+    errors: tuple[float, ...] = ()  # Possible values that broken sensors also jump to.
+    never: tuple[float, ...] = ()  # Values in range that only broken sensors show.
+    noise: float = 0  # What a sensor may hide, beyond its steps.
+    coarsest_step: float = 0  # Assumed until its own is learnt.
+    is_dispensable: bool = False  # While it is suspect, doing without it is safe.
+
+    def is_possible(self, value: float) -> bool:
+        """Tell whether a healthy sensor could show a value."""
+        return self.low <= value <= self.high and round(value, 3) not in self.never
+
+
+# What sensors measure.
+
+# A sensor beside an open window falls fast. Broken ones show 0 °C.
+AIR = Quantity(low=-60, high=60, rise=5, fall=15, per_minute=0.1, errors=(0,), noise=0.2, coarsest_step=1)
+# The sun may reach it. The weather entity stands in for it.
+OUTDOORS = Quantity(low=-60, high=60, rise=10, fall=10, per_minute=0.1, noise=1, coarsest_step=1, is_dispensable=True)
+# A probe near the inlet falls fast during a bath. A common kind of probe shows 85 °C when it has no reading.
+WATER = Quantity(low=0.5, high=110, rise=15, fall=25, per_minute=0.5, errors=(85,), noise=1, coarsest_step=1)
+# A battery counts its level, and sets it to 0 when its cells turn out to be empty.
+BATTERY_LEVEL = Quantity(low=-5, high=105, rise=8, fall=8, resets=(0,), errors=(-1,), noise=2, coarsest_step=5)
+# A car that sleeps may show 0. No charger at home adds more than a percent a minute.
+CAR_LEVEL = Quantity(low=0, high=101, rise=15, fall=15, per_minute=1, errors=(0,), noise=5, coarsest_step=5)
+# Some meters report only changes of a few hundred watts. A Modbus register with no value holds one of these.
+POWER = Quantity(never=(65.535, 32.767, -32.768), noise=0.5, is_dispensable=True)
+CONTACT = Quantity(is_dispensable=True)
+
+# Any sensor.
+
+SLOWEST_POLL = timedelta(minutes=65)  # Some clouds are asked once an hour. A longer gap is silence, and no rhythm.
+USUAL_CLOUD_POLL = timedelta(minutes=30)  # One that writes only changes may be this slow, whatever it has shown.
+POLLS_TO_SHOW = 1.5  # A change may just miss a poll, and a cloud's value is not quite new.
+STEPS_TO_SHOW = 1.5  # A value may lie at the far end of its step, and sensors round with some hysteresis.
+SETTLING = timedelta(minutes=6)  # Devices ramp, and an inverter takes up to five minutes to start.
+BLINK = timedelta(seconds=90)  # A contact that restarts, or loses one message, is right again by then.
+GAP = timedelta(minutes=15)  # Restarts and radio dropouts are over by then.
+LONG_GAP = timedelta(minutes=45)  # A sensor that can be done without is not worth an issue sooner.
+ERROR_JUMP_SHARE = 0.2  # Of a jump. A smaller one is enough if it ends at a value of resets or errors.
+PROOF_TIMES = 3  # As much as a sensor surely shows: the margin for what no model knows of.
+
+# Rooms and houses.
+
+MODEL_ERROR = {True: 1.3, False: 2}  # A trusted model's rates may be off by this factor, and a first guess's by that.
+CLEAR_LOSS_K = 6  # Sun, cooking and neighbours can keep a room this much warmer than its model would.
+DIAL_SHARE = 0.25  # Of what a thermostat on a radiator shows, the room itself may do only so much.
+WEATHER_SHARE = 0.5  # A sheltered sensor follows the weather entity by no less.
+OPEN_WINDOW_LOSS = 0.5  # A window that adds less to the room's loss costs little to heat against.
+ONE_KELVIN_WITHIN = timedelta(days=30)  # No thermostat holds a room to a tenth for more than three days.
+MOST_PATIENT_STEPS = 4  # Each needless closer look makes the next wait for one more step, up to so many.
+
+# Hot water.
+
+LEAST_COOLING_A_HOUR = 0.004  # Of what it has above its room. The best tanks lose a tenth of that in a day.
+TANK_ROOM_C = 20
+MAINS_C = 10  # Water below the probe may be this cold, so heating shows late.
+GUESSED_DRAW_SHARE = 0.25  # Nobody may have showered, so the usual use counts only by this much.
+
+# Batteries and cars.
+
+CLEAR_KW = 0.4  # A battery's own heater and electronics take less.
+PROOF_PERCENT = 25  # A level may stand while a battery corrects its count, but not for a quarter of it.
+CALIBRATION = timedelta(hours=10)  # Emptying and filling a battery at a fifth of its capacity an hour.
+CAR_SLEEPS = timedelta(hours=12)  # A car may sleep through a night's charging, and tells its level when driven.
+CAR_WAKES = timedelta(minutes=90)  # After a drive, one that is charging has told its level by then.
+SAME_STAY = timedelta(minutes=3)  # A charger has restarted by then, and no car has been driven.
+DRIVE = timedelta(hours=1)  # A car that has been away for longer has probably been driven.
+
+# Meters.
+
+STEADY_POWER = timedelta(minutes=30)  # Mains voltage alone moves a real reading by then.
+STEADY_PUMP = timedelta(hours=6)  # A heat pump's controller may ramp this slowly, in coarse steps.
+OWN_USE = timedelta(hours=1)  # A car warms its cabin, or a neighbour on the meter runs, for so long.
+GRID_BACK = timedelta(hours=1)  # Inverters watch a returned grid for a while before they say so.
+
+# Trying again.
+
+FIRST_PAUSE = timedelta(minutes=15)  # Long enough to see whether a device stops when it is no longer asked.
+LONGEST_PAUSE = timedelta(hours=1)  # Less than a night's cheap hours.
+FIRST_REST = timedelta(hours=1)  # A device that did nothing is left out for so long, and twice as long each time.
+LONGEST_REST = timedelta(hours=8)
+FORGOTTEN_AFTER = timedelta(days=1)  # A command may not be needed for months, so a mended device cannot show it.
