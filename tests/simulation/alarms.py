@@ -8,7 +8,7 @@ DAY = 24 * 60
 JUST_ENDED = 6 * 60  # A lost command may show only when it is next needed.
 STARTING = 5  # Other integrations may be late.
 BY_EFFECT = ("no_effect", "does_the_opposite", "never_ends", "not_handed_back")
-OF_THE_HOME = {"away_calendar": {CALENDAR}, "no_plan": {PLANNER, PRICE}, "price": {PRICE}, "weather": {WEATHER}}
+OF_THE_HOME = {"away_calendar": {CALENDAR}, "no_plan": {PLANNER, PRICE}, "price": {PRICE}, "forecast": {WEATHER}}
 
 
 def is_about(issue, device, fault):

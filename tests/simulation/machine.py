@@ -5,12 +5,15 @@ from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 import selectors
 import shutil
+from types import MappingProxyType
 from unittest.mock import Mock, patch
 
 from homeassistant import bootstrap, loader
-from homeassistant.config_entries import ConfigEntries
+from homeassistant.config_entries import ConfigEntries, ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
+
+from custom_components.hearthwatt.const import DOMAIN
 
 ZONE = "Europe/Berlin"
 BUSY_TURNS = 5000
@@ -122,3 +125,28 @@ class Machine:
                 task.cancel()
             self.run(asyncio.wait(tasks))
         self.loop.close()
+
+
+def title_of(name):
+    return name.replace("_", " ").capitalize()
+
+
+def entry_of(home, devices, *, control):
+    """Make a home's entry. `devices` has a kind and settings for each name."""
+    subentries = [
+        {"data": data | {"control": control}, "subentry_type": kind, "subentry_id": name, "title": title_of(name)}
+        | {"unique_id": None}
+        for name, (kind, data) in devices.items()
+    ]
+    return ConfigEntry(
+        domain=DOMAIN,
+        title="Home",
+        source="user",
+        unique_id=None,
+        version=1,
+        minor_version=1,
+        data=home,
+        options={},
+        discovery_keys=MappingProxyType({}),
+        subentries_data=subentries,
+    )

@@ -7,11 +7,9 @@ import logging
 from pathlib import Path
 import random
 from tempfile import TemporaryDirectory
-from types import MappingProxyType
 from unittest.mock import patch
 
 from homeassistant.components.repairs import repairs_flow_manager
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import callback
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
@@ -23,7 +21,7 @@ from custom_components.hearthwatt.engine.rolling.claims import Action, Rank
 
 from .economies import QUIET_STEP, economies
 from .faults import ACTUATORS, CLOCK, DEVICE_OF, PLANNER, draw, draw_spells, lost_in_power_cuts, outages
-from .machine import Clock, Machine
+from .machine import Clock, Machine, entry_of, title_of
 from .monitor import Monitor
 from .physics import World
 from .sabotage import MECHANISMS
@@ -33,7 +31,7 @@ from .wiring import CALENDAR, Wiring
 BUSY_SECONDS = 45  # Of each step. Timers that fall due in the rest of it fire at the next.
 FIRST_SECONDS = 5  # By then the minute's commands have gone out, and no sensor has shown their effect.
 BOOT_MINUTES = 2  # After the crash with which a clock's fault begins.
-TITLES = {name: name.replace("_", " ").capitalize() for name in DEVICES}
+TITLES = {name: title_of(name) for name in DEVICES}
 
 
 class Run:
@@ -189,7 +187,7 @@ class Run:
         await self.wiring.connect(hass, {key for key in DEVICE_OF if self.luck.random() < 0.3 and known})
         assert await async_setup_component(hass, DOMAIN, {})
         if not known:
-            await hass.config_entries.async_add(_entry())
+            await hass.config_entries.async_add(entry_of(HOME, DEVICES, control=True))
             async with asyncio.timeout(BUSY_SECONDS):
                 await hass.services.async_call(DOMAIN, "away", {"calendar": CALENDAR}, blocking=True)
 
@@ -256,23 +254,3 @@ def _blamed(issue):
     named = (DEVICE_OF[value] for value in words.values() if value in DEVICE_OF)
     titled = (name for name, title in TITLES.items() if title == words.get("name"))
     return next(named, None) or next(titled, "home")
-
-
-def _entry():
-    subentries = [
-        {"data": data | {"control": True}, "subentry_type": kind, "subentry_id": name, "title": TITLES[name]}
-        | {"unique_id": None}
-        for name, (kind, data) in DEVICES.items()
-    ]
-    return ConfigEntry(
-        domain=DOMAIN,
-        title="Home",
-        source="user",
-        unique_id=None,
-        version=1,
-        minor_version=1,
-        data=HOME,
-        options={},
-        discovery_keys=MappingProxyType({}),
-        subentries_data=subentries,
-    )
