@@ -10,7 +10,7 @@ from ...hardware.doubt import SensorMonitor, Witness, monitor
 from ...hardware.doubt.thresholds import AIR, STEADY_PUMP
 from ..base import Device
 from ..base.metering import draws_power
-from ..room.thermometers import OutdoorCheck, check_stillness
+from ..room.thermometers import OutdoorCheck, longest_stillness
 from .response import CLEAR_K
 from .settings import PumpMemory, PumpSettings
 
@@ -92,7 +92,7 @@ class HouseLearner:
         """Hold the sensors to what the time since the last look should have done to them."""
         if outdoor_c is not None and offset is not None:
             self._expect_indoors(now, outdoor_c, offset)
-        check_stillness(self._indoors)
+        self._indoors.convict_if(True, longest_stillness(self.monitor))
         self._outdoors.compare(weather_c)
         self._flow.follow(None if offset is None else self.flow_k(offset))
         runs = draws_power(self._pump.meter, self._pump.settings.min_kw)

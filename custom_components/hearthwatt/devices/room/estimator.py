@@ -15,7 +15,7 @@ from ...hardware.doubt.thresholds import (
 )
 from ..base import Device
 from .settings import RoomMemory, RoomSettings
-from .thermometers import check_stillness
+from .thermometers import longest_stillness
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,8 +98,11 @@ class TemperatureEstimator:
             self._run_on(stretch, memory.estimate_c)
         self._was_suspect = self.monitor.is_suspect
         self._dial.follow(dial_c)
-        self._dial.judge(DIAL_SHARE * self._dial.span)
-        check_stillness(self._time)
+        has_swung = DIAL_SHARE * self._dial.span >= self.monitor.surely_shown
+        self._dial.suspect_if(has_swung)
+        self._dial.convict_if(has_swung, longest_stillness(self.monitor) / PROOF_TIMES)
+        self._model.convict_if(min(self._furthest_k.values()) >= self.proof_k)
+        self._time.convict_if(True, longest_stillness(self.monitor))
 
     def _start_from(self, celsius: float) -> None:
         memory = self._memory
@@ -124,4 +127,3 @@ class TemperatureEstimator:
         if effort < 0 or (effort > 0 and stretch.is_delivered):
             self._furthest_k[effort] = max(self._furthest_k[effort], self.run_k)
         self._model.suspect_if(effort != 0 and abs(self.drift_k) >= self.monitor.surely_shown)
-        self._model.convict_if(min(self._furthest_k.values()) >= self.proof_k)

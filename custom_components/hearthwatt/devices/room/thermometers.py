@@ -1,14 +1,18 @@
 """Checks of thermometers that need no model."""
 
+from datetime import timedelta
+
 from homeassistant.core import HomeAssistant
 
-from ...hardware.doubt import Witness, monitor
+from ...hardware.doubt import SensorMonitor, Witness, monitor
 from ...hardware.doubt.thresholds import ONE_KELVIN_WITHIN, OUTDOORS, WEATHER_SHARE
 
+FINEST_STEP_K = 0.1  # A sensor with finer ones may still report only so much.
 
-def check_stillness(indoors: Witness) -> None:
-    """Convict a thermometer that has stood for longer than any room does."""
-    indoors.convict_if(True, ONE_KELVIN_WITHIN * max(indoors.sensor.step, 0.1))
+
+def longest_stillness(indoors: SensorMonitor) -> timedelta:
+    """Return for how long a healthy room may stay within one of its thermometer's steps."""
+    return ONE_KELVIN_WITHIN * max(indoors.step, FINEST_STEP_K)
 
 
 class OutdoorCheck:

@@ -59,7 +59,7 @@ PROOF_TIMES = 3  # As much as a sensor surely shows: the margin for what no mode
 
 MODEL_ERROR = {True: 1.3, False: 2}  # A trusted model's rates may be off by this factor, and a first guess's by that.
 CLEAR_LOSS_K = 6  # Sun, cooking and neighbours can keep a room this much warmer than its model would.
-DIAL_SHARE = 0.25  # Of what a thermostat on a radiator shows, the room itself may do only so much.
+DIAL_SHARE = 0.25  # A thermostat on a radiator swings far more than its room, so it alone proves nothing.
 WEATHER_SHARE = 0.5  # A sheltered sensor follows the weather entity by no less.
 OPEN_WINDOW_LOSS = 0.5  # A window that adds less to the room's loss costs little to heat against.
 ONE_KELVIN_WITHIN = timedelta(days=30)  # No thermostat holds a room to a tenth for more than three days.
