@@ -57,9 +57,12 @@ async def test_plugging_in_and_out(house):
     await house.run_to("13:30")
     await house.restart()
     assert float(house.state("sensor.car_energy_needed")) == pytest.approx(5.5, abs=0.1)
-    await house.change(car_plugged_in=False)
-    await house.change(car_plugged_in=True)
-    assert float(house.state("sensor.car_energy_needed")) == 11
+    for minutes, kwh in ((1, 5.5), (4, 11)):  # No car is driven in a minute.
+        await house.change(car_plugged_in=False)
+        await house.run(minutes)
+        await house.change(car_plugged_in=True)
+        assert float(house.state("sensor.car_energy_needed")) == pytest.approx(kwh, abs=0.1)
+        assert len(house.fired("run_finished")) == (kwh == 11)
 
 
 async def test_a_car_that_is_late_goes_on_charging(house):

@@ -43,7 +43,7 @@ def hide(read, witness, change, minutes):
         ([50, 255, -1, 52], [50, None, None, 52]),
         ([50, 80, 81], [50, 50, 81]),  # It moves on from there.
         ([50, 80, 80, 80], [50, 50, 50, 80]),  # It outlasts a poll.
-        ([12, 0, 0, 0], [12, 12, 12, 0]),
+        ([12, 0, 0, 0, 0, 0], [12, 12, 12, 12, 12, 0]),
         ([50, 99, 99, 99, 99, 98], [50, None, None, None, None, 98]),  # An error value must move.
         ([0, 5], [0, 5]),
     ],

@@ -53,6 +53,15 @@ def why(house):
     return issue.translation_placeholders["entity_id"], issue.translation_placeholders["why"].split(",")[0]
 
 
+async def reported(house, within, step=5):
+    """Let time pass until there is an issue, and return the issues."""
+    for _ in range(within // step):
+        await house.run(step, step)
+        if house.issues:
+            break
+    return house.issues
+
+
 async def confirm(house):
     """Go through the one issue's repair form."""
     assert await async_setup_component(house.hass, "repairs", {})

@@ -3,7 +3,7 @@
 from demo.house.model import House
 from tests.house import CAR, cheap, without
 
-from .kit import stick, why
+from .kit import reported, stick, why
 
 SWITCH, CURRENT, CABLE, LEVEL = (CAR[f"{key}_entity"] for key in ("switch", "current", "plugged", "level"))
 
@@ -53,6 +53,7 @@ async def test_a_level_that_stuck_in_the_middle_of_a_drive(house, monkeypatch):
     await house.change(car_plugged_in=True, car_kwh=22)
     await house.run_to("07:00", 15)
     assert house.model.car_kwh >= 39
+    await reported(house, 6 * 60, 60)
     assert why(house)[0] == LEVEL
 
 
@@ -61,5 +62,4 @@ async def test_a_charger_that_ignores_its_current(house, monkeypatch):
     house.price = cheap("12:00-20:00")
     await house.change(car_kwh=5)
     await house.start({"import_limit_kw": 6}, car=CAR)
-    await house.run(60, 5)
-    assert house.issues == ["no_effect"]
+    assert await reported(house, 75) == ["no_effect"]

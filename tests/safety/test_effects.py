@@ -12,7 +12,7 @@ from demo.house.model import House
 from tests.devices.room.kit import OTHER, add_other
 from tests.house import BATTERY, CAR, PUMP, cheap, without
 
-from .kit import BY_ACTIONS, DEGREES, GRID, LEVEL, MODE, POWER, confirm
+from .kit import BY_ACTIONS, DEGREES, GRID, LEVEL, MODE, POWER, confirm, reported
 
 SWAPPED = BATTERY | {"charge_option": "Forced discharge", "discharge_option": "Forced charge", "reserve_percent": 100}
 
@@ -22,9 +22,11 @@ async def charge(house):
 
 
 @pytest.mark.parametrize(("home", "battery"), [(GRID, SWAPPED), ({}, SWAPPED), ({}, without(SWAPPED, "power_entity"))])
-async def test_a_battery_that_does_the_opposite_is_handed_back_within_minutes(house, home, battery):
+async def test_a_battery_that_does_the_opposite_is_paused_and_then_reported(house, home, battery):
     await house.start(home, battery=battery)
-    await house.run(12)
+    await house.run(14)
+    assert (house.model.battery_kw, house.issues) == (0, [])
+    await reported(house, 30, 1)
     assert (house.model.battery_mode, house.issues) == ("Self-consumption", ["does_the_opposite"])
     assert house.state("sensor.battery_reason").startswith("Stopped: sensor.inverter_battery_")
 
@@ -32,7 +34,7 @@ async def test_a_battery_that_does_the_opposite_is_handed_back_within_minutes(ho
 @pytest.mark.parametrize("end", ["confirmed", "corrected"])
 async def test_it_stays_stopped_until_the_user_has_seen_to_it(house, end):
     await house.start(GRID, battery=SWAPPED)
-    await house.run(8)
+    await reported(house, 45, 1)
     await house.restart()
     await house.call("number.set_value", "number.battery_backup_reserve", value=90)
     await house.run(30, 15)
@@ -53,11 +55,15 @@ async def test_a_battery_that_does_nothing_is_told_again_and_then_reported(house
     await house.start(battery=BATTERY)
     monkeypatch.setattr(House, "battery_kw", 0)
     await charge(house)
-    await house.run(15)
+    await reported(house, 20, 1)
     told = ["Forced charge", "Forced charge", "Self-consumption"]
     assert ([mode for _, mode in house.told(MODE)], house.issues) == (told, ["no_effect"])
+    await house.run(120, 5)
+    assert [mode for _, mode in house.told(MODE)].count("Self-consumption") == 2
     monkeypatch.undo()
-    await house.run(65, 5)
+    await house.run(60, 5)
+    assert house.model.battery_mode == "Self-consumption"  # It is tried ever more rarely.
+    await house.run(30, 5)
     assert (house.model.battery_mode, house.issues) == ("Forced charge", [])
 
 
@@ -85,18 +91,19 @@ async def test_a_pump_that_draws_nothing_is_reported(house, monkeypatch):
     monkeypatch.setattr("demo.house.model.PUMP_KW", 0)
     house.price = cheap("12:00-14:00")
     await house.start(pump=PUMP)
-    await house.run(24)
+    await reported(house, 30, 1)
     assert ([on for _, on in house.told(PUMP["switch_entity"])], house.issues) == ([True, True, False], ["no_effect"])
 
 
 async def test_a_relay_wired_backwards_is_stopped(house, monkeypatch):
     monkeypatch.setattr(House, "pump_kw", property(lambda model: 0.9 * (not model.pump_on)))
     await house.start(pump=PUMP)
-    await house.call("hearthwatt.override", "sensor.pump_reason", mode="on")
-    await house.run(3)
-    await house.call("hearthwatt.override", "sensor.pump_reason", mode="off")
-    await house.run(8)
-    assert house.issues == ["does_the_opposite"]
+    for issues in ([], ["does_the_opposite"]):
+        await house.call("hearthwatt.override", "sensor.pump_reason", mode="on")
+        await house.run(3)
+        await house.call("hearthwatt.override", "sensor.pump_reason", mode="off")
+        await house.run(9)
+        assert house.issues == issues
 
 
 async def test_a_sleeping_car_with_no_meter_is_not_called_charged(house, monkeypatch):
@@ -147,8 +154,9 @@ async def test_a_battery_with_no_meter_that_turns_round_in_the_middle_of_a_charg
     await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge", duration={"hours": 3})
     await house.run(45, 5)
     with patch.object(House, "battery_kw", property(lambda model: -5 * (model.battery_mode == "Forced charge"))):
-        await house.run(25, 5)
-        assert (house.model.battery_mode, house.issues) == ("Self-consumption", ["does_the_opposite"])
+        await house.run(30, 5)
+        assert (house.model.battery_mode, house.issues) == ("Self-consumption", [])
+        assert await reported(house, 60) == ["does_the_opposite"]
 
 
 async def test_actions_that_never_return_are_reported(house, monkeypatch):

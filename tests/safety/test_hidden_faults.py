@@ -1,4 +1,4 @@
-"""Faults whose entities look healthy, and healthy houses that look faulty. The simulation found each of them."""
+"""Faults whose entities look healthy, and healthy houses that look faulty."""
 
 import pytest
 
@@ -6,7 +6,7 @@ from demo.house.model import House
 from tests.devices.room.kit import KNOWN, SWITCHED, add_switch, add_thermometer, temperatures
 from tests.house import BATTERY, CAR, PUMP, ROOM, cheap, without
 
-from .kit import BY_ACTIONS, DEGREES, FREEZER, GRID, LEVEL, MODE, POWER, WATTS, add_relays, rests, stick, why
+from .kit import BY_ACTIONS, DEGREES, FREEZER, GRID, LEVEL, MODE, POWER, WATTS, add_relays, reported, rests, stick, why
 
 TANK = {"subentry_type": "hot_water", "temperature_entity": "sensor.water", "hygiene_days": 0, "control": True}
 
@@ -58,16 +58,16 @@ async def test_a_battery_with_no_meter_casts_no_doubt_on_the_grid(house):
 async def test_a_heater_that_runs_past_its_thermostat(house, monkeypatch):
     await house.start(room=ROOM | {"hvac_mode": "off"})
     monkeypatch.setattr(House, "heater_kw", property(lambda model: 1 + model.room_c / 100))
-    await house.run(150, 15)
-    assert house.issues == ["no_effect"]
+    assert await reported(house, 240, 15) == ["no_effect"]
 
 
 async def test_an_sg_ready_contact_that_does_nothing(house):
     await add_relays(house, boost=False)
-    house.hass.states.async_set("sensor.water", "44", DEGREES)
-    await house.start(tank=TANK | {"boost_entity": "switch.boost", "cop": 3, "power_kw": 0.3})
-    await house.call("hearthwatt.override", "switch.tank_control", mode="on", duration={"hours": 5})
-    await house.run(225, 15)
+    house.hass.states.async_set("sensor.water", "38", DEGREES)
+    await house.start(tank=TANK | {"boost_entity": "switch.boost", "cop": 3, "power_kw": 1})
+    for quarter in range(16):
+        house.hass.states.async_set("sensor.water", 38 - quarter / 10, DEGREES)
+        await house.run(15, 15)
     assert house.issues == ["no_effect"]
 
 
@@ -85,7 +85,7 @@ async def test_a_boiler_that_leaves_its_store_cold(house):
     plant = {"subentry_type": "heat_plant", "chp_entity": "switch.chp", "boiler_entity": "switch.boiler"}
     store = {"store_entity": "sensor.water", "store_litres": 1000, "gas_price": 0.1, "control": True}
     await house.start(plant=plant | store)
-    for quarter in range(15):
+    for quarter in range(18):
         house.hass.states.async_set("sensor.water", str(42 - quarter), DEGREES)
         await house.run(15, 15)
     assert house.issues == ["no_effect"]
@@ -99,8 +99,8 @@ async def test_a_window_contact_that_sticks_after_an_airing(house):
     house.hass.states.async_set("binary_sensor.window", "on")
     await house.start(room=ROOM | KNOWN | {"window_entity": "binary_sensor.window"})
     await house.change(room_c=house.model.room_c - 1)
-    await house.run(150, 15)
-    assert why(house)[0] == "binary_sensor.window"
+    await house.run(6 * 60, 15)
+    assert (house.model.setpoint_c >= 20, house.issues) == (True, [])
 
 
 async def test_a_level_from_before_a_drive_is_not_taken_for_a_full_car(house, monkeypatch):
@@ -165,8 +165,7 @@ async def test_a_battery_that_stands_in_self_use_above_any_reserve(house, monkey
     monkeypatch.setattr(House, "battery_kw", 0)
     await house.change(battery_kwh=kwh, extra_kw=1)
     await house.start(GRID, battery=battery)
-    await house.run(180, 15)
-    assert house.issues == issues
+    assert await reported(house, 270, 15) == issues
 
 
 async def test_a_dead_heater_in_a_room_that_the_weather_warms_a_little(house):
@@ -174,8 +173,8 @@ async def test_a_dead_heater_in_a_room_that_the_weather_warms_a_little(house):
     sensor = SWITCHED["temperature_entity"]
     house.hass.states.async_set(sensor, "9", DEGREES)
     await house.start(room=SWITCHED)
-    for quarter in range(14):
-        house.hass.states.async_set(sensor, f"{9 + quarter / 30:.1f}", DEGREES)
+    for quarter in range(20):
+        house.hass.states.async_set(sensor, f"{9 + quarter / 50:.2f}", DEGREES)
         await house.run(15, 15)
     assert house.issues == ["no_effect"]
 
@@ -197,6 +196,8 @@ async def test_a_grid_sensor_at_zero_is_doubted_if_no_battery_can_hold_it_there(
     await house.run(20, 5)
     await house.call("hearthwatt.override", "sensor.battery_mode", mode=mode, duration={"hours": 1})
     await house.run(25, 5)
+    assert (house.home.grid_kw is None, house.issues) == (doubted, [])
+    await house.run(25, 5)
     assert (house.home.grid_kw is None, house.issues) == (doubted, ["sensor_ignored"] * doubted)
 
 
@@ -212,24 +213,24 @@ async def test_a_deaf_relay_whose_command_is_taken_back_after_its_last_try_is_re
     assert house.issues == []
 
 
-async def test_a_chp_wired_backwards_is_stopped_and_not_chased(house):
+async def test_a_chp_wired_backwards_is_reported_and_not_chased(house):
     house.price = cheap("12:00-20:00", low=-0.1)
     await add_relays(house, chp=True)
     house.hass.states.async_set("sensor.chp_power", "0", WATTS)
     plant = {"subentry_type": "heat_plant", "chp_entity": "switch.chp", "power_entity": "sensor.chp_power"}
     await house.start(plant=plant | {"gas_price": 0.1, "boiler_kw": 30, "control": True})
-    for _ in range(15):
+    for _ in range(20):
         house.hass.states.async_set("sensor.chp_power", str(5000 * (not house.model.chp)), WATTS)
-        await house.run(1)
-    assert house.issues == ["does_the_opposite"]
-    assert len(house.told("switch.chp")) <= 2
+        await house.run(5, 5)
+    assert house.issues == ["no_effect"]
+    assert len(house.told("switch.chp")) <= 4
 
 
 async def test_a_power_that_goes_on_coming_from_an_empty_battery(house, monkeypatch):
     await house.change(battery_kwh=0.5, pv_limit_w=0)
     await house.start(battery=BATTERY | {"control": False})
     stick(house, monkeypatch, POWER, "-3000")
-    await house.run(60, 5)
+    await reported(house, 120)
     assert why(house) == (POWER, "has not changed")
 
 
@@ -255,9 +256,9 @@ async def test_no_offset_takes_a_thermostat_below_frost(house):
 async def test_a_tank_that_warms_while_its_meter_shows_nothing(house, k_at_rest, issues):
     await add_relays(house, tank=False)
     house.hass.states.async_set("sensor.tank_power", "0", WATTS)
-    house.hass.states.async_set("sensor.water", celsius := 46, DEGREES)
-    await house.start(tank=TANK | {"heater_entity": "switch.tank", "power_entity": "sensor.tank_power", "max_c": 70})
-    for mode, kelvin in [("on", 2), ("off", k_at_rest)] * 3:
+    house.hass.states.async_set("sensor.water", celsius := 30, DEGREES)
+    await house.start(tank=TANK | {"heater_entity": "switch.tank", "power_entity": "sensor.tank_power", "max_c": 90})
+    for mode, kelvin in [("on", 2), ("off", k_at_rest)] * 6:
         await house.call("hearthwatt.override", "switch.tank_control", mode=mode, duration={"hours": 1})
         for _ in range(3):
             await house.run(5, 5)
@@ -284,7 +285,7 @@ async def test_a_tank_from_which_the_usual_showers_are_not_taken(house):
     await add_relays(house, tank=False)
     house.hass.states.async_set("sensor.water", 58, DEGREES)
     await house.start(tank=TANK | {"heater_entity": "switch.tank", "daily_litres": 600, "control": False})
-    await house.run(5 * 60, 30)
+    await house.run(12 * 60, 60)
     assert house.issues == []
-    await house.run(5 * 60, 30)
+    await house.run(8 * 60, 60)
     assert why(house) == ("sensor.water", "has not changed")

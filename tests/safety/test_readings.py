@@ -5,7 +5,7 @@ import pytest
 from tests.devices.room.kit import KNOWN, SWITCHED, add_switch, add_thermometer, temperatures
 from tests.house import BATTERY, CAR, DISHWASHER, PUMP, ROOM, cheap
 
-from .kit import DEGREES, GRID, LEVEL, POWER, add_relays, stick, why
+from .kit import DEGREES, GRID, LEVEL, POWER, add_relays, reported, stick, why
 
 STUCK = "has not changed"
 
@@ -21,6 +21,8 @@ async def test_a_plant_with_a_stuck_probe_goes_back_to_its_own_control(house, ce
     )
     assert not house.model.boiler
     await house.run(4 * 60, 30)
+    assert (house.model.boiler, house.issues) == (True, [])
+    await reported(house, 12 * 60, 60)
     assert (house.model.boiler, why(house)) == (True, ("sensor.store", STUCK))
 
 
@@ -30,7 +32,10 @@ async def test_a_grid_reading_that_shedding_does_not_move_is_dropped(house, monk
     await house.start(GRID | {"import_limit_kw": 14}, car=CAR)
     stick(house, monkeypatch, "sensor.grid_power", 14500)
     await house.run(20)
-    assert (house.model.wallbox_kw > 10, why(house)) == (True, ("sensor.grid_power", STUCK))
+    assert (house.model.wallbox_kw > 10, house.issues) == (True, [])
+    await house.change(car_plugged_in=False)
+    await reported(house, 60)
+    assert why(house) == ("sensor.grid_power", STUCK)
     monkeypatch.undo()
     await house.run(2)
     assert house.issues == []
@@ -41,7 +46,7 @@ async def test_a_grid_reading_that_stays_at_zero_under_a_charging_car_is_dropped
     await house.change(car_kwh=15, pv_limit_w=0)
     await house.start(GRID, car=CAR)
     stick(house, monkeypatch, "sensor.grid_power", 0)
-    await house.run(45, 5)
+    await reported(house, 75)
     assert (house.home.grid_kw, why(house)) == (None, ("sensor.grid_power", STUCK))
 
 
@@ -51,7 +56,7 @@ async def test_a_battery_is_not_forced_on_a_stuck_level(house, monkeypatch):
     await house.start({"yearly_kwh": 12000}, battery=BATTERY)
     stick(house, monkeypatch, LEVEL)
     await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge")
-    await house.run(35, 5)
+    await reported(house, 60)
     assert (house.model.battery_mode, why(house)) == ("Self-consumption", (LEVEL, STUCK))
 
 
@@ -68,7 +73,7 @@ async def test_a_batterys_power_is_doubted_when_its_level_moves_without_it(house
     await house.start(battery=BATTERY)
     stick(house, monkeypatch, POWER, 0)
     await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge")
-    await house.run(20)
+    await reported(house, 30, 1)
     assert (house.model.battery_mode, why(house)) == ("Forced charge", (POWER, STUCK))
 
 
@@ -98,6 +103,9 @@ async def test_a_cable_sensor_that_denies_a_charging_car_is_not_believed(house, 
     await house.run(1)
     await house.change(car_plugged_in=True)
     await house.run(10)
+    assert (house.state("sensor.car_reason") != "Not plugged in", house.issues) == (True, [])
+    await house.call("hearthwatt.override", "sensor.car_reason", mode="on")
+    await reported(house, 45)
     assert (house.model.wallbox_on, why(house)) == (True, (CAR["plugged_entity"], STUCK))
 
 
@@ -119,7 +127,7 @@ async def test_a_window_that_does_not_cool_the_room_is_not_believed(house):
     await house.run(60, 15)
     assert house.model.setpoint_c == 12
     await house.run(90, 15)
-    assert (house.model.setpoint_c, why(house)) == (20, ("binary_sensor.window", STUCK))
+    assert (house.model.setpoint_c, house.issues) == (20, [])
 
 
 async def test_a_probe_stuck_hot_is_no_hygiene_run(house):
@@ -127,6 +135,6 @@ async def test_a_probe_stuck_hot_is_no_hygiene_run(house):
     house.hass.states.async_set("sensor.tank", 61, DEGREES)
     tank = {"subentry_type": "hot_water", "heater_entity": "switch.heater", "temperature_entity": "sensor.tank"}
     await house.start(tank=tank | {"daily_litres": 600, "control": True})
-    await house.run(11 * 60, 30)
+    await reported(house, 18 * 60, 60)
     assert (house.model.heater, why(house)) == (True, ("sensor.tank", STUCK))
     assert house.state("sensor.tank_last_hygiene_run") == "unknown"

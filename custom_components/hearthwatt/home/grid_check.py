@@ -1,7 +1,7 @@
 """Judges the connection's sensors by the devices' own meters, and by each other."""
 
 from collections.abc import Collection, Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.sun import is_up
@@ -75,7 +75,9 @@ class GridCheck:
             by_devices, by_balance = self._witnesses(sensor)
             by_devices.add(wired_kw[1 + index])
             by_balance.follow(None if grid_kw is None or None in others else grid_kw - sum(filter(None, others)))
-            by_balance.suspect_if(abs(by_balance.moved) >= sensor.surely_shown)
+            by_balance.suspect_if(
+                abs(by_balance.moved) >= sensor.surely_shown, within=timedelta()
+            )  # A fuse cannot wait.
             least_kw = min(by_devices.span, by_balance.span)
             by_devices.convict_if(least_kw >= PROOF_TIMES * sensor.surely_shown, STEADY_POWER)
 

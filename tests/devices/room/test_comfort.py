@@ -84,12 +84,14 @@ async def test_an_open_window_pauses_it_but_a_moment_at_the_door_does_not(house)
 
     await window("off", 0)
     await house.start(room=ROOM | {"window_entity": "binary_sensor.window"})
-    await window("on", 0)
-    await window("off", 5)
-    await window("on", 10)
+    await window("on", 1)
+    await window("off", 4)
+    await window("on", 5)
+    await window("off", 1)
+    await window("on", 4)
     assert house.state("sensor.room_reason") == "Paused while the window is open"
-    await window("unavailable", 1)
-    assert house.told(THERMOSTAT) == [("12:06", 12), ("12:15", 20)]
+    await window("unavailable", 2)
+    assert house.told(THERMOSTAT) == [("12:07", 12), ("12:17", 20)]
 
 
 @pytest.mark.parametrize(("mode", "setpoint"), [("on", 22), ("off", 7), ("eco", 17), ("away", 12)])

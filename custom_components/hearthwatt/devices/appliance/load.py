@@ -104,7 +104,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         memory = self.memory
         self._follow_switch(now)
         self._skipped &= bool(memory.on)
-        self._cut_off_check.check(self.settings.power_kw, now, cut_off=self.powered is False)
+        self._cut_off_check.check(self.settings.power_kw, cut_off=self.powered is False)
         if self._longest_rest:
             self._longest_rest.observe(now)
             self.drifts = self._longest_rest.timer_may_end(now)

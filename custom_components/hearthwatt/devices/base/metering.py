@@ -1,6 +1,6 @@
 """What a meter shows of a device that is switched on and off."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from ...engine.rolling.windows import DAY
 from ...hardware.doubt import Witness
@@ -26,16 +26,16 @@ class CutOffCheck:
     def __init__(self, meter: Meter) -> None:
         self._meter = meter
         self._witness = Witness(meter.monitor)
-        self._powered_at: datetime | None = None
+        self._kw_when_powered: float | None = None
 
-    def check(self, rated_kw: float, now: datetime, *, cut_off: bool) -> None:
-        """Judge it. A value that came after the switch had opened may be another load's, and proves nothing."""
+    def check(self, rated_kw: float, *, cut_off: bool) -> None:
+        """Judge it. A value that came after the switch had opened is live: another load's, or a relay's that fails."""
+        kw = self._meter.shown_kw
         if not cut_off:
-            self._powered_at = now
-        shows_a_draw = cut_off and _is_a_draw(self._meter.shown_kw, rated_kw)
-        is_from_before = self._powered_at is not None and self._meter.monitor.changed_at <= self._powered_at
-        self._witness.suspect_if(shows_a_draw)
-        self._witness.convict_if(shows_a_draw and is_from_before, STEADY_POWER)
+            self._kw_when_powered = kw
+        shows_a_draw = cut_off and _is_a_draw(kw, rated_kw)
+        self._witness.suspect_if(shows_a_draw and self._kw_when_powered in (kw, None))
+        self._witness.convict_if(shows_a_draw and self._kw_when_powered == kw, STEADY_POWER)
 
 
 def observe_switched(
@@ -60,7 +60,7 @@ def _observe_off(meter: Meter, kw: float, instruction: Instruction, rated_kw: fl
     if meter.monitor.changed_at < instruction.since:
         return None  # A meter that has not moved since is more likely stuck than a relay is.
     has_begun = instruction.kw is not None and kw > 4 * before_kw + rated_kw / 2
-    return Observation(Effect.OPPOSITE if has_begun else Effect.NONE, meter.entity_id, OWN_USE, at_once=True)
+    return Observation(Effect.OPPOSITE if has_begun else Effect.NONE, meter.entity_id, OWN_USE / 2, at_once=True)
 
 
 def wanted_meter(meter: Meter, instruction: Instruction | None) -> str | None:

@@ -15,6 +15,7 @@ HOUR = timedelta(hours=1)
 IDLE_KW = 0.1
 FORCED_SHARE = 0.9  # Of the power that was asked. So much is not taken for self-use.
 TAPER_PERCENT = 10  # So near its ends, a battery may refuse power, or charge itself.
+FULL_PERCENT = 99
 SEEN_PERCENT = 3
 STILL_LEVEL = timedelta(minutes=30)
 _DIRECTIONS = {Mode.CHARGE: 1, Mode.DISCHARGE: -1}
@@ -52,7 +53,7 @@ class BatterySensors:
         self.percent = number(self._hass, self._entity_id)
         if self.percent is None:
             return None
-        self._count_energy(has_moved=self.percent != before)
+        self._count_energy(now, has_moved=self.percent != before)
         if before is not None and self.percent != before and now - changed_at < HOUR:  # Slower is self-discharge.
             self._count_step(self.percent - before)
         unmetered_percent = abs(self._unmetered.moved)
@@ -61,11 +62,12 @@ class BatterySensors:
         counted = self._against_level.moved if self._level.is_suspect else 0
         return min(max(self.percent + counted, 0), 100)
 
-    def _count_energy(self, *, has_moved: bool) -> None:
+    def _count_energy(self, now: datetime, *, has_moved: bool) -> None:
         """Of a power and a level that it does not move, the one that has stood for longer is in doubt."""
         meter = self._meter
         percent = meter.kwh * self._percent_per_kwh if abs(meter.previous_kw or 0) > CLEAR_KW else 0
-        meter_lives = meter.monitor.changed_at >= self._level.changed_at
+        must_taper = self._is_at_end(percent) and now - meter.monitor.changed_at > SETTLING + meter.monitor.lag
+        meter_lives = meter.monitor.changed_at >= self._level.changed_at and not must_taper
         self._against_level.add(percent if meter_lives else 0)
         self._against_level.suspect_if(abs(self._against_level.moved) >= self._level.surely_shown)
         self._against_level.convict_if(self._against_level.span >= PROOF_PERCENT)
@@ -73,6 +75,10 @@ class BatterySensors:
         if meter_lives or has_moved:
             self._against_power.clear()
         self._against_power.convict_if(self._against_power.span >= PROOF_PERCENT, STEADY_POWER)
+
+    def _is_at_end(self, direction: float) -> bool:
+        percent = self.percent or 0
+        return percent >= FULL_PERCENT if direction > 0 else percent <= TAPER_PERCENT
 
     def _count_step(self, rise: float) -> None:
         """Count a step of the level against a meter that does not show it. A large one may be a correction."""

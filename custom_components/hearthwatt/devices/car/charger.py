@@ -86,7 +86,7 @@ class Wallbox:
         self._is_offering = offered_kw > 0
         self.draw_kw = offered_kw if car.meter.kw is None else car.meter.kw
         self._learn_share(offered_kw)
-        self._cut_off_check.check(self.ratings.max_kw, dt_util.utcnow(), cut_off=self.is_allowed is False)
+        self._cut_off_check.check(self.ratings.max_kw, cut_off=self.is_allowed is False)
 
     def _offers(self) -> bool:
         car = self._car

@@ -76,7 +76,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         switched_on = is_on(self.hass, settings.chp_entity)
         if self.home.schedule:
             self._demand_kw = self._now("heat_demand_kw")
-        self._cut_off_check.check(settings.chp_kw, now, cut_off=switched_on is False and memory.driven)
+        self._cut_off_check.check(settings.chp_kw, cut_off=switched_on is False and memory.driven)
         self._store.read(self._demand_kw, self.planned_kw(now))
         if self._store.celsius is not None and not self._store.is_cold:
             self.proof.acquit(REFILL)

@@ -41,6 +41,7 @@ from .window import Window
 
 TURNED_OFF = -math.inf
 FROST_MARGIN_K = 0.5  # The room swings around its setpoint, and no part of that may be frost.
+CLEAR_GAIN_K = 0.5
 WINDOW_LASTS = timedelta(minutes=15)  # What the plan expects, beyond the present quarter-hour.
 # A room loses next to nothing in a short pause. After that, only what was heating ahead may be taken from it.
 SHED_K, SHED_FOR, FAR_OUTSIDE_K = 2, timedelta(minutes=15), 1
@@ -326,13 +327,12 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         is_far = self._edge(now) - sign * celsius > 2
         # The weather alone may give it a few tenths. Around its setpoint, it is not asked for more.
         is_there = abs((self.setpoint_c or celsius) - celsius) < 1
-        is_nearer = self.proof.gains(sign * celsius, 0.2 if is_there else 0.5)
-        if self.estimator.monitor.step > 0.5 and not (loses or is_nearer):
-            return None  # A small heater may take all night for one such step.
+        is_nearer = self.proof.gains(sign * celsius, 0.2 if is_there else CLEAR_GAIN_K)
         if not (is_nearer or is_far):
             return None
         patience = timedelta(hours=1.5 if loses or not settings.climate_entity else 3)
-        return Observation.of(settings.thermometer, as_told=is_nearer, patience=patience)
+        steps_take = max(self.estimator.monitor.step / CLEAR_GAIN_K, 1)
+        return Observation.of(settings.thermometer, as_told=is_nearer, patience=patience * steps_take)
 
     # What is shown.
 

@@ -60,7 +60,7 @@ class SwitchedRoom(RoomDevice):
     def observe(self, now: datetime) -> None:
         """Also doubt a meter that shows a draw behind an open switch."""
         super().observe(now)
-        self._cut_off_check.check(self.settings.power_kw, now, cut_off=self.running() is False)
+        self._cut_off_check.check(self.settings.power_kw, cut_off=self.running() is False)
 
     def planned_setpoint(self, course: Course, planned: Planned, slot: int) -> float:
         """Return the edge or the limit."""

@@ -90,7 +90,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
         heater, probe, tank, before = self._heater, self._sensors.probe, self.tank, self.celsius
         taps_kw = float(self._draws.forecast_kw([now])[0])
         heating = self.is_driven and self.memory.heating
-        celsius = self._sensors.read(tank, now, taps_kw, heating=heating, is_given_up=self.fault is not None)
+        celsius = self._sensors.read(tank, taps_kw, heating=heating, is_given_up=self.fault is not None)
         heater.note(tank, celsius, probe.shown_c)
         measured_c = probe.monitor.reading.value
         self._draws.note(now, None if probe.monitor.is_suspect else measured_c, tank)

@@ -1,7 +1,5 @@
 """What a tank's heater, its meter and its probe say of each other."""
 
-from datetime import datetime
-
 from homeassistant.core import HomeAssistant
 
 from ...engine.rolling.tank import Tank
@@ -24,11 +22,11 @@ class TankSensors:
         self._cut_off_check = CutOffCheck(meter)
         self._warming = Witness(meter.monitor)
 
-    def read(self, tank: Tank, now: datetime, taps_kw: float, *, heating: bool, is_given_up: bool) -> float | None:
+    def read(self, tank: Tank, taps_kw: float, *, heating: bool, is_given_up: bool) -> float | None:
         """Return the temperature to go by. `heating` is whether it has been told to, since the last look."""
         meter, before_c = self._meter, self.probe.shown_c
         cut_off = not is_thermostat(self._heater) and is_on(self._hass, self._heater) is False
-        self._cut_off_check.check(tank.power_kw, now, cut_off=cut_off)
+        self._cut_off_check.check(tank.power_kw, cut_off=cut_off)
         hours = meter.minutes / 60
         kw = tank.power_kw * heating if meter.previous_kw is None else meter.previous_kw
         lost_kwh = hours * taps_kw - tank.drawn_kwh(before_c or 0, before_c or 0, hours, 0)

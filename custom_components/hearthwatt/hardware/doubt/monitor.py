@@ -14,6 +14,7 @@ from ...engine.rolling.windows import DAY, MINUTE
 from .habits import Habits
 from .thresholds import (
     ERROR_JUMP_SHARE,
+    GAP,
     POLLS_TO_SHOW,
     SETTLING,
     STEPS_TO_SHOW,
@@ -125,7 +126,7 @@ class SensorMonitor:
         self.habits.note_report(state.last_reported_timestamp)
         if state is not self._state or shown != self.shown:
             self._take(state, shown, now)
-        elif self._is_jumping and now - self.changed_at >= max(SETTLING, self.lag):
+        elif self._is_jumping and now - self.changed_at >= self._jump_stands_after():
             self._judge(Grade.BELIEVED)
         if self._verdict.value is not None and not self._is_jumping and self.habits.reported_at != reported_at:
             self._believed_at = now
@@ -163,6 +164,10 @@ class SensorMonitor:
         else:
             self._set_verdict(Reading(self._believed, Grade.BELIEVED))
             self._is_jumping = True
+
+    def _jump_stands_after(self) -> timedelta:
+        """Return after how long a jump is believed. A device that restarts shows its reset value for a while."""
+        return max(GAP if self.shown in self.quantity.resets else SETTLING, self.lag)
 
     def _learn_step(self, size: float) -> None:
         """Store only what is clearly new, as a Raspberry Pi's card wears."""

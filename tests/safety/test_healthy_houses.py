@@ -1,0 +1,127 @@
+"""Slow, coarse and still sensors, and devices with a will of their own, raise no issue and lose nothing."""
+
+from homeassistant.util import dt as dt_util
+import pytest
+
+from demo.house.model import House
+from tests.devices.room.kit import KNOWN, SWITCHED, add_switch
+from tests.house import BATTERY, CAR, PUMP, ROOM, cheap, without
+
+from .kit import DEGREES, GRID, LEVEL, POWER, add_relays, reported, stick
+
+
+def poll_every(house, monkeypatch, minutes, *entity_ids):
+    """Have sensors written once in so many minutes, a minute before the clock's round ones."""
+    for entity_id in entity_ids:
+        entity = house.hass.data["entity_components"]["sensor"].get_entity(entity_id)
+
+        def write(write_now=entity._async_write_ha_state, polled=set()):  # noqa: B006
+            if (poll := (dt_util.utcnow().timestamp() // 60 + 1) // minutes) not in polled:
+                polled.add(poll)
+                write_now()
+
+        monkeypatch.setattr(entity, "_async_write_ha_state", write)
+
+
+@pytest.mark.parametrize("minutes", [15, 30, 60])
+async def test_a_battery_and_a_pump_whose_sensors_come_from_a_slow_cloud(house, monkeypatch, minutes):
+    house.begin_at("2027-01-11 20:50")
+    house.price = cheap("21:00-22:15", low=0.05)
+    await house.change(battery_kwh=1)
+    poll_every(house, monkeypatch, minutes, LEVEL, POWER, PUMP["power_entity"])
+    await house.start({"yearly_kwh": 9000}, battery=BATTERY, pump=PUMP | {"ready_by": "23:00:00", "run_minutes": 75})
+    assert await reported(house, 85) == []
+    assert house.model.battery_kwh > 6
+    assert [on for _, on in house.told(PUMP["switch_entity"])].count(False) <= 1
+
+
+async def test_a_level_that_is_set_to_zero_is_planned_from_there(house, monkeypatch):
+    house.begin_at("2027-01-11 22:00")
+    house.price = cheap("23:00-23:59", low=0.05)
+    await house.change(battery_kwh=1.2, battery_mode="Standby")
+    await house.start({"yearly_kwh": 6000}, battery=BATTERY)
+    stick(house, monkeypatch, LEVEL, 0)
+    assert await reported(house, 65) == []
+    assert (house.home.case.batteries[0].initial_kwh < 0.6, house.model.battery_mode) == (True, "Forced charge")
+
+
+@pytest.mark.parametrize("battery", [BATTERY, without(BATTERY, "power_entity")], ids=["metered", "unmetered"])
+async def test_a_battery_that_calibrates_itself_is_charged_again_afterwards(house, monkeypatch, battery):
+    house.begin_at("2027-01-11 21:00")
+    await house.start(GRID, battery=battery)
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge", duration={"hours": 6})
+    await house.run(20, 5)
+    with monkeypatch.context() as patch:
+        patch.setattr(House, "battery_kw", -3)
+        reasons = []
+        for _ in range(11):
+            assert await reported(house, 10) == []
+            reasons.append(house.state("sensor.battery_reason").split(" until")[0])
+        assert reasons.count("Left to itself") >= 4
+    assert await reported(house, 70) == []
+    assert house.model.battery_mode == "Forced charge"
+
+
+@pytest.mark.parametrize("begins_after", [0, 20])
+async def test_a_car_that_warms_its_cabin_from_the_cable(house, monkeypatch, begins_after):
+    await house.change(car_kwh=41)
+    await house.start(car=CAR)
+    await house.run(begins_after, 5)
+    monkeypatch.setattr(House, "wallbox_kw", property(lambda model: 7 - model.now.minute / 100))
+    assert (await reported(house, 50), house.model.wallbox_on) == ([], False)
+
+
+async def test_another_load_on_a_pumps_meter(house, monkeypatch):
+    def shared_kw(model):
+        return 0.9 * model.pump_on + (model.now.minute % 30 >= 20) * (1 + model.now.minute / 1000)
+
+    monkeypatch.setattr(House, "pump_kw", property(shared_kw))
+    await house.start(pump=PUMP)
+    for mode in ("on", "off") * 3:
+        await house.call("hearthwatt.override", "sensor.pump_reason", mode=mode, duration={"hours": 1})
+        assert await reported(house, 15 if mode == "on" else 45) == []
+
+
+async def test_a_tilted_window_is_not_heated_against(house):
+    house.begin_at("2027-01-11 21:00")
+    house.hass.states.async_set("binary_sensor.window", "on")
+    await house.start(room=ROOM | KNOWN | {"window_entity": "binary_sensor.window"})
+    for _ in range(16):
+        await house.change(room_c=house.model.room_c - (house.model.room_c - 3) / 30 / 4)  # Its loss is doubled.
+        await house.run(15, 15)
+    assert ([celsius for _, celsius in house.told(ROOM["climate_entity"])][-1], house.issues) == (12, [])
+
+
+async def test_a_small_heater_goes_on_heating_by_a_thermometer_in_whole_degrees(house, monkeypatch):
+    house.begin_at("2027-01-11 23:00")
+    await add_switch(house)
+    monkeypatch.setattr(House, "heater_kw", property(lambda model: 0.85 * model.heating))
+    await house.change(room_c=18.6)
+    house.hass.states.async_set("sensor.thermometer", 19, DEGREES)
+    await house.start(room=SWITCHED | {"power_kw": 0.85})
+    assert await reported(house, 5 * 60, 30) == []
+    assert (round(house.model.room_c), [on for _, on in house.told("switch.heater")]) == (19, [True])
+
+
+async def test_rooms_that_share_an_outdoor_sensor_do_not_doubt_it_sooner(house):
+    def weather(celsius):
+        house.hass.states.async_set("weather.other", "cloudy", {"temperature": celsius, "temperature_unit": "°C"})
+
+    weather(5)
+    house.hass.states.async_set("sensor.outside", 5, DEGREES)
+    room = without(ROOM, "power_entity") | {"outdoor_entity": "sensor.outside", "control": False}
+    await house.start({"weather_entity": "weather.other"}, **{f"room{n}": room for n in range(5)})
+    weather(9)
+    await house.run(90, 15)
+    assert "sensor_ignored" not in house.issues
+
+
+async def test_a_tank_is_not_handed_back_in_a_short_gap(house):
+    house.price = cheap("20:00-23:00")
+    await add_relays(house, tank=False)
+    house.hass.states.async_set("sensor.water", 58, DEGREES)
+    tank = {"subentry_type": "hot_water", "temperature_entity": "sensor.water", "heater_entity": "switch.tank"}
+    await house.start(tank=tank | {"hygiene_days": 0, "control": True})
+    house.hass.states.async_set("sensor.water", "unavailable")
+    assert (await reported(house, 10), house.model.tank) == ([], False)
+    assert (await reported(house, 15), house.model.tank) == (["entity_unavailable"], True)

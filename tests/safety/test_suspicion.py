@@ -1,0 +1,102 @@
+"""While a sensor may be stuck, and before that is proven, the house is kept safe."""
+
+import pytest
+
+from demo.house.model import House
+from tests.devices.room.kit import SWITCHED, add_switch, add_thermometer, temperatures
+from tests.house import BATTERY, CAR, ROOM, cheap
+from tests.order.kit import FUSED, PHASES, override, wire
+
+from .kit import DEGREES, GRID, LEVEL, add_relays, reported, stick, why
+
+
+async def freeze_a_thermometer(house, monkeypatch, celsius, **settings):
+    """The room cools faster than the first guess of its model."""
+    monkeypatch.setattr("demo.house.model.outdoor_c", lambda _: -10)
+    monkeypatch.setattr("demo.house.entities.outdoor_c", lambda _: -10)
+    monkeypatch.setattr("demo.house.model.ROOM_HOURS", 22)
+    await house.change(room_c=celsius + 0.5)
+    await add_switch(house)
+    thermometer = await add_thermometer(house)
+    await house.start(room=SWITCHED | settings)
+    await house.run(40, 5)
+    thermometer.fault = round(house.model.room_c, 1)
+
+
+@pytest.mark.parametrize("celsius", [8, 12])
+async def test_a_room_that_is_off_does_not_freeze_behind_a_frozen_thermometer(house, monkeypatch, celsius):
+    await freeze_a_thermometer(house, monkeypatch, celsius, hvac_mode="off")
+    seen = await temperatures(house, 2, 10)
+    await house.restart()
+    seen += await temperatures(house, 12, 10)
+    assert min(seen) >= 7, [round(x, 1) for x in seen]
+    assert why(house)[0] == "sensor.thermometer"
+
+
+async def test_a_room_that_seems_never_to_get_warm_is_not_overheated(house, monkeypatch):
+    await freeze_a_thermometer(house, monkeypatch, 17)
+    monkeypatch.setattr("demo.house.model.ROOM_C_PER_KW", 22)
+    assert max(await temperatures(house, 20, 30)) < 27
+
+
+async def test_a_frozen_wall_sensor_does_not_drag_the_thermostat_down(house):
+    house.hass.states.async_set("sensor.wall", 20.5, DEGREES)
+    await house.start(room=ROOM | {"temperature_entity": "sensor.wall"})
+    await house.call("hearthwatt.override", "sensor.room_reason", mode="eco", duration={"hours": 12})
+    assert min(await temperatures(house, 12, 30)) > 16.5
+
+
+async def test_a_tank_is_not_overheated_behind_a_frozen_probe(house):
+    await add_relays(house, tank=False)
+    house.hass.states.async_set("sensor.water", 45, DEGREES)
+    tank = {"subentry_type": "hot_water", "temperature_entity": "sensor.water", "heater_entity": "switch.tank"}
+    await house.start(tank=tank | {"hygiene_days": 0, "control": True})
+    await override(house, "tank", "on", hours=6)
+    await house.run(60, 15)
+    assert house.model.tank
+    await house.run(75, 15)  # 2 kW have warmed 200 litres by 19 K.
+    assert (house.model.tank, house.issues) == (False, [])
+
+
+async def test_a_battery_with_a_frozen_level_goes_by_its_meter(house, monkeypatch):
+    await house.start(battery=BATTERY | {"max_percent": 65})
+    stick(house, monkeypatch, LEVEL)
+    await override(house, "battery", "charge", hours=2)
+    await house.run(30)
+    assert (house.model.battery_kwh < 7.2, house.model.battery_mode, house.issues) == (True, "Standby", [])
+
+
+async def test_a_phase_whose_sensor_is_frozen_is_guarded_by_the_others(house, monkeypatch):
+    await wire(house)
+    await house.start(FUSED | {"fuse_amps": 25}, car=CAR)
+    stick(house, monkeypatch, PHASES[0])
+    await override(house, "car", "on", hours=2)
+    await house.run(15)
+    await house.change(oven_on=True)
+    await house.run(4)
+    assert (house.model.phases_kw[0] < 25 * 0.23, house.model.wallbox_on, house.issues) == (True, True, [])
+    await override(house, "car", "off", hours=2)
+    await reported(house, 45)
+    assert why(house)[0] == PHASES[0]
+
+
+async def test_a_dimming_signal_that_drops_out_keeps_its_state(house):
+    house.price = cheap("12:00-18:00")
+    house.hass.states.async_set("binary_sensor.dimmed", "on")
+    await house.change(car_kwh=15, pv_limit_w=0, battery_mode="Standby")
+    await house.start(GRID | {"import_limit_entity": "binary_sensor.dimmed", "dimmed_kw": 6}, car=CAR)
+    house.hass.states.async_set("binary_sensor.dimmed", "unavailable")
+    await house.run(30, 5)
+    assert (0 < house.model.wallbox_kw < 6, house.issues) == (True, ["sensor_ignored"])
+
+
+@pytest.mark.parametrize("is_cut", [True, False])
+async def test_a_grid_status_that_says_cut_is_believed_unless_power_is_imported(house, monkeypatch, is_cut):
+    house.begin_at("2027-01-11 18:00")
+    if is_cut:
+        monkeypatch.setattr(House, "grid_kw", 0)
+    await house.change(battery_mode="Standby")
+    house.hass.states.async_set("binary_sensor.cut", "on")
+    await house.start(GRID | {"power_cut_entity": "binary_sensor.cut"}, room=ROOM)
+    await house.run(135, 15)
+    assert (house.model.setpoint_c < 20, house.issues) == (is_cut, [] if is_cut else ["sensor_ignored"])
