@@ -213,16 +213,16 @@ async def test_a_deaf_relay_whose_command_is_taken_back_after_its_last_try_is_re
     assert house.issues == []
 
 
-async def test_a_chp_wired_backwards_is_reported_and_not_chased(house):
+async def test_a_chp_wired_backwards_is_stopped_and_not_chased(house):
     house.price = cheap("12:00-20:00", low=-0.1)
     await add_relays(house, chp=True)
     house.hass.states.async_set("sensor.chp_power", "0", WATTS)
     plant = {"subentry_type": "heat_plant", "chp_entity": "switch.chp", "power_entity": "sensor.chp_power"}
     await house.start(plant=plant | {"gas_price": 0.1, "boiler_kw": 30, "control": True})
-    for _ in range(20):
+    for _ in range(23):
         house.hass.states.async_set("sensor.chp_power", str(5000 * (not house.model.chp)), WATTS)
         await house.run(5, 5)
-    assert house.issues == ["no_effect"]
+    assert house.issues == ["does_the_opposite"]
     assert len(house.told("switch.chp")) <= 4
 
 

@@ -29,7 +29,7 @@ async def test_a_room_that_is_off_does_not_freeze_behind_a_frozen_thermometer(ho
     seen = await temperatures(house, 2, 10)
     await house.restart()
     seen += await temperatures(house, 12, 10)
-    assert min(seen) >= 7, [round(x, 1) for x in seen]
+    assert min(seen) >= 7
     assert why(house)[0] == "sensor.thermometer"
 
 

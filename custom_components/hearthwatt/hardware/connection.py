@@ -165,11 +165,20 @@ class Connection:
 
     def rooms_kw(self) -> Floats:
         """Return what is left under the import limit, and then under each measured phase's fuse. NaN is unknown."""
-        grid_kw, phases_kw = self.grid_kw, self.phase_kw()
-        if grid_kw is not None and phases_kw.count(None) == 1:  # It carries what the others do not.
-            phases_kw[phases_kw.index(None)] = grid_kw - sum(filter(None, phases_kw))
-        readings = [np.nan if kw is None else kw for kw in (grid_kw, *phases_kw)]
+        readings = [np.nan if kw is None else kw for kw in (self.grid_kw, *self._likely_phases_kw())]
         return np.asarray(self.ceilings_kw() - readings, dtype=float)
+
+    def _likely_phases_kw(self) -> list[float | None]:
+        """Give one phase with no reading what the others do not carry. Of several that may be stuck, each gets it."""
+        grid_kw, phases_kw = self.grid_kw, self.phase_kw()
+        if grid_kw is None or None not in phases_kw:
+            return phases_kw
+        rest_kw = grid_kw - sum(filter(None, phases_kw))
+        if phases_kw.count(None) == 1:
+            return [rest_kw if kw is None else kw for kw in phases_kw]
+        shown_kw = [each.shown if each.is_suspect else None for each in self.phase_monitors]
+        unseen_kw = max(rest_kw - sum(filter(None, shown_kw)), 0)
+        return [kw if stuck is None else stuck + unseen_kw for kw, stuck in zip(phases_kw, shown_kw, strict=True)]
 
     def has_reported(self, rooms: Iterable[bool], since: datetime) -> bool:
         """Tell whether the sensors of some of the rooms have all reported since a moment."""

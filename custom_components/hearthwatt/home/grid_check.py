@@ -1,7 +1,7 @@
 """Judges the connection's sensors by the devices' own meters, and by each other."""
 
 from collections.abc import Collection, Mapping
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.sun import is_up
@@ -13,7 +13,7 @@ from ..engine.horizon import Floats
 from ..engine.rolling.modes import Mode
 from ..hardware.connection import FLOWING_KW, Connection
 from ..hardware.doubt import SensorMonitor, Witness
-from ..hardware.doubt.thresholds import GRID_BACK, PROOF_TIMES, SETTLING, STEADY_POWER
+from ..hardware.doubt.thresholds import AT_ONCE, GRID_BACK, PROOF_TIMES, SETTLING, STEADY_POWER
 from .wiring import metered_draws, phase_of, shares
 
 BALANCED_KW = 0.15
@@ -75,9 +75,7 @@ class GridCheck:
             by_devices, by_balance = self._witnesses(sensor)
             by_devices.add(wired_kw[1 + index])
             by_balance.follow(None if grid_kw is None or None in others else grid_kw - sum(filter(None, others)))
-            by_balance.suspect_if(
-                abs(by_balance.moved) >= sensor.surely_shown, within=timedelta()
-            )  # A fuse cannot wait.
+            by_balance.suspect_if(abs(by_balance.moved) >= sensor.surely_shown, AT_ONCE)
             least_kw = min(by_devices.span, by_balance.span)
             by_devices.convict_if(least_kw >= PROOF_TIMES * sensor.surely_shown, STEADY_POWER)
 

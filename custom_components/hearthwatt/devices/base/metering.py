@@ -57,7 +57,7 @@ def _observe_off(meter: Meter, kw: float, instruction: Instruction, rated_kw: fl
     before_kw = abs(instruction.kw or 0)
     if not _is_a_draw(kw, rated_kw) or kw <= before_kw - rated_kw / 2:
         return Observation.of(meter.entity_id, as_told=True)
-    if meter.monitor.changed_at < instruction.since:
+    if kw == before_kw:
         return None  # A meter that has not moved since is more likely stuck than a relay is.
     has_begun = instruction.kw is not None and kw > 4 * before_kw + rated_kw / 2
     return Observation(Effect.OPPOSITE if has_begun else Effect.NONE, meter.entity_id, OWN_USE / 2, at_once=True)

@@ -7,6 +7,7 @@ from ...engine.forecast.room import Learnt
 from ...hardware.doubt import Witness, monitor
 from ...hardware.doubt.thresholds import (
     AIR,
+    AT_ONCE,
     CLEAR_LOSS_K,
     DIAL_SHARE,
     MODEL_ERROR,
@@ -59,7 +60,7 @@ class TemperatureEstimator:
         self._time = Witness(self.monitor)
         self._error: float = MODEL_ERROR[False]
         self._effort = 0
-        self.run_k = 0.0  # How far the present effort has moved the room.
+        self._run_k = 0.0  # How far the present effort has moved the room.
         self._furthest_k = {1: 0.0, -1: 0.0}  # The most that one run and one rest have.
         self._needless_looks = 0
         self._was_suspect = False
@@ -110,7 +111,7 @@ class TemperatureEstimator:
         if self._was_suspect:
             self._needless_looks = min(self._needless_looks + 1, MOST_PATIENT_STEPS) if was_right else 0
         memory.read_c = memory.estimate_c = celsius
-        self.run_k = 0
+        self._run_k = 0
         self._furthest_k = {1: 0, -1: 0}
 
     def _run_on(self, stretch: Stretch, estimate_c: float) -> None:
@@ -122,8 +123,8 @@ class TemperatureEstimator:
         effort = stretch.effort if stretch.effort > 0 or loses else 0
         if effort != self._effort:
             self._effort = effort
-            self.run_k = 0
-        self.run_k += effort * stretch.sign * change_k
+            self._run_k = 0
+        self._run_k += effort * stretch.sign * change_k
         if effort < 0 or (effort > 0 and stretch.is_delivered):
-            self._furthest_k[effort] = max(self._furthest_k[effort], self.run_k)
-        self._model.suspect_if(effort != 0 and abs(self.drift_k) >= self.monitor.surely_shown)
+            self._furthest_k[effort] = max(self._furthest_k[effort], self._run_k)
+        self._model.suspect_if(effort != 0 and self._error * abs(self.drift_k) >= self.monitor.surely_shown, AT_ONCE)

@@ -126,15 +126,20 @@ class SwitchedRoom(RoomDevice):
         return switched_on(sign, celsius, setpoint, was_on=bool(self.memory.on))
 
     def _looks_closer(self, setpoint: float) -> bool:
-        """Be a thermostat on the estimate, with runs so long that a working thermometer must show one."""
+        """Be a thermostat on the estimate, with runs so long that a working thermometer must show one.
+
+        The model may be wrong, so a room that has not answered to heating is kept well clear of frost.
+        """
         estimator, sign = self.estimator, self.sign
-        read, aim = sign * (self.memory.read_c or 0), sign * setpoint
-        estimate = read + sign * estimator.drift_k
+        read, drift = sign * (self.memory.read_c or 0), sign * estimator.drift_k
+        aim = sign * setpoint
+        safe_aim = max(aim, sign * self.settings.edge("away", sign))
         if self.memory.on:
             far_end = sign * self.settings.edge("comfort", -sign) + FAR_OUTSIDE_K + estimator.patience_k
-            has_shown_enough = estimator.run_k >= 1.2 * estimator.proof_k and estimate >= aim
-            return not has_shown_enough and estimate < far_end
-        return estimate + estimator.patience_k < aim - SWITCH_ON_K or self.may_freeze
+            return read + drift < min(safe_aim + estimator.proof_k + SWITCH_OFF_K, far_end)
+        is_clear = abs(drift) >= estimator.monitor.surely_shown + estimator.patience_k
+        likely = read + drift if is_clear else read
+        return likely < (safe_aim if drift > 0 else aim) - SWITCH_ON_K or self.may_freeze
 
     def release_steps(self, *, for_good: bool) -> tuple[list[Set], float]:
         """Leave it on only if it has a thermostat of its own."""

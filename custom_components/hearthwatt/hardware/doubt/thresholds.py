@@ -49,6 +49,7 @@ USUAL_CLOUD_POLL = timedelta(minutes=30)  # One that writes only changes may be 
 POLLS_TO_SHOW = 1.5  # A change may just miss a poll, and a cloud's value is not quite new.
 STEPS_TO_SHOW = 1.5  # A value may lie at the far end of its step, and sensors round with some hysteresis.
 SETTLING = timedelta(minutes=6)  # Devices ramp, and an inverter takes up to five minutes to start.
+AT_ONCE = timedelta()  # A fuse and frost cannot wait for that.
 BLINK = timedelta(seconds=90)  # A contact that restarts, or loses one message, is right again by then.
 GAP = timedelta(minutes=15)  # Restarts and radio dropouts are over by then.
 LONG_GAP = timedelta(minutes=45)  # A sensor that can be done without is not worth an issue sooner.
