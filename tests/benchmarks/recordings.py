@@ -6,12 +6,14 @@ from pathlib import Path
 
 from tests.shared import SHARED
 
-from . import recordings_appliances
+from . import recordings_appliances, recordings_batteries, recordings_rooms
 from .timing import require
 
 # Each part is given its subfolder. It prints its tables, and returns its checks as `require` takes them.
 PARTS = {
     "appliances": recordings_appliances.report,
+    "rooms": recordings_rooms.report,
+    "batteries": recordings_batteries.report,
 }
 
 

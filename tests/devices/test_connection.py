@@ -129,7 +129,9 @@ async def test_a_frozen_phase_sensor_is_dropped(night):
     night.hass.states.async_set(frozen, 40, {"unit_of_measurement": "A"})
     await night.start(FUSED | {"phase_current_entities": [frozen, *PHASES[1:]]}, car=CAR)
     await night.run(15)
-    assert (night.issues, night.model.wallbox_kw > 10) == (["sensor_ignored"], True)
+    assert (night.issues, night.model.wallbox_kw > 10) == ([], True)
+    await night.run(80, 5)
+    assert night.issues == ["sensor_ignored"]
 
 
 async def test_a_dimming_signal_slows_the_car_for_as_long_as_it_lasts(night):

@@ -7,7 +7,7 @@ from tests.house import BATTERY, CAR, DISHWASHER, PUMP, ROOM, cheap
 
 from .kit import DEGREES, GRID, LEVEL, POWER, add_relays, reported, stick, why
 
-STUCK = "has not changed"
+STUCK, STILL_DRAWS = "has not changed", "goes on showing the same power while the switch is off"
 
 
 @pytest.mark.parametrize("celsius", [85, 78])
@@ -84,7 +84,7 @@ async def test_a_stuck_meter_counts_in_no_cost(house, monkeypatch):
     await house.run(75, 5)
     cost = house.state("sensor.pump_measured_cost")
     await house.run(60, 15)
-    assert (house.state("sensor.pump_measured_cost"), why(house)) == (cost, (PUMP["power_entity"], STUCK))
+    assert (house.state("sensor.pump_measured_cost"), why(house)) == (cost, (PUMP["power_entity"], STILL_DRAWS))
 
 
 async def test_a_programme_whose_meter_sticks_at_nothing_is_not_cut(house, monkeypatch):

@@ -20,7 +20,7 @@ def is_about(issue, device, fault):
     if device == "home":
         return any(fault.key in keys for word, keys in OF_THE_HOME.items() if word in issue)
     names_an_entity = any(f"'{key}'" in issue for key in DEVICE_OF)
-    return fault.key in ACTUATORS and (issue.startswith(BY_EFFECT) or not names_an_entity)
+    return fault.key in ACTUATORS and (issue.startswith(BY_EFFECT) or "switch is stuck" in issue or not names_an_entity)
 
 
 class Alarms:

@@ -13,7 +13,7 @@ MECHANISMS = {
     "doubt": [
         patch.object(Quantity, "is_possible", lambda *_: True),
         patch.object(SensorMonitor, "suspect", lambda _: None),
-        patch.object(SensorMonitor, "convict", lambda _: None),
+        patch.object(SensorMonitor, "convict", lambda *_: None),
     ],
     "proof": [patch.object(Health, "_prove", lambda *_: None)],
     "protection": [patch.object(kind, "claims", lambda *_: []) for kind in (LongestRest, RoomDevice)],

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import math
 from typing import Any, Literal
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, STATE_OFF, STATE_ON, STATE_UNAVAILABLE
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE, STATE_OFF, STATE_ON
 from homeassistant.core import HomeAssistant, State
 from homeassistant.util.unit_conversion import ElectricCurrentConverter, PowerConverter
 import numpy as np
@@ -78,7 +78,7 @@ class Connection:
         self.period: Period | None = None  # The billing period of a peak charge, while that is counted.
         self.cut_since: datetime | None = None  # Its home keeps this across a restart.
         self._planned_for = self.fixed_kw, False
-        self._last_limits: dict[str, State] = {}
+        self._signals_on: dict[str, State] = {}
         most_on_a_phase_kw = min(10 * self.fuse_kw, 1000)
         on_a_phase = replace(POWER, low=-most_on_a_phase_kw, high=most_on_a_phase_kw)
         self.phase_monitors = [monitor(hass, sensor, on_a_phase) for sensor in settings.phase_current_entities]
@@ -165,7 +165,10 @@ class Connection:
 
     def rooms_kw(self) -> Floats:
         """Return what is left under the import limit, and then under each measured phase's fuse. NaN is unknown."""
-        readings = [np.nan if kw is None else kw for kw in (self.grid_kw, *self._likely_phases_kw())]
+        grid_kw, phases_kw = self.grid_kw, self._likely_phases_kw()
+        if grid_kw is None and self._meters and phases_kw and None not in phases_kw:
+            grid_kw = sum(filter(None, phases_kw))  # With no sign, that is the most that it can be.
+        readings = [np.nan if kw is None else kw for kw in (grid_kw, *phases_kw)]
         return np.asarray(self.ceilings_kw() - readings, dtype=float)
 
     def _likely_phases_kw(self) -> list[float | None]:
@@ -228,13 +231,16 @@ class Connection:
         return min(fixed_kw, abs(kw)), None
 
     def _limit_state(self, entity_id: str | None) -> State | None:
-        """Return a limit's state. One that becomes unavailable keeps its last."""
-        state = shown(self._hass, entity_id) if entity_id else None
-        if state is None:
+        """Return a limit's state. A signal that is on stays so until it is seen to be off."""
+        if not entity_id:
             return None
-        if state.state != STATE_UNAVAILABLE:
-            self._last_limits[state.entity_id] = state
-        return self._last_limits.get(state.entity_id)
+        if (state := state_of(self._hass, entity_id)) is None:
+            return self._signals_on.get(entity_id)
+        if state.state == STATE_ON:
+            self._signals_on[entity_id] = state
+        else:
+            self._signals_on.pop(entity_id, None)
+        return state
 
     def turns_sun_away(self, sell_price: float, battery_kw: float) -> bool:
         """Tell whether an inverter may be holding the sun back: at the export limit, or while export costs money."""

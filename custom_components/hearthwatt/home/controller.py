@@ -13,7 +13,7 @@ from homeassistant.util import dt as dt_util
 
 from ..clock import check_clock, track_minutes
 from ..devices.base import AnyDevice, Reason
-from ..devices.base.arbiter import STARTING
+from ..devices.base.arbiter import STARTING, Allowance
 from ..engine.rolling.claims import Action, Rank
 from ..hardware.calls import entities_called
 from ..hardware.commands import Command
@@ -49,7 +49,6 @@ class Controller:
         self._wiring = Wiring()
         self._sending: dict[str, asyncio.Task[None]] = {}
         self._sent_values: dict[str, float] = {}  # The decision that each device's last commands were for.
-        self._allowed_kw: dict[str, float] = {}  # What each device's last decision drew.
         self._alarm: CALLBACK_TYPE | None = None
         self._listeners: list[CALLBACK_TYPE] = []
         self._step_wanted = False
@@ -222,7 +221,7 @@ class Controller:
             if self._is_starting(device, kw):
                 self._admit(device, now)
                 kw = _decided_kw(device)
-            self._allowed_kw[device.id] = kw
+            device.arbiter.allowance = (device.arbiter.allowance or Allowance(kw, now)).changed_to(kw, now)
         due: list[Command] | None = None
         with device.isolated():
             due = self._driving(device, now)
@@ -241,7 +240,7 @@ class Controller:
         """Tell whether a device is about to draw more."""
         if device.decision.action is Action.HAND_BACK:
             return device.memory.driven and device.id not in self._hand_backs
-        return kw > self._allowed_kw.get(device.id, 0)
+        return kw > (device.arbiter.allowance.kw if device.arbiter.allowance else 0)
 
     def _admit(self, device: AnyDevice, now: datetime) -> None:
         """Have every guard of a device make sure that what it starts has room."""

@@ -191,7 +191,7 @@ class Health:
             self._silent_since.pop((owner, entity_id), None)
             return timedelta()
         silence = now - self._silent_since.setdefault((owner, entity_id), now)
-        if why is Why.STUCK:
+        if monitor and monitor.reading.grade is Grade.PROVEN:
             return silence + GAP
         return silence * min(GAP / monitor.lag, 1) if monitor and monitor.lag else silence
 

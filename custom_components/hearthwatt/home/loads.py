@@ -2,11 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 import math
+
+from homeassistant.util import dt as dt_util
 
 from ..devices.base import AnyDevice, Role, Shedding
 from ..devices.base.arbiter import STARTING, Cap
 from ..engine.rolling.claims import Action, Rank
+
+QUICK_LAG = timedelta(minutes=2)
 
 
 @dataclass(kw_only=True)
@@ -59,9 +64,19 @@ def sheddable_loads(devices: Iterable[AnyDevice], starting_kw: Mapping[AnyDevice
     return sorted(loads, key=lambda load: load.place)
 
 
+def _draw_kw(device: AnyDevice, shedding: Shedding) -> float:
+    """Go by what a device was let draw, until a slow meter can show that."""
+    allowance, lag = device.arbiter.allowance, device.meter.monitor.lag
+    if allowance is None or not device.is_driven or lag <= QUICK_LAG:
+        return shedding.draw_kw()
+    is_shown = dt_util.utcnow() - allowance.since >= lag
+    could_give = device.role is Role.STORE and not allowance.kw
+    return shedding.draw_kw() if is_shown or could_give else allowance.kw
+
+
 def _load(device: AnyDevice, shedding: Shedding, starting_kw: float) -> Load:
     arbiter, decided_kw = device.arbiter, shedding.kw_at(device.decision.value)
-    draw_kw = max(shedding.draw_kw(), min(starting_kw, decided_kw))
+    draw_kw = max(_draw_kw(device, shedding), min(starting_kw, decided_kw))
     value = math.inf if device.decision.claim is STARTING else device.decision.value
     under_limit = arbiter.under(Cap(Rank.IMPORT_LIMIT, 0))
     is_protected = under_limit.overrules(Rank.IMPORT_LIMIT)

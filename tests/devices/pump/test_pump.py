@@ -166,7 +166,7 @@ async def test_a_knob_that_does_nothing_is_reported_though_the_pump_runs(central
     central.begin_at("2027-01-11 18:00")
     await central.start(pump=HEAT_PUMP | {"comfort_max_c": 30})
     await central.call("hearthwatt.override", "switch.pump_control", mode="on", duration={"hours": 10})
-    await central.run(9 * 60, 60)
+    await central.run(9 * 60, 30)
     assert central.issues == ["no_effect"]
 
 
@@ -176,7 +176,7 @@ async def test_a_frozen_meter_is_doubted_and_teaches_nothing(central):
     central.model.stuck_kw, meter.key = 1.1, "stuck_kw"
     await central.run(15, 15)
     await central.call("hearthwatt.override", "switch.pump_control", mode="off")
-    await central.run(7 * 60, 60)
+    await central.run(9 * 60, 60)
     assert central.issues == ["sensor_ignored"]
 
 

@@ -14,6 +14,7 @@ from .memory import Override
 from .schedule import Schedule
 
 NAMED_MODES = ("on", "off", "charge", "discharge", "hold", "self_use", "comfort", "eco", "away")
+SAME_POWER = 0.05
 CAP_REASONS = {Rank.FUSE: "fuse", Rank.POWER_CUT: "power_cut", Rank.IMPORT_LIMIT: "shed", Rank.PEAK: "peak"}
 # Until the first plan, a device stays as it is found.
 STARTING = order(Rank.NO_PLAN, -math.inf, Reason("no_plan"), action=Action.LEAVE_ALONE)
@@ -28,6 +29,18 @@ class Cap:
     until: datetime | None = None
 
 
+@dataclass(frozen=True)
+class Allowance:
+    """The power that a device was last let draw, and since when that is about the same."""
+
+    kw: float
+    since: datetime
+
+    def changed_to(self, kw: float, now: datetime) -> Allowance:
+        """Return the allowance for another power."""
+        return Allowance(kw, self.since if math.isclose(kw, self.kw, rel_tol=SAME_POWER) else now)
+
+
 class Arbiter:
     """`decision` is what the device does. `demand` is what it would do if the connection let it."""
 
@@ -39,6 +52,7 @@ class Arbiter:
         self.caps: dict[object, Cap] = {}  # By who has set each.
         self.has_new_caps = False  # Since the last decision.
         self.capped_since: datetime | None = None
+        self.allowance: Allowance | None = None
         self.trial: Claim | None = None
         self.stopping = False  # Its home stops, so it is to be handed back.
         self.claims = self._own

@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from ...engine.rolling.windows import DAY
-from ...hardware.doubt import Witness
+from ...hardware.doubt import Why, Witness
 from ...hardware.doubt.thresholds import OWN_USE, STEADY_POWER
 from ...hardware.proof import Effect, Instruction, Observation
 from ...hardware.readings import Meter
@@ -25,7 +25,7 @@ class CutOffCheck:
 
     def __init__(self, meter: Meter) -> None:
         self._meter = meter
-        self._witness = Witness(meter.monitor)
+        self._witness = Witness(meter.monitor, Why.STILL_DRAWS)
         self._kw_when_powered: float | None = None
 
     def check(self, rated_kw: float, *, cut_off: bool) -> None:

@@ -95,6 +95,8 @@ class Stay:
         if memory.percent is not None:
             by_level = (percent - memory.percent) / self.percent_per_kwh - self.unreported_kwh
             missing = max(missing, by_level) if self._sensors.may_be_emptier else by_level
+        if memory.begun and memory.percent is not None and missing > 0:  # It is to show its target.
+            return max(missing, ENOUGH_KWH)
         return missing if missing > ENOUGH_KWH else 0
 
     def usual_deadline(self, now: datetime) -> datetime:

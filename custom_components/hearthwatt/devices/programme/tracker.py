@@ -6,10 +6,11 @@ from datetime import datetime
 from ...engine.rolling.cycle import LONGEST, Cycle
 from ...engine.rolling.cycle_detector import Aftermath, CycleDetector, Expectation, PowerSample
 from ...engine.rolling.windows import MINUTE
+from ...hardware.doubt import Witness
 from ...hardware.machine import says_running, told_minutes
 from ...hardware.readings import state_of
 from ..appliance import Appliance
-from ..base.metering import draws_power, expect_no_power
+from ..base.metering import CutOffCheck, draws_power
 from .plug import PlugKeeper
 from .settings import ProgrammeMemory, ProgrammeSettings
 
@@ -27,6 +28,8 @@ class CycleTracker:
         self._memory = machine.memory
         self._meter = machine.meter
         self._reported_at: datetime | None = None
+        self._cut_off_check = CutOffCheck(self._meter)
+        self._steady_draw = Witness(self._meter.monitor)
         self.plug = PlugKeeper(machine)
         self.quiet_since: datetime | None = None
 
@@ -73,9 +76,9 @@ class CycleTracker:
     def look(self, now: datetime) -> PowerSample:
         """Return what the meter shows, say what it must show, and take the length that the machine gives."""
         machine, meter = self._machine, self._meter
-        expect_no_power(meter, 0, cut_off=machine.powered is False)
+        self._cut_off_check.check(0, cut_off=machine.powered is False)
         # A coarse meter may show one value for a whole programme, but not for longer.
-        meter.monitor.must_move(draws_power(meter, WORKING_KW), self.plug.longest_programme)
+        self._steady_draw.convict_if(draws_power(meter, WORKING_KW), self.plug.longest_programme)
         self._take_told_length()
         return PowerSample(
             at=now,

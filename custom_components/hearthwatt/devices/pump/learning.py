@@ -7,7 +7,7 @@ from ...engine.forecast.house import HouseState, LearntHouse, refit_house, sized
 from ...engine.forecast.house_log import HouseLog, is_deaf
 from ...engine.simulate.plain import curve_kw
 from ...hardware.doubt import SensorMonitor, Witness, monitor
-from ...hardware.doubt.thresholds import AIR, STEADY_PUMP
+from ...hardware.doubt.thresholds import AIR, MODEL_ERROR, PROOF_TIMES, STEADY_PUMP
 from ..base import Device
 from ..base.metering import draws_power
 from ..room.thermometers import OutdoorCheck, longest_stillness
@@ -69,8 +69,8 @@ class HouseLearner:
 
     @property
     def unseen_k(self) -> float:
-        """How far the house has moved by the model, while its reading may be stuck."""
-        return self._indoors.moved if self.monitor.is_suspect else 0
+        """How far the house may have moved by the model, while its reading may be stuck."""
+        return MODEL_ERROR[self.learnt.trusted] * self._indoors.moved if self.monitor.is_suspect else 0
 
     def state(self, now: datetime, celsius: float, outdoor_c: float) -> HouseState:
         """Return the house's state. The sensor is then held to what follows from that."""
@@ -92,7 +92,8 @@ class HouseLearner:
         """Hold the sensors to what the time since the last look should have done to them."""
         if outdoor_c is not None and offset is not None:
             self._expect_indoors(now, outdoor_c, offset)
-        self._indoors.convict_if(True, longest_stillness(self.monitor))
+        has_swung = self._indoors.span >= PROOF_TIMES * self.monitor.surely_shown
+        self._indoors.convict_if(True, longest_stillness(self.monitor) / (PROOF_TIMES if has_swung else 1))
         self._outdoors.compare(weather_c)
         self._flow.follow(None if offset is None else self.flow_k(offset))
         runs = draws_power(self._pump.meter, self._pump.settings.min_kw)

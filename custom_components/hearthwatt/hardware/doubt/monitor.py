@@ -43,6 +43,7 @@ class Why(StrEnum):
     IMPOSSIBLE = "impossible"
     JUMPED = "jumped"
     STUCK = "stuck"
+    STILL_DRAWS = "still_draws"  # It is stuck, or else the relay is.
 
 
 @dataclass(frozen=True)
@@ -206,7 +207,7 @@ class SensorMonitor:
         past.spans = [[start, end] for start, end in spans if end > (now - KEPT).timestamp()]
         if why:
             past.spans.append([self.changed_at.timestamp(), 0])
-        past.stuck_at = self.shown if why is Why.STUCK else None
+        past.stuck_at = self.shown if why in (Why.STUCK, Why.STILL_DRAWS) else None
         self._save()
 
     # What its witnesses find. It holds until the value changes.
@@ -221,10 +222,10 @@ class SensorMonitor:
         if self.reading.grade is Grade.SUSPECT:
             self._judge(Grade.BELIEVED)
 
-    def convict(self) -> None:
+    def convict(self, why: Why) -> None:
         """Take it that the value is stuck."""
         if self.reading.grade in (Grade.BELIEVED, Grade.SUSPECT):
-            self._judge(Grade.PROVEN, Why.STUCK)
+            self._judge(Grade.PROVEN, why)
 
     def forget(self) -> None:
         """Take the next value as it comes, and gather evidence afresh, as when a car is back from a drive."""

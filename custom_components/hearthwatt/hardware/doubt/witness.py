@@ -4,15 +4,16 @@ from datetime import datetime, timedelta
 
 from homeassistant.util import dt as dt_util
 
-from .monitor import Grade, SensorMonitor
+from .monitor import Grade, SensorMonitor, Why
 from .thresholds import PROOF_TIMES, SETTLING
 
 
 class Witness:
     """It starts afresh whenever the sensor changes. Each verdict waits until the sensor has had the time to."""
 
-    def __init__(self, sensor: SensorMonitor) -> None:
+    def __init__(self, sensor: SensorMonitor, why: Why = Why.STUCK) -> None:
         self.sensor = sensor
+        self._why = why
         self._generation = sensor.generation
         self._moved = self._lowest = self._highest = 0.0
         self._last: float | None = None
@@ -62,7 +63,7 @@ class Witness:
     def convict_if(self, must_change: bool, within: timedelta = SETTLING) -> None:
         """Say whether no healthy sensor could stay as it is."""
         if self._has_lasted(Grade.PROVEN, must_change, within + self.sensor.longest_lag(dt_util.utcnow())):
-            self.sensor.convict()
+            self.sensor.convict(self._why)
 
     def judge(self, change: float, within: timedelta = SETTLING) -> None:
         """Suspect the sensor for hiding a change that another has measured, and convict it for a far larger one."""
