@@ -15,7 +15,7 @@ from homeassistant.util import dt as dt_util
 
 from .building import Building, building_devices
 from .central import CentralHouse, central_house
-from .entities import CHANGED, Price, devices
+from .entities import CHANGED, Price, devices, make_untidy
 from .hybrid import HybridHouse, hybrid_devices
 from .model import House
 from .past import async_record_past
@@ -40,6 +40,9 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     else:
         parts = building_devices(house) if isinstance(house, Building) else devices(house)
     parts += hybrid_devices(house) if isinstance(house, HybridHouse) else []
+    if options.get("untidy"):
+        house.tapers = True
+        make_untidy(parts)
     recorded = [
         {"start": datetime.fromisoformat(start), "end": datetime.fromisoformat(end), "price": price}
         for start, end, price in options.get("prices", [])

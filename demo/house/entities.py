@@ -1,6 +1,6 @@
 """The simulated house's entities. Each shows or sets one value of the model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import timedelta
 from typing import Any
 
@@ -19,8 +19,17 @@ from homeassistant.util import dt as dt_util
 from custom_components.hearthwatt.compat import CelsiusClimate
 
 from .model import BATTERY_KW, BATTERY_KWH, BATTERY_MODES, CAR_KWH, PV_PEAK_KW, House, outdoor_c
+from .untidy import Flaws, UntidySensor
 
 CHANGED = "demo_house_changed"
+LOCAL_METER = Flaws(noise_share=0.005, gaps_a_day=0.3)
+FLAWS = {
+    "sensor.grid_power": Flaws(noise=5, noise_share=0.003),
+    "sensor.pv_power": Flaws(noise_share=0.02, every=1, gaps_a_day=0.3),
+    "sensor.inverter_battery_power": Flaws(step=10, noise_share=0.005, every=1),
+    "sensor.inverter_battery_level": Flaws(every=5, delay=1, drift=1, gaps_a_day=0.3),
+    "sensor.wallbox_car_level": Flaws(every=15, delay=3, gaps_a_day=1),
+}
 
 
 class Simulated(Entity):
@@ -72,6 +81,7 @@ class Gauge(Simulated, SensorEntity):
     """A power in W, or with a capacity a charge level in percent."""
 
     _attr_state_class = SensorStateClass.MEASUREMENT
+    untidy: UntidySensor | None = None
 
     def __init__(self, house: House, entity_id: str, name: str, key: str, capacity: float | None = None) -> None:
         super().__init__(house, entity_id, name, key)
@@ -80,9 +90,13 @@ class Gauge(Simulated, SensorEntity):
         self._attr_native_unit_of_measurement = "%" if capacity else "W"
 
     @property
-    def native_value(self) -> int:
+    def native_value(self) -> int | None:
         """The reading."""
-        return round(float(getattr(self.house, self.key)) * self.scale)
+        truth = float(getattr(self.house, self.key)) * self.scale
+        if self.untidy is None:
+            return round(truth)
+        self.untidy.note(self.house.now.timestamp() / 60, truth)
+        return round(self.untidy.value) if self.untidy.is_available else None
 
 
 class Dial(Simulated, NumberEntity):
@@ -219,6 +233,13 @@ class Price(Simulated, SensorEntity):
     def extra_state_attributes(self) -> dict[str, Any]:
         """The known prices."""
         return {"prices": self.published()}
+
+
+def make_untidy(entities: Iterable[Entity]) -> None:
+    """Give the meters and levels the flaws of real ones."""
+    for entity in entities:
+        if isinstance(entity, Gauge):
+            entity.untidy = UntidySensor(FLAWS.get(entity.id, LOCAL_METER), entity.id)
 
 
 def devices(house: House) -> list[Entity]:

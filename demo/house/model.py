@@ -9,6 +9,7 @@ PUMP_KW = 0.9
 PV_PEAK_KW = 6.0
 BATTERY_KWH, BATTERY_KW, BATTERY_EFFICIENCY, BATTERY_FLOOR = 10.0, 5.0, 0.95, 0.05
 BATTERY_MODES = ("Self-consumption", "Standby", "Forced charge", "Forced discharge")
+TAPER_SHARE = 0.1
 CAR_KWH, CAR_KW_PER_AMP = 50.0, 3 * 0.23
 HEATER_KW, ROOM_HOURS, ROOM_C_PER_KW = 2.0, 30.0, 20.0
 
@@ -53,6 +54,7 @@ class House:
     setpoint_c: float = 20.0
     room_c: float = 20.5
     extra_kw: float = 0
+    tapers: bool = False  # The battery slows down as it gets full.
     unavailable: set[str] = field(default_factory=set)  # Entity ids that are offline.
     deaf: set[str] = field(default_factory=set)  # Entity ids that ignore commands.
     commands: list[tuple[datetime, str, object]] = field(default_factory=list)
@@ -95,6 +97,8 @@ class House:
         forced = self.battery_setpoint_w / 1000
         wanted = (-self.net_kw, 0, forced, -forced)[BATTERY_MODES.index(self.battery_mode)]
         most = BATTERY_KW * (self.battery_kwh < BATTERY_KWH)
+        if self.tapers:
+            most *= min(max((1 - self.battery_kwh / BATTERY_KWH) / TAPER_SHARE, 0.1), 1)
         least = -BATTERY_KW * (self.battery_kwh > BATTERY_FLOOR * BATTERY_KWH)
         return min(max(wanted, least), most)
 

@@ -50,7 +50,7 @@ async def test_a_sensor_that_falls_silent_does_not_keep_the_heater_on(house):
     await house.start(room=SWITCHED)
     await house.run(7 * 60, 30)
     assert (house.model.heating, house.model.room_c < 25) == (False, True)
-    house.hass.states.async_set("sensor.thermometer", "66.2", {"unit_of_measurement": "°F"})
+    house.hass.states.async_set("sensor.thermometer", "64.4", {"unit_of_measurement": "°F"})
     await house.run(5)
     assert (house.model.heating, house.issues) == (True, [])
 

@@ -111,7 +111,7 @@ class HouseLearner:
         by_bias = before.bias * hours / learnt.model.time_constant_hours
         change = float(self._unread.celsius - before.celsius - by_bias)
         self._indoors.add(change)
-        self._indoors.suspect_if(abs(self._indoors.moved) >= self.monitor.surely_shown)
+        self._indoors.suspect_if(MODEL_ERROR[learnt.trusted] * abs(self._indoors.moved) >= self.monitor.surely_shown)
 
     def note(self, now: datetime, celsius: float | None, outdoor_c: float | None, offset: float | None) -> None:
         """Add the present to the log, and refit if that is due."""
