@@ -44,6 +44,7 @@ def parse() -> argparse.Namespace:
     kind.add_argument("--heat-pump", action="store_true", help="run a house with a heat pump, and valves on FHEM")
     kind.add_argument("--building", action="store_true", help="run three flats that share a CHP, a battery and PV")
     kind.add_argument("--recognised", action="store_true", help="find a SolarEdge battery and an NRGkick charger")
+    parser.add_argument("--tidy", action="store_true", help="give the house exact sensors that never lag or drop out")
     parser.add_argument("--past", type=int, default=42, metavar="DAYS", help="days of made-up history (default: 42)")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--bare", action="store_true", help="leave Hearthwatt unconfigured")
@@ -60,6 +61,7 @@ async def run(options: argparse.Namespace, folder: Path) -> None:
     """Run the demo until it is stopped."""
     port = free_port(options.port or (0 if options.check else 8123))
     house = replay(options.prices, options.day) if options.prices else {}
+    house |= {"untidy": not options.tidy}
     kind = next((key for key in HOUSES if getattr(options, key)), None)
     set_up, try_out = HOUSES[kind] if kind else (furnish, check)
     write_configuration(folder, port, house | ({kind: True} if kind else {"past_days": options.past}))

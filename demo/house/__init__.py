@@ -15,7 +15,7 @@ from homeassistant.util import dt as dt_util
 
 from .building import Building, building_devices
 from .central import CentralHouse, central_house
-from .entities import CHANGED, Price, devices, make_untidy
+from .entities import CHANGED, Plug, Price, devices, make_untidy
 from .hybrid import HybridHouse, hybrid_devices
 from .model import House
 from .past import async_record_past
@@ -43,6 +43,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     if options.get("untidy"):
         house.tapers = True
         make_untidy(parts)
+        parts.append(Plug(house, "switch.inverter_calibration", "Inverter calibration", "calibrating"))
     recorded = [
         {"start": datetime.fromisoformat(start), "end": datetime.fromisoformat(end), "price": price}
         for start, end, price in options.get("prices", [])

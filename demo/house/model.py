@@ -9,7 +9,7 @@ PUMP_KW = 0.9
 PV_PEAK_KW = 6.0
 BATTERY_KWH, BATTERY_KW, BATTERY_EFFICIENCY, BATTERY_FLOOR = 10.0, 5.0, 0.95, 0.05
 BATTERY_MODES = ("Self-consumption", "Standby", "Forced charge", "Forced discharge")
-TAPER_SHARE = 0.1
+TAPER_SHARE, CALIBRATION_KW = 0.1, 3.0
 CAR_KWH, CAR_KW_PER_AMP = 50.0, 3 * 0.23
 HEATER_KW, ROOM_HOURS, ROOM_C_PER_KW = 2.0, 30.0, 20.0
 
@@ -54,6 +54,8 @@ class House:
     setpoint_c: float = 20.0
     room_c: float = 20.5
     extra_kw: float = 0
+    calibrating: bool = False  # Whatever its mode, the battery empties and then fills.
+    refilling: bool = False
     tapers: bool = False  # The battery slows down as it gets full.
     unavailable: set[str] = field(default_factory=set)  # Entity ids that are offline.
     deaf: set[str] = field(default_factory=set)  # Entity ids that ignore commands.
@@ -96,6 +98,8 @@ class House:
         """The battery's power; charging is positive."""
         forced = self.battery_setpoint_w / 1000
         wanted = (-self.net_kw, 0, forced, -forced)[BATTERY_MODES.index(self.battery_mode)]
+        if self.calibrating:
+            wanted = CALIBRATION_KW if self.refilling else -CALIBRATION_KW
         most = BATTERY_KW * (self.battery_kwh < BATTERY_KWH)
         if self.tapers:
             most *= min(max((1 - self.battery_kwh / BATTERY_KWH) / TAPER_SHARE, 0.1), 1)
@@ -117,6 +121,8 @@ class House:
         hours, battery, car, heater = step / timedelta(hours=1), self.battery_kw, self.wallbox_kw, self.heater_kw
         stored = battery * BATTERY_EFFICIENCY if battery > 0 else battery / BATTERY_EFFICIENCY
         self.battery_kwh = min(max(self.battery_kwh + hours * stored, 0), BATTERY_KWH)
+        self.refilling = self.calibrating and (self.refilling or self.battery_kwh <= BATTERY_FLOOR * BATTERY_KWH)
+        self.calibrating &= not (self.refilling and self.battery_kwh >= BATTERY_KWH)
         self.car_kwh = min(self.car_kwh + 0.9 * hours * car, CAR_KWH)
         self.room_c += hours / ROOM_HOURS * (outdoor_c(self.now) + ROOM_C_PER_KW * heater - self.room_c)
         self.dishwasher_minutes = (self.dishwasher_minutes + 60 * hours) * self.dishwasher_on
