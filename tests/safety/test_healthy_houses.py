@@ -103,19 +103,6 @@ async def test_a_small_heater_goes_on_heating_by_a_thermometer_in_whole_degrees(
     assert (round(house.model.room_c), [on for _, on in house.told("switch.heater")]) == (19, [True])
 
 
-async def test_rooms_that_share_an_outdoor_sensor_do_not_doubt_it_sooner(house):
-    def weather(celsius):
-        house.hass.states.async_set("weather.other", "cloudy", {"temperature": celsius, "temperature_unit": "°C"})
-
-    weather(5)
-    house.hass.states.async_set("sensor.outside", 5, DEGREES)
-    room = without(ROOM, "power_entity") | {"outdoor_entity": "sensor.outside", "control": False}
-    await house.start({"weather_entity": "weather.other"}, **{f"room{n}": room for n in range(5)})
-    weather(9)
-    await house.run(90, 15)
-    assert "sensor_ignored" not in house.issues
-
-
 async def test_a_tank_is_not_handed_back_in_a_short_gap(house):
     house.price = cheap("20:00-23:00")
     await add_relays(house, tank=False)

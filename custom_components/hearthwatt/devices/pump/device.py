@@ -192,11 +192,12 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         return claims
 
     def _cautious_claims(self, now: datetime) -> list[Claim]:
-        """While the reading may be stuck, keep the plan from taking the house out of its band by the model."""
-        if self.celsius is None or not (unseen_k := self.learner.unseen_k):
+        """While the reading may be stuck, keep the plan from taking the house out of its band."""
+        unseen_k, is_blind = self.learner.unseen_k, self.learner.was_lowered_blindly
+        if self.celsius is None or not (unseen_k or is_blind):
             return []
         likely_c, reason = self.celsius + unseen_k, Reason("protected", variant="band")
-        if likely_c < self.settings.edge(self.period(now), 1):
+        if is_blind or likely_c < self.settings.edge(self.period(now), 1):
             return [at_least(Rank.SHORTEST_RUN, self.offsets.own, reason)]
         return [at_most(Rank.SHORTEST_RUN, self.offsets.own, reason)] if likely_c > self.setup.comfort_max_c else []
 

@@ -7,10 +7,11 @@ from ...engine.forecast.house import HouseState, LearntHouse, refit_house, sized
 from ...engine.forecast.house_log import HouseLog, is_deaf
 from ...engine.simulate.plain import curve_kw
 from ...hardware.doubt import SensorMonitor, Witness, monitor
-from ...hardware.doubt.thresholds import AIR, MODEL_ERROR, PROOF_TIMES, STEADY_PUMP
+from ...hardware.doubt.thresholds import AIR, LOWERED_BLINDLY_HOURS, MODEL_ERROR, PROOF_TIMES, STEADY_PUMP
 from ..base import Device
 from ..base.metering import draws_power
 from ..room.thermometers import OutdoorCheck, longest_stillness
+from .offsets import offsets_of
 from .response import CLEAR_K
 from .settings import PumpMemory, PumpSettings
 
@@ -27,6 +28,7 @@ class HouseLearner:
         self._busy = False
         self.monitor = monitor(pump.hass, pump.settings.temperature_entity, AIR)
         self._indoors = Witness(self.monitor)
+        self._lowered_hours = Witness(self.monitor)
         self._outdoors = OutdoorCheck(pump.hass, pump.settings.outdoor_entity)
         self._flow = Witness(pump.meter.monitor)
         self._unread: HouseState | None = None  # The model, run on since the reading last changed.
@@ -72,6 +74,11 @@ class HouseLearner:
         """How far the house may have moved by the model, while its reading may be stuck."""
         return MODEL_ERROR[self.learnt.trusted] * self._indoors.moved if self.monitor.is_suspect else 0
 
+    @property
+    def was_lowered_blindly(self) -> bool:
+        """Whether the heating has been lowered for long, and the reading has not answered."""
+        return self._lowered_hours.moved >= LOWERED_BLINDLY_HOURS
+
     def state(self, now: datetime, celsius: float, outdoor_c: float) -> HouseState:
         """Return the house's state. The sensor is then held to what follows from that."""
         log = self._pump.memory.log
@@ -92,6 +99,8 @@ class HouseLearner:
         """Hold the sensors to what the time since the last look should have done to them."""
         if outdoor_c is not None and offset is not None:
             self._expect_indoors(now, outdoor_c, offset)
+        is_lowered = offset is not None and offset < offsets_of(self._pump).own
+        self._lowered_hours.add(self._pump.meter.minutes / 60 * is_lowered)
         has_swung = self._indoors.span >= PROOF_TIMES * self.monitor.surely_shown
         self._indoors.convict_if(True, longest_stillness(self.monitor) / (PROOF_TIMES if has_swung else 1))
         self._outdoors.compare(weather_c)

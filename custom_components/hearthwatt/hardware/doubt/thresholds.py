@@ -64,6 +64,7 @@ DIAL_SHARE = 0.25  # A thermostat on a radiator swings far more than its room, s
 WEATHER_SHARE = 0.5  # A sheltered sensor follows the weather entity by no less.
 OPEN_WINDOW_LOSS = 0.5  # A window that adds less to the room's loss costs little to heat against.
 ONE_KELVIN_WITHIN = timedelta(days=30)  # No thermostat holds a room to a tenth for more than three days.
+LOWERED_BLINDLY_HOURS = 2.5  # Whatever its model says, a light house has lost more than a kelvin by then.
 MOST_PATIENT_STEPS = 4  # Each needless closer look makes the next wait for one more step, up to so many.
 
 # Hot water.
