@@ -46,9 +46,11 @@ async def test_a_room_whose_meter_also_counts_another_load_is_still_kept_from_fr
     for _ in range(2):  # It draws nothing while it is on, and the other load begins each time it is turned off.
         await house.call("hearthwatt.override", "sensor.room_reason", mode="on")
         await house.change(room_c=19)
+        await house.run(1)
+        house.hass.states.async_set("sensor.shared_meter", 0, WATTS)
         await house.run(4)
         await house.change(room_c=23)
-        for watts in (*range(1500, 1509), 0):
+        for watts in range(1500, 1509):
             house.hass.states.async_set("sensor.shared_meter", watts, WATTS)
             await house.run(1)
     assert house.issues == ["does_the_opposite"]

@@ -111,7 +111,7 @@ async def test_hot_water_that_starts_a_resting_compressor_keeps_it_going_for_the
 async def test_a_stuck_indoor_sensor_has_it_handed_back(central):
     central.price = cheap("12:00-13:00")
     await central.start(pump=HEAT_PUMP)
-    await central.run(120, 15)
+    await central.run(120, 5)
     sensor = central.hass.data["entity_components"]["sensor"].get_entity(HALL)
     central.model.stuck_c, sensor.key = 21.6, "stuck_c"
     await central.run(210, 30)

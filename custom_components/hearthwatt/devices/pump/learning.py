@@ -101,7 +101,7 @@ class HouseLearner:
             self._expect_indoors(now, outdoor_c, offset)
         is_lowered = offset is not None and offset < offsets_of(self._pump).own
         self._lowered_hours.add(self._pump.meter.minutes / 60 * is_lowered)
-        has_swung = self._indoors.span >= PROOF_TIMES * self.monitor.surely_shown
+        has_swung = self.was_lowered_blindly or self._indoors.span >= PROOF_TIMES * self.monitor.surely_shown
         self._indoors.convict_if(True, longest_stillness(self.monitor) / (PROOF_TIMES if has_swung else 1))
         self._outdoors.compare(weather_c)
         self._flow.follow(None if offset is None else self.flow_k(offset))
