@@ -38,7 +38,8 @@ async def test_a_pump_that_begins_to_cool_is_left_alone_and_gets_its_heating_off
     await house.run(60, step=15)
     assert (pump.told, reason(house), house.issues, house.home.case.heat_pumps) == ([], "own_mode", [], ())
     await house.call("switch.turn_off", "switch.it_control")
-    assert pump.told == []
+    await house.run(45, step=15)
+    assert (pump.told, house.issues) == ([], [])
     turn("heat", lowered)
     await house.run(1)
     assert (knob.held, house.home.devices["it"].memory.hold) == (21, None)

@@ -68,6 +68,9 @@ class HandBack:
 
     def obstacle(self, now: datetime, *, may_be_unavailable: bool) -> str | None:
         """Name what is in the way, once that is no mere delay. A charger's controls may wait for the next car."""
+        if any(each.on_hold for each in self._open):  # A mode of its own may last all summer.
+            self._since = now
+            return None
         if not self._open or not (self._refused or self.driver.failing or self.is_late(now)):
             return None
         if away := next(filter(None, map(self.driver.unreachable, self._open)), None):
