@@ -13,7 +13,7 @@ from typing import Any
 
 import yaml
 
-from custom_components.hearthwatt import wishes
+from custom_components.hearthwatt import entity, wishes
 from custom_components.hearthwatt.devices.appliance import base as appliance
 from custom_components.hearthwatt.devices.base import overrides
 from custom_components.hearthwatt.engine import case, casefile, cli, schema
@@ -57,6 +57,11 @@ def reasons() -> str:
     lines = [f"`{key}`: {re.sub(r'\{\w+\}', '…', texts[key])}" for key in keys if not key.startswith(KINDS)]
     lines += [", ".join(f"`{key}`" for key in keys if key.startswith(kind)) for kind in KINDS]
     return "".join(f"- {line}\n" for line in lines)
+
+
+def disabled_sensors() -> str:
+    """Name the sensors that a new device has disabled."""
+    return ", ".join(sorted(TEXTS["entity"]["sensor"][key]["name"] for key in entity.RARELY_WANTED)) + ".\n"
 
 
 def _field(name: str, field: dict[str, Any], description: str) -> str:
@@ -158,7 +163,8 @@ def optimize_limits() -> str:
 
 
 PARTS: dict[str, Callable[[], str]] = {
-    part.__name__: part for part in (ranks, reasons, actions, commands, home_limits, file_limits, optimize_limits)
+    part.__name__: part
+    for part in (ranks, reasons, disabled_sensors, actions, commands, home_limits, file_limits, optimize_limits)
 }
 
 
