@@ -1,6 +1,7 @@
 """Handing back waits for room, and leaves the owner's values as they were found."""
 
 import asyncio
+from unittest.mock import AsyncMock
 
 import pytest
 
@@ -163,3 +164,10 @@ async def test_what_an_automation_sets_right_after_turning_control_off_stays(hou
     await call("select", "select_option", {"entity_id": BATTERY["mode_entity"], "option": option}, blocking=True)
     await house.run(5)
     assert (house.model.battery_mode, house.issues) == (option, [])
+
+
+async def test_a_charger_that_refuses_the_current_that_fits_is_not_switched_on_at_a_stop(house, monkeypatch):
+    await start_with_a_waiting_car(house, LIMITED)
+    monkeypatch.setattr("demo.house.entities.Dial.async_set_native_value", AsyncMock(side_effect=OSError))
+    await house.unload()
+    assert house.told(CAR["switch_entity"]) == []

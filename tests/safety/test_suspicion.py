@@ -5,7 +5,7 @@ import pytest
 from demo.house.model import House
 from tests.devices.room.kit import SWITCHED, add_switch, add_thermometer, temperatures
 from tests.house import BATTERY, CAR, ROOM, cheap
-from tests.order.kit import FUSED, PHASES, override, wire
+from tests.order.kit import BACKED_UP, FUSED, PHASES, override, wire
 
 from .kit import DEGREES, GRID, LEVEL, add_relays, reported, stick, why
 
@@ -31,6 +31,17 @@ async def test_a_room_that_is_off_does_not_freeze_behind_a_frozen_thermometer(ho
     seen += await temperatures(house, 12, 10)
     assert min(seen) >= 7
     assert why(house)[0] == "sensor.thermometer"
+
+
+async def test_a_reading_frozen_near_frost_keeps_no_heater_on_through_a_power_cut(house):
+    await wire(house, room_c=7.3)
+    await add_switch(house)
+    house.hass.states.async_set("sensor.thermometer", 7.3, DEGREES)
+    await house.start(BACKED_UP, room=SWITCHED | {"hvac_mode": "off"})
+    await house.run(120, 15)
+    await house.change(power_cut=True)
+    await house.run(10, 5)
+    assert (house.model.room_c > 9, house.model.heating) == (True, False)
 
 
 async def test_a_room_that_seems_never_to_get_warm_is_not_overheated(house, monkeypatch):

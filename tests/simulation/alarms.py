@@ -71,7 +71,7 @@ class Alarms:
             causes = ("home", CLOCK) if handed_back[device] == "no_plan" else (device,)
             since = self._minutes_since(device, lambda fault, causes=causes: fault.device in causes)
             is_starting = self.world.minute - started_at <= STARTING
-            observer.counts["hand-backs"] += 1
+            observer.counts["hand-backs"] += not is_starting
             if since >= JUST_ENDED and not is_starting and not any(DEVICE_OF[key] == device for key in self._frozen_at):
                 observer.breach("wrong hand-back", f"the {device}, as {handed_back[device]}")
         self._handed_back = set(handed_back)

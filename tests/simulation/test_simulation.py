@@ -239,6 +239,33 @@ def test_a_car_is_due_only_if_the_clock_was_right_in_time(right_for, breaches):
     assert len(script.broken("car")) == breaches
 
 
+@pytest.mark.parametrize(
+    ("key", "issue", "breaches"),
+    [
+        ("sensor.inverter_level", "entity_unavailable {'entity_id': 'sensor.inverter_level'}", 0),
+        ("sensor.inverter_power", "entity_unavailable {'entity_id': 'sensor.inverter_level'}", 1),
+        ("select.inverter_mode", "entity_unavailable {'entity_id': 'sensor.inverter_level'}", 1),
+        ("select.inverter_mode", "no_effect {'entity_id': 'sensor.inverter_level'}", 0),
+    ],
+)
+def test_an_issue_is_forgiven_only_for_the_fault_that_it_names(key, issue, breaches):
+    script = Script()
+    script.fail(key, "unavailable")
+    script.issues[issue] = "battery"
+    script.wait(1)
+    assert len(script.broken("false alarm")) == breaches
+
+
+@pytest.mark.parametrize(("key", "breaches"), [("sensor.tank_probe", 0), ("sensor.inverter_level", 1)])
+def test_a_device_is_handed_back_with_no_fault_of_its_own(key, breaches):
+    script = Script()
+    script.wait(10)
+    script.fail(key, "unavailable")
+    script.handed_back["tank"] = "unavailable"
+    script.wait(1)
+    assert len(script.broken("wrong hand-back")) == breaches
+
+
 def hurried(minutes, faults=(), spells=(), restarts=False, **options):
     """Return a run from noon, with empty batteries and a car that is below its minimum."""
     run = Run(1, minutes / 1440, faults=list(faults), spells=spells, restarts=restarts, **options)

@@ -357,7 +357,7 @@ class Controller:
                 device.title, lambda: release_of(device, for_good=for_good).commands(self._hass)
             )
         else:
-            await hand_back.async_at_once(device.title, lambda: device.commands(dt_util.utcnow()))
+            await hand_back.async_at_once(device.title, lambda: device.commands(dt_util.utcnow()), in_order=True)
         with device.isolated():
             if is_free and hand_back.is_done:
                 note_released(device, for_good=for_good)

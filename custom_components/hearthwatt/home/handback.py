@@ -45,15 +45,17 @@ class HandBack:
         self.is_done = not self._open
         return due
 
-    async def async_at_once(self, title: str, commands: Callable[[], Sequence[Command]]) -> None:
-        """Send everything now, and again what is refused."""
+    async def async_at_once(
+        self, title: str, commands: Callable[[], Sequence[Command]], *, in_order: bool = False
+    ) -> None:
+        """Send everything now, and again what is refused. Sent `in_order`, nothing follows a refusal."""
         self.driver.forget()
         try:
             async with asyncio.timeout(AT_ONCE_SECONDS):
                 for _ in range(ROUNDS_AT_ONCE):
                     if not (due := self.due(commands(), dt_util.utcnow())):
                         return
-                    self._refused = not await self.driver.async_send(due, all_of_them=True)
+                    self._refused = not await self.driver.async_send(due, all_of_them=not in_order)
                     if self._refused:
                         self.driver.forget()
                 self.due(commands(), dt_util.utcnow())

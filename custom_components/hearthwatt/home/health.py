@@ -193,7 +193,7 @@ class Health:
         silence = now - self._silent_since.setdefault((owner, entity_id), now)
         if monitor and monitor.reading.grade is Grade.PROVEN:
             return silence + GAP
-        return silence * min(GAP / monitor.lag, 1) if monitor and monitor.lag else silence
+        return silence * (GAP / monitor.longest_gap) if monitor else silence
 
     def _is_removed(self, entity_id: str) -> bool:
         entry = er.async_get(self._hass).async_get(entity_id)

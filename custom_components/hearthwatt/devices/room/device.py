@@ -331,7 +331,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         if not (is_nearer or is_far):
             return None
         patience = timedelta(hours=1.5 if loses or not settings.climate_entity else 3)
-        steps_take = max(self.estimator.monitor.step / CLEAR_GAIN_K, 1)
+        steps_take = 1 if loses else max(self.estimator.monitor.step / CLEAR_GAIN_K, 1)
         return Observation.of(settings.thermometer, as_told=is_nearer, patience=patience * steps_take)
 
     # What is shown.

@@ -68,8 +68,8 @@ class SwitchedRoom(RoomDevice):
 
     @property
     def _regulated_c(self) -> float | None:
-        """The temperature that it is switched by. The model stands in for a sensor that has none."""
-        celsius = self.sensors.celsius
+        """The temperature that it is switched by. The model stands in for a sensor that has none, or may be stuck."""
+        celsius = self._likely_c if self.estimator.monitor.is_suspect else self.sensors.celsius
         return self.memory.estimate_c if celsius is None else celsius
 
     def claims(self, now: datetime) -> list[Claim]:

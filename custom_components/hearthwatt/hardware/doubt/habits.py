@@ -19,6 +19,7 @@ class Habits:
         self.reported_at: float | None = None  # In POSIX time.
         self.step: float | None = None
         self.rhythm_seconds = 0.0
+        self.is_polled = False  # It also reports when nothing has changed.
 
     def note_report(self, at: float) -> None:
         """Take the time at which it last wrote a state, whether or not that was a new one."""

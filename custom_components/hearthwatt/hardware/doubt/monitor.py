@@ -15,6 +15,7 @@ from .habits import Habits
 from .thresholds import (
     ERROR_JUMP_SHARE,
     GAP,
+    LONG_GAP,
     POLLS_TO_SHOW,
     SETTLING,
     STEPS_TO_SHOW,
@@ -110,6 +111,11 @@ class SensorMonitor:
         """How long it usually takes to show a change."""
         return timedelta(seconds=POLLS_TO_SHOW * self.habits.rhythm_seconds)
 
+    @property
+    def longest_gap(self) -> timedelta:
+        """For how long a healthy one may be missing: for a dropout, or for one lost poll."""
+        return max(GAP, self.lag if self.habits.is_polled else min(self.lag, LONG_GAP))
+
     def longest_lag(self, now: datetime) -> timedelta:
         """Return how long it may take, given for how long it has been silent."""
         silence = timedelta(seconds=now.timestamp() - (self.habits.reported_at or 0))
@@ -125,6 +131,7 @@ class SensorMonitor:
             return self.reading
         now, reported_at = dt_util.utcnow(), self.habits.reported_at
         self.habits.note_report(state.last_reported_timestamp)
+        self.habits.is_polled |= state is self._state and self.habits.reported_at != reported_at
         if state is not self._state or shown != self.shown:
             self._take(state, shown, now)
         elif self._is_jumping and now - self.changed_at >= self._jump_stands_after():
