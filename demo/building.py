@@ -92,7 +92,7 @@ async def check_building(client: Client, _entry_id: str) -> None:
     for name in ("building", *(f"flat_{number}_trading" for number in FLATS)):
         gain = states[f"sensor.{name}_planned_gain"]
         print(f"  {gain['attributes']['friendly_name']}: {float(gain['state']):.2f}")
-    mode = "off" if states["switch.chp_request"]["state"] == "on" else "on"
-    await client.call("hearthwatt.override", entity_id="switch.heat_plant_control", mode=mode)
-    await client.wait_for("switch.chp_request", mode)
-    print(f"Switched: switch.chp_request is {mode}, after the heat plant was asked for that")
+    # It was on at first. If the plan has stopped it already, no wish could start it before its rest is over.
+    await client.call("hearthwatt.override", entity_id="switch.heat_plant_control", mode="off")
+    await client.wait_for("switch.chp_request", "off")
+    print("Switched: switch.chp_request is off, after the heat plant was asked for that")

@@ -1,7 +1,7 @@
 """Sets Hearthwatt up for the house with a hybrid inverter and three phases, through the same forms."""
 
 from .client import Client, eventually
-from .furnish import DEVICES, HOME, add_devices, controls
+from .furnish import DEVICES, HOME, add_devices
 from .house.hybrid import INVERTER_KW, PANELS
 from .house.model import PV_PEAK_KW
 
@@ -17,8 +17,8 @@ CONNECTION = {
 }
 
 
-async def furnish_hybrid(client: Client) -> str:
-    """Set everything up, and turn control on. Return the home's entry id."""
+async def add_hybrid(client: Client) -> str:
+    """Add the home and all its devices. Return the home's entry id."""
     menu, basics, *tariff = HOME
     basics = {key: value for key, value in basics.items() if key != "import_limit_kw"}
     entry_id = await client.add_entry(menu, basics | {"connection": CONNECTION}, *tariff)
@@ -41,7 +41,13 @@ async def furnish_hybrid(client: Client) -> str:
     await client.add_subentry(entry_id, "solar", roof)
     await client.wait_for("sensor.roof_reason")
     await client.wait_for("sensor.home_planner_status", "ok", "shortfall")
-    await client.call("switch.turn_on", entity_id=controls(devices))
+    return entry_id
+
+
+async def furnish_hybrid(client: Client) -> str:
+    """Set everything up, and turn control on. Return the home's entry id."""
+    entry_id = await add_hybrid(client)
+    await client.call("switch.turn_on", entity_id=[f"switch.{name}_control" for name in ("car", *OTHERS)])
     await client.call("button.press", entity_id="button.dishwasher_request_run")
     return entry_id
 
@@ -57,6 +63,9 @@ async def check_hybrid(client: Client, entry_id: str) -> None:
 
     await client.call("switch.turn_off", entity_id=[f"switch.{name}_control" for name in OTHERS])
     await client.wait_for("select.inverter_mode", "Self-consumption")
+    # If the others had just started, the guard would keep their room for some minutes. A reload makes it forget.
+    await client.http("POST", f"/api/config/config_entries/entry/{entry_id}/reload")
+    await client.wait_for("sensor.home_planner_status", "ok", "shortfall")
     await client.call("select.select_option", entity_id="select.inverter_mode", option="Standby")
     # A car that charges already may keep its current for two minutes, but one that starts gets the most at once.
     # That is on L1, whether the sun has put the car on one phase or not.

@@ -1,8 +1,6 @@
 """Chromium against the real frontend. `scripts/setup` finds or installs the browser."""
 
-from datetime import UTC, datetime
 import re
-from zoneinfo import ZoneInfo
 
 from playwright.async_api import expect
 
@@ -10,13 +8,11 @@ from demo.browser import chromium, logged_in
 from demo.client import Client
 from demo.dashboard import CARD, PATH, add_dashboard, show_card
 from demo.furnish import HOME, furnish
-from demo.house.prices import QUARTER, made_up_price
-from demo.instance import TIME_ZONE, free_port, running, write_configuration
+from demo.instance import free_port, running, write_configuration
 
 from .conftest import complaints
 
 MARKUP = "<img src=x onerror=alert(1)> & **Wash**"
-expect.set_options(timeout=30_000)
 
 
 async def visit(browser, client, path, errors):
@@ -94,17 +90,9 @@ async def test_a_new_user_adds_a_dishwasher_by_hand_and_runs_it(tmp_path):
     assert complaints(tmp_path) == []
 
 
-def prices_for_a_day():
-    """The demo's own reach to the end of tomorrow, which just after midnight leaves none to be estimated."""
-    hour = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
-    starts = (hour + slot * QUARTER for slot in range(-96, 96))
-    zone = ZoneInfo(TIME_ZONE)
-    return [[at.isoformat(), (at + QUARTER).isoformat(), made_up_price(at.astimezone(zone))] for at in starts]
-
-
 async def test_the_card_of_a_whole_house(tmp_path):
     port = free_port()
-    write_configuration(tmp_path, port, {"prices": prices_for_a_day()})
+    write_configuration(tmp_path, port)
     async with chromium() as browser:
         async with running(tmp_path, port) as client:
             await furnish(client)
@@ -128,7 +116,7 @@ async def test_the_card_of_a_whole_house(tmp_path):
         async with running(tmp_path, port) as client:
             await client.wait_for("sensor.home_planner_status", "ok", "shortfall")
             await client.call("switch.turn_off", entity_id="switch.battery_control")
-            await expect(card.locator(".battery .note")).to_contain_text("Advice", timeout=60_000)
+            await expect(card.locator(".battery .note")).to_contain_text("Advice")
     assert complaints(tmp_path) == []
 
 

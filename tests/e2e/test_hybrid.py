@@ -1,4 +1,4 @@
-from demo.hybrid import check_hybrid, furnish_hybrid
+from demo.hybrid import add_hybrid, check_hybrid
 from demo.instance import free_port, running, write_configuration
 
 from .conftest import complaints
@@ -8,7 +8,9 @@ async def test_a_hybrid_inverter_and_three_phases_in_a_real_home_assistant(tmp_p
     port = free_port()
     write_configuration(tmp_path, port, {"hybrid": True})
     async with running(tmp_path, port) as client:
-        await check_hybrid(client, entry_id := await furnish_hybrid(client))
+        entry_id = await add_hybrid(client)
+        await client.call("switch.turn_on", entity_id="switch.car_control")
+        await check_hybrid(client, entry_id)
         assert float((await client.states())["number.wallbox_current"]["state"]) < 16
         case = (await client.http("GET", f"/api/diagnostics/config_entry/{entry_id}"))["data"]["case"]
         assert (case["generators"][0]["battery"], case["generators"][0]["inverter_kw"]) == ("Battery", 5)

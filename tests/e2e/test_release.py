@@ -28,10 +28,10 @@ async def test_the_zip_plans_and_drives_a_switch(tmp_path):
 
         async def blueprints():
             listed = await client.websocket("blueprint/list", domain="automation")
-            return [name.split("/")[0] for name, blueprint in listed.items() if "error" not in blueprint]
+            owners = [name.split("/")[0] for name, blueprint in listed.items() if "error" not in blueprint]
+            return owners.count("hearthwatt") == 3 and "homeassistant" in owners
 
-        owners = await eventually(blueprints, "the blueprints")
-        assert (owners.count("hearthwatt"), "homeassistant" in owners) == (3, True)
+        await eventually(blueprints, "our three blueprints beside Home Assistant's own")
         icon, headers = "/api/brands/integration/hearthwatt/icon.png", {"Authorization": f"Bearer {client.token}"}
         async with client.session.get(client.url + icon, headers=headers) as response:
             assert await response.read() == (folder / "custom_components/hearthwatt/brand/icon.png").read_bytes()

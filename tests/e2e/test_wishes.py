@@ -1,43 +1,51 @@
 """Each wish, made by tapping the page and seen at the simulated house, wide and on a phone."""
 
-import asyncio
 from datetime import UTC, datetime
 from functools import partial
 import re
-from zoneinfo import ZoneInfo
 
 from playwright.async_api import expect
 
 from demo.browser import chromium, logged_in
 from demo.client import eventually
 from demo.furnish import furnish
-from demo.instance import TIME_ZONE, free_port, running, write_configuration
+from demo.instance import free_port, running, write_configuration
 
 from .conftest import complaints
 
 CHARGER, PUMP, INVERTER = "switch.wallbox_charging", "switch.pool_pump_relay", "select.inverter_mode"
 THERMOSTAT = "climate.living_room_thermostat"
 CUT_OFF = "notes => notes.filter(note => note.scrollWidth > note.clientWidth).map(note => note.textContent)"
-expect.set_options(timeout=30_000)
+# The answer to an action clears the card's forms, so the next must not be opened before it.
+ALL_ANSWERED = """() => {
+  const { commands } = document.querySelector("home-assistant").hass.connection;
+  return [...commands.values()].every((command) => "subscribe" in command);
+}"""
+# Names the button that a second tap would hit. Timed from outside the page, it could come too late to be a double tap.
+WATCH_SECOND_TAP = """card => {
+  card.secondTap = new Promise((resolve) => {
+    const hit = ({ x, y }) => card.shadowRoot.elementFromPoint(x, y)?.closest("button")?.textContent ?? null;
+    card.addEventListener("click", (tap) => setTimeout(() => resolve(hit(tap)), 200), { capture: true, once: true });
+  });
+}"""
 
 
 class Owner:
     """Someone at the page, who can also look at the house."""
 
-    def __init__(self, page, client):
-        self.page, self.client, self.card = page, client, page.locator("hearthwatt-card")
+    def __init__(self, page, client, zone):
+        self.page, self.client, self.zone = page, client, zone
+        self.card = page.locator("hearthwatt-card")
 
     async def tap(self, *names):
         for name in names:
             await self.card.get_by_role("button", name=re.compile(f"^{name}")).first.tap()
+            await self.page.wait_for_function(ALL_ANSWERED)
 
     async def tap_twice(self, name):
-        button = self.card.get_by_role("button", name=re.compile(f"^{name}")).first
-        await button.tap(trial=True)
-        box = await eventually(button.bounding_box, "the button between two redraws", 30)
-        for _ in range(2):
-            await self.page.touchscreen.tap(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-            await asyncio.sleep(0.2)
+        await self.card.evaluate(WATCH_SECOND_TAP)
+        await self.tap(name)
+        assert await self.card.evaluate("card => card.secondTap") is None
 
     async def choose(self, label, **option):
         await self.card.get_by_label(label, exact=True).select_option(**option)
@@ -49,10 +57,10 @@ class Owner:
         async def probe():
             return holds((await self.client.states())[THERMOSTAT]["attributes"]["temperature"])
 
-        await eventually(probe, "the thermostat's setpoint", 30)
+        await eventually(probe, "the thermostat's setpoint")
 
 
-async def test_every_wish_by_tapping(tmp_path):
+async def test_every_wish_by_tapping(tmp_path, zone):
     port, began = free_port(), datetime.now(UTC)
     write_configuration(tmp_path, port)
     async with chromium() as browser, running(tmp_path, port) as client:
@@ -60,7 +68,7 @@ async def test_every_wish_by_tapping(tmp_path):
         page, errors = await logged_in(browser, client, has_touch=True, locale="en-US"), []
         page.on("pageerror", partial(errors.insert, 0))
         await page.goto("/hearthwatt")
-        owner = Owner(page, client)
+        owner = Owner(page, client, zone)
         await the_figures_are_the_houses(owner)
         for width in (1280, 360):
             await page.set_viewport_size({"width": width, "height": 900})
@@ -107,7 +115,7 @@ async def the_figures_are_the_houses(owner):
                 return False
         return True
 
-    await eventually(agree, "the card to show the house's readings", 30)
+    await eventually(agree, "the card to show the house's readings")
     await owner.sees("Target 80%")
     await expect(owner.card.locator(".room .scale")).to_have_text(re.compile(r"^Scale \d+ °C – \d+ °C$"))
 
@@ -129,7 +137,7 @@ async def now_and_later(owner):
         (battery,) = (device for device in plan["devices"] if device["kind"] == "battery")
         return battery["mode"][13:20] == ["hold"] * 7 and not any(battery["power_kw"][13:20])
 
-    await eventually(held, "the later hours to be held", 30)
+    await eventually(held, "the later hours to be held")
     await owner.tap("Cancel")
     await expect(owner.card.locator(".wish")).to_have_count(0)
     await owner.tap("Pool pump")
@@ -167,7 +175,7 @@ async def just_this_once(owner):
     ):
         await owner.tap(*(["Car"] if lane == "car" else []), button)
         plan = await owner.client.call("hearthwatt.get_plan", response=True)
-        soon = datetime.fromisoformat(plan["times"][3]).astimezone(ZoneInfo(TIME_ZONE))
+        soon = datetime.fromisoformat(plan["times"][3]).astimezone(owner.zone)
         await owner.choose("By: day", value=f"{soon:%Y-%m-%d}")
         await owner.choose("By: time", value=f"{soon:%H:%M}")
         await owner.tap("Plan it")
