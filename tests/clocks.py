@@ -6,16 +6,26 @@ import time
 
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util import dt as dt_util
-from pytest_homeassistant_custom_component.common import async_fire_time_changed_exact
+from homeassistant.util.async_ import get_scheduled_timer_handles
 
 from demo.house.entities import CHANGED
+
+SLACK_SECONDS = 1e-6  # The frozen clock counts in microseconds.
+
+
+def fire_timers(hass):
+    """Run the timers that are due by the frozen clock. The test plugin's way makes two mocks for each of them."""
+    for timer in list(get_scheduled_timer_handles(hass.loop)):
+        if not timer.cancelled() and timer.when() <= hass.loop.time() + SLACK_SECONDS:
+            timer._run()
+            timer.cancel()
 
 
 async def pass_seconds(hass, freezer, seconds):
     """Let time pass without waiting for a task that hangs."""
     for step in (0, seconds):
         freezer.tick(step)
-        async_fire_time_changed_exact(hass, dt_util.utcnow())
+        fire_timers(hass)
         for _ in range(40):
             await asyncio.sleep(0)
 
@@ -27,7 +37,7 @@ async def run_beside_a_hang(house, minutes, step=5):
             house.freezer.tick(seconds)
             house.model.advance(dt_util.now())
             async_dispatcher_send(house.hass, CHANGED)
-            async_fire_time_changed_exact(house.hass, dt_util.utcnow())
+            fire_timers(house.hass)
             for _ in range(40):
                 await asyncio.sleep(0)
                 time.sleep(0.002 * house.home.solving)  # noqa: ASYNC251  # The solver's thread gets its turn.

@@ -1,21 +1,54 @@
+from datetime import UTC
+import gc
 import logging
 from unittest.mock import patch
 
 import freezegun
+from homeassistant.util import dt as dt_util
 from hypothesis import settings
 import pytest
+from pytest_homeassistant_custom_component import patch_time
 from pytest_homeassistant_custom_component.common import CLIENT_ID
 
 # Imported before the test plugin can put its own folder of that name in its place.
 import custom_components  # noqa: F401
 
-# The solver keeps its time limit by the real clock.
-freezegun.configure(extend_ignore_list=["custom_components.hearthwatt.engine"])
+LONG_TESTS = ("tests/e2e/", "tests/test_weekend.py", "tests/fhem/test_day.py", "tests/simulation/")
+
+# The solver's time limit and pytest's durations go by the real clock. Both import it by name, which is enough to
+# spare them, so freezegun need not search the stack at each look at the clock.
+freezegun.configure(extend_ignore_list=["custom_components.hearthwatt.engine", "_pytest.timing"])
+freezegun.api.call_stack_inspection_limit = 0
+# Before each test it checks all modules for new names. To count them is far quicker than to hash them.
+patch_time.ha_get_module_attributes_hash = lambda module: (id(module), len(getattr(module, "__dict__", ())))
+
+gc.set_threshold(50_000)
 
 logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)  # The test plugin has every statement logged.
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Start with the long tests, so that the workers share out short ones at the end."""
+    items.sort(key=lambda item: not item.nodeid.startswith(LONG_TESTS))
+
+
+@pytest.fixture
+def freezer(freezer):
+    """Home Assistant tells the frozen time in plain datetimes: freezegun's own do their arithmetic in Python."""
+
+    def utcnow():
+        return freezegun.api.real_datetime.combine(freezer(), freezer().time(), UTC)
+
+    def now(time_zone=None):
+        return utcnow().astimezone(time_zone or dt_util.DEFAULT_TIME_ZONE)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(dt_util, "utcnow", utcnow)
+        patch.setattr(dt_util, "now", now)
+        yield freezer
 
 
 @pytest.fixture

@@ -8,14 +8,14 @@ from homeassistant.core import callback
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util import dt as dt_util
-from pytest_homeassistant_custom_component.common import MockConfigEntry, async_fire_time_changed_exact
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.hearthwatt.const import DOMAIN
 from demo.house import async_add
 from demo.house.entities import CHANGED, Price, devices
 from demo.house.model import House
 from demo.house.prices import QUARTER
-from tests.clocks import WallClock
+from tests.clocks import WallClock, fire_timers
 
 HOME = {
     "kind": "home",
@@ -120,7 +120,7 @@ class Rig:
         key = now.date(), self.price, self.published_days(now)
         if key != self._rows[0]:
             days = (now.date() + timedelta(days=ahead) for ahead in (0, key[2]))
-            start, end = (dt_util.as_utc(dt_util.start_of_local_day(day)) for day in days)
+            start, end = (dt_util.utc_from_timestamp(dt_util.start_of_local_day(day).timestamp()) for day in days)
             starts = (start + index * QUARTER for index in range((end - start) // QUARTER))
             rows = [{"start": at, "end": at + QUARTER, "price": self.price(dt_util.as_local(at))} for at in starts]
             self._rows = key, rows
@@ -186,17 +186,23 @@ class Rig:
     async def settle(self):
         """Show changes of the model, and let the replans that they bring happen."""
         async_dispatcher_send(self.hass, CHANGED)
+        await self._let_replan()
+
+    async def _let_replan(self):
         await self.hass.async_block_till_done(wait_background_tasks=True)
         for _ in range(5):
-            if not (self.entry and self.entry.state is ConfigEntryState.LOADED and self.home.replan_waits):
+            if not self._replan_waits():
                 return
             await self._move_to(dt_util.utcnow() + timedelta(seconds=1.01))
+
+    def _replan_waits(self):
+        return self.entry and self.entry.state is ConfigEntryState.LOADED and self.home.replan_waits
 
     async def _move_to(self, moment):
         self.freezer.move_to(moment)
         self.model.advance(dt_util.now())
         async_dispatcher_send(self.hass, CHANGED)
-        async_fire_time_changed_exact(self.hass, moment)
+        fire_timers(self.hass)
         await self.hass.async_block_till_done(wait_background_tasks=True)
 
     async def run(self, minutes, step=1):
@@ -204,7 +210,7 @@ class Rig:
         last = int(dt_util.utcnow().timestamp() // 60) + minutes
         while (minute := int(dt_util.utcnow().timestamp() // 60)) < last:
             await self._move_to(dt_util.utc_from_timestamp(min(minute // step * step + step, last) * 60 + 0.6))
-            await self.settle()
+            await self._let_replan()
 
     async def run_to(self, clock, step=5):
         """Run to the next such local time."""

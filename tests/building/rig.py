@@ -1,10 +1,8 @@
 """Runs the demo's simulated building under a clock that the test moves. Everything is set up through the forms."""
 
-from datetime import timedelta
 from itertools import pairwise
 
 from homeassistant.data_entry_flow import FlowResultType, section
-from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util import dt as dt_util
 
 from custom_components.hearthwatt.const import DOMAIN
@@ -13,7 +11,7 @@ from demo.building import CONNECTION, FLATS, flat
 from demo.furnish import SAVE, TARIFF
 from demo.house import async_add
 from demo.house.building import Building, building_devices
-from demo.house.entities import CHANGED, Price
+from demo.house.entities import Price
 from tests.house import Rig
 
 
@@ -74,13 +72,8 @@ class BuildingRig(Rig):
     async def ledger(self, **period):
         return await self.hass.services.async_call(DOMAIN, "get_ledger", period, blocking=True, return_response=True)
 
-    async def settle(self):
-        async_dispatcher_send(self.hass, CHANGED)
-        await self.hass.async_block_till_done(wait_background_tasks=True)
-        for _ in range(5):
-            if not any(home._timer for home in loaded_homes(self.hass)):
-                return
-            await self._move_to(dt_util.utcnow() + timedelta(seconds=1.01))
+    def _replan_waits(self):
+        return any(home.replan_waits for home in loaded_homes(self.hass))
 
     async def close(self):
         for home in loaded_homes(self.hass):

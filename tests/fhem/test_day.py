@@ -8,6 +8,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.hearthwatt.const import DOMAIN
+from custom_components.hearthwatt.entity import HomeEntity
 from custom_components.hearthwatt.fhem.airtime import ALLOWANCE
 from custom_components.hearthwatt.flows.presets import PRESETS
 from demo.fhem.house import APPLIANCES, ATTIC, RadioHouse
@@ -85,6 +86,13 @@ async def day(house, server, set_up, clock):
 STUDY = {"name": "Study", "climate_entity": "climate.study_radiator", "mode": "heat", "power_kw": 1, "control": True}
 
 
+@pytest.fixture
+def _unshown(monkeypatch):
+    """Spare a third of the work: only the bridge's entities are looked at, not the home's."""
+    monkeypatch.setattr(HomeEntity, "_handle_coordinator_update", lambda _: None)
+
+
+@pytest.mark.usefixtures("_unshown")
 async def test_nine_devices_for_a_day(day, house, server):
     day.radio.terrace.celsius = 29
     attic = flat(*ATTIC, {"output": "on_off"})

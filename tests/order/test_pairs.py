@@ -1,10 +1,13 @@
 """Every pair of claims, on every kind that has both: the device does what the higher one wants, and says so."""
 
 from itertools import combinations, product
+import threading
 
 import pytest
 
+from custom_components.hearthwatt.engine import plan_case
 from custom_components.hearthwatt.engine.rolling.claims import RANK_TEXTS, Rank, Reason, order
+from custom_components.hearthwatt.home import coordinator
 from tests.devices.pump.conftest import central  # noqa: F401
 from tests.safety.kit import add_relays
 
@@ -26,6 +29,14 @@ def pairs():
             opposed = [(high, low) for high, low in possible if not high.allows & low.allows]
             for high, low in opposed or possible[:1]:
                 yield pytest.param(kind, high, low, id=f"{name}: {high.claim} {min(high.allows)} over {low.claim}")
+
+
+@pytest.fixture(autouse=True)
+def _no_search(monkeypatch):
+    """The test says what the plan wants, so the plain rules' plan will do."""
+    stopped = threading.Event()
+    stopped.set()
+    monkeypatch.setattr(coordinator, "plan_case", lambda case, **_: plan_case(case, stop=stopped))
 
 
 async def plan_for(house, device, kind, allows, *, wanted=True):

@@ -1,4 +1,4 @@
-"""Seven days across a clock change, on the real coordinator and solver, with everything going a little wrong."""
+"""Two days across a clock change, on the real coordinator and solver, with everything going a little wrong."""
 
 from collections import Counter
 from datetime import date, timedelta
@@ -10,11 +10,12 @@ from homeassistant.util import dt as dt_util
 from tests.house import BATTERY, CAR, DISHWASHER, PUMP, ROOM
 
 STEP = 5
+STEPS_A_DAY = 24 * 60 // STEP
+FAULTS_A_DAY = Counter(unavailable=6, deaf=6, restart=2, crash=2, by_hand=2)
 PLUG, RELAY, INVERTER = "switch.dishwasher_plug", "switch.pool_pump_relay", "select.inverter_mode"
 ACTUATORS = (PLUG, RELAY, INVERTER, "switch.wallbox_charging", "climate.living_room_thermostat")
 SENSORS = ("sensor.dishwasher_plug_power", "sensor.inverter_battery_level", "sensor.wallbox_car_level")
 INPUTS = ("sensor.electricity_price", "sensor.grid_power", "weather.made_up")
-LATE_PRICES = {date(2027, 3, 26), date(2027, 3, 29)}
 
 
 def price(local):
@@ -25,16 +26,16 @@ def price(local):
     return round(0.28 + noise - dips + 0.2 * math.exp(-((hour - 19) ** 2) / 3), 4)
 
 
-class Week:
+class Days:
     """The household, the faults, and a record of what the house really did."""
 
     def __init__(self, house, hass_storage, seed):
         self.house, self.storage, self.random = house, hass_storage, random.Random(seed)
         self.faults_end = {}
-        self.happened = Counter()
         self.washes, self.cuts, self.car_levels, self.temperatures = [], [], [], []
         self.pump_minutes = Counter()
         self._wash_minutes = 0
+        self._day_ahead = []
 
     async def live(self):
         house, model, now = self.house, self.house.model, dt_util.now()
@@ -48,15 +49,19 @@ class Week:
             await house.call("button.press", "button.dishwasher_request_run")
         await self._misfortune(now)
 
+    def _draw_fault(self):
+        if not self._day_ahead:
+            self._day_ahead = [*FAULTS_A_DAY.elements(), *[None] * (STEPS_A_DAY - FAULTS_A_DAY.total())]
+            self.random.shuffle(self._day_ahead)
+        return self._day_ahead.pop()
+
     async def _misfortune(self, now):
-        house, model, luck = self.house, self.house.model, self.random.random()
+        house, model = self.house, self.house.model
         for (kind, entity_id), end in list(self.faults_end.items()):
             if now >= end:
                 getattr(model, kind).discard(entity_id)
                 del self.faults_end[kind, entity_id]
-        kinds = {"unavailable": 0.02, "deaf": 0.04, "restart": 0.044, "crash": 0.048, "by_hand": 0.054}
-        kind = next((kind for kind, limit in kinds.items() if luck < limit), None)
-        self.happened[kind] += 1
+        kind = self._draw_fault()
         if kind in ("unavailable", "deaf"):
             entity_id = self.random.choice(ACTUATORS + (SENSORS + INPUTS) * (kind == "unavailable"))
             getattr(model, kind).add(entity_id)
@@ -80,10 +85,12 @@ class Week:
         self._wash_minutes = model.dishwasher_minutes
 
 
-async def test_a_week(house, hass_storage):
-    house.begin_at("2027-03-25 12:00")
+async def live_through(house, hass_storage, *, first_day, days, late_prices):
+    """From noon to noon, see that every deadline and band is kept."""
+    dates = [first_day + timedelta(days=day) for day in range(days + 1)]
+    house.begin_at(f"{first_day} 12:00")
     house.price = price
-    house.published_days = lambda local: 1 + (local.hour >= (23 if local.date() in LATE_PRICES else 13))
+    house.published_days = lambda local: 1 + (local.hour >= (23 if local.date() in late_prices else 13))
     await house.start(
         {"grid_power_entity": "sensor.grid_power", "import_limit_kw": 14},
         dishwasher=DISHWASHER | {"margin_minutes": 45},
@@ -92,22 +99,27 @@ async def test_a_week(house, hass_storage):
         car=CAR | {"margin_minutes": 60},
         room=ROOM,
     )
-    week = Week(house, hass_storage, seed=1)
-    for _ in range(7 * 24 * 60 // STEP):
-        await week.live()
-        week.record()
+    lived = Days(house, hass_storage, seed=1)
+    for _ in range(days * STEPS_A_DAY):
+        await lived.live()
+        lived.record()
         await house.run(STEP, step=STEP)
 
-    assert all(week.happened[kind] >= 3 for kind in ("unavailable", "deaf", "restart", "crash", "by_hand"))
-    assert week.cuts == []
+    assert lived.cuts == []
     # Asked for at 20:30, each run belongs to the night that ends at 07:00.
-    nights = [end + timedelta(hours=16, minutes=59) for end in week.washes]
-    assert [night.date() for night in nights] == [date(2027, 3, 26) + timedelta(days=day) for day in range(7)]
-    assert min(week.car_levels) >= 39.75  # 80 %, as the car rounds it.
-    assert len(week.car_levels) == 7
-    assert min(week.pump_minutes[date(2027, 3, 25) + timedelta(days=day)] for day in range(7)) >= 120 - STEP
-    assert 20 - 0.3 <= min(week.temperatures) <= max(week.temperatures) <= 22 + 0.3
+    nights = [end + timedelta(hours=16, minutes=59) for end in lived.washes]
+    assert [night.date() for night in nights] == dates[1:]
+    assert min(lived.car_levels) >= 39.75  # 80 %, as the car rounds it.
+    assert len(lived.car_levels) == days
+    assert min(lived.pump_minutes[day] for day in dates[:-1]) >= 120 - STEP
+    assert 20 - 0.3 <= min(lived.temperatures) <= max(lived.temperatures) <= 22 + 0.3
 
     modes = [(moment, mode) for moment, entity_id, mode in house.model.commands if entity_id == INVERTER]
     changes = [moment for (moment, mode), (_, before) in zip(modes[1:], modes, strict=False) if mode != before]
     assert 2 <= max(sum(start <= each < start + timedelta(days=1) for each in changes) for start in changes) <= 24
+
+
+async def test_a_weekend(house, hass_storage):
+    """`scripts/bench week` lives through a whole week."""
+    saturday = date(2027, 3, 27)
+    await live_through(house, hass_storage, first_day=saturday, days=2, late_prices={saturday})
