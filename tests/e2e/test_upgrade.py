@@ -66,6 +66,8 @@ async def test_what_a_release_wrote_starts_whole(tmp_path, folder):
         found = new["entities"][entity_id]
         if entity_id.startswith("calendar.") and "message" not in found["attributes"]:
             entity["attributes"] = ["friendly_name"]  # The others describe its next event, and it may have none by now.
+        if "pending_command" in entity["attributes"] and "pending_command" not in found["attributes"]:
+            entity["attributes"].remove("pending_command")  # It is there only while a command waits.
         if became_configuration(entity, found):
             entity["entity_category"] = "config"
         assert found | {"attributes": sorted({*found["attributes"]} & {*entity["attributes"]})} == entity, entity_id
