@@ -119,3 +119,16 @@ async def test_a_slow_tank_is_planned_in_as_few_runs_as_its_calls_allow(house, m
     await recognised(house, "daikin_tank", by_heat_pump=False, power_kw=0.6, cop=3, hygiene_days=0, control=False)
     days = house.home.case.slots / 96
     assert (2 * len(house.home.devices["it"].spans) / days < 12) is fits
+
+
+async def test_a_solaredges_limit_comes_back_after_remote_control_was_ended_by_hand(house):
+    battery = await recognised(house, "solaredge_modbus", control=False)
+    battery.parts["charge_limit"].show(3300)
+    found_mode = battery.parts["mode"].held
+    await house.call("switch.turn_on", "switch.it_control")
+    await override(house, "charge")
+    assert battery.parts["charge_limit"].held != 3300
+    storage = battery.parts["storage"].id
+    await house.call("select.select_option", storage, Context(parent_id="a person"), option="maximize_self_consumption")
+    await house.call("switch.turn_off", "switch.it_control")
+    assert [battery.parts[role].held for role in ("charge_limit", "mode")] == [3300, found_mode]

@@ -171,3 +171,12 @@ async def test_a_charger_that_refuses_the_current_that_fits_is_not_switched_on_a
     monkeypatch.setattr("demo.house.entities.Dial.async_set_native_value", AsyncMock(side_effect=OSError))
     await house.unload()
     assert house.told(CAR["switch_entity"]) == []
+
+
+async def test_turning_control_off_ends_the_override_in_force(house):
+    await house.start(battery=BATTERY)
+    await override(house, "battery", "charge", hours=2)
+    await house.call("switch.turn_off", "switch.battery_control")
+    assert reason(house, "battery") != "override"
+    await house.call("switch.turn_on", "switch.battery_control")
+    assert house.model.battery_mode == "Self-consumption"

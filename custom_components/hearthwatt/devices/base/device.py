@@ -288,7 +288,10 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
         self.data = data
         if self.memory.stop:
             self.memory.stop.settings = fingerprint(data)
-        if had_control and not self.settings.control and self.memory.saved:
+        is_let_go = had_control and not self.settings.control
+        if is_let_go and self.overrides.mode:
+            self.overrides.end()
+        if is_let_go and self.memory.saved:
             self.memory.driven = True  # It may have been handed back only for now, with the owner's values still owed.
         self.hass.config_entries.async_update_subentry(self.home.config_entry, self.subentry, data=data)
         self.changed(replan=True)

@@ -13,15 +13,20 @@ RENEW = timedelta(minutes=15)
 CHARGE_LIMIT, DISCHARGE_LIMIT = Restore("charge_limit"), Restore("discharge_limit")
 
 
-def _intents(*, remote: str, self_use: str, charge: str, discharge: str, always: str) -> Intents:
-    """Make the intents. The two integrations differ only in how they spell the options."""
+def _intents(*, remote: str, self_use: str, charge: str, discharge: str, always: str, shows_all: bool) -> Intents:
+    """Make the intents. The two integrations spell the options differently.
+
+    Unless one `shows_all` controls in every mode, they can be put back only under remote control.
+    """
 
     def command(mode: str, *limits: Set | Restore) -> Steps:
         fallback = If("fallback", Set("fallback", self_use))  # The owner's may be "off", which would outlast a crash.
         return [Set("storage", remote), fallback, *limits, Set("mode", mode, renew=RENEW)]
 
     own = CHARGE_LIMIT, DISCHARGE_LIMIT, Restore("fallback")
-    undo = If("storage", Set("mode", self_use), *own, shows=remote), Restore("policy")
+    undo: tuple[If | Restore, ...] = If("storage", Set("mode", self_use), *own, shows=remote), Restore("policy")
+    if shows_all:  # The owner may have ended remote control by hand.
+        undo += (If("storage", Restore("mode", self_use), *own, unless=remote),)
     return {
         "self_use": [*undo, Set("storage", self_use)],
         "hold": command(self_use, CHARGE_LIMIT, Set("discharge_limit", 0)),
@@ -54,6 +59,7 @@ BUILT_IN = Profile(
         charge="charge_from_solar_and_grid",
         discharge="discharge_to_maximize_export",
         always="always",
+        shows_all=True,
     ),
     figures={
         "capacity_kwh": sensor("rated_energy"),
@@ -85,6 +91,7 @@ MULTI = replace(
         charge="Charge from Solar Power and Grid",
         discharge="Discharge to Maximize Export",
         always="Always Allowed",
+        shows_all=False,
     ),
     figures={
         "capacity_kwh": sensor(uid="*_B#_max_energy"),
