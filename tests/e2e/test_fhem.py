@@ -26,6 +26,8 @@ async def test_the_bridge_in_a_real_home_assistant(tmp_path):
                 return house.valve.device.internals.get("protState") == "CMDs_pending"
 
             await eventually(fhem_holds_it, "the setpoint to reach FHEM")
+            waiting = (await client.states())["climate.study_radiator"]["attributes"]
+            assert waiting["pending_command"].endswith(" 22.5")
             await server.stop()
             await asyncio.sleep(0.5)
             await server.start()
