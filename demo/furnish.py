@@ -105,9 +105,9 @@ def controls(devices: Devices = DEVICES) -> list[str]:
     return [f"switch.{first['name'].lower().replace(' ', '_')}_control" for _, first, *_ in devices]
 
 
-async def furnish(client: Client) -> str:
+async def furnish(client: Client, home: tuple[Json, ...] = HOME) -> str:
     """Set everything up, turn control on, and load the dishwasher. Return the home's entry id."""
-    entry_id = await client.add_entry(*HOME)
+    entry_id = await client.add_entry(*home)
     await add_devices(client, entry_id, DEVICES)
     await client.call("switch.turn_on", entity_id=controls())
     await client.call("button.press", entity_id="button.dishwasher_request_run")

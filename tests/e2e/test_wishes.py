@@ -8,13 +8,15 @@ from playwright.async_api import expect
 
 from demo.browser import chromium, logged_in
 from demo.client import eventually
-from demo.furnish import furnish
+from demo.furnish import HOME, furnish
 from demo.instance import free_port, running, write_configuration
 
 from .conftest import complaints
 
 CHARGER, PUMP, INVERTER = "switch.wallbox_charging", "switch.pool_pump_relay", "select.inverter_mode"
 THERMOSTAT = "climate.living_room_thermostat"
+# Under an import limit, a wish that follows another within seconds may be held back for minutes.
+UNLIMITED_HOME = tuple({key: value for key, value in answer.items() if key != "import_limit_kw"} for answer in HOME)
 CUT_OFF = "notes => notes.filter(note => note.scrollWidth > note.clientWidth).map(note => note.textContent)"
 # The answer to an action clears the card's forms, so the next must not be opened before it.
 ALL_ANSWERED = """() => {
@@ -64,7 +66,7 @@ async def test_every_wish_by_tapping(tmp_path, zone):
     port, began = free_port(), datetime.now(UTC)
     write_configuration(tmp_path, port)
     async with chromium() as browser, running(tmp_path, port) as client:
-        await furnish(client)
+        await furnish(client, UNLIMITED_HOME)
         page, errors = await logged_in(browser, client, has_touch=True, locale="en-US"), []
         page.on("pageerror", partial(errors.insert, 0))
         await page.goto("/hearthwatt")
