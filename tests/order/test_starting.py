@@ -130,3 +130,10 @@ async def test_what_has_just_started_leaves_no_room_though_the_meter_has_yet_to_
     house.hass.states.async_set("sensor.slow", 10, WATTS)
     await override(house, "car", "on")
     assert 10 < house.model.wallbox_kw + house.model.pump_kw <= 11.5
+
+
+async def test_a_start_that_is_taken_back_leaves_its_room(house):
+    await house.start(HOME, car=CAR)
+    for mode in ("on", "off") * 3 + ("on",):
+        await override(house, "car", mode)
+    assert (house.model.wallbox_on, house.model.wallbox_amps) == (True, 16)

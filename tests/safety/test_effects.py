@@ -18,7 +18,7 @@ SWAPPED = BATTERY | {"charge_option": "Forced discharge", "discharge_option": "F
 
 
 async def charge(house):
-    await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge", duration={"hours": 4})
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge", duration={"hours": 8})
 
 
 @pytest.mark.parametrize(("home", "battery"), [(GRID, SWAPPED), ({}, SWAPPED), ({}, without(SWAPPED, "power_entity"))])
@@ -55,15 +55,16 @@ async def test_a_battery_that_does_nothing_is_told_again_and_then_reported(house
     await house.start(battery=BATTERY)
     monkeypatch.setattr(House, "battery_kw", 0)
     await charge(house)
-    await reported(house, 20, 1)
+    assert await reported(house, 60) == []  # It may be warming up.
+    await reported(house, 30)
     told = ["Forced charge", "Forced charge", "Self-consumption"]
     assert ([mode for _, mode in house.told(MODE)], house.issues) == (told, ["no_effect"])
-    await house.run(120, 5)
+    await house.run(105, 5)
     assert [mode for _, mode in house.told(MODE)].count("Self-consumption") == 2
     monkeypatch.undo()
     await house.run(60, 5)
     assert house.model.battery_mode == "Self-consumption"  # It is tried ever more rarely.
-    await house.run(30, 5)
+    await house.run(75, 5)
     assert (house.model.battery_mode, house.issues) == ("Forced charge", [])
 
 

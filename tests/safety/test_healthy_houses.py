@@ -112,3 +112,34 @@ async def test_a_tank_is_not_handed_back_in_a_short_gap(house):
     house.hass.states.async_set("sensor.water", "unavailable")
     assert (await reported(house, 10), house.model.tank) == ([], False)
     assert (await reported(house, 15), house.model.tank) == (["entity_unavailable"], True)
+
+
+async def test_a_sleeping_car_is_charged_once_though_its_cable_and_its_level_blink(house, monkeypatch):
+    house.price = cheap("12:00-13:30")
+    await house.start(car=CAR)
+    stick(house, monkeypatch, CAR["level_entity"])
+    await house.run(90, 15)
+    await house.change(car_plugged_in=False)
+    await house.run(5, 5)
+    await house.change(car_plugged_in=True)
+    stick(house, monkeypatch, CAR["level_entity"], 0)
+    assert (await reported(house, 90, 15), house.state("sensor.car_energy_needed")) == ([], "0")
+
+
+async def test_a_battery_may_rest_in_the_middle_of_its_calibration(house, monkeypatch):
+    house.begin_at("2027-01-11 21:00")
+    await house.start(GRID, battery=BATTERY)
+    await house.call("hearthwatt.override", "sensor.battery_mode", mode="charge", duration={"hours": 6})
+    for kw, minutes in ((-3, 30), (0, 150)):
+        monkeypatch.setattr(House, "battery_kw", kw)
+        assert await reported(house, minutes) == []
+
+
+async def test_a_chargers_slow_meter_blames_neither_the_car_nor_the_grid(house, monkeypatch):
+    house.begin_at("2027-01-12 01:00")
+    house.price = cheap("01:00-01:45")
+    await house.change(car_kwh=33, battery_mode="Standby")
+    monkeypatch.setattr("demo.house.model.household_kw", lambda _: 0.3)
+    poll_every(house, monkeypatch, 30, CAR["power_entity"])
+    await house.start(GRID, car=CAR)
+    assert (await reported(house, 150), house.fired("shortfall")) == ([], [])

@@ -84,7 +84,10 @@ async def test_a_stuck_meter_counts_in_no_cost(house, monkeypatch):
     await house.run(75, 5)
     cost = house.state("sensor.pump_measured_cost")
     await house.run(60, 15)
-    assert (house.state("sensor.pump_measured_cost"), why(house)) == (cost, (PUMP["power_entity"], STILL_DRAWS))
+    assert (house.state("sensor.pump_measured_cost"), house.issues) == (cost, [])
+    await house.call("hearthwatt.override", "sensor.pump_reason", mode="on", duration={"minutes": 15})
+    await reported(house, 90)
+    assert why(house) == (PUMP["power_entity"], STILL_DRAWS)
 
 
 async def test_a_programme_whose_meter_sticks_at_nothing_is_not_cut(house, monkeypatch):

@@ -10,10 +10,10 @@ from tests.order.kit import BACKED_UP, FUSED, PHASES, override, wire
 from .kit import DEGREES, GRID, LEVEL, add_relays, reported, stick, why
 
 
-async def freeze_a_thermometer(house, monkeypatch, celsius, **settings):
+async def freeze_a_thermometer(house, monkeypatch, celsius, outdoor_c=-10, **settings):
     """The room cools faster than the first guess of its model."""
-    monkeypatch.setattr("demo.house.model.outdoor_c", lambda _: -10)
-    monkeypatch.setattr("demo.house.entities.outdoor_c", lambda _: -10)
+    monkeypatch.setattr("demo.house.model.outdoor_c", lambda _: outdoor_c)
+    monkeypatch.setattr("demo.house.entities.outdoor_c", lambda _: outdoor_c)
     monkeypatch.setattr("demo.house.model.ROOM_HOURS", 22)
     await house.change(room_c=celsius + 0.5)
     await add_switch(house)
@@ -23,14 +23,14 @@ async def freeze_a_thermometer(house, monkeypatch, celsius, **settings):
     thermometer.fault = round(house.model.room_c, 1)
 
 
-@pytest.mark.parametrize("celsius", [8, 12])
-async def test_a_room_that_is_off_does_not_freeze_behind_a_frozen_thermometer(house, monkeypatch, celsius):
-    await freeze_a_thermometer(house, monkeypatch, celsius, hvac_mode="off")
+@pytest.mark.parametrize(("celsius", "outdoor_c"), [(8, -10), (12, -10), (8, 0)])
+async def test_a_room_that_is_off_has_no_frost_with_a_frozen_thermometer(house, monkeypatch, celsius, outdoor_c):
+    await freeze_a_thermometer(house, monkeypatch, celsius, outdoor_c, hvac_mode="off")
     seen = await temperatures(house, 2, 10)
     await house.restart()
     seen += await temperatures(house, 12, 10)
     assert min(seen) >= 7
-    assert why(house)[0] == "sensor.thermometer"
+    assert outdoor_c == 0 or why(house)[0] == "sensor.thermometer"
 
 
 async def test_a_reading_frozen_near_frost_keeps_no_heater_on_through_a_power_cut(house):
@@ -67,6 +67,16 @@ async def test_a_tank_is_not_overheated_behind_a_frozen_probe(house):
     assert house.model.tank
     await house.run(75, 15)  # 2 kW have warmed 200 litres by 19 K.
     assert (house.model.tank, house.issues) == (False, [])
+
+
+async def test_a_tank_whose_probe_says_cold_is_heated_until_the_heat_can_have_reached_it(house):
+    house.price = cheap("20:00-23:00")
+    await add_relays(house, tank=False)
+    house.hass.states.async_set("sensor.water", 37, DEGREES)
+    tank = {"subentry_type": "hot_water", "temperature_entity": "sensor.water", "heater_entity": "switch.tank"}
+    await house.start(tank=tank | {"hygiene_days": 0, "control": True})
+    await house.run(120, 15)
+    assert [on for _, on in house.told("switch.tank")] == [True]
 
 
 async def test_a_battery_with_a_frozen_level_goes_by_its_meter(house, monkeypatch):

@@ -78,6 +78,7 @@ class Proof:
         self._opposite_turns = Counter[str]()
         self._pause = timedelta()
         self._paused_until: datetime | None = None
+        self.defied_at: datetime | None = None
 
     def follow(self, instruction: Instruction | None, *, is_in_force: bool) -> Instruction | None:
         """Note what it is asked now, and return that as it was when it began."""
@@ -131,6 +132,7 @@ class Proof:
         if seen.effect is Effect.OPPOSITE and not self._is_counted:
             self._is_counted = True
             self._opposite_turns[instruction.name] += 1
+        self.defied_at = now
         if self.paused_until(now) is None:
             self._pause = min(max(2 * self._pause, FIRST_PAUSE), LONGEST_PAUSE)
             self._paused_until = now + max(self._pause, 2 * lag.usual)

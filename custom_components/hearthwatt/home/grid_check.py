@@ -5,7 +5,6 @@ from datetime import datetime
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.sun import is_up
-from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ..devices.base import AnyDevice, Role
@@ -39,7 +38,7 @@ class GridCheck:
         self._flows = {device.id: kw for device, kw in draws.items()}
         changes = {device: kw - before.get(device.id, kw) for device, kw in draws.items()}
         if self._connection.settings.grid_power_entity:
-            self._check_total(sum(changes.values()), devices)
+            self._check_total(changes, devices)
             self._check_phases(changes)
             self._check_status()
 
@@ -49,13 +48,13 @@ class GridCheck:
             self._by_balance[sensor] = Witness(sensor)
         return self._by_devices[sensor], self._by_balance[sensor]
 
-    def _check_total(self, change_kw: float, devices: Collection[AnyDevice]) -> None:
+    def _check_total(self, changes: Mapping[AnyDevice, float], devices: Collection[AnyDevice]) -> None:
         connection = self._connection
         _ = connection.grid_kw  # So that its monitor knows what it shows.
         sensor, grid_kw = connection.monitor, connection.shown_kw
         by_devices, by_balance = self._witnesses(sensor)
-        by_devices.add(change_kw)
-        if self._may_be_held(grid_kw, devices) or _has_just_moved(sensor):
+        by_devices.add(sum(kw for device, kw in changes.items() if _has_news(device, sensor.changed_at)))
+        if self._may_be_held(grid_kw, devices):
             by_devices.clear()
         by_devices.judge(by_devices.moved, STEADY_POWER)
         is_too_low = self._is_too_low(grid_kw, sensor.changed_at, devices)
@@ -116,7 +115,7 @@ class GridCheck:
         return least_kw - grid_kw > LARGEST_ERROR_KW
 
     def _least_kw(self, device: AnyDevice, grid_changed_at: datetime) -> float:
-        if device.id in self._flows and device.meter.monitor.changed_at > grid_changed_at:
+        if device.id in self._flows and _has_news(device, grid_changed_at):
             return self._flows[device.id]
         return -self._most_kw(device)
 
@@ -136,9 +135,10 @@ class GridCheck:
         return next(filter(None, rated), UNKNOWN_INVERTER_KW)
 
 
-def _has_just_moved(sensor: SensorMonitor) -> bool:
-    """Tell whether it has changed lately. A device's meter may show a change minutes after the grid's did."""
-    return dt_util.utcnow() - sensor.changed_at <= SETTLING
+def _has_news(device: AnyDevice, grid_changed_at: datetime) -> bool:
+    """Tell whether its meter has changed for something that the grid's has not shown. It may be far the slower."""
+    meter = device.meter.monitor
+    return meter.changed_at - grid_changed_at > SETTLING + meter.lag
 
 
 def _gives_nothing(battery: AnyDevice) -> bool:

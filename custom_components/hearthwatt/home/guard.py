@@ -1,7 +1,7 @@
 """Keeps the live import under its limit and each phase under its fuse, and rests the house in a power cut."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 import math
 
@@ -21,6 +21,7 @@ from ..hardware.connection import expected_end
 from ..hardware.doubt import SensorMonitor, Witness
 from .coordinator import HomeCoordinator
 from .loads import Load, sheddable_loads
+from .starts import Start, Starts
 from .wiring import least_import_kw, shares
 
 SHED_AFTER = timedelta(seconds=30)  # A limit bears a kettle for that long, and meters catch up with the last step.
@@ -52,16 +53,6 @@ class _Hold:
     refusal: _Refusal | None = None
 
 
-@dataclass
-class _Starts:
-    """What has just been let start, which the meters may not show yet, and the rooms that this leaves."""
-
-    until: datetime
-    rooms: Floats | float = math.inf
-    draws_kw: dict[AnyDevice, float] = field(default_factory=dict)
-    are_all_planned: bool = True
-
-
 class Guard:
     """Sheds from the lowest claim upwards, and restores in the opposite order.
 
@@ -74,7 +65,7 @@ class Guard:
         self._holds: dict[AnyDevice, _Hold] = {}
         self._on_probation: set[AnyDevice] = set()
         self._rested: set[AnyDevice] = set()
-        self._starts = _Starts(dt_util.utcnow())
+        self._starts = Starts()
         self._reliefs: dict[SensorMonitor, Witness] = {}
         self._over_since: datetime | None = None
         self._shed_at = self._rest_until = dt_util.utcnow() - FRESH_WITHIN
@@ -138,7 +129,6 @@ class Guard:
 
     def _cap(self, device: AnyDevice, cap: Cap | None) -> None:
         self._holds.pop(device, None)
-        self._starts.draws_kw.pop(device, None)
         if cap:
             self._holds[device] = _Hold(cap, dt_util.utcnow())
         if device.home is self._home:
@@ -146,8 +136,7 @@ class Guard:
         device.set_cap(self, cap)
 
     def _loads(self) -> list[Load]:
-        if (now := dt_util.utcnow()) >= self._starts.until:
-            self._starts = _Starts(now)
+        self._starts.drop(dt_util.utcnow())
         return sheddable_loads(self._home.guarded_devices(), self._starts.draws_kw)
 
     def _shed(self, rooms: Floats, now: datetime) -> None:
@@ -199,10 +188,10 @@ class Guard:
         for sensor, witness in self._reliefs.items():
             witness.suspect_if(witness.moved >= sensor.surely_shown)
 
-    def _free_kw(self, loads: list[Load], soon_kw: Floats | float = 0) -> Floats:
+    def _shown_free_kw(self, loads: list[Load]) -> Floats:
         """Return the room that can be given away. What the batteries give is none: they may be what keeps the limit.
 
-        Where there is no reading, the driven loads are all that is known. `soon_kw` is about to be free.
+        Where there is no reading, the driven loads are all that is known.
         """
         connection = self._connection
         drawn = (shares(each.device, connection) * each.draw_kw for each in loads if each.device.role is Role.LOAD)
@@ -211,7 +200,7 @@ class Guard:
             kw = battery.decision.value * battery.is_driven if battery.meter.now_kw is None else battery.meter.now_kw
             rooms += shares(battery, connection) * (kw if kw < 0 else 0)
         rooms = np.where(np.isnan(rooms), connection.ceilings_kw() - sum(drawn), rooms)
-        return np.asarray(np.minimum(rooms + soon_kw, self._starts.rooms), dtype=float)
+        return np.asarray(rooms, dtype=float)
 
     def _given_up_for(self, load: Load, loads: list[Load]) -> Floats | float:
         """Return the room that would be shed for a load."""
@@ -222,7 +211,7 @@ class Guard:
         loads = self._loads()
         for device in self._holds.keys() - {load.device for load in loads}:
             self._cap(device, None)
-        free_kw = self._free_kw(loads)
+        free_kw = np.minimum(self._shown_free_kw(loads), self._starts.rooms_kw)
         for load in (each for each in reversed(loads) if each.device in self._holds):
             cap, rooms = self._holds[load.device].cap, free_kw.copy()
             rooms += self._given_up_for(load, loads)
@@ -254,9 +243,10 @@ class Guard:
             return
         share, starts = shares(device, self._connection), self._starts
         stopping_kw = sum(shares(each.device, self._connection) * each.stopping_kw for each in loads)
-        free_kw = self._free_kw(loads, stopping_kw)
-        is_planned = starts.are_all_planned and device.arbiter.demand.rank is Rank.PLAN
-        if is_planned:  # The plan keeps the limit, which bears a kettle as no fuse does.
+        shown_kw = self._shown_free_kw(loads) + stopping_kw
+        free_kw = np.minimum(shown_kw, starts.rooms_kw)
+        is_planned = device.arbiter.demand.rank is Rank.PLAN
+        if is_planned and starts.are_all_planned:  # The plan keeps the limit, which bears a kettle.
             share[0] = 0
         rooms = free_kw + self._given_up_for(load, loads)
         under_limit, under_fuses = _room_for(share[:1], rooms[:1]), _room_for(share[1:], rooms[1:])
@@ -269,11 +259,11 @@ class Guard:
                 place = int(np.argmin(np.divide(rooms, share, out=np.full_like(rooms, np.inf), where=share > 0)))
                 self._holds[device].refusal = _Refusal(place, self._rooms_kw()[place], now)
         if kw > draw_kw:
-            free_kw -= shares(device, self._connection) * (kw - draw_kw)
-            rooms = np.where(share > 0, free_kw, np.inf)
+            takes_kw = shares(device, self._connection) * (kw - draw_kw)
+            rooms = np.where(share > 0, free_kw - takes_kw, np.inf)
             for other in _giving_way(load, loads):
-                free_kw += shares(other.device, self._connection) * self._take(other, rooms, other.protected_kw, now)
-            self._starts = _Starts(now + SHED_AFTER, free_kw, starts.draws_kw | {device: kw}, is_planned)
+                takes_kw -= shares(other.device, self._connection) * self._take(other, rooms, other.protected_kw, now)
+            starts.add(Start(device=device, kw=kw, at=now, is_planned=is_planned, rooms_kw=shown_kw, takes_kw=takes_kw))
 
     def _try_still_readings(self, rooms: Floats, now: datetime) -> None:
         """Let a device start after all if the reading in its way stands still. Shedding then shows if that is stuck."""

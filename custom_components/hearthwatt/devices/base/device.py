@@ -106,9 +106,9 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
         self.controls = Controls(self.hass, self.title, intents, self.entities, memory.saved, self.changed)
         self.driver = Driver(self.hass, name, self._why, self.pace.lag)
         self.budget = Budget(self.pace, memory.calls)
-        rated_kw = max((value for key, value in self.data.items() if key.endswith("_kw") and value), default=0)
+        self.rated_kw = max((value for key, value in self.data.items() if key.endswith("_kw") and value), default=0)
         inverted = self.data.get("power_inverted", False)
-        most_kw = LARGEST_LOAD_KW + 3 * rated_kw
+        most_kw = LARGEST_LOAD_KW + 3 * self.rated_kw
         self.meter = Meter(self.hass, self.settings.power_entity, inverted=inverted, most_kw=most_kw)
         self.proof = Proof()
         self.usage = Usage()

@@ -21,21 +21,27 @@ def _is_a_draw(kw: float, rated_kw: float) -> bool:
 
 
 class CutOffCheck:
-    """Doubts a meter that goes on showing the same power, while nothing can be drawn."""
+    """Doubts a meter that goes on showing the same power, while nothing can be drawn.
+
+    Some plugs keep their last power while they are off, so proof is the same value through a whole further run.
+    """
 
     def __init__(self, meter: Meter) -> None:
         self._meter = meter
         self._witness = Witness(meter.monitor, Why.STILL_DRAWS)
+        self._was_powered = False
         self._kw_when_powered: float | None = None
 
     def check(self, rated_kw: float, *, cut_off: bool) -> None:
         """Judge it. A value that came after the switch had opened is live: another load's, or a relay's that fails."""
         kw = self._meter.shown_kw
+        self._witness.add(cut_off and self._was_powered)
+        self._was_powered = not cut_off
         if not cut_off:
             self._kw_when_powered = kw
         shows_a_draw = cut_off and _is_a_draw(kw, rated_kw)
         self._witness.suspect_if(shows_a_draw and self._kw_when_powered in (kw, None))
-        self._witness.convict_if(shows_a_draw and self._kw_when_powered == kw, STEADY_POWER)
+        self._witness.convict_if(shows_a_draw and self._witness.moved >= 2, STEADY_POWER)
 
 
 def observe_switched(

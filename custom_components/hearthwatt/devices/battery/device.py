@@ -1,5 +1,6 @@
 """A home battery at work. Its quantity stands for one of four modes, with its power."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 import math
 from typing import Any
@@ -15,6 +16,7 @@ from ...engine.rolling.modes import CHANGES_A_DAY, Mode, Order
 from ...engine.rolling.pilot import is_partial, shown_mode
 from ...hardware.commands import Command
 from ...hardware.controls import Intents
+from ...hardware.doubt.thresholds import CALIBRATION
 from ...hardware.inverter import LIMIT_CHARGE, inverter_intents
 from ...hardware.proof import Effect, Instruction, Observation
 from ..base import Device, EffectCheck, EntityUse, Outlook, Reason, Requests, Role, Schedule, Shedding
@@ -234,6 +236,13 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         return Instruction(mode, now, self._sensors.kw(self.proof.instruction, now), self._sensors.percent)
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
+        """Allow for the rests of a calibration, once it has been seen at one."""
+        seen, defied_at = self._seen(instruction, now), self.proof.defied_at
+        if seen and defied_at and now - defied_at < CALIBRATION:
+            return replace(seen, patience=max(seen.patience, CALIBRATION / 4))
+        return seen
+
+    def _seen(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Go by its power, or failing that by its level."""
         settings, grid_kw = self.settings, self.home.grid_kw
         span = settings.floor_percent, settings.max_percent

@@ -7,7 +7,15 @@ from homeassistant.core import HomeAssistant
 
 from ...engine.rolling.modes import Mode
 from ...hardware.doubt import Witness, monitor
-from ...hardware.doubt.thresholds import BATTERY_LEVEL, CALIBRATION, CLEAR_KW, PROOF_PERCENT, SETTLING, STEADY_POWER
+from ...hardware.doubt.thresholds import (
+    BATTERY_LEVEL,
+    CALIBRATION,
+    CLEAR_KW,
+    PROOF_PERCENT,
+    SETTLING,
+    STEADY_POWER,
+    WARMING_UP,
+)
 from ...hardware.proof import Effect, Instruction, Observation
 from ...hardware.readings import Meter, number
 
@@ -122,7 +130,10 @@ class BatterySensors:
         if effect is Effect.BUSY or effect is Effect.OPPOSITE:
             return Observation(effect, sensor, CALIBRATION / 2)
         may_be_emptying_itself = effect is Effect.NONE and abs(kw or 0) > CLEAR_KW and not is_in_self_use
-        return Observation(effect, sensor, CALIBRATION / 4 if may_be_emptying_itself else SETTLING)
+        if may_be_emptying_itself:
+            return Observation(effect, sensor, CALIBRATION / 4)
+        may_be_cold = instruction.name == Mode.CHARGE and abs(kw or 0) < CLEAR_KW
+        return Observation(effect, sensor, WARMING_UP if may_be_cold else SETTLING)
 
     def _effect(
         self, instruction: Instruction, asked_kw: float, grid_kw: float | None, span: tuple[float, float], now: datetime

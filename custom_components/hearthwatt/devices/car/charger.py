@@ -99,7 +99,9 @@ class Wallbox:
         """Tell whether the car has long taken nothing of what it is offered."""
         is_refusing = self._is_offering and self._car.drivable and self.draw_kw <= DRAWING_KW
         self._refusing_since = (self._refusing_since or now) if is_refusing else None
-        return self._refusing_since is not None and now - self._refusing_since >= FULL_AFTER
+        meter = self._car.meter
+        lag = meter.monitor.longest_lag(now) if meter.entity_id else timedelta()
+        return self._refusing_since is not None and now - self._refusing_since >= FULL_AFTER + lag
 
     def _learn_share(self, offered_kw: float) -> None:
         """Go by the most that it has taken in this stay, once it has had time to ramp up."""

@@ -6,7 +6,7 @@ from homeassistant.const import STATE_HOME, STATE_ON
 from homeassistant.util import dt as dt_util
 
 from ...engine.rolling.windows import DAY, DayRule, periods
-from ...hardware.doubt.thresholds import SAME_STAY
+from ...hardware.doubt.thresholds import GAP, SAME_STAY
 from ...hardware.readings import state_of
 from ..base import Device, Request
 from .sensors import CarSensors
@@ -151,20 +151,20 @@ class Stay:
             plugged &= place.state in (STATE_HOME, STATE_ON) if place else memory.plugged
         if plugged == memory.plugged:
             return False
-        goes_on = self.may_go_on(now)
+        goes_on = self.may_go_on(now, GAP if settings.level_entity else SAME_STAY)  # A level would show another car.
         self._unplugged_at = None if plugged else now
         memory.plugged = plugged
         memory.deadline = None
         if plugged and not goes_on:
             self._count_afresh()
             memory.percent = memory.assumed_since = None
+            self._sensors.level.forget()
         memory.full = False
-        self._sensors.level.forget()
         return True
 
-    def may_go_on(self, now: datetime) -> bool:
+    def may_go_on(self, now: datetime, within: timedelta = SAME_STAY) -> bool:
         """Tell whether the car has been gone so briefly that the cable's sensor may only have blinked."""
-        return self._unplugged_at is not None and now - self._unplugged_at < SAME_STAY
+        return self._unplugged_at is not None and now - self._unplugged_at < within
 
     def _count_afresh(self) -> None:
         self._memory.delivered_kwh = self._memory.delivered_at_percent_kwh = self._memory.assumed_kwh = 0

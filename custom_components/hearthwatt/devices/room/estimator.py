@@ -119,12 +119,13 @@ class TemperatureEstimator:
         self._memory.estimate_c = estimate_c + change_k
         if self.monitor.is_suspect and int(self.drift_k) != whole_k:
             self._room.changed()  # A restart must not take the reading at its word again.
-        loses = stretch.knows_outdoors and stretch.sign * (estimate_c - stretch.settles_c) > CLEAR_LOSS_K
-        effort = stretch.effort if stretch.effort > 0 or loses else 0
+        is_known = stretch.effort > 0 or (stretch.effort < 0 and stretch.knows_outdoors)
+        loses_clearly = stretch.sign * (estimate_c - stretch.settles_c) > CLEAR_LOSS_K
+        effort = stretch.effort if is_known and (stretch.effort > 0 or loses_clearly) else 0
         if effort != self._effort:
             self._effort = effort
             self._run_k = 0
         self._run_k += effort * stretch.sign * change_k
         if effort < 0 or (effort > 0 and stretch.is_delivered):
             self._furthest_k[effort] = max(self._furthest_k[effort], self._run_k)
-        self._model.suspect_if(effort != 0 and self._error * abs(self.drift_k) >= self.monitor.surely_shown, AT_ONCE)
+        self._model.suspect_if(is_known and self._error * abs(self.drift_k) >= self.monitor.surely_shown, AT_ONCE)

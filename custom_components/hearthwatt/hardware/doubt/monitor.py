@@ -167,6 +167,8 @@ class SensorMonitor:
                 self._learn_step(size)
             self._judge(Grade.BELIEVED)
             self._believed_at = now
+        elif shown in quantity.blanks:
+            self._judge(Grade.MISSING)
         elif shown in quantity.errors:
             self._judge(Grade.MISSING, Why.JUMPED)
         else:
@@ -190,7 +192,7 @@ class SensorMonitor:
             return False
         quantity, change = self.quantity, shown - self._believed
         slack = self.step + quantity.per_minute * (self.lag / MINUTE)
-        if shown in (*quantity.errors, *quantity.resets):
+        if shown in (*quantity.errors, *quantity.resets, *quantity.blanks):
             return abs(change) > ERROR_JUMP_SHARE * min(quantity.rise, quantity.fall) + slack
         slack += quantity.per_minute * ((now - self._believed_at) / MINUTE)
         return not -quantity.fall - slack <= change <= quantity.rise + slack

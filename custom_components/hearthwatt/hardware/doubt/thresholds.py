@@ -16,6 +16,7 @@ class Quantity:
     per_minute: float = 0  # What it may add to those, for each minute in which it was not seen.
     resets: tuple[float, ...] = ()  # Values to which a sensor may be set, for one poll or for good.
     errors: tuple[float, ...] = ()  # Possible values that broken sensors also jump to.
+    blanks: tuple[float, ...] = ()  # Possible values that healthy sensors jump to when they have none.
     never: tuple[float, ...] = ()  # Values in range that only broken sensors show.
     noise: float = 0  # What a sensor may hide, beyond its steps.
     coarsest_step: float = 0  # Assumed until its own is learnt.
@@ -37,7 +38,7 @@ WATER = Quantity(low=0.5, high=110, rise=15, fall=25, per_minute=0.5, errors=(85
 # A battery counts its level, and sets it to 0 when its cells turn out to be empty.
 BATTERY_LEVEL = Quantity(low=-5, high=105, rise=8, fall=8, resets=(0,), errors=(-1,), noise=2, coarsest_step=5)
 # A car that sleeps may show 0. No charger at home adds more than a percent a minute.
-CAR_LEVEL = Quantity(low=0, high=101, rise=15, fall=15, per_minute=1, errors=(0,), noise=5, coarsest_step=5)
+CAR_LEVEL = Quantity(low=0, high=101, rise=15, fall=15, per_minute=1, blanks=(0,), noise=5, coarsest_step=5)
 # Some meters report only changes of a few hundred watts. A Modbus register with no value holds one of these.
 POWER = Quantity(never=(65.535, 32.767, -32.768), noise=0.5, is_dispensable=True)
 CONTACT = Quantity(is_dispensable=True)
@@ -79,6 +80,7 @@ GUESSED_DRAW_SHARE = 0.25  # Nobody may have showered, so the usual use counts o
 CLEAR_KW = 0.4  # A battery's own heater and electronics take less.
 PROOF_PERCENT = 25  # A level may stand while a battery corrects its count, but not for a quarter of it.
 CALIBRATION = timedelta(hours=10)  # Emptying and filling a battery at a fifth of its capacity an hour.
+WARMING_UP = timedelta(minutes=30)  # A cold battery takes nothing at first. It is given this time twice.
 CAR_SLEEPS = timedelta(hours=12)  # A car may sleep through a night's charging, and tells its level when driven.
 CAR_WAKES = timedelta(minutes=90)  # After a drive, one that is charging has told its level by then.
 SAME_STAY = timedelta(minutes=3)  # A charger has restarted by then, and no car has been driven.
