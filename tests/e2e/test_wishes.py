@@ -15,7 +15,7 @@ from .conftest import complaints
 
 CHARGER, PUMP, INVERTER = "switch.wallbox_charging", "switch.pool_pump_relay", "select.inverter_mode"
 THERMOSTAT = "climate.living_room_thermostat"
-# Under an import limit, a wish that follows another within seconds may be held back for minutes.
+# With all of them on at once, the import limit would rightly hold some wishes back.
 UNLIMITED_HOME = tuple({key: value for key, value in answer.items() if key != "import_limit_kw"} for answer in HOME)
 CUT_OFF = "notes => notes.filter(note => note.scrollWidth > note.clientWidth).map(note => note.textContent)"
 # The answer to an action clears the card's forms, so the next must not be opened before it.
