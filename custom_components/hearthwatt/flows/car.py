@@ -7,8 +7,6 @@ from homeassistant.const import CONF_NAME, UnitOfElectricCurrent
 from homeassistant.helpers import selector
 
 from ..devices.car import CarSettings
-from ..inputs.dashboard import Dashboard
-from ..issues import common_text
 from . import essentials
 from .device import own_actions_error
 from .fields import (
@@ -59,9 +57,6 @@ class CarFlow(FoundFlow):
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the charger."""
-        for battery in (await Dashboard.async_load_or_empty(self.hass)).of_type("battery"):
-            if level := battery.get("stat_soc"):
-                self.sensor_owners[level] = battery.get("name") or common_text(self.hass, "home_battery")
         fields = self.unless_recognised(CHARGER, *CONTROLS, "plugged_entity", "phase_entity", "actions")
         form = await self.async_ask_first(user_input, CarSettings, fields, self._check)
         return form or await self.async_step_needs()

@@ -1,8 +1,8 @@
 """What is wrong or unlikely in an answer, whichever form asks for it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import UnitOfTemperature
@@ -14,12 +14,12 @@ from ..const import CONF_KIND, DOMAIN, EntryKind
 from ..hardware.controls import roles_in
 from ..hardware.profiles.finding import harm
 from ..hardware.readings import celsius
-from .fields import ACTIONS, INDOORS, EntityPicker, Errors, NumberBox, Rows, has_other_unit
+from .fields import ACTIONS, EntityPicker, NumberBox, Range, Rows, has_other_unit
 
 type Owner = ConfigEntry | ConfigSubentry
 
 # A sensor under one of these keys measures one thing, so no other device or home can have it too.
-MEASURED = ("power_entity", "production_entity", "level_entity", "grid_power_entity")
+MEASURED = ("power_entity", "production_entity", "level_entity", "grid_power_entity", "grid_export_entity")
 # Two devices must not drive one of these.
 DRIVEN = [
     f"{part}_entity"
@@ -32,7 +32,13 @@ DRIVEN = [
 ]
 # A home listens to these, so no device may drive one.
 SIGNALS = ("power_cut_entity", "import_limit_entity", "export_limit_entity")
-USUAL_INDOORS_C = (14, 27)
+
+
+class Unsaved(NamedTuple):
+    """A device that is about to be added, and that others must not clash with."""
+
+    title: str
+    data: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -90,8 +96,8 @@ def _entity_problems(hass: HomeAssistant, box: Any, entity_id: str) -> Iterator[
         yield Problem("own_entity")
     if picker.units and has_other_unit(hass, entity_id, picker.units):
         yield Problem(picker.error)
-    if box is INDOORS:
-        yield from _indoor_doubts(hass, entity_id)
+    if picker.usual_c:
+        yield from _reading_doubts(hass, entity_id, picker.usual_c, picker.unusual)
 
 
 def _is_own(hass: HomeAssistant, entity_id: str) -> bool:
@@ -102,45 +108,61 @@ def _is_own(hass: HomeAssistant, entity_id: str) -> bool:
     return registered is not None and registered.config_entry_id in homes
 
 
-def _indoor_doubts(hass: HomeAssistant, entity_id: str) -> Iterator[Problem]:
-    """Question what looks like the outdoor or the flow temperature. A pump would heat flat out by it, or not at all."""
+def _reading_doubts(hass: HomeAssistant, entity_id: str, usual_c: Range, error: str) -> Iterator[Problem]:
+    """Question a thermometer that seems to be elsewhere. A heater would run flat out by it, or not at all."""
     units = hass.config.units
     shown = celsius(hass.states.get(entity_id), units.temperature_unit)
-    if shown is not None and not USUAL_INDOORS_C[0] <= shown <= USUAL_INDOORS_C[1]:
+    if shown is not None and not usual_c[0] <= shown <= usual_c[1]:
         reading = units.temperature(shown, UnitOfTemperature.CELSIUS)
-        yield doubt("unlikely_indoors", reading=f"{reading:.0f} {units.temperature_unit}")
+        yield doubt(error, reading=f"{reading:.0f} {units.temperature_unit}")
 
 
-def _others(hass: HomeAssistant, own: Owner | None) -> list[Owner]:
+def _others(hass: HomeAssistant, own: Owner | None, unsaved: Iterable[Unsaved] = ()) -> list[Owner | Unsaved]:
     entries = hass.config_entries.async_entries(DOMAIN)
     owners: list[Owner] = [*entries, *(each for entry in entries for each in entry.subentries.values())]
-    return [each for each in owners if each is not own]
+    return [*(each for each in owners if each is not own), *unsaved]
 
 
 def shared_sensors(
-    hass: HomeAssistant, data: Mapping[str, Any], own: Owner | None, known: Mapping[str, str]
+    hass: HomeAssistant,
+    data: Mapping[str, Any],
+    own: Owner | None,
+    known: Mapping[str, str],
+    unsaved: Iterable[Unsaved] = (),
 ) -> dict[str, Problem]:
-    """Question a sensor that measures something else already. `known` says whose it is, beyond what is stored."""
-    stored = {other.data[key]: other.title for other in _others(hass, own) for key in MEASURED if other.data.get(key)}
-    owners = {**known, **stored}
+    """Question a sensor that measures something else already. `known` says what, beyond Hearthwatt's devices."""
+    others = _others(hass, own, unsaved)
+    owners = {**known, **{other.data[key]: other.title for other in others for key in MEASURED if other.data.get(key)}}
     return {key: doubt("sensor_shared", other=owners[data[key]]) for key in MEASURED if data.get(key) in owners}
 
 
-def driven_entities(hass: HomeAssistant, own: Owner | None = None) -> set[str]:
+def driven_entities(hass: HomeAssistant) -> set[str]:
     """List the entities that devices drive."""
-    return {other.data[key] for other in _others(hass, own) for key in DRIVEN if other.data.get(key)}
+    return {each for other in _others(hass, None) for each in driven_in(other.data)}
 
 
-def driving_errors(hass: HomeAssistant, data: Mapping[str, Any], own: Owner | None) -> Errors:
+def driven_in(data: Mapping[str, Any]) -> list[str]:
+    """List the entities that some settings drive."""
+    return [data[key] for key in DRIVEN if data.get(key)]
+
+
+def _claimed_in(data: Mapping[str, Any]) -> Iterable[str]:
+    """List what no other device may drive. Of a recognised one, that is all its entities."""
+    return roles_in(data).values() if "profile" in data else driven_in(data)
+
+
+def driving_errors(
+    hass: HomeAssistant, data: Mapping[str, Any], own: Owner | None, unsaved: Iterable[Unsaved] = ()
+) -> dict[str, Problem]:
     """Refuse to drive an entity that has another job, or that this would harm."""
-    recognised = (other.data for other in _others(hass, own) if "profile" in other.data)
-    taken = driven_entities(hass, own) | {each for data in recognised for each in roles_in(data).values()}
-    signals = {other.data.get(key) for other in _others(hass, own) for key in SIGNALS}
+    others = _others(hass, own, unsaved)
+    drivers = {entity_id: other.title for other in others for entity_id in _claimed_in(other.data)}
+    signals = {other.data.get(key) for other in others for key in SIGNALS}
     for key in (key for key in DRIVEN if data.get(key)):
-        if data[key] in taken:
-            return {key: "driven_twice"}
+        if data[key] in drivers:
+            return {key: Problem("driven_twice", {"other": drivers[data[key]]})}
         if data[key] in signals:
-            return {key: "is_a_signal"}
+            return {key: Problem("is_a_signal")}
         if key != "knob_entity" and (reason := harm(hass, data[key])):
-            return {key: reason}
+            return {key: Problem(reason)}
     return {}

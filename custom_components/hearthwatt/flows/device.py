@@ -11,10 +11,12 @@ from homeassistant.const import CONF_NAME
 from ..devices.base import Settings
 from ..hardware.profiles import PROFILES
 from ..inputs.const import SUBENTRY_SOLAR, SUBENTRY_WIND
-from .checks import DRIVEN, driving_errors, shared_sensors
+from ..inputs.dashboard import Dashboard
+from .checks import DRIVEN, Unsaved, driving_errors, shared_sensors
 from .defaults import currency_of, local_defaults, plain_defaults
 from .fields import PHASE, Errors, Fields
 from .form import Form, Problems, in_sections, merged, places, with_answers
+from .sensors import KnownSensors
 from .signs import async_setup_preview
 
 LONGEST_NAME = 60
@@ -47,7 +49,7 @@ class DeviceFlow(ConfigSubentryFlow):
 
     def __init__(self) -> None:
         self.data: dict[str, Any] = {}
-        self.sensor_owners: dict[str, str] = {}  # Beyond what Hearthwatt has stored.
+        self._sensors = KnownSensors()
         self._opened: dict[str, Any] = {}  # What was stored when the flow began.
         self._doubts: set[str] = set()
 
@@ -60,6 +62,10 @@ class DeviceFlow(ConfigSubentryFlow):
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Show the first form."""
         raise NotImplementedError
+
+    async def async_load_sensors(self) -> None:
+        """Learn what the home's sensors measure, before a form asks for one."""
+        self._sensors = KnownSensors.of(self.hass, await Dashboard.async_load_or_empty(self.hass))
 
     def ask(
         self,
@@ -82,7 +88,9 @@ class DeviceFlow(ConfigSubentryFlow):
             form.take(user_input)
             data = with_answers(self.data, form.fields, form.values)
             asked = [str(place.key) for place in places(form.fields)]
-            if not (problems := form.problems(self._doubts, lambda: self.judge(data, asked, check))):
+            if not (
+                problems := form.problems(self._doubts, lambda: self.judge(self._subentry_type, data, asked, check))
+            ):
                 self.data = data
                 return None
         return self.async_show_form(last_step=last_step, **form.shown(problems))
@@ -115,19 +123,29 @@ class DeviceFlow(ConfigSubentryFlow):
         return {**{key: fields[key] for key in fields if key not in sections}, "phase": PHASE, **sections}
 
     def judge(
-        self, data: dict[str, Any], asked: Collection[str], check: Callable[[dict[str, Any]], Problems]
+        self,
+        kind: str,
+        data: dict[str, Any],
+        asked: Collection[str],
+        check: Callable[[dict[str, Any]], Problems],
+        unsaved: Collection[Unsaved] = (),
     ) -> Problems:
         """Check what was `asked` against the home's other devices, and then as its kind does."""
         answers = {key: data[key] for key in asked if key in data}
-        if errors := self._name_errors(data) or driving_errors(self.hass, answers, self._own):
+        if errors := self._name_errors(data, unsaved) or driving_errors(self.hass, answers, self._own, unsaved):
             return errors
-        return {**shared_sensors(self.hass, answers, self._own, self.sensor_owners), **check(data)}
+        return {**self.sensor_doubts(kind, answers, unsaved), **check(data)}
 
-    def _name_errors(self, data: Mapping[str, Any]) -> Errors:
+    def sensor_doubts(self, kind: str, data: Mapping[str, Any], unsaved: Collection[Unsaved]) -> Problems:
+        """Question the sensors that measure something else."""
+        return shared_sensors(self.hass, data, self._own, self._sensors.foreign_to(kind), unsaved)
+
+    def _name_errors(self, data: Mapping[str, Any], unsaved: Collection[Unsaved] = ()) -> Errors:
         name = data.get(CONF_NAME, "").strip()
         if not 0 < len(name) <= LONGEST_NAME:
             return {CONF_NAME: "bad_name"}
-        is_taken = name.casefold() in (other.title.casefold() for other in self.others())
+        titles = [other.title for other in self.others()] + [other.title for other in unsaved]
+        is_taken = name.casefold() in map(str.casefold, titles)
         return {CONF_NAME: "name_taken"} if is_taken else {}
 
     def finish(self, settings: type[Settings], *also: str) -> SubentryFlowResult:

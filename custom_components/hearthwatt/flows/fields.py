@@ -1,6 +1,7 @@
 """The fields that all forms are made of. Each knows what it takes, and what is usual."""
 
 from collections.abc import Collection, Iterable, Mapping
+from copy import copy
 import math
 from typing import Any, NamedTuple
 
@@ -109,6 +110,8 @@ class EntityPicker(selector.EntitySelector):
     units: Collection[str | None] = ()
     error = ""
     takes_own = False  # Whether one of Hearthwatt's own entities will do.
+    usual_c: Range | None = None  # A thermometer that shows anything else is questioned, with the error `unusual`.
+    unusual = ""
 
 
 def entity(
@@ -126,6 +129,14 @@ def entity(
     picker.units = units
     picker.error = error
     picker.takes_own = takes_own
+    return picker
+
+
+def thermometer(usual_c: Range, unusual: str, *, or_thermostat: bool = False) -> EntityPicker:
+    """Return a picker for the temperature of one kind of place."""
+    picker = entity("sensor", "climate") if or_thermostat else copy(THERMOMETER)
+    picker.usual_c = usual_c
+    picker.unusual = unusual
     return picker
 
 
@@ -161,7 +172,9 @@ LEVEL = entity("sensor", "number", "input_number", units={PERCENTAGE}, error="no
 THERMOMETER = entity(
     "sensor", device_class=["temperature"], units=TemperatureConverter.VALID_UNITS, error="not_temperature"
 )
-INDOORS = entity("sensor", "climate")  # The temperature that stands for a whole house.
+INDOORS = thermometer((14, 27), "unlikely_indoors", or_thermostat=True)  # It stands for a whole house.
+IN_A_ROOM = thermometer((10, 35), "unlikely_indoors")
+IN_WATER = thermometer((25, 100), "unlikely_water")
 PERCENT = number(0, 100, "%")
 PRIORITY = selector.NumberSelector({"min": -10, "max": 10, "step": 1})
 DAYS = {"weekdays": choice(WEEKDAYS, "weekday", many=True), "months": choice(MONTHS, "month", many=True)}

@@ -19,7 +19,7 @@ from ..devices.kinds import kind_of
 from ..inputs.dashboard import Dashboard
 from ..issues import as_code, common_text
 from . import essentials
-from .checks import Problem
+from .checks import Problem, Unsaved
 from .dashboard import power_sensor
 from .device import LONGEST_NAME, ONE_IN_A_HOME, DeviceFlow, is_advice_only
 from .fields import FLAG, NAME, Fields, choice, given, missing
@@ -73,9 +73,12 @@ class FoundFlow(DeviceFlow):
 
     async def async_listing(self) -> SubentryFlowResult | None:
         """Return the list, once, if a device is being added and there is anything to list."""
-        if self._listed or self.own_id:
+        if self._listed:
             return None
         self._listed = True
+        await self.async_load_sensors()
+        if self.own_id:
+            return None
         offers = await async_open_offers(self.hass, self._get_entry())
         # A kind's own forms start from the Energy dashboard, and ask more.
         own = [each for each in offers if each.kind == self._subentry_type and each.found]
@@ -120,7 +123,19 @@ class FoundFlow(DeviceFlow):
             is_second = offer.kind in ONE_IN_A_HOME and any(each.offer.kind == offer.kind for each in self._ticked)
             if not is_second and is_open(self.hass, self._get_entry(), offer):
                 self._ticked.append(self._begin(offer))
+        for each in list(filter(self._has_doubtful_meter, self._ticked)):
+            del each.data["power_entity"]
         return await self.async_step_details()
+
+    def _has_doubtful_meter(self, ticked: _Ticked) -> bool:
+        """Tell whether the power sensor that was guessed for a machine or a car measures something else too."""
+        offer = ticked.offer
+        is_guessed = offer.kind in ("appliance", "car") and "power_entity" not in offer.read(self.hass)
+        return is_guessed and "power_entity" in self.sensor_doubts(offer.kind, ticked.data, self._beside(ticked))
+
+    def _beside(self, ticked: _Ticked) -> list[Unsaved]:
+        others = (each.data for each in self._ticked if each is not ticked)
+        return [Unsaved(data.get(CONF_NAME, "").strip(), data) for data in others]
 
     def _begin(self, offer: Offer) -> _Ticked:
         read = offer.read(self.hass)
@@ -174,10 +189,8 @@ class FoundFlow(DeviceFlow):
     def _judge_details(self, page: dict[str, _Ticked]) -> Problems:
         found: dict[str, str | Problem] = {}
         for kind, each in page.items():
-            problems = dict(self.judge(each.data, each.fields, partial(essentials.check, self.hass, kind)))
-            names = [other.data.get(CONF_NAME, "").strip().casefold() for other in self._ticked if other is not each]
-            if each.data.get(CONF_NAME, "").strip().casefold() in names:
-                problems[CONF_NAME] = "name_taken"
+            check = partial(essentials.check, self.hass, kind)
+            problems = self.judge(kind, each.data, each.fields, check, self._beside(each))
             found |= {f"{kind}.{key}" if len(page) > 1 else key: problem for key, problem in problems.items()}
         return found
 

@@ -13,11 +13,11 @@ from .device import DeviceFlow
 from .fields import (
     FLAG,
     HOLD,
+    IN_WATER,
     NAME,
     NUMBER,
     POWER_SENSOR,
     SWITCH,
-    THERMOMETER,
     Errors,
     entity,
     has_other_unit,
@@ -38,6 +38,7 @@ class PlantFlow(DeviceFlow):
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the CHP."""
+        await self.async_load_sensors()
         if any(other.subentry_type == "heat_plant" for other in self.others()):
             return self.async_abort(reason="one_plant")
         if not any(map(self._get_entry().data.get, (CONF_WEATHER_ENTITY, CONF_OPEN_METEO))):
@@ -70,7 +71,7 @@ class PlantFlow(DeviceFlow):
             "boiler_efficiency_percent": number(30, 100, "%"),
             "boiler_entity": SWITCH,
             "store_litres": volume(self.hass, 10, 1_000_000),
-            "store_entity": THERMOMETER,
+            "store_entity": IN_WATER,
             "store_min_c": temperature(self.hass, *WATER_C),
             "store_max_c": temperature(self.hass, *WATER_C),
         }

@@ -22,6 +22,7 @@ from ..inputs.dashboard import Dashboard
 from ..inputs.solar_forecast import async_forecast_entries
 from ..issues import common_text
 from . import dashboard as energy
+from .checks import driven_in
 from .device import ONE_IN_A_HOME
 from .essentials import NEEDED, usual_panels
 from .fields import given
@@ -125,7 +126,9 @@ def is_open(hass: HomeAssistant, home: ConfigEntry, offer: Offer) -> bool:
     entries = hass.config_entries.async_entries(DOMAIN)
     if offer.found and not offer.is_meter:
         alike = [data for entry in entries for data in _devices(entry, offer.kind)]
-        return _entities(*alike).isdisjoint([*offer.found.entities.values(), *offer.found.aliases])
+        by_hand = (each.data for entry in entries for each in entry.subentries.values() if "profile" not in each.data)
+        taken = _entities(*alike).union(*map(driven_in, by_hand))
+        return taken.isdisjoint([*offer.found.entities.values(), *offer.found.aliases])
     stored = [*(entry.data for entry in entries), *(each.data for e in entries for each in e.subentries.values())]
     return _entities(*stored).isdisjoint(_entities(offer.suggested))
 

@@ -17,6 +17,7 @@ from .comfort import ComfortFlow
 from .fields import (
     FLAG,
     HOLD,
+    IN_A_ROOM,
     NAME,
     POWER_SENSOR,
     PRIORITY,
@@ -35,7 +36,7 @@ ENTITIES = {
     "climate_entity": entity("climate"),
     "switch_entity": SWITCH,
     "heat_source": None,  # Its choices depend on the home.
-    "temperature_entity": THERMOMETER,
+    "temperature_entity": IN_A_ROOM,
     "power_entity": POWER_SENSOR,
     "more": {
         "window_entity": entity("binary_sensor", "input_boolean"),
@@ -56,6 +57,7 @@ class RoomFlow(ComfortFlow):
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for a thermostat, or for a switch and a sensor."""
+        await self.async_load_sensors()
         here = {
             "own",
             "boiler",

@@ -30,6 +30,7 @@ from ...inputs.values import async_in_time
 from ..checks import Problem, shared_sensors
 from ..fields import given, missing
 from ..form import Form, Problems, in_sections, merged, with_answers
+from ..sensors import KnownSensors
 from ..signs import async_setup_preview
 from . import basics, connection, rules, sources, tariff, tariff_check
 from .preview import async_preview
@@ -62,6 +63,7 @@ class HomeSteps(ConfigFlow):
         self._doubts: set[str] = set()
         self._known: dict[str, Steps] = {}
         self._has_currency = False
+        self._sensors = KnownSensors()
 
     def _begin(self, first_step: str, answers: dict[str, Any], data: Mapping[str, Any]) -> None:
         """Start from the first form's answers, and from the tariff in some settings."""
@@ -107,6 +109,7 @@ class HomeSteps(ConfigFlow):
             return self._show(form)
         form.take(user_input)
         self._basics = with_answers(self._basics, form.fields, form.values)
+        self._sensors = KnownSensors.of(self.hass, await Dashboard.async_load_or_empty(self.hass))
         if problems := form.problems(self._doubts, self._check_basics):
             return self._show(form, problems)
         contract = self._basics[basics.CONTRACT]
@@ -129,7 +132,8 @@ class HomeSteps(ConfigFlow):
         return Form(self, self._first_step, fields, values, required=(basics.CONTRACT,), stored=stored)
 
     def _check_basics(self) -> Problems:
-        return {**shared_sensors(self.hass, self._basics, self._own, {}), **basics.check(self.hass, self._basics)}
+        shared = shared_sensors(self.hass, self._basics, self._own, self._sensors.foreign_to("grid"))
+        return {**shared, **basics.check(self.hass, self._basics)}
 
     async def async_step_home_entity(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for an entity with prices."""
