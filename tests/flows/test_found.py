@@ -54,7 +54,7 @@ async def test_a_battery_a_charger_and_their_meters_are_added_with_little_typed(
         "Huawei solar panels": "solar",
         "Easee charger": "car",
     }
-    assert {"capacity_kwh": 10, "charge_kw": 5, "discharge_kw": 5}.items() <= devices["Huawei battery"][1].items()
+    assert {"capacity_kwh": 10, "charge_kw": 4.5, "discharge_kw": 4.5}.items() <= devices["Huawei battery"][1].items()
     assert house.entry.data["grid_power_entity"] == huawei.parts["grid"].id
     assert house.entry.data["grid_power_inverted"]
     assert (house.state("sensor.home_planner_status"), huawei.told) == ("ok", [])

@@ -9,13 +9,14 @@ from tests.hardware.stand_in import StandIn
 from tests.inputs.common import FLAT, set_prices
 from tests.test_translations import ENGLISH
 
-from .home.test_steps import TODAY, stored_home
+from .home.test_steps import SENSOR, TODAY, stored_home
 from .test_found import listed
 
 CELLS = {"name": "Cells", "level_entity": "sensor.level"}
 TANK = {"name": "Tank", "temperature_entity": "sensor.water"}
 WASHER = {"name": "Washer", "preset": "washer"}
 NIGHT = {"start": "22:00:00", "end": "06:00:00"}
+UNTOUCHED = {"start": "00:00:00", "end": "00:00:00", "price": 0}
 
 
 @pytest.fixture
@@ -59,6 +60,10 @@ async def test_a_flat_price_in_cents_is_stopped_at_its_field(open_form):
     [
         ({"grid_fee": 9.5}, "Grid fee (9.5 EUR/kWh)", "9.5 cents, enter 0.095."),
         ({"export_price": 8.2}, "What export earns (8.2 EUR/kWh)", "8.2 cents, enter 0.082."),
+        ({"vat_percent": 1.19}, "VAT (1.19 %)", "19 %, enter 19."),
+        ({"vat_percent": 1.081}, "VAT (1.081 %)", "8.1 %, enter 8.1."),
+        ({"markup": 0.22, "export_price": 0.8}, "What export earns (0.8 EUR/kWh)", "at most 0.32 in"),
+        ({"grid_fee_periods": [UNTOUCHED]}, "Grid fee by time of day", "its price of 0 counts all day"),
         ({"vat_percent": 0.19}, "VAT (0.19 %)", "19 %, enter 19."),
         ({"grid_fee_periods": [NIGHT | {"price": 2.9}]}, "Grid fee by time of day, Price (2.9 EUR/kWh)", "0.029."),
         ({"markup": 2.5}, "Markup (2.5 EUR/kWh)", "2.5 cents, enter 0.025."),
@@ -70,6 +75,98 @@ async def test_a_slip_in_the_tariff_is_named_with_what_was_meant(dynamic, answer
     await dynamic.submit(**answers)
     assert dynamic.message.startswith(f"{field}: ")
     assert advice in dynamic.message
+
+
+@pytest.mark.parametrize(
+    ("answers", "error"),
+    [
+        ({"periods": [UNTOUCHED]}, "period_always"),
+        ({"periods": [NIGHT | {"price": 0}]}, "period_free"),
+        ({"export_price": 0.8}, "sells_above_buying"),
+        ({"periods": [UNTOUCHED | {"price": 0.2, "days": ["sun"]}], "export_price": 0.32}, None),
+    ],
+)
+async def test_a_slip_in_typed_prices_is_questioned_once(open_form, answers, error):
+    form = await (await open_form()).submit(price_source="fixed")
+    await form.submit(**{"price": 0.32, "periods": [NIGHT | {"price": 0.2}]} | answers)
+    if error:
+        assert form.error == error
+        await form.submit()
+    assert form["step_id"] == "home_tariff_check"
+
+
+async def test_a_selling_price_is_compared_on_the_other_pages_that_ask_for_one(dynamic, fill):
+    await (await dynamic.submit(selling={"source": "fixed"})).submit(price=0.08, periods=[NIGHT | {"price": 0.8}])
+    solar = await fill("solar", {"name": "Roof", "peak_kw": 5, "export_price": 0.8})
+    assert dynamic.error == solar.error == "sells_above_buying"
+
+
+async def test_the_frontend_leaves_a_periods_price_in_cents_to_the_form(dynamic):
+    (periods,) = (each for each in dynamic.fields if each["name"] == "grid_fee_periods")
+    assert "max" not in periods["selector"]["object"]["fields"]["price"]["selector"]["number"]
+    assert "22 cents, enter 0.22." in (await dynamic.submit(grid_fee_periods=[NIGHT | {"price": 22}])).message
+
+
+@pytest.mark.parametrize("is_previewed", [False, True])
+async def test_the_preview_shows_what_another_dialog_has_saved(hass, open_form, is_previewed):
+    set_prices(hass, TODAY, [0.1] * 24)
+    home = stored_home(hass, buy={"source": SENSOR, "markup": 0.015})
+    first = await (await open_form(home)).submit(name="Villa")
+    if is_previewed:
+        await first.submit()
+    await (await (await (await open_form(home)).submit()).submit(markup=0.03)).save()
+    await (first.save() if is_previewed else first.submit())
+    assert first.rows["Now"][0] == "0.1 + 0.03 + 0 + 0 = **0.13**"
+    assert (await first.choose("home_tariff")).values["markup"] == 0.03
+    await (await first.submit()).save()
+    assert (home.title, home.data["buy"]["markup"]) == ("Villa", 0.03)
+
+
+async def test_a_limit_that_the_owner_has_set_is_filled_in_and_can_be_lifted(hass, home, fill):
+    charger = await StandIn(hass, PROFILES["nrgkick"]).build()
+    battery = await StandIn(hass, PROFILES["huawei_solar"]).build(without=("grid", "solar"))
+    charger.parts["current"].show(10)
+    battery.parts["charge_limit"].show(3300)
+    form = await fill("found", {"everything": True})
+    assert (form.values["car"]["limit_amps"], form.values["battery"]["charge_limit_kw"]) == (10, 3.3)
+    await form.submit(battery={"discharge_limit_kw": None})
+    stored = {each.subentry_type: each.data for each in home.subentries.values()}
+    assert (stored["car"]["max_amps"], stored["battery"]["charge_kw"], stored["battery"]["discharge_kw"]) == (
+        10,
+        3.3,
+        5,
+    )
+    assert "limit_amps" not in stored["car"]
+
+
+@pytest.mark.parametrize(
+    ("key", "role", "watts", "kw"),
+    [
+        ("huawei_solar", "charge_limit", 3300, 3.3),
+        ("huawei_solar", "charge_limit", 0, 5),
+        ("marstek_modbus", "charge_power", 800, 5),
+    ],
+)
+async def test_a_battery_with_no_page_keeps_its_limit_but_no_pause_or_setpoint(hass, fill, key, role, watts, kw):
+    (await StandIn(hass, PROFILES[key]).build()).parts[role].show(watts)
+    form = await fill("battery")
+    assert (await form.submit(devices=list(listed(form).values())))["data"]["charge_kw"] == kw
+
+
+async def test_what_may_be_a_gas_boiler_says_so_and_needs_its_own_tick(hass, fill):
+    assert all(each.caution for each in PROFILES.values() if "do not add" in each.note)
+    for key in ("mypyllant_tank", "marstek_modbus"):
+        await StandIn(hass, PROFILES[key]).build()
+    form = await fill("found")
+    (tank,) = (value for label, value in listed(form).items() if "a gas boiler looks the same" in label)
+    assert "litres" in (await fill("found", {"everything": True, "devices": [tank]})).values
+    assert (await form.submit(everything=True))["description_placeholders"]["names"] == "`Marstek battery`"
+
+
+async def test_a_rooms_power_sensor_is_refused_with_the_field_to_change(fill):
+    room = {"name": "Den", "climate_entity": "climate.den", "heat_source": "boiler", "power_entity": "sensor.heater"}
+    label = ENGLISH["config_subentries"]["room"]["step"]["user"]["data"]["heat_source"]
+    assert label in (await fill("room", room)).message
 
 
 async def test_a_night_fee_that_is_insisted_on_is_in_the_preview(dynamic):

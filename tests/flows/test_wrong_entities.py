@@ -4,12 +4,19 @@ import pytest
 
 from custom_components.hearthwatt.hardware.profiles import PROFILES
 from tests.hardware.stand_in import StandIn
+from tests.inputs.common import FLAT
 
+from .home.test_steps import stored_home
 from .test_dashboard import CELLS, GRID, ROOF, plug, set_dashboard
 from .test_found import listed
-from .test_mistakes import WASHER, fill, home  # noqa: F401
+from .test_mistakes import WASHER, fill  # noqa: F401
 
 # ruff: noqa: F811
+
+
+@pytest.fixture
+def home(hass):
+    return stored_home(hass, buy={"source": FLAT}, weather_entity="weather.home")
 
 
 async def test_a_machine_cannot_take_the_switch_of_a_charger_in_the_same_list(hass, fill):

@@ -142,7 +142,7 @@ async def test_a_machine_whose_own_timer_is_set_is_left_to_it(house, name, part,
     await house.start(it={"subentry_type": "appliance", "control": True, **offer.settings(house.hass)})
     await house.call("button.press", "button.it_run_now")
     await house.run(45, step=15)
-    assert "mode of its own" in house.state("sensor.it_reason")
+    assert "chosen on the device" in house.state("sensor.it_reason")
     machine.hold({part: running})
     await house.run(15, step=15)
     assert (machine.told, house.issues, len(house.fired("run_started"))) == ([], [], 1)

@@ -14,7 +14,7 @@ from ..const import CONF_KIND, DOMAIN, EntryKind
 from ..hardware.controls import roles_in
 from ..hardware.profiles.finding import harm
 from ..hardware.readings import celsius
-from .fields import ACTIONS, EntityPicker, NumberBox, Range, Rows, has_other_unit
+from .fields import ACTIONS, EntityPicker, NumberBox, Periods, Range, Rows, has_other_unit
 
 type Owner = ConfigEntry | ConfigSubentry
 
@@ -63,6 +63,8 @@ def field_problems(hass: HomeAssistant, box: Any, value: Any) -> Iterator[Proble
     elif isinstance(box, Rows):
         for key, each in (item for row in value for item in row.items()):
             yield from (replace(found, part=(key, each)) for found in field_problems(hass, box.fields[key], each))
+        if isinstance(box, Periods):
+            yield from _period_doubts(box, value)
     elif isinstance(box, selector.EntitySelector | selector.StatisticSelector):
         for entity_id in cv.ensure_list(value):
             yield from _entity_problems(hass, box, entity_id)
@@ -76,10 +78,10 @@ def field_problems(hass: HomeAssistant, box: Any, value: Any) -> Iterator[Proble
 def _number_problems(box: NumberBox, value: float) -> Iterator[Problem]:
     if box.is_usual(value):
         return
-    slip = next((slip for slip in box.slips if box.is_usual(value * slip.factor)), None)
+    slip = next((slip for slip in box.slips if box.is_usual(slip.mended(value))), None)
     words = {"low": f"{box.limits[0]:.10g}", "high": f"{box.limits[1]:.10g} {box.unit}".strip()}
     if slip:
-        likely = f"{value * slip.factor:.6g}"
+        likely = f"{slip.mended(value):.6g}"
         meant = f"{value:.10g} {slip.unit}" if slip.unit else f"{likely} {box.unit}"
         words |= {"number": f"{value:.10g}", "meant": meant, "likely": likely}
     if box.allows(value):
@@ -88,6 +90,16 @@ def _number_problems(box: NumberBox, value: float) -> Iterator[Problem]:
         yield Problem("too_many_cents" if slip.error == "in_cents" else "out_of_range_unit", words)
     else:
         yield Problem("out_of_range", words)
+
+
+def _period_doubts(box: Periods, rows: list[Mapping[str, Any]]) -> Iterator[Problem]:
+    """Question a period that seems to have been left as it started."""
+    for row in rows:
+        is_on_all_days = not row.keys() & {"days", "months", "state"}
+        if is_on_all_days and cv.time(row["start"]) == cv.time(row["end"]):
+            yield doubt("period_always", price=f"{row['price']:g}")
+        elif not row["price"] and not box.zero_is_usual:
+            yield doubt("period_free")
 
 
 def _entity_problems(hass: HomeAssistant, box: Any, entity_id: str) -> Iterator[Problem]:

@@ -27,6 +27,11 @@ class Slip(NamedTuple):
     factor: float
     unit: str = ""
     error: str = "unlikely_unit"
+    offset: float = 0
+
+    def mended(self, value: float) -> float:
+        """Return what was meant."""
+        return value * self.factor + self.offset
 
 
 # By unit: the sizes that are usual in a home, and the slips that lead to others.
@@ -159,6 +164,12 @@ class Rows(selector.ObjectSelector):
         if isinstance(value, str) and len(value) > MAX_LENGTH_STATE_STATE:
             raise probatio.Invalid(f"{key} is longer than {MAX_LENGTH_STATE_STATE} characters")
         return self.fields[key](value)
+
+
+class Periods(Rows):
+    """An editor for periods with prices. The frontend starts a new one at midnight to midnight, with the price 0."""
+
+    zero_is_usual = False
 
 
 NAME = selector.TextSelector()

@@ -24,6 +24,7 @@ from .dashboard import power_sensor
 from .device import LONGEST_NAME, ONE_IN_A_HOME, DeviceFlow, is_advice_only
 from .fields import FLAG, NAME, Fields, choice, given, missing
 from .form import Form, Place, Problems, in_sections, places, with_answers
+from .limits import limit_fields, present_limits, within_limits
 from .offers import GRID, Offer, async_open_offers, is_open
 from .prefill import prefill
 
@@ -88,6 +89,10 @@ class FoundFlow(DeviceFlow):
     def _addable(self) -> dict[str, Offer]:
         return {key: each for key, each in self._offers.items() if each.missing_option is None}
 
+    def _everything(self) -> list[str]:
+        """List what one tick adds. An offer with a caution needs a tick of its own."""
+        return [key for key, each in self._addable().items() if not each.caution]
+
     def _list(self) -> SubentryFlowResult:
         offers = self._addable()
         labels = [each.label(self.hass) for each in offers.values()]
@@ -96,7 +101,7 @@ class FoundFlow(DeviceFlow):
             for (key, offer), label in zip(offers.items(), labels, strict=True)
         ]
         fields: dict[str, Any] = {}
-        if self._subentry_type == FOUND and len(options) > 1:
+        if self._subentry_type == FOUND and len(options) > 1 and self._everything():
             fields[EVERYTHING] = FLAG
         if options:
             fields["devices"] = choice(options, many=True, listed=True)
@@ -115,7 +120,9 @@ class FoundFlow(DeviceFlow):
         """Take the ticks. With no answer, the frontend is asking for the list of a flow that a new home started."""
         if user_input is None:
             return self._list()
-        wanted = self._addable() if user_input.get(EVERYTHING) else user_input.get("devices", ())
+        wanted = set(user_input.get("devices", ()))
+        if user_input.get(EVERYTHING):
+            wanted.update(self._everything())
         if not (offers := [each for key, each in self._offers.items() if key in wanted]):
             return await self.async_step_user()
         await _async_enable(self.hass, {each for offer in offers for each in offer.disabled(self.hass)})
@@ -125,6 +132,9 @@ class FoundFlow(DeviceFlow):
                 self._ticked.append(self._begin(offer))
         for each in list(filter(self._has_doubtful_meter, self._ticked)):
             del each.data["power_entity"]
+        if any(each.fields for each in self._ticked):  # With no page to ask on, the owner's limits are kept.
+            for each in self._ticked:
+                each.fields = {**each.fields, **limit_fields(each.data)}
         return await self.async_step_details()
 
     def _has_doubtful_meter(self, ticked: _Ticked) -> bool:
@@ -143,6 +153,8 @@ class FoundFlow(DeviceFlow):
         if offer.kind == "appliance" and offer.found:  # Its profile starts it.
             asked = {}
         data = offer.settings(self.hass) | {CONF_NAME: self._free_name(offer)}
+        if offer.found and not offer.is_meter:
+            data |= present_limits(self.hass, offer.found)
         return _Ticked(offer, data, self.with_phase({CONF_NAME: NAME, **asked}) if asked else {})
 
     def _free_name(self, offer: Offer) -> str:
@@ -201,7 +213,7 @@ class FoundFlow(DeviceFlow):
         ticked = [each for each in self._ticked if is_open(self.hass, home, each.offer)]
         meter = next((each for each in ticked if each.offer.kind == GRID), None)
         devices = [
-            self.new_device(each.offer.kind, each.settings, each.data)
+            self.new_device(each.offer.kind, each.settings, within_limits(each.data))
             for each in ticked
             if each.offer.kind != GRID and not self.is_added(each.offer.kind, each.data)
         ]

@@ -11,8 +11,10 @@ from ..devices.base import Settings
 from ..inputs.const import CONF_FORECAST_ENTRIES, CONF_PRICE, CONF_PRODUCTION_ENTITY, CONF_SELL
 from ..inputs.prices import FIXED
 from .fields import NAME, Errors, Fields, entity, given
+from .form import Problems
 from .found import FoundFlow
 from .money import per_kwh
+from .selling import selling_doubts
 
 PRODUCTION = entity(
     "sensor",
@@ -61,8 +63,9 @@ class GeneratorFlow(FoundFlow):
         values = (other.data.get(key) for other in self.others())
         return [item for value in values if value for item in (value if isinstance(value, list) else [value])]
 
-    def _check_all(self, data: Mapping[str, Any]) -> Errors:
+    def _check_all(self, data: Mapping[str, Any]) -> Problems:
         sensor = data.get(CONF_PRODUCTION_ENTITY)
         if sensor in self._taken(CONF_PRODUCTION_ENTITY):
             return {CONF_PRODUCTION_ENTITY: "counted_twice"}
-        return self._check(data)
+        selling = {EXPORT_PRICE: data.get(EXPORT_PRICE)}
+        return self._check(data) or selling_doubts(self._get_entry().data, {}, selling)

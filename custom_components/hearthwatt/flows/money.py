@@ -48,6 +48,7 @@ def per_kwh(currency: str, usual_euros: float = PRICE, *, signed: bool = True) -
     most = max(USUAL_PRICE_BELOW, 2.5 * usual_euros) if currency in LARGE_UNITS else LARGEST
     box = _box(currency, "/kWh", usual_euros, -most if signed else 0, most)
     del box.config["min"]  # The frontend would start a new row with it.
+    del box.config["max"]  # It would refuse a row by itself, with no word of cents.
     return box
 
 

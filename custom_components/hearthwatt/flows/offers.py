@@ -52,6 +52,11 @@ class Offer:
             return None
         return self.found.profile.option or ""
 
+    @property
+    def caution(self) -> str | None:
+        """Why it may not be what it seems, if there is a reason."""
+        return self.found.profile.caution if self.found and not self.is_meter else None
+
     def name(self, hass: HomeAssistant) -> str:
         """Name it by its maker, as in "Huawei battery". Appliances and cars have better names of their own."""
         if self.found is None:
@@ -64,6 +69,8 @@ class Offer:
         """Add its size to its name, and where it is from."""
         kwh = self.settings(hass).get("capacity_kwh")
         label = f"{self.name(hass)}, {round(kwh, 1):g} kWh" if kwh else self.name(hass)
+        if self.caution:
+            return common_text(hass, f"caution_{self.caution}", name=label)
         return label if self.found else common_text(hass, "dashboard_label", name=label)
 
     def read(self, hass: HomeAssistant) -> dict[str, Any]:

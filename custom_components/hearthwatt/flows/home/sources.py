@@ -10,8 +10,8 @@ from homeassistant.helpers import selector
 from ...engine.rolling.windows import MONTHS
 from ...inputs.const import CONF_PERIODS, CONF_PRICE
 from ...inputs.prices import ENTITY, FIXED, awattar, energy_charts, entsoe, octopus
-from ..fields import CLOCK, NAME, Fields, Rows, choice, entity
-from ..money import PRICE, per_kwh
+from ..fields import CLOCK, NAME, Fields, Periods, choice, entity
+from ..money import FEE, PRICE, per_kwh
 
 FLAT = "flat"  # It is stored as a `FIXED` source without periods.
 TOKEN = selector.TextSelector({"type": selector.TextSelectorType.PASSWORD})
@@ -26,10 +26,12 @@ def kind_of(source: Mapping[str, Any]) -> str:
     return FLAT if is_flat else str(source[CONF_TYPE])
 
 
-def periods(currency: str, usual_euros: float = PRICE) -> Rows:
+def periods(currency: str, *, of_fees: bool = False) -> Periods:
     """Return a list of periods, each with its own price."""
-    first = {"start": CLOCK, "end": CLOCK, CONF_PRICE: per_kwh(currency, usual_euros)}
-    return Rows("tariff_periods", first | HOURS | {"state": NAME}, first, "start", CONF_PRICE)
+    first = {"start": CLOCK, "end": CLOCK, CONF_PRICE: per_kwh(currency, FEE if of_fees else PRICE)}
+    rows = Periods("tariff_periods", first | HOURS | {"state": NAME}, first, "start", CONF_PRICE)
+    rows.zero_is_usual = of_fees
+    return rows
 
 
 def fields(kind: str, currency: str) -> Fields:

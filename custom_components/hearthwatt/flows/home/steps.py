@@ -30,6 +30,7 @@ from ...inputs.values import async_in_time
 from ..checks import Problem, shared_sensors
 from ..fields import given, missing
 from ..form import Form, Problems, in_sections, merged, with_answers
+from ..selling import selling_doubts
 from ..sensors import KnownSensors
 from ..signs import async_setup_preview
 from . import basics, connection, rules, sources, tariff, tariff_check
@@ -169,7 +170,7 @@ class HomeSteps(ConfigFlow):
         if user_input is None:
             return self._show(form)
         form.take({key: value.strip() if isinstance(value, str) else value for key, value in user_input.items()})
-        if problems := form.problems(self._doubts, lambda: missing(fields, form.values)):
+        if problems := form.problems(self._doubts, lambda: self._check_source(form)):
             return self._show(form, problems)
         try:
             source = await self._async_read(self._side, {CONF_TYPE: kind, **form.values})
@@ -179,6 +180,14 @@ class HomeSteps(ConfigFlow):
             return self._with_buying_source(source)
         self._tariff = tariff.with_source(self._tariff, CONF_SELL, source)
         return await self._async_show_prices()
+
+    def _check_source(self, form: Form) -> Problems:
+        if errors := missing(form.fields, form.values):
+            return errors
+        highest = max((row[CONF_PRICE] for row in form.values.get(CONF_PERIODS, ())), default=None)
+        return selling_doubts(
+            self._tariff, self._known, {CONF_PRICE: form.values.get(CONF_PRICE), CONF_PERIODS: highest}
+        )
 
     async def _async_read(self, side: str, source: Mapping[str, Any]) -> Mapping[str, Any]:
         """Return a source with its currency, or raise SourceError. The one in use is kept even while it is down."""
@@ -248,10 +257,15 @@ class HomeSteps(ConfigFlow):
     def _check_page(self) -> Problems:
         form = self._tariff_form
         needed = [key for key in (CONF_PRICE, CONF_PERIODS) if key in form.fields]
-        return missing(needed, form.values) or tariff_check.check_page(self.hass, self._tariff)
+        if problems := missing(needed, form.values) or tariff_check.check_page(self.hass, self._tariff):
+            return problems
+        is_flat = tariff.selling_kind(form.values) == sources.FLAT
+        price = form.values.get(tariff.EXPORT_PRICE) if is_flat else None
+        return selling_doubts(self._tariff, self._known, {tariff.EXPORT_PRICE: price})
 
     async def _async_show_prices(self) -> ConfigFlowResult:
         """Check what needs both sources or the first form, and then show the prices before anything is saved."""
+        await self._async_catch_up()
         if problems := tariff_check.check_whole(self.hass, self._tariff):
             self._tariff_form = self._new_tariff_form(self._tariff_form.values)
             return self._show_tariff(problems)
@@ -268,15 +282,42 @@ class HomeSteps(ConfigFlow):
         return await self._async_show_prices()
 
     async def async_step_home_save(self, user_input: _Input = None) -> ConfigFlowResult:
-        """Store the home. A device's form may have changed its meter or its selling price meanwhile."""
+        """Store the home, unless its prices are no longer those that were shown."""
+        shown = self._tariff
+        await self._async_catch_up()
+        if self._tariff != shown:
+            return await self._async_show_prices()
+        data = self._settings()
+        title = data.pop(CONF_NAME)
+        if self._own is None:
+            return self.async_create_entry(title=title, data=data, description="next_steps")
+        return self.async_update_and_abort(self._own, title=title, data=data)
+
+    def _settings(self) -> dict[str, Any]:
+        """Return what the answers would store, with the name."""
         data = {**self._kind, **basics.to_data(self._basics), **self._tariff}
         data |= connection.learnt(self.hass, data, self._stored)
-        title = self._basics.get(CONF_NAME, "").strip()
-        if self._own is None:
-            title = title or self.hass.config.location_name
-            return self.async_create_entry(title=title, data=data, description="next_steps")
-        data = merged(self._stored, data | {CONF_NAME: title or self._stored[CONF_NAME]}, _with_name(self._own))
-        return self.async_update_and_abort(self._own, title=data.pop(CONF_NAME), data=data)
+        name = self._basics.get(CONF_NAME, "").strip() or self._stored.get(CONF_NAME, self.hass.config.location_name)
+        return data | {CONF_NAME: name}
+
+    async def _async_catch_up(self) -> None:
+        """Take into the answers what another dialog has saved meanwhile."""
+        if self._own is None or (current := _with_name(self._own)) == self._stored:
+            return
+        read = fetched_sources(self._tariff)
+        answered = self._settings()
+        data = merged(self._stored, answered, current)
+        for side in (CONF_BUY, CONF_SELL):
+            if answered[side].get(CONF_SOURCE) == current.get(side, {}).get(CONF_SOURCE):
+                data[side] = merged(self._stored.get(side, {}), answered[side], current.get(side, {}))
+        self._stored = current
+        self._begin(self._first_step, basics.from_data(data[CONF_NAME], data), data)
+        self._tariff_form = self._new_tariff_form(tariff.from_data(self._tariff))
+        for side, source in fetched_sources(self._tariff).items():
+            if source != read.get(side):
+                self._known.pop(side, None)
+                with suppress(SourceError):
+                    await self._async_read(side, source)
 
     async def async_step_reauth_home(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for a new ENTSO-E token."""

@@ -9,7 +9,7 @@ from homeassistant.generated.currencies import ACTIVE_CURRENCIES
 from ...engine.billing.tariff import NET_METERING
 from ...inputs import const
 from ...inputs.prices import ENTITY, FIXED, SOURCES
-from ..fields import FLAG, Fields, choice, entity, given, number
+from ..fields import FLAG, Fields, Slip, choice, entity, given, number
 from ..money import FEE, factor, per_kwh
 from . import rules, sources
 from .sources import FLAT, PRICE_ENTITY, periods
@@ -18,6 +18,7 @@ BUYING = "buying"
 SELLING = "selling"
 EXPORT_PRICE = "export_price"
 TYPED = (FLAT, FIXED)  # The contracts whose prices are typed in.
+VAT = number(0, 100, "%", usual=(2, 30), slips=(Slip(100, offset=-100),))  # As a factor, 19 % is 1.19.
 _STORED_WHOLE = (const.CONF_PEAK, const.CONF_CRITICAL_PEAK, const.CONF_DAYS)
 KEYS = (CONF_CURRENCY, const.CONF_BUY, const.CONF_SELL, *_STORED_WHOLE)
 
@@ -68,8 +69,8 @@ def _added(currency: str, source: Mapping[str, Any]) -> Fields:
         const.CONF_FACTOR: factor(source.get(CONF_CURRENCY, currency), currency),
         const.CONF_MARKUP: per_kwh(currency, FEE),
         const.CONF_GRID_FEE: per_kwh(currency, FEE),
-        const.CONF_GRID_FEE_PERIODS: periods(currency, FEE),
-        const.CONF_VAT: number(0, 100, "%", usual=(1, 30)),
+        const.CONF_GRID_FEE_PERIODS: periods(currency, of_fees=True),
+        const.CONF_VAT: VAT,
     }
 
 

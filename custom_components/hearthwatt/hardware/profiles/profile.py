@@ -75,6 +75,7 @@ class Profile:
     refuses: Mapping[Find, Literal["wears_flash", "no_effect", "not_a_room"]] = field(
         default_factory=dict
     )  # In the manual forms.
+    caution: Literal["gas_boiler"] | None = None  # What looks the same, and must not be added. The list says so.
     note: str = ""  # What an owner should know, for the page of supported hardware.
 
     @property

@@ -50,6 +50,7 @@ PUMP = Profile(
     intents={STEER: [*OWN_MODES, Set(KNOB, _above_reduced(OFFSET))], RELEASE: [Restore(KNOB)]},
     settings={"steering": "room_setpoint"},
     pace=Pace(gap=timedelta(hours=2)),  # Setpoints go to EEPROM.
+    caution="gas_boiler",
     note="Comfort temperature of circuit 1, outside reduced periods. A gas boiler looks the same: do not add one.",
 )
 WATER_SETPOINT = [LeaveAlone("temperature", shows=("off",)), Set("setpoint", _above_reduced(CELSIUS))]

@@ -41,6 +41,7 @@ PUMP = Profile(
     },
     settings={"steering": "room_setpoint"},
     pace=_PACE,
+    caution="gas_boiler",
     note="A quick veto. Give the zone one temperature all day. A gas boiler looks the same: do not add one.",
 )
 TANK = replace(
