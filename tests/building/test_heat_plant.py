@@ -53,6 +53,9 @@ async def test_on_any_failure_it_goes_back_to_its_own_control(block, failure):
     assert (block.state(BOILER), block.state("switch.flat_2_plug")) == ("off", "on")
     if failure == "store":
         block.model.unavailable.add(STORE)
+        await block.run(3)
+        assert (block.state(BOILER), block.issues) == ("on", [])  # For a short gap, that is all.
+        await block.run(10)
     elif failure == "unload":
         await block.unload()
     elif failure == "control":

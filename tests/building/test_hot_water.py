@@ -79,10 +79,8 @@ async def test_without_a_temperature_it_is_left_to_its_own_thermostat(block):
     tank = await start(block, BY_RELAY)
     assert not tank.tank_powered
     block.model.unavailable.add(SENSOR)
-    await block.run(2)
-    assert tank.tank_powered
-    await block.run(15)
-    assert block.issues == ["entity_unavailable"]
+    await block.run(17)
+    assert (tank.tank_powered, block.issues) == (True, ["entity_unavailable"])
 
 
 async def test_a_setpoint_by_hand_holds(block, hass_admin_user):

@@ -30,7 +30,8 @@ async def test_a_room_that_is_off_has_no_frost_with_a_frozen_thermometer(house, 
     await house.restart()
     seen += await temperatures(house, 12, 10)
     assert min(seen) >= 7
-    assert outdoor_c == 0 or why(house)[0] == "sensor.thermometer"
+    await reported(house, 12 * 60, 30)
+    assert why(house)[0] == "sensor.thermometer"
 
 
 async def test_a_reading_frozen_near_frost_keeps_no_heater_on_through_a_power_cut(house):

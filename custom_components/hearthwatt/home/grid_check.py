@@ -12,13 +12,18 @@ from ..engine.horizon import Floats
 from ..engine.rolling.modes import Mode
 from ..hardware.connection import FLOWING_KW, Connection
 from ..hardware.doubt import SensorMonitor, Witness
-from ..hardware.doubt.thresholds import AT_ONCE, GRID_BACK, PROOF_TIMES, SETTLING, STEADY_POWER
+from ..hardware.doubt.thresholds import (
+    AT_ONCE,
+    BALANCED_KW,
+    GRID_BACK,
+    LARGEST_ERROR_KW,
+    PROOF_TIMES,
+    SETTLING,
+    STEADY_POWER,
+    UNKNOWN_INVERTER_KW,
+    UNSEEN_MARGIN,
+)
 from .wiring import metered_draws, phase_of, shares
-
-BALANCED_KW = 0.15
-UNKNOWN_INVERTER_KW = 8
-LARGEST_ERROR_KW = 1.5
-UNSEEN_MARGIN = 1.5  # On the rated power of a battery whose meter has no value.
 
 
 class GridCheck:

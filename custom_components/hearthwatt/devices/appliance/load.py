@@ -1,7 +1,7 @@
 """An appliance that is on or off, and needs some time in each window: a pump, a water heater, a refrigerator."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry
@@ -15,6 +15,7 @@ from ...engine.rolling.windows import DAY, MINUTE
 from ...engine.timegrid import TimeGrid
 from ...hardware.commands import Command
 from ...hardware.controls import Intents
+from ...hardware.doubt.thresholds import POOL_PUMP_STARTS, THERMOSTAT_IDLES
 from ...hardware.driver import STALE_POLL
 from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import on_or_off
@@ -31,8 +32,8 @@ DROPOUT = 5 * MINUTE  # A switch that is unavailable for less is taken to stay a
 COMPRESSOR_MINUTES = 5  # Its pressures have evened out by then. The rest of a shortest run is for the cold.
 WITH_COMPRESSOR = ("refrigerator", "freezer", "dehumidifier")
 # How long each kind may be on and draw nothing. Others, such as a dehumidifier, may be idle for months.
-LONGEST_IDLE = {"pool_pump": 10 * MINUTE} | dict.fromkeys(
-    ("refrigerator", "freezer", "water_heater"), timedelta(hours=3)
+LONGEST_IDLE = {"pool_pump": POOL_PUMP_STARTS} | dict.fromkeys(
+    ("refrigerator", "freezer", "water_heater"), THERMOSTAT_IDLES
 )
 
 

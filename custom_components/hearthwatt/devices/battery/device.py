@@ -1,7 +1,7 @@
 """A home battery at work. Its quantity stands for one of four modes, with its power."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 import math
 from typing import Any
 
@@ -16,7 +16,7 @@ from ...engine.rolling.modes import CHANGES_A_DAY, Mode, Order
 from ...engine.rolling.pilot import is_partial, shown_mode
 from ...hardware.commands import Command
 from ...hardware.controls import Intents
-from ...hardware.doubt.thresholds import CALIBRATION
+from ...hardware.doubt.thresholds import BATTERY_STANDS, CALIBRATION
 from ...hardware.inverter import LIMIT_CHARGE, inverter_intents
 from ...hardware.proof import Effect, Instruction, Observation
 from ..base import Device, EffectCheck, EntityUse, Outlook, Reason, Requests, Role, Schedule, Shedding
@@ -33,7 +33,6 @@ from .settings import BatteryMemory, BatterySettings, kept_percent, served_at
 DEAD_BAND = 0.1  # Of the rated power: a smaller change is not written.
 IDLE_KW = 0.1
 LEAST_CHARGE_KW = 0.5
-STANDS_FOR = timedelta(minutes=45)  # Some inverters give a car nothing, and stand while the sun covers the rest.
 
 
 class BatteryDevice(Device[BatterySettings, BatteryMemory]):
@@ -249,7 +248,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         sensor = settings.level_entity if self.meter.kw is None else settings.power_entity
         if instruction.name == Mode.SELF_USE and self._sensors.stands(instruction, now):
             owes = self._sensors.owes(grid_kw, span) and not self._limits_charging(now)
-            return Observation(Effect.NONE, sensor, STANDS_FOR) if owes else None
+            return Observation(Effect.NONE, sensor, BATTERY_STANDS) if owes else None
         asked_kw = self.memory.power_kw if instruction.name in (Mode.CHARGE, Mode.DISCHARGE) else 0
         return self._sensors.observation(instruction, asked_kw, grid_kw, span, now)
 

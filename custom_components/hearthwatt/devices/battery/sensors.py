@@ -12,8 +12,11 @@ from ...hardware.doubt.thresholds import (
     CALIBRATION,
     CLEAR_KW,
     PROOF_PERCENT,
+    SEEN_PERCENT,
     SETTLING,
     STEADY_POWER,
+    STILL_LEVEL,
+    TAPER_PERCENT,
     WARMING_UP,
 )
 from ...hardware.proof import Effect, Instruction, Observation
@@ -22,10 +25,7 @@ from ...hardware.readings import Meter, number
 HOUR = timedelta(hours=1)
 IDLE_KW = 0.1
 FORCED_SHARE = 0.9  # Of the power that was asked. So much is not taken for self-use.
-TAPER_PERCENT = 10  # So near its ends, a battery may refuse power, or charge itself.
 FULL_PERCENT = 99
-SEEN_PERCENT = 3
-STILL_LEVEL = timedelta(minutes=30)
 _DIRECTIONS = {Mode.CHARGE: 1, Mode.DISCHARGE: -1}
 
 

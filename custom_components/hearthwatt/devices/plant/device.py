@@ -1,7 +1,7 @@
 """A heat plant at work. Its quantity is the power that the CHP makes."""
 
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry
@@ -14,6 +14,7 @@ from ...engine import HeatPlant
 from ...engine.rolling.claims import OFF, Claim, Rank, at_least, at_most, order
 from ...hardware.commands import Command
 from ...hardware.controls import RELEASE, Intents
+from ...hardware.doubt.thresholds import BOILER_REFILLS, CHP_STARTS
 from ...hardware.energy_meter import EnergyMeter
 from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import is_on, on_or_off
@@ -215,9 +216,9 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         settings, celsius = self.settings, self._store.celsius
         if instruction.name == REFILL:
             rises = self.proof.gains(celsius or 0, HYSTERESIS_K)
-            return Observation.of(settings.store_entity, as_told=rises, patience=timedelta(minutes=90))
+            return Observation.of(settings.store_entity, as_told=rises, patience=BOILER_REFILLS)
         is_hot = celsius is None or celsius > settings.store_max_c - 3 * HYSTERESIS_K
-        return observe_switched(self.meter, instruction, settings.chp_kw, None if is_hot else timedelta(minutes=20))
+        return observe_switched(self.meter, instruction, settings.chp_kw, None if is_hot else CHP_STARTS)
 
     # What is shown.
 

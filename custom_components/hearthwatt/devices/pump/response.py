@@ -2,11 +2,11 @@
 
 from datetime import datetime, timedelta
 
+from ...hardware.doubt.thresholds import HOUSE_PUMP_STARTS
 from ...hardware.proof import Effect, Instruction, Observation
 from ..room.comfort import ComfortDevice
 from .settings import PumpMemory, PumpSettings
 
-SHOWS_IN = timedelta(hours=3)  # Longer than a utility may lock a pump out.
 CLEAR_K = 3  # Any pump answers to this much more flow.
 WARMER_K = 0.2
 STOPS_WITHIN = timedelta(minutes=10)
@@ -36,8 +36,8 @@ class Response:
             if now - instruction.since <= STOPS_WITHIN + pump.pace.lag:
                 return None
         elif more_k >= CLEAR_K and self._has_stopped(instruction, now):
-            return Observation(Effect.OPPOSITE, meter.entity_id, SHOWS_IN)
-        return Observation.of(meter.entity_id, as_told=working and not deaf, patience=SHOWS_IN)
+            return Observation(Effect.OPPOSITE, meter.entity_id, HOUSE_PUMP_STARTS)
+        return Observation.of(meter.entity_id, as_told=working and not deaf, patience=HOUSE_PUMP_STARTS)
 
     def _by_temperature(self, instruction: Instruction, *, cold: bool) -> Observation | None:
         pump = self._pump
@@ -46,7 +46,7 @@ class Response:
         warmer = pump.celsius >= instruction.level + WARMER_K
         if not warmer and not cold:
             return None
-        return Observation.of(pump.settings.temperature_entity, as_told=warmer, patience=2 * SHOWS_IN)
+        return Observation.of(pump.settings.temperature_entity, as_told=warmer, patience=2 * HOUSE_PUMP_STARTS)
 
     def _has_stopped(self, instruction: Instruction, now: datetime) -> bool:
         was_running = (instruction.kw or 0) > self._pump.settings.min_kw / 2

@@ -22,6 +22,7 @@ from ...engine.rolling.claims import FOR_EVER, Action, Claim, Decision, Rank, at
 from ...engine.rolling.heating import Course
 from ...engine.rolling.setpoint import SWITCH_OFF_K, Planned
 from ...hardware.doubt import believed
+from ...hardware.doubt.thresholds import CLEAR_GAIN_K, METERED_HEATER, SWITCHED_ROOM_WARMS, VALVE_ROOM_WARMS
 from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import as_number, shown
 from ..base import EffectCheck, EntityUse, Outlook, Reason, Schedule, Shedding
@@ -41,7 +42,6 @@ from .window import Window
 
 TURNED_OFF = -math.inf
 FROST_MARGIN_K = 0.5  # The room swings around its setpoint, and no part of that may be frost.
-CLEAR_GAIN_K = 0.5
 WINDOW_LASTS = timedelta(minutes=15)  # What the plan expects, beyond the present quarter-hour.
 # A room loses next to nothing in a short pause. After that, only what was heating ahead may be taken from it.
 SHED_K, SHED_FOR, FAR_OUTSIDE_K = 2, timedelta(minutes=15), 1
@@ -320,7 +320,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         if instruction.name == "off" or self.window_open:
             return None
         if self.meter.kw is not None:
-            return observe_switched(self.meter, instruction, settings.power_kw, timedelta(minutes=30))
+            return observe_switched(self.meter, instruction, settings.power_kw, METERED_HEATER)
         if (celsius := self.celsius) is None:
             return None
         loses = instruction.level is not None and sign * (celsius - instruction.level) <= -1
@@ -330,7 +330,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         is_nearer = self.proof.gains(sign * celsius, 0.2 if is_there else CLEAR_GAIN_K)
         if not (is_nearer or is_far):
             return None
-        patience = timedelta(hours=1.5 if loses or not settings.climate_entity else 3)
+        patience = SWITCHED_ROOM_WARMS if loses or not settings.climate_entity else VALVE_ROOM_WARMS
         steps_take = 1 if loses else max(self.estimator.monitor.step / CLEAR_GAIN_K, 1)
         return Observation.of(settings.thermometer, as_told=is_nearer, patience=patience * steps_take)
 

@@ -13,7 +13,7 @@ from ...engine.rolling.setpoint import Dial, Planned, thermostat_setpoint
 from ...hardware.commands import Command
 from ...hardware.controls import RELEASE, Intents
 from ...hardware.doubt import Witness
-from ...hardware.doubt.thresholds import OWN_USE
+from ...hardware.doubt.thresholds import HEATER_STOPS, OWN_USE
 from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import reachable, shown
 from ...hardware.steps import MODE, RANGE, If, Keep, Restore, Set, Setpoint, Step, Steps
@@ -102,7 +102,7 @@ class ThermostatRoom(RoomDevice):
         if self._peak_c is None or self.celsius is None or self.meter.kw is None:
             return super()._observation(instruction, now)
         stops = not draws_power(self.meter, self.settings.power_kw) or self.sign * self.celsius <= self._peak_c - 0.5
-        return Observation.of(self.meter.entity_id, as_told=stops, patience=timedelta(hours=1))
+        return Observation.of(self.meter.entity_id, as_told=stops, patience=HEATER_STOPS)
 
     def changed_by_hand(self, before: State, after: State) -> None:
         """Let a change stand, for as long as the room is off. It is one evening's, and not the value to put back."""

@@ -7,7 +7,7 @@ from typing import Any
 from ...engine.rolling.claims import OFF, ON
 from ...engine.rolling.tank import Tank
 from ...hardware.commands import Command
-from ...hardware.doubt.thresholds import MAINS_C
+from ...hardware.doubt.thresholds import MAINS_C, METERED_HEATER, WATER_PUMP_STARTS
 from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import is_on, on_or_off
 from ...hardware.trial import Stage, exchanged
@@ -104,7 +104,7 @@ class Heater:
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Go by the meter, or else by the temperature. Only a bare switch can forbid heating."""
         tank, settings = self._tank, self._tank.settings
-        patience = timedelta(minutes=90 if self._is_heat_pump else 30)
+        patience = WATER_PUMP_STARTS if self._is_heat_pump else METERED_HEATER
         is_bare_switch = bool(settings.heater_entity) and not is_thermostat(settings.heater_entity)
         if instruction.name == "off" and not is_bare_switch:
             return None

@@ -93,6 +93,31 @@ STEADY_PUMP = timedelta(hours=6)  # A heat pump's controller may ramp this slowl
 OWN_USE = timedelta(hours=1)  # A car warms its cabin, or a neighbour on the meter runs, for so long.
 GRID_BACK = timedelta(hours=1)  # Inverters watch a returned grid for a while before they say so.
 
+# The grid's meter.
+
+BALANCED_KW = 0.15  # An inverter holds the meter this near to its aim.
+UNKNOWN_INVERTER_KW = 8  # A home's panels or battery that Hearthwatt has not been told of give no more.
+LARGEST_ERROR_KW = 1.5  # The devices' own meters, read at different moments, may add up to this much too much.
+UNSEEN_MARGIN = 1.5  # On the rated power of a battery whose meter has no value.
+
+# How long a healthy device may show no effect. It is told again then, and gets as long once more.
+
+METERED_HEATER = timedelta(minutes=30)  # Its own thermostat switches this slowly.
+HEATER_STOPS = timedelta(hours=1)  # A thermostat that integrates overshoots for so long.
+CLEAR_GAIN_K = 0.5  # The weather alone may give a room less.
+SWITCHED_ROOM_WARMS = timedelta(hours=1.5)  # By that much, under a heater at full power,
+VALVE_ROOM_WARMS = timedelta(hours=3)  # or behind a valve that waits for its boiler.
+WATER_PUMP_STARTS = timedelta(minutes=90)  # A heat pump may finish heating the house first.
+HOUSE_PUMP_STARTS = timedelta(hours=3)  # Longer than a utility may lock it out.
+CHP_STARTS = timedelta(minutes=20)  # Its engine warms up first.
+BOILER_REFILLS = timedelta(minutes=90)  # It serves the radiators before its store.
+POOL_PUMP_STARTS = timedelta(minutes=10)  # It has no reason of its own to wait.
+THERMOSTAT_IDLES = timedelta(hours=3)  # A freezer or a water heater that has just had its run.
+BATTERY_STANDS = timedelta(minutes=45)  # Some inverters give a car nothing, and stand while the sun covers the rest.
+STILL_LEVEL = timedelta(minutes=30)  # A battery that covers a home has moved by a percent then.
+SEEN_PERCENT = 3  # A smaller change of a level may be its rounding, and tells no power.
+TAPER_PERCENT = 10  # So near its ends, a battery may refuse power, or charge itself.
+
 # Trying again.
 
 FIRST_PAUSE = timedelta(minutes=15)  # Long enough to see whether a device stops when it is no longer asked.
