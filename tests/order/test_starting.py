@@ -137,3 +137,17 @@ async def test_a_start_that_is_taken_back_leaves_its_room(house):
     for mode in ("on", "off") * 3 + ("on",):
         await override(house, "car", mode)
     assert (house.model.wallbox_on, house.model.wallbox_amps) == (True, 16)
+
+
+async def test_a_slow_meter_that_still_shows_a_draw_lets_no_hand_back_start_without_room(house):
+    await house.start(HOME, car=CAR | {"power_entity": "sensor.slow"})
+    await house.change(wallbox_amps=16)
+    await override(house, "car", "on")
+    for watts in (11_000, 11_010, 11_020):
+        house.hass.states.async_set("sensor.slow", watts, WATTS)
+        await house.run(15, 15)
+    await override(house, "car", "off")
+    await house.change(extra_kw=8)
+    await house.run(1)
+    await house.call("switch.turn_off", "switch.car_control")
+    assert house.model.grid_kw <= 14

@@ -67,7 +67,8 @@ def sheddable_loads(devices: Iterable[AnyDevice], starting_kw: Mapping[AnyDevice
 def _draw_kw(device: AnyDevice, shedding: Shedding) -> float:
     """Go by what a device was let draw, until a slow meter can show that."""
     allowance, lag = device.arbiter.allowance, device.meter.monitor.lag
-    if allowance is None or not device.is_driven or lag <= QUICK_LAG:
+    was_told = device.memory.driven and device.decision.action is not Action.LEAVE_ALONE
+    if allowance is None or not was_told or lag <= QUICK_LAG:
         return shedding.draw_kw()
     is_shown = dt_util.utcnow() - allowance.since >= lag
     could_give = device.role is Role.STORE and not allowance.kw
