@@ -6,6 +6,7 @@ import pytest
 from demo.house.model import House
 from tests.devices.room.kit import KNOWN, SWITCHED, add_switch
 from tests.house import BATTERY, CAR, PUMP, ROOM, cheap, without
+from tests.order.kit import FUSED, override, wire
 
 from .kit import DEGREES, GRID, LEVEL, POWER, add_relays, reported, stick
 
@@ -143,3 +144,16 @@ async def test_a_chargers_slow_meter_blames_neither_the_car_nor_the_grid(house, 
     poll_every(house, monkeypatch, 30, CAR["power_entity"])
     await house.start(GRID, car=CAR)
     assert (await reported(house, 150), house.fired("shortfall")) == ([], [])
+
+
+async def test_a_fuse_does_not_wait_for_a_battery_that_calibrates(house, monkeypatch):
+    await wire(house, battery_kwh=2)
+    poll_every(house, monkeypatch, 5, POWER)
+    await house.start(FUSED | {"fuse_amps": 25}, battery=BATTERY | {"charge_kw": 5}, car=CAR)
+    await override(house, "car", "on", hours=1)
+    await house.run(15, 5)
+    await override(house, "battery", "charge", hours=1)
+    assert (house.model.wallbox_amps, house.model.battery_kw) == (16, 5)
+    await house.change(calibrating=True, refilling=True, extra_kw=3.5)
+    await house.run(2)
+    assert max(house.model.phases_kw) <= 25 * 0.23 + 0.05

@@ -143,6 +143,9 @@ class Guard:
         """Take what the import limit may take. Only a fuse that is still overloaded then takes more."""
         loads = [load for load in self._loads() if load.device.obeys]
         for load in loads:
+            if load.device.role is Role.STORE and self._was_held_in_vain(load, rooms):
+                self._take(load, rooms.copy(), load.protected_kw, now)
+                continue
             relief_kw = self._take(load, rooms, load.protected_kw, now)
             if relief_kw and load.device.role is Role.STORE and not load.draw_kw:
                 return  # In self-use it gives power too, so look again before shedding more.
@@ -151,6 +154,12 @@ class Guard:
             if load.gives_way_to_a_fuse:
                 self._take(load, under_fuses, 0, now)
         rooms[1:] = under_fuses[1:]
+
+    def _was_held_in_vain(self, load: Load, rooms: Floats) -> bool:
+        """Tell whether a fuse's overload has outlasted holding a battery back. One that calibrates obeys nothing."""
+        hold = self._holds.get(load.device)
+        is_on_a_fuse = bool((rooms[1:] < -TOLERANCE_KW).any())
+        return is_on_a_fuse and hold is not None and self._over_since is not None and hold.since >= self._over_since
 
     def _take(self, load: Load, rooms: Floats, floor_kw: float, now: datetime) -> float:
         """Hold a load back as far as the overloads on its phases ask, but not below a floor. Return by how much."""

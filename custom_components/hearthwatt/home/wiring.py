@@ -68,8 +68,8 @@ def shares(device: AnyDevice, connection: Connection) -> Floats:
 
 
 def _is_small(device: AnyDevice) -> bool:
-    if device.role is Role.STORE:
-        return bool(device.rated_kw <= MOST_ON_ONE_PHASE_KW)
+    if device.role is Role.STORE and device.rated_kw > MOST_ON_ONE_PHASE_KW:
+        return False
     with device.isolated():
         return device.shedding is None or device.shedding.draw_kw() <= MOST_ON_ONE_PHASE_KW
     return True
