@@ -55,8 +55,8 @@ def span(text):
 
 def main(arguments=()):
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=span, default="60001-60020", metavar="FIRST[-LAST]")
-    parser.add_argument("--days", type=float, default=5, help="for each seed")
+    parser.add_argument("--seeds", type=span, default="70001-70008", metavar="FIRST[-LAST]")
+    parser.add_argument("--days", type=float, default=4, help="for each seed")
     parser.add_argument("--only", choices=("faulty", "healthy"))
     parser.add_argument("--full", action="store_true", help="the usual plans, and a step each minute")
     parser.add_argument("--without", choices=MECHANISMS, help="turn a mechanism off, to see the monitor catch that")

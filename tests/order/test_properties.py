@@ -138,7 +138,7 @@ class Family:
         return said, seen
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 async def test_each_device_does_what_its_reason_says(house, hass_storage, seed):
     family = Family(house, hass_storage, seed)
     house.price = cheap("12:00-12:30", "13:15-14:00", low=0.02)

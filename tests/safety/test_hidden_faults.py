@@ -80,6 +80,7 @@ async def test_warm_water_that_never_cools(house):
 
 
 async def test_a_boiler_that_leaves_its_store_cold(house):
+    house.price = cheap(high=0.05)  # The CHP never pays, so there is little to plan.
     await add_relays(house, chp=False, boiler=True)
     house.hass.states.async_set("sensor.water", "42", DEGREES)
     plant = {"subentry_type": "heat_plant", "chp_entity": "switch.chp", "boiler_entity": "switch.boiler"}

@@ -21,7 +21,6 @@ from ..engine.ledger import ReplayError
 from ..engine.simulate.expected import Comparison, Use, expect
 from ..engine.simulate.journal import HOME, Months, Totals
 from ..home import HomeCoordinator
-from ..home.coordinator import PLANNERS
 from ..issues import common_text
 from ..storage import EntryStore
 from .baseline import QUARTER, always_powered
@@ -159,13 +158,13 @@ class Savings:
     async def _async_expect(self, schedule: Schedule) -> None:
         job = partial(expect, schedule.case, schedule.plan, self.uses(schedule), draws=DRAWS)
         expected, problem = None, None
+        had_building = self.home.planner is not None
         try:
             expected = (await self.home.hass.async_add_executor_job(job)).home
         except Exception as error:  # The last plan's figure must not stand for this one.
-            # A building's plan for one of its homes need not stand alone.
-            shared = isinstance(error, ReplayError) and self.home.config_entry.entry_id in self.home.hass.data.get(
-                PLANNERS, ()
-            )
+            # A building's plan for one of its homes need not stand alone, and the building may have stopped since.
+            may_be_joint = had_building or self.home.planner is not None or not self.home.active
+            shared = isinstance(error, ReplayError) and may_be_joint
             problem = common_text(self.home.hass, "saving_shared" if shared else "saving_failed", detail=str(error))
             if not shared and problem != self.expected_problem:
                 LOGGER.exception("The expected saving of %s cannot be worked out. Please report this", self.home.name)
