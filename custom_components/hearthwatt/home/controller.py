@@ -95,6 +95,7 @@ class Controller:
         self._health.check_home(now)
         self._wiring.learn(home.connection.phase_kw(), home.devices.values())
         self._guard.check()
+        home.follow_price()
         self.step()
         if home.replan_due:
             home.replan()

@@ -24,12 +24,15 @@ from ..devices import kind_of
 from ..devices.base import NAME_JOINT, AnyDevice, Outlook, Role, Schedule
 from ..devices.base.household import Household
 from ..engine import Case, Plan, Shortfall, plan_case
+from ..engine.billing.live import LivePrice
 from ..engine.rolling.claims import Rank
 from ..engine.timegrid import TimeGrid
 from ..inputs import HomeInputs, InputsUnavailable, PlannedDevices
+from ..inputs.contract import Interval
 from ..issues import common_text, set_issue
 from .case import async_make_case
 from .pending import PENDING
+from .price import live_price, outdates
 from .store import MemoryStore
 from .turns import Turns
 from .wiring import on_phases
@@ -73,7 +76,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
         self.settings = dict(entry.data)
         self.currency: str = entry.data.get(CONF_CURRENCY, hass.config.currency)
-        self.inputs = HomeInputs(hass, entry, self.request_replan)
+        self.inputs = HomeInputs(hass, entry, self.request_replan, self.follow_price)
         self.wishes = Wishes(hass, entry, partial(self.changed, replan=True))
         self.active = False  # From its start to its stop.
         self.devices: dict[str, AnyDevice] = {}
@@ -86,6 +89,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self._solving = False
         self._solving_since = 0.0  # By the monotonic clock.
         self._attempted: datetime | None = None
+        self._interval: Interval | None = None  # The last one that was followed.
         self._wanted = False
         self._timer: CALLBACK_TYPE | None = None
         self._stop = threading.Event()
@@ -185,6 +189,28 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         return self.inputs.contract.holidays
 
     @property
+    def price(self) -> LivePrice | None:
+        """What a kWh costs and earns now. A five-minute market has a price even with no plan."""
+        now = dt_util.utcnow()
+        return live_price(self.inputs.contract.interval_at(now), self.schedule, now)
+
+    @callback
+    def follow_price(self) -> None:
+        """Act on a five-minute market's new price, and plan again if it is far from the plan's."""
+        interval = self.inputs.contract.interval_at(dt_util.utcnow())
+        if interval == self._interval or not self.active:
+            return
+        self._interval = interval
+        if not (self._solving or self.replan_due) and self._is_outpriced():
+            self.request_replan()
+        self.changed()
+
+    def _is_outpriced(self) -> bool:
+        now, schedule = dt_util.utcnow(), self.schedule
+        interval = self.inputs.contract.interval_at(now)
+        return interval is not None and schedule is not None and outdates(interval, schedule, now)
+
+    @property
     def grid_kw(self) -> float | None:
         """The live import less export."""
         return self.connection.grid_kw
@@ -249,6 +275,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         failure = {"error": str(self.last_exception)} if self.status is Status.NO_PLAN else None
         set_issue(self.hass, self.config_entry.entry_id, "no_plan", self.config_entry.title, failure)
         self.changed()
+        self._wanted |= self.last_update_success and self._is_outpriced()
         if self._wanted:
             self.request_replan()
 

@@ -27,14 +27,16 @@ from .coordinator import HomeCoordinator, Status
 def home_entities(home: HomeCoordinator) -> list[EntityDescription]:
     """Describe the home's own entities."""
 
-    def now(series: str) -> float | None:
+    def planned_grid_kw() -> float | None:
         schedule = home.schedule
-        return round(float(getattr(schedule, series)[schedule.slot(dt_util.utcnow())]), 5) if schedule else None
+        return round(float(schedule.grid_kw[schedule.slot(dt_util.utcnow())]), 5) if schedule else None
 
     def price_details() -> dict[str, Any]:
         schedule = home.schedule
         estimated = schedule.inputs.estimated[schedule.slot(dt_util.utcnow())] if schedule else None
-        return {"sell_price": now("sell"), "estimated": estimated}
+        price = home.price
+        spike = price is not None and price.is_spike
+        return {"sell_price": price and round(price.sell, 5), "estimated": estimated, "spike": spike}
 
     def solve_details() -> dict[str, Any]:
         details: dict[str, Any] = {"error": None if home.last_update_success else str(home.last_exception)}
@@ -68,13 +70,13 @@ def home_entities(home: HomeCoordinator) -> list[EntityDescription]:
             state_class=SensorStateClass.MEASUREMENT,
             native_unit_of_measurement=f"{home.currency}/kWh",
             suggested_display_precision=3,
-            value=lambda: now("buy"),
+            value=lambda: round(price.buy, 5) if (price := home.price) else None,
             attributes=price_details,
         ),
         cost_sensor(
             "planned_cost", home.currency, lambda: round(home.schedule.plan.cost, 4) if home.schedule else None
         ),
-        power_sensor("planned_grid_power", lambda: now("grid_kw")),
+        power_sensor("planned_grid_power", planned_grid_kw),
         SensorDescription(
             key="planner_status",
             device_class=SensorDeviceClass.ENUM,

@@ -27,6 +27,7 @@ class Home:
     entry: ConfigEntry
     replan: Callable[[], None]
     save: Callable[[], None]
+    repriced: Callable[[], None]
 
 
 class Feed(ABC):

@@ -64,11 +64,17 @@ class Inputs:
 class HomeInputs:
     """Keeps a home's sources fresh, and reads them for each plan."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, on_change: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        on_change: Callable[[], None],
+        on_price: Callable[[], None] = lambda: None,
+    ) -> None:
         self._hass = hass
         self._entry = entry
         self._on_change = on_change
-        self._home = Home(hass, entry, self._replan, self._save_later)
+        self._home = Home(hass, entry, self._replan, self._save_later, on_price)
         self.connection = Connection(hass, entry.data)
         self._store = _store(hass, entry)
         self.forecasts = ForecastMemory(hass, entry)

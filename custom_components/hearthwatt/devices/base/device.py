@@ -12,6 +12,7 @@ from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ...const import DOMAIN, LOGGER
+from ...engine.billing.live import LivePrice
 from ...engine.rolling.claims import FOR_EVER, Action, Claim, Decision, Rank, Reason, order
 from ...hardware.connection import Connection
 from ...hardware.controls import Controls, Intents, roles_in
@@ -64,6 +65,10 @@ class Host(Protocol):
     @property
     def holidays(self) -> frozenset[date]:
         """The public holidays, which count as Sundays."""
+
+    @property
+    def price(self) -> LivePrice | None:
+        """What a kWh costs and earns now, and whether that is a spike."""
 
     @property
     def grid_kw(self) -> float | None:

@@ -37,6 +37,10 @@ class Rates:
     surplus_loss: Array
     """With net metering, how much less an exported kWh earns if no import sets it off."""
 
+    def starting_at(self, buy: float, sell: float) -> Rates:
+        """Return them with other prices in the first slot."""
+        return Rates(np.append(buy, self.buy[1:]), np.append(sell, self.sell[1:]), self.surplus_loss)
+
     def at(self, slot: int) -> tuple[float, float, float]:
         """Return the three for one slot."""
         return float(self.buy[slot]), float(self.sell[slot]), float(self.surplus_loss[slot])

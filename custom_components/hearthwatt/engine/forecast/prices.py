@@ -5,6 +5,7 @@ from datetime import tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
+from ..billing.live import without_spikes
 from ..timegrid import TimeGrid
 from .pattern import Pattern
 from .series import DAY, Array, Steps, slot_edges
@@ -16,11 +17,15 @@ def forecast_prices(known: Steps, grid: TimeGrid, zone: tzinfo) -> tuple[Array, 
     """Return each slot's price, and whether it is an estimate. `known` holds at least one price."""
     known = known.between(min(known.until, grid.start.timestamp()) - 35 * DAY)
     edges = slot_edges(grid)
+    estimated = known.known(edges) < 0.999
+    if not estimated.any():
+        return known.mean(edges), estimated
     # A lone spike would come back at its time of day for weeks.
-    low, high = np.percentile(known.value, (1, 99), method="inverted_cdf")
-    usual = Steps(known.start, known.end, np.clip(known.value, low, high))
+    calm = without_spikes(known)
+    low, high = np.percentile(calm.value, (1, 99), method="inverted_cdf")
+    usual = Steps(calm.start, calm.end, np.clip(calm.value, low, high))
     estimate = _PATTERN.extend(usual, grid, zone)
-    estimate[np.isnan(estimate)] = np.average(usual.value, weights=known.end - known.start)
+    estimate[np.isnan(estimate)] = np.average(usual.value, weights=usual.end - usual.start)
     # An estimate never invents a record price, such as a negative one for a device to chase.
     estimate = np.clip(estimate, low, high)
-    return known.filled(edges, estimate), known.known(edges) < 0.999
+    return known.filled(edges, estimate), estimated

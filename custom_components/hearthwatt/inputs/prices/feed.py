@@ -86,6 +86,7 @@ class PriceFeed(Feed):
             known = steps.over(self.known)
             self.known = known.between(min(known.until, now) - HISTORY_DAYS * DAY)
             self.home.save()
+            self.home.repriced()
         if steps.until <= now:
             raise SourceError("stale", self.name)
         if news := _is_news(self._announced, self.known, now):

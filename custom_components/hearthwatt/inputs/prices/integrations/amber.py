@@ -17,8 +17,20 @@ class Amber(EntitySource):
     platform = "amberelectric"
     includes_vat = True
 
+    @property
+    def entity_ids(self) -> set[str]:
+        """Also the price sensor, so that a spike is seen as it comes."""
+        return super().entity_ids | set(self._price_sensors())
+
+    @property
+    def _channel(self) -> str:
+        return self.unique_id.rpartition("-")[2]
+
+    def _price_sensors(self) -> list[str]:
+        return [entry.entity_id for entry in self._siblings() if entry.unique_id.endswith(f"-current-{self._channel}")]
+
     async def _async_fetch(self, start: int, end: int) -> Prices:
-        state, channel = self._state(), self.unique_id.rpartition("-")[2]
+        state, channel = self._state(), self._channel
         if channel not in _CHANNELS:
             raise SourceError("no_list", self.name)
         if has_prices(state):
@@ -28,11 +40,10 @@ class Amber(EntitySource):
             reply = await async_ask(self.hass, self.name, "amberelectric.get_forecasts", asked)
             with reading(self.name):
                 rows = reply["forecasts"]
-        return Prices(self._running(channel).over(self._steps(rows)), "AUD")
+        return Prices(self._running().over(self._steps(rows)), "AUD")
 
-    def _running(self, channel: str) -> Steps:
-        sensors = (entry for entry in self._siblings() if entry.unique_id.endswith(f"-current-{channel}"))
-        states = filter(None, (self.hass.states.get(entry.entity_id) for entry in sensors))
+    def _running(self) -> Steps:
+        states = filter(None, map(self.hass.states.get, self._price_sensors()))
         return self._steps([state.attributes for state in states if "per_kwh" in state.attributes])
 
     def _steps(self, rows: object) -> Steps:
