@@ -186,7 +186,7 @@ export class HearthwattCard extends HTMLElement {
     });
     this.#chart.live = live;
     return [
-      html("header", {}, title, shown("summary") && figures(scene)),
+      html("header", {}, title, shown("summary") && figures(scene, live)),
       ...asked,
       ...lanes.filter(({ fault }) => fault).map(({ name, note }) => notice("error", `${name}: ${note}`)),
       home.error !== null && notice("warning", text("old_plan", { error: home.error })),
@@ -219,4 +219,5 @@ export class HearthwattCard extends HTMLElement {
 }
 
 /** What of the live readings needs a redraw when it changes. @param {Live | undefined} live */
-const reasons = (live) => JSON.stringify(Object.values(live?.devices ?? {}).map((each) => [each?.fault, each?.advice, each?.reason]));
+const reasons = (live) =>
+  JSON.stringify([live?.price, Object.values(live?.devices ?? {}).map((each) => [each?.fault, each?.advice, each?.reason])]);

@@ -25,7 +25,8 @@ def live(home: HomeCoordinator, user: User) -> dict[str, Any]:
     """Return the readings, and each device's reason. Of a building's flats, only those that the user may read."""
     devices = {device.device_id: _device(device) for device in home.devices.values()}
     flats = {each.config_entry.entry_id: _rounded(each.grid_kw) for each in _flats(home) if may_read(user, each)}
-    return {"grid_kw": _rounded(home.grid_kw), "flats": flats, "devices": devices}
+    price = {"buy": now.buy, "spike": now.is_spike} if (now := home.price) else None
+    return {"grid_kw": _rounded(home.grid_kw), "price": price, "flats": flats, "devices": devices}
 
 
 def _device(device: AnyDevice) -> dict[str, Any]:

@@ -13,8 +13,11 @@ export const notice = (level, ...words) =>
     html("span", {}, ...words),
   );
 
-/** @param {Scene} scene */
-export function figures({ plan, axis, format }) {
+/**
+ * @param {Scene} scene
+ * @param {Live} [live]
+ */
+export function figures({ plan, axis, format }, live) {
   const { text } = format;
   /** @param {number} amount */
   const money = (amount) => format.money(amount, plan.currency);
@@ -22,14 +25,14 @@ export function figures({ plan, axis, format }) {
   const figure = (key, label, amount, title) => html("div", { class: key, title }, html("dt", {}, label), html("dd", {}, amount));
   /** @type {(label: string, amount: number, title?: string) => HTMLElement} */
   const saving = (label, amount, title) => figure(amount >= 0.005 ? "saving" : "", label, money(amount), title);
-  const price = plan.prices.buy[Math.max(axis.slot(Date.now()), 0)] ?? plan.prices.buy[0];
+  const price = live?.price?.buy ?? plan.prices.buy[Math.max(axis.slot(Date.now()), 0)] ?? plan.prices.buy[0];
   const hours = format.number((plan.times.length * plan.slot_minutes) / 60, 0);
   const { expected, measured } = plan.savings ?? {};
   const range = expected && money(expected.low) !== money(expected.high) ? { low: money(expected.low), high: money(expected.high) } : null;
   return html(
     "dl",
     {},
-    figure("price", text("price_now"), format.price(price, plan.currency)),
+    figure("price", text(live?.price?.spike ? "price_spike" : "price_now"), format.price(price, plan.currency)),
     figure("cost", text("planned_cost", { hours }), money(plan.cost)),
     expected && saving(text("saving"), expected.saving, range ? text("saving_range", range) : undefined),
     typeof plan.building?.gain === "number" && saving(text("trade_gain"), plan.building.gain),

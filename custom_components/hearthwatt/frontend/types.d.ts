@@ -63,6 +63,7 @@ interface Wishes {
 /** What the sensors show now. */
 interface Live {
   grid_kw: number | null;
+  price: { buy: number; spike: boolean } | null;
   flats: Record<string, number | null | undefined>;
   devices: Record<string, ({ fault: boolean; advice: boolean; reason: Reason } & Partial<Record<"power_kw" | "level_percent" | "temperature_c", number | null>>) | undefined>;
 }

@@ -135,13 +135,14 @@ class Diary:
         if day_of(number).isoformat() != day.date:
             return
         day.prices[key] = round(quarter.buy, 6)
+        last = next(reversed(quarter.intervals.values()), quarter)
         for device, total in quarter.kwh.items():
             series = day.kwh.setdefault(device, {})
             kwh, series[key] = round(total, 4) - series.get(key, 0), round(total, 4)
             if entry := self._open.get(device):
                 entry.end = min(now, dt_util.utc_from_timestamp((number + 1) * QUARTER))
                 entry.kwh = round(entry.kwh + kwh, 4)
-                entry.worth = round(entry.worth + kwh * (quarter.sell if kwh < 0 > quarter.net_kwh else quarter.buy), 6)
+                entry.worth = round(entry.worth + kwh * (last.sell if kwh < 0 > last.net_kwh else last.buy), 6)
         self._store.async_delay_save(lambda: asdict(day), 2 * QUARTER)  # So that a shutdown writes it too.
 
 

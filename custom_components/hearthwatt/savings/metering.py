@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 import math
 from statistics import fmean
+from typing import NamedTuple
 
 from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
@@ -12,7 +13,7 @@ from ..devices.appliance import LoadDevice
 from ..devices.base import AnyDevice
 from ..devices.battery import BatteryDevice
 from ..engine.rolling.modes import Mode
-from ..engine.simulate.journal import HOME, METER, Quarter, Totals
+from ..engine.simulate.journal import HOME, METER, Interval, Quarter, Totals
 from ..hardware.connection import grid_power_sensors
 from ..home import HomeCoordinator
 from ..inputs.const import CONF_EXPORT_METERS, CONF_IMPORT_METERS
@@ -21,6 +22,14 @@ from .counter import GAP_SECONDS, Counter
 from .record import Record, Twin
 
 OPEN_QUARTERS = 3 * 96
+
+
+class GridKwh(NamedTuple):
+    """What went through the connection, by the quickest meters. With none, `net` is as forecast."""
+
+    imported: float
+    exported: float
+    net: float
 
 
 class Metering:
@@ -76,8 +85,34 @@ class Metering:
                 counter.update(now.timestamp())
             return
         self._record.since = self._record.since or idle.start
-        drawn = sum(self._book_device(self._home.devices[key], quarter, idle) for key in self.devices)
-        self._book_grid(quarter, idle, drawn)
+        drawn = {key: self._book_device(self._home.devices[key], quarter, idle) for key in self.devices}
+        flows = self._book_grid(quarter, idle, sum(drawn.values()))
+        self._book_interval(quarter, idle, flows, drawn)
+
+    def _book_interval(self, quarter: Quarter, span: Drawn, flows: GridKwh, drawn: dict[str, float]) -> None:
+        """On a five-minute market, also book the time into its own interval."""
+        middle = span.now - timedelta(seconds=span.seconds / 2)
+        if priced := self._home.inputs.contract.interval_at(middle):
+            part = quarter.intervals.setdefault(f"{priced.end:.0f}", Interval(buy=0, sell=0))
+            part.buy = priced.buy  # The last word on it counts.
+            part.sell = priced.sell
+        elif quarter.intervals:  # Its source has fallen silent.
+            part = quarter.intervals.setdefault("unpriced", Interval(buy=quarter.buy, sell=quarter.sell))
+        else:
+            return
+        part.seconds += span.seconds
+        part.import_kwh += flows.imported
+        part.export_kwh += flows.exported
+        part.net_kwh += flows.net
+        for key, kwh in drawn.items():
+            part.kwh[key] = part.kwh.get(key, 0) + kwh
+            device = self._home.devices[key]
+            if device.has_control and device.decision.reason.key == "spike" and key not in quarter.steered:
+                quarter.steered.append(key)
+        parts = quarter.intervals.values()
+        seconds = [each.seconds for each in parts]
+        quarter.buy = fmean([each.buy for each in parts], seconds)
+        quarter.sell = fmean([each.sell for each in parts], seconds)
 
     def _quarter(self, number: int) -> Quarter | None:
         """Return a quarter-hour, at the plan's prices; with no plan for it, at the last that were known."""
@@ -98,7 +133,7 @@ class Metering:
             quarters[str(number)].start = number * QUARTER
         return quarters.get(str(number))
 
-    def _book_grid(self, quarter: Quarter, span: Drawn, devices_kwh: float) -> None:
+    def _book_grid(self, quarter: Quarter, span: Drawn, devices_kwh: float) -> GridKwh:
         """Bill by the energy meters where there are any, since they go on counting through an outage."""
         power, imports, exports = (_taken(each, span) for each in (self._power, self._imports, self._exports))
         counted_in, counted_out = (
@@ -109,16 +144,19 @@ class Metering:
         self._book_unseen(HOME, imports[2] * counted_in, exports[2] * counted_out)
         schedule = self._home.data
         one_way = not (schedule and schedule.case.generators)
+        flows = GridKwh(imports[0], exports[0], 0)
         if self._power and all(each.live for each in self._power):
-            quarter.net_kwh += power[0] - power[1]
+            flows = GridKwh(power[0], power[1], power[0] - power[1])
         elif counted_in and (counted_out or one_way) and all(each.live for each in (*self._imports, *self._exports)):
-            quarter.net_kwh += imports[0] - exports[0]
+            flows = flows._replace(net=imports[0] - exports[0])
         elif schedule:
             slot = schedule.slot(span.now)
             others_kw = schedule.grid_kw[slot] - sum(
                 self._home.devices[key].planned_kw(span.now) for key in self.devices
             )
-            quarter.net_kwh += float(others_kw) * span.seconds / 3600 + devices_kwh
+            flows = flows._replace(net=float(others_kw) * span.seconds / 3600 + devices_kwh)
+        quarter.net_kwh += flows.net
+        return flows
 
     def _book_unseen(self, key: str, bought_kwh: float, sold_kwh: float = 0) -> None:
         """Price energy whose time is unknown at the last day's mean prices. It saves nothing."""

@@ -19,7 +19,7 @@ from ..devices.base import Schedule
 from ..engine import Battery, OnOffLoad
 from ..engine.ledger import ReplayError
 from ..engine.simulate.expected import Comparison, Use, expect
-from ..engine.simulate.journal import HOME, Months, Totals
+from ..engine.simulate.journal import HOME, Months, Quarter, Totals
 from ..home import HomeCoordinator
 from ..issues import common_text
 from ..storage import EntryStore
@@ -175,7 +175,7 @@ class Savings:
     def _stored(self) -> dict[str, Any]:
         """Return the record as plain data. The quarter-hours are too many to copy deeply."""
         record = self._record
-        quarters = {key: vars(each) | {"plain_kwh": dict(each.plain_kwh)} for key, each in record.quarters.items()}
+        quarters = {key: _plain(each) for key, each in record.quarters.items()}
         return asdict(replace(record, quarters={})) | {"quarters": quarters}
 
     async def _async_stop(self) -> None:
@@ -184,6 +184,11 @@ class Savings:
             del self.home.hass.data[SAVINGS][self.home.config_entry.entry_id]
         await self._store.async_save(self._stored())
         await self.diary.async_save()
+
+
+def _plain(quarter: Quarter) -> dict[str, Any]:
+    intervals = {key: vars(each) for key, each in quarter.intervals.items()}
+    return vars(quarter) | {"plain_kwh": dict(quarter.plain_kwh), "intervals": intervals}
 
 
 def _battery(name: str, efficiency: float = 1, **keys: Any) -> Battery:

@@ -63,6 +63,14 @@ def test_a_spike_is_not_expected_again():
     assert forecast_prices(history, hours(FRIDAY), BERLIN)[0] == pytest.approx([0.2] * 48)
 
 
+def test_two_hours_of_five_minute_spikes_are_no_usual_price():
+    edges = FRIDAY.timestamp() + 300.0 * np.arange(-288, 1)
+    prices = np.full(288, 0.2)
+    prices[204:228] = 14
+    prices[100:112] = -1
+    assert forecast_prices(Steps.on(edges, prices), hours(FRIDAY), BERLIN)[0] == pytest.approx([0.2] * 48)
+
+
 def test_pv_repeats_the_last_days():
     power = forecast_pv(past(FRIDAY, lambda time: 4 * (time.hour == 13), days=3), hours(FRIDAY))
     assert power[:24] == pytest.approx([0] * 13 + [4] + [0] * 10)

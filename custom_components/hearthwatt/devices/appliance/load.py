@@ -1,7 +1,7 @@
 """An appliance that is on or off, and needs some time in each window: a pump, a water heater, a refrigerator."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry
@@ -24,7 +24,7 @@ from ..base import EffectCheck, EntityUse, Outlook, Reason, Schedule, Shedding
 from ..base.cycling import Cycling
 from ..base.device import Host
 from ..base.metering import CutOffCheck, observe_switched
-from .base import Appliance
+from .base import SLOT, Appliance
 from .longest_rest import LongestRest
 from .settings import LoadMemory, LoadSettings
 
@@ -52,7 +52,9 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         self._longest_rest = LongestRest(self, settings.max_off_minutes * MINUTE) if settings.max_off_minutes else None
         self.has_daily_rules = settings.daily and settings.runs_on
         self.freezes_unattended = self._longest_rest is not None and settings.on_when_released
-        self.shedding = Shedding(draw_kw=self._draw_kw, kw_at=lambda value: settings.power_kw * (value > 0))
+        self.shedding = Shedding(
+            draw_kw=self._draw_kw, kw_at=lambda value: settings.power_kw * (value > 0), can_wait=self._can_wait
+        )
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
         self._cut_off_check = CutOffCheck(self.meter)
         self._was_working = False
@@ -243,6 +245,13 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         if runs and not self.memory.on and (other := self.predecessor) and other.running:
             return [order(Rank.PLAN, OFF, Reason("waits_for", detail=other.title))]
         return [order(Rank.PLAN, ON if runs else OFF, self.run_reason(now, runs=runs))]
+
+    def _can_wait(self, now: datetime) -> bool:
+        """Tell whether its run still fits after a rest. Rules beyond a run time are left to the plan."""
+        if (run := self._open_run(now)) is None or self.has_daily_rules:
+            return False
+        rest = self.settings.min_off_minutes * MINUTE if self.memory.on else timedelta()
+        return now + rest + run.minutes_left * MINUTE + SLOT <= run.ready_by
 
     def released_value(self) -> float:
         """Go by its settings."""

@@ -12,6 +12,7 @@ from ...hardware.pace import Budget
 from .kind import Kind
 from .memory import Override
 from .schedule import Schedule
+from .spike import SpikeWait
 
 NAMED_MODES = ("on", "off", "charge", "discharge", "hold", "self_use", "comfort", "eco", "away")
 SAME_POWER = 0.05
@@ -47,6 +48,7 @@ class Arbiter:
     def __init__(self, device: Kind[Any, Any], budget: Budget) -> None:
         self._device = device
         self._budget = budget
+        self._spike_wait = SpikeWait()
         self._plan: Sequence[Claim] | None = None
         self._own: list[Claim] = [STARTING]
         self.caps: dict[object, Cap] = {}  # By who has set each.
@@ -66,7 +68,7 @@ class Arbiter:
         is_let_go = device.memory.driven and not device.settings.control and self.trial is None
         return self.stopping or is_let_go
 
-    def decide(self, now: datetime, schedule: Schedule | None, *, planning: bool) -> Decision:
+    def decide(self, now: datetime, schedule: Schedule | None, *, planning: bool, spike: bool = False) -> Decision:
         """Decide afresh. While a plan is being made, the last one's claims stand, so that nothing starts by it."""
         if not planning or (self._plan is None and self.caps):
             self._plan = self._device.plan_claims(now, schedule)
@@ -75,6 +77,7 @@ class Arbiter:
         self.capped_since = (self.capped_since or now) if self.caps else None
         self.claims = [*self._own, *self._cap_claims(list(self.caps.values()))]
         self.demand = decide(self._own)
+        self.claims += self._spike_wait.claims(self._device.shedding, self.demand, now, spike=spike)
         self.claims += self._budget_claims(decide(self.claims), now)
         self.decision = decide(self.claims)
         self.lasting = self._lasting()

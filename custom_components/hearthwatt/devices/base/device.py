@@ -32,6 +32,7 @@ from .overrides import MOST_OVERRIDES, Overrides
 from .reasons import reason_text
 from .schedule import Schedule
 from .settings import Settings, fingerprint
+from .spike import costly_spike
 from .usage import Usage
 
 NAME_JOINT = " · "
@@ -174,7 +175,8 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
         """Decide what it does, and tell the plan if that will last."""
         arbiter, home = self.arbiter, self.home
         lasting = arbiter.lasting
-        decision = arbiter.decide(now, home.schedule, planning=home.planning)
+        spike = costly_spike(home.price, home.schedule, now)
+        decision = arbiter.decide(now, home.schedule, planning=home.planning, spike=spike)
         if (by_hand := self.overrides.by_hand) and decision.overrules(Rank.BY_HAND) and self.has_control:
             # After frost, the state that brought it is not restored. Nor can one be that is not known.
             if decision.rank is Rank.FROST or by_hand.state == "unknown":

@@ -33,6 +33,7 @@ class Shedding:
     value_within: Callable[[float], float] = lambda kw: 0  # The highest value at which it draws no more than a power.
     least_kw: Callable[[], float] = lambda: math.inf  # The lowest power at which it runs, if that can be chosen.
     single_phase: Callable[[], bool | None] = lambda: None
+    can_wait: Callable[[datetime], bool] = lambda now: False  # A price spike may stop it, and it stays in its limits.
     stops: bool = True  # Held back in full, it has one value. A room is only set back, and may be set lower still.
 
 

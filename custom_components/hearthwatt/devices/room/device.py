@@ -45,6 +45,7 @@ FROST_MARGIN_K = 0.5  # The room swings around its setpoint, and no part of that
 WINDOW_LASTS = timedelta(minutes=15)  # What the plan expects, beyond the present quarter-hour.
 # A room loses next to nothing in a short pause. After that, only what was heating ahead may be taken from it.
 SHED_K, SHED_FOR, FAR_OUTSIDE_K = 2, timedelta(minutes=15), 1
+SWING_K = 0.3  # A thermostat at the band's edge lets the room go that far too.
 
 
 class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
@@ -69,7 +70,13 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         self.setpoint_c: float | None = None  # What it aims at; None is off.
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
         if self.settings.heat_source == "own":  # A valve takes nothing off the grid.
-            self.shedding = Shedding(draw_kw=self._draw_kw, kw_at=self._kw_at, value_within=self._set_back, stops=False)
+            self.shedding = Shedding(
+                draw_kw=self._draw_kw,
+                kw_at=self._kw_at,
+                value_within=self._set_back,
+                can_wait=self._can_wait,
+                stops=False,
+            )
 
     # What its thermostat or its switch fills in.
 
@@ -288,6 +295,12 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         if (celsius := self._likely_c) is not None:
             value = min(value, math.ceil(self.sign * celsius))
         return max(value - SHED_K, FROST_C) if self.sign > 0 else value - SHED_K
+
+    def _can_wait(self, now: datetime) -> bool:
+        """Tell whether it is surely in its band."""
+        if self.celsius is None or self.fault or self.estimator.monitor.is_suspect or self._is_near_frost:
+            return False
+        return self._edge(now) - self.sign * self.celsius < SWING_K
 
     def _draw_kw(self) -> float:
         return abs(self._kw or 0)

@@ -49,7 +49,7 @@ RANK_TEXTS = {
     Rank.WISH: "Overrides, Run now, Skip, an open window, and a room that is turned off",
     Rank.DUE: "Cold water, a cold heat store with no boiler, an overdue hygiene run, and a car's last quarter-hour",
     Rank.SHORTEST_RUN: "Other shortest runs and rests, and limits on how often a device is written to",
-    Rank.PEAK: "The billed peak",
+    Rank.PEAK: "The billed peak, and a price spike",
     Rank.PLAN: "The plan, with the live solar surplus",
     Rank.NO_PLAN: "With no plan: a room keeps its band, a car charges, and other devices are handed back",
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import median_low
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..billing.charges import energy_cost
 from ..billing.clock import Calendar
 from ..billing.tariff import Tariff
 from ..billing.usage import Metered, Usage
-from ..horizon import Floats
+from ..horizon import Floats, Mask
 from .plain import run_battery
 
 HOURS = 0.25
@@ -19,6 +20,19 @@ METER = "meter"
 
 type Offsets = dict[str, dict[str, float]]
 """By battery, and then by comparison: how much fuller it would be than it is."""
+
+
+@dataclass(kw_only=True)
+class Interval:
+    """A part of a quarter-hour that has its own prices, on a five-minute market."""
+
+    buy: float
+    sell: float
+    seconds: float = 0
+    import_kwh: float = 0
+    export_kwh: float = 0
+    net_kwh: float = 0
+    kwh: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(kw_only=True)
@@ -42,7 +56,19 @@ class Quarter:
     level_kwh: dict[str, float] = field(default_factory=dict)
     """Each battery's level at the start."""
     steered: list[str] = field(default_factory=list)
-    """The batteries that were not left to themselves throughout."""
+    """The batteries that were not left to themselves throughout, and the loads that waited out a spike."""
+    intervals: dict[str, Interval] = field(default_factory=dict)
+    """By their ends. The quarter's own prices are then their means."""
+
+    def cost(self) -> float:
+        """Price what went through the meter. What a slow meter has counted beyond the intervals is in no spike."""
+        cost = float(self.bill(self.import_kwh, self.export_kwh))
+        if not (parts := self.intervals.values()):
+            return cost
+        buy = median_low(each.buy for each in parts)
+        sell = median_low(each.sell for each in parts)
+        cost += (buy - self.buy) * self.import_kwh - (sell - self.sell) * self.export_kwh
+        return cost + sum((each.buy - buy) * each.import_kwh - (each.sell - sell) * each.export_kwh for each in parts)
 
     def bill(self, import_kwh: float | Floats, export_kwh: float | Floats) -> Floats:
         """Price what went through the meter."""
@@ -120,9 +146,9 @@ def settle(
                 net += plain - kwh[index]
                 bills += battery.wear_cost * np.maximum(-plain, 0)
         nets.append(net)
-        bills += quarter.net_bill(net)
-        costs += _shares(quarter, kwh, len(loads))
-        home_cost += float(quarter.bill(quarter.import_kwh, quarter.export_kwh))
+        bills += quarter.net_bill(net) + _timing(quarter, names, is_plain, net)
+        costs += sum(_shares(part, names, len(loads)) for part in _parts(quarter))
+        home_cost += quarter.cost()
     if months:
         on_meter, in_homes = months.add(quarters, names, nets)
         home_cost, bills = home_cost + on_meter, bills + in_homes
@@ -149,8 +175,32 @@ def _in_self_use(quarter: Quarter, name: str, battery: Battery, offset: Floats, 
     return plain, after - modelled_after
 
 
-def _shares(quarter: Quarter, kwh: Floats, loads: int) -> Floats:
+def _timing(quarter: Quarter, names: Sequence[str], is_plain: Mask, net: Floats) -> Floats | float:
+    """Return what it adds to each home's bill that its energy did not flow evenly through the intervals.
+
+    Left to itself, a device that was steered would have had no regard for them.
+    """
+    if not (parts := quarter.intervals.values()):
+        return 0
+    seconds = np.array([each.seconds for each in parts])
+    share = (seconds / seconds.sum())[:, None]
+    steered = np.array([[each.kwh.get(name, 0.0) * (name in quarter.steered) for name in names] for each in parts])
+    kwh = np.array([[each.net_kwh] for each in parts]) - steered @ is_plain
+    kwh += share * (net - kwh.sum(axis=0))
+    buy, sell = np.array([[[each.buy] for each in parts], [[each.sell] for each in parts]])
+    by_interval = energy_cost(kwh.clip(0), (-kwh).clip(0), buy, sell).sum(axis=0)
+    return np.asarray(by_interval - energy_cost(net.clip(0), (-net).clip(0), quarter.buy, quarter.sell))
+
+
+def _parts(quarter: Quarter) -> list[Quarter]:
+    """Return its intervals as if each were a quarter-hour, or with none, itself."""
+    parts = quarter.intervals.values()
+    return [Quarter(buy=each.buy, sell=each.sell, net_kwh=each.net_kwh, kwh=each.kwh) for each in parts] or [quarter]
+
+
+def _shares(quarter: Quarter, names: Sequence[str], loads: int) -> Floats:
     """Price each device: loads share the spare generation at the selling price, and a battery changes the bill."""
+    kwh = np.array([quarter.kwh.get(name, 0.0) for name in names])
     drawn = float(kwh[:loads].sum())
     own = min(max(kwh.sum() - quarter.net_kwh, 0) / drawn, 1) if drawn > 0 else 0
     change = quarter.net_bill(np.array(quarter.net_kwh)) - quarter.net_bill(quarter.net_kwh - kwh[loads:])
