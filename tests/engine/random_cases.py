@@ -185,4 +185,7 @@ def any_case(rng, own_keys=True, most_slots=16):
         case |= _some(rng, 0.4, chargers=[car], first_slot_minutes=rng.choice([0.02, 7]))
         case["grid"] |= _some(rng, monthly_peaks=[monthly_peak(rng, slots)])
         _add_connection(rng, case)
+        car |= _some(rng, 0.4, start_cost=0.1, max_starts=1, charging=True)
+        car |= _some(rng, 0.4, extras=[{"energy_kwh": 3, "value_per_kwh": 0.2}])
+        car |= _some(rng, 0.4, targets=[{"slot": slots // 2, "energy_kwh": car["energy_kwh"] / 2}])
     return case

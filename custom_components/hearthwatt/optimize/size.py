@@ -36,6 +36,7 @@ _ENTRIES = {
     "discharge_curve_kw": 0.5,
     "profile_kw": 0.25,
     "targets": 0.25,
+    "extras": 0.25,
     "fixed": 0.25,
 }
 """The weight of each entry in a part's lists."""

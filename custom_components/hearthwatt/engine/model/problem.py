@@ -130,12 +130,16 @@ class Problem:
             both = (one >= 0) & (other >= 0)
             self.eithers.append(Either(one[both], other[both], (both & likely)[both]))
 
-    def switch(self, power: Linear, least: float, most: Floats) -> Linear:
-        """Require that a plain variable is zero or at least `least`. Return whether it is on."""
+    def switch(self, power: Linear, least: float, most: Floats, *, is_counted: bool = False) -> Linear:
+        """Require that a plain variable is zero or at least `least`. Return whether it is on.
+
+        The search sets a switch by its power alone, unless it `is_counted` in further rules.
+        """
         on = self.variables((most > NOTHING) * 1.0, integer=True, name="on")
         self.at_most(power, on * most, most > NOTHING)
         self.at_least(power, on * least, most > NOTHING)
-        self.switched.append(Switched(on.columns, power.columns, least))
+        if not is_counted:
+            self.switched.append(Switched(on.columns, power.columns, least))
         return on
 
     def count(self, events: Linear) -> None:

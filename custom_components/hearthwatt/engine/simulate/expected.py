@@ -134,6 +134,8 @@ class _Side:
         self.decided, self.planned_kw = ledger.decisions, ledger.net_kw
         self.net_kw = np.tile(ledger.net_kw, (draws, 1))
         self.beside_bill = np.full(draws, ledger.cost - case.grid.bill(horizon, ledger.net_kw))
+        for car in case.chargers:  # What a car takes beyond its need, it need not buy later.
+            self.beside_bill -= car.extra_value(float(self.decided[car.name]["power_kw"] @ horizon.hours))
         self.first_kw = np.full(draws, sum(self.decided[each.name]["power_kw"][0] for each in case.appliances), float)
 
     def use(self, name: str, power_kw: Floats) -> None:
