@@ -12,7 +12,7 @@ from homeassistant.helpers.event import async_call_later, async_track_state_chan
 from homeassistant.util import dt as dt_util
 
 from ..clock import check_clock, track_minutes
-from ..devices.base import AnyDevice, Reason
+from ..devices.base import AnyDevice, Reason, Role
 from ..devices.base.arbiter import STARTING, Allowance
 from ..engine.rolling.claims import Action, Rank
 from ..hardware.calls import entities_called
@@ -27,6 +27,7 @@ from .handback import HandBack, note_released, owed_by, release_of
 from .health import Health
 from .peak_keeper import PeakKeeper
 from .pending import PENDING
+from .sharer import Sharer
 from .trial import Trial
 from .wiring import Wiring
 
@@ -47,11 +48,13 @@ class Controller:
         self._grid_check = GridCheck(home.hass, home.connection)
         self._peak_keeper = PeakKeeper(home)
         self._wiring = Wiring()
+        self._sharer = Sharer(home)
         self._sending: dict[str, asyncio.Task[None]] = {}
         self._sent_values: dict[str, float] = {}  # The decision that each device's last commands were for.
         self._alarm: CALLBACK_TYPE | None = None
         self._listeners: list[CALLBACK_TYPE] = []
         self._step_wanted = False
+        self._share_wanted = False
         self._steps = 0
         self._sendings = Counter[str]()
         self._trial: Trial | None = None
@@ -105,6 +108,20 @@ class Controller:
         if self._may_look():
             self._guard.check()
             self._peak_keeper.check(dt_util.utcnow())
+            self._share_soon()
+
+    def _share_soon(self) -> None:
+        """Share the sun out once the meters have written the rest of this poll."""
+        if self._sharer.has_takers and not self._share_wanted:
+            self._share_wanted = True
+            self._hass.async_create_task(self._async_share(), "hearthwatt share", eager_start=False)
+
+    async def _async_share(self) -> None:
+        self._share_wanted = False
+        if self._may_look():
+            now = dt_util.utcnow()
+            for device in self._sharer.share(now):
+                self._step_device(device, now)
 
     @callback
     def _on_signal(self, _event: object) -> None:
@@ -143,6 +160,8 @@ class Controller:
             with device.isolated():
                 _note_change_by_hand(device, before, after)
         self._step_device(device, dt_util.utcnow())
+        if device.role is Role.STORE:  # It keeps the grid meter still.
+            self._share_soon()
 
     @callback
     def step_soon(self) -> None:
@@ -162,11 +181,14 @@ class Controller:
         if not self._may_look():
             return
         home, now = self._home, dt_util.utcnow()
+        self._sharer.ask(now)
+        self._sharer.share(now)
         for device in home.devices.values():
             self._look_at(device, now)
         self._peak_keeper.check(now)
         for device in home.devices.values():
             self._drive(device, now)
+        self._sharer.note_settings(now)
         self._set_alarm(now)
         # Writing the entities takes as long as all the rest, so the event loop gets a turn in between.
         home.config_entry.async_create_task(self._hass, self._async_show(), "hearthwatt entities", eager_start=False)
@@ -198,6 +220,7 @@ class Controller:
         decision = device.decision
         self._look_at(device, now)
         self._drive(device, now)
+        self._sharer.note_settings(now)
         if device.decision.reason.key != decision.reason.key:
             self.step_soon()
 

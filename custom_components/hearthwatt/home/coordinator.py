@@ -26,11 +26,13 @@ from ..devices.base.household import Household
 from ..engine import Case, Plan, Shortfall, plan_case
 from ..engine.billing.live import LivePrice
 from ..engine.rolling.claims import Rank
+from ..engine.rolling.live import Flows, LivePrice
 from ..engine.timegrid import TimeGrid
 from ..inputs import HomeInputs, InputsUnavailable, PlannedDevices
 from ..inputs.contract import Interval
 from ..issues import common_text, set_issue
 from .case import async_make_case
+from .live import live_flows, live_price
 from .pending import PENDING
 from .price import live_price, outdates
 from .store import MemoryStore
@@ -215,27 +217,13 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         """The live import less export."""
         return self.connection.grid_kw
 
-    @property
-    def battery_kw(self) -> float:
-        """The batteries' live power, as far as it is metered; charging is positive."""
-        return sum(each.meter.now_kw or 0 for each in self.devices.values() if each.role is Role.STORE)
+    def flows(self, now: datetime) -> Flows | None:
+        """Return the live flows, if the grid's power is known."""
+        return live_flows(self.connection, self.devices.values(), self.schedule, now)
 
-    def spare_kw(self) -> float:
-        """Return the live generation beyond the home's loads, whether it is exported or stored."""
-        return 0 if (grid_kw := self.grid_kw) is None else self.battery_kw - grid_kw
-
-    def hidden_kw(self, now: datetime) -> float:
-        """Return the sun that the forecast says an inverter is holding back by itself."""
-        if (schedule := self.schedule) is None:
-            return 0
-        slot, hidden_kw = schedule.slot(now), 0.0
-        if self.connection.turns_sun_away(float(schedule.sell[slot]), self.battery_kw):
-            for generator in schedule.case.generators:
-                device = self.devices[schedule.owners[generator.name]]
-                if not device.is_driven:
-                    available_kw = schedule.case.horizon().series(generator.available_kw)[slot]
-                    hidden_kw += max(float(available_kw) - (device.meter.now_kw or 0), 0)
-        return hidden_kw
+    def price(self, now: datetime) -> LivePrice | None:
+        """Return the live prices, if there is a plan."""
+        return live_price(self.schedule, now)
 
     def changed(self, *, replan: bool = False) -> None:
         """Have the memories saved, and if asked, plan again."""

@@ -85,8 +85,9 @@ class Trial:
 
     def _grid_kw(self) -> float | None:
         """Return the grid's power. For a load, add what the home's batteries give to cover it."""
-        home = self.device.home
-        return home.grid_kw if home.grid_kw is None or self.device.role is Role.STORE else -home.spare_kw()
+        if (flows := self.device.home.flows(dt_util.utcnow())) is None:
+            return None
+        return flows.grid_kw if self.device.role is Role.STORE else -flows.spare_kw
 
     def _has_seen_enough(self, outcome: Outcome, now: datetime) -> bool:
         lag = self.device.pace.lag

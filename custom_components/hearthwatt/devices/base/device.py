@@ -14,6 +14,7 @@ import numpy as np
 from ...const import DOMAIN, LOGGER
 from ...engine.billing.live import LivePrice
 from ...engine.rolling.claims import FOR_EVER, Action, Claim, Decision, Rank, Reason, order
+from ...engine.rolling.live import Flows, LivePrice
 from ...hardware.connection import Connection
 from ...hardware.controls import Controls, Intents, roles_in
 from ...hardware.driver import Driver
@@ -75,11 +76,11 @@ class Host(Protocol):
     def grid_kw(self) -> float | None:
         """The live import less export."""
 
-    def spare_kw(self) -> float:
-        """Return the live generation beyond the home's loads."""
+    def flows(self, now: datetime) -> Flows | None:
+        """Return the live flows, if the grid's power is known."""
 
-    def hidden_kw(self, now: datetime) -> float:
-        """Return the sun that the forecast says an inverter is holding back."""
+    def price(self, now: datetime) -> LivePrice | None:
+        """Return the live prices, if there is a plan."""
 
     def changed(self, *, replan: bool = False) -> None:
         """Have the memories saved, the devices looked at and the entities written."""

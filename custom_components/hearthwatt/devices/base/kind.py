@@ -9,13 +9,14 @@ from homeassistant.helpers.entity import EntityDescription
 
 from ...engine.rolling.assembly import Asset
 from ...engine.rolling.claims import OFF, ON, Claim, Decision, Reason
+from ...engine.rolling.sharing import Share
 from ...hardware.commands import Command
 from ...hardware.controls import RELEASE, Controls, Intents
 from ...hardware.readings import Meter
 from ...hardware.steps import Steps
 from .memory import Memory
 from .overrides import Overrides
-from .parts import EffectCheck, EntityUse, Requests, Shedding, TestRun
+from .parts import EffectCheck, EntityUse, Requests, Sharing, Shedding, TestRun
 from .schedule import Outlook, Powers, Schedule, Span
 from .settings import Role, Settings
 
@@ -42,6 +43,7 @@ class Kind[S: Settings, M: Memory]:
     standby_kw = 0.0  # What it uses that no meter of the base load shows.
 
     shedding: Shedding | None = None
+    sharing: Sharing | None = None
     effect_check: EffectCheck | None = None
     test_run: TestRun | None = None
     requests: Requests | None = None
@@ -53,6 +55,7 @@ class Kind[S: Settings, M: Memory]:
     controls: Controls
     overrides: Overrides
     fault: Reason | None  # Why it is left out of the plan.
+    share: Share | None = None  # With none, it goes by the plan.
     power_kw: Powers
     spans: list[Span]
     asked_spans: Sequence[Span] = ()  # Runs that were asked for at their very time.

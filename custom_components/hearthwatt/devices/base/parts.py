@@ -6,9 +6,11 @@ from datetime import datetime
 import math
 from typing import Any
 
+from ...engine.rolling.sharing import Want
 from ...hardware.proof import Instruction, Observation
 from ...hardware.trial import Stage
 from .memory import Request
+from .schedule import Schedule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +37,14 @@ class Shedding:
     single_phase: Callable[[], bool | None] = lambda: None
     can_wait: Callable[[datetime], bool] = lambda now: False  # A price spike may stop it, and it stays in its limits.
     stops: bool = True  # Held back in full, it has one value. A room is only set back, and may be set lower still.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sharing:
+    """How a device takes part in the share-out of spare sun. Its `plan_claims` then go by its `share`."""
+
+    want: Callable[[datetime, Schedule], Want | None]
+    set_kw: Callable[[], float | None]  # What it is set to draw now, or None if it follows the grid meter by itself.
 
 
 @dataclass(frozen=True, kw_only=True)

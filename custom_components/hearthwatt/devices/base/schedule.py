@@ -14,6 +14,7 @@ from ...engine import Case, Plan, Shortfall
 from ...engine.rolling.pilot import Pilot
 from ...engine.rolling.steady import moved_on
 from ...engine.timegrid import TimeGrid
+from ...hardware.connection import BALANCED_KW
 from ...inputs import Inputs
 
 ON_KW = 1e-4
@@ -136,6 +137,14 @@ class Schedule:
     def generation_kw(self) -> Powers:
         """What the home plans to make."""
         return self.power_kw(generator.name for generator in self.case.generators)
+
+    @cached_property
+    def _spare_kw(self) -> Powers:
+        return self.power_kw(battery.name for battery in self.case.batteries) - self.grid_kw
+
+    def is_covered_by_sun(self, now: datetime) -> bool:
+        """Tell whether the plan has the home make all that its loads draw."""
+        return bool(self._spare_kw[self.slot(now)] > -BALANCED_KW)
 
     @cached_property
     def _loads_kw(self) -> Powers:

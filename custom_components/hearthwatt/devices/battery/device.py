@@ -14,12 +14,13 @@ from ...engine.rolling.battery_learning import Figures
 from ...engine.rolling.claims import Action, Claim, Decision, Rank, order
 from ...engine.rolling.modes import CHANGES_A_DAY, Mode, Order
 from ...engine.rolling.pilot import is_partial, shown_mode
+from ...engine.rolling.sharing import Want
 from ...hardware.commands import Command
 from ...hardware.controls import Intents
 from ...hardware.doubt.thresholds import BATTERY_STANDS, CALIBRATION
 from ...hardware.inverter import LIMIT_CHARGE, inverter_intents
 from ...hardware.proof import Effect, Instruction, Observation
-from ..base import Device, EffectCheck, EntityUse, Outlook, Reason, Requests, Role, Schedule, Shedding
+from ..base import Device, EffectCheck, EntityUse, Outlook, Reason, Requests, Role, Schedule, Sharing, Shedding
 from ..base.device import Host
 from ..base.memory import Request
 from .entities import battery_descriptions
@@ -64,6 +65,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         self.test_run = self.inverter.test_run
         self.requests = Requests(fields=("target_percent", "ready_by", "keep_until"), take=self._take_request)
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
+        self.sharing = Sharing(want=self._want, set_kw=self._set_kw)
         self.shedding = Shedding(
             draw_kw=self._sheddable_kw,
             kw_at=lambda value: value if value > HOLD else 0,
@@ -140,6 +142,25 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         self.plan.adopt(schedule)
         self.cost = round(schedule.bill_change(self.power_kw), 4)
         self.spans = [span for mode, span in schedule.periods(self.plan.modes) if mode is not Mode.SELF_USE]
+
+    def _want(self, now: datetime, schedule: Schedule) -> Want:
+        """Ask loads to leave it what it could store. While power is exported, it takes all that it can already."""
+        memory, percent = self.memory, self.memory.percent or 0
+        forced_kw = max(self._set_kw() or 0, 0)
+        most_kw = forced_kw
+        if memory.log.mode is Mode.SELF_USE and percent < self.settings.max_percent:
+            is_sated = (self.home.grid_kw or 0) < -LEAST_CHARGE_KW
+            most_kw = max(self.meter.now_kw or 0, 0) if is_sated else self._learner.most_kw(percent)[0]
+        if self.meter.now_kw is None:  # What it takes is then part of the house's load.
+            most_kw = forced_kw
+        value = self.plan.stored_value(schedule, now)
+        return Want(value=value, most_kw=most_kw, planned_kw=forced_kw)
+
+    def _set_kw(self) -> float | None:
+        mode = self.memory.log.mode
+        if not self.is_driven or mode is Mode.SELF_USE or self.memory.partly:
+            return None
+        return self.memory.power_kw * {Mode.CHARGE: 1, Mode.DISCHARGE: -1}.get(mode, 0)
 
     # Its claims.
 

@@ -21,7 +21,8 @@ class LevelLimits:
 
     def observe(self, now: datetime) -> None:
         """Note for how long the sun has given more than the home takes."""
-        has_surplus = self._battery.home.spare_kw() > SURPLUS_KW
+        flows = self._battery.home.flows(now)
+        has_surplus = flows is not None and flows.spare_kw > SURPLUS_KW
         self._surplus_since = (self._surplus_since or now) if has_surplus else None
 
     def is_at_reserve(self, now: datetime) -> bool:

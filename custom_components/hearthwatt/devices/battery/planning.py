@@ -119,6 +119,16 @@ class BatteryPlan:
                 orders[pin.first : pin.end] = [(as_order(pin.value)[0], 0.0)] * (pin.end - pin.first)
         self.modes = [shown_mode(order) for order in orders]
 
+    def stored_value(self, schedule: Schedule, now: datetime) -> float:
+        """Return what a kWh that it takes now is expected to be worth."""
+        if self.pilot is None:
+            return -math.inf
+        return self.pilot.charging_value(schedule.slot(now), self._kwh)
+
+    @property
+    def _kwh(self) -> float:
+        return (self._battery.memory.percent or 0) / 100 * self._capacity_kwh
+
     def order(self, schedule: Schedule, now: datetime) -> Order:
         """Return the plan's order, fitted to the live load and to what the inverter can do."""
         slot = schedule.slot(now)
@@ -130,8 +140,7 @@ class BatteryPlan:
             return instead_of(mode)
         if self.pilot and self._inverter.has_fixed_power(mode):
             memory, full_kw = self._battery.memory, self._battery.settings.rated_kw(mode)
-            kwh = (memory.percent or 0) / 100 * self._capacity_kwh
-            return self.pilot.at_full_power(slot, order, kwh, memory.log.mode, full_kw)
+            return self.pilot.at_full_power(slot, order, self._kwh, memory.log.mode, full_kw)
         return order
 
     def _steered(self, schedule: Schedule, now: datetime) -> Order:
@@ -140,10 +149,10 @@ class BatteryPlan:
         slot, percent = schedule.slot(now), device.memory.percent or 0
         if self.pilot is None or self.pilot.orders[slot] in ((Mode.CHARGE, 0), (Mode.DISCHARGE, 0)):
             return SELF_USE  # Such an order is left of an override that has ended.
-        is_metered = home.grid_kw is not None and device.meter.now_kw is not None
-        net_kw = -home.spare_kw() if is_metered else None
-        mode, power = order = self.pilot.order(slot, net_kw, percent / 100 * self._capacity_kwh)
-        if is_partial(order) and not is_metered and not settings.grid_charging:
+        flows = home.flows(now)
+        net_kw = -flows.spare_kw if flows and device.meter.now_kw is not None else None
+        mode, power = order = self.pilot.order(slot, net_kw, self._kwh)
+        if is_partial(order) and net_kw is None and not settings.grid_charging:
             return SELF_USE  # A cloud would go unseen, and it would charge from the grid.
         most_in, most_out = self._learner.most_kw(percent)
         if mode is Mode.CHARGE and most_in < settings.charge_kw and power >= AT_LIMIT * most_in:

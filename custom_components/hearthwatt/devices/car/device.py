@@ -26,6 +26,7 @@ from .charger import DRAWING_KW, FULL_AFTER, Wallbox
 from .current import Wanted
 from .planning import CarPlan
 from .settings import CarMemory, CarSettings
+from .sharing import CarSharing
 from .stay import Stay
 
 LAST_PLAN = timedelta(minutes=15)
@@ -47,6 +48,8 @@ class CarDevice(Device[CarSettings, CarMemory]):
         self.stay = Stay(self)
         self.charger = Wallbox(self)
         self.plan = CarPlan(self, self.stay, self.charger)
+        self._sun = CarSharing(self, self.stay, self.charger)
+        self.sharing = self._sun.part
         self._plugged_at: datetime | None = None
         self._planned = self._wanted = Wanted(0)
         self._decided_by = Rank.NO_PLAN
@@ -186,7 +189,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
             self._planned = Wanted(self.max_kw if self.has_control else 0)
             rank, reason = Rank.NO_PLAN, Reason("no_plan", variant="car" if self.has_control else "")
         else:
-            self._planned = self.plan.wanted(schedule, now)
+            self._planned = self._sun.wanted(schedule, now)
             reason = self._charging_reason(now)
         return [order(rank, self._planned.kw, reason)]
 

@@ -72,6 +72,11 @@ class Pilot:
         least_kwh = 0 if mode is in_force else WORTH_STARTING * self._battery.max_kwh
         return instead_of(mode) if is_partial(order) or missing_kwh <= least_kwh else (mode, full_kw)
 
+    def charging_value(self, slot: int, kwh: float) -> float:
+        """Return what a kWh that goes in at a level is expected to be worth."""
+        value = self.orders.energy_value
+        return float(np.interp(kwh, value.levels_kwh, value.values[slot])) * self._battery.charge_efficiency
+
     def affords(self, log: ModeLog, mode: Mode, now: datetime) -> bool:
         """Tell whether a mode of the plan is worth its change."""
         return mode in (Mode.SELF_USE, log.mode) or earns_its_change(log, now, self.spells)

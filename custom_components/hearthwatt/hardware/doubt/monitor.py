@@ -121,6 +121,10 @@ class SensorMonitor:
         silence = timedelta(seconds=now.timestamp() - (self.habits.reported_at or 0))
         return max(self.lag, POLLS_TO_SHOW * min(silence, USUAL_CLOUD_POLL))
 
+    def read_at(self, now: datetime) -> datetime:
+        """Return the time before which its value shows all that has happened."""
+        return max(dt_util.utc_from_timestamp(self.habits.reported_at or 0), now - self.longest_lag(now))
+
     # Its reading.
 
     def sample(self, state: State | None, shown: float | None) -> Reading:

@@ -1,0 +1,79 @@
+"""A car's want of spare sun, and the power that the plan and its share give it now."""
+
+from datetime import datetime, timedelta
+import math
+
+from ...engine.rolling.sharing import Want
+from ..base import ON_KW, Device, Schedule, Sharing
+from .charger import Wallbox
+from .current import Wanted
+from .settings import CarMemory, CarSettings
+from .stay import Stay
+
+HOUR = timedelta(hours=1)
+BUYING_KW = 0.1
+STARTS_AFTER = timedelta(minutes=2)
+STOPS_AFTER = timedelta(minutes=3)
+START_GAP = timedelta(minutes=15)  # A contactor wears, and some cars fall asleep after a few short charges.
+RAMP = timedelta(seconds=30)
+
+
+class CarSharing:
+    """It is fed spare sun where that is cheaper than what the plan has for it."""
+
+    def __init__(self, car: Device[CarSettings, CarMemory], stay: Stay, charger: Wallbox) -> None:
+        self._car = car
+        self._stay = stay
+        self._charger = charger
+        self.part = Sharing(want=self._want, set_kw=self._set_kw)
+
+    def wanted(self, schedule: Schedule, now: datetime) -> Wanted:
+        """Return its share, or with none the planned power."""
+        share = self._car.share
+        if share and share.is_sun:
+            return Wanted(share.kw, down=True)
+        return self._planned(schedule, now) if share is None or share.kw else Wanted(0)
+
+    def _planned(self, schedule: Schedule, now: datetime) -> Wanted:
+        charger, slot = self._charger, schedule.slot(now)
+        planned_kw = self._car.planned_kw(now)
+        buys = planned_kw > ON_KW and schedule.grid_kw[slot] > BUYING_KW
+        # Bought power is not worth a change to one phase, unless a limit or a peak asks for that.
+        least_kw = charger.ratings.min_amps * charger.kw_per_amp if buys else 0
+        return Wanted(max(planned_kw, least_kw), planned_kw + max(float(schedule.room_kw[slot]), 0))
+
+    def _want(self, now: datetime, schedule: Schedule) -> Want | None:
+        if not self._may_follow_sun(now):
+            return None
+        ratings, planned_kw = self._charger.ratings, self._planned(schedule, now).kw
+        return Want(
+            value=self._value(schedule),
+            least_kw=ratings.min_kw,
+            most_kw=ratings.max_kw,
+            step_kw=self._charger.kw_per_amp,
+            planned_kw=planned_kw if planned_kw > ON_KW else 0,
+            counts_on_sun=schedule.is_covered_by_sun(now),
+            starts_after=STARTS_AFTER,
+            stops_after=STOPS_AFTER,
+            start_gap=START_GAP,
+            lag=RAMP + self._car.pace.lag,
+        )
+
+    def _may_follow_sun(self, now: datetime) -> bool:
+        """With little time left, the plan's power is needed whatever the sun does."""
+        car, stay, max_kw = self._car, self._stay, self._charger.ratings.max_kw
+        if not (car.settings.follow_surplus and stay.needed_kwh) or car.fault or stay.urgent_kwh(now):
+            return False
+        is_home = stay.home_from(now, stay.needed_kwh / max_kw * HOUR) <= now
+        hours = ((car.memory.deadline or now) - now) / HOUR - car.settings.margin_minutes / 60
+        return is_home and stay.needed_kwh < (hours - 0.25) * max_kw
+
+    def _value(self, schedule: Schedule) -> float:
+        """Return the price of the dearest energy that the plan has for it."""
+        charging = self._car.power_kw > ON_KW
+        bought = charging & (schedule.grid_kw > -BUYING_KW)
+        return float(max([*schedule.buy[bought], *schedule.sell[charging]], default=-math.inf))
+
+    def _set_kw(self) -> float:
+        charger = self._charger
+        return charger.current.amps * charger.kw_per_amp if self._car.is_driven else charger.draw_kw

@@ -1,0 +1,83 @@
+"""Gathers the devices' wants and draws, and has the engine share the spare sun out."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from ..devices.base import AnyDevice, Role
+from ..engine.rolling.claims import Rank
+from ..engine.rolling.draws import DrawTracker, Metered
+from ..engine.rolling.live import Flows
+from ..engine.rolling.sharing import Share, ShareOut, Taker, Want, share_out
+from .coordinator import HomeCoordinator
+
+
+class Sharer:
+    """Wants are asked for at each step of the home. In between, a meter's report costs only the share-out itself."""
+
+    def __init__(self, home: HomeCoordinator) -> None:
+        self._home = home
+        self._wants: dict[AnyDevice, Want] = {}
+        self._draws = defaultdict[AnyDevice, DrawTracker](DrawTracker)
+        self._last = ShareOut()
+        self.has_takers = False  # A battery takes what is left by itself, so it alone needs no share-out.
+
+    def ask(self, now: datetime) -> None:
+        """Take the devices' wants. While a plan is being made, those of the last one stand."""
+        home, schedule = self._home, self._home.schedule
+        if home.planning:
+            return
+        self._wants = {}
+        for device in home.devices.values():
+            with device.isolated():
+                if schedule and device.sharing and (want := device.sharing.want(now, schedule)):
+                    self._wants[device] = want
+        self.has_takers = any(each.role is Role.LOAD for each in self._wants)
+
+    def share(self, now: datetime) -> list[AnyDevice]:
+        """Give each device its share, and list the loads for which that is another."""
+        home = self._home
+        if home.planning:
+            return []
+        flows, price = home.flows(now), home.price(now)
+        if self.has_takers and flows and price:
+            self._last = share_out(now, flows, price, self._takers(now, flows), self._last)
+        else:
+            self._last = ShareOut()
+        changed = []
+        for device in home.devices.values():
+            share = self._last.shares.get(device.id)
+            if device.role is Role.LOAD and _gist(share) != _gist(device.share):
+                changed.append(device)
+            device.share = share
+        return changed
+
+    def note_settings(self, now: datetime) -> None:
+        """Note what the devices have just been set to."""
+        for device in self._wants:
+            self._note_setting(device, now)
+
+    def _note_setting(self, device: AnyDevice, now: datetime) -> float | None:
+        set_kw = None
+        with device.isolated():
+            set_kw = device.sharing.set_kw() if device.sharing else None
+        self._draws[device].note(now, set_kw, self._wants[device].lag)
+        return set_kw
+
+    def _takers(self, now: datetime, flows: Flows) -> dict[str, Taker]:
+        takers = {}
+        for device, want in self._wants.items():
+            set_kw = self._note_setting(device, now)
+            kw = device.meter.now_kw
+            metered = None if kw is None else Metered(kw, device.meter.monitor.read_at(now))
+            draw = self._draws[device].draw(metered, flows.read_at)
+            takers[device.id] = Taker(want, draw, set_kw or 0, _follows(device), device.settings.priority)
+        return takers
+
+
+def _follows(device: AnyDevice) -> bool:
+    """Tell whether its share decides what it draws. A battery that is left to itself gives way whoever drives it."""
+    return device.role is Role.STORE or (device.is_driven and device.decision.rank is Rank.PLAN)
+
+
+def _gist(share: Share | None) -> tuple[float, bool] | None:
+    return share and (share.kw, share.is_sun)
