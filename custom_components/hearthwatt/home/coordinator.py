@@ -26,13 +26,13 @@ from ..devices.base.household import Household
 from ..engine import Case, Plan, Shortfall, plan_case
 from ..engine.billing.live import LivePrice
 from ..engine.rolling.claims import Rank
-from ..engine.rolling.live import Flows, LivePrice
+from ..engine.rolling.live import Flows
 from ..engine.timegrid import TimeGrid
 from ..inputs import HomeInputs, InputsUnavailable, PlannedDevices
 from ..inputs.contract import Interval
 from ..issues import common_text, set_issue
 from .case import async_make_case
-from .live import live_flows, live_price
+from .live import live_flows
 from .pending import PENDING
 from .price import live_price, outdates
 from .store import MemoryStore
@@ -219,11 +219,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
 
     def flows(self, now: datetime) -> Flows | None:
         """Return the live flows, if the grid's power is known."""
-        return live_flows(self.connection, self.devices.values(), self.schedule, now)
-
-    def price(self, now: datetime) -> LivePrice | None:
-        """Return the live prices, if there is a plan."""
-        return live_price(self.schedule, now)
+        return live_flows(self.grid_kw, self.connection, self.devices.values(), self.schedule, now)
 
     def changed(self, *, replan: bool = False) -> None:
         """Have the memories saved, and if asked, plan again."""

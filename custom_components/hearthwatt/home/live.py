@@ -1,21 +1,25 @@
-"""The one place that says what flows in a home now, and what a kWh costs now."""
+"""The one place that says what flows in a home now."""
 
 from collections.abc import Collection, Iterable
 from datetime import datetime, timedelta
 import math
 
 from ..devices.base import ON_KW, AnyDevice, Role, Schedule
-from ..engine.rolling.live import Flows, LivePrice
+from ..engine.rolling.live import Flows
 from ..hardware.connection import Connection
 
 RECENT = timedelta(seconds=30)
 
 
 def live_flows(
-    connection: Connection, devices: Collection[AnyDevice], schedule: Schedule | None, now: datetime
+    grid_kw: float | None,
+    connection: Connection,
+    devices: Collection[AnyDevice],
+    schedule: Schedule | None,
+    now: datetime,
 ) -> Flows | None:
     """Return the flows, or None while the grid's power is not known."""
-    if (grid_kw := connection.grid_kw) is None:
+    if grid_kw is None:
         return None
     sources = [each for each in devices if each.role is Role.SOURCE]
     battery_kw = sum(each.meter.now_kw or 0 for each in devices if each.role is Role.STORE)
@@ -47,11 +51,3 @@ def _hidden_kw(sources: Iterable[AnyDevice], schedule: Schedule, now: datetime) 
             available_kw = schedule.case.horizon().series(generator.available_kw)[schedule.slot(now)]
             hidden_kw += max(float(available_kw) - made_kw[owner], 0)
     return hidden_kw
-
-
-def live_price(schedule: Schedule | None, now: datetime) -> LivePrice | None:
-    """Return the prices, or None with no plan."""
-    if schedule is None:
-        return None
-    slot = schedule.slot(now)
-    return LivePrice(buy=float(schedule.buy[slot]), sell=float(schedule.sell[slot]))

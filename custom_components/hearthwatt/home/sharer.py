@@ -38,7 +38,7 @@ class Sharer:
         home = self._home
         if home.planning:
             return []
-        flows, price = home.flows(now), home.price(now)
+        flows, price = home.flows(now), home.price
         if self.has_takers and flows and price:
             self._last = share_out(now, flows, price, self._takers(now, flows), self._last)
         else:
@@ -80,4 +80,4 @@ def _follows(device: AnyDevice) -> bool:
 
 
 def _gist(share: Share | None) -> tuple[float, bool] | None:
-    return share and (share.kw, share.is_sun)
+    return (share.kw, share.is_sun) if share else None

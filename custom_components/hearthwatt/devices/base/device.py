@@ -14,7 +14,7 @@ import numpy as np
 from ...const import DOMAIN, LOGGER
 from ...engine.billing.live import LivePrice
 from ...engine.rolling.claims import FOR_EVER, Action, Claim, Decision, Rank, Reason, order
-from ...engine.rolling.live import Flows, LivePrice
+from ...engine.rolling.live import Flows
 from ...hardware.connection import Connection
 from ...hardware.controls import Controls, Intents, roles_in
 from ...hardware.driver import Driver
@@ -78,9 +78,6 @@ class Host(Protocol):
 
     def flows(self, now: datetime) -> Flows | None:
         """Return the live flows, if the grid's power is known."""
-
-    def price(self, now: datetime) -> LivePrice | None:
-        """Return the live prices, if there is a plan."""
 
     def changed(self, *, replan: bool = False) -> None:
         """Have the memories saved, the devices looked at and the entities written."""

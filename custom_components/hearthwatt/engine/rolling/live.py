@@ -1,4 +1,4 @@
-"""What flows in a home right now, and what a kWh costs right now."""
+"""What flows in a home right now."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -19,12 +19,3 @@ class Flows:
     def spare_kw(self) -> float:
         """The generation beyond the home's loads, whether it is exported or stored."""
         return self.battery_kw - self.grid_kw
-
-
-@dataclass(frozen=True, kw_only=True)
-class LivePrice:
-    """The running interval's prices."""
-
-    buy: float
-    sell: float
-    is_spike: bool = False

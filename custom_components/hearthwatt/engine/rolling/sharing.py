@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 import math
 
+from ..billing.live import LivePrice
 from .draws import Draw
-from .live import Flows, LivePrice
+from .live import Flows
 
 AT_ONCE = timedelta(0)
 NOISE_KW = 0.2
@@ -51,7 +52,7 @@ class Share:
     is_sun: bool = False
     sunny: bool = False  # There has been enough for its least power, for long enough.
     turning_since: datetime | None = None
-    sunny_at: datetime | None = None
+    sun_seen_at: datetime | None = None  # When the home last had so much, whoever got it.
     started_at: datetime | None = None
     changed_at: datetime | None = None
 
@@ -75,6 +76,9 @@ def share_out(now: datetime, flows: Flows, price: LivePrice, takers: Mapping[str
     may_try = flows.hidden_kw > 0 and (short_at is None or now - short_at >= TRIES_AFTER)
     offered_kw = max(sun_kw, min(sun_kw + flows.hidden_kw, _next_try_kw(ranked, price))) if may_try else sun_kw
 
+    for name, taker in takers.items():
+        if offered_kw >= max(taker.want.least_kw, NOISE_KW):
+            before[name] = replace(before[name], sun_seen_at=now)
     firm_kw = {name: _firm_kw(now, each.want, before[name], price) for name, each in ranked.items()}
     enough = _have_enough(offered_kw, ranked, firm_kw, before, price)
     delayed = {name: _delayed(now, each.want, before[name], price, name in enough) for name, each in ranked.items()}
@@ -105,20 +109,21 @@ def _sun_kw(flows: Flows, takers: Mapping[str, Taker], last_kw: float) -> float:
 
 
 def _next_try_kw(takers: Mapping[str, Taker], price: LivePrice) -> float:
-    """Return what is drawn, and one step more. Only a load can show whether sun that is held back is there."""
+    """Return what is drawn, and one step more or what is planned. Only a load can show sun that is held back."""
     able = (each for each in takers.values() if each.follows and _pays(each.want, price))
     hungry = next((each for each in able if each.draw.low_kw < each.want.most_kw - NOISE_KW), None)
     if hungry is None:
         return 0
-    step_kw = max(hungry.want.least_kw - hungry.draw.low_kw, hungry.want.step_kw, 2 * NOISE_KW)
+    want = hungry.want
+    step_kw = max(max(want.least_kw, want.planned_kw) - hungry.draw.low_kw, want.step_kw, 2 * NOISE_KW)
     return sum(each.draw.low_kw for each in takers.values()) + step_kw
 
 
 def _firm_kw(now: datetime, want: Want, before: Share, price: LivePrice) -> float:
     """Return what it takes whatever the sun does."""
-    if price.is_spike and want.value < price.buy:
+    if price.buy_spikes and want.value < price.buy:
         return 0
-    had_sun = before.sunny_at is not None and now - before.sunny_at < SUN_IS_LATE
+    had_sun = before.sun_seen_at is not None and now - before.sun_seen_at < SUN_IS_LATE
     return 0 if want.counts_on_sun and had_sun and _pays(want, price) else want.planned_kw
 
 
@@ -143,7 +148,7 @@ def _have_enough(
     enough = set()
     planned_kw = dict.fromkeys(takers, 0.0)
     for name, taker in takers.items():
-        if taker.follows and taker.want.planned_kw:
+        if taker.follows and taker.want.planned_kw and (firm_kw[name] or not _would_oust(name, takers, before)):
             fits = left_kw >= taker.want.least_kw - ROUNDING
             planned_kw[name] = max(firm_kw[name], min(taker.want.planned_kw, left_kw) if fits else 0)
             left_kw -= _taken_kw(taker, planned_kw[name])
@@ -165,6 +170,13 @@ def _have_enough(
     return enough
 
 
+def _would_oust(name: str, takers: Mapping[str, Taker], before: Mapping[str, Share]) -> bool:
+    """Tell whether another runs on the sun, and values it as much. A plan may well swap the two in every slot."""
+    running = (takers[other].want for other in takers if before[other].sunny and takers[other].follows)
+    rivals = (each for each in running if each.least_kw > 0 and each.value >= takers[name].want.value)
+    return not before[name].sunny and any(rivals)
+
+
 def _delayed(now: datetime, want: Want, before: Share, price: LivePrice, has_enough: bool) -> Share:
     """Let it turn to the sun, or from it, once that has lasted."""
     if not _pays(want, price):
@@ -176,7 +188,7 @@ def _delayed(now: datetime, want: Want, before: Share, price: LivePrice, has_eno
         starts_too_soon = not before.kw and before.started_at and now - before.started_at < want.start_gap
         if has_lasted and (sunny or not starts_too_soon):
             sunny, since = has_enough, None
-    return replace(before, sunny=sunny, turning_since=since, sunny_at=now if sunny else before.sunny_at)
+    return replace(before, sunny=sunny, turning_since=since)
 
 
 def _shares(
