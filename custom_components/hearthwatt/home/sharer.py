@@ -76,7 +76,7 @@ class Sharer:
 
 def _follows(device: AnyDevice) -> bool:
     """Tell whether its share decides what it draws. A battery that is left to itself gives way whoever drives it."""
-    return device.role is Role.STORE or (device.is_driven and device.decision.rank is Rank.PLAN)
+    return device.role is Role.STORE or (device.has_control and device.decision.rank >= Rank.PLAN)
 
 
 def _gist(share: Share | None) -> tuple[float, bool] | None:

@@ -73,16 +73,16 @@ def share_out(now: datetime, flows: Flows, price: LivePrice, takers: Mapping[str
     sun_kw = _sun_kw(flows, ranked, last.sun_kw)
     is_short = sun_kw < sum(max(each.draw.low_kw, 0) for each in takers.values()) - NOISE_KW
     short_at = now if is_short else last.short_at
-    may_try = flows.hidden_kw > 0 and (short_at is None or now - short_at >= TRIES_AFTER)
-    offered_kw = max(sun_kw, min(sun_kw + flows.hidden_kw, _next_try_kw(ranked, price))) if may_try else sun_kw
+    if flows.hidden_kw > 0 and (short_at is None or now - short_at >= TRIES_AFTER):
+        sun_kw = max(sun_kw, min(sun_kw + flows.hidden_kw, _next_try_kw(ranked, price)))
 
     for name, taker in takers.items():
-        if offered_kw >= max(taker.want.least_kw, NOISE_KW):
+        if sun_kw >= max(taker.want.least_kw, NOISE_KW):
             before[name] = replace(before[name], sun_seen_at=now)
     firm_kw = {name: _firm_kw(now, each.want, before[name], price) for name, each in ranked.items()}
-    enough = _have_enough(offered_kw, ranked, firm_kw, before, price)
+    enough = _have_enough(sun_kw, ranked, firm_kw, before, price)
     delayed = {name: _delayed(now, each.want, before[name], price, name in enough) for name, each in ranked.items()}
-    return ShareOut(_shares(now, offered_kw, ranked, firm_kw, delayed), sun_kw, short_at)
+    return ShareOut(_shares(now, sun_kw, ranked, firm_kw, delayed), sun_kw, short_at)
 
 
 def _place(taker: Taker, before: Share) -> tuple[float, int, bool]:
@@ -184,7 +184,8 @@ def _delayed(now: datetime, want: Want, before: Share, price: LivePrice, has_eno
     sunny, since = before.sunny, None
     if has_enough != sunny:
         since = before.turning_since or now
-        has_lasted = now - since >= (want.stops_after if sunny else want.starts_after)
+        only_goes_on = not sunny and before.kw > 0 and want.counts_on_sun
+        has_lasted = only_goes_on or now - since >= (want.stops_after if sunny else want.starts_after)
         starts_too_soon = not before.kw and before.started_at and now - before.started_at < want.start_gap
         if has_lasted and (sunny or not starts_too_soon):
             sunny, since = has_enough, None
