@@ -86,6 +86,7 @@ class BatteryFlow(FoundFlow):
                 "min_percent": PERCENT,
                 "max_percent": PERCENT,
                 "reserve_percent": PERCENT,
+                "fill_days": number(0, 90, "d"),
                 "efficiency_percent": number(30, 100, "%"),
                 "wear_cost": per_kwh(self.currency, FEE, signed=False),
                 "grid_charging": FLAG,

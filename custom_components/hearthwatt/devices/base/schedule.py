@@ -40,6 +40,11 @@ class Outlook:
         generated = (np.array(each.available_kw) for each in self.inputs.generators)
         return sum(generated, -np.array(self.inputs.base_load_kw))
 
+    def prices_for(self, kw: float) -> Powers:
+        """Return what a kWh costs in each slot at a power, of which the spare generation brings a part."""
+        tariff, own_share = self.inputs.grid, np.clip(self.spare_kw / kw, 0, 1)
+        return np.asarray(own_share * np.array(tariff.sell) + (1 - own_share) * np.array(tariff.buy))
+
     def previous_kw(self, name: str) -> tuple[float, ...] | None:
         """Return what the last plan gave an asset, moved to the new slots."""
         if self.last is None or name not in self.last.plan.assets:

@@ -15,6 +15,7 @@ from ...engine.rolling.claims import Action, Claim, Decision, Rank, order
 from ...engine.rolling.modes import CHANGES_A_DAY, Mode, Order
 from ...engine.rolling.pilot import is_partial, shown_mode
 from ...engine.rolling.sharing import Want
+from ...engine.rolling.team import keeps_for_the_grid
 from ...hardware.commands import Command
 from ...hardware.controls import Intents
 from ...hardware.doubt.thresholds import BATTERY_STANDS, CALIBRATION
@@ -23,17 +24,21 @@ from ...hardware.proof import Effect, Instruction, Observation
 from ..base import Device, EffectCheck, EntityUse, Outlook, Reason, Requests, Role, Schedule, Sharing, Shedding
 from ..base.device import Host
 from ..base.memory import Request
+from .cells import Filling
 from .entities import battery_descriptions
 from .inverter import Inverter
 from .learning import BatteryLearner, BatteryReading
 from .limits import LevelLimits
 from .planning import BatteryPlan
+from .prices import spike_claims
 from .sensors import BatterySensors
 from .settings import BatteryMemory, BatterySettings, kept_percent, served_at
+from .team import Team, as_mate, forced_kw
 
 DEAD_BAND = 0.1  # Of the rated power: a smaller change is not written.
 IDLE_KW = 0.1
 LEAST_CHARGE_KW = 0.5
+VITAL_REASONS = ("battery_makes_way", "battery_cells")  # What they earn is not in its own plan.
 
 
 class BatteryDevice(Device[BatterySettings, BatteryMemory]):
@@ -57,7 +62,11 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         self.inverter = Inverter(self)
         memory.log.changes_a_day = self.inverter.changes_a_day or CHANGES_A_DAY
         self._limits = LevelLimits(self)
-        self.plan = BatteryPlan(self, self.inverter, self._learner)
+        self._team = Team(self)
+        self._filling = Filling(self)
+        self.plan = BatteryPlan(self, self.inverter, self._learner, self._team, self._filling)
+        self._ration: list[Claim] = []
+        self._changed_in_a_spike = False
         self._has_read_level = False
         self._plan_is_partial = False
 
@@ -65,7 +74,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         self.test_run = self.inverter.test_run
         self.requests = Requests(fields=("target_percent", "ready_by", "keep_until"), take=self._take_request)
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
-        self.sharing = Sharing(want=self._want, set_kw=self._set_kw)
+        self.sharing = Sharing(want=self._want, set_kw=lambda: forced_kw(self))
         self.shedding = Shedding(
             draw_kw=self._sheddable_kw,
             kw_at=lambda value: value if value > HOLD else 0,
@@ -107,6 +116,8 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         if memory.request and now >= served_at(memory.request):
             self._take_request(None)
         self._limits.observe(now)
+        self._team.observe(now)
+        self._filling.observe(now, self._sensors.percent)
         if self._learner.note(self._reading(now), settings.min_percent, settings.max_percent):
             self.changed(replan=True)
         self.standby_kw = self._learner.figures.standby_kw
@@ -146,42 +157,61 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     def _want(self, now: datetime, schedule: Schedule) -> Want:
         """Ask loads to leave it what it could store. While power is exported, it takes all that it can already."""
         memory, percent = self.memory, self.memory.percent or 0
-        forced_kw = max(self._set_kw() or 0, 0)
-        most_kw = forced_kw
+        charging_kw = max(forced_kw(self) or 0, 0)
+        most_kw = charging_kw
         if memory.log.mode is Mode.SELF_USE and percent < self.settings.max_percent:
             is_sated = (self.home.grid_kw or 0) < -LEAST_CHARGE_KW
             most_kw = max(self.meter.now_kw or 0, 0) if is_sated else self._learner.most_kw(percent)[0]
         if self.meter.now_kw is None:  # What it takes is then part of the house's load.
-            most_kw = forced_kw
+            most_kw = charging_kw
         value = self.plan.stored_value(schedule, now)
-        return Want(value=value, most_kw=most_kw, planned_kw=forced_kw)
-
-    def _set_kw(self) -> float | None:
-        mode = self.memory.log.mode
-        if not self.is_driven or mode is Mode.SELF_USE or self.memory.partly:
-            return None
-        return self.memory.power_kw * {Mode.CHARGE: 1, Mode.DISCHARGE: -1}.get(mode, 0)
+        return Want(value=value, most_kw=most_kw, planned_kw=charging_kw)
 
     # Its claims.
 
     def claims(self, now: datetime) -> list[Claim]:
         """State the level's limits while it is steered, and self-use in a pause or while it goes its own way."""
         is_steered = self.home.schedule is not None or self.memory.hold is not None
-        limits = self._limits.claims(now) if is_steered and self._has_read_level and not self.fault else []
+        claims = self.own_mode_claims(LEFT_TO_ITSELF)
+        if is_steered and self._has_read_level and not self.fault:
+            claims += self._limits.claims(now, is_filled=self._filling.is_booked)
         if until := self.proof.paused_until(now):
-            limits.append(order(Rank.HAND_BACK, LEFT_TO_ITSELF, Reason("battery_busy"), until))
-        return [*self.own_mode_claims(LEFT_TO_ITSELF), *limits, *self.pause_claims(LEFT_TO_ITSELF, now)]
+            claims.append(order(Rank.HAND_BACK, LEFT_TO_ITSELF, Reason("battery_busy"), until))
+        return [*claims, *self.pause_claims(LEFT_TO_ITSELF, now), *self._price_claims(now)]
+
+    def _price_claims(self, now: datetime) -> list[Claim]:
+        """Inverters keep their mode in flash memory, so changes are rationed. A spike is worth any of them."""
+        if self._is_in_a_spike:
+            return spike_claims(self, self.plan, self.inverter, now)
+        return self._ration
+
+    @property
+    def _is_in_a_spike(self) -> bool:
+        return self.home.price is not None and self.home.price.is_spike
 
     def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
-        """Ask for the plan's mode. Inverters keep their mode in flash memory, so changes are rationed."""
+        """Ask for the plan's mode, as far as that suits the other batteries and the live price."""
+        self._ration = []
         if schedule is None:
             return [self.hand_back(Reason("no_plan"))]
-        wanted = self.plan.order(schedule, now)
+        wanted, reason = self._wanted(schedule, now)
         self._plan_is_partial = is_partial(wanted)
-        claims = [order(Rank.PLAN, as_value(wanted), self._plan_reason(wanted, now))]
         if self.pace.is_rationed and not self.memory.request:
-            claims += ration_claims(self.plan.pilot, self.memory.log, shown_mode(wanted), now)
-        return claims
+            is_vital = reason.key in VITAL_REASONS
+            self._ration = ration_claims(self.plan.pilot, self.memory.log, shown_mode(wanted), now, vital=is_vital)
+        return [order(Rank.PLAN, as_value(wanted), reason)]
+
+    def _wanted(self, schedule: Schedule, now: datetime) -> tuple[Order, Reason]:
+        wanted = self.plan.order(schedule, now)
+        reason = self._plan_reason(wanted, now)
+        if finishing := self._filling.order(now):
+            wanted, reason = finishing, Reason("battery_cells")
+        wanted, reason = self._team.instead(wanted, schedule, now) or (wanted, reason)
+        buy = self.home.price.buy if self.home.price else 0
+        has_surplus = self._limits.has_surplus(now) if self.home.flows(now) else schedule.is_covered_by_sun(now)
+        if keeps_for_the_grid(wanted[0], as_mate(self, now), buy, has_surplus=has_surplus):
+            return (Mode.HOLD, 0), Reason("battery_buying_pays")
+        return wanted, reason
 
     def _plan_reason(self, wanted: Order, now: datetime) -> Reason:
         mode, request = shown_mode(wanted), self.memory.request
@@ -228,7 +258,11 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         mode, power_kw = as_order(decision.value)
         is_planned = decision.action is Action.DRIVE and decision.rank not in (Rank.BY_HAND, Rank.WISH)
         partly = self._plan_is_partial and mode is Mode.CHARGE and is_planned
-        if memory.log.change(mode, now) or partly != memory.partly:
+        # A spike must not use up the changes that the night needs, unless a cloud counts them.
+        is_free = (self._is_in_a_spike or self._changed_in_a_spike) and not self.pace.calls_a_day
+        if mode is not memory.log.mode:
+            self._changed_in_a_spike = self._is_in_a_spike and mode is not Mode.SELF_USE
+        if memory.log.change(mode, now, counts=not is_free) or partly != memory.partly:
             memory.power_kw = power_kw
             memory.partly = partly
             self.changed()

@@ -31,12 +31,17 @@ class LevelLimits:
         reserve = max(settings.reserve_percent, kept_percent(memory.request, now))
         return reserve > settings.min_percent and (memory.percent or 0) <= reserve
 
-    def claims(self, now: datetime) -> list[Claim]:
+    def has_surplus(self, now: datetime) -> bool:
+        """Tell whether self-use would charge it. One that is held waits for the sun to last."""
+        wait = STEADY_SUN if self._battery.memory.log.mode is Mode.HOLD else timedelta(0)
+        return self._surplus_since is not None and now - self._surplus_since >= wait
+
+    def claims(self, now: datetime, *, is_filled: bool) -> list[Claim]:
         """State the highest level, the lowest, and the reserve."""
         settings, memory = self._battery.settings, self._battery.memory
         percent = memory.percent or 0
         claims = []
-        if settings.max_percent <= percent < 100:
+        if settings.max_percent <= percent < 100 and not is_filled:
             claims.append(at_most(Rank.HARM, HOLD, Reason("battery_full")))
         if percent <= settings.floor_percent:
             claims.append(at_least(Rank.MINIMUM, LEFT_TO_ITSELF, Reason("battery_empty")))

@@ -15,9 +15,11 @@ from ...engine.rolling.modes import SELF_USE, Mode, Order, end_value
 from ...engine.rolling.pilot import Pilot, instead_of, is_partial, shown_mode
 from ...hardware.inverter import LIMIT_CHARGE
 from ..base import Device, Outlook, Request, Schedule
+from .cells import Filling
 from .inverter import Inverter
 from .learning import BatteryLearner
 from .settings import SLACK_PERCENT, BatteryMemory, BatterySettings, served_at
+from .team import Team
 
 AT_LIMIT = 0.9
 
@@ -26,11 +28,18 @@ class BatteryPlan:
     """It is planned with what has been learnt of it, and with the modes that its inverter has."""
 
     def __init__(
-        self, battery: Device[BatterySettings, BatteryMemory], inverter: Inverter, learner: BatteryLearner
+        self,
+        battery: Device[BatterySettings, BatteryMemory],
+        inverter: Inverter,
+        learner: BatteryLearner,
+        team: Team,
+        filling: Filling,
     ) -> None:
         self._battery = battery
         self._inverter = inverter
         self._learner = learner
+        self._team = team
+        self._filling = filling
         self._capacity_kwh = 1.0  # What the plan was made with.
         self._pins: Sequence[Pin] = ()
         self.pilot: Pilot | None = None
@@ -50,27 +59,34 @@ class BatteryPlan:
             floor = min(floor, percent)
         mode, mode_for_slots = device.memory.log.forced(outlook.grid)
         least_minutes = max(settings.min_mode_minutes, device.pace.gap.total_seconds() / 60)
+        can_charge = settings.grid_charging and self._can_charge(outlook)
+        self._filling.book(outlook, (100 - percent) * kwh_per_percent, can_charge=can_charge)
+        top = max(100 if self._filling.is_booked else settings.max_percent, percent)
+        barred = self._team.bar and self._team.bar.mode
+        can_sell = settings.grid_discharging and Mode.DISCHARGE in self._inverter.modes
         battery = Battery(
             name=device.name,
             min_kwh=floor * kwh_per_percent,
-            max_kwh=max(settings.max_percent, percent) * kwh_per_percent,
+            max_kwh=top * kwh_per_percent,
             initial_kwh=percent * kwh_per_percent,
             charge_efficiency=one_way,
             discharge_efficiency=one_way,
             wear_cost=settings.wear_cost,
             end_value_per_kwh=end_value(outlook.inputs.grid.buy, one_way, settings.wear_cost),
-            grid_charging=settings.grid_charging and self._can_charge(outlook),
-            grid_discharging=settings.grid_discharging and Mode.DISCHARGE in self._inverter.modes,
+            grid_charging=can_charge and barred is not Mode.CHARGE,
+            grid_discharging=can_sell and barred is not Mode.DISCHARGE,
             full_power_only=self._inverter.full_power_only,
             min_mode_slots=max(math.ceil(least_minutes / outlook.grid.slot_minutes), 1),
             mode=mode,
             mode_for_slots=mode_for_slots,
-            **self._learner.powers(max(settings.max_percent, percent)),
+            **self._learner.powers(top),
         )
         if self._pins:
             battery = replace(battery, fixed=self._fixed(battery, outlook), min_mode_slots=1)
         if request := device.memory.request:
             battery = replace(battery, targets=(self._target(battery, request, outlook),))
+        elif battery.grid_charging and not self._pins:
+            battery = replace(battery, targets=self._filling.targets(battery, outlook))
         return battery
 
     def _can_charge(self, outlook: Outlook) -> bool:
@@ -123,10 +139,11 @@ class BatteryPlan:
         """Return what a kWh that it takes now is expected to be worth."""
         if self.pilot is None:
             return -math.inf
-        return self.pilot.charging_value(schedule.slot(now), self._kwh)
+        return self.pilot.charging_value(schedule.slot(now), self.kwh)
 
     @property
-    def _kwh(self) -> float:
+    def kwh(self) -> float:
+        """Its level."""
         return (self._battery.memory.percent or 0) / 100 * self._capacity_kwh
 
     def order(self, schedule: Schedule, now: datetime) -> Order:
@@ -140,18 +157,17 @@ class BatteryPlan:
             return instead_of(mode)
         if self.pilot and self._inverter.has_fixed_power(mode):
             memory, full_kw = self._battery.memory, self._battery.settings.rated_kw(mode)
-            return self.pilot.at_full_power(slot, order, self._kwh, memory.log.mode, full_kw)
+            return self.pilot.at_full_power(slot, order, self.kwh, memory.log.mode, full_kw)
         return order
 
     def _steered(self, schedule: Schedule, now: datetime) -> Order:
         """Fit the plan to the live load. At its learnt limit it is asked for more, to see whether that still holds."""
-        device, settings, home = self._battery, self._battery.settings, self._battery.home
+        device, settings = self._battery, self._battery.settings
         slot, percent = schedule.slot(now), device.memory.percent or 0
         if self.pilot is None or self.pilot.orders[slot] in ((Mode.CHARGE, 0), (Mode.DISCHARGE, 0)):
             return SELF_USE  # Such an order is left of an override that has ended.
-        flows = home.flows(now)
-        net_kw = -flows.spare_kw if flows and device.meter.now_kw is not None else None
-        mode, power = order = self.pilot.order(slot, net_kw, self._kwh)
+        net_kw = self._team.net_kw(now)
+        mode, power = order = self.pilot.order(slot, net_kw, self.kwh)
         if is_partial(order) and net_kw is None and not settings.grid_charging:
             return SELF_USE  # A cloud would go unseen, and it would charge from the grid.
         most_in, most_out = self._learner.most_kw(percent)

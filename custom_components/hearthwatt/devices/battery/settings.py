@@ -6,6 +6,7 @@ from datetime import datetime
 from ...engine.rolling.modes import Mode, ModeLog
 from ...hardware.inverter import InverterSettings
 from ..base import Memory, Request, Settings
+from ..base.periodic import PeriodicRun
 from .learning import LearntBattery
 
 SLACK_PERCENT = 1  # The last percent of a reading is not worth a forced charge.
@@ -26,6 +27,7 @@ class BatterySettings(Settings, InverterSettings):
     grid_discharging: bool = False
     min_mode_minutes: float = 15
     wears: bool = True
+    fill_days: float = 0
 
     @property
     def floor_percent(self) -> float:
@@ -46,6 +48,7 @@ class BatteryMemory(Memory):
     partly: bool = False  # Its charging is a part of the surplus.
     percent: float | None = None
     learnt: LearntBattery = field(default_factory=LearntBattery)
+    filling: PeriodicRun = field(default_factory=PeriodicRun)
 
 
 def served_at(request: Request) -> datetime:

@@ -26,12 +26,12 @@ from ..base.descriptions import SensorDescription, moment_sensor
 from ..base.device import Host
 from ..pump import pump_of
 from .heater import FAR_DOWN_K, Heater
-from .hygiene import TOLERANCE_K
 from .learning import DrawLearner
 from .planning import budgeted_run_minutes, tank_asset
 from .sensors import TankSensors
 from .settings import HYSTERESIS_K, TankMemory, TankSettings
 
+TOLERANCE_K = 1
 SG_READY_MINUTES = 10  # The standard's least time in a state.
 
 
@@ -107,7 +107,8 @@ class TankDevice(Device[TankSettings, TankMemory]):
 
     def _follow_hygiene(self, now: datetime, celsius: float) -> None:
         settings, hygiene = self.settings, self.memory.hygiene
-        if hygiene.note(now, self._sensors.probe.monitor.changed_at, hot=celsius >= settings.hygiene_c - TOLERANCE_K):
+        is_hot = celsius >= settings.hygiene_c - TOLERANCE_K
+        if hygiene.note(now, self._sensors.probe.monitor.changed_at, is_reached=is_hot):
             self.changed(replan=True)
         elif hygiene.gives_up(now):
             if self.is_driven and settings.hygiene_days and not self._heater.is_switched_off:

@@ -81,9 +81,8 @@ def _targets(device: _Tank, tank: Tank, outlook: Outlook, celsius: float) -> dic
 
 
 def _book_hygiene(device: _Tank, tank: Tank, outlook: Outlook, celsius: float) -> None:
-    settings, grid, tariff = device.settings, outlook.grid, outlook.inputs.grid
-    own_share = np.clip(outlook.spare_kw / settings.power_kw, 0, 1)
-    prices = own_share * np.array(tariff.sell) + (1 - own_share) * np.array(tariff.buy)
+    settings, grid = device.settings, outlook.grid
+    prices = outlook.prices_for(settings.power_kw)
     hours = (settings.hygiene_c - min(settings.min_c, celsius)) / tank.k_per_hour
     heating_slots = max(math.ceil(hours * 60 / grid.slot_minutes), 1)
     device.memory.hygiene.book(grid, prices, settings.hygiene_days * DAY, heating_slots)

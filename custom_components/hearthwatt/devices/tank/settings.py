@@ -7,7 +7,7 @@ from ...engine.forecast.heat import Draws
 from ...engine.rolling.windows import Clock, DayRule, Moment
 from ...hardware.water import HeaterSettings
 from ..base import Memory, Settings
-from .hygiene import Hygiene
+from ..base.periodic import PeriodicRun
 
 HYSTERESIS_K = 2
 
@@ -43,6 +43,6 @@ class TankMemory(Memory):
     """What it has learned, and since when it heats or rests."""
 
     draws: Draws = field(default_factory=Draws)
-    hygiene: Hygiene = field(default_factory=Hygiene)
+    hygiene: PeriodicRun = field(default_factory=PeriodicRun)
     heating: bool = False
     since: Moment | None = None

@@ -28,8 +28,9 @@ def as_order(value: float) -> Order:
     return (Mode.HOLD if value else Mode.SELF_USE), 0
 
 
-def ration_claims(pilot: Pilot | None, log: ModeLog, mode: Mode, now: datetime) -> list[Claim]:
+def ration_claims(pilot: Pilot | None, log: ModeLog, mode: Mode, now: datetime, *, vital: bool = False) -> list[Claim]:
     """Leave the battery to itself if the plan's mode is not worth one of the day's changes, or none is left."""
-    if log.has_change_for(mode, now) and (pilot is None or pilot.affords(log, mode, now)):
+    is_worth_it = vital or pilot is None or pilot.affords(log, mode, now)
+    if is_worth_it and log.has_change_for(mode, now, vital=vital):
         return []
     return [order(Rank.SHORTEST_RUN, LEFT_TO_ITSELF, Reason("battery_budget"))]

@@ -284,10 +284,11 @@ class ModeLog:
         most = MOST_VITAL_CHANGES if vital else MOST_CHANGES[mode]
         return self.recent(now) <= most
 
-    def change(self, mode: Mode, now: datetime) -> bool:
+    def change(self, mode: Mode, now: datetime, *, counts: bool = True) -> bool:
         """Take a mode, and tell whether that is a change."""
         if mode is self.mode:
             return False
         self.mode = mode
-        self.changes = [*self._recent_changes(now), now]
+        if counts:
+            self.changes = [*self._recent_changes(now), now]
         return True

@@ -74,8 +74,15 @@ class Pilot:
 
     def charging_value(self, slot: int, kwh: float) -> float:
         """Return what a kWh that goes in at a level is expected to be worth."""
+        return self._stored_value(slot, kwh) * self._battery.charge_efficiency
+
+    def discharging_cost(self, slot: int, kwh: float) -> float:
+        """Return what a kWh that comes out at a level is expected to cost."""
+        return self._stored_value(slot, kwh) / self._battery.discharge_efficiency + self._battery.wear_cost
+
+    def _stored_value(self, slot: int, kwh: float) -> float:
         value = self.orders.energy_value
-        return float(np.interp(kwh, value.levels_kwh, value.values[slot])) * self._battery.charge_efficiency
+        return float(np.interp(kwh, value.levels_kwh, value.values[slot]))
 
     def affords(self, log: ModeLog, mode: Mode, now: datetime) -> bool:
         """Tell whether a mode of the plan is worth its change."""

@@ -1,4 +1,4 @@
-"""A tank's periodic run against legionella."""
+"""A level that must be reached once in so many days: a tank's against legionella, or a battery's for its cells."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -6,27 +6,26 @@ from datetime import datetime, timedelta
 from ...engine.rolling.tank import cheapest_end
 from ...engine.rolling.windows import DAY, Moment
 from ...engine.timegrid import TimeGrid
-from ..base import Powers
+from .schedule import Powers
 
 HOLD = timedelta(minutes=30)
 PATIENCE = timedelta(hours=3)
-TOLERANCE_K = 1
 
 
 @dataclass(kw_only=True)
-class Hygiene:
-    """When the water was last hot enough for long enough, and when the next run is to be hot."""
+class PeriodicRun:
+    """When the level was last held for long enough, and when it is next to be reached."""
 
     last: Moment | None = None
     at: Moment | None = None
-    hot_since: Moment | None = None
+    hot_since: Moment | None = None  # Since when the level is reached.
     sure: Moment | None = None  # What `last` was when the probe last moved.
 
-    def note(self, now: datetime, moved_at: datetime, *, hot: bool) -> bool:
-        """Credit heat from any cause. Return whether that ends a planned run."""
+    def note(self, now: datetime, moved_at: datetime, *, is_reached: bool) -> bool:
+        """Credit the level, whatever has brought it. Return whether that ends a planned run."""
         if self.last is None or self.last <= moved_at:
             self.sure = self.last
-        if not hot:
+        if not is_reached:
             self.hot_since = None
             return False
         if self.hot_since is None:
@@ -39,7 +38,7 @@ class Hygiene:
         return was_planned
 
     def lose_sight(self, *, stuck: bool) -> None:
-        """Credit nothing while there is no temperature, and take back what a stuck probe has shown."""
+        """Credit nothing while there is no reading, and take back what a stuck probe has shown."""
         self.hot_since = None
         if stuck:
             self.last = self.sure
@@ -51,11 +50,11 @@ class Hygiene:
         self.at = None
         return True
 
-    def book(self, grid: TimeGrid, prices: Powers, every: timedelta, heating_slots: int) -> None:
+    def book(self, grid: TimeGrid, prices: Powers, every: timedelta, slots: int) -> None:
         """Fix the cheapest time in the last day before it is due; one that is overdue, in the next day."""
         due = self.last + every if self.last else grid.now
         if self.at is None and due - grid.now <= DAY:
             last = grid.slot_at(due - HOLD) - 1
-            if last < heating_slots:
+            if last < slots:
                 last = grid.slot_at(grid.now + DAY)
-            self.at = grid.time(cheapest_end(prices, heating_slots, heating_slots, last) + 1)
+            self.at = grid.time(cheapest_end(prices, slots, slots, last) + 1)
