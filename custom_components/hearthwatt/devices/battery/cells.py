@@ -12,6 +12,7 @@ from .settings import SLACK_PERCENT, BatteryMemory, BatterySettings
 
 FULL_PERCENT = 100 - SLACK_PERCENT
 NEARLY_FULL_PERCENT = 90
+FAR_OFF_PERCENT = 70
 SURE_SHARE = 0.8  # Of its power, as most batteries slow down towards the end.
 
 
@@ -60,9 +61,14 @@ class Filling:
 
     def order(self, now: datetime) -> Order | None:
         """Return the order that finishes it."""
-        if not self.is_booked or now < (self._run.at or now):
+        is_far_off = (self._battery.memory.percent or 0) < FAR_OFF_PERCENT  # As after a pause. It is booked anew.
+        if not self.is_due_by(now) or is_far_off:
             return None
         return Mode.CHARGE, self._battery.settings.charge_kw
+
+    def is_due_by(self, moment: datetime) -> bool:
+        """Tell whether it is to be full by then."""
+        return self.is_booked and (self._run.at or moment) <= moment
 
 
 def _sure_kw(kw: float, outlook: Outlook) -> float:

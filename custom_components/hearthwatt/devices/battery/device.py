@@ -227,6 +227,8 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             return Reason("battery_part", end)
         if mode is Mode.HOLD:
             return Reason("battery_hold", end)
+        if mode is Mode.CHARGE and self._filling.is_due_by(end or now):
+            return Reason("battery_cells")
         return Reason(f"battery_{mode}", end, because="level_asked" if request else f"battery_{mode}")
 
     def _mode_ends(self, mode: Mode, now: datetime) -> datetime | None:
