@@ -314,7 +314,11 @@ class Controller:
             await device.driver.async_send(commands, all_of_them=device.id in self._hand_backs)
         finally:
             del self._sending[device.id]
-        self.step_soon()
+        follows_the_sun = device.share and device.share.is_sun and all(map(_is_an_amount, commands))
+        if follows_the_sun and self._may_look():  # That comes too often for a step of the whole home.
+            self._step_device(device, dt_util.utcnow())
+        else:
+            self.step_soon()
 
     def trial_obstacle(self, device: AnyDevice) -> str | None:
         """Name what keeps a test run from starting."""
@@ -398,6 +402,10 @@ def _observe(device: AnyDevice, now: datetime) -> None:
     device.overrides.settle(now)
     device.observe(now)
     device.memory.seen_at = now
+
+
+def _is_an_amount(command: Command) -> bool:
+    return isinstance(command.value, int | float)
 
 
 def _decided_kw(device: AnyDevice) -> float:

@@ -16,6 +16,7 @@ from ...engine.rolling.modes import CHANGES_A_DAY, Mode, Order
 from ...engine.rolling.pilot import is_partial, shown_mode
 from ...engine.rolling.sharing import Want
 from ...engine.rolling.team import keeps_for_the_grid
+from ...engine.rolling.wants import battery_want
 from ...hardware.commands import Command
 from ...hardware.controls import Intents
 from ...hardware.doubt.thresholds import BATTERY_STANDS, CALIBRATION
@@ -155,17 +156,11 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         self.spans = [span for mode, span in schedule.periods(self.plan.modes) if mode is not Mode.SELF_USE]
 
     def _want(self, now: datetime, schedule: Schedule) -> Want:
-        """Ask loads to leave it what it could store. While power is exported, it takes all that it can already."""
-        memory, percent = self.memory, self.memory.percent or 0
-        charging_kw = max(forced_kw(self) or 0, 0)
-        most_kw = charging_kw
-        if memory.log.mode is Mode.SELF_USE and percent < self.settings.max_percent:
-            is_sated = (self.home.grid_kw or 0) < -LEAST_CHARGE_KW
-            most_kw = max(self.meter.now_kw or 0, 0) if is_sated else self._learner.most_kw(percent)[0]
-        if self.meter.now_kw is None:  # What it takes is then part of the house's load.
-            most_kw = charging_kw
-        value = self.plan.stored_value(schedule, now)
-        return Want(value=value, most_kw=most_kw, planned_kw=charging_kw)
+        percent, value = self.memory.percent or 0, self.plan.stored_value(schedule, now)
+        able_kw = self._learner.most_kw(percent)[0] if percent < self.settings.max_percent else 0
+        if self.memory.partly:
+            able_kw = min(able_kw, self.memory.power_kw)
+        return battery_want(value, able_kw, forced_kw(self), self.meter.now_kw, self.home.grid_kw or 0)
 
     # Its claims.
 

@@ -13,6 +13,7 @@ AT_ONCE = timedelta(0)
 NOISE_KW = 0.2
 ROUNDING = 0.01  # Of a step.
 PRICE_TIE = 1e-9
+LOWERS_AFTER = timedelta(seconds=3)  # So that a meter which reports every second brings no command every second.
 SUN_IS_LATE = timedelta(minutes=20)  # A plan that counts on the sun is then followed without it.
 TRIES_AFTER = timedelta(minutes=15)
 
@@ -219,7 +220,7 @@ def _held_kw(taker: Taker, before: Share, kw: float) -> float:
 def _settable_kw(now: datetime, want: Want, before: Share, kw: float) -> float:
     """Round a power down to its steps. It is not raised while its last change is still on the way."""
     if before.changed_at and now - before.changed_at < want.lag:
-        kw = min(kw, before.kw)
+        kw = before.kw if now - before.changed_at < LOWERS_AFTER else min(kw, before.kw)
     if kw >= want.most_kw:
         return want.most_kw
     steps = math.floor((kw - want.least_kw) / want.step_kw + ROUNDING)

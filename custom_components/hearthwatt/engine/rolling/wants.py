@@ -1,0 +1,31 @@
+"""What a plan makes of a device's want of spare sun, at home and in the backtest."""
+
+from datetime import timedelta
+import math
+
+from ..horizon import ON_KW, Floats
+from .sharing import Want
+
+BUYING_KW = 0.1
+EXPORTING_KW = 0.5
+# A charger's contactor wears, and some cars fall asleep after a few short charges.
+CAR_STARTS_AFTER = timedelta(minutes=2)
+CAR_STOPS_AFTER = timedelta(minutes=3)
+CAR_START_GAP = timedelta(minutes=15)
+CAR_RAMP = timedelta(seconds=30)
+
+
+def dearest_price(power_kw: Floats, grid_kw: Floats, buy: Floats, sell: Floats) -> float:
+    """Return what the dearest energy costs that a plan has for a load. Spare sun would replace that first."""
+    runs = power_kw > ON_KW
+    is_bought = runs & (grid_kw > -BUYING_KW)
+    return float(max([*buy[is_bought], *sell[runs]], default=-math.inf))
+
+
+def battery_want(value: float, able_kw: float, set_kw: float | None, kw: float | None, grid_kw: float) -> Want:
+    """Ask loads to leave a battery what it could store. While power is exported, it takes all that it can already."""
+    if set_kw is not None:
+        return Want(value=value, most_kw=max(set_kw, 0), planned_kw=max(set_kw, 0))
+    if kw is None:  # What it takes is part of the house's load.
+        return Want(value=value, most_kw=0)
+    return Want(value=value, most_kw=max(kw, 0) if grid_kw < -EXPORTING_KW else able_kw)
