@@ -280,7 +280,9 @@ def figures(totals, days):
 def compare(seeds):
     alone, shared = (live(way, seeds) for way in (Alone, Shared))
     header(f"{len(seeds)} days", "Each alone", "Shared")
-    for (title, before), after in zip(figures(alone, len(seeds)).items(), figures(shared, len(seeds)).values(), strict=True):
+    for (title, before), after in zip(
+        figures(alone, len(seeds)).items(), figures(shared, len(seeds)).values(), strict=True
+    ):
         row(title, before, after)
     return shared
 

@@ -1,8 +1,10 @@
 """Appliances and cars in a year. Each has one run in each day's window."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
+
+import numpy as np
 
 from ...assets.charger import Charger
 from ...assets.on_off_load import OnOffLoad
@@ -13,6 +15,8 @@ from ...rolling.claims import Rank, at_least
 from ...rolling.cycle import from_phases
 from ...rolling.loads import LoadNeeds, switch_state
 from ...rolling.runs import Run, RunBook
+from ...rolling.sharing import Want
+from ...rolling.wants import dearest_price
 from ...rolling.windows import DailyPeriod, Period
 from .members import UNSAID, Decided, Member, Outlook, Strategy
 from .year import Year
@@ -175,12 +179,33 @@ class SimulatedCar(Member[Charger]):
                 assets.append(charger)
         return assets
 
+    def want(self, decided: Decided, slot: int, net_kw: float) -> Want | None:
+        """Follow the sun while it has its minimum, and time is left."""
+        asset, now = self.asset, self.year.time(slot)
+        stay = next((each for each in self.needed_kwh if each.start <= now), None)
+        if stay is None or (name := f"{stay.day} {asset.name}") not in decided.assets:
+            return None
+        kwh = self.needed_kwh[stay]
+        hours = (stay.end - self.year.time(slot + 1)) / timedelta(hours=1) - CAR_MARGIN_MINUTES / 60
+        if asset.energy_kwh - kwh < asset.at_once_kwh or kwh >= hours * asset.max_kw:
+            return None
+        return Want(
+            value=dearest_price(np.array(decided.assets[name]["power_kw"]), decided.grid_kw, decided.buy, decided.sell),
+            least_kw=asset.min_kw,
+            most_kw=max(min(asset.max_kw, kwh / self.year.hours), asset.min_kw),
+            planned_kw=decided.kw(name, slot),
+            counts_on_sun=decided.is_covered_by_sun(slot),
+        )
+
     def follow(self, decided: Decided, slot: int, net_kw: float) -> float:
-        """Charge as planned while there is room, and stop when it is full. Below its least power, for a part slot."""
+        """Charge as planned or shared while there is room, and stop when it is full."""
         total = 0.0
         for stay, kwh in list(self.needed_kwh.items()):
             is_last_slot = stay.end <= self.year.time(slot + 1)
-            planned_kw = total + min(decided.kw(f"{stay.day} {self.asset.name}", slot), kwh / self.year.hours)
+            wanted_kw = decided.kw(f"{stay.day} {self.asset.name}", slot)
+            if self.share and stay.start <= self.year.time(slot):
+                wanted_kw = self.share.kw
+            planned_kw = total + min(wanted_kw, kwh / self.year.hours)
             due = [at_least(Rank.DUE, planned_kw, UNSAID)] if is_last_slot else []
             kw = max(self.allowed_kw(planned_kw, *due) - total, 0)
             total += kw

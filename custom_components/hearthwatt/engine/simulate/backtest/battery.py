@@ -1,5 +1,6 @@
 """A battery in a year."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 import math
 
@@ -8,9 +9,14 @@ from ...rolling import claims
 from ...rolling.battery_claims import as_order, as_value, ration_claims
 from ...rolling.modes import CHANGES_A_DAY, SELF_USE, Mode, ModeLog, Order, Stop, end_value
 from ...rolling.pilot import Pilot, instead_of, is_partial, shown_mode
+from ...rolling.sharing import Want
+from ...rolling.team import DIRECTIONS, Mate, keeps_for_the_grid, makes_way_for
+from ...rolling.wants import battery_want
 from ..plain import run_battery, wanted_kw
 from .members import UNSAID, Decided, Member, Outlook, Strategy
 from .year import Year
+
+MOVING_KW = 0.05
 
 
 class SimulatedBattery(Member[Battery]):
@@ -27,6 +33,8 @@ class SimulatedBattery(Member[Battery]):
         """The slot of each change of mode."""
         self.passable_kw = math.inf
         """What the sun leaves of its inverter in the coming slot."""
+        self.mates: Sequence[Mate] = ()
+        self._pilot: tuple[Decided, Pilot] | None = None
 
     def assets(self, outlook: Outlook) -> list[Battery]:
         """Plan it from its level. What is left when the year ends has no value."""
@@ -42,6 +50,25 @@ class SimulatedBattery(Member[Battery]):
             mode_for_slots=slots,
         )
         return [battery]
+
+    def pilot(self, decided: Decided) -> Pilot:
+        """Return what takes it through a plan."""
+        if self._pilot is None or self._pilot[0] is not decided:
+            self._pilot = decided, Pilot(decided.grid, decided.case, self.asset.name, decided.assets, decided.grid_kw)
+        return self._pilot[1]
+
+    def as_mate(self, decided: Decided, slot: int) -> Mate:
+        """Describe it, in the mode that the plan gives."""
+        mode = self.pilot(decided).orders[slot - decided.first][0]
+        can_take, can_give = self._run(math.inf)[0] > MOVING_KW, self._run(-math.inf)[0] < -MOVING_KW
+        return Mate(name=self.asset.name, mode=mode, can_take=can_take, can_give=can_give)
+
+    def want(self, decided: Decided, slot: int, net_kw: float) -> Want:
+        """Bid the value of what it stores."""
+        pilot, now = self.pilot(decided), slot - decided.first
+        mode, kw = pilot.orders[now]
+        set_kw = None if mode is Mode.SELF_USE else kw * DIRECTIONS.get(mode, 0)
+        return battery_want(pilot.charging_value(now, self.kwh), self._run(kw or math.inf)[0], set_kw, 0, 0)
 
     def follow(self, decided: Decided, slot: int, net_kw: float) -> float:
         """Follow the real load in the mode that the plan gives."""
@@ -66,8 +93,12 @@ class SimulatedBattery(Member[Battery]):
         kw = float(planned["charge_kw"][now] - planned["discharge_kw"][now])
         if self.strategy is Strategy.FORESIGHT:
             return kw
-        pilot = Pilot(decided.grid, decided.case, self.asset.name, decided.assets, decided.grid_kw)
+        pilot, own = self.pilot(decided), self.as_mate(decided, slot)
         order, stop = pilot.order(now, net_kw, self.kwh), pilot.stop(net_kw)
+        if makes_way_for(order[0], own, self.mates, decided.grid_kw[now]):
+            return self._order(pilot, slot, (Mode.HOLD, 0), net_kw, vital=True)
+        if keeps_for_the_grid(order[0], own, decided.buy[now], has_surplus=net_kw < 0):
+            return self._order(pilot, slot, (Mode.HOLD, 0), net_kw)
         if is_partial(order) and not self.inverter.takes_part_of_the_sun:
             order = instead_of(Mode.CHARGE)
         if order[0] in self.asset.full_power_only:
@@ -91,10 +122,11 @@ class SimulatedBattery(Member[Battery]):
             return kw
         return short_kw + (1 - short_kw / possible_kw) * self._order(pilot, slot, instead_of(mode), net_kw)
 
-    def _order(self, pilot: Pilot, slot: int, order: Order, net_kw: float) -> float:
+    def _order(self, pilot: Pilot, slot: int, order: Order, net_kw: float, *, vital: bool = False) -> float:
         now = self.year.time(slot)
         planned = claims.order(claims.Rank.PLAN, as_value(order), UNSAID)
-        rations = ration_claims(pilot, self.log, shown_mode(order), now) if self.inverter.changes_a_day else []
+        is_rationed = bool(self.inverter.changes_a_day)
+        rations = ration_claims(pilot, self.log, shown_mode(order), now, vital=vital) if is_rationed else []
         decision = claims.decide([planned, *rations])
         taken = order if decision.claim is planned else as_order(decision.value)
         if self.log.change(shown_mode(taken), now):

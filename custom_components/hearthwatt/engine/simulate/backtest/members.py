@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 import math
 from typing import Any
 
 from ...case import Case
 from ...forecast.series import Array
+from ...horizon import Floats
 from ...rolling.claims import Claim, Rank, Reason, at_most, decide, order
+from ...rolling.sharing import Share, Want
 from ...rolling.steady import moved_on
+from ...rolling.wants import BUYING_KW
 from ...timegrid import TimeGrid
 from .sight import Sight
 from .year import Year
@@ -36,6 +40,22 @@ class Decided:
     case: Case
     assets: dict[str, dict[str, Any]]
     grid_kw: Array
+
+    @cached_property
+    def buy(self) -> Floats:
+        """Each slot's price for import."""
+        return self.case.horizon().series(self.case.grid.buy)
+
+    @cached_property
+    def sell(self) -> Floats:
+        """Each slot's price for export."""
+        return self.case.horizon().series(self.case.grid.sell)
+
+    def is_covered_by_sun(self, slot: int) -> bool:
+        """Tell whether the plan has the home make all that its loads draw."""
+        now, batteries = slot - self.first, (self.assets[each.name] for each in self.case.batteries)
+        stored_kw = sum(each["charge_kw"][now] - each["discharge_kw"][now] for each in batteries)
+        return bool(stored_kw - self.grid_kw[now] > -BUYING_KW)
 
     def kw(self, name: str, slot: int) -> float:
         """Return an asset's power in a slot of the year."""
@@ -69,6 +89,7 @@ class Member[A: Asset | YearPump]:
         """How far its wishes have not been met."""
         self.limit_room_kw = self.peak_room_kw = math.inf
         """What the import limit and the peak leave for it in the coming slot. Cars and batteries keep to that."""
+        self.share: Share | None = None
 
     def allowed_kw(self, wanted_kw: float, *claims: Claim) -> float:
         """Decide its power as at home, from what it wants, the connection's claims, and its own."""
@@ -79,6 +100,10 @@ class Member[A: Asset | YearPump]:
     def assets(self, outlook: Outlook) -> Sequence[Asset]:
         """Return what is to be planned."""
         raise NotImplementedError
+
+    def want(self, decided: Decided, slot: int, net_kw: float) -> Want | None:
+        """Say what it would do with spare sun."""
+        return None
 
     def follow(self, decided: Decided, slot: int, net_kw: float) -> float:
         """Live through a slot beside the rest of the home's net load, and return the power drawn."""

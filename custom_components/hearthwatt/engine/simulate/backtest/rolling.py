@@ -21,6 +21,7 @@ from .connection import PV, Connection
 from .members import Decided, Member, Outlook, Strategy
 from .pump import SimulatedPump
 from .room import SimulatedRoom
+from .sharing import share_sun
 from .sight import Forecaster, foresee
 from .year import Year
 from .yearfile import Asset
@@ -49,6 +50,7 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
     batteries = [SimulatedBattery(year, battery, strategy) for battery in year.day.batteries]
     members = [*_loads(year, strategy), *batteries]
     kept, ahead = _rhythm(year, strategy)
+    cars = [each for each in members if isinstance(each, SimulatedCar) and strategy is Strategy.PLANNED]
     load_kw, pv_kw = year.values("load").tolist(), year.values("pv").tolist()
     power_kw, (grid_kw, allowed_kw) = np.zeros((len(members), year.slots)), np.zeros((2, year.slots))
     connection, decided = Connection(year, strategy), None
@@ -67,7 +69,11 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
         if hybrid:
             hybrid.passable_kw = max(connection.inverter_kw - made_kw, 0)
         help_kw = sum(each.help_kw(decided, slot) for each in batteries) if most_kw < np.inf else 0
+        if strategy is Strategy.PLANNED:
+            _introduce(batteries, decided, slot)
         for index, member in enumerate(members):
+            if cars and member is cars[0]:
+                share_sun([*cars, *batteries], decided, slot, net_kw)
             rest_kw = net_kw - (0 if member in batteries else help_kw)
             member.limit_room_kw = float(connection.most_in[slot]) - rest_kw
             member.peak_room_kw = max(paced_kw - rest_kw, min(most_kw - rest_kw, 0))
@@ -91,6 +97,12 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
         mode_changes={battery.asset.name: battery.changes for battery in batteries},
         missed={each.asset.name: (each.missed, each.missed_unit) for each in members if each.missed >= 0.05},
     )
+
+
+def _introduce(batteries: Sequence[SimulatedBattery], decided: Decided, slot: int) -> None:
+    """Tell each battery what the others are to do."""
+    for battery in batteries:
+        battery.mates = [each.as_mate(decided, slot) for each in batteries if each is not battery]
 
 
 def _loads(year: Year, strategy: Strategy) -> list[Member[Any]]:
