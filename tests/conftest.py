@@ -14,6 +14,8 @@ from pytest_homeassistant_custom_component.common import CLIENT_ID
 import custom_components  # noqa: F401
 
 LONG_TESTS = ("tests/e2e/", "tests/test_weekend.py", "tests/fhem/test_day.py", "tests/simulation/")
+# These read Hearthwatt's entities between two runs of the house, and do not listen to them.
+NOT_LISTENING = ("tests/building/", "tests/devices/", "tests/order/", "tests/safety/", "tests/wishes/")
 
 # The solver's time limit and pytest's durations go by the real clock. Both import it by name, which is enough to
 # spare them, so freezegun need not search the stack at each look at the clock.
@@ -61,11 +63,17 @@ def all_entities():
 
 
 @pytest.fixture
-async def house(hass, freezer, enable_custom_integrations, all_entities, caplog):
+def shows_each_step(request):
+    return not request.node.nodeid.startswith(NOT_LISTENING)
+
+
+@pytest.fixture
+async def house(hass, freezer, enable_custom_integrations, all_entities, caplog, shows_each_step):
     """The simulated house at noon on a Monday in Berlin, with Hearthwatt not yet set up."""
     from tests.house import Rig  # noqa: PLC0415
 
     rig = Rig(hass, freezer)
+    rig.shows_each_step = shows_each_step
     await rig.build()
     yield rig
     await rig.close()

@@ -1,5 +1,6 @@
 """Runs the real coordinator and solver on the demo's simulated house, under a clock that the test moves."""
 
+from contextlib import nullcontext
 from copy import deepcopy
 from datetime import datetime, timedelta
 
@@ -16,6 +17,7 @@ from demo.house.entities import CHANGED, Price, devices
 from demo.house.model import House
 from demo.house.prices import QUARTER
 from tests.clocks import WallClock, fire_timers
+from tests.unwatched import unwatched
 
 HOME = {
     "kind": "home",
@@ -97,6 +99,7 @@ class Rig:
         self.published_days = lambda local: 3
         self.events = []
         self.errors_expected = False
+        self.shows_each_step = True  # If not, Hearthwatt's entities are written only at the end of a `run`.
         self.entry = None
         self._rows = None, []
 
@@ -209,8 +212,10 @@ class Rig:
         """Let whole minutes pass, stopping at each multiple of `step`."""
         last = int(dt_util.utcnow().timestamp() // 60) + minutes
         while (minute := int(dt_util.utcnow().timestamp() // 60)) < last:
-            await self._move_to(dt_util.utc_from_timestamp(min(minute // step * step + step, last) * 60 + 0.6))
-            await self._let_replan()
+            stop = min(minute // step * step + step, last)
+            with nullcontext() if self.shows_each_step or stop == last else unwatched():
+                await self._move_to(dt_util.utc_from_timestamp(stop * 60 + 0.6))
+                await self._let_replan()
 
     async def run_to(self, clock, step=5):
         """Run to the next such local time."""

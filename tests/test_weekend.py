@@ -1,6 +1,7 @@
 """Two days across a clock change, on the real coordinator and solver, with everything going a little wrong."""
 
 from collections import Counter
+from contextlib import nullcontext
 from datetime import date, timedelta
 import math
 import random
@@ -8,9 +9,11 @@ import random
 from homeassistant.util import dt as dt_util
 
 from tests.house import BATTERY, CAR, DISHWASHER, PUMP, ROOM
+from tests.unwatched import unwatched
 
 STEP = 5
 STEPS_A_DAY = 24 * 60 // STEP
+LOOK_EVERY = 13  # Steps, so that the entities are written at all minutes of the hour.
 FAULTS_A_DAY = Counter(unavailable=6, deaf=6, restart=2, crash=2, by_hand=2)
 PLUG, RELAY, INVERTER = "switch.dishwasher_plug", "switch.pool_pump_relay", "select.inverter_mode"
 ACTUATORS = (PLUG, RELAY, INVERTER, "switch.wallbox_charging", "climate.living_room_thermostat")
@@ -100,10 +103,11 @@ async def live_through(house, hass_storage, *, first_day, days, late_prices):
         room=ROOM,
     )
     lived = Days(house, hass_storage, seed=1)
-    for _ in range(days * STEPS_A_DAY):
-        await lived.live()
-        lived.record()
-        await house.run(STEP, step=STEP)
+    for step in range(days * STEPS_A_DAY):
+        with unwatched() if step % LOOK_EVERY else nullcontext():
+            await lived.live()
+            lived.record()
+            await house.run(STEP, step=STEP)
 
     assert lived.cuts == []
     # Asked for at 20:30, each run belongs to the night that ends at 07:00.

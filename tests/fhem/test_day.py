@@ -8,11 +8,11 @@ import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.hearthwatt.const import DOMAIN
-from custom_components.hearthwatt.entity import HomeEntity
 from custom_components.hearthwatt.fhem.airtime import ALLOWANCE
 from custom_components.hearthwatt.flows.presets import PRESETS
 from demo.fhem.house import APPLIANCES, ATTIC, RadioHouse
 from tests.house import HOME, without
+from tests.unwatched import unwatched
 
 
 def price(local):
@@ -87,9 +87,10 @@ STUDY = {"name": "Study", "climate_entity": "climate.study_radiator", "mode": "h
 
 
 @pytest.fixture
-def _unshown(monkeypatch):
-    """Spare a third of the work: only the bridge's entities are looked at, not the home's."""
-    monkeypatch.setattr(HomeEntity, "_handle_coordinator_update", lambda _: None)
+def _unshown():
+    """Only the bridge's entities are looked at, not the home's."""
+    with unwatched():
+        yield
 
 
 @pytest.mark.usefixtures("_unshown")

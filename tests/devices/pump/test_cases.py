@@ -1,18 +1,18 @@
 """Whatever is asked of a heat pump, its tank and rooms that share a unit, the engine takes the case."""
 
-from itertools import product
-
 from homeassistant.core import Context
 import pytest
 
 from custom_components.hearthwatt.devices.base.arbiter import Cap
 from custom_components.hearthwatt.engine.rolling.claims import FOR_EVER, Rank
+from tests.unwatched import unwatched
 
 from .kit import HEAT_PUMP, OFFSET, TANK
 from .test_rooms import add_units, room
 
 SHARED = {"outdoor_unit": "Garden", "outdoor_unit_kw": 2.5, "heat_pump": True}
 WISHES = ("auto", "on", "off", "off later", "by hand", "fuse", "power cut")
+OVER_A_PAUSE = ("auto", "by hand", "fuse", "power cut")  # The pause outranks the overrides.
 BY_HAND = {
     "pump": ("number.set_value", OFFSET, {"value": -3}),
     "tank": ("water_heater.set_temperature", TANK["heater_entity"], {"temperature": 40}),
@@ -74,8 +74,9 @@ async def test_each_pair_of_wishes_is_planned(shared, one, other, paused):
     if paused:
         await shared.call("hearthwatt.pause")
         await shared.call("climate.turn_off", "climate.lounge")
-    for first, second in product(WISHES, WISHES):
-        if second == WISHES[0]:
-            await wish(shared, one, first)
-        await wish(shared, other, second)
-        assert shared.home.last_update_success, (first, second)
+    for first in WISHES:
+        await wish(shared, one, first)
+        with unwatched():
+            for second in OVER_A_PAUSE if paused else WISHES:
+                await wish(shared, other, second)
+                assert shared.home.last_update_success, (first, second)
