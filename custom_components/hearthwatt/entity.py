@@ -113,7 +113,9 @@ def add_entities(
         add(fhem.entities(entry, Platform(async_get_current_platform().domain)))
         return
     home = entry.runtime_data
-    owners = {entry.entry_id: home_entities(home)} | {key: device_entities(each) for key, each in home.devices.items()}
+    owners = {entry.entry_id: home_entities(home)} | {
+        key: device_entities(home, each) for key, each in home.devices.items()
+    }
     for owner, descriptions in (*owners.items(), *savings_entities(home), *home.more_entities()):
         entities = [entity_type(home, owner, each) for each in descriptions if isinstance(each, described_by)]
         add(entities, config_subentry_id=owner if owner in home.devices else None)

@@ -25,10 +25,12 @@ async def async_setup_entry(hass: HomeAssistant, entry: HomeConfigEntry, add: Ad
 class HomeSwitch(HomeEntity, SwitchEntity):
     """A setting that is on or off."""
 
+    entity_description: SwitchDescription
+
     @property
     def is_on(self) -> bool:
         """The setting."""
-        return bool(self.setting)
+        return self.entity_description.found() if self.setting is None else bool(self.setting)
 
     async def async_turn_on(self, **kwargs: Any) -> None:
         """Turn the setting on."""

@@ -20,6 +20,7 @@ from ..engine.horizon import Mask, runs
 from ..engine.simulate.backtest.yearfile import MEAN
 from ..home import HomeCoordinator
 from ..inputs.dashboard import Dashboard
+from ..inputs.hybrids import PanelsHistory
 from ..inputs.load import Meters
 from . import assets
 from .contract import async_contract, price_sources
@@ -122,8 +123,9 @@ def _load_and_sun(
     """Return all that the home used, and all that it made. What is exported beyond the known output was made too."""
     night = Sun.at(middles(edges), home.hass.config.latitude, home.hass.config.longitude).up <= 0
     made, unmetered = np.zeros(len(night)), []
+    panels = PanelsHistory(home.hass, statistics, home.wiring.hybrids)
     for device in home.devices.values():
-        if isinstance(device, GeneratorDevice) and len(steps := statistics[device.settings.production_entity]):
+        if isinstance(device, GeneratorDevice) and len(steps := panels[device.settings.production_entity]):
             kw = steps.mean(edges)
             made += np.where(np.isnan(kw) & night, 0, np.maximum(kw, 0))  # Many inverters report nothing at night.
         elif device.role is Role.SOURCE:

@@ -11,6 +11,7 @@ from homeassistant.helpers.sun import is_up
 import numpy as np
 
 from ..engine.rolling.claims import Action, Claim, Rank, order
+from ..engine.wiring.hybrid import MOST_SHARE
 from ..hardware.commands import Command
 from ..hardware.controls import RELEASE, Intents
 from ..hardware.doubt import Witness
@@ -35,6 +36,7 @@ class GeneratorSettings(Settings):
     peak_kw: float = 0
     limit_entity: str | None = None
     production_entity: str | None = None
+    includes_battery: bool | None = None  # With None, as it is found.
 
 
 class GeneratorDevice(Device[GeneratorSettings, Memory]):
@@ -67,7 +69,10 @@ class GeneratorDevice(Device[GeneratorSettings, Memory]):
 
     def observe(self, now: datetime) -> None:
         """Doubt sun at night, and keep the forecast from learning a limit as poor sun."""
-        shines = self.subentry.subentry_type == "solar" and self.meter.shown_kw > DUSK_SHARE * self.settings.peak_kw
+        stores = (each for each in self.home.devices.values() if each.role is Role.STORE)
+        given_kw = sum(max(-each.meter.shown_kw, 0) for each in stores)  # A hybrid inverter's sensor shows that too.
+        own_kw = self.meter.shown_kw - MOST_SHARE * given_kw
+        shines = self.subentry.subentry_type == "solar" and own_kw > DUSK_SHARE * self.settings.peak_kw
         self._night.convict_if(shines and not is_up(self.hass), STEADY_POWER)
         if self.is_driven:
             self.home.note_curtailed(self.id, self.memory.seen_at or now, now)

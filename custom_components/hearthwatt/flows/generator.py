@@ -8,7 +8,7 @@ from homeassistant.const import CONF_NAME, CONF_SOURCE, CONF_TYPE
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
 from ..devices.base import Settings
-from ..inputs.const import CONF_FORECAST_ENTRIES, CONF_PRICE, CONF_PRODUCTION_ENTITY, CONF_SELL
+from ..inputs.const import CONF_FORECAST_ENTRIES, CONF_INCLUDES_BATTERY, CONF_PRICE, CONF_PRODUCTION_ENTITY, CONF_SELL
 from ..inputs.prices import FIXED
 from .fields import NAME, Errors, Fields, entity, given
 from .form import Problems
@@ -56,7 +56,7 @@ class GeneratorFlow(FoundFlow):
         if price := self.data.get(EXPORT_PRICE):
             sell = {**sell, CONF_SOURCE: {CONF_TYPE: FIXED, CONF_PRICE: price}}
             self.hass.config_entries.async_update_entry(entry, data={**entry.data, CONF_SELL: sell})
-        return self.finish(Settings, *own, CONF_FORECAST_ENTRIES)
+        return self.finish(Settings, *own, CONF_FORECAST_ENTRIES, CONF_INCLUDES_BATTERY)
 
     def _taken(self, key: str) -> list[Any]:
         """Return what the home's other subentries have under a key."""

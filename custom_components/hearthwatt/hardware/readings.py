@@ -19,10 +19,12 @@ from homeassistant.const import (
     UnitOfTemperature,
 )
 from homeassistant.core import HomeAssistant, State, split_entity_id
+from homeassistant.helpers.sun import is_up
 from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.unit_conversion import BaseUnitConverter, EnergyConverter, PowerConverter, TemperatureConverter
 
 from ..const import DOMAIN
+from ..engine.wiring.hybrid import panels_kw
 from .doubt import believed, monitor
 from .doubt.thresholds import POWER
 
@@ -160,6 +162,13 @@ def _converted(text: object, unit: str | None, by: type[BaseUnitConverter], to: 
     return by.convert(value, unit, to)
 
 
+def live_panels_kw(hass: HomeAssistant, output_kw: float | None, batteries_kw: list[float | None]) -> float | None:
+    """Return the panels' part of a hybrid inverter's output, if that can be told."""
+    if output_kw is None or None in batteries_kw:
+        return None
+    return as_number(float(panels_kw(output_kw, sum(filter(None, batteries_kw)), not is_up(hass))))
+
+
 class Meter:
     """Follows a power sensor: `kw` at the last reading, and what went by between the last two readings."""
 
@@ -174,12 +183,20 @@ class Meter:
         self.kw: float | None = None
         self.previous_kw: float | None = None
         self.minutes = 0.0
+        self.batteries: list[Meter] = []  # Those that a hybrid inverter's production sensor includes.
+
+    @property
+    def sensed_kw(self) -> float | None:
+        """The sensor's own value."""
+        kw = power_kw(self._hass, self.entity_id)
+        return None if kw is None else self.sign * kw
 
     @property
     def now_kw(self) -> float | None:
-        """The sensor's value, without taking it as a reading."""
-        kw = power_kw(self._hass, self.entity_id)
-        return None if kw is None else self.sign * kw
+        """The device's power, without taking it as a reading."""
+        if not self.batteries:
+            return self.sensed_kw
+        return live_panels_kw(self._hass, self.sensed_kw, [each.now_kw for each in self.batteries])
 
     @property
     def shown_kw(self) -> float:

@@ -74,6 +74,8 @@ class Controller:
             async_dispatcher_connect(hass, CONFIRMED, self._health.on_confirmed),
             async_track_state_change_event(hass, home.connection.power_sensors, self._on_power),
             async_track_state_change_event(hass, home.connection.signals, self._on_signal),
+            async_dispatcher_connect(hass, CONFIRMED, home.wiring.on_confirmed),
+            home.wiring.stop,
             self._guard.stop,
             self._peak_keeper.release,
             self._cancel_alarm,
@@ -94,7 +96,10 @@ class Controller:
         home = self._home
         self._steps = 0
         self._sendings.clear()
-        self._grid_check.check(home.guarded_devices())
+        home.wiring.sample(now)
+        self._grid_check.check(
+            [each for each in home.guarded_devices() if not (each.is_outside or each.may_be_outside)]
+        )
         self._health.check_home(now)
         self._wiring.learn(home.connection.phase_kw(), home.devices.values())
         self._guard.check()

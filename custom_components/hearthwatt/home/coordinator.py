@@ -28,11 +28,13 @@ from ..engine.billing.live import LivePrice
 from ..engine.rolling.claims import Rank
 from ..engine.rolling.live import Flows
 from ..engine.timegrid import TimeGrid
-from ..inputs import HomeInputs, InputsUnavailable, PlannedDevices
+from ..inputs import HomeInputs, Inputs, InputsUnavailable, PlannedDevices
 from ..inputs.contract import Interval
 from ..issues import common_text, set_issue
 from .case import async_make_case
+from .clamp import outside_kw
 from .live import live_flows
+from .meters import MeterWiring
 from .pending import PENDING
 from .price import live_price, outdates
 from .store import MemoryStore
@@ -84,6 +86,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self.devices: dict[str, AnyDevice] = {}
         self.store = MemoryStore(hass, entry)
         self.connection = self.inputs.connection
+        self.wiring = MeterWiring(self, self.inputs)
         self.entity_writes = Turns(hass, entry)  # All at once, those of a full home would hold up the event loop.
         self.device_id = ""
         self.unique_ids: set[str] = set()  # Of the entities that the present settings give.
@@ -122,6 +125,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
                 via_device_id=self.device_id,
             ).id
         await self.hass.data[PENDING].async_give_up(self.devices.values())
+        self.wiring.start()
         await self.inputs.async_start()
 
     def sensors(self) -> list[str]:
@@ -214,8 +218,9 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
 
     @property
     def grid_kw(self) -> float | None:
-        """The live import less export."""
-        return self.connection.grid_kw
+        """The live import less export, with the loads that the grid sensor does not see."""
+        sensed_kw = self.connection.grid_kw
+        return None if sensed_kw is None else sensed_kw + outside_kw(self.devices.values())
 
     def flows(self, now: datetime) -> Flows | None:
         """Return the live flows, if the grid's power is known."""
@@ -274,12 +279,11 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         grid = TimeGrid.ahead(dt_util.utcnow())
         self._attempted, self._wanted = grid.start, False
         await self.wishes.async_refresh(grid.now)
-        try:
-            inputs = await self.inputs.async_read(
-                grid, self.metered(), self.connection.period_kwh, away=self.wishes.away(grid.now)
-            )
-        except InputsUnavailable as error:
-            raise UpdateFailed(str(error)) from error
+        metered = self.metered()
+        inputs = await self._async_read_inputs(grid)
+        await self.wiring.async_read_history(grid.now)
+        if self.metered() != metered:  # The history that has just come shows another wiring.
+            inputs = await self._async_read_inputs(grid)
         outlook = Outlook(grid, inputs, self.data)
         self.case, owners = await async_make_case(self.devices, outlook)
         if self.planner is None:
@@ -293,6 +297,13 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             device.take_plan(schedule)
         self._announce_shortfalls(schedule)
         return schedule
+
+    async def _async_read_inputs(self, grid: TimeGrid) -> Inputs:
+        away = self.wishes.away(grid.now)
+        try:
+            return await self.inputs.async_read(grid, self.metered(), self.connection.period_kwh, away)
+        except InputsUnavailable as error:
+            raise UpdateFailed(str(error)) from error
 
     def _unasked(self, grid: TimeGrid, owners: dict[str, str], shortfalls: list[Shortfall]) -> tuple[Shortfall, ...]:
         """Leave out what falls short only because of an override."""
@@ -320,6 +331,8 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             battery_entities=sensors(Role.STORE),
             signed_entities=[(sensor, -1) for sensor, _ in sensors(Role.SOURCE)],
             dashboard_batteries=self.planner is None,
+            outside_entities=[each.meter.entity_id or "" for each in self.devices.values() if each.is_outside],
+            hybrids=self.wiring.hybrids,
         )
 
     def describe_shortfall(self, schedule: Schedule, shortfall: Shortfall) -> dict[str, Any]:

@@ -104,9 +104,11 @@ def named_shortfalls(home: HomeCoordinator, schedule: Schedule) -> list[dict[str
     return found
 
 
-def device_entities(device: AnyDevice) -> list[EntityDescription]:
+def device_entities(home: HomeCoordinator, device: AnyDevice) -> list[EntityDescription]:
     """Describe all of a device's entities."""
     entities = [*_basic(device), *(_schedule(device) if device.has_schedule else ())]
+    if key := home.wiring.switch_of(device):
+        entities.append(SwitchDescription(key=key, found=lambda: home.wiring.holds(device)))
     with device.isolated():
         entities += device.descriptions()
     return entities

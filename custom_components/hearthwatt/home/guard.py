@@ -19,6 +19,7 @@ from ..engine.horizon import Floats
 from ..engine.rolling.claims import Action, Rank
 from ..hardware.connection import expected_end
 from ..hardware.doubt import SensorMonitor, Witness
+from .clamp import true_rooms_kw
 from .coordinator import HomeCoordinator
 from .loads import Load, sheddable_loads
 from .starts import Start, Starts
@@ -116,7 +117,7 @@ class Guard:
     def _rooms_kw(self) -> Floats:
         """Return the rooms. For a grid meter that has failed, the devices' own show the least that is imported."""
         connection = self._connection
-        rooms = connection.rooms_kw()
+        rooms = true_rooms_kw(connection, self._home.devices.values())
         if np.isnan(rooms[0]) and connection.settings.grid_power_entity:
             rooms[0] = connection.limits_kw()[0] - least_import_kw(self._home.guarded_devices())
         return rooms
@@ -204,7 +205,7 @@ class Guard:
         """
         connection = self._connection
         drawn = (shares(each.device, connection) * each.draw_kw for each in loads if each.device.role is Role.LOAD)
-        rooms = connection.rooms_kw()
+        rooms = true_rooms_kw(connection, self._home.devices.values())
         for battery in (each for each in self._home.devices.values() if each.role is Role.STORE):
             kw = battery.decision.value * battery.is_driven if battery.meter.now_kw is None else battery.meter.now_kw
             rooms += shares(battery, connection) * (kw if kw < 0 else 0)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry
@@ -15,11 +15,19 @@ from ..engine.forecast.sun import Sun
 from ..engine.forecast.wind import Turbine
 from ..engine.timegrid import TimeGrid
 from ..hardware.connection import BALANCED_KW
-from ..hardware.readings import power_kw
+from ..hardware.readings import live_panels_kw, power_kw
 from ..storage import without_nulls
-from .const import CONF_FORECAST_ENTRIES, CONF_LIMIT_ENTITY, CONF_PRODUCTION_ENTITY, SUBENTRY_SOLAR, SUBENTRY_WIND
+from .const import (
+    CONF_FORECAST_ENTRIES,
+    CONF_INCLUDES_BATTERY,
+    CONF_LIMIT_ENTITY,
+    CONF_PRODUCTION_ENTITY,
+    SUBENTRY_SOLAR,
+    SUBENTRY_WIND,
+)
 from .feed import Home
-from .history import QUARTER, HistoryFeed
+from .history import QUARTER, History
+from .hybrids import Hybrids
 from .solar_forecast import SolarForecastFeed
 from .weather import Weather, on_grid
 
@@ -32,13 +40,14 @@ class Conditions:
 
     grid: TimeGrid
     weather: Weather
-    history: HistoryFeed
+    history: History
     export_limited: Steps
     """When the home exported all it may, so that an inverter may have held back by itself."""
     turned_away: bool = False
     """Whether one may be doing so now."""
     battery_kw: float = 0
     """The batteries' charging now."""
+    hybrids: Hybrids = field(default_factory=dict)
 
 
 class Plant(ABC):
@@ -59,7 +68,7 @@ class Plant(ABC):
         self._model = {
             key: value
             for key, value in self.settings.items()
-            if key not in ("control", "phase") and not key.endswith("_entity")
+            if key not in ("control", "phase", CONF_INCLUDES_BATTERY) and not key.endswith("_entity")
         }
         self._expected = Steps.of(stored["expected"] if stored.get("model") == self._model else ())
 
@@ -75,14 +84,18 @@ class Plant(ABC):
     def forecast(self, conditions: Conditions) -> Array:
         """Return the power available in each slot."""
 
-    def made(self, history: HistoryFeed, edges: Array) -> Array:
+    def made(self, history: History, edges: Array) -> Array:
         """Return the past output as measured, else as it was expected, else NaN."""
         measured = history[self.production_entity].mean(edges)
         return np.where(np.isnan(measured), self._expected.mean(edges), measured)
 
-    def live(self) -> float | None:
+    def live(self, hybrids: Hybrids) -> float | None:
         """Return the output now, if a power sensor tells it."""
-        return power_kw(self.home.hass, self.production_entity) if self.production_entity else None
+        hass, shown_kw = self.home.hass, power_kw(self.home.hass, self.production_entity)
+        if not (batteries := hybrids.get(self.production_entity or "")):
+            return shown_kw
+        readings = ((power_kw(hass, sensor), sign) for sensor, sign in batteries)
+        return live_panels_kw(hass, shown_kw, [kw and sign * kw for kw, sign in readings])
 
     def _remember(self, grid: TimeGrid, expected: Array) -> None:
         """Keep the uncorrected forecast of the next slots, to compare with what comes."""
@@ -93,7 +106,7 @@ class Plant(ABC):
         self.home.save()
 
     def _settings_of(self, model: type[Panels | Turbine]) -> dict[str, Any]:
-        return {field.name: self.settings[field.name] for field in fields(model) if field.name in self.settings}
+        return {each.name: self.settings[each.name] for each in fields(model) if each.name in self.settings}
 
 
 class Solar(Plant):
@@ -105,7 +118,7 @@ class Solar(Plant):
         With no weather either, the last days' output says more, unless some of it was held back.
         """
         grid, panels = conditions.grid, Panels(**self._settings_of(Panels))
-        edges, live = slot_edges(grid), self.live()
+        edges, live = slot_edges(grid), self.live(conditions.hybrids)
         clips = self.battery and (live or 0) - max(conditions.battery_kw, 0) > panels.inverter_kw - BALANCED_KW
         if live and (clips or conditions.turned_away):
             self.note_curtailed(edges[0] - QUARTER, edges[0])
@@ -130,7 +143,7 @@ class Solar(Plant):
             power = with_live(power, live, edges)
         return np.asarray(np.clip(power, 0, min(panels.peak_kw, panels.inverter_kw)))
 
-    def made(self, history: HistoryFeed, edges: Array) -> Array:
+    def made(self, history: History, edges: Array) -> Array:
         """Count the night as zero, when many inverters report nothing."""
         made = super().made(history, edges)
         return np.where(np.isnan(made) & (self._sun(edges).up <= 0), 0, made)
@@ -156,7 +169,7 @@ class Wind(Plant):
         self._remember(conditions.grid, power)
         return power
 
-    def made(self, history: HistoryFeed, edges: Array) -> Array:
+    def made(self, history: History, edges: Array) -> Array:
         """Count unknown output as zero."""
         return np.nan_to_num(super().made(history, edges))
 

@@ -35,7 +35,8 @@ from .dashboard import DashboardFeed
 from .events import PriceEvent
 from .feed import Feed, Home
 from .generators import PLANTS, Conditions, Solar, freely_made, solar_days, solar_range
-from .history import KEPT_SECONDS, QUARTER, HistoryFeed
+from .history import KEPT_SECONDS, QUARTER, History, HistoryFeed
+from .hybrids import PanelsHistory
 from .learning import ForecastMemory
 from .load import Meters, PlannedDevices
 from .weather import Weather, on_grid, weather_feeds
@@ -78,6 +79,7 @@ class HomeInputs:
         self.connection = Connection(hass, entry.data)
         self._store = _store(hass, entry)
         self.forecasts = ForecastMemory(hass, entry)
+        self.meters_see_all = True  # The energy meters count the loads that are outside the grid's power sensor.
         self._stopped = False
         self._save_pending = False
         self._reading = 0
@@ -116,9 +118,11 @@ class HomeInputs:
         self._history.wanted = meters.statistic_ids | set(filter(None, production))
         await self._async_catch_up(self._feeds)
 
+        history = PanelsHistory(self._hass, self._history, planned.hybrids)
         past = edges[0] // QUARTER * QUARTER + np.arange(-KEPT_SECONDS, 1, QUARTER, dtype=float)
         imported = meters.grid_kw(self._history, past)
         self._report(meters.missing)
+        self.meters_see_all = meters.meters_see_all
         most_in, most_out = self.connection.limits_ahead(grid)
         meter = Grid(buy=0, import_limit_kw=_limit(most_in), export_limit_kw=_limit(most_out))
         priced = self.contract.read(grid, meter, Steps.on(past, imported), period_kwh)
@@ -129,10 +133,10 @@ class HomeInputs:
         battery_kw = sum(sign * (power_kw(self._hass, sensor) or 0) for sensor, sign in planned.battery_entities)
         turned_away = self.connection.turns_sun_away(float(priced.billed.sell[0]), battery_kw)
         limited = Steps.on(past, np.where(at_limit, 1, np.nan))
-        conditions = Conditions(grid, weather, self._history, limited, turned_away, battery_kw)
+        conditions = Conditions(grid, weather, history, limited, turned_away, battery_kw, planned.hybrids)
         available = {name: plant.forecast(conditions) for name, plant in self._plants.items()}
-        generating = [plant.live() if available[name][0] else 0 for name, plant in self._plants.items()]
-        made = [plant.made(self._history, past) for plant in self._plants.values()]
+        generating = [plant.live(planned.hybrids) if available[name][0] else 0 for name, plant in self._plants.items()]
+        made = [plant.made(history, past) for plant in self._plants.values()]
         past_load = meters.past(self._history, past, made)
         base_load = forecast_load(
             past_load,
@@ -161,6 +165,15 @@ class HomeInputs:
                 solar_days(self._plants.values()),
             ),
         )
+
+    @property
+    def history(self) -> History:
+        """The past of the home's sensors, as they showed it."""
+        return self._history
+
+    def sensed_grid_kw(self, edges: Array) -> Array:
+        """Return the grid's past power, as its sensor showed it."""
+        return Meters(self._entry.data, PlannedDevices(), self._dashboard.dashboard).sensed_kw(self._history, edges)
 
     def _generators(self, available: Mapping[str, Array], load_kw: Array, most_out: Floats) -> tuple[Generator, ...]:
         """Describe the plants. Solar inverters keep an export limit by themselves."""

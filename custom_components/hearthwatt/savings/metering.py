@@ -86,7 +86,7 @@ class Metering:
             return
         self._record.since = self._record.since or idle.start
         drawn = {key: self._book_device(self._home.devices[key], quarter, idle) for key in self.devices}
-        flows = self._book_grid(quarter, idle, sum(drawn.values()))
+        flows = self._book_grid(quarter, idle, drawn)
         self._book_interval(quarter, idle, flows, drawn)
 
     def _book_interval(self, quarter: Quarter, span: Drawn, flows: GridKwh, drawn: dict[str, float]) -> None:
@@ -133,12 +133,18 @@ class Metering:
             quarters[str(number)].start = number * QUARTER
         return quarters.get(str(number))
 
-    def _book_grid(self, quarter: Quarter, span: Drawn, devices_kwh: float) -> GridKwh:
+    def _book_grid(self, quarter: Quarter, span: Drawn, drawn: dict[str, float]) -> GridKwh:
         """Bill by the energy meters where there are any, since they go on counting through an outage."""
         power, imports, exports = (_taken(each, span) for each in (self._power, self._imports, self._exports))
         counted_in, counted_out = (
             bool(each) and all(c.has_total for c in each) for each in (self._imports, self._exports)
         )
+        if outside_kwh := self._outside_kwh(drawn):
+            _add_load(power, outside_kwh)
+        if not self._home.inputs.meters_see_all and self._power:
+            counted_in = counted_out = False
+        elif not self._power:
+            imports[0] += outside_kwh
         quarter.import_kwh += imports[0] if counted_in else power[0]
         quarter.export_kwh += exports[0] if counted_out else power[1]
         self._book_unseen(HOME, imports[2] * counted_in, exports[2] * counted_out)
@@ -154,9 +160,15 @@ class Metering:
             others_kw = schedule.grid_kw[slot] - sum(
                 self._home.devices[key].planned_kw(span.now) for key in self.devices
             )
-            flows = flows._replace(net=float(others_kw) * span.seconds / 3600 + devices_kwh)
+            flows = flows._replace(net=float(others_kw) * span.seconds / 3600 + sum(drawn.values()))
         quarter.net_kwh += flows.net
         return flows
+
+    def _outside_kwh(self, drawn: dict[str, float]) -> float:
+        """Return what the loads drew past the grid sensor."""
+        devices = (self._home.devices[key] for key in drawn)
+        outside = {each.meter.entity_id: each for each in devices if each.is_outside and not each.is_elsewhere}
+        return sum(max(drawn[each.id], 0) for each in outside.values())
 
     def _book_unseen(self, key: str, bought_kwh: float, sold_kwh: float = 0) -> None:
         """Price energy whose time is unknown at the last day's mean prices. It saves nothing."""
@@ -208,6 +220,13 @@ class Metering:
             return kwh
         stored = level - before
         return stored / one_way if stored > 0 else stored * one_way
+
+
+def _add_load(flows: list[float], kwh: float) -> None:
+    """Have a load take what seemed to be exported, and import the rest."""
+    own_kwh = min(kwh, flows[1])
+    flows[0] += kwh - own_kwh
+    flows[1] -= own_kwh
 
 
 def _taken(counters: list[Counter], span: Drawn) -> list[float]:

@@ -44,6 +44,7 @@ class ButtonDescription(ButtonEntityDescription):
 class SwitchDescription(SwitchEntityDescription):
     """The device's setting named `key`, which is true or false."""
 
+    found: Callable[[], bool] = bool  # What holds while the setting is None.
     entity_category: EntityCategory | None = EntityCategory.CONFIG
 
 

@@ -40,6 +40,7 @@ class Kind[S: Settings, M: Memory]:
     freezes_unattended = False  # It is handed back as frost protection, since nobody will look after it.
     keeps_change_by_hand = True  # Handing back leaves such a change as it is.
     outlasts_faults = False  # It is safer driven than handed back, whatever is wrong.
+    may_be_outside = False  # The grid sensor has not shown its present run.
     standby_kw = 0.0  # What it uses that no meter of the base load shows.
 
     shedding: Shedding | None = None
@@ -62,6 +63,17 @@ class Kind[S: Settings, M: Memory]:
     cost: float | None
 
     # From readings to the plan.
+
+    @property
+    def is_outside(self) -> bool:
+        """Whether it draws past the grid sensor: as the owner says, else as it is found."""
+        said = self.settings.outside_grid_sensor
+        return bool(self.meter.entity_id) and (self.memory.wiring.clamp.is_outside if said is None else said)
+
+    @property
+    def is_elsewhere(self) -> bool:
+        """Whether its power sensor may show what it draws at another place."""
+        return False
 
     def entity_use(self, now: datetime) -> EntityUse:
         """Say what it needs of its entities."""

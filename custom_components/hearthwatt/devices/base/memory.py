@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from ...engine.rolling.windows import TIMER, Moment
+from ...engine.wiring.clamp import ClampEvidence
+from ...engine.wiring.hybrid import HybridEvidence
 from ...hardware.trial import Earlier, Outcome
 
 
@@ -55,6 +57,17 @@ class TrialRecord:
 
 
 @dataclass(kw_only=True)
+class WiringMemory:
+    """What some sensors have shown of how a device is wired, up to a time in seconds since the epoch."""
+
+    sensors: list[str] = field(default_factory=list)
+    until: float = 0
+    clamp: ClampEvidence = field(default_factory=ClampEvidence)
+    hybrid: dict[str, HybridEvidence] = field(default_factory=dict)  # By the ids of one or more batteries.
+    confirmed: bool = False  # The owner has seen what was found.
+
+
+@dataclass(kw_only=True)
 class Memory:
     """What every device remembers. Each kind adds fields, all with defaults, so that older records still open."""
 
@@ -71,6 +84,7 @@ class Memory:
     trial: TrialRecord | None = None
     before_trial: list[Earlier] = field(default_factory=list)  # Until that is put back.
     phase: int | None = None  # As learnt: 1 to 3, or 0 for all of them.
+    wiring: WiringMemory = field(default_factory=WiringMemory)
 
     def lose_track_of_time(self) -> None:
         """Take it that any time may have passed since it was stored."""

@@ -30,6 +30,7 @@ class Settings:
     priority: Annotated[int, probatio.Coerce(int)] = 0
     hold_minutes: float = 120
     phase: Literal["all", "l1", "l2", "l3"] | None = None
+    outside_grid_sensor: bool | None = None  # With None, as it is found.
 
 
 def fingerprint(data: Mapping[str, Any]) -> str:

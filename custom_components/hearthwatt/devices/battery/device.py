@@ -131,10 +131,10 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         asked_kw = memory.power_kw * {Mode.CHARGE: 1, Mode.DISCHARGE: -1}.get(memory.log.mode, 0)
         # An inverter may not see all of the load, so a small power in self-use proves no limit.
         if memory.log.mode is Mode.SELF_USE and kw and abs(kw) > self.settings.charge_kw / 4:
-            asked_kw = kw - (home.grid_kw or 0)
+            asked_kw = kw - (home.connection.grid_kw or 0)
         panels = (each for each in home.devices.values() if each.data.get("battery") == self.id)
         shares_inverter = sum(each.meter.now_kw or each.planned_kw(now) for each in panels) > IDLE_KW
-        is_at_export_limit = -(home.grid_kw or 0) > home.connection.limits_kw()[1] - IDLE_KW
+        is_at_export_limit = -(home.connection.grid_kw or 0) > home.connection.limits_kw()[1] - IDLE_KW
         is_blocked = asked_kw < 0 and (shares_inverter or is_at_export_limit)
         is_disturbed = self.fault or self.overrides.by_hand or self.proof.in_doubt or self.proof.paused_until(now)
         obeys = memory.driven and self.driver.settled and not is_disturbed
@@ -295,7 +295,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
 
     def _seen(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Go by its power, or failing that by its level."""
-        settings, grid_kw = self.settings, self.home.grid_kw
+        settings, grid_kw = self.settings, self.home.connection.grid_kw
         span = settings.floor_percent, settings.max_percent
         sensor = settings.level_entity if self.meter.kw is None else settings.power_entity
         if instruction.name == Mode.SELF_USE and self._sensors.stands(instruction, now):

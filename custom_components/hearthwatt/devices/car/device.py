@@ -91,6 +91,11 @@ class CarDevice(Device[CarSettings, CarMemory]):
         """Whether a car is there, or may be for all that a failed sensor shows."""
         return self.memory.plugged or self.fault is not None
 
+    @property
+    def is_elsewhere(self) -> bool:
+        """Whether it is not at its charger."""
+        return not self.memory.plugged
+
     def entity_use(self, now: datetime) -> EntityUse:
         """Need the cable's sensor, and the controls while there is a car: many are unavailable without one."""
         memory, settings = self.memory, self.settings
