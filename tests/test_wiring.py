@@ -73,7 +73,7 @@ async def test_a_charger_known_from_history_is_forecast_guarded_and_billed_right
     await house.start(GRID | {"import_limit_kw": 12}, car=CAR)
     assert (await house.plan())["base_load_kw"][104:112] == pytest.approx([0.6] * 8, abs=0.03)
     await house.call("hearthwatt.override", "switch.car_control", mode="on")
-    await house.run(16, step=4)
+    await house.run(16, step=5)
     assert house.model.wallbox_kw > 10
     assert float(house.state("sensor.home_measured_cost")) == pytest.approx(house.model.grid_kw / 4 * 0.4, rel=0.02)
     await house.change(heating=True, room_c=15)
