@@ -17,7 +17,7 @@ from .wiring import shares
 
 UNWATCHED_SECONDS = 6 * HOUR  # After so long with no live readings, the history is read.
 LONGEST_GAP_MINUTES = 15
-BEFORE_A_START = 5  # Minutes.
+LEAST_REST_MINUTES = 10  # After a shorter rest, a slow sensor may still show the last run.
 
 type Sample = tuple[float, float, float, float, float]
 
@@ -73,6 +73,7 @@ class ClampWatch:
         self._sampled_minute = 0
         self._before_start: list[Sample] = []
         self._since_start: list[Sample] = []
+        self._has_stopped = False
 
     def sample(self, now: datetime, grid_kw: float | None, powers_kw: dict[AnyDevice, float]) -> None:
         """Take a minute's readings. Those of a minute that was missed are as the last."""
@@ -85,12 +86,12 @@ class ClampWatch:
             self._add(self._samples[-1], now)
         others = _balance(self._load, powers_kw, powers_kw.__getitem__, 0.0)
         sample = (_drawn_at_home_kw(self._load), math.nan if grid_kw is None else grid_kw, *others)
-        self._follow_start(sample)
         self._add(sample, now)
 
     def _add(self, sample: Sample, now: datetime) -> None:
         samples, memory = self._samples, self._load.memory.wiring
         samples.append(sample)
+        self._follow_start(sample)
         if len(samples) != samples.maxlen or math.isnan(sum(sample)):
             return
         memory.until = now.timestamp()
@@ -100,13 +101,17 @@ class ClampWatch:
     def _follow_start(self, sample: Sample) -> None:
         """Suspect a load whose start the sensor has missed, unless that is known to see it."""
         load = self._load
-        if not _is_on(sample):
-            self._before_start = [*self._before_start, sample][-BEFORE_A_START:]
-            self._since_start = []
-        else:
+        if _is_on(sample):
             self._since_start = [*self._since_start, sample][-LIVE_SAMPLES:]
+        elif self._since_start:
+            self._before_start = [sample]
+            self._since_start = []
+            self._has_stopped = True
+        else:
+            self._before_start = [*self._before_start, sample][-LIVE_SAMPLES:]
+        has_rested = len(self._before_start) >= (LEAST_REST_MINUTES if self._has_stopped else 1)
         is_open = load.settings.outside_grid_sensor is None and not load.memory.wiring.clamp.is_inside
-        if is_open and self._before_start and self._since_start:
+        if is_open and has_rested and self._since_start:
             off, on = _powers(self._before_start), _powers(self._since_start)
             load.may_be_outside = has_missed_start(off, on, so_far=load.may_be_outside)
         else:

@@ -89,10 +89,9 @@ def weigh_steps(evidence: ClampEvidence, powers: Powers, *, live: bool) -> Clamp
 
 def has_missed_start(off: Powers, on: Powers, *, so_far: bool) -> bool:
     """Tell whether the sensor has not shown a load that is running, though it has shown other things since."""
-    load_kw = float(on.load[-1])
-    has_risen = not on.rest[-1] - np.median(off.rest) < load_kw / 2
-    if has_risen or so_far:
-        return not has_risen
+    stays = bool(abs(on.rest[-1] - off.rest.min()) < on.load[-1] / 2)
+    if so_far or not stays:
+        return stays
     is_fresh = _moves(on.grid) and not _is_held(off, on, HELD_KW)
     return _others_are_still(off, on) and (is_fresh or _battery_would_show(off, on))
 
