@@ -47,10 +47,13 @@ async def test_a_battery_sells_for_just_the_spike_and_that_is_billed_at_its_pric
     await begin(house, {"17:05"}, home, battery=BATTERY | {"grid_discharging": True, "wear_cost": 0.1})
     await house.run_to("17:05", step=1)
     assert shown(house) == (SPIKE + 0.1, SPIKE, True)
-    sold_kw = -house.model.grid_kw
+    sold_kw, planned = -house.model.grid_kw, house.home.data
     assert sold_kw > 3
-    assert max((await house.plan())["prices"]["sell"][1:]) == USUAL
-    await house.run_to("17:10", step=1)
+    now, *later = (await house.plan())["prices"]["sell"]
+    assert (now, max(later)) == (SPIKE, USUAL)
+    await house.run(4)
+    assert house.home.data is planned
+    await house.run(1)
     assert shown(house) == (USUAL + 0.1, USUAL, False)
     assert house.model.grid_kw > -0.1
     await house.restart()

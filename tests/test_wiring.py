@@ -49,12 +49,12 @@ async def test_one_charge_shows_a_charger_to_be_outside_and_the_owner_has_the_la
     await house.change(battery_mode="Standby", car_kwh=20)
     await house.start(GRID, car=CAR)
     await house.call("hearthwatt.override", "switch.car_control", mode="off")
-    for mode in ("on", "off"):
-        await house.run(30, step=5)
+    for minutes, mode in ((25, "on"), (60, "off")):
+        await house.run(minutes, step=5)
         assert (house.state(OUTSIDE), house.issues) == ("off", [])
         assert house.home.grid_kw == pytest.approx(house.model.grid_kw, abs=0.01)
         await house.call("hearthwatt.override", "switch.car_control", mode=mode)
-    await house.run(30, step=5)
+    await house.run(25, step=5)
     await house.restart()
     assert (house.state(OUTSIDE), house.issues) == ("on", ["outside_grid_sensor"])
     async_dispatcher_send(house.hass, CONFIRMED, "outside_grid_sensor_car")

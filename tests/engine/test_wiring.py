@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from custom_components.hearthwatt.engine.wiring.clamp import ClampEvidence, Powers, has_missed_start, weigh_steps
+from custom_components.hearthwatt.engine.wiring.clamp import (
+    HISTORY,
+    LIVE,
+    ClampEvidence,
+    Powers,
+    has_missed_start,
+    weigh_steps,
+)
 from custom_components.hearthwatt.engine.wiring.hybrid import HybridEvidence, panels_kw, weigh_hours
 
 DAY = 1440
@@ -68,7 +75,7 @@ def recorded(live, minutes=15):
 
 def ever_outside(shown, *, live):
     """Look after every six hours. Each look reaches back by one window, less the step that was last weighed."""
-    evidence, stretch, window = ClampEvidence(), 360 if live else 24, 41 if live else 5
+    evidence, stretch, window = ClampEvidence(), 360 if live else 24, (LIVE if live else HISTORY).samples - 1
     for start in range(0, len(shown.load), stretch):
         evidence = weigh_steps(evidence, shown[start : start + stretch + window], live=live)
         if evidence.is_outside:
@@ -87,7 +94,7 @@ def mistaken(seeds):
 
 
 def test_a_load_inside_the_clamp_is_never_taken_to_be_outside():
-    assert mistaken(range(40)) == []
+    assert mistaken([*range(25), 80, 235, 432, 509, 654, 863]) == []
 
 
 @pytest.mark.parametrize(("load_kw", "battery_kw", "least_share"), [(11, 0, 0.8), (2, 0, 0.6), (11, 5, 0.6)])

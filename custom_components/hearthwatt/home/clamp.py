@@ -10,7 +10,7 @@ import numpy as np
 from ..devices.base import AnyDevice, Role
 from ..engine.forecast.series import HOUR, Array
 from ..engine.horizon import Floats
-from ..engine.wiring.clamp import HISTORY_SAMPLES, LIVE_SAMPLES, ON_KW, Powers, has_missed_start, weigh_steps
+from ..engine.wiring.clamp import HISTORY, LIVE, ON_KW, Powers, has_missed_start, weigh_steps
 from ..hardware.connection import Connection
 from ..inputs.history import KEPT_SECONDS, QUARTER, History
 from .wiring import shares
@@ -20,6 +20,7 @@ LONGEST_GAP_MINUTES = 15
 LEAST_REST_MINUTES = 10  # After a shorter rest, a slow sensor may still show the last run.
 
 type Sample = tuple[float, float, float, float, float]
+UNKNOWN = [(math.nan,) * 5] * LIVE.samples
 
 
 def outside_kw(devices: Collection[AnyDevice]) -> float:
@@ -65,11 +66,11 @@ def _balance[T: (float, Array)](
 
 
 class ClampWatch:
-    """Keeps one load's last minutes, and weighs each step once it lies in their middle."""
+    """Keeps one load's last minutes, and weighs each step once enough of them follow it."""
 
     def __init__(self, load: AnyDevice) -> None:
         self._load = load
-        self._samples: deque[Sample] = deque(maxlen=2 * LIVE_SAMPLES + 2)
+        self._samples: deque[Sample] = deque(UNKNOWN, maxlen=LIVE.samples)
         self._sampled_minute = 0
         self._before_start: list[Sample] = []
         self._since_start: list[Sample] = []
@@ -81,8 +82,9 @@ class ClampWatch:
         missed = minute - self._sampled_minute - 1
         self._sampled_minute = minute
         if not 0 <= missed < LONGEST_GAP_MINUTES:
-            self._samples.clear()
-        for _ in range(missed if self._samples else 0):
+            self._samples.extend(UNKNOWN)
+            missed = 0
+        for _ in range(missed):
             self._add(self._samples[-1], now)
         others = _balance(self._load, powers_kw, powers_kw.__getitem__, 0.0)
         sample = (_drawn_at_home_kw(self._load), math.nan if grid_kw is None else grid_kw, *others)
@@ -92,23 +94,22 @@ class ClampWatch:
         samples, memory = self._samples, self._load.memory.wiring
         samples.append(sample)
         self._follow_start(sample)
-        if len(samples) != samples.maxlen or math.isnan(sum(sample)):
-            return
-        memory.until = now.timestamp()
-        if _is_on(samples[LIVE_SAMPLES]) != _is_on(samples[LIVE_SAMPLES + 1]):
+        if not math.isnan(sum(samples[0]) + sum(sample)):
+            memory.until = now.timestamp()
+        if _is_on(samples[LIVE.back]) != _is_on(samples[LIVE.back + 1]):
             memory.clamp = weigh_steps(memory.clamp, _powers(samples), live=True)
 
     def _follow_start(self, sample: Sample) -> None:
         """Suspect a load whose start the sensor has missed, unless that is known to see it."""
         load = self._load
         if _is_on(sample):
-            self._since_start = [*self._since_start, sample][-LIVE_SAMPLES:]
+            self._since_start = [*self._since_start, sample][-LIVE.beside :]
         elif self._since_start:
             self._before_start = [sample]
             self._since_start = []
             self._has_stopped = True
         else:
-            self._before_start = [*self._before_start, sample][-LIVE_SAMPLES:]
+            self._before_start = [*self._before_start, sample][-LIVE.beside :]
         has_rested = len(self._before_start) >= (LEAST_REST_MINUTES if self._has_stopped else 1)
         is_open = load.settings.outside_grid_sensor is None and not load.memory.wiring.clamp.is_inside
         if is_open and has_rested and self._since_start:
@@ -123,7 +124,7 @@ class ClampWatch:
         end = now.timestamp() // QUARTER * QUARTER
         if end - memory.until < UNWATCHED_SECONDS or not len(history[load.meter.entity_id]):
             return
-        start = max(memory.until // QUARTER * QUARTER - (HISTORY_SAMPLES + 1) * QUARTER, end - KEPT_SECONDS)
+        start = max(memory.until // QUARTER * QUARTER - (HISTORY.samples - 1) * QUARTER, end - KEPT_SECONDS)
         edges = np.arange(start, end + 1, QUARTER, dtype=float)
 
         def past_kw(device: AnyDevice) -> Array:

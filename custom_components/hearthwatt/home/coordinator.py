@@ -29,7 +29,7 @@ from ..engine.rolling.claims import Rank
 from ..engine.rolling.live import Flows
 from ..engine.timegrid import TimeGrid
 from ..inputs import HomeInputs, Inputs, InputsUnavailable, PlannedDevices
-from ..inputs.contract import Interval
+from ..inputs.contract import IntervalPrices
 from ..issues import common_text, set_issue
 from .case import async_make_case
 from .clamp import outside_kw
@@ -94,7 +94,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         self._solving = False
         self._solving_since = 0.0  # By the monotonic clock.
         self._attempted: datetime | None = None
-        self._interval: Interval | None = None  # The last one that was followed.
+        self._interval: IntervalPrices | None = None  # The last one that was followed.
         self._wanted = False
         self._timer: CALLBACK_TYPE | None = None
         self._stop = threading.Event()

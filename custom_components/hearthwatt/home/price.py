@@ -6,10 +6,10 @@ from homeassistant.util import dt as dt_util
 
 from ..devices.base import Schedule
 from ..engine.billing.live import LivePrice, is_news
-from ..inputs.contract import Interval
+from ..inputs.contract import IntervalPrices
 
 
-def live_price(interval: Interval | None, schedule: Schedule | None, now: datetime) -> LivePrice | None:
+def live_price(interval: IntervalPrices | None, schedule: Schedule | None, now: datetime) -> LivePrice | None:
     """Return a five-minute market's running price, or else the plan's. Both count blocks and rewards."""
     if interval is None:
         return _planned(schedule, now) if schedule else None
@@ -28,7 +28,7 @@ def live_price(interval: Interval | None, schedule: Schedule | None, now: dateti
     )
 
 
-def outdates(interval: Interval, schedule: Schedule, now: datetime) -> bool:
+def outdates(interval: IntervalPrices, schedule: Schedule, now: datetime) -> bool:
     """Tell whether the running interval calls for a new plan."""
     buy, sell, _ = schedule.inputs.billed.at(schedule.slot(now))
     return is_news(buy, interval.buy, interval.usual) or is_news(sell, interval.sell, interval.usual)

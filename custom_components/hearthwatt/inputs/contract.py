@@ -37,7 +37,7 @@ class Priced:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Interval:
+class IntervalPrices:
     """One interval of a five-minute market, as it is billed. `usual` is what a kWh usually costs."""
 
     end: float
@@ -68,7 +68,7 @@ class Contract:
         self._kept: list[PriceFeed | HolidayFeed | DayStateFeed] = [*self._prices.values()]
         self._kept += [feed for feed in (self._holidays, self._states) if feed]
         self.feeds: list[Feed] = [*self._kept, *self.events.feeds]
-        self._last_interval: tuple[object, Interval | None] = None, None
+        self._last_interval: tuple[object, IntervalPrices | None] = None, None
 
     def stored(self) -> dict[str, Any]:
         """Return what outlasts a restart."""
@@ -111,7 +111,7 @@ class Contract:
         rates = replace(billed, buy=billed.buy + reward)
         return Priced(self.tariff.lay(meter, rates, grid, calendar, usage), billed, estimated, events)
 
-    def interval_at(self, moment: datetime) -> Interval | None:
+    def interval_at(self, moment: datetime) -> IntervalPrices | None:
         """Return the interval that holds a moment, if it is shorter than a plan's slot."""
         if not (ends := self._short_ends(moment.timestamp())):
             return None
@@ -130,14 +130,14 @@ class Contract:
             return {}
         return {side: end for side, prices in known.items() if (end := short_interval_end(prices, time))}
 
-    def _interval(self, minute: TimeGrid, ends: Mapping[str, float], events: list[PriceEvent]) -> Interval:
+    def _interval(self, minute: TimeGrid, ends: Mapping[str, float], events: list[PriceEvent]) -> IntervalPrices:
         """Price an interval. An event's price is no spike, as the plan has known of it."""
         known, edges = self.known, slot_edges(minute)
         calm = known | {side: Steps.on(edges, [usual_price(known[side])]) for side in ends}
         usual = float(self._usual(minute, calm)[0].buy[0])
         market = self._usual(minute, known)[0]
         buy, sell, _ = apply(events, market, edges)[0].at(0)
-        return Interval(
+        return IntervalPrices(
             end=min(ends.values()),
             buy=buy,
             sell=sell,

@@ -13,7 +13,7 @@ from ..devices.appliance import LoadDevice
 from ..devices.base import AnyDevice
 from ..devices.battery import BatteryDevice
 from ..engine.rolling.modes import Mode
-from ..engine.simulate.journal import HOME, METER, Interval, Quarter, Totals
+from ..engine.simulate.journal import HOME, METER, MeteredInterval, Quarter, Totals
 from ..hardware.connection import grid_power_sensors
 from ..home import HomeCoordinator
 from ..inputs.const import CONF_EXPORT_METERS, CONF_IMPORT_METERS
@@ -93,11 +93,11 @@ class Metering:
         """On a five-minute market, also book the time into its own interval."""
         middle = span.now - timedelta(seconds=span.seconds / 2)
         if priced := self._home.inputs.contract.interval_at(middle):
-            part = quarter.intervals.setdefault(f"{priced.end:.0f}", Interval(buy=0, sell=0))
+            part = quarter.intervals.setdefault(f"{priced.end:.0f}", MeteredInterval(buy=0, sell=0))
             part.buy = priced.buy  # The last word on it counts.
             part.sell = priced.sell
         elif quarter.intervals:  # Its source has fallen silent.
-            part = quarter.intervals.setdefault("unpriced", Interval(buy=quarter.buy, sell=quarter.sell))
+            part = quarter.intervals.setdefault("unpriced", MeteredInterval(buy=quarter.buy, sell=quarter.sell))
         else:
             return
         part.seconds += span.seconds

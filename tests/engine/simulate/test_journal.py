@@ -2,7 +2,7 @@ from hypothesis import given, settings, strategies as st
 import pytest
 
 from custom_components.hearthwatt.engine import Battery
-from custom_components.hearthwatt.engine.simulate.journal import HOME, Interval, Quarter, settle
+from custom_components.hearthwatt.engine.simulate.journal import HOME, MeteredInterval, Quarter, settle
 
 BATTERY = {"b": Battery(name="b", max_kwh=10, charge_kw=8, discharge_kw=8)}
 KWH = st.floats(0, 2)
@@ -24,7 +24,7 @@ QUARTERS = st.lists(
 @pytest.mark.parametrize(("steered", "saving"), [(["x"], 0.2 * 10 - 0.2 * 0.1), ([], 0)])
 def test_a_load_that_missed_a_spike_saves_only_if_it_was_steered(steered, saving):
     def interval(buy, kwh):
-        return Interval(buy=buy, sell=0, seconds=300, import_kwh=kwh, net_kwh=kwh, kwh={"x": kwh})
+        return MeteredInterval(buy=buy, sell=0, seconds=300, import_kwh=kwh, net_kwh=kwh, kwh={"x": kwh})
 
     quarter = Quarter(buy=3.4, sell=0, import_kwh=0.6, net_kwh=0.6, kwh={"x": 0.6}, plain_kwh={"x": 0.6})
     quarter.intervals = {"1": interval(0.1, 0.3), "2": interval(10, 0), "3": interval(0.1, 0.3)}

@@ -297,7 +297,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         return max(value - SHED_K, FROST_C) if self.sign > 0 else value - SHED_K
 
     def _can_wait(self, now: datetime) -> bool:
-        """Tell whether it is surely in its band."""
+        """Tell whether it is known to be in its band, or within a thermostat's swing of it."""
         if self.celsius is None or self.fault or self.estimator.monitor.is_suspect or self._is_near_frost:
             return False
         return self._edge(now) - self.sign * self.celsius < SWING_K

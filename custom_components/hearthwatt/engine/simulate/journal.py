@@ -23,7 +23,7 @@ type Offsets = dict[str, dict[str, float]]
 
 
 @dataclass(kw_only=True)
-class Interval:
+class MeteredInterval:
     """A part of a quarter-hour that has its own prices, on a five-minute market."""
 
     buy: float
@@ -57,7 +57,7 @@ class Quarter:
     """Each battery's level at the start."""
     steered: list[str] = field(default_factory=list)
     """The batteries that were not left to themselves throughout, and the loads that waited out a spike."""
-    intervals: dict[str, Interval] = field(default_factory=dict)
+    intervals: dict[str, MeteredInterval] = field(default_factory=dict)
     """By their ends. The quarter's own prices are then their means."""
 
     def cost(self) -> float:

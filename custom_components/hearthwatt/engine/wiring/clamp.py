@@ -1,10 +1,11 @@
 """Finds out whether the grid sensor sees a load, from what it shows when that load starts and stops.
 
-A slow meter makes only a start or only a stop look unseen, so it takes both. An inverter hides a step only while it
-holds the grid at zero, so such steps count for little or nothing.
+A slow meter makes only a start or only a stop look unseen, so it takes both, and a long run. An inverter hides a
+step only while it holds the grid at zero, so such steps count for little or nothing.
 """
 
 from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,26 @@ ON_KW = 0.5
 LARGE_KW = 3.5  # More than a kettle or an oven does by chance, or a diverter takes.
 HELD_KW, NEARLY_HELD_KW = 0.15, 0.3
 SAME_SHARE, SAME_AT_MOST_KW = 0.2, 1
+TRACE_SHARE = 0.7
 STRONG, FAIR, WEAK = 1, 0.5, 0.25
 MOST_SEEN_SHARE = 0.2  # Of the unseen steps. Other loads do switch at the same time.
 KEPT = 0.95  # Of the evidence at each step, so that a change of the wiring is found too.
-LIVE_SAMPLES = 20  # Minutes on each side of a step: longer than a cloud's meter lags.
-HISTORY_SAMPLES = 2  # Quarter-hours.
+
+
+class Reach(NamedTuple):
+    """How many samples are compared on each side of a step, and how far back a slow meter may have shown it."""
+
+    beside: int
+    back: int
+
+    @property
+    def samples(self) -> int:
+        """How many it takes to weigh one step."""
+        return self.back + 2 + self.beside
+
+
+LIVE = Reach(beside=20, back=55)  # In minutes.
+HISTORY = Reach(beside=2, back=5)  # In quarter-hours.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,10 +86,10 @@ class Powers:
 
 def weigh_steps(evidence: ClampEvidence, powers: Powers, *, live: bool) -> ClampEvidence:
     """Add each start and stop that has enough samples on both sides. The two around the step itself are left out."""
-    width = LIVE_SAMPLES if live else HISTORY_SAMPLES
+    width, back = LIVE if live else HISTORY
     is_on = powers.load >= ON_KW
     for step in np.flatnonzero(is_on[1:] != is_on[:-1]):
-        if not width <= step < len(is_on) - width - 1:
+        if not back <= step < len(is_on) - width - 1:
             continue
         before, after = powers[step - width : step], powers[step + 2 : step + 2 + width]
         starts = bool(is_on[step + 1])
@@ -82,7 +98,10 @@ def weigh_steps(evidence: ClampEvidence, powers: Powers, *, live: bool) -> Clamp
             continue
         if _is_seen(off, on):
             evidence = evidence.plus(seen=STRONG)
-        elif _is_unseen(off, on) and (weight := _weight(off, on, live=live)):
+            continue
+        is_long_run = starts or is_on[step - back : step].all()  # A slow meter can miss a short one.
+        is_unseen = _is_unseen(off, on) and _leaves_no_trace(powers[step - back : step + 2 + width], off, on)
+        if is_long_run and is_unseen and (weight := _weight(off, on, live=live)):
             evidence = evidence.plus(starts=weight) if starts else evidence.plus(stops=weight)
     return evidence
 
@@ -127,6 +146,11 @@ def _is_unseen(off: Powers, on: Powers) -> bool:
     adds_up = np.median(on.rest) > -NEARLY_HELD_KW
     has_no_room = np.percentile(on.rest, 75) < step_kw / 2
     return bool(stays and adds_up and has_no_room) and _others_are_still(off, on)
+
+
+def _leaves_no_trace(around: Powers, off: Powers, on: Powers) -> bool:
+    """Tell whether the balance has at no time risen by about the load. The load's own meter may be the late one."""
+    return bool(np.nanmax(around.rest) - np.median(off.rest) < TRACE_SHARE * _change(off.load, on.load))
 
 
 def _others_are_still(off: Powers, on: Powers) -> bool:
