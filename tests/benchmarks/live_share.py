@@ -212,9 +212,9 @@ class Shared(Control):
             step_kw=world.KW_PER_AMP,
             planned_kw=self.plan.kw(device),
             counts_on_sun=self.plan.is_covered_by_sun,
-            starts_after=wants.CAR_STARTS_AFTER,
-            stops_after=wants.CAR_STOPS_AFTER,
-            start_gap=wants.CAR_START_GAP,
+            starts_after=wants.STARTS_AFTER,
+            stops_after=wants.STOPS_AFTER,
+            start_gap=wants.START_GAP,
             lag=wants.CAR_RAMP,
         )
 

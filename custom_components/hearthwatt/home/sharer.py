@@ -1,7 +1,7 @@
 """Gathers the devices' wants and draws, and has the engine share the spare sun out."""
 
 from collections import defaultdict
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from ..devices.base import AnyDevice, Role
 from ..engine.rolling.claims import Rank
@@ -9,6 +9,8 @@ from ..engine.rolling.draws import DrawTracker, Metered
 from ..engine.rolling.live import Flows
 from ..engine.rolling.sharing import Share, ShareOut, Taker, Want, share_out
 from .coordinator import HomeCoordinator
+
+DROPOUT = timedelta(minutes=2)  # Shares outlast a grid meter that is missing for so long.
 
 
 class Sharer:
@@ -19,6 +21,7 @@ class Sharer:
         self._wants: dict[AnyDevice, Want] = {}
         self._draws = defaultdict[AnyDevice, DrawTracker](DrawTracker)
         self._last = ShareOut()
+        self._shared_at: datetime | None = None
         self.has_takers = False  # A battery takes what is left by itself, so it alone needs no share-out.
 
     def ask(self, now: datetime) -> None:
@@ -41,6 +44,9 @@ class Sharer:
         flows, price = home.flows(now), home.price
         if self.has_takers and flows and price:
             self._last = share_out(now, flows, price, self._takers(now, flows), self._last)
+            self._shared_at = now
+        elif self.has_takers and price and self._shared_at and now - self._shared_at < DROPOUT:
+            return []
         else:
             self._last = ShareOut()
         changed = []

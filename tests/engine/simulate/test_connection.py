@@ -67,3 +67,19 @@ def test_a_car_on_one_phase_keeps_its_fuse(tmp_path):
 def test_a_wrong_connection_is_refused(tmp_path, keys, message):
     with pytest.raises(CaseError, match=message):
         make_year(tmp_path, night_rate(4), **keys)
+
+
+def test_a_car_takes_sun_that_was_not_forecast(tmp_path):
+    series = night_rate(4)
+    series["pv"] = np.where(np.arange(24 * 4) == 48 + 12, 7, 0)
+    trace = live_through(make_year(tmp_path, series, chargers=[CAR | {"window": ["08:00", "07:00"]}]), Strategy.PLANNED)
+    assert (trace.power_kw["car"][12], trace.grid_kw[12]) == pytest.approx((6, 0))
+
+
+def test_one_battery_does_not_charge_from_another(tmp_path):
+    other = BATTERY | {"name": "other", "grid_charging": False, "initial_kwh": 40, "discharge_kw": 0.5, "max_kwh": 40}
+    series = night_rate(4)
+    year = make_year(tmp_path, series, batteries=[BATTERY, other])
+    powers = live_through(year, Strategy.PLANNED).power_kw
+    assert powers["battery"].max() > 1
+    assert (powers["battery"] * powers["other"]).min() > -1e-6

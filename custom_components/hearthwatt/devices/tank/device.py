@@ -14,13 +14,14 @@ import numpy as np
 
 from ...engine import Room
 from ...engine.rolling.claims import OFF, ON, Claim, Decision, Rank, at_least, at_most, order
+from ...engine.rolling.sharing import Want
 from ...engine.rolling.tank import AWAY_C, Tank
 from ...hardware.commands import Command
 from ...hardware.controls import RELEASE, Intents
 from ...hardware.doubt import Why
 from ...hardware.steps import Steps
 from ...hardware.water import HEAT, REST, heater_intents
-from ..base import Device, EntityUse, Outlook, Reason, Schedule, Shedding
+from ..base import Device, EntityUse, Outlook, Reason, Schedule, Sharing, Shedding
 from ..base.cycling import Cycling
 from ..base.descriptions import SensorDescription, moment_sensor
 from ..base.device import Host
@@ -30,6 +31,7 @@ from .learning import DrawLearner
 from .planning import budgeted_run_minutes, tank_asset
 from .sensors import TankSensors
 from .settings import HYSTERESIS_K, TankMemory, TankSettings
+from .sharing import tank_want
 
 TOLERANCE_K = 1
 SG_READY_MINUTES = 10  # The standard's least time in a state.
@@ -56,6 +58,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
         self.test_run = self._heater.test_run
         self.effect_check = self._heater.effect_check
         self.shedding = Shedding(draw_kw=self._heater.draw_kw, kw_at=self._kw_at)
+        self.sharing = Sharing(want=self._want, set_kw=lambda: self._kw_at(self.is_driven and self.memory.heating))
 
     @property
     def celsius(self) -> float | None:
@@ -172,17 +175,27 @@ class TankDevice(Device[TankSettings, TankMemory]):
         return Cycling(rank=Rank.COMPRESSOR, run_minutes=minutes, rest_minutes=minutes, slack_minutes=0)
 
     def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
-        """Heat as the plan does in this slot."""
+        """Heat as the plan does in this slot, or on spare sun."""
         if schedule is None:
             return [self.hand_back(Reason("no_plan"))]
-        heats = self.memory.heating
-        if self._temperatures and self.celsius is not None:
-            goal_c = self._temperatures[schedule.slot(now)]
-            heats = self.tank.heats(self.planned_kw(now), goal_c, self.celsius, heating=heats)
+        heats = self._plan_heats(now, schedule)
+        if not heats and self.share and self.share.is_sun:
+            return [order(Rank.PLAN, ON, Reason("tank_sun"))]
         reason = self.run_reason(now, runs=heats)
         if heats and (self._is_cold or self._is_disinfecting(now)):
             reason = Reason("tank_cold" if self._is_cold else "tank_hygiene")
         return [order(Rank.PLAN, ON if heats else OFF, reason)]
+
+    def _plan_heats(self, now: datetime, schedule: Schedule) -> bool:
+        if not self._temperatures or self.celsius is None:
+            return self.memory.heating
+        goal_c = self._temperatures[schedule.slot(now)]
+        return self.tank.heats(self.planned_kw(now), goal_c, self.celsius, heating=self.memory.heating)
+
+    def _want(self, now: datetime, schedule: Schedule) -> Want | None:
+        if not self._temperatures or self.celsius is None:
+            return None
+        return tank_want(self, schedule, self.celsius, is_planned=self._plan_heats(now, schedule))
 
     def state_by_hand(self) -> str | None:
         """Tell whether it has been set to heat."""

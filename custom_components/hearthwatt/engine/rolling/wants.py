@@ -8,10 +8,10 @@ from .sharing import Want
 
 BUYING_KW = 0.1
 EXPORTING_KW = 0.5
-# A charger's contactor wears, and some cars fall asleep after a few short charges.
-CAR_STARTS_AFTER = timedelta(minutes=2)
-CAR_STOPS_AFTER = timedelta(minutes=3)
-CAR_START_GAP = timedelta(minutes=15)
+# For what is switched. A contactor wears, and some cars fall asleep after a few short charges.
+STARTS_AFTER = timedelta(minutes=2)
+STOPS_AFTER = timedelta(minutes=3)
+START_GAP = timedelta(minutes=15)
 CAR_RAMP = timedelta(seconds=30)
 
 
