@@ -16,13 +16,13 @@ from custom_components.hearthwatt.engine.rolling import wants
 from custom_components.hearthwatt.engine.rolling.assembly import assemble
 from custom_components.hearthwatt.engine.rolling.battery_claims import ration_claims
 from custom_components.hearthwatt.engine.rolling.charging import charge_window
-from custom_components.hearthwatt.engine.rolling.draws import DrawTracker, Metered
+from custom_components.hearthwatt.engine.rolling.draws import DrawTracker, OwnReading
 from custom_components.hearthwatt.engine.rolling.live import Flows
 from custom_components.hearthwatt.engine.rolling.modes import SELF_USE, Mode, ModeLog, end_value
 from custom_components.hearthwatt.engine.rolling.pilot import Pilot, instead_of
 from custom_components.hearthwatt.engine.rolling.sharing import ShareOut, Taker, Want, share_out
 from custom_components.hearthwatt.engine.rolling.steady import moved_on
-from custom_components.hearthwatt.engine.rolling.team import DIRECTIONS, CrossingCheck, Mate, makes_way_for
+from custom_components.hearthwatt.engine.rolling.team import DIRECTIONS, BatteryState, CrossingCheck, makes_way_for
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
 
 from . import live_share_house as world
@@ -221,24 +221,26 @@ class Shared(Control):
     def _taker(self, device, want, now):
         tracker = self._draws[device.name]
         tracker.note(now, device.set_kw, want.lag)
-        draw = tracker.draw(Metered(device.meter.kw, device.meter.read_at), self.house.meter.read_at)
+        draw = tracker.draw(OwnReading(device.meter.kw, device.meter.read_at), self.house.meter.read_at)
         return Taker(want, draw, device.set_kw or 0)
 
-    def _mate(self, battery):
+    def _state(self, battery):
         level = battery.kwh / battery.capacity_kwh
         mode = self.logs[battery.name].mode
-        return Mate(name=battery.name, mode=mode, can_take=level < 0.99, can_give=level > 0.01, kw=battery.meter.kw)
+        return BatteryState(
+            name=battery.name, mode=mode, can_take=level < 0.99, can_give=level > 0.01, kw=battery.meter.kw
+        )
 
     def _step_battery(self, battery, now):
         other = next(each for each in self.house.batteries if each is not battery)
-        own, mates, check = self._mate(battery), [self._mate(other)], self._checks[battery.name]
-        check.follow(now, own, mates, self.house.meter.kw)
+        own, others, check = self._state(battery), [self._state(other)], self._checks[battery.name]
+        check.follow(now, own, others, self.house.meter.kw)
         others_kw = other.meter.kw * (not battery.set_kw) if other.set_kw is None else other.set_kw
         order = self.plan.pilots[battery.name].order(0, others_kw - self.spare_kw, battery.kwh)
-        if check.bar and order[0] is check.bar.mode:
+        if check.blocked and order[0] is check.blocked.mode:
             order = instead_of(order[0])
         rests = order[0] is Mode.SELF_USE and check.rests_for is not None
-        holds = rests or makes_way_for(order[0], own, mates, self.plan.grid_kw[0]) is not None
+        holds = rests or makes_way_for(order[0], own, others, self.plan.grid_kw[0]) is not None
         self.set_battery(battery, now, (Mode.HOLD, 0) if holds else order, vital=holds)
 
 

@@ -1,7 +1,10 @@
 """Spare sun and batteries in a running home. The rules themselves are tested in tests/engine/rolling."""
 
+from datetime import timedelta
+
 from demo.house.model import House
 from tests.house import BATTERY, CAR, cheap, without
+from tests.inputs.common import offer_forecast
 from tests.test_five_minutes import begin
 
 SELLING = {"grid_power_entity": "sensor.grid_power", "sell": {"source": {"type": "fixed", "price": 0.05}}}
@@ -47,6 +50,18 @@ async def test_a_meter_report_that_changes_only_the_current_steps_only_the_car(h
     assert not house.model.wallbox_on
 
 
+async def test_under_a_limit_a_car_does_not_wait_for_sun_that_it_could_not_make_up(house, monkeypatch):
+    house.begin_at("2027-06-14 12:00")
+    house.price = cheap()
+    monkeypatch.setattr("demo.house.model.sunshine_kw", lambda local: 6 if local.minute % 15 == 0 else 3)
+    await house.change(heating=False, battery_mode="Standby", car_kwh=33)
+    hours = {(house.model.now + timedelta(hours=hour)).isoformat(): 6000 for hour in range(4)}
+    solar = {"subentry_type": "solar", "peak_kw": 6, "forecast_entries": [offer_forecast(house.hass, hours).entry_id]}
+    await house.start(SELLING | {"import_limit_kw": 5}, car=CAR | {"ready_by": "14:15:00"}, solar=solar)
+    await house.run_to("14:15")
+    assert house.model.car_kwh > 39.5
+
+
 async def test_a_tank_takes_sun_that_was_not_forecast(house):
     house.price = cheap("03:00-06:00", low=0.2)
     house.hass.states.async_set("sensor.water", 48, {"unit_of_measurement": "°C"})
@@ -87,9 +102,9 @@ async def test_selling_that_a_diverter_takes_stops_and_leaves_the_plan(house):
     assert "discharge" not in (await house.plan())["devices"][0]["mode"]
 
 
-async def test_a_spike_is_sold_into_with_no_change_left_and_uses_none(house):
+async def test_a_spike_is_sold_into_on_a_ration_of_its_own(house):
     house.model.heating, house.model.battery_kwh = False, 8
-    await begin(house, {"17:05", "17:10"}, battery=BATTERY | {"wear_cost": 0.1})
+    await begin(house, {"17:05", "17:10", "17:20"}, battery=BATTERY | {"wear_cost": 0.1})
     log = house.home.devices["battery"].memory.log
     log.changes = [house.model.now] * 24
     await house.run_to("17:05")
@@ -98,6 +113,9 @@ async def test_a_spike_is_sold_into_with_no_change_left_and_uses_none(house):
     assert house.model.battery_kw == -5
     await house.run_to("17:15")
     assert (house.model.battery_mode, len(log.changes)) == ("Self-consumption", 24)
+    log.spike_changes *= 24
+    await house.run_to("17:20")
+    assert (house.model.battery_mode, reason(house, "battery")) == ("Self-consumption", "battery_budget")
 
 
 async def test_it_is_filled_for_its_cells_at_the_cheapest_time_and_above_its_highest_level(house):
@@ -106,8 +124,10 @@ async def test_it_is_filled_for_its_cells_at_the_cheapest_time_and_above_its_hig
     await house.start(SELLING, battery=BATTERY | {"fill_days": 14, "max_percent": 80})
     await house.run_to("13:00", step=15)
     assert house.model.battery_kwh < 7.6
-    await house.run_to("14:15", step=15)
-    assert (house.model.battery_kwh > 9.9, reason(house, "battery")) == (True, "battery_cells")
+    await house.run_to("13:15", step=15)
+    assert reason(house, "battery") == "battery_cells"
+    await house.run_to("14:00", step=15)
+    assert house.model.battery_kwh > 9.9
     await house.restart()
     await house.run_to("15:00", step=15)
     assert (house.model.battery_mode, house.fired("shortfall")) == ("Self-consumption", [])

@@ -44,10 +44,6 @@ def _most_made_kw(source: AnyDevice, now: datetime) -> float:
 
 def _hidden_kw(sources: Iterable[AnyDevice], schedule: Schedule, now: datetime) -> float:
     """Return what the forecast promises beyond what is made, where Hearthwatt does not hold that back itself."""
-    made_kw = {each.id: each.meter.now_kw or 0 for each in sources if not each.is_driven}
-    hidden_kw = 0.0
-    for generator in schedule.case.generators:
-        if (owner := schedule.owners[generator.name]) in made_kw:
-            available_kw = schedule.case.horizon().series(generator.available_kw)[schedule.slot(now)]
-            hidden_kw += max(float(available_kw) - made_kw[owner], 0)
-    return hidden_kw
+    free = (each for each in sources if not each.is_driven and each.id in schedule.available_kw)
+    slot = schedule.slot(now)
+    return sum(max(float(schedule.available_kw[each.id][slot]) - (each.meter.now_kw or 0), 0) for each in free)

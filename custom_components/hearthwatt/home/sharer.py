@@ -1,11 +1,12 @@
 """Gathers the devices' wants and draws, and has the engine share the spare sun out."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import datetime, timedelta
 
-from ..devices.base import AnyDevice, Role
+from ..devices.base import AnyDevice, Role, Schedule
 from ..engine.rolling.claims import Rank
-from ..engine.rolling.draws import DrawTracker, Metered
+from ..engine.rolling.draws import DrawTracker, OwnReading
 from ..engine.rolling.live import Flows
 from ..engine.rolling.sharing import Share, ShareOut, Taker, Want, share_out
 from .coordinator import HomeCoordinator
@@ -33,7 +34,7 @@ class Sharer:
         for device in home.devices.values():
             with device.isolated():
                 if schedule and device.sharing and (want := device.sharing.want(now, schedule)):
-                    self._wants[device] = want
+                    self._wants[device] = _within_the_plan(device, want, schedule, now)
         self.has_takers = any(each.role is Role.LOAD for each in self._wants)
 
     def share(self, now: datetime) -> list[AnyDevice]:
@@ -74,10 +75,17 @@ class Sharer:
         for device, want in self._wants.items():
             set_kw = self._note_setting(device, now)
             kw = device.meter.now_kw
-            metered = None if kw is None else Metered(kw, device.meter.monitor.read_at(now))
+            metered = None if kw is None else OwnReading(kw, device.meter.monitor.read_at(now))
             draw = self._draws[device].draw(metered, flows.read_at)
             takers[device.id] = Taker(want, draw, set_kw or 0, _follows(device), device.settings.priority)
         return takers
+
+
+def _within_the_plan(device: AnyDevice, want: Want, schedule: Schedule, now: datetime) -> Want:
+    """Let planned power wait for the sun only while the plan has room to make it up."""
+    if want.counts_on_sun and not schedule.can_make_up(device.power_kw, want.most_kw, now, want.due):
+        return replace(want, counts_on_sun=False)
+    return want
 
 
 def _follows(device: AnyDevice) -> bool:

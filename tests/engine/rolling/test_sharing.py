@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from custom_components.hearthwatt.engine.billing.live import LivePrice
-from custom_components.hearthwatt.engine.rolling.draws import Draw, DrawTracker, Metered
+from custom_components.hearthwatt.engine.rolling.draws import Draw, DrawTracker, OwnReading
 from custom_components.hearthwatt.engine.rolling.live import Flows
 from custom_components.hearthwatt.engine.rolling.sharing import ShareOut, Taker, Want, share_out
 
@@ -33,7 +33,7 @@ class Home:
             if self.steps % self.grid_every == 0:
                 self.flows = Flows(grid_kw=sum(drawn.values()) - spare_kw, read_at=self.now)
             if self.steps % self.own_every == 0:
-                self.metered = {name: Metered(kw, self.now) for name, kw in drawn.items()}
+                self.metered = {name: OwnReading(kw, self.now) for name, kw in drawn.items()}
             takers = {name: self._taker(name) for name in self.wants}
             self.last = share_out(self.now, self.flows, self.price, takers, self.last)
             for name, share in self.last.shares.items():

@@ -5,7 +5,12 @@ import pytest
 
 from custom_components.hearthwatt.engine.rolling.modes import Mode
 from custom_components.hearthwatt.engine.rolling.selling import SellingCheck
-from custom_components.hearthwatt.engine.rolling.team import CrossingCheck, Mate, keeps_for_the_grid, makes_way_for
+from custom_components.hearthwatt.engine.rolling.team import (
+    BatteryState,
+    CrossingCheck,
+    keeps_for_the_grid,
+    makes_way_for,
+)
 
 SELF_USE, HOLD, CHARGE, DISCHARGE = Mode
 
@@ -14,22 +19,22 @@ def at(minute):
     return datetime(2027, 1, 1, tzinfo=UTC) + timedelta(minutes=minute)
 
 
-def mate(mode=SELF_USE, kw=None, **more):
-    return replace(Mate(name="other", mode=mode, kw=kw, can_take=True, can_give=True), **more)
+def state(mode=SELF_USE, kw=None, **more):
+    return replace(BatteryState(name="other", mode=mode, kw=kw, can_take=True, can_give=True), **more)
 
 
 @pytest.mark.parametrize(
     ("wanted", "own", "other", "grid_kw", "holds"),
     [
-        (SELF_USE, mate(), mate(DISCHARGE), -4, True),
-        (SELF_USE, mate(can_take=False), mate(DISCHARGE), -4, False),
-        (SELF_USE, mate(), mate(CHARGE), 4, True),
-        (SELF_USE, mate(can_give=False), mate(CHARGE), 4, False),
-        (SELF_USE, mate(), mate(HOLD), 0, False),
-        (CHARGE, mate(), mate(CHARGE), 4, False),
-        (CHARGE, mate(), mate(DISCHARGE), -2, True),
-        (DISCHARGE, mate(), mate(CHARGE), -2, False),
-        (DISCHARGE, mate(), mate(CHARGE, follows_plan=False), -2, True),
+        (SELF_USE, state(), state(DISCHARGE), -4, True),
+        (SELF_USE, state(can_take=False), state(DISCHARGE), -4, False),
+        (SELF_USE, state(), state(CHARGE), 4, True),
+        (SELF_USE, state(can_give=False), state(CHARGE), 4, False),
+        (SELF_USE, state(), state(HOLD), 0, False),
+        (CHARGE, state(), state(CHARGE), 4, False),
+        (CHARGE, state(), state(DISCHARGE), -2, True),
+        (DISCHARGE, state(), state(CHARGE), -2, False),
+        (DISCHARGE, state(), state(CHARGE, follows_plan=False), -2, True),
     ],
 )
 def test_one_holds_where_it_would_undo_another(wanted, own, other, grid_kw, holds):
@@ -37,43 +42,43 @@ def test_one_holds_where_it_would_undo_another(wanted, own, other, grid_kw, hold
 
 
 def test_none_gives_while_buying_pays_but_a_surplus_is_stored():
-    holding = [mode for mode in Mode if keeps_for_the_grid(mode, mate(), -0.01, has_surplus=False)]
+    holding = [mode for mode in Mode if keeps_for_the_grid(mode, state(), -0.01, has_surplus=False)]
     assert holding == [SELF_USE, DISCHARGE]
-    assert not keeps_for_the_grid(SELF_USE, mate(), -0.01, has_surplus=True)
-    assert not keeps_for_the_grid(SELF_USE, mate(), 0, has_surplus=False)
+    assert not keeps_for_the_grid(SELF_USE, state(), -0.01, has_surplus=True)
+    assert not keeps_for_the_grid(SELF_USE, state(), 0, has_surplus=False)
 
 
-@pytest.mark.parametrize(("kw", "is_barred"), [(2.5, True), (None, True), (0, False)])
-def test_selling_is_barred_while_one_that_is_not_held_takes_it(kw, is_barred):
+@pytest.mark.parametrize(("kw", "is_blocked"), [(2.5, True), (None, True), (0, False)])
+def test_selling_is_blocked_while_one_that_is_not_held_takes_it(kw, is_blocked):
     check = CrossingCheck()
     for minute in range(3):
-        check.follow(at(minute), mate(DISCHARGE, -5), [mate(kw=kw)], -2)
-    assert (check.bar is not None) == is_barred
-    check.follow(at(4), mate(), [mate(can_take=False)], 0)
-    assert check.bar is None
+        check.follow(at(minute), state(DISCHARGE, -5), [state(kw=kw)], -2)
+    assert (check.blocked is not None) == is_blocked
+    check.follow(at(4), state(), [state(can_take=False)], 0)
+    assert check.blocked is None
 
 
 def test_of_two_that_have_drifted_apart_the_wrong_one_rests_until_it_is_needed():
     wrong, right = CrossingCheck(), CrossingCheck()
     for minute in range(2):
-        wrong.follow(at(minute), mate(kw=1), [mate(kw=-2)], 0)
-        right.follow(at(minute), mate(kw=-2), [mate(kw=1)], 0)
+        wrong.follow(at(minute), state(kw=1), [state(kw=-2)], 0)
+        right.follow(at(minute), state(kw=-2), [state(kw=1)], 0)
     assert (wrong.rests_for, right.rests_for) == ("other", None)
     for minute, grid_kw in enumerate((0, 0, 0, 2, 2), 2):
         assert wrong.rests_for
-        wrong.follow(at(minute), mate(HOLD, 0), [mate(kw=-2)], grid_kw)
+        wrong.follow(at(minute), state(HOLD, 0), [state(kw=-2)], grid_kw)
     assert wrong.rests_for is None
 
 
 def test_one_rests_for_as_long_as_another_charges_by_its_own_timer():
-    check, timed = CrossingCheck(), mate(kw=3, follows_plan=False)
+    check, timed = CrossingCheck(), state(kw=3, follows_plan=False)
     for minute in range(30):
-        check.follow(at(minute), mate(HOLD, 0) if check.rests_for else mate(kw=-3.5), [timed], 3.5 * (minute > 1))
+        check.follow(at(minute), state(HOLD, 0) if check.rests_for else state(kw=-3.5), [timed], 3.5 * (minute > 1))
         assert (check.rests_for is not None) == (minute > 0)
 
 
 @pytest.mark.parametrize(
-    ("load_kw", "paused", "is_barred"),
+    ("load_kw", "paused", "is_blocked"),
     [
         (lambda minute, sells: 0.5, 0, False),
         (lambda minute, sells: 0.5 + 3 * sells, 2, True),
@@ -83,10 +88,10 @@ def test_one_rests_for_as_long_as_another_charges_by_its_own_timer():
     ],
     ids=["nothing", "diverter", "oven at the start", "hob later", "diverter later"],
 )
-def test_only_a_load_that_comes_and_goes_with_the_selling_stops_it(load_kw, paused, is_barred):
+def test_only_a_load_that_comes_and_goes_with_the_selling_stops_it(load_kw, paused, is_blocked):
     check, pauses = SellingCheck(), 0
     for minute in range(45):
-        sells = minute > 0 and not check.pauses_until and not check.bar
+        sells = minute > 0 and not check.pauses_until and not check.blocked
         check.follow(at(minute), load_kw(minute, sells), 5 * sells, timedelta(0))
         pauses += check.pauses_until is not None
-    assert (pauses, check.bar is not None) == (paused, is_barred)
+    assert (pauses, check.blocked is not None) == (paused, is_blocked)

@@ -18,7 +18,7 @@ class PeriodicRun:
 
     last: Moment | None = None
     at: Moment | None = None
-    hot_since: Moment | None = None  # Since when the level is reached.
+    hot_since: Moment | None = None  # Since when the level is reached. Tanks have stored it under this name.
     sure: Moment | None = None  # What `last` was when the probe last moved.
 
     def note(self, now: datetime, moved_at: datetime, *, is_reached: bool) -> bool:

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine import Case, Plan, Shortfall
+from ...engine.horizon import Floats
 from ...engine.rolling.pilot import Pilot
 from ...engine.rolling.steady import moved_on
+from ...engine.rolling.wants import can_make_up
 from ...engine.timegrid import TimeGrid
 from ...hardware.connection import BALANCED_KW
 from ...inputs import Inputs
@@ -150,6 +152,18 @@ class Schedule:
     def is_covered_by_sun(self, now: datetime) -> bool:
         """Tell whether the plan has the home make all that its loads draw."""
         return bool(self._spare_kw[self.slot(now)] > -BALANCED_KW)
+
+    def can_make_up(self, power_kw: Powers, most_kw: float, now: datetime, due: datetime | None) -> bool:
+        """Tell whether a load could take later what is planned for it now, even if no sun came."""
+        slot = self.slot(now)
+        room_kw = self.room_kw - self.generation_kw
+        return can_make_up(power_kw[slot:], most_kw, room_kw[slot:], self.grid.slot_at(due) - slot if due else None)
+
+    @cached_property
+    def available_kw(self) -> dict[str, Floats]:
+        """What each generator could make, by its subentry."""
+        horizon = self.case.horizon()
+        return {self.owners[each.name]: horizon.series(each.available_kw) for each in self.case.generators}
 
     @cached_property
     def _loads_kw(self) -> Powers:

@@ -62,13 +62,10 @@ class Filling:
     def order(self, now: datetime) -> Order | None:
         """Return the order that finishes it."""
         is_far_off = (self._battery.memory.percent or 0) < FAR_OFF_PERCENT  # As after a pause. It is booked anew.
-        if not self.is_due_by(now) or is_far_off:
+        is_due = self.is_booked and now >= (self._run.at or now)
+        if not is_due or is_far_off:
             return None
         return Mode.CHARGE, self._battery.settings.charge_kw
-
-    def is_due_by(self, moment: datetime) -> bool:
-        """Tell whether it is to be full by then."""
-        return self.is_booked and (self._run.at or moment) <= moment
 
 
 def _sure_kw(kw: float, outlook: Outlook) -> float:

@@ -25,7 +25,7 @@ from ...hardware.proof import Effect, Instruction, Observation
 from ..base import Device, EffectCheck, EntityUse, Outlook, Reason, Requests, Role, Schedule, Sharing, Shedding
 from ..base.device import Host
 from ..base.memory import Request
-from .cells import Filling
+from .cells import FULL_PERCENT, Filling
 from .entities import battery_descriptions
 from .inverter import Inverter
 from .learning import BatteryLearner, BatteryReading
@@ -34,7 +34,7 @@ from .planning import BatteryPlan
 from .prices import spike_claims
 from .sensors import BatterySensors
 from .settings import BatteryMemory, BatterySettings, kept_percent, served_at
-from .team import Team, as_mate, forced_kw
+from .team import Team, battery_state, forced_kw
 
 DEAD_BAND = 0.1  # Of the rated power: a smaller change is not written.
 IDLE_KW = 0.1
@@ -175,14 +175,15 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         return [*claims, *self.pause_claims(LEFT_TO_ITSELF, now), *self._price_claims(now)]
 
     def _price_claims(self, now: datetime) -> list[Claim]:
-        """Inverters keep their mode in flash memory, so changes are rationed. A spike is worth any of them."""
-        if self._is_in_a_spike:
+        """Inverters keep their mode in flash memory, so changes are rationed. Spikes have a ration of their own."""
+        if self._follows_a_spike(now):
             return spike_claims(self, self.plan, self.inverter, now)
         return self._ration
 
-    @property
-    def _is_in_a_spike(self) -> bool:
-        return self.home.price is not None and self.home.price.is_spike
+    def _follows_a_spike(self, now: datetime) -> bool:
+        if self.home.price is None or not self.home.price.is_spike:
+            return False
+        return self._changed_in_a_spike or not self.pace.is_rationed or self.memory.log.has_change_for_a_spike(now)
 
     def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
         """Ask for the plan's mode, as far as that suits the other batteries and the live price."""
@@ -204,7 +205,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         wanted, reason = self._team.instead(wanted, schedule, now) or (wanted, reason)
         buy = self.home.price.buy if self.home.price else 0
         has_surplus = self._limits.has_surplus(now) if self.home.flows(now) else schedule.is_covered_by_sun(now)
-        if keeps_for_the_grid(wanted[0], as_mate(self, now), buy, has_surplus=has_surplus):
+        if keeps_for_the_grid(wanted[0], battery_state(self, now), buy, has_surplus=has_surplus):
             return (Mode.HOLD, 0), Reason("battery_buying_pays")
         return wanted, reason
 
@@ -222,7 +223,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             return Reason("battery_part", end)
         if mode is Mode.HOLD:
             return Reason("battery_hold", end)
-        if mode is Mode.CHARGE and self._filling.is_due_by(end or now):
+        if mode is Mode.CHARGE and self._filling.is_booked and self.plan.percent_at(end or now) >= FULL_PERCENT:
             return Reason("battery_cells")
         return Reason(f"battery_{mode}", end, because="level_asked" if request else f"battery_{mode}")
 
@@ -255,17 +256,22 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         mode, power_kw = as_order(decision.value)
         is_planned = decision.action is Action.DRIVE and decision.rank not in (Rank.BY_HAND, Rank.WISH)
         partly = self._plan_is_partial and mode is Mode.CHARGE and is_planned
-        # A spike must not use up the changes that the night needs, unless a cloud counts them.
-        is_free = (self._is_in_a_spike or self._changed_in_a_spike) and not self.pace.calls_a_day
-        if mode is not memory.log.mode:
-            self._changed_in_a_spike = self._is_in_a_spike and mode is not Mode.SELF_USE
-        if memory.log.change(mode, now, counts=not is_free) or partly != memory.partly:
+        if self._change_mode(mode, now) or partly != memory.partly:
             memory.power_kw = power_kw
             memory.partly = partly
             self.changed()
         is_too_high = mode is Mode.CHARGE and memory.power_kw > decision.most
         if is_too_high or abs(power_kw - memory.power_kw) > DEAD_BAND * self.settings.charge_kw:
             memory.power_kw = power_kw
+
+    def _change_mode(self, mode: Mode, now: datetime) -> bool:
+        """Count a change in a spike, and the one back, as a spike's. A cloud's quota knows no such difference."""
+        if mode is self.memory.log.mode:
+            return False
+        is_in_a_spike = self._follows_a_spike(now)
+        for_a_spike = (is_in_a_spike or self._changed_in_a_spike) and not self.pace.calls_a_day
+        self._changed_in_a_spike = is_in_a_spike and mode is Mode.DISCHARGE
+        return self.memory.log.change(mode, now, for_a_spike=for_a_spike)
 
     def commands(self, now: datetime) -> list[Command]:
         """Send the mode."""

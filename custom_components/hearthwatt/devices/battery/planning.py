@@ -62,7 +62,7 @@ class BatteryPlan:
         can_charge = settings.grid_charging and self._can_charge(outlook)
         self._filling.book(outlook, (100 - percent) * kwh_per_percent, can_charge=can_charge)
         top = max(100 if self._filling.is_booked else settings.max_percent, percent)
-        barred = self._team.bar and self._team.bar.mode
+        blocked = self._team.blocked and self._team.blocked.mode
         can_sell = settings.grid_discharging and Mode.DISCHARGE in self._inverter.modes
         battery = Battery(
             name=device.name,
@@ -73,8 +73,8 @@ class BatteryPlan:
             discharge_efficiency=one_way,
             wear_cost=settings.wear_cost,
             end_value_per_kwh=end_value(outlook.inputs.grid.buy, one_way, settings.wear_cost),
-            grid_charging=can_charge and barred is not Mode.CHARGE,
-            grid_discharging=can_sell and barred is not Mode.DISCHARGE,
+            grid_charging=can_charge and blocked is not Mode.CHARGE,
+            grid_discharging=can_sell and blocked is not Mode.DISCHARGE,
             full_power_only=self._inverter.full_power_only,
             min_mode_slots=max(math.ceil(least_minutes / outlook.grid.slot_minutes), 1),
             mode=mode,
@@ -134,6 +134,11 @@ class BatteryPlan:
             for pin in self._pins:
                 orders[pin.first : pin.end] = [(as_order(pin.value)[0], 0.0)] * (pin.end - pin.first)
         self.modes = [shown_mode(order) for order in orders]
+
+    def percent_at(self, moment: datetime) -> float:
+        """Return the planned level at the start of a slot."""
+        schedule = self._battery.home.schedule
+        return self.percents[max(schedule.slot(moment) - 1, 0)] if schedule and self.percents else 0
 
     def stored_value(self, schedule: Schedule, now: datetime) -> float:
         """Return what a kWh that it takes now is expected to be worth."""

@@ -10,7 +10,7 @@ from ..base import Device, Reason
 from .inverter import Inverter
 from .planning import BatteryPlan
 from .settings import BatteryMemory, BatterySettings
-from .team import as_mate
+from .team import battery_state
 
 type _Battery = Device[BatterySettings, BatteryMemory]
 
@@ -22,7 +22,7 @@ def spike_claims(battery: _Battery, plan: BatteryPlan, inverter: Inverter, now: 
     if price is None or schedule is None or plan.pilot is None or not price.is_spike or battery.memory.request:
         return []
     cost = plan.pilot.discharging_cost(schedule.slot(now), plan.kwh)
-    sells = price.sell_spikes and price.sell > cost and as_mate(battery, now).can_give
+    sells = price.sell_spikes and price.sell > cost and battery_state(battery, now).can_give
     can_sell = sells and Mode.DISCHARGE in inverter.modes
     if can_sell and not settings.grid_discharging:
         return [order(Rank.PLAN, LEFT_TO_ITSELF, Reason("battery_may_not_sell"))]

@@ -6,7 +6,7 @@ from ...engine.rolling.claims import Rank
 from ...engine.rolling.modes import SELF_USE, Mode, Order
 from ...engine.rolling.pilot import instead_of
 from ...engine.rolling.selling import SellingCheck
-from ...engine.rolling.team import DIRECTIONS, Bar, CrossingCheck, Mate, makes_way_for
+from ...engine.rolling.team import DIRECTIONS, BatteryState, BlockedMode, CrossingCheck, makes_way_for
 from ..base import Device, Reason, Role, Schedule
 from .settings import SLACK_PERCENT, BatteryMemory, BatterySettings
 
@@ -23,11 +23,11 @@ def forced_kw(battery: _Battery) -> float | None:
     return memory.power_kw * DIRECTIONS.get(memory.log.mode, 0)
 
 
-def as_mate(battery: _Battery, now: datetime) -> Mate:
+def battery_state(battery: _Battery, now: datetime) -> BatteryState:
     """Describe a battery. With no level, it may be able to do anything."""
     percent, settings = battery.memory.percent, battery.settings
     is_recent = now - battery.meter.monitor.read_at(now) <= RECENT
-    return Mate(
+    return BatteryState(
         name=battery.id,
         mode=Mode.SELF_USE if forced_kw(battery) is None else battery.memory.log.mode,
         can_take=percent is None or percent < 100 - SLACK_PERCENT,
@@ -51,22 +51,22 @@ class Team:
         return [each for each in battery.home.devices.values() if each.role is Role.STORE and each is not battery]
 
     @property
-    def bar(self) -> Bar | None:
+    def blocked(self) -> BlockedMode | None:
         """What keeps it from a forced mode. What the owner has asked for, and its reserve, are charged in any case."""
         settings, memory = self._battery.settings, self._battery.memory
-        bar = self._crossing.bar or self._selling.bar
+        blocked = self._crossing.blocked or self._selling.blocked
         must_charge = memory.request or (memory.percent or 0) < settings.reserve_percent - SLACK_PERCENT
-        return None if bar and bar.mode is Mode.CHARGE and must_charge else bar
+        return None if blocked and blocked.mode is Mode.CHARGE and must_charge else blocked
 
     def observe(self, now: datetime) -> None:
         """Look for energy that goes astray, and have the plan told of it."""
-        battery, home, before = self._battery, self._battery.home, self.bar
-        own = as_mate(battery, now)
-        self._crossing.follow(now, own, [as_mate(each, now) for each in self._others], home.connection.grid_kw)
+        battery, home, before = self._battery, self._battery.home, self.blocked
+        own = battery_state(battery, now)
+        self._crossing.follow(now, own, [battery_state(each, now) for each in self._others], home.connection.grid_kw)
         sells_by_plan = own.mode is Mode.DISCHARGE and own.follows_plan and not (home.price and home.price.is_spike)
         lag = battery.pace.lag + max(battery.meter.monitor.lag, home.connection.monitor.lag)
         self._selling.follow(now, self._unknown_load_kw(now), battery.memory.power_kw * sells_by_plan, lag)
-        if (before and before.mode) != (self.bar and self.bar.mode):
+        if (before and before.mode) != (self.blocked and self.blocked.mode):
             battery.changed(replan=True)
 
     def _unknown_load_kw(self, now: datetime) -> float | None:
@@ -80,7 +80,7 @@ class Team:
         return made_kw - flows.spare_kw - known_kw
 
     def net_kw(self, now: datetime) -> float | None:
-        """Return the load that is left for it. Once it is forced, a mate in self-use only mirrors it."""
+        """Return the load that is left for it. Once it is forced, another in self-use only mirrors it."""
         battery = self._battery
         if (flows := battery.home.flows(now)) is None or battery.meter.now_kw is None:
             return None
@@ -95,23 +95,26 @@ class Team:
 
     def instead(self, wanted: Order, schedule: Schedule, now: datetime) -> tuple[Order, Reason] | None:
         """Return what it does in place of an order that would feed another battery, or a diverter."""
-        mode, bar, devices = wanted[0], self.bar, self._battery.home.devices
-        is_barred = bar is not None and mode is bar.mode
-        if is_barred:
+        mode, blocked, devices = wanted[0], self.blocked, self._battery.home.devices
+        is_blocked = blocked is not None and mode is blocked.mode
+        if is_blocked:
             mode = instead_of(mode)[0]
         elif mode is Mode.DISCHARGE and self._selling.pauses_until:
             return SELF_USE, Reason("battery_checks", self._selling.pauses_until)
-        mates = [as_mate(each, now) for each in self._others]
+        others = [battery_state(each, now) for each in self._others]
         planned_grid_kw = float(schedule.grid_kw[schedule.slot(now)])
-        if mate := makes_way_for(mode, as_mate(self._battery, now), mates, planned_grid_kw):
-            return (Mode.HOLD, 0), Reason("battery_makes_way", detail=devices[mate.name].title)
+        if other := makes_way_for(mode, battery_state(self._battery, now), others, planned_grid_kw):
+            return (Mode.HOLD, 0), Reason("battery_makes_way", detail=devices[other.name].title)
         if mode is Mode.SELF_USE and (name := self._crossing.rests_for):
             return (Mode.HOLD, 0), Reason("battery_makes_way", detail=devices[name].title)
-        if bar and (is_barred or wanted == SELF_USE):  # The next plan has done without the mode.
-            return (mode, 0), self._barred_reason(bar)
+        is_planned_around = blocked is not None and wanted in (SELF_USE, instead_of(blocked.mode))
+        if blocked and (is_blocked or is_planned_around):
+            return (mode, 0), self._blocked_reason(blocked)
         return None
 
-    def _barred_reason(self, bar: Bar) -> Reason:
-        if bar.mate is None:
-            return Reason("battery_diverted", bar.until)
-        return Reason("battery_crosses", detail=self._battery.home.devices[bar.mate].title, variant=bar.mode.value)
+    def _blocked_reason(self, blocked: BlockedMode) -> Reason:
+        if blocked.undone_by is None:
+            return Reason("battery_diverted", blocked.until)
+        return Reason(
+            "battery_crosses", detail=self._battery.home.devices[blocked.undone_by].title, variant=blocked.mode.value
+        )

@@ -1,9 +1,9 @@
 """A car's want of spare sun, and the power that the plan and its share give it now."""
 
 from datetime import datetime, timedelta
-import math
 
 from ...engine.rolling.sharing import Want
+from ...engine.rolling.wants import BUYING_KW, CAR_RAMP, START_GAP, STARTS_AFTER, STOPS_AFTER, dearest_price
 from ..base import ON_KW, Device, Schedule, Sharing
 from .charger import Wallbox
 from .current import Wanted
@@ -11,11 +11,6 @@ from .settings import CarMemory, CarSettings
 from .stay import Stay
 
 HOUR = timedelta(hours=1)
-BUYING_KW = 0.1
-STARTS_AFTER = timedelta(minutes=2)
-STOPS_AFTER = timedelta(minutes=3)
-START_GAP = timedelta(minutes=15)  # A contactor wears, and some cars fall asleep after a few short charges.
-RAMP = timedelta(seconds=30)
 
 
 class CarSharing:
@@ -46,17 +41,19 @@ class CarSharing:
         if not self._may_follow_sun(now):
             return None
         ratings, planned_kw = self._charger.ratings, self._planned(schedule, now).kw
+        deadline = self._car.memory.deadline
         return Want(
-            value=self._value(schedule),
+            value=dearest_price(self._car.power_kw, schedule.grid_kw, schedule.buy, schedule.sell),
             least_kw=ratings.min_kw,
             most_kw=ratings.max_kw,
             step_kw=self._charger.kw_per_amp,
             planned_kw=planned_kw if planned_kw > ON_KW else 0,
             counts_on_sun=schedule.is_covered_by_sun(now),
+            due=deadline and deadline - timedelta(minutes=self._car.settings.margin_minutes),
             starts_after=STARTS_AFTER,
             stops_after=STOPS_AFTER,
             start_gap=START_GAP,
-            lag=RAMP + self._car.pace.lag,
+            lag=CAR_RAMP + self._car.pace.lag,
         )
 
     def _may_follow_sun(self, now: datetime) -> bool:
@@ -67,12 +64,6 @@ class CarSharing:
         is_home = stay.home_from(now, stay.needed_kwh / max_kw * HOUR) <= now
         hours = ((car.memory.deadline or now) - now) / HOUR - car.settings.margin_minutes / 60
         return is_home and stay.needed_kwh < (hours - 0.25) * max_kw
-
-    def _value(self, schedule: Schedule) -> float:
-        """Return the price of the dearest energy that the plan has for it."""
-        charging = self._car.power_kw > ON_KW
-        bought = charging & (schedule.grid_kw > -BUYING_KW)
-        return float(max([*schedule.buy[bought], *schedule.sell[charging]], default=-math.inf))
 
     def _set_kw(self) -> float:
         charger = self._charger

@@ -17,7 +17,7 @@ class Draw:
 
 
 @dataclass(frozen=True)
-class Metered:
+class OwnReading:
     """A device's own reading, and the time before which it shows all that has happened."""
 
     kw: float
@@ -43,7 +43,7 @@ class DrawTracker:
         self._earlier.append((self._settled_at, self._drawn_kw))
         self._drawn_kw = set_kw or 0
 
-    def draw(self, metered: Metered | None, grid_read_at: datetime) -> Draw:
+    def draw(self, metered: OwnReading | None, grid_read_at: datetime) -> Draw:
         """Return what a reading of the grid meter may hold of it."""
         self._earlier = [(until, kw) for until, kw in self._earlier if until > grid_read_at]
         present = self._present(metered, grid_read_at)
@@ -53,7 +53,7 @@ class DrawTracker:
         powers = [present.low_kw, present.high_kw, *(kw for _, kw in self._earlier)]
         return Draw(min(powers), max(powers))
 
-    def _present(self, metered: Metered | None, grid_read_at: datetime) -> Draw:
+    def _present(self, metered: OwnReading | None, grid_read_at: datetime) -> Draw:
         """Go by its meter if that has shown the last change, and else by what it is set to."""
         set_kw = self._set_kw
         if metered is None or (self._settled_at and metered.read_at < self._settled_at):

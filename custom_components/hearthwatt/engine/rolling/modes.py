@@ -50,6 +50,7 @@ type _Flags = NDArray[np.bool_]
 MOST_CHANGES = {Mode.HOLD: 16, Mode.CHARGE: 20, Mode.DISCHARGE: 20}
 CHANGES_A_DAY = 24
 MOST_VITAL_CHANGES = 22  # For keeping the backup reserve.
+SPIKE_CHANGES_A_DAY = 48  # Beside the others, so that a restless evening leaves the night its changes.
 
 
 def end_value(buy: float | Sequence[float], efficiency: float, wear_cost: float) -> float:
@@ -262,6 +263,7 @@ class ModeLog:
 
     mode: Mode = Mode.SELF_USE
     changes: list[Moment] = field(default_factory=list)
+    spike_changes: list[Moment] = field(default_factory=list)
     changes_a_day: int = CHANGES_A_DAY  # Fewer where its calls are counted.
 
     def forced(self, grid: TimeGrid) -> tuple[str | None, int]:
@@ -284,11 +286,17 @@ class ModeLog:
         most = MOST_VITAL_CHANGES if vital else MOST_CHANGES[mode]
         return self.recent(now) <= most
 
-    def change(self, mode: Mode, now: datetime, *, counts: bool = True) -> bool:
+    def has_change_for_a_spike(self, now: datetime) -> bool:
+        """Tell whether the changes that are kept for spikes allow one there and one back."""
+        return sum(now - moment < DAY for moment in self.spike_changes) < SPIKE_CHANGES_A_DAY - 1
+
+    def change(self, mode: Mode, now: datetime, *, for_a_spike: bool = False) -> bool:
         """Take a mode, and tell whether that is a change."""
         if mode is self.mode:
             return False
         self.mode = mode
-        if counts:
+        if for_a_spike:
+            self.spike_changes = [*(moment for moment in self.spike_changes if now - moment < DAY), now]
+        else:
             self.changes = [*self._recent_changes(now), now]
         return True

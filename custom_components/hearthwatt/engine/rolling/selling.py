@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from .modes import Mode
-from .team import BARRED_FOR, Bar, Lasting
+from .team import BLOCKED_FOR, BlockedMode, Debounce
 
 LEAST_LOST_KW = 0.3
 LOST_SHARE = 1 / 3  # Of what would be exported.
@@ -16,17 +16,17 @@ class SellingCheck:
     """A load that has come with the selling may be chance. If it also goes when the selling pauses, it is not."""
 
     def __init__(self) -> None:
-        self.bar: Bar | None = None
+        self.blocked: BlockedMode | None = None
         self.pauses_until: datetime | None = None
-        self._selling = Lasting()
-        self._losing = Lasting()
+        self._selling = Debounce()
+        self._losing = Debounce()
         self._usual_kw: float | None = None
         self._raised_kw = 0.0
 
     def follow(self, now: datetime, load_kw: float | None, sold_kw: float, lag: timedelta) -> None:
         """Take the load that Hearthwatt knows nothing of, and the battery's forced power, if it sells."""
-        if self.bar and now >= self.bar.until:
-            self.bar = None
+        if self.blocked and now >= self.blocked.until:
+            self.blocked = None
         if self.pauses_until:
             self._follow_pause(now, self.pauses_until, load_kw)
             return
@@ -45,6 +45,6 @@ class SellingCheck:
         if now < until:
             return
         if load_kw is not None and load_kw < (self._raised_kw + (self._usual_kw or 0)) / 2:
-            self.bar = Bar(Mode.DISCHARGE, now + BARRED_FOR)
+            self.blocked = BlockedMode(Mode.DISCHARGE, now + BLOCKED_FOR)
         self._usual_kw = load_kw
         self.pauses_until = self._selling.since = self._losing.since = None

@@ -1,9 +1,10 @@
 """Shares the spare sun out between plans, once for the whole home."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 import math
+from operator import attrgetter
 
 from ..billing.live import LivePrice
 from .draws import Draw
@@ -27,7 +28,8 @@ class Want:
     least_kw: float = 0
     step_kw: float = 0.1
     planned_kw: float = 0  # It takes this, sun or not,
-    counts_on_sun: bool = False  # unless the plan means it to come from the sun.
+    counts_on_sun: bool = False  # unless the plan means it to come from the sun, and has room for it later:
+    due: datetime | None = None  # before this, or with none, in the same run.
     starts_after: timedelta = AT_ONCE  # So that a gap in the clouds starts nothing,
     stops_after: timedelta = AT_ONCE  # and a cloud stops nothing.
     start_gap: timedelta = AT_ONCE  # The least time from one start to the next.
@@ -67,40 +69,72 @@ class ShareOut:
     short_at: datetime | None = None
 
 
+@dataclass
+class _Bid:
+    """One taker, while a share-out is worked out."""
+
+    taker: Taker
+    share: Share  # The last one, until the end.
+    pays: bool  # It values a kWh at the selling price or more.
+    firm_kw: float = 0  # What it gets whatever the sun does.
+    kw: float = 0
+    has_enough: bool = False
+
+    @property
+    def want(self) -> Want:
+        return self.taker.want
+
+    @property
+    def place(self) -> tuple[float, int, bool]:
+        """Among equals, one that runs stays ahead."""
+        return self.want.value, self.taker.priority, self.share.kw > 0
+
+    @property
+    def used_kw(self) -> float:
+        """How much of the sun is gone for the others. It may take less than it gets, or be slow to give it up."""
+        taker, draw = self.taker, self.taker.draw
+        if not taker.follows:
+            return draw.high_kw
+        takes_less = draw.is_measured and draw.high_kw < taker.set_kw - NOISE_KW
+        if takes_less:
+            return min(self.kw, draw.high_kw)
+        is_slow = taker.set_kw > self.share.kw + NOISE_KW
+        return max(self.kw, draw.low_kw) if is_slow else self.kw
+
+
 def share_out(now: datetime, flows: Flows, price: LivePrice, takers: Mapping[str, Taker], last: ShareOut) -> ShareOut:
     """Give the plan's powers first, and the rest of the sun to whoever values it most, if that beats selling it."""
-    before = {name: last.shares.get(name, Share()) for name in takers}
-    ranked = dict(sorted(takers.items(), key=lambda each: _place(each[1], before[each[0]]), reverse=True))
-    sun_kw = _sun_kw(flows, ranked, last.sun_kw)
-    is_short = sun_kw < sum(max(each.draw.low_kw, 0) for each in takers.values()) - NOISE_KW
-    short_at = now if is_short else last.short_at
-    if flows.hidden_kw > 0 and (short_at is None or now - short_at >= TRIES_AFTER):
-        sun_kw = max(sun_kw, min(sun_kw + flows.hidden_kw, _next_try_kw(ranked, price)))
+    named = {
+        name: _Bid(taker, last.shares.get(name, Share()), pays=taker.want.value >= price.sell - PRICE_TIE)
+        for name, taker in takers.items()
+    }
+    bids = sorted(named.values(), key=attrgetter("place"), reverse=True)
 
-    for name, taker in takers.items():
-        if sun_kw >= max(taker.want.least_kw, NOISE_KW):
-            before[name] = replace(before[name], sun_seen_at=now)
-    firm_kw = {name: _firm_kw(now, each.want, before[name], price) for name, each in ranked.items()}
-    enough = _have_enough(sun_kw, ranked, firm_kw, before, price)
-    delayed = {name: _delayed(now, each.want, before[name], price, name in enough) for name, each in ranked.items()}
-    return ShareOut(_shares(now, sun_kw, ranked, firm_kw, delayed), sun_kw, short_at)
+    sun_kw = _sun_kw(flows, [each.draw for each in takers.values()], last.sun_kw)
+    drawn_kw = sum(max(each.draw.low_kw, 0) for each in takers.values())
+    short_at = now if sun_kw < drawn_kw - NOISE_KW else last.short_at
+    may_try = short_at is None or now - short_at >= TRIES_AFTER
+    if flows.hidden_kw > 0 and may_try:
+        sun_kw = max(sun_kw, min(sun_kw + flows.hidden_kw, _next_try_kw(bids)))
 
-
-def _place(taker: Taker, before: Share) -> tuple[float, int, bool]:
-    """Among equals, one that runs stays ahead."""
-    return taker.want.value, taker.priority, before.kw > 0
-
-
-def _pays(want: Want, price: LivePrice) -> bool:
-    return want.value >= price.sell - PRICE_TIE
+    for bid in bids:
+        _settle_firm_power(now, bid, sun_kw, price)
+    _find_who_has_enough(bids, sun_kw)
+    for bid in bids:
+        _follow_delays(now, bid)
+    _give(now, bids, sun_kw)
+    return ShareOut({name: _new_share(now, bid) for name, bid in named.items()}, sun_kw, short_at)
 
 
-def _sun_kw(flows: Flows, takers: Mapping[str, Taker], last_kw: float) -> float:
+# How much sun there is.
+
+
+def _sun_kw(flows: Flows, draws: Sequence[Draw], last_kw: float) -> float:
     """Return what would be exported if no taker drew anything. Where the meters leave a range, it changes least.
 
-    A device that has stopped behind a slow meter looks like sun. So unless all are measured, only an export is more.
+    A device that has stopped behind a slow meter looks like sun. So what is not measured counts towards a rise only
+    while there is sun without it.
     """
-    draws = [each.draw for each in takers.values()]
     low_kw = sum(each.low_kw for each in draws) - flows.grid_kw
     high_kw = sum(each.high_kw for each in draws) - flows.grid_kw
     unmeasured_kw = sum(max(each.low_kw, 0) for each in draws if not each.is_measured)
@@ -109,125 +143,110 @@ def _sun_kw(flows: Flows, takers: Mapping[str, Taker], last_kw: float) -> float:
     return min(max(last_kw, low_kw), high_kw, flows.generated_kw + max(-flows.grid_kw, 0))
 
 
-def _next_try_kw(takers: Mapping[str, Taker], price: LivePrice) -> float:
+def _next_try_kw(bids: Sequence[_Bid]) -> float:
     """Return what is drawn, and one step more or what is planned. Only a load can show sun that is held back."""
-    able = (each for each in takers.values() if each.follows and _pays(each.want, price))
-    hungry = next((each for each in able if each.draw.low_kw < each.want.most_kw - NOISE_KW), None)
-    if hungry is None:
-        return 0
-    want = hungry.want
-    step_kw = max(max(want.least_kw, want.planned_kw) - hungry.draw.low_kw, want.step_kw, 2 * NOISE_KW)
-    return sum(each.draw.low_kw for each in takers.values()) + step_kw
+    for bid in bids:
+        want, draw_kw = bid.want, bid.taker.draw.low_kw
+        if bid.pays and bid.taker.follows and draw_kw < want.most_kw - NOISE_KW:
+            step_kw = max(want.least_kw - draw_kw, want.planned_kw - draw_kw, want.step_kw, 2 * NOISE_KW)
+            return sum(each.taker.draw.low_kw for each in bids) + step_kw
+    return 0
 
 
-def _firm_kw(now: datetime, want: Want, before: Share, price: LivePrice) -> float:
-    """Return what it takes whatever the sun does."""
-    if price.buy_spikes and want.value < price.buy:
-        return 0
-    had_sun = before.sun_seen_at is not None and now - before.sun_seen_at < SUN_IS_LATE
-    return 0 if want.counts_on_sun and had_sun and _pays(want, price) else want.planned_kw
+# Who runs.
 
 
-def _taken_kw(taker: Taker, kw: float) -> float:
-    """Return how much of the sun is gone for others once it has a share, which it may not take."""
-    draw = taker.draw
-    if not taker.follows:
-        return draw.high_kw
-    takes_less = draw.is_measured and draw.high_kw < taker.set_kw - NOISE_KW
-    return min(kw, draw.high_kw) if takes_less else kw
+def _settle_firm_power(now: datetime, bid: _Bid, sun_kw: float, price: LivePrice) -> None:
+    """Let it have its planned power, unless that is to come from a sun that is about, or can wait out a spike."""
+    want = bid.want
+    if sun_kw >= max(want.least_kw, NOISE_KW):
+        bid.share = replace(bid.share, sun_seen_at=now)
+    is_sun_about = bid.share.sun_seen_at is not None and now - bid.share.sun_seen_at < SUN_IS_LATE
+    waits_for_sun = want.counts_on_sun and bid.pays and is_sun_about
+    waits_out_spike = price.buy_spikes and want.value < price.buy
+    bid.firm_kw = 0 if waits_for_sun or waits_out_spike else want.planned_kw
 
 
-def _have_enough(
-    sun_kw: float,
-    takers: Mapping[str, Taker],
-    firm_kw: Mapping[str, float],
-    before: Mapping[str, Share],
-    price: LivePrice,
-) -> set[str]:
-    """Name those for whose least power there is sun. One may be turned down for the next, if sun would be left over."""
-    left_kw = sun_kw - sum(each.draw.high_kw for each in takers.values() if not each.follows)
-    enough = set()
-    planned_kw = dict.fromkeys(takers, 0.0)
-    for name, taker in takers.items():
-        if taker.follows and taker.want.planned_kw and (firm_kw[name] or not _would_oust(name, takers, before)):
-            fits = left_kw >= taker.want.least_kw - ROUNDING
-            planned_kw[name] = max(firm_kw[name], min(taker.want.planned_kw, left_kw) if fits else 0)
-            left_kw -= _taken_kw(taker, planned_kw[name])
-            enough |= {name} if fits else set()
-    lent_kw = 0.0
-    for name, taker in takers.items():
-        want = taker.want
-        own_kw = _taken_kw(taker, planned_kw[name])
-        room_kw = left_kw + own_kw
-        least_left_kw = NOISE_KW if before[name].sunny else want.least_kw / 2
-        may_borrow = room_kw >= least_left_kw and room_kw + lent_kw >= want.least_kw
-        fits = room_kw >= want.least_kw - ROUNDING or may_borrow
-        if fits and _pays(want, price):
-            enough.add(name)
-            kw = max(min(room_kw, want.most_kw), want.least_kw, planned_kw[name])
-            left_kw -= _taken_kw(taker, kw) - own_kw
-            is_turned_down = want.least_kw > 0 and taker.follows
-            lent_kw += kw - max(want.least_kw, firm_kw[name]) if is_turned_down else 0
-    return enough
+def _room_kw(bid: _Bid, bids: Sequence[_Bid], sun_kw: float) -> float:
+    """Return the sun that the others leave."""
+    return sun_kw - sum(each.used_kw for each in bids if each is not bid)
 
 
-def _would_oust(name: str, takers: Mapping[str, Taker], before: Mapping[str, Share]) -> bool:
+def _find_who_has_enough(bids: Sequence[_Bid], sun_kw: float) -> None:
+    """Hand the sun out as if nothing had a delay, to see for whose least power there is some."""
+    for bid in bids:
+        if bid.want.planned_kw and (bid.firm_kw or not _would_oust(bid, bids)):
+            room_kw = _room_kw(bid, bids, sun_kw)
+            bid.has_enough = room_kw >= bid.want.least_kw - ROUNDING
+            bid.kw = max(bid.firm_kw, min(bid.want.planned_kw, room_kw) if bid.has_enough else 0)
+    for bid in (each for each in bids if each.pays):
+        room_kw = _room_kw(bid, bids, sun_kw)
+        fits = not bid.want.least_kw or room_kw >= bid.want.least_kw - ROUNDING
+        if fits or _may_borrow(bid, bids, room_kw):
+            bid.has_enough = True
+            bid.kw = max(min(room_kw, bid.want.most_kw), bid.want.least_kw, bid.kw)
+
+
+def _would_oust(bid: _Bid, bids: Sequence[_Bid]) -> bool:
     """Tell whether another runs on the sun, and values it as much. A plan may well swap the two in every slot."""
-    running = (takers[other].want for other in takers if before[other].sunny and takers[other].follows)
-    rivals = (each for each in running if each.least_kw > 0 and each.value >= takers[name].want.value)
-    return not before[name].sunny and any(rivals)
+    running = (each.want for each in bids if each.share.sunny and each.taker.follows)
+    return not bid.share.sunny and any(each.least_kw > 0 and each.value >= bid.want.value for each in running)
 
 
-def _delayed(now: datetime, want: Want, before: Share, price: LivePrice, has_enough: bool) -> Share:
+def _may_borrow(bid: _Bid, bids: Sequence[_Bid], room_kw: float) -> bool:
+    """Tell whether others may be turned down for its least power, as much of the sun would else be left over."""
+    lenders = (each for each in bids if each is not bid and each.want.least_kw and each.taker.follows)
+    lent_kw = sum(max(each.kw - max(each.want.least_kw, each.firm_kw), 0) for each in lenders)
+    is_worth_it = room_kw >= (NOISE_KW if bid.share.sunny else bid.want.least_kw / 2)
+    return is_worth_it and room_kw + lent_kw >= bid.want.least_kw
+
+
+def _follow_delays(now: datetime, bid: _Bid) -> None:
     """Let it turn to the sun, or from it, once that has lasted."""
-    if not _pays(want, price):
-        return replace(before, sunny=False, turning_since=None)
-    sunny, since = before.sunny, None
-    if has_enough != sunny:
-        since = before.turning_since or now
-        only_goes_on = not sunny and before.kw > 0 and want.counts_on_sun
-        has_lasted = only_goes_on or now - since >= (want.stops_after if sunny else want.starts_after)
-        starts_too_soon = not before.kw and before.started_at and now - before.started_at < want.start_gap
-        if has_lasted and (sunny or not starts_too_soon):
-            sunny, since = has_enough, None
-    return replace(before, sunny=sunny, turning_since=since)
+    want, share = bid.want, bid.share
+    if not bid.pays or bid.has_enough == share.sunny:
+        bid.share = replace(share, sunny=share.sunny and bid.pays, turning_since=None)
+        return
+    since = share.turning_since or now
+    if share.sunny:
+        turns = now - since >= want.stops_after
+    elif share.kw:
+        turns = want.counts_on_sun or now - since >= want.starts_after
+    else:
+        has_rested = share.started_at is None or now - share.started_at >= want.start_gap
+        turns = has_rested and now - since >= want.starts_after
+    bid.share = (
+        replace(share, sunny=bid.has_enough, turning_since=None) if turns else replace(share, turning_since=since)
+    )
 
 
-def _shares(
-    now: datetime, sun_kw: float, takers: Mapping[str, Taker], firm_kw: Mapping[str, float], before: Mapping[str, Share]
-) -> dict[str, Share]:
+# How much each gets.
+
+
+def _give(now: datetime, bids: Sequence[_Bid], sun_kw: float) -> None:
     """Give each that runs its least power. Then raise them in turn: as far as the plan goes, and as far as they do."""
-    firm_kw = {name: 0 if before[name].sunny and takers[name].want.counts_on_sun else firm_kw[name] for name in takers}
-    powers = {name: max(firm_kw[name], each.want.least_kw * before[name].sunny) for name, each in takers.items()}
-    left_kw = sun_kw - sum(_held_kw(each, before[name], powers[name]) for name, each in takers.items())
-    sunny = {name: each for name, each in takers.items() if before[name].sunny}
-    turns = [(name, each.want.planned_kw) for name, each in sunny.items()]
-    turns += [(name, each.want.most_kw) for name, each in sunny.items()]
-    for name, up_to_kw in turns:
-        taker, share = takers[name], before[name]
-        room_kw = left_kw + _held_kw(taker, share, powers[name])
-        powers[name] = max(powers[name], _settable_kw(now, taker.want, share, min(room_kw, up_to_kw)))
-        left_kw = room_kw - _held_kw(taker, share, powers[name])
-    return {name: _changed(now, before[name], kw, is_sun=kw > firm_kw[name]) for name, kw in powers.items()}
+    for bid in bids:
+        bid.kw = max(bid.firm_kw, bid.want.least_kw if bid.share.sunny else 0)
+    sunny = [each for each in bids if each.share.sunny]
+    for up_to_kw in (attrgetter("planned_kw"), attrgetter("most_kw")):
+        for bid in sunny:
+            kw = min(_room_kw(bid, bids, sun_kw), up_to_kw(bid.want))
+            bid.kw = max(bid.kw, _settable_kw(now, bid, kw))
 
 
-def _held_kw(taker: Taker, before: Share, kw: float) -> float:
-    """Also count what it is slow to give up."""
-    is_slow = taker.follows and taker.set_kw > before.kw + NOISE_KW
-    return max(_taken_kw(taker, kw), taker.draw.low_kw if is_slow else -math.inf)
-
-
-def _settable_kw(now: datetime, want: Want, before: Share, kw: float) -> float:
+def _settable_kw(now: datetime, bid: _Bid, kw: float) -> float:
     """Round a power down to its steps. It is not raised while its last change is still on the way."""
-    if before.changed_at and now - before.changed_at < want.lag:
-        kw = before.kw if now - before.changed_at < LOWERS_AFTER else min(kw, before.kw)
+    want, share = bid.want, bid.share
+    if share.changed_at and now - share.changed_at < want.lag:
+        kw = share.kw if now - share.changed_at < LOWERS_AFTER else min(kw, share.kw)
     if kw >= want.most_kw:
         return want.most_kw
     steps = math.floor((kw - want.least_kw) / want.step_kw + ROUNDING)
     return round(want.least_kw + max(steps, 0) * want.step_kw, 3)
 
 
-def _changed(now: datetime, before: Share, kw: float, *, is_sun: bool) -> Share:
-    if kw == before.kw:
-        return replace(before, is_sun=is_sun)
-    return replace(before, kw=kw, is_sun=is_sun, changed_at=now, started_at=before.started_at if before.kw else now)
+def _new_share(now: datetime, bid: _Bid) -> Share:
+    share = replace(bid.share, is_sun=bid.kw > bid.firm_kw)
+    if bid.kw == share.kw:
+        return share
+    return replace(share, kw=bid.kw, changed_at=now, started_at=share.started_at if share.kw else now)

@@ -9,12 +9,12 @@ from .modes import Mode
 DIRECTIONS = {Mode.CHARGE: 1, Mode.DISCHARGE: -1}
 CROSSING_KW = 0.15
 NEEDED_KW = 0.3
-LASTING = timedelta(seconds=60)  # Inverters and their meters have settled by then.
-BARRED_FOR = timedelta(hours=1)
+SETTLED_AFTER = timedelta(seconds=60)  # Inverters and their meters have settled by then.
+BLOCKED_FOR = timedelta(hours=1)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mate:
+class BatteryState:
     """One of a home's batteries. One that is not driven counts as being in self-use."""
 
     name: str
@@ -33,25 +33,27 @@ class Mate:
         return self.kw is not None and abs(self.kw) > CROSSING_KW and self.kw * direction < 0
 
 
-def makes_way_for(wanted: Mode, own: Mate, mates: Sequence[Mate], planned_grid_kw: float) -> Mate | None:
+def makes_way_for(
+    wanted: Mode, own: BatteryState, others: Sequence[BatteryState], planned_grid_kw: float
+) -> BatteryState | None:
     """Return the one whose forced mode a battery must hold for. Of two opposite ones, the plan's trade goes on."""
     trade = Mode.DISCHARGE if planned_grid_kw < -NEEDED_KW else Mode.CHARGE
-    for mate in (each for each in mates if each.mode in DIRECTIONS):
-        if wanted is Mode.SELF_USE and own.absorbs(mate.mode):
-            return mate
-        is_opposite = wanted in DIRECTIONS and wanted is not mate.mode
-        if is_opposite and (mate.mode is trade or not mate.follows_plan):
-            return mate
+    for other in (each for each in others if each.mode in DIRECTIONS):
+        if wanted is Mode.SELF_USE and own.absorbs(other.mode):
+            return other
+        is_opposite = wanted in DIRECTIONS and wanted is not other.mode
+        if is_opposite and (other.mode is trade or not other.follows_plan):
+            return other
     return None
 
 
-def keeps_for_the_grid(wanted: Mode, own: Mate, buy: float, *, has_surplus: bool) -> bool:
+def keeps_for_the_grid(wanted: Mode, own: BatteryState, buy: float, *, has_surplus: bool) -> bool:
     """Tell whether it must hold because buying pays. In self-use it may still store a surplus."""
     would_give = wanted is Mode.DISCHARGE or (wanted is Mode.SELF_USE and not has_surplus)
     return buy < 0 and own.can_give and would_give
 
 
-class Lasting:
+class Debounce:
     """Since when something has been so without a break."""
 
     def __init__(self) -> None:
@@ -64,47 +66,49 @@ class Lasting:
 
 
 @dataclass(frozen=True)
-class Bar:
+class BlockedMode:
     """A forced mode that is of no use for a while, and the battery that undoes it, if one does."""
 
     mode: Mode
     until: datetime
-    mate: str | None = None
+    undone_by: str | None = None
 
 
 class CrossingCheck:
-    """Watches one battery for what no mode foretells: a mate that cannot be held, or two that drift apart."""
+    """Watches one battery for what no mode foretells: another that cannot be held, or two that drift apart."""
 
     def __init__(self) -> None:
-        self.bar: Bar | None = None
-        self.rests_for: str | None = None  # It holds, and leaves the house to this mate.
-        self._undone = Lasting()
-        self._drifting = Lasting()
-        self._needed = Lasting()
+        self.blocked: BlockedMode | None = None
+        self.rests_for: str | None = None  # It holds, and leaves the house to this other one.
+        self._undone = Debounce()
+        self._drifting = Debounce()
+        self._needed = Debounce()
 
-    def follow(self, now: datetime, own: Mate, mates: Sequence[Mate], grid_kw: float | None) -> None:
+    def follow(self, now: datetime, own: BatteryState, others: Sequence[BatteryState], grid_kw: float | None) -> None:
         """Take the batteries as they are now."""
-        free = [each for each in mates if each.mode is Mode.SELF_USE]
+        free = [each for each in others if each.mode is Mode.SELF_USE]
         self._follow_forced(now, own, free)
         if self.rests_for is None:
             self._follow_drift(now, own, free, grid_kw)
-        elif self._needed.follow(now, LASTING, holds=_is_needed(own, mates, grid_kw)):
+        elif self._needed.follow(now, SETTLED_AFTER, holds=_is_needed(own, others, grid_kw)):
             self.rests_for = self._needed.since = None
 
-    def _follow_forced(self, now: datetime, own: Mate, free: Sequence[Mate]) -> None:
-        if bar := self.bar:
-            is_in_the_way = any(each.name == bar.mate and each.absorbs(bar.mode) for each in free)
-            self.bar = bar if is_in_the_way and now < bar.until else None
+    def _follow_forced(self, now: datetime, own: BatteryState, free: Sequence[BatteryState]) -> None:
+        if blocked := self.blocked:
+            is_in_the_way = any(each.name == blocked.undone_by and each.absorbs(blocked.mode) for each in free)
+            self.blocked = blocked if is_in_the_way and now < blocked.until else None
         able = [each for each in free if own.mode in DIRECTIONS and each.absorbs(own.mode)]
         undoing = [each for each in able if each.kw is None or each.goes_against(DIRECTIONS[own.mode])]
-        if self._undone.follow(now, LASTING, holds=bool(undoing)):
-            self.bar = Bar(own.mode, now + BARRED_FOR, undoing[0].name)
+        if self._undone.follow(now, SETTLED_AFTER, holds=bool(undoing)):
+            self.blocked = BlockedMode(own.mode, now + BLOCKED_FOR, undoing[0].name)
 
-    def _follow_drift(self, now: datetime, own: Mate, free: Sequence[Mate], grid_kw: float | None) -> None:
+    def _follow_drift(
+        self, now: datetime, own: BatteryState, free: Sequence[BatteryState], grid_kw: float | None
+    ) -> None:
         """Two that watch one meter are content once their sum is right. The one that runs the wrong way holds."""
         own_kw = own.kw if own.kw and own.mode is Mode.SELF_USE and own.follows_plan else 0
         against = [each for each in free if abs(own_kw) > CROSSING_KW and each.goes_against(own_kw)]
-        if not self._drifting.follow(now, LASTING, holds=bool(against) and grid_kw is not None):
+        if not self._drifting.follow(now, SETTLED_AFTER, holds=bool(against) and grid_kw is not None):
             return
         spare_kw = own_kw + sum(each.kw or 0 for each in free) - (grid_kw or 0)
         if own_kw * spare_kw <= 0 or not against[0].follows_plan:
@@ -112,9 +116,9 @@ class CrossingCheck:
             self._drifting.since = None
 
 
-def _is_needed(own: Mate, mates: Sequence[Mate], grid_kw: float | None) -> bool:
+def _is_needed(own: BatteryState, others: Sequence[BatteryState], grid_kw: float | None) -> bool:
     """Tell whether the grid carries what it could, and not because of another battery."""
     if grid_kw is None:
         return True
     is_able = own.can_give if grid_kw > 0 else own.can_take
-    return abs(grid_kw) > NEEDED_KW and is_able and not any(each.goes_against(-grid_kw) for each in mates)
+    return abs(grid_kw) > NEEDED_KW and is_able and not any(each.goes_against(-grid_kw) for each in others)

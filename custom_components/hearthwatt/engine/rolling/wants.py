@@ -3,11 +3,14 @@
 from datetime import timedelta
 import math
 
+import numpy as np
+
 from ..horizon import ON_KW, Floats
 from .sharing import Want
 
 BUYING_KW = 0.1
 EXPORTING_KW = 0.5
+ROOM_MARGIN = 4
 # For what is switched. A contactor wears, and some cars fall asleep after a few short charges.
 STARTS_AFTER = timedelta(minutes=2)
 STOPS_AFTER = timedelta(minutes=3)
@@ -20,6 +23,18 @@ def dearest_price(power_kw: Floats, grid_kw: Floats, buy: Floats, sell: Floats) 
     runs = power_kw > ON_KW
     is_bought = runs & (grid_kw > -BUYING_KW)
     return float(max([*buy[is_bought], *sell[runs]], default=-math.inf))
+
+
+def can_make_up(power_kw: Floats, most_kw: float, room_kw: Floats, slots: int | None) -> bool:
+    """Tell whether a load's first slot may wait, as later ones have room for it. `room_kw` counts on no sun.
+
+    Those are the given number of slots, or else the rest of its run. Others may want the same room, hence the margin.
+    """
+    if slots is None:
+        slots = int(np.argmin(np.append(power_kw > ON_KW, False)))
+    later = slice(1, max(slots, 1))
+    free_kw = np.minimum(most_kw - power_kw[later], room_kw[later]).clip(0)
+    return bool(free_kw.sum() >= ROOM_MARGIN * power_kw[0])
 
 
 def battery_want(value: float, able_kw: float, set_kw: float | None, kw: float | None, grid_kw: float) -> Want:

@@ -10,7 +10,7 @@ from ...rolling.battery_claims import as_order, as_value, ration_claims
 from ...rolling.modes import CHANGES_A_DAY, SELF_USE, Mode, ModeLog, Order, Stop, end_value
 from ...rolling.pilot import Pilot, instead_of, is_partial, shown_mode
 from ...rolling.sharing import Want
-from ...rolling.team import DIRECTIONS, Mate, keeps_for_the_grid, makes_way_for
+from ...rolling.team import DIRECTIONS, BatteryState, keeps_for_the_grid, makes_way_for
 from ...rolling.wants import battery_want
 from ..plain import run_battery, wanted_kw
 from .members import UNSAID, Decided, Member, Outlook, Strategy
@@ -33,7 +33,7 @@ class SimulatedBattery(Member[Battery]):
         """The slot of each change of mode."""
         self.passable_kw = math.inf
         """What the sun leaves of its inverter in the coming slot."""
-        self.mates: Sequence[Mate] = ()
+        self.others: Sequence[BatteryState] = ()
         self._pilot: tuple[Decided, Pilot] | None = None
 
     def assets(self, outlook: Outlook) -> list[Battery]:
@@ -57,11 +57,11 @@ class SimulatedBattery(Member[Battery]):
             self._pilot = decided, Pilot(decided.grid, decided.case, self.asset.name, decided.assets, decided.grid_kw)
         return self._pilot[1]
 
-    def as_mate(self, decided: Decided, slot: int) -> Mate:
+    def battery_state(self, decided: Decided, slot: int) -> BatteryState:
         """Describe it, in the mode that the plan gives."""
         mode = self.pilot(decided).orders[slot - decided.first][0]
         can_take, can_give = self._run(math.inf)[0] > MOVING_KW, self._run(-math.inf)[0] < -MOVING_KW
-        return Mate(name=self.asset.name, mode=mode, can_take=can_take, can_give=can_give)
+        return BatteryState(name=self.asset.name, mode=mode, can_take=can_take, can_give=can_give)
 
     def want(self, decided: Decided, slot: int, net_kw: float) -> Want:
         """Bid the value of what it stores."""
@@ -93,9 +93,9 @@ class SimulatedBattery(Member[Battery]):
         kw = float(planned["charge_kw"][now] - planned["discharge_kw"][now])
         if self.strategy is Strategy.FORESIGHT:
             return kw
-        pilot, own = self.pilot(decided), self.as_mate(decided, slot)
+        pilot, own = self.pilot(decided), self.battery_state(decided, slot)
         order, stop = pilot.order(now, net_kw, self.kwh), pilot.stop(net_kw)
-        if makes_way_for(order[0], own, self.mates, decided.grid_kw[now]):
+        if makes_way_for(order[0], own, self.others, decided.grid_kw[now]):
             return self._order(pilot, slot, (Mode.HOLD, 0), net_kw, vital=True)
         if keeps_for_the_grid(order[0], own, decided.buy[now], has_surplus=net_kw < 0):
             return self._order(pilot, slot, (Mode.HOLD, 0), net_kw)

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from enum import Enum, auto
 from functools import cached_property
 import math
 from typing import Any
+
+import numpy as np
 
 from ...case import Case
 from ...forecast.series import Array
@@ -13,7 +16,7 @@ from ...horizon import Floats
 from ...rolling.claims import Claim, Rank, Reason, at_most, decide, order
 from ...rolling.sharing import Share, Want
 from ...rolling.steady import moved_on
-from ...rolling.wants import BUYING_KW
+from ...rolling.wants import BUYING_KW, can_make_up
 from ...timegrid import TimeGrid
 from .sight import Sight
 from .year import Year
@@ -56,6 +59,14 @@ class Decided:
         now, batteries = slot - self.first, (self.assets[each.name] for each in self.case.batteries)
         stored_kw = sum(each["charge_kw"][now] - each["discharge_kw"][now] for each in batteries)
         return bool(stored_kw - self.grid_kw[now] > -BUYING_KW)
+
+    def can_make_up(self, name: str, most_kw: float, slot: int, due: datetime) -> bool:
+        """Tell whether a load could take later what is planned for it in a slot, even if no sun came."""
+        now = slot - self.first
+        made_kw = sum(np.array(self.assets[each.name]["power_kw"]) for each in self.case.generators)
+        room_kw = self.case.grid.limits(self.case.horizon())[0] - self.grid_kw - made_kw
+        power_kw = np.array(self.assets[name]["power_kw"])
+        return can_make_up(power_kw[now:], most_kw, room_kw[now:], self.grid.slot_at(due) - now)
 
     def kw(self, name: str, slot: int) -> float:
         """Return an asset's power in a slot of the year."""

@@ -102,7 +102,7 @@ def live_through(year: Year, strategy: Strategy, progress: Callable[[int], objec
 def _introduce(batteries: Sequence[SimulatedBattery], decided: Decided, slot: int) -> None:
     """Tell each battery what the others are to do."""
     for battery in batteries:
-        battery.mates = [each.as_mate(decided, slot) for each in batteries if each is not battery]
+        battery.others = [each.battery_state(decided, slot) for each in batteries if each is not battery]
 
 
 def _loads(year: Year, strategy: Strategy) -> list[Member[Any]]:
