@@ -120,10 +120,10 @@ class Control:
             self._set_at[car.name] = now
         car.set(now, kw, is_sun=is_sun)
 
-    def set_battery(self, battery, now, order, *, vital=False):
+    def set_battery(self, battery, now, order, *, is_needed=False):
         log = self.logs[battery.name]
         is_spent = order[0] is Mode.DISCHARGE and battery.kwh < ENOUGH_KWH
-        if is_spent or ration_claims(self.plan.pilots[battery.name], log, order[0], now, vital=vital):
+        if is_spent or ration_claims(self.plan.pilots[battery.name], log, order[0], now, is_needed=is_needed):
             order = SELF_USE
         self.mode_changes += log.change(order[0], now)
         battery.set_kw = None if order[0] is Mode.SELF_USE else order[1] * DIRECTIONS.get(order[0], 0)
@@ -212,11 +212,16 @@ class Shared(Control):
             step_kw=world.KW_PER_AMP,
             planned_kw=self.plan.kw(device),
             counts_on_sun=self.plan.is_covered_by_sun,
+            can_wait=self._can_wait(device, now),
             starts_after=wants.STARTS_AFTER,
             stops_after=wants.STOPS_AFTER,
             start_gap=wants.START_GAP,
             lag=wants.CAR_RAMP,
         )
+
+    def _can_wait(self, car, now):
+        power_kw, slots = self.plan.power_kw[car.name], (self.deadline - now) // (15 * MINUTE) - 2
+        return wants.can_make_up(power_kw, world.MOST_KW, np.full_like(power_kw, np.inf), slots)
 
     def _taker(self, device, want, now):
         tracker = self._draws[device.name]
@@ -240,8 +245,8 @@ class Shared(Control):
         if check.blocked and order[0] is check.blocked.mode:
             order = instead_of(order[0])
         rests = order[0] is Mode.SELF_USE and check.rests_for is not None
-        holds = rests or makes_way_for(order[0], own, others, self.plan.grid_kw[0]) is not None
-        self.set_battery(battery, now, (Mode.HOLD, 0) if holds else order, vital=holds)
+        makes_way = makes_way_for(order[0], own, others, self.plan.grid_kw[0]) is not None
+        self.set_battery(battery, now, (Mode.HOLD, 0) if makes_way or rests else order, is_needed=makes_way)
 
 
 def live(way, seeds):

@@ -53,7 +53,7 @@ async def test_a_meter_report_that_changes_only_the_current_steps_only_the_car(h
 async def test_under_a_limit_a_car_does_not_wait_for_sun_that_it_could_not_make_up(house, monkeypatch):
     house.begin_at("2027-06-14 12:00")
     house.price = cheap()
-    monkeypatch.setattr("demo.house.model.sunshine_kw", lambda local: 6 if local.minute % 15 == 0 else 3)
+    monkeypatch.setattr("demo.house.model.sunshine_kw", lambda local: 6 if local.minute % 15 == 0 else 0.3)
     await house.change(heating=False, battery_mode="Standby", car_kwh=33)
     hours = {(house.model.now + timedelta(hours=hour)).isoformat(): 6000 for hour in range(4)}
     solar = {"subentry_type": "solar", "peak_kw": 6, "forecast_entries": [offer_forecast(house.hass, hours).entry_id]}

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from ..devices.base import AnyDevice, Role, Schedule
+from ..devices.base import AnyDevice, Role
 from ..engine.rolling.claims import Rank
 from ..engine.rolling.draws import DrawTracker, OwnReading
 from ..engine.rolling.live import Flows
@@ -34,7 +34,8 @@ class Sharer:
         for device in home.devices.values():
             with device.isolated():
                 if schedule and device.sharing and (want := device.sharing.want(now, schedule)):
-                    self._wants[device] = _within_the_plan(device, want, schedule, now)
+                    can_wait = schedule.can_make_up(device.power_kw, want.most_kw, now, want.due)
+                    self._wants[device] = replace(want, can_wait=can_wait and device.role is Role.LOAD)
         self.has_takers = any(each.role is Role.LOAD for each in self._wants)
 
     def share(self, now: datetime) -> list[AnyDevice]:
@@ -79,13 +80,6 @@ class Sharer:
             draw = self._draws[device].draw(metered, flows.read_at)
             takers[device.id] = Taker(want, draw, set_kw or 0, _follows(device), device.settings.priority)
         return takers
-
-
-def _within_the_plan(device: AnyDevice, want: Want, schedule: Schedule, now: datetime) -> Want:
-    """Let planned power wait for the sun only while the plan has room to make it up."""
-    if want.counts_on_sun and not schedule.can_make_up(device.power_kw, want.most_kw, now, want.due):
-        return replace(want, counts_on_sun=False)
-    return want
 
 
 def _follows(device: AnyDevice) -> bool:

@@ -112,7 +112,7 @@ def test_selling_comes_first_where_it_pays_more_and_a_spike_stops_what_can_wait(
 
 
 def test_a_plan_that_counts_on_the_sun_waits_for_it_but_not_for_ever():
-    home = Home(car=replace(CAR, planned_kw=6, counts_on_sun=True))
+    home = Home(car=replace(CAR, planned_kw=6, counts_on_sun=True, can_wait=True))
     assert home.run(5, 5) == {"car": 5}
     assert home.run(15, 1) == {"car": 0}
     assert home.run(6, 1) == {"car": 6}
@@ -120,7 +120,7 @@ def test_a_plan_that_counts_on_the_sun_waits_for_it_but_not_for_ever():
 
 
 def test_a_plan_that_swaps_two_equal_cars_switches_neither():
-    planned = replace(CAR, planned_kw=6, counts_on_sun=True)
+    planned = replace(CAR, planned_kw=6, counts_on_sun=True, can_wait=True)
     home = Home(car=planned, van=CAR)
     home.run(15, 6)
     home.wants = {"car": CAR, "van": planned}
@@ -138,3 +138,13 @@ def test_an_unmetered_battery_that_covers_a_load_is_no_sun():
     takers = {"rod": Taker(ROD, Draw(3, 3, is_measured=True), 3)}
     dusk = Flows(grid_kw=0, read_at=NOON, generated_kw=0.5)
     assert share_out(NOON, dusk, PRICE, takers, ShareOut(sun_kw=3)).shares["rod"].kw == 0.5
+
+
+def test_planned_power_keeps_the_gap_after_a_start_on_sun_only_if_it_can_wait():
+    for can_wait, kw in ((True, 0), (False, 6)):
+        home = Home(car=CAR)
+        home.run(3, 5)
+        home.run(4, 0)
+        home.wants["car"] = replace(CAR, planned_kw=6, can_wait=can_wait)
+        assert home.run(1, 0) == {"car": kw}
+        assert home.run(10, 0) == {"car": 6}

@@ -231,6 +231,10 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
         if runs:
             end = next((end for start, end in self.spans if start <= now < end), now + timedelta(minutes=1))
             return Reason("running", end, because=because)
+        if self.share and self.share.rests_until:
+            return Reason("shortest_rest", self.share.rests_until)
+        if self.share and self.share.waits_for_sun:
+            return Reason("waits_for_sun")
         start = next((start for start, _ in self.spans if start > now), None)
         return Reason("starts", start) if start else Reason("idle")
 

@@ -1,6 +1,6 @@
 """Fills a battery once in so many days, as its cells are balanced and its level is set right only when it is full."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 import math
 
 from ...engine import Battery
@@ -13,6 +13,7 @@ from .settings import SLACK_PERCENT, BatteryMemory, BatterySettings
 FULL_PERCENT = 100 - SLACK_PERCENT
 NEARLY_FULL_PERCENT = 90
 FAR_OFF_PERCENT = 70
+NEAR = timedelta(hours=3)
 SURE_SHARE = 0.8  # Of its power, as most batteries slow down towards the end.
 
 
@@ -27,6 +28,10 @@ class Filling:
     def is_booked(self) -> bool:
         """Whether it is on its way to being full, and so may pass its highest level."""
         return bool(self._battery.settings.fill_days) and self._run.at is not None
+
+    def is_near(self, now: datetime) -> bool:
+        """Tell whether what it buys now is for its cells."""
+        return self.is_booked and now >= (self._run.at or now) - NEAR
 
     def observe(self, now: datetime, percent: float | None) -> None:
         """Credit a full battery, whatever has filled it. One that never shows 100 % is not filled every day."""

@@ -25,7 +25,7 @@ from ...hardware.proof import Effect, Instruction, Observation
 from ..base import Device, EffectCheck, EntityUse, Outlook, Reason, Requests, Role, Schedule, Sharing, Shedding
 from ..base.device import Host
 from ..base.memory import Request
-from .cells import FULL_PERCENT, Filling
+from .cells import Filling
 from .entities import battery_descriptions
 from .inverter import Inverter
 from .learning import BatteryLearner, BatteryReading
@@ -39,7 +39,7 @@ from .team import Team, battery_state, forced_kw
 DEAD_BAND = 0.1  # Of the rated power: a smaller change is not written.
 IDLE_KW = 0.1
 LEAST_CHARGE_KW = 0.5
-VITAL_REASONS = ("battery_makes_way", "battery_cells")  # What they earn is not in its own plan.
+NEEDED_REASONS = ("battery_makes_way", "battery_cells")  # What they earn is not in its own plan.
 
 
 class BatteryDevice(Device[BatterySettings, BatteryMemory]):
@@ -193,8 +193,8 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         wanted, reason = self._wanted(schedule, now)
         self._plan_is_partial = is_partial(wanted)
         if self.pace.is_rationed and not self.memory.request:
-            is_vital = reason.key in VITAL_REASONS
-            self._ration = ration_claims(self.plan.pilot, self.memory.log, shown_mode(wanted), now, vital=is_vital)
+            is_needed = reason.key in NEEDED_REASONS
+            self._ration = ration_claims(self.plan.pilot, self.memory.log, shown_mode(wanted), now, is_needed=is_needed)
         return [order(Rank.PLAN, as_value(wanted), reason)]
 
     def _wanted(self, schedule: Schedule, now: datetime) -> tuple[Order, Reason]:
@@ -223,7 +223,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             return Reason("battery_part", end)
         if mode is Mode.HOLD:
             return Reason("battery_hold", end)
-        if mode is Mode.CHARGE and self._filling.is_booked and self.plan.percent_at(end or now) >= FULL_PERCENT:
+        if mode is Mode.CHARGE and self._filling.is_near(now):
             return Reason("battery_cells")
         return Reason(f"battery_{mode}", end, because="level_asked" if request else f"battery_{mode}")
 

@@ -135,11 +135,6 @@ class BatteryPlan:
                 orders[pin.first : pin.end] = [(as_order(pin.value)[0], 0.0)] * (pin.end - pin.first)
         self.modes = [shown_mode(order) for order in orders]
 
-    def percent_at(self, moment: datetime) -> float:
-        """Return the planned level at the start of a slot."""
-        schedule = self._battery.home.schedule
-        return self.percents[max(schedule.slot(moment) - 1, 0)] if schedule and self.percents else 0
-
     def stored_value(self, schedule: Schedule, now: datetime) -> float:
         """Return what a kWh that it takes now is expected to be worth."""
         if self.pilot is None:

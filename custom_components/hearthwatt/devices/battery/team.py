@@ -106,7 +106,7 @@ class Team:
         if other := makes_way_for(mode, battery_state(self._battery, now), others, planned_grid_kw):
             return (Mode.HOLD, 0), Reason("battery_makes_way", detail=devices[other.name].title)
         if mode is Mode.SELF_USE and (name := self._crossing.rests_for):
-            return (Mode.HOLD, 0), Reason("battery_makes_way", detail=devices[name].title)
+            return (Mode.HOLD, 0), Reason("battery_rests", detail=devices[name].title)
         is_planned_around = blocked is not None and wanted in (SELF_USE, instead_of(blocked.mode))
         if blocked and (is_blocked or is_planned_around):
             return (mode, 0), self._blocked_reason(blocked)

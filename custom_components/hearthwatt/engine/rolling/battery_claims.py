@@ -6,7 +6,7 @@ Below zero it is forced to discharge at that power, and above `HOLD` to charge. 
 from datetime import datetime
 
 from .claims import Claim, Rank, Reason, order
-from .modes import Mode, ModeLog, Order
+from .modes import MOST_CHANGES, Mode, ModeLog, Order
 from .pilot import Pilot, shown_mode
 
 LEFT_TO_ITSELF = 0.0
@@ -28,9 +28,15 @@ def as_order(value: float) -> Order:
     return (Mode.HOLD if value else Mode.SELF_USE), 0
 
 
-def ration_claims(pilot: Pilot | None, log: ModeLog, mode: Mode, now: datetime, *, vital: bool = False) -> list[Claim]:
-    """Leave the battery to itself if the plan's mode is not worth one of the day's changes, or none is left."""
-    is_worth_it = vital or pilot is None or pilot.affords(log, mode, now)
-    if is_worth_it and log.has_change_for(mode, now, vital=vital):
+def ration_claims(
+    pilot: Pilot | None, log: ModeLog, mode: Mode, now: datetime, *, is_needed: bool = False
+) -> list[Claim]:
+    """Leave the battery to itself if the plan's mode is not worth one of the day's changes, or none is left.
+
+    One that `is_needed` earns what the battery's own plan does not show, as a hold does while another battery sells.
+    """
+    if is_needed and (mode is log.mode or log.recent(now) <= max(MOST_CHANGES.values())):
+        return []
+    if log.has_change_for(mode, now) and (pilot is None or pilot.affords(log, mode, now)):
         return []
     return [order(Rank.SHORTEST_RUN, LEFT_TO_ITSELF, Reason("battery_budget"))]

@@ -28,8 +28,9 @@ class Want:
     least_kw: float = 0
     step_kw: float = 0.1
     planned_kw: float = 0  # It takes this, sun or not,
-    counts_on_sun: bool = False  # unless the plan means it to come from the sun, and has room for it later:
-    due: datetime | None = None  # before this, or with none, in the same run.
+    counts_on_sun: bool = False  # unless the plan means it to come from the sun.
+    due: datetime | None = None  # By when the planned energy is needed. With none, by the end of its run.
+    can_wait: bool = False  # The plan has room to make it up by then. The home works that out.
     starts_after: timedelta = AT_ONCE  # So that a gap in the clouds starts nothing,
     stops_after: timedelta = AT_ONCE  # and a cloud stops nothing.
     start_gap: timedelta = AT_ONCE  # The least time from one start to the next.
@@ -53,10 +54,13 @@ class Share:
 
     kw: float = 0
     is_sun: bool = False
+    waits_for_sun: bool = False  # Its planned power is held back for that,
+    rests_until: datetime | None = None  # or for the gap between two starts.
     sunny: bool = False  # There has been enough for its least power, for long enough.
     turning_since: datetime | None = None
     sun_seen_at: datetime | None = None  # When the home last had so much, whoever got it.
     started_at: datetime | None = None
+    started_on_sun: bool = False
     changed_at: datetime | None = None
 
 
@@ -88,6 +92,13 @@ class _Bid:
     def place(self) -> tuple[float, int, bool]:
         """Among equals, one that runs stays ahead."""
         return self.want.value, self.taker.priority, self.share.kw > 0
+
+    def rests_until(self, now: datetime) -> datetime | None:
+        """Return when it may start again, if it is off and that is not yet."""
+        if self.share.kw or self.share.started_at is None:
+            return None
+        until = self.share.started_at + self.want.start_gap
+        return until if now < until else None
 
     @property
     def used_kw(self) -> float:
@@ -157,14 +168,16 @@ def _next_try_kw(bids: Sequence[_Bid]) -> float:
 
 
 def _settle_firm_power(now: datetime, bid: _Bid, sun_kw: float, price: LivePrice) -> None:
-    """Let it have its planned power, unless that is to come from a sun that is about, or can wait out a spike."""
-    want = bid.want
-    if sun_kw >= max(want.least_kw, NOISE_KW):
-        bid.share = replace(bid.share, sun_seen_at=now)
-    is_sun_about = bid.share.sun_seen_at is not None and now - bid.share.sun_seen_at < SUN_IS_LATE
-    waits_for_sun = want.counts_on_sun and bid.pays and is_sun_about
+    """Let it have its planned power, unless that waits: for a sun that is about, for a rest, or for a spike to end."""
+    want, share = bid.want, bid.share
+    seen_at = now if sun_kw >= max(want.least_kw, NOISE_KW) else share.sun_seen_at
+    is_sun_about = seen_at is not None and now - seen_at < SUN_IS_LATE
+    can_wait = want.can_wait and want.planned_kw > 0
+    waits_for_sun = can_wait and want.counts_on_sun and bid.pays and is_sun_about
+    rests_until = bid.rests_until(now) if can_wait and share.started_on_sun else None
     waits_out_spike = price.buy_spikes and want.value < price.buy
-    bid.firm_kw = 0 if waits_for_sun or waits_out_spike else want.planned_kw
+    bid.firm_kw = 0 if waits_for_sun or rests_until or waits_out_spike else want.planned_kw
+    bid.share = replace(share, sun_seen_at=seen_at, waits_for_sun=waits_for_sun, rests_until=rests_until)
 
 
 def _room_kw(bid: _Bid, bids: Sequence[_Bid], sun_kw: float) -> float:
@@ -213,8 +226,7 @@ def _follow_delays(now: datetime, bid: _Bid) -> None:
     elif share.kw:
         turns = want.counts_on_sun or now - since >= want.starts_after
     else:
-        has_rested = share.started_at is None or now - share.started_at >= want.start_gap
-        turns = has_rested and now - since >= want.starts_after
+        turns = bid.rests_until(now) is None and now - since >= want.starts_after
     bid.share = (
         replace(share, sunny=bid.has_enough, turning_since=None) if turns else replace(share, turning_since=since)
     )
@@ -249,4 +261,6 @@ def _new_share(now: datetime, bid: _Bid) -> Share:
     share = replace(bid.share, is_sun=bid.kw > bid.firm_kw)
     if bid.kw == share.kw:
         return share
-    return replace(share, kw=bid.kw, changed_at=now, started_at=share.started_at if share.kw else now)
+    if not share.kw:
+        share = replace(share, started_at=now, started_on_sun=share.is_sun)
+    return replace(share, kw=bid.kw, changed_at=now)

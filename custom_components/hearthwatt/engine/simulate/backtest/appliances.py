@@ -194,7 +194,8 @@ class SimulatedCar(Member[Charger]):
             least_kw=asset.min_kw,
             most_kw=max(min(asset.max_kw, kwh / self.year.hours), asset.min_kw),
             planned_kw=decided.kw(name, slot),
-            counts_on_sun=decided.is_covered_by_sun(slot) and decided.can_make_up(name, asset.max_kw, slot, stay.end),
+            counts_on_sun=decided.is_covered_by_sun(slot),
+            can_wait=decided.can_make_up(name, asset.max_kw, slot, stay.end),
         )
 
     def follow(self, decided: Decided, slot: int, net_kw: float) -> float:

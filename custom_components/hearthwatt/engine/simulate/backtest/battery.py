@@ -96,7 +96,7 @@ class SimulatedBattery(Member[Battery]):
         pilot, own = self.pilot(decided), self.battery_state(decided, slot)
         order, stop = pilot.order(now, net_kw, self.kwh), pilot.stop(net_kw)
         if makes_way_for(order[0], own, self.others, decided.grid_kw[now]):
-            return self._order(pilot, slot, (Mode.HOLD, 0), net_kw, vital=True)
+            return self._order(pilot, slot, (Mode.HOLD, 0), net_kw, is_needed=True)
         if keeps_for_the_grid(order[0], own, decided.buy[now], has_surplus=net_kw < 0):
             return self._order(pilot, slot, (Mode.HOLD, 0), net_kw)
         if is_partial(order) and not self.inverter.takes_part_of_the_sun:
@@ -122,11 +122,11 @@ class SimulatedBattery(Member[Battery]):
             return kw
         return short_kw + (1 - short_kw / possible_kw) * self._order(pilot, slot, instead_of(mode), net_kw)
 
-    def _order(self, pilot: Pilot, slot: int, order: Order, net_kw: float, *, vital: bool = False) -> float:
+    def _order(self, pilot: Pilot, slot: int, order: Order, net_kw: float, *, is_needed: bool = False) -> float:
         now = self.year.time(slot)
         planned = claims.order(claims.Rank.PLAN, as_value(order), UNSAID)
         is_rationed = bool(self.inverter.changes_a_day)
-        rations = ration_claims(pilot, self.log, shown_mode(order), now, vital=vital) if is_rationed else []
+        rations = ration_claims(pilot, self.log, shown_mode(order), now, is_needed=is_needed) if is_rationed else []
         decision = claims.decide([planned, *rations])
         taken = order if decision.claim is planned else as_order(decision.value)
         if self.log.change(shown_mode(taken), now):
