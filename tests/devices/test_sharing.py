@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+import pytest
+
 from demo.house.model import House
 from tests.house import BATTERY, CAR, cheap, without
 from tests.inputs.common import offer_forecast
@@ -50,16 +52,17 @@ async def test_a_meter_report_that_changes_only_the_current_steps_only_the_car(h
     assert not house.model.wallbox_on
 
 
-async def test_under_a_limit_a_car_does_not_wait_for_sun_that_it_could_not_make_up(house, monkeypatch):
+@pytest.mark.parametrize(("limit_kw", "waits"), [(5, False), (30, True)])
+async def test_a_car_waits_for_planned_sun_only_if_the_limit_lets_it_catch_up(house, monkeypatch, limit_kw, waits):
     house.begin_at("2027-06-14 12:00")
     house.price = cheap()
-    monkeypatch.setattr("demo.house.model.sunshine_kw", lambda local: 6 if local.minute % 15 == 0 else 0.3)
-    await house.change(heating=False, battery_mode="Standby", car_kwh=33)
-    hours = {(house.model.now + timedelta(hours=hour)).isoformat(): 6000 for hour in range(4)}
-    solar = {"subentry_type": "solar", "peak_kw": 6, "forecast_entries": [offer_forecast(house.hass, hours).entry_id]}
-    await house.start(SELLING | {"import_limit_kw": 5}, car=CAR | {"ready_by": "14:15:00"}, solar=solar)
-    await house.run_to("14:15")
-    assert house.model.car_kwh > 39.5
+    monkeypatch.setattr("demo.house.model.sunshine_kw", lambda local: 9 if local.minute % 15 == 0 else 0.3)
+    await house.change(heating=False, battery_mode="Standby", car_kwh=22, pv_limit_w=10_000)
+    hours = {(house.model.now + timedelta(hours=hour)).isoformat(): 9000 for hour in range(-3, 6)}
+    solar = {"subentry_type": "solar", "peak_kw": 10, "forecast_entries": [offer_forecast(house.hass, hours).entry_id]}
+    await house.start(SELLING | {"import_limit_kw": limit_kw}, car=CAR | {"ready_by": "16:00:00"}, solar=solar)
+    await house.run(10, step=5)
+    assert (reason(house, "car") == "waits_for_sun", house.model.wallbox_on) == (waits, not waits)
 
 
 async def test_a_tank_takes_sun_that_was_not_forecast(house):
