@@ -41,7 +41,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
         parts = building_devices(house) if isinstance(house, Building) else devices(house)
     parts += hybrid_devices(house) if isinstance(house, HybridHouse) else []
     if options.get("untidy"):
-        house.tapers = True
+        house.become_untidy()
         make_untidy(parts)
         parts.append(Plug(house, "switch.inverter_calibration", "Inverter calibration", "calibrating"))
     recorded = [

@@ -11,8 +11,8 @@ from homeassistant.helpers.entity import Entity
 
 from .entities import Dial, Gauge, Plug, Simulated, devices
 from .model import House, household_kw, outdoor_c
+from .water import KWH_PER_LITRE_K, Water
 
-KWH_PER_LITRE_K = 0.001163
 TANK_LITRES, TANK_KW = 200, 2.0
 SHOWERS_KW = {7: 2.0, 20: 1.5}  # By the hour of the day.
 CHP_KW, CHP_MIN_KW, CHP_HEAT_TO_POWER, BOILER_KW, STORE_LITRES = 4.0, 2.0, 2.2, 25.0, 1000
@@ -21,12 +21,35 @@ SHARED = ("pv_", "inverter_", "grid_power", "made_up")  # The parts of the house
 
 
 @dataclass
-class Flat(House):
+class TankHouse(House):
+    """A house with hot water. In a tidy one, that is well mixed."""
+
+    water: Water = field(default_factory=lambda: Water(48, TANK_LITRES, layers=1))
+
+    @property
+    def tank_c(self) -> float:
+        """What the tank's probe shows."""
+        return self.water.celsius
+
+    @tank_c.setter
+    def tank_c(self, celsius: float) -> None:
+        self.water.celsius = celsius
+
+    def become_untidy(self) -> None:
+        """Also let the water lie in layers."""
+        super().become_untidy()
+        self.water = Water(self.tank_c, TANK_LITRES)
+
+    def _heat_water(self, hours: float, kw: float) -> None:
+        self.water.step(hours, kw, self.water.litres_for(hours * SHOWERS_KW.get(self.now.hour, 0)))
+
+
+@dataclass
+class Flat(TankHouse):
     """A household with a dishwasher, and perhaps a hot-water tank."""
 
     size: float = 1
     has_tank: bool = False
-    tank_c: float = 48
     tank_setpoint_c: float = 50
     tank_powered: bool = True
 
@@ -42,8 +65,7 @@ class Flat(House):
 
     def _step(self, step: timedelta) -> None:
         hours = step / timedelta(hours=1)
-        kw = self.tank_kw - SHOWERS_KW.get(self.now.hour, 0) - 0.0014 * (self.tank_c - 20)
-        self.tank_c = max(self.tank_c + hours * kw / (TANK_LITRES * KWH_PER_LITRE_K), 10)
+        self._heat_water(hours, self.tank_kw)
         self.dishwasher_minutes = (self.dishwasher_minutes + 60 * hours) * self.dishwasher_on
 
 
@@ -60,6 +82,12 @@ class Building(House):
     def __post_init__(self) -> None:
         shared: dict[str, Any] = {"unavailable": self.unavailable, "deaf": self.deaf, "commands": self.commands}
         self.flats = [Flat(self.now, size=size, has_tank=size > 1, **shared) for size in (1.4, 1, 0.7)]
+
+    def become_untidy(self) -> None:
+        """Take the flats along."""
+        super().become_untidy()
+        for flat in self.flats:
+            flat.become_untidy()
 
     @property
     def chp_kw(self) -> float:

@@ -1,13 +1,14 @@
 """A simulated house with one heat pump for its radiators and its hot water."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 
 from homeassistant.helpers.entity import Entity
 
-from .building import KWH_PER_LITRE_K, SHOWERS_KW, TANK_LITRES, TankThermostat, Thermometer
+from .building import TANK_LITRES, TankHouse, TankThermostat, Thermometer
 from .entities import Dial, Gauge, Plug, devices
-from .model import House, household_kw, outdoor_c
+from .model import household_kw, outdoor_c
+from .water import Water
 
 PUMP_KW, LEAST_KW, TANK_KW = 3.0, 0.4, 2.0
 AIR_KWH_PER_K, WALLS_KWH_PER_K, AIR_TO_WALLS, LOSS_KW_PER_K, RADIATORS_KW_PER_K = 1.5, 12.0, 1.4, 0.35, 0.56
@@ -16,7 +17,7 @@ SHARED = ("grid_power", "made_up")  # The parts of the other house that this one
 
 
 @dataclass
-class CentralHouse(House):
+class CentralHouse(TankHouse):
     """The pump follows its curve, and heats the water first. Below its least power it runs in bursts."""
 
     curve_offset: float = 0
@@ -24,7 +25,7 @@ class CentralHouse(House):
     pump_powered: bool = True
     indoor_c: float = 20.4
     walls_c: float = 20.4
-    tank_c: float = 47
+    water: Water = field(default_factory=lambda: Water(47, TANK_LITRES, layers=1))
     tank_setpoint_c: float = 48
     heats_tank: bool = False
 
@@ -62,8 +63,7 @@ class CentralHouse(House):
             hours * (heat + FREE_KW - to_walls - LOSS_KW_PER_K * (self.indoor_c - outside_c)) / AIR_KWH_PER_K
         )
         self.walls_c += hours * to_walls / WALLS_KWH_PER_K
-        to_tank -= SHOWERS_KW.get(self.now.hour, 0) + 0.0014 * (self.tank_c - 20)
-        self.tank_c = max(self.tank_c + hours * to_tank / (TANK_LITRES * KWH_PER_LITRE_K), 10)
+        self._heat_water(hours, to_tank)
         self.heats_tank = self.tank_c < self.tank_setpoint_c - (0 if self.heats_tank else TANK_HYSTERESIS_K)
 
 

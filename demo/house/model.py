@@ -111,6 +111,10 @@ class House:
         """The meter; import is positive."""
         return self.net_kw + self.battery_kw
 
+    def become_untidy(self) -> None:
+        """Behave less simply."""
+        self.tapers = True
+
     def advance(self, local: datetime) -> None:
         """Let time pass, a minute or less at a time."""
         while (seconds := min(local.timestamp() - self.now.timestamp(), 60)) > 0.001:

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache
-from itertools import pairwise
 import math
 from random import Random
 from zoneinfo import ZoneInfo
 
+from demo.house.water import Water
+
 from .machine import ZONE
 
 HOUR = 1 / 60  # One step, in hours.
-KWH_PER_LITRE_K = 0.001163
 SELF_USE, HOLD, CHARGE, DISCHARGE = MODES = ("Self-use", "Hold", "Charge", "Discharge")
 CAR_KWH, PV_KW, CHP_KW, CHP_HEAT_KW, BOILER_KW = 50, 6, 1.5, 4, 12
 OWN_OFFSET, CENTRAL_KW, CENTRAL_LEAST_KW = 1, 2.5, 0.3
@@ -21,7 +21,7 @@ VOLTS, FUSE_AMPS, IMPORT_KW, DIMMED_KW = 230, 25, 14, 4.2
 FUSE_KW = FUSE_AMPS * VOLTS / 1000
 OVEN_KW, KETTLE_KW = 3.2, 2.2
 OVEN, DIMMING, POWER_CUT, CALIBRATION, CABIN = "oven", "dimming", "power cut", "calibration", "cabin heating"
-CALIBRATION_KW, CABIN_KW, LAYERS = 2.5, 3, 4
+CALIBRATION_KW, CABIN_KW = 2.5, 3
 PHASES = (1, 2, 3)
 ON_ONE_PHASE = {
     **dict.fromkeys(("oven", "dishwasher", "tank", "plant"), 1),
@@ -164,36 +164,13 @@ class Room:
         self.celsius += HOUR / self.hours * (self.k_per_kw * kw + 2 - loss)
 
 
-class Water:
-    """A tank in layers, heated from below. `celsius` is at its probe, in the upper half.
+class Tank(Water):
+    """`calls` is the state of its heater's own thermostat."""
 
-    `calls` is the state of its heater's own thermostat.
-    """
-
-    def __init__(self, celsius, litres, layers=LAYERS):
-        self.litres, self.layers, self.calls = litres, [celsius] * layers, False
-
-    @property
-    def celsius(self):
-        return self.layers[len(self.layers) // 2]
-
-    @celsius.setter
-    def celsius(self, celsius):
-        self.layers = [celsius] * len(self.layers)
+    calls = False
 
     def wants(self, setpoint_c, swing_k):
         return self.celsius < (setpoint_c if self.calls else setpoint_c - swing_k)
-
-    def step(self, kw, drawn_litres=0):
-        count, kwh_per_k = len(self.layers), self.litres * KWH_PER_LITRE_K
-        risen = drawn_litres * count / self.litres
-        layers = [own - (own - below) * risen for below, own in pairwise([10, *self.layers])]
-        layers = [each - HOUR * 0.0014 * (each - 18) / kwh_per_k for each in layers]
-        layers[0] += HOUR * kw * count / kwh_per_k
-        for top in range(1, count):  # Warm water rises, and mixes with what it passes.
-            if layers[top - 1] > layers[top]:
-                layers[: top + 1] = [sum(layers[: top + 1]) / (top + 1)] * (top + 1)
-        self.layers = layers
 
 
 class World:
@@ -211,7 +188,7 @@ class World:
         self.batteries = {"battery": Battery(10, 4, 5), "garage_battery": Battery(5, 2, 2.5)}
         self.rooms = {"lounge": Room(20.5, 25, 22), "cellar": Room(12, 14, 26), "annex": Room(19, 20, 5.5)}
         self.rooms["hall"] = Room(20.4, 45, 5)
-        self.waters = {"tank": Water(52, 200), "heat_pump": Water(48, 250), "plant": Water(62, 600, layers=1)}
+        self.waters = {"tank": Tank(52, 200), "heat_pump": Tank(48, 250), "plant": Tank(62, 600, layers=1)}
         self.car_kwh, self.plugged, self.trip_kw = 32.0, True, 0
         self.left_at = self.arrived_at = 0
         self.window_open, self.kettle_minutes, self.household_kw, self.shade = False, 0, 0.3, 1
@@ -316,8 +293,8 @@ class World:
         self.rooms["hall"].step(self.outdoor_c, kw["central_heat"])
         for name, cop in (("tank", 1), ("heat_pump", 3)):
             tap = self.luck.random() < (0.05 if hour in (7, 20) else 0.004 * (hour > 6))
-            self.waters[name].step(kw[name] * cop, tap * self.luck.uniform(2, 18))
-        self.waters["plant"].step(-kw["plant"] * CHP_HEAT_KW / CHP_KW + kw["boiler"] - kw["radiators"])
+            self.waters[name].step(HOUR, kw[name] * cop, tap * self.luck.uniform(2, 18))
+        self.waters["plant"].step(HOUR, -kw["plant"] * CHP_HEAT_KW / CHP_KW + kw["boiler"] - kw["radiators"])
         for name, water in self.waters.items():
             water.calls = bool(kw[name])
         self._move_on()
