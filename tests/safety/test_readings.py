@@ -33,7 +33,6 @@ async def test_a_grid_reading_that_shedding_does_not_move_is_dropped(house, monk
     stick(house, monkeypatch, "sensor.grid_power", 14500)
     await house.run(20)
     assert (house.model.wallbox_kw > 10, house.issues) == (True, [])
-    await house.change(car_plugged_in=False)
     await reported(house, 60)
     assert why(house) == ("sensor.grid_power", STUCK)
     monkeypatch.undo()

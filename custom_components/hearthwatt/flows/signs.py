@@ -19,7 +19,7 @@ SIGNS = {
     "grid_power_inverted": ("grid_power_entity", ("importing", "balanced", "exporting")),
     "power_inverted": ("power_entity", ("charging", "resting", "discharging")),
 }
-IDLE_KW = 0.05
+NOISE_KW = 0.05
 
 
 async def async_setup_preview(hass: HomeAssistant) -> None:
@@ -32,7 +32,7 @@ def in_words(hass: HomeAssistant, sensor: str, texts: tuple[str, str, str], *, i
     if (kw := power_kw(hass, sensor)) is None:
         return common_text(hass, "sign_no_reading" if sensor else "sign_no_sensor")
     kw -= power_kw(hass, less) or 0
-    text = texts[1] if abs(kw) < IDLE_KW else texts[0] if (kw > 0) != inverted else texts[2]
+    text = texts[1] if abs(kw) < NOISE_KW else texts[0] if (kw > 0) != inverted else texts[2]
     return common_text(hass, f"sign_{text}", power=f"{abs(kw):.1f} kW")
 
 

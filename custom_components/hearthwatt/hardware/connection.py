@@ -16,10 +16,9 @@ from ..engine.rolling.peak import Period
 from ..engine.timegrid import TimeGrid
 from ..storage import read_as
 from .doubt import SensorMonitor, believed, monitor
-from .doubt.thresholds import CONTACT, POWER
+from .doubt.thresholds import BALANCED_KW, CONTACT, LARGEST_ERROR_KW, POWER
 from .readings import Meter, as_number, power_kw, shown, state_of
 
-BALANCED_KW = 0.1
 FLOWING_KW = 0.3  # More than a meter's offset.
 SIGNAL_LASTS = timedelta(hours=2)  # A signal is expected to last as long again as it has, and at least this long.
 NO_LIMIT_KW = 1e5
@@ -182,6 +181,15 @@ class Connection:
         shown_kw = [each.shown if each.is_suspect else None for each in self.phase_monitors]
         unseen_kw = max(rest_kw - sum(filter(None, shown_kw)), 0)
         return [kw if stuck is None else stuck + unseen_kw for kw, stuck in zip(phases_kw, shown_kw, strict=True)]
+
+    @property
+    def phases_disagree(self) -> bool:
+        """Whether a phase shows far more than the grid's power and the other phases leave for it, whatever signs."""
+        grid_kw, phases_kw = self.grid_kw, self.phase_kw()
+        if grid_kw is None or not phases_kw or None in phases_kw:
+            return False
+        *others_kw, highest_kw = sorted(abs(kw or 0) for kw in phases_kw)
+        return highest_kw > abs(grid_kw) + sum(others_kw) + LARGEST_ERROR_KW
 
     def has_reported(self, rooms: Iterable[bool], since: datetime) -> bool:
         """Tell whether the sensors of some of the rooms have all reported since a moment."""

@@ -10,7 +10,7 @@ from homeassistant.core import HomeAssistant
 from .commands import Command, call
 from .steps import write
 
-IDLE_KW = 0.15
+RESTING_KW = 0.15
 SHARE = 0.25  # Of the expected power, since a car may use one phase of three.
 GRID_SHARE = 0.5  # The rest of the house moves the grid's reading too.
 RESTORED_WITHIN = 0.5  # Of what an attribute showed before.
@@ -49,8 +49,8 @@ class Outcome:
         if self.expected_kw:
             return self.kw / self.expected_kw >= SHARE
         if self.name == "hold":
-            return self.kw > -IDLE_KW
-        return abs(self.kw) < IDLE_KW
+            return self.kw > -RESTING_KW
+        return abs(self.kw) < RESTING_KW
 
 
 @dataclass(kw_only=True)
@@ -121,7 +121,7 @@ def _own_direction(outcomes: Sequence[Outcome]) -> int:
 def _grid_direction(outcomes: Sequence[Outcome]) -> int:
     """Return the direction of the grid's meter. Sun in a held battery misleads it."""
     rest = _rest(outcomes)
-    moves_while_held = rest.name == "hold" and abs(rest.kw or 0) >= IDLE_KW
+    moves_while_held = rest.name == "hold" and abs(rest.kw or 0) >= RESTING_KW
     goes_both_ways = any(each.expected_kw < 0 for each in outcomes if each.expected_kw)
     if moves_while_held and not goes_both_ways:
         return 0
@@ -139,7 +139,7 @@ def explanations(outcomes: Sequence[Outcome]) -> Iterator[tuple[str, ...]]:
     if rest.kw is None or rest.as_expected:
         return
     for free in (each for each in outcomes if each.expected_kw is None):
-        if free.kw is not None and abs(free.kw) < IDLE_KW:
+        if free.kw is not None and abs(free.kw) < RESTING_KW:
             yield (HOLD,)
 
 

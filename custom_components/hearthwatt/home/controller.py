@@ -43,9 +43,9 @@ class Controller:
         self._home = home
         self._hass = home.hass
         self._hand_backs: dict[str, HandBack] = {}
-        self._guard = Guard(home)
         self._health = Health(home, self._hand_backs)
         self._grid_check = GridCheck(home.hass, home.connection)
+        self._guard = Guard(home, self._grid_check)
         self._peak_keeper = PeakKeeper(home)
         self._wiring = Wiring()
         self._sharer = Sharer(home)
@@ -250,7 +250,8 @@ class Controller:
             if self._is_starting(device, kw):
                 self._admit(device, now)
                 kw = _decided_kw(device)
-            device.arbiter.allowance = (device.arbiter.allowance or Allowance(kw, now)).changed_to(kw, now)
+            if device.memory.driven or device.decision.action is not Action.HAND_BACK:
+                _allow(device, kw, now)
         due: list[Command] | None = None
         with device.isolated():
             due = self._driving(device, now)
@@ -372,13 +373,15 @@ class Controller:
         await home.store.async_save()
 
     async def _async_leave(self, devices: list[AnyDevice]) -> None:
-        """Hand devices back. What room there is goes first to what would freeze, and then by priority."""
+        """Hand devices back. What room there is goes to what runs, to what would freeze, and then by priority."""
         driven = [each for each in devices if each.memory.driven]
-        driven.sort(key=lambda each: (not each.freezes_unattended, -each.settings.priority))
+        driven.sort(key=lambda each: (not each.meter.kw, not each.freezes_unattended, -each.settings.priority))
         for device in driven:
             device.arbiter.stopping = True
             _decide(device, dt_util.utcnow())
             self._admit(device, dt_util.utcnow())
+            with device.isolated():
+                _allow(device, _decided_kw(device), dt_util.utcnow())
         await asyncio.gather(*map(self._async_leave_one, driven))
 
     async def _async_leave_one(self, device: AnyDevice) -> None:
@@ -414,7 +417,12 @@ def _is_an_amount(command: Command) -> bool:
 
 
 def _decided_kw(device: AnyDevice) -> float:
-    return device.shedding.kw_at(device.decision.value) if device.shedding and device.is_driven else 0
+    is_told = device.is_driven or (device.memory.driven and device.decision.action is not Action.LEAVE_ALONE)
+    return device.shedding.kw_at(device.decision.value) if device.shedding and is_told else 0
+
+
+def _allow(device: AnyDevice, kw: float, now: datetime) -> None:
+    device.arbiter.allowance = (device.arbiter.allowance or Allowance(kw, now)).changed_to(kw, now)
 
 
 def _decide(device: AnyDevice, now: datetime) -> None:

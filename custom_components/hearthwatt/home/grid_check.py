@@ -35,6 +35,7 @@ class GridCheck:
         self._flows: dict[str, float] = {}
         self._by_devices: dict[SensorMonitor, Witness] = {}
         self._by_balance: dict[SensorMonitor, Witness] = {}
+        self._by_shedding: dict[SensorMonitor, Witness] = {}
         self._status = Witness(connection.status_monitor)
 
     def check(self, devices: Collection[AnyDevice]) -> None:
@@ -46,6 +47,18 @@ class GridCheck:
             self._check_total(changes, devices)
             self._check_phases(changes)
             self._check_status()
+
+    def expect_relief(self, reliefs_kw: Floats) -> None:
+        """Note how far shedding should bring each reading down."""
+        sensors = self._connection.monitor, *self._connection.phase_monitors
+        for sensor, kw in zip(sensors, reliefs_kw, strict=True):
+            if kw:
+                self._by_shedding.setdefault(sensor, Witness(sensor)).add(kw)
+
+    def check_reliefs(self) -> None:
+        """Suspect a reading that shedding has not moved."""
+        for sensor, witness in self._by_shedding.items():
+            witness.suspect_if(witness.moved >= sensor.surely_shown)
 
     def _witnesses(self, sensor: SensorMonitor) -> tuple[Witness, Witness]:
         if sensor not in self._by_devices:

@@ -1,6 +1,5 @@
 """Keeps the live import under its limit and each phase under its fuse, and rests the house in a power cut."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 import math
@@ -18,12 +17,13 @@ from ..devices.base.memory import HeldBack
 from ..engine.horizon import Floats
 from ..engine.rolling.claims import Action, Rank
 from ..hardware.connection import expected_end
-from ..hardware.doubt import SensorMonitor, Witness
+from ..hardware.doubt.thresholds import BLINK
 from .clamp import true_rooms_kw
 from .coordinator import HomeCoordinator
+from .grid_check import GridCheck
 from .loads import Load, sheddable_loads
 from .starts import Start, Starts
-from .wiring import least_import_kw, shares
+from .wiring import least_import_kw, likely_shares, shares
 
 SHED_AFTER = timedelta(seconds=30)  # A limit bears a kettle for that long, and meters catch up with the last step.
 FUSE_AFTER = timedelta(seconds=3)  # A motor has started by then.
@@ -60,14 +60,14 @@ class Guard:
     Rooms and shares have one value for the whole connection, and then one for each phase that has a sensor.
     """
 
-    def __init__(self, home: HomeCoordinator) -> None:
+    def __init__(self, home: HomeCoordinator, grid_check: GridCheck) -> None:
         self._home = home
+        self._grid_check = grid_check
         self._connection = home.connection
         self._holds: dict[AnyDevice, _Hold] = {}
         self._on_probation: set[AnyDevice] = set()
         self._rested: set[AnyDevice] = set()
         self._starts = Starts()
-        self._reliefs: dict[SensorMonitor, Witness] = {}
         self._over_since: datetime | None = None
         self._shed_at = self._rest_until = dt_util.utcnow() - FRESH_WITHIN
         self._timer: CALLBACK_TYPE | None = None
@@ -95,7 +95,7 @@ class Guard:
         now, rooms = dt_util.utcnow(), self._rooms_kw()
         self._rest_in_power_cut(now)
         self._try_still_readings(rooms, now)
-        self._doubt_what_does_not_move()
+        self._grid_check.check_reliefs()
         if not (over := rooms < -TOLERANCE_KW).any():
             self._over_since = None
             self._look_again(None)
@@ -109,7 +109,7 @@ class Guard:
         if now >= due:
             left = np.nan_to_num(rooms, nan=np.inf, posinf=np.inf)
             self._shed(left, now)
-            self._expect_relief(over, left - np.where(over, rooms, 0))
+            self._grid_check.expect_relief(np.where(over, left - rooms, 0))
             self._shed_at = now
             due = now + SHED_AFTER
         self._look_again(due - now)
@@ -138,65 +138,59 @@ class Guard:
 
     def _loads(self) -> list[Load]:
         self._starts.drop(dt_util.utcnow())
-        return sheddable_loads(self._home.guarded_devices(), self._starts.draws_kw)
+        return sheddable_loads(self._home.guarded_devices())
 
     def _shed(self, rooms: Floats, now: datetime) -> None:
         """Take what the import limit may take. Only a fuse that is still overloaded then takes more."""
         loads = [load for load in self._loads() if load.device.obeys]
+        in_vain = [load.device for load in loads if self._was_held_in_vain(load, rooms, now)]
         for load in loads:
-            if load.device.role is Role.STORE and self._was_held_in_vain(load, rooms):
-                self._take(load, rooms.copy(), load.protected_kw, now)
-                continue
-            relief_kw = self._take(load, rooms, load.protected_kw, now)
-            if relief_kw and load.device.role is Role.STORE and not load.draw_kw:
+            is_battery = load.device.role is Role.STORE
+            if load.device in in_vain:
+                is_last_try = not is_battery and self._holds[load.device].cap.kw > 0
+                self._take(load, rooms if is_last_try else rooms.copy(), load.protected_kw, in_full=True)
+            elif self._take(load, rooms, load.protected_kw) and is_battery and not load.draw_kw:
                 return  # In self-use it gives power too, so look again before shedding more.
+        if self._may_be_a_glitch(now):
+            return
         under_fuses = np.append(np.inf, rooms[1:])
         for load in sorted(loads, key=lambda load: -load.protected_by):
             if load.gives_way_to_a_fuse:
-                self._take(load, under_fuses, 0, now)
+                self._take(load, under_fuses, 0)
         rooms[1:] = under_fuses[1:]
 
-    def _was_held_in_vain(self, load: Load, rooms: Floats) -> bool:
-        """Tell whether a fuse's overload has outlasted holding a battery back. One that calibrates obeys nothing."""
+    def _was_held_in_vain(self, load: Load, rooms: Floats, now: datetime) -> bool:
+        """Tell whether a device has had the time to slow down, and its meter or the overload shows that it has not."""
         hold = self._holds.get(load.device)
-        is_on_a_fuse = bool((rooms[1:] < -TOLERANCE_KW).any())
-        return is_on_a_fuse and hold is not None and self._over_since is not None and hold.since >= self._over_since
+        if hold is None or now - hold.since < SHED_AFTER + load.device.pace.lag:
+            return False
+        over_since = self._over_since or now
+        over = rooms < -TOLERANCE_KW
+        is_shown = now - over_since >= FRESH_WITHIN and self._connection.has_reported(over, hold.since + FUSE_AFTER)
+        cannot_wait = is_shown or bool(over[1:].any())
+        return (cannot_wait and hold.since >= over_since) or load.draw_kw > hold.cap.kw + LEAST_RAISE_KW
 
-    def _take(self, load: Load, rooms: Floats, floor_kw: float, now: datetime) -> float:
+    def _may_be_a_glitch(self, now: datetime) -> bool:
+        """Tell whether the overload is new, and the other meters deny it. No protection is broken for that."""
+        return now - (self._over_since or now) < BLINK and self._connection.phases_disagree
+
+    def _take(self, load: Load, rooms: Floats, floor_kw: float, *, in_full: bool = False) -> float:
         """Hold a load back as far as the overloads on its phases ask, but not below a floor. Return by how much."""
         share = shares(load.device, self._connection)
         is_helped = (rooms < -1e-9) & (share > 0)
         if not is_helped.any():
             return 0
-        kw = load.runnable_kw(load.draw_kw + float((rooms[is_helped] / share[is_helped]).min()))
-        if self._ignores_its_cap(load, now):
-            kw = 0
+        kw = 0 if in_full else load.runnable_kw(load.draw_kw + float((rooms[is_helped] / share[is_helped]).min()))
+        if hold := self._holds.get(load.device):
+            kw = min(kw, hold.cap.kw)
         if (kw := max(kw, floor_kw)) >= load.draw_kw or (floor_kw and kw > load.draw_kw - TOLERANCE_KW):
             return 0
         relief_kw = load.draw_kw - kw
         rooms += share * relief_kw
         load.draw_kw = kw
         self._cap(load.device, Cap(Rank.FUSE if is_helped[1:].any() else Rank.IMPORT_LIMIT, kw))
-        self._rest_until = now + RESTORE_AFTER
+        self._rest_until = dt_util.utcnow() + RESTORE_AFTER
         return relief_kw
-
-    def _ignores_its_cap(self, load: Load, now: datetime) -> bool:
-        """Tell whether a device has had the time to slow down, and has not. It may still stop."""
-        hold = self._holds.get(load.device)
-        if hold is None or now - hold.since < SHED_AFTER + load.device.pace.lag:
-            return False
-        return load.draw_kw > hold.cap.kw + LEAST_RAISE_KW
-
-    def _expect_relief(self, over: Iterable[bool], reliefs_kw: Floats) -> None:
-        """Note how far shedding should bring the readings down that are too high."""
-        sensors = self._connection.monitor, *self._connection.phase_monitors
-        for sensor, is_over, kw in zip(sensors, over, reliefs_kw, strict=True):
-            if is_over:
-                self._reliefs.setdefault(sensor, Witness(sensor)).add(kw)
-
-    def _doubt_what_does_not_move(self) -> None:
-        for sensor, witness in self._reliefs.items():
-            witness.suspect_if(witness.moved >= sensor.surely_shown)
 
     def _shown_free_kw(self, loads: list[Load]) -> Floats:
         """Return the room that can be given away. What the batteries give is none: they may be what keeps the limit.
@@ -208,7 +202,7 @@ class Guard:
         rooms = true_rooms_kw(connection, self._home.devices.values())
         for battery in (each for each in self._home.devices.values() if each.role is Role.STORE):
             kw = battery.decision.value * battery.is_driven if battery.meter.now_kw is None else battery.meter.now_kw
-            rooms += shares(battery, connection) * (kw if kw < 0 else 0)
+            rooms += likely_shares(battery, connection) * (kw if kw < 0 else 0)
         rooms = np.where(np.isnan(rooms), connection.ceilings_kw() - sum(drawn), rooms)
         return np.asarray(rooms, dtype=float)
 
@@ -217,63 +211,83 @@ class Guard:
         return sum(shares(each.device, self._connection) * each.unprotected_kw for each in _giving_way(load, loads))
 
     def _restore(self, now: datetime) -> None:
-        """Give one device what fits."""
+        """Give each device what fits, from the highest claim down."""
         loads = self._loads()
         for device in self._holds.keys() - {load.device for load in loads}:
             self._cap(device, None)
         free_kw = np.minimum(self._shown_free_kw(loads), self._starts.rooms_kw)
         for load in (each for each in reversed(loads) if each.device in self._holds):
-            cap, rooms = self._holds[load.device].cap, free_kw.copy()
-            rooms += self._given_up_for(load, loads)
-            most_kw = min(cap.kw, load.draw_kw) + _room_for(shares(load.device, self._connection), rooms)
+            cap, share = self._holds[load.device].cap, shares(load.device, self._connection)
+            held_kw = min(cap.kw, load.draw_kw)
+            most_kw = held_kw + _room_for(share, free_kw + self._given_up_for(load, loads))
+            part_kw = held_kw + _room_for(share, free_kw) if load.is_in_trouble else most_kw
             wanted_kw = load.wanted_kw
             if cap.rank is Rank.FUSE and load.least_kw < math.inf:  # It may start at any time.
                 wanted_kw = max(wanted_kw, load.least_kw)
             if not wanted_kw or most_kw >= wanted_kw:
                 self._cap(load.device, None)
-            elif most_kw >= max(load.least_kw, cap.kw + LEAST_RAISE_KW):
-                self._cap(load.device, Cap(cap.rank, most_kw))
+                free_kw -= share * max(load.wanted_kw - held_kw, 0)
+            elif part_kw >= max(load.least_kw, cap.kw + LEAST_RAISE_KW):
+                self._cap(load.device, Cap(cap.rank, part_kw))
+                free_kw -= share * (part_kw - held_kw)
             else:
                 continue
             self._rest_until = now + RESTORE_EVERY
-            return
+
+    def _make_room(self, load: Load, loads: list[Load], free_kw: Floats, more_kw: float) -> Floats | float:
+        """Shed others, so that a load can draw more. Return the room that this frees."""
+        connection, share = self._connection, shares(load.device, self._connection)
+        rooms = np.where(share > 0, free_kw - share * more_kw, np.inf)
+        others = _giving_way(load, loads) if more_kw > 0 else []
+        return sum(shares(each.device, connection) * self._take(each, rooms, each.protected_kw) for each in others)
 
     def admit(self, device: AnyDevice) -> None:
         """Make room for a device that is about to start, and hold it back as far as there is none."""
-        is_driven = device.decision.action is not Action.HAND_BACK
-        if is_driven and (device in self._holds or device in self._on_probation):
+        if device in self._on_probation and device.decision.action is not Action.HAND_BACK:
             self._on_probation.discard(device)
             return
         loads, now = self._loads(), dt_util.utcnow()
         if (load := next((each for each in loads if each.device is device), None)) is None:
             return
         draw_kw = load.draw_kw if device.role is Role.LOAD else max(device.meter.now_kw or 0, 0)
-        runs_already = draw_kw > 0 and load.least_kw == math.inf and device not in self._holds  # It could only be cut.
-        if (kw := load.decided_kw) <= draw_kw or runs_already:
+        if (kw := load.decided_kw) <= draw_kw:
             return
-        share, starts = shares(device, self._connection), self._starts
         stopping_kw = sum(shares(each.device, self._connection) * each.stopping_kw for each in loads)
         shown_kw = self._shown_free_kw(loads) + stopping_kw
-        free_kw = np.minimum(shown_kw, starts.rooms_kw)
         is_planned = device.arbiter.demand.rank is Rank.PLAN
-        if is_planned and starts.are_all_planned:  # The plan keeps the limit, which bears a kettle.
-            share[0] = 0
+        freed_kw: Floats | float = 0
+        runs_already = draw_kw > 0 and load.least_kw == math.inf and device not in self._holds  # It could only be cut.
+        if not runs_already:
+            free_kw = np.minimum(shown_kw, self._starts.rooms_kw)
+            if is_planned and self._starts.are_all_planned and not load.is_in_trouble:
+                free_kw[0] = np.inf  # The plan keeps the limit, which bears a kettle.
+            kw, freed_kw = self._fit(load, loads, draw_kw, free_kw)
+        if kw > draw_kw:
+            takes_kw = shares(device, self._connection) * (kw - draw_kw) - freed_kw
+            start = Start(device=device, kw=kw, at=now, is_planned=is_planned, rooms_kw=shown_kw, takes_kw=takes_kw)
+            self._starts.add(start)
+
+    def _fit(self, load: Load, loads: list[Load], draw_kw: float, free_kw: Floats) -> tuple[float, Floats | float]:
+        """Return the power at which a device may start, and the room that has been made for it.
+
+        Others may fail to give way. So one that might not be stopped again gets their room only once it shows.
+        """
+        device, share, now = load.device, shares(load.device, self._connection), dt_util.utcnow()
         rooms = free_kw + self._given_up_for(load, loads)
-        under_limit, under_fuses = _room_for(share[:1], rooms[:1]), _room_for(share[1:], rooms[1:])
-        if (most_kw := draw_kw + min(under_limit, under_fuses)) < kw:
-            rank = Rank.FUSE if draw_kw + under_fuses < kw else Rank.IMPORT_LIMIT
-            kw = load.runnable_kw(most_kw)
-            self._cap(device, Cap(rank, kw))
+        kw = load.fitting_kw(draw_kw + _room_for(share, rooms))
+        freed_kw = self._make_room(load, loads, free_kw, kw - draw_kw)
+        if load.is_in_trouble:
+            rooms = free_kw
+            freed_kw = 0
+            kw = load.fitting_kw(draw_kw + _room_for(share, rooms))
+        if kw < load.decided_kw:
+            is_for_a_fuse = draw_kw + _room_for(share[1:], rooms[1:]) < load.decided_kw
+            self._cap(device, Cap(Rank.FUSE if is_for_a_fuse else Rank.IMPORT_LIMIT, kw))
             self._rest_until = max(self._rest_until, now + RESTORE_EVERY)
-            if is_driven:
+            if device.decision.action is not Action.HAND_BACK:
                 place = int(np.argmin(np.divide(rooms, share, out=np.full_like(rooms, np.inf), where=share > 0)))
                 self._holds[device].refusal = _Refusal(place, self._rooms_kw()[place], now)
-        if kw > draw_kw:
-            takes_kw = shares(device, self._connection) * (kw - draw_kw)
-            rooms = np.where(share > 0, free_kw - takes_kw, np.inf)
-            for other in _giving_way(load, loads):
-                takes_kw -= shares(other.device, self._connection) * self._take(other, rooms, other.protected_kw, now)
-            starts.add(Start(device=device, kw=kw, at=now, is_planned=is_planned, rooms_kw=shown_kw, takes_kw=takes_kw))
+        return kw, freed_kw
 
     def _try_still_readings(self, rooms: Floats, now: datetime) -> None:
         """Let a device start after all if the reading in its way stands still. Shedding then shows if that is stuck."""

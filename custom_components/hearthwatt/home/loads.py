@@ -1,6 +1,6 @@
 """The devices that can give way to the connection, as the guard and the peak keeper see them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 import math
@@ -9,9 +9,10 @@ from homeassistant.util import dt as dt_util
 
 from ..devices.base import AnyDevice, Role, Shedding
 from ..devices.base.arbiter import STARTING, Cap
-from ..engine.rolling.claims import Action, Rank
+from ..engine.rolling.claims import Action, Decision, Rank
+from .starts import SHOWN_AFTER
 
-QUICK_LAG = timedelta(minutes=2)
+QUICK_METER = timedelta(minutes=2)
 
 
 @dataclass(kw_only=True)
@@ -23,6 +24,7 @@ class Load:
     wanted_kw: float  # What it would draw if the connection let it.
     decided_kw: float  # What it is to draw.
     least_kw: float  # The lowest power at which it runs, if that can be chosen.
+    wanted_by: Rank  # The rank of the claim that asks for that.
     protected_kw: float  # What the claims above the import limit keep it at,
     protected_by: Rank  # and the rank of the one that does.
     gives_way_to_a_fuse: bool
@@ -32,8 +34,15 @@ class Load:
     def place(self) -> tuple[int, bool, int]:
         """Its place in the order of shedding. All claims that come from the plan count as one rank."""
         device = self.device
-        rank = min(device.arbiter.demand.rank, Rank.SHORTEST_RUN)
+        rank = min(self.wanted_by, Rank.SHORTEST_RUN)
         return -rank, device.role is not Role.STORE, device.settings.priority
+
+    @property
+    def is_in_trouble(self) -> bool:
+        """Whether it might not be stopped again: it is handed back, or has a fault, or has not obeyed of late."""
+        device, now = self.device, dt_util.utcnow()
+        has_disobeyed = device.driver.disobeyed(now) or device.proof.ignored(now)
+        return bool(device.decision.action is Action.HAND_BACK or device.fault or has_disobeyed)
 
     @property
     def stopping_kw(self) -> float:
@@ -50,34 +59,43 @@ class Load:
         """Return a power, or nothing if it cannot run on that."""
         return kw if kw >= self.least_kw else 0
 
+    def fitting_kw(self, most_kw: float) -> float:
+        """Return what it is to draw, or as much of that as it can run on within a power."""
+        return self.decided_kw if most_kw >= self.decided_kw else self.runnable_kw(most_kw)
 
-def sheddable_loads(devices: Iterable[AnyDevice], starting_kw: Mapping[AnyDevice, float] | None = None) -> list[Load]:
-    """List those that can be held back, in the order in which they are: the lowest claim, batteries, by priority.
 
-    `starting_kw` is what some are about to draw, whatever their meters show.
-    """
+def sheddable_loads(devices: Iterable[AnyDevice]) -> list[Load]:
+    """List those that can be held back, in the order in which they are: the lowest claim, batteries, by priority."""
     loads = []
     for device in devices:
         if device.shedding and (device.settings.control or device.memory.driven):
             with device.isolated():
-                loads += [_load(device, device.shedding, (starting_kw or {}).get(device, 0))] if device.drivable else []
+                loads += [_load(device, device.shedding)] if device.drivable else []
     return sorted(loads, key=lambda load: load.place)
 
 
-def _draw_kw(device: AnyDevice, shedding: Shedding) -> float:
-    """Go by what a device was let draw, until a slow meter can show that."""
-    allowance, lag = device.arbiter.allowance, device.meter.monitor.lag
-    was_told = device.memory.driven and device.decision.action is not Action.LEAVE_ALONE
-    if allowance is None or not was_told or lag <= QUICK_LAG:
-        return shedding.draw_kw()
-    is_shown = dt_util.utcnow() - allowance.since >= lag
+def _draw_kw(device: AnyDevice, shedding: Shedding, decided_kw: float) -> float:
+    """Go by what a device was let draw, until its meter can show that."""
+    allowance, lag, shown_kw = device.arbiter.allowance, device.meter.monitor.lag, shedding.draw_kw()
+    if allowance is None or device.decision.action is Action.LEAVE_ALONE:
+        return shown_kw
+    age = dt_util.utcnow() - allowance.since
     could_give = device.role is Role.STORE and not allowance.kw
-    return shedding.draw_kw() if is_shown or could_give else allowance.kw
+    if lag > QUICK_METER and age < lag and not could_give:
+        return allowance.kw
+    return max(shown_kw, min(allowance.kw, decided_kw)) if age < SHOWN_AFTER else shown_kw
 
 
-def _load(device: AnyDevice, shedding: Shedding, starting_kw: float) -> Load:
+def _wanted_by(device: AnyDevice, held_back: Decision) -> Rank:
+    """Return the rank that counts. What is due may hide behind the plan, and a fault earns no place ahead of that."""
+    demand = device.arbiter.demand
+    rank = Rank.PLAN if device.fault and demand.action is Action.HAND_BACK else demand.rank
+    return min(rank, Rank.DUE) if held_back.overrules(Rank.DUE) else rank
+
+
+def _load(device: AnyDevice, shedding: Shedding) -> Load:
     arbiter, decided_kw = device.arbiter, shedding.kw_at(device.decision.value)
-    draw_kw = max(_draw_kw(device, shedding), min(starting_kw, decided_kw))
+    draw_kw = _draw_kw(device, shedding, decided_kw)
     value = math.inf if device.decision.claim is STARTING else device.decision.value
     under_limit = arbiter.under(Cap(Rank.IMPORT_LIMIT, 0))
     is_protected = under_limit.overrules(Rank.IMPORT_LIMIT)
@@ -92,6 +110,7 @@ def _load(device: AnyDevice, shedding: Shedding, starting_kw: float) -> Load:
         wanted_kw=shedding.kw_at(arbiter.demand.value),
         decided_kw=decided_kw,
         least_kw=shedding.least_kw(),
+        wanted_by=_wanted_by(device, under_limit),
         protected_kw=protected_kw,
         protected_by=under_limit.rank,
         gives_way_to_a_fuse=arbiter.under(Cap(Rank.FUSE, 0)).value < value,

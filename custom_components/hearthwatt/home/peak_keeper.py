@@ -17,7 +17,7 @@ MARGIN_KW = 0.03  # It aims this far below the peak, so that one period's small 
 SETTLE = timedelta(seconds=30)  # Until the meters show a change.
 LEAST_RUN = timedelta(minutes=3)
 LEAST_RAISE_KW = 0.2
-IDLE_KW = 0.1  # A battery that is kept from charging stays in its mode at this power.
+TRICKLE_KW = 0.1  # A battery that is kept from charging stays in its mode at this power.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,7 +133,7 @@ class PeakKeeper:
                 if device in self._caps:
                     caps[device] = before
             elif kw < load.wanted_kw:
-                caps[device] = max(kw, IDLE_KW) if device.role is Role.STORE else kw
+                caps[device] = max(kw, TRICKLE_KW) if device.role is Role.STORE else kw
         return caps
 
     def _stop(self, loads: list[Load], excess_kw: float) -> None:

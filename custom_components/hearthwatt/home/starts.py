@@ -39,11 +39,6 @@ class Starts:
         self._recent = [each for each in self._recent if now - each.at < SHOWN_AFTER and not _is_taken_back(each)]
 
     @property
-    def draws_kw(self) -> dict[AnyDevice, float]:
-        """What their devices are about to draw."""
-        return {each.device: each.kw for each in self._recent}
-
-    @property
     def are_all_planned(self) -> bool:
         """Whether the plan has allowed for all of them."""
         return all(each.is_planned for each in self._recent)
@@ -59,6 +54,8 @@ class Starts:
 
 def _is_taken_back(start: Start) -> bool:
     device = start.device
+    if (allowance := device.arbiter.allowance) and allowance.kw < start.kw / 2:
+        return True
     with device.isolated():
         return device.shedding is None or device.shedding.kw_at(device.decision.value) < start.kw / 2
     return True

@@ -67,6 +67,12 @@ def shares(device: AnyDevice, connection: Connection) -> Floats:
     return np.append(1, _spread(ALL_PHASES, phases))
 
 
+def likely_shares(device: AnyDevice, connection: Connection) -> Floats:
+    """Return the same, but spread a device of unknown phase over all, so that its power counts only once."""
+    phases = len(connection.settings.phase_current_entities)
+    return np.append(1, _spread(phase_of(device) or ALL_PHASES, phases)) if phases else np.ones(1)
+
+
 def _is_small(device: AnyDevice) -> bool:
     if device.role is Role.STORE and device.rated_kw > MOST_ON_ONE_PHASE_KW:
         return False

@@ -14,7 +14,7 @@ from ..engine.forecast.series import DAY, Array, Steps, middles, slot_edges
 from ..engine.forecast.sun import Sun
 from ..engine.forecast.wind import Turbine
 from ..engine.timegrid import TimeGrid
-from ..hardware.connection import BALANCED_KW
+from ..hardware.doubt.thresholds import BALANCED_KW
 from ..hardware.readings import live_panels_kw, power_kw
 from ..storage import without_nulls
 from .const import (

@@ -16,7 +16,7 @@ from ...engine.rolling.pilot import Pilot
 from ...engine.rolling.steady import moved_on
 from ...engine.rolling.wants import can_make_up
 from ...engine.timegrid import TimeGrid
-from ...hardware.connection import BALANCED_KW
+from ...hardware.doubt.thresholds import BALANCED_KW
 from ...inputs import Inputs
 
 ON_KW = 1e-4

@@ -1,0 +1,60 @@
+"""The guard counts on no device that has not given way, and takes no more than it must."""
+
+from datetime import timedelta
+
+import pytest
+
+from tests.house import BATTERY, CAR, cheap
+from tests.safety.kit import DEGREES, FREEZER, GRID, add_relays, stick
+
+from .kit import FUSED, PHASES, override, reason, wire
+
+LIMIT = GRID | {"import_limit_kw": 12}
+NO_PRICES = {"buy": {"source": {"type": "entity", "entity_id": "sensor.absent"}}}
+TANK = {"subentry_type": "hot_water", "temperature_entity": "sensor.water", "heater_entity": "switch.tank"}
+
+
+async def test_a_car_that_stays_a_little_over_its_cap_is_stopped_for_a_fuse(house):
+    await wire(house)
+    await house.start(FUSED, car=CAR | {"max_amps": 15})
+    await override(house, "car", "on", hours=1)
+    house.model.deaf.add(CAR["current_entity"])
+    await house.change(extra_kw=11.4 - house.model.grid_kw)
+    await house.run(2)
+    assert max(float(house.state(phase)) for phase in PHASES) <= 16
+
+
+async def test_a_car_is_not_handed_back_into_the_room_of_a_battery_that_does_not_give_way(house):
+    house.price = cheap("22:00-23:00", low=0.01)
+    await wire(house, battery_kwh=1, car_kwh=45)
+    await house.start(LIMIT, car=CAR, battery=BATTERY)
+    house.model.deaf |= {BATTERY["mode_entity"], BATTERY["charge_power_entity"]}
+    await house.change(unavailable={CAR["plugged_entity"]})
+    await house.run(15, 5)
+    assert (house.model.battery_kw, house.model.wallbox_on, house.issues) == (5, True, ["entity_unavailable"])
+    assert house.model.grid_kw <= 12
+
+
+async def test_a_cold_tank_takes_its_room_from_a_car_with_no_plan(house):
+    await wire(house)
+    house.errors_expected = True
+    await add_relays(house, tank=False)
+    house.hass.states.async_set("sensor.water", 30, DEGREES)
+    await house.start(LIMIT | NO_PRICES, car=CAR | {"priority": 5}, tank=TANK | {"control": True, "priority": 1})
+    await house.change(extra_kw=5)
+    await house.run(2)
+    assert reason(house, "car") == "shed"
+    assert reason(house, "tank") != "shed"
+
+
+@pytest.mark.parametrize(("minutes", "runs"), [(1, True), (3, False)])
+async def test_a_phase_that_the_grid_meter_denies_ends_a_freezers_run_only_if_it_lasts(
+    house, monkeypatch, minutes, runs
+):
+    await wire(house, pump_on=True)
+    await house.start(FUSED, freezer=FREEZER)
+    house.home.devices["freezer"].memory.must_run_until = house.model.now + timedelta(hours=2)
+    await house.run(1)
+    stick(house, monkeypatch, PHASES[1], 60)
+    await house.run(minutes)
+    assert house.model.pump_on == runs
