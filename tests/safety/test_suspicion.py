@@ -2,9 +2,10 @@
 
 import pytest
 
+from custom_components.hearthwatt.engine.rolling.claims import Rank, Reason, order
 from demo.house.model import House
 from tests.devices.room.kit import SWITCHED, add_switch, add_thermometer, temperatures
-from tests.house import BATTERY, CAR, ROOM, cheap
+from tests.house import BATTERY, CAR, ROOM, cheap, without
 from tests.order.kit import BACKED_UP, FUSED, PHASES, override, wire
 
 from .kit import DEGREES, GRID, LEVEL, add_relays, reported, stick, why
@@ -122,3 +123,44 @@ async def test_a_grid_status_that_says_cut_is_believed_unless_power_is_imported(
     await house.start(GRID | {"power_cut_entity": "binary_sensor.cut"}, room=ROOM)
     await house.run(135, 15)
     assert (house.model.setpoint_c < 20, house.issues) == (is_cut, [] if is_cut else ["sensor_ignored"])
+
+
+async def test_a_frozen_coarse_thermometer_neither_cools_nor_overheats_a_room(house, monkeypatch):
+    monkeypatch.setattr("demo.house.model.ROOM_HOURS", 22)
+    await house.change(room_c=12.2)
+    await add_switch(house)
+    house.hass.states.async_set("sensor.thermometer", 12, DEGREES)
+    await house.start(room=SWITCHED | {"preset": "away"})
+    seen = await temperatures(house, 16, 20)
+    assert 10.5 < min(seen) < max(seen) < 24
+
+
+async def test_a_heater_that_has_failed_is_not_rested_for_hours_to_try_its_thermometer(house, monkeypatch):
+    await add_switch(house)
+    monkeypatch.setattr("demo.house.model.HEATER_KW", 0)
+    for celsius in (7.2, 6.6, 6):
+        house.hass.states.async_set("sensor.thermometer", celsius, DEGREES)
+        await (house.run(30, 15) if celsius < 7 else house.start(room=without(SWITCHED, "power_entity")))
+    await house.run(240, 30)
+    assert [on for _, on in house.told(SWITCHED["switch_entity"])].count(False) == 0
+
+
+async def test_a_tank_is_heated_before_use_can_have_made_it_cold_behind_a_frozen_probe(house):
+    house.begin_at("2027-01-11 06:30")
+    house.price = cheap("20:00-23:00", high=5)
+    await add_relays(house, tank=False)
+    house.hass.states.async_set("sensor.water", 41, DEGREES)
+    tank = {"subentry_type": "hot_water", "temperature_entity": "sensor.water", "heater_entity": "switch.tank"}
+    await house.start(tank=tank | {"hygiene_days": 0, "control": True})
+    house.home.devices["tank"].plan_claims = lambda *_: [order(Rank.PLAN, 0, Reason("idle"))]
+    await house.run(60, 15)
+    assert house.state("sensor.tank_reason").startswith("Heats")
+
+
+async def test_a_wrong_value_that_was_reported_is_reported_at_once_after_a_restart(house):
+    house.hass.states.async_set("sensor.wall", -127, DEGREES)
+    await house.start(room=ROOM | {"temperature_entity": "sensor.wall"})
+    assert not house.issues
+    await house.run(20, 5)
+    await house.restart()
+    assert house.issues == ["entity_unavailable"]

@@ -115,9 +115,16 @@ class Proof:
         if seen.at_once and since - instruction.since > SETTLING + lag.usual:
             return False
         self._wrong_at = now
-        if seen.effect is not Effect.NONE and now - since >= SETTLING + lag.usual:
+        if seen.effect is not Effect.NONE and self._is_shown(instruction, seen, since, now, lag):
             self._note_defiance(instruction, seen, now, lag)
         return self._count_in_vain(instruction.name, seen, now - last_wrong_at, now, lag)
+
+    @staticmethod
+    def _is_shown(instruction: Instruction, seen: Observation, since: datetime, now: datetime, lag: Lag) -> bool:
+        """Tell whether a wrong effect has lasted. An opposite in a slow meter's first news began with the command."""
+        patience = SETTLING + lag.usual
+        is_answer = seen.effect is Effect.OPPOSITE and since - instruction.since <= lag.usual
+        return now - (instruction.since if is_answer else since) >= patience
 
     def _note_obedience(self, instruction: Instruction, now: datetime, lag: Lag) -> None:
         self.acquit(instruction.name)

@@ -191,9 +191,11 @@ class Health:
             self._silent_since.pop((owner, entity_id), None)
             return timedelta()
         silence = now - self._silent_since.setdefault((owner, entity_id), now)
-        if monitor and monitor.reading.grade is Grade.PROVEN:
-            return silence + GAP
-        return silence * (GAP / monitor.longest_gap) if monitor else silence
+        if monitor is None:
+            return silence
+        if why and silence >= monitor.longest_gap:
+            monitor.confirm_failure()
+        return silence + GAP if why and monitor.has_failed else silence * (GAP / monitor.longest_gap)
 
     def _is_removed(self, entity_id: str) -> bool:
         entry = er.async_get(self._hass).async_get(entity_id)

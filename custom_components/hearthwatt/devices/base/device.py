@@ -297,6 +297,9 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
         self.data = data
         if self.memory.stop:
             self.memory.stop.settings = fingerprint(data)
+        if self.settings.control and not had_control:  # What it did before its owner took over is no news.
+            self.driver.failing = None
+            self.proof = Proof()
         is_let_go = had_control and not self.settings.control
         if is_let_go and self.overrides.mode:
             self.overrides.end()

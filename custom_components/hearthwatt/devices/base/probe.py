@@ -18,6 +18,11 @@ class WaterProbe:
         self._cooling = Witness(self.monitor)
         self.shown_c: float | None = None  # It lasts through a gap.
 
+    @property
+    def coldest_c(self) -> float | None:
+        """What it shows, less what use has taken since that last changed. Cold water cannot wait for a suspicion."""
+        return None if self.shown_c is None else self.shown_c + min(self._balance.moved, 0)
+
     def read(self, change_k: float, hours: float, *, is_given_up: bool) -> float | None:
         """Return the temperature to go by, given how far heating and the usual use have moved it."""
         sensor, balance, cooling = self.monitor, self._balance, self._cooling

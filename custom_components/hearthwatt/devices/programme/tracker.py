@@ -8,7 +8,6 @@ from ...engine.rolling.cycle_detector import Aftermath, CycleDetector, Expectati
 from ...engine.rolling.windows import MINUTE
 from ...hardware.doubt import Witness
 from ...hardware.machine import says_running, told_minutes
-from ...hardware.readings import state_of
 from ..appliance import Appliance
 from ..base.metering import CutOffCheck, draws_power
 from .plug import PlugKeeper
@@ -27,7 +26,6 @@ class CycleTracker:
         self._machine = machine
         self._memory = machine.memory
         self._meter = machine.meter
-        self._reported_at: datetime | None = None
         self._cut_off_check = CutOffCheck(self._meter)
         self._steady_draw = Witness(self._meter.monitor)
         self.plug = PlugKeeper(machine)
@@ -85,16 +83,8 @@ class CycleTracker:
             minutes=meter.minutes,
             previous_kw=meter.previous_kw,
             kw=meter.kw,
-            report_minutes=self._minutes_between_reports(),
+            report_minutes=meter.monitor.habits.last_gap_minutes,
         )
-
-    def _minutes_between_reports(self) -> float | None:
-        state = state_of(self._machine.hass, self._meter.entity_id)
-        before = self._reported_at
-        self._reported_at = state.last_reported if state else None
-        if before and self._reported_at and self._reported_at > before:
-            return (self._reported_at - before) / MINUTE
-        return None
 
     def _take_told_length(self) -> None:
         machine, memory = self._machine, self._memory

@@ -10,7 +10,7 @@ from ...hardware.doubt import SensorMonitor, Witness, monitor
 from ...hardware.doubt.thresholds import AIR, LOWERED_BLINDLY_HOURS, MODEL_ERROR, PROOF_TIMES, STEADY_PUMP
 from ..base import Device
 from ..base.metering import draws_power
-from ..room.thermometers import OutdoorCheck, longest_stillness
+from ..room.thermometers import OutdoorCheck, StillnessCheck
 from .offsets import offsets_of
 from .response import CLEAR_K
 from .settings import PumpMemory, PumpSettings
@@ -28,6 +28,7 @@ class HouseLearner:
         self._busy = False
         self.monitor = monitor(pump.hass, pump.settings.temperature_entity, AIR)
         self._indoors = Witness(self.monitor)
+        self._stillness = StillnessCheck(self.monitor)
         self._lowered_hours = Witness(self.monitor)
         self._outdoors = OutdoorCheck(pump.hass, pump.settings.outdoor_entity)
         self._flow = Witness(pump.meter.monitor)
@@ -102,7 +103,7 @@ class HouseLearner:
         is_lowered = offset is not None and offset < offsets_of(self._pump).own
         self._lowered_hours.add(self._pump.meter.minutes / 60 * is_lowered)
         has_swung = self.was_lowered_blindly or self._indoors.span >= PROOF_TIMES * self.monitor.surely_shown
-        self._indoors.convict_if(True, longest_stillness(self.monitor) / (PROOF_TIMES if has_swung else 1))
+        self._stillness.check(has_swung=has_swung)
         self._outdoors.compare(weather_c)
         self._flow.follow(None if offset is None else self.flow_k(offset))
         runs = draws_power(self._pump.meter, self._pump.settings.min_kw)

@@ -10,13 +10,14 @@ from ...hardware.doubt.thresholds import (
     AT_ONCE,
     CLEAR_LOSS_K,
     DIAL_SHARE,
+    LARGEST_LOOK_K,
     MODEL_ERROR,
     MOST_PATIENT_STEPS,
     PROOF_TIMES,
 )
 from ..base import Device
 from .settings import RoomMemory, RoomSettings
-from .thermometers import longest_stillness
+from .thermometers import StillnessCheck
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,9 +58,10 @@ class TemperatureEstimator:
         self.monitor = monitor(room.hass, room.settings.thermometer, AIR)
         self._model = Witness(self.monitor)
         self._dial = Witness(self.monitor)
-        self._time = Witness(self.monitor)
+        self._stillness = StillnessCheck(self.monitor)
         self._error: float = MODEL_ERROR[False]
         self._effort = 0
+        self._unheated_c = 0.0  # Where it would settle with no heat.
         self._run_k = 0.0  # How far the present effort has moved the room.
         self._furthest_k = {1: 0.0, -1: 0.0}  # The most that one run and one rest have.
         self._needless_looks = 0
@@ -72,6 +74,11 @@ class TemperatureEstimator:
         return 0 if memory.estimate_c is None or memory.read_c is None else memory.estimate_c - memory.read_c
 
     @property
+    def furthest_drift_k(self) -> float:
+        """How far the room may be from the reading, if that is stuck and the model too slow."""
+        return self._error * self.drift_k
+
+    @property
     def patience_k(self) -> float:
         """How much further than at first the model must go before it counts, as it has been wrong."""
         return self._needless_looks * self.monitor.step
@@ -79,21 +86,27 @@ class TemperatureEstimator:
     @property
     def proof_k(self) -> float:
         """How far a run and a rest must each have moved the room by the model."""
-        return PROOF_TIMES * self._error * self.monitor.surely_shown
+        return min(PROOF_TIMES * self._error * self.monitor.surely_shown, LARGEST_LOOK_K)
 
     @property
     def coldest_c(self) -> float | None:
-        """The lowest that the room may be at if its reading is stuck."""
+        """The lowest that the room may be at if its reading is stuck: it may cool faster than its model."""
         memory = self._memory
         if memory.read_c is None or not self.monitor.is_suspect:
             return None
-        return memory.read_c + min(self.drift_k, self._error * self.drift_k)
+        span_k = memory.read_c - self._unheated_c
+        if not 0 < -self.drift_k < span_k:
+            return memory.read_c + self.drift_k
+        share_left = 1 + self.drift_k / span_k
+        return self._unheated_c + span_k * math.pow(share_left, self._error)
 
     def advance(self, stretch: Stretch, celsius: float | None, dial_c: float | None) -> None:
         """Take the reading, the time since the last one, and the thermostat's own if that is another."""
         memory = self._memory
         self._error = MODEL_ERROR[stretch.learnt.trusted]
+        self._unheated_c = stretch.outdoor_c + stretch.learnt.model.free_heat_c
         if celsius is not None and celsius != memory.read_c:
+            self._judge_heater(stretch, celsius)
             self._start_from(celsius)
         elif memory.estimate_c is not None:
             self._run_on(stretch, memory.estimate_c)
@@ -101,9 +114,15 @@ class TemperatureEstimator:
         self._dial.follow(dial_c)
         has_swung = DIAL_SHARE * self._dial.span >= self.monitor.surely_shown
         self._dial.suspect_if(has_swung)
-        self._dial.convict_if(has_swung, longest_stillness(self.monitor) / PROOF_TIMES)
+        self._stillness.check(has_swung=has_swung)
         self._model.convict_if(min(self._furthest_k.values()) >= self.proof_k)
-        self._time.convict_if(True, longest_stillness(self.monitor))
+
+    def _judge_heater(self, stretch: Stretch, celsius: float) -> None:
+        """Blame the heater if a thermometer that moves shows next to nothing of what that should have done."""
+        memory = self._memory
+        expected_k = stretch.sign * self.drift_k
+        gained_k = stretch.sign * (celsius - (memory.read_c or celsius))
+        memory.works_in_vain = expected_k > 0 and PROOF_TIMES * self._error * gained_k < expected_k
 
     def _start_from(self, celsius: float) -> None:
         memory = self._memory
@@ -128,4 +147,4 @@ class TemperatureEstimator:
         self._run_k += effort * stretch.sign * change_k
         if effort < 0 or (effort > 0 and stretch.is_delivered):
             self._furthest_k[effort] = max(self._furthest_k[effort], self._run_k)
-        self._model.suspect_if(is_known and self._error * abs(self.drift_k) >= self.monitor.surely_shown, AT_ONCE)
+        self._model.suspect_if(is_known and abs(self.furthest_drift_k) >= self.monitor.surely_shown, AT_ONCE)

@@ -117,26 +117,40 @@ class SwitchedRoom(RoomDevice):
             is_held_back = decision.rank in (Rank.FUSE, Rank.POWER_CUT, Rank.IMPORT_LIMIT)
             if settings.on_when_released and not self.off:
                 return not is_held_back
-            low, high = sorted(settings.edge(period, sign) for period in ("away", "eco"))
+            away_c, eco_c = (settings.edge(period, sign) for period in ("away", "eco"))
+            low, high = sorted((away_c if self.off else (away_c + eco_c) / 2, eco_c))
             setpoint = setpoint if is_held_back else min(max(setpoint, low), high)
         if (celsius := self._regulated_c) is None:
             celsius = self.memory.estimate_c = setpoint
+        elif self._may_be_far_from(setpoint):
+            return True
         elif self.estimator.monitor.is_suspect and not self.arbiter.caps:
             return self._looks_closer(setpoint)
         return switched_on(sign, celsius, setpoint, was_on=bool(self.memory.on))
 
+    def _may_be_far_from(self, setpoint: float) -> bool:
+        """Tell whether a reading that stands may hide a room far short of its setpoint, before it is even suspect."""
+        read_c, drift_k = self.sensors.celsius, self.estimator.furthest_drift_k
+        if read_c is None or self.sign * drift_k >= 0 or self.arbiter.caps:
+            return False
+        return self.sign * (setpoint - read_c - drift_k) > FAR_OUTSIDE_K - SWITCH_OFF_K * bool(self.memory.on)
+
     def _looks_closer(self, setpoint: float) -> bool:
         """Be a thermostat on the estimate, with runs so long that a working thermometer must show one.
 
-        The model may be wrong, so a room that has not answered to heating is kept well clear of frost.
+        The model may be wrong, so a room that has not answered to heating is kept well clear of frost. If its heater
+        has failed, the reading may be right: it is then kept as warm as is safe if the reading is not.
         """
         estimator, sign = self.estimator, self.sign
         read, drift = sign * (self.memory.read_c or 0), sign * estimator.drift_k
         aim = sign * setpoint
         safe_aim = max(aim, sign * self.settings.edge("away", sign))
+        far_end = sign * self.settings.edge("comfort", -sign)
+        if self.memory.works_in_vain and read < aim:
+            return read + drift < far_end + SWITCH_ON_K * bool(self.memory.on)
         if self.memory.on:
-            far_end = sign * self.settings.edge("comfort", -sign) + FAR_OUTSIDE_K + estimator.patience_k
-            return read + drift < min(safe_aim + estimator.proof_k + SWITCH_OFF_K, far_end)
+            too_far = far_end + (FAR_OUTSIDE_K + estimator.patience_k if read < aim else 0)
+            return read + drift < min(safe_aim + estimator.proof_k + SWITCH_OFF_K, too_far)
         is_clear = abs(drift) >= estimator.monitor.surely_shown + estimator.patience_k
         likely = read + drift if is_clear else read
         return likely < (safe_aim if drift > 0 else aim) - SWITCH_ON_K or self.may_freeze

@@ -1,18 +1,24 @@
 """Checks of thermometers that need no model."""
 
-from datetime import timedelta
-
 from homeassistant.core import HomeAssistant
 
 from ...hardware.doubt import SensorMonitor, Witness, monitor
-from ...hardware.doubt.thresholds import ONE_KELVIN_WITHIN, OUTDOORS, WEATHER_SHARE
+from ...hardware.doubt.thresholds import ONE_KELVIN_WITHIN, OUTDOORS, PROOF_TIMES, WEATHER_SHARE
 
 FINEST_STEP_K = 0.1  # A sensor with finer ones may still report only so much.
 
 
-def longest_stillness(indoors: SensorMonitor) -> timedelta:
-    """Return for how long a healthy room may stay within one of its thermometer's steps."""
-    return ONE_KELVIN_WITHIN * max(indoors.step, FINEST_STEP_K)
+class StillnessCheck:
+    """Convicts an indoor thermometer that has stood for longer than any room stays within one of its steps."""
+
+    def __init__(self, indoors: SensorMonitor) -> None:
+        self._indoors = indoors
+        self._time = Witness(indoors)
+
+    def check(self, *, has_swung: bool) -> None:
+        """Judge it. It gets less time if something else says that the room has swung meanwhile."""
+        longest = ONE_KELVIN_WITHIN * max(self._indoors.step, FINEST_STEP_K)
+        self._time.convict_if(True, longest / PROOF_TIMES if has_swung else longest)
 
 
 class OutdoorCheck:

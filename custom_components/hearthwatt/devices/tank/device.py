@@ -106,7 +106,7 @@ class TankDevice(Device[TankSettings, TankMemory]):
         if before is None:
             self.changed(replan=True)
         margin_k = HYSTERESIS_K / 2 if self._is_cold else -HYSTERESIS_K / 2
-        self._is_cold = min(celsius, probe.shown_c or celsius) < self._least_c(now) + margin_k
+        self._is_cold = (probe.coldest_c or celsius) < self._least_c(now) + margin_k
 
     def _follow_hygiene(self, now: datetime, celsius: float) -> None:
         settings, hygiene = self.settings, self.memory.hygiene

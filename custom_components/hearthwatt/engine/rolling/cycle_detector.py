@@ -41,7 +41,7 @@ class PowerSample:
     minutes: float
     previous_kw: float | None
     kw: float | None
-    report_minutes: float | None = None  # Between its last two reports, if there is a new one.
+    report_minutes: float | None = None  # Between its last two reports.
 
     @property
     def kwh(self) -> float:

@@ -32,6 +32,11 @@ class Habits:
             self._gaps.append(gap)
             self.rhythm_seconds = median_high(self._gaps)
 
+    @property
+    def last_gap_minutes(self) -> float | None:
+        """The time between its last two reports."""
+        return self._gaps[-1] / 60 if self._gaps else None
+
     def note_change(self, size: float) -> None:
         """Take the size of a change."""
         self._changes.append(size)

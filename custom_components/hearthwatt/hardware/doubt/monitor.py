@@ -13,6 +13,7 @@ import probatio
 from ...engine.rolling.windows import DAY, MINUTE
 from .habits import Habits
 from .thresholds import (
+    DROPOUT,
     ERROR_JUMP_SHARE,
     GAP,
     LONG_GAP,
@@ -61,6 +62,7 @@ class Past:
     """What is stored of a sensor: the value at which it is stuck, its step, and when it was of no use."""
 
     stuck_at: float | None = None
+    failed_at: float | None = None  # A value that it has shown for too long to be a glitch.
     step: float | None = None
     spans: list[Span]  # Start and end in POSIX time; the end is 0 while it lasts.
 
@@ -96,6 +98,11 @@ class SensorMonitor:
         return self._verdict.grade is Grade.SUSPECT
 
     @property
+    def has_failed(self) -> bool:
+        """Whether it is proven stuck, or still shows a wrong value that has lasted, perhaps before a restart."""
+        return self.why is not None and self.shown in (self.past.stuck_at, self.past.failed_at)
+
+    @property
     def step(self) -> float:
         """The usual size of its changes."""
         coarsest = self.quantity.coarsest_step
@@ -113,8 +120,9 @@ class SensorMonitor:
 
     @property
     def longest_gap(self) -> timedelta:
-        """For how long a healthy one may be missing: for a dropout, or for one lost poll."""
-        return max(GAP, self.lag if self.habits.is_polled else min(self.lag, LONG_GAP))
+        """For how long a healthy one may be missing: for a dropout and the poll after it, or for one lost poll."""
+        dropout = max(GAP, DROPOUT + min(self.lag, GAP))
+        return max(dropout, self.lag if self.habits.is_polled else min(self.lag, LONG_GAP))
 
     def longest_lag(self, now: datetime) -> timedelta:
         """Return how long it may take, given for how long it has been silent."""
@@ -195,7 +203,8 @@ class SensorMonitor:
         if self._believed is None:
             return False
         quantity, change = self.quantity, shown - self._believed
-        slack = self.step + quantity.per_minute * (self.lag / MINUTE)
+        lag = min(self.lag, GAP) if shown in quantity.errors else self.lag  # A still sensor seems slower than it is.
+        slack = self.step + quantity.per_minute * (lag / MINUTE)
         if shown in (*quantity.errors, *quantity.resets, *quantity.blanks):
             return abs(change) > ERROR_JUMP_SHARE * min(quantity.rise, quantity.fall) + slack
         slack += quantity.per_minute * ((now - self._believed_at) / MINUTE)
@@ -221,9 +230,16 @@ class SensorMonitor:
         if why:
             past.spans.append([self.changed_at.timestamp(), 0])
         past.stuck_at = self.shown if why in (Why.STUCK, Why.STILL_DRAWS) else None
+        past.failed_at = past.failed_at if why else None
         self._save()
 
     # What its witnesses find. It holds until the value changes.
+
+    def confirm_failure(self) -> None:
+        """Take it that a wrong value is no glitch."""
+        if self.why and not self.has_failed:
+            self.past.failed_at = self.shown
+            self._save()
 
     def suspect(self) -> None:
         """Take it that the value may be stuck."""

@@ -52,7 +52,8 @@ STEPS_TO_SHOW = 1.5  # A value may lie at the far end of its step, and sensors r
 SETTLING = timedelta(minutes=6)  # Devices ramp, and an inverter takes up to five minutes to start.
 AT_ONCE = timedelta()  # A fuse and frost cannot wait for that.
 BLINK = timedelta(seconds=90)  # A contact that restarts, or loses one message, is right again by then.
-GAP = timedelta(minutes=15)  # Restarts and radio dropouts are over by then.
+DROPOUT = timedelta(minutes=10)  # Restarts and radio dropouts are over by then,
+GAP = timedelta(minutes=15)  # and a local sensor has shown that.
 LONG_GAP = timedelta(minutes=45)  # A sensor that can be done without is not worth an issue sooner.
 ERROR_JUMP_SHARE = 0.2  # Of a jump. A smaller one is enough if it ends at a value of resets or errors.
 PROOF_TIMES = 3  # As much as a sensor surely shows: the margin for what no model knows of.
@@ -66,6 +67,7 @@ WEATHER_SHARE = 0.5  # A sheltered sensor follows the weather entity by no less.
 OPEN_WINDOW_LOSS = 0.5  # A window that adds less to the room's loss costs little to heat against.
 ONE_KELVIN_WITHIN = timedelta(days=30)  # No thermostat holds a room to a tenth for more than three days.
 LOWERED_BLINDLY_HOURS = 2.5  # Whatever its model says, a light house has lost more than a kelvin by then.
+LARGEST_LOOK_K = 7  # No thermometer hides what any model takes for so much, and more would overheat a room.
 MOST_PATIENT_STEPS = 4  # Each needless closer look makes the next wait for one more step, up to so many.
 
 # Hot water.
