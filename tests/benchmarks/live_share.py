@@ -176,14 +176,17 @@ class Shared(Control):
         super().__init__(house)
         self._draws = defaultdict(DrawTracker)
         self._checks = defaultdict(CrossingCheck)
+        self._saturations = defaultdict(wants.Saturation)
+        self._wants = []
         self._last = ShareOut()
 
     def step(self, now):
         house = self.house
         for battery in house.batteries:
             self._step_battery(battery, now)
-        wanted = [(each, self._want(each, now)) for each in (*house.loads, *house.batteries)]
-        takers = {each.name: self._taker(each, want, now) for each, want in wanted if want}
+        if now.second == 0:  # A home asks at each of its steps: at least once a minute.
+            self._wants = [(each, self._want(each, now)) for each in (*house.loads, *house.batteries)]
+        takers = {each.name: self._taker(each, want, now) for each, want in self._wants if want}
         flows = Flows(grid_kw=house.meter.kw, read_at=house.meter.read_at)
         price = LivePrice(buy=world.buy(now), sell=world.sell(now), until=now)
         self._last = share_out(now, flows, price, takers, self._last)
@@ -192,7 +195,7 @@ class Shared(Control):
             self.set_car(car, now, share.kw if share else self.plan.kw(car), is_sun=bool(share and share.is_sun))
         share = self._last.shares.get(house.rod.name)
         house.rod.set(now, share.kw if share else 0, is_sun=True)
-        for each, want in wanted:
+        for each, want in self._wants:
             if want:
                 self._draws[each.name].note(now, each.set_kw, want.lag)
 
@@ -202,7 +205,8 @@ class Shared(Control):
         if isinstance(device, world.Inverter):
             value = self.plan.pilots[device.name].charging_value(0, device.kwh)
             able_kw = device.most_kw * (device.kwh < 0.995 * device.capacity_kwh)
-            return wants.battery_want(value, able_kw, device.set_kw, device.meter.kw, self.house.meter.kw)
+            able_kw = self._saturations[device.name].able_kw(now, able_kw, device.meter.kw, self.house.meter.kw)
+            return wants.battery_want(value, able_kw, device.set_kw)
         if not self.may_follow_sun(device, now):
             return None
         return Want(

@@ -8,6 +8,7 @@ from custom_components.hearthwatt.engine.billing.live import LivePrice
 from custom_components.hearthwatt.engine.rolling.draws import Draw, DrawTracker, OwnReading
 from custom_components.hearthwatt.engine.rolling.live import Flows
 from custom_components.hearthwatt.engine.rolling.sharing import ShareOut, Taker, Want, share_out
+from custom_components.hearthwatt.engine.rolling.wants import Saturation, battery_want
 
 NOON, STEP, MINUTE = datetime(2027, 6, 1, 12, tzinfo=UTC), timedelta(seconds=10), timedelta(minutes=1)
 PRICE = LivePrice(buy=0.3, sell=0.05, until=NOON)
@@ -148,3 +149,15 @@ def test_planned_power_keeps_the_gap_after_a_start_on_sun_only_if_it_can_wait():
         home.wants["car"] = replace(CAR, planned_kw=6, can_wait=can_wait)
         assert home.run(1, 0) == {"car": kw}
         assert home.run(10, 0) == {"car": 6}
+
+
+def test_a_rod_does_not_chase_a_battery_that_takes_less_than_it_could():
+    saturation, last, rod_kw, seen = Saturation(), ShareOut(), 0, []
+    for minute, takes_kw in enumerate([1] * 10 + [5] * 6):
+        now, stored_kw = NOON + minute * MINUTE, min(3 - rod_kw, takes_kw)
+        flows = Flows(grid_kw=rod_kw + stored_kw - 3, read_at=now)
+        want = battery_want(0.3, saturation.able_kw(now, 5, stored_kw, flows.grid_kw), None)
+        battery, rod = Taker(want, Draw(stored_kw, stored_kw, True)), Taker(ROD, Draw(rod_kw, rod_kw, True), rod_kw)
+        last = share_out(now, flows, PRICE, {"battery": battery, "rod": rod}, last)
+        seen.append(rod_kw := last.shares["rod"].kw)
+    assert (set(seen[1:10]), seen[-1]) == ({1.8}, 0)

@@ -16,7 +16,7 @@ from ...engine.rolling.modes import CHANGES_A_DAY, Mode, Order
 from ...engine.rolling.pilot import is_partial, shown_mode
 from ...engine.rolling.sharing import Want
 from ...engine.rolling.team import keeps_for_the_grid
-from ...engine.rolling.wants import battery_want
+from ...engine.rolling.wants import Saturation, battery_want
 from ...hardware.commands import Command
 from ...hardware.controls import Intents
 from ...hardware.doubt.thresholds import BATTERY_STANDS, CALIBRATION
@@ -64,6 +64,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         memory.log.changes_a_day = self.inverter.changes_a_day or CHANGES_A_DAY
         self._limits = LevelLimits(self)
         self._team = Team(self)
+        self._saturation = Saturation()
         self._filling = Filling(self)
         self.plan = BatteryPlan(self, self.inverter, self._learner, self._team, self._filling)
         self._ration: list[Claim] = []
@@ -160,7 +161,8 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
         able_kw = self._learner.most_kw(percent)[0] if percent < self.settings.max_percent else 0
         if self.memory.partly:
             able_kw = min(able_kw, self.memory.power_kw)
-        return battery_want(value, able_kw, forced_kw(self), self.meter.now_kw, self.home.grid_kw or 0)
+        able_kw = self._saturation.able_kw(now, able_kw, self.meter.now_kw, self.home.connection.grid_kw or 0)
+        return battery_want(value, able_kw, forced_kw(self))
 
     # Its claims.
 

@@ -1,15 +1,18 @@
 """What a plan makes of a device's want of spare sun, at home and in the backtest."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 import math
 
 import numpy as np
 
 from ..horizon import ON_KW, Floats
 from .sharing import Want
+from .team import Debounce
 
 BUYING_KW = 0.1
-EXPORTING_KW = 0.5
+MARGIN_KW = 0.15
+SATURATED_AFTER = timedelta(seconds=30)
+FREE_AFTER = timedelta(minutes=2)
 ROOM_MARGIN = 4
 # For what is switched. A contactor wears, and some cars fall asleep after a few short charges.
 STARTS_AFTER = timedelta(minutes=2)
@@ -37,10 +40,27 @@ def can_make_up(power_kw: Floats, most_kw: float, room_kw: Floats, slots: int | 
     return bool(free_kw.sum() >= ROOM_MARGIN * power_kw[0])
 
 
-def battery_want(value: float, able_kw: float, set_kw: float | None, kw: float | None, grid_kw: float) -> Want:
-    """Ask loads to leave a battery what it could store. While power is exported, it takes all that it can already."""
-    if set_kw is not None:
-        return Want(value=value, most_kw=max(set_kw, 0), planned_kw=max(set_kw, 0))
-    if kw is None:  # What it takes is part of the house's load.
-        return Want(value=value, most_kw=0)
-    return Want(value=value, most_kw=max(kw, 0) if grid_kw < -EXPORTING_KW else able_kw)
+def battery_want(value: float, able_kw: float, set_kw: float | None) -> Want:
+    """Ask loads to leave a battery what it is forced to take, or in self-use what it could store."""
+    if set_kw is None:
+        return Want(value=value, most_kw=able_kw)
+    return Want(value=value, most_kw=max(set_kw, 0), planned_kw=max(set_kw, 0))
+
+
+class Saturation:
+    """A battery in self-use that lets power be exported takes all that it can, as when it is cold or nearly full."""
+
+    def __init__(self) -> None:
+        self._exporting = Debounce()
+        self._taking_all = Debounce()
+        self._is_saturated = False
+
+    def able_kw(self, now: datetime, rated_kw: float, kw: float | None, grid_kw: float) -> float:
+        """Return what to leave it. A margin keeps a little exported, until it shows that it can take that too."""
+        if kw is None:  # What it takes is part of the house's load.
+            return 0
+        if self._exporting.follow(now, SATURATED_AFTER, holds=grid_kw < -2 * MARGIN_KW):
+            self._is_saturated = True
+        if self._taking_all.follow(now, FREE_AFTER, holds=grid_kw > -MARGIN_KW / 2):
+            self._is_saturated = False
+        return min(max(kw, 0) + MARGIN_KW, rated_kw) if self._is_saturated else rated_kw

@@ -68,7 +68,7 @@ class SimulatedBattery(Member[Battery]):
         pilot, now = self.pilot(decided), slot - decided.first
         mode, kw = pilot.orders[now]
         set_kw = None if mode is Mode.SELF_USE else kw * DIRECTIONS.get(mode, 0)
-        return battery_want(pilot.charging_value(now, self.kwh), self._run(kw or math.inf)[0], set_kw, 0, 0)
+        return battery_want(pilot.charging_value(now, self.kwh), self._run(kw or math.inf)[0], set_kw)
 
     def follow(self, decided: Decided, slot: int, net_kw: float) -> float:
         """Follow the real load in the mode that the plan gives."""
