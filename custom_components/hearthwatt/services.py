@@ -16,7 +16,7 @@ from . import backtest, inputs, optimize, wishes
 from .const import DOMAIN
 from .devices.appliance import Appliance
 from .devices.base import Schedule
-from .devices.car import CarDevice
+from .devices.car import Car
 from .engine import CaseError
 from .engine.simulate.what_if import Offers
 from .flows.offers import describe_devices
@@ -69,7 +69,7 @@ async def _compare_tariffs(turn: asyncio.Lock, call: ServiceCall) -> ServiceResp
 
 async def _compare_window(turn: asyncio.Lock, call: ServiceCall) -> ServiceResponse:
     device, *others = await async_devices_of(call)
-    if others or not isinstance(device, Appliance | CarDevice):
+    if others or not isinstance(device, Appliance | Car):
         raise refusal("one_window")
     schedule = _schedule(home := device.home.config_entry.runtime_data)
     await async_check_reader(call, home)

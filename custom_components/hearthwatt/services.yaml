@@ -88,6 +88,61 @@ cancel_run:
     entity:
       integration: hearthwatt
 
+add_trip:
+  target:
+    entity:
+      integration: hearthwatt
+  fields:
+    ready_by:
+      required: true
+      selector:
+        datetime:
+    target_percent:
+      selector:
+        number:
+          min: 1
+          max: 100
+          unit_of_measurement: "%"
+    energy_kwh:
+      selector:
+        number:
+          min: 0.5
+          max: 500
+          step: any
+          mode: box
+          unit_of_measurement: kWh
+    distance_km:
+      selector:
+        number:
+          min: 1
+          max: 2000
+          mode: box
+          unit_of_measurement: km
+    name:
+      example: Seaside
+      selector:
+        text:
+
+remove_trip:
+  target:
+    entity:
+      integration: hearthwatt
+  fields:
+    ready_by:
+      selector:
+        datetime:
+
+set_car:
+  target:
+    entity:
+      integration: hearthwatt
+  fields:
+    car:
+      selector:
+        device:
+          integration: hearthwatt
+          model: Car
+
 override:
   target:
     entity:

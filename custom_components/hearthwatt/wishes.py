@@ -1,7 +1,8 @@
-"""The actions by which people say what they want: a run, an override, a pause, or to be away."""
+"""The actions by which people say what they want: a run, a trip, an override, a pause, or to be away."""
 
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import combinations
 from typing import Any
 
 from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
@@ -14,6 +15,9 @@ import probatio
 from .const import DOMAIN
 from .devices.appliance import FURTHEST_REQUEST, Appliance
 from .devices.base import AnyDevice, Request, Requests
+from .devices.car import Car
+from .engine.rolling.recognition import GUEST
+from .engine.rolling.trips import Trip
 from .engine.rolling.windows import DayRule, periods
 from .home.targets import async_devices_of, async_home_of
 from .home.wishes import LONGEST_ABSENCE, Wishes
@@ -21,6 +25,7 @@ from .issues import async_check_right, refusal
 
 LONGEST_HOLD = timedelta(days=7)
 AMOUNTS = ("target_percent", "energy_kwh")
+TRIP_AMOUNTS = (*AMOUNTS, "distance_km")
 
 
 def _dated(value: Any) -> datetime:
@@ -34,12 +39,23 @@ def _dated(value: Any) -> datetime:
 _WHEN = probatio.Any(_dated, cv.time)
 _DURATION = probatio.All(cv.time_period, probatio.Range(min=timedelta(minutes=1), max=LONGEST_HOLD))
 _HOME = {probatio.Optional(ATTR_CONFIG_ENTRY_ID): cv.string}
+_AMOUNTS = {
+    probatio.Optional("target_percent"): probatio.All(probatio.Coerce(float), probatio.Range(1, 100)),
+    probatio.Optional("energy_kwh"): probatio.All(probatio.Coerce(float), probatio.Range(0.5, 500)),
+}
 REQUEST_RUN = cv.make_entity_service_schema(
     {
         **{probatio.Optional(key): _WHEN for key in ("earliest", "ready_by", "keep_until")},
         probatio.Optional("duration"): probatio.All(_DURATION, probatio.Range(max=timedelta(days=1))),
-        probatio.Optional("target_percent"): probatio.All(probatio.Coerce(float), probatio.Range(1, 100)),
-        probatio.Optional("energy_kwh"): probatio.All(probatio.Coerce(float), probatio.Range(0.5, 500)),
+        **_AMOUNTS,
+    }
+)
+ADD_TRIP = cv.make_entity_service_schema(
+    {
+        probatio.Required("ready_by"): _WHEN,
+        **_AMOUNTS,
+        probatio.Optional("distance_km"): probatio.All(probatio.Coerce(float), probatio.Range(1, 2000)),
+        probatio.Optional("name"): probatio.All(cv.string, probatio.Length(max=100)),
     }
 )
 OVERRIDE = cv.make_entity_service_schema(
@@ -62,6 +78,9 @@ def async_setup_services(hass: HomeAssistant) -> None:
     register = partial(hass.services.async_register, DOMAIN)
     register("request_run", _request_run, REQUEST_RUN)
     register("cancel_run", _cancel_run, cv.make_entity_service_schema({}))
+    register("add_trip", _add_trip, ADD_TRIP)
+    register("remove_trip", _remove_trip, cv.make_entity_service_schema({probatio.Optional("ready_by"): _WHEN}))
+    register("set_car", _set_car, cv.make_entity_service_schema({probatio.Optional("car"): cv.string}))
     register("override", _override, OVERRIDE)
     register("pause", _pause, PAUSE)
     register("away", _away, AWAY)
@@ -121,17 +140,50 @@ async def _cancel_run(call: ServiceCall) -> None:
     for device in await _with_runs(call):
         if isinstance(device, Appliance):
             device.cancel_run()
-        elif device.requests and device.memory.request:
+        elif device.requests and device.requests.standing():
             device.requests.take(None)
         else:
             raise device.refusal("nothing_to_cancel")
+
+
+async def _cars(call: ServiceCall) -> list[Car]:
+    if cars := [device for device in await async_devices_of(call) if isinstance(device, Car)]:
+        return cars
+    raise refusal("no_car")
+
+
+async def _add_trip(call: ServiceCall) -> None:
+    for one, other in combinations(TRIP_AMOUNTS, 2):
+        _refuse_both(call, one, other)
+    now, ready_by = dt_util.utcnow(), _moment(call, "ready_by")
+    for car in await _cars(call):
+        if ready_by is None or not now < ready_by <= now + LONGEST_ABSENCE:
+            raise car.refusal("bad_trip")
+        if "target_percent" in call.data and not car.settings.level_entity:
+            raise car.refusal("other_fields", fields="energy_kwh, distance_km, ready_by, name")
+        given = {key: call.data[key] for key in (*TRIP_AMOUNTS, "name") if key in call.data}
+        car.vehicle.trips.add(Trip(ready_by=ready_by, **given))
+
+
+async def _remove_trip(call: ServiceCall) -> None:
+    for car in await _cars(call):
+        car.vehicle.trips.remove(_moment(call, "ready_by"))
+
+
+async def _set_car(call: ServiceCall) -> None:
+    """Say which car is on a charger. With none named, it is a guest."""
+    stay, *others = {car.stay for car in await _cars(call)}
+    keys = {each.owner.device_id: each.key for each in stay.possible_cars} | {None: GUEST}
+    if others or call.data.get("car") not in keys:
+        raise refusal("which_car")
+    stay.tell(keys[call.data.get("car")], dt_util.utcnow())
 
 
 async def _override(call: ServiceCall) -> None:
     if (start := _moment(call, "start")) and start > dt_util.utcnow() + LONGEST_HOLD:
         raise refusal("bad_start", days=str(LONGEST_HOLD.days))
     for device in await async_devices_of(call):
-        device.override(call.data["mode"], call.data.get("duration"), start)
+        device.driven_by.override(call.data["mode"], call.data.get("duration"), start)
 
 
 async def _wishes(call: ServiceCall) -> Wishes:

@@ -51,6 +51,7 @@ actions:
           'did_not_start': 'did not start',
           'energy': 'will lack ' ~ by ~ ' at its deadline',
           'not_charging': 'is not charging, and lacks ' ~ by,
+          'own_limit': 'will lack ' ~ by ~ ', as the limit in the car is too low',
           'too_cold': 'will be up to ' ~ by ~ ' too cold',
           'too_warm': 'will be up to ' ~ by ~ ' too warm',
           'import_limit': 'will pass the import limit by ' ~ by,

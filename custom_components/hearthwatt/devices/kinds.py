@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from homeassistant.config_entries import ConfigSubentry
+
 from .appliance import LoadDevice
 from .base import AnyDevice
 from .battery import BatteryDevice
-from .car import CarDevice
+from .car import CarDevice, FurtherCar, charger_of
 from .generator import GeneratorDevice
 from .plant import PlantDevice
 from .programme import InterceptedProgramme, ProgrammeDevice
@@ -36,3 +38,15 @@ def kind_of(subentry_type: str, data: Mapping[str, Any]) -> type[AnyDevice]:
     if data["type"] == "load":
         return LoadDevice
     return InterceptedProgramme if data.get("intercept") else ProgrammeDevice
+
+
+def kinds_of(subentries: Mapping[str, ConfigSubentry]) -> dict[str, type[AnyDevice]]:
+    """Return the class for each of a home's subentries. Of the cars that name one charger, the first drives it."""
+    kinds = {key: kind_of(each.subentry_type, each.data) for key, each in subentries.items()}
+    chargers = []
+    for key in [key for key, kind in kinds.items() if kind is CarDevice]:
+        charger = charger_of(subentries[key].data)
+        if charger and charger in chargers:
+            kinds[key] = FurtherCar
+        chargers.append(charger)
+    return kinds

@@ -1,13 +1,15 @@
 """The forms of a car: its charger, then what is wanted by when."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.config_entries import SubentryFlowResult
-from homeassistant.const import CONF_NAME, UnitOfElectricCurrent
+from homeassistant.config_entries import ConfigSubentry, SubentryFlowResult
+from homeassistant.const import CONF_NAME, UnitOfElectricCurrent, UnitOfLength
 from homeassistant.helpers import selector
 
-from ..devices.car import CarSettings
+from ..devices.car import CarSettings, charger_of, charger_settings
 from . import essentials
+from .checks import doubt
 from .device import own_actions_error
 from .fields import (
     ACTIONS,
@@ -15,6 +17,7 @@ from .fields import (
     DAYS,
     FLAG,
     HOLD,
+    LEVEL,
     NAME,
     PERCENT,
     POWER_SENSOR,
@@ -27,6 +30,7 @@ from .fields import (
     minutes,
     number,
 )
+from .form import Problems, in_sections
 from .found import FoundFlow
 
 AMPS = number(6, 80, "A")
@@ -50,14 +54,39 @@ CHARGER = {
         "hold_minutes": HOLD,
     },
 }
+SAME_CHARGER = "same_charger_as"
+AMOUNTS = {
+    "target_percent": number(1, 100, "%"),
+    "energy_kwh": number(0.5, 500, "kWh"),
+    "distance_km": number(1, 2000, "km"),
+}
+WHEREABOUTS = {
+    "cable_entity": entity("binary_sensor", "input_boolean", "sensor"),
+    "cable_states": selector.TextSelector({"multiple": True}),
+    "place_entity": entity("device_tracker", "binary_sensor", "input_boolean"),
+    "wake_entity": entity("button", "input_button", "switch", "script"),
+}
+BESIDE_LEVEL = {
+    "own_limit_entity": LEVEL,
+    "range_entity": entity("sensor", units=set(UnitOfLength), error="not_distance"),
+}
 
 
 class CarFlow(FoundFlow):
     """Adds or changes a car."""
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
-        """Ask for the charger."""
+        """Ask for the charger, or for a car whose charger it shares."""
+        cars = {each.subentry_id: each for each in self._cars() if not each.data.get("present_entity")}
+        if user_input and (first := cars.get(user_input.get(SAME_CHARGER, ""))):
+            shared = charger_settings(first.data)
+            self.data |= shared
+            own = {key: user_input[key] for key in (CONF_NAME, "level_entity") if key in user_input}
+            user_input = in_sections(self.with_phase(CHARGER), shared | own)
         fields = self.unless_recognised(CHARGER, *CONTROLS, "plugged_entity", "phase_entity", "actions")
+        if cars and not (self.own_id or "profile" in self.data):
+            options = ({"value": key, "label": each.title} for key, each in cars.items())
+            fields = {CONF_NAME: NAME, SAME_CHARGER: choice(options), **fields}
         form = await self.async_ask_first(user_input, CarSettings, fields, self._check)
         return form or await self.async_step_needs()
 
@@ -78,7 +107,11 @@ class CarFlow(FoundFlow):
             "follow_surplus": FLAG,
             "margin_minutes": minutes(0, 720),
         }
+        rare |= {"preheat_minutes": minutes(0, 120), "kwh_per_100km": number(5, 60, "kWh")}
+        own, amounts = dict(WHEREABOUTS), dict(AMOUNTS)
         if "level_entity" in self.data:
+            own |= BESIDE_LEVEL
+            rare |= {"enough_percent": PERCENT, "ceiling_percent": PERCENT}
             fields |= {
                 "capacity_kwh": essentials.CAR["capacity_kwh"],
                 "target_percent": PERCENT,
@@ -87,12 +120,35 @@ class CarFlow(FoundFlow):
             rare |= {"efficiency_percent": number(50, 100, "%"), "energy_kwh": number(0, 200, "kWh")}
         else:
             fields |= {"energy_kwh": number(0, 200, "kWh"), "at_once_kwh": number(0, 200, "kWh")}
-        fields |= {"ready_by": CLOCK, "more": rare}
-        return self.ask("needs", user_input, CarSettings, fields, _check_needs, required=PHASE_VALUES) or self.finish(
-            CarSettings
-        )
+            del amounts["target_percent"]
+        trips = Rows("trip", {"weekdays": DAYS["weekdays"], "ready_by": CLOCK, **amounts}, ("ready_by",))
+        plans = {"trips": trips, "calendar_entity": entity("calendar")}
+        fields |= {"ready_by": CLOCK, "plans": plans, "own": own, "more": rare}
+        return self.ask("needs", user_input, CarSettings, fields, _check_needs, required=PHASE_VALUES) or self._save()
 
-    def _check(self, data: dict[str, Any]) -> Errors:
+    def _save(self) -> SubentryFlowResult:
+        """Store the car. What it says of a charger that it shares holds for the other cars too."""
+        others = self.sharing_hardware(self.data)
+        joins = others and not (self.own_id and charger_of(self._opened) == charger_of(self.data))
+        if joins:
+            self.data = self.data | charger_settings(others[0].data)
+        result = self.finish(CarSettings)
+        entry = self._get_entry()
+        if self.own_id and not joins:
+            shared = charger_settings(entry.subentries[self.own_id].data)
+            for other in others:
+                own = {key: value for key, value in other.data.items() if key not in charger_settings(other.data)}
+                self.hass.config_entries.async_update_subentry(entry, other, data=own | shared)
+        return result
+
+    def _cars(self) -> list[ConfigSubentry]:
+        return [each for each in self.others() if each.subentry_type == "car" and charger_of(each.data)]
+
+    def sharing_hardware(self, data: Mapping[str, Any]) -> list[ConfigSubentry]:
+        """List the cars that name the same charger."""
+        return [each for each in self._cars() if charger_of(each.data) == charger_of(data)]
+
+    def _check(self, data: dict[str, Any]) -> Problems:
         if data["min_amps"] > data["max_amps"]:
             return {"max_amps": "most_below_least"}
         if errors := own_actions_error(data, ("charge_actions", "stop_actions"), CONTROLS):
@@ -101,6 +157,9 @@ class CarFlow(FoundFlow):
             return {"switch_entity": "needs_switch"}
         if "phase_entity" in data and (data["phases"] != "3" or "switch_entity" not in data):
             return {"phases": "cannot_switch_phases"}
+        for other in self.sharing_hardware(data):
+            if other.data.get("level_entity", "") == data.get("level_entity"):
+                return {"level_entity": doubt("sensor_shared", other=other.title)}
         return {}
 
 
@@ -109,5 +168,17 @@ def _check_needs(data: dict[str, Any]) -> Errors:
         return {"plugged_states": "states_missing"}
     if "phase_entity" in data and data["one_phase_value"] == data["three_phases_value"]:
         return {"three_phases_value": "same_phase_values"}
+    if data.get("cable_entity", "").startswith("sensor.") and "cable_states" not in data:
+        return {"cable_states": "states_missing"}
+    if any(len(trip.keys() & AMOUNTS) > 1 for trip in data.get("trips", ())):
+        return {"trips": "one_amount"}
+    if "level_entity" in data and data.get("ceiling_percent", 100) < data["target_percent"]:
+        return {"ceiling_percent": "ceiling_below_target"}
+    if (
+        "level_entity" in data
+        and "enough_percent" in data
+        and not (data["at_once_percent"] <= data["enough_percent"] <= data["target_percent"])
+    ):
+        return {"enough_percent": "enough_out_of_range"}
     least, most = ("at_once_percent", "target_percent") if "level_entity" in data else ("at_once_kwh", "energy_kwh")
     return {least: "minimum_above_target"} if data[least] > data[most] else {}

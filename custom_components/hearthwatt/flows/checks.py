@@ -1,6 +1,6 @@
 """What is wrong or unlikely in an answer, whichever form asks for it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -129,10 +129,12 @@ def _reading_doubts(hass: HomeAssistant, entity_id: str, usual_c: Range, error: 
         yield doubt(error, reading=f"{reading:.0f} {units.temperature_unit}")
 
 
-def _others(hass: HomeAssistant, own: Owner | None, unsaved: Iterable[Unsaved] = ()) -> list[Owner | Unsaved]:
+def _others(
+    hass: HomeAssistant, own: Owner | None, unsaved: Iterable[Unsaved] = (), beside: Collection[Owner] = ()
+) -> list[Owner | Unsaved]:
     entries = hass.config_entries.async_entries(DOMAIN)
     owners: list[Owner] = [*entries, *(each for entry in entries for each in entry.subentries.values())]
-    return [*(each for each in owners if each is not own), *unsaved]
+    return [*(each for each in owners if not any(each is skipped for skipped in (own, *beside))), *unsaved]
 
 
 def shared_sensors(
@@ -141,9 +143,10 @@ def shared_sensors(
     own: Owner | None,
     known: Mapping[str, str],
     unsaved: Iterable[Unsaved] = (),
+    beside: Collection[Owner] = (),
 ) -> dict[str, Problem]:
     """Question a sensor that measures something else already. `known` says what, beyond Hearthwatt's devices."""
-    others = _others(hass, own, unsaved)
+    others = _others(hass, own, unsaved, beside)
     owners = {**known, **{other.data[key]: other.title for other in others for key in MEASURED if other.data.get(key)}}
     return {key: doubt("sensor_shared", other=owners[data[key]]) for key in MEASURED if data.get(key) in owners}
 
@@ -164,10 +167,14 @@ def _claimed_in(data: Mapping[str, Any]) -> Iterable[str]:
 
 
 def driving_errors(
-    hass: HomeAssistant, data: Mapping[str, Any], own: Owner | None, unsaved: Iterable[Unsaved] = ()
+    hass: HomeAssistant,
+    data: Mapping[str, Any],
+    own: Owner | None,
+    unsaved: Iterable[Unsaved] = (),
+    beside: Collection[Owner] = (),
 ) -> dict[str, Problem]:
-    """Refuse to drive an entity that has another job, or that this would harm."""
-    others = _others(hass, own, unsaved)
+    """Refuse to drive an entity that has another job, or that this would harm. Those `beside` it share its hardware."""
+    others = _others(hass, own, unsaved, beside)
     drivers = {entity_id: other.title for other in others for entity_id in _claimed_in(other.data)}
     signals = {other.data.get(key) for other in others for key in SIGNALS}
     for key in (key for key in DRIVEN if data.get(key)):

@@ -132,13 +132,19 @@ class DeviceFlow(ConfigSubentryFlow):
     ) -> Problems:
         """Check what was `asked` against the home's other devices, and then as its kind does."""
         answers = {key: data[key] for key in asked if key in data}
-        if errors := self._name_errors(data, unsaved) or driving_errors(self.hass, answers, self._own, unsaved):
+        driving = driving_errors(self.hass, answers, self._own, unsaved, self.sharing_hardware(data))
+        if errors := self._name_errors(data, unsaved) or driving:
             return errors
         return {**self.sensor_doubts(kind, answers, unsaved), **check(data)}
 
     def sensor_doubts(self, kind: str, data: Mapping[str, Any], unsaved: Collection[Unsaved]) -> Problems:
         """Question the sensors that measure something else."""
-        return shared_sensors(self.hass, data, self._own, self._sensors.foreign_to(kind), unsaved)
+        known, beside = self._sensors.foreign_to(kind), self.sharing_hardware({**self.data, **data})
+        return shared_sensors(self.hass, data, self._own, known, unsaved, beside)
+
+    def sharing_hardware(self, data: Mapping[str, Any]) -> list[ConfigSubentry]:
+        """List the home's devices with which these settings may share their entities."""
+        return []
 
     def _name_errors(self, data: Mapping[str, Any], unsaved: Collection[Unsaved] = ()) -> Errors:
         name = data.get(CONF_NAME, "").strip()
@@ -164,7 +170,8 @@ class DeviceFlow(ConfigSubentryFlow):
         """Tell whether another dialog has added this device while this one was open."""
         is_second = kind in ONE_IN_A_HOME and any(other.subentry_type == kind for other in self.others())
         by_hand = {} if "profile" in data else data
-        return is_second or bool(self._name_errors(data) or driving_errors(self.hass, by_hand, None))
+        driving = driving_errors(self.hass, by_hand, None, beside=self.sharing_hardware(data))
+        return is_second or bool(self._name_errors(data) or driving)
 
     def new_device(self, kind: str, settings: type[Settings], data: Mapping[str, Any]) -> ConfigSubentry:
         """Make a device, whether it was found or typed in."""

@@ -34,7 +34,8 @@ def device_controls(device: AnyDevice, user: User) -> dict[str, Any]:
     entities = er.async_entries_for_device(er.async_get(device.hass), device.device_id)
     allowed = [each for each in entities if user.permissions.check_entity(each.entity_id, POLICY_CONTROL)]
     keys = {each.unique_id.removeprefix(f"{device.id}_"): each.entity_id for each in allowed}
-    memory = device.memory
+    memory = device.driven_by.memory
+    request = device.requests and device.requests.standing()
     trusted = "control" in keys or (bool(allowed) and allowed == entities)
     on_release = Reason("release")
     with device.isolated():
@@ -54,6 +55,6 @@ def device_controls(device: AnyDevice, user: User) -> dict[str, Any]:
             {"mode": each.state, "start": each.start, "until": each.until, "in_force": each == memory.hold}
             for each in memory.overrides
         ],
-        "request": memory.request and asdict(memory.request),
+        "request": request and asdict(request),
         "on_release": reason_parts(on_release),
     }

@@ -33,7 +33,7 @@ def _device(device: AnyDevice) -> dict[str, Any]:
     shown: dict[str, Any] = {
         "fault": device.fault is not None,
         "advice": _is_advice(device),
-        "reason": reason_parts(device.decision.reason),
+        "reason": reason_parts(device.shown.reason),
     }
     with device.isolated():
         shown |= {key: _rounded(value) for key, value in device.readings().items()}
@@ -44,7 +44,7 @@ def _is_advice(device: AnyDevice) -> bool:
     """With Control off a reason is advice, unless it tells of handing back, a test run, a fault or a missing plan."""
     if device.settings.control or device.fault or device.arbiter.leaving:
         return False
-    return device.decision.reason.key not in ("handed_back", "test_run", "no_plan")
+    return device.shown.reason.key not in ("handed_back", "test_run", "no_plan")
 
 
 def _rounded(value: float | None) -> float | None:

@@ -77,7 +77,7 @@ def _device(device: AnyDevice, schedule: Schedule) -> dict[str, Any]:
         "name": device.title,
         "kind": device.kind,
         "control": device.settings.control,
-        "reason": reason_text(device.hass, device.decision.reason),
+        "reason": reason_text(device.hass, device.shown.reason),
         "assets": schedule.names(device.id),
         "cost": device.cost,
         "periods": periods(device),

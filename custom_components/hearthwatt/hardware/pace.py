@@ -76,6 +76,12 @@ class Budget:
         """Let the next change be made without waiting, as the user has asked for something."""
         self._changed_at = self._switched_at = None
 
+    def spells_left(self, now: datetime, calls_each: int) -> int | None:
+        """Return how often a plan may still start and stop the device today, if calls are counted: at least once."""
+        if not self.pace.calls_a_day:
+            return None
+        return max(int((PLANNED - self._used(now)) * self.pace.calls_a_day / calls_each), 1)
+
     def spent(self, now: datetime) -> bool:
         """Tell whether the device must be left to itself for a while."""
         self._spent = self._used(now) >= (RECOVERED if self._spent else SPENT)

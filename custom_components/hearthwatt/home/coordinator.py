@@ -20,7 +20,7 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
-from ..devices import kind_of
+from ..devices import kinds_of
 from ..devices.base import NAME_JOINT, AnyDevice, Outlook, Role, Schedule
 from ..devices.base.household import Household
 from ..engine import Case, Plan, Shortfall, plan_case
@@ -106,7 +106,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         await self.wishes.async_load()
         await self.store.async_read()
         subentries = dict(entry.subentries)  # One that is added meanwhile brings a reload.
-        kinds = {key: kind_of(subentry.subentry_type, subentry.data) for key, subentry in subentries.items()}
+        kinds = kinds_of(subentries)
         memory_types = {key: kind.memory_type for key, kind in kinds.items()}
         memories = await self.store.async_load(memory_types, self.devices, self.connection)
         register = partial(registry.async_get_or_create, config_entry_id=entry.entry_id, manufacturer="Hearthwatt")
@@ -308,8 +308,9 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
     def _unasked(self, grid: TimeGrid, owners: dict[str, str], shortfalls: list[Shortfall]) -> tuple[Shortfall, ...]:
         """Leave out what falls short only because of an override."""
         kept = [each for each in shortfalls if each.asset not in owners]
-        for key, device in self.devices.items():
-            own = [each for each in shortfalls if owners.get(each.asset) == key]
+        drivers = {name: self.devices[key].driven_by for name, key in owners.items()}
+        for device in self.devices.values():
+            own = [each for each in shortfalls if drivers.get(each.asset) is device]
             kept += device.overrides.unexcused(grid, own, device.helping_modes)
         return tuple(each for each in shortfalls if each in kept)
 
@@ -324,7 +325,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
 
         def sensors(role: Role) -> list[tuple[str, int]]:
             devices = (each for each in self.devices.values() if each.role is role)
-            return [(sensor, each.meter.sign) for each in devices if (sensor := each.settings.power_entity)]
+            return [(sensor, each.meter.sign) for each in devices if (sensor := each.meter.entity_id)]
 
         return PlannedDevices(
             load_entities=[sensor for sensor, _ in sensors(Role.LOAD)],
@@ -338,7 +339,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
     def describe_shortfall(self, schedule: Schedule, shortfall: Shortfall) -> dict[str, Any]:
         """Return a shortfall with its clock times, and whether the pause brings it."""
         device = self.devices.get(schedule.owners.get(shortfall.asset, ""))
-        pins = device.arbiter.pins(schedule.grid) if device else []
+        pins = device.driven_by.arbiter.pins(schedule.grid) if device else []
         is_paused = any(pin.claim.rank is Rank.PAUSE and pin.first <= shortfall.window[1] for pin in pins)
         return schedule.describe(shortfall) | {"paused": is_paused}
 

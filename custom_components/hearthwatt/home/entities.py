@@ -126,8 +126,8 @@ def _basic(device: AnyDevice) -> list[EntityDescription]:
         ),
         SensorDescription(
             key="reason",
-            value=lambda: reason_text(device.hass, device.decision.reason),
-            attributes=lambda: {"reason": device.decision.reason.key},
+            value=lambda: reason_text(device.hass, device.shown.reason),
+            attributes=lambda: {"reason": device.shown.reason.key},
         ),
     ]
     if device.drivable:

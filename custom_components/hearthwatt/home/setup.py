@@ -27,6 +27,7 @@ PLATFORMS = [
     Platform.CALENDAR,
     Platform.CLIMATE,
     Platform.NUMBER,
+    Platform.SELECT,
     Platform.SENSOR,
     Platform.SWITCH,
     Platform.TIME,

@@ -88,7 +88,7 @@ def on_phases(case: Case, owners: Mapping[str, str], devices: Mapping[str, AnyDe
         device = devices.get(owners.get(asset.name, ""))
         if device is None:
             continue
-        phase = _planned_phase(device)
+        phase = _planned_phase(device.driven_by)
         if 0 < phase <= len(wired) and place not in ("heat.boiler", "heat.store"):
             wired[phase - 1].append(asset.name)
     if connection.fuse_kw == math.inf or len(wired) == 1 or not any(wired):

@@ -78,7 +78,7 @@ def _at_the_earliest(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin])
     """Return when the energy would have been drawn, had the run begun as soon as it could and never paused."""
     twin, run, seconds = twins[device.id], _run(device, drawn), drawn.seconds
     if isinstance(device, CarDevice):
-        label, earliest = "stay" if device.stay.needed_kwh else None, drawn.start
+        label, earliest = "stay" if device.stay.welcome_kwh else None, drawn.start
         seconds = 3600 * drawn.kwh / device.max_kw
     else:
         label, earliest = (run.label, run.earliest.timestamp()) if run else (None, 0)

@@ -9,6 +9,7 @@ from homeassistant.components.binary_sensor import BinarySensorEntityDescription
 from homeassistant.components.button import ButtonEntityDescription
 from homeassistant.components.climate import ClimateEntityDescription
 from homeassistant.components.number import NumberEntityDescription
+from homeassistant.components.select import SelectEntityDescription
 from homeassistant.components.sensor import SensorDeviceClass, SensorEntityDescription, SensorStateClass
 from homeassistant.components.switch import SwitchEntityDescription
 from homeassistant.components.time import TimeEntityDescription
@@ -62,6 +63,15 @@ class NumberDescription(NumberEntityDescription):
     """The device's setting named `key`, which is a number."""
 
     entity_category: EntityCategory | None = EntityCategory.CONFIG
+
+
+@dataclass(frozen=True, kw_only=True)
+class SelectDescription(SelectEntityDescription):
+    """Something that Hearthwatt has found out, and that a person can correct."""
+
+    value: Callable[[], str | None]
+    choose: Callable[[str], None]
+    attributes: Attributes = dict
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,7 +31,7 @@ from .kind import Kind
 from .memory import Memory, Override
 from .overrides import MOST_OVERRIDES, Overrides
 from .reasons import reason_text
-from .schedule import Schedule
+from .schedule import Schedule, Span
 from .settings import Settings, fingerprint
 from .spike import costly_spike
 from .usage import Usage
@@ -150,6 +150,16 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
         return self.arbiter.decision
 
     @property
+    def driven_by(self) -> AnyDevice:
+        """The device that carries its plan out, and takes its overrides. A car's is its charger's."""
+        return self
+
+    @property
+    def shown(self) -> Decision:
+        """The decision that its Reason and its lane tell of."""
+        return self.decision
+
+    @property
     def is_active(self) -> bool:
         """Whether it is to run now."""
         return self.decision.value > 0 and self.decision.action is not Action.HAND_BACK
@@ -226,16 +236,21 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
         reason = Reason("paused", variant="until" if household.paused_until else "")
         return [order(Rank.PAUSE, value, reason, household.paused_until or FOR_EVER)]
 
+    @property
+    def driven_spans(self) -> list[Span]:
+        """The planned runs that it carries out. A charger's are those of the car on it."""
+        return self.spans
+
     def run_reason(self, now: datetime, *, runs: bool, because: str = "cheapest") -> Reason:
         """Say until when the plan has it run, or when it starts."""
         if runs:
-            end = next((end for start, end in self.spans if start <= now < end), now + timedelta(minutes=1))
+            end = next((end for start, end in self.driven_spans if start <= now < end), now + timedelta(minutes=1))
             return Reason("running", end, because=because)
         if self.share and self.share.rests_until:
             return Reason("shortest_rest", self.share.rests_until)
         if self.share and self.share.waits_for_sun:
             return Reason("waits_for_sun")
-        start = next((start for start, _ in self.spans if start > now), None)
+        start = next((start for start, _ in self.driven_spans if start > now), None)
         return Reason("starts", start) if start else Reason("idle")
 
     def planned_kw(self, now: datetime) -> float:

@@ -27,7 +27,12 @@ class Lane:
 def lane_of(device: AnyDevice, schedule: Schedule, now: datetime) -> Lane:
     """Return the lane. The plan knows the claims that last, so only the present slot or run can differ from it."""
     decision, shedding = device.decision, device.shedding
-    if shedding is None or decision.action is not Action.DRIVE or decision.rank is Rank.PLAN:
+    if (
+        shedding is None
+        or device.shown is not decision
+        or decision.action is not Action.DRIVE
+        or decision.rank is Rank.PLAN
+    ):
         return Lane(device.power_kw, device.spans)
     run_ends = decision.reason.time if decision.reason.key == "running" else None
     slot, power_kw = schedule.slot(now), device.power_kw.copy()
@@ -47,10 +52,12 @@ def lane_of(device: AnyDevice, schedule: Schedule, now: datetime) -> Lane:
 
 def because(device: AnyDevice, schedule: Schedule, moment: datetime) -> str:
     """Name why a device runs at a moment."""
-    slot, decision = schedule.slot(moment), device.decision
+    slot, decision = schedule.slot(moment), device.shown
     if slot == 0 and device.is_active and (why := decision.reason.because or _BECAUSE.get(decision.rank)):
         return why
-    pinned = (pin for pin in device.arbiter.pins(schedule.grid) if pin.first <= slot < pin.end and pin.value > 0)
+    pinned = (
+        pin for pin in device.driven_by.arbiter.pins(schedule.grid) if pin.first <= slot < pin.end and pin.value > 0
+    )
     if pin := next(pinned, None):
         return _BECAUSE.get(pin.claim.rank, "asked")
     return "asked" if any(start <= moment < end for start, end in device.asked_spans) else "cheapest"

@@ -73,4 +73,5 @@ class Requests:
 
     fields: tuple[str, ...]
     take: Callable[[Request | None], None]  # A request replaces the last, and None drops it.
+    standing: Callable[[], Request | None]
     usual_deadline: Callable[[datetime], datetime | None] = lambda now: None

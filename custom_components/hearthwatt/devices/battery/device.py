@@ -74,7 +74,11 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
 
         self.override_modes = self.inverter.all_modes
         self.test_run = self.inverter.test_run
-        self.requests = Requests(fields=("target_percent", "ready_by", "keep_until"), take=self._take_request)
+        self.requests = Requests(
+            fields=("target_percent", "ready_by", "keep_until"),
+            take=self._take_request,
+            standing=lambda: self.memory.request,
+        )
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
         self.sharing = Sharing(want=self._want, set_kw=lambda: forced_kw(self))
         self.shedding = Shedding(

@@ -1,6 +1,8 @@
-"""A car on a charger."""
+"""Cars and their chargers."""
 
+from .car import Car
 from .device import CarDevice
-from .settings import CarSettings
+from .further import FurtherCar
+from .settings import CarSettings, charger_of, charger_settings
 
-__all__ = ["CarDevice", "CarSettings"]
+__all__ = ["Car", "CarDevice", "CarSettings", "FurtherCar", "charger_of", "charger_settings"]

@@ -12,50 +12,50 @@ from ...engine.rolling.current import Ratings
 from ...hardware.charger import CHARGE, PHASES, STOP
 from ...hardware.commands import Command
 from ...hardware.controls import RELEASE
-from ...hardware.readings import number, state_of
+from ...hardware.readings import number
 from ...hardware.steps import If, Steps
 from ...hardware.trial import Stage, exchanged
 from ..base import Device, TestRun
 from ..base.metering import CutOffCheck
 from .current import Current, Wanted
-from .settings import CarMemory, CarSettings
+from .ratings import ratings_of
+from .settings import CarMemory, CarSettings, VehicleMemory
+from .stay import Stay
 
 DRAWING_KW = 0.3
 RAMP_MINUTES = 5
 FULL_SHARE = 0.85  # A car that takes this much of what it is offered uses all phases.
-FULL_AFTER = timedelta(minutes=20)
+SETTLED = timedelta(minutes=2)  # A car and a quick meter have followed a change by then.
+HIGHEST_VOLTS = 1.1  # Times the nominal.
 TRIAL_STEP_AMPS = 3
 
 
 class Wallbox:
     """It follows the draw, and turns a power into amperes and phases."""
 
-    def __init__(self, car: Device[CarSettings, CarMemory]) -> None:
+    def __init__(self, car: Device[CarSettings, CarMemory], stay: Stay) -> None:
         self._car = car
+        self._stay = stay
         self._controls = car.controls
         self._memory = car.memory
         self.current = Current(car.memory.switch)
         self.test_run = TestRun(stages=self._stages, obstacle=self._obstacle, swapped=self._swapped)
         self._cut_off_check = CutOffCheck(car.meter)
         self.draw_kw = 0.0
-        self._is_offering = False
+        self.charge_kw = 0.0  # The part of that which can be going into the battery.
+        self.is_offering = False
+        self._offer: tuple[float, datetime] | None = None  # The most that it lets a car charge, and since when.
         self._drawing_minutes = self._best_share = 0.0
-        self._refusing_since: datetime | None = None
+
+    @property
+    def _learnt(self) -> VehicleMemory:
+        """What is known of the car that is on it, or else of its first."""
+        return vehicle.memory if (vehicle := self._stay.vehicle) else self._memory
 
     @property
     def ratings(self) -> Ratings:
         """What it can give the car that is on it."""
-        settings, state = self._car.settings, state_of(self._car.hass, self._car.settings.current_entity)
-        own_most = float(state.attributes.get("max", math.inf)) if state else math.inf
-        most = max(min(settings.max_amps, own_most), settings.min_amps)
-        phases = int(settings.phases) * self._memory.share
-        return Ratings(
-            volts=settings.volts,
-            phases=phases,
-            min_amps=settings.min_amps if self._controls.takes_amount(CHARGE) else most,
-            max_amps=most,
-            switches=self._car.has_control and phases > 1.5 and self._controls.can(PHASES[1]),
-        )
+        return ratings_of(self._car, self._learnt.share)
 
     @property
     def kw_per_amp(self) -> float:
@@ -77,14 +77,15 @@ class Wallbox:
         """Forget what the last car took."""
         self._drawing_minutes = self._best_share = 0
 
-    def follow_draw(self, *, has_car: bool) -> None:
+    def follow_draw(self, now: datetime, *, has_car: bool) -> None:
         """Take the meter's word, else the charger's settings', else the advice as followed."""
         car = self._car
         amps = number(car.hass, car.settings.current_entity) or self.current.amps or car.settings.max_amps
         self.current.note_phases(self._shown_phases())
         offered_kw = amps * self.kw_per_amp if has_car and self._offers() else 0
-        self._is_offering = offered_kw > 0
+        self.is_offering = offered_kw > 0
         self.draw_kw = offered_kw if car.meter.kw is None else car.meter.kw
+        self.charge_kw = min(self.draw_kw, self._most_charge_kw(now))
         self._learn_share(offered_kw)
         self._cut_off_check.check(self.ratings.max_kw, cut_off=self.is_allowed is False)
 
@@ -95,18 +96,25 @@ class Wallbox:
         was_told = car.memory.driven and car.has_control and car.driver.settled
         return self.current.amps > 0 and (was_told or not car.drivable)
 
-    def is_refused(self, now: datetime) -> bool:
-        """Tell whether the car has long taken nothing of what it is offered."""
-        is_refusing = self._is_offering and self._car.drivable and self.draw_kw <= DRAWING_KW
-        self._refusing_since = (self._refusing_since or now) if is_refusing else None
-        meter = self._car.meter
-        lag = meter.monitor.longest_lag(now) if meter.entity_id else timedelta()
-        return self._refusing_since is not None and now - self._refusing_since >= FULL_AFTER + lag
+    def _most_charge_kw(self, now: datetime) -> float:
+        """Return what its controls let a car charge, once the meter can show that. More than that heats the cabin."""
+        car, settings = self._car, self._car.settings
+        amps = 0 if self.is_allowed is False else number(car.hass, settings.current_entity)
+        if amps is None or self.is_allowed is None:
+            amps = math.inf
+        kw = amps * HIGHEST_VOLTS * settings.volts * int(settings.phases) / 1000
+        if self._offer is None or kw != self._offer[0]:
+            self._offer = kw, now
+        return kw if now - self._offer[1] >= SETTLED + car.meter.monitor.lag + car.pace.lag else math.inf
 
     def _learn_share(self, offered_kw: float) -> None:
         """Go by the most that it has taken in this stay, once it has had time to ramp up."""
-        meter, memory = self._car.meter, self._memory
-        if not offered_kw or memory.switch.phases == 1 or min(meter.kw or 0, meter.previous_kw or 0) <= DRAWING_KW:
+        meter, memory = self._car.meter, self._learnt
+        if (
+            not offered_kw
+            or self._memory.switch.phases == 1
+            or min(meter.kw or 0, meter.previous_kw or 0) <= DRAWING_KW
+        ):
             return
         self._drawing_minutes += meter.minutes
         self._best_share = max(self._best_share, self.draw_kw / offered_kw * memory.share)
@@ -125,7 +133,7 @@ class Wallbox:
         """Settle the current and the phases for a power."""
         before = bool(self.current.amps), self._memory.switch.phases
         ratings = replace(self.ratings, switches=False) if keep_phases else self.ratings
-        flowing = self._is_offering or self.draw_kw > DRAWING_KW
+        flowing = self.is_offering or self.draw_kw > DRAWING_KW
         self.current.settle(now, ratings, wanted, None if most_kw == math.inf else most_kw, flowing=flowing)
         if before != (bool(self.current.amps), self._memory.switch.phases):
             self._car.changed()

@@ -1,65 +1,66 @@
-"""A car on a charger, full by its deadline. Its quantity is the power that it is offered."""
+"""A charger, with the first car that names it. Its quantity is the power that it offers, to whichever car."""
 
-from datetime import datetime, time, timedelta
-from typing import Any, ClassVar
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
 
-from homeassistant.components.number import NumberMode
-from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.config_entries import ConfigSubentry
-from homeassistant.const import PERCENTAGE, STATE_ON, UnitOfEnergy
+from homeassistant.const import STATE_ON
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 
 from ...engine import Charger
 from ...engine.rolling.claims import OFF, Action, Claim, Decision, Rank, at_least, order
-from ...hardware.charger import CHARGE, STOP, charger_intents
+from ...engine.rolling.demand import ENOUGH_KWH
+from ...engine.rolling.recognition import GUEST
+from ...hardware.charger import CHARGE, STOP
 from ...hardware.commands import Command, on_the_off_chance
-from ...hardware.controls import Intents
 from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import as_number, number, on_or_off
 from ...hardware.steps import Steps
-from ..base import Device, EffectCheck, EntityUse, Outlook, Reason, Requests, Schedule, Shedding
-from ..base.descriptions import NumberDescription, SensorDescription, TimeDescription
+from ..base import EffectCheck, EntityUse, Outlook, Reason, Schedule, Shedding, Span
+from ..base.descriptions import SelectDescription
 from ..base.device import Host
 from ..base.metering import draws_power, observe_switched, wanted_meter
-from .charger import DRAWING_KW, FULL_AFTER, Wallbox
+from .car import Car
+from .charger import DRAWING_KW, Wallbox
 from .current import Wanted
 from .planning import CarPlan
-from .settings import CarMemory, CarSettings
+from .preheating import Preheating
+from .reminder import remind
+from .runs import Runs
+from .settings import CarMemory
 from .sharing import CarSharing
 from .stay import Stay
+from .vehicle import Vehicle
+from .waking import FULL_AFTER, Waker
 
 LAST_PLAN = timedelta(minutes=15)
 SELF_START = timedelta(minutes=5)  # After plugging in, many chargers switch on by themselves.
 
 
-class CarDevice(Device[CarSettings, CarMemory]):
-    """It is charged at a current between the least and the most, or not at all."""
-
-    kind = "car"
-    settings_type = CarSettings
-    memory_type = CarMemory
-    override_modes = ("on", "off")
-    helping_modes = ("on",)
-    mode_names: ClassVar = {"on": "charge"}
+class CarDevice(Car):
+    """It charges at a current between the least and the most, or not at all."""
 
     def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: CarMemory) -> None:
         super().__init__(home, subentry, name, memory)
-        self.stay = Stay(self)
-        self.charger = Wallbox(self)
+        self.vehicle = Vehicle(self, memory, self)
+        self.stay = Stay(self, lambda: self._vehicles, lambda: self._stays)
+        self.charger = Wallbox(self, self.stay)
         self.plan = CarPlan(self, self.stay, self.charger)
+        self._waker = Waker(self)
+        self._preheating = Preheating(self)
+        self._runs = Runs(self.stay)
         self._sun = CarSharing(self, self.stay, self.charger)
         self.sharing = self._sun.part
         self._plugged_at: datetime | None = None
+        self._last_vehicle: Vehicle | None = None
         self._planned = self._wanted = Wanted(0)
         self._decided_by = Rank.NO_PLAN
         self._is_leaving = False  # It has been unplugged, but its stay may yet go on.
         self._is_left_open = False  # It has been switched on with no car.
 
-        amounts = ("target_percent", "energy_kwh") if self.settings.level_entity else ("energy_kwh",)
-        self.requests = Requests(
-            fields=(*amounts, "ready_by"), take=self.stay.take_request, usual_deadline=self.stay.usual_deadline
-        )
+        self.requests = self.make_requests()
         self.test_run = self.charger.test_run
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
         self.shedding = Shedding(
@@ -68,7 +69,16 @@ class CarDevice(Device[CarSettings, CarMemory]):
             value_within=lambda kw: kw,
             least_kw=lambda: self.charger.ratings.min_kw,
             single_phase=lambda: self.charger.is_single_phase,
+            can_wait=self.plan.can_wait,
         )
+
+    @cached_property
+    def _vehicles(self) -> list[Vehicle]:
+        return [each.vehicle for each in self.home_cars]
+
+    @cached_property
+    def _stays(self) -> list[Stay]:
+        return [each.stay for each in self.home_cars if isinstance(each, CarDevice)]
 
     @property
     def drivable(self) -> bool:
@@ -76,10 +86,11 @@ class CarDevice(Device[CarSettings, CarMemory]):
         return self.controls.can(STOP)
 
     @property
-    def is_active(self) -> bool:
+    def is_charging(self) -> bool:
         """Whether it should charge now."""
         is_offered = self.charger.current.amps > 0 and self.decision.action is not Action.HAND_BACK
-        return is_offered and self.memory.plugged and not self.memory.full
+        vehicle = self.stay.vehicle
+        return is_offered and vehicle is not None and not (vehicle.memory.full or vehicle.waits_at_limit)
 
     @property
     def max_kw(self) -> float:
@@ -99,36 +110,42 @@ class CarDevice(Device[CarSettings, CarMemory]):
     def entity_use(self, now: datetime) -> EntityUse:
         """Need the cable's sensor, and the controls while there is a car: many are unavailable without one."""
         memory, settings = self.memory, self.settings
-        lacks_level = memory.plugged and memory.percent is None
         return EntityUse(
             actuators=[self.controls.first_entity(STOP)] if memory.plugged else [],
             vital=[settings.plugged_entity],
-            helpful=[wanted_meter(self.meter, self.proof.instruction), settings.level_entity if lacks_level else None],
+            helpful=[wanted_meter(self.meter, self.proof.instruction), *self.helpful_entities()],
             may_be_unavailable=not memory.plugged,
             unreadable=self.controls.unreadable(CHARGE, STOP) if memory.plugged else None,
         )
 
     def observe(self, now: datetime) -> None:
-        """Follow the energy, the cable and the deadline."""
-        memory, stay = self.memory, self.stay
-        kwh = self.charger.draw_kw * self.meter.minutes / 60
+        """Follow the energy, the cable, the car and its deadline."""
+        stay = self.stay
+        super().observe(now)
+        kwh = self.charger.charge_kw * self.meter.minutes / 60
         stay.credit(kwh, now, metered=self.meter.previous_kw is not None)
         if stay.follow_cable(now, drawing=draws_power(self.meter, self.max_kw)):
             self._on_cable(now)
+        stay.recognise(now)
+        if stay.vehicle is not self._last_vehicle:
+            self._last_vehicle = stay.vehicle
+            self.charger.begin_stay()
+            self._waker.forget()
         if self._is_leaving and not stay.may_go_on(now):
             self._is_leaving = False
             self.overrides.end()
         self.drifts = self._plugged_at is not None and now - self._plugged_at < SELF_START
-        self._follow_draw(now)
-        if memory.plugged:
-            stay.follow_level(kwh, now)
-        stay.follow_deadline(now)
-        awaits_report = memory.plugged and memory.percent is not None and stay.is_unconfirmed
-        if memory.begun and not (stay.needed_kwh or awaits_report or self._is_leaving):
-            memory.begun = False
-            completed = memory.plugged and not stay.is_far_from_target
-            self.fire("run_finished", completed=completed, energy_kwh=round(memory.delivered_kwh, 3))
-            self.changed(replan=True)
+        stay.follow_level(kwh, now)
+        self.charger.follow_draw(now, has_car=self._may_have_car)
+        is_drawing = self.charger.draw_kw > DRAWING_KW
+        self._waker.follow(stay.vehicle, now, offering=self.charger.is_offering, drawing=is_drawing)
+        self._preheating.follow(stay.vehicle, now)
+        self._runs.follow(
+            is_charging=self.charger.charge_kw > DRAWING_KW,
+            is_refused=self._waker.is_refused(now),
+            by_hand=self.overrides.by_hand is not None,
+            may_go_on=self._is_leaving,
+        )
 
     def _on_cable(self, now: datetime) -> None:
         if self.overrides.by_hand and self.memory.plugged and not self._is_leaving:
@@ -136,84 +153,87 @@ class CarDevice(Device[CarSettings, CarMemory]):
         self._is_leaving = not self.memory.plugged
         self._plugged_at = now
         self._is_left_open = False
-        self.charger.begin_stay()
         self.driver.forget()
         self.changed(replan=True)
 
-    def _follow_draw(self, now: datetime) -> None:
-        memory, needed_kwh = self.memory, self.stay.needed_kwh
-        self.charger.follow_draw(has_car=self._may_have_car)
-        if self.charger.is_refused(now) and needed_kwh:
-            self.fire("shortfall", what="not_charging", amount=round(needed_kwh, 1), unit="kWh")
-            memory.full = True
-            self.changed(replan=True)
-        elif self.charger.draw_kw > DRAWING_KW:
-            memory.full = False
-            if not memory.begun and self.stay.needed_kwh:
-                memory.begun = True
-                self.fire("run_started", by_hand=self.overrides.by_hand is not None)
-
     def assets(self, outlook: Outlook) -> list[Charger]:
-        """Plan what it still needs."""
-        memory, now = self.memory, outlook.grid.now
-        if memory.deadline and memory.deadline > now:
-            memory.deadline = self.stay.next_deadline(now)  # The settings may have changed.
-        if self.fault or memory.deadline is None or not self.stay.needed_kwh:
-            return []
-        return self.plan.assets(outlook, memory.deadline)
+        """Also plan a guest, and say which car is worth plugging in."""
+        own, guest = super().assets(outlook), self.stay.guest
+        if not self.fault:
+            remind(self.stay, outlook)
+        return [*own, *(self.plan.assets(guest, outlook) if guest.charger else ())]
 
-    def adopt(self, schedule: Schedule) -> None:
-        """Also work out the level."""
-        super().adopt(schedule)
-        self.plan.adopt(schedule)
+    @property
+    def driven_spans(self) -> list[Span]:
+        """The planned runs of the car that is on it."""
+        return vehicle.spans if (vehicle := self.stay.vehicle) else []
+
+    def planned_kw(self, now: datetime) -> float:
+        """Return the power that is planned for the car that is on it."""
+        schedule, vehicle = self.home.schedule, self.stay.vehicle
+        return float(vehicle.power_kw[schedule.slot(now)]) if schedule and vehicle and len(vehicle.power_kw) else 0
 
     # Its claims.
 
     def claims(self, now: datetime) -> list[Claim]:
-        """State its minimum, the pause, and its last quarter-hour. The override `off` sets the minimum aside."""
-        deadline = self.memory.deadline
+        """State the car's minimum, the pause, and the last quarter-hour. The override `off` sets the minimum aside."""
         claims = self.own_mode_claims(OFF, until=None)  # A queue may end at any time, so the car stays in the plan.
         paused = self.pause_claims(OFF, now)
-        if (kwh := self.stay.minimum_kwh) and self.overrides.mode != "off":
+        if (vehicle := self.stay.vehicle) is None:
+            return [*claims, *paused]
+        claims += self._waker.claims(now)
+        if (kwh := vehicle.minimum_kwh) and self.overrides.mode != "off" and not self.plan.waits_out_spike(now):
             reason = Reason("protected", variant="minimum")
             claims.append(at_least(Rank.MINIMUM, self.charger.ratings.min_kw, reason))
             if paused:  # It begins its pause once it has the minimum.
                 claims.append(order(Rank.PAUSE, self.max_kw, reason, now + timedelta(hours=kwh / self.max_kw)))
-        if self.stay.needed_kwh and deadline and now < deadline <= now + LAST_PLAN:
+        deadline = vehicle.memory.deadline
+        if vehicle.trips_kwh and deadline and now < deadline <= now + LAST_PLAN:
             claims.append(at_least(Rank.DUE, self._planned.kw, Reason("running", deadline, because="urgent")))
         return [*claims, *paused]
 
     def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
-        """Follow the plan and the sun. With no plan for it, it charges at once."""
-        rank, stay = Rank.PLAN, self.stay
-        if not stay.needed_kwh:
-            # A car that has stopped by itself may wake again.
-            self._planned = Wanted(self.charger.ratings.min_amps * self.charger.kw_per_amp if self.memory.full else 0)
-            reason = Reason(self._idle_reason())
-        elif schedule is None or (self.has_control and stay.urgent_kwh(now) and not schedule.names(self.id)):
+        """Follow the plan and the sun. With no plan for it, a car charges at once."""
+        rank, vehicle = Rank.PLAN, self.stay.vehicle
+        least = Wanted(self.charger.ratings.min_amps * self.charger.kw_per_amp)
+        if vehicle is None:
+            self._planned, reason = Wanted(0), self.away_reason()
+        elif vehicle.memory.full or vehicle.waits_at_limit:  # A car that has stopped by itself may go on again.
+            self._planned, reason = least, Reason("car_stopped")
+        elif vehicle.is_guest and not vehicle.memory.request:
+            self._planned, reason = Wanted(self.max_kw), Reason("car_guest")
+        elif vehicle.needed_kwh and self._lacks_plan(vehicle, schedule, now):
             self._planned = Wanted(self.max_kw if self.has_control else 0)
             rank, reason = Rank.NO_PLAN, Reason("no_plan", variant="car" if self.has_control else "")
-        else:
+        elif vehicle.trips_kwh and self._preheating.is_seen:  # The cabin takes a part that no plan knows of.
+            self._planned, reason = Wanted(self.max_kw), Reason("car_preheats", vehicle.memory.deadline)
+        elif vehicle.welcome_kwh and schedule:
             self._planned = self._sun.wanted(schedule, now)
-            reason = self._charging_reason(now)
+            reason = self._charging_reason(vehicle, now)
+        else:
+            self._planned, reason = Wanted(0), _idle_reason(vehicle)
+        if vehicle and not self._planned.kw and (offer := self._preheating.reason(vehicle, now)):
+            self._planned, reason = least, offer
         return [order(rank, self._planned.kw, reason)]
 
-    def _idle_reason(self) -> str:
-        memory = self.memory
-        if memory.full:
-            return "car_stopped"
-        if not memory.plugged:
-            return "car_away"
-        lacks_level = bool(self.settings.level_entity) and memory.percent is None
-        return "car_unconfirmed" if self.stay.is_unconfirmed or lacks_level else "car_ready"
+    def _lacks_plan(self, vehicle: Vehicle, schedule: Schedule | None, now: datetime) -> bool:
+        if schedule is None:
+            return True
+        return self.has_control and vehicle.urgent_kwh(now) > 0 and vehicle.name not in schedule.owners
 
-    def _charging_reason(self, now: datetime) -> Reason:
+    def _charging_reason(self, vehicle: Vehicle, now: datetime) -> Reason:
         charges = self._kw_at(self._planned.kw) > 0
         if charges and self.charger.current.pausing:
             return Reason("car_phases")
         if self._planned.down:
             return Reason("car_sun")
-        return self.run_reason(now, runs=charges, because="urgent" if self.stay.urgent_kwh(now) else "cheapest")
+        if charges and vehicle.check_kwh > vehicle.trips_kwh:
+            return Reason("car_check")
+        if not charges and vehicle.minimum_kwh and self.plan.waits_out_spike(now):
+            return Reason("spike")
+        because = "urgent" if vehicle.urgent_kwh(now) else "cheapest" if vehicle.needed_kwh else "car_ahead"
+        reason = self.run_reason(now, runs=charges, because=because)
+        return _idle_reason(vehicle) if reason.key == "idle" and not vehicle.needed_kwh else reason
 
     def value_of(self, state: str) -> float:
         """Charge at full power, or not at all."""
@@ -236,11 +256,6 @@ class CarDevice(Device[CarSettings, CarMemory]):
         return self.charger.current.rounded_kw(self.charger.ratings, wanted) if self._may_have_car else 0
 
     # Its hardware.
-
-    @classmethod
-    def manual_intents(cls, settings: CarSettings) -> Intents:
-        """Turn the switch and the current, or the actions, into steps."""
-        return charger_intents(settings)
 
     def follow(self, decision: Decision, now: datetime) -> None:
         """Settle the current. The same power on one phase would be worse for a fuse, so phases then stay."""
@@ -273,17 +288,17 @@ class CarDevice(Device[CarSettings, CarMemory]):
 
     def _is_last_chance(self, now: datetime) -> bool:
         """Tell whether an empty car would have to charge now. One that obeys at any charger is never told blindly."""
-        settings, deadline = self.settings, self.stay.next_deadline(now)
-        kwh = self.stay.target_percent / self.stay.percent_per_kwh if settings.level_entity else settings.energy_kwh
-        is_late = deadline - now <= timedelta(hours=kwh / self.max_kw, minutes=settings.margin_minutes)
-        return is_late and not settings.present_entity and not self.home.household.absence_at(deadline)
+        settings = self.settings
+        if settings.present_entity or not settings.plugged_entity:
+            return False
+        return any(car.must_start_if_empty(now) for car in self.stay.own_cars if not car.charger)
 
     def release_steps(self, *, for_good: bool) -> tuple[Steps, float]:
         """Let it charge at the owner's current, or else the highest."""
         return self.charger.release_steps(), self.settings.max_amps
 
     def _instruction(self, now: datetime) -> Instruction | None:
-        name = "on" if self.charger.current.amps else "off"
+        name = "on" if self.charger.current.amps or self._waker.is_pausing else "off"
         return Instruction(name, now, self.meter.kw) if self.memory.plugged else None
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
@@ -293,7 +308,7 @@ class CarDevice(Device[CarSettings, CarMemory]):
         is_steady = amps > 0 and self.controls.takes_amount(CHARGE) and not self.arbiter.caps
         if is_steady and (self.meter.kw or 0) > most_kw:
             return Observation.of(self.meter.entity_id, as_told=False, patience=FULL_AFTER)
-        patience = FULL_AFTER / 2 if self.stay.is_far_from_target else None
+        patience = FULL_AFTER / 2 if self._runs.must_draw else None
         return observe_switched(self.meter, instruction, self.max_kw, patience)
 
     # What is shown.
@@ -303,35 +318,39 @@ class CarDevice(Device[CarSettings, CarMemory]):
         variant = "car" if self.memory.plugged else "charger"
         return Reason("release", detail=f"{self.released_value():.0f} kW", variant=variant)
 
-    def readings(self) -> dict[str, float | None]:
-        """Add the level that the car reports."""
-        return super().readings() | {"level_percent": self.memory.percent if self.memory.plugged else None}
-
     def series(self) -> dict[str, Any]:
-        """Add the level and the target."""
-        once = self.stay.once
-        target = None if once and once.energy_kwh else self.stay.target_percent
-        return {"level_percent": self.plan.percents, "target_percent": target} if self.plan.percents else {}
+        """Add the car that is on it, and those that may be."""
+        vehicle, plugged_in = self.stay.vehicle, None
+        if vehicle:
+            device_id = None if vehicle.is_guest else vehicle.owner.device_id
+            plugged_in = {"device_id": device_id, "name": vehicle.title, "sure": self.stay.is_sure}
+        cars = [{"device_id": each.owner.device_id, "name": each.title} for each in self.stay.possible_cars]
+        return super().series() | {"plugged_in": plugged_in, "cars": cars}
 
     def descriptions(self) -> list[EntityDescription]:
-        """Add the deadline, the target and what is missing."""
-        has_level = bool(self.settings.level_entity)
-        target = NumberDescription(
-            key="target_percent" if has_level else "energy_kwh",
-            native_unit_of_measurement=PERCENTAGE if has_level else UnitOfEnergy.KILO_WATT_HOUR,
-            native_max_value=100 if has_level else 200,
-            native_step=1,
-            mode=NumberMode.BOX,
+        """Add the choice of the car, where there are several."""
+        cars = self.stay.possible_cars
+        if len(cars) < 2:
+            return super().descriptions()
+        keys = {each.name: each.key for each in cars} | {GUEST: GUEST}
+        choice = SelectDescription(
+            key="plugged_in_car",
+            options=list(keys),
+            value=lambda: next((name for name, key in keys.items() if key == self.stay.key), None),
+            choose=lambda name: self.stay.tell(keys[name], dt_util.utcnow()),
+            attributes=lambda: {"sure": self.stay.is_sure if self.stay.vehicle else None},
         )
-        needed = SensorDescription(
-            key="energy_needed",
-            device_class=SensorDeviceClass.ENERGY_STORAGE,
-            native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
-            suggested_display_precision=1,
-            value=lambda: round(self.stay.needed_kwh, 1),
-        )
-        return [target, needed, TimeDescription(key="ready_by", change=self._set_ready_by)]
+        return [*super().descriptions(), choice]
 
-    def _set_ready_by(self, clock: time) -> None:
-        self.tune(ready_by=clock.isoformat())
-        self.memory.deadline = self.stay.next_deadline(dt_util.utcnow())
+
+def _idle_reason(vehicle: Vehicle) -> Reason:
+    state = vehicle.state
+    if vehicle.level.is_unconfirmed or (vehicle.settings.level_entity and state.percent is None):
+        return Reason("car_unconfirmed")
+    if vehicle.level.is_in_doubt and vehicle.settings.level_entity:
+        return Reason("car_unconfirmed")
+    if state.kwh_to(state.target_percent) <= ENOUGH_KWH:
+        return Reason("car_ready")
+    if state.room_kwh <= ENOUGH_KWH:
+        return Reason("car_ready", variant="limit")
+    return Reason("car_ready", variant="enough" if state.enough_percent is not None else "")

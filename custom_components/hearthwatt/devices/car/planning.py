@@ -1,66 +1,186 @@
-"""A car's part in the plan."""
+"""A charger's part in the plan: the car that is on it, or else the one that is expected back."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
+import math
 
 import numpy as np
 
-from ...engine import Charger
-from ...engine.rolling.charging import charge_window
-from ...engine.rolling.claims import first_free_slot
-from ..base import Device, Outlook, Schedule
+from ...engine import Charger, Shortfall
+from ...engine.assets.charger import Extra
+from ...engine.rolling.charging import ChargingPrices, car_asset
+from ...engine.rolling.claims import Pin, first_free_slot
+from ...engine.rolling.demand import ENOUGH_KWH, HOUR, Due
+from ...engine.rolling.returns import Return
+from ...engine.rolling.windows import MINUTE
+from ...engine.timegrid import TimeGrid
+from ..base import NAME_JOINT, Outlook
 from .charger import Wallbox
-from .settings import CarMemory, CarSettings
-from .stay import ENOUGH_KWH, Stay
+from .stay import Stay
+from .vehicle import CarLike, Vehicle
 
-HOUR = timedelta(hours=1)
+SOONEST_RETURN = timedelta(minutes=30)
+NEAR_TRIP = timedelta(hours=2)  # With less time to spare, a car does not wait out a spike.
+CALLS_A_CHARGE = 3  # The current, the start and the stop.
+GUEST_VALUE = 1.01  # Times the dearest price while it charges.
+
+
+def prices_of(outlook: Outlook, vehicle: Vehicle) -> ChargingPrices:
+    """Return what a car would pay in each slot."""
+    tariff, slots = outlook.inputs.grid, np.zeros(outlook.grid.slots)
+    spare_kw = outlook.spare_kw * vehicle.settings.follow_surplus
+    return ChargingPrices.of(outlook.grid, slots + tariff.buy, slots + tariff.sell, spare_kw, vehicle.ratings.min_kw)
 
 
 class CarPlan:
-    """It asks for what is missing, around the times that claims have pinned."""
+    """Makes the assets."""
 
-    def __init__(self, car: Device[CarSettings, CarMemory], stay: Stay, charger: Wallbox) -> None:
-        self._car = car
-        self._stay = stay
+    def __init__(self, charger: CarLike, stay: Stay, wallbox: Wallbox) -> None:
         self._charger = charger
-        self.percents: Sequence[float] = ()
+        self._stay = stay
+        self._wallbox = wallbox
 
-    def assets(self, outlook: Outlook, deadline: datetime) -> list[Charger]:
-        """Ask for what is missing, a margin before the deadline where that fits."""
-        car, grid, ratings = self._car, outlook.grid, self._charger.ratings
-        energy = self._stay.needed_kwh - ENOUGH_KWH / 2  # The seconds that a replan takes must not cost a slot more.
-        at_once = min(self._stay.urgent_kwh(grid.now), energy)
-        pins = car.arbiter.pins(grid, 0, ratings.max_kw)
-        if pins and pins[0].first == 0 and pins[0].value > 0:
+    def can_wait(self, now: datetime) -> bool:
+        """Tell whether no trip is so near that a spike's price must be paid."""
+        vehicle = self._stay.vehicle
+        return vehicle is not None and vehicle.spare_time(now) > NEAR_TRIP
+
+    def waits_out_spike(self, now: datetime) -> bool:
+        """Tell whether even the minimum waits."""
+        price = self._charger.home.price
+        return price is not None and price.buy_spikes and self.can_wait(now)
+
+    def assets(self, vehicle: Vehicle, outlook: Outlook) -> list[Charger]:
+        """Return a car's assets."""
+        now = outlook.grid.now
+        if self._charger.fault:
+            return []
+        if vehicle is self._stay.vehicle:
+            vehicle.update(now)  # The settings may have changed.
+            return self._for_present(vehicle, outlook)
+        expected = self.expected(now)
+        return self._for_expected(vehicle, expected[1], outlook) if expected and expected[0] is vehicle else []
+
+    def expected(self, now: datetime) -> tuple[Vehicle, Return] | None:
+        """Return the car that is the first to be expected back, while the charger is free."""
+        returns = ((each, each.expected_return(now)) for each in self._stay.own_cars if not self._stay.vehicle)
+        return min(((car, back) for car, back in returns if back), key=lambda each: each[1].usual, default=None)
+
+    def _for_present(self, vehicle: Vehicle, outlook: Outlook) -> list[Charger]:
+        grid, ratings = outlook.grid, vehicle.ratings
+        is_out_of_reach = self._note_out_of_reach(vehicle, outlook)
+        if not (vehicle.welcome_kwh or is_out_of_reach):
+            return []
+        energy = max(vehicle.needed_kwh - ENOUGH_KWH / 2, 0)
+        at_once = min(vehicle.urgent_kwh(grid.now), energy)
+        pins = self._charger.arbiter.pins(grid, 0, ratings.max_kw)
+        is_on_now = bool(pins) and pins[0].first == 0 and pins[0].value > 0
+        if is_on_now:
             hours = (min(pins[0].claim.until or grid.end, grid.time(pins.pop(0).end)) - grid.now) / HOUR
             at_once = max(at_once, min(ratings.max_kw * hours, energy))
         home_from = self._stay.home_from(grid.now, energy / ratings.max_kw * HOUR)
-        not_before = max(first_free_slot(pins), 0 if at_once else grid.window(home_from, grid.end)[0])
-        window = charge_window(grid, energy / ratings.max_kw, deadline, car.settings.margin_minutes, not_before)
-        pinned = []
-        for pin in (pin for pin in pins if pin.value > 0):
-            slots = max(min(pin.end, grid.slot_at(deadline)) - pin.first, 0)
-            kwh = min(ratings.max_kw * slots * (grid.step / HOUR), energy - at_once)
-            energy -= kwh
-            name = car.asset_name(f"from {grid.time(pin.first):%d %H:%M}")
-            pinned.append(Charger(name=name, window=pin.window, energy_kwh=kwh, at_once_kwh=kwh, max_kw=ratings.max_kw))
-        free = Charger(
-            name=car.name,
-            window=window,
+        first = 0 if at_once else grid.window(home_from, grid.end)[0]
+        waits = self.waits_out_spike(grid.now) and not is_on_now
+        not_before = max(first_free_slot(pins), first, int(waits))
+        if vehicle.is_guest and not vehicle.memory.request:
+            asset = _open_ended(vehicle, outlook, not_before)
+        else:
+            asset = replace(self._for_dues(vehicle, outlook, not_before), at_once_kwh=at_once)
+        asset = replace(
+            asset,
             closed=tuple(pin.window for pin in pins),
-            energy_kwh=energy,
+            charging=self._wallbox.current.amps > 0,
+            max_starts=self._charger.budget.spells_left(grid.now, CALLS_A_CHARGE),
+            priority=vehicle.settings.priority,
+            previous_kw=outlook.previous_kw(vehicle.name),
+        )
+        return _with_pinned(asset, vehicle, [pin for pin in pins if pin.value > 0], grid)
+
+    def _for_dues(self, vehicle: Vehicle, outlook: Outlook, not_before: int) -> Charger:
+        demand, ratings = vehicle.demand, vehicle.ratings
+        dues = [Due(due.time, vehicle.rounded_kwh(due.kwh)) for due in demand.dues]
+        if check_kwh := vehicle.check_kwh:
+            dues.insert(0, Due(max(self._stay.check_by(vehicle), outlook.grid.now), check_kwh))
+        asset = car_asset(
+            vehicle.name,
+            vehicle.state,
+            replace(demand, dues=dues),
+            prices_of(outlook, vehicle),
             min_kw=ratings.min_kw,
             max_kw=ratings.max_kw,
-            at_once_kwh=at_once,
-            priority=car.settings.priority,
-            previous_kw=outlook.previous_kw(car.name),
+            margin_minutes=vehicle.settings.margin_minutes,
+            not_before=not_before,
         )
-        return [free, *pinned]
+        return replace(asset, extras=()) if vehicle.memory.full else asset
 
-    def adopt(self, schedule: Schedule) -> None:
-        """Work out the level, for a car that is plugged in and reports one."""
-        memory = self._car.memory
-        self.percents = []
-        if memory.plugged and memory.percent is not None:
-            added_kwh = self._stay.unreported_kwh + np.cumsum(self._car.power_kw * schedule.hours)
-            self.percents = (memory.percent + added_kwh * self._stay.percent_per_kwh).clip(0, 100).round(1).tolist()
+    def _note_out_of_reach(self, vehicle: Vehicle, outlook: Outlook) -> bool:
+        """Report an announced trip for which the car's own limit is too low, and tell whether there is one."""
+        state, grid = vehicle.state, outlook.grid
+        trips = (each for each in vehicle.coming if each.is_announced and each.ready_by <= grid.end)
+        levels = ((state.percent_for(each) or 0, each.ready_by) for each in trips if state.percent is not None)
+        percent, ready_by = max(levels, default=(0, grid.now))
+        kwh = (percent - max(state.limit_percent, state.percent or 0)) / state.percent_per_kwh
+        if kwh > ENOUGH_KWH:
+            window = grid.window(grid.now, ready_by)
+            outlook.shortfalls.append(
+                Shortfall(asset=vehicle.name, what="own_limit", window=window, amount=kwh, unit="kWh")
+            )
+        return kwh > ENOUGH_KWH
+
+    def _for_expected(self, vehicle: Vehicle, back: Return, outlook: Outlook) -> list[Charger]:
+        """Plan what it will usually need, as far as that fits. Nothing is driven by this, so it needs no switching."""
+        grid, state, max_kw = outlook.grid, vehicle.state, vehicle.ratings.max_kw
+        arrival = max(back.usual, grid.now + SOONEST_RETURN)
+        if arrival >= grid.end:
+            return []
+        if (left_percent := vehicle.memory.left_percent) is not None:
+            usual_percent = max(left_percent - back.used_kwh * state.percent_per_kwh, 0)
+            state = replace(state, percent=min(usual_percent, state.percent or usual_percent))
+        asset = car_asset(
+            vehicle.name,
+            state,
+            vehicle.demand_for(state, vehicle.trips.after(arrival)),
+            prices_of(outlook, vehicle),
+            min_kw=0,
+            max_kw=max_kw,
+            margin_minutes=vehicle.settings.margin_minutes,
+            not_before=grid.slot_from(arrival),
+        )
+        closed = tuple(pin.window for pin in self._charger.arbiter.pins(grid, 0, max_kw) if not pin.value)
+        slots = set(range(*asset.window or ())).difference(*(range(*window) for window in closed))
+        kwh = min(asset.energy_kwh, len(slots) * max_kw * (grid.step / HOUR))
+        priority = vehicle.settings.priority - 1
+        return [replace(asset, closed=closed, energy_kwh=kwh, targets=(), start_cost=0, priority=priority)]
+
+
+def _open_ended(guest: Vehicle, outlook: Outlook, not_before: int) -> Charger:
+    """Plan a guest as energy that is worth any price of the next hours, since it can fall short of nothing."""
+    grid, ratings = outlook.grid, guest.ratings
+    end = min(not_before + math.ceil(guest.needed_kwh / ratings.max_kw * (HOUR / grid.step)), grid.slots)
+    dearest = float(prices_of(outlook, guest).buy[not_before:end].max(initial=0))
+    return Charger(
+        name=guest.name,
+        window=(not_before, end),
+        energy_kwh=0,
+        extras=(Extra(energy_kwh=guest.needed_kwh, value_per_kwh=GUEST_VALUE * dearest),),
+        min_kw=ratings.min_kw,
+        max_kw=ratings.max_kw,
+    )
+
+
+def _with_pinned(free: Charger, vehicle: Vehicle, pins: list[Pin], grid: TimeGrid) -> list[Charger]:
+    """Give each time in which it is to be on an asset of its own, with its part of the energy."""
+    pinned = []
+    ready_slot = grid.slot_at(vehicle.demand.leaves_at - vehicle.settings.margin_minutes * MINUTE)
+    for pin in pins:
+        slots = max(min(pin.end, ready_slot) - pin.first, 0)
+        kwh = max(min(free.max_kw * slots * (grid.step / HOUR), free.energy_kwh - free.at_once_kwh), 0)
+        energy = free.energy_kwh - kwh
+        targets = (
+            replace(each, energy_kwh=min(max(each.energy_kwh - kwh * (pin.first < each.slot), 0), energy))
+            for each in free.targets
+        )
+        free = replace(free, energy_kwh=energy, targets=tuple(targets))
+        name = f"{vehicle.name}{NAME_JOINT}from {grid.time(pin.first):%d %H:%M}"
+        pinned.append(Charger(name=name, window=pin.window, energy_kwh=kwh, at_once_kwh=kwh, max_kw=free.max_kw))
+    return [free, *pinned]

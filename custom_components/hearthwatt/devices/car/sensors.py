@@ -1,96 +1,111 @@
-"""What a charger's cable sensor, its meter and the car's level say of each other."""
+"""What a car's own entities show: its level, its cable, its place, its limit and its range."""
 
-from collections.abc import Collection
-from dataclasses import replace
 from datetime import datetime
 
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, STATE_HOME, STATE_ON, UnitOfLength
 from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+from homeassistant.util.unit_conversion import DistanceConverter
 
-from ...hardware.doubt import Grade, Witness, believed, monitor
-from ...hardware.doubt.thresholds import (
-    CAR_LEVEL,
-    CAR_SLEEPS,
-    CAR_WAKES,
-    CONTACT,
-    DRIVE,
-    PROOF_TIMES,
-    SETTLING,
-    STEADY_POWER,
-)
-from ...hardware.readings import Meter, number, state_of
+from ...hardware.doubt import Grade, Witness, monitor
+from ...hardware.doubt.thresholds import CAR_LEVEL, CAR_SLEEPS, CAR_WAKES, DRIVE, SETTLING
+from ...hardware.readings import number, state_of
+from .settings import CarSettings
 
 SHOWN_PERCENT = 2
+LOWEST_LIMIT_PERCENT = 20  # A car that sleeps may show 0 for its limit too.
+RANGE_KNOWN_FROM_PERCENT = 15
+RANGE_SHARE = 0.85  # A long trip is faster than the driving from which a car works out its range.
 
 
 class CarSensors:
-    """Reads the cable and the level."""
+    """Reads them, and judges the level."""
 
-    def __init__(self, hass: HomeAssistant, cable: str | None, level: str | None, meter: Meter) -> None:
+    def __init__(self, hass: HomeAssistant, settings: CarSettings) -> None:
         self._hass = hass
-        self._cable_entity = cable
-        self._level_entity = level
-        self._meter = meter
-        self._cable = monitor(hass, cable, replace(CONTACT, is_dispensable=False))
-        self.level = monitor(hass, level, CAR_LEVEL)
-        self._against_cable = Witness(self._cable)
-        self._against_draw = Witness(meter.monitor)
-        self._unmetered_rises = Witness(meter.monitor)
-        self._charging = Witness(self.level)
-        self._driving = Witness(self.level)
-        self._left_at: datetime | None = None
+        self._settings = settings
+        self._level = monitor(hass, settings.level_entity, CAR_LEVEL)
+        self._charging = Witness(self._level)
+        self._driving = Witness(self._level)
+        self.shown_percent: float | None = None
+        self._last_percent: float | None = None
+        self.fell_at: datetime | None = None
+        self._back_at: datetime | None = None
         self._outdated = False  # The level is from before the drive,
         self._early = False  # or from well before its end.
 
-    def plugged(self, states: Collection[str], *, drawing: bool) -> bool | None:
-        """Tell whether a car is there, if known. Of a "no" and a draw, the one that came first may be stuck."""
-        plugged = self._read_cable(states)
-        if plugged is False:
-            self._left_at = self._cable.changed_at
-            number(self._hass, self._level_entity)  # So that its monitor knows when it last changed.
-        elif plugged and self._left_at:
-            self._note_return(self._left_at)
-        disputed = plugged is False and drawing
-        meter_lives = self._meter.monitor.changed_at > self._cable.changed_at
-        self._against_cable.suspect_if(disputed and meter_lives)
-        self._against_cable.convict_if(disputed and meter_lives, STEADY_POWER)
-        self._against_draw.convict_if(disputed and not meter_lives, STEADY_POWER)
-        if self._cable.is_suspect:  # To take a car to be there costs nothing if it is not.
-            return True
-        return None if disputed else plugged
+    def read(self) -> None:
+        """Read the level, wherever the car is. A car that sleeps may show 0, so only a low level can fall to that."""
+        percent = number(self._hass, self._settings.level_entity)
+        is_blank = percent == 0 and (self._last_percent or 0) > CAR_LEVEL.fall
+        self.shown_percent = None if is_blank else percent
+        if percent is None or is_blank:
+            return
+        if percent < (self._last_percent or 0):
+            self.fell_at = dt_util.utcnow()
+        self._last_percent = percent
 
-    def _read_cable(self, states: Collection[str]) -> bool | None:
-        state = state_of(self._hass, self._cable_entity)
-        shown = float(state.state in states) if state else None
-        value = believed(self._hass, self._cable_entity, shown)
-        return None if value is None else bool(value)
-
-    def _note_return(self, left_at: datetime) -> None:
-        well_before_return = self._cable.changed_at - DRIVE
-        self._outdated = self.level.changed_at <= left_at + SETTLING <= well_before_return
-        self._early = max(self.level.changed_at, left_at) <= well_before_return
-        self._left_at = None
+    def note_return(self, left_at: datetime | None, back_at: datetime) -> None:
+        """Take the next level as it comes, and note whether the last is from before a drive."""
+        self._level.forget()
+        self._back_at = back_at
+        changed_at, well_before_return = self._level.changed_at, back_at - DRIVE
+        self._outdated = left_at is not None and changed_at <= left_at + SETTLING <= well_before_return
+        self._early = left_at is not None and max(changed_at, left_at) <= well_before_return
 
     def percent(self, added_percent: float) -> float | None:
-        """Return the level, given how much has gone in since the last call. One from before a drive is unknown."""
-        changed_at = self.level.changed_at
-        percent = number(self._hass, self._level_entity)
-        if self.level.changed_at != changed_at or changed_at >= self._cable.changed_at:
+        """Return the level, given what has surely gone in since the last call. One from before a drive is unknown."""
+        self.read()
+        if self._back_at and self._level.changed_at >= self._back_at:
             self._early = self._outdated = False
         self._charging.add(added_percent)
         added = self._charging.moved
-        self._charging.convict_if(added >= self.level.surely_shown, CAR_SLEEPS)
+        self._charging.convict_if(added >= self._level.surely_shown, CAR_SLEEPS)
         self._driving.suspect_if(self._early and added > SHOWN_PERCENT, CAR_WAKES)
         self._driving.convict_if(self._outdated and added > 0, CAR_WAKES)
-        self._unmetered_rises.convict_if(self._unmetered_rises.moved >= PROOF_TIMES)
-        return None if self._outdated else percent
+        return None if self._outdated else self.shown_percent
+
+    def take_back_charge(self) -> None:
+        """Hold nothing against the level, as the energy has gone into another car."""
+        self._charging.clear()
+        self._early = self._outdated = False
 
     @property
     def may_be_emptier(self) -> bool:
         """Whether the level may have stuck while the car was away, so that it is only the most that the car had."""
-        return self._early and self.level.reading.grade in (Grade.SUSPECT, Grade.PROVEN)
+        return self._early and self._level.reading.grade in (Grade.SUSPECT, Grade.PROVEN)
 
-    def note_rise(self, *, metered: bool) -> None:
-        """Count the rises of the level during which the meter has shown nothing."""
-        self._unmetered_rises.add(1)
-        if metered:
-            self._unmetered_rises.clear()
+    @property
+    def cable_on_at(self) -> datetime | None:
+        """Since when its own cable is in."""
+        state = state_of(self._hass, self._settings.cable_entity)
+        return state.last_changed if state and state.state in (self._settings.cable_states or [STATE_ON]) else None
+
+    @property
+    def away_since(self) -> datetime | None:
+        """Since when its place is not home."""
+        state = state_of(self._hass, self._settings.place_entity or self._settings.present_entity)
+        return state.last_changed if state and state.state not in (STATE_HOME, STATE_ON) else None
+
+    @property
+    def denied_at(self) -> datetime | None:
+        """Since when its cable or its place says that it is on no charger at home."""
+        cable = state_of(self._hass, self._settings.cable_entity)
+        out_since = cable.last_changed if cable and not self.cable_on_at else None
+        return max(filter(None, (out_since, self.away_since)), default=None)
+
+    @property
+    def limit_percent(self) -> float | None:
+        """The level at which it is set to stop."""
+        limit = number(self._hass, self._settings.own_limit_entity)
+        return limit if limit is not None and LOWEST_LIMIT_PERCENT <= limit <= 100 else None
+
+    @property
+    def km_per_percent(self) -> float | None:
+        """How far a percent takes it, by its range."""
+        entity_id, percent = self._settings.range_entity, self.shown_percent or 0
+        state, distance = state_of(self._hass, entity_id), number(self._hass, entity_id)
+        unit = state and state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+        if unit not in DistanceConverter.VALID_UNITS or (distance or 0) <= 0 or percent < RANGE_KNOWN_FROM_PERCENT:
+            return None
+        return RANGE_SHARE * DistanceConverter.convert(distance or 0, unit, UnitOfLength.KILOMETERS) / percent

@@ -1,202 +1,278 @@
-"""A car's stay at its charger: what it needs by when, from its settings, its reports and what has gone in."""
+"""A stay at a charger: whether a car is on it, which one, and what it has been given."""
 
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 
 from homeassistant.const import STATE_HOME, STATE_ON
-from homeassistant.util import dt as dt_util
 
-from ...engine.rolling.windows import DAY, DayRule, periods
+from ...engine.rolling.demand import HOUR
+from ...engine.rolling.recognition import CLOUD_LAG, GUEST, Candidate, Certainty, Recognised, possible, recognise
 from ...hardware.doubt.thresholds import GAP, SAME_STAY
 from ...hardware.readings import state_of
-from ..base import Device, Request
-from .sensors import CarSensors
-from .settings import CarMemory, CarSettings
+from .cable import Cable
+from .vehicle import CarLike, Guest, Vehicle
 
-ENOUGH_KWH = 0.2
-UNCONFIRMED_PERCENT = 3
-FAR_PERCENT = 10
-NEW_PLAN_KWH = 2
-REPORTS_WITHIN = timedelta(minutes=90)  # A car that is charging tells its level by then.
-OVERTIME = timedelta(hours=3)
 SURELY_HOME = timedelta(hours=9)  # Before its deadline, a car that no sensor shows is taken to be there.
+NOTICED_KWH = 0.01
 
 
 class Stay:
-    """It lasts from plugging in to unplugging."""
+    """It lasts from plugging in to unplugging. `cars` lists the home's, and `stays` those of all its chargers."""
 
-    def __init__(self, car: Device[CarSettings, CarMemory]) -> None:
-        self._car = car
-        self._memory = car.memory
-        self._sensors = CarSensors(car.hass, car.settings.plugged_entity, car.settings.level_entity, car.meter)
+    def __init__(
+        self, charger: CarLike, cars: Callable[[], Sequence[Vehicle]], stays: Callable[[], Sequence[Stay]]
+    ) -> None:
+        self._charger = charger
+        self._memory = charger.memory
+        self._cars = cars
+        self._stays = stays
+        self._cable = Cable(charger.hass, charger.settings.plugged_entity, charger.meter)
+        self.guest = Guest(charger)
         self._unplugged_at: datetime | None = None
+        self._possible: list[Vehicle] = []
 
     @property
-    def percent_per_kwh(self) -> float:
-        """What a kWh from the charger adds to its level."""
-        return self._car.settings.efficiency_percent / self._car.settings.capacity_kwh
+    def vehicle(self) -> Vehicle | None:
+        """The car on the charger."""
+        return self.last_vehicle if self._memory.plugged else None
 
     @property
-    def unreported_kwh(self) -> float:
-        """What has gone in since the car last told its level."""
-        return self._memory.delivered_kwh - self._memory.delivered_at_percent_kwh
+    def last_vehicle(self) -> Vehicle | None:
+        """The car that is or was on it, unless that has been deleted."""
+        key = self._memory.car or self._charger.id
+        return self.guest if key == GUEST else next((each for each in self._cars() if each.key == key), None)
 
     @property
-    def is_unconfirmed(self) -> bool:
-        """Whether it counts on energy that neither a meter nor the car has shown."""
-        return self._memory.assumed_kwh * self.percent_per_kwh > UNCONFIRMED_PERCENT
+    def since(self) -> datetime | None:
+        """When it began, until it is over."""
+        return self._memory.since
 
     @property
-    def is_far_from_target(self) -> bool:
-        """Whether its level is known to be well below the target."""
-        if (percent := self._memory.percent) is None:
-            return False
-        return percent + self.unreported_kwh * self.percent_per_kwh < self.target_percent - FAR_PERCENT
+    def welcome_kwh(self) -> float:
+        """What the car on it still needs, or would take."""
+        return vehicle.welcome_kwh if (vehicle := self.vehicle) else 0
 
     @property
-    def once(self) -> Request | None:
-        """The request, once its deadline is the next."""
-        request = self._memory.request
-        return request if request and request.ready_by == self._memory.deadline else None
+    def own_cars(self) -> list[Vehicle]:
+        """The cars that name this charger."""
+        return [each for each in self._cars() if each.usual_charger is self._charger]
 
     @property
-    def target_percent(self) -> float:
-        """The level that is wanted at the next deadline."""
-        return (self.once and self.once.target_percent) or self._car.settings.target_percent
+    def possible_cars(self) -> list[Vehicle]:
+        """The cars that may use it. One that is its own charger uses no other."""
+        if self._charger.settings.present_entity:
+            return self.own_cars
+        return [each for each in self._cars() if not each.usual_charger.settings.present_entity]
 
     @property
-    def needed_kwh(self) -> float:
-        """What it still needs."""
-        memory, once = self._memory, self.once
-        if not (once and once.energy_kwh):
-            return self._missing_kwh(self.target_percent, self._car.settings.energy_kwh)
-        missing = once.energy_kwh - memory.requested_kwh
-        if memory.percent is not None:
-            missing = min(missing, self._missing_kwh(100, 0))
-        takes_more = memory.plugged and not memory.full
-        return missing if takes_more and missing > ENOUGH_KWH else 0
+    def is_sure(self) -> bool:
+        """Whether the car on it is known, or is the only one that it can be."""
+        return self._memory.certainty > Certainty.GUESS or self._possible == [self.vehicle]
 
-    @property
-    def minimum_kwh(self) -> float:
-        """What it lacks of its minimum."""
-        settings = self._car.settings
-        return min(self._missing_kwh(settings.at_once_percent, settings.at_once_kwh), self.needed_kwh)
-
-    def urgent_kwh(self, now: datetime) -> float:
-        """Return what it needs at once: the minimum, or all once it is late."""
-        deadline = self._memory.deadline
-        return self.needed_kwh if deadline and deadline <= now else self.minimum_kwh
-
-    def _missing_kwh(self, percent: float, kwh: float) -> float:
-        """Return the energy up to a level, or where the level is unknown, up to an amount."""
-        memory = self._memory
-        if not memory.plugged or memory.full:
-            return 0
-        missing = kwh - memory.delivered_kwh
-        if memory.percent is not None:
-            by_level = (percent - memory.percent) / self.percent_per_kwh - self.unreported_kwh
-            missing = max(missing, by_level) if self._sensors.may_be_emptier else by_level
-        if memory.begun and memory.percent is not None and missing > 0:  # It is to show its target.
-            return max(missing, ENOUGH_KWH)
-        return missing if missing > ENOUGH_KWH else 0
-
-    def usual_deadline(self, now: datetime) -> datetime:
-        """Return the next time at which the settings want it ready."""
-        settings = self._car.settings
-        rules = [*settings.other_days, DayRule(ready_by=settings.ready_by)]
-        period = next(periods(rules, dt_util.get_default_time_zone(), now, 8, self._car.home.holidays), None)
-        return period.end if period else now + 7 * DAY
-
-    def next_deadline(self, now: datetime) -> datetime:
-        """Return the usual deadline, unless a request stands in for the one of its day."""
-        usual, request = self.usual_deadline(now), self._memory.request
-        if request and dt_util.as_local(request.ready_by).date() <= dt_util.as_local(usual).date():
-            return request.ready_by
-        return usual
+    def check_by(self, vehicle: Vehicle) -> datetime:
+        """Return when a check must be over, for any of the cars that may be on it."""
+        others = [] if self.is_sure else self._possible
+        return min(each.check_by for each in (vehicle, *others))
 
     def home_from(self, now: datetime, charging: timedelta) -> datetime:
         """Return from when the car can be counted on, if charging takes so long."""
-        settings, deadline = self._car.settings, self._memory.deadline
-        is_seen = settings.plugged_entity or settings.present_entity or settings.power_entity or settings.level_entity
-        if is_seen or deadline is None or self.once:
+        settings, vehicle = self._charger.settings, self.vehicle
+        if vehicle is None or vehicle.coming[0].is_announced:
             return now
-        return max(deadline - max(SURELY_HOME, charging + timedelta(minutes=settings.margin_minutes + 30)), now)
+        own = vehicle.settings
+        sensors = settings.plugged_entity, settings.present_entity, settings.power_entity
+        if any((*sensors, own.level_entity, own.cable_entity, own.place_entity)):
+            return now
+        lead = max(SURELY_HOME, charging + timedelta(minutes=own.margin_minutes + 30))
+        return max(vehicle.coming[0].ready_by - lead, now)
 
-    def take_request(self, request: Request | None) -> None:
-        """Take a wish for just this once in place of the last, or with None drop it."""
-        memory = self._memory
-        memory.request = request
-        memory.requested_kwh = 0
-        memory.full = False
-        memory.deadline = self.next_deadline(dt_util.utcnow()) if memory.plugged else None
-        self._car.changed(replan=True)
-
-    def credit(self, kwh: float, now: datetime, *, metered: bool) -> None:
-        """Count energy that has gone in."""
-        memory = self._memory
-        memory.delivered_kwh += kwh
-        if self.once:
-            memory.requested_kwh += kwh
-        if kwh and not metered:
-            memory.assumed_kwh += kwh
-            memory.assumed_since = memory.assumed_since or now
+    # The cable.
 
     def follow_cable(self, now: datetime, *, drawing: bool) -> bool:
         """Begin or end the stay, and tell whether either has happened."""
-        memory, settings = self._memory, self._car.settings
-        plugged = self._sensors.plugged(settings.plugged_states or [STATE_ON], drawing=drawing)
-        if plugged is None:
-            plugged = memory.plugged or not settings.plugged_entity
-        if settings.present_entity:
-            place = state_of(self._car.hass, settings.present_entity)
-            plugged &= place.state in (STATE_HOME, STATE_ON) if place else memory.plugged
-        if plugged == memory.plugged:
-            return False
-        goes_on = self.may_go_on(now, GAP if settings.level_entity else SAME_STAY)  # A level would show another car.
-        self._unplugged_at = None if plugged else now
-        memory.plugged = plugged
-        memory.deadline = None
-        if plugged and not goes_on:
-            self._count_afresh()
-            memory.percent = memory.assumed_since = None
-            self._sensors.level.forget()
-        memory.full = False
-        return True
+        memory, plugged = self._memory, self._is_plugged(drawing=drawing)
+        has_changed = plugged != memory.plugged
+        if has_changed and plugged:
+            self._plug_in(now)
+        elif has_changed:
+            self._unplug(now)
+        elif plugged:
+            memory.since = memory.since or now
+        elif not self.may_go_on(now, self._longest_blink):
+            memory.since = None
+        return has_changed
+
+    def _is_plugged(self, *, drawing: bool) -> bool:
+        settings = self._charger.settings
+        plugged = self._cable.plugged(settings.plugged_states or [STATE_ON], drawing=drawing)
+        if not settings.plugged_entity:
+            plugged = drawing or any(each.sensors.denied_at is None for each in self.own_cars)
+        elif plugged is None:
+            plugged = self._memory.plugged
+        if not settings.present_entity:
+            return plugged
+        if (place := state_of(self._charger.hass, settings.present_entity)) is None:
+            return self._memory.plugged and plugged
+        return place.state in (STATE_HOME, STATE_ON) and plugged
 
     def may_go_on(self, now: datetime, within: timedelta = SAME_STAY) -> bool:
         """Tell whether the car has been gone so briefly that the cable's sensor may only have blinked."""
         return self._unplugged_at is not None and now - self._unplugged_at < within
 
-    def _count_afresh(self) -> None:
-        self._memory.delivered_kwh = self._memory.delivered_at_percent_kwh = self._memory.assumed_kwh = 0
+    @property
+    def _longest_blink(self) -> timedelta:
+        """A level would show another car, so a lone car that has one is given longer."""
+        vehicle = self.last_vehicle
+        return GAP if vehicle and vehicle.settings.level_entity and len(self._cars()) == 1 else SAME_STAY
+
+    def _unplug(self, now: datetime) -> None:
+        if vehicle := self.vehicle:
+            vehicle.leave(now, was_sure=self.is_sure)
+        self._memory.plugged = False
+        self._unplugged_at = now
+
+    def _plug_in(self, now: datetime) -> None:
+        memory, last = self._memory, self.last_vehicle
+        goes_on = self.may_go_on(now, self._longest_blink) and last is not None and last.charger is None
+        may_be_another = not self.may_go_on(now) or len(self._cars()) > 1
+        self._unplugged_at = None
+        if may_be_another:
+            memory.certainty = Certainty.GUESS
+            memory.given_kwh, memory.given_since = 0, None
+            memory.lowest_percents = {}
+        if goes_on and last:
+            memory.plugged = True
+            last.memory.full = False
+            self.recognise(now)
+        else:
+            memory.since = now
+            self._take(self._recognised(now, None), now)
+        if may_be_another:
+            self._ask_for_check()
+
+    def _ask_for_check(self) -> None:
+        """Check a level that may be from before a drive, and which of several cars it is."""
+        if (vehicle := self.vehicle) is None or vehicle.is_guest:
+            return
+        has_been_away = vehicle.settings.level_entity and vehicle.memory.left_at
+        levels_may_tell = not self.is_sure and any(each.settings.level_entity for each in self._possible)
+        if has_been_away or levels_may_tell:
+            vehicle.level.ask_for_check()
+
+    # Which car it is.
+
+    def recognise(self, now: datetime) -> None:
+        """Look again at what the cars show."""
+        if not self._memory.plugged:
+            return
+        vehicle = self.vehicle
+        known = Recognised(vehicle.key, Certainty(self._memory.certainty)) if vehicle else None
+        self._correct(self._recognised(now, known), now)
+
+    def tell(self, key: str, now: datetime) -> None:
+        """Take a person's word for which car it is."""
+        if not self._memory.plugged:
+            raise self._charger.refusal("no_car_plugged_in")
+        self._correct(Recognised(key, Certainty.TOLD), now)
+        self._charger.changed(replan=True)
+
+    def _correct(self, found: Recognised, now: datetime) -> None:
+        vehicle = self.vehicle
+        if vehicle and vehicle.key == found.key:
+            self._memory.certainty = found.certainty
+            return
+        if vehicle:
+            vehicle.turn_out_absent()
+        self._take(found, now)
+        if found.certainty is not Certainty.LEVEL:
+            self._ask_for_check()
+
+    def _take(self, found: Recognised, now: datetime) -> None:
+        """Put a car on the charger. Another charger that had it looks for its own anew."""
+        memory = self._memory
+        robbed = [stay for stay in self._other_stays() if found.key != GUEST and stay.key == found.key]
+        memory.plugged, memory.car, memory.certainty = True, found.key, found.certainty
+        for stay in robbed:
+            stay._memory.car = GUEST
+            stay._take(stay._recognised(now, None), now)
+        if vehicle := self.vehicle:
+            vehicle.arrive(memory.since or now, memory.given_kwh)
+            vehicle.update(now)
+        self._charger.changed(replan=True)
+
+    @property
+    def key(self) -> str | None:
+        """The key of the car on the charger."""
+        return vehicle.key if (vehicle := self.vehicle) else None
+
+    def _other_stays(self) -> list[Stay]:
+        return [each for each in self._stays() if each is not self]
+
+    def _recognised(self, now: datetime, known: Recognised | None) -> Recognised:
+        memory, cars = self._memory, self.possible_cars
+        since, candidates = memory.since or now, [self._candidate(each, now) for each in cars]
+        keys = {each.key for each in possible(candidates, since, now)}
+        self._possible = [each for each in cars if each.key in keys]
+        return recognise(candidates, known, since, now, now - (memory.given_since or now))
+
+    def _candidate(self, car: Vehicle, now: datetime) -> Candidate:
+        memory, sensors = self._memory, car.sensors
+        sensors.read()
+        if not car.coming:
+            car.update(now)
+        shares_level = sum(each.settings.level_entity == car.settings.level_entity for each in self._cars()) > 1
+        rise = 0.0
+        if (percent := sensors.shown_percent) is not None and not shares_level:
+            memory.lowest_percents[car.key] = min(memory.lowest_percents.get(car.key, percent), percent)
+            rise = percent - memory.lowest_percents[car.key]
+        fell_at = None if shares_level else sensors.fell_at
+        is_low = car.state.kwh_to(car.state.minimum_percent) > 0
+        return Candidate(
+            key=car.key,
+            is_own=car.usual_charger is self._charger,
+            is_taken=self._is_taken(car, has_risen=rise > 0),
+            cable_on_at=sensors.cable_on_at,
+            denied_at=sensors.denied_at,
+            rise=rise,
+            expected_rise=memory.given_kwh * car.level.percent_per_kwh,
+            reports_rises=car.memory.reports_rises and percent is not None and not shares_level,
+            was_just_driven=fell_at is not None and fell_at >= (memory.since or now) - CLOUD_LAG,
+            urgency=is_low * 1000 + car.demand.kwh / max((car.demand.leaves_at - now) / HOUR, 1),
+        )
+
+    def _is_taken(self, car: Vehicle, *, has_risen: bool) -> bool:
+        """Tell whether it is on another charger. A rise that the other cannot explain outweighs a guess."""
+        other = next((each for each in self._other_stays() if each.vehicle is car), None)
+        if other is None:
+            return False
+        is_idle_guess = other._memory.certainty == Certainty.GUESS and other._memory.given_kwh <= NOTICED_KWH
+        return not (has_risen and is_idle_guess and self._memory.given_kwh > NOTICED_KWH)
+
+    # What it is given.
+
+    def credit(self, kwh: float, now: datetime, *, metered: bool) -> None:
+        """Count energy that has gone into the car's battery."""
+        if (vehicle := self.vehicle) is None or not kwh:
+            return
+        self._memory.given_kwh += kwh
+        self._memory.given_since = self._memory.given_since or now
+        vehicle.level.credit(kwh, now, metered=metered)
+        vehicle.trips.credit(kwh, now)
 
     def follow_level(self, kwh: float, now: datetime) -> None:
         """Take the car's reports. Energy that was only assumed, and that it does not report, is owed again."""
-        memory, before = self._memory, self.needed_kwh
-        percent = self._sensors.percent(kwh * self.percent_per_kwh)
-        is_overdue = self.is_unconfirmed and now - (memory.assumed_since or now) >= REPORTS_WITHIN
-        if percent is not None and percent != memory.percent:
-            if memory.percent is not None and percent > memory.percent:
-                self._sensors.note_rise(metered=self.unreported_kwh > 0.01)
-            memory.percent = percent
-            memory.delivered_at_percent_kwh = memory.delivered_kwh
-            memory.assumed_kwh, memory.assumed_since = 0, None
-        elif memory.percent is not None and is_overdue:
-            memory.delivered_kwh -= memory.assumed_kwh
-            memory.assumed_kwh, memory.assumed_since = 0, None
-            self._car.fire("shortfall", what="not_charging", amount=round(self.needed_kwh, 1), unit="kWh")
-        if abs(self.needed_kwh - before) > NEW_PLAN_KWH or bool(before) != bool(self.needed_kwh):
-            self._car.changed(replan=True)
-
-    def follow_deadline(self, now: datetime) -> None:
-        """Go on to the next deadline. A car that is not ready gets some hours more first."""
-        memory = self._memory
-        overtime = OVERTIME if self.needed_kwh else timedelta()
-        if memory.request and now >= memory.request.ready_by + overtime:
-            memory.request = memory.deadline = None
-            self._car.changed()
-        if memory.plugged and (memory.deadline is None or now >= memory.deadline + overtime):
-            if not self._car.settings.plugged_entity:
-                self._count_afresh()
-            memory.full = False
-            memory.deadline = self.next_deadline(now)
-            self._car.changed(replan=True)
+        if (vehicle := self.vehicle) is None:
+            return
+        level = vehicle.level
+        was_metered = level.unreported_kwh > NOTICED_KWH
+        has_risen = level.follow(kwh, self.since or now, is_sure=self.is_sure)
+        self._cable.judge_meter(level_rose=has_risen and self.is_sure, metered=was_metered)
+        if self.is_sure and not vehicle.settings.level_entity:
+            vehicle.memory.check_until_kwh = None
+        if kwh:
+            level.forget_passed_limit()
+        is_owed = level.take_back_unreported(now)
+        vehicle.update(now)
+        if is_owed:
+            vehicle.fire("shortfall", what="not_charging", amount=round(vehicle.needed_kwh, 1), unit="kWh")
+        vehicle.replan_if_changed(kwh)

@@ -22,6 +22,7 @@ class CarState:
     percent_per_kwh: float
     kwh_per_km: float = 0.2
     charged_kwh: float = 0  # In this stay.
+    is_checked: bool = True  # The level is known to be this car's, and from after its last drive.
     may_be_emptier: bool = False
     usual_kwh: float = 20
     minimum_percent: float = 20
@@ -33,7 +34,8 @@ class CarState:
     @property
     def room_kwh(self) -> float:
         """What it can take up to its own limit, as far as that is known."""
-        return math.inf if self.percent is None or self.may_be_emptier else max(self.kwh_to(self.limit_percent), 0)
+        is_known = self.percent is not None and not self.may_be_emptier
+        return max(self.kwh_to(self.limit_percent), 0) if is_known else math.inf
 
     def kwh_to(self, percent: float) -> float:
         """Return the energy up to a level: negative if it is above that, and none if its level is unknown."""
@@ -51,7 +53,7 @@ class CarState:
         return min(self.enough_percent or 0, self.target_percent) if may_wait else self.target_percent
 
     def kwh_for(self, trip: Trip) -> float:
-        """Return what a trip lacks; negative if the car has more."""
+        """Return what a trip lacks, whatever the car's limit; negative if the car has more."""
         lacking = [trip.energy_kwh - self.charged_kwh] if trip.energy_kwh else []
         if (percent := self.percent_for(trip)) is None:
             return max(lacking)
@@ -61,6 +63,11 @@ class CarState:
             blindly = trip.distance_km * self.kwh_per_km if trip.distance_km else self.usual_kwh
             lacking.append(blindly - self.charged_kwh)
         return max(lacking)
+
+    def within_limit(self, kwh: float, trip: Trip) -> float:
+        """Return what it can take of some energy. An amount that was asked for is cut only by a checked level."""
+        may_be_another_car = bool(trip.energy_kwh) and not self.is_checked
+        return max(kwh if may_be_another_car else min(kwh, self.room_kwh), 0)
 
 
 @dataclass(frozen=True)
@@ -94,7 +101,7 @@ def demand_of(car: CarState, trips: Sequence[Trip], outings: Sequence[Outing], m
     """Return the demand for some trips, which are in order. What a later one could not get in time is due now."""
     dues = []
     for index, trip in enumerate(trips):
-        dues.append(Due(trip.ready_by, car.kwh_for(trip)))
+        dues.append(Due(trip.ready_by, car.within_limit(car.kwh_for(trip), trip)))
         coming = trips[index + 1 :]
         if coming and coming[0].ready_by - trip.ready_by < SHORTEST_OUTING:
             continue
@@ -108,7 +115,7 @@ def demand_of(car: CarState, trips: Sequence[Trip], outings: Sequence[Outing], m
     for each in announced:
         kwh = car.kwh_for(each) + (0 if each.energy_kwh else back.used_kwh)
         hours = min(max(each.ready_by - free_from, timedelta()), WORKING_DAY) / HOUR
-        dues.append(Due(trip.ready_by, kwh - COUNTED_ON * hours * max_kw))
+        dues.append(Due(trip.ready_by, car.within_limit(kwh - COUNTED_ON * hours * max_kw, each)))
         if each is coming[0] and hours:
-            later = Due(each.ready_by, min(kwh, car.room_kwh))
-    return Demand([Due(due.time, min(max(due.kwh, 0), car.room_kwh)) for due in dues], free_from, later)
+            later = Due(each.ready_by, car.within_limit(kwh, each))
+    return Demand(dues, free_from, later)

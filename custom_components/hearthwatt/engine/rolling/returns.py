@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from itertools import islice
 from statistics import median_high
 
 from .windows import DAY, Moment
@@ -42,20 +43,20 @@ def with_outing(outings: Sequence[Outing], outing: Outing) -> list[Outing]:
 def return_after(outings: Sequence[Outing], left: datetime, zone: tzinfo) -> Return | None:
     """Return what came of leaving at about this time on such days, if that has been seen often enough."""
     seen = []
-    for then in _like_moments(outings, left, zone):
+    for then in islice(_like_moments(outings, left, zone), MOST_DAYS):
         if like := [each for each in outings if abs(each.left - then) <= SAME_TIME]:
             seen.append((like[-1].back - then, like[-1].used_kwh))
-    return _summed_up(seen[:MOST_DAYS], left)
+    return _summed_up(seen, left)
 
 
 def free_again(outings: Sequence[Outing], departure: datetime, zone: tzinfo) -> Return:
     """Return from when a car that may leave can be counted on again. One that never leaves then is there at once."""
     seen = []
-    for then in _like_moments(outings, departure, zone):
+    for then in islice(_like_moments(outings, departure, zone), MOST_DAYS):
         out = [each for each in outings if each.back > then and each.left < then + WORKING_DAY]
         seen.append((out[-1].back - then if out else timedelta(), sum(each.used_kwh for each in out)))
     evening = departure + WORKING_DAY
-    return _summed_up(seen[:MOST_DAYS], departure) or Return(usual=evening, late=evening, used_kwh=0)
+    return _summed_up(seen, departure) or Return(usual=evening, late=evening, used_kwh=0)
 
 
 def _like_moments(outings: Sequence[Outing], moment: datetime, zone: tzinfo) -> Iterator[datetime]:
