@@ -51,7 +51,7 @@ async def test_the_car_whose_level_rises_is_charged_and_the_charger_counts_once(
     await house.run_to("04:00", 15)
     assert (house.state("sensor.van_reason"), house.issues) == ("Charged", [])
     assert house.model.car_kwh == pytest.approx(40, abs=1)
-    assert [event["name"] for event in house.fired("run_finished")] == ["Van"]
+    assert [event["name"] for event in house.fired("run_finished") if event["completed"]] == ["Van"]
 
 
 async def test_a_car_that_never_tells_its_level_is_charged_whichever_is_guessed(house):
@@ -121,10 +121,11 @@ async def test_trips_from_all_sources_hold_together_and_outlast_a_failing_calend
     house.begin_at("2027-01-11 20:00")
     house.price = cheap("01:00-05:00")
     event = {"start": "2027-01-13", "end": "2027-01-14", "summary": "Coast, 150 km"}
-    common.answer(house.hass, "calendar.get_events", lambda _: {"calendar.car": {"events": [event]}})
     house.hass.states.async_set("calendar.car", "off")
     weekly = [{"weekdays": ["tue"], "ready_by": "05:00:00", "energy_kwh": 5}]
     await house.start(car=CAR | {"trips": weekly, "calendar_entity": "calendar.car"})
+    common.answer(house.hass, "calendar.get_events", lambda _: {"calendar.car": {"events": [event]}})
+    await house.run(15, 15)
     await house.call("hearthwatt.request_run", "switch.car_control", target_percent=90, ready_by="2027-01-12 10:00")
     await house.call("hearthwatt.add_trip", "switch.car_control", target_percent=100, ready_by="2027-01-12 12:00")
     house.hass.services.async_remove("calendar", "get_events")

@@ -10,6 +10,7 @@ from homeassistant.helpers import selector
 from ..devices.car import CarSettings, charger_of, charger_settings
 from . import essentials
 from .checks import doubt
+from .defaults import plain_defaults
 from .device import own_actions_error
 from .fields import (
     ACTIONS,
@@ -82,7 +83,7 @@ class CarFlow(FoundFlow):
             shared = charger_settings(first.data)
             self.data |= shared
             own = {key: user_input[key] for key in (CONF_NAME, "level_entity") if key in user_input}
-            user_input = in_sections(self.with_phase(CHARGER), shared | own)
+            user_input = in_sections(self.with_phase(CHARGER), plain_defaults(CarSettings) | shared | own)
         fields = self.unless_recognised(CHARGER, *CONTROLS, "plugged_entity", "phase_entity", "actions")
         if cars and not (self.own_id or "profile" in self.data):
             options = ({"value": key, "label": each.title} for key, each in cars.items())
@@ -111,7 +112,10 @@ class CarFlow(FoundFlow):
         own, amounts = dict(WHEREABOUTS), dict(AMOUNTS)
         if "level_entity" in self.data:
             own |= BESIDE_LEVEL
-            rare |= {"enough_percent": PERCENT, "ceiling_percent": PERCENT}
+            rare |= {
+                "enough_percent": number(0, 100, "%", usual=(20, 100)),
+                "ceiling_percent": number(0, 100, "%", usual=(80, 100)),
+            }
             fields |= {
                 "capacity_kwh": essentials.CAR["capacity_kwh"],
                 "target_percent": PERCENT,

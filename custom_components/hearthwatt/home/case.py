@@ -20,7 +20,6 @@ async def async_make_case(devices: Mapping[str, AnyDevice], outlook: Outlook) ->
     for device in _in_order(devices):
         await asyncio.sleep(0)
         with device.isolated():
-            await device.async_prepare(grid.now)
             for asset in device.assets(outlook):
                 assets.append(asset)
                 names = (device.name, "heat") if isinstance(asset, HeatPlant) else (asset.name,)

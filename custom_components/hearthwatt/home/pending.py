@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Collection
 from dataclasses import asdict
 from datetime import datetime, timedelta
+from itertools import product
 from typing import Any
 
 from homeassistant.const import EVENT_CALL_SERVICE
@@ -103,7 +104,12 @@ class PendingHandBacks:
         await self._async_save()
 
     async def async_give_up(self, devices: Collection[AnyDevice]) -> None:
-        """Leave devices to a home that is back with the same settings."""
+        """Leave devices to a home that is back with the same settings. One that succeeds another owes its values."""
+        for device, each in product(devices, self._pending.values()):
+            release = each.owed.release
+            if device.settings.control and each.owed.subentry_id not in device.home.devices:
+                driven = {role for role, entity_id in release.entities.items() if entity_id in device.watched()}
+                device.memory.saved |= {role: own for role, own in release.saved.items() if role in driven}
         await self._async_drop([f"{device.id}_{fingerprint(device.data)}" for device in devices])
 
     async def _on_confirmed(self, issue_id: str) -> None:

@@ -82,9 +82,6 @@ class Kind[S: Settings, M: Memory]:
     def observe(self, now: datetime) -> None:
         """Bring the memory up to date. This runs every minute, and when a watched entity changes."""
 
-    async def async_prepare(self, now: datetime) -> None:
-        """Ask other integrations for what the next plan needs, within a time limit."""
-
     def assets(self, outlook: Outlook) -> Sequence[Asset]:
         """Return what the engine is to plan; with a `fault`, only what runs anyway."""
         return ()

@@ -95,14 +95,11 @@ class Car(Device[CarSettings, CarMemory]):
         return [self.settings.level_entity if lacks_level else None, self.settings.calendar_entity]
 
     def observe(self, now: datetime) -> None:
-        """Follow its car while no charger does."""
+        """Follow its calendar, and its car while no charger does."""
+        self.vehicle.trips.follow_calendar(now)
         if self.vehicle.charger is None:
             self.vehicle.sensors.read()
             self.vehicle.update(now)
-
-    async def async_prepare(self, now: datetime) -> None:
-        """Read its calendar."""
-        await self.vehicle.trips.async_read_calendar(now)
 
     def assets(self, outlook: Outlook) -> list[Charger]:
         """Have the charger that its car is on plan it, or else the one at which it is expected."""

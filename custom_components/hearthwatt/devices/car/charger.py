@@ -142,7 +142,11 @@ class Wallbox:
         """Set the phases in a pause, then the current, then switch."""
         switch = self._memory.switch
         phases = self._controls.commands_for(self._phase_steps(switch.phases)) if switch.is_idle(now) else []
-        return [*phases, *self.charge(self.current.amps)]
+        charge = self.charge(self.current.amps)
+        is_capped_start = self._car.arbiter.caps and self.current.amps and self.is_allowed is False
+        if is_capped_start and not self._car.profile:  # It would start at its old current, if that is not yet lowered.
+            charge[1:] = [replace(each, waits=True) for each in charge[1:]]
+        return [*phases, *charge]
 
     def _phase_steps(self, phases: int) -> Steps:
         return self._controls.steps(PHASES[phases]) if self._car.settings.phases == "3" else ()

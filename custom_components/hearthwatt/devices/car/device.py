@@ -197,7 +197,7 @@ class CarDevice(Car):
         rank, vehicle = Rank.PLAN, self.stay.vehicle
         least = Wanted(self.charger.ratings.min_amps * self.charger.kw_per_amp)
         if vehicle is None:
-            self._planned, reason = Wanted(0), self.away_reason()
+            self._planned, reason = Wanted(self._last_chance_kw(now)), self.away_reason()
         elif vehicle.memory.full or vehicle.waits_at_limit:  # A car that has stopped by itself may go on again.
             self._planned, reason = least, Reason("car_stopped")
         elif vehicle.is_guest and not vehicle.memory.request:
@@ -251,9 +251,11 @@ class CarDevice(Car):
         return min(amps * self.charger.kw_per_amp, self.max_kw) if amps else self.max_kw
 
     def _kw_at(self, value: float) -> float:
-        """Return the power that whole amperes make of a value."""
-        wanted = self._planned if value == self._planned.kw else Wanted(value)
-        return self.charger.current.rounded_kw(self.charger.ratings, wanted) if self._may_have_car else 0
+        """Return the power that whole amperes make of a value. Any but the plan's is a limit, so it is rounded down."""
+        is_planned = value == self._planned.kw
+        is_kept = value == self._wanted.kw and self._decided_by is Rank.SHORTEST_RUN
+        wanted = self._planned if is_planned else self._wanted if is_kept else Wanted(value, value)
+        return self.charger.current.rounded_kw(self.charger.ratings, wanted) if self._may_have_car or is_planned else 0
 
     # Its hardware.
 
@@ -272,26 +274,27 @@ class CarDevice(Car):
 
     def commands(self, now: datetime) -> list[Command]:
         """Tell the charger."""
-        return self.charger.commands(now) if self._may_have_car else self._commands_for_no_car(now)
+        return self.charger.commands(now) if self._may_have_car else self._commands_for_no_car()
 
-    def _commands_for_no_car(self, now: datetime) -> list[Command]:
-        """Let it charge in the last hours before the deadline, as a stuck cable sensor would leave a car empty.
-
-        A meter then shows that up, so the least current will do.
-        """
-        opens = self.decision.rank >= Rank.PLAN and not self.arbiter.caps and self._is_last_chance(now)
+    def _commands_for_no_car(self) -> list[Command]:
+        """Leave it open for a car that its sensor may have missed, unless anything holds it back."""
+        opens = self.decision.rank >= Rank.PLAN and not self.arbiter.caps and self.decision.value > 0
         self._is_left_open |= opens
         if not self._is_left_open:
             return []
-        amps = self.settings.min_amps if self.meter.entity_id else self.settings.max_amps
-        return [on_the_off_chance(each) for each in self.charger.charge(amps if opens else 0)]
+        amps = round(self.decision.value / self.charger.kw_per_amp) if opens else 0
+        return [on_the_off_chance(each) for each in self.charger.charge(amps)]
 
-    def _is_last_chance(self, now: datetime) -> bool:
-        """Tell whether an empty car would have to charge now. One that obeys at any charger is never told blindly."""
+    def _last_chance_kw(self, now: datetime) -> float:
+        """Offer power while an empty car would have to charge, as a stuck cable sensor would leave it empty.
+
+        A meter then shows that up, so the least current will do. A car that obeys at any charger is never told blindly.
+        """
         settings = self.settings
-        if settings.present_entity or not settings.plugged_entity:
-            return False
-        return any(car.must_start_if_empty(now) for car in self.stay.own_cars if not car.charger)
+        may_be_missed = settings.plugged_entity and not settings.present_entity
+        if not (may_be_missed and any(car.must_start_if_empty(now) for car in self.stay.own_cars if not car.charger)):
+            return 0
+        return (settings.min_amps if self.meter.entity_id else settings.max_amps) * self.charger.kw_per_amp
 
     def release_steps(self, *, for_good: bool) -> tuple[Steps, float]:
         """Let it charge at the owner's current, or else the highest."""

@@ -47,6 +47,11 @@ class Level:
         return self._memory.assumed_kwh * self.percent_per_kwh > UNCONFIRMED_PERCENT
 
     @property
+    def is_silent(self) -> bool:
+        """Whether more has gone in since its last report than a check would give it."""
+        return self.unreported_kwh * self.percent_per_kwh > 2 * CHECK_PERCENT
+
+    @property
     def check_kwh(self) -> float:
         """What is still to go in, so that the car tells its level, and shows which car it is."""
         left = (self._memory.check_until_kwh or 0) - self._memory.delivered_kwh

@@ -32,10 +32,7 @@ class Runs:
         awaits_report = is_there and memory.percent is not None and vehicle.level.is_unconfirmed
         is_elsewhere = not is_there and vehicle.charger is not None
         if memory.begun and (memory.full or not lacks) and not (awaits_report or may_go_on or is_elsewhere):
-            memory.begun = False
-            completed = is_there and not vehicle.is_far_from_target
-            vehicle.fire("run_finished", completed=completed, energy_kwh=round(memory.delivered_kwh, 3))
-            vehicle.owner.changed(replan=True)
+            vehicle.finish_run(completed=is_there and not vehicle.is_far_from_target)
 
 
 def _limit_reached(vehicle: Vehicle) -> float | None:

@@ -137,6 +137,7 @@ class Stay:
         may_be_another = not self.may_go_on(now) or len(self._cars()) > 1
         self._unplugged_at = None
         if may_be_another:
+            memory.since = now
             memory.certainty = Certainty.GUESS
             memory.given_kwh, memory.given_since = 0, None
             memory.lowest_percents = {}
@@ -145,7 +146,6 @@ class Stay:
             last.memory.full = False
             self.recognise(now)
         else:
-            memory.since = now
             self._take(self._recognised(now, None), now)
         if may_be_another:
             self._ask_for_check()
@@ -154,7 +154,8 @@ class Stay:
         """Check a level that may be from before a drive, and which of several cars it is."""
         if (vehicle := self.vehicle) is None or vehicle.is_guest:
             return
-        has_been_away = vehicle.settings.level_entity and vehicle.memory.left_at
+        would_answer = not vehicle.level.is_silent
+        has_been_away = vehicle.settings.level_entity and vehicle.memory.left_at and would_answer
         levels_may_tell = not self.is_sure and any(each.settings.level_entity for each in self._possible)
         if has_been_away or levels_may_tell:
             vehicle.level.ask_for_check()

@@ -1,6 +1,5 @@
 """Gathers a car's coming trips: from its settings, from actions, and from its calendar."""
 
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -16,6 +15,7 @@ from .settings import CarMemory, CarSettings, VehicleMemory
 
 DAYS_AHEAD = 8
 MOST_TRIPS = 50
+READ_EVERY = timedelta(minutes=10)
 OVERTIME = timedelta(hours=3)  # For so long after its time, a car that is not ready goes on.
 
 
@@ -25,6 +25,7 @@ class Trips:
     def __init__(self, car: Device[CarSettings, CarMemory], memory: VehicleMemory) -> None:
         self._car = car
         self._memory = memory
+        self._read_at: datetime | None = None
 
     def after(self, moment: datetime) -> list[Trip]:
         """List them in order. There is always one."""
@@ -107,15 +108,28 @@ class Trips:
             memory.request = None
             self._car.changed()
 
-    async def async_read_calendar(self, now: datetime) -> None:
-        """Take the calendar's events. While it cannot be read, the last ones hold."""
-        if not (calendar := self._car.settings.calendar_entity):
+    def follow_calendar(self, now: datetime) -> None:
+        """Have the calendar read now and then, so that no plan waits for it."""
+        home, calendar = self._car.home, self._car.settings.calendar_entity
+        is_due = self._read_at is None or now - self._read_at >= READ_EVERY
+        if not calendar:
             self._memory.events = []
-            return
+        elif is_due and home.active:
+            self._read_at = now
+            reading = self._async_read(calendar, now)
+            home.config_entry.async_create_background_task(home.hass, reading, "hearthwatt trips", eager_start=False)
+
+    async def _async_read(self, calendar: str, now: datetime) -> None:
+        """Take its events. While it cannot be read, the last ones hold."""
         start, end = now - OVERTIME, now + DAYS_AHEAD * DAY
-        with suppress(SourceError):
+        try:
             entries = await async_entries(self._car.hass, calendar, start.timestamp(), end.timestamp())
-            self._memory.events = in_order(map(self._trip_of, entries), start)[:MOST_TRIPS]
+        except SourceError:
+            return
+        events = in_order(map(self._trip_of, entries), start)[:MOST_TRIPS]
+        if events != self._memory.events:
+            self._memory.events = events
+            self._car.changed(replan=True)
 
     def _trip_of(self, entry: Entry) -> Trip:
         """Let a whole day's event leave at the usual time of its first day."""

@@ -246,8 +246,15 @@ class Vehicle:
     def turn_out_absent(self) -> None:
         """Take back a stay that was another car's."""
         self.memory.back_at = self.memory.deadline = None
-        self.memory.begun = False
         self.sensors.take_back_charge()
+        if self.memory.begun:
+            self.finish_run(completed=False)
+
+    def finish_run(self, *, completed: bool) -> None:
+        """End its run."""
+        self.memory.begun = False
+        self.fire("run_finished", completed=completed, energy_kwh=round(self.memory.delivered_kwh, 3))
+        self.owner.changed(replan=True)
 
     def leave(self, now: datetime, *, was_sure: bool) -> None:
         """End a stay, and learn from the outing before it."""

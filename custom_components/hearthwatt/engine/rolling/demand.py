@@ -108,9 +108,10 @@ def demand_of(car: CarState, trips: Sequence[Trip], outings: Sequence[Outing], m
         back = free_again(outings, trip.ready_by, zone)
         announced = [each for each in coming if each.is_announced]
         stays = back.late == trip.ready_by
-        if trip.is_announced or not (stays and announced):
+        surely_leaves = any(each.is_announced for each in trips[: index + 1])
+        if surely_leaves or not (stays and announced):
             break
-    free_from = trip.ready_by + WORKING_DAY if stays and trip.is_announced else back.late
+    free_from = trip.ready_by + WORKING_DAY if stays and surely_leaves else back.late
     later = None
     for each in announced:
         kwh = car.kwh_for(each) + (0 if each.energy_kwh else back.used_kwh)
