@@ -3,8 +3,10 @@
 from datetime import timedelta
 
 import pytest
+from pytest_homeassistant_custom_component.common import async_mock_service
 
 from demo.house.model import House
+from tests.devices.test_battery import BY_ACTIONS
 from tests.house import BATTERY, CAR, cheap, without
 from tests.inputs.common import offer_forecast
 from tests.test_five_minutes import begin
@@ -81,10 +83,12 @@ async def test_a_battery_does_not_charge_from_one_that_is_not_driven(house):
     house.hass.states.async_set("sensor.other_level", 60, {"unit_of_measurement": "%"})
     await dark(house, battery_kwh=1, extra_kw=1)
     await house.start(SELLING, battery=BATTERY, other=UNDRIVEN)
-    await house.run(3)
+    await house.run(2)
+    assert house.model.battery_mode == "Forced charge"
+    house.hass.states.async_set("sensor.other_level", 57, {"unit_of_measurement": "%"})
+    await house.run(2)
     assert house.model.battery_mode != "Forced charge"
     assert "as Other would empty itself into it" in house.state("sensor.battery_reason")
-    house.hass.states.async_set("sensor.other_level", 50, {"unit_of_measurement": "%"})
     await house.call("hearthwatt.request_run", "sensor.battery_mode", target_percent=55, ready_by="2027-01-11 13:00")
     assert house.model.battery_mode == "Forced charge"
 
@@ -119,6 +123,18 @@ async def test_a_spike_is_sold_into_on_a_ration_of_its_own(house):
     log.spike_changes *= 24
     await house.run_to("17:20")
     assert (house.model.battery_mode, reason(house, "battery")) == ("Self-consumption", "battery_budget")
+
+
+async def test_one_that_may_not_sell_holds_while_another_sells_into_a_spike(house):
+    house.model.heating, house.model.battery_kwh = False, 8
+    house.hass.states.async_set("sensor.other_level", 50, {"unit_of_measurement": "%"})
+    told = async_mock_service(house.hass, "test", "inverter")
+    other = BY_ACTIONS | {"level_entity": "sensor.other_level"}
+    await begin(house, {"17:05"}, other=other, battery=BATTERY | {"grid_discharging": True, "wear_cost": 0.1})
+    await house.run_to("17:05")
+    assert (house.model.battery_kw, told[-1].data["mode"], reason(house, "other")) == (-5, "hold", "battery_makes_way")
+    await house.run_to("17:11")
+    assert told[-1].data["mode"] == "self_use"
 
 
 async def test_it_is_filled_for_its_cells_at_the_cheapest_time_and_above_its_highest_level(house):

@@ -58,6 +58,24 @@ def test_selling_is_blocked_while_one_that_is_not_held_takes_it(kw, is_blocked):
     assert check.blocked is None
 
 
+@pytest.mark.parametrize(("percent", "is_blocked"), [(51, False), (47, False), (53, True)])
+def test_one_with_no_power_reading_is_judged_by_its_level(percent, is_blocked):
+    check = CrossingCheck()
+    check.follow(at(0), state(), [state(percent=50)], 0)
+    for minute in (1, 2):
+        check.follow(at(minute), state(DISCHARGE, -5), [state(percent=percent)], -2)
+    assert (check.blocked is not None) == is_blocked
+
+
+def test_charging_goes_on_once_a_limit_lets_the_other_hold_again():
+    check = CrossingCheck()
+    for minute in (0, 1):
+        check.follow(at(minute), state(CHARGE, 5), [state(kw=-2, is_held_back=True)], 4)
+    assert check.blocked
+    check.follow(at(6), state(HOLD, 0), [state(kw=-0.5)], 0)
+    assert check.blocked is None
+
+
 def test_of_two_that_have_drifted_apart_the_wrong_one_rests_until_it_is_needed():
     wrong, right = CrossingCheck(), CrossingCheck()
     for minute in range(2):

@@ -183,7 +183,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
     def _price_claims(self, now: datetime) -> list[Claim]:
         """Inverters keep their mode in flash memory, so changes are rationed. Spikes have a ration of their own."""
         if self._follows_a_spike(now):
-            return spike_claims(self, self.plan, self.inverter, now)
+            return spike_claims(self, self.plan, self.inverter, self._team, now)
         return self._ration
 
     def _follows_a_spike(self, now: datetime) -> bool:
@@ -276,7 +276,7 @@ class BatteryDevice(Device[BatterySettings, BatteryMemory]):
             return False
         is_in_a_spike = self._follows_a_spike(now)
         for_a_spike = (is_in_a_spike or self._changed_in_a_spike) and not self.pace.calls_a_day
-        self._changed_in_a_spike = is_in_a_spike and mode is Mode.DISCHARGE
+        self._changed_in_a_spike = is_in_a_spike and mode is not Mode.SELF_USE
         return self.memory.log.change(mode, now, for_a_spike=for_a_spike)
 
     def commands(self, now: datetime) -> list[Command]:

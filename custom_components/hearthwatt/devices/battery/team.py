@@ -33,6 +33,8 @@ def battery_state(battery: _Battery, now: datetime) -> BatteryState:
         can_take=percent is None or percent < 100 - SLACK_PERCENT,
         can_give=percent is None or percent > settings.min_percent + SLACK_PERCENT,
         kw=battery.meter.now_kw if is_recent else None,
+        percent=percent,
+        is_held_back=bool(battery.arbiter.caps),
         follows_plan=battery.has_control and battery.decision.rank >= Rank.PLAN,
     )
 
@@ -111,6 +113,11 @@ class Team:
         if blocked and (is_blocked or is_planned_around):
             return (mode, 0), self._blocked_reason(blocked)
         return None
+
+    def seller(self, now: datetime) -> str | None:
+        """Name another that sells, and whose power it would take in self-use."""
+        sellers = (each.title for each in self._others if (forced_kw(each) or 0) < 0)
+        return next(sellers, None) if battery_state(self._battery, now).can_take else None
 
     def _blocked_reason(self, blocked: BlockedMode) -> Reason:
         if blocked.undone_by is None:

@@ -8,6 +8,7 @@ from .modes import Mode
 
 DIRECTIONS = {Mode.CHARGE: 1, Mode.DISCHARGE: -1}
 CROSSING_KW = 0.15
+CROSSED_PERCENT = 2
 NEEDED_KW = 0.3
 SETTLED_AFTER = timedelta(seconds=60)  # Inverters and their meters have settled by then.
 BLOCKED_FOR = timedelta(hours=1)
@@ -22,7 +23,9 @@ class BatteryState:
     can_take: bool
     can_give: bool
     kw: float | None = None  # By a recent reading. Charging is positive.
+    percent: float | None = None
     follows_plan: bool = True
+    is_held_back: bool = False  # By a limit or a peak, which will pass.
 
     def absorbs(self, forced: Mode) -> bool:
         """Tell whether self-use would have it undo another's forced mode."""
@@ -72,6 +75,12 @@ class BlockedMode:
     mode: Mode
     until: datetime
     undone_by: str | None = None
+    while_held_back: bool = False  # It ends once that one may hold again.
+
+    def goes_on(self, now: datetime, other: BatteryState) -> bool:
+        """Tell whether a battery in self-use still stands in its way."""
+        has_passed = now >= self.until or (self.while_held_back and not other.is_held_back)
+        return other.name == self.undone_by and other.absorbs(self.mode) and not has_passed
 
 
 class CrossingCheck:
@@ -80,6 +89,7 @@ class CrossingCheck:
     def __init__(self) -> None:
         self.blocked: BlockedMode | None = None
         self.rests_for: str | None = None  # It holds, and leaves the house to this other one.
+        self._levels: dict[str, float | None] = {}  # The others', before it was forced.
         self._undone = Debounce()
         self._drifting = Debounce()
         self._needed = Debounce()
@@ -87,6 +97,8 @@ class CrossingCheck:
     def follow(self, now: datetime, own: BatteryState, others: Sequence[BatteryState], grid_kw: float | None) -> None:
         """Take the batteries as they are now."""
         free = [each for each in others if each.mode is Mode.SELF_USE]
+        if own.mode not in DIRECTIONS or not self._levels:
+            self._levels = {each.name: each.percent for each in others}
         self._follow_forced(now, own, free)
         if self.rests_for is None:
             self._follow_drift(now, own, free, grid_kw)
@@ -94,13 +106,22 @@ class CrossingCheck:
             self.rests_for = self._needed.since = None
 
     def _follow_forced(self, now: datetime, own: BatteryState, free: Sequence[BatteryState]) -> None:
-        if blocked := self.blocked:
-            is_in_the_way = any(each.name == blocked.undone_by and each.absorbs(blocked.mode) for each in free)
-            self.blocked = blocked if is_in_the_way and now < blocked.until else None
-        able = [each for each in free if own.mode in DIRECTIONS and each.absorbs(own.mode)]
-        undoing = [each for each in able if each.kw is None or each.goes_against(DIRECTIONS[own.mode])]
+        if self.blocked and not any(self.blocked.goes_on(now, each) for each in free):
+            self.blocked = None
+        undoing = [each for each in free if own.mode in DIRECTIONS and self._undoes(each, own.mode)]
         if self._undone.follow(now, SETTLED_AFTER, holds=bool(undoing)):
-            self.blocked = BlockedMode(own.mode, now + BLOCKED_FOR, undoing[0].name)
+            self.blocked = BlockedMode(own.mode, now + BLOCKED_FOR, undoing[0].name, undoing[0].is_held_back)
+
+    def _undoes(self, other: BatteryState, forced: Mode) -> bool:
+        """Go by its power, or else by its level. With neither, it may."""
+        if not other.absorbs(forced):
+            return False
+        if other.kw is not None:
+            return other.goes_against(DIRECTIONS[forced])
+        before = self._levels.get(other.name)
+        if before is None or other.percent is None:
+            return True
+        return (before - other.percent) * DIRECTIONS[forced] >= CROSSED_PERCENT
 
     def _follow_drift(
         self, now: datetime, own: BatteryState, free: Sequence[BatteryState], grid_kw: float | None
