@@ -1,11 +1,14 @@
 """Devices that take a command, and do nothing or the opposite."""
 
+from datetime import timedelta
 from unittest.mock import AsyncMock, patch
 
 from homeassistant.components.water_heater import WaterHeaterEntity, WaterHeaterEntityFeature
+from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 import pytest
 
+from custom_components.hearthwatt.hardware.proof import Effect, Instruction, Lag, Observation, Proof
 from demo.house import async_add
 from demo.house.entities import Simulated
 from demo.house.model import House
@@ -166,3 +169,23 @@ async def test_actions_that_never_return_are_reported(house, monkeypatch):
     await house.call("hearthwatt.override", "sensor.battery_mode", mode="hold", duration={"hours": 1})
     await house.run(11)
     assert house.issues == ["device_unresponsive"]
+
+
+@pytest.mark.parametrize(("shown_from", "paused_from"), [(10, 21), (30, 51)])
+def test_an_opposite_in_a_slow_meters_first_news_counts_from_the_command(shown_from, paused_from):
+    proof, start, minute = Proof(), dt_util.utcnow(), timedelta(minutes=1)
+    proof.follow(Instruction("charge", start), is_in_force=True)
+    for minutes in range(shown_from, 60):
+        proof.weigh(Observation(Effect.OPPOSITE, POWER), start + minutes * minute, Lag(15 * minute, 15 * minute))
+        assert bool(proof.defied_at) == (minutes >= paused_from)
+
+
+async def test_an_old_refusal_is_not_reported_again_when_control_is_turned_on(house):
+    house.model.deaf.add(PUMP["switch_entity"])
+    await house.start(pump=PUMP)
+    await house.call("button.press", "button.pump_run_now")
+    await house.run(4)
+    assert house.issues == ["device_unresponsive"]
+    for state in ("off", "on"):
+        await house.call(f"switch.turn_{state}", "switch.pump_control")
+    assert not house.issues

@@ -3,9 +3,11 @@
 import pytest
 
 from custom_components.hearthwatt.engine.rolling.claims import Rank, Reason, order
+from custom_components.hearthwatt.hardware.doubt import believed, monitor
+from custom_components.hearthwatt.hardware.doubt.thresholds import WATER
 from demo.house.model import House
 from tests.devices.room.kit import SWITCHED, add_switch, add_thermometer, temperatures
-from tests.house import BATTERY, CAR, ROOM, cheap, without
+from tests.house import BATTERY, CAR, PUMP, ROOM, cheap, without
 from tests.order.kit import BACKED_UP, FUSED, PHASES, override, wire
 
 from .kit import DEGREES, GRID, LEVEL, add_relays, reported, stick, why
@@ -136,12 +138,15 @@ async def test_a_frozen_coarse_thermometer_neither_cools_nor_overheats_a_room(ho
 
 
 async def test_a_heater_that_has_failed_is_not_rested_for_hours_to_try_its_thermometer(house, monkeypatch):
+    await wire(house)
     await add_switch(house)
     monkeypatch.setattr("demo.house.model.HEATER_KW", 0)
     for celsius in (7.2, 6.6, 6):
         house.hass.states.async_set("sensor.thermometer", celsius, DEGREES)
-        await (house.run(30, 15) if celsius < 7 else house.start(room=without(SWITCHED, "power_entity")))
-    await house.run(240, 30)
+        await (house.run(30, 15) if celsius < 7 else house.start(BACKED_UP, room=SWITCHED | {"hvac_mode": "off"}))
+    await house.run(120, 30)
+    await house.change(power_cut=True)
+    await house.run(120, 30)
     assert [on for _, on in house.told(SWITCHED["switch_entity"])].count(False) == 0
 
 
@@ -164,3 +169,23 @@ async def test_a_wrong_value_that_was_reported_is_reported_at_once_after_a_resta
     await house.run(20, 5)
     await house.restart()
     assert house.issues == ["entity_unavailable"]
+
+
+async def test_a_frozen_phase_is_found_out_by_a_load_with_no_meter(house, monkeypatch):
+    monkeypatch.setattr("demo.house.model.PUMP_KW", 2.5)
+    await wire(house)
+    await house.start(FUSED, pump=without(PUMP, "power_entity") | {"power_kw": 2.5, "phase": "l2"})
+    await house.run(5, 5)
+    stick(house, monkeypatch, PHASES[1])
+    await house.run(5, 5)
+    await override(house, "pump", "on", hours=3)
+    await reported(house, 120, 15)
+    assert why(house)[0] == PHASES[1]
+
+
+async def test_a_store_probe_that_jumps_to_85_is_not_believed_however_still_it_was(house):
+    store = monitor(house.hass, "sensor.store", WATER)
+    store.habits.rhythm_seconds = 3000
+    for celsius, read in ((59, 59), (85, None)):
+        house.hass.states.async_set("sensor.store", celsius, DEGREES)
+        assert believed(house.hass, "sensor.store", celsius) == read

@@ -33,6 +33,7 @@ class GridCheck:
         self._hass = hass
         self._connection = connection
         self._flows: dict[str, float] = {}
+        self._allowed: dict[AnyDevice, float] = {}
         self._by_devices: dict[SensorMonitor, Witness] = {}
         self._by_balance: dict[SensorMonitor, Witness] = {}
         self._by_shedding: dict[SensorMonitor, Witness] = {}
@@ -45,8 +46,15 @@ class GridCheck:
         changes = {device: kw - before.get(device.id, kw) for device, kw in draws.items()}
         if self._connection.settings.grid_power_entity:
             self._check_total(changes, devices)
-            self._check_phases(changes)
+            self._check_phases(changes | self._unmetered_changes(devices))
             self._check_status()
+
+    def _unmetered_changes(self, devices: Collection[AnyDevice]) -> dict[AnyDevice, float]:
+        """Return how far the devices with no meter were told to change their power."""
+        before = self._allowed
+        allowances = {each: each.arbiter.allowance for each in devices if not each.meter.entity_id}
+        self._allowed = {each: allowance.kw for each, allowance in allowances.items() if allowance}
+        return {each: kw - before.get(each, kw) for each, kw in self._allowed.items()}
 
     def expect_relief(self, reliefs_kw: Floats) -> None:
         """Note how far shedding should bring each reading down."""

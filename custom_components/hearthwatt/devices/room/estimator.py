@@ -96,7 +96,7 @@ class TemperatureEstimator:
             return None
         span_k = memory.read_c - self._unheated_c
         if not 0 < -self.drift_k < span_k:
-            return memory.read_c + self.drift_k
+            return memory.read_c + (min(self.drift_k, 0) if memory.works_in_vain else self.drift_k)
         share_left = 1 + self.drift_k / span_k
         return self._unheated_c + span_k * math.pow(share_left, self._error)
 

@@ -124,9 +124,20 @@ class SwitchedRoom(RoomDevice):
             celsius = self.memory.estimate_c = setpoint
         elif self._may_be_far_from(setpoint):
             return True
+        elif self.estimator.monitor.is_suspect and self._has_failed_to_reach(setpoint):
+            return sign * (self.memory.estimate_c or 0) < self._far_end + SWITCH_ON_K * bool(self.memory.on)
         elif self.estimator.monitor.is_suspect and not self.arbiter.caps:
             return self._looks_closer(setpoint)
         return switched_on(sign, celsius, setpoint, was_on=bool(self.memory.on))
+
+    @property
+    def _far_end(self) -> float:
+        """The far end of its comfort band, as a value."""
+        return self.sign * self.settings.edge("comfort", -self.sign)
+
+    def _has_failed_to_reach(self, setpoint: float) -> bool:
+        """Tell whether the heater is the likelier to have failed. It then runs as much as is safe if it has not."""
+        return self.memory.works_in_vain and self.sign * (setpoint - (self.memory.read_c or 0)) > 0
 
     def _may_be_far_from(self, setpoint: float) -> bool:
         """Tell whether a reading that stands may hide a room far short of its setpoint, before it is even suspect."""
@@ -138,18 +149,14 @@ class SwitchedRoom(RoomDevice):
     def _looks_closer(self, setpoint: float) -> bool:
         """Be a thermostat on the estimate, with runs so long that a working thermometer must show one.
 
-        The model may be wrong, so a room that has not answered to heating is kept well clear of frost. If its heater
-        has failed, the reading may be right: it is then kept as warm as is safe if the reading is not.
+        The model may be wrong, so a room that has not answered to heating is kept well clear of frost.
         """
         estimator, sign = self.estimator, self.sign
         read, drift = sign * (self.memory.read_c or 0), sign * estimator.drift_k
         aim = sign * setpoint
         safe_aim = max(aim, sign * self.settings.edge("away", sign))
-        far_end = sign * self.settings.edge("comfort", -sign)
-        if self.memory.works_in_vain and read < aim:
-            return read + drift < far_end + SWITCH_ON_K * bool(self.memory.on)
         if self.memory.on:
-            too_far = far_end + (FAR_OUTSIDE_K + estimator.patience_k if read < aim else 0)
+            too_far = self._far_end + (FAR_OUTSIDE_K + estimator.patience_k if read < aim else 0)
             return read + drift < min(safe_aim + estimator.proof_k + SWITCH_OFF_K, too_far)
         is_clear = abs(drift) >= estimator.monitor.surely_shown + estimator.patience_k
         likely = read + drift if is_clear else read
