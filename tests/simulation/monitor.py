@@ -26,6 +26,7 @@ PLAIN, HIDDEN = 60, 240  # How long a fault may mislead, unreported, if its enti
 CAR_MARGIN = 30  # It is to be ready this long before its deadline.
 CAR_KWH_A_MINUTE = 0.15
 INVERTERS = {"battery": "select.inverter_mode", "garage_battery": "select.garage_mode"}
+WITNESSES = {"battery": "sensor.inverter_power", "garage_battery": "sensor.garage_level"}
 HEATERS = {"lounge": "lounge", "cellar": "cellar", "annex": "plant"}
 
 
@@ -133,7 +134,8 @@ class Monitor(Observer):
                 and not self.minutes_of[name, "wrong"]
                 and any("opposite" in each and issues[each] == name for each in issues)
             )
-            if self.lasts((name, "wrong"), wrong, WRONG_WAY[name]) or again:
+            make = self.wiring.makes[WITNESSES[name]]
+            if self.lasts((name, "wrong"), wrong, WRONG_WAY[name] + make.every + make.delay) or again:
                 self.breach("battery", f"the {name} goes the wrong way, for too long or again")
 
     def _is_senseless(self, mode, local):

@@ -4,8 +4,10 @@ import time
 
 import pytest
 
+from demo.house.untidy import Flaws
+
 from .faults import CLOCK, KINDS, Fault, draw
-from .physics import CHARGE, DIMMING, HOLD, OVEN, POWER_CUT, Spell
+from .physics import CHARGE, DIMMING, DISCHARGE, HOLD, OVEN, POWER_CUT, Spell
 from .run import Run
 from .script import Script
 from .wiring import CALENDAR, DIMMING_SIGNAL, GRID_POWER, GRID_STATUS, WEATHER
@@ -47,6 +49,19 @@ def test_what_excuses_an_overloaded_fuse(key, way, breaches, misled):
     assert len(lines) == breaches
     assert sum(("fuse", line) in script.monitor.misled for line in lines) == misled
     assert all(f"{key} {way}" in line for line in lines)
+
+
+@pytest.mark.parametrize(("every", "breaches"), [(0, 1), (10, 0)])
+def test_a_battery_may_go_the_wrong_way_until_its_meter_can_show_that(every, breaches):
+    script = Script()
+    script.wiring.makes["sensor.inverter_power"] = Flaws(every=every)
+    script.world.batteries["battery"].kwh = 8
+    script.fail("select.inverter_mode", "opposite")
+    script.tell("number.inverter_power", 4000)
+    script.tell("select.inverter_mode", CHARGE)
+    script.world.set("select.inverter_mode", DISCHARGE)
+    script.wait(20)
+    assert len(script.broken("battery")) == breaches
 
 
 def test_the_import_limit_is_broken():
