@@ -127,14 +127,16 @@ async def test_a_grid_status_that_says_cut_is_believed_unless_power_is_imported(
     assert (house.model.setpoint_c < 20, house.issues) == (is_cut, [] if is_cut else ["sensor_ignored"])
 
 
-async def test_a_frozen_coarse_thermometer_neither_cools_nor_overheats_a_room(house, monkeypatch):
+async def test_a_room_is_heated_before_a_coarse_thermometer_is_even_suspect(house, monkeypatch):
     monkeypatch.setattr("demo.house.model.ROOM_HOURS", 22)
-    await house.change(room_c=12.2)
+    monkeypatch.setattr("demo.house.model.outdoor_c", lambda _: -8)
+    monkeypatch.setattr("demo.house.entities.outdoor_c", lambda _: -8)
+    await house.change(room_c=11.8)
     await add_switch(house)
     house.hass.states.async_set("sensor.thermometer", 12, DEGREES)
     await house.start(room=SWITCHED | {"preset": "away"})
-    seen = await temperatures(house, 16, 20)
-    assert 10.5 < min(seen) < max(seen) < 24
+    seen = await temperatures(house, 4, 10)
+    assert min(seen) > 10.5
 
 
 async def test_a_heater_that_has_failed_is_not_rested_for_hours_to_try_its_thermometer(house, monkeypatch):

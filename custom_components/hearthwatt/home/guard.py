@@ -235,9 +235,9 @@ class Guard:
             self._rest_until = now + RESTORE_EVERY
 
     def _make_room(self, load: Load, loads: list[Load], free_kw: Floats, more_kw: float) -> Floats | float:
-        """Shed others, so that a load can draw more. Return the room that this frees."""
+        """Shed others, so that a load can draw more, but by no more than that. Return the room that this frees."""
         connection, share = self._connection, shares(load.device, self._connection)
-        rooms = np.where(share > 0, free_kw - share * more_kw, np.inf)
+        rooms = np.where(share > 0, np.maximum(free_kw, 0) - share * more_kw, np.inf)
         others = _giving_way(load, loads) if more_kw > 0 else []
         return sum(shares(each.device, connection) * self._take(each, rooms, each.protected_kw) for each in others)
 

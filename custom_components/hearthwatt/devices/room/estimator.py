@@ -118,11 +118,14 @@ class TemperatureEstimator:
         self._model.convict_if(min(self._furthest_k.values()) >= self.proof_k)
 
     def _judge_heater(self, stretch: Stretch, celsius: float) -> None:
-        """Blame the heater if a thermometer that moves shows next to nothing of what that should have done."""
+        """Blame the heater if a thermometer that moves shows next to nothing of its work, until it shows some."""
         memory = self._memory
         expected_k = stretch.sign * self.drift_k
         gained_k = stretch.sign * (celsius - (memory.read_c or celsius))
-        memory.works_in_vain = expected_k > 0 and PROOF_TIMES * self._error * gained_k < expected_k
+        if expected_k > 0 and PROOF_TIMES * self._error * gained_k < expected_k:
+            memory.works_in_vain = True
+        elif stretch.effort > 0 and gained_k > 0:
+            memory.works_in_vain = False
 
     def _start_from(self, celsius: float) -> None:
         memory = self._memory

@@ -63,7 +63,7 @@ class RoomMemory(Memory):
     offset_k: float = 0  # How much warmer the thermostat reads than the room's own sensor.
     read_c: float | None = None  # The last reading,
     estimate_c: float | None = None  # and where the model has taken the room since.
-    works_in_vain: bool = False  # The reading last changed, but not as the heater should have made it.
+    works_in_vain: bool = False  # The reading has moved, but not as the heater should have made it.
     learnt: dict[str, Learnt] = field(default_factory=dict)  # For "heat" and for "cool".
     learnt_for: str = ""  # The settings that it rests on.
     fitted_at: Moment | None = None
