@@ -131,9 +131,9 @@ async def test_a_room_is_heated_before_a_coarse_thermometer_is_even_suspect(hous
     monkeypatch.setattr("demo.house.model.ROOM_HOURS", 22)
     monkeypatch.setattr("demo.house.model.outdoor_c", lambda _: -8)
     monkeypatch.setattr("demo.house.entities.outdoor_c", lambda _: -8)
-    await house.change(room_c=11.8)
+    await house.change(room_c=12.6)
     await add_switch(house)
-    house.hass.states.async_set("sensor.thermometer", 12, DEGREES)
+    house.hass.states.async_set("sensor.thermometer", 13, DEGREES)
     await house.start(room=SWITCHED | {"preset": "away"})
     seen = await temperatures(house, 4, 10)
     assert min(seen) > 10.5
@@ -191,3 +191,15 @@ async def test_a_store_probe_that_jumps_to_85_is_not_believed_however_still_it_w
     for celsius, read in ((59, 59), (85, None)):
         house.hass.states.async_set("sensor.store", celsius, DEGREES)
         assert believed(house.hass, "sensor.store", celsius) == read
+
+
+async def test_a_room_with_no_thermometer_is_kept_only_from_frost_in_a_power_cut(house):
+    await wire(house, room_c=10)
+    await add_switch(house)
+    house.hass.states.async_set("sensor.thermometer", 10, DEGREES)
+    await house.start(BACKED_UP, room=SWITCHED | {"hvac_mode": "off"})
+    house.hass.states.async_set("sensor.thermometer", "unavailable")
+    await house.run(30, 15)
+    assert house.model.heating
+    await house.change(power_cut=True)
+    assert not house.model.heating

@@ -114,12 +114,12 @@ class SwitchedRoom(RoomDevice):
             return bool(self.memory.on)
         setpoint = max(decision.value, FROST_C + FROST_MARGIN_K) if sign > 0 else -decision.value
         if self.sensors.celsius is None and self.fault:  # The model may be wrong, so it aims between away and eco.
-            is_held_back = decision.rank in (Rank.FUSE, Rank.POWER_CUT, Rank.IMPORT_LIMIT)
+            is_capped = any(cap.rank <= min(decision.rank, Rank.IMPORT_LIMIT) for cap in self.arbiter.caps.values())
             if settings.on_when_released and not self.off:
-                return not is_held_back
+                return not is_capped
             away_c, eco_c = (settings.edge(period, sign) for period in ("away", "eco"))
             low, high = sorted((away_c if self.off else (away_c + eco_c) / 2, eco_c))
-            setpoint = setpoint if is_held_back else min(max(setpoint, low), high)
+            setpoint = setpoint if is_capped else min(max(setpoint, low), high)
         if (celsius := self._regulated_c) is None:
             celsius = self.memory.estimate_c = setpoint
         elif self._may_be_far_from(setpoint):
