@@ -180,7 +180,8 @@ class Monitor(Observer):
     def _central_heating(self):
         celsius, lowered = self.world.rooms["hall"].celsius, self.world.controls["number.curve_offset"] < OWN_OFFSET
         self.counts["heating curve minutes lowered"] += lowered
-        is_needed = self._unplanned or celsius < COLD_HOUSE_C
+        is_shed = self.world.dimmed and self.state == "running"  # The operator's signal outranks handing back.
+        is_needed = (self._unplanned and not is_shed) or celsius < COLD_HOUSE_C
         groundless = lowered and is_needed and self.able("central") and not self.world.power_cut
         if self.lasts("lowered", groundless, REACTION):
             self.breach("heat pump", f"its curve is lowered at {celsius:.1f} °C", [THERMOMETERS["central"]])
