@@ -94,7 +94,7 @@ def mistaken(seeds):
 
 
 def test_a_load_inside_the_clamp_is_never_taken_to_be_outside():
-    assert mistaken([*range(25), 80, 235, 432, 509, 654, 863]) == []
+    assert mistaken([*range(25), 80, 235, 432, 509, 654, 863, 1201]) == []
 
 
 @pytest.mark.parametrize(("load_kw", "battery_kw", "least_share"), [(11, 0, 0.8), (2, 0, 0.6), (11, 5, 0.6)])
@@ -108,7 +108,7 @@ def test_a_load_outside_is_mostly_found_within_days(load_kw, battery_kw, least_s
 
 def steady(load, grid, others=0.0):
     ones = np.ones(len(load))
-    return Powers(load, grid + 0.001 * (np.arange(len(load)) % 2), 0 * ones, 0 * ones, others * ones)
+    return Powers(load, grid + 0.001 * (np.arange(len(load)) % 3), 0 * ones, 0 * ones, others * ones)
 
 
 CHARGES = np.tile(np.repeat([0.0, 11], 60), 6)

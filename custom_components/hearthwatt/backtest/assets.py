@@ -93,7 +93,7 @@ def plants(devices: Sequence[AnyDevice]) -> dict[str, Any]:
 
 
 def movable(device: AnyDevice, habit: Habit) -> Listed | None:
-    """Describe an appliance or a car. A load that is tied to the clock, as a freezer is, stays as it ran."""
+    """Describe an appliance or a car. A load that is tied to the clock, or to the sun, stays as it ran."""
     name, settings = {"name": device.name}, device.settings
     if isinstance(device, ProgrammeDevice):
         hourly = np.array(from_phases([(PROFILE_MINUTES, kw) for kw in device.profile_kw], 60))

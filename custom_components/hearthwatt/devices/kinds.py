@@ -5,7 +5,7 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry
 
-from .appliance import LoadDevice
+from .appliance import LoadDevice, SetpointLoad, SpareLoad
 from .base import AnyDevice
 from .battery import BatteryDevice
 from .car import CarDevice, FurtherCar, charger_of
@@ -27,6 +27,12 @@ KINDS: dict[str, type[AnyDevice]] = {
 }
 
 
+def _load_kind(data: Mapping[str, Any]) -> type[LoadDevice]:
+    if data.get("setpoint_entity"):
+        return SetpointLoad
+    return SpareLoad if data.get("on_surplus") or data.get("below_price") is not None else LoadDevice
+
+
 def kind_of(subentry_type: str, data: Mapping[str, Any]) -> type[AnyDevice]:
     """Return the class that runs a subentry."""
     if data.get("heat_source") == "heat_pump":
@@ -36,7 +42,7 @@ def kind_of(subentry_type: str, data: Mapping[str, Any]) -> type[AnyDevice]:
     if subentry_type != "appliance":
         return KINDS[subentry_type]
     if data["type"] == "load":
-        return LoadDevice
+        return _load_kind(data)
     return InterceptedProgramme if data.get("intercept") else ProgrammeDevice
 
 

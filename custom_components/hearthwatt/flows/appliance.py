@@ -30,8 +30,9 @@ from .fields import (
     number,
 )
 from .found import FoundFlow
-from .money import amount
+from .money import amount, per_kwh
 from .presets import COLD_STORES, PRESETS
+from .solar import LIMIT
 
 LONGEST_PROGRAMME = 720
 
@@ -86,6 +87,11 @@ class ApplianceFlow(FoundFlow):
             "power_kw": number(0.001, 10_000, "kW", usual=(0, 25)),
             "run_minutes": number(0, 1440, "min", usual=(15, 1440)),
             **WINDOW,
+            "spare": {
+                "on_surplus": FLAG,
+                "below_price": per_kwh(self.currency, signed=False),
+                "setpoint_entity": LIMIT,
+            },
             "switching": {
                 "min_on_minutes": minutes(0, 1440),
                 "min_off_minutes": minutes(0, 1440),
@@ -152,7 +158,17 @@ class ApplianceFlow(FoundFlow):
             return {"count_running_only": "needs_meter"}
         if settings.safe_to_stop and (settings.on_when_released or data["preset"] in COLD_STORES):
             return {"safe_to_stop": "not_safe_to_stop"}
-        return self._check_order(data)
+        return self._check_spare(settings) or self._check_order(data)
+
+    def _check_spare(self, settings: LoadSettings) -> Errors:
+        if settings.takes_spare and not settings.daily:
+            return {"daily": "spare_needs_daily"}
+        if (settings.on_surplus or settings.setpoint_entity) and "grid_power_entity" not in self._get_entry().data:
+            return {"setpoint_entity" if settings.setpoint_entity else "on_surplus": "needs_grid_sensor"}
+        state = self.hass.states.get(settings.setpoint_entity) if settings.setpoint_entity else None
+        if state and state.attributes.get("min", 0) > 0 and not settings.switch_entity:
+            return {"setpoint_entity": "setpoint_never_off"}
+        return {}
 
 
 def _fits(settings: ApplianceSettings, needs: Callable[[DayRule], float]) -> bool:

@@ -7,7 +7,7 @@ from datetime import datetime
 from homeassistant.util import dt as dt_util
 import numpy as np
 
-from ..devices.appliance import LoadDevice
+from ..devices.appliance import LoadDevice, SpareLoad
 from ..devices.base import AnyDevice
 from ..devices.car import CarDevice
 from ..devices.programme import ProgrammeDevice
@@ -60,9 +60,15 @@ def plain_kwh(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin]) -> dic
         return {drawn.quarter: _on_its_curve(device, drawn, twin)}
     elif isinstance(device, LoadDevice) and always_powered(device):
         return _over_the_last_day(device, drawn, twin.since)
+    elif isinstance(device, SpareLoad) and not _is_owed(device, drawn):
+        twin.run = None  # What it takes beyond its run time, it would not have taken at all.
     elif span := _at_the_earliest(device, drawn, twins):
         return _spread(drawn, *span)
     return {drawn.quarter: drawn.kwh}
+
+
+def _is_owed(device: LoadDevice, drawn: Drawn) -> bool:
+    return any(run.earliest < drawn.now for run in device.waiting())
 
 
 def _spread(drawn: Drawn, start: float, end: float) -> dict[int, float]:
@@ -82,6 +88,7 @@ def _at_the_earliest(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin])
         seconds = 3600 * drawn.kwh / device.max_kw
     else:
         label, earliest = (run.label, run.earliest.timestamp()) if run else (None, 0)
+        seconds *= device.level if isinstance(device, LoadDevice) else 1
     if label and label != twin.run:
         awaited = twins.get(device.data.get("after", ""))
         twin.reached = min(max(earliest, twin.since or 0, twin.reached, awaited.reached if awaited else 0), drawn.start)

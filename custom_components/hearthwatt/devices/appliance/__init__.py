@@ -2,6 +2,17 @@
 
 from .base import FURTHEST_REQUEST, Appliance
 from .load import LoadDevice
+from .setpoint import SetpointLoad
 from .settings import ApplianceMemory, ApplianceSettings, LoadSettings
+from .spare import SpareLoad
 
-__all__ = ["FURTHEST_REQUEST", "Appliance", "ApplianceMemory", "ApplianceSettings", "LoadDevice", "LoadSettings"]
+__all__ = [
+    "FURTHEST_REQUEST",
+    "Appliance",
+    "ApplianceMemory",
+    "ApplianceSettings",
+    "LoadDevice",
+    "LoadSettings",
+    "SetpointLoad",
+    "SpareLoad",
+]

@@ -58,6 +58,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
         self._cut_off_check = CutOffCheck(self.meter)
         self._was_working = False
+        self._last_level = ON
         self._known_at: datetime | None = None
         self._skipped = False  # Its run was dropped, and it has not stopped yet.
 
@@ -71,6 +72,16 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         """Whether it draws power; with no meter, whether it is on."""
         drawing = self.draws(self.meter.kw)
         return bool(self.memory.on) if drawing is None else drawing
+
+    @property
+    def least_kw(self) -> float:
+        """The lowest power at which it runs."""
+        return self.settings.power_kw
+
+    @property
+    def level(self) -> float:
+        """The share of its full power at which it runs."""
+        return ON
 
     def entity_use(self, now: datetime) -> EntityUse:
         """Name the switch, and the meter while the switch is on, whoever has turned it on."""
@@ -126,7 +137,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         has_just_switched = memory.since is not None and now - memory.since < STALE_POLL
         if has_just_switched and self.driver.just_sent(now) and not memory.hold and memory.on == self.is_active:
             return memory.on
-        if self.settings.switch_entity:
+        if self.drivable:
             return self.powered
         return self.draws(self.meter.kw) if self.meter.entity_id else self.is_active
 
@@ -144,6 +155,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
             memory.on = on
             self.changed()
         self._known_at = now
+        self._last_level = self.level
         self._was_working = on and (self.running or not self.settings.count_running_only)
 
     def _open_run(self, now: datetime) -> Run | None:
@@ -153,7 +165,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
     def _credit(self, start: datetime, end: datetime) -> None:
         if run := self._open_run(start):
             until = min(end, run.ready_by) if run.daily else end
-            run.done_minutes += max((until - max(start, run.earliest)) / MINUTE, 0)
+            run.done_minutes += max((until - max(start, run.earliest)) / MINUTE, 0) * self._last_level
 
     def _close(self, run: Run) -> None:
         self.memory.book.close(run)
@@ -227,12 +239,13 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
 
     def _cyclings(self) -> list[Cycling]:
         run, rest = self.settings.min_on_minutes, self.settings.min_off_minutes
+        least = self.least_kw / self.settings.power_kw
         found = []
         if self.home.schedule:  # They are rules for the plan, and keep no device from being handed back.
-            found.append(Cycling(rank=Rank.SHORTEST_RUN, run_minutes=run, rest_minutes=rest))
+            found.append(Cycling(rank=Rank.SHORTEST_RUN, run_minutes=run, rest_minutes=rest, on_value=least))
         if self._preset in WITH_COMPRESSOR:
             run, rest = min(run, COMPRESSOR_MINUTES), min(rest, COMPRESSOR_MINUTES)
-            found.append(Cycling(rank=Rank.COMPRESSOR, run_minutes=run, rest_minutes=rest))
+            found.append(Cycling(rank=Rank.COMPRESSOR, run_minutes=run, rest_minutes=rest, on_value=least))
         return found
 
     def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
@@ -248,8 +261,10 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
 
     def _can_wait(self, now: datetime) -> bool:
         """Tell whether its run still fits after a rest. Rules beyond a run time are left to the plan."""
-        if (run := self._open_run(now)) is None or self.has_daily_rules:
+        if (run := self._open_run(now)) is None or self.settings.is_tied_to_the_clock:
             return False
+        if not run.minutes_left:
+            return True
         rest = self.settings.min_off_minutes * MINUTE if self.memory.on else timedelta()
         return now + rest + run.minutes_left * MINUTE + SLOT <= run.ready_by
 
@@ -274,7 +289,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
     def _draw_kw(self) -> float:
         if not self.powered:
             return 0
-        return self.settings.power_kw if self.meter.kw is None else self.meter.kw
+        return self.settings.power_kw * self.level if self.meter.kw is None else self.meter.kw
 
     def _instruction(self, now: datetime) -> Instruction | None:
         name = on_or_off(self.powered)

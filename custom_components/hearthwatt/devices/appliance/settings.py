@@ -43,9 +43,15 @@ class LoadSettings(ApplianceSettings, LoadNeeds):
     """What a load needs."""
 
     power_kw: float = 1
+    setpoint_entity: str | None = None
     count_running_only: bool = False
     on_when_released: bool = False
     safe_to_stop: bool = False
+
+    @property
+    def takes_spare(self) -> bool:
+        """One whose power can be set always does."""
+        return super().takes_spare or self.setpoint_entity is not None
 
 
 @dataclass(kw_only=True)

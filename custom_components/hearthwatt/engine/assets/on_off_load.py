@@ -2,17 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Annotated
 
 import numpy as np
 
 from ..horizon import Decisions, Floats, Horizon, Mask, runs
 from ..ledger import TOLERANCE, Ledger
-from ..model.home import Flow, HomeModel
+from ..model.home import Flow, HomeModel, cleaned
 from ..model.linear import Linear
 from ..plan import Shortfall
-from ..schema import CaseError, Count, Positive, Windows
+from ..schema import CaseError, Count, Positive, Windows, record
 from .appliance import Appliance, Progress, free_from
 from .cycling import Cycling, fits
+from .reward import Reward
+
+NEARLY_FULL = 0.999  # A part of its power is never mistaken for all of it.
+SLOT_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +29,7 @@ class OnOffLoad(Appliance, Cycling):
     max_run_slots: Count | None = None
     max_off_slots: Count | None = None
     must_on: Windows = ()
+    reward: Annotated[Reward, record(Reward)] | None = None
 
     def check(self) -> None:
         """Refuse run times that contradict each other."""
@@ -54,16 +60,18 @@ class OnOffLoad(Appliance, Cycling):
         starts = on
         if not relaxed:
             starts = self.add_cycling(problem, horizon, on, allowed, may_start)
-            home.hint(self.name, on, lambda kw: kw / self.power_kw)
+            home.hint(self.name, on, lambda kw: kw > self.power_kw * (1 + NEARLY_FULL) / 2)
             problem.count(starts if self.min_on_slots > 1 else on)
 
+        part = self._add_part(home, on)
+        run_slots = (on + part * (horizon.hours / horizon.slot_hours / self.power_kw)).sum()
         kwh = self.power_kw * horizon.slot_hours
         lacking = problem.shortfall(
             self.rank, np.full(1, self.min_run_slots * 1.0), self.min_run_slots - int(allowed.sum()), kwh
         )
-        problem.at_least(on.sum() + lacking, self.min_run_slots)
+        problem.at_least(run_slots + lacking, self.min_run_slots)
         if self.max_run_slots is not None:
-            problem.at_most(on.sum(), self.max_run_slots)
+            problem.at_most(run_slots, self.max_run_slots)
         if self.must_on:
             wanted = horizon.mask(*self.must_on)
             problem.at_least(on + problem.shortfall(self.rank, wanted * 1.0, ~allowed * 1.0, kwh), 1, wanted)
@@ -85,12 +93,38 @@ class OnOffLoad(Appliance, Cycling):
         home.loads.append(Flow(free, (allowed & ~pinned) * self.power_kw, steps=free))
         home.prefer_early(power, kwh * min(int(allowed.sum()), self.max_run_slots or horizon.slots))
         home.prefer_previous(on, self.previous_kw)
-        if self.min_run_slots:
+        counts_slots = self.min_run_slots > 0 or (self.reward is not None and self.max_run_slots is not None)
+        if counts_slots:
             home.weigh_first_slot(free, self.power_kw)
-        home.readers.append(
-            lambda x: {self.name: {"power_kw": on.value(x).round(7 if relaxed else 0).clip(0) * self.power_kw}}
-        )
+        if self.reward:
+            self.reward.add_to(home, on, part, self.power_kw, whole_slots=counts_slots)
+
+        def power_kw(x: Floats) -> Floats:
+            full_kw = on.value(x).round(7 if relaxed else 0).clip(0) * self.power_kw
+            return np.asarray(np.minimum(full_kw + cleaned(part.value(x)), self.power_kw))
+
+        home.readers.append(lambda x: {self.name: {"power_kw": power_kw(x)}})
         return Progress(lambda: on, unfinished)
+
+    @property
+    def _modulates(self) -> bool:
+        return self.reward is not None and self.reward.modulates
+
+    def _most_part_kw(self, horizon: Horizon) -> Floats:
+        """Return the most that it may draw in a slot in which it is not on."""
+        if not (self.reward and self.reward.modulates):
+            return np.zeros(horizon.slots)
+        return self.open_slots(horizon) * self.reward.most_kw(horizon, NEARLY_FULL * self.power_kw)
+
+    def _add_part(self, home: HomeModel, on: Linear) -> Linear:
+        """Add part ≤ the rewarded power × (1 - on). It counts towards the run time, and towards no other rule."""
+        most = self._most_part_kw(home.horizon)
+        if not most.any():
+            return Linear.of(most)
+        part = home.problem.variables(most, name="part_kw")
+        home.problem.at_most(part + on * most, most, most > 0)
+        home.loads.append(Flow(part, most))
+        return part
 
     def _add_longest_off(self, home: HomeModel, on: Linear, starts: Linear, allowed: Mask, longest: int) -> None:
         """Add on[t - max_off] + Σ start over the max_off slots since ≥ 1 - shortfall.
@@ -131,26 +165,33 @@ class OnOffLoad(Appliance, Cycling):
     def replay(self, ledger: Ledger) -> None:
         """Check the decisions and add them to the ledger."""
         horizon, power = ledger.horizon, ledger.power(self.name, "power_kw", self.power_kw)
-        (first, end), on = self.window or (0, horizon.slots), power > 0
+        first, end = self.window or (0, horizon.slots)
+        on = power > self._most_part_kw(horizon) + TOLERANCE * self._modulates
         used = np.flatnonzero(on).tolist()
+        run_slots = len(used) + float((power * ~on) @ horizon.hours) / horizon.slot_hours / self.power_kw
         ledger.require(np.abs(power[on] - self.power_kw) < TOLERANCE, self.name, "is neither off nor at full power")
         ledger.require(on <= self.open_slots(horizon), self.name, "runs outside its window")
-        ledger.require(self.max_run_slots is None or len(used) <= self.max_run_slots, self.name, "runs too long")
+        ledger.require(
+            self.max_run_slots is None or run_slots <= self.max_run_slots + SLOT_TOLERANCE, self.name, "runs too long"
+        )
         ledger.require(on[: self.pinned_slots(horizon)], self.name, "stops too soon")
         self.replay_cycling(ledger, self.name, on, open_end=False)
 
-        missed = [("run_time", (first, end), self.min_run_slots - len(used))]
+        lacking = self.min_run_slots - (run_slots if self._modulates else len(used))
+        missed = [("run_time", (first, end), lacking)]
         missed += [("must_on", (a, b), b - a) for a, b in runs(horizon.mask(*self.must_on) & ~on)]
         if self.max_off_slots is not None:
             for a, b in runs(horizon.mask(self.window) & ~on):
                 before = (self.off_for_slots or 0) if a == 0 else 0
                 missed.append(("longest_off", (a, b), min(b - a + before - self.max_off_slots, b - a)))
         for what, when, slots in missed:
-            if slots > 0:
+            if slots > SLOT_TOLERANCE:
                 shortfall = Shortfall(asset=self.name, what=what, window=when, amount=slots, unit="slots")
                 ledger.short(self.rank, slots * self.power_kw * horizon.slot_hours, shortfall)
         if used:
             ledger.spans[self.name] = used[0], used[-1] + 1
             ledger.cost += self.delay_cost * max(used[-1] + 1 - first - self.min_run_slots, 0)
-        ledger.count_changes(power, self.previous_kw)
+        if self.reward:
+            ledger.penalties -= self.reward.value_of(horizon, power)
+        ledger.count_changes(power * on, self.previous_kw)
         ledger.net_kw += power

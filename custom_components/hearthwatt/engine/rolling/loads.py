@@ -23,11 +23,23 @@ class LoadNeeds:
     min_off_minutes: float = 15
     max_off_minutes: float | None = None
     must_on: list[DailyPeriod] = field(default_factory=list)
+    on_surplus: bool = False
+    below_price: float | None = None
+
+    @property
+    def takes_spare(self) -> bool:
+        """Whether it also runs beyond its run time."""
+        return self.on_surplus or self.below_price is not None
+
+    @property
+    def is_tied_to_the_clock(self) -> bool:
+        """Whether it must be on at some times, whatever its run time."""
+        return bool(self.must_on or self.max_off_minutes)
 
     @property
     def runs_on(self) -> bool:
         """Whether a run lasts to its window's end, even when its time is done."""
-        return bool(self.must_on or self.max_off_minutes or self.max_run_minutes)
+        return bool(self.is_tied_to_the_clock or self.max_run_minutes or self.takes_spare)
 
     def run_rules(
         self,

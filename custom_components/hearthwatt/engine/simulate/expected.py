@@ -136,6 +136,9 @@ class _Side:
         self.beside_bill = np.full(draws, ledger.cost - case.grid.bill(horizon, ledger.net_kw))
         for car in case.chargers:  # What a car takes beyond its need, it need not buy later.
             self.beside_bill -= car.extra_value(float(self.decided[car.name]["power_kw"] @ horizon.hours))
+        for load in case.appliances:
+            if isinstance(load, OnOffLoad) and load.reward:  # Nor is what a load takes of spare power a loss.
+                self.beside_bill -= load.reward.value_of(horizon, self.decided[load.name]["power_kw"])
         self.first_kw = np.full(draws, sum(self.decided[each.name]["power_kw"][0] for each in case.appliances), float)
 
     def use(self, name: str, power_kw: Floats) -> None:

@@ -9,7 +9,7 @@ from ..horizon import Floats, Horizon
 def has_path(load: OnOffLoad) -> bool:
     """Return whether a load has minimum times, and no rule that `LoadPath` would ignore."""
     cycles = max(load.min_on_slots, load.min_off_slots) > 1
-    return cycles and load.max_off_slots is None and not (load.delay_cost or load.after or load.closed)
+    return cycles and load.max_off_slots is None and not (load.delay_cost or load.after or load.closed or load.reward)
 
 
 class LoadPath:

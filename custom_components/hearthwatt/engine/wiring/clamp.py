@@ -167,7 +167,8 @@ def _weight(off: Powers, on: Powers, *, live: bool) -> float:
         return 0
     if _is_held(off, on, NEARLY_HELD_KW) or not _moves(np.append(off.grid, on.grid)):
         return WEAK
-    return STRONG if is_large else FAIR
+    is_slow = live and min(len(np.unique(each.grid)) for each in (off, on)) < 3
+    return STRONG if is_large and not is_slow else FAIR
 
 
 def _is_held(off: Powers, on: Powers, within_kw: float) -> bool:

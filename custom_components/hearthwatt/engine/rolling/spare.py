@@ -1,0 +1,35 @@
+"""What spare sun and cheap power are worth to a load that takes what is left."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..assets.reward import Reward
+from ..horizon import Floats, price_scale
+
+MARGIN = 0.05  # Of a typical price. It beats selling, but not a battery's losses and wear.
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpareUse:
+    """When a load runs beyond its need: on any surplus, and whenever a kWh costs less than some price."""
+
+    on_surplus: bool
+    below_price: float
+    least_kw: float
+    most_kw: float
+
+    def sun_value(self, sell: float) -> float:
+        """Return the most that it gives for a kWh of surplus."""
+        return max(sell, self.below_price) if self.on_surplus else self.below_price
+
+    def reward(self, buy: Floats, sell: Floats, spare_kw: Floats) -> Reward:
+        """Reward all its power where that is cheap, and elsewhere as much as the sun is forecast to leave."""
+        sun_value = np.array([self.sun_value(each) for each in sell.tolist()])
+        is_sunny = (spare_kw >= self.least_kw) & (sun_value >= sell)
+        up_to_kw = np.where(buy < self.below_price, self.most_kw, is_sunny * np.clip(spare_kw, 0, self.most_kw))
+        return Reward(
+            value_per_kwh=tuple((sun_value + MARGIN * price_scale(buy)).round(6).tolist()),
+            up_to_kw=tuple(up_to_kw.round(3).tolist()),
+            modulates=self.least_kw < self.most_kw,
+        )
