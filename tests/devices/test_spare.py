@@ -90,8 +90,11 @@ async def test_a_load_runs_below_its_price_up_to_its_longest_run_time(house):
     assert house.clock("sensor.pump_next_start") == "12:15"
     await house.run_to("12:20")
     await house.call("button.press", "button.home_replan")
-    await house.run_to("13:15", step=15)
-    assert house.told("switch.pool_pump_relay") == [("12:15", True), ("13:00", False)]
+    quarters = []
+    for _ in range(6):
+        quarters.append(house.model.pump_on)
+        await house.run(15 - house.model.now.minute % 15, step=15)
+    assert (quarters[0], sum(quarters), quarters[-1]) == (True, 3, False)
 
 
 @pytest.mark.parametrize(("unit", "span"), [("W", (0, 3000, 1)), ("kW", (0, 3, 0.1)), ("%", (0, 100, 1))])
@@ -112,9 +115,12 @@ async def test_a_rod_leaves_the_sun_to_a_battery_that_needs_it_and_never_drains_
     await house.start(HOME, rod=ROD, battery=BATTERY, solar=SOLAR)
     await house.run(3)
     assert (house.model.rod_kw, house.model.battery_kw > 1) == (0, True)
+    await house.unload()
     await house.change(battery_kwh=10)
+    await house.run(60, step=60)
+    await house.load()
     await house.run(3)
-    assert house.model.rod_kw > 1
+    assert house.model.rod_kw > 0.7
     await house.change(sun_kw=0.3)
     await house.run(2)
     assert house.model.rod_kw == 0

@@ -13,9 +13,10 @@ from ...engine.rolling.loads import SLACK_MINUTES
 from ...engine.rolling.runs import Run
 from ...engine.rolling.sharing import Want
 from ...engine.rolling.spare import SpareUse
+from ...engine.rolling.wants import dearest_price
 from ...engine.rolling.windows import MINUTE
 from ...hardware.connection import BALANCED_KW
-from ..base import ON_KW, Outlook, Reason, Schedule, Sharing
+from ..base import Outlook, Reason, Schedule, Sharing
 from ..base.device import Host
 from .load import LoadDevice
 from .settings import LoadMemory
@@ -105,8 +106,8 @@ class SpareLoad(LoadDevice):
         """Return the highest price at which the plan buys for a run time that is still owed."""
         if run is None or not run.minutes_left:
             return -math.inf
-        buys = (schedule.power_kw([self.asset_name(run.label)]) > ON_KW) & (schedule.grid_kw > BALANCED_KW)
-        return float(schedule.buy[buys].max(initial=-math.inf))
+        power_kw = schedule.power_kw([self.asset_name(run.label)]) * (schedule.grid_kw > BALANCED_KW)
+        return dearest_price(power_kw, schedule.grid_kw, schedule.buy, schedule.sell)
 
     def _set_kw(self) -> float:
         return self.level * self.settings.power_kw * bool(self.memory.on)
