@@ -1,11 +1,9 @@
 """A charger that the grid sensor does not see, and a production sensor that includes the battery."""
 
-from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util import dt as dt_util
 import pytest
 
 from custom_components.hearthwatt.engine.forecast.series import HOUR, Steps
-from custom_components.hearthwatt.issues import CONFIRMED
 from demo.house.model import House, household_kw
 from tests.house import BATTERY, CAR
 
@@ -56,13 +54,30 @@ async def test_one_charge_shows_a_charger_to_be_outside_and_the_owner_has_the_la
         await house.call("hearthwatt.override", "switch.car_control", mode=mode)
     await house.run(25, step=5)
     await house.restart()
-    assert (house.state(OUTSIDE), house.issues) == ("on", ["outside_grid_sensor"])
-    async_dispatcher_send(house.hass, CONFIRMED, "outside_grid_sensor_car")
+    assert (house.state(OUTSIDE), house.issues) == ("on", [])
     await house.call("hearthwatt.override", "switch.car_control", mode="on")
     await house.run(1)
-    assert (house.state(OUTSIDE), house.issues) == ("on", [])
     await house.call("switch.turn_off", OUTSIDE)
     assert house.home.grid_kw == pytest.approx(house.model.clamp_kw, abs=0.01)
+    await house.call("switch.turn_on", OUTSIDE)
+    assert house.home.devices["car"].settings.outside_grid_sensor is None
+
+
+@pytest.mark.parametrize(("poll_minutes", "battery_mode"), [(5, "Standby"), (15, "Standby"), (1, "Self-consumption")])
+async def test_a_new_charger_that_starts_as_an_oven_stops_is_not_counted_twice(house, poll_minutes, battery_mode):
+    """Hearthwatt knows nothing of the battery."""
+    house.begin_at("2027-01-11 18:00")
+    rewire(house, "sensor.grid_power", "polled_kw")
+    await house.change(battery_mode=battery_mode, battery_kwh=10, car_kwh=20, extra_kw=3.5, polled_kw=0)
+    await house.change(polled_kw=house.model.grid_kw)
+    await house.start(GRID | {"import_limit_kw": 7}, car=CAR | {"max_amps": 6})
+    await house.change(extra_kw=0)
+    await house.call("hearthwatt.override", "switch.car_control", mode="on")
+    for _ in range(30 // max(poll_minutes, 5)):
+        await house.run(max(poll_minutes, 5), step=5)
+        await house.change(polled_kw=house.model.grid_kw)
+        assert house.home.grid_kw == pytest.approx(house.model.grid_kw, abs=0.01)
+    assert house.model.wallbox_kw > 4
 
 
 async def test_a_charger_known_from_history_is_forecast_guarded_and_billed_rightly(house, monkeypatch):
@@ -102,4 +117,4 @@ async def test_a_hybrid_inverter_is_found_in_one_evening(house):
     await house.change(battery_kwh=9, car_plugged_in=False)
     await house.start(GRID, battery=BATTERY | {"control": False}, solar=SOLAR)
     await house.run_to("21:15", step=15)
-    assert house.issues == ["includes_battery"]
+    assert (house.state("switch.solar_production_includes_the_battery"), house.issues) == ("on", [])

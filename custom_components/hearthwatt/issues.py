@@ -19,14 +19,7 @@ def as_code(text: str) -> str:
 
 
 def set_issue(
-    hass: HomeAssistant,
-    owner: str,
-    key: str,
-    name: str,
-    details: Mapping[str, str] | None,
-    *,
-    lasting: bool = False,
-    severity: ir.IssueSeverity = ir.IssueSeverity.ERROR,
+    hass: HomeAssistant, owner: str, key: str, name: str, details: Mapping[str, str] | None, *, lasting: bool = False
 ) -> None:
     """Raise an entry's or a subentry's issue, or with no details withdraw it.
 
@@ -43,7 +36,7 @@ def set_issue(
         f"{key}_{owner}",
         is_fixable=lasting,
         is_persistent=lasting,
-        severity=severity,
+        severity=ir.IssueSeverity.ERROR,
         translation_key=key,
         translation_placeholders={"name": name, **shown},
     )

@@ -30,15 +30,20 @@ class HomeSwitch(HomeEntity, SwitchEntity):
     @property
     def is_on(self) -> bool:
         """The setting."""
-        return self.entity_description.found() if self.setting is None else bool(self.setting)
+        found = self.entity_description.found
+        return found() if found and self.setting is None else bool(self.setting)
 
     async def async_turn_on(self, **kwargs: Any) -> None:
         """Turn the setting on."""
-        self.change_setting(True)
+        self._turn(on=True)
 
     async def async_turn_off(self, **kwargs: Any) -> None:
         """Turn the setting off."""
-        self.change_setting(False)
+        self._turn(on=False)
+
+    def _turn(self, *, on: bool) -> None:
+        found = self.entity_description.found
+        self.change_setting(None if found and found() == on else on)
 
 
 class WishSwitch(HomeEntity, SwitchEntity):

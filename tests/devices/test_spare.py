@@ -61,7 +61,7 @@ async def test_a_pump_runs_on_surplus_through_a_cloud_and_stops_without_it(house
     await begin(house, 0.8)
     await house.start(HOME, pump=ON_SUN, solar=SOLAR)
     await house.run(4)
-    assert (house.model.pump_on, reason(house, "pump")) == (False, "Waits for solar surplus")
+    assert (house.model.pump_on, reason(house, "pump")) == (False, "Waits for enough sun")
     await house.change(sun_kw=2)
     await house.run(4)
     assert (house.model.pump_on, reason(house, "pump")) == (True, "Runs on the solar surplus")
@@ -110,19 +110,14 @@ async def test_a_rod_follows_the_surplus_and_is_left_off(house, unit, span):
     assert house.model.rod_kw == 0
 
 
-async def test_a_rod_leaves_the_sun_to_a_battery_that_needs_it_and_never_drains_that(house):
-    await begin(house, 2, at="17:00", battery_mode="Self-consumption", battery_kwh=2)
+@pytest.mark.parametrize(("battery_kwh", "rod_kw"), [(2, 0), (10, 1.5)])
+async def test_a_rod_gets_only_what_a_battery_leaves_and_never_drains_that(house, battery_kwh, rod_kw):
+    await begin(house, 2.05, at="17:00", battery_mode="Self-consumption", battery_kwh=battery_kwh)
     await house.start(HOME, rod=ROD, battery=BATTERY, solar=SOLAR)
     await house.run(3)
-    assert (house.model.rod_kw, house.model.battery_kw > 1) == (0, True)
-    await house.unload()
-    await house.change(battery_kwh=10)
-    await house.run(60, step=60)
-    await house.load()
-    await house.run(3)
-    assert house.model.rod_kw > 0.7
+    assert house.model.rod_kw == pytest.approx(rod_kw)
     await house.change(sun_kw=0.3)
-    await house.run(2)
+    await house.run(1)
     assert house.model.rod_kw == 0
 
 
@@ -143,7 +138,7 @@ async def test_a_rod_stops_with_no_grid_reading_and_in_a_pause_and_keeps_a_setti
     await begin(house, 2.3)
     await house.start(HOME, rod=ROD, solar=SOLAR)
     await house.change(unavailable={"sensor.grid_power"})
-    await house.run(1)
+    await house.run(3)
     assert house.model.rod_kw == 0
     await house.change(unavailable=set())
     await house.call("switch.turn_on", "switch.home_pause")

@@ -136,7 +136,9 @@ class Walker:
         self.kind, first, *rest = PATHS[name]
         self.answers = [{"name": "It"} | first, *rest]
         self.texts = ENGLISH["config_subentries"][self.kind] if self.kind else ENGLISH["config"]
-        self.home = self.kind and stored_home(hass, buy={"source": FLAT}, weather_entity="weather.home", fuse_amps=25)
+        self.home = self.kind and stored_home(
+            hass, buy={"source": FLAT}, weather_entity="weather.home", fuse_amps=25, grid_power_entity="sensor.grid"
+        )
 
     async def page(self, index):
         form = await self.open(self.home or None, self.kind)

@@ -43,14 +43,17 @@ async def answer(house, kind, *answers, change=None):
 
 @pytest.mark.parametrize("preset", PRESETS)
 async def test_each_preset_gives_a_plan_with_nothing_typed_but_a_name(house, preset):
-    await house.start()
+    if preset == "heating_rod":
+        await house.start({"grid_power_entity": "sensor.grid_power"}, sun={"subentry_type": "solar", "peak_kw": 30})
+    else:
+        await house.start()
     step = await answer(house, "appliance", {"name": "It", "preset": preset} | PLUG, {})
     assert step["type"] is FlowResultType.CREATE_ENTRY
     assert PRESETS[preset].items() <= step["data"].items()
     if not step["data"]["daily"]:
         await house.call("button.press", "button.it_request_run")
     assert (house.state("sensor.home_planner_status"), house.state("switch.it_control")) == ("ok", "off")
-    assert (await house.plan())["devices"][0]["periods"]
+    assert (await house.plan())["devices"][-1]["periods"]
     assert house.model.commands == []
 
 

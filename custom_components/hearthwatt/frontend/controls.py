@@ -29,7 +29,7 @@ def home_wishes(home: HomeCoordinator, user: User) -> dict[str, Any]:
     }
 
 
-def device_controls(device: AnyDevice, user: User) -> dict[str, Any]:
+def device_controls(home: HomeCoordinator, device: AnyDevice, user: User) -> dict[str, Any]:
     """Name the entities and modes that the user may use, and describe the wishes that stand."""
     entities = er.async_entries_for_device(er.async_get(device.hass), device.device_id)
     allowed = [each for each in entities if user.permissions.check_entity(each.entity_id, POLICY_CONTROL)]
@@ -57,4 +57,13 @@ def device_controls(device: AnyDevice, user: User) -> dict[str, Any]:
         ],
         "request": request and asdict(request),
         "on_release": reason_parts(on_release),
+        "wiring": _wiring(home, device, keys),
     }
+
+
+def _wiring(home: HomeCoordinator, device: AnyDevice, entities: dict[str, str]) -> dict[str, Any] | None:
+    """Describe a wiring that is unusual, or was found to be, with the switch that corrects it."""
+    key, holds = home.wiring.switch_of(device), home.wiring.holds(device)
+    if key is None or not (holds or home.wiring.is_found(device)):
+        return None
+    return {"key": key, "holds": holds, "is_owners": device.data.get(key) is not None, "entity_id": entities.get(key)}

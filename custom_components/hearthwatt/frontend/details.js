@@ -38,10 +38,19 @@ export function details(plan, device, controls, desk) {
     facts.length > 0 && html("ul", {}, ...facts.map((fact) => html("li", {}, fact))),
     controls?.entities.control && !device.control && html("p", {}, format.text("advice_only")),
     controls && row(actions(device, controls, desk)),
+    controls?.wiring && wiring(controls.wiring, desk),
     controls && draft.get("form") === "once" && onceForm(device, controls, desk),
     controls && draft.get("form") === "release" && releaseForm(plan, controls, desk),
     controls && device.control && !controls.paused && row(overrides(device, controls, desk)),
   );
+}
+
+/** How its meters are taken to be wired, with the switch that corrects it. @type {(wiring: NonNullable<Controls["wiring"]>, desk: Desk) => HTMLElement} */
+function wiring({ key, holds, is_owners, entity_id }, { format, perform }) {
+  const words = format.text(is_owners ? "wiring_set" : "wiring_found", { what: format.text(`wiring_${key}`) });
+  const click = () => perform(holds ? "switch.turn_off" : "switch.turn_on", { entity_id });
+  const state = { role: "switch", "aria-checked": String(holds), "data-focus": "wiring" };
+  return html("div", { class: "actions" }, entity_id ? html("button", { ...state, click }, words, html("i")) : holds && html("p", {}, words));
 }
 
 /** The lines for a device's wishes that its reason does not name. They show whether or not it is open. @type {(device: Device, controls: Controls | undefined, desk: Desk) => HTMLElement[]} */

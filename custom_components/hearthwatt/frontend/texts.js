@@ -3,6 +3,10 @@
 const en = {
   advice: "Advice",
   advice_only: "Control is off: Hearthwatt plans this device, but does not switch it.",
+  wiring_found: "{what} (found out)",
+  wiring_set: "{what} (your setting)",
+  wiring_outside_grid_sensor: "Outside the grid sensor",
+  wiring_includes_battery: "Production includes the battery",
   amount: "Charge",
   asked: "As you asked",
   away: "Away",
@@ -190,6 +194,10 @@ const en = {
 const de = {
   advice: "Empfehlung",
   advice_only: "Die Steuerung ist aus: Hearthwatt plant dieses Gerät, schaltet es aber nicht.",
+  wiring_found: "{what} (erkannt)",
+  wiring_set: "{what} (deine Einstellung)",
+  wiring_outside_grid_sensor: "Außerhalb des Netzsensors",
+  wiring_includes_battery: "Erzeugung enthält die Batterie",
   amount: "Laden",
   asked: "Wie gewünscht",
   away: "Abwesend",

@@ -92,6 +92,7 @@ interface Controls {
   request_fields: string[];
   request: { target_percent: number | null; energy_kwh: number | null; ready_by: string; keep_until: string | null } | null;
   on_release: Reason;
+  wiring: { key: string; holds: boolean; is_owners: boolean; entity_id: string | null } | null;
 }
 
 interface Plan {

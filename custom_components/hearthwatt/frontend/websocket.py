@@ -112,7 +112,7 @@ class Subscription:
             if schedule := home.schedule:
                 event["plan"] = overview(home, schedule)
                 event["controls"] = {
-                    device.device_id: device_controls(device, user) for device in home.devices.values()
+                    device.device_id: device_controls(home, device, user) for device in home.devices.values()
                 }
         self._send_changed("plan", event)
         self._send_live()

@@ -27,9 +27,9 @@ from .handback import HandBack, note_released, owed_by, release_of
 from .health import Health
 from .peak_keeper import PeakKeeper
 from .pending import PENDING
+from .phases import PhaseLearner
 from .sharer import Sharer
 from .trial import Trial
-from .wiring import Wiring
 
 FINISH_SECONDS = 4
 # In a minute. Far more than any use needs: they end a loop in which each step or command brings the next.
@@ -47,7 +47,7 @@ class Controller:
         self._grid_check = GridCheck(home.hass, home.connection)
         self._guard = Guard(home, self._grid_check)
         self._peak_keeper = PeakKeeper(home)
-        self._wiring = Wiring()
+        self._phases = PhaseLearner()
         self._sharer = Sharer(home)
         self._sending: dict[str, asyncio.Task[None]] = {}
         self._sent_values: dict[str, float] = {}  # The decision that each device's last commands were for.
@@ -74,8 +74,6 @@ class Controller:
             async_dispatcher_connect(hass, CONFIRMED, self._health.on_confirmed),
             async_track_state_change_event(hass, home.connection.power_sensors, self._on_power),
             async_track_state_change_event(hass, home.connection.signals, self._on_signal),
-            async_dispatcher_connect(hass, CONFIRMED, home.wiring.on_confirmed),
-            home.wiring.stop,
             self._guard.stop,
             self._peak_keeper.release,
             self._cancel_alarm,
@@ -101,7 +99,7 @@ class Controller:
             [each for each in home.guarded_devices() if not (each.is_outside or each.may_be_outside)]
         )
         self._health.check_home(now)
-        self._wiring.learn(home.connection.phase_kw(), home.devices.values())
+        self._phases.learn(home.connection.phase_kw(), home.devices.values())
         self._guard.check()
         home.follow_price()
         self.step()

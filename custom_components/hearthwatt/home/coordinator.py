@@ -32,14 +32,14 @@ from ..inputs import HomeInputs, Inputs, InputsUnavailable, PlannedDevices
 from ..inputs.contract import IntervalPrices
 from ..issues import common_text, set_issue
 from .case import async_make_case
-from .clamp import outside_kw
 from .live import live_flows
-from .meters import MeterWiring
 from .pending import PENDING
+from .phases import on_phases
 from .price import live_price, outdates
 from .store import MemoryStore
 from .turns import Turns
-from .wiring import on_phases
+from .wiring import MeterWiring
+from .wiring.clamp import outside_kw
 from .wishes import Wishes
 
 REPLAN_DELAY_SECONDS = 1

@@ -108,7 +108,7 @@ def device_entities(home: HomeCoordinator, device: AnyDevice) -> list[EntityDesc
     """Describe all of a device's entities."""
     entities = [*_basic(device), *(_schedule(device) if device.has_schedule else ())]
     if key := home.wiring.switch_of(device):
-        entities.append(SwitchDescription(key=key, found=lambda: home.wiring.holds(device)))
+        entities.append(SwitchDescription(key=key, found=lambda: home.wiring.is_found(device)))
     with device.isolated():
         entities += device.descriptions()
     return entities

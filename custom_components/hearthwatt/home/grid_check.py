@@ -23,7 +23,7 @@ from ..hardware.doubt.thresholds import (
     UNKNOWN_INVERTER_KW,
     UNSEEN_MARGIN,
 )
-from .wiring import metered_draws, phase_of, shares
+from .phases import metered_draws, phase_of, shares
 
 
 class GridCheck:

@@ -18,12 +18,12 @@ from ..engine.horizon import Floats
 from ..engine.rolling.claims import Action, Rank
 from ..hardware.connection import expected_end
 from ..hardware.doubt.thresholds import BLINK
-from .clamp import true_rooms_kw
 from .coordinator import HomeCoordinator
 from .grid_check import GridCheck
 from .loads import Load, sheddable_loads
+from .phases import least_import_kw, likely_shares, shares
 from .starts import Start, Starts
-from .wiring import least_import_kw, likely_shares, shares
+from .wiring.clamp import true_rooms_kw
 
 SHED_AFTER = timedelta(seconds=30)  # A limit bears a kettle for that long, and meters catch up with the last step.
 FUSE_AFTER = timedelta(seconds=3)  # A motor has started by then.

@@ -20,7 +20,7 @@ from ..hardware.controls import RELEASE
 from ..hardware.driver import Driver
 from ..hardware.release import Release, steps_as_data
 from ..hardware.steps import If, LeaveAlone, Restore, Steps
-from .wiring import shares
+from .phases import shares
 
 AT_ONCE_SECONDS = 14  # Home Assistant gives shutdown jobs 20.
 ROUNDS_AT_ONCE = 4

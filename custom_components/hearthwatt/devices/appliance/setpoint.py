@@ -21,6 +21,7 @@ from .settings import LoadMemory, LoadSettings
 from .spare import SpareLoad
 
 LEAST_STEP_KW = 0.1  # A finer one would follow the meter's noise.
+START_GAP = timedelta(minutes=1)  # A surplus of about its least power does not make it flutter.
 
 
 class SetpointLoad(SpareLoad):
@@ -96,13 +97,13 @@ class SetpointLoad(SpareLoad):
 
     def assets(self, outlook: Outlook) -> list[OnOffLoad]:
         """Tell the plan of no run in progress, which it would go on with at full power."""
-        return [replace(each, on_for_slots=None, previous_kw=None) for each in super().assets(outlook)]
+        return [replace(each, on_for_slots=None) for each in super().assets(outlook)]
 
     def want(self, now: datetime, schedule: Schedule) -> Want | None:
         """Follow the surplus at once, unless that would work a relay."""
         if (want := super().want(now, schedule)) is None:
             return None
-        want = replace(want, step_kw=self._step_kw)
+        want = replace(want, step_kw=self._step_kw, start_gap=START_GAP)
         return want if self.settings.switch_entity else replace(want, starts_after=timedelta(), stops_after=timedelta())
 
     # Its hardware.

@@ -1,7 +1,7 @@
 """A load that also takes what is left: solar surplus, and power below a price."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 import math
 
 from homeassistant.config_entries import ConfigSubentry
@@ -13,17 +13,12 @@ from ...engine.rolling.loads import SLACK_MINUTES
 from ...engine.rolling.runs import Run
 from ...engine.rolling.sharing import Want
 from ...engine.rolling.spare import SpareUse
-from ...engine.rolling.wants import dearest_price
-from ...engine.rolling.windows import MINUTE
+from ...engine.rolling.wants import STARTS_AFTER, STOPS_AFTER, dearest_price
 from ...hardware.connection import BALANCED_KW
 from ..base import Outlook, Reason, Schedule, Sharing
 from ..base.device import Host
 from .load import LoadDevice
 from .settings import LoadMemory
-
-STARTS_AFTER = timedelta(minutes=2)
-STOPS_AFTER = timedelta(minutes=3)
-TIME_TO_SPARE = timedelta(minutes=45)  # With less, its run time waits for no sun.
 
 
 class SpareLoad(LoadDevice):
@@ -40,19 +35,20 @@ class SpareLoad(LoadDevice):
         return SpareUse(
             on_surplus=settings.on_surplus,
             below_price=settings.below_price or 0,
+            priority=settings.priority,
             least_kw=self.least_kw,
             most_kw=settings.power_kw,
         )
 
     def assets(self, outlook: Outlook) -> list[OnOffLoad]:
-        """Give its daily runs a reward."""
+        """Give its daily runs a reward. It would not pay for a change of plan, so they keep to no earlier one."""
         assets, grid = super().assets(outlook), outlook.grid
         if self.home.household.is_paused(grid.now):
             return assets
         buy, sell = (np.zeros(grid.slots) + each for each in (outlook.inputs.grid.buy, outlook.inputs.grid.sell))
         reward = self.use.reward(buy, sell, np.zeros(grid.slots) + outlook.spare_kw)
         daily = {self.asset_name(run.label) for run in self.memory.book.runs if run.daily}
-        return [replace(each, reward=reward) if each.name in daily else each for each in assets]
+        return [replace(each, reward=reward, previous_kw=None) if each.name in daily else each for each in assets]
 
     # Its want.
 
@@ -61,7 +57,7 @@ class SpareLoad(LoadDevice):
         if not self._may_take_more(now) or (price := self.home.price) is None:
             return None
         run, is_needed = self._open_run(now), self._is_needed(now, schedule)
-        is_pressed = is_needed and not self._has_time(run, now)
+        is_pressed = is_needed and not self._can_wait(now)
         is_firm = is_needed or self._is_cheap
         return Want(
             value=math.inf if is_pressed else max(self.use.sun_value(price.sell), self._dearest_price(run, schedule)),
@@ -69,6 +65,7 @@ class SpareLoad(LoadDevice):
             most_kw=self.settings.power_kw,
             planned_kw=self._planned_kw(now) if is_firm else 0,
             counts_on_sun=not (is_pressed or self._is_cheap) and schedule.is_covered_by_sun(now),
+            due=run.ready_by if run else None,
             starts_after=STARTS_AFTER,
             stops_after=STOPS_AFTER,
         )
@@ -96,11 +93,6 @@ class SpareLoad(LoadDevice):
         later_kw = schedule.power_kw([self.asset_name(run.label)])[schedule.slot(now) + 1 :]
         later_minutes = float(later_kw.sum()) / self.settings.power_kw * schedule.grid.slot_minutes
         return self.settings.is_tied_to_the_clock or later_minutes < run.minutes_left - SLACK_MINUTES
-
-    def _has_time(self, run: Run | None, now: datetime) -> bool:
-        if run is None or self.settings.is_tied_to_the_clock:
-            return False
-        return now + run.minutes_left * MINUTE + TIME_TO_SPARE <= run.ready_by
 
     def _dearest_price(self, run: Run | None, schedule: Schedule) -> float:
         """Return the highest price at which the plan buys for a run time that is still owed."""
@@ -136,5 +128,5 @@ class SpareLoad(LoadDevice):
         run = self._open_run(now)
         is_owed = run is not None and run.minutes_left > 0
         if self.is_planned(now) or (self.use.on_surplus and not is_owed):
-            return Reason("load_waits", variant="sun" if self.use.on_surplus else "price")
+            return Reason("waits_for_sun")
         return self.run_reason(now, runs=False)

@@ -45,7 +45,7 @@ class ButtonDescription(ButtonEntityDescription):
 class SwitchDescription(SwitchEntityDescription):
     """The device's setting named `key`, which is true or false."""
 
-    found: Callable[[], bool] = bool  # What holds while the setting is None.
+    found: Callable[[], bool] | None = None  # What holds while the setting is None. Switching to that makes it None.
     entity_category: EntityCategory | None = EntityCategory.CONFIG
 
 

@@ -64,7 +64,6 @@ class WiringMemory:
     until: float = 0
     clamp: ClampEvidence = field(default_factory=ClampEvidence)
     hybrid: dict[str, HybridEvidence] = field(default_factory=dict)  # By the ids of one or more batteries.
-    confirmed: bool = False  # The owner has seen what was found.
 
 
 @dataclass(kw_only=True)

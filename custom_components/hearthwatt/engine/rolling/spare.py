@@ -18,6 +18,7 @@ class SpareUse:
     below_price: float
     least_kw: float
     most_kw: float
+    priority: int = 0
 
     def sun_value(self, sell: float) -> float:
         """Return the most that it gives for a kWh of surplus."""
@@ -28,8 +29,9 @@ class SpareUse:
         sun_value = np.array([self.sun_value(each) for each in sell.tolist()])
         is_sunny = (spare_kw >= self.least_kw) & (sun_value >= sell)
         up_to_kw = np.where(buy < self.below_price, self.most_kw, is_sunny * np.clip(spare_kw, 0, self.most_kw))
+        margin = MARGIN * price_scale(buy) * (1 + np.tanh(self.priority / 10) / 2)  # The higher priority gets the sun.
         return Reward(
-            value_per_kwh=tuple((sun_value + MARGIN * price_scale(buy)).round(6).tolist()),
+            value_per_kwh=tuple((sun_value + margin).round(6).tolist()),
             up_to_kw=tuple(up_to_kw.round(3).tolist()),
             modulates=self.least_kw < self.most_kw,
         )

@@ -109,10 +109,16 @@ def weigh_steps(evidence: ClampEvidence, powers: Powers, *, live: bool) -> Clamp
 def has_missed_start(off: Powers, on: Powers, *, so_far: bool) -> bool:
     """Tell whether the sensor has not shown a load that is running, though it has shown other things since."""
     stays = bool(abs(on.rest[-1] - off.rest.min()) < on.load[-1] / 2)
-    if so_far or not stays:
-        return stays
+    has_no_room = bool(on.rest[-1] < (1 - SAME_SHARE) * on.load[-1])
+    if so_far or not (stays and has_no_room):
+        return stays and has_no_room
     is_fresh = _moves(on.grid) and not _is_held(off, on, HELD_KW)
     return _others_are_still(off, on) and (is_fresh or _battery_would_show(off, on))
+
+
+def has_shown_start(off: Powers, on: Powers) -> bool:
+    """Tell whether the balance has risen by a load that is running."""
+    return bool(abs((on.rest[-1] - off.rest.min()) / on.load[-1] - 1) < SAME_SHARE)
 
 
 def misses(load_kw: Array, lacking_kw: Array) -> bool:

@@ -109,7 +109,7 @@ def _spread(phase: int, phases: int) -> Floats:
     return np.full(phases, 1 / phases)
 
 
-class Wiring:
+class PhaseLearner:
     """Compares each minute's readings with the last. A phase is taken once two steps in a row have shown it."""
 
     def __init__(self) -> None:

@@ -1,23 +1,19 @@
-"""Finds out what a home's meters see, and tells the owner."""
+"""Finds out what a home's meters see."""
 
 import asyncio
 from datetime import datetime
 import math
 
-from homeassistant.core import callback
-from homeassistant.helpers.issue_registry import IssueSeverity
-
-from ..devices.base import AnyDevice, Role
-from ..devices.base.device import Host
-from ..devices.base.memory import WiringMemory
-from ..inputs import HomeInputs
-from ..inputs.const import SUBENTRY_SOLAR
-from ..inputs.hybrids import Hybrids, PanelsHistory
-from ..issues import set_issue
+from ...devices.base import AnyDevice, Role
+from ...devices.base.device import Host
+from ...devices.base.memory import WiringMemory
+from ...inputs import HomeInputs
+from ...inputs.const import SUBENTRY_SOLAR
+from ...inputs.hybrids import Hybrids, PanelsHistory
 from .clamp import ClampWatch
 from .hybrid import HybridWatch, included_batteries
 
-# Each names a setting, its switch, and the issue that asks the owner to confirm it.
+# Each names a setting, and its switch.
 OUTSIDE, INCLUDES_BATTERY = "outside_grid_sensor", "includes_battery"
 
 
@@ -31,7 +27,6 @@ class MeterWiring:
         self._loads: dict[AnyDevice, ClampWatch] = {}
         self._arrays: dict[AnyDevice, HybridWatch] = {}
         self._in_force: object = None
-        self._asked: set[tuple[AnyDevice, str]] = set()
 
     def start(self) -> None:
         """Take the home's devices, with what they remember."""
@@ -56,6 +51,13 @@ class MeterWiring:
     def holds(self, device: AnyDevice) -> bool:
         """Tell whether that switch is on."""
         return device.is_outside or bool(device.meter.batteries)
+
+    def is_found(self, device: AnyDevice) -> bool:
+        """Tell whether the meters say that the switch should be on, whatever the owner says."""
+        if device in self._arrays and device.settings.includes_battery is None:
+            return self.holds(device)  # Another array may have the battery.
+        wiring = device.memory.wiring
+        return bool(wiring.clamp.is_outside or any(each.includes_battery for each in wiring.hybrid.values()))
 
     @property
     def hybrids(self) -> Hybrids:
@@ -97,28 +99,6 @@ class MeterWiring:
         if self._in_force is not None and in_force != self._in_force:
             self._home.changed(replan=True)
         self._in_force = in_force
-        found = {(each, OUTSIDE if each in self._loads else INCLUDES_BATTERY) for each in holding}
-        self._ask({(each, key) for each, key in found if not (each.data.get(key) or each.memory.wiring.confirmed)})
-
-    def _ask(self, asked: set[tuple[AnyDevice, str]]) -> None:
-        for device, key in asked ^ self._asked:
-            details = {"entity_id": device.meter.entity_id or ""} if (device, key) in asked else None
-            set_issue(
-                self._home.hass, device.id, key, device.title, details, lasting=True, severity=IssueSeverity.WARNING
-            )
-        self._asked = asked
-
-    @callback
-    def on_confirmed(self, issue_id: str) -> None:
-        """Ask no more. It goes on being watched, as the wiring may change."""
-        for device, key in self._asked:
-            if issue_id == f"{key}_{device.id}":
-                device.memory.wiring.confirmed = True
-                device.changed()
-
-    def stop(self) -> None:
-        """Withdraw the issues. Those that still hold are raised again at the next start."""
-        self._ask(set())
 
 
 def _judge_on(device: AnyDevice, others: list[str]) -> None:

@@ -7,13 +7,13 @@ import math
 
 import numpy as np
 
-from ..devices.base import AnyDevice, Role
-from ..engine.forecast.series import HOUR, Array
-from ..engine.horizon import Floats
-from ..engine.wiring.clamp import HISTORY, LIVE, ON_KW, Powers, has_missed_start, weigh_steps
-from ..hardware.connection import Connection
-from ..inputs.history import KEPT_SECONDS, QUARTER, History
-from .wiring import shares
+from ...devices.base import AnyDevice, Role
+from ...engine.forecast.series import HOUR, Array
+from ...engine.horizon import Floats
+from ...engine.wiring.clamp import HISTORY, LIVE, ON_KW, Powers, has_missed_start, has_shown_start, weigh_steps
+from ...hardware.connection import Connection
+from ...inputs.history import KEPT_SECONDS, QUARTER, History
+from ..phases import shares
 
 UNWATCHED_SECONDS = 6 * HOUR  # After so long with no live readings, the history is read.
 LONGEST_GAP_MINUTES = 15
@@ -75,6 +75,7 @@ class ClampWatch:
         self._before_start: list[Sample] = []
         self._since_start: list[Sample] = []
         self._has_stopped = False
+        self._start_was_shown = False
 
     def sample(self, now: datetime, grid_kw: float | None, powers_kw: dict[AnyDevice, float]) -> None:
         """Take a minute's readings. Those of a minute that was missed are as the last."""
@@ -108,12 +109,14 @@ class ClampWatch:
             self._before_start = [sample]
             self._since_start = []
             self._has_stopped = True
+            self._start_was_shown = False
         else:
             self._before_start = [*self._before_start, sample][-LIVE.beside :]
         has_rested = len(self._before_start) >= (LEAST_REST_MINUTES if self._has_stopped else 1)
         is_open = load.settings.outside_grid_sensor is None and not load.memory.wiring.clamp.is_inside
-        if is_open and has_rested and self._since_start:
+        if is_open and has_rested and self._since_start and not self._start_was_shown:
             off, on = _powers(self._before_start), _powers(self._since_start)
+            self._start_was_shown = has_shown_start(off, on)
             load.may_be_outside = has_missed_start(off, on, so_far=load.may_be_outside)
         else:
             load.may_be_outside = False

@@ -5,11 +5,11 @@ from datetime import datetime
 
 import numpy as np
 
-from ..devices.base import AnyDevice
-from ..engine.forecast.series import HOUR, Array
-from ..engine.wiring.hybrid import HybridEvidence, weigh_hours
-from ..inputs.history import KEPT_SECONDS, History
-from ..inputs.hybrids import is_dark
+from ...devices.base import AnyDevice
+from ...engine.forecast.series import HOUR, Array
+from ...engine.wiring.hybrid import HybridEvidence, weigh_hours
+from ...inputs.history import KEPT_SECONDS, History
+from ...inputs.hybrids import is_dark
 from .clamp import UNWATCHED_SECONDS
 
 LEAST_READINGS = 4  # In an hour.
