@@ -13,8 +13,7 @@ from ...engine.rolling.loads import SLACK_MINUTES
 from ...engine.rolling.runs import Run
 from ...engine.rolling.sharing import Want
 from ...engine.rolling.spare import SpareUse
-from ...engine.rolling.wants import STARTS_AFTER, STOPS_AFTER, dearest_price
-from ...hardware.connection import BALANCED_KW
+from ...engine.rolling.wants import BUYING_KW, STARTS_AFTER, STOPS_AFTER, dearest_price
 from ..base import Outlook, Reason, Schedule, Sharing
 from ..base.device import Host
 from .load import LoadDevice
@@ -98,7 +97,7 @@ class SpareLoad(LoadDevice):
         """Return the highest price at which the plan buys for a run time that is still owed."""
         if run is None or not run.minutes_left:
             return -math.inf
-        power_kw = schedule.power_kw([self.asset_name(run.label)]) * (schedule.grid_kw > BALANCED_KW)
+        power_kw = schedule.power_kw([self.asset_name(run.label)]) * (schedule.grid_kw > BUYING_KW)
         return dearest_price(power_kw, schedule.grid_kw, schedule.buy, schedule.sell)
 
     def _set_kw(self) -> float:
