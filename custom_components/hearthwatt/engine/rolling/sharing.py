@@ -108,7 +108,7 @@ class _Bid:
             return draw.high_kw
         takes_less = draw.is_measured and draw.high_kw < taker.set_kw - NOISE_KW
         if takes_less:
-            return min(self.kw, draw.high_kw)
+            return min(self.kw, max(draw.high_kw, 0))  # What a battery gives is no sun.
         is_slow = taker.set_kw > self.share.kw + NOISE_KW
         return max(self.kw, draw.low_kw) if is_slow else self.kw
 
