@@ -66,6 +66,7 @@ async def test_a_pump_runs_on_surplus_through_a_cloud_and_stops_without_it(house
     await house.run(4)
     assert (house.model.pump_on, reason(house, "pump")) == (True, "Runs on the solar surplus")
     await house.run(12, step=4)
+    assert (await house.plan())["base_load_kw"][0] < 0.4
     assert house.state("sensor.pump_planned_power") == "0.9"
     for sun_kw, minutes in ((0.3, 2), (2, 1), (0.3, 4)):
         assert house.model.pump_on

@@ -327,10 +327,12 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             devices = (each for each in self.devices.values() if each.role is role)
             return [(sensor, each.meter.sign) for each in devices if (sensor := each.meter.entity_id)]
 
+        # The inputs count a generator's production sensor by themselves.
+        plants = (each for each in self.devices.values() if each.role is Role.SOURCE)
         return PlannedDevices(
             load_entities=[sensor for sensor, _ in sensors(Role.LOAD)],
             battery_entities=sensors(Role.STORE),
-            signed_entities=[(sensor, -1) for sensor, _ in sensors(Role.SOURCE)],
+            signed_entities=[(each.settings.power_entity, -1) for each in plants if each.settings.power_entity],
             dashboard_batteries=self.planner is None,
             outside_entities=[each.meter.entity_id or "" for each in self.devices.values() if each.is_outside],
             hybrids=self.wiring.hybrids,
