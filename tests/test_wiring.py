@@ -4,6 +4,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 
 from custom_components.hearthwatt.engine.forecast.series import HOUR, Steps
+from custom_components.hearthwatt.frontend.controls import device_controls
 from demo.house.model import House, household_kw
 from tests.house import BATTERY, CAR
 
@@ -97,7 +98,7 @@ async def test_a_charger_known_from_history_is_forecast_guarded_and_billed_right
     assert 4 < house.model.grid_kw <= 12.05
 
 
-async def test_a_hybrid_inverters_output_is_not_counted_as_load(house, monkeypatch):
+async def test_a_hybrid_inverters_output_is_not_counted_as_load(house, monkeypatch, hass_admin_user):
     house.begin_at("2027-01-11 18:00")
     rewire(house, "sensor.pv_power", "output_kw")
     with_history(
@@ -109,6 +110,9 @@ async def test_a_hybrid_inverters_output_is_not_counted_as_load(house, monkeypat
     assert (await house.plan())["base_load_kw"][4] == pytest.approx(1.15, abs=0.15)
     assert house.model.output_kw > 0.5
     assert house.home.devices["solar"].readings() == {"power_kw": 0}
+    shown = device_controls(house.home, house.home.devices["solar"], hass_admin_user)["wiring"]
+    switch = "switch.solar_production_includes_the_battery"
+    assert shown == {"key": "includes_battery", "holds": True, "is_owners": False, "entity_id": switch}
 
 
 async def test_a_hybrid_inverter_is_found_in_one_evening(house):
