@@ -8,6 +8,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events, async_mock_service
 
 from custom_components.hearthwatt.engine.rolling.returns import Outing
+from custom_components.hearthwatt.hardware.pace import Pace
 from demo.house import async_add
 from demo.house.entities import Gauge
 from demo.house.model import House
@@ -174,6 +175,18 @@ async def test_a_car_that_has_enough_waits_for_a_cheaper_night(house):
     house.price = lambda local: 0.2 if (local.day, local.hour) == (13, 2) else 0.3
     await house.start(car=CAR | {"enough_percent": 50})
     assert house.state("sensor.car_reason") == "Has enough, and waits for a cheaper day"
+    await house.call("hearthwatt.override", "switch.car_control", mode="on", duration={"minutes": 30})
+    assert (await house.plan())["assets"]["Car"]["power_kw"][:3] == pytest.approx([11.04, 11.04, 0], abs=0.1)
+
+
+async def test_a_cloud_charger_is_planned_no_more_starts_than_its_calls_allow(house):
+    house.price = cheap("13:00-13:15", "15:00-15:15", "17:00-17:15", "19:00-19:15")
+    await house.start(car=CAR)
+    car = house.home.devices["car"]
+    assert len(car.spans) == 4
+    car.budget.pace = Pace(calls_a_day=10)
+    await house.call("button.press", "button.home_replan")
+    assert len(car.spans) == 2
 
 
 async def test_the_cars_own_limit_is_learnt_and_forgotten_when_it_is_raised(house, monkeypatch):

@@ -28,10 +28,11 @@ COMMUTES = [Outing(left=at(day, 7.2), back=at(day, 15 + day % 3 / 2), used_kwh=8
 EVENINGS = [Outing(left=at(day, 20), back=at(day, 22)) for day in (4, 5, 6, 7, 8)]
 
 
-def prices(tonight=0.3, later=0.3):
+def prices(tonight=0.3, later=0.3, sun_kw=0):
     buy = np.full(48, 0.4)
     buy[5:9], buy[29:33] = tonight, later  # From 01:00 to 05:00.
-    return ChargingPrices(TimeGrid.ahead(NOW, slot_minutes=60), buy, buy)
+    spare_kw = np.tile(np.r_[np.zeros(15), np.full(3, sun_kw), np.zeros(6)], 2)  # From 11:00 to 14:00.
+    return ChargingPrices.of(TimeGrid.ahead(NOW, slot_minutes=60), buy, np.full(48, 0.1), spare_kw, 4)
 
 
 def asset(car, trips, outings=(), **levels):
@@ -94,9 +95,19 @@ def test_a_later_trip_is_charged_for_before_the_car_may_leave_unless_there_is_ti
     assert made.most_kwh == pytest.approx(29.9)
 
 
-def test_energy_above_the_need_is_worth_what_it_would_cost_a_day_later():
-    made = asset(replace(CAR, enough_percent=50, ceiling_percent=100, limit_percent=90), [USUAL], later=0.2)
-    assert [(each.energy_kwh, round(each.value_per_kwh, 3)) for each in made.extras] == [(15, 0.21), (5, 0.16)]
+def values(outings=(), **levels):
+    car = replace(CAR, enough_percent=50, target_percent=66, ceiling_percent=100, limit_percent=70)
+    return [round(each.value_per_kwh, 3) for each in asset(car, [USUAL], outings, **levels).extras]
+
+
+def test_each_days_driving_above_the_need_is_worth_what_it_would_cost_later():
+    assert values() == [0.315, 0.24]
+    assert values(tonight=0.1) == [0.315, 0.292, 0.21]  # Prices that vary may bring a cheaper night yet.
+
+
+def test_sun_lowers_that_only_for_a_car_that_is_at_home_for_it():
+    assert values(COMMUTES[:5], sun_kw=5)[0] > values(EVENINGS, sun_kw=5)[0] == pytest.approx(0.165, abs=0.002)
+    assert values(sun_kw=5) == values()
 
 
 def test_the_return_is_learnt_for_each_kind_of_day():

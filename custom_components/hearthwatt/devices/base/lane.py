@@ -26,13 +26,8 @@ class Lane:
 
 def lane_of(device: AnyDevice, schedule: Schedule, now: datetime) -> Lane:
     """Return the lane. The plan knows the claims that last, so only the present slot or run can differ from it."""
-    decision, shedding = device.decision, device.shedding
-    if (
-        shedding is None
-        or device.shown is not decision
-        or decision.action is not Action.DRIVE
-        or decision.rank is Rank.PLAN
-    ):
+    decision, shedding = device.shown, device.driven_by.shedding
+    if shedding is None or decision.action is not Action.DRIVE or decision.rank is Rank.PLAN:
         return Lane(device.power_kw, device.spans)
     run_ends = decision.reason.time if decision.reason.key == "running" else None
     slot, power_kw = schedule.slot(now), device.power_kw.copy()

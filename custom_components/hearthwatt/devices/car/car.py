@@ -172,7 +172,9 @@ class Car(Device[CarSettings, CarMemory]):
             "expected_back": back and back.usual.isoformat(),
         }
         if self._percents:
-            shown |= {"level_percent": self._percents, "target_percent": vehicle.state.percent_for(vehicle.coming[0])}
+            trip = vehicle.coming[0]
+            target = vehicle.state.percent_for(trip) if trip.is_announced else self.settings.target_percent
+            shown |= {"level_percent": self._percents, "target_percent": target}
         return shown
 
     def descriptions(self) -> list[EntityDescription]:

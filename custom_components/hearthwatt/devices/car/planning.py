@@ -76,8 +76,8 @@ class CarPlan:
         pins = self._charger.arbiter.pins(grid, 0, ratings.max_kw)
         is_on_now = bool(pins) and pins[0].first == 0 and pins[0].value > 0
         if is_on_now:
-            hours = (min(pins[0].claim.until or grid.end, grid.time(pins.pop(0).end)) - grid.now) / HOUR
-            at_once = max(at_once, min(ratings.max_kw * hours, energy))
+            until = min(pins[0].claim.until or grid.end, grid.time(pins.pop(0).end))
+            at_once = max(at_once, min(ratings.max_kw * ((until - grid.now) / HOUR), vehicle.welcome_kwh))
         home_from = self._stay.home_from(grid.now, energy / ratings.max_kw * HOUR)
         first = 0 if at_once else grid.window(home_from, grid.end)[0]
         waits = self.waits_out_spike(grid.now) and not is_on_now
@@ -85,7 +85,7 @@ class CarPlan:
         if vehicle.is_guest and not vehicle.memory.request:
             asset = _open_ended(vehicle, outlook, not_before)
         else:
-            asset = replace(self._for_dues(vehicle, outlook, not_before), at_once_kwh=at_once)
+            asset = _at_once(self._for_dues(vehicle, outlook, not_before), at_once, grid)
         asset = replace(
             asset,
             closed=tuple(pin.window for pin in pins),
@@ -166,6 +166,18 @@ def _open_ended(guest: Vehicle, outlook: Outlook, not_before: int) -> Charger:
         min_kw=ratings.min_kw,
         max_kw=ratings.max_kw,
     )
+
+
+def _at_once(asset: Charger, kwh: float, grid: TimeGrid) -> Charger:
+    """Have some energy charged at once. What that takes of its extras is no longer the plan's choice."""
+    first, end = asset.window or (0, grid.slots)
+    reach = asset.max_kw * ((grid.time(end) - max(grid.time(first), grid.now)) / HOUR)
+    more = max(min(kwh, reach, asset.most_kwh) - asset.energy_kwh, 0)
+    extras, left = [], more
+    for extra in asset.extras:
+        extras += [replace(extra, energy_kwh=extra.energy_kwh - left)] if extra.energy_kwh > left else []
+        left = max(left - extra.energy_kwh, 0)
+    return replace(asset, energy_kwh=asset.energy_kwh + more, at_once_kwh=kwh, extras=tuple(extras))
 
 
 def _with_pinned(free: Charger, vehicle: Vehicle, pins: list[Pin], grid: TimeGrid) -> list[Charger]:

@@ -1,5 +1,6 @@
 """When a car may charge, and what energy beyond its need is worth."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 import math
@@ -7,15 +8,20 @@ import math
 import numpy as np
 
 from ..assets.charger import Charger, Extra, Milestone
-from ..horizon import Floats, price_scale
+from ..horizon import ON_KW, Floats, price_scale
 from ..timegrid import TimeGrid
 from .demand import ENOUGH_KWH, HOUR, CarState, Demand
+from .returns import daily_use_kwh, plugged_share
 from .windows import DAY, MINUTE
 
 START_COST_KWH = 0.2  # A further start must save what this much energy costs on average.
 CHEAP_HOURS = 3  # A day's charging takes about so long.
 WAITING_GAIN = 0.05  # A later day must be this much cheaper to be waited for.
 UNUSUAL_GAIN = 0.2  # Above its target a battery ages faster, so the energy must be this much cheaper than later.
+LEAST_DAILY_PERCENT = 8  # Levels are valued in steps of a day's driving, but in no smaller ones.
+SUN_TRUST = 0.7  # The coming days may have less sun than those of the plan.
+BEST_DAY_GAIN = 0.15  # The best of many days is so much cheaper than the next, where prices differ from day to day
+UNLIKE_DAYS = 0.05  # by this share or more.
 
 
 def charge_window(
@@ -30,16 +36,29 @@ def charge_window(
 
 @dataclass(frozen=True)
 class ChargingPrices:
-    """What a kWh costs a car in each slot: from the grid, and with the spare sun that it could run on."""
+    """What a kWh costs a car in each slot: from the grid, or from spare sun."""
 
     grid: TimeGrid
     buy: Floats
-    with_sun: Floats
+    sell: Floats
+    sun_kw: Floats
 
     @classmethod
     def of(cls, grid: TimeGrid, buy: Floats, sell: Floats, spare_kw: Floats, min_kw: float) -> ChargingPrices:
-        """Take sun at its selling price, where there is enough for the least power."""
-        return cls(grid, buy, np.where(spare_kw >= min_kw, np.minimum(sell, buy), buy))
+        """Count spare sun only where there is enough for the least power."""
+        return cls(grid, buy, sell, np.where(spare_kw >= min_kw, spare_kw, 0))
+
+    @property
+    def with_sun(self) -> Floats:
+        """The price of each slot, with sun at its selling price."""
+        return np.where(self.sun_kw > 0, np.minimum(self.sell, self.buy), self.buy)
+
+    @property
+    def best_day_gain(self) -> float:
+        """By what share a long wait may lower the price. Under a tariff that is the same each day, by none."""
+        day = DAY // self.grid.step
+        change = np.abs(self.buy[day:] - self.buy[:-day]).sum() / max(len(self.buy) - day, 1)
+        return BEST_DAY_GAIN * min(float(change) / price_scale(self.buy) / UNLIKE_DAYS, 1)
 
     def cheap(self, prices: Floats, start: datetime, end: datetime, hours: float = CHEAP_HOURS) -> float:
         """Return the mean of the cheapest hours in a period. The whole plan stands in for one that is beyond it."""
@@ -48,18 +67,32 @@ class ChargingPrices:
         return float(np.sort(prices[first:last] if last > first else prices)[:slots].mean())
 
 
+def _later_steps(car: CarState, demand: Demand, prices: ChargingPrices, max_kw: float) -> Iterator[tuple[float, float]]:
+    """Yield what a kWh would cost later, for each day's driving above the need, with the energy up to there.
+
+    The more days a car can go without it, the likelier are a cheap night, and sun at its selling price.
+    """
+    grid, end = prices.grid, demand.leaves_at + DAY
+    bought = prices.cheap(prices.buy, min(demand.back, end - CHEAP_HOURS * HOUR), end)
+    sold = min(float(np.average(prices.sell, weights=prices.sun_kw + ON_KW)), bought)
+    daily_kwh = max(daily_use_kwh(demand.outings) or 0, LEAST_DAILY_PERCENT / car.percent_per_kwh)
+    sun_kw = np.minimum(prices.sun_kw, max_kw) * plugged_share(demand.outings, grid)
+    sunny = SUN_TRUST * min(float(sun_kw.mean()) * (DAY / HOUR) / daily_kwh, 1)
+    lowest = car.target_percent if car.enough_percent is None else min(car.enough_percent, car.target_percent)
+    highest = max(car.target_percent, car.ceiling_percent or 0)
+    edges = {*np.arange(lowest, highest, daily_kwh * car.percent_per_kwh).tolist(), car.target_percent, highest}
+    for days, percent in enumerate(sorted(edges)[1:], 1):
+        gain = WAITING_GAIN if percent <= car.target_percent else -UNUSUAL_GAIN
+        gain -= prices.best_day_gain * (1 - 1 / days)
+        price = sold + (bought + gain * abs(bought) - sold) * (1 - sunny) ** days
+        yield price, car.kwh_to(percent)
+
+
 def extras_of(car: CarState, demand: Demand, prices: ChargingPrices, max_kw: float) -> tuple[Extra, ...]:
     """Value the energy above the need by what it would cost after the car has left, the most valuable first."""
-    next_day = min(demand.back, demand.leaves_at + DAY - CHEAP_HOURS * HOUR), demand.leaves_at + DAY
-    steps = []
+    steps = list(_later_steps(car, demand, prices, max_kw))
     if later := demand.later:
         steps.append((prices.cheap(prices.buy, demand.back, later.time, later.kwh / max_kw), later.kwh))
-    if car.enough_percent is not None:
-        price = prices.cheap(prices.with_sun, *next_day)
-        steps.append((price + WAITING_GAIN * abs(price), car.kwh_to(car.target_percent)))
-    if car.ceiling_percent is not None:
-        price = prices.cheap(prices.buy, *next_day)
-        steps.append((price - UNUSUAL_GAIN * abs(price), car.kwh_to(car.ceiling_percent)))
     extras, reached = [], demand.kwh
     for value, kwh in sorted(steps, reverse=True):
         if (more := min(kwh, car.room_kwh) - reached) > ENOUGH_KWH:

@@ -85,6 +85,7 @@ class Demand:
     dues: list[Due]
     back: datetime
     later: Due | None = None
+    outings: Sequence[Outing] = ()
 
     @property
     def leaves_at(self) -> datetime:
@@ -119,4 +120,4 @@ def demand_of(car: CarState, trips: Sequence[Trip], outings: Sequence[Outing], m
         dues.append(Due(trip.ready_by, car.within_limit(kwh - COUNTED_ON * hours * max_kw, each)))
         if each is coming[0] and hours:
             later = Due(each.ready_by, car.within_limit(kwh, each))
-    return Demand(dues, free_from, later)
+    return Demand(dues, free_from, later, outings)

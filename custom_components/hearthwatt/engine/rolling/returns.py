@@ -6,6 +6,10 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import islice
 from statistics import median_high
 
+import numpy as np
+
+from ..horizon import Floats
+from ..timegrid import TimeGrid
 from .windows import DAY, Moment
 
 REMEMBERED = 40
@@ -57,6 +61,28 @@ def free_again(outings: Sequence[Outing], departure: datetime, zone: tzinfo) -> 
         seen.append((out[-1].back - then if out else timedelta(), sum(each.used_kwh for each in out)))
     evening = departure + WORKING_DAY
     return _summed_up(seen, departure) or Return(usual=evening, late=evening, used_kwh=0)
+
+
+def daily_use_kwh(outings: Sequence[Outing]) -> float | None:
+    """Return what the car uses on an average day."""
+    if len(outings) < LEAST_KNOWN:
+        return None
+    return sum(each.used_kwh for each in outings) / max((outings[-1].back - outings[0].left) / DAY, 1)
+
+
+def plugged_share(outings: Sequence[Outing], grid: TimeGrid) -> Floats:
+    """Return for each slot on what share of the last days the car was on a charger at that time."""
+    if len(outings) < LEAST_KNOWN:
+        return np.zeros(grid.slots)
+    day, first = DAY.total_seconds(), outings[0].left.timestamp()
+    slots = grid.start.timestamp() + np.arange(grid.slots) * grid.step.total_seconds()
+
+    def passed(moment: datetime) -> Floats:
+        """Count how often each slot's time of day has come, from the first outing up to a moment."""
+        return np.asarray((moment.timestamp() - slots) // day - (first - slots) // day)
+
+    out = sum(passed(each.back) - passed(each.left) for each in outings)
+    return np.asarray(1 - out / np.maximum(passed(grid.now), 1))
 
 
 def _like_moments(outings: Sequence[Outing], moment: datetime, zone: tzinfo) -> Iterator[datetime]:
