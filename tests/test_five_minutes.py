@@ -7,7 +7,7 @@ import pytest
 
 from demo.house import async_add
 from demo.house.entities import Price, Simulated
-from tests.house import BATTERY, PUMP, ROOM, cheap
+from tests.house import BATTERY, CAR, PUMP, ROOM, cheap
 
 USUAL, SPIKE, FIVE = 0.25, 10.0, timedelta(minutes=5)
 SOURCE = {"source": {"type": "entity", "entity_id": "sensor.market"}}
@@ -72,6 +72,16 @@ async def test_a_load_with_time_to_spare_waits_and_one_without_goes_on(house):
     assert (house.state("switch.pool_pump_relay"), house.state("switch.dishwasher_plug")) == ("on", "on")
     await house.run(1)
     assert (house.state("switch.pool_pump_relay"), house.state("switch.dishwasher_plug")) == ("on", "off")
+
+
+@pytest.mark.parametrize(("ready_by", "waits"), [("07:00:00", True), ("21:00:00", False)])
+async def test_a_cars_minimum_waits_unless_a_trip_is_near(house, ready_by, waits):
+    house.model.car_kwh = 5
+    await begin(house, {"17:00"}, car=CAR | {"ready_by": ready_by})
+    await house.run(2)
+    assert (house.model.wallbox_kw == 0) is waits
+    await house.run(4)
+    assert house.model.wallbox_kw > 0
 
 
 async def test_a_room_waits_until_it_leaves_its_band_and_not_again(house):

@@ -62,6 +62,29 @@ async def test_a_car_that_never_tells_its_level_is_charged_whichever_is_guessed(
     assert house.model.car_kwh >= 10 + 0.9 * 19.5
 
 
+async def test_a_blink_keeps_the_stay_of_one_of_two_cars_and_a_quick_swap_charges_the_other(house):
+    house.price = cheap("12:00-18:00")
+    blind = without(CAR, "level_entity") | {"energy_kwh": 5.5}
+    await house.start(car=blind, van=blind)
+    stay = house.home.devices["car"].stay
+    since = stay.since
+    for minutes, car, is_same_stay in ((15, "Van", True), (45, "Car", False)):
+        await house.call("select.select_option", CHOICE, option="Van")
+        await house.run(minutes, 5)
+        await house.change(car_plugged_in=False)
+        await house.change(car_plugged_in=True)
+        assert (house.state(CHOICE), stay.since == since, house.model.wallbox_kw > 0) == (car, is_same_stay, True)
+
+
+@pytest.mark.parametrize("meter", [CAR["power_entity"], None])
+async def test_a_car_whose_own_cable_is_stuck_is_charged_at_a_charger_that_has_no_such_sensor(house, meter):
+    house.begin_at("2027-01-11 01:00")
+    house.hass.states.async_set("binary_sensor.own", "off")
+    await house.start(car=CAR | {"plugged_entity": None, "cable_entity": "binary_sensor.own", "power_entity": meter})
+    await house.run_to("05:00", 30)
+    assert house.model.car_kwh >= 39.5
+
+
 async def test_a_car_is_known_by_its_cable_at_either_charger_and_a_tap_corrects_that(house):
     await family(house)
     states = house.hass.states
@@ -202,6 +225,15 @@ async def test_the_cars_own_limit_is_learnt_and_forgotten_when_it_is_raised(hous
     await house.change()
     await house.run(30, 5)
     assert (memory.limit_percent, house.model.wallbox_kw > 0) == (None, True)
+
+
+async def test_a_learnt_limit_is_reached_early_enough_to_be_wrong(house):
+    house.begin_at("2027-01-11 01:00")
+    house.price = lambda local: 0.4 - (local.hour + local.minute / 60) / 50
+    await house.start(car=CAR | {"target_percent": 100})
+    house.home.devices["car"].memory.limit_percent = 80
+    await house.call("button.press", "button.home_replan")
+    assert house.clock("sensor.car_next_end") == "05:00"
 
 
 async def test_a_limit_that_is_read_caps_the_need_and_warns_of_a_trip_above_it(house):

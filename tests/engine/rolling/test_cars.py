@@ -24,7 +24,7 @@ def at(day, hour):
 
 NOW = at(11, 20)
 USUAL = Trip(ready_by=at(12, 7), source="usual")
-COMMUTES = [Outing(left=at(day, 7.2), back=at(day, 15 + day % 3 / 2), used_kwh=8) for day in (4, 5, 6, 7, 8, 11)]
+COMMUTES = tuple(Outing(left=at(day, 7.2), back=at(day, 15 + day % 3 / 2), used_kwh=8) for day in (4, 5, 6, 7, 8, 11))
 EVENINGS = [Outing(left=at(day, 20), back=at(day, 22)) for day in (4, 5, 6, 7, 8)]
 
 
@@ -134,14 +134,18 @@ def test_plugging_in_is_advised_before_bedtime(car, tonight, why):
 
 
 DENIES, SILENT = {"denied_at": at(11, 8)}, {"reports_rises": True, "expected_rise": 20}
+LACKS, LACKS_MORE = {"start_by": at(12, 6)}, {"start_by": at(12, 4)}
 GUESSED = Recognised("a")
 
 
 @pytest.mark.parametrize(
     ("a", "b", "known", "minutes", "found"),
     [
-        ({}, {"urgency": 1}, None, 0, ("b", Certainty.GUESS)),
-        ({}, {"urgency": 1}, GUESSED, 5, ("a", Certainty.GUESS)),
+        (LACKS, LACKS_MORE, None, 0, ("b", Certainty.GUESS)),
+        (LACKS | {"is_low": True}, LACKS_MORE, None, 0, ("a", Certainty.GUESS)),
+        (LACKS, LACKS_MORE, GUESSED, 5, ("a", Certainty.GUESS)),
+        (LACKS, LACKS_MORE, GUESSED, 45, ("b", Certainty.GUESS)),
+        ({}, LACKS, GUESSED, 5, ("b", Certainty.GUESS)),
         ({}, {"was_just_driven": True}, GUESSED, 5, ("b", Certainty.GUESS)),
         ({}, {"cable_on_at": NOW}, GUESSED, 5, ("b", Certainty.CABLE)),
         ({}, {"cable_on_at": at(11, 9)}, GUESSED, 5, ("a", Certainty.GUESS)),  # It is plugged in at work.

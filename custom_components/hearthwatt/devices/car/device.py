@@ -194,44 +194,47 @@ class CarDevice(Car):
 
     def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
         """Follow the plan and the sun. With no plan for it, a car charges at once."""
-        rank, vehicle = Rank.PLAN, self.stay.vehicle
-        least = Wanted(self.charger.ratings.min_amps * self.charger.kw_per_amp)
+        self._planned, reason = self._planned_for(self.stay.vehicle, schedule, now)
+        return [order(Rank.NO_PLAN if reason.key == "no_plan" else Rank.PLAN, self._planned.kw, reason)]
+
+    def _planned_for(self, vehicle: Vehicle | None, schedule: Schedule | None, now: datetime) -> tuple[Wanted, Reason]:
         if vehicle is None:
-            self._planned, reason = Wanted(self._last_chance_kw(now)), self.away_reason()
-        elif vehicle.memory.full or vehicle.waits_at_limit:  # A car that has stopped by itself may go on again.
-            self._planned, reason = least, Reason("car_stopped")
-        elif vehicle.is_guest and not vehicle.memory.request:
-            self._planned, reason = Wanted(self.max_kw), Reason("car_guest")
-        elif vehicle.needed_kwh and self._lacks_plan(vehicle, schedule, now):
-            self._planned = Wanted(self.max_kw if self.has_control else 0)
-            rank, reason = Rank.NO_PLAN, Reason("no_plan", variant="car" if self.has_control else "")
-        elif vehicle.trips_kwh and self._preheating.is_seen:  # The cabin takes a part that no plan knows of.
-            self._planned, reason = Wanted(self.max_kw), Reason("car_preheats", vehicle.memory.deadline)
-        elif vehicle.welcome_kwh and schedule:
-            self._planned = self._sun.wanted(schedule, now)
-            reason = self._charging_reason(vehicle, now)
-        else:
-            self._planned, reason = Wanted(0), _idle_reason(vehicle)
-        if vehicle and not self._planned.kw and (offer := self._preheating.reason(vehicle, now)):
-            self._planned, reason = least, offer
-        return [order(rank, self._planned.kw, reason)]
+            return Wanted(self._last_chance_kw(now)), self.away_reason()
+        least = Wanted(self.charger.ratings.min_amps * self.charger.kw_per_amp)
+        if vehicle.memory.full or vehicle.waits_at_limit:  # A car that has stopped by itself may go on again.
+            return least, Reason("car_stopped")
+        if vehicle.is_guest and not vehicle.memory.request:
+            return Wanted(self.max_kw), Reason("car_guest")
+        if vehicle.needed_kwh and self._lacks_plan(vehicle, schedule, now):
+            wanted = Wanted(self.max_kw if self.has_control else 0)
+            return wanted, Reason("no_plan", variant="car" if self.has_control else "")
+        if vehicle.trips_kwh and self._preheating.is_seen:  # The cabin takes a part that no plan knows of.
+            return Wanted(self.max_kw), Reason("car_preheats", vehicle.memory.deadline)
+        wanted = self._sun.wanted(schedule, now) if schedule and vehicle.welcome_kwh else Wanted(0)
+        if not wanted.kw and (offer := self._preheating.reason(vehicle, now)):
+            return least, offer
+        if schedule and vehicle.welcome_kwh:
+            return wanted, self._charging_reason(vehicle, wanted, now)
+        return wanted, _idle_reason(vehicle)
 
     def _lacks_plan(self, vehicle: Vehicle, schedule: Schedule | None, now: datetime) -> bool:
         if schedule is None:
             return True
         return self.has_control and vehicle.urgent_kwh(now) > 0 and vehicle.name not in schedule.owners
 
-    def _charging_reason(self, vehicle: Vehicle, now: datetime) -> Reason:
-        charges = self._kw_at(self._planned.kw) > 0
+    def _charging_reason(self, vehicle: Vehicle, wanted: Wanted, now: datetime) -> Reason:
+        charges = self.charger.current.rounded_kw(self.charger.ratings, wanted) > 0
         if charges and self.charger.current.pausing:
             return Reason("car_phases")
-        if self._planned.down:
+        if wanted.down:
             return Reason("car_sun")
         if charges and vehicle.check_kwh > vehicle.trips_kwh:
             return Reason("car_check")
         if not charges and vehicle.minimum_kwh and self.plan.waits_out_spike(now):
             return Reason("spike")
-        because = "urgent" if vehicle.urgent_kwh(now) else "cheapest" if vehicle.needed_kwh else "car_ahead"
+        because = "cheapest" if vehicle.needed_kwh else "car_ahead"
+        if vehicle.urgent_kwh(now):
+            because = "urgent"
         reason = self.run_reason(now, runs=charges, because=because)
         return _idle_reason(vehicle) if reason.key == "idle" and not vehicle.needed_kwh else reason
 
@@ -252,10 +255,12 @@ class CarDevice(Car):
 
     def _kw_at(self, value: float) -> float:
         """Return the power that whole amperes make of a value. Any but the plan's is a limit, so it is rounded down."""
-        is_planned = value == self._planned.kw
+        current, ratings = self.charger.current, self.charger.ratings
+        if value == self._planned.kw:
+            return current.rounded_kw(ratings, self._planned)
         is_kept = value == self._wanted.kw and self._decided_by is Rank.SHORTEST_RUN
-        wanted = self._planned if is_planned else self._wanted if is_kept else Wanted(value, value)
-        return self.charger.current.rounded_kw(self.charger.ratings, wanted) if self._may_have_car or is_planned else 0
+        wanted = self._wanted if is_kept else Wanted(value, value)
+        return current.rounded_kw(ratings, wanted) if self._may_have_car else 0
 
     # Its hardware.
 
@@ -286,13 +291,13 @@ class CarDevice(Car):
         return [on_the_off_chance(each) for each in self.charger.charge(amps)]
 
     def _last_chance_kw(self, now: datetime) -> float:
-        """Offer power while an empty car would have to charge, as a stuck cable sensor would leave it empty.
+        """Offer power while an empty car would have to charge, as a stuck sensor would leave it empty.
 
         A meter then shows that up, so the least current will do. A car that obeys at any charger is never told blindly.
         """
         settings = self.settings
-        may_be_missed = settings.plugged_entity and not settings.present_entity
-        if not (may_be_missed and any(car.must_start_if_empty(now) for car in self.stay.own_cars if not car.charger)):
+        is_late = any(car.must_start_if_empty(now) for car in self.stay.own_cars if not car.charger)
+        if settings.present_entity or not is_late:
             return 0
         return (settings.min_amps if self.meter.entity_id else settings.max_amps) * self.charger.kw_per_amp
 
@@ -348,9 +353,8 @@ class CarDevice(Car):
 
 def _idle_reason(vehicle: Vehicle) -> Reason:
     state = vehicle.state
-    if vehicle.level.is_unconfirmed or (vehicle.settings.level_entity and state.percent is None):
-        return Reason("car_unconfirmed")
-    if vehicle.level.is_in_doubt and vehicle.settings.level_entity:
+    lacks_level = state.percent is None or vehicle.level.is_in_doubt
+    if vehicle.level.is_unconfirmed or (vehicle.settings.level_entity and lacks_level):
         return Reason("car_unconfirmed")
     if state.kwh_to(state.target_percent) <= ENOUGH_KWH:
         return Reason("car_ready")

@@ -3,17 +3,19 @@
 from datetime import datetime, timedelta
 
 from ...engine.rolling.demand import ENOUGH_KWH
+from ...engine.rolling.recognition import ANSWERS_WITHIN
 from .sensors import CarSensors
 from .settings import VehicleMemory
 
 UNCONFIRMED_PERCENT = 3
 CHECK_PERCENT = 2
 FRESH = timedelta(minutes=15)  # A level that fell so shortly before plugging in is from the end of the drive.
-ANSWERS_WITHIN = timedelta(minutes=45)  # A car that has been woken by a charge is usually heard from by then,
-REPORTS_WITHIN = timedelta(minutes=90)  # and surely by then.
+REPORTS_WITHIN = timedelta(minutes=90)  # A car that is charging tells its level by then.
 TELLING_RISE_PERCENT = 20
 LEAST_GAIN, MOST_GAIN = 0.6, 1.3
-LOWEST_LIMIT_PERCENT, LIMIT_STEP, LIMIT_LEEWAY = 50, 5, 1.5  # As cars let their limit be set.
+LOWEST_LIMIT_PERCENT, LIMIT_STEP = 50, 5  # As cars let their limit be set.
+BELOW_LIMIT_PERCENT = 1  # A car that has stopped at its limit may show so much less.
+PAST_LIMIT_PERCENT = 1.5
 
 
 class Level:
@@ -93,7 +95,8 @@ class Level:
     def follow(self, kwh: float, since: datetime, *, is_sure: bool) -> bool:
         """Take the car's report, and tell whether it has risen. Unless it `is_sure` to be there, only a rise counts."""
         memory, fell_at = self._memory, self._sensors.fell_at
-        before, percent = memory.percent, self._sensors.percent(kwh * self.percent_per_kwh * is_sure)
+        before = memory.percent
+        percent = self._sensors.percent(kwh * self.percent_per_kwh * is_sure)
         has_risen = percent is not None and before is not None and percent > before
         if has_risen or (is_sure and fell_at and fell_at >= since - FRESH):
             memory.check_until_kwh = None
@@ -106,7 +109,8 @@ class Level:
             self._first_rise = None
         memory.percent = percent
         memory.delivered_at_percent_kwh = memory.delivered_kwh
-        memory.assumed_kwh, memory.assumed_since = 0, None
+        memory.assumed_kwh = 0
+        memory.assumed_since = None
         return has_risen
 
     def take_back_unreported(self, now: datetime) -> bool:
@@ -116,7 +120,8 @@ class Level:
         if memory.percent is None or not is_overdue:
             return False
         memory.delivered_kwh -= memory.assumed_kwh
-        memory.assumed_kwh, memory.assumed_since = 0, None
+        memory.assumed_kwh = 0
+        memory.assumed_since = None
         return True
 
     def _learn_gain(self, percent: float) -> None:
@@ -125,7 +130,9 @@ class Level:
         if memory.assumed_kwh or self._first_rise is None:
             self._first_rise = percent, memory.delivered_kwh
             return
-        rise, kwh = percent - self._first_rise[0], memory.delivered_kwh - self._first_rise[1]
+        first_percent, first_kwh = self._first_rise
+        rise = percent - first_percent
+        kwh = memory.delivered_kwh - first_kwh
         if rise >= TELLING_RISE_PERCENT and kwh > 0:
             seen = min(max(rise / kwh / self._rated_percent_per_kwh, LEAST_GAIN), MOST_GAIN)
             memory.gain = round((memory.gain + seen) / 2, 3)
@@ -137,10 +144,11 @@ class Level:
         if (percent := self._memory.percent) is None or self.is_in_doubt:
             return None
         limit = LIMIT_STEP * round(percent / LIMIT_STEP)
-        return limit if limit >= LOWEST_LIMIT_PERCENT and abs(percent - limit) <= LIMIT_LEEWAY else None
+        is_at_limit = limit - BELOW_LIMIT_PERCENT <= round(percent) <= limit
+        return limit if is_at_limit and limit >= LOWEST_LIMIT_PERCENT else None
 
     def forget_passed_limit(self) -> None:
         """Forget the learnt limit once the car charges beyond it."""
         limit = self._memory.limit_percent
-        if limit and (self.percent or 0) > limit + LIMIT_LEEWAY and not self.is_unconfirmed:
+        if limit and (self.percent or 0) > limit + PAST_LIMIT_PERCENT and not self.is_unconfirmed:
             self._memory.limit_percent = None

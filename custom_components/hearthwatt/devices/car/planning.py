@@ -21,6 +21,7 @@ from .vehicle import CarLike, Vehicle
 
 SOONEST_RETURN = timedelta(minutes=30)
 NEAR_TRIP = timedelta(hours=2)  # With less time to spare, a car does not wait out a spike.
+LIMIT_SHOWN_FALSE = timedelta(minutes=20)  # At the least current, a car has passed a wrong limit by then.
 CALLS_A_CHARGE = 3  # The current, the start and the stop.
 GUEST_VALUE = 1.01  # Times the dearest price while it charges.
 
@@ -99,6 +100,9 @@ class CarPlan:
     def _for_dues(self, vehicle: Vehicle, outlook: Outlook, not_before: int) -> Charger:
         demand, ratings = vehicle.demand, vehicle.ratings
         dues = [Due(due.time, vehicle.rounded_kwh(due.kwh)) for due in demand.dues]
+        if kwh := vehicle.beyond_learnt_limit_kwh:
+            rest = LIMIT_SHOWN_FALSE + kwh / ratings.max_kw * HOUR
+            dues.insert(0, Due(max(dues[0].time - rest, outlook.grid.now), dues[0].kwh))
         if check_kwh := vehicle.check_kwh:
             dues.insert(0, Due(max(self._stay.check_by(vehicle), outlook.grid.now), check_kwh))
         asset = car_asset(

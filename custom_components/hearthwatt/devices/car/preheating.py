@@ -29,8 +29,10 @@ class Preheating:
         """Watch the level in the last hour before a departure."""
         deadline = vehicle.memory.deadline if vehicle else None
         if deadline != self._deadline:
-            self._deadline, self._looks = deadline, None
-            self._highest_percent, self.is_seen = 0, False
+            self._deadline = deadline
+            self._looks = None
+            self._highest_percent = 0
+            self.is_seen = False
         if not (vehicle and deadline and now < deadline <= now + SEEN_WITHIN) or vehicle.memory.percent is None:
             return
         self._highest_percent = max(self._highest_percent, vehicle.memory.percent)

@@ -14,7 +14,9 @@ class Runs:
     def must_draw(self) -> bool:
         """Whether a car that takes nothing shows a fault. One that has charged may have reached its own limit."""
         vehicle = self._stay.vehicle
-        return vehicle is not None and vehicle.is_far_from_target and _limit_reached(vehicle) is None
+        if vehicle is None or not self._stay.is_sure:
+            return False
+        return vehicle.is_far_from_target and _limit_reached(vehicle) is None
 
     def follow(self, *, is_charging: bool, is_refused: bool, by_hand: bool, may_go_on: bool) -> None:
         """Take what the charger shows. A stay that `may_go_on` has not ended its run."""

@@ -112,6 +112,7 @@ class CarMemory(Memory, VehicleMemory):
 
     plugged: bool = False
     since: Moment | None = None
+    replugged_at: Moment | None = None  # The cable was out so briefly that it is taken for the same car.
     car: str | None = None  # The key of the one on the charger. With none, it is the charger's first.
     certainty: int = 0
     given_kwh: float = 0

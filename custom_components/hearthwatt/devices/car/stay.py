@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 
 from homeassistant.const import STATE_HOME, STATE_ON
 
-from ...engine.rolling.demand import HOUR
 from ...engine.rolling.recognition import CLOUD_LAG, GUEST, Candidate, Certainty, Recognised, possible, recognise
 from ...hardware.doubt.thresholds import GAP, SAME_STAY
 from ...hardware.readings import state_of
@@ -106,7 +105,7 @@ class Stay:
         settings = self._charger.settings
         plugged = self._cable.plugged(settings.plugged_states or [STATE_ON], drawing=drawing)
         if not settings.plugged_entity:
-            plugged = drawing or any(each.sensors.denied_at is None for each in self.own_cars)
+            plugged = drawing or any(self._denied_at(each) is None for each in self.own_cars)
         elif plugged is None:
             plugged = self._memory.plugged
         if not settings.present_entity:
@@ -114,6 +113,14 @@ class Stay:
         if (place := state_of(self._charger.hass, settings.present_entity)) is None:
             return self._memory.plugged and plugged
         return place.state in (STATE_HOME, STATE_ON) and plugged
+
+    def _denied_at(self, car: Vehicle) -> datetime | None:
+        """Return since when a car says that it is not here. A stay that a draw has begun shows that to be stuck."""
+        denied_at, since = car.sensors.denied_at, self._memory.since
+        if self._charger.settings.plugged_entity or not self._memory.plugged or since is None:
+            return denied_at
+        denials = (each.sensors.denied_at for each in self.own_cars)
+        return None if all(each and each < since for each in denials) else denied_at
 
     def may_go_on(self, now: datetime, within: timedelta = SAME_STAY) -> bool:
         """Tell whether the car has been gone so briefly that the cable's sensor may only have blinked."""
@@ -134,12 +141,13 @@ class Stay:
     def _plug_in(self, now: datetime) -> None:
         memory, last = self._memory, self.last_vehicle
         goes_on = self.may_go_on(now, self._longest_blink) and last is not None and last.charger is None
-        may_be_another = not self.may_go_on(now) or len(self._cars()) > 1
+        may_be_another = not (goes_on and self.may_go_on(now)) or len(self._cars()) > 1
         self._unplugged_at = None
         if may_be_another:
-            memory.since = now
+            memory.replugged_at = now
             memory.certainty = Certainty.GUESS
-            memory.given_kwh, memory.given_since = 0, None
+            memory.given_kwh = 0
+            memory.given_since = None
             memory.lowest_percents = {}
         if goes_on and last:
             memory.plugged = True
@@ -192,7 +200,10 @@ class Stay:
         """Put a car on the charger. Another charger that had it looks for its own anew."""
         memory = self._memory
         robbed = [stay for stay in self._other_stays() if found.key != GUEST and stay.key == found.key]
-        memory.plugged, memory.car, memory.certainty = True, found.key, found.certainty
+        memory.plugged = True
+        memory.car = found.key
+        memory.certainty = found.certainty
+        memory.since = self._plugged_at(now)
         for stay in robbed:
             stay._memory.car = GUEST
             stay._take(stay._recognised(now, None), now)
@@ -206,12 +217,17 @@ class Stay:
         """The key of the car on the charger."""
         return vehicle.key if (vehicle := self.vehicle) else None
 
+    def _plugged_at(self, now: datetime) -> datetime:
+        """Return the last time at which another car may have come."""
+        return self._memory.replugged_at or self._memory.since or now
+
     def _other_stays(self) -> list[Stay]:
         return [each for each in self._stays() if each is not self]
 
     def _recognised(self, now: datetime, known: Recognised | None) -> Recognised:
         memory, cars = self._memory, self.possible_cars
-        since, candidates = memory.since or now, [self._candidate(each, now) for each in cars]
+        since = self._plugged_at(now)
+        candidates = [self._candidate(each, now) for each in cars]
         keys = {each.key for each in possible(candidates, since, now)}
         self._possible = [each for each in cars if each.key in keys]
         return recognise(candidates, known, since, now, now - (memory.given_since or now))
@@ -227,18 +243,18 @@ class Stay:
             memory.lowest_percents[car.key] = min(memory.lowest_percents.get(car.key, percent), percent)
             rise = percent - memory.lowest_percents[car.key]
         fell_at = None if shares_level else sensors.fell_at
-        is_low = car.state.kwh_to(car.state.minimum_percent) > 0
         return Candidate(
             key=car.key,
             is_own=car.usual_charger is self._charger,
             is_taken=self._is_taken(car, has_risen=rise > 0),
             cable_on_at=sensors.cable_on_at,
-            denied_at=sensors.denied_at,
+            denied_at=self._denied_at(car),
             rise=rise,
             expected_rise=memory.given_kwh * car.level.percent_per_kwh,
             reports_rises=car.memory.reports_rises and percent is not None and not shares_level,
-            was_just_driven=fell_at is not None and fell_at >= (memory.since or now) - CLOUD_LAG,
-            urgency=is_low * 1000 + car.demand.kwh / max((car.demand.leaves_at - now) / HOUR, 1),
+            was_just_driven=fell_at is not None and fell_at >= self._plugged_at(now) - CLOUD_LAG,
+            is_low=car.state.kwh_to(car.state.minimum_percent) > 0,
+            start_by=car.start_by(0 if car is self.vehicle else memory.given_kwh),
         )
 
     def _is_taken(self, car: Vehicle, *, has_risen: bool) -> bool:
@@ -266,7 +282,7 @@ class Stay:
             return
         level = vehicle.level
         was_metered = level.unreported_kwh > NOTICED_KWH
-        has_risen = level.follow(kwh, self.since or now, is_sure=self.is_sure)
+        has_risen = level.follow(kwh, self._plugged_at(now), is_sure=self.is_sure)
         self._cable.judge_meter(level_rose=has_risen and self.is_sure, metered=was_metered)
         if self.is_sure and not vehicle.settings.level_entity:
             vehicle.memory.check_until_kwh = None

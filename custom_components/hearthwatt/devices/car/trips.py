@@ -26,16 +26,25 @@ class Trips:
         self._car = car
         self._memory = memory
         self._read_at: datetime | None = None
+        self._listed: list[Trip] = []
+        self._listed_for: object = None
 
     def after(self, moment: datetime) -> list[Trip]:
         """List them in order. There is always one."""
-        car, memory = self._car, self._memory
-        usual = [trip for trip in self._usual(moment) if not self._is_replaced(trip)]
-        weekly = weekly_trips(
-            car.settings.trips, dt_util.get_default_time_zone(), moment, DAYS_AHEAD, car.home.holidays
-        )
-        trips = in_order([*self.requested(), *weekly, *memory.trips, *memory.events, *usual], moment)
+        memory = self._memory
+        regular = (trip for trip in self._regular(moment) if trip.is_announced or not self._is_replaced(trip))
+        trips = in_order([*self.requested(), *memory.trips, *memory.events, *regular], moment)
         return trips or [Trip(ready_by=moment + 7 * DAY, source="usual")]
+
+    def _regular(self, moment: datetime) -> list[Trip]:
+        """List the weekly and the usual ones from an hour's start. They are asked for at each report of a meter."""
+        settings, holidays = self._car.settings, self._car.home.holidays
+        hour = moment.replace(minute=0, second=0, microsecond=0)
+        if self._listed_for != (hour, settings, holidays):
+            self._listed_for = hour, settings, holidays
+            weekly = weekly_trips(settings.trips, dt_util.get_default_time_zone(), hour, DAYS_AHEAD, holidays)
+            self._listed = [*weekly, *self._usual(hour)]
+        return self._listed
 
     def usual_deadline(self, now: datetime) -> datetime:
         """Return the next time at which the settings want it ready."""

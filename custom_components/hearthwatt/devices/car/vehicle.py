@@ -7,15 +7,16 @@ from functools import cached_property
 from homeassistant.util import dt as dt_util
 import numpy as np
 
+from ...engine.rolling.claims import FOR_EVER
 from ...engine.rolling.current import Ratings
 from ...engine.rolling.demand import ENOUGH_KWH, HOUR, CarState, Demand, Due, demand_of
-from ...engine.rolling.recognition import GUEST
+from ...engine.rolling.recognition import ANSWERS_WITHIN, GUEST
 from ...engine.rolling.returns import Outing, Return, return_after, with_outing
 from ...engine.rolling.trips import Trip
 from ...engine.rolling.windows import DAY, MINUTE
 from ...issues import common_text
 from ..base import Device, Powers, Span
-from .level import ANSWERS_WITHIN, Level
+from .level import Level
 from .ratings import ratings_of
 from .sensors import CarSensors
 from .settings import CarMemory, CarSettings, VehicleMemory
@@ -155,7 +156,7 @@ class Vehicle:
 
     def must_start_if_empty(self, now: datetime) -> bool:
         """Tell whether it would have to charge now, had it no energy at all."""
-        if not self.coming or self.sensors.away_since:
+        if not self.coming:
             return False
         trip, empty = self.coming[0], replace(self.state, percent=0 if self.settings.level_entity else None)
         charging = empty.kwh_for(trip) / self.ratings.max_kw * HOUR + self.settings.margin_minutes * MINUTE
@@ -167,12 +168,21 @@ class Vehicle:
         return self.state.percent is not None and self.demand.kwh * self.state.percent_per_kwh > FAR_PERCENT
 
     @property
-    def waits_at_limit(self) -> bool:
-        """Whether it stands at a limit that was only learnt, and that its owner may have raised since."""
-        state = self.state
+    def beyond_learnt_limit_kwh(self) -> float:
+        """What its next trip needs above a limit that was only learnt: it may be wrong, or raised since."""
         is_learnt = self.sensors.limit_percent is None and self.memory.limit_percent is not None
-        is_at_limit = state.percent is not None and state.room_kwh <= ENOUGH_KWH
-        return is_learnt and is_at_limit and state.kwh_for(self.coming[0]) > ENOUGH_KWH
+        return max(self.state.kwh_for(self.coming[0]) - self.state.room_kwh, 0) if is_learnt else 0
+
+    @property
+    def waits_at_limit(self) -> bool:
+        """Whether it stands at such a limit, where an offer shows whether that holds."""
+        return self.state.room_kwh <= ENOUGH_KWH < self.beyond_learnt_limit_kwh
+
+    def start_by(self, given_kwh: float) -> datetime:
+        """Return its latest start, had it been given some energy that it has not counted."""
+        dues = (due for due in self.demand.dues if due.kwh - given_kwh > ENOUGH_KWH)
+        starts = (due.time - (due.kwh - given_kwh) / self.ratings.max_kw * HOUR for due in dues)
+        return min(starts, default=FOR_EVER)
 
     def update(self, now: datetime) -> None:
         """Work out its demand, and go on to the next deadline. A car that is not ready gets some hours more first."""
@@ -265,14 +275,15 @@ class Vehicle:
                 used_kwh += (memory.left_percent - percent) / self.level.percent_per_kwh
             outing = Outing(left=memory.left_at, back=memory.back_at, used_kwh=round(max(used_kwh, 0), 1))
             memory.outings = with_outing(memory.outings, outing)
-        memory.left_at, memory.left_percent = now, percent
+        memory.left_at = now
+        memory.left_percent = percent
         memory.back_at = memory.deadline = None
 
     def expected_return(self, now: datetime) -> Return | None:
         """Return when it should be back at a charger, by its habits."""
         if self.charger or self.memory.left_at is None:
             return None
-        back = return_after(self.memory.outings, self.memory.left_at, dt_util.get_default_time_zone())
+        back = return_after(tuple(self.memory.outings), self.memory.left_at, dt_util.get_default_time_zone())
         is_due = back is not None and now < back.late + GIVEN_UP_AFTER
         return back if back and is_due and not self.owner.home.household.absence_at(back.usual) else None
 

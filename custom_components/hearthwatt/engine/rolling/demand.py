@@ -106,7 +106,7 @@ def demand_of(car: CarState, trips: Sequence[Trip], outings: Sequence[Outing], m
         coming = trips[index + 1 :]
         if coming and coming[0].ready_by - trip.ready_by < SHORTEST_OUTING:
             continue
-        back = free_again(outings, trip.ready_by, zone)
+        back = free_again(tuple(outings), trip.ready_by, zone)
         announced = [each for each in coming if each.is_announced]
         stays = back.late == trip.ready_by
         surely_leaves = any(each.is_announced for each in trips[: index + 1])

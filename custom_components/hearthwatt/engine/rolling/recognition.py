@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import IntEnum
 
+from .claims import FOR_EVER
+
 GUEST = "guest"
 CLOUD_LAG = timedelta(minutes=30)  # A car's own entities have caught up with a plugging in by then.
 LATEST_REPORT = timedelta(minutes=90)
+ANSWERS_WITHIN = timedelta(minutes=45)  # A car that has been woken by a charge is usually heard from by then.
+CLEARLY_SOONER = timedelta(minutes=15)
 SILENT_PERCENT = 15  # A car that tells its level while it charges has shown so much of a rise.
 LEAST_RISE, RISE_LEEWAY = 0.5, 5
 
@@ -34,7 +38,8 @@ class Candidate:
     expected_rise: float = 0  # If all that the charger gave had gone into it.
     reports_rises: bool = False
     was_just_driven: bool = False
-    urgency: float = 0
+    is_low: bool = False  # Below its minimum.
+    start_by: datetime = FOR_EVER  # The latest start for what it would still lack, had it been given all.
 
     @property
     def has_risen(self) -> bool:
@@ -74,10 +79,22 @@ def recognise(
     own = possible(cars, since, now)
     if charged_for >= LATEST_REPORT and sum(car.is_own for car in cars) > 1:
         own = [car for car in own if not (car.reports_rises and car.expected_rise >= SILENT_PERCENT)]
-    if known and known.key in (GUEST, *(car.key for car in own)) and not _has_better_guess(known, own):
-        return Recognised(known.key)
-    likeliest = max(own, key=lambda car: (car.was_just_driven, car.urgency), default=None)
-    return Recognised(likeliest.key if likeliest else GUEST)
+    if known and known.key == GUEST:
+        return Recognised(GUEST)
+    guessed = next((car for car in own if known and car.key == known.key), None)
+    car = _guess(own, guessed, is_unanswered=charged_for >= ANSWERS_WITHIN)
+    return Recognised(car.key if car else GUEST)
+
+
+def _guess(cars: Sequence[Candidate], guessed: Candidate | None, *, is_unanswered: bool) -> Candidate | None:
+    """Prefer a car that has just come home. If no level answers, or the guess lacks nothing, take the neediest."""
+    neediest = min(cars, key=lambda car: (not car.is_low, car.start_by), default=None)
+    if driven := [car for car in cars if car.was_just_driven and not is_unanswered]:
+        return guessed if guessed in driven else min(driven, key=lambda car: car.start_by)
+    if guessed is None or neediest is None:
+        return neediest
+    is_open = is_unanswered or guessed.start_by == FOR_EVER
+    return neediest if is_open and neediest.start_by + CLEARLY_SOONER < guessed.start_by else guessed
 
 
 def _rise_error(car: Candidate) -> float:
@@ -94,9 +111,3 @@ def _plugged_in_at(since: datetime, cars: Sequence[Candidate]) -> Candidate | No
     gaps = [(car.cable_on_at - since, car) for car in cars if car.cable_on_at and car.denied_at is None]
     near = [(abs(gap), not car.is_own, car) for gap, car in gaps if -CLOUD_LAG <= gap <= LATEST_REPORT]
     return min(near, key=lambda each: each[:2])[2] if near else None
-
-
-def _has_better_guess(known: Recognised, own: Sequence[Candidate]) -> bool:
-    """Tell whether another car has turned out to be the one that has just come home."""
-    driven = [car.key for car in own if car.was_just_driven]
-    return bool(driven) and known.key not in (GUEST, *driven)

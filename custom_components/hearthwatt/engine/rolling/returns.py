@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import lru_cache
 from itertools import islice
 from statistics import median_high
 
@@ -44,7 +45,8 @@ def with_outing(outings: Sequence[Outing], outing: Outing) -> list[Outing]:
     return [*outings, outing][-REMEMBERED:] if is_a_drive else list(outings)
 
 
-def return_after(outings: Sequence[Outing], left: datetime, zone: tzinfo) -> Return | None:
+@lru_cache(maxsize=16)
+def return_after(outings: tuple[Outing, ...], left: datetime, zone: tzinfo) -> Return | None:
     """Return what came of leaving at about this time on such days, if that has been seen often enough."""
     seen = []
     for then in islice(_like_moments(outings, left, zone), MOST_DAYS):
@@ -53,7 +55,8 @@ def return_after(outings: Sequence[Outing], left: datetime, zone: tzinfo) -> Ret
     return _summed_up(seen, left)
 
 
-def free_again(outings: Sequence[Outing], departure: datetime, zone: tzinfo) -> Return:
+@lru_cache(maxsize=16)
+def free_again(outings: tuple[Outing, ...], departure: datetime, zone: tzinfo) -> Return:
     """Return from when a car that may leave can be counted on again. One that never leaves then is there at once."""
     seen = []
     for then in islice(_like_moments(outings, departure, zone), MOST_DAYS):
