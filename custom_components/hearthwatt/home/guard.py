@@ -109,7 +109,7 @@ class Guard:
         if now >= due:
             left = np.nan_to_num(rooms, nan=np.inf, posinf=np.inf)
             self._shed(left, now)
-            self._grid_check.expect_relief(np.where(over, left - rooms, 0))
+            self._grid_check.expect_relief(np.subtract(left, rooms, out=np.zeros_like(left), where=over))
             self._shed_at = now
             due = now + SHED_AFTER
         self._look_again(due - now)

@@ -31,9 +31,8 @@ class HeatStore:
         change_k = hours * self._k_per_hour(demand_kw, planned_chp_kw)
         self.celsius = celsius = self._probe.read(change_k, hours, is_given_up=plant.fault is not None)
         if celsius is not None:
-            self.is_cold = (self._probe.coldest_c or celsius) < settings.store_min_c + (
-                HYSTERESIS_K if self.is_cold else 0
-            )
+            margin_k = HYSTERESIS_K if self.is_cold else 0
+            self.is_cold = (self._probe.coldest_c or celsius) < settings.store_min_c + margin_k
             self.is_full = celsius > settings.store_max_c + (-HYSTERESIS_K if self.is_full else HYSTERESIS_K)
 
     def _k_per_hour(self, demand_kw: float | None, planned_chp_kw: float) -> float:
