@@ -139,14 +139,15 @@ async def test_a_room_is_heated_before_a_coarse_thermometer_is_even_suspect(hous
     assert min(seen) > 10.5
 
 
-async def test_a_heater_that_has_failed_is_not_rested_for_hours_to_try_its_thermometer(house, monkeypatch):
+async def test_a_heater_that_fails_in_frost_is_soon_reported_and_not_rested(house, monkeypatch):
     await wire(house)
     await add_switch(house)
     monkeypatch.setattr("demo.house.model.HEATER_KW", 0)
     for celsius in (7.2, 6.6, 6):
         house.hass.states.async_set("sensor.thermometer", celsius, DEGREES)
         await (house.run(30, 15) if celsius < 7 else house.start(BACKED_UP, room=SWITCHED | {"hvac_mode": "off"}))
-    await house.run(120, 30)
+    await house.run(150, 15)
+    assert house.issues == ["no_effect"]
     await house.change(power_cut=True)
     await house.run(120, 30)
     assert [on for _, on in house.told(SWITCHED["switch_entity"])].count(False) == 0

@@ -22,7 +22,13 @@ from ...engine.rolling.claims import FOR_EVER, Action, Claim, Decision, Rank, at
 from ...engine.rolling.heating import Course
 from ...engine.rolling.setpoint import SWITCH_OFF_K, Planned
 from ...hardware.doubt import believed
-from ...hardware.doubt.thresholds import CLEAR_GAIN_K, METERED_HEATER, SWITCHED_ROOM_WARMS, VALVE_ROOM_WARMS
+from ...hardware.doubt.thresholds import (
+    CLEAR_GAIN_K,
+    FROST_WARMS,
+    METERED_HEATER,
+    SWITCHED_ROOM_WARMS,
+    VALVE_ROOM_WARMS,
+)
 from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import as_number, shown
 from ..base import EffectCheck, EntityUse, Outlook, Reason, Schedule, Shedding
@@ -345,6 +351,8 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
             return None
         patience = SWITCHED_ROOM_WARMS if loses or not settings.climate_entity else VALVE_ROOM_WARMS
         steps_take = 1 if loses else max(self.estimator.monitor.step / CLEAR_GAIN_K, 1)
+        if self.freezing and self.memory.works_in_vain:
+            return Observation.of(settings.thermometer, as_told=is_nearer, patience=FROST_WARMS)
         return Observation.of(settings.thermometer, as_told=is_nearer, patience=patience * steps_take)
 
     # What is shown.

@@ -109,6 +109,7 @@ HEATER_STOPS = timedelta(hours=1)  # A thermostat that integrates overshoots for
 CLEAR_GAIN_K = 0.5  # The weather alone may give a room less.
 SWITCHED_ROOM_WARMS = timedelta(hours=1.5)  # By that much, under a heater at full power,
 VALVE_ROOM_WARMS = timedelta(hours=3)  # or behind a valve that waits for its boiler.
+FROST_WARMS = timedelta(minutes=45)  # A room that has gone on cooling into frost cannot wait for either.
 WATER_PUMP_STARTS = timedelta(minutes=90)  # A heat pump may finish heating the house first.
 HOUSE_PUMP_STARTS = timedelta(hours=3)  # Longer than a utility may lock it out.
 CHP_STARTS = timedelta(minutes=20)  # Its engine warms up first.
