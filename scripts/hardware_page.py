@@ -11,6 +11,7 @@ import re
 from custom_components.hearthwatt.hardware.controls import RELEASE
 from custom_components.hearthwatt.hardware.profiles import PROFILES
 from custom_components.hearthwatt.hardware.profiles.profile import Profile
+from custom_components.hearthwatt.hardware.profiles.vehicles import VEHICLES, VehicleProfile
 from custom_components.hearthwatt.hardware.steps import Steps, flat
 from custom_components.hearthwatt.hardware.values import Value
 
@@ -19,6 +20,13 @@ PAGE = ROOT / "docs/hardware.md"
 MADE = re.compile(r"(?<=<!-- Made from the profiles -->\n).*(?=<!-- End of the tables -->)", re.DOTALL)
 SENTENCE_END = re.compile(r"(?<=\.) ")
 HEAD = "| Hardware | Integration | Commands | Tested | Good to know |\n|---|---|---|---|---|"
+VEHICLES_HEAD = """
+## Cars' own integrations
+
+Choose a car's **Charge level** from one of these, and the form fills in those of the car's other entities that are enabled. They were read in each integration's source.
+
+| Car | Integration | Entities |
+|---|---|---|"""  # noqa: E501
 HEADINGS = {"battery": "Batteries", "car": "Chargers and cars", "appliance": "Appliances"}
 INTENTS = {"self_use": "self-use", "limit_charge": "charging limit", "one_phase": "one or three phases"}
 UNLISTED = (RELEASE, "three_phases")
@@ -35,9 +43,13 @@ def _name(profile: Profile) -> str:
     return profile.source.partition("@")[0] if profile.source else f"`{profile.integration}`"
 
 
+def _built_in_link(integration: str) -> str:
+    return f"[`{integration}`](https://www.home-assistant.io/integrations/{integration}/)"
+
+
 def _link(profile: Profile) -> str:
     if profile.source is None:
-        return f"[{_name(profile)}](https://www.home-assistant.io/integrations/{profile.integration}/)"
+        return _built_in_link(profile.integration)
     return f"[{_name(profile)}](https://github.com/{profile.source.replace('@', '/tree/')})"
 
 
@@ -105,10 +117,18 @@ def _table(kind: str) -> str:
     return "\n".join([f"\n## {_heading(kind)}\n", HEAD, *rows])
 
 
+def _vehicle_row(vehicle: VehicleProfile) -> str:
+    roles = ", ".join(role.replace("_", " ") for role in vehicle.roles)
+    return f"| {vehicle.maker} | {_built_in_link(vehicle.integration)} | {roles} |"
+
+
 def page() -> str:
     """Return the page with its tables as the profiles are now."""
     kinds = dict.fromkeys([*HEADINGS, *sorted(each.kind for each in PROFILES.values())])
-    return MADE.sub(lambda _: "\n".join(map(_table, kinds)) + "\n\n", PAGE.read_text())
+    return MADE.sub(
+        lambda _: "\n".join([*map(_table, kinds), VEHICLES_HEAD, *sorted(map(_vehicle_row, VEHICLES))]) + "\n\n",
+        PAGE.read_text(),
+    )
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ def test_it_is_current():
 
 
 def test_each_device_has_one_row():
-    tables = MADE.search(PAGE.read_text())[0].split("\n## ")
+    tables = MADE.search(PAGE.read_text())[0].split("\n## ")[:-1]  # The last has cars that are only read.
     rows = [row for table in tables for row in re.findall(r"^\| (.+?) \| \[", table, re.MULTILINE)]
     assert len(rows) == len({(each.kind, each.maker) for each in PROFILES.values()})
 

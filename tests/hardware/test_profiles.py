@@ -9,7 +9,8 @@ import yaml
 
 from custom_components.hearthwatt.hardware.controls import RELEASE
 from custom_components.hearthwatt.hardware.profiles import PROFILES
-from custom_components.hearthwatt.hardware.profiles.profile import Find
+from custom_components.hearthwatt.hardware.profiles.profile import Find, Profile
+from custom_components.hearthwatt.hardware.profiles.vehicles import VEHICLES
 from custom_components.hearthwatt.hardware.steps import Call, Restore, Set, flat
 
 from .stand_in import options_of, steps_of
@@ -24,6 +25,7 @@ FROM_LIBRARY = {
     "myuplink": {"40004"},
     "myuplink_tank": set(),
 }  # Keys that an integration takes from its library, which is not installed.
+needs_source = pytest.mark.skipif(CORE is None, reason="the newest Home Assistant is not installed")
 every_profile = pytest.mark.parametrize("profile", PROFILES.values(), ids=PROFILES)
 
 
@@ -62,10 +64,18 @@ def unknown_names(profile, folder):
         yield from (key for key, field in fields.items() if field.get("required") and key not in step.data)
 
 
-@pytest.mark.skipif(CORE is None, reason="the newest Home Assistant is not installed")
+@needs_source
 @pytest.mark.parametrize("key", [key for key, profile in PROFILES.items() if profile.source is None])
 def test_a_built_in_integration_has_the_keys_options_and_fields_that_its_profile_names(key):
     profile = PROFILES[key]
     assert set(unknown_names(profile, CORE / profile.integration)) == FROM_LIBRARY.get(
         key, FROM_LIBRARY.get(profile.integration, set())
     )
+
+
+@needs_source
+@pytest.mark.parametrize("vehicle", VEHICLES, ids=lambda each: each.integration)
+def test_a_cars_integration_has_the_keys_and_states_that_are_read(vehicle):
+    states = {"cable_states": list(vehicle.cable_states)} if vehicle.cable_states != ("on",) else {}
+    profile = Profile(key="", maker="", kind="", integration="", roles=vehicle.roles, intents={}, settings=states)
+    assert list(unknown_names(profile, CORE / vehicle.integration)) == []

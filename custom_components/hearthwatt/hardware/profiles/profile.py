@@ -44,6 +44,7 @@ number = partial(Find, "number")
 select = partial(Find, "select")
 sensor = partial(Find, "sensor")
 switch = partial(Find, "switch")
+tracker = partial(Find, "device_tracker")
 
 
 @dataclass(frozen=True, kw_only=True)

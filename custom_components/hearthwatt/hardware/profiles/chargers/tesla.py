@@ -6,15 +6,16 @@ from datetime import timedelta
 from ...pace import Pace
 from ...steps import If, LeaveAlone, Restore, Set
 from ...values import AMOUNT, MOST
-from ..profile import Find, Profile, number, sensor, switch
+from ..profile import Profile, number, sensor, switch
+from ..vehicles import TESLEMETRY as VEHICLE
 
 # The switch drops by itself when the car is full, and when its charger holds it back.
 START = If("plugged", Set("switch", True), unless=("complete", "no_power"))
 IF_HELD_BACK = LeaveAlone("plugged", shows=("no_power",))
 ROLES = {  # Not its power, which would count as the home's load at any charger.
-    "plugged": sensor("charge_state_charging_state"),
-    "present": Find("device_tracker", "location"),
-    "level": sensor("charge_state_battery_level"),
+    "plugged": VEHICLE.roles["cable"],
+    "present": VEHICLE.roles["place"],
+    "level": VEHICLE.roles["level"],
     "current": number("charge_state_charge_current_request"),
     "switch": switch("charge_state_charging_state"),
 }
@@ -31,7 +32,7 @@ TESLEMETRY = Profile(
         "stop": [IF_HELD_BACK, If("present", Set("switch", False), shows="home")],
         "release": [If("present", Restore("current", MOST), START, shows="home")],
     },
-    settings={"plugged_states": ["starting", "charging", "stopped", "complete", "no_power"]},
+    settings={"plugged_states": list(VEHICLE.cable_states)},
     pace=Pace(gap=timedelta(minutes=5), lag=timedelta(minutes=1), wears=False),
     note="Only while the car's location is home. The charge limit in the car caps the target.",
 )
