@@ -79,7 +79,14 @@ async def test_a_users_changes_are_left_alone(house, automate, tmp_path):
     folder = tmp_path / "blueprints/automation/hearthwatt"
     (folder / "door_closes.yaml").unlink()
     (folder / "cheap_window.yaml").write_text("mine")
-    blueprints.async_setup(house.hass)
-    await house.hass.async_block_till_done()
-    assert sorted(path.name for path in folder.iterdir()) == ["cheap_window.yaml", "shortfall.yaml"]
+    (folder / "plug_in.yaml").unlink()
+
+    async def after_a_restart():
+        blueprints.async_setup(house.hass)
+        await house.hass.async_block_till_done()
+        return sorted(path.stem for path in folder.glob("*.yaml"))
+
+    assert await after_a_restart() == ["cheap_window", "shortfall"]
+    (folder / ".copied").unlink()  # As 0.2.0 left it.
+    assert await after_a_restart() == ["cheap_window", "plug_in", "shortfall"]
     assert (folder / "cheap_window.yaml").read_text() == "mine"

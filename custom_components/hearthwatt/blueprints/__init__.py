@@ -8,6 +8,8 @@ from homeassistant.setup import async_when_setup
 
 from ..const import DOMAIN, LOGGER
 
+COPIED_UNLISTED = ("cheap_window.yaml", "door_closes.yaml", "shortfall.yaml")  # Up to 0.2.0, with no list.
+
 
 @callback
 def async_setup(hass: HomeAssistant) -> None:
@@ -23,8 +25,17 @@ async def _async_install(hass: HomeAssistant, _component: str) -> None:
 
 
 def _copy(folder: Path) -> None:
-    """Copy them once. From then on they are the user's, to change or delete."""
-    if not folder.exists():
-        folder.mkdir(parents=True)
-        for blueprint in Path(__file__).parent.glob("*.yaml"):
+    """Copy each once. From then on it is the user's, to change or delete."""
+    listing = folder / ".copied"
+    if listing.exists():
+        copied = set(listing.read_text().split())
+    else:
+        copied = set(COPIED_UNLISTED) if folder.exists() else set()
+    folder.mkdir(parents=True, exist_ok=True)
+    for blueprint in Path(__file__).parent.glob("*.yaml"):
+        if blueprint.name in copied:
+            continue
+        if not (folder / blueprint.name).exists():
             shutil.copyfile(blueprint, folder / blueprint.name)
+        copied.add(blueprint.name)
+        listing.write_text("\n".join(sorted(copied)))
