@@ -16,8 +16,8 @@ from homeassistant.util import dt as dt_util
 from .building import Building, building_devices
 from .central import CentralHouse, central_house
 from .entities import CHANGED, Plug, Price, devices, make_untidy
+from .family import FamilyHouse, family_devices
 from .hybrid import HybridHouse, hybrid_devices
-from .model import House
 from .past import async_record_past
 from .prices import made_up
 
@@ -34,12 +34,13 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Build the house and let it run. The options `name` and `prices` (start, end, price) replace the made-up curve."""
     options = config["demo_house"] or {}
     kinds = {"building": Building, "heat_pump": CentralHouse, "hybrid": HybridHouse}
-    house = next((kind for key, kind in kinds.items() if options.get(key)), House)(dt_util.now())
+    house = next((kind for key, kind in kinds.items() if options.get(key)), FamilyHouse)(dt_util.now())
     if isinstance(house, CentralHouse):
         parts = central_house(house)
     else:
         parts = building_devices(house) if isinstance(house, Building) else devices(house)
     parts += hybrid_devices(house) if isinstance(house, HybridHouse) else []
+    parts += family_devices(house) if isinstance(house, FamilyHouse) else []
     if options.get("untidy"):
         house.become_untidy()
         make_untidy(parts)

@@ -29,6 +29,7 @@ FLAWS = {
     "sensor.inverter_battery_power": Flaws(step=10, noise_share=0.005, every=1),
     "sensor.inverter_battery_level": Flaws(every=5, delay=1, drift=1, gaps_a_day=0.3),
     "sensor.wallbox_car_level": Flaws(every=15, delay=3, gaps_a_day=1),
+    "sensor.runabout_level": Flaws(every=30, delay=5, gaps_a_day=1),
 }
 
 
