@@ -9,7 +9,7 @@ from . import blueprints, building, fhem
 from .backtest import Backtests
 from .clock import check_clock
 from .const import CONF_KIND, DOMAIN, EntryKind
-from .frontend import backtest as backtest_page, card, history, websocket
+from .frontend import backtest as backtest_page, card, charges, history, websocket
 from .hardware.doubt import Doubts
 from .home import Home, setup
 from .home.pending import PendingHandBacks
@@ -31,6 +31,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     websocket.async_setup(hass)
     backtest_page.async_setup(hass)
     history.async_setup(hass)
+    charges.async_setup(hass)
     card.async_setup(hass)
     blueprints.async_setup(hass)
     return True

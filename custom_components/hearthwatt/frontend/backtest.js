@@ -1,6 +1,7 @@
 /** The page's view of a backtest: what Hearthwatt would have saved over the home's own past. */
 
 import { html, icon } from "./dom.js";
+import { download } from "./download.js";
 import { Format } from "./format.js";
 import { STYLES } from "./styles.js";
 import { follow } from "./subscription.js";
@@ -70,8 +71,7 @@ export class BacktestView extends HTMLElement {
     this.#attempt(() => this.hass?.callWS({ type: "call_service", domain: "hearthwatt", service, service_data: { config_entry_id: this.entryId, ...data } }));
 
   /** @param {string} path */
-  #download = (path) =>
-    this.#attempt(() => this.hass?.callWS({ type: "auth/sign_path", path }).then((signed) => html("a", { href: signed.path, download: true }).click()));
+  #download = (path) => this.#attempt(() => this.hass && download(this.hass, path));
 
   async #draw() {
     if (!this.hass) return;

@@ -1,6 +1,7 @@
 /** What opens beneath a device's lane: its runs, their cost, and what the user may ask of it. */
 
 import { QUARTER } from "./axis.js";
+import { tripForm, trips } from "./cars.js";
 import { addDays, button, clocks, field, next } from "./choices.js";
 import { html } from "./dom.js";
 import { wish } from "./wishes.js";
@@ -37,9 +38,11 @@ export function details(plan, device, controls, desk) {
     { class: "details" },
     facts.length > 0 && html("ul", {}, ...facts.map((fact) => html("li", {}, fact))),
     controls?.entities.control && !device.control && html("p", {}, format.text("advice_only")),
+    trips(device, controls, desk),
     controls && row(actions(device, controls, desk)),
     controls?.wiring && wiring(controls.wiring, desk),
     controls && draft.get("form") === "once" && onceForm(device, controls, desk),
+    controls && draft.get("form") === "trip" && tripForm(device, controls, desk),
     controls && draft.get("form") === "release" && releaseForm(plan, controls, desk),
     controls && device.control && !controls.paused && row(overrides(device, controls, desk)),
   );
@@ -85,6 +88,7 @@ function actions(device, { entities, request_fields, paused, waiting, running },
     entities.request_run && !waiting && button("request_run", text("request_run"), "clock-plus-outline", press(entities.request_run)),
     entities.cancel_run && waiting && button("skip", text("skip"), "skip-next", press(entities.cancel_run)),
     request_fields.length > 0 && button("once", text(once), "flag-checkered", () => draft.toggle("once"), { expanded: draft.get("form") === "once" }),
+    request_fields.length > 0 && device.trips && button("add_trip", text("add_trip"), "map-marker-plus", () => draft.toggle("trip"), { expanded: draft.get("form") === "trip" }),
     entities.comfort && thermostat(entities.comfort, desk),
     entities.ready_by && readyBy(entities.ready_by),
     entities.control && control(entities.control),

@@ -27,6 +27,7 @@ export class Format {
     this.fahrenheit = config.unit_system.temperature === "°F";
     this.clock = dates({ hour, minute: "2-digit" });
     this.dayAndClock = dates({ weekday: "short", hour, minute: "2-digit" });
+    this.dateAndClock = dates({ weekday: "short", day: "numeric", month: "short", hour, minute: "2-digit" });
     this.hour = hourCycle === "h12" ? dates({ hour }) : this.clock;
     this.day = dates({ weekday: "short" });
     this.date = dates({ day: "numeric", month: "short", year: "numeric" });

@@ -18,7 +18,7 @@ from ..savings.baseline import QUARTER
 from ..savings.diary import DAYS_KEPT
 from .websocket import readable_homes
 
-_HOME: dict[Any, Any] = {probatio.Required(ATTR_CONFIG_ENTRY_ID): str}
+HOME_ID: dict[Any, Any] = {probatio.Required(ATTR_CONFIG_ENTRY_ID): str}
 
 
 @callback
@@ -28,7 +28,7 @@ def async_setup(hass: HomeAssistant) -> None:
     websocket_api.async_register_command(hass, _get_savings)
 
 
-def _savings(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> Savings | None:
+def savings_asked_for(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> Savings | None:
     """Return the savings of the home that is asked about, or answer that the user has no such home."""
     if (entry_id := message[ATTR_CONFIG_ENTRY_ID]) in readable_homes(hass, connection.user):
         return hass.data[SAVINGS][entry_id]
@@ -37,11 +37,11 @@ def _savings(hass: HomeAssistant, connection: ActiveConnection, message: dict[st
 
 
 @websocket_api.websocket_command(
-    {probatio.Required("type"): f"{DOMAIN}/get_day", probatio.Optional("date"): cv.date, **_HOME}
+    {probatio.Required("type"): f"{DOMAIN}/get_day", probatio.Optional("date"): cv.date, **HOME_ID}
 )
 @websocket_api.async_response
 async def _get_day(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> None:
-    if (savings := _savings(hass, connection, message)) is None:
+    if (savings := savings_asked_for(hass, connection, message)) is None:
         return
     today = dt_util.now().date()
     first = today - timedelta(days=DAYS_KEPT)
@@ -67,10 +67,10 @@ async def _get_day(hass: HomeAssistant, connection: ActiveConnection, message: d
     connection.send_result(message["id"], reply)
 
 
-@websocket_api.websocket_command({probatio.Required("type"): f"{DOMAIN}/get_savings", **_HOME})
+@websocket_api.websocket_command({probatio.Required("type"): f"{DOMAIN}/get_savings", **HOME_ID})
 @callback
 def _get_savings(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> None:
-    if (savings := _savings(hass, connection, message)) is None:
+    if (savings := savings_asked_for(hass, connection, message)) is None:
         return
     names = {key: savings.home.devices[key].title for key in savings.metering.devices}
     reply = {"currency": savings.home.currency, "devices": names, "periods": savings.statement()}

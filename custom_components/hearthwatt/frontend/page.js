@@ -1,7 +1,8 @@
-/** The page in the sidebar: a home's plan, past days and savings. */
+/** The page in the sidebar: a home's plan, past days, savings and charges. */
 
 import { BacktestView } from "./backtest.js";
 import { HearthwattCard } from "./card.js";
+import { ChargesReport } from "./charges.js";
 import { html, icon } from "./dom.js";
 import { PastDays } from "./past.js";
 import { SavingsReport } from "./savings.js";
@@ -10,7 +11,7 @@ import { ignoreDoubleTaps } from "./taps.js";
 import { translator } from "./texts.js";
 
 /** Each tab's element gets the properties `hass` and `entryId`. Its name is the text `tab_<key>`. @type {Record<string, string>} */
-const TABS = { plan: "hearthwatt-card", past: "hearthwatt-past", savings: "hearthwatt-savings", backtest: "hearthwatt-backtest" };
+const TABS = { plan: "hearthwatt-card", past: "hearthwatt-past", savings: "hearthwatt-savings", charges: "hearthwatt-charges", backtest: "hearthwatt-backtest" };
 
 const STYLES = `
 :host { display: block; min-height: 100%; background: var(--primary-background-color); }
@@ -27,7 +28,7 @@ nav [aria-selected="true"] { border-color: currentColor; opacity: 1; }
 main, footer { max-width: 1500px; margin: 0 auto; padding: 16px; }
 footer { display: flex; flex-wrap: wrap; gap: 8px 24px; padding-top: 0; color: var(--secondary-text-color); }
 footer > * { display: flex; align-items: center; gap: 6px; min-height: 40px; padding: 0; text-decoration: none; --mdc-icon-size: 18px; }
-@media (max-width: 600px) { main { padding: 8px; } nav { flex-basis: 100%; } nav button { flex: 1; height: 44px; } }
+@media (max-width: 600px) { main { padding: 8px; } nav { flex-basis: 100%; gap: 0; } nav button { flex: 1; height: 44px; padding: 0 8px; } }
 `;
 
 class HearthwattPage extends HTMLElement {
@@ -87,8 +88,11 @@ class HearthwattPage extends HTMLElement {
     const hass = this.#hass;
     if (!hass) return;
     const text = translator(hass.locale.language);
-    const entryId = (this.#homes.find(({ config_entry_id }) => config_entry_id === this.#picked) ?? this.#homes[0])?.config_entry_id;
-    const tabs = Object.keys(TABS).map((key) => {
+    const home = this.#homes.find(({ config_entry_id }) => config_entry_id === this.#picked) ?? this.#homes[0];
+    const entryId = home?.config_entry_id;
+    const keys = Object.keys(TABS).filter((key) => key !== "charges" || home?.has_car);
+    if (!keys.includes(this.#tab)) this.#tab = "plan";
+    const tabs = keys.map((key) => {
       const click = () => {
         this.#tab = key;
         this.#draw();
@@ -122,5 +126,5 @@ class HearthwattPage extends HTMLElement {
 const NO_HOME = "none";
 
 // Nothing here may be awaited: the frontend makes the page as soon as this module has begun to run.
-const ELEMENTS = { "hearthwatt-card": HearthwattCard, "hearthwatt-past": PastDays, "hearthwatt-savings": SavingsReport, "hearthwatt-backtest": BacktestView, "hearthwatt-page": HearthwattPage };
+const ELEMENTS = { "hearthwatt-card": HearthwattCard, "hearthwatt-past": PastDays, "hearthwatt-savings": SavingsReport, "hearthwatt-charges": ChargesReport, "hearthwatt-backtest": BacktestView, "hearthwatt-page": HearthwattPage };
 for (const [name, element] of Object.entries(ELEMENTS)) if (!customElements.get(name)) customElements.define(name, element);

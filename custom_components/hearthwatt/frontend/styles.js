@@ -142,6 +142,11 @@ ha-card > :is(.form, .wish) { margin-top: 10px; }
 .wish { grid-column: 1 / -1; flex-wrap: nowrap; min-height: 44px; --mdc-icon-size: 18px; }
 .wish span { flex: 1; overflow-wrap: anywhere; }
 .wish button { height: 36px; }
+.wish.plugged { flex-wrap: wrap; }
+.wish.plugged span { flex: none; }
+.wish.plugged button { max-width: 100%; height: auto; min-height: 36px; overflow-wrap: anywhere; }
+.trips { display: grid; gap: 4px; }
+.trips .wish { min-height: 36px; padding-block: 2px; }
 .actions [role="switch"] { margin-inline-start: auto; padding: 0 4px; gap: 10px; background: none !important; font-weight: 400; }
 [role="switch"] i { width: 36px; height: 20px; padding: 3px; border-radius: 10px; background: var(--soft); }
 [role="switch"] i::before { content: ""; display: block; width: 14px; height: 14px; border-radius: 50%; background: #fff; }
@@ -162,6 +167,8 @@ ha-card > :is(.form, .wish) { margin-top: 10px; }
 .diary b { font-weight: 500; }
 .diary span { flex: 1 1 100%; }
 .diary :is(time, small) { color: var(--soft); font-size: inherit; }
+.charges li { align-items: center; justify-content: space-between; }
+.charges select { max-width: 160px; height: 32px; }
 .tables { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 340px), 1fr)); gap: 24px 48px; align-items: start; margin-top: 20px; }
 table { width: 100%; border-collapse: collapse; }
 caption { padding-bottom: 6px; font-size: 16px; font-weight: 500; text-align: start; }
@@ -181,7 +188,8 @@ tfoot :is(th, td) { border-top: 1px solid var(--rule); font-weight: 500; }
   .chart, .legend { --head: clamp(280px, 29cqw, 370px); }
   .diary span { flex: 1; }
   .diary :is(time, b) { width: 160px; }
-  .axis, .details, .legend, .lane .wish { margin-left: calc(var(--head) + 16px); }
+  .charges time { width: 260px; }
+  .axis, .details, .legend, .lane > .wish { margin-left: calc(var(--head) + 16px); }
   .axis { height: 22px; margin-bottom: -4px; }
   .tick.minor { display: block; }
   .plot { height: 44px; align-self: center; }

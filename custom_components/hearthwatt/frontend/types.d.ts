@@ -30,7 +30,7 @@ interface Hass {
   panels: Record<string, { show_in_sidebar?: boolean } | undefined>;
   user?: { is_admin: boolean };
   locale: { language: string; time_format: string; number_format: string };
-  config: { time_zone: string; unit_system: { temperature: string } };
+  config: { time_zone: string; unit_system: { temperature: string; length: string } };
 }
 
 interface CardConfig {
@@ -43,7 +43,7 @@ interface CardConfig {
 }
 
 interface Update {
-  homes: { config_entry_id: string; name: string }[];
+  homes: { config_entry_id: string; name: string; has_car: boolean }[];
   home: { config_entry_id: string; name: string; status: string; error: string | null } | null;
   plan: Plan | null;
   controls: Record<string, Controls | undefined>;
@@ -138,6 +138,25 @@ interface Statement {
   periods: { period: string; cents: Record<string, number> }[];
 }
 
+/** The reply of `hearthwatt/get_charges`. A car is its subentry's id, or "guest". */
+interface ChargeLog {
+  currency: string;
+  cars: Record<string, string>;
+  months: string[];
+  month: string | null;
+  charges: Charge[];
+  download: string;
+}
+
+interface Charge extends Record<"kwh" | "own_kwh" | "cost" | "saving", number> {
+  id: string;
+  car: string;
+  name: string;
+  start: string;
+  end: string;
+  correctable: boolean;
+}
+
 interface Savings {
   expected: { saving: number; low: number; high: number } | null;
   expected_problem: string | null;
@@ -171,6 +190,25 @@ interface Device {
   min_c?: number[];
   max_c?: number[];
   available_kw?: number[];
+  ceiling_percent?: number | null;
+  trips?: Trip[];
+  expected_back?: string | null;
+  /** Only on the device that drives a charger, with the cars that it may be. */
+  plugged_in?: PluggedIn | null;
+  cars?: { device_id: string; name: string }[];
+}
+
+interface PluggedIn {
+  /** Null for a guest. */
+  device_id: string | null;
+  name: string;
+  sure: boolean;
+}
+
+interface Trip extends Record<"target_percent" | "energy_kwh" | "distance_km", number | null> {
+  ready_by: string;
+  source: "usual" | "weekly" | "request" | "once" | "calendar";
+  name: string | null;
 }
 
 /** A value that holds from `start` to `end`, both in milliseconds. */

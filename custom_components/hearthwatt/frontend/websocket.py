@@ -13,6 +13,7 @@ from homeassistant.helpers.json import json_bytes
 import probatio
 
 from ..const import DOMAIN
+from ..devices.car import CarDevice
 from ..home import HomeCoordinator, loaded_homes, may_read
 from .controls import device_controls, home_wishes
 from .live import live, live_entities
@@ -30,6 +31,11 @@ def async_setup(hass: HomeAssistant) -> None:
 def readable_homes(hass: HomeAssistant, user: User) -> dict[str, HomeCoordinator]:
     """Return the loaded homes whose entities a user may all read, by their entries' ids."""
     return {home.config_entry.entry_id: home for home in loaded_homes(hass) if may_read(user, home)}
+
+
+def _listed(home: HomeCoordinator) -> dict[str, Any]:
+    has_car = any(device.kind == CarDevice.kind for device in home.devices.values())
+    return {ATTR_CONFIG_ENTRY_ID: home.config_entry.entry_id, "name": home.config_entry.title, "has_car": has_car}
 
 
 @websocket_api.websocket_command(
@@ -62,7 +68,7 @@ class Subscription:
         self._wants_live = message["live"]
         self._home: HomeCoordinator | None = None
         self._followed: str | None = self._wanted
-        self._homes: list[dict[str, str]] = []
+        self._homes: list[dict[str, Any]] = []
         self._sent: dict[str, bytes] = {}
         self._leave_home: list[CALLBACK_TYPE] = []
         self._cancel_live: CALLBACK_TYPE | None = None
@@ -78,7 +84,7 @@ class Subscription:
     def follow(self) -> None:
         """Find the home, and send its plan."""
         homes = readable_homes(self._hass, self._connection.user)
-        self._homes = [{ATTR_CONFIG_ENTRY_ID: key, "name": home.config_entry.title} for key, home in homes.items()]
+        self._homes = list(map(_listed, homes.values()))
         entry = self._hass.config_entries.async_get_entry(self._followed or "")
         if self._wanted is None and (entry is None or entry.disabled_by):
             self._followed = next(iter(homes), None)

@@ -1,6 +1,7 @@
 """The measured savings by day, month and device, in whole cents that add up to the total."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import accumulate, groupby, pairwise
 from typing import Any
@@ -25,19 +26,38 @@ def day_of(quarter: int) -> date:
     return dt_util.as_local(dt_util.utc_from_timestamp(quarter * QUARTER)).date()
 
 
-def settle_days(
+@dataclass(frozen=True)
+class Span:
+    """Some quarter-hours of one day that were settled together."""
+
+    day: str
+    quarters: Mapping[str, Quarter]
+    totals: Totals
+
+
+def settle_spans(
     quarters: Mapping[str, Quarter],
+    charges: Mapping[str, set[str]],
     loads: Sequence[str],
     batteries: Mapping[str, Battery],
     offsets: Offsets,
     months: Months,
-) -> tuple[Periods, Offsets]:
-    """Settle some quarter-hours, which are in order, one day after another."""
+) -> tuple[list[Span], Offsets]:
+    """Settle some quarter-hours, which are in order. A span ends with its day, and where the `charges` in it change."""
+    spans = []
+    for (day, _), keys in groupby(quarters, lambda key: (day_of(int(key)), charges.get(key))):
+        own = {key: quarters[key] for key in keys}
+        totals, offsets = settle(list(own.values()), loads, batteries, offsets, months)
+        spans.append(Span(day.isoformat(), own, totals))
+    return spans, offsets
+
+
+def by_day(spans: Iterable[Span]) -> Periods:
+    """Add each day's spans up."""
     days: Periods = {}
-    for day, keys in groupby(quarters, lambda key: day_of(int(key)).isoformat()):
-        totals, offsets = settle([quarters[key] for key in keys], loads, batteries, offsets, months)
-        days[day] = days.get(day, Totals()) + totals
-    return days, offsets
+    for span in spans:
+        days[span.day] = days.get(span.day, Totals()) + span.totals
+    return days
 
 
 def joined(*parts: Periods) -> Periods:

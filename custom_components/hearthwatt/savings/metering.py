@@ -12,12 +12,14 @@ import numpy as np
 from ..devices.appliance import LoadDevice
 from ..devices.base import AnyDevice
 from ..devices.battery import BatteryDevice
+from ..devices.car import CarDevice
 from ..engine.rolling.modes import Mode
 from ..engine.simulate.journal import HOME, METER, MeteredInterval, Quarter, Totals
 from ..hardware.connection import grid_power_sensors
 from ..home import HomeCoordinator
 from ..inputs.const import CONF_EXPORT_METERS, CONF_IMPORT_METERS
 from .baseline import LOADS, QUARTER, Drawn, plain_kwh
+from .charges import ChargeLog, plugged_into
 from .counter import GAP_SECONDS, Counter
 from .record import Record, Twin
 
@@ -35,7 +37,8 @@ class GridKwh(NamedTuple):
 class Metering:
     """A home's counters."""
 
-    def __init__(self, home: HomeCoordinator, record: Record) -> None:
+    def __init__(self, home: HomeCoordinator, record: Record, log: ChargeLog) -> None:
+        self._log = log
         self._home, self._record, settings = home, record, home.settings
 
         def counters(*entity_ids: str | None, inverted: bool = False) -> list[Counter]:
@@ -179,20 +182,29 @@ class Metering:
 
     def _book_device(self, device: AnyDevice, quarter: Quarter, span: Drawn) -> float:
         into, out, unseen = _taken(self.devices[device.id], span)
-        kwh, quarters = into - out, self._record.quarters
+        kwh = into - out
         if isinstance(device, BatteryDevice):
             kwh = self._book_battery(device, quarter, kwh)
         elif kwh or self.devices[device.id][0].live:
             self._book_unseen(device.id, unseen)
-            for number, plain in plain_kwh(device, Drawn(span.now, span.seconds, kwh), self._record.twins).items():
-                # A time that nobody saw, or that is about to be closed, has no baseline to move to.
-                target = quarters.get(str(number), quarter) if number > span.quarter - OPEN_QUARTERS + 4 else quarter
-                target.plain_kwh[device.id] = target.plain_kwh.get(device.id, 0) + plain
+            self._book_baseline(device, Drawn(span.now, span.seconds, kwh))
             if isinstance(device, LoadDevice) and device.powered:
                 hour, habit = dt_util.as_local(span.now).hour, self._record.twins[device.id].habit
                 habit.record(hour, span.seconds / 60, running=device.running)
         quarter.kwh[device.id] = quarter.kwh.get(device.id, 0) + kwh
         return kwh
+
+    def _book_baseline(self, device: AnyDevice, drawn: Drawn) -> None:
+        """Book a load's energy where it would have gone without Hearthwatt, and a car's in the log too."""
+        quarters = self._record.quarters
+        charge = self._log.book(device.id, plugged_into(device), drawn) if isinstance(device, CarDevice) else None
+        for number, kwh in plain_kwh(device, drawn, self._record.twins).items():
+            # A time that nobody saw, or that is about to be closed, has no baseline to move to.
+            is_open = str(number) in quarters and number > drawn.quarter - OPEN_QUARTERS + 4
+            key = str(number if is_open else drawn.quarter)
+            quarters[key].plain_kwh[device.id] = quarters[key].plain_kwh.get(device.id, 0) + kwh
+            if charge:
+                charge.plain_kwh[key] = charge.plain_kwh.get(key, 0) + kwh
 
     def _book_battery(self, device: BatteryDevice, quarter: Quarter, kwh: float) -> float:
         """Note its level and whether it was steered. With no power reading, the level tells its energy."""

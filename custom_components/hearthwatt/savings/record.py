@@ -1,6 +1,7 @@
 """What is stored of a home's savings."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import probatio
 
@@ -31,6 +32,57 @@ class Twin:
     habit: Habit = field(default_factory=Habit)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """A charge's energy and money. `own_kwh` came from the home's spare generation."""
+
+    kwh: float = 0
+    own_kwh: float = 0
+    cost: float = 0
+    saving: float = 0
+
+    def __add__(self, other: Figures) -> Figures:
+        return Figures(**{key: value + getattr(other, key) for key, value in vars(self).items()})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plugged:
+    """The car on a charger."""
+
+    stay: float  # When it was plugged in.
+    car: str | None = None  # Its subentry id. A guest has none.
+    name: str = ""  # For when it has been deleted.
+
+
+@dataclass(kw_only=True)
+class Charge:
+    """It lasts from its first energy to its last. Like the record, it has a closed and an open part."""
+
+    charger: str
+    plugged: Plugged
+    start: float
+    end: float
+    closed: Figures = Figures()
+    open: Figures = Figures()
+    kwh: dict[str, float] = field(default_factory=dict)  # In each open quarter-hour,
+    plain_kwh: dict[str, float] = field(default_factory=dict)  # and what it would have drawn there by itself.
+
+    @property
+    def id(self) -> str:
+        """What tells it from the others."""
+        return f"{self.charger}_{self.start:.0f}"
+
+    @property
+    def figures(self) -> Figures:
+        """All of it, up to the last full quarter-hour."""
+        return self.closed + self.open
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return it as plain data, far faster than `asdict`."""
+        parts = {"plugged": vars(self.plugged), "closed": vars(self.closed), "open": vars(self.open)}
+        return vars(self) | parts | {"kwh": dict(self.kwh), "plain_kwh": dict(self.plain_kwh)}
+
+
 @dataclass(kw_only=True)
 class Record:
     """The last days stay open, since a run that takes place now changes the baseline of when it could have begun."""
@@ -46,20 +98,29 @@ class Record:
     usages: dict[str, Usage] = field(default_factory=dict)  # As they stood after the closed quarter-hours.
     readings: dict[str, Reading] = field(default_factory=dict)
     twins: dict[str, Twin] = field(default_factory=dict)
+    charges: list[Charge] = field(default_factory=list)
 
 
 async def async_load_record(store: EntryStore) -> Record:
-    """Read the record. A damaged one is set aside, and its totals are kept if they can be read."""
+    """Read the record. A damaged one is set aside, and its totals and charges are kept if they can be read."""
     stored = await store.async_read()
     try:
         return await store.hass.async_add_executor_job(_checked, stored)
     except probatio.Invalid, ValueError:
         await store.async_set_aside(stored)
+    totals = _readable(stored, "since", "closed", "open")
+    charges = [
+        replace(each, closed=each.figures, open=Figures(), kwh={}, plain_kwh={})
+        for each in _readable(stored, "charges").charges
+    ]
+    return Record(since=totals.since, closed=totals.closed + totals.open, charges=charges)
+
+
+def _readable(stored: dict[str, Any], *keys: str) -> Record:
     try:
-        kept = read_as(Record, {key: stored[key] for key in ("since", "closed", "open")})
+        return read_as(Record, {key: stored[key] for key in keys})
     except probatio.Invalid, KeyError:
         return Record()
-    return Record(since=kept.since, closed=kept.closed + kept.open)
 
 
 def _checked(stored: object) -> Record:

@@ -24,7 +24,8 @@ from ..home import HomeCoordinator
 from ..issues import common_text
 from ..storage import EntryStore
 from .baseline import QUARTER, always_powered
-from .days import day_of, joined, settle_days, statement
+from .charges import ChargeLog
+from .days import by_day, day_of, joined, settle_spans, statement
 from .diary import Diary, async_remove_diary
 from .metering import OPEN_QUARTERS, Metering
 from .record import Record, async_load_record
@@ -39,7 +40,8 @@ class Savings:
 
     def __init__(self, home: HomeCoordinator, store: EntryStore, record: Record) -> None:
         self.home, self._store, self._record = home, store, record
-        self.metering = Metering(home, record)
+        self.log = ChargeLog(record.charges)
+        self.metering = Metering(home, record, self.log)
         self.diary = Diary(home)
         self._expected: Comparison | None = None
         self.expected_problem: str | None = None  # Why a plan has no expected saving.
@@ -138,15 +140,19 @@ class Savings:
             contract, usages = self.home.inputs.contract, record.usages
             months, quarters = Months(contract.tariff, contract.calendar, usages), record.quarters
             closing, staying = ({key: quarters[key] for key in keys} for keys in (old, over))
-            closed, offsets = await run(settle_days, closing, loads, batteries, record.offsets, months)
-            record.open_days, _ = await run(settle_days, staying, loads, batteries, offsets, replace(months))
+            charges = self.log.ids_by_quarter()
+            closed_spans, offsets = await run(settle_spans, closing, charges, loads, batteries, record.offsets, months)
+            open_spans, _ = await run(settle_spans, staying, charges, loads, batteries, offsets, replace(months))
+            self.log.settle(closed_spans, open_spans, batteries)
+            closed = by_day(closed_spans)
+            record.open_days = by_day(open_spans)
             record.closed, record.open = sum(closed.values(), record.closed), sum(record.open_days.values(), Totals())
             record.days, record.offsets = joined(record.days, closed), offsets
             record.usages = months.usages if usages else record.usages
             for key in old:
                 del record.quarters[key]
         self.home.async_update_listeners()
-        await self._store.async_save(self._stored())
+        await self.async_save()
 
     @callback
     def _on_update(self) -> None:
@@ -172,17 +178,22 @@ class Savings:
             self._expected, self.expected_problem = expected, problem
             self.home.async_update_listeners()
 
+    async def async_save(self) -> None:
+        """Write the record now."""
+        await self._store.async_save(self._stored())
+
     def _stored(self) -> dict[str, Any]:
-        """Return the record as plain data. The quarter-hours are too many to copy deeply."""
+        """Return the record as plain data. The quarter-hours and the charges are too many to copy deeply."""
         record = self._record
         quarters = {key: _plain(each) for key, each in record.quarters.items()}
-        return asdict(replace(record, quarters={})) | {"quarters": quarters}
+        charges = [each.as_stored() for each in record.charges]
+        return asdict(replace(record, quarters={}, charges=[])) | {"quarters": quarters, "charges": charges}
 
     async def _async_stop(self) -> None:
         self.metering.book(dt_util.utcnow())
         if self.home.hass.data[SAVINGS].get(self.home.config_entry.entry_id) is self:
             del self.home.hass.data[SAVINGS][self.home.config_entry.entry_id]
-        await self._store.async_save(self._stored())
+        await self.async_save()
         await self.diary.async_save()
 
 

@@ -1,8 +1,9 @@
 """Metered quarter-hours, and what they cost beside a home that was left to itself."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from statistics import median_low
+from statistics import fmean, median_low
+from typing import NamedTuple
 
 import numpy as np
 
@@ -78,6 +79,13 @@ class Quarter:
     def net_bill(self, net_kwh: Floats) -> Floats:
         """Price net energies."""
         return self.bill(np.maximum(net_kwh, 0), np.maximum(-net_kwh, 0))
+
+
+class Supply(NamedTuple):
+    """What a load's kWh costs, and how much of it is spare generation."""
+
+    price: float
+    own_share: float
 
 
 @dataclass(kw_only=True)
@@ -201,7 +209,22 @@ def _parts(quarter: Quarter) -> list[Quarter]:
 def _shares(quarter: Quarter, names: Sequence[str], loads: int) -> Floats:
     """Price each device: loads share the spare generation at the selling price, and a battery changes the bill."""
     kwh = np.array([quarter.kwh.get(name, 0.0) for name in names])
-    drawn = float(kwh[:loads].sum())
-    own = min(max(kwh.sum() - quarter.net_kwh, 0) / drawn, 1) if drawn > 0 else 0
     change = quarter.net_bill(np.array(quarter.net_kwh)) - quarter.net_bill(quarter.net_kwh - kwh[loads:])
-    return np.append(kwh[:loads] * (own * quarter.sell + (1 - own) * quarter.buy), change)
+    return np.append(kwh[:loads] * _supply(quarter, names[loads:]).price, change)
+
+
+def _supply(quarter: Quarter, batteries: Collection[str]) -> Supply:
+    drawn = sum(kwh for name, kwh in quarter.kwh.items() if name not in batteries)
+    spare = max(sum(quarter.kwh.values()) - quarter.net_kwh, 0)
+    own = min(spare / drawn, 1) if drawn > 0 else 0
+    return Supply(price=own * quarter.sell + (1 - own) * quarter.buy, own_share=own)
+
+
+def supply_of(load: str, quarter: Quarter, batteries: Collection[str]) -> Supply:
+    """Return what `settle` takes a load's energy in a quarter-hour to be."""
+    parts = [each for each in _parts(quarter) if each.kwh.get(load, 0) > 0]
+    if not parts:
+        return _supply(quarter, batteries)
+    weights = [each.kwh[load] for each in parts]
+    prices, shares = zip(*(_supply(each, batteries) for each in parts), strict=True)
+    return Supply(price=fmean(prices, weights), own_share=fmean(shares, weights))

@@ -1,0 +1,79 @@
+/** What a car's lane has beneath it: which car is plugged in, when an absent one is expected, and the coming trips. */
+
+import { button, field, next } from "./choices.js";
+import { html, icon } from "./dom.js";
+import { wish } from "./wishes.js";
+
+/** @typedef {import("./wishes.js").Desk} Desk */
+/** @typedef {import("./choices.js").Option} Option */
+
+const TRIP_DAYS = 6;
+const TRIP_ICONS = { usual: "repeat", weekly: "repeat", calendar: "calendar", request: "flag-checkered", once: "flag-checkered" };
+/** @type {Record<string, string | undefined>} */
+const REMOVALS = { once: "hearthwatt.remove_trip", request: "hearthwatt.cancel_run" };
+const KM_PER_MILE = 1.609344;
+
+/** The lines that show whether or not the lane is open. @type {(device: Device, controls: Controls | undefined, desk: Desk, open: boolean) => HTMLElement[]} */
+export function carLines(device, controls, desk, open) {
+  const { text, when } = desk.format;
+  const lines = [];
+  const { plugged_in: plugged, cars = [] } = device;
+  const isInDoubt = cars.length > 1 || plugged?.device_id === null;
+  if (plugged && (isInDoubt || open)) lines.push(pluggedIn(device, plugged, controls, desk));
+  if (device.expected_back) lines.push(wish("home-clock-outline", text("expected_back", { time: when(Date.parse(device.expected_back)) }), false));
+  return lines;
+}
+
+/** @type {(device: Device, plugged: PluggedIn, controls: Controls | undefined, desk: Desk) => HTMLElement} */
+function pluggedIn({ device_id, cars = [] }, plugged, controls, { format: { text }, perform }) {
+  const label = text(plugged.sure ? "plugged_in" : "probably_plugged_in");
+  if (!controls?.modes.length) return wish("ev-plug-type2", `${label} ${plugged.device_id ? plugged.name : text("guest")}`, false);
+  const buttons = [...cars, { device_id: null, name: text("guest") }].map((car) => {
+    const choose = () => perform("hearthwatt.set_car", { device_id, car: car.device_id ?? undefined });
+    return button(`car-${device_id}-${car.device_id}`, car.name, "", choose, { pressed: car.device_id === plugged.device_id });
+  });
+  return html("div", { class: "wish actions plugged", role: "group", "aria-label": label }, icon("ev-plug-type2"), html("span", {}, label), ...buttons);
+}
+
+/** The coming trips. Those that were added just once can be removed. @type {(device: Device, controls: Controls | undefined, desk: Desk) => HTMLElement | false} */
+export function trips({ device_id, trips = [] }, controls, desk) {
+  const { format, perform } = desk;
+  const lines = trips.map((trip) => {
+    const words = format.text("trip_by", { amount: amountOf(trip, desk), time: format.when(Date.parse(trip.ready_by)) });
+    const action = REMOVALS[trip.source];
+    const data = trip.source === "once" ? { device_id, ready_by: trip.ready_by } : { device_id };
+    const remove = action && controls?.modes.length && button(`remove_trip-${trip.ready_by}`, format.text("remove"), "", () => perform(action, data));
+    return wish(TRIP_ICONS[trip.source], trip.name ? `${trip.name}: ${words}` : words, remove || false);
+  });
+  return lines.length > 0 && html("div", { class: "trips", role: "group", "aria-label": format.text("trips") }, html("p", {}, format.text("trips")), ...lines);
+}
+
+/** @type {(trip: Trip, desk: Desk) => string} */
+function amountOf({ target_percent, energy_kwh, distance_km }, { format, hass }) {
+  if (distance_km) return distance(distance_km / kmPerUnit(hass), format, hass);
+  return energy_kwh ? format.energy(energy_kwh) : format.percent(target_percent ?? 0);
+}
+
+/** @param {Hass} hass */
+const kmPerUnit = (hass) => (hass.config.unit_system.length === "mi" ? KM_PER_MILE : 1);
+
+/** @type {(length: number, format: Desk["format"], hass: Hass) => string} */
+const distance = (length, format, hass) => `${format.number(length, 0)} ${hass.config.unit_system.length}`;
+
+/** @type {(device: Device, controls: Controls, desk: Desk) => HTMLElement} */
+export function tripForm({ device_id }, { request_fields: fields, paused }, { format, hass, draft, perform }) {
+  const { text } = format;
+  const steps = Array.from({ length: 20 }, (_, index) => index + 1);
+  /** @type {Record<string, {label: string, first: number, options: Option[]}>} */
+  const kinds = {
+    target_percent: { label: text("as_level"), first: 100, options: steps.map((step) => [String(5 * step), format.percent(5 * step)]) },
+    distance_km: { label: text("as_distance"), first: 200 * kmPerUnit(hass), options: steps.map((step) => [String(25 * step * kmPerUnit(hass)), distance(25 * step, format, hass)]) },
+    energy_kwh: { label: text("as_energy"), first: 30, options: steps.map((step) => [String(5 * step), format.energy(5 * step)]) },
+  };
+  const usable = Object.keys(kinds).filter((key) => key !== "target_percent" || fields.includes(key));
+  const [kindList, kind] = draft.select("trip kind", text("trip_needs"), usable.map((key) => [key, kinds[key].label]), usable[0]);
+  const [amountList, amount] = draft.select(`trip ${kind}`, kinds[kind].label, kinds[kind].options, String(kinds[kind].first));
+  const [by, ready_by] = draft.moment("trip", text("by"), format, TRIP_DAYS, next(format, "09:00"));
+  const send = button("confirm", text("plan_it"), "check", () => perform("hearthwatt.add_trip", { device_id, ready_by, [kind]: Number(amount) }));
+  return html("div", { class: "form actions" }, paused && html("p", {}, text("pause_first")), field(text("trip_needs"), kindList, amountList), by, send);
+}
