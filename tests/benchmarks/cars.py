@@ -11,11 +11,14 @@ from custom_components.hearthwatt.engine.simulate.backtest.sight import forecast
 from custom_components.hearthwatt.engine.simulate.backtest.year import parse_year
 from tests.shared import SHARED
 
+from .cars_bound import least_cost
+from .cars_engine import Planned
 from .cars_family import ENOUGH, HOURS, TARGET, Family, at_once, usual_rule
-from .timing import header, row
+from .timing import header, require, row
 
 FIRST_DAY = "2024-08-08"  # The autumn equinox is in the middle.
 ROAD_PRICE = 0.6
+MOST_STARTS = 2
 
 
 def recorded(first_day, days):
@@ -33,6 +36,8 @@ def live(year, seed, strategy):
     family, spare_kw = Family(year, seed), year.values("pv") - year.values("load")
     for slot in range(year.slots):
         family.begin(slot)
+        if isinstance(strategy, Planned):
+            strategy.watch(family, slot)
         if family.plugged:
             family.charge(slot, (at_once if family.guest else strategy)(family, slot, spare_kw[slot]))
     return family
@@ -55,26 +60,45 @@ def main(first_day=FIRST_DAY, days=90, seed=1):
         print("(skipped: ../shared is absent)")
         return
     year = recorded(first_day, days)
-    hourly = cache(partial(forecast, year))
+    sight = cache(partial(forecast, year))
 
     def prices_ahead(slot):
-        return hourly(slot - slot % 4).rates.buy[slot % 4 :]
+        return sight(slot).rates.buy
 
     strategies = {
         "At once": at_once,
         f"The usual rule, {TARGET} %": usual_rule(prices_ahead, TARGET),
         f"The usual rule, {ENOUGH} %": usual_rule(prices_ahead, ENOUGH),
+        "Hearthwatt": Planned(sight),
     }
     header("Strategy", "Home's bill", "The cars' part", "kWh", "Sun", "Trips missed", "Starts a night")
-    for name, strategy in strategies.items():
-        family = live(year, seed, strategy)
-        sun_kw = np.minimum(family.kw, np.maximum(year.values("pv") - year.values("load"), 0))
-        row(
-            name,
-            f"{family_bill(family):.2f}",
-            f"{family_bill(family) - bill(year):.2f}",
-            f"{family.kw.sum() * HOURS:.0f}",
-            f"{sun_kw.sum() / family.kw.sum():.0%}",
-            f"{len(family.missed())} of {len(family.departures)}",
-            f"{fmean(family.starts_by_night()):.2f}",
-        )
+    families = [report(name, live(year, seed, strategy)) for name, strategy in strategies.items()]
+    plain, *by_rule, planned = families
+    least = bound(planned)
+    row("With perfect foresight", f"{least:.2f}", f"{least - bill(year):.2f}", *[""] * 4)
+    rule = min(map(family_bill, by_rule))
+    print(f"\nHearthwatt's bill is {1 - family_bill(planned) / rule:.1%} under the cheaper rule's; the aim is 10 %.")
+    print(f"With perfect foresight it would be {1 - least / rule:.1%} under it.")
+    could_be_met = set(planned.departures) - set.intersection(*(each.missed() for each in families))
+    missed = sorted(f"{name} at {plain.local(drive.due)}" for name, drive in planned.missed() & could_be_met)
+    starts = fmean(planned.starts_by_night())
+    require(
+        (not missed, f"Trips that another strategy met were missed: {missed}."),
+        (starts <= MOST_STARTS, f"A night has {starts:.2f} starts."),
+        (family_bill(planned) <= rule, "The usual rule is cheaper."),
+    )
+
+
+def report(name, family):
+    year, cost = family.year, family_bill(family)
+    sun_kw = np.minimum(family.kw, np.maximum(year.values("pv") - year.values("load"), 0))
+    energy = f"{family.kw.sum() * HOURS:.0f}", f"{sun_kw.sum() / family.kw.sum():.0%}"
+    missed = f"{len(family.missed())} of {len(family.departures)}"
+    row(name, f"{cost:.2f}", f"{cost - bill(year):.2f}", *energy, missed, f"{fmean(family.starts_by_night()):.2f}")
+    return family
+
+
+def bound(family):
+    year = family.year
+    guests_kw = family.kw * [car not in family.cars for car in family.on_cable]
+    return bill(year, guests_kw) + least_cost(family, float(year.billed.buy.mean()))

@@ -15,7 +15,7 @@ CHARGER = Ratings(volts=230, phases=3, min_amps=6, max_amps=16, switches=True)
 EFFICIENCY = 0.9
 KWH_PER_KM = 0.18
 MINIMUM, ENOUGH, TARGET, CEILING = 20, 50, 80, 90  # The levels that the family sets, in per cent.
-MET_WITHIN = 1
+MET_WITHIN, EMPTY = 1, 5
 BEDTIME = 21
 NIGHT = 18, 8
 
@@ -55,6 +55,9 @@ class Car:
     def kwh_to(self, percent):
         """Return what the charger must give it for a level."""
         return max(percent - self.percent, 0) / 100 * self.model.capacity_kwh / EFFICIENCY
+
+    def used_percent(self, drive):
+        return 100 * drive.km * KWH_PER_KM / self.model.capacity_kwh
 
     def known(self, slot):
         """List the coming departures that the home has been told of."""
@@ -120,8 +123,9 @@ class Family:
         self._visits = calendar.visits()
         self.guest = self.plugged = None
         self.kw = np.zeros(year.slots)
+        self.on_cable = []  # In each slot.
         self.departures = {}  # The level at each that was announced, by the car's name and the drive.
-        self.guest_kwh = self.road_kwh = 0
+        self.road_kwh = 0
 
     def local(self, slot):
         return self.year.time(slot).astimezone(self.year.file.time_zone)
@@ -135,13 +139,14 @@ class Family:
         elif any(moved) or self.guest or self.plugged is None or self.local(slot).time() == time(BEDTIME):
             self.guest = None
             self.plugged = max((car for car in self.cars if not car.away), key=self._claim(slot), default=None)
+        self.on_cable.append(self.plugged)
 
     def _move(self, car, slot):
         was_away = car.away
         if car.away and car.away.returns <= slot:
-            car.percent -= 100 * car.away.km * KWH_PER_KM / car.model.capacity_kwh
-            self.road_kwh += car.kwh_to(5)  # It has had to charge on the road.
-            car.percent, car.away = max(car.percent, 5), None
+            car.percent -= car.used_percent(car.away)
+            self.road_kwh += car.kwh_to(EMPTY)  # It has had to charge on the road.
+            car.percent, car.away = max(car.percent, EMPTY), None
         for drive in car.drives:
             if drive.due == slot:
                 self.departures[car.model.name, drive] = car.percent
@@ -164,7 +169,6 @@ class Family:
             kwh = min(kw * HOURS, car.kwh_to(100))
             car.percent += 100 * kwh * EFFICIENCY / car.model.capacity_kwh
             self.kw[slot] = kwh / HOURS
-            self.guest_kwh += kwh * (car is self.guest)
 
     def missed(self):
         """Name the departures that had less than was asked for."""

@@ -95,9 +95,11 @@ async def test_the_log_agrees_with_the_sensors_through_a_restart_and_a_correctio
     assert [each.figures for each in log_of(house)] == [charge.figures]
 
 
-async def test_the_page_and_the_file(house, hass_client, hass_ws_client, hass_admin_user, hass_read_only_user):
+async def test_the_page_and_the_file(house, hass_client, hass_ws_client, hass_admin_user, hass_read_only_user, caplog):
+    caplog.set_level("WARNING", "aiohttp.access")  # It cannot write a frozen clock's time.
     hass = house.hass
     assert await async_setup_component(hass, "http", {})
+    house.model.car_plugged_in = False
     await house.start(car=CAR)
     hass.config_entries.async_update_subentry(house.entry, house.entry.subentries["car"], title='=1+"Škoda"')
     await house.settle()

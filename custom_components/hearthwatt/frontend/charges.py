@@ -11,7 +11,6 @@ from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.components import websocket_api
 from homeassistant.components.http import KEY_HASS_USER
 from homeassistant.components.websocket_api import ActiveConnection
-from homeassistant.const import ATTR_CONFIG_ENTRY_ID
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import entity_registry as er
@@ -131,7 +130,8 @@ async def _correct_charge(hass: HomeAssistant, connection: ActiveConnection, mes
         connection.send_error(message["id"], websocket_api.ERR_NOT_FOUND, "No such charge or car")
         return
     if not _may_correct(connection.user, savings.home, charge):
-        raise Unauthorized(config_entry_id=message[ATTR_CONFIG_ENTRY_ID], permission=POLICY_CONTROL)
+        connection.send_error(message["id"], websocket_api.ERR_UNAUTHORIZED, "This charge cannot be corrected here")
+        return
     charge.plugged = replace(charge.plugged, car=None if car == GUEST else car, name=cars.get(car, ""))
     await savings.async_save()
     connection.send_result(message["id"])
