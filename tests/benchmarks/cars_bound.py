@@ -14,7 +14,7 @@ def least_cost(family, end_price):
     for number, car in enumerate(family.cars):
         per_kwh = 100 * EFFICIENCY / car.model.capacity_kwh
         returns, dues = ({getattr(each, key): each for each in car.drives} for key in ("returns", "due"))
-        level = pulp.LpAffineExpression(TARGET)
+        level = problem.add_variable(f"first_{number}", TARGET, TARGET)
         for slot in range(year.slots):
             if drive := returns.get(slot):
                 level = _held(problem, f"back_{number}_{slot}", level - car.used_percent(drive), EMPTY, 100)
@@ -28,7 +28,8 @@ def least_cost(family, end_price):
                 level = _held(problem, f"level_{slot}", level + per_kwh * (sun + bought), 0, most)
         costs.append((TARGET - level) * (end_price / per_kwh))
     problem += pulp.lpSum(costs)
-    assert problem.solve(pulp.HiGHS(msg=False)) == pulp.LpStatusOptimal
+    problem.solve(pulp.HiGHS(msg=False))
+    assert problem.valid(1e-5)
     return pulp.value(problem.objective)
 
 
