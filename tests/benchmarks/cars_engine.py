@@ -1,4 +1,4 @@
-"""Drives the family's charger with the engine's rolling code, joined as a home joins it."""
+"""Drives the family's charger with the engine's rolling code, joined as `devices/car` joins it."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -6,16 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from custom_components.hearthwatt.engine import Generator, plan_case
+from custom_components.hearthwatt.engine.billing.live import LivePrice
+from custom_components.hearthwatt.engine.horizon import ON_KW
 from custom_components.hearthwatt.engine.rolling.assembly import assemble
 from custom_components.hearthwatt.engine.rolling.charging import ChargingPrices, car_asset
 from custom_components.hearthwatt.engine.rolling.demand import CarState, demand_of
+from custom_components.hearthwatt.engine.rolling.draws import Draw
+from custom_components.hearthwatt.engine.rolling.live import Flows
 from custom_components.hearthwatt.engine.rolling.returns import Outing, with_outing
+from custom_components.hearthwatt.engine.rolling.sharing import ShareOut, Taker, Want, share_out
 from custom_components.hearthwatt.engine.rolling.trips import Trip, in_order
 from custom_components.hearthwatt.engine.rolling.windows import WEEKDAYS, DayRule, periods
 
 from .cars_family import CEILING, CHARGER, EFFICIENCY, ENOUGH, HOURS, MINIMUM, TARGET, from_the_sun
 
 MARGIN_MINUTES = 30
+BUYING_KW = 0.1
 
 
 class Planned:
@@ -26,7 +32,8 @@ class Planned:
         self._outings = defaultdict(list)
         self._left = {}
         self._plugged = None
-        self._previous = None, None
+        self._plans = {}
+        self._shares = ShareOut()
 
     def watch(self, family, slot):
         """Note who leaves the cable and who comes back to it."""
@@ -39,23 +46,23 @@ class Planned:
             left, lacked = self._left[car]
             outing = Outing(left=left, back=now, used_kwh=max(car.kwh_to(100) - lacked, 0))
             self._outings[car] = with_outing(self._outings[car], outing)
-        self._plugged, self._previous = car, (None, None)
-
-    def _trips(self, family, slot):
-        car, year = family.plugged, family.year
-        rule = DayRule(ready_by=car.model.ready_by, weekdays=[WEEKDAYS[day] for day in car.model.workdays])
-        usual = [
-            Trip(ready_by=each.end, source="usual") for each in periods([rule], year.file.time_zone, year.time(slot), 8)
-        ]
-        once = [
-            Trip(ready_by=year.time(each.due), target_percent=each.percent) for each in car.known(slot) if each.percent
-        ]
-        return in_order([*usual, *once], year.time(slot))
+        self._plugged = car
+        self._plans = {}
 
     def __call__(self, family, slot, spare_kw):
-        car, sight = family.plugged, self._sight(slot)
-        if car.kwh_to(MINIMUM):
-            return min(CHARGER.max_kw, car.kwh_to(MINIMUM) / HOURS)
+        if kwh := family.plugged.kwh_to(MINIMUM):
+            return min(CHARGER.max_kw, kwh / HOURS)
+        sight, asset = self._sight(slot), self._asset(family, slot)
+        if not asset.most_kwh:
+            return 0
+        roof = Generator(name="roof", available_kw=sight.pv_kw.tolist())
+        case = assemble(sight.grid, sight.tariff, [asset], base_load_kw=sight.load_kw.tolist(), generators=(roof,))
+        plan = plan_case(case, time_limit=20, quick=True)
+        self._plans = {slot + 1: [*plan.assets["car"]["power_kw"][1:], 0]}
+        return min(self._live_kw(sight, asset, plan, spare_kw), asset.most_kwh / HOURS)
+
+    def _asset(self, family, slot):
+        car, sight, zone = family.plugged, self._sight(slot), family.year.file.time_zone
         state = CarState(
             percent=car.percent,
             percent_per_kwh=100 * EFFICIENCY / car.model.capacity_kwh,
@@ -64,25 +71,38 @@ class Planned:
             target_percent=TARGET,
             ceiling_percent=CEILING,
         )
-        demand = demand_of(
-            state, self._trips(family, slot), self._outings[car], CHARGER.max_kw, family.year.file.time_zone
+        demand = demand_of(state, _trips(family.year, car, slot), self._outings[car], CHARGER.max_kw, zone)
+        spare_kw = sight.pv_kw - sight.load_kw
+        prices = ChargingPrices.of(sight.grid, sight.rates.buy, sight.rates.sell, spare_kw, CHARGER.min_kw)
+        powers = {"min_kw": CHARGER.min_kw, "max_kw": CHARGER.max_kw}
+        asset = car_asset("car", state, demand, prices, margin_minutes=MARGIN_MINUTES, **powers)
+        return replace(asset, charging=bool(family.kw[slot - 1]), previous_kw=self._plans.get(slot))
+
+    def _live_kw(self, sight, asset, plan, spare_kw):
+        """Give it its share of the slot's real surplus, or else the planned power."""
+        now, rates = sight.grid.now, sight.rates
+        power_kw = np.array(plan.assets["car"]["power_kw"])
+        grid_kw = np.subtract(plan.import_kw, plan.export_kw)
+        values = [extra.value_per_kwh for extra in asset.extras[:1]]
+        if asset.energy_kwh:
+            charging = power_kw > ON_KW
+            values += [*rates.buy[charging & (grid_kw > -BUYING_KW)], *rates.sell[charging]]
+        want = Want(
+            value=max(values, default=-np.inf),
+            least_kw=CHARGER.min_kw,
+            most_kw=CHARGER.max_kw,
+            planned_kw=power_kw[0] if power_kw[0] > ON_KW else 0,
+            counts_on_sun=grid_kw[0] < BUYING_KW,
         )
-        prices = ChargingPrices.of(
-            sight.grid, sight.rates.buy, sight.rates.sell, sight.pv_kw - sight.load_kw, CHARGER.min_kw
-        )
-        asset = car_asset(
-            "car", state, demand, prices, min_kw=CHARGER.min_kw, max_kw=CHARGER.max_kw, margin_minutes=MARGIN_MINUTES
-        )
-        if not asset.most_kwh:
-            return 0
-        planned_at, kw = self._previous
-        previous = np.append(kw[1:], 0).tolist() if planned_at == slot - 1 else None
-        asset = replace(asset, charging=bool(family.kw[slot - 1]), previous_kw=previous)
-        roof = Generator(name="roof", available_kw=sight.pv_kw.tolist())
-        case = assemble(sight.grid, sight.tariff, [asset], base_load_kw=sight.load_kw.tolist(), generators=(roof,))
-        plan = plan_case(case, time_limit=20, quick=True)
-        kw = np.array(plan.assets["car"]["power_kw"])
-        self._previous = slot, kw
-        buys = kw[0] > 0 and plan.import_kw[0] > 0.1
-        wanted = max(from_the_sun(spare_kw), kw[0] if buys or spare_kw < CHARGER.min_kw else 0)
-        return min(wanted, asset.most_kwh / HOURS)
+        flows, price = Flows(grid_kw=-spare_kw, read_at=now), LivePrice(rates.buy[0], rates.sell[0], sight.grid.time(1))
+        self._shares = share_out(now, flows, price, {"car": Taker(want, Draw(0, 0, is_measured=True))}, self._shares)
+        share = self._shares.shares["car"]
+        return max(from_the_sun(share.kw), CHARGER.min_kw) if share.is_sun else share.kw
+
+
+def _trips(year, car, slot):
+    now = year.time(slot)
+    rule = DayRule(ready_by=car.model.ready_by, weekdays=[WEEKDAYS[day] for day in car.model.workdays])
+    usual = [Trip(ready_by=each.end, source="usual") for each in periods([rule], year.file.time_zone, now, 8)]
+    once = [Trip(ready_by=year.time(each.due), target_percent=each.percent) for each in car.known(slot) if each.percent]
+    return in_order([*usual, *once], now)
