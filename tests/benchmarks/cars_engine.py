@@ -94,7 +94,8 @@ class Planned:
             planned_kw=power_kw[0] if power_kw[0] > ON_KW else 0,
             counts_on_sun=grid_kw[0] < BUYING_KW,
         )
-        flows, price = Flows(grid_kw=-spare_kw, read_at=now), LivePrice(rates.buy[0], rates.sell[0], sight.grid.time(1))
+        flows = Flows(grid_kw=-spare_kw, read_at=now)
+        price = LivePrice(buy=rates.buy[0], sell=rates.sell[0], until=sight.grid.time(1))
         self._shares = share_out(now, flows, price, {"car": Taker(want, Draw(0, 0, is_measured=True))}, self._shares)
         share = self._shares.shares["car"]
         return max(from_the_sun(share.kw), CHARGER.min_kw) if share.is_sun else share.kw
