@@ -90,6 +90,16 @@ DEVICES: Devices = (
     ),
 )
 
+SECOND_CAR: tuple[Json, ...] = (
+    {"name": "Runabout", "level_entity": "sensor.runabout_level"},
+    {
+        "capacity_kwh": 40,
+        "ready_by": "08:00:00",
+        "own": {"cable_entity": "binary_sensor.runabout_cable"},
+        "more": {"enough_percent": 50, "ceiling_percent": 90},
+    },
+)
+
 
 async def add_devices(client: Client, entry_id: str, devices: Devices) -> None:
     """Add devices to the home, and wait until there is a plan for all of them."""
@@ -105,10 +115,21 @@ def controls(devices: Devices = DEVICES) -> list[str]:
     return [f"switch.{first['name'].lower().replace(' ', '_')}_control" for _, first, *_ in devices]
 
 
+async def add_second_car(client: Client, entry_id: str) -> None:
+    """Put another car on the first one's charger. It has no Control of its own."""
+    subentries = await client.websocket("config_entries/subentries/list", entry_id=entry_id)
+    first = next(each["subentry_id"] for each in subentries if each["subentry_type"] == "car")
+    charger, needs = SECOND_CAR
+    await client.add_subentry(entry_id, "car", charger | {"same_charger_as": first}, needs)
+    await client.wait_for("select.car_plugged_in_car", "Car")
+    await client.wait_for("sensor.home_planner_status", "ok", "shortfall")
+
+
 async def furnish(client: Client, home: tuple[Json, ...] = HOME) -> str:
     """Set everything up, turn control on, and load the dishwasher. Return the home's entry id."""
     entry_id = await client.add_entry(*home)
     await add_devices(client, entry_id, DEVICES)
+    await add_second_car(client, entry_id)
     await client.call("switch.turn_on", entity_id=controls())
     await client.call("button.press", entity_id="button.dishwasher_request_run")
     return entry_id

@@ -1,10 +1,10 @@
 from homeassistant.setup import async_setup_component
 import pytest
-from pytest_homeassistant_custom_component.common import async_mock_service
+from pytest_homeassistant_custom_component.common import async_capture_events, async_mock_service
 
 from custom_components.hearthwatt import blueprints
 
-from .house import DISHWASHER, PUMP, cheap
+from .house import CAR, DISHWASHER, PUMP, cheap
 
 
 @pytest.fixture
@@ -53,6 +53,26 @@ async def test_a_shortfall_of_the_pause_has_no_figure(house, automate):
     sent = await automate("shortfall")
     await house.call("switch.turn_on", "switch.home_pause")
     assert [call.data["message"] for call in sent] == ["Dishwasher will not be ready in time because of the pause."]
+
+
+@pytest.mark.parametrize("phones", [[], ["notify.phone"]])
+async def test_the_car_to_plug_in_is_named_on_the_phone(house, automate, phones):
+    house.begin_at("2027-01-11 20:50")
+    house.price, house.model.car_plugged_in = cheap("01:00-05:00"), False
+    await house.start(car=CAR)
+    at_home = await automate("plug_in", phones=phones, cheap=False)
+    on_phone = async_mock_service(house.hass, "notify", "send_message")
+    events = async_capture_events(house.hass, "hearthwatt_plug_in")
+    await house.run_to("21:20", step=15)
+    event = events[0].data
+    house.hass.bus.async_fire("hearthwatt_plug_in", event | {"why": "cheap"})
+    house.hass.bus.async_fire("hearthwatt_plug_in", event | {"instead_of": "{{ 1+1 }}"})
+    await house.settle()
+    assert [call.data["message"] for call in (on_phone if phones else at_home)] == [
+        "Plug in Car: it needs 11 kWh by 07:00 on Tuesday.",
+        "Plug in Car instead of {{ 1+1 }}: it needs 11 kWh by 07:00 on Tuesday.",
+    ]
+    assert len(on_phone + at_home) == 2
 
 
 async def test_closing_the_door_asks_for_one_run(house, automate):

@@ -76,6 +76,6 @@ def test_a_built_in_integration_has_the_keys_options_and_fields_that_its_profile
 @needs_source
 @pytest.mark.parametrize("vehicle", VEHICLES, ids=lambda each: each.integration)
 def test_a_cars_integration_has_the_keys_and_states_that_are_read(vehicle):
-    states = {"cable_states": list(vehicle.cable_states)} if vehicle.cable_states != ("on",) else {}
+    states = {"cable_states": list(vehicle.cable_states)}
     profile = Profile(key="", maker="", kind="", integration="", roles=vehicle.roles, intents={}, settings=states)
     assert list(unknown_names(profile, CORE / vehicle.integration)) == []

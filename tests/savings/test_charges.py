@@ -57,7 +57,7 @@ async def test_what_begins_a_new_charge(hass):
     for plugged, number in [*minutes, (ANNA, month_end - 1), (ANNA, month_end)]:
         log.book("box", plugged, minute(number))
     assert [each.plugged.car for each in log.charges] == ["anna", "ben", "ben", None, "anna", "anna"]
-    log.book("box", Plugged(stay=ANNA.stay), minute(month_end + 1, kwh=0))
+    log.note_car("box", Plugged(stay=ANNA.stay))
     assert [each.plugged.car for each in log.charges] == ["anna", "ben", "ben", None, None, None]
 
 

@@ -28,11 +28,13 @@ from .fields import (
     Rows,
     choice,
     entity,
+    given,
     minutes,
     number,
 )
 from .form import Problems, in_sections
 from .found import FoundFlow
+from .vehicles import only_free_car, with_own_entities
 
 AMPS = number(6, 80, "A")
 PHASE_VALUES = ("one_phase_value", "three_phases_value")
@@ -84,12 +86,21 @@ class CarFlow(FoundFlow):
             self.data |= shared
             own = {key: user_input[key] for key in (CONF_NAME, "level_entity") if key in user_input}
             user_input = in_sections(self.with_phase(CHARGER), plain_defaults(CarSettings) | shared | own)
+        if user_input is None and not self.own_id:
+            self.data |= given({"level_entity": only_free_car(self.hass).get("level_entity")})
         fields = self.unless_recognised(CHARGER, *CONTROLS, "plugged_entity", "phase_entity", "actions")
         if cars and not (self.own_id or "profile" in self.data):
             options = ({"value": key, "label": each.title} for key, each in cars.items())
             fields = {CONF_NAME: NAME, SAME_CHARGER: choice(options), **fields}
         form = await self.async_ask_first(user_input, CarSettings, fields, self._check)
+        if form is None and self._may_fill_in():
+            self.data = with_own_entities(self.hass, self.data)
         return form or await self.async_step_needs()
+
+    def _may_fill_in(self) -> bool:
+        """Keep the owner's choice for a stored car that has some of its own entities, until it gets another level."""
+        has_own = any(key in self._opened for key in WHEREABOUTS | BESIDE_LEVEL)
+        return not has_own or self._opened.get("level_entity") != self.data.get("level_entity")
 
     async def async_step_needs(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for a level where the car reports one, and else for an amount of energy."""

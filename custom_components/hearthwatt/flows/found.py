@@ -27,6 +27,7 @@ from .form import Form, Place, Problems, in_sections, places, with_answers
 from .limits import limit_fields, present_limits, within_limits
 from .offers import GRID, Offer, async_open_offers, is_open
 from .prefill import prefill
+from .vehicles import with_own_entities
 
 FOUND = "found"  # Offered like a kind of device, but never stored.
 EVERYTHING = "everything"
@@ -212,6 +213,8 @@ class FoundFlow(DeviceFlow):
         home = self._get_entry()
         ticked = [each for each in self._ticked if is_open(self.hass, home, each.offer)]
         meter = next((each for each in ticked if each.offer.kind == GRID), None)
+        for car in (each for each in ticked if each.offer.kind == "car"):
+            car.data = with_own_entities(self.hass, car.data)
         devices = [
             self.new_device(each.offer.kind, each.settings, within_limits(each.data))
             for each in ticked

@@ -27,6 +27,7 @@ from .device import ONE_IN_A_HOME
 from .essentials import NEEDED, usual_panels
 from .fields import given
 from .presets import PRESETS
+from .vehicles import only_free_car
 
 GRID, SOLAR = "grid", "solar"
 
@@ -116,7 +117,7 @@ async def async_open_offers(hass: HomeAssistant, home: ConfigEntry) -> list[Offe
     recognised = [_with_dashboard(hass, dashboard, offer) for offer in known]
     offers = [
         *_arrays(hass, home, dashboard, forecasts, known),
-        *recognised,
+        *_with_car(hass, home, recognised),
         *_batteries(hass, home, dashboard, known),
         *_machines(hass, home, dashboard, known),
         *_meters(hass, known, GRID),
@@ -195,6 +196,14 @@ def _machines(hass: HomeAssistant, home: ConfigEntry, dashboard: Dashboard, know
     for machine in energy.machines(hass, dashboard):
         if machine["preset"] not in presets:
             yield Offer(machine["power_entity"], "appliance", None, machine)
+
+
+def _with_car(hass: HomeAssistant, home: ConfigEntry, offers: list[Offer]) -> list[Offer]:
+    """Suggest the only car that is free for the only new charger."""
+    cars = {each.id: each.read(hass).get("level_entity") for each in offers if each.kind == "car"}
+    chargers = [each for each in offers if each.id in cars and not cars[each.id] and is_open(hass, home, each)]
+    car = only_free_car(hass, taken=[level for level in cars.values() if level])
+    return [replace(each, suggested={**each.suggested, **car}) if [each] == chargers else each for each in offers]
 
 
 def _with_dashboard(hass: HomeAssistant, dashboard: Dashboard, offer: Offer) -> Offer:

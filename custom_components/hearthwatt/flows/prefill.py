@@ -8,6 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..hardware.profiles.finding import harm, read_figure
+from ..hardware.profiles.vehicles import vehicle_of
 from .fields import given
 
 WATTS = ("W", "kW")
@@ -80,6 +81,9 @@ def prefill(hass: HomeAssistant, kind: str, device_id: str) -> dict[str, Any]:
     entries = [entry for entry in entries if not harm(hass, entry.entity_id)]
     found: dict[str, Any] = given({key: guess.among(entries) for key, guess in GUESSES[kind].items()})
     found |= {key: read_figure(hass, key, each) or None for key, each in found.items() if not key.endswith("_entity")}
+    vehicle = vehicle_of(hass, entries[0].entity_id) if entries and kind == "car" else None
+    if vehicle:  # Its cable and its power are those of any charger.
+        found = {"level_entity": vehicle.entities["level"]}
     if "setpoint_entity" in found and "mode_entity" not in found:
         found["method"] = "number"
     elif "mode_entity" in found:

@@ -8,9 +8,7 @@ import { wish } from "./wishes.js";
 /** @typedef {import("./choices.js").Option} Option */
 
 const TRIP_DAYS = 6;
-const TRIP_ICONS = { usual: "repeat", weekly: "repeat", calendar: "calendar", request: "flag-checkered", once: "flag-checkered" };
-/** @type {Record<string, string | undefined>} */
-const REMOVALS = { once: "hearthwatt.remove_trip", request: "hearthwatt.cancel_run" };
+const TRIP_ICONS = { usual: "repeat", weekly: "repeat", calendar: "calendar", request: "flag-checkered", once: "map-marker" };
 const KM_PER_MILE = 1.609344;
 
 /** The lines that show whether or not the lane is open. @type {(device: Device, controls: Controls | undefined, desk: Desk, open: boolean) => HTMLElement[]} */
@@ -35,14 +33,13 @@ function pluggedIn({ device_id, cars = [] }, plugged, controls, { format: { text
   return html("div", { class: "wish actions plugged", role: "group", "aria-label": label }, icon("ev-plug-type2"), html("span", {}, label), ...buttons);
 }
 
-/** The coming trips. Those that were added just once can be removed. @type {(device: Device, controls: Controls | undefined, desk: Desk) => HTMLElement | false} */
+/** The coming trips. Those that were added can be removed, and a request has a line of its own. @type {(device: Device, controls: Controls | undefined, desk: Desk) => HTMLElement | false} */
 export function trips({ device_id, trips = [] }, controls, desk) {
   const { format, perform } = desk;
-  const lines = trips.map((trip) => {
+  const lines = trips.filter(({ source }) => source !== "request").map((trip) => {
     const words = format.text("trip_by", { amount: amountOf(trip, desk), time: format.when(Date.parse(trip.ready_by)) });
-    const action = REMOVALS[trip.source];
-    const data = trip.source === "once" ? { device_id, ready_by: trip.ready_by } : { device_id };
-    const remove = action && controls?.modes.length && button(`remove_trip-${trip.ready_by}`, format.text("remove"), "", () => perform(action, data));
+    const drop = () => perform("hearthwatt.remove_trip", { device_id, ready_by: trip.ready_by });
+    const remove = trip.source === "once" && controls?.modes.length && button(`remove_trip-${trip.ready_by}`, format.text("remove"), "", drop);
     return wish(TRIP_ICONS[trip.source], trip.name ? `${trip.name}: ${words}` : words, remove || false);
   });
   return lines.length > 0 && html("div", { class: "trips", role: "group", "aria-label": format.text("trips") }, html("p", {}, format.text("trips")), ...lines);

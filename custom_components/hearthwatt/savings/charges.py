@@ -35,8 +35,6 @@ class ChargeLog:
 
     def book(self, charger: str, plugged: Plugged | None, drawn: Drawn) -> Charge | None:
         """Count what a charger has drawn, and return the charge that it belongs to. Its own standby has none."""
-        if plugged:
-            self._correct_stay(charger, plugged)
         if drawn.kwh <= DRAWING_KW * drawn.seconds / 3600:
             return None
         charge = next(self._newest_first(charger), None)
@@ -49,10 +47,10 @@ class ChargeLog:
         charge.kwh[str(drawn.quarter)] = charge.kwh.get(str(drawn.quarter), 0) + drawn.kwh
         return charge
 
-    def _correct_stay(self, charger: str, plugged: Plugged) -> None:
+    def note_car(self, charger: str, plugged: Plugged | None) -> None:
         """Give all of a stay's charges to the car that it is now taken to be."""
         for charge in self._newest_first(charger):
-            if charge.plugged.stay != plugged.stay:
+            if plugged is None or charge.plugged.stay != plugged.stay:
                 return
             charge.plugged = plugged
 

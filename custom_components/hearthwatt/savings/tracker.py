@@ -16,6 +16,7 @@ from homeassistant.util.hass_dict import HassKey
 from ..clock import CLOCK_SET, check_clock, track_minutes
 from ..const import DOMAIN, LOGGER
 from ..devices.base import Schedule
+from ..devices.car import CarDevice
 from ..engine import Battery, OnOffLoad
 from ..engine.ledger import ReplayError
 from ..engine.simulate.expected import Comparison, Use, expect
@@ -24,7 +25,7 @@ from ..home import HomeCoordinator
 from ..issues import common_text
 from ..storage import EntryStore
 from .baseline import QUARTER, always_powered
-from .charges import ChargeLog
+from .charges import ChargeLog, plugged_into
 from .days import by_day, day_of, joined, settle_spans, statement
 from .diary import Diary, async_remove_diary
 from .metering import OPEN_QUARTERS, Metering
@@ -157,6 +158,9 @@ class Savings:
     @callback
     def _on_update(self) -> None:
         self.diary.note(dt_util.utcnow())
+        for key, device in self.home.devices.items():
+            if isinstance(device, CarDevice):
+                self.log.note_car(key, plugged_into(device))
         if (schedule := self.home.data) and schedule is not self._expected_for:
             self._expected_for = schedule
             self.home.config_entry.async_create_background_task(self.home.hass, self._async_expect(schedule), "expect")

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from homeassistant.const import STATE_ON
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
@@ -17,7 +16,7 @@ class VehicleProfile:
     maker: str
     integration: str
     roles: Mapping[str, Find]
-    cable_states: tuple[str, ...] = (STATE_ON,)
+    cable_states: tuple[str, ...] = ()  # Of a cable that is no binary sensor.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +30,8 @@ class FoundVehicle:
     def settings(self) -> dict[str, object]:
         """Return what a car's settings take from it. The capacity is no entity there, and is left out."""
         roles = {f"{role}_entity": each for role, each in self.entities.items() if role != "capacity"}
-        states = {"cable_states": list(self.profile.cable_states)} if "cable" in self.entities else {}
+        has_states = self.entities.get("cable", "").startswith("sensor.")
+        states = {"cable_states": list(self.profile.cable_states)} if has_states else {}
         return {**roles, **states}
 
 
