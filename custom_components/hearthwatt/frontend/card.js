@@ -2,7 +2,7 @@
 
 import { Axis } from "./axis.js";
 import { flatLanes } from "./building.js";
-import { carLines } from "./cars.js";
+import { byCharger, pluggedIn } from "./cars.js";
 import { Chart } from "./chart.js";
 import { Draft } from "./choices.js";
 import { details, deviceWishes } from "./details.js";
@@ -166,7 +166,7 @@ export class HearthwattCard extends HTMLElement {
     /** @param {string} part */
     const shown = (part) => !config.hide?.includes(part);
     const scene = { plan, format, axis: Axis.of(plan, config.hours ?? DEFAULTS.hours, config.past_hours ?? DEFAULTS.past_hours) };
-    const devices = config.devices?.length ? config.devices.flatMap((id) => plan.devices.filter((each) => each.device_id === id)) : plan.devices;
+    const devices = config.devices?.length ? config.devices.flatMap((id) => plan.devices.filter((each) => each.device_id === id)) : byCharger(plan.devices);
     const lanes = [
       ...(shown("prices") ? [priceLane(scene)] : []),
       ...(shown("power") ? [powerLane(scene)] : []),
@@ -178,7 +178,7 @@ export class HearthwattCard extends HTMLElement {
       if (!device) return [];
       const panel = key === this.#open ? [details(plan, device, controls[key], desk)] : [];
       if (refusal && !atTop) panel[0]?.append(refusal);
-      return [...carLines(device, controls[key], desk, key === this.#open), ...deviceWishes(device, controls[key], desk), ...panel];
+      return [...pluggedIn(device, controls[key], desk, key === this.#open), ...deviceWishes(device, controls[key], desk), ...panel];
     };
     this.#chart = new Chart(scene, lanes, below, ({ key }) => {
       [this.#open, this.#refusal] = [key === this.#open ? undefined : key, ""];

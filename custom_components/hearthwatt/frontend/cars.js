@@ -1,4 +1,4 @@
-/** What a car's lane has beneath it: which car is plugged in, when an absent one is expected, and the coming trips. */
+/** What a car's lane has beneath it: which car is plugged in, and the coming trips. */
 
 import { button, field, next } from "./choices.js";
 import { html, icon } from "./dom.js";
@@ -11,33 +11,34 @@ const TRIP_DAYS = 6;
 const TRIP_ICONS = { usual: "repeat", weekly: "repeat", calendar: "calendar", request: "flag-checkered", once: "map-marker" };
 const KM_PER_MILE = 1.609344;
 
-/** The lines that show whether or not the lane is open. @type {(device: Device, controls: Controls | undefined, desk: Desk, open: boolean) => HTMLElement[]} */
-export function carLines(device, controls, desk, open) {
-  const { text, when } = desk.format;
-  const lines = [];
-  const { plugged_in: plugged, cars = [] } = device;
-  const isInDoubt = cars.length > 1 || plugged?.device_id === null;
-  if (plugged && (isInDoubt || open)) lines.push(pluggedIn(device, plugged, controls, desk));
-  if (device.expected_back) lines.push(wish("home-clock-outline", text("expected_back", { time: when(Date.parse(device.expected_back)) }), false));
-  return lines;
+/** Puts further cars beneath the one whose charger they share. @param {Device[]} devices */
+export function byCharger(devices) {
+  /** @param {Device} device */
+  const place = (device) => devices.findIndex(({ device_id }) => device_id === (device.charger_id ?? device.device_id));
+  return [...devices].sort((a, b) => place(a) - place(b));
 }
 
-/** @type {(device: Device, plugged: PluggedIn, controls: Controls | undefined, desk: Desk) => HTMLElement} */
-function pluggedIn({ device_id, cars = [] }, plugged, controls, { format: { text }, perform }) {
+/** With one car of the home's own on the charger, it shows only while the lane is open. @type {(device: Device, controls: Controls | undefined, desk: Desk, open: boolean) => HTMLElement[]} */
+export function pluggedIn({ device_id, plugged_in: plugged, cars = [] }, controls, { format: { text }, perform }, open) {
+  const isOnlyCar = cars.length < 2 && plugged?.device_id !== null;
+  if (!plugged || (isOnlyCar && !open)) return [];
   const label = text(plugged.sure ? "plugged_in" : "probably_plugged_in");
-  if (!controls?.modes.length) return wish("ev-plug-type2", `${label} ${plugged.device_id ? plugged.name : text("guest")}`, false);
+  if (!controls?.modes.length) return [wish("ev-plug-type2", `${label} ${plugged.device_id ? plugged.name : text("guest")}`, false)];
   const buttons = [...cars, { device_id: null, name: text("guest") }].map((car) => {
     const choose = () => perform("hearthwatt.set_car", { device_id, car: car.device_id ?? undefined });
     return button(`car-${device_id}-${car.device_id}`, car.name, "", choose, { pressed: car.device_id === plugged.device_id });
   });
-  return html("div", { class: "wish actions plugged", role: "group", "aria-label": label }, icon("ev-plug-type2"), html("span", {}, label), ...buttons);
+  return [html("div", { class: "wish actions plugged", role: "group", "aria-label": label }, icon("ev-plug-type2"), html("span", {}, label), ...buttons)];
 }
 
-/** The coming trips. Those that were added can be removed, and a request has a line of its own. @type {(device: Device, controls: Controls | undefined, desk: Desk) => HTMLElement | false} */
+/** The coming trips, with only the next usual one. Those that were added can be removed, and a request has a line of its own. @type {(device: Device, controls: Controls | undefined, desk: Desk) => HTMLElement | false} */
 export function trips({ device_id, trips = [] }, controls, desk) {
   const { format, perform } = desk;
-  const lines = trips.filter(({ source }) => source !== "request").map((trip) => {
-    const words = format.text("trip_by", { amount: amountOf(trip, desk), time: format.when(Date.parse(trip.ready_by)) });
+  const nextUsual = trips.find(({ source }) => source === "usual");
+  const listed = trips.filter((trip) => trip === nextUsual || !["usual", "request"].includes(trip.source));
+  const lines = listed.map((trip) => {
+    const amount = amountOf(trip, desk) || format.text(trip === nextUsual ? "usual_trip" : "trip_ready");
+    const words = format.text("trip_by", { amount, time: format.when(Date.parse(trip.ready_by)) });
     const drop = () => perform("hearthwatt.remove_trip", { device_id, ready_by: trip.ready_by });
     const remove = trip.source === "once" && controls?.modes.length && button(`remove_trip-${trip.ready_by}`, format.text("remove"), "", drop);
     return wish(TRIP_ICONS[trip.source], trip.name ? `${trip.name}: ${words}` : words, remove || false);
@@ -48,7 +49,8 @@ export function trips({ device_id, trips = [] }, controls, desk) {
 /** @type {(trip: Trip, desk: Desk) => string} */
 function amountOf({ target_percent, energy_kwh, distance_km }, { format, hass }) {
   if (distance_km) return distance(distance_km / kmPerUnit(hass), format, hass);
-  return energy_kwh ? format.energy(energy_kwh) : format.percent(target_percent ?? 0);
+  if (energy_kwh) return format.energy(energy_kwh);
+  return target_percent ? format.percent(target_percent) : "";
 }
 
 /** @param {Hass} hass */

@@ -160,7 +160,7 @@ class ChargesDownload(HomeAssistantView):
         rows = [
             _row(savings, each)
             for each in charges
-            if month in (None, month_of(each.start)) and car in (None, _car_of(each))
+            if each.figures.kwh and month in (None, month_of(each.start)) and car in (None, _car_of(each))
         ]
         return csv_response(request, f"charges-{month}" if month else "charges", [COLUMNS, *rows])
 
@@ -172,7 +172,7 @@ def _row(savings: Savings, charge: Charge) -> list[Cell]:
         _name_of(savings.home, charge),
         *(f"{each:%Y-%m-%d %H:%M}" for each in times),
         fixed(figures.kwh, 2),
-        fixed(100 * figures.own_kwh / figures.kwh, 0) if figures.kwh else None,
+        fixed(100 * figures.own_kwh / figures.kwh, 0),
         fixed(figures.cost, 2),
         fixed(figures.saving, 2),
         savings.home.currency,

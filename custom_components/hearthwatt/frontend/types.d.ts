@@ -190,9 +190,8 @@ interface Device {
   min_c?: number[];
   max_c?: number[];
   available_kw?: number[];
-  ceiling_percent?: number | null;
+  charger_id?: string;
   trips?: Trip[];
-  expected_back?: string | null;
   /** Only on the device that drives a charger, with the cars that it may be. */
   plugged_in?: PluggedIn | null;
   cars?: { device_id: string; name: string }[];

@@ -7,19 +7,19 @@ from datetime import timedelta
 from homeassistant.util import dt as dt_util
 
 from ..devices.car import CarDevice
-from ..devices.car.charger import DRAWING_KW
 from ..engine.simulate.journal import supply_of
 from .baseline import QUARTER, Drawn
 from .days import Span
 from .record import Charge, Figures, Plugged
 
 MOST_CHARGES = 1000
+STANDBY_KW = 0.1
 LONGEST_PAUSE = timedelta(hours=12)  # A car that stays plugged in for days has several charges.
 
 
 def plugged_into(charger: CarDevice) -> Plugged | None:
-    """Say which car is on a charger, and since when."""
-    vehicle, since = charger.stay.vehicle, charger.stay.since
+    """Say which car is on a charger, or was until just now, and since when."""
+    vehicle, since = charger.stay.last_vehicle, charger.stay.since
     if vehicle is None or since is None:
         return None
     if vehicle.is_guest:
@@ -35,7 +35,7 @@ class ChargeLog:
 
     def book(self, charger: str, plugged: Plugged | None, drawn: Drawn) -> Charge | None:
         """Count what a charger has drawn, and return the charge that it belongs to. Its own standby has none."""
-        if drawn.kwh <= DRAWING_KW * drawn.seconds / 3600:
+        if drawn.kwh <= STANDBY_KW * drawn.seconds / 3600:
             return None
         charge = next(self._newest_first(charger), None)
         if charge is None or not _goes_on(charge, plugged, drawn):
