@@ -78,6 +78,7 @@ async def test_every_wish_by_tapping(tmp_path, zone):
                 await wish(owner)
                 assert await owner.card.locator("ha-card").evaluate("card => card.scrollWidth <= card.clientWidth")
                 assert await owner.card.locator(".note").evaluate_all(CUT_OFF) == []
+        await trips_and_another_car(owner)
         await control_off_warns(owner)
         await the_rest_of_the_page(owner, began)
         assert errors == []
@@ -109,7 +110,7 @@ async def the_figures_are_the_houses(owner):
             ],
         }
         for kind, values in house.items():
-            shown = re.findall(r"(-?[\d.]+)(%?)", await owner.card.locator(f".lane.{kind} .value").inner_text())
+            shown = re.findall(r"(-?[\d.]+)(%?)", await owner.card.locator(f".lane.{kind} .value").first.inner_text())
             if any(
                 abs(float(text) - value) > (0.51 if percent else 0.06)
                 for (text, percent), value in zip(shown, values, strict=True)
@@ -197,6 +198,20 @@ async def away(owner):
     await owner.sees("20.0 – 22.0 °C")
 
 
+async def trips_and_another_car(owner):
+    await owner.tap("Car", "Add a trip")
+    await owner.choose("Needs", value="distance_km")
+    await owner.tap("Plan it")
+    await expect(owner.card.locator(".trip", has_text="200 km by")).to_be_visible()
+    await owner.tap("Remove")
+    await expect(owner.card.locator(".trip")).to_have_text([re.compile("^Ready as usual by 7:00")])
+    for name, state in (("Guest", "guest"), ("Car", "Car")):
+        await owner.card.locator(".plugged").get_by_role("button", name=name).tap()
+        await owner.client.wait_for("select.car_plugged_in_car", state)
+        await expect(owner.card.locator(".plugged [aria-pressed=true]")).to_have_text(name)
+    await owner.tap("Car")
+
+
 async def control_off_warns(owner):
     await owner.client.call("hearthwatt.override", entity_id="switch.car_control", mode="off")
     await owner.client.wait_for(CHARGER, "off")
@@ -214,6 +229,8 @@ async def the_rest_of_the_page(owner, began):
     await expect(page.locator(".diary")).to_contain_text(re.compile(r"DishwasherRuns until [^:]*:\d\d\s[AP]M[^:]*: \w"))
     await page.get_by_role("tab", name="Savings").tap()
     await expect(page.get_by_text("Saved in all")).to_be_visible()
+    await page.get_by_role("tab", name="Charges").tap()
+    await expect(page.locator("hearthwatt-charges")).to_contain_text("The saving is against charging at once")
     await page.get_by_role("button", name="Hide from the sidebar").tap()
     await expect(page.get_by_role("button", name="Show in the sidebar")).to_be_visible()
     await expect(page.locator("ha-sidebar").get_by_text("Hearthwatt", exact=True)).to_have_count(0)

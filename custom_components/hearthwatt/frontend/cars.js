@@ -23,12 +23,12 @@ export function pluggedIn({ device_id, plugged_in: plugged, cars = [] }, control
   const isOnlyCar = cars.length < 2 && plugged?.device_id !== null;
   if (!plugged || (isOnlyCar && !open)) return [];
   const label = text(plugged.sure ? "plugged_in" : "probably_plugged_in");
-  if (!controls?.modes.length) return [wish("ev-plug-type2", `${label} ${plugged.device_id ? plugged.name : text("guest")}`, false)];
+  if (!controls?.modes.length) return [wish("ev-plug-type2", `${label} ${plugged.device_id ? plugged.name : text("guest")}`, false, "plugged")];
   const buttons = [...cars, { device_id: null, name: text("guest") }].map((car) => {
     const choose = () => perform("hearthwatt.set_car", { device_id, car: car.device_id ?? undefined });
     return button(`car-${device_id}-${car.device_id}`, car.name, "", choose, { pressed: car.device_id === plugged.device_id });
   });
-  return [html("div", { class: "wish actions plugged", role: "group", "aria-label": label }, icon("ev-plug-type2"), html("span", {}, label), ...buttons)];
+  return [html("div", { class: "plugged actions", role: "group", "aria-label": label }, icon("ev-plug-type2"), html("span", {}, label), ...buttons)];
 }
 
 /** The coming trips, with only the next usual one. Those that were added can be removed, and a request has a line of its own. @type {(device: Device, controls: Controls | undefined, desk: Desk) => HTMLElement | false} */
@@ -41,7 +41,7 @@ export function trips({ device_id, trips = [] }, controls, desk) {
     const words = format.text("trip_by", { amount, time: format.when(Date.parse(trip.ready_by)) });
     const drop = () => perform("hearthwatt.remove_trip", { device_id, ready_by: trip.ready_by });
     const remove = trip.source === "once" && controls?.modes.length && button(`remove_trip-${trip.ready_by}`, format.text("remove"), "", drop);
-    return wish(TRIP_ICONS[trip.source], trip.name ? `${trip.name}: ${words}` : words, remove || false);
+    return wish(TRIP_ICONS[trip.source], trip.name ? `${trip.name}: ${words}` : words, remove || false, "trip");
   });
   return lines.length > 0 && html("div", { class: "trips", role: "group", "aria-label": format.text("trips") }, html("p", {}, format.text("trips")), ...lines);
 }

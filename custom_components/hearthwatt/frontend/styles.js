@@ -135,18 +135,17 @@ svg { position: absolute; width: 100%; height: 100%; }
 .actions.home { margin-top: 10px; font-size: 13px; }
 .field { flex-wrap: wrap; margin-inline-end: 4px; }
 .field select { height: 40px; max-width: 200px; padding: 0 6px; border: 1px solid color-mix(in srgb, var(--ink) 22%, transparent); border-radius: 8px; }
-.form, .wish { padding: 6px 12px; border-radius: 8px; background: var(--track); font-size: 13px; }
+.form, .wish, .trip, .plugged { padding: 6px 12px; border-radius: 8px; background: var(--track); font-size: 13px; }
 .form { padding-block: 12px; }
 .form p, .details .form p:not(.notice) { flex-basis: 100%; margin: 0; color: var(--ink); }
 ha-card > :is(.form, .wish) { margin-top: 10px; }
-.wish { grid-column: 1 / -1; flex-wrap: nowrap; min-height: 44px; --mdc-icon-size: 18px; }
-.wish span { flex: 1; overflow-wrap: anywhere; }
-.wish button { height: 36px; }
-.wish.plugged { flex-wrap: wrap; }
-.wish.plugged span { flex: none; }
-.wish.plugged button { max-width: 100%; height: auto; min-height: 36px; overflow-wrap: anywhere; }
+.wish, .trip, .plugged { grid-column: 1 / -1; flex-wrap: nowrap; min-height: 44px; --mdc-icon-size: 18px; }
+.wish span, .trip span { flex: 1; overflow-wrap: anywhere; }
+.wish button, .trip button { height: 36px; }
+.plugged { flex-wrap: wrap; }
+.plugged button { max-width: 100%; height: auto; min-height: 36px; overflow-wrap: anywhere; }
 .trips { display: grid; gap: 4px; }
-.trips .wish { min-height: 36px; padding-block: 2px; }
+.trip { min-height: 36px; padding-block: 2px; }
 .actions [role="switch"] { margin-inline-start: auto; padding: 0 4px; gap: 10px; background: none !important; font-weight: 400; }
 [role="switch"] i { width: 36px; height: 20px; padding: 3px; border-radius: 10px; background: var(--soft); }
 [role="switch"] i::before { content: ""; display: block; width: 14px; height: 14px; border-radius: 50%; background: #fff; }
@@ -189,7 +188,7 @@ tfoot :is(th, td) { border-top: 1px solid var(--rule); font-weight: 500; }
   .diary span { flex: 1; }
   .diary :is(time, b) { width: 160px; }
   .charges time { width: 260px; }
-  .axis, .details, .legend, .lane > .wish { margin-left: calc(var(--head) + 16px); }
+  .axis, .details, .legend, .lane :is(.wish, .plugged) { margin-left: calc(var(--head) + 16px); }
   .axis { height: 22px; margin-bottom: -4px; }
   .tick.minor { display: block; }
   .plot { height: 44px; align-self: center; }

@@ -15,8 +15,8 @@ const USUAL_PAUSE_QUARTERS = 8;
  * @property {(action: string, data: object) => void} perform
  */
 
-/** @type {(symbol: string, words: string, end: HTMLElement | false) => HTMLElement} */
-export const wish = (symbol, words, end) => html("div", { class: "wish actions" }, icon(symbol), html("span", {}, words), end);
+/** @type {(symbol: string, words: string, end: HTMLElement | false, kind?: string) => HTMLElement} */
+export const wish = (symbol, words, end, kind = "wish") => html("div", { class: `${kind} actions` }, icon(symbol), html("span", {}, words), end);
 
 /**
  * @param {Desk} desk
