@@ -135,7 +135,7 @@ async def by_keyboard(page, card, client):
     await page.keyboard.press("Escape")
     await expect(card.get_by_role("status")).to_be_hidden()
 
-    await card.get_by_role("button", name="Car").press("Enter")
+    await card.get_by_role("button", name="Car").first.press("Enter")
     await card.get_by_label("Ready by").focus()
     await card.get_by_label("Ready by").select_option("09:30")
     await expect(card.get_by_label("Ready by")).to_be_focused()

@@ -25,7 +25,7 @@ export class ChargesReport extends Report {
 
     /** @type {Option[]} */
     const months = log.months.map((month) => [month, format.bareMonth.format(Date.parse(month))]);
-    const cars = Object.entries({ ...Object.fromEntries(log.charges.map(({ car, name }) => [car, name])), ...log.cars });
+    const cars = Object.entries({ ...Object.fromEntries(log.charges.map(({ car, name }) => [car, name])), ...log.cars, guest: text("guest") });
     const [monthList, month] = this.#draft.select("month", text("month"), [...months, ["all", text("all_months")]], log.month);
     const [carList, car] = this.#draft.select("car", text("car"), [["", text("all_cars")], ...cars], "");
     const charges = log.charges.filter((each) => !car || each.car === car).reverse();
@@ -47,9 +47,11 @@ export class ChargesReport extends Report {
     const words = charge.kwh ? format.text("charge_figures", figures([charge], currency, format)) : format.text("charge_begun");
     /** @param {Event & {target: HTMLSelectElement}} event */
     const change = (event) => this.#attempt(this.hass?.callWS({ type: "hearthwatt/correct_charge", config_entry_id: this.entryId, charge: charge.id, car: event.target.value }));
-    const options = Object.entries({ ...cars, [charge.car]: charge.name }).map(([value, name]) => html("option", { value, selected: value === charge.car }, name));
+    /** @type {Record<string, string>} */
+    const names = { ...cars, [charge.car]: charge.name, guest: format.text("guest") };
+    const options = Object.entries(names).map(([value, name]) => html("option", { value, selected: value === charge.car }, name));
     const picker = charge.correctable && html("select", { change, "aria-label": `${format.text("car")}, ${times}`, "data-focus": charge.id }, ...options);
-    return html("li", {}, html("time", {}, times), html("b", {}, picker || charge.name), html("span", {}, words));
+    return html("li", {}, html("time", {}, times), html("b", {}, picker || names[charge.car]), html("span", {}, words));
   };
 
   /** @param {Promise<unknown> | undefined} action */

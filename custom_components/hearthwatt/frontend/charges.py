@@ -103,7 +103,7 @@ def _get_charges(hass: HomeAssistant, connection: ActiveConnection, message: dic
     ]
     reply = {
         "currency": home.currency,
-        "cars": _cars(home) | {GUEST: common_text(hass, "guest")},
+        "cars": _cars(home),
         "months": months,
         "month": month,
         "charges": listed,

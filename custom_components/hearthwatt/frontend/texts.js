@@ -353,7 +353,7 @@ const de = {
   pause_first: "Die Pause geht vor, daher wartet dies bis zu ihrem Ende.",
   paused_until: "Pausiert bis {until}. Nichts Neues startet. Räume bleiben angenehm, und laufende Programme laufen zu Ende.",
   no_end: "ich fortsetze",
-  plugged_in: "Angesteckt:",
+  plugged_in: "Eingesteckt:",
   probably_plugged_in: "Vermutlich:",
   remove: "Entfernen",
   run_for: "{length} laufen lassen",
