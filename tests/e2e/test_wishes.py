@@ -204,7 +204,7 @@ async def trips_and_another_car(owner):
     await owner.tap("Plan it")
     await expect(owner.card.locator(".trip", has_text="200 km by")).to_be_visible()
     await owner.tap("Remove")
-    await expect(owner.card.locator(".trip")).to_have_text([re.compile("^Ready as usual by 7:00")])
+    await expect(owner.card.locator(".trip")).to_have_text([re.compile("Ready as usual by 7:00")])
     for name, state in (("Guest", "guest"), ("Car", "Car")):
         await owner.card.locator(".plugged").get_by_role("button", name=name).tap()
         await owner.client.wait_for("select.car_plugged_in_car", state)

@@ -81,6 +81,7 @@ async def test_the_log_agrees_with_the_sensors_through_a_restart_and_a_correctio
     await house.run_to("14:00")
     await house.call("hearthwatt.set_car", "sensor.car_reason")
     await house.change(car_plugged_in=False)
+    await house.run(1)
     await house.run_to("14:30", step=15)
     [charge] = log_of(house)
     assert charge.plugged.car is None
