@@ -16,6 +16,7 @@ import yaml
 from custom_components.hearthwatt import entity, wishes
 from custom_components.hearthwatt.devices.appliance import base as appliance
 from custom_components.hearthwatt.devices.base import overrides
+from custom_components.hearthwatt.devices.car import trips
 from custom_components.hearthwatt.engine import case, casefile, cli, schema
 from custom_components.hearthwatt.engine.rolling.claims import RANK_TEXTS, Rank
 from custom_components.hearthwatt.engine.simulate.backtest import year, yearfile
@@ -24,7 +25,7 @@ from custom_components.hearthwatt.home import coordinator, wishes as home_wishes
 from custom_components.hearthwatt.inputs import actions as price_actions, history, values, web
 from custom_components.hearthwatt.inputs.prices import rows
 from custom_components.hearthwatt.optimize import size, worker
-from custom_components.hearthwatt.savings import days, diary
+from custom_components.hearthwatt.savings import charges, days, diary
 
 from . import hardware_page
 from .hacs_zip import INTEGRATION, ROOT
@@ -121,12 +122,14 @@ def home_limits() -> str:
     return _limits(
         _limit("Requests that wait, for an appliance", appliance.MOST_REQUESTS),
         _limit("A request's deadline, from now", appliance.FURTHEST_REQUEST),
+        _limit("Trips that are added to a car", trips.MOST_TRIPS),
         _limit("Overrides of a device", overrides.MOST_OVERRIDES),
         _limit("An override's length, and its start from now", wishes.LONGEST_HOLD),
         _limit("An absence, or a pause with an end", home_wishes.LONGEST_ABSENCE),
         _limit("Coming one-off prices", price_actions.MOST_EVENTS),
         _limit("Rows of a price entity", rows.MAX_ROWS),
         _limit("Past days on the page", diary.DAYS_KEPT),
+        _limit("Charges in the log", charges.MOST_CHARGES),
         _limit("Savings by day; older ones are kept by month", days.DAYS_KEPT),
         _limit("The wait for another integration", values.ANSWER_SECONDS, "s"),
         _limit("The wait for a web service", web.TIMEOUT_SECONDS, "s"),

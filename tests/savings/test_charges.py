@@ -17,7 +17,7 @@ from custom_components.hearthwatt.savings.baseline import Drawn
 from custom_components.hearthwatt.savings.charges import MOST_CHARGES, ChargeLog
 from custom_components.hearthwatt.savings.days import settle_spans
 from custom_components.hearthwatt.savings.record import Charge, Figures, Plugged
-from tests.house import CAR, cheap
+from tests.house import CAR, cheap, without
 
 from .test_measured import GRID, money, quiet
 
@@ -94,6 +94,23 @@ async def test_the_log_agrees_with_the_sensors_through_a_restart_and_a_correctio
     hass_storage[f"hearthwatt.{house.entry.entry_id}.savings"]["data"]["quarters"] = "damaged"
     await house.load()
     assert [each.figures for each in log_of(house)] == [charge.figures]
+
+
+async def test_a_quick_change_of_cars_leaves_the_first_its_charge(house):
+    await house.start(car=CAR, van=without(CAR, "level_entity"))
+    await house.call("hearthwatt.set_car", "sensor.car_reason", car=house.home.devices["car"].device_id)
+    await house.call("hearthwatt.override", "sensor.car_reason", mode="on")
+    await house.run(5)
+    await house.change(car_plugged_in=False)
+    await house.change(car_plugged_in=True)
+    await house.run(4)
+    await house.call("hearthwatt.set_car", "sensor.car_reason", car=house.home.devices["van"].device_id)
+    await house.run_to("12:15")
+    minutes = [(each.plugged.name, round((each.end - each.start) / 60)) for each in log_of(house)]
+    assert minutes == [("Car", 5), ("Van", 10)]
+    assert sum(each.figures.cost for each in log_of(house)) == pytest.approx(
+        money(house, "car_measured_cost"), abs=0.001
+    )
 
 
 async def test_the_page_and_the_file(house, hass_client, hass_ws_client, hass_admin_user, hass_read_only_user, caplog):

@@ -19,9 +19,10 @@ LONGEST_PAUSE = timedelta(hours=12)  # A car that stays plugged in for days has 
 
 def plugged_into(charger: CarDevice) -> Plugged | None:
     """Say which car is on a charger, or was until just now, and since when."""
-    vehicle, since = charger.stay.last_vehicle, charger.stay.since
-    if vehicle is None or since is None:
+    vehicle = charger.stay.last_vehicle
+    if vehicle is None or charger.stay.since is None:
         return None
+    since = charger.memory.replugged_at or charger.stay.since  # What looks like a blink may be a change of cars.
     if vehicle.is_guest:
         return Plugged(stay=since.timestamp())
     return Plugged(stay=since.timestamp(), car=vehicle.owner.id, name=vehicle.title)
