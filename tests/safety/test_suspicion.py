@@ -4,6 +4,7 @@ import pytest
 
 from custom_components.hearthwatt.engine.rolling.claims import Rank, Reason, order
 from custom_components.hearthwatt.hardware.doubt import believed, monitor
+from custom_components.hearthwatt.hardware.doubt.habits import Habits
 from custom_components.hearthwatt.hardware.doubt.thresholds import WATER
 from demo.house.model import House
 from tests.devices.room.kit import SWITCHED, add_switch, add_thermometer, temperatures
@@ -204,3 +205,12 @@ async def test_a_room_with_no_thermometer_is_kept_only_from_frost_in_a_power_cut
     assert house.model.heating
     await house.change(power_cut=True)
     assert not house.model.heating
+
+
+async def test_a_sensor_that_writes_only_changes_does_not_seem_polled_once_its_history_is_read(house):
+    wall = monitor(house.hass, "sensor.wall", WATER)
+    house.hass.states.async_set("sensor.wall", 20, DEGREES)
+    believed(house.hass, "sensor.wall", 20)
+    wall.habits = Habits()
+    believed(house.hass, "sensor.wall", 20)
+    assert not wall.habits.is_polled

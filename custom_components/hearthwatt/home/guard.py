@@ -254,12 +254,12 @@ class Guard:
             return
         stopping_kw = sum(shares(each.device, self._connection) * each.stopping_kw for each in loads)
         shown_kw = self._shown_free_kw(loads) + stopping_kw
-        is_planned = device.arbiter.demand.rank is Rank.PLAN
+        is_planned = device.arbiter.demand.rank is Rank.PLAN and not load.is_in_trouble
         freed_kw: Floats | float = 0
         runs_already = draw_kw > 0 and load.least_kw == math.inf and device not in self._holds  # It could only be cut.
         if not runs_already:
             free_kw = np.minimum(shown_kw, self._starts.rooms_kw)
-            if is_planned and self._starts.are_all_planned and not load.is_in_trouble:
+            if is_planned and self._starts.are_all_planned:
                 free_kw[0] = np.inf  # The plan keeps the limit, which bears a kettle.
             kw, freed_kw = self._fit(load, loads, draw_kw, free_kw)
         if kw > draw_kw:

@@ -143,7 +143,8 @@ class SensorMonitor:
             return self.reading
         now, reported_at = dt_util.utcnow(), self.habits.reported_at
         self.habits.note_report(state.last_reported_timestamp)
-        self.habits.is_polled |= state is self._state and self.habits.reported_at != reported_at
+        is_repeated = state is self._state and reported_at not in (None, self.habits.reported_at)
+        self.habits.is_polled |= is_repeated
         if state is not self._state or shown != self.shown:
             self._take(state, shown, now)
         elif self._is_jumping and now - self.changed_at >= self._jump_stands_after():
