@@ -10,6 +10,8 @@ from .engine import dump_case
 from .home import HomeConfigEntry
 from .inputs import TO_REDACT
 
+WHEREABOUTS = ("events", "trips", "outings")  # A car's say where its owner goes, and when the house is empty.
+
 
 async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: HomeConfigEntry) -> dict[str, Any]:
     """Describe an entry. The user's own actions are left out, as they may hold a password."""
@@ -21,7 +23,7 @@ async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: HomeCon
         device.name: {
             "kind": device.kind,
             "settings": async_redact_data(device.data, [key for key in device.data if key.endswith("_actions")]),
-            "memory": memories[key],
+            "memory": async_redact_data(memories[key], WHEREABOUTS),
             "fault": device.fault and device.fault.key,
         }
         for key, device in home.devices.items()

@@ -7,6 +7,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events, async_mock_service
 
+from custom_components.hearthwatt.diagnostics import async_get_config_entry_diagnostics
 from custom_components.hearthwatt.engine.rolling.returns import Outing
 from custom_components.hearthwatt.hardware.pace import Pace
 from demo.house import async_add
@@ -159,6 +160,7 @@ async def test_trips_from_all_sources_hold_together_and_outlast_a_failing_calend
         ("12T04", "weekly"), ("12T06", "usual"), ("12T09", "request"), ("12T11", "once"), ("13T06", "calendar")
     ]  # fmt: skip
     assert house.state("sensor.car_energy_needed") == "22.2"
+    assert "Coast" not in str(await async_get_config_entry_diagnostics(house.hass, house.entry))
     await house.call("hearthwatt.remove_trip", "switch.car_control", ready_by="12:00")
     assert house.state("sensor.car_energy_needed") == "16.7"
     with pytest.raises(ServiceValidationError, match="no such trip"):
