@@ -52,9 +52,20 @@ async def test_a_phase_that_the_grid_meter_denies_ends_a_freezers_run_only_if_it
     house, monkeypatch, minutes, runs
 ):
     await wire(house, pump_on=True)
-    await house.start(FUSED, freezer=FREEZER)
+    await house.start(FUSED, freezer=FREEZER | {"phase": "l2"})
     house.home.devices["freezer"].memory.must_run_until = house.model.now + timedelta(hours=2)
     await house.run(1)
     stick(house, monkeypatch, PHASES[1], 60)
     await house.run(minutes)
+    assert house.model.pump_on == runs
+
+
+@pytest.mark.parametrize(("phase", "runs"), [(None, True), ("l1", False)])
+async def test_a_freezer_that_may_be_on_another_phase_outlasts_a_short_overload(house, phase, runs):
+    await wire(house, pump_on=True)
+    await house.start(FUSED, freezer=FREEZER | {"phase": phase})
+    house.home.devices["freezer"].memory.must_run_until = house.model.now + timedelta(hours=2)
+    await house.run(1)
+    await house.change(oven_on=True, extra_kw=1)
+    await house.run(1)
     assert house.model.pump_on == runs

@@ -21,7 +21,7 @@ from ..hardware.doubt.thresholds import BLINK
 from .coordinator import HomeCoordinator
 from .grid_check import GridCheck
 from .loads import Load, sheddable_loads
-from .phases import least_import_kw, likely_shares, shares
+from .phases import least_import_kw, likely_shares, phase_of, shares
 from .starts import Start, Starts
 from .wiring.clamp import true_rooms_kw
 
@@ -151,11 +151,9 @@ class Guard:
                 self._take(load, rooms if is_last_try else rooms.copy(), load.protected_kw, in_full=True)
             elif self._take(load, rooms, load.protected_kw) and is_battery and not load.draw_kw:
                 return  # In self-use it gives power too, so look again before shedding more.
-        if self._may_be_a_glitch(now):
-            return
         under_fuses = np.append(np.inf, rooms[1:])
         for load in sorted(loads, key=lambda load: -load.protected_by):
-            if load.gives_way_to_a_fuse:
+            if load.gives_way_to_a_fuse and not self._may_be_blameless(load, now):
                 self._take(load, under_fuses, 0)
         rooms[1:] = under_fuses[1:]
 
@@ -170,9 +168,10 @@ class Guard:
         cannot_wait = is_shown or bool(over[1:].any())
         return (cannot_wait and hold.since >= over_since) or load.draw_kw > hold.cap.kw + LEAST_RAISE_KW
 
-    def _may_be_a_glitch(self, now: datetime) -> bool:
-        """Tell whether the overload is new, and the other meters deny it. No protection is broken for that."""
-        return now - (self._over_since or now) < BLINK and self._connection.phases_disagree
+    def _may_be_blameless(self, load: Load, now: datetime) -> bool:
+        """Tell whether an overload is new, and may be a glitch or on another phase. No protection yields to that."""
+        is_new = now - (self._over_since or now) < BLINK
+        return is_new and (phase_of(load.device) is None or self._connection.phases_disagree)
 
     def _take(self, load: Load, rooms: Floats, floor_kw: float, *, in_full: bool = False) -> float:
         """Hold a load back as far as the overloads on its phases ask, but not below a floor. Return by how much."""
