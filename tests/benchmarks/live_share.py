@@ -233,24 +233,28 @@ class Shared(Control):
         draw = tracker.draw(OwnReading(device.meter.kw, device.meter.read_at), self.house.meter.read_at)
         return Taker(want, draw, device.set_kw or 0)
 
-    def _state(self, battery):
-        level = battery.kwh / battery.capacity_kwh
-        mode = self.logs[battery.name].mode
+    def _state(self, battery, now):
+        level, log = battery.kwh / battery.capacity_kwh, self.logs[battery.name]
         return BatteryState(
-            name=battery.name, mode=mode, can_take=level < 0.99, can_give=level > 0.01, kw=battery.meter.kw
+            name=battery.name,
+            mode=log.mode,
+            can_take=level < 0.99,
+            can_give=level > 0.01,
+            kw=battery.meter.kw,
+            changes_used=log.recent(now),
         )
 
     def _step_battery(self, battery, now):
         other = next(each for each in self.house.batteries if each is not battery)
-        own, others, check = self._state(battery), [self._state(other)], self._checks[battery.name]
+        own, others, check = self._state(battery, now), [self._state(other, now)], self._checks[battery.name]
         check.follow(now, own, others, self.house.meter.kw)
         others_kw = other.meter.kw * (not battery.set_kw) if other.set_kw is None else other.set_kw
         order = self.plan.pilots[battery.name].order(0, others_kw - self.spare_kw, battery.kwh)
         if check.blocked and order[0] is check.blocked.mode:
             order = instead_of(order[0])
         rests = order[0] is Mode.SELF_USE and check.rests_for is not None
-        makes_way = makes_way_for(order[0], own, others, self.plan.grid_kw[0]) is not None
-        self.set_battery(battery, now, (Mode.HOLD, 0) if makes_way or rests else order, is_needed=makes_way)
+        holds = rests or makes_way_for(order[0], own, others, self.plan.grid_kw[0]) is not None
+        self.set_battery(battery, now, (Mode.HOLD, 0) if holds else order, is_needed=holds)
 
 
 def live(way, seeds):

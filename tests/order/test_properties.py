@@ -38,7 +38,7 @@ SENSORS = [CAR["plugged_entity"], CAR["level_entity"], BATTERY["level_entity"], 
 MODES = dict.fromkeys([*SWITCHES, "room"], ("on", "off", "auto")) | {"battery": ("charge", "hold", "self_use", "auto")}
 STEPS = 25
 
-RUNS = {"running", "protected", "tank_cold", "tank_hygiene", "shortest_run", "car_sun"}
+RUNS = {"running", "protected", "tank_cold", "tank_hygiene", "shortest_run", "car_sun", "tank_sun"}
 RESTS = {"idle", "starts", "starts_cheaper", "skipped", "shortest_rest", "tank_hot", "power_cut", "shed", "paused"}
 RESTS |= {"car_ready", "car_unconfirmed"}
 BATTERY_MODES = {

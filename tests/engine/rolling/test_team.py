@@ -88,6 +88,16 @@ def test_of_two_that_have_drifted_apart_the_wrong_one_rests_until_it_is_needed()
     assert wrong.rests_for is None
 
 
+@pytest.mark.parametrize(("changes_used", "minutes"), [(0, 1), (8, 4), (20, 8)])
+def test_the_fewer_changes_are_left_the_longer_a_need_must_last(changes_used, minutes):
+    check = CrossingCheck()
+    check.rests_for = "other"
+    for minute in range(minutes + 1):
+        assert check.rests_for
+        check.follow(at(minute), state(HOLD, 0, changes_used=changes_used), [state(kw=-2)], 1)
+    assert check.rests_for is None
+
+
 def test_one_rests_for_as_long_as_another_charges_by_its_own_timer():
     check, timed = CrossingCheck(), state(kw=3, follows_plan=False)
     for minute in range(30):

@@ -34,6 +34,7 @@ def battery_state(battery: _Battery, now: datetime) -> BatteryState:
         can_give=percent is None or percent > settings.min_percent + SLACK_PERCENT,
         kw=battery.meter.now_kw if is_recent else None,
         percent=percent,
+        changes_used=battery.memory.log.recent(now) if battery.pace.is_rationed else 0,
         is_held_back=bool(battery.arbiter.caps),
         follows_plan=battery.has_control and battery.decision.rank >= Rank.PLAN,
     )

@@ -11,6 +11,7 @@ CROSSING_KW = 0.15
 CROSSED_PERCENT = 2
 NEEDED_KW = 0.3
 SETTLED_AFTER = timedelta(seconds=60)  # Inverters and their meters have settled by then.
+CHANGES_TO_DOUBLE = 4
 BLOCKED_FOR = timedelta(hours=1)
 
 
@@ -25,6 +26,7 @@ class BatteryState:
     kw: float | None = None  # By a recent reading. Charging is positive.
     percent: float | None = None
     follows_plan: bool = True
+    changes_used: int = 0  # Of the day's, where they are rationed.
     is_held_back: bool = False  # By a limit or a peak, which will pass.
 
     def absorbs(self, forced: Mode) -> bool:
@@ -102,7 +104,10 @@ class CrossingCheck:
         self._follow_forced(now, own, free)
         if self.rests_for is None:
             self._follow_drift(now, own, free, grid_kw)
-        elif self._needed.follow(now, SETTLED_AFTER, holds=_is_needed(own, others, grid_kw)):
+            return
+        # Clouds would end each rest, and bring the next. So the fewer changes are left, the longer a need must last.
+        patience = SETTLED_AFTER * 2 ** min(own.changes_used / CHANGES_TO_DOUBLE, 3)
+        if self._needed.follow(now, patience, holds=_is_needed(own, others, grid_kw)):
             self.rests_for = self._needed.since = None
 
     def _follow_forced(self, now: datetime, own: BatteryState, free: Sequence[BatteryState]) -> None:
