@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from custom_components.hearthwatt.home.controller import Controller
+from tests.devices.test_spare import ROD, begin
 from tests.house import BATTERY, CAR, PUMP, ROOM, cheap
 
 from .timing import header, row
@@ -16,7 +17,6 @@ WATTS = {"unit_of_measurement": "W"}
 HOME = {"grid_power_entity": "sensor.meter", "sell": {"source": {"type": "fixed", "price": 0.05}}}
 VAN = {"subentry_type": "car", "power_entity": "sensor.van", "energy_kwh": 20}
 SMALL = {"subentry_type": "battery", "level_entity": "sensor.level", "power_entity": "sensor.small", "method": "none"}
-TANK = {"subentry_type": "hot_water", "temperature_entity": "sensor.water"}
 MINUTES, SECONDS = 10, 50
 
 
@@ -24,12 +24,12 @@ MINUTES, SECONDS = 10, 50
 async def test_a_report_each_second(house, monkeypatch, shares):
     hass, random, counts = house.hass, np.random.default_rng(0), {"steps": 0, "writes": 0}
     house.price = cheap("00:00-06:00", low=0.3)
-    await house.change(heating=False, extra_kw=-5, battery_kwh=10)
-    for name, value, unit in (("van", 0, "W"), ("small", 0, "W"), ("level", 100, "%"), ("water", 45, "°C")):
+    await begin(house, 13, battery_mode="Self-consumption", battery_kwh=10)
+    for name, value, unit in (("van", 0, "W"), ("small", 0, "W"), ("level", 100, "%")):
         hass.states.async_set(f"sensor.{name}", value, {"unit_of_measurement": unit})
     hass.states.async_set("sensor.meter", -7000, WATTS)
     follows = {"follow_surplus": shares}
-    takers = {"car": CAR | follows, "van": VAN | follows} | ({"tank": TANK} if shares else {})
+    takers = {"car": CAR | follows, "van": VAN | follows} | ({"rod": ROD} if shares else {})
     await house.start(HOME, battery=BATTERY, small=SMALL, pump=PUMP, room=ROOM, **takers)
     step = Controller.step
 
@@ -57,7 +57,14 @@ async def test_a_report_each_second(house, monkeypatch, shares):
             await hass.async_block_till_done(wait_background_tasks=True)
             seconds.append(process_time() - began)
         between = {key: between[key] + counts[key] - before[key] for key in counts}
-    assert house.model.wallbox_on == shares
+    assert (house.model.wallbox_on, all(counts.values())) == (shares, True)
     print()
-    header("Share-out", "Reports", "Median, ms", "Mean, ms", "Steps of the whole home", "Reasons written")
-    row("on" if shares else "off", len(seconds), 1e3 * np.median(seconds), 1e3 * np.mean(seconds), *between.values())
+    header("Share-out", "Reports", "Median, ms", "Mean, ms", "Steps of the whole home", "Reasons written", "Commands")
+    row(
+        "on" if shares else "off",
+        len(seconds),
+        1e3 * np.median(seconds),
+        1e3 * np.mean(seconds),
+        *between.values(),
+        len(house.model.commands),
+    )
