@@ -74,7 +74,7 @@ async def _lanes(browser: Browser, client: Client, width: int, *names: str) -> P
     ids = {device["name"]: device["device_id"] for device in plan["devices"]}
     await show_card(client, CARD | {"devices": [ids[name] for name in names], "hide": ["summary", "power"]})
     page = await _opened(browser, client, f"/{PATH}", width)
-    await page.locator("hearthwatt-card").get_by_text(names[0], exact=True).wait_for()
+    await page.locator("hearthwatt-card").get_by_text(names[0], exact=True).first.wait_for()
     return page
 
 
@@ -109,7 +109,7 @@ async def of_the_house(browser: Browser, client: Client) -> None:
     await save(page.locator("hearthwatt-card dl"), "savings")
     await _keep_card(page, "card")
     await _keep_card(await _lanes(browser, client, WIDE, "Battery", "Roof"), "battery")
-    for name, device, *taps in (("run", "Dishwasher"), ("wishes", "Car", "Just this once")):
+    for name, device, *taps in (("run", "Dishwasher"), ("wishes", "Car", "Add a trip")):
         page = await _lanes(browser, client, PHONE, device)
         await _tap(page, device, *taps)
         await _keep_card(page, name)
