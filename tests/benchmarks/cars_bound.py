@@ -7,7 +7,10 @@ from .cars_family import CEILING, CHARGER, EFFICIENCY, EMPTY, ENOUGH, HOURS, TAR
 
 
 def least_cost(family, end_price):
-    """Keep the cable where it was, and allow any small power and any number of starts. Guests are left out."""
+    """Keep the cable where it was, and allow any small power and any number of starts. Guests are left out.
+
+    A trip that the family missed needs only the level that it had.
+    """
     year, problem = family.year, pulp.LpProblem()
     spare_kwh = HOURS * np.clip(year.values("pv") - year.values("load"), 0, CHARGER.max_kw)
     costs = []
@@ -19,7 +22,7 @@ def least_cost(family, end_price):
             if drive := returns.get(slot):
                 level = _held(problem, f"back_{number}_{slot}", level - car.used_percent(drive), EMPTY, 100)
             if drive := dues.get(slot):
-                problem += level >= (drive.percent or ENOUGH)
+                problem += level >= min(drive.percent or ENOUGH, family.departures[car.model.name, drive])
             if family.on_cable[slot] is car:
                 sun = problem.add_variable(f"sun_{slot}", 0, spare_kwh[slot])
                 bought = problem.add_variable(f"bought_{slot}", 0, HOURS * CHARGER.max_kw - spare_kwh[slot])
