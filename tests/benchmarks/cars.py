@@ -13,11 +13,10 @@ from tests.shared import SHARED
 
 from .cars_bound import least_cost
 from .cars_engine import Planned
-from .cars_family import ENOUGH, HOURS, TARGET, Family, at_once, usual_rule
+from .cars_family import ENOUGH, HOURS, ROAD_PRICE, TARGET, Family, at_once, usual_rule
 from .timing import header, require, row
 
 FIRST_DAY = "2024-08-08"  # The autumn equinox is in the middle.
-ROAD_PRICE = 0.6
 MOST_STARTS = 2
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pulp
 
-from .cars_family import CEILING, CHARGER, EFFICIENCY, EMPTY, ENOUGH, HOURS, TARGET
+from .cars_family import CEILING, CHARGER, EFFICIENCY, EMPTY, ENOUGH, HOURS, ROAD_PRICE, TARGET
 
 
 def least_cost(family, end_price):
@@ -20,7 +20,10 @@ def least_cost(family, end_price):
         level = problem.add_variable(f"first_{number}", TARGET, TARGET)
         for slot in range(year.slots):
             if drive := returns.get(slot):
-                level = _held(problem, f"back_{number}_{slot}", level - car.used_percent(drive), EMPTY, 100)
+                on_the_road = problem.add_variable(f"road_{number}_{slot}", 0)
+                costs.append(ROAD_PRICE * on_the_road)
+                level = level - car.used_percent(drive) + per_kwh * on_the_road
+                level = _held(problem, f"back_{number}_{slot}", level, EMPTY, 100)
             if drive := dues.get(slot):
                 problem += level >= min(drive.percent or ENOUGH, family.departures[car.model.name, drive])
             if family.on_cable[slot] is car:

@@ -14,6 +14,7 @@ HOURS = 0.25
 CHARGER = Ratings(volts=230, phases=3, min_amps=6, max_amps=16, switches=True)
 EFFICIENCY = 0.9
 KWH_PER_KM = 0.18
+ROAD_PRICE = 0.6
 MINIMUM, ENOUGH, TARGET, CEILING = 20, 50, 80, 90  # The levels that the family sets, in per cent.
 MET_WITHIN, EMPTY = 1, 5
 BEDTIME = 21
