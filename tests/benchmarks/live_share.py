@@ -305,9 +305,9 @@ def compare(seeds):
 def main():
     shared = compare(range(30))
     print(flush=True)
-    timed = [sys.executable, "-m", "pytest", "-qs", "--log-level=ERROR", Path(__file__).with_name("live_share_time.py")]
+    timed = [sys.executable, "-m", "pytest", "-qs", Path(__file__).with_name("live_share_time.py")]
     require(
-        (subprocess.run(timed, check=False).returncode == 0, "The home was not timed."),
+        (subprocess.run(timed, stderr=subprocess.DEVNULL, check=False).returncode == 0, "The home was not timed."),
         (shared["crossed"] < 0.02 * shared["given"], "2 % or more of the batteries' energy crosses between them."),
         (shared["bought"] < 0.05 * shared["as_sun"], "5 % or more of what is taken as surplus is bought."),
         (min(shared["gaps"]) >= 15, "A charger starts twice in 15 minutes."),
