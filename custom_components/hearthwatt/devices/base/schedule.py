@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ...engine import Case, Plan, Shortfall
 from ...engine.horizon import Floats
 from ...engine.rolling.pilot import Pilot
+from ...engine.rolling.spare import prices_for
 from ...engine.rolling.steady import moved_on
 from ...engine.rolling.wants import can_make_up
 from ...engine.timegrid import TimeGrid
@@ -43,9 +44,8 @@ class Outlook:
         return sum(generated, -np.array(self.inputs.base_load_kw))
 
     def prices_for(self, kw: float) -> Powers:
-        """Return what a kWh costs in each slot at a power, of which the spare generation brings a part."""
-        tariff, own_share = self.inputs.grid, np.clip(self.spare_kw / kw, 0, 1)
-        return np.asarray(own_share * np.array(tariff.sell) + (1 - own_share) * np.array(tariff.buy))
+        """Return what a kWh costs in each slot at a power."""
+        return prices_for(kw, self.inputs.grid, self.spare_kw)
 
     def previous_kw(self, name: str) -> tuple[float, ...] | None:
         """Return what the last plan gave an asset, moved to the new slots."""

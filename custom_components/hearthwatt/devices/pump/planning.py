@@ -52,7 +52,7 @@ class PumpPlan:
             state=self._learner.state(grid.now, pump.celsius, outdoor[0] + apart_k),
             outdoor_c=[each + apart_k * math.exp(-slot * grid.step / DAY) for slot, each in enumerate(outdoor)],
             periods=periods,
-            prices=pump.settings.prices(outlook.inputs.grid, outlook.spare_kw),
+            prices=outlook.prices_for(pump.settings.usual_kw).tolist(),
             running=choice is None or choice.runs,
             pinned_slots=pinned_now.end if pinned_now else 0,
             pinned=pinned_now.value if pinned_now else 0,

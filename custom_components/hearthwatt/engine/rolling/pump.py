@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 
-from ..assets.grid import Grid
 from ..assets.heat_pump import FLOW_FALLS_K, HeatPump, cop_at
 from ..assets.house import House, Stepped
 from ..forecast.house import BIAS_FADES_HOURS, Compressor, HouseModel, HouseState, LearntHouse
@@ -66,10 +65,10 @@ class PumpSetup(Bands):
         """Return its efficiency."""
         return cop_at(self.cop, flow_c, outdoor_c * 0 + GROUND_C if self.source == "ground" else outdoor_c)
 
-    def prices(self, grid: Grid, spare_kw: Floats) -> list[float]:
-        """Return what its usual power costs in each slot, beside the home's spare generation."""
-        own = np.clip(spare_kw / (self.power_kw / 2), 0, 1)
-        return list((own * np.array(grid.sell) + (1 - own) * np.array(grid.buy)).tolist())
+    @property
+    def usual_kw(self) -> float:
+        """The power by which its energy is priced."""
+        return self.power_kw / 2
 
     def first_guess(self, steering: Steering = "offset", k_per_step: float = 1) -> LearntHouse:
         """Return the model to start from: the owner's curve holds the house a little above the band's edge."""

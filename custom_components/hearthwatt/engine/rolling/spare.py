@@ -1,13 +1,20 @@
-"""What spare sun and cheap power are worth to a load that takes what is left."""
+"""What spare sun and cheap power are worth to a load."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..assets.grid import Grid
 from ..assets.reward import Reward
 from ..horizon import Floats, price_scale
 
 MARGIN = 0.05  # Of a typical price. It beats selling, but not a battery's losses and wear.
+
+
+def prices_for(kw: float, tariff: Grid, spare_kw: Floats) -> Floats:
+    """Return what a kWh costs in each slot at a power, of which the spare generation brings a part."""
+    own_share = np.clip(spare_kw / kw, 0, 1)
+    return np.asarray(own_share * np.array(tariff.sell) + (1 - own_share) * np.array(tariff.buy))
 
 
 @dataclass(frozen=True, kw_only=True)

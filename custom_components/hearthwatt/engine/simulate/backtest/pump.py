@@ -6,6 +6,7 @@ from ...assets.heat_pump import HeatPump
 from ...forecast.house import HouseState, LearntHouse
 from ...rolling.heating import SWING_K
 from ...rolling.pump import Circumstances, OffsetRange, PumpCourse, PumpSetup, set_pump_course
+from ...rolling.spare import prices_for
 from .members import Decided, Member, Outlook, Strategy
 from .year import Year
 from .yearpump import YearPump
@@ -38,7 +39,7 @@ class SimulatedPump(Member[YearPump]):
             state=self.state,
             outdoor_c=sight.outdoor_c.tolist(),
             periods=["comfort"] * sight.grid.slots,
-            prices=self.setup.prices(sight.tariff, sight.pv_kw - sight.load_kw),
+            prices=prices_for(self.setup.usual_kw, sight.tariff, sight.pv_kw - sight.load_kw).tolist(),
             running=self.running,
         )
         learnt = LearntHouse(model=self.model, trusted=True)
