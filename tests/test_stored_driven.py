@@ -33,7 +33,8 @@ async def restore_house(rig, stored, monkeypatch):
     prices = stored["prices"]
     rig.price = cheap(*prices["periods"], low=prices["low"], high=prices["high"])
     for flat, values in zip(getattr(rig.model, "flats", []), stored["flats"], strict=True):
-        vars(flat).update(values)
+        for key, value in values.items():
+            setattr(flat, key, value)
     await rig.change(**stored["model"], unavailable=set(stored["unavailable"]))
 
     monkeypatch.setattr(stand_in, "_numbers", count())  # So that the entities get the same ids again.

@@ -29,9 +29,9 @@ async def test_the_zip_plans_and_drives_a_switch(tmp_path):
         async def blueprints():
             listed = await client.websocket("blueprint/list", domain="automation")
             owners = [name.split("/")[0] for name, blueprint in listed.items() if "error" not in blueprint]
-            return owners.count("hearthwatt") == 3 and "homeassistant" in owners
+            return owners.count("hearthwatt") == 4 and "homeassistant" in owners
 
-        await eventually(blueprints, "our three blueprints beside Home Assistant's own")
+        await eventually(blueprints, "our four blueprints beside Home Assistant's own")
         icon, headers = "/api/brands/integration/hearthwatt/icon.png", {"Authorization": f"Bearer {client.token}"}
         async with client.session.get(client.url + icon, headers=headers) as response:
             assert await response.read() == (folder / "custom_components/hearthwatt/brand/icon.png").read_bytes()
