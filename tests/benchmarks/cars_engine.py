@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from custom_components.hearthwatt.devices.car import CarSettings
 from custom_components.hearthwatt.engine import Generator, plan_case
 from custom_components.hearthwatt.engine.billing.live import LivePrice
 from custom_components.hearthwatt.engine.horizon import ON_KW
@@ -12,20 +13,19 @@ from custom_components.hearthwatt.engine.rolling.assembly import assemble
 from custom_components.hearthwatt.engine.rolling.charging import ChargingPrices, car_asset
 from custom_components.hearthwatt.engine.rolling.demand import CarState, demand_of
 from custom_components.hearthwatt.engine.rolling.draws import Draw
+from custom_components.hearthwatt.engine.rolling.handover import OtherCar, before_handover, next_handover
 from custom_components.hearthwatt.engine.rolling.live import Flows
 from custom_components.hearthwatt.engine.rolling.returns import Outing, with_outing
 from custom_components.hearthwatt.engine.rolling.sharing import ShareOut, Taker, Want, share_out
 from custom_components.hearthwatt.engine.rolling.trips import Trip, in_order
+from custom_components.hearthwatt.engine.rolling.wants import BUYING_KW, dearest_price
 from custom_components.hearthwatt.engine.rolling.windows import WEEKDAYS, DayRule, periods
 
 from .cars_family import CEILING, CHARGER, EFFICIENCY, ENOUGH, HOURS, MINIMUM, TARGET, from_the_sun
 
-MARGIN_MINUTES = 30
-BUYING_KW = 0.1
-
 
 class Planned:
-    """It knows the levels, the usual times and the announced trips. It learns the returns from the cable."""
+    """It knows the levels, the trips and who is at home. It learns the returns from the cable."""
 
     def __init__(self, sight):
         self._sight = sight
@@ -41,10 +41,10 @@ class Planned:
         if car is self._plugged:
             return
         if self._plugged:
-            self._left[self._plugged] = now, self._plugged.kwh_to(100)
+            self._left[self._plugged] = now, self._plugged.percent
         if car in self._left:
-            left, lacked = self._left[car]
-            outing = Outing(left=left, back=now, used_kwh=max(car.kwh_to(100) - lacked, 0))
+            left, left_percent = self._left[car]
+            outing = Outing(left=left, back=now, used_kwh=car.kwh_to(left_percent))
             self._outings[car] = with_outing(self._outings[car], outing)
         self._plugged = car
         self._plans = {}
@@ -63,20 +63,29 @@ class Planned:
 
     def _asset(self, family, slot):
         car, sight, zone = family.plugged, self._sight(slot), family.year.file.time_zone
-        state = CarState(
-            percent=car.percent,
-            percent_per_kwh=100 * EFFICIENCY / car.model.capacity_kwh,
-            minimum_percent=MINIMUM,
-            enough_percent=ENOUGH,
-            target_percent=TARGET,
-            ceiling_percent=CEILING,
-        )
+        state, now = _state(car), family.year.time(slot)
         demand = demand_of(state, _trips(family.year, car, slot), self._outings[car], CHARGER.max_kw, zone)
+        others = [self._other(family, each, slot) for each in family.cars if each is not car]
+        handover = next_handover(demand, CHARGER.max_kw, others, now, zone)
+        demand = before_handover(demand, handover, CHARGER.max_kw, now, zone)
         spare_kw = sight.pv_kw - sight.load_kw
         prices = ChargingPrices.of(sight.grid, sight.rates.buy, sight.rates.sell, spare_kw, CHARGER.min_kw)
         powers = {"min_kw": CHARGER.min_kw, "max_kw": CHARGER.max_kw}
-        asset = car_asset("car", state, demand, prices, margin_minutes=MARGIN_MINUTES, **powers)
+        asset = car_asset("car", state, demand, prices, margin_minutes=CarSettings.margin_minutes, **powers)
         return replace(asset, charging=bool(family.kw[slot - 1]), previous_kw=self._plans.get(slot))
+
+    def _other(self, family, car, slot):
+        left_at, left_percent = self._left.get(car, (None, None))
+        return OtherCar(
+            key=car.model.name,
+            state=_state(car),
+            trips=_trips(family.year, car, slot),
+            max_kw=CHARGER.max_kw,
+            outings=self._outings[car],
+            left_at=left_at,
+            left_percent=left_percent,
+            is_out=car.away is not None,
+        )
 
     def _live_kw(self, sight, asset, plan, spare_kw):
         """Give it its share of the slot's real surplus, or else the planned power."""
@@ -85,8 +94,7 @@ class Planned:
         grid_kw = np.subtract(plan.import_kw, plan.export_kw)
         values = [extra.value_per_kwh for extra in asset.extras[:1]]
         if asset.energy_kwh:
-            charging = power_kw > ON_KW
-            values += [*rates.buy[charging & (grid_kw > -BUYING_KW)], *rates.sell[charging]]
+            values.append(dearest_price(power_kw, grid_kw, rates.buy, rates.sell))
         want = Want(
             value=max(values, default=-np.inf),
             least_kw=CHARGER.min_kw,
@@ -99,6 +107,17 @@ class Planned:
         self._shares = share_out(now, flows, price, {"car": Taker(want, Draw(0, 0, is_measured=True))}, self._shares)
         share = self._shares.shares["car"]
         return max(from_the_sun(share.kw), CHARGER.min_kw) if share.is_sun else share.kw
+
+
+def _state(car):
+    return CarState(
+        percent=car.percent,
+        percent_per_kwh=100 * EFFICIENCY / car.model.capacity_kwh,
+        minimum_percent=MINIMUM,
+        enough_percent=ENOUGH,
+        target_percent=TARGET,
+        ceiling_percent=CEILING,
+    )
 
 
 def _trips(year, car, slot):

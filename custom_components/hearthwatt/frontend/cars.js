@@ -1,4 +1,4 @@
-/** What a car's lane has beneath it: which car is plugged in, and the coming trips. */
+/** What a car's lane has beneath it: which car is plugged in, which is next, and the coming trips. */
 
 import { button, field, next } from "./choices.js";
 import { html, icon } from "./dom.js";
@@ -29,6 +29,15 @@ export function pluggedIn({ device_id, plugged_in: plugged, cars = [] }, control
     return button(`car-${device_id}-${car.device_id}`, car.name, "", choose, { pressed: car.device_id === plugged.device_id });
   });
   return [html("div", { class: "plugged actions", role: "group", "aria-label": label }, icon("ev-plug-type2"), html("span", {}, label), ...buttons)];
+}
+
+/** When another car is to get the cable. @type {(device: Device, desk: Desk) => HTMLElement[]} */
+export function nextCar({ handover }, { format }) {
+  if (!handover) return [];
+  const at = Date.parse(handover.at);
+  const whenSure = at > Date.now() ? "handover" : "handover_now";
+  const words = format.text(handover.sure ? whenSure : "handover_maybe", { name: handover.name, time: format.when(at) });
+  return [wish("swap-horizontal", words, false, "plugged")];
 }
 
 /** The coming trips, with only the next usual one. Those that were added can be removed, and a request has a line of its own. @type {(device: Device, controls: Controls | undefined, desk: Desk) => HTMLElement | false} */

@@ -194,6 +194,7 @@ interface Device {
   trips?: Trip[];
   /** Only on the device that drives a charger, with the cars that it may be. */
   plugged_in?: PluggedIn | null;
+  handover?: { device_id: string; name: string; at: string; sure: boolean } | null;
   cars?: { device_id: string; name: string }[];
 }
 

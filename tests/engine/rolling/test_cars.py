@@ -129,7 +129,7 @@ def test_the_return_is_learnt_for_each_kind_of_day():
 )
 def test_plugging_in_is_advised_before_bedtime(car, tonight, why):
     car = replace(CAR, **car)
-    advice = worth_plugging_in(car, demand_of(car, [USUAL], (), 10, UTC), prices(tonight), 10, UTC, is_announced=False)
+    advice = worth_plugging_in(car, demand_of(car, [USUAL], (), 10, UTC), prices(tonight), 10, UTC)
     assert (advice and (advice.why, advice.tell_at)) == (why and (why, at(11, 21)))
 
 

@@ -235,6 +235,8 @@ class CarDevice(Car):
         because = "cheapest" if vehicle.needed_kwh else "car_ahead"
         if vehicle.urgent_kwh(now):
             because = "urgent"
+        if vehicle.makes_way(now) and not vehicle.minimum_kwh:
+            because = "car_handover"
         reason = self.run_reason(now, runs=charges, because=because)
         return _idle_reason(vehicle) if reason.key == "idle" and not vehicle.needed_kwh else reason
 
@@ -333,7 +335,17 @@ class CarDevice(Car):
             device_id = None if vehicle.is_guest else vehicle.owner.device_id
             plugged_in = {"device_id": device_id, "name": vehicle.title, "sure": self.stay.is_sure}
         cars = [{"device_id": each.owner.device_id, "name": each.title} for each in self.stay.possible_cars]
-        return super().series() | {"plugged_in": plugged_in, "cars": cars}
+        return super().series() | {"plugged_in": plugged_in, "cars": cars, "handover": self._shown_handover()}
+
+    def _shown_handover(self) -> dict[str, Any] | None:
+        """Say which car is to get the cable, and when."""
+        present = self.stay.vehicle
+        if present is None or (handover := present.handover) is None:
+            return None
+        car = self.home.devices[handover.key]
+        ready_at = present.spans[-1][1] if present.trips_kwh and present.spans else handover.at
+        at = min(max(handover.at, ready_at), handover.latest)
+        return {"device_id": car.device_id, "name": car.title, "at": at.isoformat(), "sure": handover.state is not None}
 
     def descriptions(self) -> list[EntityDescription]:
         """Add the choice of the car, where there are several."""

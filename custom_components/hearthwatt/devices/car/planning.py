@@ -1,18 +1,20 @@
-"""A charger's part in the plan: the car that is on it, or else the one that is expected back."""
+"""A charger's part in the plan: the car that is on it, and the one that is to have it next."""
 
 from dataclasses import replace
 from datetime import datetime, timedelta
 import math
 
+from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ...engine import Charger, Shortfall
 from ...engine.assets.charger import Extra
 from ...engine.rolling.charging import ChargingPrices, car_asset
 from ...engine.rolling.claims import Pin, first_free_slot
-from ...engine.rolling.demand import ENOUGH_KWH, HOUR, Due
+from ...engine.rolling.demand import ENOUGH_KWH, HOUR, CarState, Due
+from ...engine.rolling.handover import OtherCar, next_handover, state_on_return
 from ...engine.rolling.returns import Return
-from ...engine.rolling.windows import MINUTE
+from ...engine.rolling.windows import DAY, MINUTE
 from ...engine.timegrid import TimeGrid
 from ..base import NAME_JOINT, Outlook
 from .charger import Wallbox
@@ -56,11 +58,20 @@ class CarPlan:
         now = outlook.grid.now
         if self._charger.fault:
             return []
-        if vehicle is self._stay.vehicle:
-            vehicle.update(now)  # The settings may have changed.
-            return self._for_present(vehicle, outlook)
+        if present := self._stay.vehicle:
+            self._find_handover(present, now)
+            return self._for_present(vehicle, outlook) if vehicle is present else self._for_next(vehicle, outlook)
         expected = self.expected(now)
         return self._for_expected(vehicle, expected[1], outlook) if expected and expected[0] is vehicle else []
+
+    def _find_handover(self, present: Vehicle, now: datetime) -> None:
+        """Note when the car on the charger has to give way to another."""
+        waiting = [car for car in self._stay.own_cars if not car.charger]
+        for car in (present, *waiting):
+            car.update(now)  # The settings may have changed.
+        others = [_as_other(car, present) for car in waiting if _may_come(car, present, now)]
+        zone = dt_util.get_default_time_zone()
+        present.handover = next_handover(present.demand, present.ratings.max_kw, others, now, zone)
 
     def expected(self, now: datetime) -> tuple[Vehicle, Return] | None:
         """Return the car that is the first to be expected back, while the charger is free."""
@@ -99,7 +110,7 @@ class CarPlan:
 
     def _for_dues(self, vehicle: Vehicle, outlook: Outlook, not_before: int) -> Charger:
         demand, ratings = vehicle.demand, vehicle.ratings
-        dues = [Due(due.time, vehicle.rounded_kwh(due.kwh)) for due in demand.dues]
+        dues = [Due(due.time, vehicle.rounded_kwh(due.kwh)) for due in vehicle.dues(outlook.grid.now)]
         if kwh := vehicle.beyond_learnt_limit_kwh:
             rest = LIMIT_SHOWN_FALSE + kwh / ratings.max_kw * HOUR
             dues.insert(0, Due(max(dues[0].time - rest, outlook.grid.now), dues[0].kwh))
@@ -132,14 +143,25 @@ class CarPlan:
         return kwh > ENOUGH_KWH
 
     def _for_expected(self, vehicle: Vehicle, back: Return, outlook: Outlook) -> list[Charger]:
-        """Plan what it will usually need, as far as that fits. Nothing is driven by this, so it needs no switching."""
-        grid, state, max_kw = outlook.grid, vehicle.state, vehicle.ratings.max_kw
-        arrival = max(back.usual, grid.now + SOONEST_RETURN)
+        """Plan what it will usually need."""
+        state = state_on_return(vehicle.state, vehicle.memory.left_percent, back)
+        return self._from_arrival(vehicle, state, max(back.usual, outlook.grid.now + SOONEST_RETURN), outlook)
+
+    def _for_next(self, vehicle: Vehicle, outlook: Outlook) -> list[Charger]:
+        """Plan the car that is to get the cable, if the one that has it can be ready by then."""
+        present, now = self._stay.vehicle, outlook.grid.now
+        if present is None or (handover := present.handover) is None or handover.key != vehicle.key:
+            return []
+        ready_at = now + present.needed_kwh / present.ratings.max_kw * HOUR
+        if handover.state is None or ready_at > max(handover.latest, now):
+            return []
+        return self._from_arrival(vehicle, handover.state, max(handover.at, ready_at, now + SOONEST_RETURN), outlook)
+
+    def _from_arrival(self, vehicle: Vehicle, state: CarState, arrival: datetime, outlook: Outlook) -> list[Charger]:
+        """Plan a stay that is to come, as far as its need fits. Nothing is driven by this, so it needs no switching."""
+        grid, max_kw = outlook.grid, vehicle.ratings.max_kw
         if arrival >= grid.end:
             return []
-        if (left_percent := vehicle.memory.left_percent) is not None:
-            usual_percent = max(left_percent - back.used_kwh * state.percent_per_kwh, 0)
-            state = replace(state, percent=min(usual_percent, state.percent or usual_percent))
         asset = car_asset(
             vehicle.name,
             state,
@@ -155,6 +177,27 @@ class CarPlan:
         kwh = min(asset.energy_kwh, len(slots) * max_kw * (grid.step / HOUR))
         priority = vehicle.settings.priority - 1
         return [replace(asset, closed=closed, energy_kwh=kwh, targets=(), start_cost=0, priority=priority)]
+
+
+def _may_come(car: Vehicle, present: Vehicle, now: datetime) -> bool:
+    """Count on no car that has been away for a day or has lent its place to a guest, nor on an empty house."""
+    away_since = car.sensors.away_since
+    is_travelling = away_since is not None and (present.is_guest or now - away_since > DAY)
+    return not (is_travelling or car.owner.home.household.absence_at(car.demand.leaves_at))
+
+
+def _as_other(car: Vehicle, present: Vehicle) -> OtherCar:
+    shares_level = car.settings.level_entity == present.settings.level_entity
+    return OtherCar(
+        key=car.key,
+        state=replace(car.state, percent=None) if shares_level else car.state,
+        trips=car.coming,
+        max_kw=car.ratings.max_kw,
+        outings=car.memory.outings,
+        left_at=car.memory.left_at,
+        left_percent=car.memory.left_percent,
+        is_out=car.sensors.away_since is not None if car.has_place else None,
+    )
 
 
 def _open_ended(guest: Vehicle, outlook: Outlook, not_before: int) -> Charger:

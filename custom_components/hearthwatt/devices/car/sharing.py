@@ -44,7 +44,7 @@ class CarSharing:
         if vehicle is None or not self._may_follow_sun(vehicle, now):
             return None
         ratings, planned_kw = self._charger.ratings, self._planned(schedule, now).kw
-        due = next((each.time for each in vehicle.demand.dues if vehicle.rounded_kwh(each.kwh)), None)
+        due = next((each.time for each in vehicle.dues(now) if vehicle.rounded_kwh(each.kwh)), None)
         return Want(
             value=self._value(vehicle, schedule),
             least_kw=ratings.min_kw,

@@ -10,8 +10,9 @@ import numpy as np
 from ...engine.rolling.claims import FOR_EVER
 from ...engine.rolling.current import Ratings
 from ...engine.rolling.demand import ENOUGH_KWH, HOUR, CarState, Demand, Due, demand_of
+from ...engine.rolling.handover import Handover, before_handover
 from ...engine.rolling.recognition import ANSWERS_WITHIN, GUEST
-from ...engine.rolling.returns import Outing, Return, return_after, with_outing
+from ...engine.rolling.returns import Outing, Return, expected_return, with_outing
 from ...engine.rolling.trips import Trip
 from ...engine.rolling.windows import DAY, MINUTE
 from ...issues import common_text
@@ -24,8 +25,6 @@ from .trips import OVERTIME, Trips
 
 FAR_PERCENT = 10
 NEW_PLAN_KWH = 2
-PLANNED_AHEAD = 2 * DAY
-GIVEN_UP_AFTER = timedelta(hours=3)  # A car that is so much later than on a late day is no longer expected.
 INSTANT = timedelta(microseconds=1)
 
 type CarLike = Device[CarSettings, CarMemory]
@@ -47,7 +46,8 @@ class Vehicle:
         self.trips = Trips(owner, memory)
         self.coming: list[Trip] = []
         self.state = CarState(percent=None, percent_per_kwh=self.level.percent_per_kwh)
-        self.demand = Demand([Due(dt_util.utcnow(), 0)], dt_util.utcnow())
+        self.demand = Demand([Due(dt_util.utcnow(), 0)], dt_util.utcnow(), dt_util.utcnow())
+        self.handover: Handover | None = None  # As of the last plan.
         self._planned_for_kwh = 0.0
         self.power_kw: Powers = np.zeros(0)
         self.spans: list[Span] = []
@@ -133,9 +133,18 @@ class Vehicle:
             lacking.append(self.settings.at_once_kwh - state.charged_kwh)
         return min(self.rounded_kwh(max(lacking)), self.trips_kwh)
 
+    def dues(self, now: datetime) -> list[Due]:
+        """List what is due while it has the cable."""
+        zone = dt_util.get_default_time_zone()
+        return before_handover(self.demand, self.handover, self.ratings.max_kw, now, zone).dues
+
+    def makes_way(self, now: datetime) -> bool:
+        """Tell whether it has to be ready early, for another car's sake."""
+        return self.trips_kwh > 0 and self.dues(now) != self.demand.dues
+
     def late_kwh(self, now: datetime) -> float:
         """Return what should have gone in by now."""
-        return self.rounded_kwh(max((due.kwh for due in self.demand.dues if due.time <= now), default=0))
+        return self.rounded_kwh(max((due.kwh for due in self.dues(now) if due.time <= now), default=0))
 
     def urgent_kwh(self, now: datetime) -> float:
         """Return what it needs at once: the minimum, or what is late."""
@@ -143,7 +152,7 @@ class Vehicle:
 
     def spare_time(self, now: datetime) -> timedelta:
         """Return for how long its charging can still wait."""
-        dues = [due for due in self.demand.dues if due.kwh > ENOUGH_KWH] or self.demand.dues
+        dues = [due for due in self.dues(now) if due.kwh > ENOUGH_KWH] or self.demand.dues
         max_kw, margin = self.ratings.max_kw, self.settings.margin_minutes * MINUTE
         return min(due.time - margin - due.kwh / max_kw * HOUR for due in dues) - now
 
@@ -212,8 +221,7 @@ class Vehicle:
 
     def demand_for(self, state: CarState, trips: list[Trip]) -> Demand:
         """Return the demand for the first of some trips, and those that follow soon."""
-        near = [trip for trip in trips if trip.ready_by <= trips[0].ready_by + PLANNED_AHEAD]
-        return demand_of(state, near, self.memory.outings, self.ratings.max_kw, dt_util.get_default_time_zone())
+        return demand_of(state, trips, self.memory.outings, self.ratings.max_kw, dt_util.get_default_time_zone())
 
     def _state(self, now: datetime) -> CarState:
         settings, level, is_plugged = self.settings, self.level, self.charger is not None
@@ -244,6 +252,11 @@ class Vehicle:
 
     # Coming and going.
 
+    @property
+    def has_place(self) -> bool:
+        """Whether an entity says if it is at home."""
+        return bool(self.settings.place_entity or self.settings.present_entity)
+
     def arrive(self, since: datetime, given_kwh: float) -> None:
         """Begin a stay, in which it may turn out to have had some energy already."""
         memory = self.memory
@@ -251,11 +264,12 @@ class Vehicle:
         memory.percent = memory.assumed_since = memory.deadline = None
         memory.full = False
         memory.back_at = since
+        self.handover = None
         self.sensors.note_return(memory.left_at, since)
 
     def turn_out_absent(self) -> None:
         """Take back a stay that was another car's."""
-        self.memory.back_at = self.memory.deadline = None
+        self.memory.back_at = self.memory.deadline = self.handover = None
         self.sensors.take_back_charge()
         if self.memory.begun:
             self.finish_run(completed=False)
@@ -277,15 +291,14 @@ class Vehicle:
             memory.outings = with_outing(memory.outings, outing)
         memory.left_at = now
         memory.left_percent = percent
-        memory.back_at = memory.deadline = None
+        memory.back_at = memory.deadline = self.handover = None
 
     def expected_return(self, now: datetime) -> Return | None:
         """Return when it should be back at a charger, by its habits."""
-        if self.charger or self.memory.left_at is None:
+        if self.charger:
             return None
-        back = return_after(tuple(self.memory.outings), self.memory.left_at, dt_util.get_default_time_zone())
-        is_due = back is not None and now < back.late + GIVEN_UP_AFTER
-        return back if back and is_due and not self.owner.home.household.absence_at(back.usual) else None
+        back = expected_return(self.memory.outings, self.memory.left_at, now, dt_util.get_default_time_zone())
+        return back if back and not self.owner.home.household.absence_at(back.usual) else None
 
 
 class Guest(Vehicle):

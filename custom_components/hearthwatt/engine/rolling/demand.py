@@ -12,6 +12,7 @@ ENOUGH_KWH = 0.2
 LEAST_RESERVE_PERCENT = 10  # Left at the end of a distance.
 COUNTED_ON = 0.75  # Of the time between a return and the next trip.
 HOUR = timedelta(hours=1)
+PLANNED_AHEAD = timedelta(days=2)  # After the next trip.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +77,7 @@ class Due:
 
     time: datetime
     kwh: float
+    is_firm: bool = False  # It is for an announced trip, or the least that a usual day takes.
 
 
 @dataclass(frozen=True)
@@ -83,14 +85,10 @@ class Demand:
     """What is due until the car leaves, in order. `later` can be charged now, or else from when it is `back`."""
 
     dues: list[Due]
+    leaves_at: datetime
     back: datetime
     later: Due | None = None
     outings: Sequence[Outing] = ()
-
-    @property
-    def leaves_at(self) -> datetime:
-        """The end of its stay."""
-        return self.dues[-1].time
 
     @property
     def kwh(self) -> float:
@@ -100,9 +98,11 @@ class Demand:
 
 def demand_of(car: CarState, trips: Sequence[Trip], outings: Sequence[Outing], max_kw: float, zone: tzinfo) -> Demand:
     """Return the demand for some trips, which are in order. What a later one could not get in time is due now."""
+    trips = [trip for trip in trips if trip.ready_by <= trips[0].ready_by + PLANNED_AHEAD]
     dues = []
     for index, trip in enumerate(trips):
-        dues.append(Due(trip.ready_by, car.within_limit(car.kwh_for(trip), trip)))
+        is_firm = trip.is_announced or car.enough_percent is not None
+        dues.append(Due(trip.ready_by, car.within_limit(car.kwh_for(trip), trip), is_firm))
         coming = trips[index + 1 :]
         if coming and coming[0].ready_by - trip.ready_by < SHORTEST_OUTING:
             continue
@@ -117,7 +117,7 @@ def demand_of(car: CarState, trips: Sequence[Trip], outings: Sequence[Outing], m
     for each in announced:
         kwh = car.kwh_for(each) + (0 if each.energy_kwh else back.used_kwh)
         hours = min(max(each.ready_by - free_from, timedelta()), WORKING_DAY) / HOUR
-        dues.append(Due(trip.ready_by, car.within_limit(kwh - COUNTED_ON * hours * max_kw, each)))
+        dues.append(Due(trip.ready_by, car.within_limit(kwh - COUNTED_ON * hours * max_kw, each), is_firm=True))
         if each is coming[0] and hours:
             later = Due(each.ready_by, car.within_limit(kwh, each))
-    return Demand(dues, free_from, later, outings)
+    return Demand(dues, trip.ready_by, free_from, later, outings)

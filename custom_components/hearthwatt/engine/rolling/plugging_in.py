@@ -8,13 +8,15 @@ from typing import Literal
 import numpy as np
 
 from .charging import ChargingPrices, extras_of
-from .demand import HOUR, CarState, Demand
+from .demand import HOUR, CarState, Demand, Due
 from .windows import DAY
 
-WORTH_PERCENT = 10  # Nobody is asked to go out for less, but for an announced trip.
-WORTH_KWH = 1
+WORTH_PERCENT = 10  # Nobody is asked to go out for less,
+FIRM_PERCENT = 1  # unless the need is firm.
 NOTICE = timedelta(minutes=30)
-EVENING, MORNING = time(21), time(7)
+EVENING = time(21)
+BEDTIME = time(22)
+MORNING = time(7)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,14 +28,19 @@ class PlugIn:
     tell_at: datetime
 
 
+def is_worth_a_walk(car: CarState, due: Due) -> bool:
+    """Tell whether a car lacks so much that someone should go and plug it in."""
+    return due.kwh * car.percent_per_kwh >= (FIRM_PERCENT if due.is_firm else WORTH_PERCENT)
+
+
 def worth_plugging_in(
-    car: CarState, demand: Demand, prices: ChargingPrices, max_kw: float, zone: tzinfo, *, is_announced: bool
+    car: CarState, demand: Demand, prices: ChargingPrices, max_kw: float, zone: tzinfo
 ) -> PlugIn | None:
     """Advise it for a trip that would lack energy, or else for energy that is cheaper now than it will be."""
     grid, worth_kwh = prices.grid, WORTH_PERCENT / car.percent_per_kwh
     costs = prices.with_sun[: grid.window(grid.now, demand.leaves_at)[1]]
     slot_kwh = max_kw * (grid.step / HOUR)
-    is_needed = demand.kwh >= (WORTH_KWH if is_announced else worth_kwh)
+    is_needed = any(is_worth_a_walk(car, due) for due in demand.dues)
     kwh = demand.kwh
     for extra in () if is_needed else extras_of(car, demand, prices, max_kw):
         kwh = max(kwh, min(kwh + extra.energy_kwh, slot_kwh * int((costs < extra.value_per_kwh).sum())))
@@ -46,7 +53,7 @@ def worth_plugging_in(
 
 def is_night(moment: datetime, zone: tzinfo) -> bool:
     """Tell whether people are likely to be in bed."""
-    return not MORNING <= moment.astimezone(zone).time() <= time(EVENING.hour + 1)
+    return not MORNING <= moment.astimezone(zone).time() < BEDTIME
 
 
 def _before_bedtime(moment: datetime, zone: tzinfo) -> datetime:

@@ -18,6 +18,7 @@ LEAST_KNOWN, MOST_DAYS = 3, 10
 SHORTEST_OUTING = timedelta(hours=1)
 SAME_TIME = timedelta(hours=3)
 WORKING_DAY = timedelta(hours=12)  # A car of which nothing is known is taken to be out for so long.
+GIVEN_UP_AFTER = timedelta(hours=3)  # A car that is so much later than on a late day is no longer expected.
 LATE_SHARE = 0.85  # Of the returns, so many are no later than a late one.
 
 
@@ -53,6 +54,12 @@ def return_after(outings: tuple[Outing, ...], left: datetime, zone: tzinfo) -> R
         if like := [each for each in outings if abs(each.left - then) <= SAME_TIME]:
             seen.append((like[-1].back - then, like[-1].used_kwh))
     return _summed_up(seen, left)
+
+
+def expected_return(outings: Sequence[Outing], left: datetime | None, now: datetime, zone: tzinfo) -> Return | None:
+    """Return when a car that has left should be back, unless it is long overdue."""
+    back = return_after(tuple(outings), left, zone) if left else None
+    return back if back and now < back.late + GIVEN_UP_AFTER else None
 
 
 @lru_cache(maxsize=16)
