@@ -33,6 +33,26 @@ async def test_a_found_charger_gets_the_only_car_and_a_further_car_the_next(hous
     assert (own_entities(added["data"]), added["data"]["profile"]) == (skoda, "easee")
 
 
+async def test_a_second_car_is_found_for_the_charger_of_the_first(house):
+    renault, skoda = add_car(house.hass, "renault", "a"), add_car(house.hass, "skoda", "b")
+    await house.start(car=CAR | {"level_entity": renault["level"], "max_amps": 13})
+    form = await answer(house, "found")
+    [(label, key)] = listed(form).items()
+    assert label.endswith(", on the same charger as Car")
+    details = await go_on(house, form, devices=[key])
+    assert (await go_on(house, details, name="Enyaq", capacity_kwh=77))["reason"] == "added"
+    data = stored(house)["Enyaq"][1]
+    assert (own_entities(data), data["capacity_kwh"], data["max_amps"]) == (skoda, 77, 13)
+    assert [each.stay for each in house.home.devices.values()] == [house.home.devices["car"].stay] * 2
+    assert (await answer(house, "found"))["reason"] == "nothing_found"
+
+
+async def test_no_second_car_is_offered_that_may_be_the_first(house):
+    add_car(house.hass, "skoda", "b")
+    await house.start(car=CAR)
+    assert (await answer(house, "found"))["reason"] == "nothing_found"
+
+
 async def test_of_two_cars_the_owner_picks_one_and_may_change_it(house):
     volvo, renault = add_car(house.hass, "volvo", "a"), add_car(house.hass, "renault", "b")
     del volvo["capacity"]

@@ -15,6 +15,7 @@ from homeassistant.helpers import entity_registry as er, selector
 
 from ..const import DOMAIN
 from ..devices.base import Settings
+from ..devices.car import charger_settings
 from ..devices.kinds import kind_of
 from ..inputs.dashboard import Dashboard
 from ..issues import as_code, common_text
@@ -57,6 +58,11 @@ class _Ticked:
         """The class of its settings."""
         settings: type[Settings] = kind_of(self.offer.kind, self.data).settings_type
         return settings
+
+    @property
+    def shared_charger(self) -> dict[str, Any]:
+        """What a further car takes from the first."""
+        return charger_settings(self.offer.beside.data) if self.offer.beside else {}
 
 
 class FoundFlow(DeviceFlow):
@@ -216,7 +222,7 @@ class FoundFlow(DeviceFlow):
         for car in (each for each in ticked if each.offer.kind == "car"):
             car.data = with_own_entities(self.hass, car.data)
         devices = [
-            self.new_device(each.offer.kind, each.settings, within_limits(each.data))
+            self.new_device(each.offer.kind, each.settings, within_limits(each.data) | each.shared_charger)
             for each in ticked
             if each.offer.kind != GRID and not self.is_added(each.offer.kind, each.data)
         ]

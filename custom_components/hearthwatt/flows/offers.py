@@ -4,14 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import CONF_NAME
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
+from ..devices.car import charger_of
 from ..hardware.controls import roles_in
 from ..hardware.profiles.finding import Found, find_devices
+from ..hardware.profiles.vehicles import vehicle_of
 from ..inputs.const import (
     CONF_FORECAST_ENTRIES,
     CONF_GRID_POWER_ENTITY,
@@ -27,19 +29,20 @@ from .device import ONE_IN_A_HOME
 from .essentials import NEEDED, usual_panels
 from .fields import given
 from .presets import PRESETS
-from .vehicles import only_free_car
+from .vehicles import free_cars, only_free_car, suggestions_for
 
 GRID, SOLAR = "grid", "solar"
 
 
 @dataclass(frozen=True)
 class Offer:
-    """A device, or as `GRID` the home's meter. One that no profile has `found` is from the Energy dashboard."""
+    """A device, or as `GRID` the home's meter. It is `found`, a further car, or from the Energy dashboard."""
 
     id: str
     kind: str
     found: Found | None = None
     suggested: Mapping[str, Any] = field(default_factory=dict)  # Settings that its profile does not give.
+    beside: ConfigSubentry | None = None  # The car whose charger it would share.
 
     @property
     def is_meter(self) -> bool:
@@ -70,6 +73,8 @@ class Offer:
         """Add its size to its name, and where it is from."""
         kwh = self.settings(hass).get("capacity_kwh")
         label = f"{self.name(hass)}, {round(kwh, 1):g} kWh" if kwh else self.name(hass)
+        if self.beside:
+            return common_text(hass, "found_further_car", name=label, other=self.beside.title)
         if self.caution:
             return common_text(hass, f"caution_{self.caution}", name=label)
         return label if self.found else common_text(hass, "dashboard_label", name=label)
@@ -118,6 +123,7 @@ async def async_open_offers(hass: HomeAssistant, home: ConfigEntry) -> list[Offe
     offers = [
         *_arrays(hass, home, dashboard, forecasts, known),
         *_with_car(hass, home, recognised),
+        *_further_cars(hass, home, known),
         *_batteries(hass, home, dashboard, known),
         *_machines(hass, home, dashboard, known),
         *_meters(hass, known, GRID),
@@ -128,6 +134,8 @@ async def async_open_offers(hass: HomeAssistant, home: ConfigEntry) -> list[Offe
 def is_open(hass: HomeAssistant, home: ConfigEntry, offer: Offer) -> bool:
     """Tell whether it can still be added to a home."""
     if offer.kind == GRID and home.data.get(CONF_GRID_POWER_ENTITY):
+        return False
+    if offer.beside and offer.beside.subentry_id not in home.subentries:
         return False
     if offer.kind in ONE_IN_A_HOME and _devices(home, offer.kind):
         return False
@@ -204,6 +212,18 @@ def _with_car(hass: HomeAssistant, home: ConfigEntry, offers: list[Offer]) -> li
     chargers = [each for each in offers if each.id in cars and not cars[each.id] and is_open(hass, home, each)]
     car = only_free_car(hass, taken=[level for level in cars.values() if level])
     return [replace(each, suggested={**each.suggested, **car}) if [each] == chargers else each for each in offers]
+
+
+def _further_cars(hass: HomeAssistant, home: ConfigEntry, known: list[Offer]) -> Iterator[Offer]:
+    """Yield the free cars for the home's charger, unless one of its cars may be any of them."""
+    cars = [each for each in home.subentries.values() if each.subentry_type == "car"]
+    chargers = [each for each in cars if charger_of(each.data) and "present_entity" not in each.data]
+    if not chargers or not all(vehicle_of(hass, each.data.get("level_entity")) for each in cars):
+        return
+    levels = (each.read(hass).get("level_entity") for each in known if each.kind == "car")
+    for car in free_cars(hass, taken=list(filter(None, levels))):
+        suggested = {CONF_NAME: car.name, **suggestions_for(hass, car)}
+        yield Offer(car.entities["level"], "car", suggested=suggested, beside=chargers[0])
 
 
 def _with_dashboard(hass: HomeAssistant, dashboard: Dashboard, offer: Offer) -> Offer:

@@ -8,22 +8,29 @@ from homeassistant.core import HomeAssistant
 from ..const import DOMAIN
 from ..devices.car.settings import OWN_ROLES
 from ..hardware.profiles.finding import read_figure
-from ..hardware.profiles.vehicles import find_vehicles, vehicle_of
+from ..hardware.profiles.vehicles import FoundVehicle, find_vehicles, vehicle_of
 from .fields import given
 
 OWN_ENTITIES = [f"{role}_entity" for role in OWN_ROLES]
 
 
-def only_free_car(hass: HomeAssistant, taken: Collection[str] = ()) -> dict[str, Any]:
-    """Return the level and the capacity of the one car that no home has yet. Of several, the owner must choose."""
+def free_cars(hass: HomeAssistant, taken: Collection[str] = ()) -> list[FoundVehicle]:
+    """List the known cars that no home has yet."""
     devices = (each for entry in hass.config_entries.async_entries(DOMAIN) for each in entry.subentries.values())
     levels = {*taken, *(each.data.get("level_entity") for each in devices)}
     used = [vehicle_of(hass, each) for each in levels]
-    free = [each for each in find_vehicles(hass) if each not in used]
-    if len(free) != 1:
-        return {}
-    level = {"level_entity": free[0].entities["level"]}
-    return level | _capacity(hass, free[0].entities)
+    return [each for each in find_vehicles(hass) if each not in used]
+
+
+def only_free_car(hass: HomeAssistant, taken: Collection[str] = ()) -> dict[str, Any]:
+    """Suggest the one car that no home has yet. Of several, the owner must choose."""
+    free = free_cars(hass, taken)
+    return suggestions_for(hass, free[0]) if len(free) == 1 else {}
+
+
+def suggestions_for(hass: HomeAssistant, car: FoundVehicle) -> dict[str, Any]:
+    """Return a car's level and capacity."""
+    return {"level_entity": car.entities["level"]} | _capacity(hass, car.entities)
 
 
 def with_own_entities(hass: HomeAssistant, data: Mapping[str, Any]) -> dict[str, Any]:
