@@ -17,6 +17,8 @@ from tests.hardware import stand_in
 from tests.house import cheap
 from tests.test_stored import STORED
 
+RUN_EVENTS = "run_started", "run_finished"
+
 
 @pytest.fixture(params=sorted((STORED / "0.2.0-driven").glob("*.json")), ids=lambda path: path.stem)
 def stored(request):
@@ -91,3 +93,15 @@ async def test_it_goes_on_and_is_handed_back(rig, stored, hass_storage, monkeypa
     expected = stored["handed_back"] | found_setpoints
     assert {entity_id: setting(rig, entity_id) for entity_id in expected} == expected
     assert (rig.issues, "hearthwatt.leftovers" in hass_storage) == ([], False)
+
+
+async def test_a_car_that_was_charging_finishes_its_run_for_its_request(house, hass_storage, monkeypatch):
+    stored = json.loads((STORED / "0.2.0-driven/killed-house.json").read_text())
+    await restore_house(house, stored, monkeypatch)
+    await start(house, stored, hass_storage)
+    await house.run(2)
+    assert (house.told("switch.wallbox_charging"), house.model.wallbox_kw > 0) == ([], True)
+    await house.run_to("15:00", 30)
+    started, finished = ([each for each in house.fired(kind) if each["name"] == "Car"] for kind in RUN_EVENTS)
+    assert (started, [each["completed"] for each in finished]) == ([], [True])
+    assert house.model.car_kwh >= 0.9 * 50 - 0.2

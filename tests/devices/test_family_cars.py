@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from homeassistant.config_entries import ConfigSubentry
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util import dt as dt_util
 import pytest
@@ -10,6 +11,7 @@ from pytest_homeassistant_custom_component.common import async_capture_events, a
 from custom_components.hearthwatt.diagnostics import async_get_config_entry_diagnostics
 from custom_components.hearthwatt.engine.rolling.returns import Outing
 from custom_components.hearthwatt.hardware.pace import Pace
+from custom_components.hearthwatt.savings import SAVINGS
 from demo.house import async_add
 from demo.house.entities import Gauge
 from demo.house.model import House
@@ -124,12 +126,85 @@ async def test_control_and_overrides_are_the_chargers_and_it_outlives_its_first_
     await house.call("switch.turn_off", "switch.van_control")
     assert (house.state("switch.car_control"), house.model.wallbox_amps) == ("off", 10)
     await house.call("switch.turn_on", "switch.van_control")
+    await house.call("hearthwatt.override", "switch.van_control", mode="on")
+    await house.call("select.select_option", CHOICE, option="Van")
+    await house.run(16, 4)
+    cost, commands = float(house.state("sensor.car_measured_cost")), len(house.model.commands)
     house.hass.config_entries.async_remove_subentry(house.entry, "car")
     await house.run(1)
-    assert (house.model.wallbox_on, house.clock("sensor.van_next_start")) == (False, "01:00")
-    await house.call("hearthwatt.override", "switch.van_control", mode="on")
+    assert (house.model.commands[commands:], house.model.wallbox_amps) == ([], 16)
+    assert float(house.state("sensor.van_measured_cost")) == cost > 1
+    savings = house.hass.data[SAVINGS][house.entry.entry_id]
+    day = await savings.diary.async_read(dt_util.now().date())
+    assert (set(day.kwh), {each.device for each in day.entries}) == ({"van"}, {"van"})
+    await house.run_to("22:31", 5)
+    [charge] = savings.log.charges
+    assert (charge.charger, charge.plugged.car) == ("van", "van")
+    assert charge.figures.cost == pytest.approx(savings.cost("van"), abs=0.001)
+    assert charge.figures.cost > cost + 0.9
     await house.call("switch.turn_off", "switch.van_control")
     assert (house.model.wallbox_amps, house.model.wallbox_on) == (10, True)
+
+
+async def test_a_car_that_takes_a_deleted_ones_place_owes_the_hand_back_that_was_left_open(house):
+    await house.change(wallbox_amps=10)
+    await house.start(car=CAR)
+    await house.call("hearthwatt.override", "switch.car_control", mode="on")
+    await house.change(unavailable={CAR["current_entity"]})
+    house.hass.config_entries.async_remove_subentry(house.entry, "car")
+    await house.run(1)
+    successor = ConfigSubentry(data=without(CAR, "subentry_type"), subentry_type="car", title="Van", unique_id=None)
+    house.hass.config_entries.async_add_subentry(house.entry, successor)
+    await house.run(1)
+    await house.change(unavailable=set())
+    await house.call("hearthwatt.override", "switch.van_control", mode="on")
+    await house.run(2)
+    assert house.model.wallbox_amps == 16
+    await house.call("switch.turn_off", "switch.van_control")
+    assert (house.model.wallbox_amps, house.issues) == (10, [])
+
+
+async def test_of_two_cars_that_need_the_night_the_first_is_ready_before_bedtime(house):
+    await family(house, first=20, van=35, at="19:30")
+    asked = async_capture_events(house.hass, "hearthwatt_plug_in")
+    await house.start(car=FIRST, van=VAN)
+    await house.call("select.select_option", CHOICE, option="Van")
+    first, _ = (await house.plan())["devices"]
+    assert (first["handover"]["name"], first["handover"]["at"][11:16]) == ("Car", "20:00")  # In UTC.
+    assert (house.clock("sensor.car_next_start"), house.home.devices["van"].shown.reason.because) == (
+        "01:00",
+        "car_handover",
+    )
+    assert asked == []
+    await house.run_to("21:00", 15)
+    assert (house.model.car_kwh, house.fired("shortfall")) == (pytest.approx(40, abs=0.7), [])
+    assert [(each.data["name"], each.data["instead_of"]) for each in asked] == [("Car", "Van")]
+
+
+async def test_a_car_that_can_be_ready_by_bedtime_goes_before_one_that_cannot(house):
+    await family(house, first=33, van=11, at="20:00")
+    asked = async_capture_events(house.hass, "hearthwatt_plug_in")
+    await house.start(car=FIRST, van=VAN)
+    await house.call("select.select_option", CHOICE, option="Van")
+    assert [(each.data["name"], each.data["instead_of"]) for each in asked] == [("Car", "Van")]
+    assert (house.model.wallbox_kw, house.fired("shortfall")) == (pytest.approx(11.04), [])
+
+
+@pytest.mark.parametrize(("distance", "unit"), [(180, "km"), (111.85, "mi")])
+async def test_a_distance_is_counted_by_the_cars_own_range(house, distance, unit):
+    """3 km a percent, less 15 % for a long trip: 153 km take 60 points, on top of the minimum."""
+    house.hass.states.async_set("sensor.range", distance, {"unit_of_measurement": unit})
+    await house.start(car=CAR | {"range_entity": "sensor.range", "target_percent": 60})
+    await house.call("hearthwatt.add_trip", "switch.car_control", distance_km=153, ready_by="06:00")
+    assert house.state("sensor.car_energy_needed") == "11.1"
+
+
+async def test_what_a_kwh_adds_is_learnt_for_a_battery_that_is_larger_than_was_said(house):
+    house.price = cheap("12:00-16:00")
+    await house.change(car_kwh=25)
+    await house.start(car=CAR | {"capacity_kwh": 40})
+    await house.run(90, 10)
+    assert house.home.devices["car"].memory.gain == pytest.approx((1 + 40 / 50) / 2, abs=0.02)
 
 
 async def test_the_form_copies_a_charger_and_keeps_it_the_same_for_its_cars(house):

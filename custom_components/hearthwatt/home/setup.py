@@ -95,10 +95,12 @@ def _reload(hass: HomeAssistant, entry: HomeConfigEntry) -> None:
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: HomeConfigEntry) -> bool:
-    """Hand the devices back. For a reload, those whose settings are the same stay as they are."""
+    """Hand the devices back. For a reload, those with the same settings or an heir stay as they are."""
     reloading = entry.entry_id in hass.data[_RELOADING] and entry.disabled_by is None
     home = entry.runtime_data
-    await home.controller.async_stop(but=_unchanged(entry, home) if reloading else ())
+    unchanged = _unchanged(entry, home)
+    inherited = {home.devices[key].memory.driven_through for key in unchanged}.difference(entry.subentries)
+    await home.controller.async_stop(but={*unchanged, *filter(None, inherited)} if reloading else ())
     set_issue(hass, entry.entry_id, "no_plan", entry.title, None)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 

@@ -16,6 +16,7 @@ import probatio
 
 from ..clock import LEAST_STEP
 from ..const import LOGGER
+from ..devices import kinds_of
 from ..devices.base import AnyDevice, Memory
 from ..devices.base.memory import after_clock_step
 from ..devices.base.settings import fingerprint
@@ -42,6 +43,7 @@ class MemoryStore:
         self._connection: Connection | None = None
         self._owed: dict[str, dict[str, Any]] = {}
         self._writing = asyncio.Lock()
+        self.heirs: dict[str, str] = {}  # For each device that was just deleted, the one that has its hardware now.
         self.changed = False  # Something that a crash must not lose is unsaved.
         self.clock_step = timedelta()  # By which the clock has been set, since the memories were last observed.
 
@@ -49,9 +51,27 @@ class MemoryStore:
         """Read the file, and hand back what was being driven under settings that have changed, or are gone."""
         self._stored = await self._store.async_read(needing="devices")
         self._records = dict(self._stored.get("devices", {}))
+        if not hand_back_all:
+            self._pass_on()
         # More settings may change while a device is being handed back.
         while outdated := [key for key in self._records if self._outdated(key, hand_back_all)]:
             await asyncio.gather(*map(self._async_hand_back, outdated))
+            self.changed = True
+
+    def _pass_on(self) -> None:
+        """Give the hardware of a deleted device, as it is, to the first of those that shared it."""
+        subentries = self._entry.subentries
+        records = {key: each for key, each in self._records.items() if isinstance(each, dict)}
+        for key, kind in kinds_of(subentries).items():
+            gone = str(records.get(key, {}).get("driven_through"))
+            if gone in subentries or gone not in records or not _is_for(records[gone], subentries[key].data):
+                continue
+            left = records.pop(gone)
+            self._records[key] = records[key] | {
+                each: left[each] for each in kind.memory_type.of_hardware if each in left
+            }
+            del self._records[gone]
+            self.heirs[gone] = key
             self.changed = True
 
     def _outdated(self, key: str, everything: bool) -> bool:
@@ -121,6 +141,14 @@ class MemoryStore:
         with suppress(ConfigEntryError):
             await self.async_read(hand_back_all=True)
         await self._store.async_remove()
+
+
+def _is_for(record: Mapping[str, Any], data: Mapping[str, Any]) -> bool:
+    """Tell whether some settings name the entities whose values a record owes their owner."""
+    if (owed := read_owed(record.get("hand_back"))) is None:
+        return True
+    roles = {role.split(".")[0] for role in owed.release.saved}
+    return all(owed.release.entities.get(role) == roles_in(data).get(role) for role in roles)
 
 
 def _not_from_the_future(memory: Memory) -> Memory:

@@ -87,6 +87,19 @@ class Diary:
                 await store.async_remove()
         return Day(date=day.isoformat())
 
+    async def async_pass_on(self, gone: str, heir: str) -> None:
+        """Show what a deleted device did as done by the one that has its hardware now."""
+        for ago in range(DAYS_KEPT + 1):
+            when = dt_util.now().date() - timedelta(days=ago)
+            day = await self.async_read(when)
+            entries = [each for each in day.entries if each.device == gone]
+            for entry in entries:
+                entry.device = heir
+            if kwh := day.kwh.pop(gone, {}):
+                day.kwh[heir] = day.kwh.get(heir, {}) | kwh
+            if entries or kwh:
+                await _store(self._home.hass, self._home.config_entry, when.toordinal()).async_save(asdict(day))
+
     async def async_save(self) -> None:
         """Write the day up to now, if anything is in it."""
         for entry in self._open.values():

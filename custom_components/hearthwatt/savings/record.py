@@ -100,6 +100,24 @@ class Record:
     twins: dict[str, Twin] = field(default_factory=dict)
     charges: list[Charge] = field(default_factory=list)
 
+    def pass_on(self, gone: str, heir: str) -> None:
+        """Count a deleted load's figures as those of the one that has its hardware now."""
+        amounts = []
+        for totals in (self.closed, self.open, *self.days.values(), *self.open_days.values()):
+            amounts += [totals.cost, totals.saving]
+        for quarter in self.quarters.values():
+            amounts += [quarter.kwh, quarter.plain_kwh, *(each.kwh for each in quarter.intervals.values())]
+            quarter.steered = [heir if key == gone else key for key in quarter.steered]
+        for by_device in amounts:
+            if gone in by_device:
+                by_device[heir] = by_device.get(heir, 0) + by_device.pop(gone)
+        if gone in self.twins:
+            self.twins[heir] = self.twins.pop(gone)
+        if gone in self.usages:
+            self.usages[heir] = self.usages.pop(gone)
+        for charge in self.charges:
+            charge.charger = heir if charge.charger == gone else charge.charger
+
 
 async def async_load_record(store: EntryStore) -> Record:
     """Read the record. A damaged one is set aside, and its totals and charges are kept if they can be read."""

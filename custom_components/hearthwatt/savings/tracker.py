@@ -55,7 +55,13 @@ class Savings:
         """Load the totals and begin to count."""
         hass, entry = home.hass, home.config_entry
         store = EntryStore(hass, entry, "savings")
-        self = hass.data.setdefault(SAVINGS, {})[entry.entry_id] = cls(home, store, await async_load_record(store))
+        record = await async_load_record(store)
+        for gone, heir in home.store.heirs.items():
+            record.pass_on(gone, heir)
+        self = hass.data.setdefault(SAVINGS, {})[entry.entry_id] = cls(home, store, record)
+        for gone, heir in home.store.heirs.items():
+            await self.async_save()
+            await self.diary.async_pass_on(gone, heir)
         await self.diary.async_turn_to(dt_util.now().date())
         watched = {counter.entity_id for counter in self.metering.counters}
         entry.async_on_unload(self._async_stop)

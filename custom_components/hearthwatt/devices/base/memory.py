@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, ClassVar
 
 from ...engine.rolling.windows import TIMER, Moment
 from ...engine.wiring.clamp import ClampEvidence
@@ -70,7 +70,14 @@ class WiringMemory:
 class Memory:
     """What every device remembers. Each kind adds fields, all with defaults, so that older records still open."""
 
+    # The fields that go to another device, which takes the hardware over.
+    of_hardware: ClassVar[tuple[str, ...]] = (
+        *("driven", "hold", "overrides", "held_back", "saved", "calls"),
+        *("trial", "before_trial", "phase", "wiring"),
+    )
+
     driven: bool = False  # It has had commands, and is not yet handed back.
+    driven_through: str | None = None  # The id of the device that drives the hardware which it shares.
     hold: Override | None = None  # The one in force.
     overrides: list[Override] = field(default_factory=list)  # In force and to come, in order.
     excused: dict[str, Moment] = field(default_factory=dict)  # Until when an asset may fall short, as was asked.

@@ -44,6 +44,7 @@ class CarDevice(Car):
 
     def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: CarMemory) -> None:
         super().__init__(home, subentry, name, memory)
+        memory.driven_through = None
         self.vehicle = Vehicle(self, memory, self)
         self.stay = Stay(self, lambda: self._vehicles, lambda: self._stays)
         self.charger = Wallbox(self, self.stay)

@@ -24,6 +24,7 @@ class FurtherCar(Car):
         chargers = (each for each in home.devices.values() if isinstance(each, CarDevice))
         first = self._first = next(each for each in chargers if charger_of(each.data) == charger_of(self.data))
         self.settings = replace(self.settings, control=first.settings.control)
+        memory.driven_through = first.id
         self.meter = Meter(self.hass, None)
         self.vehicle = Vehicle(self, memory, first)
         self.stay, self.plan = first.stay, first.plan

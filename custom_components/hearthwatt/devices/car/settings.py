@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import time
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from ...engine.rolling.current import PhaseSwitch
 from ...engine.rolling.returns import Outing
@@ -109,6 +109,12 @@ class VehicleMemory:
 @dataclass(kw_only=True)
 class CarMemory(Memory, VehicleMemory):
     """A car, and if it drives the charger, the stay there."""
+
+    of_hardware: ClassVar[tuple[str, ...]] = (
+        *Memory.of_hardware,
+        *("plugged", "since", "replugged_at", "car", "certainty"),
+        *("given_kwh", "given_since", "lowest_percents", "guest", "switch"),
+    )
 
     plugged: bool = False
     since: Moment | None = None

@@ -188,6 +188,7 @@ class Stay:
     def _correct(self, found: Recognised, now: datetime) -> None:
         vehicle = self.vehicle
         if vehicle and vehicle.key == found.key:
+            self._memory.car = found.key
             self._memory.certainty = found.certainty
             return
         if vehicle:
