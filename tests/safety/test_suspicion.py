@@ -7,7 +7,7 @@ from custom_components.hearthwatt.hardware.doubt import believed, monitor
 from custom_components.hearthwatt.hardware.doubt.habits import Habits
 from custom_components.hearthwatt.hardware.doubt.thresholds import WATER
 from demo.house.model import House
-from tests.devices.room.kit import SWITCHED, add_switch, add_thermometer, temperatures
+from tests.devices.room.kit import KNOWN, SWITCHED, add_switch, add_thermometer, temperatures
 from tests.house import BATTERY, CAR, PUMP, ROOM, cheap, without
 from tests.order.kit import BACKED_UP, FUSED, PHASES, override, wire
 
@@ -214,3 +214,34 @@ async def test_a_sensor_that_writes_only_changes_does_not_seem_polled_once_its_h
     wall.habits = Habits()
     believed(house.hass, "sensor.wall", 20)
     assert not wall.habits.is_polled
+
+
+@pytest.mark.parametrize("down_minutes", [0, 35])
+async def test_a_reading_frozen_a_step_above_frost_hides_none(house, monkeypatch, down_minutes):
+    monkeypatch.setattr("demo.house.model.outdoor_c", lambda _: -10)
+    await wire(house, room_c=7.55)
+    await add_switch(house)
+    house.hass.states.async_set("sensor.thermometer", 8, DEGREES)
+    house.hass.states.async_set("sensor.outside", -10, DEGREES)
+    await house.start(room=SWITCHED | KNOWN | {"hvac_mode": "off", "outdoor_entity": "sensor.outside"})
+    await house.restart(down_minutes)
+    assert min(await temperatures(house, 2, 10)) >= 7
+
+
+async def test_a_room_that_shows_frost_gets_no_long_rest_to_test_its_thermometer(house, monkeypatch):
+    await wire(house, room_c=6)
+    await add_switch(house)
+    monkeypatch.setattr("demo.house.model.HEATER_KW", 0)
+    house.hass.states.async_set("sensor.thermometer", 6, DEGREES)
+    await house.start(room=SWITCHED | {"hvac_mode": "off", "building": "light"})
+    assert await rests_of_the_heater(house, hours=8) <= 30
+
+
+async def rests_of_the_heater(house, hours):
+    """Return its longest rest while the thermometer is still used."""
+    longest = off = 0
+    for _ in range(4 * hours):
+        await house.run(15, 15)
+        off = 0 if house.model.heating or "entity_unavailable" in house.issues else off + 15
+        longest = max(longest, off)
+    return longest

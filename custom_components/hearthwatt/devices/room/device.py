@@ -21,6 +21,7 @@ from ...engine.forecast.room import Learnt, RoomModel
 from ...engine.rolling.claims import FOR_EVER, Action, Claim, Decision, Rank, at_least, decide, order
 from ...engine.rolling.heating import Course
 from ...engine.rolling.setpoint import SWITCH_OFF_K, Planned
+from ...engine.rolling.windows import MINUTE
 from ...hardware.doubt import believed
 from ...hardware.doubt.thresholds import (
     CLEAR_GAIN_K,
@@ -51,6 +52,7 @@ FROST_MARGIN_K = 0.5  # The room swings around its setpoint, and no part of that
 WINDOW_LASTS = timedelta(minutes=15)  # What the plan expects, beyond the present quarter-hour.
 # A room loses next to nothing in a short pause. After that, only what was heating ahead may be taken from it.
 SHED_K, SHED_FOR, FAR_OUTSIDE_K = 2, timedelta(minutes=15), 1
+LONGEST_UNSEEN = timedelta(hours=2)  # More may be a wrong clock.
 SWING_K = 0.3  # A thermostat at the band's edge lets the room go that far too.
 
 
@@ -211,17 +213,25 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         below_c = FROST_C + FROST_MARGIN_K + (SWITCH_OFF_K if self._is_near_frost else 0)
         self._is_near_frost = self.settings.mode != "cool" and celsius is not None and celsius < below_c
 
+    def _unseen_rest(self, now: datetime) -> timedelta:
+        """Return for how long a bare switch has been off since the last look, which was before a restart."""
+        seen_at = self.memory.seen_at
+        if self.settings.climate_entity or self.running() or seen_at is None:
+            return timedelta()
+        return min(now - min(seen_at, now), LONGEST_UNSEEN)
+
     def _estimate(self, sensors: RoomSensors, celsius: float | None, now: datetime) -> None:
         settings, sign = self.settings, self.sign
+        outdoor_c = sensors.outdoor_c if self._outdoor_c is None else self._outdoor_c
         stretch = Stretch(
-            minutes=self.meter.minutes,
+            minutes=self.meter.minutes or self._unseen_rest(now) / MINUTE,
             learnt=self.learnt,
             sign=sign,
             effort=self._effort,
             kw=self._kw or 0,
             is_delivered=self.meter.kw is not None or not settings.climate_entity,
-            outdoor_c=ASSUMED_OUTDOOR_C[sign] if self._outdoor_c is None else self._outdoor_c,
-            knows_outdoors=self._outdoor_c is not None,
+            outdoor_c=ASSUMED_OUTDOOR_C[sign] if outdoor_c is None else outdoor_c,
+            knows_outdoors=outdoor_c is not None,
         )
         dial_c = sensors.temperature(settings.climate_entity) if settings.temperature_entity else None
         self.estimator.advance(stretch, celsius, dial_c)

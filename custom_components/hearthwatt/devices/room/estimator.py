@@ -16,6 +16,7 @@ from ...hardware.doubt.thresholds import (
     PROOF_TIMES,
 )
 from ..base import Device
+from .comfort import FROST_C
 from .settings import RoomMemory, RoomSettings
 from .thermometers import StillnessCheck
 
@@ -150,4 +151,11 @@ class TemperatureEstimator:
         self._run_k += effort * stretch.sign * change_k
         if effort < 0 or (effort > 0 and stretch.is_delivered):
             self._furthest_k[effort] = max(self._furthest_k[effort], self._run_k)
-        self._model.suspect_if(is_known and abs(self.furthest_drift_k) >= self.monitor.surely_shown, AT_ONCE)
+        must_have_moved = abs(self.furthest_drift_k) >= self.monitor.surely_shown
+        self._model.suspect_if(is_known and (must_have_moved or self._may_hide_frost(stretch)), AT_ONCE)
+
+    def _may_hide_frost(self, stretch: Stretch) -> bool:
+        """Tell whether a room that was at the low end of its reading's step may have cooled into frost since."""
+        if stretch.sign < 0 or self.drift_k >= 0 or self._memory.read_c is None:
+            return False
+        return self._memory.read_c - self.monitor.step / 2 + self.furthest_drift_k < FROST_C

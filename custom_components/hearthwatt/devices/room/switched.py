@@ -136,8 +136,10 @@ class SwitchedRoom(RoomDevice):
         return self.sign * self.settings.edge("comfort", -self.sign)
 
     def _has_failed_to_reach(self, setpoint: float) -> bool:
-        """Tell whether the heater is the likelier to have failed. It then runs as much as is safe if it has not."""
-        return self.memory.works_in_vain and self.sign * (setpoint - (self.memory.read_c or 0)) > 0
+        """Tell whether the heater is the likelier to have failed, or frost is at stake. It runs all that is safe."""
+        read_c = self.memory.read_c or 0
+        shows_frost = self.sign > 0 and read_c < FROST_C and not self.arbiter.caps
+        return (self.memory.works_in_vain or shows_frost) and self.sign * (setpoint - read_c) > 0
 
     def _may_be_far_from(self, setpoint: float) -> bool:
         """Tell whether a reading that stands may hide a room far short of its setpoint, before it is even suspect."""
