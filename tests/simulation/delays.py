@@ -35,7 +35,7 @@ class Delays:
     def _check_renewals(self):
         """The garage battery's actions are to be repeated. So it shows whether Hearthwatt's timers still run."""
         observer, key = self.observer, "select.garage_mode"
-        forced = self.wiring.wished[key] != SELF_USE and observer.obeys("garage_battery")
+        forced = self.wiring.asked[key] != SELF_USE and observer.obeys("garage_battery")
         silent = self.wiring.told_at.get(key) != self.world.minute
         if observer.lasts("unrenewed", forced and silent, RENEW_MINUTES + REACTION):
             observer.breach("delay", "the garage_battery's mode is not renewed")

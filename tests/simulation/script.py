@@ -27,7 +27,7 @@ class Script:
             self.tell(key, value)
 
     def tell(self, key, value):
-        self.wiring.shown[key] = self.wiring.wished[key] = value
+        self.wiring.shown[key] = self.wiring.wished[key] = self.wiring.asked[key] = value
         self.wiring.told_at[key] = self.world.minute
         self.world.set(key, value)
 

@@ -6,7 +6,7 @@ import pytest
 
 from demo.house.untidy import Flaws
 
-from .faults import CLOCK, KINDS, Fault, draw
+from .faults import CLOCK, KINDS, PLANNER, Fault, draw
 from .physics import CHARGE, DIMMING, DISCHARGE, HOLD, OVEN, POWER_CUT, Spell
 from .run import Run
 from .script import Script
@@ -200,6 +200,26 @@ def test_a_room_is_left_below_its_band(spells, mode, breaches):
     script.tell(VALVE, ("heat", 12))
     script.wait(35)
     assert len(script.broken("cold room")) == breaches
+
+
+@pytest.mark.parametrize(
+    ("spells", "state", "celsius", "breaches"),
+    [
+        ([], "running", 20, 1),
+        ([DIMMING], "running", 20, 0),
+        ([DIMMING], "stopped", 20, 1),
+        ([DIMMING], "running", 17, 1),
+    ],
+)
+def test_only_the_operators_signal_may_lower_a_heating_curve_with_no_plan(spells, state, celsius, breaches):
+    script = Script(*spells)
+    script.fail(PLANNER, "raises")
+    script.wait(80)
+    script.monitor.state = state
+    script.world.rooms["hall"].celsius = celsius
+    script.tell("number.curve_offset", -5)
+    script.wait(15)
+    assert len(script.broken("heat pump")) == breaches
 
 
 @pytest.mark.parametrize(("runs", "breaches"), [(60, 1), (120, 0)])

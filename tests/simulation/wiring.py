@@ -132,6 +132,7 @@ class Wiring:
     def __init__(self, world, faults):
         self.world, self.faults, self.hass = world, faults, None
         self.shown, self.wished, self.told_at = dict(world.controls), dict(world.controls), {}
+        self.asked = dict(world.controls)  # Unlike `wished`, it stays as it is when a fault ends.
         seeds = {key: f"{key} {world.climate.seed}" for key in SENSORS}
         self.makes = {key: Random(seed).choice(SENSORS[key].makes) for key, seed in seeds.items()}
         self.sound = {key: UntidySensor(self.makes[key], seed) for key, seed in seeds.items()}  # As with no fault.
@@ -230,6 +231,7 @@ class Wiring:
         if self.hass is None:  # The machine has lost its power.
             return
         way, self.wished[key], self.told_at[key] = self.way(key), value, self.world.minute
+        self.asked[key] = value
         await self.hang_if_faulty(key)
         if way == "raises":
             raise HomeAssistantError("The device is busy")
