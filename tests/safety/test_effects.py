@@ -15,7 +15,7 @@ from demo.house.model import House
 from tests.devices.room.kit import OTHER, add_other
 from tests.house import BATTERY, CAR, PUMP, cheap, without
 
-from .kit import BY_ACTIONS, DEGREES, GRID, LEVEL, MODE, POWER, confirm, reported
+from .kit import BY_ACTIONS, DEGREES, FREEZER, GRID, LEVEL, MODE, POWER, confirm, reported
 
 SWAPPED = BATTERY | {"charge_option": "Forced discharge", "discharge_option": "Forced charge", "reserve_percent": 100}
 
@@ -173,11 +173,25 @@ async def test_actions_that_never_return_are_reported(house, monkeypatch):
 
 @pytest.mark.parametrize(("shown_from", "paused_from"), [(10, 21), (30, 51)])
 def test_an_opposite_in_a_slow_meters_first_news_counts_from_the_command(shown_from, paused_from):
-    proof, start, minute = Proof(), dt_util.utcnow(), timedelta(minutes=1)
+    proof, start, minute = Proof([]), dt_util.utcnow(), timedelta(minutes=1)
     proof.follow(Instruction("charge", start), is_in_force=True)
     for minutes in range(shown_from, 60):
         proof.weigh(Observation(Effect.OPPOSITE, POWER), start + minutes * minute, Lag(15 * minute, 15 * minute))
         assert bool(proof.defied_at) == (minutes >= paused_from)
+
+
+@pytest.mark.parametrize(
+    ("effect", "minutes", "is_paused"),
+    [(Effect.OPPOSITE, 15, True), (Effect.OPPOSITE, 2, False), (Effect.AS_TOLD, 15, False), (Effect.BUSY, 15, False)],
+)
+def test_a_new_instruction_wins_no_time_for_a_device_that_goes_the_wrong_way(effect, minutes, is_paused):
+    proof, start, lag = Proof([]), dt_util.utcnow(), Lag(timedelta(minutes=20), timedelta(minutes=20))
+    now = start + timedelta(minutes=minutes)
+    proof.follow(Instruction("charge", start), is_in_force=True)
+    proof.weigh(Observation(effect, POWER), now, lag)
+    proof.follow(Instruction("discharge", now), is_in_force=True)
+    proof.weigh(None, now, lag)
+    assert (bool(proof.paused_until(now)), proof.does_the_opposite) == (is_paused, False)
 
 
 async def test_an_old_refusal_is_not_reported_again_when_control_is_turned_on(house):
@@ -189,3 +203,33 @@ async def test_an_old_refusal_is_not_reported_again_when_control_is_turned_on(ho
     for state in ("off", "on"):
         await house.call(f"switch.turn_{state}", "switch.pump_control")
     assert not house.issues
+
+
+async def test_a_device_that_did_nothing_is_tried_at_once_after_a_restart_and_stays_reported(house, monkeypatch):
+    monkeypatch.setattr("demo.house.model.PUMP_KW", 0)
+    house.price = cheap("12:00-14:00")
+    await house.start(pump=PUMP | {"min_off_minutes": 0})
+    assert await reported(house, 30, 1) == ["no_effect"]
+    await house.restart()
+    assert (house.model.pump_on, house.issues) == (True, ["no_effect"])
+    monkeypatch.setattr("demo.house.model.PUMP_KW", 0.9)
+    await house.run(2)
+    await house.restart()
+    assert house.issues == []
+
+
+async def test_a_battery_whose_actions_did_nothing_gets_them_again_as_it_is_handed_back(house):
+    await house.change(battery_kwh=8, pv_limit_w=0, extra_kw=1)
+    await house.start(GRID, battery=BY_ACTIONS)
+    await house.change(battery_mode="Standby", deaf={MODE})
+    assert await reported(house, 240, 15) == ["no_effect"]
+    assert [mode for _, mode in house.told(MODE)] == ["Self-consumption"] * 3
+
+
+async def test_a_freezers_rest_counts_towards_the_time_for_which_it_may_draw_nothing(house, monkeypatch):
+    monkeypatch.setattr(House, "pump_kw", 0)
+    await house.start(freezer=FREEZER | {"power_entity": PUMP["power_entity"]})
+    await house.call("hearthwatt.override", "sensor.freezer_reason", mode="off", duration={"hours": 2})
+    await house.run(345, 15)
+    assert house.issues == []
+    assert await reported(house, 90, 15) == ["no_effect"]

@@ -1,5 +1,7 @@
 """Faults whose entities look healthy, and healthy houses that look faulty."""
 
+from unittest.mock import Mock
+
 import pytest
 
 from demo.house.model import House
@@ -290,3 +292,14 @@ async def test_a_tank_from_which_the_usual_showers_are_not_taken(house):
     assert house.issues == []
     await house.run(8 * 60, 60)
     assert why(house) == ("sensor.water", "has not changed")
+
+
+@pytest.mark.parametrize(("at", "is_missed"), [("11:00", True), ("20:00", False)])
+async def test_a_solar_sensor_is_missed_by_day_while_the_planner_fails(house, monkeypatch, at, is_missed):
+    house.begin_at(f"2027-06-11 {at}")
+    house.errors_expected = True
+    monkeypatch.setattr("custom_components.hearthwatt.home.coordinator.plan_case", Mock(side_effect=MemoryError))
+    house.hass.states.async_set("sensor.panels", "unavailable", WATTS)
+    await house.start(roof={"subentry_type": "solar", "peak_kw": 6, "production_entity": "sensor.panels"})
+    await house.run(60, 15)
+    assert house.issues == ["no_plan", *["sensor_ignored"] * is_missed]

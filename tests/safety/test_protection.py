@@ -2,11 +2,13 @@
 
 from unittest.mock import patch
 
-from homeassistant.core import Context
+from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
+from homeassistant.core import Context, CoreState
 import pytest
 
 from tests.devices.room.kit import KNOWN, OTHER, add_other
 from tests.house import BATTERY, CAR, ROOM, cheap
+from tests.order.kit import die
 
 from .kit import DEGREES, FREEZER, GRID, add_relays, rests
 
@@ -138,3 +140,21 @@ async def test_sg_ready_never_rests_in_the_state_that_blocks(house, dropout):
     await house.change(unavailable=set())
     await house.unload()
     assert (house.model.force, house.model.boost) == (False, False)
+
+
+@pytest.mark.parametrize("boots", [True, False])
+async def test_a_freezers_rest_ends_soon_after_a_crash_as_the_clock_may_be_wrong(house, hass_storage, boots):
+    await house.start(freezer=FREEZER)
+    await house.call("hearthwatt.override", "sensor.freezer_reason", mode="off", duration={"hours": 2})
+    await house.run(30, 5)
+    await die(house, hass_storage)
+    house.hass.set_state(CoreState.not_running if boots else CoreState.running)
+    await house.load()
+    house.hass.set_state(CoreState.running)
+    house.hass.bus.async_fire(EVENT_HOMEASSISTANT_STARTED)
+    await house.run(2)
+    assert not house.model.pump_on
+    await house.run(4)
+    assert house.model.pump_on == boots
+    await house.run(40, 5)
+    assert not house.model.pump_on

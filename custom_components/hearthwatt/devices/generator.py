@@ -11,6 +11,7 @@ from homeassistant.helpers.sun import is_up
 import numpy as np
 
 from ..engine.rolling.claims import Action, Claim, Rank, order
+from ..engine.timegrid import TimeGrid
 from ..engine.wiring.hybrid import MOST_SHARE
 from ..hardware.commands import Command
 from ..hardware.controls import RELEASE, Intents
@@ -20,7 +21,7 @@ from ..hardware.proof import Instruction, Observation
 from ..hardware.readings import Meter, total_kwh
 from ..hardware.steps import Restore, Set
 from ..hardware.values import below_own, power
-from .base import Device, EffectCheck, EntityUse, Memory, Reason, Role, Schedule, Settings
+from .base import Asset, Device, EffectCheck, EntityUse, Memory, Outlook, Reason, Role, Schedule, Settings
 from .base.device import Host
 
 LIMIT = "limit"
@@ -54,6 +55,7 @@ class GeneratorDevice(Device[GeneratorSettings, Memory]):
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
         self._night = Witness(self.meter.monitor)
         self._available_kw: Sequence[float] = ()
+        self._forecast: tuple[TimeGrid, Sequence[float]] | None = None
 
     @property
     def is_active(self) -> bool:
@@ -63,9 +65,16 @@ class GeneratorDevice(Device[GeneratorSettings, Memory]):
     def entity_use(self, now: datetime) -> EntityUse:
         """Want a power sensor while much is expected. Many inverters are unavailable at night."""
         sensor = self.meter.entity_id
-        is_expected = self.planned_kw(now) > DAY_SHARE * self.settings.peak_kw
+        is_expected = self._expected_kw(now) > DAY_SHARE * self.settings.peak_kw
         is_wanted = sensor and is_expected and total_kwh(self.hass, sensor) is None
         return EntityUse(actuators=[self.settings.limit_entity], helpful=[sensor if is_wanted else None])
+
+    def _expected_kw(self, now: datetime) -> float:
+        """Go by the plan, or while there is none, by the forecast."""
+        if self.home.schedule or self._forecast is None:
+            return self.planned_kw(now)
+        grid, available_kw = self._forecast
+        return available_kw[grid.slot_at(now)] if grid.start <= now < grid.end else 0
 
     def observe(self, now: datetime) -> None:
         """Doubt sun at night, and keep the forecast from learning a limit as poor sun."""
@@ -76,6 +85,12 @@ class GeneratorDevice(Device[GeneratorSettings, Memory]):
         self._night.convict_if(shines and not is_up(self.hass), STEADY_POWER)
         if self.is_driven:
             self.home.note_curtailed(self.id, self.memory.seen_at or now, now)
+
+    def assets(self, outlook: Outlook) -> Sequence[Asset]:
+        """Only keep its forecast, which is in the case already."""
+        own = (each.available_kw for each in outlook.inputs.generators if each.name == self.id)
+        self._forecast = outlook.grid, (np.zeros(outlook.grid.slots) + next(own, 0)).tolist()
+        return ()
 
     def adopt(self, schedule: Schedule) -> None:
         """Find the slots in which the plan leaves power unused."""

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from enum import Enum, auto
 import math
 
+from ..engine.rolling.windows import Moment
 from .doubt.thresholds import FIRST_PAUSE, FIRST_REST, FORGOTTEN_AFTER, LONGEST_PAUSE, LONGEST_REST, SETTLING
 
 OPPOSITE_TURNS = 2  # One may be a calibration, or another load, that happened to begin just then.
@@ -56,25 +57,30 @@ class Lag:
     longest: timedelta
 
 
-@dataclass(frozen=True)
-class _Ignored:
+@dataclass(frozen=True, kw_only=True)
+class Ignored:
+    """An instruction that was given twice, and of which a sensor has shown no effect."""
+
+    name: str
     sensor: str
-    at: datetime
-    rest: timedelta
+    at: Moment
 
 
 class Proof:
     """Weighs what one device is seen to do. The time without effect adds up over all turns of an instruction."""
 
-    def __init__(self) -> None:
+    def __init__(self, ignored: list[Ignored]) -> None:
+        """`ignored` is stored, so that its issue outlasts a restart. A rest does not: the cause may be mended."""
         self.instruction: Instruction | None = None
         self._kw_before: float | None = None
         self._wrong_since: datetime | None = None
         self._wrong_at: datetime | None = None
         self._is_counted = False  # This turn is among the opposite ones.
+        self._opposed: Instruction | None = None  # The one that it was last seen to answer with the opposite.
         self._lowest = math.inf
         self._in_vain: dict[str, timedelta] = {}
-        self._ignored: dict[str, _Ignored] = {}
+        self._ignored = ignored
+        self._rests: dict[str, timedelta] = {}
         self._opposite_turns = Counter[str]()
         self._pause = timedelta()
         self._paused_until: datetime | None = None
@@ -106,6 +112,7 @@ class Proof:
     def weigh(self, seen: Observation | None, now: datetime, lag: Lag) -> bool:
         """Take what is seen now. Tell whether the instruction is to be given again, as it is after its patience."""
         instruction, last_wrong_at = self.instruction, self._wrong_at or now
+        self._follow_opposite(seen, now, lag)
         if instruction is None or seen is None or seen.effect is Effect.AS_TOLD:
             self._wrong_since = self._wrong_at = None
             if instruction and seen:
@@ -118,6 +125,13 @@ class Proof:
         if seen.effect is not Effect.NONE and self._is_shown(instruction, seen, since, now, lag):
             self._note_defiance(instruction, seen, now, lag)
         return self._count_in_vain(instruction.name, seen, now - last_wrong_at, now, lag)
+
+    def _follow_opposite(self, seen: Observation | None, now: datetime, lag: Lag) -> None:
+        """Pause a device that is given another instruction while it does the opposite, or its wait would begin anew."""
+        if self._opposed and self.instruction and self.instruction is not self._opposed:
+            self._begin_pause(now, lag)
+        has_settled = self.instruction is not None and now - self.instruction.since >= SETTLING
+        self._opposed = self.instruction if has_settled and seen and seen.effect is Effect.OPPOSITE else None
 
     @staticmethod
     def _is_shown(instruction: Instruction, seen: Observation, since: datetime, now: datetime, lag: Lag) -> bool:
@@ -140,6 +154,9 @@ class Proof:
             self._is_counted = True
             self._opposite_turns[instruction.name] += 1
         self.defied_at = now
+        self._begin_pause(now, lag)
+
+    def _begin_pause(self, now: datetime, lag: Lag) -> None:
         if self.paused_until(now) is None:
             self._pause = min(max(2 * self._pause, FIRST_PAUSE), LONGEST_PAUSE)
             self._paused_until = now + max(self._pause, 2 * lag.usual)
@@ -152,9 +169,10 @@ class Proof:
             self._in_vain[name] = patience  # The second try gets its full time.
             return True
         if after >= 2 * patience:
-            last = self._ignored.get(name)
-            rest = min(2 * last.rest, LONGEST_REST) if last else FIRST_REST
-            self._ignored[name] = _Ignored(seen.sensor or "", now, rest)
+            last_rest = self._rests.get(name)
+            self.acquit(name)
+            self._rests[name] = min(2 * last_rest, LONGEST_REST) if last_rest else FIRST_REST
+            self._ignored.append(Ignored(name=str(name), sensor=seen.sensor or "", at=now))
             self._in_vain[name] = patience
         return False
 
@@ -166,7 +184,8 @@ class Proof:
     def acquit(self, name: str) -> None:
         """Note that an instruction has had its effect."""
         self._in_vain.pop(name, None)
-        self._ignored.pop(name, None)
+        self._rests.pop(name, None)
+        self._ignored[:] = [each for each in self._ignored if each.name != name]
 
     def paused_until(self, now: datetime) -> datetime | None:
         """Return until when a device that went against an instruction is best asked for nothing."""
@@ -179,8 +198,8 @@ class Proof:
 
     def ignored(self, now: datetime) -> str | None:
         """Name the sensor that has shown no effect of an instruction that was given twice."""
-        return next((each.sensor for each in self._ignored.values() if now - each.at < FORGOTTEN_AFTER), None)
+        return next((each.sensor for each in self._ignored if now - each.at < FORGOTTEN_AFTER), None)
 
     def rests(self, now: datetime) -> bool:
         """Tell whether it is still left out after that. It is tried again ever more rarely."""
-        return any(now - each.at < each.rest for each in self._ignored.values())
+        return any(now - each.at < self._rests.get(each.name, timedelta()) for each in self._ignored)

@@ -13,7 +13,7 @@ from ..devices.base.settings import fingerprint
 from ..engine.rolling.claims import Action, Rank
 from ..hardware.doubt import Grade, Why, known_monitor
 from ..hardware.doubt.thresholds import GAP, LONG_GAP
-from ..hardware.proof import Lag, Proof
+from ..hardware.proof import Lag
 from ..hardware.readings import reachable, shown, state_of
 from ..issues import set_issue
 from .coordinator import HomeCoordinator
@@ -105,6 +105,8 @@ class Health:
         }
         fault = next((Reason(key, detail=detail) for key, detail in details.items() if detail), None)
         if fault != device.fault:
+            if fault and fault.key == "no_effect":  # Actions that were lost may be those that hand it back.
+                device.driver.forget()
             device.fault = fault
             device.changed(replan=True)
 
@@ -154,7 +156,7 @@ class Health:
         if proof.weigh(observation, now, self._lag(device, observation.sensor if observation else None, now)):
             device.driver.repeat()
         if observation and proof.does_the_opposite:
-            device.proof = Proof()
+            device.forget_proof()
             device.memory.stop = Stop(sensor=observation.sensor or device.title, settings=fingerprint(device.data))
 
     def _lag(self, device: AnyDevice, sensor: str | None, now: datetime) -> Lag:
@@ -203,6 +205,7 @@ class Health:
 
     def _report(self, owner: str, name: str, cause: Cause | None) -> None:
         if owner not in self._reported or cause != self._reported[owner]:
+            self._home.store.changed |= owner in self._reported  # A crash must not bring a withdrawn issue back.
             self._reported[owner] = cause
             for issue in ISSUES:
                 details = cause[1] if cause and cause[0] == issue else None

@@ -25,11 +25,10 @@ from ..base.cycling import Cycling
 from ..base.device import Host
 from ..base.metering import CutOffCheck, observe_switched
 from .base import SLOT, Appliance
-from .longest_rest import LongestRest
+from .longest_rest import COMPRESSOR_MINUTES, LongestRest
 from .settings import LoadMemory, LoadSettings
 
 DROPOUT = 5 * MINUTE  # A switch that is unavailable for less is taken to stay as it was.
-COMPRESSOR_MINUTES = 5  # Its pressures have evened out by then. The rest of a shortest run is for the cold.
 WITH_COMPRESSOR = ("refrigerator", "freezer", "dehumidifier")
 # How long each kind may be on and draw nothing. Others, such as a dehumidifier, may be idle for months.
 LONGEST_IDLE = {"pool_pump": POOL_PUMP_STARTS} | dict.fromkeys(
@@ -296,7 +295,10 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         return Instruction(name, now, self.meter.kw) if name else None
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
-        return observe_switched(self.meter, instruction, self.settings.power_kw, LONGEST_IDLE.get(self._preset))
+        patience = LONGEST_IDLE.get(self._preset)
+        if patience and self._longest_rest:  # It gets its patience twice, and has warmed up in its rest as well.
+            patience -= min(self._longest_rest.before(instruction.since), patience) / 2
+        return observe_switched(self.meter, instruction, self.settings.power_kw, patience)
 
     def release_reason(self) -> Reason:
         """Say how it is left."""

@@ -10,6 +10,7 @@ from .settings import LoadMemory, LoadSettings
 
 SLACK = SLACK_MINUTES * MINUTE
 SHORTEST_TIMER = timedelta(minutes=15)  # For a rest that a fuse has made too long already.
+COMPRESSOR_MINUTES = 5  # Its pressures have evened out by then. The rest of a shortest run is for the cold.
 TIMER_SHARE = 0.8  # An actuator's timer has coarse steps, and may end the rest from here on.
 
 
@@ -20,11 +21,14 @@ class LongestRest:
         self._load = load
         self._longest = longest
         self._found_at: datetime | None = None
+        # After a crash the clock may be wrong, so a rest that is found then may have lasted for any time.
+        self._is_rest_untimed = not load.hass.is_running and load.memory.driven
 
     def observe(self, now: datetime) -> None:
         """Begin a run once the switch, or the meter, shows that one is due."""
         load, memory = self._load, self._load.memory
         self._found_at = self._found_at or now
+        self._is_rest_untimed &= not load.powered
         if load.running or memory.worked_at is None:
             memory.worked_at = now
         if memory.must_run_until and now >= memory.must_run_until:
@@ -33,9 +37,19 @@ class LongestRest:
             return
         excess = now - memory.worked_at - self._longest
         if memory.on is False and self._is_over(now):
-            memory.must_run_until = now + self._longest
+            memory.must_run_until = now + self._owed(now)
         elif memory.on and excess > SLACK:  # It is on, but draws nothing, as behind a failed relay.
             memory.must_run_until = max(memory.must_run_until or now, now + min(excess, self._longest))
+
+    def _owed(self, now: datetime) -> timedelta:
+        """Return for how long it is to run after this rest."""
+        since = self._load.memory.since
+        return min(now - since, self._longest) if self._is_rest_untimed and since else self._longest
+
+    def before(self, moment: datetime) -> timedelta:
+        """Return for how long it had rested by a moment, but no more than is allowed."""
+        rest = moment - min(self._load.memory.worked_at or moment, moment)
+        return min(rest, self._longest)
 
     def claims(self) -> list[Claim]:
         """Keep it on while it makes up for its rest."""
@@ -54,7 +68,9 @@ class LongestRest:
         return self._load.memory.on is False and self._ends(now) - now < self._longest * (1 - TIMER_SHARE)
 
     def _ends(self, now: datetime) -> datetime:
-        return (self._load.memory.since or self._found_at or now) + self._longest
+        found_at = self._found_at or now
+        ends = (self._load.memory.since or found_at) + self._longest
+        return min(ends, found_at + COMPRESSOR_MINUTES * MINUTE) if self._is_rest_untimed else ends
 
     def _is_over(self, now: datetime) -> bool:
         """Tell whether the rest is as long as allowed, and the plan is not about to end it."""

@@ -114,7 +114,7 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
         inverted = self.data.get("power_inverted", False)
         most_kw = LARGEST_LOAD_KW + 3 * self.rated_kw
         self.meter = Meter(self.hass, self.settings.power_entity, inverted=inverted, most_kw=most_kw)
-        self.proof = Proof()
+        self.proof = Proof(memory.ignored)
         self.usage = Usage()
 
         self.overrides = Overrides(memory, self._on_override)
@@ -216,6 +216,11 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
             self.arbiter.has_new_caps = True
             self.changed()
 
+    def forget_proof(self) -> None:
+        """Weigh afresh whether it obeys."""
+        self.memory.ignored.clear()
+        self.proof = Proof(self.memory.ignored)
+
     # What a kind's claims are made with.
 
     def hand_back(self, reason: Reason, rank: Rank = Rank.NO_PLAN) -> Claim:
@@ -314,7 +319,7 @@ class Device[S: Settings, M: Memory](Kind[S, M]):
             self.memory.stop.settings = fingerprint(data)
         if self.settings.control and not had_control:  # What it did before its owner took over is no news.
             self.driver.failing = None
-            self.proof = Proof()
+            self.forget_proof()
         is_let_go = had_control and not self.settings.control
         if is_let_go and self.overrides.mode:
             self.overrides.end()

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from ...engine.rolling.windows import TIMER, Moment
 from ...engine.wiring.clamp import ClampEvidence
 from ...engine.wiring.hybrid import HybridEvidence
+from ...hardware.proof import Ignored
 from ...hardware.trial import Earlier, Outcome
 
 
@@ -84,6 +85,7 @@ class Memory:
     request: Request | None = None
     seen_at: Moment | None = None
     stop: Stop | None = None
+    ignored: list[Ignored] = field(default_factory=list)
     held_back: HeldBack | None = None  # So that a reload starts nothing that has no room.
     saved: dict[str, str | None] = field(default_factory=dict)  # The owner's values that it has changed, by role.
     calls: list[Moment] = field(default_factory=list)  # Of the last day, where they are limited.
