@@ -76,9 +76,15 @@ def test_a_gap_starts_nothing_a_cloud_stops_nothing_and_the_rod_gives_way_first(
     assert home.run(2, 3) == {"car": 0, "rod": 3}
 
 
-def test_under_any_clouds_a_car_starts_at_most_once_in_a_quarter_hour():
+@pytest.mark.parametrize("planned_kw", [0, 6])
+def test_under_any_clouds_and_plans_a_car_starts_at_most_once_in_a_quarter_hour(planned_kw):
     random, home = np.random.default_rng(1), Home(car=CAR, van=CAR)
     for _ in range(60):
+        for name in home.wants:
+            is_planned, counts_on_sun = random.random(2) < 0.5
+            home.wants[name] = replace(
+                CAR, planned_kw=planned_kw * is_planned, counts_on_sun=counts_on_sun, can_wait=True
+            )
         home.run(random.uniform(1, 6), random.choice([1, 6, 16]))
     assert min(np.diff(home.starts(name)).min() for name in ("car", "van")) >= 15
 

@@ -60,7 +60,6 @@ class Share:
     turning_since: datetime | None = None
     sun_seen_at: datetime | None = None  # When the home last had so much, whoever got it.
     started_at: datetime | None = None
-    started_on_sun: bool = False
     changed_at: datetime | None = None
 
 
@@ -174,7 +173,7 @@ def _settle_firm_power(now: datetime, bid: _Bid, sun_kw: float, price: LivePrice
     is_sun_about = seen_at is not None and now - seen_at < SUN_IS_LATE
     can_wait = want.can_wait and want.planned_kw > 0
     waits_for_sun = can_wait and want.counts_on_sun and bid.pays and is_sun_about
-    rests_until = bid.rests_until(now) if can_wait and share.started_on_sun else None
+    rests_until = bid.rests_until(now) if can_wait else None
     waits_out_spike = price.buy_spikes and want.value < price.buy
     bid.firm_kw = 0 if waits_for_sun or rests_until or waits_out_spike else want.planned_kw
     bid.share = replace(share, sun_seen_at=seen_at, waits_for_sun=waits_for_sun, rests_until=rests_until)
@@ -262,5 +261,5 @@ def _new_share(now: datetime, bid: _Bid) -> Share:
     if bid.kw == share.kw:
         return share
     if not share.kw:
-        share = replace(share, started_at=now, started_on_sun=share.is_sun)
+        share = replace(share, started_at=now)
     return replace(share, kw=bid.kw, changed_at=now)
