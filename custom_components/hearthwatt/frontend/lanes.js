@@ -17,6 +17,8 @@ const ICONS = {
   room: "thermometer",
 };
 const MAKERS = ["generator", "heat_plant"];
+const OUTLIER_SHARE = 0.05;
+const SPIKE_HEIGHT = 2;
 
 /** @param {Step[][]} series */
 const values = (...series) => series.flat().map(({ value }) => value);
@@ -27,12 +29,23 @@ const known = (...parts) => parts.filter((part) => typeof part === "string");
 /** A kind's class and icon. @param {string} kind */
 export const look = (kind) => (Object.hasOwn(ICONS, kind) ? { kind, icon: ICONS[kind] } : { kind: "load", icon: "flash" });
 
-/** Draws prices in the colour of their level. @type {(axis: Scene["axis"], buy: Step[], estimated?: (step: Step) => boolean) => SVGElement[]} */
+/** Draws prices in the colour of their level. A few outliers set neither the levels nor the scale. @type {(axis: Scene["axis"], buy: Step[], estimated?: (step: Step) => boolean) => SVGElement[]} */
 export function priceAreas(axis, buy, estimated = () => false) {
-  const [low, high] = [Math.min(...values(buy)), Math.max(...values(buy))];
-  const y = scale(Math.min(low, 0), Math.max(high, 0));
+  const sorted = values(buy).sort((a, b) => a - b);
+  const outliers = Math.floor(OUTLIER_SHARE * sorted.length);
+  const [low, high] = [sorted[outliers], sorted[sorted.length - 1 - outliers]];
+  const reach = SPIKE_HEIGHT * Math.max(-low, high) || Infinity;
+  /** @param {number} value */
+  const cutOff = (value) => Math.min(Math.max(value, -reach), reach);
+  const heights = [0, ...sorted.map(cutOff)];
+  const toHeight = scale(Math.min(...heights), Math.max(...heights));
+  /** @param {number} value */
+  const y = (value) => toHeight(cutOff(value));
   /** @param {Step} step */
-  const level = ({ value }) => (high - low < 1e-6 ? 1 : Math.min(Math.floor((4 * (value - low)) / (high - low)), 2));
+  const level = ({ value }) => {
+    const rough = high - low < 1e-6 ? 1 + Math.sign(value - low) : Math.floor((4 * (value - low)) / (high - low));
+    return Math.min(Math.max(rough, 0), 2);
+  };
   const [firm, guessed] = [buy.filter((step) => !estimated(step)), buy.filter(estimated)];
   return [
     ...["cheap", "usual", "dear"].flatMap((name, index) => [
