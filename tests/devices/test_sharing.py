@@ -151,3 +151,4 @@ async def test_it_is_filled_for_its_cells_at_the_cheapest_time_and_above_its_hig
     await house.run_to("15:00", step=15)
     assert (house.model.battery_mode, house.fired("shortfall")) == ("Self-consumption", [])
     assert house.home.case.batteries[0].targets == ()
+    assert "14:00" <= house.clock("sensor.battery_last_full") <= "15:00"

@@ -9,14 +9,19 @@ from tests.test_translations import ENGLISH
 
 from .test_devices import CELLS, OPTIONS, POOL, SELECT, VAN, WASHER, answer, as_shown
 
+SHED = {"name": "Shed", "level_entity": "sensor.shed"}
+
 
 @pytest.mark.parametrize(
     ("kind", "answers", "words"),
     [
-        ("battery", [{"name": "Shed", "level_entity": "sensor.shed", "capacity_kwh": 9600}], "9600 Wh, enter 9.6."),
+        ("battery", [SHED | {"capacity_kwh": 9600}], "9600 Wh, enter 9.6."),
         ("appliance", [WASHER, {"energy_kwh": 95}], "for 100 runs. For one run, enter 0.95."),
         ("appliance", [WASHER, {"energy_kwh": 950}], "950 Wh, enter 0.95."),
         ("appliance", [POOL, {"run_minutes": 4}], "4 h, enter 240."),
+        ("appliance", [POOL, {"run_minutes": 0}], "would run only when you turn it on"),
+        ("appliance", [POOL, {"power_kw": 9, "spare": {"setpoint_entity": "number.pv_limit"}}], "from 0 to 6 kW"),
+        ("battery", [SHED | {"more": {"fill_days": 7, "grid_charging": False}}], "Only the sun can fill it"),
         ("appliance", [WASHER | {"power_entity": PUMP["power_entity"]}], "already measures Pump"),
         ("appliance", [WASHER | {"power_entity": "sensor.grid_power"}], "already measures Home"),
         ("car", [VAN | {"level_entity": BATTERY["level_entity"]}], "already measures Battery"),

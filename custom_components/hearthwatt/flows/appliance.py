@@ -1,16 +1,20 @@
 """The forms of an appliance: what it is, then its programme or its run time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+import math
 from typing import Any
 
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME
 
 from ..devices.appliance import ApplianceSettings, LoadSettings
+from ..devices.base import Settings
 from ..devices.programme import ProgrammeSettings
 from ..engine.rolling.windows import DayRule
+from ..hardware.commands import power_scale
 from ..storage import read_as
 from . import essentials
+from .checks import doubt
 from .fields import (
     ACTIONS,
     CLOCK,
@@ -29,6 +33,7 @@ from .fields import (
     minutes,
     number,
 )
+from .form import Form, Problems
 from .found import FoundFlow
 from .money import amount, per_kwh
 from .presets import COLD_STORES, PRESETS
@@ -107,6 +112,12 @@ class ApplianceFlow(FoundFlow):
         form = self.ask("load", user_input, LoadSettings, fields, self._check_load)
         return form or self.finish(LoadSettings, "type", "preset")
 
+    def form(self, step_id: str, settings: type[Settings], fields: Fields, required: Collection[str] = ()) -> Form:
+        """Open the section that a load on surplus lives by."""
+        form = super().form(step_id, settings, fields, required)
+        form.opened = ["spare"] if self.data.get("on_surplus") else []
+        return form
+
     def _rare(self, day: Fields) -> Fields:
         appliances = [other for other in self.others() if other.subentry_type == "appliance"]
         options = [{"value": other.subentry_id, "label": other.title} for other in appliances]
@@ -143,7 +154,7 @@ class ApplianceFlow(FoundFlow):
             return {"intercept": "intercept_needs"}
         return self._check_order(data)
 
-    def _check_load(self, data: dict[str, Any]) -> Errors:
+    def _check_load(self, data: dict[str, Any]) -> Problems:
         settings = read_as(LoadSettings, data)
         longest = max(rule.run_minutes or settings.run_minutes for rule in settings.rules)
         if not _fits(settings, lambda rule: settings.run_minutes if rule.run_minutes is None else rule.run_minutes):
@@ -158,7 +169,21 @@ class ApplianceFlow(FoundFlow):
             return {"count_running_only": "needs_meter"}
         if settings.safe_to_stop and (settings.on_when_released or data["preset"] in COLD_STORES):
             return {"safe_to_stop": "not_safe_to_stop"}
-        return self._check_spare(settings) or self._check_order(data)
+        return self._check_spare(settings) or self._check_order(data) or self._load_doubts(settings, longest)
+
+    def _load_doubts(self, settings: LoadSettings, run_minutes: float) -> Problems:
+        has_rules = settings.must_on or settings.max_off_minutes or settings.max_run_minutes
+        if not (run_minutes or has_rules or settings.takes_spare):
+            return {"run_minutes": doubt("never_runs")}
+        state = self.hass.states.get(settings.setpoint_entity) if settings.setpoint_entity else None
+        scale = power_scale(self.hass, state.entity_id, settings.power_kw) if state else None
+        if state is None or scale is None:
+            return {}
+        low = state.attributes.get("min", 0)
+        high = state.attributes.get("max", math.inf)
+        if low <= round(settings.power_kw * scale, 3) <= high:
+            return {}
+        return {"power_kw": doubt("beyond_setpoint", low=f"{low / scale:g}", high=f"{high / scale:g}")}
 
     def _check_spare(self, settings: LoadSettings) -> Errors:
         if settings.takes_spare and not settings.daily:

@@ -11,6 +11,7 @@ from ..engine.rolling.modes import Mode
 from ..hardware.commands import power_scale
 from ..inputs.dashboard import Dashboard
 from . import essentials
+from .checks import doubt
 from .dashboard import batteries
 from .fields import (
     ACTIONS,
@@ -29,6 +30,7 @@ from .fields import (
     minutes,
     number,
 )
+from .form import Problems
 from .found import FoundFlow
 from .money import FEE, per_kwh
 
@@ -86,7 +88,7 @@ class BatteryFlow(FoundFlow):
                 "min_percent": PERCENT,
                 "max_percent": PERCENT,
                 "reserve_percent": PERCENT,
-                "fill_days": number(0, 90, "d"),
+                "fill_days": number(0, 90, "d", usual=(2, 90)),
                 "efficiency_percent": number(30, 100, "%"),
                 "wear_cost": per_kwh(self.currency, FEE, signed=False),
                 "grid_charging": FLAG,
@@ -147,9 +149,11 @@ class BatteryFlow(FoundFlow):
         state = self.hass.states.get(data["mode_entity"])
         return list(state.attributes.get("options", [])) if state else []
 
-    def _check(self, data: dict[str, Any]) -> Errors:
+    def _check(self, data: dict[str, Any]) -> Problems:
         if max(data["min_percent"], data["reserve_percent"]) >= data["max_percent"]:
             return {"max_percent": "levels_out_of_order"}
+        if data["fill_days"] and not data["grid_charging"]:
+            return {"fill_days": doubt("fill_needs_grid")}
         return {}
 
     def _check_powers(self, data: dict[str, Any]) -> Errors:

@@ -8,7 +8,7 @@ from homeassistant.util import dt as dt_util
 
 from ...engine.rolling.modes import Mode
 from ..base import Device
-from ..base.descriptions import NumberDescription, SensorDescription, SwitchDescription
+from ..base.descriptions import NumberDescription, SensorDescription, SwitchDescription, moment_sensor
 from .learning import BatteryLearner
 from .planning import BatteryPlan
 from .settings import BatteryMemory, BatterySettings
@@ -30,7 +30,9 @@ def battery_descriptions(
         is_forced = memory.log.mode in (Mode.CHARGE, Mode.DISCHARGE)
         return {"power_kw": round(memory.power_kw, 2) if is_forced else 0}
 
+    last_full = [moment_sensor("last_full", lambda: memory.filling.last)] if battery.settings.fill_days else []
     return [
+        *last_full,
         SensorDescription(
             key="mode",
             device_class=SensorDeviceClass.ENUM,
