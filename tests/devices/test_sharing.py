@@ -85,9 +85,10 @@ async def test_a_battery_does_not_charge_from_one_that_is_not_driven(house):
     await house.start(SELLING, battery=BATTERY, other=UNDRIVEN)
     await house.run(2)
     assert house.model.battery_mode == "Forced charge"
+    assert "charge" not in (await house.plan())["devices"][1]["mode"]
     house.hass.states.async_set("sensor.other_level", 57, {"unit_of_measurement": "%"})
     await house.run(2)
-    assert house.model.battery_mode != "Forced charge"
+    assert [mode for _, mode in house.told("select.inverter_mode")] == ["Forced charge", "Standby"]
     assert "as Other would empty itself into it" in house.state("sensor.battery_reason")
     await house.call("hearthwatt.request_run", "sensor.battery_mode", target_percent=55, ready_by="2027-01-11 13:00")
     assert house.model.battery_mode == "Forced charge"

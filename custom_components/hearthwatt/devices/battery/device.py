@@ -39,7 +39,8 @@ from .team import Team, battery_state, forced_kw
 DEAD_BAND = 0.1  # Of the rated power: a smaller change is not written.
 IDLE_KW = 0.1
 LEAST_CHARGE_KW = 0.5
-NEEDED_REASONS = ("battery_makes_way", "battery_rests", "battery_cells")  # Its own plan shows no gain for them.
+# Its own plan shows no gain for these.
+NEEDED_REASONS = ("battery_makes_way", "battery_rests", "battery_crosses", "battery_cells")
 
 
 class BatteryDevice(Device[BatterySettings, BatteryMemory]):

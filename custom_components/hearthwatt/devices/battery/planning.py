@@ -59,11 +59,12 @@ class BatteryPlan:
             floor = min(floor, percent)
         mode, mode_for_slots = device.memory.log.forced(outlook.grid)
         least_minutes = max(settings.min_mode_minutes, device.pace.gap.total_seconds() / 60)
-        can_charge = settings.grid_charging and self._can_charge(outlook)
+        may_be_forced = not self._team.is_left_to_itself
+        can_charge = may_be_forced and settings.grid_charging and self._can_charge(outlook)
         self._filling.book(outlook, (100 - percent) * kwh_per_percent, can_charge=can_charge)
         top = max(100 if self._filling.is_booked else settings.max_percent, percent)
         blocked = self._team.blocked and self._team.blocked.mode
-        can_sell = settings.grid_discharging and Mode.DISCHARGE in self._inverter.modes
+        can_sell = may_be_forced and settings.grid_discharging and Mode.DISCHARGE in self._inverter.modes
         battery = Battery(
             name=device.name,
             min_kwh=floor * kwh_per_percent,

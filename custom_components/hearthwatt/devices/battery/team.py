@@ -54,6 +54,11 @@ class Team:
         return [each for each in battery.home.devices.values() if each.role is Role.STORE and each is not battery]
 
     @property
+    def is_left_to_itself(self) -> bool:
+        """Whether only others are driven. They must then not count on its following advice."""
+        return not self._battery.has_control and any(each.has_control for each in self._others)
+
+    @property
     def blocked(self) -> BlockedMode | None:
         """What keeps it from a forced mode. What the owner has asked for, and its reserve, are charged in any case."""
         settings, memory = self._battery.settings, self._battery.memory
@@ -109,7 +114,8 @@ class Team:
         if other := makes_way_for(mode, battery_state(self._battery, now), others, planned_grid_kw):
             return (Mode.HOLD, 0), Reason("battery_makes_way", detail=devices[other.name].title)
         if mode is Mode.SELF_USE and (name := self._crossing.rests_for):
-            return (Mode.HOLD, 0), Reason("battery_rests", detail=devices[name].title)
+            reason = self._blocked_reason(blocked) if blocked else Reason("battery_rests", detail=devices[name].title)
+            return (Mode.HOLD, 0), reason
         is_planned_around = blocked is not None and wanted in (SELF_USE, instead_of(blocked.mode))
         if blocked and (is_blocked or is_planned_around):
             return (mode, 0), self._blocked_reason(blocked)

@@ -116,6 +116,7 @@ class CrossingCheck:
         undoing = [each for each in free if own.mode in DIRECTIONS and self._undoes(each, own.mode)]
         if self._undone.follow(now, SETTLED_AFTER, holds=bool(undoing)):
             self.blocked = BlockedMode(own.mode, now + BLOCKED_FOR, undoing[0].name, undoing[0].is_held_back)
+            self.rests_for = undoing[0].name  # In self-use the two would stay apart as they are.
 
     def _undoes(self, other: BatteryState, forced: Mode) -> bool:
         """Go by its power, or else by its level. With neither, it may."""
