@@ -1,5 +1,6 @@
 """Loads that take what is left: surplus, and power below a price."""
 
+from homeassistant.exceptions import ServiceValidationError
 import pytest
 
 from demo.house import async_add
@@ -162,3 +163,20 @@ async def test_a_rods_minimum_counts_its_time_at_part_power_and_a_limit_turns_it
     await house.change(extra_kw=3)
     await house.run(2)
     assert house.model.rod_kw == pytest.approx(2, abs=0.05)
+
+
+async def test_a_rod_takes_the_sun_while_a_pump_waits_to_start_on_it(house):
+    await begin(house, 0)
+    await house.start(HOME, pump=ON_SUN, rod=ROD | {"priority": -2}, solar=SOLAR)
+    await house.change(sun_kw=1.2)
+    await house.run(1)
+    assert (house.model.pump_on, house.model.rod_kw) == (False, pytest.approx(0.9))
+
+
+async def test_a_load_with_no_run_time_cannot_be_asked_for_its_usual_run(house, subscribe):
+    await begin(house, 0)
+    await house.start(HOME, rod=ROD)
+    with pytest.raises(ServiceValidationError, match="Rod has no run time"):
+        await house.call("button.press", "button.rod_request_run")
+    (controls,) = (await (await subscribe())())[-1]["controls"].values()
+    assert list(controls["entities"]) == ["control", "cancel_run"]

@@ -48,6 +48,7 @@ actions:
           'late': 'will finish ' ~ by ~ ' late',
           'not_run': 'cannot be run in time',
           'missed': 'missed ' ~ by ~ ' of its run',
+          'run_time': 'will lack ' ~ (15 * data.amount) | round | int ~ ' min of its run time',
           'did_not_start': 'did not start',
           'energy': 'will lack ' ~ by ~ ' at its deadline',
           'not_charging': 'is not charging, and lacks ' ~ by,

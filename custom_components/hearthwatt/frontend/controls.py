@@ -37,11 +37,13 @@ def device_controls(home: HomeCoordinator, device: AnyDevice, user: User) -> dic
     memory = device.driven_by.memory
     request = device.requests and device.requests.standing()
     trusted = "control" in keys or (bool(allowed) and allowed == entities)
+    has_no_run_time = isinstance(device, Appliance) and not device.run_minutes
+    offered = ("control", "cancel_run") if has_no_run_time else CONTROLS
     on_release = Reason("release")
     with device.isolated():
         on_release = device.release_reason()
     return {
-        "entities": {key: keys[key] for key in CONTROLS if key in keys},
+        "entities": {key: keys[key] for key in offered if key in keys},
         "modes": list(device.override_modes) if trusted else [],
         "mode_names": device.mode_names,
         "request_fields": list(device.requests.fields) if trusted and device.requests else [],

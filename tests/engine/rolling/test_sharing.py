@@ -76,6 +76,17 @@ def test_a_gap_starts_nothing_a_cloud_stops_nothing_and_the_rod_gives_way_first(
     assert home.run(2, 3) == {"car": 0, "rod": 3}
 
 
+def test_a_car_that_runs_by_plan_takes_new_sun_at_once():
+    home = Home(car=replace(CAR, planned_kw=4), rod=ROD)
+    home.run(5, 0)
+    assert home.run(0.2, 9.5) == {"car": 9, "rod": 0.5}
+
+
+def test_a_noisy_meter_does_not_move_a_rod_to_and_fro():
+    home = Home(rod=ROD)
+    assert {home.run(0.5, kw)["rod"] for kw in (2.01, 1.99) * 5} == {2}
+
+
 @pytest.mark.parametrize("planned_kw", [0, 6])
 def test_under_any_clouds_and_plans_a_car_starts_at_most_once_in_a_quarter_hour(planned_kw):
     random, home = np.random.default_rng(1), Home(car=CAR, van=CAR)

@@ -69,7 +69,7 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
             return
         has_turned_on = asking and self.memory.asking is False
         self.memory.asking = asking
-        if has_turned_on and not self.at_work and not self._requests():
+        if has_turned_on and self.run_minutes and not self.at_work and not self._requests():
             self.request_run()
 
     # What people ask for.
@@ -81,6 +81,8 @@ class Appliance[S: ApplianceSettings, M: ApplianceMemory](Device[S, M]):
         now = dt_util.utcnow()
         minutes = minutes or self.run_minutes
         start = max(earliest or now, now)
+        if not minutes:
+            raise self.refusal("no_run_time")
         if len(self._requests()) >= MOST_REQUESTS:
             raise self.refusal("too_many_requests", most=str(MOST_REQUESTS))
         if ready_by and not start < ready_by <= now + FURTHEST_REQUEST:

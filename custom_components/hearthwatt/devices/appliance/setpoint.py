@@ -7,7 +7,7 @@ from homeassistant.config_entries import ConfigSubentry
 
 from ...engine import OnOffLoad
 from ...engine.rolling.claims import OFF
-from ...engine.rolling.sharing import Want
+from ...engine.rolling.sharing import AT_ONCE, Want
 from ...engine.rolling.spare import SpareUse
 from ...hardware.commands import Command, power_scale
 from ...hardware.controls import RELEASE, Intents
@@ -103,8 +103,10 @@ class SetpointLoad(SpareLoad):
         """Follow the surplus at once, unless that would work a relay."""
         if (want := super().want(now, schedule)) is None:
             return None
-        want = replace(want, step_kw=self._step_kw, start_gap=START_GAP)
-        return want if self.settings.switch_entity else replace(want, starts_after=timedelta(), stops_after=timedelta())
+        want = replace(want, step_kw=self._step_kw)
+        if self.settings.switch_entity:
+            return replace(want, start_gap=START_GAP)
+        return replace(want, least_kw=0, starts_after=AT_ONCE, stops_after=AT_ONCE)
 
     # Its hardware.
 

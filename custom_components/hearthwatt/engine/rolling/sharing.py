@@ -12,6 +12,7 @@ from .live import Flows
 
 AT_ONCE = timedelta(0)
 NOISE_KW = 0.2
+FLUTTER_KW = 0.04  # It is not turned down for so little, so that a steady sun brings no commands.
 ROUNDING = 0.01  # Of a step.
 PRICE_TIE = 1e-9
 LOWERS_AFTER = timedelta(seconds=3)  # So that a meter which reports every second brings no command every second.
@@ -222,10 +223,9 @@ def _follow_delays(now: datetime, bid: _Bid) -> None:
     since = share.turning_since or now
     if share.sunny:
         turns = now - since >= want.stops_after
-    elif share.kw:
-        turns = want.counts_on_sun or now - since >= want.starts_after
     else:
-        turns = bid.rests_until(now) is None and now - since >= want.starts_after
+        may_start = bid.rests_until(now) is None and now - since >= want.starts_after
+        turns = may_start or share.kw > 0
     bid.share = (
         replace(share, sunny=bid.has_enough, turning_since=None) if turns else replace(share, turning_since=since)
     )
@@ -248,6 +248,8 @@ def _give(now: datetime, bids: Sequence[_Bid], sun_kw: float) -> None:
 def _settable_kw(now: datetime, bid: _Bid, kw: float) -> float:
     """Round a power down to its steps. It is not raised while its last change is still on the way."""
     want, share = bid.want, bid.share
+    if 0 < share.kw - kw < min(FLUTTER_KW, want.step_kw / 2):
+        kw = share.kw
     if share.changed_at and now - share.changed_at < want.lag:
         kw = share.kw if now - share.changed_at < LOWERS_AFTER else min(kw, share.kw)
     if kw >= want.most_kw:
