@@ -45,7 +45,7 @@ class Outlook:
 
     def prices_for(self, kw: float) -> Powers:
         """Return what a kWh costs in each slot at a power."""
-        return prices_for(kw, self.inputs.grid, self.spare_kw)
+        return np.asarray(prices_for(kw, self.inputs.grid, self.spare_kw), dtype=float)
 
     def previous_kw(self, name: str) -> tuple[float, ...] | None:
         """Return what the last plan gave an asset, moved to the new slots."""
