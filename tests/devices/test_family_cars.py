@@ -190,6 +190,48 @@ async def test_a_car_that_can_be_ready_by_bedtime_goes_before_one_that_cannot(ho
     assert (house.model.wallbox_kw, house.fired("shortfall")) == (pytest.approx(11.04), [])
 
 
+async def test_a_car_that_was_just_unplugged_is_named_for_a_trip_tonight(house):
+    await family(house, first=40, van=40, at="18:00")
+    asked = async_capture_events(house.hass, "hearthwatt_plug_in")
+    await house.start(car=FIRST, van=VAN)
+    await house.change(car_plugged_in=False)
+    await house.call("hearthwatt.add_trip", "switch.car_control", target_percent=100, ready_by="20:00")
+    first, van = (await house.plan())["devices"]
+    assert (first["plug_in"]["energy_kwh"], van["plug_in"]) == (11.1, None)
+    await house.run_to("18:30", 15)
+    assert [(each.data["name"], each.data["why"]) for each in asked] == [("Car", "trip")]
+
+
+async def test_a_wrong_guess_is_found_out_while_the_cable_can_be_moved(house):
+    await family(house, first=20, van=40, at="19:30")
+    asked = async_capture_events(house.hass, "hearthwatt_plug_in")
+    await house.start(car=FIRST, van=VAN)
+    assert house.state(CHOICE) == "Car"
+    await house.run_to("21:00", 15)
+    assert (house.state(CHOICE), house.model.car_kwh < 43) == ("Van", True)
+    assert [(each.data["name"], each.data["instead_of"]) for each in asked] == [("Car", "Van")]
+
+
+async def test_charge_now_is_planned_past_the_target_and_does_not_pass_to_the_next_car(house):
+    await family(house, van=40)
+    await house.start(car=FIRST, van=VAN)
+    await house.call("select.select_option", CHOICE, option="Van")
+    await house.call("hearthwatt.override", "switch.van_control", mode="on", duration={"minutes": 45})
+    assert sum((await house.plan())["devices"][1]["power_kw"]) / 4 == pytest.approx(8.3, abs=0.4)
+    await house.change(car_plugged_in=False)
+    await house.change(car_plugged_in=True)
+    assert house.home.devices["car"].overrides.mode == "on"
+    await house.call("select.select_option", CHOICE, option="Car")
+    assert house.home.devices["car"].overrides.mode is None
+
+
+async def test_a_trip_that_a_pause_cuts_short_is_reported(house):
+    await house.start(car=CAR)
+    await house.call("hearthwatt.add_trip", "switch.car_control", target_percent=80, ready_by="13:30")
+    await house.call("hearthwatt.override", "switch.car_control", mode="off", duration={"hours": 2})
+    assert [(each["what"], round(each["amount"])) for each in house.fired("shortfall")] == [("energy", 11)]
+
+
 @pytest.mark.parametrize(("distance", "unit"), [(180, "km"), (111.85, "mi")])
 async def test_a_distance_is_counted_by_the_cars_own_range(house, distance, unit):
     """3 km a percent, less 15 % for a long trip: 153 km take 60 points, on top of the minimum."""
@@ -197,6 +239,8 @@ async def test_a_distance_is_counted_by_the_cars_own_range(house, distance, unit
     await house.start(car=CAR | {"range_entity": "sensor.range", "target_percent": 60})
     await house.call("hearthwatt.add_trip", "switch.car_control", distance_km=153, ready_by="06:00")
     assert house.state("sensor.car_energy_needed") == "11.1"
+    await house.call("hearthwatt.add_trip", "switch.car_control", distance_km=500, ready_by="06:30")
+    assert [each["reach_km"] for each in (await house.plan())["devices"][0]["trips"][:2]] == [None, 255]
 
 
 async def test_what_a_kwh_adds_is_learnt_for_a_battery_that_is_larger_than_was_said(house):
@@ -213,8 +257,16 @@ async def test_the_form_copies_a_charger_and_keeps_it_the_same_for_its_cars(hous
     van = {"name": "Van", "same_charger_as": "car", "level_entity": "sensor.van_level"}
     step = await answer(house, "car", van, {"plans": {"trips": [{"ready_by": "09:00:00", "distance_km": 80}]}})
     assert without(VAN, "subentry_type", "capacity_kwh").items() | {("max_amps", 13)} <= step["data"].items()
+    assert step["description"] == "shared"
     await answer(house, "car", {"max_amps": 10}, {}, change=list(house.entry.subentries)[1])
     assert [each.data["max_amps"] for each in house.entry.subentries.values()] == [10, 10]
+
+
+async def test_a_row_of_a_form_names_its_weekdays(house):
+    await house.start(car=CAR)
+    needs = await answer(house, "car", {}, change="car")
+    trips = needs["data_schema"].schema["plans"].schema.schema["trips"].serialize()["selector"]["object"]
+    assert trips["fields"]["weekdays"]["selector"]["select"]["options"][0] == {"value": "mon", "label": "Monday"}
 
 
 async def test_trips_from_all_sources_hold_together_and_outlast_a_failing_calendar(house):

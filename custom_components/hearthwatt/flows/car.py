@@ -5,6 +5,7 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry, SubentryFlowResult
 from homeassistant.const import CONF_NAME, UnitOfElectricCurrent, UnitOfLength
+from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers import selector
 
 from ..devices.car import CarSettings, charger_of, charger_settings
@@ -148,6 +149,8 @@ class CarFlow(FoundFlow):
         if joins:
             self.data = self.data | charger_settings(others[0].data)
         result = self.finish(CarSettings)
+        if joins and result["type"] is FlowResultType.CREATE_ENTRY and not result.get("description"):
+            result["description"] = "shared"
         entry = self._get_entry()
         if self.own_id and not joins:
             shared = charger_settings(entry.subentries[self.own_id].data)

@@ -1,9 +1,9 @@
 """The fields that all forms are made of. Each knows what it takes, and what is usual."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from copy import copy
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, cast
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, MAX_LENGTH_STATE_STATE, PERCENTAGE, UnitOfPower
 from homeassistant.core import HomeAssistant
@@ -159,6 +159,18 @@ class Rows(selector.ObjectSelector):
         """Validate the rows."""
         found = super().__call__(data if isinstance(data, list) else [data])
         return [{key: self._checked(key, value) for key, value in given(row).items()} for row in found]
+
+    def labelled(self, text_of: Callable[[str], str]) -> Self:
+        """Return it with its lists' options in words, as the frontend translates none in a row."""
+        shown = copy(self)
+        described = {key: dict(each) for key, each in self.config["fields"].items()}
+        for key, field in self.fields.items():
+            if isinstance(field, selector.SelectSelector) and (name := field.config.get("translation_key")):
+                values = field.config["options"]
+                options = [{"value": each, "label": text_of(f"selector.{name}.options.{each}")} for each in values]
+                described[key]["selector"] = {"select": {**field.config, "options": options}}
+        shown.config = cast(Any, {**self.config, "fields": described})
+        return shown
 
     def _checked(self, key: str, value: Any) -> Any:
         if isinstance(value, str) and len(value) > MAX_LENGTH_STATE_STATE:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigSubentryFlow
@@ -186,6 +187,8 @@ class Form:
             if isinstance(box, Mapping):
                 marker = probatio.Required if key in self.defaults else probatio.Optional
                 schema[marker(key)] = section(self._schema(box, key, opened), {"collapsed": key not in opened})
+            elif isinstance(box, Rows):
+                schema[self._marker(Place(part, key))] = box.labelled(partial(text_of, self.flow.hass))
             else:
                 schema[self._marker(Place(part, key))] = box
         return probatio.Schema(schema)

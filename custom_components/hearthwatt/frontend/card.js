@@ -2,7 +2,7 @@
 
 import { Axis } from "./axis.js";
 import { flatLanes } from "./building.js";
-import { byCharger, nextCar, pluggedIn } from "./cars.js";
+import { byCharger, nextCar, plugIn, pluggedIn } from "./cars.js";
 import { Chart } from "./chart.js";
 import { Draft } from "./choices.js";
 import { details, deviceWishes } from "./details.js";
@@ -178,7 +178,7 @@ export class HearthwattCard extends HTMLElement {
       if (!device) return [];
       const panel = key === this.#open ? [details(plan, device, controls[key], desk)] : [];
       if (refusal && !atTop) panel[0]?.append(refusal);
-      return [...pluggedIn(device, controls[key], desk, key === this.#open), ...nextCar(device, desk), ...deviceWishes(device, controls[key], desk), ...panel];
+      return [...pluggedIn(device, controls[key], desk, key === this.#open), ...nextCar(device, desk), ...plugIn(device, desk), ...deviceWishes(device, controls[key], desk), ...panel];
     };
     this.#chart = new Chart(scene, lanes, below, ({ key }) => {
       [this.#open, this.#refusal] = [key === this.#open ? undefined : key, ""];

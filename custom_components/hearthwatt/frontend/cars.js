@@ -40,14 +40,30 @@ export function nextCar({ handover }, { format }) {
   return [wish("swap-horizontal", words, false, "plugged")];
 }
 
+/** What a car that is on no charger lacks. @type {(device: Device, desk: Desk) => HTMLElement[]} */
+export function plugIn({ plug_in: need }, { format }) {
+  if (!need) return [];
+  const words = format.text("plug_in", { energy: format.energy(need.energy_kwh), time: format.when(Date.parse(need.ready_by)) });
+  return [wish("power-plug", words, false, "plugged")];
+}
+
+/** Whether another car has its charger, so that an override would act on that. @type {(device: Device, plan: Plan) => boolean} */
+export function isDisplaced({ device_id, charger_id }, { devices }) {
+  const plugged = devices.find((each) => each.device_id === charger_id)?.plugged_in;
+  return Boolean(plugged) && (plugged?.device_id ?? charger_id) !== device_id;
+}
+
 /** The coming trips, with only the next usual one. Those that were added can be removed, and a request has a line of its own. @type {(device: Device, controls: Controls | undefined, desk: Desk) => HTMLElement | false} */
 export function trips({ device_id, trips = [] }, controls, desk) {
   const { format, perform } = desk;
   const nextUsual = trips.find(({ source }) => source === "usual");
   const listed = trips.filter((trip) => trip === nextUsual || !["usual", "request"].includes(trip.source));
   const lines = listed.map((trip) => {
-    const amount = amountOf(trip, desk) || format.text(trip === nextUsual ? "usual_trip" : "trip_ready");
-    const words = format.text("trip_by", { amount, time: format.when(Date.parse(trip.ready_by)) });
+    const isInTitle = trip.source === "calendar";
+    const amount = (!isInTitle && amountOf(trip, desk)) || format.text(trip === nextUsual ? "usual_trip" : "trip_ready");
+    const by = format.text("trip_by", { amount, time: format.when(Date.parse(trip.ready_by)) });
+    const reach = trip.reach_km && distance(trip.reach_km / kmPerUnit(desk.hass), format, desk.hass);
+    const words = reach ? `${by}. ${format.text("trip_too_far", { distance: reach })}` : by;
     const drop = () => perform("hearthwatt.remove_trip", { device_id, ready_by: trip.ready_by });
     const remove = trip.source === "once" && controls?.modes.length && button(`remove_trip-${trip.ready_by}`, format.text("remove"), "", drop);
     return wish(TRIP_ICONS[trip.source], trip.name ? `${trip.name}: ${words}` : words, remove || false, "trip");

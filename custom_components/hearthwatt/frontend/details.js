@@ -1,7 +1,7 @@
 /** What opens beneath a device's lane: its runs, their cost, and what the user may ask of it. */
 
 import { QUARTER } from "./axis.js";
-import { tripForm, trips } from "./cars.js";
+import { isDisplaced, tripForm, trips } from "./cars.js";
 import { addDays, button, clocks, field, next } from "./choices.js";
 import { html } from "./dom.js";
 import { wish } from "./wishes.js";
@@ -44,7 +44,7 @@ export function details(plan, device, controls, desk) {
     controls && draft.get("form") === "once" && onceForm(device, controls, desk),
     controls && draft.get("form") === "trip" && tripForm(device, controls, desk),
     controls && draft.get("form") === "release" && releaseForm(plan, controls, desk),
-    controls && device.control && !controls.paused && row(overrides(device, controls, desk)),
+    controls && device.control && !controls.paused && !isDisplaced(device, plan) && row(overrides(device, controls, desk)),
   );
 }
 
@@ -166,12 +166,13 @@ function overrides({ device_id }, { entities, modes, mode_names, held, overrides
 }
 
 /** @type {(device: Device, controls: Controls, desk: Desk) => HTMLElement} */
-function onceForm({ device_id }, { entities, request_fields: fields, paused }, { format, hass, draft, perform }) {
+function onceForm({ device_id, plugged_in }, { entities, request_fields: fields, paused }, { format, hass, draft, perform }) {
   const { text } = format;
-  const byLevel = fields.includes("target_percent");
+  const isGuest = plugged_in?.device_id === null;
+  const byLevel = fields.includes("target_percent") && !isGuest;
   /** @type {Option[]} */
   const amounts = Array.from({ length: 20 }, (_, index) => 5 * (index + 1)).map((each) => [String(each), byLevel ? format.percent(each) : format.energy(each)]);
-  const [list, amount] = draft.select("amount", text("amount"), amounts, byLevel ? "100" : "40");
+  const [list, amount] = draft.select(isGuest ? "guest amount" : "amount", text("amount"), amounts, byLevel ? "100" : "40");
   const [by, ready_by] = draft.moment("by", text("by"), format, 6, next(format, usualClock(hass, entities.ready_by)));
   const [kept, keep_until] = fields.includes("keep_until") ? draft.moment("keep", text("keep_until"), format, 7, `${addDays(ready_by, 1)} ${ready_by.slice(11)}`) : [];
   const data = { device_id, [byLevel ? "target_percent" : "energy_kwh"]: Number(amount), ready_by, keep_until };

@@ -193,6 +193,7 @@ interface Device {
   charger_id?: string;
   trips?: Trip[];
   /** Only on the device that drives a charger, with the cars that it may be. */
+  plug_in?: { energy_kwh: number; ready_by: string } | null;
   plugged_in?: PluggedIn | null;
   handover?: { device_id: string; name: string; at: string; sure: boolean } | null;
   cars?: { device_id: string; name: string }[];
@@ -209,6 +210,7 @@ interface Trip extends Record<"target_percent" | "energy_kwh" | "distance_km", n
   ready_by: string;
   source: "usual" | "weekly" | "request" | "once" | "calendar";
   name: string | null;
+  reach_km: number | null;
 }
 
 /** A value that holds from `start` to `end`, both in milliseconds. */

@@ -153,6 +153,8 @@ GUESSED = Recognised("a")
         ({}, {"cable_on_at": NOW, "is_taken": True}, GUESSED, 5, ("a", Certainty.GUESS)),
         ({"cable_on_at": NOW}, DENIES | {"rise": 2, "expected_rise": 3}, GUESSED, 20, ("b", Certainty.LEVEL)),
         ({}, {"rise": 30, "expected_rise": 3}, GUESSED, 20, ("a", Certainty.GUESS)),
+        ({"denied_at": at(11, 21)}, {}, Recognised("a", Certainty.CABLE), 61, ("a", Certainty.CABLE)),
+        ({"denied_at": at(11, 21)}, {}, Recognised("a", Certainty.CABLE), 63, ("b", Certainty.GUESS)),
         (DENIES, DENIES, GUESSED, 20, ("a", Certainty.GUESS)),
         (DENIES, DENIES, GUESSED, 30, (GUEST, Certainty.GUESS)),
         (SILENT, SILENT, GUESSED, 90, (GUEST, Certainty.GUESS)),

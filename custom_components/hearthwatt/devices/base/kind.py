@@ -33,7 +33,7 @@ class Kind[S: Settings, M: Memory]:
     role: ClassVar[Role] = Role.LOAD
     has_schedule: ClassVar[bool] = True  # With entities for when it runs and what that costs.
     has_runs: ClassVar[bool] = True  # For the calendar. One that is regulated all day would bury the others.
-    helping_modes: ClassVar[tuple[str, ...]] = ()  # Overrides that cannot be why it falls short.
+    helping_modes: ClassVar[tuple[str, ...]] = ()  # Overrides that excuse no shortfall.
     mode_names: ClassVar[dict[str, str]] = {}  # Where a reason names an override by another mode's words.
     override_modes: tuple[str, ...] = ()
     drifts = False  # It may change a setting by itself now, which is then set again.

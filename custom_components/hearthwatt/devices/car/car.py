@@ -14,11 +14,13 @@ import numpy as np
 
 from ...engine import Charger
 from ...engine.rolling.claims import OFF, Decision, Rank, decide, order
+from ...engine.rolling.trips import Trip
 from ...hardware.charger import charger_intents
 from ...hardware.controls import Intents
 from ..base import NAME_JOINT, Device, Outlook, Reason, Request, Requests, Schedule
 from ..base.descriptions import NumberDescription, SensorDescription, TimeDescription
 from .planning import CarPlan
+from .reminder import seems_at_home
 from .settings import CarMemory, CarSettings
 from .stay import Stay
 from .vehicle import Vehicle
@@ -31,7 +33,7 @@ class Car(Device[CarSettings, CarMemory]):
     settings_type = CarSettings
     memory_type = CarMemory
     override_modes = ("on", "off")
-    helping_modes = ("on",)
+    helping_modes = ("on", "off")  # Whoever pauses a car may have forgotten its trip.
     mode_names: ClassVar = {"on": "charge"}
 
     vehicle: Vehicle
@@ -158,8 +160,13 @@ class Car(Device[CarSettings, CarMemory]):
         charger = self.driven_by if is_on_it else self
         return {
             "power_kw": charger.meter.now_kw if has_power else None,
-            "level_percent": self.shown_vehicle.percent if is_on_it else None,
+            "level_percent": self.shown_vehicle.percent if is_on_it or self._has_own_level else None,
         }
+
+    @property
+    def _has_own_level(self) -> bool:
+        """Whether no other car names its level, as they would the charger's."""
+        return sum(each.settings.level_entity == self.settings.level_entity for each in self.home_cars) == 1
 
     def series(self) -> dict[str, Any]:
         """Add the level, the target and the trips."""
@@ -168,7 +175,8 @@ class Car(Device[CarSettings, CarMemory]):
         shown: dict[str, Any] = {
             "charger_id": self.driven_by.device_id,
             "ceiling_percent": self.settings.ceiling_percent,
-            "trips": [asdict(trip) | {"ready_by": trip.ready_by.isoformat()} for trip in vehicle.coming],
+            "trips": [self._shown_trip(trip) for trip in vehicle.coming],
+            "plug_in": self._shown_need(),
             "expected_back": back and back.usual.isoformat(),
         }
         if self._percents:
@@ -176,6 +184,24 @@ class Car(Device[CarSettings, CarMemory]):
             target = vehicle.state.percent_for(trip) if trip.is_announced else self.settings.target_percent
             shown |= {"level_percent": self._percents, "target_percent": target}
         return shown
+
+    def _shown_trip(self, trip: Trip) -> dict[str, Any]:
+        """Add how far a full battery takes it, where a distance is longer."""
+        state = self.vehicle.state
+        reach_km = 100 / (state.percent_per_kwh * state.kwh_per_km)
+        is_too_far = bool(self.settings.level_entity) and (trip.distance_km or 0) > reach_km
+        return asdict(trip) | {
+            "ready_by": trip.ready_by.isoformat(),
+            "reach_km": round(reach_km) if is_too_far else None,
+        }
+
+    def _shown_need(self) -> dict[str, Any] | None:
+        """Say what it should be plugged in for, unless it is out."""
+        vehicle, now = self.vehicle, dt_util.utcnow()
+        due = vehicle.unmet_due
+        if due is None or not (seems_at_home(vehicle, now, is_next=False) or vehicle.is_announced):
+            return None
+        return {"energy_kwh": round(due.kwh, 1), "ready_by": due.time.isoformat()}
 
     def descriptions(self) -> list[EntityDescription]:
         """Add the deadline, the target and what is missing, and the further levels that are in use."""

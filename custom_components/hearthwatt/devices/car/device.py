@@ -21,6 +21,7 @@ from ...hardware.steps import Steps
 from ..base import EffectCheck, EntityUse, Outlook, Reason, Schedule, Shedding, Span
 from ..base.descriptions import SelectDescription
 from ..base.device import Host
+from ..base.memory import Override
 from ..base.metering import draws_power, observe_switched, wanted_meter
 from .car import Car
 from .charger import DRAWING_KW, Wallbox
@@ -59,6 +60,7 @@ class CarDevice(Car):
         self._planned = self._wanted = Wanted(0)
         self._decided_by = Rank.NO_PLAN
         self._is_leaving = False  # It has been unplugged, but its stay may yet go on.
+        self._hold_before: tuple[Override, Vehicle] | None = None  # At the last unplugging, and whose it was.
         self._is_left_open = False  # It has been switched on with no car.
 
         self.requests = self.make_requests()
@@ -132,6 +134,7 @@ class CarDevice(Car):
             self._last_vehicle = stay.vehicle
             self.charger.begin_stay()
             self._waker.forget()
+            self._end_last_cars_hold()
         if self._is_leaving and not stay.may_go_on(now):
             self._is_leaving = False
             self.overrides.end()
@@ -152,10 +155,19 @@ class CarDevice(Car):
         if self.overrides.by_hand and self.memory.plugged and not self._is_leaving:
             self.overrides.end()
         self._is_leaving = not self.memory.plugged
+        if self._is_leaving and self.memory.hold and self._last_vehicle:
+            self._hold_before = self.memory.hold, self._last_vehicle
         self._plugged_at = now
         self._is_left_open = False
         self.driver.forget()
         self.changed(replan=True)
+
+    def _end_last_cars_hold(self) -> None:
+        """End an override that has outlasted a quick change of cars."""
+        if self._hold_before and self.stay.vehicle:
+            hold, vehicle = self._hold_before
+            if hold == self.memory.hold and vehicle is not self.stay.vehicle:
+                self.overrides.end()
 
     def assets(self, outlook: Outlook) -> list[Charger]:
         """Also plan a guest, and say which car is worth plugging in."""
@@ -229,6 +241,8 @@ class CarDevice(Car):
             return Reason("car_phases")
         if wanted.down:
             return Reason("car_sun")
+        if charges and vehicle.check_kwh and not self.stay.is_sure:
+            return Reason("car_check", variant="which")
         if charges and vehicle.check_kwh > vehicle.trips_kwh:
             return Reason("car_check")
         if not charges and vehicle.minimum_kwh and self.plan.waits_out_spike(now):

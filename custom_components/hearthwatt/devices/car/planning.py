@@ -25,7 +25,7 @@ SOONEST_RETURN = timedelta(minutes=30)
 NEAR_TRIP = timedelta(hours=2)  # With less time to spare, a car does not wait out a spike.
 LIMIT_SHOWN_FALSE = timedelta(minutes=20)  # At the least current, a car has passed a wrong limit by then.
 CALLS_A_CHARGE = 3  # The current, the start and the stop.
-GUEST_VALUE = 1.01  # Times the dearest price while it charges.
+ANY_PRICE = 1.01  # Times the dearest price while it charges.
 
 
 def prices_of(outlook: Outlook, vehicle: Vehicle) -> ChargingPrices:
@@ -60,7 +60,9 @@ class CarPlan:
             return []
         if present := self._stay.vehicle:
             self._find_handover(present, now)
-            return self._for_present(vehicle, outlook) if vehicle is present else self._for_next(vehicle, outlook)
+            if vehicle is not present:
+                return self._for_next(vehicle, outlook)
+            return [*self._for_present(vehicle, outlook), *self._beyond_its_need(vehicle, outlook)]
         expected = self.expected(now)
         return self._for_expected(vehicle, expected[1], outlook) if expected and expected[0] is vehicle else []
 
@@ -108,6 +110,20 @@ class CarPlan:
         )
         return _with_pinned(asset, vehicle, [pin for pin in pins if pin.value > 0], grid)
 
+    def _beyond_its_need(self, vehicle: Vehicle, outlook: Outlook) -> list[Charger]:
+        """Plan the rest of a time in which it is told to charge, as that goes on up to the car's own limit."""
+        grid, max_kw = outlook.grid, vehicle.ratings.max_kw
+        pins = self._charger.arbiter.pins(grid, 0, max_kw)
+        if not (pins and pins[0].first == 0 and pins[0].value > 0) or vehicle.memory.full:
+            return []
+        hours = (min(pins[0].claim.until or grid.end, grid.time(pins[0].end)) - grid.now) / HOUR
+        kwh = min(max_kw * hours, vehicle.state.room_kwh, vehicle.settings.capacity_kwh) - vehicle.welcome_kwh
+        first = grid.window(grid.now + vehicle.welcome_kwh / max_kw * HOUR, grid.end)[0]
+        if kwh <= ENOUGH_KWH or first >= pins[0].end:
+            return []
+        name = f"{vehicle.name}{NAME_JOINT}beyond its target"
+        return [_at_any_price(name, vehicle, kwh, (first, pins[0].end), outlook)]
+
     def _for_dues(self, vehicle: Vehicle, outlook: Outlook, not_before: int) -> Charger:
         demand, ratings = vehicle.demand, vehicle.ratings
         dues = [Due(due.time, vehicle.rounded_kwh(due.kwh)) for due in vehicle.dues(outlook.grid.now)]
@@ -115,7 +131,7 @@ class CarPlan:
             rest = LIMIT_SHOWN_FALSE + kwh / ratings.max_kw * HOUR
             dues.insert(0, Due(max(dues[0].time - rest, outlook.grid.now), dues[0].kwh))
         if check_kwh := vehicle.check_kwh:
-            dues.insert(0, Due(max(self._stay.check_by(vehicle), outlook.grid.now), check_kwh))
+            dues.insert(0, Due(max(self._stay.check_by(vehicle, outlook.grid.now), outlook.grid.now), check_kwh))
         asset = car_asset(
             vehicle.name,
             vehicle.state,
@@ -201,17 +217,22 @@ def _as_other(car: Vehicle, present: Vehicle) -> OtherCar:
 
 
 def _open_ended(guest: Vehicle, outlook: Outlook, not_before: int) -> Charger:
-    """Plan a guest as energy that is worth any price of the next hours, since it can fall short of nothing."""
+    """Plan a guest for the next hours."""
     grid, ratings = outlook.grid, guest.ratings
     end = min(not_before + math.ceil(guest.needed_kwh / ratings.max_kw * (HOUR / grid.step)), grid.slots)
-    dearest = float(prices_of(outlook, guest).buy[not_before:end].max(initial=0))
+    return _at_any_price(guest.name, guest, guest.needed_kwh, (not_before, end), outlook)
+
+
+def _at_any_price(name: str, vehicle: Vehicle, kwh: float, window: tuple[int, int], outlook: Outlook) -> Charger:
+    """Plan energy as worth any price of its window, since it will be taken but can fall short of nothing."""
+    dearest = float(prices_of(outlook, vehicle).buy[slice(*window)].max(initial=0))
     return Charger(
-        name=guest.name,
-        window=(not_before, end),
+        name=name,
+        window=window,
         energy_kwh=0,
-        extras=(Extra(energy_kwh=guest.needed_kwh, value_per_kwh=GUEST_VALUE * dearest),),
-        min_kw=ratings.min_kw,
-        max_kw=ratings.max_kw,
+        extras=(Extra(energy_kwh=kwh, value_per_kwh=ANY_PRICE * dearest),),
+        min_kw=vehicle.ratings.min_kw,
+        max_kw=vehicle.ratings.max_kw,
     )
 
 

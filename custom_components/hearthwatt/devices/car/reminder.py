@@ -4,8 +4,8 @@ from datetime import datetime
 
 from homeassistant.util import dt as dt_util
 
-from ...engine.rolling.handover import is_time_to_swap
-from ...engine.rolling.plugging_in import EVENING, PlugIn, is_night, worth_plugging_in
+from ...engine.rolling.handover import LAST_CALL, is_time_to_swap
+from ...engine.rolling.plugging_in import PlugIn, is_night, worth_plugging_in
 from ...engine.rolling.returns import WORKING_DAY
 from ..base import Outlook
 from .planning import prices_of
@@ -17,12 +17,12 @@ def remind(stay: Stay, outlook: Outlook) -> None:
     """Fire `plug_in` for the car of a charger that gains most by it, once for each of its departures."""
     now, present = outlook.grid.now, stay.vehicle
     next_key = present.handover.key if present and present.handover else None
-    at_home = (car for car in stay.own_cars if _seems_at_home(car, now, is_next=car.key == next_key))
+    at_home = (car for car in stay.own_cars if seems_at_home(car, now, is_next=car.key == next_key))
     advices = [(advice, car) for car in at_home if (advice := _advice(car, outlook))]
     if not advices:
         return
     advice, car = max(advices, key=lambda each: (each[1].key == next_key, each[0].why == "trip", each[0].kwh))
-    is_time = stay.is_sure and _should_give_way(present, car, advice, now) if present else now >= advice.tell_at
+    is_time = _should_give_way(present, car, advice, now) if present else now >= advice.tell_at
     if is_time and car.memory.reminded_for != car.demand.leaves_at:
         car.memory.reminded_for = car.demand.leaves_at
         if present:
@@ -32,11 +32,12 @@ def remind(stay: Stay, outlook: Outlook) -> None:
         car.fire("plug_in", why=advice.why, energy_kwh=round(advice.kwh, 1), ready_by=ready_by, instead_of=instead_of)
 
 
-def _seems_at_home(car: Vehicle, now: datetime, *, is_next: bool) -> bool:
-    """Go by its place, or else by its habits. One that needs the cable for the night is named before bed anyway."""
+def seems_at_home(car: Vehicle, now: datetime, *, is_next: bool) -> bool:
+    """Go by its place, or else by its habits. At the last moment for a trip or its turn, it is named anyway."""
     if car.charger or not car.coming or car.sensors.away_since or car.owner.home.household.absence_at(now):
         return False
-    if car.has_place or (is_next and dt_util.as_local(now).time() >= EVENING):
+    is_last_call = now + LAST_CALL > car.plug_in_by
+    if car.has_place or (is_last_call and (is_next or car.is_announced)):
         return True
     if back := car.expected_return(now):
         return now >= back.late

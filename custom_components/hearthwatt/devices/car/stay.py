@@ -4,8 +4,19 @@ from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 
 from homeassistant.const import STATE_HOME, STATE_ON
+from homeassistant.util import dt as dt_util
 
-from ...engine.rolling.recognition import CLOUD_LAG, GUEST, Candidate, Certainty, Recognised, possible, recognise
+from ...engine.rolling.plugging_in import is_night
+from ...engine.rolling.recognition import (
+    ANSWERS_WITHIN,
+    CLOUD_LAG,
+    GUEST,
+    Candidate,
+    Certainty,
+    Recognised,
+    possible,
+    recognise,
+)
 from ...hardware.doubt.thresholds import GAP, SAME_STAY
 from ...hardware.readings import state_of
 from .cable import Cable
@@ -68,10 +79,12 @@ class Stay:
         """Whether the car on it is known, or is the only one that it can be."""
         return self._memory.certainty > Certainty.GUESS or self._possible == [self.vehicle]
 
-    def check_by(self, vehicle: Vehicle) -> datetime:
-        """Return when a check must be over, for any of the cars that may be on it."""
+    def check_by(self, vehicle: Vehicle, now: datetime) -> datetime:
+        """Return when a check must be over, for any car that may be on it, and while the cable can still be moved."""
         others = [] if self.is_sure else self._possible
-        return min(each.check_by for each in (vehicle, *others))
+        moves = [] if is_night(now, dt_util.get_default_time_zone()) else [each.plug_in_by for each in others]
+        answers = (each - ANSWERS_WITHIN for each in moves)
+        return min([vehicle.check_by, *(each.check_by for each in others), *answers])
 
     def home_from(self, now: datetime, charging: timedelta) -> datetime:
         """Return from when the car can be counted on, if charging takes so long."""

@@ -10,7 +10,8 @@ import numpy as np
 from ...engine.rolling.claims import FOR_EVER
 from ...engine.rolling.current import Ratings
 from ...engine.rolling.demand import ENOUGH_KWH, HOUR, CarState, Demand, Due, demand_of
-from ...engine.rolling.handover import Handover, before_handover
+from ...engine.rolling.handover import Handover, before_handover, plug_in_by
+from ...engine.rolling.plugging_in import is_worth_a_walk
 from ...engine.rolling.recognition import ANSWERS_WITHIN, GUEST
 from ...engine.rolling.returns import Outing, Return, expected_return, with_outing
 from ...engine.rolling.trips import Trip
@@ -162,6 +163,22 @@ class Vehicle:
         empty = replace(self.state, percent=self.state.percent and min(self.state.percent, self.state.minimum_percent))
         trip = self.coming[0]
         return trip.ready_by - ANSWERS_WITHIN - max(empty.kwh_for(trip), 0) / self.ratings.max_kw * HOUR
+
+    @property
+    def plug_in_by(self) -> datetime:
+        """When it must be on a charger at the latest, given that people sleep."""
+        return plug_in_by(self.state, self.demand, self.ratings.max_kw, dt_util.get_default_time_zone())
+
+    @property
+    def is_announced(self) -> bool:
+        """Whether its stay ends with a trip that was announced."""
+        return any(trip.is_announced and trip.ready_by <= self.demand.leaves_at for trip in self.coming)
+
+    @property
+    def unmet_due(self) -> Due | None:
+        """The first that it should be plugged in for, if it is on no charger."""
+        dues = (due for due in self.demand.dues if is_worth_a_walk(self.state, due))
+        return None if self.charger else next(dues, None)
 
     def must_start_if_empty(self, now: datetime) -> bool:
         """Tell whether it would have to charge now, had it no energy at all."""

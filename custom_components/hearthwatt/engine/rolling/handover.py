@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta, tzinfo
 
 from ..timegrid import TimeGrid
+from .claims import FOR_EVER
 from .demand import HOUR, CarState, Demand, Due, demand_of
 from .plugging_in import BEDTIME, EVENING, MORNING, NOTICE, is_night, is_worth_a_walk
 from .returns import WORKING_DAY, Outing, Return, expected_return
@@ -12,6 +13,7 @@ from .trips import Trip
 from .windows import DAY
 
 NOON = time(12)  # Nobody is counted on to move the cable on a busy morning.
+HOMECOMING = time(17)  # From then on, a car that is out against its habits may come at any moment.
 TIME_TO_REACT = timedelta(hours=2)  # Between a car's return and the evening, if it is emptier than usual.
 LAST_CALL = timedelta(minutes=15)
 
@@ -90,19 +92,30 @@ def is_time_to_swap(handover: Handover, lacking_kwh: float, max_kw: float, now: 
     return now >= handover.latest - LAST_CALL and handover.due.kwh > lacking_kwh
 
 
+def plug_in_by(car: CarState, demand: Demand, max_kw: float, zone: tzinfo) -> datetime:
+    """Return the last moment at which someone can be counted on to plug a car in, if it needs that."""
+    starts = (_latest_start(due, max_kw) for due in demand.dues if is_worth_a_walk(car, due))
+    return min((_last_sure_move(start, zone) for start in starts), default=FOR_EVER)
+
+
 def _turns(other: OtherCar, now: datetime, zone: tzinfo) -> Iterator[Handover]:
     """Yield when it must have the cable, for each of its dues that anybody would go out for."""
     state = other.state
     is_known = True
+    arrival = FOR_EVER
     back = expected_return(other.outings, other.left_at, now, zone)
     if back and _keeps_its_habit(other, back, now, zone):
         state = state_on_return(state, other.left_percent, back)
+        arrival = back.usual
     elif other.is_out:
         state = replace(state, percent=state.percent and min(state.percent, state.minimum_percent))
         is_known = False
+        arrival = _on_day_of(now, HOMECOMING, zone)
     for due in demand_of(state, other.trips, other.outings, other.max_kw, zone).dues:
         takes = due.kwh / other.max_kw * HOUR
         at, latest = _move_between(_latest_start(due, other.max_kw), now, zone, is_out=bool(other.is_out))
+        if at - arrival < WORKING_DAY:  # Whoever comes home with an empty car takes the cable at once.
+            at = min(at, max(arrival, now))
         was_charged = state.percent is None and other.left_at is not None and at - other.left_at < WORKING_DAY
         if is_worth_a_walk(state, due) and at < due.time and not was_charged:
             yield Handover(key=other.key, at=at, latest=latest, due=due, takes=takes, state=state if is_known else None)

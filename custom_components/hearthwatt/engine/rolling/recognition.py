@@ -12,6 +12,7 @@ CLOUD_LAG = timedelta(minutes=30)  # A car's own entities have caught up with a 
 LATEST_REPORT = timedelta(minutes=90)
 ANSWERS_WITHIN = timedelta(minutes=45)  # A car that has been woken by a charge is usually heard from by then.
 CLEARLY_SOONER = timedelta(minutes=15)
+CHARGER_LAG = timedelta(minutes=2)  # A charger shows an unplugging so long after the car at most.
 SILENT_PERCENT = 15  # A car that tells its level while it charges has shown so much of a rise.
 LEAST_RISE, RISE_LEEWAY = 0.5, 5
 
@@ -68,6 +69,8 @@ def recognise(
     """Go by a person's word, then a rising level, then a car's own cable. A guess is the car that needs most."""
     if known and known.certainty is Certainty.TOLD:
         return known
+    if known and known.certainty > Certainty.GUESS and _is_being_unplugged(known.key, cars, now):
+        return known
     left = {car.key for car in cars if car.denied_at and car.denied_at > since + CLOUD_LAG}
     free = [car for car in cars if not car.is_taken and car.key not in left]
     if risen := [car for car in free if car.has_risen]:
@@ -84,6 +87,10 @@ def recognise(
     guessed = next((car for car in own if known and car.key == known.key), None)
     car = _guess(own, guessed, is_unanswered=charged_for >= ANSWERS_WITHIN)
     return Recognised(car.key if car else GUEST)
+
+
+def _is_being_unplugged(key: str, cars: Sequence[Candidate], now: datetime) -> bool:
+    return any(car.key == key and car.denied_at and now - car.denied_at < CHARGER_LAG for car in cars)
 
 
 def _guess(cars: Sequence[Candidate], guessed: Candidate | None, *, is_unanswered: bool) -> Candidate | None:
