@@ -115,6 +115,8 @@ async def test_a_guest_is_charged_at_once_or_as_requested(house):
     assert (house.model.car_kwh - before, house.fired("shortfall")) == (pytest.approx(9.9, abs=0.3), [])
     await house.call("hearthwatt.set_car", "switch.car_control", car=house.home.devices["car"].device_id)
     assert (await house.plan())["devices"][0]["plugged_in"]["name"] == "Car"
+    await house.change(car_plugged_in=False)
+    assert house.state("sensor.car_reason") == "Not at home"
 
 
 async def test_control_and_overrides_are_the_chargers_and_it_outlives_its_first_car(house):

@@ -142,7 +142,7 @@ ha-card > :is(.form, .wish) { margin-top: 10px; }
 .wish, .trip, .plugged { grid-column: 1 / -1; flex-wrap: nowrap; min-height: 44px; --mdc-icon-size: 18px; }
 .wish span, .trip span { flex: 1; overflow-wrap: anywhere; }
 .wish button, .trip button { height: 36px; }
-.plugged { flex-wrap: wrap; }
+.plugged[role=group] { flex-wrap: wrap; }
 .plugged button { max-width: 100%; height: auto; min-height: 36px; overflow-wrap: anywhere; }
 .trips { display: grid; gap: 4px; }
 .trip { min-height: 36px; padding-block: 2px; }

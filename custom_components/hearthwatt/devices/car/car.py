@@ -136,12 +136,15 @@ class Car(Device[CarSettings, CarMemory]):
         return decide([order(Rank.PLAN, OFF, self.away_reason())])
 
     def away_reason(self) -> Reason:
-        """Say who has the charger, or when the car is expected."""
-        if present := self.stay.vehicle:
+        """Say who has the charger, that the car is out, or when it is expected."""
+        is_out = bool(self.settings.place_entity) and self.vehicle.sensors.away_since is not None
+        if (present := self.stay.vehicle) and not is_out:
             return Reason("car_away", variant="taken", detail=present.title)
         now = dt_util.utcnow()
         back = self.vehicle.expected_return(now)
-        return Reason("car_away", back.usual, variant="expected") if back and now < back.usual else Reason("car_away")
+        if back and now < back.usual:
+            return Reason("car_away", back.usual, variant="expected")
+        return Reason("car_away", variant="out" if is_out else "")
 
     @property
     def is_charging(self) -> bool:

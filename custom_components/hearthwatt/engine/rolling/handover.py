@@ -64,7 +64,7 @@ def next_handover(
     first = None
     for turn in sorted(turns, key=lambda each: (each.at, each.takes), reverse=True):
         sooner = max(turn.at + turn.takes - first.at, timedelta()) if first else timedelta()
-        first = replace(turn, at=_on_the_quarter(turn.at - sooner), latest=turn.latest - sooner)
+        first = replace(turn, at=_on_the_quarter(turn.at - sooner), latest=_on_the_quarter(turn.latest - sooner))
     return first
 
 
