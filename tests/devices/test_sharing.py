@@ -138,6 +138,16 @@ async def test_one_that_may_not_sell_holds_while_another_sells_into_a_spike(hous
     assert told[-1].data["mode"] == "self_use"
 
 
+async def test_two_that_stop_charging_together_do_not_hold_for_each_other(house):
+    house.price = cheap("12:00-12:15")
+    house.hass.states.async_set("sensor.other_level", 20, {"unit_of_measurement": "%"})
+    told = async_mock_service(house.hass, "test", "inverter")
+    await dark(house, battery_kwh=2, extra_kw=1)
+    await house.start(SELLING, other=BY_ACTIONS | {"level_entity": "sensor.other_level"}, battery=BATTERY)
+    await house.run_to("12:16", step=15)
+    assert [call.data["mode"] for call in told][-2:] == ["charge", "self_use"]
+
+
 async def test_it_is_filled_for_its_cells_at_the_cheapest_time_and_above_its_highest_level(house):
     house.price = cheap("13:00-14:00", low=0.39)
     await dark(house, battery_kwh=7.5)

@@ -74,6 +74,7 @@ async def test_a_pump_runs_on_surplus_through_a_cloud_and_stops_without_it(house
         await house.change(sun_kw=sun_kw)
         await house.run(minutes)
     assert [on for _, on in house.told("switch.pool_pump_relay")] == [True, False]
+    assert reason(house, "pump").startswith("Rests until")
     assert float(house.state("sensor.pump_measured_saving")) == 0
 
 

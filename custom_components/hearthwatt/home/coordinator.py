@@ -208,7 +208,7 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             return
         self._interval = interval
         if not (self._solving or self.replan_due) and self._is_outpriced():
-            self.request_replan()
+            self.replan()  # At once, so that no mode is written by the old plan for a second.
         self.changed()
 
     def _is_outpriced(self) -> bool:

@@ -225,8 +225,7 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         """State its longest rest, its shortest run and rest, the pause, and what was asked for now."""
         settings, memory = self.settings, self.memory
         claims = self._longest_rest.claims() if self._longest_rest else []
-        for cycling in self._cyclings():
-            claims += cycling.claims(now, memory.since, on=memory.on)
+        claims += self.cycling_claims(now)
         # A cold store stays on in a pause. What a home cannot do without, like a water heater, keeps to its plan.
         if self._longest_rest or not settings.on_when_released:
             claims += self.pause_claims(ON if self._longest_rest else OFF, now)
@@ -235,6 +234,11 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
         elif (run := next((run for run in self.waiting() if run.at_once), None)) and not memory.hold:
             claims.append(order(Rank.WISH, ON, Reason("running", now + run.minutes_left * MINUTE, because="asked")))
         return claims
+
+    def cycling_claims(self, now: datetime) -> list[Claim]:
+        """State its shortest runs, or its shortest rests."""
+        memory = self.memory
+        return [claim for each in self._cyclings() for claim in each.claims(now, memory.since, on=memory.on)]
 
     def _cyclings(self) -> list[Cycling]:
         run, rest = self.settings.min_on_minutes, self.settings.min_off_minutes

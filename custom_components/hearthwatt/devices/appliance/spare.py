@@ -123,7 +123,11 @@ class SpareLoad(LoadDevice):
         return [order(Rank.PLAN, min(kw / self.settings.power_kw, 1), reason)]
 
     def _waiting_reason(self, now: datetime) -> Reason:
-        """Name its next start only where that is sure: for its run time, or for a price."""
+        """Name what keeps it off, or its next start where that is sure: for its run time, or for a price."""
+        if self.home.price and self.home.price.is_spike:
+            return Reason("spike")
+        if rests := [claim.until for claim in self.cycling_claims(now) if claim.until and not self.memory.on]:
+            return Reason("shortest_rest", max(rests))
         run = self._open_run(now)
         is_owed = run is not None and run.minutes_left > 0
         if self.is_planned(now) or (self.use.on_surplus and not is_owed):

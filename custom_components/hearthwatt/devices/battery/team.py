@@ -40,6 +40,14 @@ def battery_state(battery: _Battery, now: datetime) -> BatteryState:
     )
 
 
+def _leaves_its_mode(battery: _Battery, schedule: Schedule, now: datetime) -> bool:
+    """Tell whether the last plan has forced it, and the new one ends that in this very step."""
+    mode, pilot = battery.memory.log.mode, schedule.pilots.get(battery.name)
+    if pilot is None or battery.decision.reason.key != f"battery_{mode}":
+        return False
+    return pilot.orders[schedule.slot(now)][0] is not mode
+
+
 class Team:
     """It holds while another is forced, and is not forced while that is undone."""
 
@@ -109,7 +117,7 @@ class Team:
             mode = instead_of(mode)[0]
         elif mode is Mode.DISCHARGE and self._selling.pauses_until:
             return SELF_USE, Reason("battery_checks", self._selling.pauses_until)
-        others = [battery_state(each, now) for each in self._others]
+        others = [battery_state(each, now) for each in self._others if not _leaves_its_mode(each, schedule, now)]
         planned_grid_kw = float(schedule.grid_kw[schedule.slot(now)])
         if other := makes_way_for(mode, battery_state(self._battery, now), others, planned_grid_kw):
             return (Mode.HOLD, 0), Reason("battery_makes_way", detail=devices[other.name].title)
