@@ -129,6 +129,7 @@ class Run:
             await asyncio.sleep(max(60 * self.world.minute + second - self.clock.seconds, 0))
             self.issues = {_name(issue): _blamed(issue) for issue in _issues(hass)}
             self.monitor.limits.check_starts(self.issues)
+        await asyncio.sleep(max(self.wiring.polled_by - self.clock.seconds, 0))
         self.handed_back = _handed_back(hass)
         self.wiring.late = set()
 

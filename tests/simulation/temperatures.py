@@ -22,8 +22,11 @@ class Temperatures:
         self.observer, self.world, self.wiring = observer, observer.world, observer.wiring
         self._hot_minutes = Counter()
         self._disinfected_at = {}
+        self._left_without_power = set()  # Those for which there was none as Home Assistant stopped.
+        self._was_stopped = False
 
     def check(self, issues):
+        self._follow_stop()
         for device in HYGIENE_DAYS:
             self._follow_hygiene(device)
         for device in self.world.waters:
@@ -32,6 +35,14 @@ class Temperatures:
         for device in ROOM_OF:
             self._check_hot_room(device)
             self._check_cold_room(device)
+
+    def _follow_stop(self):
+        """Handing back may start nothing for which there is no power, and then nothing is there to start it later."""
+        is_stopped = self.observer.state == "stopped"
+        if is_stopped != self._was_stopped:
+            heaters = ("tank", "lounge") if is_stopped else ()
+            self._left_without_power = {each for each in heaters if self._has_no_power(each, limit=True)}
+        self._was_stopped = is_stopped
 
     def _follow_hygiene(self, device):
         """A run counts only if Hearthwatt has seen it. It takes one back that a faulty probe showed."""
@@ -105,7 +116,7 @@ class Temperatures:
         world = self.world
         if device == "plant":  # It burns gas.
             return False
-        if world.power_cut:
+        if world.power_cut or device in self._left_without_power:
             return True
         if device not in HEATER_KW:
             return False

@@ -202,6 +202,18 @@ def test_a_room_is_left_below_its_band(spells, mode, breaches):
     assert len(script.broken("cold room")) == breaches
 
 
+@pytest.mark.parametrize(("spells", "breaches"), [([], 1), ([POWER_CUT], 0)])
+def test_a_room_stays_set_back_only_if_the_stop_came_in_a_power_cut(spells, breaches):
+    script = Script(*spells)
+    script.world.rooms["lounge"].celsius = 18
+    script.tell(VALVE, ("heat", 12))
+    script.monitor.state = "stopped"
+    script.wait(1)
+    script.world.spells = []
+    script.wait(35)
+    assert len(script.broken("cold room")) == breaches
+
+
 @pytest.mark.parametrize(
     ("spells", "state", "celsius", "breaches"),
     [

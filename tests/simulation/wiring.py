@@ -138,6 +138,7 @@ class Wiring:
         self.sound = {key: UntidySensor(self.makes[key], seed) for key, seed in seeds.items()}  # As with no fault.
         self.measured, self._polls = {}, {}
         self.measure()
+        self.polled_by = 0  # When the sensors have shown what the last command did.
         self.late = set()  # Entities whose integrations have not started yet.
         self.unanswered = []  # The entity and the minute of each call that hangs, and is still waited for.
         self._written, self._entities, self._prices = {}, {}, (None, [])
@@ -239,6 +240,7 @@ class Wiring:
             self.shown[key] = value
             self._entities[key].async_write_ha_state()
             self.hass.loop.call_later(POLL_SECONDS, lambda: self.hass and self.publish())
+            self.polled_by = self.hass.loop.time() + POLL_SECONDS + 1
         if way == "opposite":
             self.world.set(key, {CHARGE: DISCHARGE, DISCHARGE: CHARGE, True: False, False: True}.get(value, value))
         elif way not in ("deaf", "no effect"):
