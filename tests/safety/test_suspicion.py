@@ -245,3 +245,17 @@ async def rests_of_the_heater(house, hours):
         off = 0 if house.model.heating or "entity_unavailable" in house.issues else off + 15
         longest = max(longest, off)
     return longest
+
+
+async def test_a_store_is_not_overheated_behind_a_frozen_probe_if_less_heat_is_used_than_forecast(house, monkeypatch):
+    monkeypatch.setattr("demo.house.entities.outdoor_c", lambda _: 20)
+    await add_relays(house, chp=False)
+    house.hass.states.async_set("sensor.store", 75, DEGREES)
+    plant = {"subentry_type": "heat_plant", "chp_entity": "switch.chp", "gas_price": 0.1, "control": True}
+    heat = {"chp_heat_kw": 4, "base_heat_kw": 4, "store_entity": "sensor.store", "store_litres": 600}
+    await house.start(plant=plant | heat)
+    await house.call("hearthwatt.override", "sensor.plant_reason", mode="on", duration={"hours": 6})
+    await house.run(120, 30)
+    assert house.model.chp
+    await house.run(90, 30)
+    assert not house.model.chp

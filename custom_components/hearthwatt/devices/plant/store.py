@@ -1,13 +1,14 @@
 """Reads a heat store, and says how its temperature must move."""
 
 from ...engine.rolling.tank import KWH_PER_LITRE_K
-from ...hardware.doubt import Grade
+from ...hardware.doubt import Grade, Witness
 from ...hardware.readings import is_on
 from ..base import Device
 from ..base.probe import WaterProbe
 from .settings import PlantMemory, PlantSettings
 
 HYSTERESIS_K = 3
+LEAST_DEMAND_SHARE = 0.5  # Of the forecast. Sun or an empty house may take the rest.
 
 
 class HeatStore:
@@ -16,6 +17,7 @@ class HeatStore:
     def __init__(self, plant: Device[PlantSettings, PlantMemory]) -> None:
         self._plant = plant
         self._probe = WaterProbe(plant.hass, plant.settings.store_entity)
+        self._warming = Witness(self._probe.monitor)
         self.celsius: float | None = None
         self.is_cold = self.is_full = False
 
@@ -30,10 +32,14 @@ class HeatStore:
         hours = plant.meter.minutes / 60
         change_k = hours * self._k_per_hour(demand_kw, planned_chp_kw)
         self.celsius = celsius = self._probe.read(change_k, hours, is_given_up=plant.fault is not None)
+        self._warming.add(hours * self._k_per_hour(demand_kw and LEAST_DEMAND_SHARE * demand_kw, planned_chp_kw))
+        if self._warming.moved < 0:
+            self._warming.clear()
         if celsius is not None:
+            hottest_c = (self._probe.shown_c or celsius) + self._warming.moved
             margin_k = HYSTERESIS_K if self.is_cold else 0
             self.is_cold = (self._probe.coldest_c or celsius) < settings.store_min_c + margin_k
-            self.is_full = celsius > settings.store_max_c + (-HYSTERESIS_K if self.is_full else HYSTERESIS_K)
+            self.is_full = hottest_c > settings.store_max_c + (-HYSTERESIS_K if self.is_full else HYSTERESIS_K)
 
     def _k_per_hour(self, demand_kw: float | None, planned_chp_kw: float) -> float:
         plant, settings, celsius = self._plant, self._plant.settings, self.celsius
