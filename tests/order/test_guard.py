@@ -4,10 +4,11 @@ from datetime import timedelta
 
 import pytest
 
-from tests.house import BATTERY, CAR, cheap
-from tests.safety.kit import DEGREES, FREEZER, GRID, add_relays, stick
+from custom_components.hearthwatt.clock import check_clock
+from tests.house import BATTERY, CAR, PUMP, cheap
+from tests.safety.kit import DEGREES, FREEZER, GRID, add_relays, reported, stick
 
-from .kit import FUSED, PHASES, override, reason, wire
+from .kit import BACKED_UP, FUSED, PHASES, die, override, reason, wire
 
 LIMIT = GRID | {"import_limit_kw": 12}
 NO_PRICES = {"buy": {"source": {"type": "entity", "entity_id": "sensor.absent"}}}
@@ -69,3 +70,44 @@ async def test_a_freezer_that_may_be_on_another_phase_outlasts_a_short_overload(
     await house.change(oven_on=True, extra_kw=1)
     await house.run(1)
     assert house.model.pump_on == runs
+
+
+@pytest.mark.parametrize("is_given_up", [False, True])
+async def test_a_load_whose_meter_is_stuck_at_nothing_gives_way_to_a_fuse(house, monkeypatch, is_given_up):
+    await wire(house)
+    stick(house, monkeypatch, PUMP["power_entity"], 0)
+    await house.start(FUSED, pump=PUMP | {"on_when_released": True})
+    await house.run(1)
+    await override(house, "pump", "on", hours=3)
+    await house.run(5)
+    if is_given_up:
+        assert await reported(house, 60) == ["no_effect"]
+    assert house.model.pump_on
+    await house.change(oven_on=True, extra_kw=4)
+    await house.run(2)
+    assert not house.model.pump_on
+
+
+async def test_a_tank_with_no_meter_starts_only_if_its_fuse_has_room(house):
+    await wire(house, oven_on=True)
+    await add_relays(house, tank=False)
+    house.hass.states.async_set("sensor.water", 50, DEGREES)
+    await house.start(FUSED, tank=TANK | {"control": True, "phase": "l1", "power_kw": 3, "hygiene_days": 0})
+    await override(house, "tank", "off", minutes=5)
+    house.model.commands.clear()
+    await override(house, "tank", "on", hours=1)
+    assert (house.told("switch.tank"), reason(house, "tank")) == ([], "fuse")
+
+
+async def test_a_freezers_run_keeps_its_length_across_a_crash_in_a_power_cut(house, hass_storage):
+    await wire(house, at="22:01", pump_on=True, power_cut=True)
+    await house.start(BACKED_UP, freezer=FREEZER)
+    house.home.devices["freezer"].memory.must_run_until = house.model.now + timedelta(minutes=14)
+    house.home.changed()
+    await house.run(10)
+    await die(house, hass_storage)
+    house.set_clock(hours=-3)
+    check_clock(house.hass)  # A new process knows no other time.
+    await house.load()
+    await house.run(6)
+    assert not house.model.pump_on

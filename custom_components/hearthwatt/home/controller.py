@@ -101,6 +101,7 @@ class Controller:
         self._health.check_home(now)
         self._phases.learn(home.connection.phase_kw(), home.devices.values())
         self._guard.check()
+        home.store.changed |= home.connection.power_cut  # A crash is likely then, and may take the clock along.
         home.follow_price()
         self.step()
         if home.replan_due:

@@ -20,7 +20,7 @@ from ..hardware.connection import expected_end
 from ..hardware.doubt.thresholds import BLINK
 from .coordinator import HomeCoordinator
 from .grid_check import GridCheck
-from .loads import Load, sheddable_loads
+from .loads import Load, sheddable_loads, unseen_loads
 from .phases import least_import_kw, likely_shares, phase_of, shares
 from .starts import Start, Starts
 from .wiring.clamp import true_rooms_kw
@@ -142,7 +142,8 @@ class Guard:
 
     def _shed(self, rooms: Floats, now: datetime) -> None:
         """Take what the import limit may take. Only a fuse that is still overloaded then takes more."""
-        loads = [load for load in self._loads() if load.device.obeys]
+        all_loads = self._loads()
+        loads = [load for load in all_loads if load.device.obeys]
         in_vain = [load.device for load in loads if self._was_held_in_vain(load, rooms, now)]
         for load in loads:
             is_battery = load.device.role is Role.STORE
@@ -151,6 +152,8 @@ class Guard:
                 self._take(load, rooms if is_last_try else rooms.copy(), load.protected_kw, in_full=True)
             elif self._take(load, rooms, load.protected_kw) and is_battery and not load.draw_kw:
                 return  # In self-use it gives power too, so look again before shedding more.
+        for load in unseen_loads(all_loads):  # They may be the cause, but nothing counts on them.
+            self._take(load, rooms.copy(), load.protected_kw)
         under_fuses = np.append(np.inf, rooms[1:])
         for load in sorted(loads, key=lambda load: -load.protected_by):
             if load.gives_way_to_a_fuse and not self._may_be_blameless(load, now):
@@ -297,6 +300,7 @@ class Guard:
                 hold.refusal = None
             elif now - refusal.at >= STILL_AFTER:
                 self._on_probation.add(device)
+                self._rest_until = max(self._rest_until, now + RESTORE_EVERY)  # Its room is not given away twice.
                 self._cap(device, None)
 
     def _rest_in_power_cut(self, now: datetime) -> None:

@@ -10,6 +10,7 @@ from homeassistant.util import dt as dt_util
 from ..devices.base import AnyDevice, Role, Shedding
 from ..devices.base.arbiter import STARTING, Cap
 from ..engine.rolling.claims import Action, Decision, Rank
+from ..hardware.doubt.thresholds import CLEAR_KW
 from .starts import SHOWN_AFTER
 
 QUICK_METER = timedelta(minutes=2)
@@ -74,6 +75,19 @@ def sheddable_loads(devices: Iterable[AnyDevice]) -> list[Load]:
     return sorted(loads, key=lambda load: load.place)
 
 
+def unseen_loads(loads: Iterable[Load]) -> list[Load]:
+    """List, at the most that they may draw, those that have not obeyed or whose meter has not answered a start."""
+    unseen = []
+    for load in loads:
+        device, allowance = load.device, load.device.arbiter.allowance
+        has_not_answered = allowance is not None and device.meter.monitor.changed_at < allowance.since
+        is_hidden = has_not_answered and device.meter.kw is not None and load.decided_kw > load.draw_kw + CLEAR_KW
+        if device.shedding and device.role is Role.LOAD and (is_hidden or not device.obeys):
+            with device.isolated():
+                unseen.append(_load(device, device.shedding, as_told=True))
+    return unseen
+
+
 def _draw_kw(device: AnyDevice, shedding: Shedding, decided_kw: float) -> float:
     """Go by what a device was let draw, until its meter can show that."""
     allowance, lag, shown_kw = device.arbiter.allowance, device.meter.monitor.lag, shedding.draw_kw()
@@ -93,9 +107,11 @@ def _wanted_by(device: AnyDevice, held_back: Decision) -> Rank:
     return min(rank, Rank.DUE) if held_back.overrules(Rank.DUE) else rank
 
 
-def _load(device: AnyDevice, shedding: Shedding) -> Load:
+def _load(device: AnyDevice, shedding: Shedding, *, as_told: bool = False) -> Load:
     arbiter, decided_kw = device.arbiter, shedding.kw_at(device.decision.value)
     draw_kw = _draw_kw(device, shedding, decided_kw)
+    if as_told:
+        draw_kw = max(draw_kw, decided_kw)
     value = math.inf if device.decision.claim is STARTING else device.decision.value
     under_limit = arbiter.under(Cap(Rank.IMPORT_LIMIT, 0))
     is_protected = under_limit.overrules(Rank.IMPORT_LIMIT)

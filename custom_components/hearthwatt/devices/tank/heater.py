@@ -77,11 +77,14 @@ class Heater:
         return None if setpoint is None else on_or_off(setpoint >= settings.hot_c)
 
     def draw_kw(self) -> float:
-        """Return what it draws while it is told to heat."""
-        tank = self._tank
+        """Return what it draws while it is told to heat. With no meter, that is nothing until it has been let start."""
+        tank, allowance = self._tank, self._tank.arbiter.allowance
         if not tank.memory.heating:
             return 0
-        return tank.settings.power_kw if tank.meter.kw is None else tank.meter.kw
+        if tank.meter.kw is not None:
+            return tank.meter.kw
+        has_rested = allowance is not None and not allowance.kw and self.state_by_hand() != "on"
+        return 0 if has_rested and tank.is_driven else tank.settings.power_kw
 
     def _stages(self) -> list[Stage]:
         settings = self._tank.settings
