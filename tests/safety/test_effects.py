@@ -233,3 +233,25 @@ async def test_a_freezers_rest_counts_towards_the_time_for_which_it_may_draw_not
     await house.run(345, 15)
     assert house.issues == []
     assert await reported(house, 90, 15) == ["no_effect"]
+
+
+async def test_a_freezer_that_runs_only_while_it_is_off_is_soon_reported(house, monkeypatch):
+    monkeypatch.setattr(House, "pump_kw", property(lambda model: 0 if model.pump_on else 0.1 + model.now.minute / 1e4))
+    await house.change(pump_on=True)
+    await house.start(freezer=FREEZER | {"power_entity": PUMP["power_entity"]})
+    await house.call("hearthwatt.override", "sensor.freezer_reason", mode="off", duration={"minutes": 45})
+    await house.run(45, 5)
+    await house.call("hearthwatt.override", "sensor.freezer_reason", mode="on", duration={"hours": 6})
+    assert await reported(house, 210, 15) == ["no_effect"]
+
+
+async def test_an_old_refusal_does_not_come_back_after_a_graver_issue(house):
+    house.price = cheap("12:00-12:15")
+    house.model.deaf.add(PUMP["switch_entity"])
+    await house.start(pump=PUMP | {"run_minutes": 15})
+    assert await reported(house, 10, 1) == ["device_unresponsive"]
+    await house.change(deaf=set(), unavailable={PUMP["switch_entity"]})
+    await house.call("button.press", "button.pump_cancel_run")
+    await house.run(20, 5)
+    await house.change(unavailable=set())
+    assert house.issues == []

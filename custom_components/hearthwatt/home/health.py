@@ -65,6 +65,8 @@ class Health:
         device.obeys = not (device.fault and device.fault.key in DISOBEDIENT)
         device.obeys &= all(reachable(self._hass, each) for each in use.actuators if each)
         cause = next(((issue, self._details(subject)) for issue in ISSUES if (subject := troubles[issue])), None)
+        if cause and cause != self._reported.get(device.id):
+            _forget_lesser_troubles(device, cause[0])
         self._report(device.id, device.title, cause)
 
     def _troubles(self, device: AnyDevice, use: EntityUse, now: datetime) -> dict[str, str | None]:
@@ -215,3 +217,12 @@ class Health:
         """Withdraw the issues. Those that still hold are raised again at the next start."""
         for owner in list(self._reported):
             self._report(owner, "", None)
+
+
+def _forget_lesser_troubles(device: AnyDevice, issue: str) -> None:
+    """Let a graver issue replace an old refusal, which would else come back as news once that is mended."""
+    lesser = ISSUES[ISSUES.index(issue) + 1 :]
+    if "device_unresponsive" in lesser:
+        device.driver.failing = None
+    if "no_effect" in lesser:
+        device.memory.ignored.clear()

@@ -300,8 +300,8 @@ class LoadDevice(Appliance[LoadSettings, LoadMemory]):
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         patience = LONGEST_IDLE.get(self._preset)
-        if patience and self._longest_rest:  # It gets its patience twice, and has warmed up in its rest as well.
-            patience -= min(self._longest_rest.before(instruction.since), patience) / 2
+        if self._longest_rest:
+            patience = self._longest_rest.patience(instruction.since)
         return observe_switched(self.meter, instruction, self.settings.power_kw, patience)
 
     def release_reason(self) -> Reason:

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from ...engine.rolling.claims import ON, Action, Claim, Rank, Reason, at_least
 from ...engine.rolling.loads import SLACK_MINUTES
 from ...engine.rolling.windows import MINUTE
+from ...hardware.doubt.thresholds import REVERSED_RELAY_IDLES, SETTLING, THERMOSTAT_IDLES
 from .base import Appliance
 from .settings import LoadMemory, LoadSettings
 
@@ -21,6 +22,7 @@ class LongestRest:
         self._load = load
         self._longest = longest
         self._found_at: datetime | None = None
+        self._ran_while_off = False
         # After a crash the clock may be wrong, so a rest that is found then may have lasted for any time.
         self._is_rest_untimed = not load.hass.is_running and load.memory.driven
 
@@ -29,6 +31,9 @@ class LongestRest:
         load, memory = self._load, self._load.memory
         self._found_at = self._found_at or now
         self._is_rest_untimed &= not load.powered
+        has_settled = memory.since is not None and now - memory.since > SETTLING + load.meter.monitor.lag
+        if has_settled and load.draws(load.meter.kw):
+            self._ran_while_off = memory.on is False
         if load.running or memory.worked_at is None:
             memory.worked_at = now
         if memory.must_run_until and now >= memory.must_run_until:
@@ -46,10 +51,12 @@ class LongestRest:
         since = self._load.memory.since
         return min(now - since, self._longest) if self._is_rest_untimed and since else self._longest
 
-    def before(self, moment: datetime) -> timedelta:
-        """Return for how long it had rested by a moment, but no more than is allowed."""
-        rest = moment - min(self._load.memory.worked_at or moment, moment)
-        return min(rest, self._longest)
+    def patience(self, on_since: datetime) -> timedelta:
+        """Return for how long it may be on and draw nothing. It is given that twice, and has warmed up in its rest."""
+        if self._ran_while_off:
+            return REVERSED_RELAY_IDLES
+        rest = on_since - min(self._load.memory.worked_at or on_since, on_since)
+        return THERMOSTAT_IDLES - min(rest, self._longest, THERMOSTAT_IDLES) / 2
 
     def claims(self) -> list[Claim]:
         """Keep it on while it makes up for its rest."""

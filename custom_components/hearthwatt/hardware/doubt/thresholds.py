@@ -116,6 +116,7 @@ CHP_STARTS = timedelta(minutes=20)  # Its engine warms up first.
 BOILER_REFILLS = timedelta(minutes=90)  # It serves the radiators before its store.
 POOL_PUMP_STARTS = timedelta(minutes=10)  # It has no reason of its own to wait.
 THERMOSTAT_IDLES = timedelta(hours=3)  # A freezer or a water heater that has just had its run.
+REVERSED_RELAY_IDLES = timedelta(minutes=75)  # A freezer that last ran while it was off may be wired backwards.
 BATTERY_STANDS = timedelta(minutes=45)  # Some inverters give a car nothing, and stand while the sun covers the rest.
 STILL_LEVEL = timedelta(minutes=30)  # A battery that covers a home has moved by a percent then.
 SEEN_PERCENT = 3  # A smaller change of a level may be its rounding, and tells no power.
