@@ -105,6 +105,7 @@ async def test_a_quick_change_of_cars_leaves_the_first_its_charge(house):
     await house.change(car_plugged_in=True)
     await house.run(4)
     await house.call("hearthwatt.set_car", "sensor.car_reason", car=house.home.devices["van"].device_id)
+    await house.call("hearthwatt.override", "sensor.van_reason", mode="on")
     await house.run_to("12:15")
     minutes = [(each.plugged.name, round((each.end - each.start) / 60)) for each in log_of(house)]
     assert minutes == [("Car", 5), ("Van", 10)]
