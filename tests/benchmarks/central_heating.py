@@ -66,6 +66,15 @@ def table(title, rows, alone, setup, days):
     print(*(row(name, tally, alone, setup, days) for name, tally in rows.items()), "", sep="\n", flush=True)
 
 
+def no_worse(case, ours, alone, setup):
+    """Return the checks that Hearthwatt is no dearer, colder or rougher than the pump alone."""
+    return [
+        (ours.cost <= alone.cost, f"{case}: it costs more than alone."),
+        (ours.in_band(setup) >= min(alone.in_band(setup), IN_BAND), f"{case}: the house is out of its band too often."),
+        (ours.starts <= alone.starts, f"{case}: the compressor starts more often than alone."),
+    ]
+
+
 def winters(years=WINTERS):
     checks, savings = [], {}
     for year in years:
@@ -80,8 +89,8 @@ def winters(years=WINTERS):
             print(f"{driver.trusted_on_day}.\n")
             savings[case] = [100 * (1 - each.cost / alone.cost) for each in (ours, best)]
             checks += [
-                (ours.in_band(setup) >= IN_BAND, f"{case}: the house is out of its band too often."),
-                (ours.starts <= alone.starts, f"{case}: the compressor starts more often than alone."),
+                (ours.in_band(setup) >= IN_BAND, f"{case}: the house is in its band for under 99 % of the time."),
+                *no_worse(case, ours, alone, setup),
                 (kept >= KEPT_SHARE, f"{case}: too little of foresight's saving is kept."),
             ]
     series = dict(zip(("Hearthwatt", "Foresight"), zip(*savings.values(), strict=True), strict=True))

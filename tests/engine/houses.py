@@ -116,6 +116,14 @@ class Plant:
     heats_tank: bool = False
     starts: int = 0
     backup_kwh: float = 0
+    fuel_cost: float = 0
+
+    def heat_house(self, wanted_kw, outdoor):
+        """Return the compressor's power, the backup heater's, and the heat that the water gets."""
+        cop = true_cop(self.water, outdoor)
+        kw = min(max(wanted_kw / cop, MIN_KW), MAX_KW)
+        backup = BACKUP_KW * (kw == MAX_KW and self.minutes < BACKUP_AT)
+        return kw, backup, kw * cop + backup
 
     def tick(self, offset, tank_c, outdoor, wind, free_kw, draw_kw):
         """Live for three minutes, and return the electric power."""
@@ -135,10 +143,8 @@ class Plant:
             kw = TANK.power_kw
             to_tank = kw * true_cop(self.tank + COIL_K, outdoor)
         elif self.heats_house:
-            cop, aim = true_cop(self.water, outdoor), target + (STARTS_AT - self.minutes) / 60
-            kw = min(max((emitted + (aim - self.water) * home.water / HOURS / 4) / cop, MIN_KW), MAX_KW)
-            backup = BACKUP_KW * (kw == MAX_KW and self.minutes < BACKUP_AT)
-            heat = kw * cop + backup
+            aim = target + (STARTS_AT - self.minutes) / 60
+            kw, backup, heat = self.heat_house(emitted + (aim - self.water) * home.water / HOURS / 4, outdoor)
         self.starts += kw > 0 and not self.ticks_on
         self.ticks_on, self.backup_kwh = (self.ticks_on + 1) * (kw > 0), self.backup_kwh + backup * HOURS
         to_walls, lost = home.air_to_walls * (self.air - self.walls), home.air_to_out + home.by_wind * wind
@@ -210,6 +216,9 @@ class Steered(FollowsTankPlan):
             self.draws.record(self.days.local[slot - 1], 0.25, TANK.drawn_kwh(self._tank, plant.tank, 0.25, 0))
         self._tank = plant.tank
 
+    def set_course(self, learnt, situation, grid):
+        return set_pump_course("pump", self.setup, learnt, self.knob, situation, grid)
+
     def _replan(self, slot, plant):
         days, now = self.days, self.days.times[slot]
         grid, model = TimeGrid.ahead(now), self.learnt.model
@@ -227,7 +236,7 @@ class Steered(FollowsTankPlan):
             running=self.running,
         )
         learnt = sized_by_meter(self.learnt, self.setup.compressor, self.log, now.timestamp())
-        self.course = set_pump_course("pump", self.setup, learnt, self.knob, situation, grid)
+        self.course = self.set_course(learnt, situation, grid)
         draw_kw = self.draws.forecast_kw(days.local[slot : slot + grid.slots], DAILY_DRAW_KWH)
         tank = replace(TANK, cop=float(self.setup.cop_at(TANK.max_c, outdoor[:96].mean())))
         room = tank.as_room("tank", grid, plant.tank, draw_kw, {})
@@ -260,17 +269,17 @@ class Tally:
         return float(np.mean(np.array(self.tank_c) >= TANK.min_c - 2))
 
 
-def live(home, curve, days: Days, driver, uncounted_days=7):
+def live(home, curve, days: Days, driver, uncounted_days=7, make_plant=Plant):
     """Run a house. Its sensor is noisy, and shows tenths."""
-    plant, tally, kw, last = Plant(home, curve), Tally(), 0, 0
+    plant, tally, kw, last = make_plant(home, curve), Tally(), 0, 0
     columns = days.outdoor_c, days.wind, days.free_kw, days.draw_kw, days.prices, days.noise
     for slot, (*weather, price, noise) in enumerate(np.array(columns).T[: days.days * 96].tolist()):
         if slot == uncounted_days * 96:
-            tally, plant.starts, plant.backup_kwh = Tally(), 0, 0
+            tally, plant.starts, plant.backup_kwh, plant.fuel_cost = Tally(), 0, 0, 0
         offset = driver.offset(slot, plant, round(plant.air + noise, 1), kw)
         kw = sum(plant.tick(offset, driver.tank_c(slot, plant), *weather) for _ in range(TICKS)) / TICKS
         tally.kwh, tally.cost = tally.kwh + kw / 4, tally.cost + price * kw / 4
         tally.writes, last = tally.writes + (offset != last), offset
         tally.air_c.append(plant.air)
         tally.tank_c.append(plant.tank)
-    return replace(tally, starts=plant.starts, backup_kwh=plant.backup_kwh)
+    return replace(tally, cost=tally.cost + plant.fuel_cost, starts=plant.starts, backup_kwh=plant.backup_kwh)
