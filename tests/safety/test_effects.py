@@ -8,7 +8,9 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 import pytest
 
+from custom_components.hearthwatt.devices.base.metering import observe_switched
 from custom_components.hearthwatt.hardware.proof import Effect, Instruction, Lag, Observation, Proof
+from custom_components.hearthwatt.hardware.readings import Meter
 from demo.house import async_add
 from demo.house.entities import Simulated
 from demo.house.model import House
@@ -255,3 +257,11 @@ async def test_an_old_refusal_does_not_come_back_after_a_graver_issue(house):
     await house.run(20, 5)
     await house.change(unavailable=set())
     assert house.issues == []
+
+
+@pytest.mark.parametrize(("minutes", "effect"), [(5, None), (20, Effect.AS_TOLD)])
+async def test_a_slow_meters_old_draw_proves_no_obedience(house, minutes, effect):
+    meter, now = Meter(house.hass, "sensor.slow"), dt_util.utcnow()
+    meter.kw, meter.monitor.habits.rhythm_seconds = 1, 600
+    seen = observe_switched(meter, Instruction("on", now - timedelta(minutes=minutes), 1), 1, timedelta(minutes=10))
+    assert (seen and seen.effect) == effect

@@ -1,5 +1,7 @@
 """Slow, coarse and still sensors, and devices with a will of their own, raise no issue and lose nothing."""
 
+from unittest.mock import Mock
+
 from homeassistant.util import dt as dt_util
 import pytest
 
@@ -157,3 +159,16 @@ async def test_a_fuse_does_not_wait_for_a_battery_that_calibrates(house, monkeyp
     await house.change(calibrating=True, refilling=True, extra_kw=3.5)
     await house.run(2)
     assert max(house.model.phases_kw) <= 25 * 0.23 + 0.05
+
+
+async def test_a_store_that_its_boiler_holds_at_one_temperature(house, monkeypatch):
+    house.errors_expected = True
+    await add_relays(house, chp=False, boiler=True)
+    house.hass.states.async_set("sensor.store", 56, DEGREES)
+    plant = {"subentry_type": "heat_plant", "chp_entity": "switch.chp", "boiler_entity": "switch.boiler"}
+    await house.start(plant=plant | {"store_entity": "sensor.store", "store_litres": 1000, "gas_price": 0.1})
+    monkeypatch.setattr("custom_components.hearthwatt.home.coordinator.plan_case", Mock(side_effect=MemoryError))
+    await house.run(120, 120)
+    await house.call("switch.turn_on", "switch.plant_control")
+    await house.run(24 * 60, 240)
+    assert house.issues == ["no_plan"]

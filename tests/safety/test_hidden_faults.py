@@ -303,3 +303,18 @@ async def test_a_solar_sensor_is_missed_by_day_while_the_planner_fails(house, mo
     await house.start(roof={"subentry_type": "solar", "peak_kw": 6, "production_entity": "sensor.panels"})
     await house.run(60, 15)
     assert house.issues == ["no_plan", *["sensor_ignored"] * is_missed]
+
+
+@pytest.mark.parametrize(("k_an_hour", "issues"), [(2, ["no_effect"]), (-2, [])])
+async def test_a_chp_that_stays_on_is_told_from_a_stuck_meter_by_its_store(house, k_an_hour, issues):
+    house.price = cheap(high=0.05)
+    await add_relays(house, chp=True, boiler=False)
+    house.hass.states.async_set("sensor.chp", 5000, WATTS)
+    house.hass.states.async_set("sensor.water", 70, DEGREES)
+    plant = {"subentry_type": "heat_plant", "chp_entity": "switch.chp", "boiler_entity": "switch.boiler"}
+    store = {"store_entity": "sensor.water", "store_litres": 20000, "gas_price": 0.1, "control": True}
+    await house.start(plant=plant | store | {"power_entity": "sensor.chp", "chp_kw": 5})
+    for half_hours in range(1, 8):
+        house.hass.states.async_set("sensor.water", 70 + k_an_hour * half_hours / 2, DEGREES)
+        await house.run(30, 30)
+    assert house.issues == issues

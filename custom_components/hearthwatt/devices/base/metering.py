@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+from homeassistant.util import dt as dt_util
+
 from ...engine.rolling.windows import DAY
 from ...hardware.doubt import Why, Witness
 from ...hardware.doubt.thresholds import OWN_USE, STEADY_POWER
@@ -53,7 +55,8 @@ def observe_switched(
     if instruction.name == "off":
         return _observe_off(meter, abs(meter.kw), instruction, rated_kw)
     drawing = abs(meter.kw) > STANDBY_KW
-    if not (patience or drawing):
+    may_be_from_before = meter.kw == instruction.kw and dt_util.utcnow() - instruction.since < meter.monitor.lag
+    if not (patience or drawing) or (drawing and may_be_from_before):
         return None
     return Observation.of(meter.entity_id, as_told=drawing, patience=patience or DAY)
 

@@ -23,8 +23,11 @@ class WaterProbe:
         """What it shows, less what use has taken since that last changed. Cold water cannot wait for a suspicion."""
         return None if self.shown_c is None else self.shown_c + min(self._balance.moved, 0)
 
-    def read(self, change_k: float, hours: float, *, is_given_up: bool) -> float | None:
-        """Return the temperature to go by, given how far heating and the usual use have moved it."""
+    def read(self, change_k: float, hours: float, *, is_given_up: bool, may_be_held: bool = False) -> float | None:
+        """Return the temperature to go by, given how far heating and the usual use have moved it.
+
+        Water that `may_be_held` where it is, by a boiler that modulates, need not cool.
+        """
         sensor, balance, cooling = self.monitor, self._balance, self._cooling
         celsius = water_c(self._hass, self._entity_id)
         if celsius is not None or is_given_up:
@@ -36,5 +39,5 @@ class WaterProbe:
         is_warmer = balance.moved >= sensor.surely_shown
         is_cooler = -GUESSED_DRAW_SHARE * balance.moved >= sensor.surely_shown
         balance.suspect_if(is_warmer or is_cooler)
-        cooling.convict_if(cooling.moved >= sensor.surely_shown)
+        cooling.convict_if(cooling.moved >= sensor.surely_shown and not may_be_held)
         return self.shown_c + (balance.moved if sensor.is_suspect or celsius is None else 0)

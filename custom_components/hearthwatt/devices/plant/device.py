@@ -14,7 +14,7 @@ from ...engine import HeatPlant
 from ...engine.rolling.claims import OFF, Claim, Rank, at_least, at_most, order
 from ...hardware.commands import Command
 from ...hardware.controls import RELEASE, Intents
-from ...hardware.doubt.thresholds import BOILER_REFILLS, CHP_STARTS
+from ...hardware.doubt.thresholds import BOILER_REFILLS, CHP_STARTS, CHP_STOPS
 from ...hardware.energy_meter import EnergyMeter
 from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import is_on, on_or_off
@@ -206,19 +206,29 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
 
     def _instruction(self, now: datetime) -> Instruction | None:
         """Name the state of the CHP's switch, unless the store is so cold that the boiler's work matters more."""
-        settings, celsius = self.settings, self._store.celsius
+        settings, celsius = self.settings, self._store.shown_c
         if settings.boiler_entity and celsius is not None and celsius < settings.store_min_c - 2 * HYSTERESIS_K:
             return Instruction(REFILL, now)
-        return Instruction(name, now, self.meter.kw) if (name := self.state_by_hand()) else None
+        return Instruction(name, now, self.meter.kw, celsius) if (name := self.state_by_hand()) else None
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Go by the meter. The CHP's own thermostat may decline while the store is hot."""
         settings, celsius = self.settings, self._store.celsius
         if instruction.name == REFILL:
-            rises = self.proof.gains(celsius or 0, HYSTERESIS_K)
+            rises = self.proof.gains(self._store.shown_c or 0, HYSTERESIS_K)
             return Observation.of(settings.store_entity, as_told=rises, patience=BOILER_REFILLS)
+        if self._runs_on(instruction):
+            return Observation.of(self.meter.entity_id, as_told=False, patience=CHP_STOPS)
         is_hot = celsius is None or celsius > settings.store_max_c - 3 * HYSTERESIS_K
         return observe_switched(self.meter, instruction, settings.chp_kw, None if is_hot else CHP_STARTS)
+
+    def _runs_on(self, instruction: Instruction) -> bool:
+        """Tell whether the store bears out a meter that shows the CHP running, though it and the boiler are off."""
+        settings, celsius = self.settings, self._store.shown_c
+        is_only_heat = not settings.boiler_kw or is_on(self.hass, settings.boiler_entity) is False
+        has_warmed = celsius is not None and instruction.level is not None and celsius >= instruction.level + 1
+        shows_power = self.meter.shown_kw > settings.chp_kw / 2
+        return instruction.name == STATE_OFF and is_only_heat and has_warmed and shows_power
 
     # What is shown.
 

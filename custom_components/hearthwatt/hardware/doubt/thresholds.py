@@ -113,6 +113,7 @@ FROST_WARMS = timedelta(minutes=45)  # A room that has gone on cooling into fros
 WATER_PUMP_STARTS = timedelta(minutes=90)  # A heat pump may finish heating the house first.
 HOUSE_PUMP_STARTS = timedelta(hours=3)  # Longer than a utility may lock it out.
 CHP_STARTS = timedelta(minutes=20)  # Its engine warms up first.
+CHP_STOPS = timedelta(minutes=20)  # Its engine runs on to cool down.
 BOILER_REFILLS = timedelta(minutes=90)  # It serves the radiators before its store.
 POOL_PUMP_STARTS = timedelta(minutes=10)  # It has no reason of its own to wait.
 THERMOSTAT_IDLES = timedelta(hours=3)  # A freezer or a water heater that has just had its run.
