@@ -1,6 +1,7 @@
 """The guard counts on no device that has not given way, and takes no more than it must."""
 
 from datetime import timedelta
+from unittest.mock import patch
 
 import pytest
 
@@ -111,3 +112,27 @@ async def test_a_freezers_run_keeps_its_length_across_a_crash_in_a_power_cut(hou
     await house.load()
     await house.run(6)
     assert not house.model.pump_on
+
+
+async def test_a_charger_whose_current_does_not_obey_is_not_started_at_a_higher_one(house):
+    await wire(house, wallbox_on=False, wallbox_amps=16)
+    house.model.deaf.add(CAR["current_entity"])
+    await house.start(FUSED, car=CAR | {"max_amps": 10})
+    for mode in ("on", "off"):
+        await override(house, "car", mode, hours=1)
+    assert not house.model.wallbox_on
+    await override(house, "car", "on", hours=1)
+    assert not house.model.wallbox_on
+
+
+@pytest.mark.parametrize("is_in_trouble", [False, True])
+async def test_planned_starts_pass_the_limit_together_only_if_none_is_in_trouble(house, is_in_trouble):
+    house.price = cheap("22:15-22:30", low=0.01)
+    await wire(house, wallbox_on=False, battery_kwh=1, car_kwh=38.8)
+    await house.start(LIMIT, car=CAR | {"max_amps": 8}, battery=BATTERY)
+    await house.run(14, 14)
+    car = house.home.devices["car"]
+    with patch.object(car.driver, "disobeyed", return_value=CAR["switch_entity"] if is_in_trouble else None):
+        await house.change(extra_kw=4)
+        await house.run(15 - house.model.now.minute)
+    assert (house.model.grid_kw <= 12.05) == is_in_trouble

@@ -1,5 +1,7 @@
 """A car whose sensors stick while it is away, and a charger that does not obey."""
 
+import pytest
+
 from demo.house.model import House
 from tests.house import CAR, cheap, without
 
@@ -63,3 +65,19 @@ async def test_a_charger_that_ignores_its_current(house, monkeypatch):
     await house.change(car_kwh=5)
     await house.start({"import_limit_kw": 6}, car=CAR)
     assert await reported(house, 75) == ["no_effect"]
+
+
+@pytest.mark.parametrize("reports_rises", [True, False])
+async def test_a_level_that_stuck_on_a_drive_is_reported_in_time_if_it_used_to_rise(house, monkeypatch, reports_rises):
+    house.price = cheap("14:00-16:00")
+    await house.change(car_kwh=40)
+    await house.start(car=CAR)
+    house.home.devices["car"].memory.reports_rises = reports_rises
+    await house.change(car_plugged_in=False)
+    await house.run(30, 30)
+    await house.change(car_kwh=28)
+    stick(house, monkeypatch, LEVEL)
+    await house.run(90, 30)
+    await house.change(car_plugged_in=True, car_kwh=15)
+    await house.run(300, 30)
+    assert bool(house.issues) == reports_rises

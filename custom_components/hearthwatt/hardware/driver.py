@@ -99,6 +99,11 @@ class Driver:
         """Name what has not obeyed, unless that is long ago and it has not been needed since."""
         return self.failing if _within(self._failed_at, now, FORGOTTEN_AFTER) else None
 
+    def has_missed(self, entity_id: str | None) -> bool:
+        """Tell whether an entity has been given up on, or has yet to show the last command that it was sent."""
+        own = (each for each in (self._dropped | self._progress).values() if each.command.target == entity_id)
+        return any(each.tries and not each.confirmed for each in own) or (self.failing or "") == entity_id
+
     def confirmed(self, command: Command) -> bool:
         """Tell whether a command is known to have worked."""
         if (progress := self._progress.get(command.key)) is None:

@@ -143,8 +143,11 @@ class Wallbox:
         switch = self._memory.switch
         phases = self._controls.commands_for(self._phase_steps(switch.phases)) if switch.is_idle(now) else []
         charge = self.charge(self.current.amps)
-        is_capped_start = self._car.arbiter.caps and self.current.amps and self.is_allowed is False
-        if is_capped_start and not self._car.profile:  # It would start at its old current, if that is not yet lowered.
+        car = self._car
+        shown_amps = number(car.hass, car.settings.current_entity) or 0
+        may_stay_higher = car.driver.has_missed(car.settings.current_entity) and shown_amps > self.current.amps
+        is_capped_start = (car.arbiter.caps or may_stay_higher) and self.current.amps and self.is_allowed is False
+        if is_capped_start and not car.profile:  # It would start at its old current, if that is not yet lowered.
             charge[1:] = [replace(each, waits=True) for each in charge[1:]]
         return [*phases, *charge]
 

@@ -96,7 +96,7 @@ class Level:
         """Take the car's report, and tell whether it has risen. Unless it `is_sure` to be there, only a rise counts."""
         memory, fell_at = self._memory, self._sensors.fell_at
         before = memory.percent
-        percent = self._sensors.percent(kwh * self.percent_per_kwh * is_sure)
+        percent = self._sensors.percent(kwh * self.percent_per_kwh * is_sure, reports_rises=memory.reports_rises)
         has_risen = percent is not None and before is not None and percent > before
         if has_risen or (is_sure and fell_at and fell_at >= since - FRESH):
             memory.check_until_kwh = None

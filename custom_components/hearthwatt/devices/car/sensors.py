@@ -53,7 +53,7 @@ class CarSensors:
         self._outdated = left_at is not None and changed_at <= left_at + SETTLING <= well_before_return
         self._early = left_at is not None and max(changed_at, left_at) <= well_before_return
 
-    def percent(self, added_percent: float) -> float | None:
+    def percent(self, added_percent: float, *, reports_rises: bool) -> float | None:
         """Return the level, given what has surely gone in since the last call. One from before a drive is unknown."""
         self.read()
         if self._back_at and self._level.changed_at >= self._back_at:
@@ -62,7 +62,8 @@ class CarSensors:
         added = self._charging.moved
         self._charging.convict_if(added >= self._level.surely_shown, CAR_SLEEPS)
         self._driving.suspect_if(self._early and added > SHOWN_PERCENT, CAR_WAKES)
-        self._driving.convict_if(self._outdated and added > 0, CAR_WAKES)
+        has_gone_silent = self._early and reports_rises and added >= self._level.surely_shown
+        self._driving.convict_if(has_gone_silent or (self._outdated and added > 0), CAR_WAKES)
         return None if self._outdated else self.shown_percent
 
     def take_back_charge(self) -> None:
