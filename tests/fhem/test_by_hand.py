@@ -85,6 +85,22 @@ async def test_a_hand_back_leaves_it(study, how, at):
     assert not study.house.issues
 
 
+@pytest.mark.parametrize("mode", ["auto", "manual"])
+@pytest.mark.parametrize("seconds", [1, 20])
+async def test_control_on_and_off_before_it_wakes_leaves_it_as_found(study, mode, seconds):
+    await study.call("switch.turn_off", "switch.study_control")
+    await study.clock.advance(600)
+    study.radio.valve.mode, study.radio.valve.setpoint = mode, "16.0"
+    study.radio.valve.report()
+    await study.clock.advance(1)
+    for action in ("on", "off") * 2:
+        await study.call(f"switch.turn_{action}", "switch.study_control")
+        await study.clock.advance(seconds)
+    await study.clock.advance(900)
+    assert (study.radio.valve.mode, study.house.issues) == (mode, [])
+    assert mode == "auto" or study.radio.valve.setpoint == "16.0"
+
+
 async def test_our_own_value_and_a_refused_one_are_no_change_by_hand(study, hass):
     await study.run_to("00:20")
     await study.call("climate.set_temperature", temperature=hass.states.get(VALVE).attributes["temperature"])

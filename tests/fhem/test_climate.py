@@ -24,7 +24,7 @@ async def test_a_sleeping_valve_stays_pending_through_its_old_report(
     for _ in range(3):
         await call("climate.set_temperature", "climate.valve", temperature=21.4)
         await clock.advance(50)
-        assert thermostat() == ("auto", 20, "pending")
+        assert thermostat() == ("auto", 21.5, "pending")
     radio.valve.report()
     await clock.advance(1)
     assert thermostat() == ("auto", 21.5, "confirmed")
@@ -42,6 +42,21 @@ async def test_setpoints_do_not_pile_up_in_fhem(radio, server, bridge, clock, ca
         await clock.advance(2)
     assert thermostat() == ("auto", 24, "confirmed")
     assert server.fhem.commands == ["set valve_Clima desired-temp 21.0", "set valve_Clima desired-temp 24.0"]
+
+
+@pytest.mark.parametrize(("seconds", "sent"), [(1, ["22.0"]), (20, ["20.5", "22.0"])])
+async def test_each_tap_goes_on_from_the_last(radio, server, bridge, clock, call, thermostat, changes, seconds, sent):
+    for _ in range(4):
+        await call("climate.set_temperature", "climate.valve", temperature=thermostat()[1] + 0.5)
+        await clock.advance(seconds)
+    for _ in sent:
+        await clock.advance(60)
+        radio.valve.report()
+        await clock.advance(2)
+    assert (thermostat(), radio.valve.setpoint) == (("auto", 22, "confirmed"), "22.0")
+    assert [command.split()[-1] for command in server.fhem.commands] == sent
+    shown = [state.attributes["temperature"] for state in changes["climate.valve"]]
+    assert shown == sorted(shown)
 
 
 async def test_a_valve_that_never_wakes(radio, server, bridge, clock, call, thermostat):
@@ -62,6 +77,7 @@ async def test_a_valve_that_never_wakes(radio, server, bridge, clock, call, ther
 async def test_a_setpoint_from_before_a_restart_is_still_pending(radio, server, set_up, clock, thermostat, changes):
     server.fhem.run("set valve_Clima desired-temp 23")
     await set_up()
+    assert thermostat() == ("auto", 23, "pending")
     radio.valve.report()
     await clock.advance(1)
     assert thermostat() == ("auto", 23, "confirmed")
@@ -72,7 +88,7 @@ async def test_mode_and_setpoint_go_as_one_command(radio, server, bridge, clock,
     await call("climate.set_hvac_mode", "climate.valve", hvac_mode="heat")
     await call("climate.set_temperature", "climate.valve", temperature=19)
     await clock.advance(5)
-    assert thermostat() == ("auto", 20, "pending")
+    assert thermostat() == ("heat", 19, "pending")
     radio.valve.report()
     await clock.advance(1)
     assert thermostat() == ("heat", 19, "confirmed")

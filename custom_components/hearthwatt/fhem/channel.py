@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..const import LOGGER
 from .airtime import Charge, cost
-from .commands import Command, Verb, merge, off_for
+from .commands import Command, Verb, held_setpoint, merge, off_for
 from .const import CommandStatus
 from .mirror import Mirror
 from .model import Device, Kind, Node
@@ -14,6 +14,7 @@ PATIENCE = 90
 VALVE_PATIENCE = 900
 MAX_WAIT_TO_SWITCH_ON = 900
 MAX_TRIES = 3
+TAPPING = 3  # A valve takes one command each time it wakes, so it is not sent the first of several taps.
 USUAL_WAIT = 5  # A longer one is taken off the time that a load stays off.
 
 
@@ -64,6 +65,14 @@ class Channel:
         return [self.flight.command, *self.waiting] if self.flight else self.waiting
 
     @property
+    def expected(self) -> list[Command]:
+        """The commands that are still likely to count, oldest first. FHEM may hold one from before the start."""
+        if self.error:
+            return []
+        inherited = self._inherited and self.flight is None and self.node and held_setpoint(self.node.readings)
+        return [inherited, *self.outstanding] if inherited else self.outstanding
+
+    @property
     def awaited(self) -> bool:
         """Whether an answer is expected soon."""
         return self.flight is not None and not self.flight.overdue
@@ -71,8 +80,15 @@ class Channel:
     @property
     def holds_up(self) -> bool:
         """Whether the device's next command must wait. FHEM would pile them up for a valve, however long it sleeps."""
-        sleeps = self.device is not None and self.device.kind is Kind.VALVE
-        return self.awaited or (sleeps and self._in_fhem)
+        return self.awaited or (self._sleeps and self._in_fhem)
+
+    @property
+    def _sleeps(self) -> bool:
+        return self.device is not None and self.device.kind is Kind.VALVE
+
+    def settles_in(self, now: float) -> float:
+        """Return for how many seconds more another tap may follow the last."""
+        return self._asked_at + TAPPING - now if self._sleeps else 0
 
     @property
     def rank(self) -> tuple[int, float]:

@@ -27,7 +27,10 @@ def entities(bridge: Bridge) -> list[Entity]:
 
 
 class Thermostat(ActuatorEntity, CelsiusClimate):
-    """`auto` is the device's week programme, `heat` its manual mode, and `off` manual mode with the valve shut."""
+    """`auto` is the device's week programme, `heat` its manual mode, and `off` manual mode with the valve shut.
+
+    It shows the commands that are on their way as if they had arrived, so that the next tap goes on from the last.
+    """
 
     _attr_min_temp = MIN_C
     _attr_max_temp = MAX_C
@@ -44,7 +47,7 @@ class Thermostat(ActuatorEntity, CelsiusClimate):
         super().__init__(bridge, device, channel, "climate")
         self._attr_hvac_modes = [HVACMode.AUTO, HVACMode.HEAT, HVACMode.OFF]
         self._attr_preset_modes = [PRESET_NONE, PRESET_BOOST]
-        self._attr_preset_mode = PRESET_NONE
+        self._boosts = False
         self._manual: bool | None = None
         self._heat_c = DEFAULT_C
 
@@ -55,9 +58,20 @@ class Thermostat(ActuatorEntity, CelsiusClimate):
 
     @property
     def target_c(self) -> float | None:
-        """The setpoint that the device last reported. Its words for shut and open stand for the ends of the range."""
-        setpoint = self.node.readings.get("desired-temp", "")
-        return {VALVE_SHUT: MIN_C, "on": MAX_C}.get(setpoint, number(setpoint))
+        """The setpoint. The device's words for shut and open stand for the ends of the range."""
+        return {VALVE_SHUT: MIN_C, "on": MAX_C}.get(self._setpoint, number(self._setpoint))
+
+    @property
+    def _setpoint(self) -> str:
+        asked = [each.argument for each in self.channel.expected if each.verb in (Verb.SETPOINT, Verb.MANUAL)]
+        return asked[-1] if asked else self.node.readings.get("desired-temp", "")
+
+    @property
+    def preset_mode(self) -> str:
+        """Whether it boosts. Any other command ends that."""
+        expected = self.channel.expected
+        boosts = expected[-1] == BOOST if expected else self._boosts
+        return PRESET_BOOST if boosts else PRESET_NONE
 
     @property
     def current_humidity(self) -> float | None:
@@ -67,17 +81,19 @@ class Thermostat(ActuatorEntity, CelsiusClimate):
 
     @property
     def hvac_mode(self) -> HVACMode | None:
-        """The mode that the device last reported."""
-        if self._manual is None:
+        """The mode."""
+        asked = [each != AUTO for each in self.channel.expected if each == AUTO or each.verb is Verb.MANUAL]
+        is_manual = asked[-1] if asked else self._manual
+        if is_manual is None:
             return None
-        if not self._manual:
+        if not is_manual:
             return HVACMode.AUTO
-        return HVACMode.OFF if self.node.readings.get("desired-temp") == VALVE_SHUT else HVACMode.HEAT
+        return HVACMode.OFF if self._setpoint == VALVE_SHUT else HVACMode.HEAT
 
     @property
     def hvac_action(self) -> HVACAction | None:
-        """Whether a valve is open."""
-        if self.hvac_mode is HVACMode.OFF:
+        """Whether a valve is open, as it last reported."""
+        if self._manual and self.node.readings.get("desired-temp") == VALVE_SHUT:
             return HVACAction.OFF
         position = self.node.number("ValvePosition")
         return None if position is None else HVACAction.HEATING if position else HVACAction.IDLE
@@ -89,7 +105,7 @@ class Thermostat(ActuatorEntity, CelsiusClimate):
         elif hvac_mode == HVACMode.OFF:
             self.send(Command(Verb.MANUAL, VALVE_SHUT))
         else:
-            asked = [celsius for command in self.channel.outstanding if (celsius := number(command.argument))]
+            asked = [celsius for command in self.channel.expected if (celsius := number(command.argument))]
             self.send(Command(Verb.MANUAL, degrees(asked[-1] if asked else self._heat_c)))
 
     async def async_set_temperature(self, **kwargs: Any) -> None:
@@ -103,7 +119,7 @@ class Thermostat(ActuatorEntity, CelsiusClimate):
         """Start a boost, or end it by setting the mode again."""
         if preset_mode == PRESET_BOOST:
             self.send(BOOST)
-        elif self._attr_preset_mode == PRESET_BOOST or BOOST in self.channel.outstanding:
+        elif self._boosts or BOOST in self.channel.outstanding:
             await self.async_set_hvac_mode(self.hvac_mode or HVACMode.AUTO)
 
     def _refresh(self) -> None:
@@ -114,5 +130,5 @@ class Thermostat(ActuatorEntity, CelsiusClimate):
         elif mode == "party" or (mode == "boost" and self._manual is None):
             self._manual = False
         if mode in ("auto", "manual", "party", "boost"):  # anything else is a command that has yet to count
-            self._attr_preset_mode = PRESET_BOOST if mode == "boost" else PRESET_NONE
+            self._boosts = mode == "boost"
         self._heat_c = self.node.number("desired-temp") or self._heat_c

@@ -102,6 +102,13 @@ def degrees(celsius: float) -> str:
     return f"{min(MAX_C, max(MIN_C, math.floor(celsius / STEP_C + 0.5) * STEP_C)):.1f}"
 
 
+def held_setpoint(readings: Mapping[str, str]) -> Command | None:
+    """Return the setpoint that FHEM holds for a thermostat. Of a change of mode, it does not show the setpoint."""
+    verb, _, argument = readings.get("state", "").partition(" ")
+    is_held = verb == f"set_{Verb.SETPOINT}" and argument and _ARGUMENT.fullmatch(argument)
+    return Command(Verb.SETPOINT, argument) if is_held else None
+
+
 def fs20_timer(seconds: float) -> float:
     """Return how long an FS20 timer really runs: the next 0.25 s × j × 2ⁱ, with j up to 15 and i up to 12."""
     return min((step for step in _FS20_TIMERS if step >= seconds), default=MAX_FS20_TIMER)

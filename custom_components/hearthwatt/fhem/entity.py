@@ -61,7 +61,7 @@ class DeviceEntity(Entity):
 
 
 class ActuatorEntity(DeviceEntity):
-    """Takes commands. They return at once, and the state changes when the device has answered."""
+    """Takes commands. They return at once, and `command_status` says when the device has answered."""
 
     _attr_name: str | None = None
     _attr_translation_key = "fhem"

@@ -105,12 +105,15 @@ class Outbox:
             if not self._mirror.is_cut_off(device)
         ]
         waits: dict[str, float] = {}
+        settling = []
         for channel, device in sorted(ready, key=lambda pair: pair[0].rank):
-            if device.stick not in waits:
+            if not self._closing and (seconds := channel.settles_in(self._now())) > 0:
+                settling.append(seconds)
+            elif device.stick not in waits:
                 waits[device.stick] = self._wait(device, channel.waiting[0])
                 if waits[device.stick] <= 0:
                     return channel, 0
-        return None, min(waits.values(), default=None)
+        return None, min([*waits.values(), *settling], default=None)
 
     def _wait(self, device: Device, command: Command) -> float:
         budget = self.budgets[self.stick_id(device.stick)]
