@@ -10,7 +10,7 @@ from custom_components.hearthwatt.engine import Generator, plan_case
 from custom_components.hearthwatt.engine.billing.live import LivePrice
 from custom_components.hearthwatt.engine.horizon import ON_KW
 from custom_components.hearthwatt.engine.rolling.assembly import assemble
-from custom_components.hearthwatt.engine.rolling.charging import ChargingPrices, car_asset
+from custom_components.hearthwatt.engine.rolling.charging import ChargingPrices, car_asset, with_at_once
 from custom_components.hearthwatt.engine.rolling.demand import CarState, demand_of
 from custom_components.hearthwatt.engine.rolling.draws import Draw
 from custom_components.hearthwatt.engine.rolling.handover import OtherCar, before_handover, next_handover
@@ -50,8 +50,6 @@ class Planned:
         self._plans = {}
 
     def __call__(self, family, slot, spare_kw):
-        if kwh := family.plugged.kwh_to(MINIMUM):
-            return min(CHARGER.max_kw, kwh / HOURS)
         sight, asset = self._sight(slot), self._asset(family, slot)
         if not asset.most_kwh:
             return 0
@@ -59,7 +57,9 @@ class Planned:
         case = assemble(sight.grid, sight.tariff, [asset], base_load_kw=sight.load_kw.tolist(), generators=(roof,))
         plan = plan_case(case, time_limit=20, quick=True)
         self._plans = {slot + 1: [*plan.assets["car"]["power_kw"][1:], 0]}
-        return min(self._live_kw(sight, asset, plan, spare_kw), asset.most_kwh / HOURS)
+        planned_kw = plan.assets["car"]["power_kw"][0]
+        kw = planned_kw if asset.at_once_kwh else self._live_kw(sight, asset, plan, spare_kw)
+        return min(kw, asset.most_kwh / HOURS)
 
     def _asset(self, family, slot):
         car, sight, zone = family.plugged, self._sight(slot), family.year.file.time_zone
@@ -72,6 +72,8 @@ class Planned:
         prices = ChargingPrices.of(sight.grid, sight.rates.buy, sight.rates.sell, spare_kw, CHARGER.min_kw)
         powers = {"min_kw": CHARGER.min_kw, "max_kw": CHARGER.max_kw}
         asset = car_asset("car", state, demand, prices, margin_minutes=CarSettings.margin_minutes, **powers)
+        urgent_kwh = min(max(demand.late_kwh(now), car.kwh_to(MINIMUM)), asset.energy_kwh)
+        asset = with_at_once(asset, urgent_kwh, sight.grid)
         return replace(asset, charging=bool(family.kw[slot - 1]), previous_kw=self._plans.get(slot))
 
     def _other(self, family, car, slot):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...engine import Charger, Shortfall
 from ...engine.assets.charger import Extra
-from ...engine.rolling.charging import ChargingPrices, car_asset
+from ...engine.rolling.charging import ChargingPrices, car_asset, with_at_once
 from ...engine.rolling.claims import Pin, first_free_slot
 from ...engine.rolling.demand import ENOUGH_KWH, HOUR, CarState, Due
 from ...engine.rolling.handover import OtherCar, next_handover, state_on_return
@@ -99,7 +99,7 @@ class CarPlan:
         if vehicle.is_guest and not vehicle.memory.request:
             asset = _open_ended(vehicle, outlook, not_before)
         else:
-            asset = _at_once(self._for_dues(vehicle, outlook, not_before), at_once, grid)
+            asset = with_at_once(self._for_dues(vehicle, outlook, not_before), at_once, grid)
         asset = replace(
             asset,
             closed=tuple(pin.window for pin in pins),
@@ -234,18 +234,6 @@ def _at_any_price(name: str, vehicle: Vehicle, kwh: float, window: tuple[int, in
         min_kw=vehicle.ratings.min_kw,
         max_kw=vehicle.ratings.max_kw,
     )
-
-
-def _at_once(asset: Charger, kwh: float, grid: TimeGrid) -> Charger:
-    """Have some energy charged at once. What that takes of its extras is no longer the plan's choice."""
-    first, end = asset.window or (0, grid.slots)
-    reach = asset.max_kw * ((grid.time(end) - max(grid.time(first), grid.now)) / HOUR)
-    more = max(min(kwh, reach, asset.most_kwh) - asset.energy_kwh, 0)
-    extras, left = [], more
-    for extra in asset.extras:
-        extras += [replace(extra, energy_kwh=extra.energy_kwh - left)] if extra.energy_kwh > left else []
-        left = max(left - extra.energy_kwh, 0)
-    return replace(asset, energy_kwh=asset.energy_kwh + more, at_once_kwh=kwh, extras=tuple(extras))
 
 
 def _with_pinned(free: Charger, vehicle: Vehicle, pins: list[Pin], grid: TimeGrid) -> list[Charger]:

@@ -136,8 +136,11 @@ class Vehicle:
 
     def dues(self, now: datetime) -> list[Due]:
         """List what is due while it has the cable."""
+        return self._on_the_cable(now).dues
+
+    def _on_the_cable(self, now: datetime) -> Demand:
         zone = dt_util.get_default_time_zone()
-        return before_handover(self.demand, self.handover, self.ratings.max_kw, now, zone).dues
+        return before_handover(self.demand, self.handover, self.ratings.max_kw, now, zone)
 
     def makes_way(self, now: datetime) -> bool:
         """Tell whether it has to be ready early, for another car's sake."""
@@ -145,7 +148,7 @@ class Vehicle:
 
     def late_kwh(self, now: datetime) -> float:
         """Return what should have gone in by now."""
-        return self.rounded_kwh(max((due.kwh for due in self.dues(now) if due.time <= now), default=0))
+        return self.rounded_kwh(self._on_the_cable(now).late_kwh(now))
 
     def urgent_kwh(self, now: datetime) -> float:
         """Return what it needs at once: the minimum, or what is late."""

@@ -1,7 +1,7 @@
 """When a car may charge, and what energy beyond its need is worth."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 import math
 
@@ -129,3 +129,15 @@ def car_asset(
         max_kw=max_kw,
         start_cost=START_COST_KWH * price_scale(prices.buy),
     )
+
+
+def with_at_once(asset: Charger, kwh: float, grid: TimeGrid) -> Charger:
+    """Have some energy charged at once. What that takes of its extras is no longer the plan's choice."""
+    first, end = asset.window or (0, grid.slots)
+    reach = asset.max_kw * ((grid.time(end) - max(grid.time(first), grid.now)) / HOUR)
+    more = max(min(kwh, reach, asset.most_kwh) - asset.energy_kwh, 0)
+    extras, left = [], more
+    for extra in asset.extras:
+        extras += [replace(extra, energy_kwh=extra.energy_kwh - left)] if extra.energy_kwh > left else []
+        left = max(left - extra.energy_kwh, 0)
+    return replace(asset, energy_kwh=asset.energy_kwh + more, at_once_kwh=kwh, extras=tuple(extras))

@@ -95,6 +95,10 @@ class Demand:
         """All that it needs."""
         return max(due.kwh for due in self.dues)
 
+    def late_kwh(self, now: datetime) -> float:
+        """Return what should have gone in by now."""
+        return max((due.kwh for due in self.dues if due.time <= now), default=0)
+
 
 def demand_of(car: CarState, trips: Sequence[Trip], outings: Sequence[Outing], max_kw: float, zone: tzinfo) -> Demand:
     """Return the demand for some trips, which are in order. What a later one could not get in time is due now."""
