@@ -14,6 +14,9 @@ from .plant import PlantDevice
 from .programme import InterceptedProgramme, ProgrammeDevice
 from .pump import PumpDevice, SwitchedValve, ThermostatValve
 from .room import SwitchedRoom, ThermostatRoom
+from .room.fed import FedSwitch, FedThermostat
+from .room.pair import is_fed, partners
+from .room.second import SecondSwitch, SecondThermostat
 from .tank import TankDevice
 
 KINDS: dict[str, type[AnyDevice]] = {
@@ -25,6 +28,7 @@ KINDS: dict[str, type[AnyDevice]] = {
     "solar": GeneratorDevice,
     "wind": GeneratorDevice,
 }
+SECOND_SOURCES: dict[type[AnyDevice], type[AnyDevice]] = {ThermostatRoom: SecondThermostat, SwitchedRoom: SecondSwitch}
 
 
 def _load_kind(data: Mapping[str, Any]) -> type[LoadDevice]:
@@ -37,6 +41,8 @@ def kind_of(subentry_type: str, data: Mapping[str, Any]) -> type[AnyDevice]:
     """Return the class that runs a subentry."""
     if data.get("heat_source") == "heat_pump":
         return ThermostatValve if data.get("climate_entity") else SwitchedValve
+    if is_fed(data):
+        return FedThermostat if data.get("climate_entity") else FedSwitch
     if subentry_type == "room":
         return ThermostatRoom if data.get("climate_entity") else SwitchedRoom
     if subentry_type != "appliance":
@@ -49,6 +55,8 @@ def kind_of(subentry_type: str, data: Mapping[str, Any]) -> type[AnyDevice]:
 def kinds_of(subentries: Mapping[str, ConfigSubentry]) -> dict[str, type[AnyDevice]]:
     """Return the class for each of a home's subentries. Of the cars that name one charger, the first drives it."""
     kinds = {key: kind_of(each.subentry_type, each.data) for key, each in subentries.items()}
+    for key in partners(subentries):
+        kinds[key] = SECOND_SOURCES.get(kinds[key], kinds[key])
     chargers = []
     for key in [key for key, kind in kinds.items() if kind is CarDevice]:
         charger = charger_of(subentries[key].data)

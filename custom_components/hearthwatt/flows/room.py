@@ -8,6 +8,7 @@ from homeassistant.const import ATTR_SUPPORTED_FEATURES, CONF_NAME
 from homeassistant.helpers import selector
 
 from ..devices.room import RoomSettings
+from ..devices.room.pair import is_fed, partners
 from ..devices.room.settings import HeatSource
 from ..engine.rolling.heating import LIFT_K, TIME_CONSTANT_HOURS
 from ..hardware.readings import state_of
@@ -24,6 +25,7 @@ from .fields import (
     SWITCH,
     THERMOMETER,
     Errors,
+    Fields,
     choice,
     entity,
     minutes,
@@ -46,7 +48,16 @@ ENTITIES = {
     },
 }
 PRICES = ("fuel_price", "fuel_price_entity")
-OF_ITS_OWN = ("mode", "output", "heat_pump", "min_on_minutes", "min_off_minutes", "outdoor_unit", "outdoor_unit_kw")
+OF_ITS_OWN = (
+    "mode",
+    "output",
+    "heat_pump",
+    "min_on_minutes",
+    "min_off_minutes",
+    "outdoor_unit",
+    "outdoor_unit_kw",
+    "cop",
+)
 FIRST_BANDS = {"heat": (20, 22), "cool": (23, 25), "heat_cool": (20, 25)}
 SIGNS = {"heat": (1,), "cool": (-1,), "heat_cool": (1, -1)}
 SETPOINTS = ClimateEntityFeature.TARGET_TEMPERATURE | ClimateEntityFeature.TARGET_TEMPERATURE_RANGE
@@ -94,10 +105,13 @@ class RoomFlow(ComfortFlow):
             fields["output"] = choice(["modulating", "on_off", "stepped"], "room_output")
             rare["steps"] = selector.NumberSelector({"min": 2, "max": 8, "step": 1})
             rare |= {"outdoor_unit": NAME, "outdoor_unit_kw": number(0.1, 100_000, "kW", usual=(0, 30))}
+        if any(is_fed(each.data) for each in self.others()):
+            rare["cop"] = number(1, 8)
         fields |= {
             "heat_pump": FLAG,
             "building": choice(TIME_CONSTANT_HOURS, "room_building"),
             "strength": choice(LIFT_K, "room_strength"),
+            **self._other_source(),
             "more": rare
             | {
                 "time_constant_hours": number(0.5, 500, "h"),
@@ -124,6 +138,7 @@ class RoomFlow(ComfortFlow):
             **({"on_when_released": FLAG} if "switch_entity" in self.data else {}),
             "building": choice(TIME_CONSTANT_HOURS, "room_building"),
             "strength": choice(LIFT_K, "room_strength"),
+            **self._other_source(),
         }
         check = self._check_price if priced else lambda data: {}
         if form := self.ask("source", user_input, RoomSettings, fields, check, last_step=False):
@@ -136,6 +151,23 @@ class RoomFlow(ComfortFlow):
     async def async_step_comfort(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the bands."""
         return self.ask_comfort(user_input, RoomSettings)
+
+    def _other_source(self) -> Fields:
+        """Offer the rooms of the other kind that are still alone. One with the same thermometer is filled in."""
+        paired = partners({each.subentry_id: each for each in self.others()})
+        rooms = [
+            each for each in self.others() if each.subentry_type == "room" and is_fed(each.data) != is_fed(self.data)
+        ]
+        is_named = self.own_id is not None and any(each.data.get("same_room_as") == self.own_id for each in rooms)
+        free = {each.subentry_id: each for each in rooms if each.subentry_id not in paired and not is_named}
+        if self.data.get("same_room_as") not in free:
+            self.data.pop("same_room_as", None)
+        if not self.own_id and (thermometer := self.data.get("temperature_entity")):
+            alike = (key for key, each in free.items() if each.data.get("temperature_entity") == thermometer)
+            if found := next(alike, None):
+                self.data.setdefault("same_room_as", found)
+        options = [{"value": key, "label": each.title} for key, each in free.items()]
+        return {"same_room_as": choice(options)} if options else {}
 
     def _check_price(self, data: dict[str, Any]) -> Errors:
         if not any(key in data for key in PRICES):

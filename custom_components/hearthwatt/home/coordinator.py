@@ -289,7 +289,8 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
         if self.planner is None:
             self.case = on_phases(self.case, owners, self.devices, self.connection)
         plan = await self._async_solve(grid, self.case)
-        plan = replace(plan, shortfalls=self._unasked(grid, owners, [*plan.shortfalls, *outlook.shortfalls]))
+        shortfalls = [*self._foreseen(Schedule(grid, inputs, self.case, plan, owners)), *outlook.shortfalls]
+        plan = replace(plan, shortfalls=self._unasked(grid, owners, shortfalls))
         schedule = Schedule(grid, inputs, self.case, plan, owners)
         if self.case.batteries:
             await self.hass.async_add_executor_job(lambda: schedule.pilots)
@@ -304,6 +305,16 @@ class HomeCoordinator(DataUpdateCoordinator[Schedule | None]):
             return await self.inputs.async_read(grid, self.metered(), self.connection.period_kwh, away)
         except InputsUnavailable as error:
             raise UpdateFailed(str(error)) from error
+
+    def _foreseen(self, schedule: Schedule) -> list[Shortfall]:
+        """Return the plan's shortfalls, as the devices see them once they know each other's plans."""
+        shortfalls = list(schedule.plan.shortfalls)
+        for device in self.devices.values():
+            found = [each for each in shortfalls if schedule.owners.get(each.asset) == device.id]
+            with device.isolated():
+                if (own := device.shortfalls(schedule, found)) != found:
+                    shortfalls = [each for each in shortfalls if each not in found] + own
+        return shortfalls
 
     def _unasked(self, grid: TimeGrid, owners: dict[str, str], shortfalls: list[Shortfall]) -> tuple[Shortfall, ...]:
         """Leave out what falls short only because of an override."""

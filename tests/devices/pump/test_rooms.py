@@ -97,6 +97,58 @@ async def test_no_valve_is_blamed_while_the_pump_is_off(central):
     assert central.issues == []
 
 
+async def lanes_of(house):
+    return {each["name"]: each for each in (await house.plan())["devices"]}
+
+
+def too_cold(house):
+    found = house.hass.states.get("binary_sensor.home_shortfall").attributes["shortfalls"]
+    return {each["name"]: each["amount"] for each in found if each["what"] == "too_cold"}
+
+
+async def start_with_bath(house, celsius=20.1):
+    await add_units(house, bath=celsius)
+    house.price = cheap()
+    await house.start(pump=HEAT_PUMP | {"open_valves": 0}, bath=room("bath", heat_source="heat_pump"))
+    await house.run(2)
+
+
+async def test_raising_a_room_raises_the_pump_at_once_and_the_room_in_time(central):
+    await start_with_bath(central)
+    before, offset = await lanes_of(central), central.model.curve_offset
+    assert too_cold(central) == {}
+    await central.call("climate.set_temperature", "climate.bath", target_temp_low=22, target_temp_high=24)
+    await central.run(1)
+    after = await lanes_of(central)
+    assert after["Bath"]["temperature_c"][0] < 20.5 < 21.7 < after["Bath"]["temperature_c"][48]
+    assert sum(after["Pump"]["power_kw"][:24]) > 1.1 * sum(before["Pump"]["power_kw"][:24])
+    assert central.model.curve_offset > offset
+
+
+async def test_a_room_that_wants_more_than_the_pumps_band_allows_says_so(central):
+    await start_with_bath(central, 22.4)
+    await central.call("climate.set_temperature", "climate.bath", target_temp_low=26, target_temp_high=27)
+    await central.run(1)
+    assert max((await lanes_of(central))["Bath"]["temperature_c"]) < 24
+    assert (why(central, "bath"), too_cold(central)["Bath"] > 3) == ("source_short", True)
+
+
+@pytest.mark.parametrize("reason", ["source_off", "source_lost", "source_gone"])
+async def test_a_rooms_lane_falls_without_its_pump(central, reason):
+    await start_with_bath(central)
+    if reason == "source_off":
+        await central.call("climate.turn_off", "climate.pump")
+    elif reason == "source_lost":
+        central.model.unavailable.add(HEAT_PUMP["knob_entity"])
+    else:
+        central.hass.config_entries.async_remove_subentry(central.home.config_entry, "pump")
+    await central.run(20, 5)
+    coldest_c = min((await lanes_of(central))["Bath"]["temperature_c"])
+    assert coldest_c < 19
+    assert too_cold(central)["Bath"] == pytest.approx(20 - coldest_c, abs=0.01)
+    assert why(central, "bath") == reason
+
+
 async def test_a_room_on_gas_is_warm_on_time_and_not_before(house):
     house.price, house.model.room_c = cheap("12:00-14:00", low=-0.1), 17.5
     await house.start(den=ON_GAS | EVENING)

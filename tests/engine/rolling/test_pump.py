@@ -11,7 +11,7 @@ from custom_components.hearthwatt.engine import Case, Grid, plan_case
 from custom_components.hearthwatt.engine.forecast.house import HouseState, refit_house, sized_by_meter, state_now
 from custom_components.hearthwatt.engine.forecast.house_log import HouseLog, is_deaf
 from custom_components.hearthwatt.engine.rolling.pump import Circumstances, OffsetRange, PumpSetup, set_pump_course
-from custom_components.hearthwatt.engine.rolling.valves import lifted, opened_valves, water_flows
+from custom_components.hearthwatt.engine.rolling.valves import learnt_headroom, lifts_k, opened_valves, water_flows
 from custom_components.hearthwatt.engine.simulate.plain import curve_kw
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
 from tests.engine.houses import FLOOR, OTHER_STEERING, RADIATORS, Alone, Curve, Days, Steered, live
@@ -171,7 +171,13 @@ def test_valves_open_where_the_heat_fits():
 
 
 def test_a_cold_room_lifts_the_house_only_as_far_as_it_needs_and_the_band_allows():
-    assert lifted(0, lack_k=1, house_k=0, width_k=2, hours=1) == 0.25
-    assert lifted(0.5, lack_k=1, house_k=-0.5, width_k=2, hours=1) == 0.5  # The house itself is still on its way.
-    assert lifted(1.5, lack_k=3, house_k=1.5, width_k=2, hours=1) == 1.5
-    assert lifted(0.5, lack_k=0, house_k=0.5, width_k=2, hours=24) == 0
+    needed_c, is_comfort = np.array([19, 20.7, 25, 25]), np.array([True, True, True, False])
+    assert lifts_k(needed_c, (20, 22), is_comfort).tolist() == [0, 0.7, 1.5, 0]
+
+
+def test_a_rooms_headroom_is_what_it_shows_with_its_valve_wide_open():
+    assert learnt_headroom(1, guess_k=1, lack_k=1, above_k=0, hours=1) == 0.75
+    assert learnt_headroom(1, guess_k=1, lack_k=1, above_k=0.9, hours=1) == 0.9  # The house itself is on its way.
+    assert learnt_headroom(0, guess_k=1, lack_k=0, above_k=0, hours=48) == 1
+    assert learnt_headroom(1, guess_k=1, lack_k=0, above_k=3, hours=0) == 3
+    assert learnt_headroom(1, guess_k=1, lack_k=-3, above_k=3, hours=0) == 1  # The sun shines in.

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from homeassistant.const import STATE_ON
 from homeassistant.helpers.entity import EntityDescription
 
+from ...engine import Shortfall
 from ...engine.rolling.assembly import Asset
 from ...engine.rolling.claims import OFF, ON, Claim, Decision, Reason
 from ...engine.rolling.sharing import Share
@@ -85,6 +86,10 @@ class Kind[S: Settings, M: Memory]:
     def assets(self, outlook: Outlook) -> Sequence[Asset]:
         """Return what the engine is to plan; with a `fault`, only what runs anyway."""
         return ()
+
+    def shortfalls(self, schedule: Schedule, found: list[Shortfall]) -> list[Shortfall]:
+        """Return its shortfalls in a plan that is about to be adopted, given those that the engine has found."""
+        return found
 
     def adopt(self, schedule: Schedule) -> None:
         """Take its part of a new plan."""

@@ -12,7 +12,7 @@ from homeassistant.util import dt as dt_util
 from ...engine import HeatPump
 from ...engine.rolling.claims import Claim, Decision, Rank, at_least, at_most
 from ...engine.rolling.heating import SWING_K
-from ...engine.rolling.pump import OffsetRange
+from ...engine.rolling.pump import OffsetRange, PumpCourse
 from ...engine.rolling.tank import Tank
 from ...engine.rolling.windows import MINUTE
 from ...hardware.commands import Command
@@ -71,10 +71,15 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
 
     @property
     def setup(self) -> PumpSettings:
-        """The settings to plan with. A cold room raises the band's lower end."""
+        """The settings to plan with. A room that needs it raises the band's lower end."""
         setup = super().setup
-        low = setup.comfort_min_c + round(self.memory.lift_k, 1)
+        low = setup.comfort_min_c + self.memory.lift_k
         return replace(setup, comfort_min_c=low, comfort_max_c=max(setup.comfort_max_c, low))
+
+    @property
+    def next_course(self) -> PumpCourse | None:
+        """What the newest case plans for the house, if anything."""
+        return self._plan.next_course
 
     @property
     def rests(self) -> bool:
@@ -140,7 +145,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
             cold_c = FROST_C if has_no_band else self.settings.edge(self.period(now), 1) - COLD_K
             self._is_cold = self.celsius + self.learner.unseen_k < cold_c + (SWING_K if self._is_cold else 0)
         valves.choose(now, storing=self._stores(now))
-        valves.ask_for_heat(now)
+        valves.learn(now)
 
     def _read_outdoor_c(self, now: datetime, weather_c: float | None) -> float | None:
         schedule = self.home.schedule

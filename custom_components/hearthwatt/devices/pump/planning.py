@@ -26,14 +26,14 @@ class PumpPlan:
         self._pump = pump
         self._learner = learner
         self._valves = valves
-        self._next_course: PumpCourse | None = None
+        self.next_course: PumpCourse | None = None
         self._chosen_for: object = None
         self.course: PumpCourse | None = None
 
     def assets(self, outlook: Outlook, outdoor_c: float | None) -> list[HeatPump]:
         """Plan the house from its state now, on the forecast or else on the weather as it is."""
         pump, grid, offsets = self._pump, outlook.grid, offsets_of(self._pump)
-        self._next_course = None
+        self.next_course = None
         pins = pump.arbiter.pins(grid, -math.inf, math.inf)
         pinned_now = next((pin for pin in pins if pin.first == 0), None)
         if pump.fault or pump.controls.own_mode() or pump.celsius is None:
@@ -41,7 +41,7 @@ class PumpPlan:
         if self._valves.blinded_by and pinned_now is None:
             return []
         outdoor = outlook.inputs.outdoor_c or [ASSUMED_OUTDOOR_C if outdoor_c is None else outdoor_c] * grid.slots
-        periods = pump.timetable.periods(grid)
+        periods, lifts_k = pump.timetable.periods(grid), self._valves.lift(grid)
         is_summer = fmean(outdoor[: DAY // grid.step]) >= SUMMER_C
         if is_summer and pump.celsius >= pump.settings.edge(periods[0], 1):
             return []
@@ -52,6 +52,7 @@ class PumpPlan:
             state=self._learner.state(grid.now, pump.celsius, outdoor[0] + apart_k),
             outdoor_c=[each + apart_k * math.exp(-slot * grid.step / DAY) for slot, each in enumerate(outdoor)],
             periods=periods,
+            lifts_k=lifts_k.tolist(),
             prices=outlook.prices_for(pump.settings.usual_kw).tolist(),
             running=choice is None or choice.runs,
             pinned_slots=pinned_now.end if pinned_now else 0,
@@ -60,20 +61,20 @@ class PumpPlan:
             pinned_later=[(pin.window, pin.value) for pin in pins if pin.first and pin.value < offsets.own],
             priority=pump.settings.priority,
         )
-        self._next_course = set_pump_course(pump.name, pump.setup, self._learner.sized(grid.now), offsets, now, grid)
-        return [self._next_course.pump]
+        self.next_course = set_pump_course(pump.name, pump.setup, self._learner.sized(grid.now), offsets, now, grid)
+        return [self.next_course.pump]
 
     def adopt(self, schedule: Schedule, offset: float | None) -> None:
         """Take the plan, given the offset that the pump shows."""
         pump, memory, grid = self._pump, self._pump.memory, schedule.grid
         choice = memory.choice
-        self.course = course = self._next_course
+        self.course = course = self.next_course
         if course is None:
             is_airing = self._valves.blinded_by and choice and grid.now < choice.until
             memory.choice = choice if is_airing else None
             return
         asked = pump.settings, pump.home.household.is_paused(grid.now), pump.arbiter.lasting, memory.hold
-        asked_now = *asked, pump.period(grid.now)
+        asked_now = *asked, pump.period(grid.now), self._valves.asked(grid.now)
         if choice is None or grid.now >= choice.until or self._chosen_for not in (asked_now, None):
             chosen = course.offset(schedule.plan.assets[pump.name], 0, offset if choice and choice.runs else None)
             memory.choice = Choice(offset=chosen, until=grid.time(course.step_end(0) + 1), runs=course.runs(0))
@@ -96,6 +97,6 @@ class PumpPlan:
             resumes = next((start for start, _ in pump.spans if start >= memory.choice.until), None)
             return Reason("room_heat_waits", resumes) if resumes else Reason("pump_coasts")
         doing = course.doing(schedule.plan.assets[pump.name], schedule.slot(now))
-        if doing == "holds" and memory.lift_k >= LIFTED_K and pump.period(now) == "comfort":
+        if doing == "holds" and memory.lift_k >= LIFTED_K:
             return Reason("pump_room_cold", detail=memory.lifted_for)
         return Reason(f"pump_{doing}")

@@ -1,32 +1,80 @@
 """A room that the heat pump feeds through a valve."""
 
-from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 
-from ...engine.rolling.claims import Claim, Rank
+from ...engine.horizon import Floats
+from ...engine.rolling.claims import Claim
+from ...engine.rolling.feed import Feed
+from ...engine.rolling.valves import pump_feed
 from ...hardware.proof import Instruction, Observation
-from ..base import Reason, Schedule
-from ..room import RoomDevice, SwitchedRoom, ThermostatRoom
-from .device import pump_of
+from ..base import Outlook, Reason, Schedule
+from ..room import SwitchedRoom, ThermostatRoom
+from ..room.fed import FedRoom, changed_to
+from ..room.supply import outage_of
+from .device import PumpDevice, pump_of
 
 
-class ValveRoom(RoomDevice):
+class ValveRoom(FedRoom):
     """It is kept like any other, but set to the top of its band while the pump needs it open."""
 
-    def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
+    @property
+    def _pump(self) -> PumpDevice | None:
+        return pump_of(self.home)
+
+    @property
+    def source_name(self) -> str:
+        """What the pump is called."""
+        return pump.title if (pump := self._pump) else ""
+
+    @property
+    def outage(self) -> Reason | None:
+        """Why the pump cannot be counted on."""
+        if (pump := self._pump) and (pump.off or pump.controls.own_mode()):
+            return Reason("source_off", detail=pump.title)
+        return outage_of(pump)
+
+    @property
+    def steers_its_source(self) -> bool:
+        """Whether it has the pump's indoor sensor."""
+        return (pump := self._pump) is not None and pump.valves.leads(self)
+
+    def feed(self, schedule: Schedule) -> Feed:
+        """Go by the pump's plan. One that has none runs on its owner's value, unless it is out."""
+        pump, horizon = self._pump, schedule.case.horizon()
+        if pump is None or (course := pump.next_course) is None:
+            return Feed.of(horizon.series(self.outage is None))
+        periods = np.array(pump.timetable.periods(schedule.grid))
+        return pump_feed(course, schedule.plan.assets[pump.name], pump.valves.headroom_k(self), periods == "comfort")
+
+    def heat_prices(self, outlook: Outlook, outdoor_c: Floats) -> Floats:
+        """Return the price of electricity over the pump's efficiency on its owner's curve."""
+        if (pump := self._pump) is None:
+            return super().heat_prices(outlook, outdoor_c)
+        settings = pump.settings
+        flow_c = pump.learner.learnt.model.flow_c(outdoor_c, 0, settings.comfort_min_c)
+        return outlook.prices_for(settings.usual_kw) / settings.cop_at(flow_c, outdoor_c)
+
+    def opened_c(self, schedule: Schedule) -> Floats:
+        """Return its top in the slots in which the pump stores heat, or needs it open."""
+        pump, shut = self._pump, super().opened_c(schedule)
+        if pump is None or (course := pump.next_course) is None or not self.follows_plan:
+            return shut
+        planned = schedule.plan.assets[pump.name]
+        tops_c = (
+            pump.valves.top_c(self, period, storing=course.stores(planned, slot))
+            for slot, period in enumerate(self.timetable.periods(schedule.grid))
+        )
+        return np.array([-np.inf if each is None else each for each in tops_c])
+
+    def valve_claim(self, now: datetime, schedule: Schedule | None) -> Claim:
         """Ask for its own setpoint, or the top."""
-        (own,) = super().plan_claims(now, schedule)
-        pump = pump_of(self.home)
-        top_c = pump.valves.top_c(self, now) if pump and self.follows_plan else None
-        if top_c is None:
-            return [own]
-        value = max(own.low, top_c)
-        return [
-            replace(own, low=value, high=value, reason=own.reason if own.rank is Rank.WISH else Reason("valve_open"))
-        ]
+        own, pump = super().valve_claim(now, schedule), self._pump
+        if pump is None or not self.follows_plan:
+            return own
+        top_c = pump.valves.top_c(self, self.period(now), storing=pump.valves.storing)
+        return own if top_c is None else changed_to(own, max(own.low, top_c), Reason("valve_open"))
 
     def effort(self) -> int:
         """Never claim full power: the pump decides how much heat an open valve gets."""
@@ -34,17 +82,7 @@ class ValveRoom(RoomDevice):
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Blame no valve for a room that the pump does not feed."""
-        pump = pump_of(self.home)
-        return super()._observation(instruction, now) if pump is None or pump.feeds(now) else None
-
-    def series(self) -> dict[str, Any]:
-        """Add the heat that the pump stores: the room rises about as the house does, to the top of its band."""
-        own, pump = super().series(), pump_of(self.home)
-        if not (own and pump and self.follows_plan and (house := pump.series())):
-            return own
-        low, high = self.settings.band("comfort")
-        stored = np.minimum(np.subtract(house["temperature_c"], house["min_c"]), high - low)
-        return own | {"temperature_c": np.maximum(own["temperature_c"], own["min_c"] + stored).round(2).tolist()}
+        return super()._observation(instruction, now) if (pump := self._pump) and pump.feeds(now) else None
 
 
 class ThermostatValve(ValveRoom, ThermostatRoom):

@@ -3,9 +3,15 @@
 from datetime import datetime
 import math
 
-from ...engine.rolling.valves import OPEN_FROM_K, lifted, opened_valves, water_flows
+import numpy as np
+
+from ...engine.horizon import Floats
+from ...engine.rolling.comfort import Period
+from ...engine.rolling.valves import HEADROOM_K, OPEN_FROM_K, learnt_headroom, lifts_k, opened_valves, water_flows
+from ...engine.timegrid import TimeGrid
 from ..room import RoomDevice
 from ..room.comfort import ComfortDevice
+from ..room.fed import FedRoom
 from .settings import PumpMemory, PumpSettings
 
 
@@ -15,33 +21,37 @@ class Valves:
     def __init__(self, pump: ComfortDevice[PumpSettings, PumpMemory]) -> None:
         self._pump = pump
         self._opened: set[str] = set()
-        self._storing = False
+        self.storing = False
         self.flowing = True
         self.blinded_by: str | None = None  # The room with the pump's sensor, while it is aired or kept cold.
 
-    def top_c(self, room: RoomDevice, now: datetime) -> float | None:
+    def top_c(self, room: RoomDevice, period: Period, *, storing: bool) -> float | None:
         """Return how warm a room may get for the pump's sake. Its own thermostat keeps it from more."""
         low, high = room.settings.band("comfort")
         if room.id in self._opened:
             return high
-        if not self._storing:
+        if not storing:
             return None
-        return room.settings.edge(room.period(now), 1) + high - low
+        return room.settings.edge(period, 1) + high - low
 
     @property
-    def _rooms(self) -> list[RoomDevice]:
-        rooms = (each for each in self._pump.home.devices.values() if isinstance(each, RoomDevice))
+    def _fed(self) -> list[FedRoom]:
+        rooms = (each for each in self._pump.home.devices.values() if isinstance(each, FedRoom))
         fed = (each for each in rooms if each.settings.heat_source == "heat_pump")
-        driven = (each for each in fed if each.has_control and not each.fault)
-        return [each for each in driven if each.celsius is not None]
+        return [each for each in fed if not each.fault and each.celsius is not None]
 
-    def _leads(self, room: RoomDevice) -> bool:
+    @property
+    def _rooms(self) -> list[FedRoom]:
+        return [each for each in self._fed if each.has_control]
+
+    def leads(self, room: RoomDevice) -> bool:
+        """Tell whether a room has the pump's indoor sensor."""
         return self._pump.settings.temperature_entity in (room.settings.climate_entity, room.settings.thermometer)
 
     def look(self, now: datetime) -> None:
         """See whether the pump's sensor still stands for the house."""
         pump = self._pump
-        held = (each for each in self._rooms if self._leads(each) and not each.follows_plan)
+        held = (each for each in self._rooms if self.leads(each) and not each.follows_plan)
         edge_c = pump.settings.edge(pump.period(now), 1)
         room = next((each.title for each in held if each.window_open or _setpoint_c(each) < edge_c), None)
         if room != self.blinded_by:
@@ -54,30 +64,58 @@ class Valves:
         rooms = self._rooms
         spare_k = {each.id: _spare_k(each) for each in rooms}
         free = {each.id for each in rooms if each.follows_plan and pump.settings.control}
-        leading = {each.id for each in rooms if self._leads(each) and pump.memory.choice} & free
+        leading = {each.id for each in rooms if self.leads(each) and pump.memory.choice} & free
         least = int(pump.settings.open_valves)
         self.flowing = water_flows(spare_k, least)
         to_choose_from = {key: spare_k[key] for key in free - leading}
         open_anyway = [key for key in spare_k.keys() - to_choose_from.keys() if spare_k[key] >= OPEN_FROM_K]
         opened = leading | opened_valves(to_choose_from, self._opened, least - len(open_anyway))
-        if opened != self._opened or storing != self._storing:
+        if opened != self._opened or storing != self.storing:
             self._opened = opened
-            self._storing = storing
+            self.storing = storing
             pump.changed()
 
-    def ask_for_heat(self, now: datetime) -> None:
-        """Let the coldest room lift the house's band."""
+    def headroom_k(self, room: RoomDevice) -> float:
+        """Return how much warmer than the house a room gets with its valve wide open."""
+        if self.leads(room):
+            return 0
+        return HEADROOM_K[room.settings.strength] if room.memory.headroom_k is None else room.memory.headroom_k
+
+    def learn(self, now: datetime) -> None:
+        """Learn the rooms' headroom, while the pump heats them and nothing else does."""
         pump = self._pump
         if pump.celsius is None or not self._is_steered or pump.period(now) != "comfort":
             return
-        lacks = ((_lack_k(each, now), each.title) for each in self._rooms if each.follows_plan)
-        lack_k, room = max(lacks, default=(0, ""))
-        low, high = pump.settings.band("comfort")
         hours = min(pump.meter.minutes / 60, 1)
-        lift_k = lifted(pump.memory.lift_k, lack_k, pump.celsius - low, high - low, hours)
-        if lift_k > pump.memory.lift_k:
-            pump.memory.lifted_for = room
-        pump.memory.lift_k = lift_k
+        for room in self._rooms:
+            if room.follows_plan and room.period(now) == "comfort" and not (room.kw_beside or self.leads(room)):
+                guess_k, above_k = HEADROOM_K[room.settings.strength], (room.celsius or 0) - pump.celsius
+                room.memory.headroom_k = learnt_headroom(
+                    self.headroom_k(room), guess_k, _lack_k(room, now), above_k, hours
+                )
+
+    @property
+    def _asking(self) -> list[FedRoom]:
+        """The rooms that may ask for a warmer house. While the pump's plan is only advice, all may."""
+        rooms = self._rooms if self._pump.has_control else self._fed
+        return [each for each in rooms if self.leads(each) or not each.has_second_source]
+
+    def asked(self, now: datetime) -> object:
+        """Return what people want of the rooms now. When that changes, the offset is chosen anew."""
+        return [(each.settings.band(each.period(now))[0], each.memory.hold) for each in self._asking]
+
+    def lift(self, grid: TimeGrid) -> Floats:
+        """Raise the house's band for the room that needs most now. Return how much more each later slot needs."""
+        pump, rooms = self._pump, self._asking
+        pump.memory.lift_k = 0
+        if not rooms:
+            return np.zeros(grid.slots)
+        needed_c = np.array([each.wanted_c(grid) - self.headroom_k(each) for each in rooms])
+        is_comfort = np.array(pump.timetable.periods(grid)) == "comfort"
+        lifts = lifts_k(needed_c.max(axis=0), pump.settings.band("comfort"), is_comfort)
+        pump.memory.lift_k = float(lifts[0])
+        pump.memory.lifted_for = rooms[int(needed_c[:, 0].argmax())].title
+        return (lifts - pump.memory.lift_k).clip(0)
 
     @property
     def _is_steered(self) -> bool:

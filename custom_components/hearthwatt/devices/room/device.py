@@ -112,6 +112,20 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         return self.learner.learnt(self.sign)
 
     @property
+    def kw(self) -> float | None:
+        """Its power now, cooling being negative."""
+        return self._kw
+
+    @property
+    def kw_beside(self) -> float:
+        """What another source gives the same room, as so much of its own power."""
+        return 0
+
+    @property
+    def _all_kw(self) -> float | None:
+        return None if self.fault or self._kw is None else self._kw + self.kw_beside
+
+    @property
     def sensors(self) -> RoomSensors:
         """What reads its entities."""
         unit = self.hass.config.units.temperature_unit
@@ -152,7 +166,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         return -1 if mode == "cool" or (mode == "heat_cool" and self.memory.cooling) else 1
 
     @property
-    def _keeps_its_band(self) -> bool:
+    def keeps_its_band(self) -> bool:
         """Whether nothing has set its band aside."""
         guards_against_frost = self.hvac_mode == "cool" and self.sign > 0
         return not (self.off or self.window_open or self._supply.out_of_season or guards_against_frost)
@@ -162,7 +176,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         """Whether it is driven, and no person has chosen its setpoint."""
         is_chosen = self.overrides.by_hand is not None or self.overrides.mode == "on"
         is_known = self.celsius is not None and not self.fault
-        return self.has_control and is_known and self._keeps_its_band and not is_chosen
+        return self.has_control and is_known and self.keeps_its_band and not is_chosen
 
     def entity_use(self, now: datetime) -> EntityUse:
         """Name its control, its thermometer, the window, the outdoor sensor, and while it runs the meter."""
@@ -191,12 +205,12 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         if self._outdoor_c is None and schedule and schedule.inputs.outdoor_c:
             self._outdoor_c = schedule.inputs.outdoor_c[schedule.slot(now)]
         self._outdoors.compare(sensors.temperature(sensors.weather_entity))
-        self._effort = self.effort()
+        self._effort = 0 if self.kw_beside else self.effort()
         if self.celsius is not None and self.hvac_mode == "heat_cool" and not schedule:
             self._plan.choose_season(now, self.celsius, None)
         self.timetable.observe(now)
         self._supply.observe(now)
-        self.learner.observe(now, sensors, self.sign, self._outdoor_c, None if self.fault else self._kw)
+        self.learner.observe(now, sensors, self.sign, self._outdoor_c, self._all_kw)
         # It may have nothing else to keep it warm. Only a control that cannot serve is handed back.
         self.outlasts_faults = not memory.stop and not self.entity_use(now).not_a_room
 
@@ -228,7 +242,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
             learnt=self.learnt,
             sign=sign,
             effort=self._effort,
-            kw=self._kw or 0,
+            kw=(self._kw or 0) + self.kw_beside,
             is_delivered=self.meter.kw is not None or not settings.climate_entity,
             outdoor_c=ASSUMED_OUTDOOR_C[sign] if outdoor_c is None else outdoor_c,
             knows_outdoors=outdoor_c is not None,
@@ -246,11 +260,11 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
     def adopt(self, schedule: Schedule) -> None:
         """Take the plan."""
         super().adopt(schedule)
-        self._plan.adopt(schedule)
+        self._plan.adopt()
 
     # Its claims.
 
-    def _edge(self, now: datetime) -> float:
+    def edge(self, now: datetime) -> float:
         """Return the value at the edge of the band in force."""
         return self.sign * self.settings.edge(self.period(now), self.sign)
 
@@ -263,8 +277,8 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         claims = []
         if self._is_near_frost and self.settings.control and not self.entity_use(now).not_a_room:
             claims.append(at_least(Rank.FROST, FROST_C + FROST_MARGIN_K, Reason("protected", variant="frost")))
-        if self._keeps_its_band and self.outlasts_faults and self._needs_its_band(now):
-            claims.append(at_least(Rank.MINIMUM, self._edge(now), Reason("protected", variant="band")))
+        if self.keeps_its_band and self.outlasts_faults and self._needs_its_band(now):
+            claims.append(at_least(Rank.MINIMUM, self.edge(now), Reason("protected", variant="band")))
         if self._supply.out_of_season:
             claims.append(order(Rank.WISH, TURNED_OFF, Reason("room_other_season"), FOR_EVER))
         if self.hvac_mode == "cool" and self.sign > 0:
@@ -276,13 +290,13 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         return claims
 
     def _needs_its_band(self, now: datetime) -> bool:
-        is_far_outside = self.celsius is not None and self._edge(now) - self.sign * self.celsius >= FAR_OUTSIDE_K
+        is_far_outside = self.celsius is not None and self.edge(now) - self.sign * self.celsius >= FAR_OUTSIDE_K
         since = self.arbiter.capped_since
         return is_far_outside or (since is not None and now - since >= SHED_FOR)
 
     def plan_claims(self, now: datetime, schedule: Schedule | None) -> list[Claim]:
         """Ask for the plan's setpoint. With none, or with a fault, keep the band's edge."""
-        edge, course = self._edge(now), self._plan.course
+        edge, course = self.edge(now), self._plan.course
         if schedule is None or self.fault:
             return [self.plan_order(Rank.NO_PLAN, edge, self.fault or Reason("no_plan"))]
         slot, value = schedule.slot(now), edge
@@ -307,7 +321,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         """
         if self._is_near_frost and not self.arbiter.leaving:
             return TURNED_OFF
-        value = self._edge(dt_util.utcnow())
+        value = self.edge(dt_util.utcnow())
         if (celsius := self._likely_c) is not None:
             value = min(value, math.ceil(self.sign * celsius))
         return max(value - SHED_K, FROST_C) if self.sign > 0 else value - SHED_K
@@ -316,7 +330,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         """Tell whether it is known to be in its band, or within a thermostat's swing of it."""
         if self.celsius is None or self.fault or self.estimator.monitor.is_suspect or self._is_near_frost:
             return False
-        return self._edge(now) - self.sign * self.celsius < SWING_K
+        return self.edge(now) - self.sign * self.celsius < SWING_K
 
     def _draw_kw(self) -> float:
         return abs(self._kw or 0)
@@ -353,7 +367,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         if (celsius := self.celsius) is None:
             return None
         loses = instruction.level is not None and sign * (celsius - instruction.level) <= -1
-        is_far = self._edge(now) - sign * celsius > 2
+        is_far = self.edge(now) - sign * celsius > 2
         # The weather alone may give it a few tenths. Around its setpoint, it is not asked for more.
         is_there = abs((self.setpoint_c or celsius) - celsius) < 1
         is_nearer = self.proof.gains(sign * celsius, 0.2 if is_there else CLEAR_GAIN_K)

@@ -5,8 +5,6 @@ import math
 from statistics import fmean
 from typing import Any
 
-import numpy as np
-
 from ...engine import Room
 from ...engine.rolling.claims import Pin
 from ...engine.rolling.heating import Course, Situation, set_course
@@ -73,14 +71,13 @@ class RoomPlan:
             memory.cooling = not memory.cooling
             memory.season_since = now
 
-    def adopt(self, schedule: Schedule) -> None:
-        """Take the plan. A room on a fuel runs, and costs, by its heat."""
-        room = self._room
+    def drop(self) -> None:
+        """Leave it out of the plan in the making after all."""
+        self._next_course = None
+
+    def adopt(self) -> None:
+        """Take the course of the new plan."""
         self.course = self._next_course
-        if self.course and room.settings.heat_source != "own":
-            heat_kw = np.array(self.planned(schedule)["power_kw"])
-            room.spans = schedule.spans(heat_kw)
-            room.cost = round(float(heat_kw @ schedule.hours) * self._supply.price, 4)
 
     def planned(self, schedule: Schedule) -> Planned:
         """Return its plan. The heat from a fuel stands in for its power."""

@@ -37,6 +37,8 @@ class RoomSettings(ComfortSettings, RoomSetup):
     fuel_price_entity: str | None = None
     outdoor_unit: str | None = None
     outdoor_unit_kw: float | None = None
+    same_room_as: str | None = None  # The subentry of the room's other source.
+    cop: float | None = None
 
     @property
     def thermometer(self) -> str | None:
@@ -61,6 +63,7 @@ class RoomMemory(Memory):
     since: Moment | None = None
     left_alone: bool = False  # It is off, and someone has since used its thermostat.
     offset_k: float = 0  # How much warmer the thermostat reads than the room's own sensor.
+    headroom_k: float | None = None  # How much warmer than its heat pump's house it can get.
     read_c: float | None = None  # The last reading,
     estimate_c: float | None = None  # and where the model has taken the room since.
     works_in_vain: bool = False  # The reading has moved, but not as the heater should have made it.

@@ -3,8 +3,14 @@
 from datetime import datetime, timedelta
 from typing import Any
 
+from homeassistant.util import dt as dt_util
+import numpy as np
+
+from ...engine.horizon import Floats
 from ...engine.rolling.heating import SWING_K
+from ...hardware.readings import reachable
 from ...inputs.gas import gas_price
+from ..base import AnyDevice, Reason, Schedule
 from ..plant import PlantDevice, PlantSettings
 from .comfort import FROST_C, ComfortDevice
 from .settings import RoomMemory, RoomSettings
@@ -24,7 +30,8 @@ class HeatSupply:
         self._fuel_price = 0.0
 
     @property
-    def _plant(self) -> PlantDevice | None:
+    def plant(self) -> PlantDevice | None:
+        """The heat plant, if that feeds the room."""
         if self._room.settings.heat_source != "heat_plant":
             return None
         plants = (each for each in self._room.home.devices.values() if isinstance(each, PlantDevice))
@@ -39,11 +46,31 @@ class HeatSupply:
             return self._fuel_price
         return self._fuel_price / BOILER_EFFICIENCY
 
+    @property
+    def pays_for_itself(self) -> bool:
+        """Whether the room's plan holds the cost of its heat. A pump's or a plant's own plan holds that of theirs."""
+        return self._room.settings.heat_source not in ("heat_pump", "heat_plant")
+
+    @property
+    def outage(self) -> Reason | None:
+        """Why the plant cannot be counted on. Of a boiler or district heat, nothing is known."""
+        return outage_of(self.plant) if self._room.settings.heat_source == "heat_plant" else None
+
+    def shares(self, schedule: Schedule) -> Floats:
+        """Return the share of the demand that is met in each slot."""
+        shares = np.full(schedule.grid.slots, float(self.outage is None))
+        if self.plant and schedule.case.heat:
+            demand_kw = schedule.case.horizon().series(schedule.case.heat.demand_kw)
+            for unmet in (each for each in schedule.plan.shortfalls if each.what == "heat_demand"):
+                slots = slice(*unmet.window)
+                shares[slots] *= max(1 - unmet.amount / demand_kw[slots].max(), 0)
+        return shares
+
     def _read_fuel_price(self) -> float | None:
         room = self._room
         if entity_id := room.settings.fuel_price_entity:
             return gas_price(room.hass, entity_id, room.home.currency, PlantSettings.gas_kwh_per_m3)
-        if plant := self._plant:
+        if plant := self.plant:
             return plant.memory.gas_price
         return room.settings.fuel_price
 
@@ -60,7 +87,7 @@ class HeatSupply:
     def engine_keys(self) -> dict[str, Any]:
         """Return what the engine must know of it. A heat plant's own demand already holds its rooms' cost."""
         if self._room.settings.heat_source != "own":
-            return {"fuel_price": 0 if self._plant else self.price}
+            return {"fuel_price": 0 if self.plant else self.price}
         limits = [kw for each in self._fellows if (kw := each.settings.outdoor_unit_kw)]
         if not limits:
             return {}
@@ -98,6 +125,17 @@ class HeatSupply:
         if has_lasted and other_k > lack_k[sign] + COOLING_LEAD_K:
             return -sign
         return sign
+
+
+def outage_of(source: AnyDevice | None) -> Reason | None:
+    """Say why a device cannot be counted on for heat. With only a sensor lost, it runs by itself."""
+    if source is None:
+        return Reason("source_gone")
+    if source.fault is None:
+        return None
+    controls = filter(None, source.entity_use(dt_util.utcnow()).actuators)
+    is_in_reach = all(reachable(source.hass, each) for each in controls)
+    return None if is_in_reach else Reason("source_lost", detail=source.title)
 
 
 def _lack_by_season(rooms: list[_Room], now: datetime) -> dict[int, float]:

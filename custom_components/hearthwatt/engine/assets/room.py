@@ -66,7 +66,7 @@ class Room(Cycling):
     """One thermal mass. It modulates up to `max_kw`, or has `levels_kw`.
 
     Those with one `unit` share that compressor's `unit_kw`; one that `takes_turns` has all of it while it runs.
-    With a `fuel_price`, its power is heat at that price.
+    With a `fuel_price`, its power is heat at that price, and each kWh of it also takes `electric_share` kWh.
     """
 
     name: Name
@@ -85,6 +85,7 @@ class Room(Cycling):
     unit_kw: Amount | None = None
     takes_turns: Flag = False
     fuel_price: Series | None = None
+    electric_share: AmountSeries = 0
 
     def check(self) -> None:
         """Refuse a room without one clear power range."""
@@ -93,6 +94,8 @@ class Room(Cycling):
             raise CaseError("give either this or levels_kw", "max_kw")
         if self.levels_kw is not None and (not self.levels_kw or any(a >= b for a, b in pairwise(self.levels_kw))):
             raise CaseError("must be one or more powers, rising", "levels_kw")
+        if self.fuel_price is None and np.any(self.electric_share):
+            raise CaseError("needs fuel_price", "electric_share")
         if (self.unit is None) != (self.unit_kw is None):
             raise CaseError("give both this and unit, or neither", "unit_kw")
         if self.steps_kw and (self.unit or self.fuel_price is not None):
@@ -185,12 +188,16 @@ class Room(Cycling):
         if self.fuel_price is None:
             home.loads.append(Flow(power, most, steps=steps))
         else:
+            if (share := horizon.series(self.electric_share)).any():
+                home.loads.append(Flow(power * share, most * share))
             problem.pay(power * (horizon.series(self.fuel_price) * horizon.hours))
             problem.nudge(power * (horizon.hours * THRIFT * home.price_scale))
         home.readers.append(lambda x: self._decisions(cleaned(power.value(x))))
 
     def _decisions(self, kw: Floats) -> Decisions:
-        return {self.name: {"power_kw": kw} if self.fuel_price is None else {"power_kw": kw * 0, "heat_kw": kw}}
+        if self.fuel_price is None:
+            return {self.name: {"power_kw": kw}}
+        return {self.name: {"power_kw": kw * np.asarray(self.electric_share), "heat_kw": kw}}
 
     def _add_power(self, home: HomeModel, least: Floats, most: Floats, relaxed: bool) -> tuple[Linear, Linear | None]:
         """Add power = Σ level × chosen, with at most one level chosen. Return it, and its switched part."""
@@ -236,7 +243,8 @@ class Room(Cycling):
         """Act as a thermostat at the band's cheaper edge, starting early enough for the next comfort period."""
         horizon, sign = ledger.horizon, 1 if self.mode == "heat" else -1
         if self.fuel_price is not None:
-            spare_kw = horizon.series(np.inf)
+            share = horizon.series(self.electric_share)
+            spare_kw = np.divide(spare_kw, share, out=horizon.series(np.inf), where=share > 0)
         left_kw = ledger.unit_room_kw(self.unit, self.unit_kw or 0) if self.unit else horizon.series(np.inf)
         if self.only_finishes_rest:
             left_kw = np.where(horizon.index < self.held_off, 0, left_kw)
@@ -292,4 +300,5 @@ class Room(Cycling):
         if self.fuel_price is None:
             ledger.net_kw += power
         else:
+            ledger.net_kw += power * horizon.series(self.electric_share)
             ledger.cost += float((power * horizon.series(self.fuel_price)) @ horizon.hours)

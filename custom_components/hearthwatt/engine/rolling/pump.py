@@ -114,6 +114,7 @@ class Circumstances:
     outdoor_c: Sequence[float]
     periods: Sequence[Period]
     prices: Sequence[float]
+    lifts_k: Sequence[float] | float = 0  # How far its rooms will need the house above its band's lower end.
     running: bool = True
     pinned_slots: int = 0
     pinned: float = 0
@@ -181,6 +182,7 @@ def set_pump_course(
         )
     pump = _bare_pump(name, setup, learnt.model, offset_range, now, grid, horizon)
     steps, edges = pump.stepped(horizon), np.array([setup.edge(period, 1) for period in now.periods], dtype=float)
+    edges += now.lifts_k
     aimed, limits = _aims(setup, learnt, pump, steps, edges)
 
     prices, least_kw = steps.mean(horizon.series(now.prices)), min(setup.min_kw * ABOVE_LEAST, setup.power_kw / 2)

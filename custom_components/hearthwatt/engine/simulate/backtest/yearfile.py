@@ -42,6 +42,7 @@ _NOT_IN_A_YEAR = (
     "sell",
     "unit",
     "fuel_price",
+    "electric_share",
 )
 _NOTHING, _NO_RULES = Terms(), Tariff()
 
