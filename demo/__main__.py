@@ -10,7 +10,7 @@ import sys
 import tempfile
 
 from .building import check_building, furnish_building
-from .central import add_valves, check_central, furnish_central
+from .central import add_valves, check_central, furnish_central, keep_piping_heat
 from .check import check
 from .client import DemoError
 from .dashboard import add_dashboard
@@ -88,7 +88,7 @@ async def run(options: argparse.Namespace, folder: Path) -> None:
             await try_out(client, entry_id)
             return
         print("Stop with Ctrl-C; nothing is kept.", flush=True)
-        await asyncio.Event().wait()
+        await (keep_piping_heat(client, fhem.house) if fhem and options.heat_pump else asyncio.Event().wait())
 
 
 def main() -> None:

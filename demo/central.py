@@ -1,10 +1,16 @@
 """Sets Hearthwatt up for the house with a heat pump, through the same forms that a user fills in."""
 
-from .client import Client, Json, eventually
-from .fhem.radiators import ROOMS
+import asyncio
+from contextlib import suppress
+
+import aiohttp
+
+from .client import Client, DemoError, Json, eventually
+from .fhem.radiators import ROOMS, RadiatorHouse, Surroundings
 from .furnish import HOME, Devices, add_devices, controls
 
 OFFSET, REACH = "number.heat_pump_curve_offset", 8
+SURROUNDINGS = ("sensor.heat_pump_flow", "sensor.heat_pump_outdoors", "sensor.hall_temperature")
 PUMP: Devices = (
     (
         "heat_pump",
@@ -45,6 +51,20 @@ async def add_valves(client: Client, entry_id: str) -> None:
         await client.wait_for(room["climate_entity"])
     await add_devices(client, entry_id, VALVES)
     await client.call("switch.turn_on", entity_id=controls(VALVES))
+
+
+async def pipe_heat(client: Client, rooms: RadiatorHouse) -> None:
+    """Carry the pump's water from Home Assistant's house to the rooms behind FHEM."""
+    states = [await client.http("GET", f"/api/states/{each}") for each in SURROUNDINGS]
+    rooms.surroundings = Surroundings(*(float(each["state"]) for each in states))
+
+
+async def keep_piping_heat(client: Client, rooms: RadiatorHouse) -> None:
+    """Do that for ever. While a sensor or Home Assistant is out, the last values hold."""
+    while True:
+        with suppress(DemoError, ValueError, aiohttp.ClientError):
+            await pipe_heat(client, rooms)
+        await asyncio.sleep(30)
 
 
 async def check_central(client: Client, entry_id: str) -> None:

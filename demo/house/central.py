@@ -51,6 +51,16 @@ class CentralHouse(TankHouse):
         return self.pump_powered * (TANK_KW if self.heats_tank else min(kw, PUMP_KW))
 
     @property
+    def heat_kw(self) -> float:
+        """What the water gives the house."""
+        return 0 if self.heats_tank else self.heat_pump_kw * self._cop(self.flow_c)
+
+    @property
+    def water_c(self) -> float:
+        """What really flows to the radiators."""
+        return self.indoor_c + self.heat_kw / RADIATORS_KW_PER_K
+
+    @property
     def grid_kw(self) -> float:
         """The meter."""
         return household_kw(self.now) + self.extra_kw + self.heat_pump_kw
@@ -84,4 +94,5 @@ def central_house(house: CentralHouse) -> list[Entity]:
     return [
         *(each for each in devices(house) if each.entity_id.split(".")[1].startswith(SHARED)),
         *central_devices(house),
+        Thermometer(house, "sensor.heat_pump_flow", "Heat pump flow", "water_c"),
     ]

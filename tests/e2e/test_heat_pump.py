@@ -1,6 +1,6 @@
-from demo.central import add_valves, check_central, furnish_central
+from demo.central import add_valves, check_central, furnish_central, pipe_heat
 from demo.fhem.furnish import add_bridge, stand_in
-from demo.fhem.radiators import RadiatorHouse
+from demo.fhem.radiators import RadiatorHouse, Surroundings
 from demo.instance import free_port, running, write_configuration
 
 from .conftest import complaints
@@ -14,4 +14,6 @@ async def test_a_heat_pump_and_its_valves_in_a_real_home_assistant(tmp_path):
         await add_bridge(client, fhem.server)
         await add_valves(client, entry_id)
         await check_central(client, entry_id)
+        await pipe_heat(client, fhem.house)
+        assert fhem.house.surroundings != Surroundings()
     assert complaints(tmp_path) == []

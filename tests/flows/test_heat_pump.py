@@ -76,3 +76,24 @@ async def test_a_room_says_where_its_heat_comes_from(house):
     assert float(house.state("sensor.den_planned_cost")) == 0
     form = await fill(house, "room")
     assert next(key for key in form["data_schema"].schema if key == "heat_source").default() == "heat_pump"
+
+
+@pytest.mark.parametrize("order", [1, -1])
+async def test_radiators_and_a_unit_with_one_thermometer_are_offered_as_one_room(house, order):
+    await add_other(house)
+    await house.start()
+    radiators = {"name": "Den", "climate_entity": THERMOSTAT, "heat_source": "boiler"}, {"fuel_price": 0.2}
+    unit = {"name": "Split", "climate_entity": "climate.other"}, {"heat_pump": True}
+    (first, its_heat), (second, other_heat) = [radiators, unit][::order]
+    await fill(house, "room", first | {"temperature_entity": HALL}, its_heat, {})
+    [key] = house.entry.subentries
+    form = await fill(house, "room", second | {"temperature_entity": HALL})
+    field = next(each for each in form["data_schema"].schema if each == "same_room_as")
+    assert field.description["suggested_value"] == key
+    await fill(house, "room", second | {"temperature_entity": HALL}, other_heat | {"same_room_as": key}, {})
+    assert list((await house.plan())["assets"]) == ["Den"]
+    assert float(house.state("sensor.split_planned_cost")) > 0
+    assert "same_room_as" not in (await fill(house, "room", first, change=key))["data_schema"].schema
+    house.hass.config_entries.async_remove_subentry(house.entry, key)
+    await house.settle()
+    assert list((await house.plan())["assets"]) == [second["name"]]

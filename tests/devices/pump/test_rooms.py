@@ -149,6 +149,32 @@ async def test_a_rooms_lane_falls_without_its_pump(central, reason):
     assert why(central, "bath") == reason
 
 
+@pytest.mark.parametrize(("boiler_kw", "reason"), [(30, "room_heat_holds"), (1, "source_short")])
+async def test_a_room_gets_its_share_of_what_the_plant_can_give(house, boiler_kw, reason):
+    await add_units(house, bath=19.4)
+    plant = {"subentry_type": "heat_plant", "gas_price": 0.09, "chp_kw": 1, "chp_heat_kw": 1, "boiler_kw": boiler_kw}
+    await house.start(plant=plant, bath=room("bath", heat_source="heat_plant"))
+    await house.run(2)
+    falls = (await lanes_of(house))["Bath"]["temperature_c"][96] < 19
+    assert (why(house, "bath"), falls) == (reason, boiler_kw == 1)
+
+
+@pytest.mark.parametrize(("cop", "targets"), [(2.5, [20, 19]), (8, [19, 20])])
+async def test_an_air_conditioner_heats_where_it_beats_the_pump_and_when_that_is_off(central, cop, targets):
+    units = (await add_units(central, bath=20, split=20)).values()
+    central.price = cheap()
+    await central.start(
+        pump=HEAT_PUMP | {"open_valves": 0},
+        bath=room("bath", heat_source="heat_pump"),
+        split=room("split", same_room_as="bath", cop=cop),
+    )
+    await central.run(2)
+    assert [each.target_temperature for each in units] == targets
+    await central.call("climate.turn_off", "climate.pump")
+    await central.run(2)
+    assert (why(central, "split"), too_cold(central).get("Bath")) == ("cheaper_source", None)
+
+
 async def test_a_room_on_gas_is_warm_on_time_and_not_before(house):
     house.price, house.model.room_c = cheap("12:00-14:00", low=-0.1), 17.5
     await house.start(den=ON_GAS | EVENING)

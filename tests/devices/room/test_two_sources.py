@@ -4,12 +4,12 @@ from datetime import timedelta
 
 import pytest
 
-from demo.house import async_add
+from demo.house import async_add, entities
 from demo.house.model import House, outdoor_c
 from tests.devices.pump.kit import why
 from tests.house import cheap
 
-from .kit import Other
+from .kit import SWITCHED, Other, add_other, add_switch, add_thermometer
 
 RADIATORS = {"subentry_type": "room", "climate_entity": "climate.valve", "heat_source": "boiler", "control": True}
 UNIT = {"subentry_type": "room", "climate_entity": "climate.split", "same_room_as": "den", "control": True}
@@ -130,3 +130,22 @@ async def test_the_unit_does_not_make_up_for_a_valve_that_is_turned_down(house):
 async def test_a_unit_that_would_cool_to_a_low_setpoint_waits_turned_off(house):
     _, unit = await start(house, 0.02, modes="auto off")
     assert unit.hvac_mode == "off"
+
+
+async def test_in_summer_the_unit_cools_to_its_own_band(house, monkeypatch):
+    monkeypatch.setattr(entities, "outdoor_c", lambda local: 32)
+    valve, unit = await start(house, 0.02, mode="heat_cool", comfort_max_c=25)
+    house.model.room_c = 26
+    await house.run(15, 15)
+    assert (unit.hvac_mode, targets(house), valve.heat_kw) == ("cool", [20, 25], 0)
+
+
+@pytest.mark.parametrize(("price", "heats"), [(0.3, False), (0.02, True)])
+async def test_a_plain_heater_on_a_switch_runs_only_while_electricity_is_cheaper_than_gas(house, price, heats):
+    house.price, house.model.room_c = lambda local: price, 19.7
+    for add in (add_switch, add_thermometer, add_other):
+        await add(house)
+    den = RADIATORS | {"climate_entity": "climate.other", "fuel_price": 0.09}
+    await house.start(den=den, unit=SWITCHED | {"same_room_as": "den"})
+    await house.run(5)
+    assert house.model.heating == heats

@@ -74,7 +74,7 @@ class PumpPlan:
             memory.choice = choice if is_airing else None
             return
         asked = pump.settings, pump.home.household.is_paused(grid.now), pump.arbiter.lasting, memory.hold
-        asked_now = *asked, pump.period(grid.now), self._valves.asked(grid.now)
+        asked_now = *asked, pump.period(grid.now), self._valves.asked
         if choice is None or grid.now >= choice.until or self._chosen_for not in (asked_now, None):
             chosen = course.offset(schedule.plan.assets[pump.name], 0, offset if choice and choice.runs else None)
             memory.choice = Choice(offset=chosen, until=grid.time(course.step_end(0) + 1), runs=course.runs(0))

@@ -100,9 +100,10 @@ class Valves:
         rooms = self._rooms if self._pump.has_control else self._fed
         return [each for each in rooms if self.leads(each) or not each.has_second_source]
 
-    def asked(self, now: datetime) -> object:
-        """Return what people want of the rooms now. When that changes, the offset is chosen anew."""
-        return [(each.settings.band(each.period(now))[0], each.memory.hold) for each in self._asking]
+    @property
+    def asked(self) -> object:
+        """What people want of the rooms. When that changes, the offset is chosen anew."""
+        return [(each.settings, each.memory.hold) for each in self._asking]
 
     def lift(self, grid: TimeGrid) -> Floats:
         """Raise the house's band for the room that needs most now. Return how much more each later slot needs."""
