@@ -11,6 +11,7 @@ from .assets.monthly_peak import MonthlyPeak
 from .assets.on_off_load import OnOffLoad
 from .assets.phases import Phase
 from .assets.programme import Programme
+from .assets.pump_boiler import PumpBoiler
 from .assets.room import Comfort, Room
 from .case import Case, dump_case, parse_case
 from .plan import Plan, Shortfall
@@ -38,6 +39,7 @@ __all__ = [
     "Phase",
     "Plan",
     "Programme",
+    "PumpBoiler",
     "Room",
     "Shortfall",
     "dump_case",

@@ -1,7 +1,7 @@
 """One heat pump that heats a whole house."""
 
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 import math
 from typing import Annotated, Any
 
@@ -14,6 +14,7 @@ from ..model.linear import Linear
 from ..plan import Rank, Wish
 from ..schema import MAX_SLOTS, Amount, AmountSeries, CaseError, Name, Number, Priority, Record, Series, Value, record
 from .house import House, Path, Stepped
+from .pump_boiler import PumpBoiler
 from .room import band_of
 
 RATED_LIFT_K, LEAST_LIFT_K = 28, 15
@@ -38,7 +39,7 @@ def cop_at(rated: float, flow_c: Any, source_c: Any) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class HeatPump(Record):
-    """A compressor and a backup heater. `max_kw` is the compressor's electric limit, which a tank may share."""
+    """A compressor, with a backup heater or a boiler. `max_kw` is its electric limit, which a tank may share."""
 
     name: Name
     max_kw: Amount
@@ -46,6 +47,7 @@ class HeatPump(Record):
     house: Annotated[House, record(House)]
     min_kw: AmountSeries = 0
     backup_kw: Amount = 0
+    boiler: Annotated[PumpBoiler, record(PumpBoiler)] | None = None
     outdoor_c: Series | None = None
     source_c: Value | None = None
     min_flow_c: Series = -100
@@ -65,6 +67,10 @@ class HeatPump(Record):
     def rank(self) -> Rank:
         """Where its comfort stands among all wishes."""
         return Wish.COMFORT, -self.priority
+
+    @property
+    def _boiler_kw(self) -> float:
+        return self.boiler.max_kw if self.boiler else 0
 
     def stepped(self, horizon: Horizon) -> Stepped:
         """Return the house over its steps, in its weather."""
@@ -93,8 +99,10 @@ class HeatPump(Record):
     def reach(self, steps: Stepped, backup_kw: float) -> tuple[Path, Path]:
         """Return the paths at the lowest and at the highest flow temperature."""
         top = self.heat_kw(steps, self.max_kw)
+        if self.boiler:
+            top = self.boiler.left_to_pump(steps, top) + self.boiler.max_kw
         lowest, highest = (steps.mean(steps.horizon.series(each)) for each in (self.min_flow_c, self.max_flow_c))
-        least = self._least_heat_kw(steps)
+        least = np.minimum(self._least_heat_kw(steps), top)
         return steps.follow(lowest, least, OWED_SHARE * top), steps.follow(highest, least, top + backup_kw)
 
     def _least_heat_kw(self, steps: Stepped) -> Floats:
@@ -108,15 +116,17 @@ class HeatPump(Record):
         return np.minimum(lowest, low) - 1e-6, np.maximum(highest, np.maximum(low, high)) + 1e-6
 
     def add_to(self, home: HomeModel) -> None:
-        """Add heat = Σ stage × its efficiency + backup, the house's response, its band and the flow's range."""
+        """Add heat = Σ stage × its efficiency + backup + boiler, the house's response, its band and its flow."""
         problem, house, steps = home.problem, self.house, self.stepped(home.horizon)
         ones, stage_kw, edges = np.ones(len(steps.ends)), self.max_kw / STAGES, self.stages(steps)
         shares, backup = (
             [problem.variables(ones) for _ in range(STAGES)],
             problem.variables(ones * self.backup_kw, name="backup_kw"),
         )
-        heat = Linear.total(map(Linear.__mul__, shares, np.diff(edges, axis=0), strict=True), len(ones)) + backup
-        most = float(edges.max()) + self.backup_kw + 1
+        pumped = Linear.total(map(Linear.__mul__, shares, np.diff(edges, axis=0), strict=True), len(ones))
+        fired = self.boiler.add_to(home, steps, pumped, edges, stage_kw) if self.boiler else Linear.total([], len(ones))
+        heat = pumped + backup + fired
+        most = float(edges.max()) + self.backup_kw + self._boiler_kw + 1
         stored, added = problem.variables(ones * most * house.gain_c_per_kw * 2), problem.variables(ones * most)
         problem.equal(stored, stored.shift() * steps.keep + heat * ((1 - steps.keep) * house.slow_c_per_kw))
         problem.equal(added, added.shift() * steps.fade + heat * (1 - steps.fade))
@@ -138,14 +148,14 @@ class HeatPump(Record):
 
         # No price makes the backup heater worth it: only the band does.
         problem.nudge(backup * (steps.hours * 2 * max(float(np.abs(home.buy).max()), home.price_scale)))
-        # A pump that is asked for all it has falls behind, and then calls that heater by itself.
-        problem.nudge(shares[-1] * (steps.hours * stage_kw * home.price_scale))
+        if not self.boiler:  # A pump that is asked for all it has falls behind, and then calls that heater by itself.
+            problem.nudge(shares[-1] * (steps.hours * stage_kw * home.price_scale))
         compressor = steps.by_slot(Linear.total(shares, len(ones)) * stage_kw)
         self._spare_starts(home, steps, flow)
         home.units[self.name].append((compressor, self.max_kw))
         home.loads.append(Flow(compressor + steps.by_slot(backup), home.horizon.series(self.max_kw + self.backup_kw)))
         home.readers.append(
-            lambda x: self._decisions(steps, compressor.value(x)[steps.ends], backup.value(x), heat.value(x))
+            lambda x: self._decisions(steps, compressor.value(x)[steps.ends], backup.value(x), fired.value(x), heat.value(x))
         )
 
     def _spare_starts(self, home: HomeModel, steps: Stepped, flow: Linear) -> None:
@@ -159,12 +169,14 @@ class HeatPump(Record):
             problem.at_most(flow.shift() - flow - plunge, FLOW_FALLS_K * steps.hours, goes_on)
             problem.nudge(plunge * (0.1 * self.max_kw * home.price_scale))
 
-    def _decisions(self, steps: Stepped, compressor_kw: Floats, backup_kw: Floats, heat_kw: Floats) -> Decisions:
+    def _decisions(self, steps: Stepped, compressor_kw: Floats, backup_kw: Floats, boiler_kw: Floats, heat_kw: Floats) -> Decisions:
         values = {"power_kw": compressor_kw + backup_kw, "backup_kw": backup_kw, "heat_kw": heat_kw}
+        if self.boiler:
+            values["boiler_kw"] = boiler_kw
         return {self.name: {key: cleaned(kw)[steps.step_of] for key, kw in values.items()}}
 
     def by_rule(self, ledger: Ledger, spare_kw: Floats) -> Decisions:
-        """Follow a heating curve that holds the band's lower edge, corrected by the house's temperature."""
+        """Follow a heating curve that holds the band's lower edge, corrected by the house. A boiler tops up."""
         steps = self.stepped(ledger.horizon)
         horizon, house = steps.horizon, self.house
         edge = np.maximum(band_of(house.comfort, horizon)[0], -100)
@@ -173,9 +185,14 @@ class HeatPump(Record):
         spare = np.maximum(np.minimum.reduceat(spare_kw, firsts), 0)
         free = np.clip(np.minimum.reduceat(ledger.unit_room_kw(self.name, self.max_kw), firsts), 0, spare)
         top = np.array([np.interp(kw, kws, heats) for kw, heats in zip(free, edges.T, strict=True)])
-        heat = steps.follow(aim, top * 0, top + np.minimum(spare - free, self.backup_kw), THERMOSTAT_PULL).heat_kw
-        compressor = np.array([np.interp(kw, heats, kws) for kw, heats in zip(heat, edges.T, strict=True)])
-        return self._decisions(steps, np.minimum(compressor, free), np.maximum(heat - top, 0), heat)
+        if self.boiler:
+            top = replace(self.boiler, alone=0).left_to_pump(steps, top)
+        most = top + self._boiler_kw + np.minimum(spare - free, self.backup_kw)
+        heat = steps.follow(aim, top * 0, most, THERMOSTAT_PULL).heat_kw
+        pumped = np.minimum(heat, top)
+        fired = np.minimum(heat - pumped, self._boiler_kw)
+        compressor = np.array([np.interp(kw, heats, kws) for kw, heats in zip(pumped, edges.T, strict=True)])
+        return self._decisions(steps, np.minimum(compressor, free), heat - pumped - fired, fired, heat)
 
     def replay(self, ledger: Ledger) -> None:
         """Check the decisions, add the temperatures to them, and add them to the ledger."""
@@ -186,6 +203,10 @@ class HeatPump(Record):
         ledger.share_unit(self.name, self.name, power - backup, self.max_kw)
         ledger.require(np.abs(heat - heat[steps.ends][steps.step_of]) < TOLERANCE, self.name, "changes within a step")
         possible = self.heat_kw(steps, np.maximum(power - backup, 0)[steps.ends])[steps.step_of] + backup
+        if self.boiler:
+            fired = ledger.power(self.name, "boiler_kw", self.boiler.max_kw)
+            ledger.cost += float((fired * self.boiler.prices(steps)[steps.step_of]) @ horizon.hours)
+            possible += fired
         ledger.require(heat < 1.02 * possible + TOLERANCE, self.name, "gives more heat than its power can")
         celsius, recent = house.run(horizon, heat)
         ledger.decisions[self.name] |= {"temperature_c": celsius, "flow_c": house.flow_c(celsius, heat, recent)}

@@ -9,11 +9,13 @@ import numpy as np
 
 from ..assets.heat_pump import FLOW_FALLS_K, HeatPump, cop_at
 from ..assets.house import House, Stepped
+from ..forecast.boiler import BoilerLimit
 from ..forecast.house import BIAS_FADES_HOURS, Compressor, HouseModel, HouseState, LearntHouse
 from ..horizon import Floats, Horizon, Mask
 from ..timegrid import TimeGrid
 from .comfort import Bands, Period
 from .heating import CAUTIOUS_K, FREE_HEAT_C, SWING_K, as_comfort
+from .hybrid import Fuel, needed_offsets, unlit_offsets, with_boiler
 from .pump_runs import choose_runs
 from .setpoint import Planned
 
@@ -120,6 +122,8 @@ class Circumstances:
     pinned: float = 0
     pinned_later: Sequence[tuple[tuple[int, int], float]] = ()  # More such offsets, each with its slots.
     priority: int = 0
+    boiler_limit: BoilerLimit | None = None
+    fuel: Fuel | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,6 +145,11 @@ class PumpCourse:
     def runs(self, slot: int) -> bool:
         """Tell whether the compressor is to run."""
         return not self.rests[slot]
+
+    def by_boiler(self, planned: Planned, slot: int) -> bool:
+        """Tell whether the boiler is to heat in place of the compressor."""
+        boiler = self.pump.boiler
+        return bool(boiler and self.horizon.series(boiler.alone)[slot] and not planned["power_kw"][slot])
 
     def offset(self, planned: Planned, slot: int, previous: float | None = None) -> float:
         """Return the offset that gives the planned heat. While the compressor runs, it falls only gradually."""
@@ -186,6 +195,8 @@ def set_pump_course(
     aimed, limits = _aims(setup, learnt, pump, steps, edges)
 
     prices, least_kw = steps.mean(horizon.series(now.prices)), min(setup.min_kw * ABOVE_LEAST, setup.power_kw / 2)
+    if now.fuel:
+        pump = with_boiler(pump, steps, now.fuel, now.boiler_limit, prices)
     # Sparing starts must not keep a house from its setback. SG-Ready cannot rest the pump, and adds none.
     spared = (edges[steps.ends] >= setup.comfort_min_c) & (offset_range.lowest < offset_range.own)
     start_kwh = spared * float(START_KWH[setup.emitter])
@@ -209,6 +220,16 @@ def set_pump_course(
     return PumpCourse(
         pump=pump, model=learnt.model, offset_range=offset_range, horizon=horizon, edges_c=edges, rests=rests
     )
+
+
+def _below_boiler(setup: PumpSetup, model: HouseModel, offset_range: OffsetRange, now: Circumstances) -> Floats:
+    """Return each slot's highest offset that lights no boiler, but at least the owner's and what comfort needs."""
+    outdoor_c, snap = np.array(now.outdoor_c), np.vectorize(offset_range.snap, otypes=[float])
+    if now.boiler_limit is None:
+        return np.full(len(outdoor_c), math.inf)
+    unlit = snap(unlit_offsets(model, now.boiler_limit, now.state, outdoor_c, setup.comfort_min_c), -1)
+    needed = snap(needed_offsets(model, now.state, outdoor_c, setup.comfort_min_c), 1)
+    return np.asarray(np.maximum(np.maximum(unlit, needed), offset_range.own))
 
 
 def _aims(
@@ -258,6 +279,7 @@ def _bare_pump(
     offsets = np.array(
         [horizon.series(offset_range.snap(each)) for each in (offset_range.lowest, offset_range.highest)]
     )
+    offsets[1] = np.minimum(offsets[1], _below_boiler(setup, model, offset_range, now))
     for slots, offset in (*now.pinned_later, ((0, now.pinned_slots), now.pinned)):
         offsets[:, slice(*slots)] = offset
     flows = model.flow_c(horizon.outdoor_c, offsets, house.initial_c).round(3)

@@ -51,6 +51,9 @@ def choose_runs(
     flows = [steps.mean(steps.horizon.series(each)) for each in (pump.min_flow_c, pump.max_flow_c)]
     kwh_per_k = house.time_constant_hours / house.slow_c_per_kw * (kws[3] - kws[2]) / (heats[:, 3] - heats[:, 2])
     value_per_k = np.median((prices * kwh_per_k)[min(count, len(prices)) // 2 :])
+    pump_kw, fuel_prices = heats[:, -1], 0 * prices
+    if pump.boiler:
+        pump_kw, fuel_prices = pump.boiler.left_to_pump(steps, pump_kw), pump.boiler.prices(steps)
     stored, added, cost, was_on = np.zeros(1), np.zeros(1), np.zeros(1), np.array([running])
     trail = []
     for step, (keep, fade, hours) in enumerate(zip(steps.keep[:count], steps.fade, steps.hours, strict=False)):
@@ -61,11 +64,13 @@ def choose_runs(
         idle_c = house.flow_c(coasts, coasts * 0, steps.unheated_kw[step] + added)
         least, most = (np.clip((flow[step] - idle_c) / house.flow_c(rise, 1, 1 - fade), 0, heat[-1]) for flow in flows)
         given = np.minimum(np.maximum(heat, least), most)
-        duty, celsius = np.minimum(given / heat[1], 1), coasts + rise * given
+        pumped = np.minimum(given, pump_kw[step])
+        duty, celsius = np.minimum(pumped / heat[1], 1), coasts + rise * given
         on = duty == 1
         starts = (on & ~was_on[:, None]) + 4 * duty * (1 - duty) * (CYCLES_AN_HOUR * hours)
         outside = np.maximum(np.maximum(band[0][step] - celsius, celsius - band[1][step]), 0)
-        paid = np.interp(given, heat, kws) * (prices[step] * hours) + starts * (start_kwh[step] * scale)
+        paid = (np.interp(pumped, heat, kws) * prices[step] + (given - pumped) * fuel_prices[step]) * hours
+        paid += starts * (start_kwh[step] * scale)
         cost = (cost[:, None] + paid + outside * (hours * DISCOMFORT_HOURS * pump.max_kw * scale)).ravel()
         stored, added = (stored + push * given).ravel(), (added + (1 - fade) * given).ravel()
         order = np.argsort(cost - value_per_k * stored, kind="stable")
