@@ -9,6 +9,7 @@ from homeassistant.core import callback
 from .const import CONF_KIND, DOMAIN, EntryKind
 from .flows.appliance import ApplianceFlow
 from .flows.battery import BatteryFlow
+from .flows.boiler import BoilerFlow
 from .flows.building import BuildingSteps
 from .flows.car import CarFlow
 from .flows.fhem import BridgeSteps
@@ -27,6 +28,7 @@ DEVICE_FLOWS: dict[str, type[ConfigSubentryFlow]] = {
     "car": CarFlow,
     "room": RoomFlow,
     "heat_pump": PumpFlow,
+    "boiler": BoilerFlow,
     "hot_water": TankFlow,
     "heat_plant": PlantFlow,
     **SUBENTRY_FLOWS,

@@ -8,11 +8,12 @@ from homeassistant.config_entries import ConfigSubentry
 from .appliance import LoadDevice, SetpointLoad, SpareLoad
 from .base import AnyDevice
 from .battery import BatteryDevice
+from .boiler import BoilerDevice
 from .car import CarDevice, FurtherCar, charger_of
 from .generator import GeneratorDevice
 from .plant import PlantDevice
 from .programme import InterceptedProgramme, ProgrammeDevice
-from .pump import PumpDevice, SwitchedValve, ThermostatValve
+from .pump import PairedBoiler, PumpDevice, SwitchedValve, ThermostatValve
 from .room import SwitchedRoom, ThermostatRoom
 from .room.fed import FedSwitch, FedThermostat
 from .room.pair import is_fed, partners
@@ -21,6 +22,7 @@ from .tank import TankDevice
 
 KINDS: dict[str, type[AnyDevice]] = {
     "battery": BatteryDevice,
+    "boiler": BoilerDevice,
     "car": CarDevice,
     "heat_plant": PlantDevice,
     "heat_pump": PumpDevice,
@@ -57,6 +59,9 @@ def kinds_of(subentries: Mapping[str, ConfigSubentry]) -> dict[str, type[AnyDevi
     kinds = {key: kind_of(each.subentry_type, each.data) for key, each in subentries.items()}
     for key in partners(subentries):
         kinds[key] = SECOND_SOURCES.get(kinds[key], kinds[key])
+    for key in [key for key, kind in kinds.items() if kind is BoilerDevice]:
+        if PumpDevice in kinds.values() and subentries[key].data.get("pairing") != "apart":
+            kinds[key] = PairedBoiler
     chargers = []
     for key in [key for key, kind in kinds.items() if kind is CarDevice]:
         charger = charger_of(subentries[key].data)

@@ -26,7 +26,7 @@ DRIVEN = [
     for kind in (
         "switch start climate current limit phase",
         "mode setpoint enable charge_power discharge_power",
-        "heater boost force chp boiler remote knob",
+        "heater boost force chp boiler alone remote knob",
     )
     for part in kind.split()
 ]

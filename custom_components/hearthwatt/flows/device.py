@@ -20,7 +20,7 @@ from .sensors import KnownSensors
 from .signs import async_setup_preview
 
 LONGEST_NAME = 60
-ONE_IN_A_HOME = ("heat_pump", "heat_plant")
+ONE_IN_A_HOME = ("heat_pump", "heat_plant", "boiler")
 
 
 def own_actions_error(data: Mapping[str, Any], needed: tuple[str, ...], entities: tuple[str, ...]) -> Errors:

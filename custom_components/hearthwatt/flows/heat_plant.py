@@ -4,6 +4,7 @@ from typing import Any
 
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, PERCENTAGE
+from homeassistant.core import HomeAssistant
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
 from ..devices.plant import PlantSettings
@@ -30,6 +31,7 @@ from .money import FEE, amount, per_kwh
 from .units import temperature, volume
 
 KW = number(0.1, 100_000, "kW", usual=(0, 500))
+GAS_PRICE_ENTITY = entity("sensor", "number", "input_number")
 KW_OR_NONE = number(0, 100_000, "kW", usual=(0, 500))
 
 
@@ -82,7 +84,7 @@ class PlantFlow(DeviceFlow):
         """Ask for the price of gas, and the heat that the building needs."""
         fields = {
             "gas_price": per_kwh(self.currency, FEE, signed=False),
-            "gas_price_entity": entity("sensor", "number", "input_number"),
+            "gas_price_entity": GAS_PRICE_ENTITY,
             "design_heat_kw": KW,
             "heat_meter_entity": entity("sensor", device_class=["power", "energy"]),
             "more": {
@@ -103,7 +105,7 @@ class PlantFlow(DeviceFlow):
             return {"setpoint_entity": "setpoint_incomplete"}
         if has_other_unit(self.hass, data.get("setpoint_entity"), {*PowerConverter.VALID_UNITS, PERCENTAGE}):
             return {"setpoint_entity": "setpoint_not_power"}
-        return _twice(data, "remote_entity", "chp_entity")
+        return twice(data, "remote_entity", "chp_entity")
 
     def _check_boiler(self, data: dict[str, Any]) -> Problems:
         if ("store_litres" in data) != ("store_entity" in data):
@@ -112,19 +114,27 @@ class PlantFlow(DeviceFlow):
             return {"store_max_c": narrow_range(self.hass)}
         if not data["boiler_kw"] and "chp_entity" in data and "store_entity" not in data:
             return {"store_entity": "store_needed"}
-        return _twice(data, "boiler_entity", "chp_entity", "remote_entity")
+        return twice(data, "boiler_entity", "chp_entity", "remote_entity")
 
     def _check_demand(self, data: dict[str, Any]) -> Errors:
-        if ("gas_price" in data) == ("gas_price_entity" in data):
-            return {"gas_price": "one_gas_price"}
-        sensor = data.get("gas_price_entity")
-        if sensor and gas_price_factor(self.hass, sensor, self.currency, 1) is None:
-            return {"gas_price_entity": "not_gas_price"}
+        if errors := gas_price_errors(self.hass, data, self.currency):
+            return errors
         units = {*PowerConverter.VALID_UNITS, *EnergyConverter.VALID_UNITS}
         if has_other_unit(self.hass, data.get("heat_meter_entity"), units):
             return {"heat_meter_entity": "not_heat_meter"}
         return {"design_heat_kw": "base_above_design"} if data["base_heat_kw"] > data["design_heat_kw"] else {}
 
 
-def _twice(data: dict[str, Any], key: str, *others: str) -> Errors:
+def gas_price_errors(hass: HomeAssistant, data: dict[str, Any], currency: str) -> Errors:
+    """Demand either a price or an entity that shows one."""
+    if ("gas_price" in data) == ("gas_price_entity" in data):
+        return {"gas_price": "one_gas_price"}
+    sensor = data.get("gas_price_entity")
+    if sensor and gas_price_factor(hass, sensor, currency, 1) is None:
+        return {"gas_price_entity": "not_gas_price"}
+    return {}
+
+
+def twice(data: dict[str, Any], key: str, *others: str) -> Errors:
+    """Refuse a switch that is chosen for another purpose too."""
     return {key: "same_switch"} if key in data and data[key] in map(data.get, others) else {}

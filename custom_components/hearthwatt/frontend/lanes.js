@@ -7,6 +7,7 @@ import { scale, valueAt } from "./axis.js";
 /** @type {Record<string, string>} */
 const ICONS = {
   battery: "home-battery",
+  boiler: "gas-burner",
   car: "car-electric",
   generator: "solar-power-variant",
   heat_plant: "engine",
@@ -148,10 +149,11 @@ export function powerLane({ plan, axis, format }) {
 export function deviceLane(scene, device, live, controls) {
   const { plan, axis, format } = scene;
   const state = device.level_percent?.length ? level(scene, device) : device.temperature_c?.length ? warmth(scene, device) : null;
-  const planned = axis.planned(device.power_kw);
+  const isBoiler = device.kind === "boiler";
+  const [planned, fuel] = [axis.planned(device.power_kw), axis.planned(device.fuel_kw)];
   const [before, measured] = [axis.past(device, "planned_kw"), axis.past(device, "measured_kw")];
   const available = axis.planned(device.available_kw);
-  const all = values(planned, before, measured, available);
+  const all = values(planned, before, measured, available, fuel);
   const [low, high] = [Math.min(...all, 0), Math.max(...all, 0.1)];
   // Beneath a level or a temperature, the power keeps to the lower part.
   const y = scale(low, state && low === 0 ? 3.5 * high : high);
@@ -170,6 +172,7 @@ export function deviceLane(scene, device, live, controls) {
     shapes: [
       ...(state?.shapes ?? []),
       axis.area("faint", available, y),
+      axis.area(isBoiler ? "planned" : "faint", fuel, y),
       axis.area("before", before, y),
       !device.mode && axis.area("planned", planned, y),
       axis.stairs("measured", measured, y),
@@ -186,7 +189,9 @@ export function deviceLane(scene, device, live, controls) {
     read(moment) {
       const [ahead, then, seen] = [planned, before, measured].map((steps) => valueAt(steps, moment));
       if (ahead !== undefined) {
-        const [first, ...rest] = [...(state?.read(axis.slot(moment)) ?? []), format.power(ahead)];
+        const burnt = valueAt(fuel, moment);
+        const powers = known(!isBoiler && format.power(ahead), burnt !== undefined && format.text("fuel_of", { power: format.power(burnt) }));
+        const [first = "–", ...rest] = [...(state?.read(axis.slot(moment)) ?? []), ...powers];
         return [format.planned(first), ...rest];
       }
       return known(

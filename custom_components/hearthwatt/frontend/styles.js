@@ -58,7 +58,7 @@ dd { margin: 0; font-size: 20px; font-weight: 500; line-height: 28px; }
 .lane.prices { --tone: var(--ink); }
 .lane.car { --tone: var(--hearthwatt-car-color, #8a6fe0); }
 .lane.battery { --tone: var(--store); }
-.lane.room, .lane.hot_water, .lane.heat_plant, .lane.heat_pump { --tone: var(--hearthwatt-heat-color, #d965b8); }
+.lane.room, .lane.hot_water, .lane.heat_plant, .lane.boiler, .lane.heat_pump { --tone: var(--hearthwatt-heat-color, #d965b8); }
 .lane.generator { --tone: var(--sun); }
 .lane.flat, .traded { --tone: var(--trade); }
 .fault .head { --tone: var(--error-color, #db4437); }

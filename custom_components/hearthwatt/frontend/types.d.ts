@@ -190,6 +190,7 @@ interface Device {
   min_c?: number[];
   max_c?: number[];
   available_kw?: number[];
+  fuel_kw?: number[];
   charger_id?: string;
   trips?: Trip[];
   /** Only on the device that drives a charger, with the cars that it may be. */

@@ -17,11 +17,18 @@ from homeassistant.const import (
     UnitOfEnergy,
     UnitOfPower,
     UnitOfTemperature,
+    UnitOfVolume,
 )
 from homeassistant.core import HomeAssistant, State, split_entity_id
 from homeassistant.helpers.sun import is_up
 from homeassistant.util.hass_dict import HassKey
-from homeassistant.util.unit_conversion import BaseUnitConverter, EnergyConverter, PowerConverter, TemperatureConverter
+from homeassistant.util.unit_conversion import (
+    BaseUnitConverter,
+    EnergyConverter,
+    PowerConverter,
+    TemperatureConverter,
+    VolumeConverter,
+)
 
 from ..const import DOMAIN
 from ..engine.wiring.hybrid import panels_kw
@@ -126,6 +133,11 @@ def _is_empty_register(state: State | None) -> bool:
 def total_kwh(hass: HomeAssistant, entity_id: str) -> float | None:
     """Return an energy meter's total, or None for any other sensor and for no reading."""
     return _state_in(state_of(hass, entity_id), EnergyConverter, UnitOfEnergy.KILO_WATT_HOUR)
+
+
+def total_m3(hass: HomeAssistant, entity_id: str) -> float | None:
+    """Return a gas meter's total, or None for any other sensor and for no reading."""
+    return _state_in(state_of(hass, entity_id), VolumeConverter, UnitOfVolume.CUBIC_METERS)
 
 
 def celsius(state: State | None, system_unit: str, attribute: str = CURRENT) -> float | None:

@@ -16,7 +16,7 @@ from ..devices.room import RoomDevice
 from ..devices.tank import HYSTERESIS_K, TankDevice
 from ..engine.rolling.runs import Run
 from ..engine.rolling.windows import DAY, periods
-from ..engine.simulate.plain import thermostat_kw
+from ..engine.simulate.plain import OnCurve, thermostat_kw
 from .record import Twin
 
 QUARTER = 900
@@ -125,12 +125,24 @@ def _over_the_last_day(device: LoadDevice, drawn: Drawn, since: float) -> dict[i
 
 def _on_its_curve(device: PumpDevice, drawn: Drawn, twin: Twin) -> float:
     """Return what the pump would have drawn on a curve that holds the band's edge."""
-    if not device.power_kw.any() or device.fault or device.outdoor_c is None:
-        return drawn.kwh
-    hours, edge_c = drawn.seconds / 3600, device.setup.edge(device.period(drawn.now), 1)
-    more_kw, gain_k = device.learner.plain(edge_c, device.outdoor_c, twin.warmer_k)
-    twin.warmer_k += gain_k * hours
-    return drawn.kwh + more_kw * hours
+    more, hours = _more_on_its_curve(device, drawn, twin), drawn.seconds / 3600
+    twin.warmer_k += more.gain_k * hours
+    return drawn.kwh + more.more_kw * hours
+
+
+def fuel_saving(device: PumpDevice, drawn: Drawn, twin: Twin) -> float:
+    """Return what more the fuel of a pump's boiler would have cost without Hearthwatt."""
+    if not (device.has_control and (boiler := device.hybrid.boiler) and boiler.heat_price):
+        return 0
+    return _more_on_its_curve(device, drawn, twin).more_boiler_kw * drawn.seconds / 3600 * boiler.heat_price
+
+
+def _more_on_its_curve(device: PumpDevice, drawn: Drawn, twin: Twin) -> OnCurve:
+    is_heated = device.power_kw.any() or bool((boiler := device.hybrid.boiler) and boiler.spans)
+    if not is_heated or device.fault or device.outdoor_c is None:
+        return OnCurve(0, 0)
+    edge_c = device.setup.edge(device.period(drawn.now), 1)
+    return device.learner.plain(edge_c, device.outdoor_c, twin.warmer_k, device.hybrid.sources())
 
 
 def _under_thermostat(device: RoomDevice | TankDevice, drawn: Drawn, twin: Twin) -> float:

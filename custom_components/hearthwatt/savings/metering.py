@@ -13,12 +13,13 @@ from ..devices.appliance import LoadDevice
 from ..devices.base import AnyDevice
 from ..devices.battery import BatteryDevice
 from ..devices.car import CarDevice
+from ..devices.pump import PumpDevice
 from ..engine.rolling.modes import Mode
 from ..engine.simulate.journal import HOME, METER, MeteredInterval, Quarter, Totals
 from ..hardware.connection import grid_power_sensors
 from ..home import HomeCoordinator
 from ..inputs.const import CONF_EXPORT_METERS, CONF_IMPORT_METERS
-from .baseline import LOADS, QUARTER, Drawn, plain_kwh
+from .baseline import LOADS, QUARTER, Drawn, fuel_saving, plain_kwh
 from .charges import ChargeLog, plugged_into
 from .counter import GAP_SECONDS, Counter
 from .record import Record, Twin
@@ -187,6 +188,8 @@ class Metering:
             kwh = self._book_battery(device, quarter, kwh)
         elif kwh or self.devices[device.id][0].live:
             self._book_unseen(device.id, unseen)
+            if isinstance(device, PumpDevice) and (saved := fuel_saving(device, span, self._record.twins[device.id])):
+                quarter.fuel_saving[device.id] = quarter.fuel_saving.get(device.id, 0) + saved
             self._book_baseline(device, Drawn(span.now, span.seconds, kwh))
             if isinstance(device, LoadDevice) and device.powered:
                 hour, habit = dt_util.as_local(span.now).hour, self._record.twins[device.id].habit

@@ -156,7 +156,7 @@ def test_a_pump_that_holds_the_edge_has_no_saving_even_by_a_wrong_model():
     model = SETUP.first_guess().model
     state, warmer_k, more = HouseState.steady(model, 20, 0), 0, []
     for _ in range(200):
-        kw, growth = curve_kw(model, SETUP.compressor, state, 1.2 * state.recent, 0, 20, warmer_k)
+        kw, growth, _ = curve_kw(model, SETUP.compressor, state, 1.2 * state.recent, 0, 20, warmer_k)
         warmer_k, more = warmer_k + growth, [*more, kw]
     assert abs(more[-1]) < 0.25 * abs(more[0])
 

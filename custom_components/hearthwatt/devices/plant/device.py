@@ -1,6 +1,5 @@
 """A heat plant at work. Its quantity is the power that the CHP makes."""
 
-from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -20,12 +19,12 @@ from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import is_on, on_or_off
 from ...hardware.steps import If, Restore, Set
 from ...hardware.values import power
-from ...inputs.gas import gas_price
 from ..base import ON_KW, Device, EffectCheck, EntityUse, Outlook, Powers, Reason, Role, Schedule
 from ..base.cycling import Cycling
 from ..base.descriptions import power_sensor
 from ..base.device import Host
 from ..base.metering import CutOffCheck, observe_switched
+from .gas import learn_demand, read_gas_price
 from .planning import plant_asset
 from .settings import PlantMemory, PlantSettings
 from .store import HYSTERESIS_K, HeatStore
@@ -51,7 +50,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         self._heat_meter = EnergyMeter(self.hass, heat_meter) if heat_meter else None
         self._store = HeatStore(self)
         self._cut_off_check = CutOffCheck(self.meter)
-        self._planned: Mapping[str, Powers] = {}
+        self._planned: dict[str, Powers] = {}
         self._demand_kw: float | None = None  # As last planned.
         self.effect_check = EffectCheck(instruction=self._instruction, observation=self._observation)
 
@@ -81,10 +80,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
         self._store.read(self._demand_kw, self.planned_kw(now))
         if self._store.celsius is not None and not self._store.is_cold:
             self.proof.acquit(REFILL)
-        price = settings.gas_price
-        if settings.gas_price_entity:
-            price = gas_price(self.hass, settings.gas_price_entity, self.home.currency, settings.gas_kwh_per_m3)
-        if price is not None:
+        if (price := read_gas_price(self.home, settings)) is not None:
             memory.gas_price = price
         if lacking and not self._lacking:
             self.changed(replan=True)
@@ -93,14 +89,9 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
             memory.since = None if memory.on is None else now
             memory.on = on
             self.changed()
-        self._learn_demand(now)
-
-    def _learn_demand(self, now: datetime) -> None:
-        kwh = self._heat_meter.read() if self._heat_meter else None
-        hours, schedule = max(self.meter.minutes / 60, 1e-9), self.home.schedule
-        if kwh is not None and hours < 0.5 and schedule and schedule.inputs.outdoor_c:
-            cold_k = float(self.settings.cold_k(schedule.inputs.outdoor_c[schedule.slot(now)]))
-            self.memory.use.record(dt_util.as_local(now), hours, cold_k, kwh / hours)
+        if self._heat_meter:
+            kwh = self._heat_meter.read()
+            learn_demand(settings, memory.use, self.home.schedule, now, self._heat_meter.hours, kwh)
 
     def assets(self, outlook: Outlook) -> list[HeatPlant]:
         """Plan it while its store, the gas price and the weather are known."""
@@ -121,6 +112,7 @@ class PlantDevice(Device[PlantSettings, PlantMemory]):
             series = np.array(plant.demand_kw), self.power_kw * plant.chp.heat_to_power, boiler_kw, store_kwh
             self._planned = dict(zip(SERIES, series, strict=True))
             gas_kw = self.power_kw / plant.chp.efficiency + boiler_kw / plant.boiler.efficiency
+            self._planned |= {"fuel_kw": gas_kw}
             self.cost = round(float(np.sum(gas_kw * schedule.hours * plant.gas_price)), 4)
 
     def _now(self, key: str) -> float | None:

@@ -2,14 +2,13 @@
 
 import math
 
-from homeassistant.util import dt as dt_util
-
 from ...engine import Battery, Boiler, Chp, HeatPlant
 from ...engine.forecast.heat import HeatUse
 from ...engine.rolling.tank import KWH_PER_LITRE_K
 from ...engine.rolling.windows import DAY
 from ...engine.timegrid import TimeGrid
 from ..base import Device, Outlook
+from .gas import forecast_demand_kw
 from .settings import PlantMemory, PlantSettings
 
 STORE_LOSS_PER_HOUR = 0.005
@@ -21,12 +20,9 @@ type _Plant = Device[PlantSettings, PlantMemory]
 def plant_asset(plant: _Plant, outlook: Outlook, gas_price: float, store_c: float | None) -> HeatPlant:
     """Forecast the demand, and describe the units that are to meet it."""
     settings, grid = plant.settings, outlook.grid
-    design_k = settings.heating_limit_c - settings.design_outdoor_c
-    kw_per_k = (settings.design_heat_kw - settings.base_heat_kw) / design_k
-    times = [dt_util.as_local(grid.time(slot)) for slot in range(grid.slots)]
     use = plant.memory.use if settings.heat_meter_entity else HeatUse()
-    demand_kw = use.forecast_kw(times, settings.cold_k(outlook.inputs.outdoor_c), settings.base_heat_kw, kw_per_k)
-    efficiency = settings.boiler_efficiency_percent / 100
+    demand_kw = forecast_demand_kw(settings, use, grid, outlook.inputs)
+    efficiency = settings.boiler_efficiency
     return HeatPlant(
         demand_kw=demand_kw.round(3).tolist(),
         gas_price=gas_price,

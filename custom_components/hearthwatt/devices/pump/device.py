@@ -27,6 +27,7 @@ from ..base.metering import draws_power
 from ..room.comfort import FROST_C, ComfortDevice
 from ..room.timetable import PERIODS
 from .entities import pump_descriptions
+from .hybrid import Hybrid
 from .learning import HouseLearner
 from .offsets import offsets_of, scale_now
 from .planning import ASSUMED_OUTDOOR_C, SUMMER_C, PumpPlan
@@ -51,7 +52,8 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         super().__init__(home, subentry, name, memory)
         self.learner = HouseLearner(self)
         self.valves = Valves(self)
-        self._plan = PumpPlan(self, self.learner, self.valves)
+        self.hybrid = Hybrid(self)
+        self._plan = PumpPlan(self, self.learner, self.valves, self.hybrid)
         self._response = Response(self)
         self.outdoor_c: float | None = None
         self.offset: float | None = None  # What the control shows, from its zero.
@@ -86,11 +88,13 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         """Whether the compressor is to stand still, as far as the house goes."""
         if self.off or self.controls.own_mode():
             return True
-        return self.memory.choice is not None and not self.memory.choice.runs
+        return self.memory.choice is not None and not self.memory.choice.runs_compressor
 
     def feeds(self, now: datetime) -> bool:
         """Tell whether an open valve can count on heat."""
-        return not (self.fault or self.rests or self._is_cold) and self.period(now) == "comfort"
+        choice = self.memory.choice
+        is_heated = not self.rests or bool(self.hybrid.is_boilers_turn and choice and choice.runs)
+        return is_heated and not (self.fault or self._is_cold) and self.period(now) == "comfort"
 
     def _temperature(self, entity_id: str | None) -> float | None:
         shown_c = celsius(reachable(self.hass, entity_id), self.hass.config.units.temperature_unit)
@@ -129,7 +133,8 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         weather_c = self._temperature(self.home.settings.get("weather_entity"))
         indoor_c, outdoor_before_c = self.shown_c, self.outdoor_c
         self.outdoor_c = self._read_outdoor_c(now, weather_c)
-        self.learner.witness(now, outdoor_before_c, self.offset, weather_c)
+        ignores_offset = self.hybrid.ignores_offset
+        self.learner.witness(now, outdoor_before_c, None if ignores_offset else self.offset, weather_c)
         if indoor_c is not None and self.celsius is None and self.home.schedule:
             self.changed(replan=True)
         if indoor_c is not None or self.fault:
@@ -139,7 +144,9 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         self.offset = self._as_offset(scale.value) if scale else None
         self.timetable.observe(now)
         valves.look(now)
-        self.learner.note(now, None if valves.blinded_by else indoor_c, self.outdoor_c, self.offset)
+        logged_c = None if valves.blinded_by or ignores_offset else indoor_c
+        logged_kw = None if self.hybrid.boiler_heats_alone else self.meter.kw
+        self.learner.note(now, logged_c, self.outdoor_c, self.offset, logged_kw)
         if self.celsius is not None:
             has_no_band = self.off or valves.blinded_by
             cold_c = FROST_C if has_no_band else self.settings.edge(self.period(now), 1) - COLD_K
@@ -212,7 +219,8 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
             return [self.hand_back(Reason("no_plan"))]
         if (choice := self.memory.choice) is None:
             return [self.hand_back(self._plan.reason(schedule, now), Rank.PLAN)]
-        return [self.plan_order(Rank.PLAN, self.offsets.snap(choice.offset), self._plan.reason(schedule, now))]
+        offset = self._lowest if self.hybrid.turns_pump_down else self.offsets.snap(choice.offset)
+        return [self.plan_order(Rank.PLAN, offset, self._plan.reason(schedule, now))]
 
     def value_of(self, state: str) -> float | None:
         """Return the highest offset for on, until the house is at the top of its band."""
@@ -269,8 +277,14 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
     def _instruction(self, now: datetime) -> Instruction:
         """Say whether it is asked for more than the owner's value, in weather in which any pump heats."""
         is_cold_outside = self.outdoor_c is not None and self.outdoor_c < SURELY_HEATS_C
-        is_for_more = self.decision.value > self.offsets.own and is_cold_outside
+        is_for_more = self.decision.value > self.offsets.own and is_cold_outside and not self._may_leave_to_boiler(now)
         return Instruction("on" if is_for_more else "off", now, self.meter.kw, self.celsius)
+
+    def _may_leave_to_boiler(self, now: datetime) -> bool:
+        """Tell whether a still compressor is no fault, as a boiler heats in its place."""
+        limit, boiler = self.hybrid.limit, self.hybrid.boiler
+        is_expected = bool(boiler and boiler.planned_fuel_kw(now) and not self.planned_kw(now))
+        return self.hybrid.boiler_heats_alone or is_expected or bool(boiler and limit and limit.takes_over)
 
     def _observation(self, instruction: Instruction, now: datetime) -> Observation | None:
         """Judge only an instruction for more."""

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from ...engine.forecast.house import HouseState, LearntHouse, refit_house, sized_by_meter, state_now
 from ...engine.forecast.house_log import HouseLog, is_deaf
-from ...engine.simulate.plain import curve_kw
+from ...engine.simulate.plain import OnCurve, Sources, curve_kw
 from ...hardware.doubt import SensorMonitor, Witness, monitor
 from ...hardware.doubt.thresholds import AIR, LOWERED_BLINDLY_HOURS, MODEL_ERROR, PROOF_TIMES, STEADY_PUMP
 from ..base import Device
@@ -89,17 +89,19 @@ class HouseLearner:
             self._unread = state
         return state
 
-    def plain(self, edge_c: float, outdoor_c: float, warmer_k: float) -> tuple[float, float]:
-        """Return what a curve at the band's edge would draw beyond the pump, and how fast its house would gain."""
+    def plain(self, edge_c: float, outdoor_c: float, warmer_k: float, sources: Sources | None) -> OnCurve:
+        """Return what a curve at the band's edge would use beyond the pump, and how fast its house would gain."""
         if self._unread is None:
-            return 0, 0
+            return OnCurve(0, 0)
         compressor = self._pump.settings.compressor
-        return curve_kw(self.learnt.model, compressor, self._unread, self._heat, outdoor_c, edge_c, warmer_k)
+        return curve_kw(self.learnt.model, compressor, self._unread, self._heat, outdoor_c, edge_c, warmer_k, sources)
 
     def witness(self, now: datetime, outdoor_c: float | None, offset: float | None, weather_c: float | None) -> None:
         """Hold the sensors to what the time since the last look should have done to them."""
         if outdoor_c is not None and offset is not None:
             self._expect_indoors(now, outdoor_c, offset)
+        elif self._unread:
+            self._heat = float(self._unread.recent)
         is_lowered = offset is not None and offset < offsets_of(self._pump).own
         self._lowered_hours.add(self._pump.meter.minutes / 60 * is_lowered)
         has_swung = self.was_lowered_blindly or self._indoors.span >= PROOF_TIMES * self.monitor.surely_shown
@@ -123,14 +125,16 @@ class HouseLearner:
         self._indoors.add(change)
         self._indoors.suspect_if(MODEL_ERROR[learnt.trusted] * abs(self._indoors.moved) >= self.monitor.surely_shown)
 
-    def note(self, now: datetime, celsius: float | None, outdoor_c: float | None, offset: float | None) -> None:
+    def note(
+        self, now: datetime, celsius: float | None, outdoor_c: float | None, offset: float | None, kw: float | None
+    ) -> None:
         """Add the present to the log, and refit if that is due."""
         pump = self._pump
         doubted = {each for each in (self.monitor, self._outdoors.monitor, pump.meter.monitor) if each.why}
         for each in doubted - self._doubted:  # A doubt reaches back to the sensor's last change.
             pump.memory.log.drop_since(each.changed_at.timestamp())
         self._doubted = doubted
-        pump.memory.log.note(now.timestamp(), celsius, outdoor_c, offset, pump.meter.kw)
+        pump.memory.log.note(now.timestamp(), celsius, outdoor_c, offset, kw)
         fitted_at = pump.memory.fitted_at
         is_due = fitted_at is None or not fitted_at <= now < fitted_at + REFIT_AFTER
         if is_due and not self._busy and pump.home.active:

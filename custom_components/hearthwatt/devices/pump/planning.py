@@ -9,6 +9,7 @@ from ...engine.rolling.pump import Circumstances, PumpCourse, set_pump_course
 from ...engine.rolling.windows import DAY
 from ..base import Outlook, Reason, Schedule
 from ..room.comfort import ComfortDevice
+from .hybrid import Hybrid
 from .learning import HouseLearner
 from .offsets import offsets_of
 from .settings import Choice, PumpMemory, PumpSettings
@@ -22,7 +23,10 @@ LIFTED_K = 0.2
 class PumpPlan:
     """The offset is chosen once a step, and again only if something else is asked of the house."""
 
-    def __init__(self, pump: ComfortDevice[PumpSettings, PumpMemory], learner: HouseLearner, valves: Valves) -> None:
+    def __init__(
+        self, pump: ComfortDevice[PumpSettings, PumpMemory], learner: HouseLearner, valves: Valves, hybrid: Hybrid
+    ) -> None:
+        self._hybrid = hybrid
         self._pump = pump
         self._learner = learner
         self._valves = valves
@@ -54,12 +58,14 @@ class PumpPlan:
             periods=periods,
             lifts_k=lifts_k.tolist(),
             prices=outlook.prices_for(pump.settings.usual_kw).tolist(),
-            running=choice is None or choice.runs,
+            running=choice is None or choice.runs_compressor,
             pinned_slots=pinned_now.end if pinned_now else 0,
             pinned=pinned_now.value if pinned_now else 0,
             # How much heat a later boost gives depends on how warm the house is by then.
             pinned_later=[(pin.window, pin.value) for pin in pins if pin.first and pin.value < offsets.own],
             priority=pump.settings.priority,
+            boiler_limit=self._hybrid.learn(self._learner.learnt.model, grid.now),
+            fuel=self._hybrid.fuel(),
         )
         self.next_course = set_pump_course(pump.name, pump.setup, self._learner.sized(grid.now), offsets, now, grid)
         return [self.next_course.pump]
@@ -74,10 +80,15 @@ class PumpPlan:
             memory.choice = choice if is_airing else None
             return
         asked = pump.settings, pump.home.household.is_paused(grid.now), pump.arbiter.lasting, memory.hold
-        asked_now = *asked, pump.period(grid.now), self._valves.asked
+        asked_now = *asked, pump.period(grid.now), self._valves.asked, self._hybrid.terms()
         if choice is None or grid.now >= choice.until or self._chosen_for not in (asked_now, None):
-            chosen = course.offset(schedule.plan.assets[pump.name], 0, offset if choice and choice.runs else None)
-            memory.choice = Choice(offset=chosen, until=grid.time(course.step_end(0) + 1), runs=course.runs(0))
+            planned = schedule.plan.assets[pump.name]
+            memory.choice = Choice(
+                offset=course.offset(planned, 0, offset if choice and choice.runs_compressor else None),
+                until=grid.time(course.step_end(0) + 1),
+                runs=course.runs(0),
+                by_boiler=course.by_boiler(planned, 0),
+            )
         self._chosen_for = asked_now
 
     def stores(self, schedule: Schedule, now: datetime) -> bool:
@@ -91,6 +102,8 @@ class PumpPlan:
             return Reason("pump_blind", detail=self._valves.blinded_by)
         if course is None or memory.choice is None:
             return Reason("idle")
+        if self._hybrid.is_boilers_turn:
+            return Reason("pump_boiler_cheaper")
         if not self._valves.flowing:
             return Reason("pump_valves_shut")
         if not memory.choice.runs:

@@ -31,6 +31,12 @@ class Choice:
     offset: float
     until: Moment = field(metadata=TIMER)
     runs: bool
+    by_boiler: bool = False
+
+    @property
+    def runs_compressor(self) -> bool:
+        """Whether the house is heated, and not by the boiler."""
+        return self.runs and not self.by_boiler
 
 
 @dataclass(kw_only=True)

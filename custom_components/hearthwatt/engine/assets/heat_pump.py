@@ -155,7 +155,9 @@ class HeatPump(Record):
         home.units[self.name].append((compressor, self.max_kw))
         home.loads.append(Flow(compressor + steps.by_slot(backup), home.horizon.series(self.max_kw + self.backup_kw)))
         home.readers.append(
-            lambda x: self._decisions(steps, compressor.value(x)[steps.ends], backup.value(x), fired.value(x), heat.value(x))
+            lambda x: self._decisions(
+                steps, compressor.value(x)[steps.ends], backup.value(x), fired.value(x), heat.value(x)
+            )
         )
 
     def _spare_starts(self, home: HomeModel, steps: Stepped, flow: Linear) -> None:
@@ -169,7 +171,9 @@ class HeatPump(Record):
             problem.at_most(flow.shift() - flow - plunge, FLOW_FALLS_K * steps.hours, goes_on)
             problem.nudge(plunge * (0.1 * self.max_kw * home.price_scale))
 
-    def _decisions(self, steps: Stepped, compressor_kw: Floats, backup_kw: Floats, boiler_kw: Floats, heat_kw: Floats) -> Decisions:
+    def _decisions(
+        self, steps: Stepped, compressor_kw: Floats, backup_kw: Floats, boiler_kw: Floats, heat_kw: Floats
+    ) -> Decisions:
         values = {"power_kw": compressor_kw + backup_kw, "backup_kw": backup_kw, "heat_kw": heat_kw}
         if self.boiler:
             values["boiler_kw"] = boiler_kw

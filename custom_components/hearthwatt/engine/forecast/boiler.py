@@ -70,7 +70,9 @@ def learn_limit(model: HouseModel, pump: Compressor, past: Hours, fuel: FuelLog 
     if fuel and fuel.rows:
         fuel_kw = fuel.kw(past.start)
         seen = np.isfinite(asked + fuel_kw)
-        if limit := _by_fuel(asked[seen], past.outdoor_c[seen], fuel_kw[seen] > LIT_KW, past.kw[seen] < pump.min_kw / 2):
+        if limit := _by_fuel(
+            asked[seen], past.outdoor_c[seen], fuel_kw[seen] > LIT_KW, past.kw[seen] < pump.min_kw / 2
+        ):
             return limit
     given_kw = past.kw * cop_at(pump.cop, flow_c, past.outdoor_c if pump.source_c is None else pump.source_c)
     seen = np.isfinite(asked + given_kw)
@@ -83,7 +85,9 @@ def _asked_heat(model: HouseModel, above_house_k: Floats) -> Floats:
     asked, recent = [], math.nan
     for steady in (above_house_k / model.flow_k_per_k).tolist():
         recent = steady if math.isnan(recent) else recent
-        asked.append(max((steady - lagged * fade * recent) / (1 - lagged * fade), 0) if math.isfinite(steady) else steady)
+        asked.append(
+            max((steady - lagged * fade * recent) / (1 - lagged * fade), 0) if math.isfinite(steady) else steady
+        )
         recent = asked[-1] + fade * (recent - asked[-1])
     return np.array(asked)
 
@@ -98,7 +102,9 @@ def _by_fuel(asked: Floats, outdoor_c: Floats, is_lit: Mask, pump_rests: Mask) -
         if gains[last := int(gains.argmax())] > most_gained:
             most_gained = gains[last] + 1  # A steeper line must be clearly better.
             lit, highest_unlit = order[: last + 1], order[min(last + 1, len(order) - 1)]
-            best = BoilerLimit(heat=float(level[highest_unlit]), tilt=tilt, takes_over=bool(pump_rests[lit].mean() > 0.5))
+            best = BoilerLimit(
+                heat=float(level[highest_unlit]), tilt=tilt, takes_over=bool(pump_rests[lit].mean() > 0.5)
+            )
     return best
 
 

@@ -54,6 +54,8 @@ class Quarter:
     kwh: dict[str, float] = field(default_factory=dict)
     plain_kwh: dict[str, float] = field(default_factory=dict)
     """What each load would have drawn. It grows later, when a run that would have been here takes place."""
+    fuel_saving: dict[str, float] = field(default_factory=dict)
+    """What each load has saved in a fuel that it can use too. It is negative where that fuel took the load's place."""
     level_kwh: dict[str, float] = field(default_factory=dict)
     """Each battery's level at the start."""
     steered: list[str] = field(default_factory=list)
@@ -155,6 +157,7 @@ def settle(
                 bills += battery.wear_cost * np.maximum(-plain, 0)
         nets.append(net)
         bills += quarter.net_bill(net) + _timing(quarter, names, is_plain, net)
+        bills += np.array([quarter.fuel_saving.get(name, 0.0) for name in names]) @ is_plain
         costs += sum(_shares(part, names, len(loads)) for part in _parts(quarter))
         home_cost += quarter.cost()
     if months:

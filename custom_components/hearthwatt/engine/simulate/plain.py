@@ -1,12 +1,13 @@
 """What a battery, a room and a heat pump do by themselves. Every saving is measured against this."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..assets import curve
 from ..assets.battery import Battery
+from ..forecast.boiler import BoilerLimit
 from ..forecast.house import Compressor, HouseModel, HouseState
 from ..horizon import Floats
 from ..rolling.modes import Mode
@@ -47,12 +48,35 @@ def thermostat_kw(target_c: float, coasting_c: float, push: float, most_kw: floa
     return min(max((target_c - coasting_c) / push if push else 0, 0), most_kw)
 
 
+class Sources(NamedTuple):
+    """When a boiler lights by itself, whether it heats alone now, and whether it would without Hearthwatt too."""
+
+    limit: BoilerLimit | None
+    is_boiler_alone: bool = False
+    would_be_alone: bool = False
+
+
+class OnCurve(NamedTuple):
+    """How much more power a pump on a plain curve draws, how its house gains in an hour, and its boiler's more heat."""
+
+    more_kw: float
+    gain_k: float
+    more_boiler_kw: float = 0
+
+
 def curve_kw(
-    model: HouseModel, pump: Compressor, real: HouseState, heat: float, outdoor_c: float, edge_c: float, warmer_k: float
-) -> tuple[float, float]:
+    model: HouseModel,
+    pump: Compressor,
+    real: HouseState,
+    heat: float,
+    outdoor_c: float,
+    edge_c: float,
+    warmer_k: float,
+    sources: Sources | None = None,
+) -> OnCurve:
     """Compare a steered heat pump with one whose curve holds the band's edge, or the real house if that is colder.
 
-    That one's house is `warmer_k` warmer. Return how much more it draws, and how much that grows in an hour.
+    That one's house is `warmer_k` warmer.
     Only the difference is modelled, and the twin is drawn back to its target, so a wrong model cancels out.
     """
     target_c, hours = min(edge_c, real.celsius), model.time_constant_hours
@@ -60,8 +84,15 @@ def curve_kw(
     stored_c = real.celsius - model.quick_share * (real.recent - need) + warmer_k
     plain = max(need + (target_c - stored_c) * hours / SETTLES_HOURS, 0)
 
-    def kw(heat: float, recent: float) -> float:
+    def used_kw(heat: float, recent: float, *, by_boiler: bool) -> tuple[float, float]:
         flow_c = target_c + model.flow_k_per_k * (heat + model.flow_lag_share * (recent - heat))
-        return min(float(pump.kw(model, heat, flow_c, outdoor_c)), pump.max_kw)
+        kw_per_k = float(pump.kw(model, 1, flow_c, outdoor_c))
+        pumped = 0 if by_boiler else min(heat, pump.max_kw / kw_per_k)
+        if sources and sources.limit:
+            pumped = min(pumped, sources.limit.pumped(heat, outdoor_c))
+        return pumped * kw_per_k, (heat - pumped) * model.loss_kw_per_k if sources else 0
 
-    return kw(plain, plain) - kw(heat, real.recent), float((1 - model.quick_share) * (plain - heat) - warmer_k) / hours
+    plain_kw, plain_boiler_kw = used_kw(plain, plain, by_boiler=bool(sources and sources.would_be_alone))
+    real_kw, real_boiler_kw = used_kw(heat, real.recent, by_boiler=bool(sources and sources.is_boiler_alone))
+    gain_k = float((1 - model.quick_share) * (plain - heat) - warmer_k) / hours
+    return OnCurve(plain_kw - real_kw, gain_k, plain_boiler_kw - real_boiler_kw)
