@@ -24,6 +24,17 @@ PUMP: Devices = (
         {"power_kw": 3, "more": {"min_kw": 0.4}},
         {},
     ),
+    (
+        "boiler",
+        {
+            "name": "Boiler",
+            "gas_price": 0.07,
+            "pairing": "hybrid",
+            "boiler_entity": "switch.boiler_enable",
+            "alone_entity": "switch.boiler_only",
+            "fuel_entity": "sensor.gas_meter",
+        },
+    ),
     ("hot_water", {"name": "Hot water", "heater_entity": "water_heater.heat_pump_tank", "by_heat_pump": True}, {}),
 )
 VALVES: Devices = tuple(
@@ -38,7 +49,7 @@ VALVES: Devices = tuple(
 
 
 async def furnish_central(client: Client) -> str:
-    """Add the home, the pump and its tank, and turn control on. Return the home's entry id."""
+    """Add the home, the pump, its boiler and its tank, and turn control on. Return the home's entry id."""
     entry_id = await client.add_entry(*HOME)
     await add_devices(client, entry_id, PUMP)
     await client.call("switch.turn_on", entity_id=controls(PUMP))

@@ -13,8 +13,9 @@ from homeassistant.helpers.typing import ConfigType
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
+from .boiler import BoilerHouse, boiler_devices
 from .building import Building, building_devices
-from .central import CentralHouse, central_house
+from .central import central_house
 from .entities import CHANGED, Plug, Price, devices, make_untidy
 from .family import FamilyHouse, family_devices
 from .hybrid import HybridHouse, hybrid_devices
@@ -33,10 +34,10 @@ async def async_add(hass: HomeAssistant, entities: Iterable[Entity]) -> None:
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Build the house and let it run. The options `name` and `prices` (start, end, price) replace the made-up curve."""
     options = config["demo_house"] or {}
-    kinds = {"building": Building, "heat_pump": CentralHouse, "hybrid": HybridHouse}
+    kinds = {"building": Building, "heat_pump": BoilerHouse, "hybrid": HybridHouse}
     house = next((kind for key, kind in kinds.items() if options.get(key)), FamilyHouse)(dt_util.now())
-    if isinstance(house, CentralHouse):
-        parts = central_house(house)
+    if isinstance(house, BoilerHouse):
+        parts = central_house(house) + boiler_devices(house)
     else:
         parts = building_devices(house) if isinstance(house, Building) else devices(house)
     parts += hybrid_devices(house) if isinstance(house, HybridHouse) else []

@@ -95,4 +95,4 @@ def curve_kw(
     plain_kw, plain_boiler_kw = used_kw(plain, plain, by_boiler=bool(sources and sources.would_be_alone))
     real_kw, real_boiler_kw = used_kw(heat, real.recent, by_boiler=bool(sources and sources.is_boiler_alone))
     gain_k = float((1 - model.quick_share) * (plain - heat) - warmer_k) / hours
-    return OnCurve(plain_kw - real_kw, gain_k, plain_boiler_kw - real_boiler_kw)
+    return OnCurve(plain_kw - real_kw, gain_k, float(plain_boiler_kw - real_boiler_kw))
