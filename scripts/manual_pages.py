@@ -34,7 +34,8 @@ DOCS = ROOT / "docs"
 TEXTS = json.loads((INTEGRATION / "translations/en.json").read_text())
 MADE = re.compile(r"(<!-- Made from the code: (.+?) -->\n).*?(<!-- End -->)", re.DOTALL)
 NOT_OF_THE_SENSOR = ("release", "doubt_")  # These reasons are for a dialog and for repair issues.
-KINDS = ("battery_", "car_", "plant_", "pump_", "room_", "tank_")  # Their reasons' keys speak for themselves.
+# Their reasons' keys speak for themselves.
+KINDS = ("battery_", "boiler_", "car_", "plant_", "pump_", "room_", "tank_")
 
 
 def table(head: list[str], body: Iterable[Iterable[object]]) -> str:

@@ -100,7 +100,8 @@ def test_every_label_has_a_help_text():
 
 
 def test_every_form_that_names_a_device_can_ask_for_its_phase():
-    steps = [step for flow in ENGLISH["config_subentries"].values() for step in flow["step"].values()]
+    electric = (flow for kind, flow in ENGLISH["config_subentries"].items() if kind != "boiler")
+    steps = [step for flow in electric for step in flow["step"].values()]
     assert all("phase" in step["data"] for step in steps if "name" in step.get("data", {}))
 
 

@@ -77,6 +77,7 @@ PATHS = {
     "plant": ("heat_plant", CHP, {"store_litres": 500, "store_entity": "sensor.store"}, {"gas_price": 0.1}),
     "plant by entity": ("heat_plant", {}, {}, {"gas_price_entity": "sensor.gas"}),
     "boiler": ("boiler", {"gas_price": 0.1}),
+    "boiler by entity": ("boiler", {"gas_price_entity": "sensor.gas"}),
     "solar": ("solar", {"peak_kw": 5}),
     "wind": ("wind", {"rated_kw": 5}),
 }

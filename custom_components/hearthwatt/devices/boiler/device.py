@@ -86,7 +86,7 @@ class BoilerDevice(Device[BoilerSettings, BoilerMemory]):
         if (heat_kw := self._heat_kw(schedule)) is None:
             return
         self._fuel_kw = heat_kw / self.settings.boiler_efficiency
-        self.spans = schedule.spans(self._fuel_kw)
+        self.spans = schedule.spans(heat_kw.astype(float))
         if self.heat_price is not None:
             self.cost = round(float(heat_kw @ schedule.hours) * self.heat_price, 4)
 

@@ -33,9 +33,9 @@ class BoilerLimit:
     tilt: float = 0
     takes_over: bool = False
 
-    def at[T: (float, Floats)](self, outdoor_c: T) -> T:
+    def at(self, outdoor_c: float | Floats) -> Floats:
         """Return the most heat that the pump gives by itself."""
-        return np.maximum(self.heat + self.tilt * outdoor_c, 0)
+        return np.asarray(np.maximum(self.heat + self.tilt * outdoor_c, 0))
 
     def pumped(self, heat: float, outdoor_c: float) -> float:
         """Return the pump's part of some heat."""
