@@ -4,7 +4,7 @@ import pytest
 
 from custom_components.hearthwatt.hardware.profiles import PROFILES
 from tests.devices.pump.conftest import central  # noqa: F401
-from tests.devices.pump.kit import HALL, HEAT_PUMP, OFFSET
+from tests.devices.pump.kit import HALL, HEAT_PUMP, OFFSET, why
 from tests.devices.room.kit import THERMOSTAT, add_other
 from tests.hardware.stand_in import StandIn
 
@@ -76,6 +76,15 @@ async def test_a_room_says_where_its_heat_comes_from(house):
     assert float(house.state("sensor.den_planned_cost")) == 0
     form = await fill(house, "room")
     assert next(key for key in form["data_schema"].schema if key == "heat_source").default() == "heat_pump"
+
+
+async def test_a_room_takes_its_boilers_price_and_misses_that_boiler(house):
+    await house.start(boiler={"subentry_type": "boiler", "gas_price": 0.09})
+    await fill(house, "room", {"name": "Den", "climate_entity": THERMOSTAT, "heat_source": "boiler"}, {}, {})
+    assert float(house.state("sensor.den_planned_cost")) > 0
+    house.hass.config_entries.async_remove_subentry(house.entry, "boiler")
+    await house.run(2)
+    assert (why(house, "den"), house.state("binary_sensor.home_shortfall")) == ("source_gone", "on")
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -170,7 +170,8 @@ class RoomFlow(ComfortFlow):
         return {"same_room_as": choice(options)} if options else {}
 
     def _check_price(self, data: dict[str, Any]) -> Errors:
-        if not any(key in data for key in PRICES):
+        has_boiler = data["heat_source"] == "boiler" and any(each.subentry_type == "boiler" for each in self.others())
+        if not (has_boiler or any(key in data for key in PRICES)):
             return {"fuel_price": "fuel_price_needed"}
         sensor = data.get("fuel_price_entity")
         wrong = sensor and gas_price_factor(self.hass, sensor, self.currency, 1) is None

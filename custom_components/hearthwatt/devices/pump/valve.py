@@ -30,10 +30,21 @@ class ValveRoom(FedRoom):
 
     @property
     def outage(self) -> Reason | None:
-        """Why the pump cannot be counted on."""
+        """Why the pump cannot be counted on, unless a boiler stands in for it."""
+        return None if self._boiler_stands_in else self._pump_outage
+
+    @property
+    def _pump_outage(self) -> Reason | None:
         if (pump := self._pump) and (pump.off or pump.controls.own_mode()):
             return Reason("source_off", detail=pump.title)
         return outage_of(pump)
+
+    @property
+    def _boiler_stands_in(self) -> bool:
+        """Whether the pump is out, and a boiler with its own thermostat holds the house."""
+        if (pump := self._pump) is None or (boiler := pump.hybrid.boiler) is None:
+            return False
+        return self._pump_outage is not None and pump.hybrid.has_own_thermostat and boiler.is_enabled
 
     @property
     def steers_its_source(self) -> bool:
@@ -43,18 +54,20 @@ class ValveRoom(FedRoom):
     def feed(self, schedule: Schedule) -> Feed:
         """Go by the pump's plan. One that has none runs on its owner's value, unless it is out."""
         pump, horizon = self._pump, schedule.case.horizon()
-        if pump is None or (course := pump.next_course) is None:
+        if pump is None or (course := pump.next_course) is None or self._boiler_stands_in:
             return Feed.of(horizon.series(self.outage is None))
         periods = np.array(pump.timetable.periods(schedule.grid))
         return pump_feed(course, schedule.plan.assets[pump.name], pump.valves.headroom_k(self), periods == "comfort")
 
     def heat_prices(self, outlook: Outlook, outdoor_c: Floats) -> Floats:
-        """Return the price of electricity over the pump's efficiency on its owner's curve."""
+        """Return the price of electricity over the pump's efficiency on its owner's curve, or a cheaper boiler's."""
         if (pump := self._pump) is None:
             return super().heat_prices(outlook, outdoor_c)
         settings = pump.settings
         flow_c = pump.learner.learnt.model.flow_c(outdoor_c, 0, settings.comfort_min_c)
-        return outlook.prices_for(settings.usual_kw) / settings.cop_at(flow_c, outdoor_c)
+        prices = outlook.prices_for(settings.usual_kw) / settings.cop_at(flow_c, outdoor_c)
+        fuel = pump.hybrid.fuel()
+        return prices.clip(max=fuel.heat_price) if fuel and fuel.can_take_over else prices
 
     def opened_c(self, schedule: Schedule) -> Floats:
         """Return its top in the slots in which the pump stores heat, or needs it open."""

@@ -47,7 +47,7 @@ class FedRoom(RoomDevice):
     @property
     def source_name(self) -> str:
         """What its source is called, if that is a device."""
-        return plant.title if (plant := self._supply.plant) else ""
+        return source.title if (source := self._supply.plant or self._supply.boiler) else ""
 
     @property
     def outage(self) -> Reason | None:

@@ -63,6 +63,7 @@ class RoomMemory(Memory):
     since: Moment | None = None
     left_alone: bool = False  # It is off, and someone has since used its thermostat.
     offset_k: float = 0  # How much warmer the thermostat reads than the room's own sensor.
+    had_boiler: bool = False  # A boiler need not be added, so only one that was can be missed.
     headroom_k: float | None = None  # How much warmer than its heat pump's house it can get.
     read_c: float | None = None  # The last reading,
     estimate_c: float | None = None  # and where the model has taken the room since.

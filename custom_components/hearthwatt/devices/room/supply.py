@@ -8,9 +8,10 @@ import numpy as np
 
 from ...engine.horizon import Floats
 from ...engine.rolling.heating import SWING_K
-from ...hardware.readings import reachable
+from ...hardware.readings import is_on, reachable
 from ...inputs.gas import gas_price
 from ..base import AnyDevice, Reason, Schedule
+from ..boiler import BoilerDevice, boiler_of
 from ..plant import PlantDevice, PlantSettings
 from .comfort import FROST_C, ComfortDevice
 from .settings import RoomMemory, RoomSettings
@@ -38,8 +39,20 @@ class HeatSupply:
         return next(plants, None)
 
     @property
+    def boiler(self) -> BoilerDevice | None:
+        """The boiler, if that feeds the room and has been added."""
+        return boiler_of(self._room.home) if self._room.settings.heat_source == "boiler" else None
+
+    @property
+    def _has_own_price(self) -> bool:
+        settings = self._room.settings
+        return settings.fuel_price is not None or settings.fuel_price_entity is not None
+
+    @property
     def price(self) -> float:
         """What a kWh of heat costs. The last price holds while its entity has none; the heat pump pays for itself."""
+        if self.boiler and not self._has_own_price:
+            return self.boiler.heat_price or 0
         if (price := self._read_fuel_price()) is not None:
             self._fuel_price = price
         if self._room.settings.heat_source == "district_heat":
@@ -53,8 +66,13 @@ class HeatSupply:
 
     @property
     def outage(self) -> Reason | None:
-        """Why the plant cannot be counted on. Of a boiler or district heat, nothing is known."""
-        return outage_of(self.plant) if self._room.settings.heat_source == "heat_plant" else None
+        """Why the plant or the boiler cannot be counted on. Of district heat, nothing is known."""
+        if self._room.settings.heat_source == "heat_plant":
+            return outage_of(self.plant)
+        if (boiler := self.boiler) is None:
+            return outage_of(None) if self._room.memory.had_boiler and not self._has_own_price else None
+        is_off = is_on(boiler.hass, boiler.settings.boiler_entity) is False and not boiler.shares_house
+        return Reason("source_off", detail=boiler.title) if is_off else outage_of(boiler)
 
     def shares(self, schedule: Schedule) -> Floats:
         """Return the share of the demand that is met in each slot."""
@@ -101,6 +119,7 @@ class HeatSupply:
 
     def observe(self, now: datetime) -> None:
         """Change the unit's season for a room that is outside its band, once no other needs the present one."""
+        self._room.memory.had_boiler |= self.boiler is not None
         fellows = self._fellows
         if not fellows or fellows[0] is not self._room:
             return
