@@ -1,7 +1,6 @@
 """A simulated heat pump with a gas boiler, and Hearthwatt at its controls."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 from custom_components.hearthwatt.engine.forecast.boiler import FuelLog, learn_limit
 from custom_components.hearthwatt.engine.rolling.hybrid import Fuel
@@ -16,14 +15,13 @@ LIGHTS_AT = -120  # Degree-minutes.
 class Hybrid(Plant):
     """Its own controller lights the boiler when the compressor falls behind. A switch makes the boiler do it all."""
 
-    gas_price: float = 0
     boiler_only: bool = False
     gas_kwh: float = 0
 
     def _burn(self, heat_kw):
         kwh = heat_kw * HOURS / EFFICIENCY
         self.gas_kwh += kwh
-        self.fuel_cost += kwh * self.gas_price
+        self.fuel_cost += kwh  # At a price of 1, so that one run serves every price.
 
     def heat_house(self, wanted_kw, outdoor):
         cop = true_cop(self.water, outdoor)
@@ -73,5 +71,8 @@ class SteeredHybrid(Steered):
         return super().set_course(learnt, replace(situation, boiler_limit=self.limit, fuel=fuel), grid)
 
 
-def live_hybrid(home, curve, days, driver, gas_price, **more):
-    return live(home, curve, days, driver, make_plant=partial(Hybrid, gas_price=gas_price), **more)
+def live_hybrid(home, curve, days, driver, **more):
+    """Run a hybrid. Return its tally, whose cost is the electricity's, and the kWh of gas."""
+    plant = Hybrid(home, curve)
+    tally = live(home, curve, days, driver, make_plant=lambda *_: plant, **more)
+    return replace(tally, cost=tally.cost - plant.fuel_cost), plant.fuel_cost

@@ -19,6 +19,7 @@ FEWEST_LIT_HOURS, FEWEST_HOURS = 3, 8
 TRIED_LIMITS = 24
 TOP_UP_TILTS, TAKE_OVER_TILTS = (0, 0.3), (0, 2, 30)
 """A controller goes by the heat that is asked for, by the lift and so the efficiency, or by the weather alone."""
+HOT_WATER_SHARE, REFITS = 0.2, 3
 METER_NOISE = 0.02
 """No fit counts as closer than this share of the mean power."""
 CLEARLY_BETTER, LEAST_EVIDENCE = 0.75, 15
@@ -65,8 +66,9 @@ class FuelLog:
 
 def learn_limit(model: HouseModel, pump: Compressor, past: Hours, fuel: FuelLog | None = None) -> BoilerLimit | None:
     """Return the limit that the last weeks show, if any. A pump with no boiler has one where it can give no more."""
-    flow_c = model.flow_c(past.outdoor_c, past.offset, past.celsius)
-    asked = _asked_heat(model, flow_c - past.celsius)
+    celsius = (past.celsius + np.append(past.celsius[1:], math.nan)) / 2
+    flow_c = model.flow_c(past.outdoor_c, past.offset, celsius)
+    asked = _asked_heat(model, flow_c - celsius)
     if fuel and fuel.rows:
         fuel_kw = fuel.kw(past.start)
         seen = np.isfinite(asked + fuel_kw)
@@ -130,13 +132,15 @@ def _by_power(asked: Floats, outdoor_c: Floats, given_kw: Floats) -> BoilerLimit
 def _unexplained(pumped: Floats, outdoor_c: Floats, given_kw: Floats) -> Floats:
     """Return the mean squared error of given = a × pumped + b × outdoor + c, with a ≥ 0, for each row of `pumped`.
 
-    The weather has a term of its own, since the owner's curve may be steeper or flatter than the model's.
+    The weather has a term of its own, since the owner's curve may be steeper or flatter than the model's. Hot water
+    only ever adds power, so the hours that lie furthest above a fit are left out of the next.
     """
-    weather = outdoor_c - outdoor_c.mean()
-    weather /= max(float(np.linalg.norm(weather)), 1e-9)
-    rows = np.vstack([given_kw, pumped])
-    rows -= rows.mean(axis=1, keepdims=True)
-    rows -= np.outer(rows @ weather, weather)
-    given, trials = rows[0], rows[1:]
-    explained = np.maximum(trials @ given, 0) ** 2 / np.maximum((trials**2).sum(axis=1), 1e-9)
-    return np.asarray((given @ given - explained) / len(given))
+    terms = np.stack(np.broadcast_arrays(pumped, outdoor_c, 1.0), axis=-1)
+    counts = np.ones(pumped.shape, dtype=bool)
+    for _ in range(REFITS):
+        counted = (terms * counts[..., None]).transpose(0, 2, 1)
+        factors = np.linalg.solve(counted @ terms + 1e-6 * np.eye(3), counted @ given_kw[:, None])
+        above = given_kw - (terms @ factors)[..., 0]
+        counts = above <= np.quantile(above, 1 - HOT_WATER_SHARE, axis=1, keepdims=True)
+    errors = (above**2 * counts).sum(axis=1) / counts.sum(axis=1)
+    return np.asarray(np.where(factors[:, 0, 0] > 0, errors, given_kw.var()))
