@@ -134,6 +134,15 @@ async def test_the_pump_is_turned_down_for_a_boilers_thermostat_until_the_house_
     assert hybrid.model.indoor_c > 19.6
 
 
+async def test_a_pump_that_stands_still_frees_the_boiler_before_the_house_is_cold(hybrid):
+    await hybrid.start(pump=HEAT_PUMP | {"comfort_min_c": 20.4}, boiler=DEAR)
+    await hybrid.change(pump_powered=False)
+    for _ in range(10):
+        hybrid.model.indoor_c = 20.3
+        await hybrid.run(5, step=5)
+    assert switches(hybrid) == FREE
+
+
 async def test_a_hybrid_with_no_switch_is_not_planned_to_do_what_it_will_not(hybrid):
     await hybrid.start(pump=HEAT_PUMP, boiler=without(CHEAP, "alone_entity", "boiler_entity"))
     assert not any((await lanes(hybrid))["Boiler"]["fuel_kw"])

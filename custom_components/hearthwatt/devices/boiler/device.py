@@ -1,6 +1,7 @@
 """A boiler that is left to its own control. Its fuel is forecast."""
 
 from datetime import datetime
+import math
 from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry
@@ -21,6 +22,7 @@ from ..plant.gas import forecast_demand_kw, learn_demand, read_gas_price
 from .settings import BoilerMemory, BoilerSettings
 
 HELD_OFF, FREE, ALONE = 0.0, 1.0, 2.0
+SAME_PRICE = 0.005  # A smaller change calls for no new plan.
 
 
 class BoilerDevice(Device[BoilerSettings, BoilerMemory]):
@@ -68,7 +70,8 @@ class BoilerDevice(Device[BoilerSettings, BoilerMemory]):
     def observe(self, now: datetime) -> None:
         """Read the price and the meter."""
         price = read_gas_price(self.home, self.settings)
-        if price is not None and price != self.memory.gas_price:
+        known = self.memory.gas_price
+        if price is not None and (known is None or not math.isclose(price, known, rel_tol=SAME_PRICE)):
             self.memory.gas_price = price
             self.changed(replan=True)
         if self._fuel_meter and (kwh := self._fuel_meter.read()) is not None:

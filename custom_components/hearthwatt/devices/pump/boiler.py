@@ -2,24 +2,26 @@
 
 from datetime import datetime, timedelta
 
+from homeassistant.config_entries import ConfigSubentry
 from homeassistant.const import STATE_OFF, STATE_ON
 from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ...engine.horizon import Floats
-from ...engine.rolling.claims import Action, Claim, Rank, at_least, order
+from ...engine.rolling.claims import Claim, Rank, at_least, order
 from ...hardware.commands import Command
 from ...hardware.readings import is_on
 from ...hardware.steps import If, Set
 from ..base import EntityUse, Reason, Schedule
+from ..base.device import Host
 from ..boiler import BoilerDevice
 from ..boiler.device import ALONE, FREE, HELD_OFF
+from ..boiler.settings import BoilerMemory
 from ..room.comfort import FROST_C
 from ..room.timetable import PERIODS
+from .boiler_watch import HouseWatch
 from .device import PumpDevice, pump_of
 
-COLD_K = 0.4  # From this far below its band until it is back in it, the house has both.
-WARMS_WITHIN = timedelta(hours=4)
 DOUBTED_FOR = timedelta(days=1)
 VALUES = {STATE_OFF: HELD_OFF, STATE_ON: FREE, "alone": ALONE}
 
@@ -28,11 +30,11 @@ class PairedBoiler(BoilerDevice):
     """It is held off only while the pump is steered, is seen to be well, and keeps the house warm."""
 
     shares_house = True
-    _is_cold = False
-    _edge_c: float | None = None
-    _least_lack_k = 0.0  # In the boiler's turn, since the band was last changed.
-    _short_since: datetime | None = None
-    _could_take_over = False
+
+    def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: BoilerMemory) -> None:
+        super().__init__(home, subentry, name, memory)
+        self._watch = HouseWatch()
+        self._could_take_over = False
 
     @property
     def _pump(self) -> PumpDevice:
@@ -57,7 +59,13 @@ class PairedBoiler(BoilerDevice):
         if self.fault or memory.hold or memory.doubted_until or not self._is_pump_steered:
             return False
         if self.settings.pairing == "own_thermostat":
-            return self.has_control or self.is_enabled
+            offsets = self._pump.offsets
+            can_rest_pump = offsets.lowest < offsets.own or self._has_switch
+            return can_rest_pump and (self.has_control or self.is_enabled)
+        return self._has_switch
+
+    @property
+    def _has_switch(self) -> bool:
         return bool(self.settings.alone_entity) and self.has_control == self._pump.has_control
 
     def entity_use(self, now: datetime) -> EntityUse:
@@ -68,31 +76,14 @@ class PairedBoiler(BoilerDevice):
     def observe(self, now: datetime) -> None:
         """Watch the house too."""
         super().observe(now)
-        self._watch_house(now)
-        if self.memory.doubted_until and now >= self.memory.doubted_until:
+        self._watch.look(self._pump, now)
+        if self._watch.has_boiler_failed(now):
+            self.memory.doubted_until = now + DOUBTED_FOR
+        elif self.memory.doubted_until and now >= self.memory.doubted_until:
             self.memory.doubted_until = None
         if self.can_take_over != self._could_take_over:
             self._could_take_over = self.can_take_over
             self.changed(replan=True)
-
-    def _watch_house(self, now: datetime) -> None:
-        """Give the house back to the pump if it falls out of its band on the boiler, or stays below it."""
-        pump, was_cold = self._pump, self._is_cold
-        edge_c = pump.settings.edge(pump.period(now), 1)
-        if pump.celsius is None:
-            return
-        lack_k = edge_c - pump.celsius - min(pump.learner.unseen_k, 0)
-        self._is_cold = lack_k > (0 if was_cold else COLD_K)
-        is_boilers_turn = pump.has_control and pump.hybrid.is_boilers_turn
-        if edge_c != self._edge_c or not is_boilers_turn or lack_k <= 0:
-            self._edge_c = edge_c
-            self._least_lack_k = max(lack_k, 0)
-            self._short_since = now
-        self._least_lack_k = min(self._least_lack_k, max(lack_k, 0))
-        has_fallen = lack_k > self._least_lack_k + COLD_K
-        stays_cold = self._is_cold and now - (self._short_since or now) >= WARMS_WITHIN
-        if has_fallen or stays_cold:
-            self.memory.doubted_until = now + DOUBTED_FOR
 
     def _learn(self, now: datetime, hours: float, kwh: float, *, is_measured: bool) -> None:
         """Note what its own controller has it burn."""
@@ -114,10 +105,10 @@ class PairedBoiler(BoilerDevice):
             return [self.hand_back(Reason("boiler_own"), Rank.HAND_BACK)]
         if self.memory.doubted_until:
             return [self.hand_back(Reason("boiler_doubted", self.memory.doubted_until), Rank.HAND_BACK)]
-        if self._is_cold:
+        if self._watch.is_cold:
             return [at_least(Rank.MINIMUM, FREE, Reason("boiler_house_cold"))]
-        is_pump_held_back = pump.decision.action is not Action.DRIVE or pump.decision.value < pump.memory.choice.offset
-        if is_pump_held_back or pump.learner.monitor.is_suspect:
+        is_held_back = pump.decision.rank < Rank.PAUSE or pump.decision.rank is Rank.PEAK
+        if is_held_back or pump.learner.monitor.is_suspect or self._watch.has_pump_failed(now):
             return [at_least(Rank.DUE, FREE, Reason("boiler_own"))]
         return []
 

@@ -9,6 +9,7 @@ from ...engine.rolling.hybrid import Fuel
 from ...engine.simulate.plain import Sources
 from ...hardware.readings import is_on
 from ..base import Device
+from ..base.metering import draws_power
 from ..boiler import BoilerDevice, boiler_of
 from .settings import PumpMemory, PumpSettings
 
@@ -70,12 +71,10 @@ class Hybrid:
         """Say how the heat is shared now, if the fuel's price is known."""
         if (boiler := self.boiler) is None or boiler.heat_price is None:
             return None
-        is_chosen = self.boiler_heats_alone and self.is_boilers_turn
-        return Sources(
-            limit=self.limit,
-            is_boiler_alone=self.boiler_heats_alone,
-            would_be_alone=self.boiler_heats_alone and not is_chosen,
-        )
+        pump = self._pump
+        runs_on = self.ignores_offset and draws_power(pump.meter, pump.settings.min_kw)
+        is_alone = self.boiler_heats_alone and not runs_on
+        return Sources(self.limit, is_boiler_alone=is_alone, would_be_alone=is_alone and not self.is_boilers_turn)
 
     def terms(self) -> object:
         """Return what the choice of the source rests on. When that changes, it is made anew."""
