@@ -9,7 +9,7 @@ import numpy as np
 
 from custom_components.hearthwatt.engine import Case, Grid, plan_case
 from custom_components.hearthwatt.engine.forecast.prices import forecast_prices
-from custom_components.hearthwatt.engine.forecast.room import refit
+from custom_components.hearthwatt.engine.forecast.room import BEHIND, refit
 from custom_components.hearthwatt.engine.forecast.room_diary import Diary
 from custom_components.hearthwatt.engine.forecast.series import Steps
 from custom_components.hearthwatt.engine.rolling.comfort import slot_periods
@@ -85,8 +85,9 @@ class Planned:
             self._replan(now, celsius)
         self._slots += 1
         if self.switched:
-            return switch_setpoint(self.course, self.planned, slot)
-        self._setpoint = thermostat_setpoint(self.course, self.planned, slot, self.dial, self._setpoint)
+            self._setpoint = switch_setpoint(self.course, self.planned, slot)
+        else:
+            self._setpoint = thermostat_setpoint(self.course, self.planned, slot, self.dial, self._setpoint)
         return self._setpoint
 
     def _refit(self, now):
@@ -105,8 +106,15 @@ class Planned:
             self._prices = longer, forecast_prices(self.winter.published(now), longer, ZONE)[0].tolist()
         prices = self._prices[1][self._prices[0].slot_at(now) :][: grid.slots]
         keys = {"previous_kw": self.planned and moved_on(self.planned["power_kw"], self.replan_slots, grid.slots)}
+        past = self.diary.record(now.timestamp(), BEHIND)
         situation = Situation(
-            sign=1, celsius=celsius, outdoor_c=outdoor.tolist(), periods=periods(self.times, grid), engine_keys=keys
+            sign=1,
+            celsius=celsius,
+            past=past,
+            setpoint_c=self._setpoint,
+            outdoor_c=outdoor.tolist(),
+            periods=periods(self.times, grid),
+            engine_keys=keys,
         )
         self.course = set_course("room", self.setup, self.learnt, situation, grid)
         rooms, cost = (self.course.room,), change_cost(prices)

@@ -4,6 +4,7 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util import dt as dt_util
 import pytest
 
+from tests.devices.room.kit import KNOWN
 from tests.house import BATTERY, CAR, DISHWASHER, PUMP, ROOM, cheap
 
 PAUSE = "switch.home_pause"
@@ -51,7 +52,7 @@ async def test_a_cars_minimum_and_a_freezer_are_not_paused(house):
 
 async def test_a_paused_room_keeps_its_band_and_stores_no_heat(house):
     house.price = cheap("12:00-14:00")
-    await house.start(room=ROOM)
+    await house.start(room=ROOM | KNOWN)
     assert max((await house.plan())["devices"][0]["temperature_c"]) > 20.9
     await house.call("switch.turn_on", PAUSE)
     await house.run_to("14:00", step=15)

@@ -125,7 +125,7 @@ def heat_pump(device: PumpDevice) -> Listed | None:
 
 def room(device: RoomDevice) -> Listed | None:
     """Describe a room with a plain heater, once its model has earned trust. Every day has all its comfort periods."""
-    settings, model = device.settings, device.learnt.model
+    settings, model = device.settings, device.learnt.model.within_hours
     if settings.mode != "heat" or settings.heat_pump or settings.schedule_entity or not device.learnt.trusted:
         return None
     windows = [[f"{each.start.hour:02}:00", f"{each.end.hour:02}:00"] for each in settings.comfort_times]

@@ -8,7 +8,7 @@ from tests.house import ROOM, cheap
 from .kit import KNOWN, OTHER, RANGE, THERMOSTAT, add_other, add_thermometer, setpoints, temperatures
 
 
-@pytest.mark.parametrize(("model", "peak"), [({}, 21), (KNOWN, 22)])
+@pytest.mark.parametrize(("model", "peak"), [({}, 20.5), (KNOWN, 22)])
 async def test_it_heats_ahead_in_cheap_hours_and_cautiously_until_it_knows_the_room(house, model, peak):
     house.price, house.model.room_c = cheap("12:00-16:00"), 20
     await house.start(room=ROOM | model)
@@ -18,6 +18,12 @@ async def test_it_heats_ahead_in_cheap_hours_and_cautiously_until_it_knows_the_r
     assert setpoints(house) == [peak, 20]
     assert house.told(THERMOSTAT)[1][0] == "16:00"
     assert house.state("sensor.room_reason").startswith("Warm enough; heats again at")
+
+
+async def test_a_cold_room_says_how_cold_it_is(house):
+    house.model.room_c = 17
+    await house.start(room=ROOM | {"comfort_min_c": 22, "comfort_max_c": 24})
+    assert [(each["what"], each["amount"]) for each in house.fired("shortfall")] == [("too_cold", 5)]
 
 
 async def test_many_replans_with_one_target_are_one_call(house):
@@ -221,7 +227,7 @@ async def test_with_no_weather_it_still_keeps_the_band(house):
     house.price = cheap("13:00-15:00")
     await house.start({"weather_entity": "weather.gone"}, room=ROOM)
     assert min(await temperatures(house, 6, 15)) > 19.9
-    assert setpoints(house) == [21, 20]
+    assert setpoints(house) == [20.5, 20]
 
 
 async def test_the_guard_sheds_a_room_and_restores_it(house):

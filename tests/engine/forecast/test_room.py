@@ -6,8 +6,9 @@ import math
 import numpy as np
 import pytest
 
-from custom_components.hearthwatt.engine.forecast.room import Learnt, RoomModel, efficiency, refit
+from custom_components.hearthwatt.engine.forecast.room import Learnt, efficiency, refit
 from custom_components.hearthwatt.engine.forecast.room_diary import Diary, Record
+from custom_components.hearthwatt.engine.forecast.room_model import RoomModel
 
 TRUE = RoomModel(time_constant_hours=40, gain_c_per_kw=12, free_heat_c=4)
 GUESS = RoomModel(time_constant_hours=15, gain_c_per_kw=25, free_heat_c=0)
@@ -38,6 +39,38 @@ def test_it_finds_the_room_from_a_wrong_guess_despite_gaps(sign, heat_pump):
     assert learnt.trusted
     assert learnt.error_k < 0.15
     assert learnt.sag_k < 0.1
+
+
+def two_masses(days, *, floor):
+    """Air of 0.5 kWh/K and walls of 4, by the minute. It loses 0.05 kW/K, and the sun gives up to 0.4 kW at noon."""
+    minutes = np.arange(days * 1440)
+    outdoor = 3 + 4 * np.sin(minutes / 900)
+    power = np.repeat(1.4 * (np.random.default_rng(0).random(days * 8) < 0.5), 180)
+    sun = 0.4 * np.maximum(-np.cos(minutes * math.tau / 1440), 0)
+    air, walls, celsius = 20.0, 20.0, []
+    for out, kw, free in zip(outdoor.tolist(), power.tolist(), sun.tolist(), strict=True):
+        celsius.append(round(air, 1))
+        into_walls = 0.5 * (air - walls)
+        air += (kw * (not floor) + free - into_walls - 0.05 * (air - out)) / 0.5 / 60
+        walls += (kw * floor + into_walls) / 4 / 60
+    return Record(np.array(celsius[::15]), outdoor[7::15], power[::15])
+
+
+@pytest.mark.parametrize("floor", [False, True])
+def test_it_finds_the_slow_mass_the_lag_and_the_sun(floor):
+    record = two_masses(9, floor=floor)
+    learnt = fit(record, fit(record))
+    model = learnt.model
+    assert (model.time_constant_hours, model.gain_c_per_kw) == pytest.approx((90, 20), rel=0.2)
+    assert (model.lag_hours > 4) == floor
+    assert model.free_c(12 * 3600) - model.free_c(0) == pytest.approx(8, abs=2)
+    assert learnt.error_k < 0.15
+
+
+def test_gaps_in_every_day_do_not_keep_it_from_learning():
+    record = lived(7)
+    record.celsius[10::48] = np.nan  # A window, twice a day.
+    assert fit(record).model.gain_c_per_kw == pytest.approx(12, rel=0.1)
 
 
 def test_trust_takes_three_days_and_is_lost_when_predictions_fail():

@@ -9,8 +9,11 @@ import numpy as np
 import pytest
 
 from custom_components.hearthwatt.engine import Case, Grid, plan_case
+from custom_components.hearthwatt.engine.forecast.room import Learnt
+from custom_components.hearthwatt.engine.forecast.room_diary import Record
+from custom_components.hearthwatt.engine.forecast.room_model import RoomModel
 from custom_components.hearthwatt.engine.rolling.comfort import slot_periods
-from custom_components.hearthwatt.engine.rolling.heating import RoomSetup, Situation, set_course
+from custom_components.hearthwatt.engine.rolling.heating import RoomSetup, Situation, set_course, true_shortfalls
 from custom_components.hearthwatt.engine.rolling.setpoint import Dial, thermostat_setpoint
 from custom_components.hearthwatt.engine.rolling.windows import DailyPeriod
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
@@ -20,9 +23,11 @@ BERLIN = ZoneInfo("Europe/Berlin")
 SIX_HOURS = TimeGrid.ahead(datetime(2027, 1, 11, 0, 7, tzinfo=UTC), hours=6)
 
 
-def planned(setup, prices, *, sign=1, celsius=20, outdoor_c=0, limit_kw=None, periods=("comfort",) * 24):
-    now = Situation(sign=sign, celsius=celsius, outdoor_c=[outdoor_c] * 24, periods=periods)
-    course = set_course("room", setup, setup.first_guess(sign), now, SIX_HOURS)
+def planned(
+    setup, prices, *, sign=1, celsius=20, outdoor_c=0, limit_kw=None, periods=("comfort",) * 24, learnt=None, **more
+):
+    now = Situation(sign=sign, celsius=celsius, outdoor_c=[outdoor_c] * 24, periods=periods, **more)
+    course = set_course("room", setup, learnt or setup.first_guess(sign), now, SIX_HOURS)
     grid = Grid(buy=prices, import_limit_kw=limit_kw)
     return course, plan_case(Case(slot_minutes=15, slots=24, first_slot_minutes=8, grid=grid, rooms=(course.room,)))
 
@@ -52,6 +57,57 @@ def test_a_dial_rounds_to_the_comfortable_side_within_its_range(dial, celsius, t
 def test_only_a_room_that_is_really_cold_is_a_heaters_shortfall(celsius, outdoor_c, missed):
     _, plan = planned(RoomSetup(), 0.3, celsius=celsius, outdoor_c=outdoor_c)
     assert [each.what for each in plan.shortfalls] == missed
+
+
+@pytest.mark.parametrize(("sign", "celsius", "what"), [(1, 17, "too_cold"), (-1, 29, "too_warm")])
+def test_a_shortfall_is_as_large_as_the_room_is_from_its_band_however_soon_it_is_over(sign, celsius, what):
+    setup = RoomSetup(comfort_min_c=22, comfort_max_c=24, time_constant_hours=1, gain_c_per_kw=40)
+    course, plan = planned(setup, 0.3, sign=sign, celsius=celsius, outdoor_c=celsius)
+    (shortfall,) = true_shortfalls(course, plan.assets["room"]["temperature_c"])
+    assert (shortfall.what, shortfall.amount, shortfall.window) == (what, 5, (0, 1))
+
+
+def test_a_room_that_is_turned_down_by_hand_is_planned_so_and_falls_short_only_afterwards():
+    course, plan = planned(RoomSetup(), 0.3, celsius=17, pinned_slots=12, pinned_c=17)
+    planned_c = plan.assets["room"]["temperature_c"]
+    assert max(planned_c[:12]) < 17.01
+    (shortfall,) = true_shortfalls(course, planned_c)
+    assert (shortfall.what, shortfall.window[0]) == ("too_cold", 12)
+    assert shortfall.amount == pytest.approx(20 - planned_c[12], abs=1e-3)
+
+
+@pytest.mark.parametrize(("error_k", "days", "peak_c"), [(0, 0, 20.5), (0.2, 3, 22), (0.8, 3, 21), (3, 3, 20.5)])
+def test_it_stores_as_much_as_its_model_has_earned(error_k, days, peak_c):
+    setup = RoomSetup(building="light", strength="strong")
+    _, plan = planned(setup, [0.01] * 16 + [0.5] * 8, learnt=setup.first_guess(1).judged(error_k, days))
+    assert max(plan.assets["room"]["temperature_c"]) == pytest.approx(peak_c, abs=0.01)
+
+
+@pytest.mark.parametrize("output", ["modulating", "stepped"])
+@pytest.mark.parametrize(("sign", "outdoor_c"), [(1, 10), (-1, 26)])
+@pytest.mark.parametrize("setpoint", [20, 22])
+def test_equal_costs_keep_the_setpoint_that_is_set(output, sign, outdoor_c, setpoint):
+    setup = RoomSetup(output=output, time_constant_hours=30, gain_c_per_kw=15, free_heat_c=3)
+    course, plan = planned(setup, 0, sign=sign, celsius=setpoint, outdoor_c=outdoor_c, setpoint_c=setpoint)
+    aims = {thermostat_setpoint(course, plan.assets["room"], slot, Dial(), setpoint) for slot in range(16)}
+    assert aims == {setpoint}
+
+
+def test_cold_walls_take_more_heat_than_warm_ones():
+    learnt = Learnt(model=RoomModel(time_constant_hours=100, gain_c_per_kw=20, free_heat_c=0, air_share=0.1))
+
+    def first_kw(was_c):
+        past = Record(np.full(96, was_c), np.zeros(96), np.ones(96))
+        return planned(RoomSetup(power_kw=3), 0.3, learnt=learnt, past=past)[1].assets["room"]["power_kw"][0]
+
+    # The walls hold 4.5 kWh/K, and follow the air in 8 hours.
+    assert [first_kw(20), first_kw(18)] == pytest.approx([1, 1 + 2 * 4.5 / 8], abs=0.06)
+
+
+def test_the_plan_counts_on_the_gains_of_the_day():
+    model = RoomModel(time_constant_hours=30, gain_c_per_kw=20, free_heat_c=0, day_sin=10)
+    _, plan = planned(RoomSetup(), 0.3, learnt=Learnt(model=model))
+    assert plan.assets["room"]["power_kw"][::23] == pytest.approx([1, 0.5], abs=0.03)  # At midnight, and at six.
 
 
 def test_a_slow_climb_under_a_grid_limit_still_raises_the_setpoint():

@@ -4,7 +4,6 @@ A room's quantity is its setpoint while it heats, and the negative of that while
 takes more power, and the lowest of all is off.
 """
 
-from dataclasses import fields
 from datetime import datetime, timedelta
 from functools import partial
 import math
@@ -16,10 +15,10 @@ from homeassistant.const import UnitOfTemperature
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 
-from ...engine import Room
-from ...engine.forecast.room import Learnt, RoomModel
+from ...engine import Room, Shortfall
+from ...engine.forecast.room import Learnt
 from ...engine.rolling.claims import FOR_EVER, Action, Claim, Decision, Rank, at_least, decide, order
-from ...engine.rolling.heating import Course
+from ...engine.rolling.heating import TYPED_KEYS, Course
 from ...engine.rolling.setpoint import SWITCH_OFF_K, Planned
 from ...engine.rolling.windows import MINUTE
 from ...hardware.doubt import believed
@@ -255,7 +254,11 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
 
     def assets(self, outlook: Outlook) -> list[Room]:
         """Plan it."""
-        return self._plan.assets(outlook, self.sensors.outdoor_c)
+        return self._plan.assets(outlook, self.sensors.outdoor_c, self.setpoint_c)
+
+    def shortfalls(self, schedule: Schedule, found: list[Shortfall]) -> list[Shortfall]:
+        """Measure them from its owner's band. The engine was given one that can be kept."""
+        return self._plan.shortfalls(schedule)
 
     def adopt(self, schedule: Schedule) -> None:
         """Take the plan."""
@@ -405,5 +408,5 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
                 native_unit_of_measurement=UnitOfTemperature.CELSIUS,
                 value=setpoint,
             ),
-            model_sensor(lambda: self.learnt, [each.name for each in fields(RoomModel)]),
+            model_sensor(lambda: self.learnt, TYPED_KEYS),
         ]

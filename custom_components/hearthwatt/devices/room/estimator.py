@@ -37,7 +37,7 @@ class Stretch:
     @property
     def share(self) -> float:
         """How much of the way to where it would settle a room goes."""
-        return 1 - math.exp(-self.minutes / 60 / self.learnt.model.time_constant_hours)
+        return 1 - math.exp(-self.minutes / 60 / self.learnt.model.within_hours.time_constant_hours)
 
     @property
     def settles_c(self) -> float:

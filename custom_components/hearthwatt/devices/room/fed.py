@@ -139,6 +139,7 @@ class FedRoom(RoomDevice):
 
     def shortfalls(self, schedule: Schedule, found: list[Shortfall]) -> list[Shortfall]:
         """Forecast the room. Where its source leaves it cold, that is the shortfall."""
+        found = super().shortfalls(schedule, found)
         room = next((each for each in schedule.case.rooms if each.name == self.name), None)
         if room is None:
             return found

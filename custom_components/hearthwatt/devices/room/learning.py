@@ -1,11 +1,10 @@
 """Keeps a room's diary, and refits its model once a day."""
 
-from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
-from ...engine.forecast.room import Learnt, refit
-from ...engine.forecast.room_diary import Diary
+from ...engine.forecast.room import BEHIND, Learnt, refit
+from ...engine.forecast.room_diary import Diary, Record
 from ...hardware.doubt import doubted_spans
 from ...hardware.thermostat import MODES
 from ..base import Device
@@ -37,6 +36,10 @@ class Learner:
     def learnt(self, sign: int) -> Learnt:
         """Return the model for a season."""
         return self._room.memory.learnt.get(MODES[sign]) or self._room.settings.first_guess(sign)
+
+    def last_day(self, now: datetime) -> Record:
+        """Return what the room has done of late."""
+        return self._diary.record(now.timestamp(), BEHIND)
 
     def observe(
         self, now: datetime, sensors: RoomSensors, sign: int, outdoor_c: float | None, kw: float | None
@@ -76,5 +79,5 @@ class Learner:
         record = self._diary.record(now.timestamp())
         new = await room.hass.async_add_executor_job(fit, record, old, guess.model, settings.typed)
         if new != old:
-            room.memory.learnt[MODES[sign]] = replace(new, trusted=new.trusted or guess.trusted)
+            room.memory.learnt[MODES[sign]] = new
             room.changed(replan=True)

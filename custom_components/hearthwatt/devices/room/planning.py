@@ -5,9 +5,9 @@ import math
 from statistics import fmean
 from typing import Any
 
-from ...engine import Room
+from ...engine import Room, Shortfall
 from ...engine.rolling.claims import Pin
-from ...engine.rolling.heating import Course, Situation, set_course
+from ...engine.rolling.heating import Course, Situation, set_course, true_shortfalls
 from ...engine.rolling.setpoint import Planned
 from ...hardware.thermostat import MODES
 from ..base import Outlook, Reason, Schedule
@@ -29,7 +29,7 @@ class RoomPlan:
         self._next_course: Course | None = None
         self.course: Course | None = None
 
-    def assets(self, outlook: Outlook, outdoor_c: float | None) -> list[Room]:
+    def assets(self, outlook: Outlook, outdoor_c: float | None, setpoint_c: float | None) -> list[Room]:
         """Plan it from its temperature now, on the forecast or else on the weather as it is."""
         room, grid = self._room, outlook.grid
         self._next_course = None
@@ -50,6 +50,8 @@ class RoomPlan:
             celsius=room.celsius,
             outdoor_c=outdoor or [ASSUMED_OUTDOOR_C[room.sign]] * grid.slots,
             periods=room.timetable.periods(grid),
+            past=self._learner.last_day(grid.now),
+            setpoint_c=setpoint_c,
             pinned_later=setpoints,
             engine_keys=keys | self._supply.engine_keys(),
         )
@@ -70,6 +72,11 @@ class RoomPlan:
         if room.settings.season(room.sign, celsius, settles_c, may_change=may_change) != room.sign:
             memory.cooling = not memory.cooling
             memory.season_since = now
+
+    def shortfalls(self, schedule: Schedule) -> list[Shortfall]:
+        """Return what the plan in the making leaves it short of."""
+        course = self._next_course
+        return true_shortfalls(course, self.planned(schedule)["temperature_c"]) if course else []
 
     def drop(self) -> None:
         """Leave it out of the plan in the making after all."""

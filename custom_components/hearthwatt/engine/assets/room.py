@@ -86,6 +86,7 @@ class Room(Cycling):
     takes_turns: Flag = False
     fuel_price: Series | None = None
     electric_share: AmountSeries = 0
+    thrift: Annotated[float, Number(-1, 1)] = 0
 
     def check(self) -> None:
         """Refuse a room without one clear power range."""
@@ -164,6 +165,11 @@ class Room(Cycling):
             most[: self.held_off] = 0
         return least, most
 
+    def weight_per_kw(self, horizon: Horizon, price_scale: float) -> Floats:
+        """Return what decides between plans of equal cost: with `thrift` the one with less heat, and below 0 more."""
+        gain = horizon.series(self.gain_c_per_kw)
+        return np.asarray(horizon.hours * gain * (self.thrift * price_scale / (gain.max() or 1)))
+
     def add_to(self, home: HomeModel, *, relaxed: bool = False) -> None:
         """Add the response, and min_c - shortfall ≤ T ≤ max_c + shortfall. A relaxed room ignores its steps."""
         problem, horizon = home.problem, home.horizon
@@ -183,6 +189,8 @@ class Room(Cycling):
         temperature = inside - under + over
         before = temperature.shift(1, self.initial_c)
         home.responses[self.name] = problem.equal(temperature, before * keep + power * push + drift)
+        if self.thrift:
+            problem.penalise(power * self.weight_per_kw(horizon, home.price_scale))
         if self.unit:
             home.units[self.unit].append((power * self.unit_share, self.unit_kw or 0))
         if self.fuel_price is None:
@@ -295,6 +303,7 @@ class Room(Cycling):
         low, high = self.band(horizon)
         ledger.excess(self.rank, self.name, "too_cold", low - temperature, "K")
         ledger.excess(self.rank, self.name, "too_warm", temperature - high, "K")
+        ledger.penalties += float(power @ self.weight_per_kw(horizon, ledger.price_scale))
         if self.levels_kw:
             ledger.count_changes(power, self.previous_kw)
         if self.fuel_price is None:

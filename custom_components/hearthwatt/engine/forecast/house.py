@@ -13,6 +13,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..assets.heat_pump import cop_at
 from ..horizon import Floats
+from .fitting import fitted
+from .gains import DAY_KEYS, DailyGains
 from .house_log import HOUR, Hours, HouseLog
 
 BEHIND, AHEAD = 18, 12
@@ -28,12 +30,11 @@ ERROR_K, ERROR_SHARE = 0.8, 0.6
 
 They are wide because the stretches overlap, and because errors last for hours.
 """
-ROUNDS = 4
 FEWEST_STEADY_HOURS, MOST_RESIZED = 4, 1.6
 
 
 @dataclass(frozen=True, kw_only=True)
-class HouseModel:
+class HouseModel(DailyGains):
     """The house, and its pump's own curve. While it is fitted, each value is a column of trials."""
 
     loss_kw_per_k: float
@@ -48,10 +49,6 @@ class HouseModel:
     own_tilt: float = 0  # How much more flow that curve gives than the house needs, for each kelvin outdoors.
     feedback: float = 0  # How far the pump's own room sensor lowers the flow for each kelvin.
     other_kw: float = 0  # What its meter counts beside the heating, such as hot water.
-    day_cos: float = 0  # The daily swing of the free heat, by the clock in UTC.
-    day_sin: float = 0
-    half_day_cos: float = 0
-    half_day_sin: float = 0
 
     @property
     def quick_share(self) -> Any:
@@ -60,9 +57,7 @@ class HouseModel:
 
     def free_c(self, seconds: Any) -> Any:
         """Return the free heat at POSIX times."""
-        turn = seconds % (24 * HOUR) * (math.tau / 24 / HOUR)
-        daily = self.day_cos * np.cos(turn) + self.day_sin * np.sin(turn)
-        return self.free_heat_c + daily + self.half_day_cos * np.cos(2 * turn) + self.half_day_sin * np.sin(2 * turn)
+        return self.free_heat_c + self.swing_c(seconds)
 
     def flow_c(self, outdoor_c: Any, offset: Any, celsius: Any) -> Any:
         """Return the flow temperature that the pump aims for."""
@@ -71,7 +66,7 @@ class HouseModel:
 
     def as_vector(self) -> Floats:
         """Return the values as they are fitted: the first as logarithms."""
-        values = np.array(astuple(self))
+        values = np.array([getattr(self, name) for name in _NAMES])
         return np.concatenate([np.log(values[:_LOGARITHMS]), values[_LOGARITHMS:]])
 
     @classmethod
@@ -82,7 +77,7 @@ class HouseModel:
         return cls(**named)
 
 
-_NAMES = [field.name for field in fields(HouseModel)]
+_NAMES = [*(field.name for field in fields(HouseModel) if field.name not in DAY_KEYS), *DAY_KEYS]
 _LOGARITHMS = 6
 _SPREADS = np.array([0.5, 0.7, 0.5, 0.8, 0.25, 0.4, 0.15, 2, 3, 0.2, 0.3, 0.2, 3, 3, 2, 2])
 _LOWEST = np.r_[np.log([0.002, 12, 0.3, 0.01, 0.1, 0.05]), 0, -5, 0, -2, 0, 0, [-30] * 4]
@@ -222,20 +217,11 @@ def refit_house(log: HouseLog, now: float, old: LearntHouse, guess: HouseModel, 
     error_k = float(np.sqrt(np.mean(_errors(old.model, pump, latest)[0] ** 2)))
     days = stretches.shape[-1] / 8 + (BEHIND + AHEAD) / 24
     trusted = error_k <= 2 * GOOD_K if old.trusted else days >= TRUSTED_AFTER_DAYS and error_k <= GOOD_K
-    centre, vector = guess.as_vector(), old.model.as_vector()
 
-    def residuals(vectors: Floats) -> Floats:
+    def errors(vectors: Floats) -> Floats:
         kelvins, powers = _errors(HouseModel.of(vectors), pump, stretches)
-        parts = kelvins / ERROR_K, powers / (ERROR_SHARE * pump.max_kw), (vectors.T - centre) / _SPREADS
+        parts = kelvins / ERROR_K, powers / (ERROR_SHARE * pump.max_kw)
         return np.concatenate([part.reshape(vectors.shape[1], -1) for part in parts], axis=1)
 
-    for _ in range(ROUNDS):
-        here, *nudged = residuals(vector[:, None] + np.c_[np.zeros(len(vector)), np.diag(_SPREADS * 1e-3)])
-        slopes = (np.array(nudged) - here) * 1e3
-        slopes[((vector <= _LOWEST) & (slopes @ here > 0)) | ((vector >= _HIGHEST) & (slopes @ here < 0))] = 0
-        move = np.linalg.solve(slopes @ slopes.T + 1e-6 * np.eye(len(vector)), -slopes @ here) * _SPREADS
-        trials = np.clip(vector + np.outer([0, 0.1, 0.3, 1], move), _LOWEST, _HIGHEST)
-        if not (best := int(np.argmin((residuals(trials.T) ** 2).sum(axis=1)))):
-            break
-        vector = trials[best]
+    vector = fitted(errors, old.model.as_vector(), guess.as_vector(), _SPREADS, (_LOWEST, _HIGHEST))
     return replace(old, model=HouseModel.of(vector), error_k=round(error_k, 3), days=round(days, 1), trusted=trusted)

@@ -2,43 +2,44 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 import math
+from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..horizon import Floats
+from ..horizon import Floats, Mask
+from .fitting import fitted
+from .gains import DAY_KEYS
 from .room_diary import QUARTERS_A_DAY, Record
+from .room_model import RoomModel
+from .trust import Judged
 
-AHEAD = 24
-"""A model is fitted and judged on how it predicts this many quarter-hours: as far as heat is usually moved."""
-TIME_CONSTANTS = np.geomspace(2, 300, 48)
-FEWEST_STRETCHES = 24
-TRUSTED_AFTER_DAYS = 3
-GOOD_K, GOOD_SHARE = 0.5, 0.7
-"""A good model errs by less than this, or by less than this share of the room's own swings. Twice that loses trust."""
+JUDGED_AHEAD = 24
+"""A model is judged on how it predicts this many quarter-hours: as far as heat is usually moved."""
+FITTED_AHEAD = BEHIND = QUARTERS_A_DAY
+"""It is fitted on how it predicts a day, from a slow mass that has followed the day before."""
+FITTED_EVERY, JUDGED_EVERY = 12, 4
+FEWEST_STRETCHES = 4
+FINEST_K, WELL_ENOUGH_K = 0.02, 0.1
+CLEARLY_BETTER = 0.7
 LARGEST_SAG_K = 0.5
-GUESS_WEIGHT = 0.1
-"""Being a factor of e, or 3 K of free heat, from the first guess weighs like this error in K² over one stretch."""
+USUAL_AIR_SHARE, USUAL_LAG_HOURS = 0.5, 0.25
+
+_LOGARITHMS = ("time_constant_hours", "gain_c_per_kw", "air_share", "slow_hours", "lag_hours")
+_KEYS = (*_LOGARITHMS, "free_heat_c", *DAY_KEYS)
+_SPREADS = np.array([1, 1, 1, 0.7, 1, 3, 10, 10, 7, 7])
+_SINGLE_MASS = {key: getattr(RoomModel, key) for key in ("air_share", "slow_hours", "lag_hours")}
+_NO_SWING = dict.fromkeys(DAY_KEYS, 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
-class RoomModel:
-    """One thermal mass: dT/dt = (outdoor + free heat + gain × power - T) / time constant."""
-
-    time_constant_hours: float
-    gain_c_per_kw: float
-    free_heat_c: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class Learnt:
-    """A model, and its root-mean-square error over the last day, which it was not fitted on."""
+class Learnt(Judged):
+    """A model, and how well it has predicted."""
 
     model: RoomModel
-    error_k: float | None = None
     days: float = 0
-    trusted: bool = False
     sag_k: float = 0  # How far the room goes on falling once heat is back, as it does over a heated floor.
 
 
@@ -51,70 +52,79 @@ def efficiency(outdoor_c: Floats, sign: int) -> Floats:
     return np.asarray(rated / np.maximum(lift, 18), dtype=float)
 
 
+def drive_of(record: Record, sign: int, *, heat_pump: bool) -> Floats:
+    """Return the power times its efficiency. Where the room did the opposite of its season, that is a gap."""
+    kw = np.where(sign * record.kw < 0, np.nan, record.kw)
+    return kw * efficiency(record.outdoor_c, sign) if heat_pump else kw
+
+
 @dataclass(frozen=True)
 class _Stretches:
-    """Unbroken stretches of a record, one a row. `drive` is the power times its efficiency; cooling is negative."""
+    """Stretches of a record, one a column. Each is `known` up to its first gap. Cooling `drive_kw` is negative."""
 
-    celsius: Floats
+    past_c: Floats
+    past_kw: Floats
+    seconds: Floats
     outdoor_c: Floats
-    drive: Floats
+    drive_kw: Floats
+    reached_c: Floats
+    known: Floats
 
     @classmethod
-    def of(cls, celsius: Floats, outdoor_c: Floats, drive: Floats) -> _Stretches:
-        if len(celsius) <= AHEAD:
-            return cls(*np.zeros((3, 0, AHEAD + 1)))
-        rows = sliding_window_view(np.stack([celsius, outdoor_c, drive]), AHEAD + 1, axis=1)[:, ::2]
-        return cls(*rows[:, np.isfinite(rows).all(axis=(0, 2))])
+    def of(cls, table: Floats, first: int, end: int, ahead: int, every: int) -> Self:
+        """Cut them from some quarter-hours of a table of temperatures, times, weather and drive."""
+        padded = np.pad(table[:, :end], ((0, 0), (BEHIND, ahead)), constant_values=np.nan)
+        windows = sliding_window_view(padded, BEHIND + 1 + ahead, axis=1)[:, first:][:, ::-every].transpose(0, 2, 1)
+        starts, reached_c = windows[:, BEHIND:-1], windows[0, BEHIND + 1 :]
+        known = np.logical_and.accumulate(np.isfinite(starts.sum(axis=0) + reached_c))
+        is_long = known[JUDGED_AHEAD - 1]
+        coming = (np.nan_to_num(each[:, is_long]) for each in (*starts[1:], reached_c))
+        return cls(windows[0][: BEHIND + 1, is_long], windows[3][:BEHIND, is_long], *coming, known[:, is_long] * 1.0)  # type: ignore[call-arg]
 
     def __len__(self) -> int:
-        return len(self.celsius)
+        return int(self.known.shape[1])
 
-    @property
-    def swing_k(self) -> float:
-        """The error of supposing that the temperature stays as it is."""
-        return float(np.sqrt(np.mean((self.celsius[:, 1:] - self.celsius[:, :1]) ** 2)))
-
-    def terms(self, hours: float) -> tuple[Floats, Floats, Floats]:
-        """Return rest, heated and free in: rest = gain × heated + free heat × free + error."""
-        keep, steps = math.exp(-0.25 / hours), np.arange(AHEAD)
-        lag = np.triu((1 - keep) * keep ** np.abs(steps - steps[:, None]))
-        left = keep ** (steps + 1)
-        rest = self.celsius[:, 1:] - self.celsius[:, :1] * left - self.outdoor_c[:, :-1] @ lag
-        return rest.ravel(), (self.drive[:, :-1] @ lag).ravel(), np.tile(1 - left, len(self))
+    def errors(self, model: RoomModel) -> Floats:
+        """Return how far it is off: by trial if there are any, by quarter-hour and by stretch."""
+        predicted = model.predict(self.past_c, self.past_kw, self.seconds, self.outdoor_c, self.drive_kw)
+        return np.asarray((np.moveaxis(predicted, 0, -2) - self.reached_c) * self.known)
 
     def error_k(self, model: RoomModel) -> float:
-        rest, heated, free = self.terms(model.time_constant_hours)
-        return float(np.sqrt(np.mean((rest - model.gain_c_per_kw * heated - model.free_heat_c * free) ** 2)))
+        return float(np.sqrt(np.sum(self.errors(model) ** 2) / self.known.sum()))
 
 
 def refit(
     record: Record, old: Learnt, guess: RoomModel, typed: Mapping[str, float], *, sign: int, heat_pump: bool
 ) -> Learnt:
-    """Fit on all but the last day, and return whichever of the new and the old model predicts that day better."""
-    drive = np.where(sign * record.kw < 0, np.nan, record.kw) * (efficiency(record.outdoor_c, sign) if heat_pump else 1)
-    columns = record.celsius, record.outdoor_c, drive
-    past = _Stretches.of(*(column[:-QUARTERS_A_DAY] for column in columns))
-    last_day = _Stretches.of(*(column[-QUARTERS_A_DAY:] for column in columns))
+    """Fit on all but the last day, and judge on that day. Then fit on it too, unless the old model did much better."""
+    drive = drive_of(record, sign, heat_pump=heat_pump)
+    table = np.stack([record.celsius, record.seconds, record.outdoor_c, drive])
+    end = len(drive)
+    yesterday = max(end - QUARTERS_A_DAY, 0)
+    last_day = _Stretches.of(table, yesterday, end, JUDGED_AHEAD, JUDGED_EVERY)
     if not len(last_day):
         return old
     # Days without heating say nothing about the gain, so a summer cannot make the winter's model forget it.
-    heated_days = _days(drive)
-    fixed = {**({} if heated_days else {"gain_c_per_kw": old.model.gain_c_per_kw}), **typed}
-    models = [old.model, *([_fit(past, guess, fixed)] if len(past) >= FEWEST_STRETCHES else [])]
-    model = min(models, key=last_day.error_k)
-    error_k = last_day.error_k(model)
-    good_k = max(GOOD_K, GOOD_SHARE * last_day.swing_k)
-    earned = heated_days >= TRUSTED_AFTER_DAYS and error_k <= good_k
-    days = np.isfinite(sum(columns)).sum() / QUARTERS_A_DAY
-    trusted = earned or (old.trusted and error_k <= 2 * good_k)
+    heated = _heated_days(drive)
+    fixed = {**({} if heated.any() else {"gain_c_per_kw": old.model.gain_c_per_kw}), **typed}
+
+    def fit(start: RoomModel, until: int) -> RoomModel:
+        stretches = _Stretches.of(table, 0, until, FITTED_AHEAD, FITTED_EVERY) if until else None
+        return _fit(stretches, start, guess, fixed) if stretches and len(stretches) >= FEWEST_STRETCHES else start
+
+    model = fit(old.model, yesterday)
+    error_k, old_error_k = last_day.error_k(model), last_day.error_k(old.model)
+    if old_error_k < CLEARLY_BETTER * error_k:
+        model, error_k = old.model, old_error_k
+    else:
+        model = fit(model, end)
     sag_k = _sag_k(sign * record.celsius, sign * drive)
-    return Learnt(
-        model=model,
-        error_k=round(error_k, 3),
-        days=round(float(days), 1),
-        trusted=bool(trusted),
-        sag_k=old.sag_k if sag_k is None else sag_k,
-    )
+    days = round(float(np.isfinite(table.sum(axis=0)).sum()) / QUARTERS_A_DAY, 1)
+    new = replace(old, model=model, days=days, sag_k=old.sag_k if sag_k is None else sag_k)
+    tested_days = int(heated[-1:].sum())
+    if old.experience < 1:  # The days before count too, as when they come from the recorder.
+        tested_days = max(tested_days, int(heated.sum() - old.judged_days))
+    return new.judged(error_k, tested_days) if tested_days else replace(new, error_k=round(error_k, 3))
 
 
 def _sag_k(level: Floats, drive: Floats) -> float | None:
@@ -126,27 +136,54 @@ def _sag_k(level: Floats, drive: Floats) -> float | None:
     return round(min(float(np.percentile(falls, 75)), LARGEST_SAG_K), 2) if len(falls) >= 3 else None
 
 
-def _days(drive: Floats) -> int:
-    """Count the whole days, back from the end, on which the room was heated or cooled for an hour or more."""
+def _heated_days(drive: Floats) -> Mask:
+    """Tell for each whole day, up to the end, whether the room was heated or cooled for an hour or more."""
     days = drive[len(drive) % QUARTERS_A_DAY :].reshape(-1, QUARTERS_A_DAY)
-    return int(((np.abs(days) > 0.1 * np.abs(np.nan_to_num(drive)).max()).sum(axis=1) >= 4).sum())
+    return np.asarray((np.abs(days) > 0.1 * np.abs(np.nan_to_num(drive)).max()).sum(axis=1) >= 4)
 
 
-def _fit(past: _Stretches, guess: RoomModel, fixed: Mapping[str, float]) -> RoomModel:
-    """Try each time constant; gain and free heat then follow by least squares, drawn a little to the first guess."""
-    guess = replace(guess, **fixed)
-    centre = np.array([guess.gain_c_per_kw, guess.free_heat_c])
-    free_to_move = np.array([key not in fixed for key in ("gain_c_per_kw", "free_heat_c")])
-    scale = np.array([guess.gain_c_per_kw, 3]) * free_to_move
-    lowest, highest = np.array([guess.gain_c_per_kw / 10, -10]), np.array([guess.gain_c_per_kw * 10, 25])
-    found = []
-    for hours in [guess.time_constant_hours] if "time_constant_hours" in fixed else TIME_CONSTANTS.tolist():
-        rest, *terms = past.terms(hours)
-        design = np.stack(terms, axis=1)
-        scaled, pull = design * scale, GUESS_WEIGHT * AHEAD
-        move = np.linalg.solve(scaled.T @ scaled + pull * np.eye(2), scaled.T @ (rest - design @ centre))
-        values = np.where(free_to_move, np.clip(centre + scale * move, lowest, highest), centre)
-        strayed = move @ move + math.log(hours / guess.time_constant_hours) ** 2
-        found.append((float(np.sum((rest - design @ values) ** 2) + pull * strayed), hours, *values.tolist()))
-    _, hours, gain, free = min(found)
-    return RoomModel(time_constant_hours=hours, gain_c_per_kw=gain, free_heat_c=free)
+def _fit(past: _Stretches, start: RoomModel, guess: RoomModel, fixed: Mapping[str, float]) -> RoomModel:
+    """Fit what is not fixed. A room stays a plain single mass for as long as that predicts it well enough."""
+    if "time_constant_hours" in fixed:
+        fixed = {**fixed, **_SINGLE_MASS}
+    if "free_heat_c" in fixed:
+        fixed = {**fixed, **_NO_SWING}
+    plain = _SINGLE_MASS | _NO_SWING
+    if start == replace(start, **plain):
+        start = _least_squares(past, start, guess, {**fixed, **plain})
+        if past.error_k(start) <= WELL_ENOUGH_K:
+            return start
+    return _least_squares(past, start, guess, fixed)
+
+
+def _least_squares(past: _Stretches, start: RoomModel, guess: RoomModel, fixed: Mapping[str, float]) -> RoomModel:
+    gain = guess.gain_c_per_kw
+    lowest = np.r_[np.log([2, gain / 10, 0.02, 1, 0.01]), -10, [-40] * len(DAY_KEYS)]
+    highest = np.r_[np.log([400, gain * 10, 1, 48, 10]), 25, [40] * len(DAY_KEYS)]
+    spreads = _SPREADS * [key not in fixed for key in _KEYS]
+    if not spreads.any():
+        return replace(start, **fixed)
+
+    def errors(trials: Floats, unit_k: float) -> Floats:
+        hourly = past.errors(_model(trials[..., None]))[:, 3::4]
+        return hourly.reshape(len(hourly), -1) / unit_k
+
+    centre = _vector(replace(guess, air_share=USUAL_AIR_SHARE, lag_hours=USUAL_LAG_HOURS))
+    model, unit_k = replace(start, **fixed), math.inf
+    # The better a room is predicted, the less its first guess weighs.
+    while (error_k := max(past.error_k(model), FINEST_K)) < CLEARLY_BETTER * unit_k:
+        unit_k = error_k
+        found = fitted(partial(errors, unit_k=unit_k), _vector(model), centre, spreads, (lowest, highest))
+        model = replace(_model(found), **fixed)
+    return model
+
+
+def _vector(model: RoomModel) -> Floats:
+    values = np.array([getattr(model, key) for key in _KEYS], dtype=float)
+    return np.concatenate([np.log(values[: len(_LOGARITHMS)]), values[len(_LOGARITHMS) :]])
+
+
+def _model(vector: Floats) -> RoomModel:
+    """Return the model of a vector, or of one with a column of trials for each value."""
+    values = np.concatenate([np.exp(vector[: len(_LOGARITHMS)]), vector[len(_LOGARITHMS) :]])
+    return RoomModel(**dict(zip(_KEYS, values if values.ndim > 1 else values.tolist(), strict=True)))

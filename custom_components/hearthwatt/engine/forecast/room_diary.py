@@ -8,6 +8,7 @@ import numpy as np
 from ..horizon import Floats
 
 QUARTER = 900
+QUARTER_HOURS = 0.25
 QUARTERS_A_DAY = 96
 KEPT_QUARTERS = 14 * QUARTERS_A_DAY
 
@@ -19,6 +20,12 @@ class Record:
     celsius: Floats
     outdoor_c: Floats
     kw: Floats
+    start: float = 0
+
+    @property
+    def seconds(self) -> Floats:
+        """The POSIX time in the middle of each."""
+        return np.asarray(self.start + QUARTER * (np.arange(len(self.kw)) + 0.5))
 
 
 @dataclass(slots=True)
@@ -64,13 +71,14 @@ class Diary:
         """Take over the quarter-hours that this diary lacks."""
         self._quarters = older._quarters | self._quarters
 
-    def record(self, until: float) -> Record:
+    def record(self, until: float, quarters: int = KEPT_QUARTERS) -> Record:
         """Return the quarter-hours that are over. One that was watched for less than two thirds is a gap."""
         end = int(until // QUARTER)
         rows = [
             (each.celsius, each.outdoor_c_seconds / each.seconds, each.kw_seconds / each.seconds)
             if each and each.seconds >= QUARTER * 2 / 3
             else (math.nan,) * 3
-            for each in map(self._quarters.get, range(end - KEPT_QUARTERS, end))
+            for each in map(self._quarters.get, range(end - quarters, end))
         ]
-        return Record(*np.array(rows).T)
+        celsius, outdoor_c, kw = np.array(rows).T
+        return Record(celsius, outdoor_c, kw, start=(end - quarters) * QUARTER)

@@ -4,16 +4,19 @@ Cooling mirrors heating: `sign` is 1 or -1, and the sums here are on sign × °C
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 import math
 from typing import Any, Literal
 
 import numpy as np
 
-from ..assets.room import Comfort, Room
-from ..forecast.room import Learnt, RoomModel, efficiency
-from ..horizon import Floats, Horizon
+from ..assets.room import THRIFT, Comfort, Room
+from ..forecast.room import Learnt, drive_of, efficiency
+from ..forecast.room_diary import Record
+from ..forecast.room_model import RoomModel
+from ..horizon import Floats, Horizon, runs
+from ..plan import Shortfall
 from ..timegrid import TimeGrid
 from .comfort import Bands, Period
 
@@ -23,9 +26,12 @@ LIFT_K = {"weak": 28, "normal": 40, "strong": 55}
 FREE_HEAT_C = 3
 CAUTIOUS_K = 1
 """How far a model that has not earned trust may pre-heat."""
-LEAD_SLOTS = {True: 2, False: 4}
-"""How early a comfort period's temperature is aimed for, with a trusted model and without."""
+TYPED_KEYS = ("time_constant_hours", "gain_c_per_kw", "free_heat_c")
+LEAD_SLOTS = (4, 2)
+"""How early a comfort period's temperature is aimed for, with no trust in the model and with full trust."""
 NOISE_K = 0.1
+WORTH_A_CHANGE_K = 0.25
+"""Storing less than this is given up. Less than twice this is not begun, where the band has the space."""
 SWING_K = 0.5
 """A thermostat swings this far around its setpoint, which is no shortfall."""
 
@@ -50,7 +56,7 @@ class RoomSetup(Bands):
     @property
     def typed(self) -> dict[str, float]:
         """The model's values that the user gave."""
-        return {key.name: value for key in fields(RoomModel) if (value := getattr(self, key.name)) is not None}
+        return {key: value for key in TYPED_KEYS if (value := getattr(self, key)) is not None}
 
     def first_guess(self, sign: int) -> Learnt:
         """Return the model to start from. One that the user gave in full is trusted."""
@@ -58,12 +64,12 @@ class RoomSetup(Bands):
         lift = LIFT_K[self.strength] * (0.5 if sign < 0 else 1.5 if self.heat_pump else 1)
         hours = TIME_CONSTANT_HOURS[self.building]
         model = RoomModel(time_constant_hours=hours, gain_c_per_kw=lift / self.power_kw, free_heat_c=FREE_HEAT_C)
-        return Learnt(model=replace(model, **self.typed), trusted=len(self.typed) == len(fields(RoomModel)))
+        return Learnt(model=replace(model, **self.typed), trusted=len(self.typed) == len(TYPED_KEYS))
 
-    def limit(self, sign: int, *, trusted: bool) -> float:
+    def limit(self, sign: int, learnt: Learnt) -> float:
         """Return how far the room may be pre-heated or pre-cooled. One that does both stops in the band's middle."""
         width = (self.comfort_max_c - self.comfort_min_c) / (2 if self.mode == "heat_cool" else 1)
-        return self.edge("comfort", sign) + sign * (width if trusted else min(width, CAUTIOUS_K))
+        return self.edge("comfort", sign) + sign * learnt.reach_k(width)
 
     def season(self, sign: int, celsius: float, settles_c: float, *, may_change: bool) -> int:
         """Choose heating or cooling, by the room and by where it would settle alone. A cold room never waits."""
@@ -83,6 +89,8 @@ class Situation:
     celsius: float
     outdoor_c: Sequence[float]
     periods: Sequence[Period]
+    past: Record | None = None  # The last day, from which the slow mass follows.
+    setpoint_c: float | None = None  # The one that is set.
     pinned_slots: int = 0
     pinned_c: float | None = None
     pinned_later: Sequence[tuple[tuple[int, int], float | None]] = ()  # More such setpoints, each with its slots.
@@ -103,6 +111,7 @@ class Course:
     room: Room
     sign: int
     edges_c: Floats
+    needed_c: Floats  # The edges as the owner has set them, for now and for the end of each slot.
     limit_c: float
     margin_k: float  # How much of the edges is a precaution.
     ripple_k: float  # How far the shortest run of a stepped heater lifts the room.
@@ -111,23 +120,27 @@ class Course:
 def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid: TimeGrid) -> Course:
     """Lay a room over a grid. Its band is one that can be kept, unless the room really is or will be too cold."""
     sign = now.sign
-    room = _bare_room(name, setup, learnt.model, now, grid)
+    room = _bare_room(name, setup, learnt.model.within_hours, now, grid)
     horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, 0)
-    keep, drift, push = room.response(horizon)
-    least, most = (sign * (drift + push * kw) for kw in room.power_range(horizon))
-    run_slots = max(room.min_on_slots, room.min_off_slots)
-    ripple = float(np.abs(push).max()) * room.steps_kw[1] * run_slots if room.steps_kw else 0
-    limit = sign * setup.limit(sign, trusted=learnt.trusted)
+    limit = sign * setup.limit(sign, learnt)
     # A room that answers late is planned clear of both ends, as far as its band has the space.
     margin = min(learnt.sag_k, (setup.comfort_max_c - setup.comfort_min_c) / 4) * (learnt.sag_k > NOISE_K)
 
     # A slot's end is the next one's start, so it has to suit both.
     edges = sign * np.array([setup.edge(period, sign) for period in now.periods], dtype=float)
-    needed, aimed = _highest_ahead(edges, 1), _highest_ahead(edges, LEAD_SLOTS[learnt.trusted]) + margin
+    lead_slots = round(float(np.interp(learnt.trust(), (0, 1), LEAD_SLOTS)))
+    needed, aimed = _highest_ahead(edges, 1), _highest_ahead(edges, lead_slots) + margin
     ceiling = np.full(grid.slots, limit - margin, dtype=float)
     for pinned, celsius in now.pins:
         needed[pinned] = -np.inf
         aimed[pinned] = ceiling[pinned] = -np.inf if celsius is None else sign * celsius
+
+    usual_c = _within(room, sign, aimed, np.maximum(ceiling, aimed)).just_in_time(horizon)
+    room = replace(room, free_heat_c=_free_heat_c(room, setup, learnt.model, now, grid, usual_c))
+    keep, drift, push = room.response(horizon)
+    least, most = (sign * (drift + push * kw) for kw in room.power_range(horizon))
+    run_slots = max(room.min_on_slots, room.min_off_slots)
+    ripple = float(np.abs(push).max()) * room.steps_kw[1] * run_slots if room.steps_kw else 0
 
     def thermostat(setpoints: Floats) -> Floats:
         """Return the temperatures under a thermostat."""
@@ -137,11 +150,58 @@ def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid
         return np.array(levels)
 
     reachable = thermostat(np.maximum(ceiling, aimed)) - 1e-3
-    floor = np.where(reachable >= needed - SWING_K, np.minimum(aimed, reachable), needed)
+    # To ask for more than that later on would buy a smaller shortfall by overheating the room before it.
+    is_short_from_now = np.logical_and.accumulate(reachable < needed - SWING_K)
+    floor = np.where(is_short_from_now, needed, np.minimum(aimed, reachable))
     # Sun and summer are no fault of a heater.
     ceiling = np.maximum(np.maximum(ceiling, floor), thermostat(aimed) + 1.5 * ripple + 1e-3)
-    room = replace(room, comfort=as_comfort(*np.sort([sign * floor, sign * ceiling], axis=0)))
-    return Course(room=room, sign=sign, edges_c=sign * aimed, limit_c=sign * limit, margin_k=margin, ripple_k=ripple)
+    if room.fuel_price is None:  # Equal costs keep the setpoint that is set.
+        is_storing = now.setpoint_c is not None and sign * now.setpoint_c > aimed[0] + WORTH_A_CHANGE_K
+        room = replace(room, thrift=-THRIFT if is_storing else THRIFT)
+    return Course(
+        room=_within(room, sign, floor, ceiling),
+        sign=sign,
+        edges_c=sign * aimed,
+        needed_c=sign * np.r_[min(edges[0], needed[0]), needed],
+        limit_c=sign * limit,
+        margin_k=margin,
+        ripple_k=ripple,
+    )
+
+
+def true_shortfalls(course: Course, planned_c: Sequence[float]) -> list[Shortfall]:
+    """Return where a room is, or will be, more than a thermostat's swing short of the band that its owner has set."""
+    lacks_k = course.sign * (course.needed_c - np.r_[course.room.initial_c, planned_c])
+    lacks_k = np.r_[lacks_k[:2].max(), lacks_k[2:]]
+    what = "too_cold" if course.sign > 0 else "too_warm"
+    return [
+        Shortfall(asset=course.room.name, what=what, window=window, amount=round(worst_k, 4), unit="K")
+        for window in runs(lacks_k > SWING_K)
+        for worst_k in [float(lacks_k[slice(*window)].max())]
+    ]
+
+
+def _within(room: Room, sign: int, floor: Floats, ceiling: Floats) -> Room:
+    return replace(room, comfort=as_comfort(*np.sort([sign * floor, sign * ceiling], axis=0)))
+
+
+def _free_heat_c(
+    room: Room, setup: RoomSetup, model: RoomModel, now: Situation, grid: TimeGrid, setpoints_c: Floats
+) -> tuple[float, ...]:
+    """Return the free heat with which the planner's single mass does what the whole model does, under a thermostat.
+
+    So the slow mass, the lag and the day's gains reach the planner as a known series, and it needs no more states.
+    """
+    horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, 0)
+    hours = np.cumsum(horizon.hours) - horizon.hours / 2
+    unheated_c = now.outdoor_c + model.free_c(grid.now.timestamp() + 3600 * hours)
+    full_k = now.sign * horizon.series(room.gain_c_per_kw) * room.power_range(horizon)[1]
+    past_c = np.r_[now.past.celsius if now.past else [], now.celsius]
+    past_kw = drive_of(now.past, now.sign, heat_pump=setup.heat_pump) if now.past else np.array([np.nan])
+    path_c, lifts_k = model.under_thermostat(past_c, past_kw, horizon.hours, unheated_c, setpoints_c, full_k)
+    keep = room.inertia**horizon.share
+    settles_c = (path_c - keep * np.r_[now.celsius, path_c[:-1]]) / (1 - keep)
+    return tuple((settles_c - now.outdoor_c - lifts_k).round(3).tolist())
 
 
 def _bare_room(name: str, setup: RoomSetup, model: RoomModel, now: Situation, grid: TimeGrid) -> Room:

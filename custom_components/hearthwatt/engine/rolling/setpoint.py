@@ -7,10 +7,8 @@ import math
 
 import numpy as np
 
-from .heating import Course
+from .heating import WORTH_A_CHANGE_K, Course
 
-WORTH_A_CHANGE_K = 0.25
-"""Storing less than this is given up, and less than twice this is not begun."""
 SWITCH_ON_K, SWITCH_OFF_K = 0.1, 0.2
 """A bare switch goes on this far short of its setpoint, and off this far past it."""
 
@@ -50,11 +48,18 @@ def thermostat_setpoint(course: Course, planned: Planned, slot: int, dial: Dial,
     edge = max(sign * dial.snap(aimed - sign * course.margin_k, sign), sign * dial.snap(aimed))
     limit = max(sign * dial.snap(course.limit_c, -sign), edge)
     previous = sign * previous_c if previous_c is not None and edge < sign * previous_c <= limit else edge
+
+    def holds(setpoint: float) -> bool:
+        """Tell whether the plan only pauses as a thermostat would, and heats again before the room has left it."""
+        lowest = setpoint - max(WORTH_A_CHANGE_K, 1.5 * course.ripple_k)
+        near = takewhile(lambda each: level[each] >= lowest, range(slot, len(power)))
+        return lowest > edge and any(power[each] >= 0.05 * room.top_kw and level[each + 1] >= lowest for each in near)
+
     if power[slot] < 0.05 * room.top_kw:
         # Air warms faster than the model says. That opens gaps in a climb which no price has asked for.
         unforeseen = room.previous_kw is not None and np.atleast_1d(room.previous_kw).take(slot, mode="clip") > 0
         resumes = max(power[slot : slot + 3]) > 0.9 * room.top_kw
-        return sign * (previous if unforeseen and resumes else edge)
+        return sign * (previous if (unforeseen and resumes) or holds(previous) else edge)
 
     def climb_ends(share: float) -> int:
         ends = (
@@ -64,7 +69,12 @@ def thermostat_setpoint(course: Course, planned: Planned, slot: int, dial: Dial,
         )
         return next(ends, len(power))
 
-    if level[climb_ends(0)] < edge + max(WORTH_A_CHANGE_K * (2 if previous == edge else 1), 1.5 * course.ripple_k):
+    worth_starting_k = min(2 * WORTH_A_CHANGE_K, (limit - edge) / 2)
+    worth_k = worth_starting_k if previous == edge else WORTH_A_CHANGE_K
+    if level[climb_ends(0)] < edge + max(worth_k, 1.5 * course.ripple_k):
+        return sign * edge
+    is_a_top_up = not any(power[slot + 1 : slot + 2]) and level[slot + 1] - level[slot] < WORTH_A_CHANGE_K
+    if is_a_top_up and previous == edge:
         return sign * edge
     # At part power, as under a grid limit, the setpoint follows the plan slot by slot.
     end = climb_ends(0.9)

@@ -26,6 +26,7 @@ class SlotPrices:
         """Take the plan, the linear program's cost of one more kW in each slot, and the assets being rounded."""
         horizon, decided, grid = reference.horizon, reference.decisions, case.grid
         self.case, self.horizon, self.marginal, self.net_kw = case, horizon, marginal, reference.net_kw
+        self.price_scale = reference.price_scale
         self.give, self.take = horizon.series(0), horizon.series(0)
         for battery in case.batteries:
             into, out, level = (decided[battery.name][key] for key in ("charge_kw", "discharge_kw", "level_kwh"))
@@ -71,8 +72,11 @@ class SlotPrices:
         return np.asarray(np.maximum(self.crowding(change_kw) - self.movable_kw, 0) + over_export)
 
     def changes(self, asset: Room | OnOffLoad, levels: Floats) -> Floats | float:
-        """Return the cost of leaving the last plan, for each level."""
+        """Return the cost of leaving the last plan, or a room's setpoint, for each level."""
+        costs: Floats | float = 0.0
+        if isinstance(asset, Room) and asset.thrift:
+            costs = levels[:, None] * asset.weight_per_kw(self.horizon, self.price_scale)
         if asset.previous_kw is None:
-            return 0.0
+            return costs
         was_on = self.horizon.series(asset.previous_kw) > ON_KW
-        return np.where((levels[:, None] > 0) != was_on, self.case.change_cost, 0)
+        return np.asarray(costs + np.where((levels[:, None] > 0) != was_on, self.case.change_cost, 0))

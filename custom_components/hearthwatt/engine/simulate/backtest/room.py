@@ -105,6 +105,7 @@ class SimulatedRoom(Member[Room]):
             if asset.outdoor_c is None
             else np.full(grid.slots, asset.outdoor_c).tolist(),
             periods=self.periods[outlook.slot : outlook.slot + grid.slots],
+            setpoint_c=self.setpoint_c,
             engine_keys={"priority": asset.priority, "previous_kw": outlook.previous_kw(asset.name)},
         )
         self.course = set_course(asset.name, self.setup, self.setup.first_guess(self.sign), now, grid)
