@@ -25,7 +25,7 @@ from custom_components.hearthwatt.home import coordinator, wishes as home_wishes
 from custom_components.hearthwatt.inputs import actions as price_actions, history, values, web
 from custom_components.hearthwatt.inputs.prices import rows
 from custom_components.hearthwatt.optimize import size, worker
-from custom_components.hearthwatt.savings import charges, days, diary
+from custom_components.hearthwatt.savings import charges, diary
 
 from . import hardware_page
 from .hacs_zip import INTEGRATION, ROOT
@@ -131,7 +131,6 @@ def home_limits() -> str:
         _limit("Rows of a price entity", rows.MAX_ROWS),
         _limit("Past days on the page", diary.DAYS_KEPT),
         _limit("Charges in the log", charges.MOST_CHARGES),
-        _limit("Savings by day; older ones are kept by month", days.DAYS_KEPT),
         _limit("The wait for another integration", values.ANSWER_SECONDS, "s"),
         _limit("The wait for a web service", web.TIMEOUT_SECONDS, "s"),
         _limit("A web service's reply", web.MAX_BYTES / 2**20, "MiB"),

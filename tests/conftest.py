@@ -82,6 +82,15 @@ async def house(hass, freezer, enable_custom_integrations, all_entities, caplog,
 
 
 @pytest.fixture
+def viewer(hass, hass_admin_user, hass_client, hass_ws_client, caplog):
+    """An administrator at the page."""
+    from tests.savings.views import Viewer  # noqa: PLC0415
+
+    caplog.set_level("WARNING", "aiohttp.access")  # It cannot write a frozen clock's time.
+    return Viewer(hass, hass_admin_user, hass_client, hass_ws_client)
+
+
+@pytest.fixture
 def subscribe(hass, hass_ws_client, hass_admin_user):
     """Subscribe, and return a function that gives the updates since it was last called."""
 

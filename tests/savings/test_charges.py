@@ -1,6 +1,7 @@
 """The log of charges, and its file."""
 
 import csv
+from dataclasses import astuple
 from datetime import UTC, datetime, timedelta
 from io import StringIO
 
@@ -9,13 +10,11 @@ from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import CLIENT_ID
 
-from custom_components.hearthwatt.engine.billing.clock import Calendar
-from custom_components.hearthwatt.engine.billing.tariff import Tariff
-from custom_components.hearthwatt.engine.simulate.journal import Months, Quarter
+from custom_components.hearthwatt.engine.simulate.journal import Quarter
+from custom_components.hearthwatt.engine.simulate.lines import Line, lines_of
 from custom_components.hearthwatt.savings import SAVINGS
 from custom_components.hearthwatt.savings.baseline import Drawn
 from custom_components.hearthwatt.savings.charges import MOST_CHARGES, ChargeLog
-from custom_components.hearthwatt.savings.days import settle_spans
 from custom_components.hearthwatt.savings.record import Charge, Figures, Plugged
 from tests.house import CAR, cheap, without
 
@@ -30,23 +29,28 @@ def minute(number, kwh=0.1):
 
 
 def test_two_cars_in_one_quarter_hour_each_get_their_own_energy_sun_cost_and_saving():
-    """Anna's 2 kWh waited for the second quarter-hour, in which Ben took 1 kWh at once and half was sun."""
-    log, first = ChargeLog([]), minute(0).quarter
-    log.book("box", ANNA, minute(16, kwh=2)).plain_kwh[str(first)] = 2
-    log.book("box", BEN, minute(25, kwh=1)).plain_kwh[str(first + 1)] = 1
-    quarters = {
-        str(first): Quarter(buy=0.4, sell=0.1, plain_kwh={"box": 2}),
-        str(first + 1): Quarter(buy=0.3, sell=0.1, net_kwh=1.5, kwh={"box": 3}, plain_kwh={"box": 1}),
-    }
-    spans, _ = settle_spans(quarters, log.ids_by_quarter(), ["box"], {}, {}, Months(Tariff(), Calendar(UTC), {}))
-    for closed in (0, 1, 1):  # The figures stay the same while the quarter-hours close.
-        log.settle(spans[:closed], spans[closed:], ())
-        spans = spans[closed:]
-        anna, ben = (each.figures for each in log.charges)
-        assert (anna.kwh, anna.own_kwh, anna.cost, ben.kwh, ben.cost) == pytest.approx((2, 1, 0.4, 1, 0.2))
-        assert anna.saving == pytest.approx(2 * 0.4 - 0.4)
-        assert anna.saving + ben.saving == pytest.approx(2 * 0.4 - 0.5 * 0.1 - 1.5 * 0.3)
-    assert not log.ids_by_quarter()
+    """Anna's 2 kWh had waited, Ben took 1 kWh at once, and half was sun. What comes later is Anna's too."""
+    log, number = ChargeLog([]), minute(0).quarter
+    waited = log.book("box", ANNA, minute(1, kwh=2))
+    waited.has_waited, waited.moved_kwh = True, {str(number): 2}
+    log.book("box", BEN, minute(10, kwh=1))
+    priced = lines_of(Quarter(buy=0.3, sell=0.1, net_kwh=1.5, kwh={"box": 3}), ())
+    log.take_share(number, {"box": Line.of(saving=0.3)}, priced)
+    log.take_share(number + 1, {"box": Line.of(saving=0.05)}, {})
+    anna, ben = (astuple(each.figures) for each in log.charges)
+    assert (*anna, *ben) == pytest.approx((2, 1, 0.4, 0.35, 1, 0.5, 0.2, 0))
+
+
+async def test_charge_now_saves_nothing_and_loses_nothing(house):
+    quiet(house)
+    house.price = lambda local: 0.1 if local.hour < 6 else 0.2 if local.hour == 12 else 0.5
+    await house.start(GRID, car=CAR)
+    await house.run_to("13:00", step=15)
+    await house.call("hearthwatt.override", "sensor.car_reason", mode="on")
+    await house.run_to("13:30", step=15)
+    [charge] = log_of(house)
+    assert (charge.figures.cost, charge.figures.saving) == (pytest.approx(5.5 * 0.5, rel=0.01), 0)
+    assert money(house, "car_measured_saving") == 0
 
 
 async def test_what_begins_a_new_charge(hass):
@@ -125,7 +129,7 @@ async def test_the_page_and_the_file(house, hass_client, hass_ws_client, hass_ad
     figures = Figures(kwh=20, own_kwh=5, cost=4.505001, saving=-0.5)
     for days, plugged in ((30, Plugged(stay=1, car="sold", name="Old")), (2, Plugged(stay=2)), (1, ANNA)):
         start = (NOON - timedelta(days=days)).timestamp()
-        log_of(house).append(Charge(charger="car", plugged=plugged, start=start, end=start + 3600, closed=figures))
+        log_of(house).append(Charge(charger="car", plugged=plugged, start=start, end=start + 3600, figures=figures))
     own = er.async_entries_for_device(er.async_get(hass), house.home.devices["car"].device_id)
     hass_read_only_user.mock_policy({"entities": {"entity_ids": {each.entity_id: {"read": True} for each in own}}})
 
@@ -159,6 +163,7 @@ async def test_the_page_and_the_file(house, hass_client, hass_ws_client, hass_ad
         ["Old", "2026-12-12 13:00", "2026-12-12 14:00", "20.00", "25", "4.51", "-0.50", "EUR"]
     ]
     assert [row[5] for row in await rows(hass_read_only_user, car="car", decimal="comma")] == ["cost", "4,51"]
+    assert [row[5] for row in await rows()][1:] == ["4.51", "4.50", "4.51"]  # They add up to 13.515.
     assert [await rows(hass_read_only_user), await rows(hass_read_only_user, car="guest")] == [401, 401]
     assert [await rows(month="January"), await rows(car="nobody")] == [400, 404]
     hass_read_only_user.mock_policy({"entities": {"all": {"read": True}}})

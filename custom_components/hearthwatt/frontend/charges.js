@@ -11,8 +11,6 @@ import { notice } from "./summary.js";
 
 export class ChargesReport extends Report {
   #draft = new Draft(() => this.load());
-  /** Why the last correction or download failed. */
-  #refusal = "";
 
   message = () => ({ type: "hearthwatt/get_charges", month: this.#draft.get("month") });
 
@@ -29,11 +27,11 @@ export class ChargesReport extends Report {
     const [monthList, month] = this.#draft.select("month", text("month"), [...months, ["all", text("all_months")]], log.month);
     const [carList, car] = this.#draft.select("car", text("car"), [["", text("all_cars")], ...cars], "");
     const charges = log.charges.filter((each) => !car || each.car === car).reverse();
-    const save = () => this.#attempt(this.hass && downloadCsv(this.hass, format, log.download, { month: month === "all" ? "" : month, car }));
+    const save = () => this.attempt(this.hass && downloadCsv(this.hass, format, log.download, { month: month === "all" ? "" : month, car }));
     return [
       html("header", {}, title, totals(charges, log.currency, format)),
       html("div", { class: "actions home" }, html("div", { class: "field" }, monthList, carList), button("download", text("download_csv"), "download", save)),
-      this.#refusal !== "" && notice("error", this.#refusal),
+      this.refusal !== "" && notice("error", this.refusal),
       charges.length ? html("ol", { class: "diary charges" }, ...charges.map((each) => this.#line(each, log, format))) : notice("info", text("no_charges")),
       help,
     ];
@@ -46,20 +44,13 @@ export class ChargesReport extends Report {
     const times = `${format.dateAndClock.format(start)} – ${(sameDay ? format.clock : format.dayAndClock).format(end)}`;
     const words = charge.kwh ? format.text("charge_figures", figures([charge], currency, format)) : format.text("charge_begun");
     /** @param {Event & {target: HTMLSelectElement}} event */
-    const change = (event) => this.#attempt(this.hass?.callWS({ type: "hearthwatt/correct_charge", config_entry_id: this.entryId, charge: charge.id, car: event.target.value }));
+    const change = (event) => this.attempt(this.hass?.callWS({ type: "hearthwatt/correct_charge", config_entry_id: this.entryId, charge: charge.id, car: event.target.value }));
     /** @type {Record<string, string>} */
     const names = { ...cars, [charge.car]: charge.name, guest: format.text("guest") };
     const options = Object.entries(names).map(([value, name]) => html("option", { value, selected: value === charge.car }, name));
     const picker = charge.correctable && html("select", { change, "aria-label": `${format.text("car")}, ${times}`, "data-focus": charge.id }, ...options);
     return html("li", {}, html("time", {}, times), html("b", {}, picker || names[charge.car]), html("span", {}, words));
   };
-
-  /** @param {Promise<unknown> | undefined} action */
-  async #attempt(action) {
-    this.#refusal = "";
-    await action?.catch((error) => (this.#refusal = error.message ?? String(error)));
-    this.load();
-  }
 }
 
 /** Adds charges up, in words. @type {(charges: Charge[], currency: string, format: Format) => Record<string, string>} */

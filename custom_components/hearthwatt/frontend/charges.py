@@ -2,7 +2,6 @@
 
 from dataclasses import asdict, replace
 from http import HTTPStatus
-import re
 from typing import Any
 
 from aiohttp import web
@@ -28,11 +27,10 @@ from ..savings import SAVINGS, Savings
 from ..savings.charges import month_of, plugged_into
 from ..savings.record import Charge
 from .history import HOME_ID, savings_asked_for
-from .tables import Cell, csv_response, fixed
+from .tables import BAD_MONTH, MONTH, Cell, async_csv_response, fixed
 
 ALL_MONTHS = "all"
 GUEST = "guest"
-MONTH = re.compile(r"[0-9]{4}-(0[1-9]|1[0-2])")
 COLUMNS = ("car", "start", "end", "kwh", "sun_percent", "cost", "saving", "currency")
 
 
@@ -85,7 +83,7 @@ def _may_correct(user: User, home: HomeCoordinator, charge: Charge) -> bool:
 def _get_charges(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> None:
     if (savings := savings_asked_for(hass, connection, message)) is None:
         return
-    home, charges = savings.home, savings.log.charges
+    home, charges = savings.home, savings.log.in_cents()
     months = sorted({month_of(each.start) for each in charges}, reverse=True)
     month = message["month"] if message.get("month") in (*months, ALL_MONTHS) else next(iter(months), None)
     listed = [
@@ -150,11 +148,11 @@ class ChargesDownload(HomeAssistantView):
             return self.json_message("No such home is loaded", HTTPStatus.NOT_FOUND)
         month, car = request.query.get("month"), request.query.get("car")
         if month is not None and not MONTH.fullmatch(month):
-            return self.json_message("The month must be written like 2027-01", HTTPStatus.BAD_REQUEST)
+            return self.json_message(BAD_MONTH, HTTPStatus.BAD_REQUEST)
         device, user = savings.home.devices.get(car or ""), request[KEY_HASS_USER]
         if not (_may(user, device, POLICY_READ) if device else may_read(user, savings.home)):
             raise Unauthorized(config_entry_id=entry_id, permission=POLICY_READ)
-        charges = savings.log.charges
+        charges = savings.log.in_cents()
         if car is not None and car not in {*_cars(savings.home), GUEST, *map(_car_of, charges)}:
             return self.json_message("The home has no such car", HTTPStatus.NOT_FOUND)
         rows = [
@@ -162,7 +160,7 @@ class ChargesDownload(HomeAssistantView):
             for each in charges
             if each.figures.kwh and month in (None, month_of(each.start)) and car in (None, _car_of(each))
         ]
-        return csv_response(request, f"charges-{month}" if month else "charges", [COLUMNS, *rows])
+        return await async_csv_response(request, f"charges-{month}" if month else "charges", [COLUMNS, *rows])
 
 
 def _row(savings: Savings, charge: Charge) -> list[Cell]:

@@ -1,5 +1,6 @@
 /** The page's view of a past day: its prices and what was measured, and what Hearthwatt did and why. */
 
+import { deviceTable } from "./account.js";
 import { Axis, QUARTER, scale, valueAt } from "./axis.js";
 import { Chart } from "./chart.js";
 import { addDays, button } from "./choices.js";
@@ -26,12 +27,14 @@ export class PastDays extends Report {
       return Object.assign(made, { ariaLabel: format.text(key), disabled: day.date === end });
     };
     const title = html("h2", {}, format.bareDate.format(Date.parse(day.date)));
+    const names = Object.fromEntries(day.devices.map(({ id, name }) => [id, name]));
     const recorded = day.prices.some((price) => price !== null);
     return [
       html("header", {}, title, html("div", { class: "actions" }, turn("day_before", "chevron-left", -1, day.first), turn("day_after", "chevron-right", 1, day.last))),
       recorded && chart(day, format),
       day.entries.length > 0 && html("p", { class: "help" }, format.text("diary_help")),
       day.entries.length ? diary(day, format) : notice("info", format.text(recorded ? "nothing_done" : "not_recorded")),
+      Object.keys(day.account).length > 0 && html("div", { class: "tables" }, deviceTable(format.text("by_device"), day.account, names, day.currency, format)),
     ];
   };
 }

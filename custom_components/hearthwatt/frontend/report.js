@@ -11,6 +11,8 @@ export class Report extends HTMLElement {
   /** @type {Hass | undefined} */
   hass;
   entryId = "";
+  /** Why the last attempt failed. */
+  refusal = "";
   /** @type {() => object} */
   message = () => ({});
   /** @type {(reply: any, format: Format) => (HTMLElement | false)[]} */
@@ -32,6 +34,13 @@ export class Report extends HTMLElement {
 
   disconnectedCallback() {
     clearInterval(this.#timer);
+  }
+
+  /** Waits for a change or a download, and draws anew. @param {Promise<unknown> | undefined} action */
+  async attempt(action) {
+    this.refusal = "";
+    await action?.catch((error) => (this.refusal = error.message ?? String(error)));
+    this.load();
   }
 
   /** Of answers that overtake each other, only the last one asked for is drawn. */

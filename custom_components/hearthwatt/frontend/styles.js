@@ -176,7 +176,10 @@ th, td { height: 34px; }
 td { text-align: end; white-space: nowrap; }
 th button { text-decoration: underline; }
 th [aria-pressed="true"] { font-weight: 500; text-decoration: none; }
-.bar { width: 40%; padding: 0 12px; }
+thead th { width: auto; height: 24px; color: var(--soft); text-align: end; white-space: nowrap; }
+.money td { padding-inline-start: 12px; }
+.money .sources { height: auto; padding: 0 0 6px; color: var(--soft); font-size: 13px; text-align: start; white-space: normal; }
+.bar { width: 25%; padding: 0 12px; }
 .bar i { display: block; height: 10px; border-radius: 3px; background: var(--tone); }
 tfoot :is(th, td) { border-top: 1px solid var(--rule); font-weight: 500; }
 

@@ -4,10 +4,14 @@ from collections.abc import Iterable, Sequence
 import csv
 from decimal import Decimal
 from io import StringIO
+import re
 
 from aiohttp import hdrs, web
+from homeassistant.helpers.http import KEY_HASS
 
 FORMULA_SIGNS = ("=", "+", "-", "@")
+MONTH = re.compile(r"[0-9]{4}-(0[1-9]|1[0-2])")
+BAD_MONTH = "The month must be written like 2027-01"
 
 type Cell = str | Decimal | None
 
@@ -17,15 +21,20 @@ def fixed(value: float, digits: int) -> Decimal:
     return Decimal(f"{value:z.{digits}f}")
 
 
-def csv_response(request: web.Request, name: str, rows: Iterable[Sequence[Cell]]) -> web.Response:
+async def async_csv_response(request: web.Request, name: str, rows: Iterable[Sequence[Cell]]) -> web.Response:
     """Answer with a file. The query `decimal=comma` asks for decimal commas, with semicolons between the cells."""
-    has_commas = request.query.get("decimal") == "comma"
+    body = await request.app[KEY_HASS].async_add_executor_job(csv_file, rows, request.query.get("decimal"))
+    headers = {hdrs.CONTENT_DISPOSITION: f'attachment; filename="{name}.csv"', hdrs.CACHE_CONTROL: "no-store"}
+    return web.Response(body=body, content_type="text/csv", charset="utf-8", headers=headers)
+
+
+def csv_file(rows: Iterable[Sequence[Cell]], decimal: str | None) -> bytes:
+    """Write the rows."""
+    has_commas = decimal == "comma"
     text = StringIO()
     writer = csv.writer(text, delimiter=";" if has_commas else ",", quoting=csv.QUOTE_NOTNULL)
     writer.writerows([_written(cell, has_commas=has_commas) for cell in row] for row in rows)
-    headers = {hdrs.CONTENT_DISPOSITION: f'attachment; filename="{name}.csv"', hdrs.CACHE_CONTROL: "no-store"}
-    body = text.getvalue().encode("utf-8-sig")  # Without the mark, Excel garbles names with accents.
-    return web.Response(body=body, content_type="text/csv", charset="utf-8", headers=headers)
+    return text.getvalue().encode("utf-8-sig")  # Without the mark, Excel garbles names with accents.
 
 
 def _written(cell: Cell, *, has_commas: bool) -> str | None:

@@ -129,13 +129,26 @@ interface Day {
   prices: (number | null)[];
   devices: { id: string; name: string; kind: string; kwh: (number | null)[] }[];
   entries: { device: string; reason: Reason; start: string; end: string; kwh: number; worth: number }[];
+  account: Record<string, Figures>;
+}
+
+/** A row of the account. Money is in cents. */
+interface Figures extends Record<string, number> {
+  cost: number;
+  saving: number;
 }
 
 /** The reply of `hearthwatt/get_savings`. A period is a date, a month, or empty for the time before. */
 interface Statement {
   currency: string;
   devices: Record<string, string>;
+  /** The savings. */
   periods: { period: string; cents: Record<string, number> }[];
+  costs: Statement["periods"];
+  month: string | null;
+  /** That month's rows. */
+  account: Record<string, Figures>;
+  download: string;
 }
 
 /** The reply of `hearthwatt/get_charges`. A car is its subentry's id, or "guest". */

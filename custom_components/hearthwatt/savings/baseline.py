@@ -62,6 +62,8 @@ def plain_kwh(device: AnyDevice, drawn: Drawn, twins: Mapping[str, Twin]) -> dic
         return _over_the_last_day(device, drawn, twin.since)
     elif isinstance(device, SpareLoad) and not _is_owed(device, drawn):
         twin.run = None  # What it takes beyond its run time, it would not have taken at all.
+    elif isinstance(device, CarDevice) and device.memory.hold:
+        twin.reached = drawn.now.timestamp()  # The owner decides, and would have done the same.
     elif span := _at_the_earliest(device, drawn, twins):
         return _spread(drawn, *span)
     return {drawn.quarter: drawn.kwh}

@@ -1,16 +1,16 @@
 """The log of charges: each one's part of what its charger has cost and saved."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
 
 from homeassistant.util import dt as dt_util
 
 from ..devices.car import CarDevice
-from ..engine.simulate.journal import supply_of
-from .baseline import QUARTER, Drawn
-from .days import Span
+from ..engine.simulate.lines import MILLION, NOTHING, Line, Lines
+from .baseline import Drawn
 from .record import Charge, Figures, Plugged
+from .statement import Balances
 
 MOST_CHARGES = 1000
 STANDBY_KW = 0.1
@@ -58,39 +58,35 @@ class ChargeLog:
     def _newest_first(self, charger: str) -> Iterator[Charge]:
         return (each for each in reversed(self.charges) if each.charger == charger)
 
-    def ids_by_quarter(self) -> dict[str, set[str]]:
-        """Name the charges that have a part in each open quarter-hour."""
-        found = defaultdict(set)
+    def in_cents(self) -> list[Charge]:
+        """List the charges with whole cents that add up, as the rows of the account do."""
+        balances = Balances({each.charger for each in self.charges})
+        listed = []
         for charge in self.charges:
-            for quarter in charge.kwh | charge.plain_kwh:
-                found[quarter].add(charge.id)
-        return dict(found)
+            money = Line.of(cost=charge.figures.cost, saving=charge.figures.saving)
+            row = balances.rows({charge.charger: money}).get(charge.charger, NOTHING)
+            figures = replace(charge.figures, cost=row.cost / 100, saving=row.saving / 100)
+            listed.append(replace(charge, figures=figures))
+        return listed
 
-    def settle(self, closed: Iterable[Span], still_open: Iterable[Span], batteries: Collection[str]) -> None:
-        """Work the open spans out anew, and add those that are closed for good."""
-        nothing = Figures()
-        for charge in self.charges:
-            charge.open = nothing
-        for span in still_open:
-            for charge, figures in self._parts(span, batteries):
-                charge.open += figures
-        for span in closed:
-            for charge, figures in self._parts(span, batteries):
-                charge.closed += figures
-                charge.kwh = {key: kwh for key, kwh in charge.kwh.items() if key not in span.quarters}
-                charge.plain_kwh = {key: kwh for key, kwh in charge.plain_kwh.items() if key not in span.quarters}
-
-    def _parts(self, span: Span, batteries: Collection[str]) -> list[tuple[Charge, Figures]]:
-        """Share a span out. What prices alone do not explain, such as a lower peak, goes to a charger's last charge."""
-        parts = [(each, _at_its_prices(each, span, batteries)) for each in self.charges if _takes_part(each, span)]
-        end = (max(map(int, span.quarters)) + 1) * QUARTER
+    def take_share(self, quarter: int, booked: Lines, priced: Lines) -> None:
+        """Give each charge its part of what was just booked. `priced` is all of the quarter-hour's energy and cost."""
         for charger in {each.charger for each in self.charges}:
-            own = [(charge, figures) for charge, figures in parts if charge.charger == charger]
-            begun = (each for each in self._newest_first(charger) if each.start < end)
-            if last := own[-1][0] if own else next(begun, None):
-                explained = sum(figures.saving for _, figures in own)
-                parts.append((last, Figures(saving=span.totals.saving.get(charger, 0) - explained)))
-        return parts
+            self._share_saving(charger, str(quarter), booked.get(charger, NOTHING).saving / MILLION)
+        for charge in self.charges:
+            kwh, line = charge.kwh.pop(str(quarter), 0), priced.get(charge.charger, NOTHING)
+            if kwh and line.kwh:
+                own_kwh = kwh * line.sun / MILLION / line.kwh
+                charge.figures += Figures(kwh=kwh, own_kwh=own_kwh, cost=line.cost_of(kwh))
+
+    def _share_saving(self, charger: str, quarter: str, saving: float) -> None:
+        """Go by the energy that has waited. What comes later, as through a battery, is the last such charge's."""
+        charges = list(self._newest_first(charger))
+        moved = [(each, each.moved_kwh.pop(quarter)) for each in charges if quarter in each.moved_kwh]
+        last = next((each for each in charges if each.has_waited), charges[0])
+        whole = sum(kwh for _, kwh in moved)
+        for charge, share in [(each, kwh / whole) for each, kwh in moved] or [(last, 1)]:
+            charge.figures += Figures(saving=saving * share)
 
 
 def _goes_on(charge: Charge, plugged: Plugged | None, drawn: Drawn) -> bool:
@@ -103,17 +99,3 @@ def _goes_on(charge: Charge, plugged: Plugged | None, drawn: Drawn) -> bool:
 def month_of(seconds: float) -> str:
     """Return the local month of a moment, as "2027-01"."""
     return f"{dt_util.as_local(dt_util.utc_from_timestamp(seconds)):%Y-%m}"
-
-
-def _takes_part(charge: Charge, span: Span) -> bool:
-    return any(key in span.quarters for key in charge.kwh | charge.plain_kwh)
-
-
-def _at_its_prices(charge: Charge, span: Span, batteries: Collection[str]) -> Figures:
-    figures = Figures()
-    for key, quarter in span.quarters.items():
-        kwh = charge.kwh.get(key, 0)
-        price, own_share = supply_of(charge.charger, quarter, batteries)
-        saving = (charge.plain_kwh.get(key, 0) - kwh) * price
-        figures += Figures(kwh=kwh, own_kwh=kwh * own_share, cost=kwh * price, saving=saving)
-    return figures

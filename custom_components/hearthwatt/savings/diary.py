@@ -1,4 +1,4 @@
-"""What was done on each of the last four weeks' days, why, and at what price."""
+"""What was done on each of the last four weeks' days, and why."""
 
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime, timedelta
@@ -14,8 +14,8 @@ from ..engine.rolling.windows import Moment
 from ..engine.simulate.journal import Quarter
 from ..home import HomeCoordinator
 from ..storage import EntryStore, read_as
+from .account import day_of
 from .baseline import QUARTER
-from .days import day_of
 
 DAYS_KEPT = 28
 MOMENT = timedelta(seconds=30)  # A reason that lasts no longer was only a step between two others.
@@ -25,7 +25,7 @@ MOST_ENTRIES = 1000  # Of a day, should a device flap.
 
 @dataclass(kw_only=True)
 class Entry:
-    """A time in which a device did one thing, for one reason. `worth` is its energy at the prices of that time.
+    """A time in which a device did one thing, for one reason. The account prices its `quarters`.
 
     `expected_end` is the time that the reason last named, which need not be the entry's own end.
     """
@@ -36,7 +36,8 @@ class Entry:
     end: Moment
     expected_end: Moment | None = None
     kwh: float = 0
-    worth: float = 0
+    quarters: dict[str, float] = field(default_factory=dict)  # Its kWh in each.
+    worth: float = 0  # What it had cost before there was an account.
 
     @property
     def full_reason(self) -> Reason:
@@ -148,14 +149,13 @@ class Diary:
         if day_of(number).isoformat() != day.date:
             return
         day.prices[key] = round(quarter.buy, 6)
-        last = next(reversed(quarter.intervals.values()), quarter)
         for device, total in quarter.kwh.items():
             series = day.kwh.setdefault(device, {})
-            kwh, series[key] = round(total, 4) - series.get(key, 0), round(total, 4)
+            kwh, series[key] = round(total, 6) - series.get(key, 0), round(total, 6)
             if entry := self._open.get(device):
                 entry.end = min(now, dt_util.utc_from_timestamp((number + 1) * QUARTER))
-                entry.kwh = round(entry.kwh + kwh, 4)
-                entry.worth = round(entry.worth + kwh * (last.sell if kwh < 0 > last.net_kwh else last.buy), 6)
+                entry.kwh = round(entry.kwh + kwh, 6)
+                entry.quarters[key] = round(entry.quarters.get(key, 0) + kwh, 6)
         self._store.async_delay_save(lambda: asdict(day), 2 * QUARTER)  # So that a shutdown writes it too.
 
 

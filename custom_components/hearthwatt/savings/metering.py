@@ -10,7 +10,7 @@ from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ..devices.appliance import LoadDevice
-from ..devices.base import AnyDevice
+from ..devices.base import AnyDevice, Role
 from ..devices.battery import BatteryDevice
 from ..devices.car import CarDevice
 from ..devices.pump import PumpDevice
@@ -89,9 +89,16 @@ class Metering:
                 counter.update(now.timestamp())
             return
         self._record.since = self._record.since or idle.start
+        if idle.quarter not in self._record.unbooked:
+            self._record.unbooked.append(idle.quarter)
+        quarter.generated_kwh += self._generated_kw() * seconds / 3600
         drawn = {key: self._book_device(self._home.devices[key], quarter, idle) for key in self.devices}
         flows = self._book_grid(quarter, idle, drawn)
         self._book_interval(quarter, idle, flows, drawn)
+
+    def _generated_kw(self) -> float:
+        meters = {each.meter.entity_id: each.meter for each in self._home.devices.values() if each.role is Role.SOURCE}
+        return sum(max(meter.now_kw or 0, 0) for meter in meters.values())
 
     def _book_interval(self, quarter: Quarter, span: Drawn, flows: GridKwh, drawn: dict[str, float]) -> None:
         """On a five-minute market, also book the time into its own interval."""
@@ -109,7 +116,7 @@ class Metering:
         part.export_kwh += flows.exported
         part.net_kwh += flows.net
         for key, kwh in drawn.items():
-            part.kwh[key] = part.kwh.get(key, 0) + kwh
+            _count(part.kwh, key, kwh)
             device = self._home.devices[key]
             if device.has_control and device.decision.reason.key == "spike" and key not in quarter.steered:
                 quarter.steered.append(key)
@@ -151,7 +158,7 @@ class Metering:
             imports[0] += outside_kwh
         quarter.import_kwh += imports[0] if counted_in else power[0]
         quarter.export_kwh += exports[0] if counted_out else power[1]
-        self._book_unseen(HOME, imports[2] * counted_in, exports[2] * counted_out)
+        self._book_unseen(quarter, HOME, imports[2] * counted_in, exports[2] * counted_out)
         schedule = self._home.data
         one_way = not (schedule and schedule.case.generators)
         flows = GridKwh(imports[0], exports[0], 0)
@@ -174,12 +181,14 @@ class Metering:
         outside = {each.meter.entity_id: each for each in devices if each.is_outside and not each.is_elsewhere}
         return sum(max(drawn[each.id], 0) for each in outside.values())
 
-    def _book_unseen(self, key: str, bought_kwh: float, sold_kwh: float = 0) -> None:
+    def _book_unseen(self, quarter: Quarter, key: str, bought_kwh: float, sold_kwh: float = 0) -> None:
         """Price energy whose time is unknown at the last day's mean prices. It saves nothing."""
         if bought_kwh or sold_kwh:
             day = list(self._record.quarters.values())[-96:]
             cost = bought_kwh * fmean(each.buy for each in day) - sold_kwh * fmean(each.sell for each in day)
             self._record.closed += Totals(cost={key: cost})
+            _count(quarter.unseen_kwh, key, bought_kwh)
+            quarter.unseen_export_kwh += sold_kwh
 
     def _book_device(self, device: AnyDevice, quarter: Quarter, span: Drawn) -> float:
         into, out, unseen = _taken(self.devices[device.id], span)
@@ -187,14 +196,14 @@ class Metering:
         if isinstance(device, BatteryDevice):
             kwh = self._book_battery(device, quarter, kwh)
         elif kwh or self.devices[device.id][0].live:
-            self._book_unseen(device.id, unseen)
+            self._book_unseen(quarter, device.id, unseen)
             if isinstance(device, PumpDevice) and (saved := fuel_saving(device, span, self._record.twins[device.id])):
                 quarter.fuel_saving[device.id] = quarter.fuel_saving.get(device.id, 0) + saved
             self._book_baseline(device, Drawn(span.now, span.seconds, kwh))
             if isinstance(device, LoadDevice) and device.powered:
                 hour, habit = dt_util.as_local(span.now).hour, self._record.twins[device.id].habit
                 habit.record(hour, span.seconds / 60, running=device.running)
-        quarter.kwh[device.id] = quarter.kwh.get(device.id, 0) + kwh
+        _count(quarter.kwh, device.id, kwh)
         return kwh
 
     def _book_baseline(self, device: AnyDevice, drawn: Drawn) -> None:
@@ -205,9 +214,10 @@ class Metering:
             # A time that nobody saw, or that is about to be closed, has no baseline to move to.
             is_open = str(number) in quarters and number > drawn.quarter - OPEN_QUARTERS + 4
             key = str(number if is_open else drawn.quarter)
-            quarters[key].plain_kwh[device.id] = quarters[key].plain_kwh.get(device.id, 0) + kwh
-            if charge:
-                charge.plain_kwh[key] = charge.plain_kwh.get(key, 0) + kwh
+            _count(quarters[key].plain_kwh, device.id, kwh)
+            if charge and key != str(drawn.quarter):
+                charge.has_waited = True
+                _count(charge.moved_kwh, str(drawn.quarter), kwh)
 
     def _book_battery(self, device: BatteryDevice, quarter: Quarter, kwh: float) -> float:
         """Note its level and whether it was steered. With no power reading, the level tells its energy."""
@@ -235,6 +245,12 @@ class Metering:
             return kwh
         stored = level - before
         return stored / one_way if stored > 0 else stored * one_way
+
+
+def _count(amounts: dict[str, float], key: str, kwh: float) -> None:
+    """Add energy. What rests is not listed, which keeps the record small."""
+    if kwh:
+        amounts[key] = amounts.get(key, 0) + kwh
 
 
 def _add_load(flows: list[float], kwh: float) -> None:

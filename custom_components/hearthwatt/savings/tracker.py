@@ -17,19 +17,22 @@ from ..clock import CLOCK_SET, check_clock, track_minutes
 from ..const import DOMAIN, LOGGER
 from ..devices.base import Schedule
 from ..devices.car import CarDevice
-from ..engine import Battery, OnOffLoad
+from ..engine import OnOffLoad
 from ..engine.ledger import ReplayError
 from ..engine.simulate.expected import Comparison, Use, expect
-from ..engine.simulate.journal import HOME, Months, Quarter, Totals
+from ..engine.simulate.journal import HOME, Quarter
+from ..engine.simulate.lines import NOTHING, Lines, lines_of
 from ..home import HomeCoordinator
 from ..issues import common_text
 from ..storage import EntryStore
+from .account import Account, day_of
 from .baseline import QUARTER, always_powered
+from .booking import Bookkeeper
 from .charges import ChargeLog, plugged_into
-from .days import by_day, day_of, joined, settle_spans, statement
 from .diary import Diary, async_remove_diary
-from .metering import OPEN_QUARTERS, Metering
-from .record import Record, async_load_record
+from .metering import Metering
+from .record import Record, async_load_record, migrate
+from .statement import as_state
 
 SAVINGS: HassKey[dict[str, Savings]] = HassKey(f"{DOMAIN}_savings")  # By entry id.
 DRAWS = 500
@@ -43,26 +46,33 @@ class Savings:
         self.home, self._store, self._record = home, store, record
         self.log = ChargeLog(record.charges)
         self.metering = Metering(home, record, self.log)
+        self.account = Account(home.hass, home.config_entry, record)
+        self._bookkeeper = Bookkeeper(home, record, self.metering, self.account, self.log)
         self.diary = Diary(home)
         self._expected: Comparison | None = None
         self.expected_problem: str | None = None  # Why a plan has no expected saving.
         self._expected_for: Schedule | None = None
         self._settled = 0
-        self._settling = asyncio.Lock()
+        self.booking = asyncio.Lock()
 
     @classmethod
     async def async_setup(cls, home: HomeCoordinator) -> None:
         """Load the totals and begin to count."""
         hass, entry = home.hass, home.config_entry
-        store = EntryStore(hass, entry, "savings")
+        store = EntryStore(hass, entry, "savings", migrate)
         record = await async_load_record(store)
         for gone, heir in home.store.heirs.items():
             record.pass_on(gone, heir)
-        self = hass.data.setdefault(SAVINGS, {})[entry.entry_id] = cls(home, store, record)
+        self = cls(home, store, record)
+        await self.account.async_load(has_bill=self.metering.has_grid_meter)
+        hass.data.setdefault(SAVINGS, {})[entry.entry_id] = self
         for gone, heir in home.store.heirs.items():
             await self.async_save()
+            await self.account.async_pass_on(gone, heir)
             await self.diary.async_pass_on(gone, heir)
         await self.diary.async_turn_to(dt_util.now().date())
+        if self._bookkeeper.due(current := int(dt_util.utcnow().timestamp() // QUARTER)):
+            self._settle_soon(current)  # Before new energy can add to the savings of that time.
         watched = {counter.entity_id for counter in self.metering.counters}
         entry.async_on_unload(self._async_stop)
         entry.async_on_unload(async_track_state_change_event(hass, watched, self._on_state))
@@ -83,15 +93,16 @@ class Savings:
 
     def cost(self, key: str = HOME) -> float:
         """Return what the home or a device has cost."""
-        return round(self._record.closed.cost.get(key, 0) + self._record.open.cost.get(key, 0), 4) + 0.0
+        return as_state(self.account.total.get(key, NOTHING).cost)
 
     def saving(self, key: str = HOME) -> float:
         """Return what it has saved, which may be negative."""
-        return round(self._record.closed.saving.get(key, 0) + self._record.open.saving.get(key, 0), 4) + 0.0
+        return as_state(self.account.total.get(key, NOTHING).saving)
 
-    def statement(self) -> list[dict[str, Any]]:
-        """List the savings by day and device."""
-        return statement(self._record, self.metering.devices)
+    def unbooked(self) -> dict[int, Lines]:
+        """Return the energy and the cost of the running quarter-hour, as far as it has gone."""
+        record = self._record
+        return {number: lines_of(record.quarters[str(number)], record.batteries) for number in record.unbooked}
 
     def uses(self, schedule: Schedule) -> dict[str, Use]:
         """Say how the loads that do not run whenever they are powered are used, by their learnt habits."""
@@ -125,39 +136,19 @@ class Savings:
         if quarter := self._record.quarters.get(str(booked := int((now.timestamp() - 30) // QUARTER))):
             self.diary.book(booked, quarter, now)
         if (current := int(now.timestamp() // QUARTER)) != self._settled:
-            self._settled = current
-            self.home.config_entry.async_create_background_task(self.home.hass, self._async_settle(current), "settle")
+            self._settle_soon(current)
         # Written at each quarter-hour; this makes sure that the minutes since are written at shutdown too.
         self._store.async_delay_save(self._stored, 2 * QUARTER)
 
+    def _settle_soon(self, current: int) -> None:
+        self._settled = current
+        self.home.config_entry.async_create_background_task(self.home.hass, self._async_settle(current), "settle")
+
     async def _async_settle(self, current: int) -> None:
-        """Close the old quarter-hours for good, and work the totals of the finished open ones out anew."""
-        record, run = self._record, self.home.hass.async_add_executor_job
-        async with self._settling:
+        async with self.booking:
             await self.diary.async_save()
             await self.diary.async_turn_to(day_of(current))
-            numbers = sorted(map(int, record.quarters))
-            old = [
-                str(number) for number in numbers if not current - OPEN_QUARTERS <= number <= current + OPEN_QUARTERS
-            ]
-            over = [str(number) for number in numbers if abs(number - current) <= OPEN_QUARTERS and number != current]
-            metered = {key for quarter in record.quarters.values() for key in quarter.kwh} | set(self.metering.devices)
-            batteries = {key: _battery(key, **record.batteries[key]) for key in sorted(metered & set(record.batteries))}
-            loads = sorted(metered - set(batteries))
-            contract, usages = self.home.inputs.contract, record.usages
-            months, quarters = Months(contract.tariff, contract.calendar, usages), record.quarters
-            closing, staying = ({key: quarters[key] for key in keys} for keys in (old, over))
-            charges = self.log.ids_by_quarter()
-            closed_spans, offsets = await run(settle_spans, closing, charges, loads, batteries, record.offsets, months)
-            open_spans, _ = await run(settle_spans, staying, charges, loads, batteries, offsets, replace(months))
-            self.log.settle(closed_spans, open_spans, batteries)
-            closed = by_day(closed_spans)
-            record.open_days = by_day(open_spans)
-            record.closed, record.open = sum(closed.values(), record.closed), sum(record.open_days.values(), Totals())
-            record.days, record.offsets = joined(record.days, closed), offsets
-            record.usages = months.usages if usages else record.usages
-            for key in old:
-                del record.quarters[key]
+            await self._bookkeeper.async_book(current)
         self.home.async_update_listeners()
         await self.async_save()
 
@@ -212,11 +203,8 @@ def _plain(quarter: Quarter) -> dict[str, Any]:
     return vars(quarter) | {"plain_kwh": dict(quarter.plain_kwh), "intervals": intervals}
 
 
-def _battery(name: str, efficiency: float = 1, **keys: Any) -> Battery:
-    return Battery(name=name, charge_efficiency=efficiency, discharge_efficiency=efficiency, **keys)
-
-
 async def async_remove_savings(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete what was stored for a home."""
     await EntryStore(hass, entry, "savings").async_remove()
+    await Account(hass, entry, Record()).async_remove()
     await async_remove_diary(hass, entry)

@@ -1,9 +1,8 @@
 """Metered quarter-hours, and what they cost beside a home that was left to itself."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from statistics import fmean, median_low
-from typing import NamedTuple
+from statistics import median_low
 
 import numpy as np
 
@@ -51,6 +50,11 @@ class Quarter:
     export_kwh: float = 0
     net_kwh: float = 0
     """Import less export: as metered, or else as forecast."""
+    generated_kwh: float = 0
+    """As far as power sensors show it."""
+    unseen_kwh: dict[str, float] = field(default_factory=dict)
+    unseen_export_kwh: float = 0
+    """What the meters of the loads and of the `HOME` had counted at unknown times, when they were seen again."""
     kwh: dict[str, float] = field(default_factory=dict)
     plain_kwh: dict[str, float] = field(default_factory=dict)
     """What each load would have drawn. It grows later, when a run that would have been here takes place."""
@@ -81,13 +85,6 @@ class Quarter:
     def net_bill(self, net_kwh: Floats) -> Floats:
         """Price net energies."""
         return self.bill(np.maximum(net_kwh, 0), np.maximum(-net_kwh, 0))
-
-
-class Supply(NamedTuple):
-    """What a load's kWh costs, and how much of it is spare generation."""
-
-    price: float
-    own_share: float
 
 
 @dataclass(kw_only=True)
@@ -158,7 +155,7 @@ def settle(
         nets.append(net)
         bills += quarter.net_bill(net) + _timing(quarter, names, is_plain, net)
         bills += np.array([quarter.fuel_saving.get(name, 0.0) for name in names]) @ is_plain
-        costs += sum(_shares(part, names, len(loads)) for part in _parts(quarter))
+        costs += costs_of(quarter, loads, list(batteries))
         home_cost += quarter.cost()
     if months:
         on_meter, in_homes = months.add(quarters, names, nets)
@@ -203,31 +200,24 @@ def _timing(quarter: Quarter, names: Sequence[str], is_plain: Mask, net: Floats)
     return np.asarray(by_interval - energy_cost(net.clip(0), (-net).clip(0), quarter.buy, quarter.sell))
 
 
-def _parts(quarter: Quarter) -> list[Quarter]:
+def parts_of(quarter: Quarter) -> list[Quarter]:
     """Return its intervals as if each were a quarter-hour, or with none, itself."""
     parts = quarter.intervals.values()
     return [Quarter(buy=each.buy, sell=each.sell, net_kwh=each.net_kwh, kwh=each.kwh) for each in parts] or [quarter]
 
 
-def _shares(quarter: Quarter, names: Sequence[str], loads: int) -> Floats:
+def spare_kwh(part: Quarter) -> float:
+    """Return the generation beyond the household's own load."""
+    return max(sum(part.kwh.values()) - part.net_kwh, 0)
+
+
+def costs_of(quarter: Quarter, loads: Sequence[str], batteries: Sequence[str]) -> Floats:
     """Price each device: loads share the spare generation at the selling price, and a battery changes the bill."""
-    kwh = np.array([quarter.kwh.get(name, 0.0) for name in names])
-    change = quarter.net_bill(np.array(quarter.net_kwh)) - quarter.net_bill(quarter.net_kwh - kwh[loads:])
-    return np.append(kwh[:loads] * _supply(quarter, names[loads:]).price, change)
-
-
-def _supply(quarter: Quarter, batteries: Collection[str]) -> Supply:
-    drawn = sum(kwh for name, kwh in quarter.kwh.items() if name not in batteries)
-    spare = max(sum(quarter.kwh.values()) - quarter.net_kwh, 0)
-    own = min(spare / drawn, 1) if drawn > 0 else 0
-    return Supply(price=own * quarter.sell + (1 - own) * quarter.buy, own_share=own)
-
-
-def supply_of(load: str, quarter: Quarter, batteries: Collection[str]) -> Supply:
-    """Return what `settle` takes a load's energy in a quarter-hour to be."""
-    parts = [each for each in _parts(quarter) if each.kwh.get(load, 0) > 0]
-    if not parts:
-        return _supply(quarter, batteries)
-    weights = [each.kwh[load] for each in parts]
-    prices, shares = zip(*(_supply(each, batteries) for each in parts), strict=True)
-    return Supply(price=fmean(prices, weights), own_share=fmean(shares, weights))
+    costs = np.zeros(len(loads) + len(batteries))
+    for part in parts_of(quarter):
+        drawn, stored = (np.array([part.kwh.get(name, 0.0) for name in names]) for names in (loads, batteries))
+        own = min(spare_kwh(part) / drawn.sum(), 1) if drawn.sum() > 0 else 0
+        costs[: len(loads)] += drawn * (own * part.sell + (1 - own) * part.buy)
+        if batteries:
+            costs[len(loads) :] += part.net_bill(np.array(part.net_kwh)) - part.net_bill(part.net_kwh - stored)
+    return costs
