@@ -130,7 +130,9 @@ def test_cents_add_up_across_devices_and_time(freezer, seed):
     exact, listed = added(each for quarters in days.values() for each in quarters), added(shown.values())
     for key, row in (("a", listed["a"]), ("c", listed[REMOVED]), (HOME, total(listed.values()))):
         assert (row.cost, row.saving) == (cents(as_state(exact[key].cost)), cents(as_state(exact[key].saving)))
-    assert listed[REST].cost == pytest.approx(100 * (exact[HOME].cost - sum(exact[key].cost for key in "abc")) / MILLION, abs=2)
+    assert listed[REST].cost == pytest.approx(
+        100 * (exact[HOME].cost - sum(exact[key].cost for key in "abc")) / MILLION, abs=2
+    )
 
 
 async def test_what_was_stored_before_the_account_is_kept(house, viewer, hass_storage):
@@ -153,8 +155,9 @@ async def test_what_was_stored_before_the_account_is_kept(house, viewer, hass_st
     await house.run_to("01:00")
     await house.restart()
     periods = (await viewer.ask("get_savings", house.entry.entry_id))["periods"]
-    savings = {each["period"]: each["cents"].get("car") for each in periods}
-    assert savings.pop("2027-01-12") == cents(money(house, "car_measured_saving")) - sum(savings.values())
+    savings = {each["period"]: each["cents"].get("car", 0) for each in periods}
+    assert sum(savings.values()) == cents(money(house, "car_measured_saving")) == cents(10 + 3.68 * 0.3)
+    del savings["2027-01-12"]
     assert savings == {"": 700, "2026-09": 300, "2027-01-11": cents(old["open_days"]["2027-01-11"]["saving"]["car"])}
     [charge] = (await viewer.ask("get_charges", house.entry.entry_id))["charges"]
     assert charge["kwh"] == pytest.approx(sum(old["charges"][0]["kwh"].values()))
@@ -169,6 +172,7 @@ async def test_a_finished_day_is_filed_and_outlasts_damage_until_the_home_is_del
     await house.run_to("00:15", step=15)
     entry_id, cost = house.entry.entry_id, money(house, "home_measured_cost")
     key, path = f"hearthwatt.{entry_id}", f"/api/hearthwatt/account/{entry_id}"
+    await house.restart()
     assert list(hass_storage[f"{key}.savings"]["data"]["sheets"]) == ["2027-01-12"]
 
     async def times():

@@ -47,7 +47,11 @@ class Viewer:
     async def download(self, path, **query):
         """Return the file's rows, or the error's status."""
         response = await (await self._http(await self._token())).get(path, params=query)
-        return list(csv.DictReader(StringIO((await response.read()).decode("utf-8-sig")))) if response.ok else response.status
+        return (
+            list(csv.DictReader(StringIO((await response.read()).decode("utf-8-sig"))))
+            if response.ok
+            else response.status
+        )
 
     async def agreed(self, entry_id, sensor):
         """Check that every view of a home has the same cents, and return the file of its quarter-hours.

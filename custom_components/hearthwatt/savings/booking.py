@@ -58,8 +58,9 @@ class Bookkeeper:
     def _devices(self) -> tuple[list[str], dict[str, Battery]]:
         """Name the loads and the batteries, with those that were deleted in the last days."""
         record = self._record
-        metered = {key for each in record.quarters.values() for key in (*each.kwh, *each.plain_kwh, *each.level_kwh)}
-        metered |= set(self._metering.devices)
+        metered = set(self._metering.devices)
+        for quarter in record.quarters.values():
+            metered.update(quarter.kwh, quarter.plain_kwh, quarter.fuel_saving, quarter.level_kwh)
         batteries = {key: _battery(key, **record.batteries[key]) for key in sorted(metered & set(record.batteries))}
         return sorted(metered - set(batteries)), batteries
 

@@ -10,7 +10,8 @@ from ..engine.billing.usage import Usage
 from ..engine.simulate.habit import Habit
 from ..engine.simulate.journal import Quarter, Totals
 from ..engine.simulate.lines import Line, Lines, total
-from ..storage import EntryStore, read_as
+from ..storage import read_as
+from .store import RecordStore
 
 type Sheet = dict[str, dict[str, str]]
 """A day of the account, by device and then by quarter-hour."""
@@ -156,13 +157,13 @@ def migrate(stored: dict[str, Any]) -> dict[str, Any]:
     return stored
 
 
-async def async_load_record(store: EntryStore) -> Record:
+async def async_load_record(store: RecordStore) -> Record:
     """Read the record. A damaged one is set aside, and its totals, sheets and charges are kept if they can be read."""
     stored = await store.async_read()
     try:
-        return await store.hass.async_add_executor_job(_checked, stored)
+        return await store.whole.hass.async_add_executor_job(_checked, stored)
     except probatio.Invalid, ValueError:
-        await store.async_set_aside(stored)
+        await store.whole.async_set_aside(stored)
     totals = _readable(stored, "since", "closed", "open")
     sheets, charges = _readable(stored, "sheets").sheets, _readable(stored, "charges").charges
     closed, booked = totals.closed + totals.open, totals.closed + totals.open

@@ -24,7 +24,6 @@ from ..engine.simulate.journal import HOME, Quarter
 from ..engine.simulate.lines import NOTHING, Lines, lines_of
 from ..home import HomeCoordinator
 from ..issues import common_text
-from ..storage import EntryStore
 from .account import Account, day_of
 from .baseline import QUARTER, always_powered
 from .booking import Bookkeeper
@@ -33,6 +32,7 @@ from .diary import Diary, async_remove_diary
 from .metering import Metering
 from .record import Record, async_load_record, migrate
 from .statement import as_state
+from .store import RecordStore
 
 SAVINGS: HassKey[dict[str, Savings]] = HassKey(f"{DOMAIN}_savings")  # By entry id.
 DRAWS = 500
@@ -42,7 +42,7 @@ ALWAYS_RUNNING = 0.95
 class Savings:
     """One home's savings."""
 
-    def __init__(self, home: HomeCoordinator, store: EntryStore, record: Record) -> None:
+    def __init__(self, home: HomeCoordinator, store: RecordStore, record: Record) -> None:
         self.home, self._store, self._record = home, store, record
         self.log = ChargeLog(record.charges)
         self.metering = Metering(home, record, self.log)
@@ -59,7 +59,7 @@ class Savings:
     async def async_setup(cls, home: HomeCoordinator) -> None:
         """Load the totals and begin to count."""
         hass, entry = home.hass, home.config_entry
-        store = EntryStore(hass, entry, "savings", migrate)
+        store = RecordStore(hass, entry, migrate)
         record = await async_load_record(store)
         for gone, heir in home.store.heirs.items():
             record.pass_on(gone, heir)
@@ -138,7 +138,7 @@ class Savings:
         if (current := int(now.timestamp() // QUARTER)) != self._settled:
             self._settle_soon(current)
         # Written at each quarter-hour; this makes sure that the minutes since are written at shutdown too.
-        self._store.async_delay_save(self._stored, 2 * QUARTER)
+        self._store.save_at_shutdown(self._stored)
 
     def _settle_soon(self, current: int) -> None:
         self._settled = current
@@ -194,7 +194,7 @@ class Savings:
         self.metering.book(dt_util.utcnow())
         if self.home.hass.data[SAVINGS].get(self.home.config_entry.entry_id) is self:
             del self.home.hass.data[SAVINGS][self.home.config_entry.entry_id]
-        await self.async_save()
+        await self._store.async_save_whole(self._stored())
         await self.diary.async_save()
 
 
@@ -205,6 +205,6 @@ def _plain(quarter: Quarter) -> dict[str, Any]:
 
 async def async_remove_savings(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete what was stored for a home."""
-    await EntryStore(hass, entry, "savings").async_remove()
+    await RecordStore(hass, entry).async_remove()
     await Account(hass, entry, Record()).async_remove()
     await async_remove_diary(hass, entry)
