@@ -37,7 +37,7 @@ from ..base.device import Host
 from ..base.metering import observe_switched
 from .comfort import FROST_C, ComfortDevice, model_sensor
 from .estimator import Stretch, TemperatureEstimator
-from .learning import Learner
+from .learning import Beside, Learner
 from .planning import ASSUMED_OUTDOOR_C, RoomPlan
 from .sensors import RoomSensors
 from .settings import RoomMemory, RoomSettings
@@ -64,7 +64,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
 
     def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: RoomMemory) -> None:
         super().__init__(home, subentry, name, memory)
-        self.learner = Learner(self)
+        self.learner = Learner(self, self.beside)
         self.estimator = TemperatureEstimator(self)
         self._window = Window(self.hass, self.settings.window_entity)
         self._outdoors = OutdoorCheck(self.hass, self.settings.outdoor_entity)
@@ -115,10 +115,14 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
         """Its power now, cooling being negative."""
         return self._kw
 
+    def beside(self) -> Beside | None:
+        """Describe the room's other source."""
+        return None
+
     @property
     def kw_beside(self) -> float:
-        """What another source gives the same room, as so much of its own power."""
-        return 0
+        """What that gives the room, as so much of its own power."""
+        return other.kw * other.worth if (other := self.beside()) else 0
 
     @property
     def _all_kw(self) -> float | None:

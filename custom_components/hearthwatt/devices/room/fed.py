@@ -11,14 +11,15 @@ import numpy as np
 from ...engine import Room, Shortfall
 from ...engine.horizon import ON_KW, Floats, Mask
 from ...engine.rolling.claims import Claim, Rank
-from ...engine.rolling.feed import Feed, Heater, cold_spells, forecast
-from ...engine.rolling.heating import SWING_K
+from ...engine.rolling.feed import Feed, cold_spells, forecast
+from ...engine.rolling.heating import SWING_K, Course, true_shortfalls
 from ...engine.rolling.two_sources import BEHIND_K
 from ...engine.timegrid import TimeGrid
 from ...hardware.proof import Instruction, Observation
 from ..base import Outlook, Reason, Schedule
 from .comfort import FROST_C
 from .device import RoomDevice
+from .learning import Beside
 from .pair import Pair, partners
 from .settings import RoomSettings
 from .switched import SwitchedRoom
@@ -109,12 +110,12 @@ class FedRoom(RoomDevice):
         if self.pair:
             self.pair.observe(None if self.celsius is None else self.edge(now) - self.celsius)
 
-    @property
-    def kw_beside(self) -> float:
-        """The unit's heat."""
-        if self.pair is None or not (kw := self.pair.unit.kw):
-            return 0
-        return kw * self.unit_cop
+    def beside(self) -> Beside | None:
+        """Describe the unit."""
+        if self.pair is None:
+            return None
+        unit = self.pair.unit
+        return Beside(unit.sensors, unit.sign, unit.kw or 0, self.unit_cop)
 
     @property
     def unit_cop(self) -> float:
@@ -138,31 +139,32 @@ class FedRoom(RoomDevice):
         return [replace(room, fuel_price=tuple(fuel_price.tolist()), electric_share=tuple(electric_share.tolist()))]
 
     def shortfalls(self, schedule: Schedule, found: list[Shortfall]) -> list[Shortfall]:
-        """Forecast the room. Where its source leaves it cold, that is the shortfall."""
+        """Forecast the room. Where its source leaves it cold, or it has two, that decides its shortfalls."""
         found = super().shortfalls(schedule, found)
-        room = next((each for each in schedule.case.rooms if each.name == self.name), None)
-        if room is None:
+        if (course := self._plan.next_course) is None:
             return found
-        self._next_forecast = self._make_forecast(room, schedule)
-        return self._next_forecast.shortfalls or found
+        self._next_forecast = ahead = self._make_forecast(course, schedule)
+        if self.has_second_source:
+            return true_shortfalls(course, ahead.temperature_c.tolist())
+        return ahead.shortfalls or found
 
-    def _make_forecast(self, room: Room, schedule: Schedule) -> Forecast:
-        horizon, planned = schedule.case.horizon(), schedule.plan.assets[self.name]
-        wanted_c, feed = self.wanted_c(schedule.grid), self.feed(schedule)
+    def _make_forecast(self, course: Course, schedule: Schedule) -> Forecast:
+        planned, wanted_c, feed = schedule.plan.assets[self.name], self.wanted_c(schedule.grid), self.feed(schedule)
         aims_c = np.maximum(wanted_c, np.where(np.array(planned["heat_kw"]) > ON_KW, planned["temperature_c"], -np.inf))
-        by_unit, behind_c = horizon.series(room.electric_share) > 0, wanted_c - SWING_K
-        valve_c = np.maximum(np.where(by_unit, behind_c, aims_c), self.opened_c(schedule))
-        heaters = [Heater(setpoints_c=np.minimum(valve_c, feed.warmest_c), most_kw=feed.shares * room.top_kw)]
+        setpoints_c = np.minimum(np.maximum(aims_c, self.opened_c(schedule)), feed.warmest_c)
+        most_kw = radiators_kw = feed.shares * course.room.top_kw
         if self.pair and self.has_second_source:
-            unit_kw = self.pair.unit.settings.power_kw * self.pair.cops(np.array(room.outdoor_c, dtype=float))
-            heaters.append(Heater(setpoints_c=np.where(by_unit, aims_c, behind_c), most_kw=unit_kw))
-        temperature_c, heat_kw = forecast(room, horizon, heaters)
-        lack_k, is_short = (wanted_c - temperature_c).round(4), feed.falls_short_of(wanted_c)
+            setpoints_c = np.maximum(setpoints_c, aims_c)
+            most_kw = radiators_kw + self.pair.unit.settings.power_kw * self.pair.cops(np.array(course.room.outdoor_c))
+            radiators_kw = radiators_kw * ~self.pair.unit_slots(schedule)
+        temperature_c, heat_kw = forecast(course, setpoints_c, most_kw)
+        lack_k = (wanted_c - temperature_c).round(4)
+        is_limited = feed.fails | (feed.shares == 0) | (feed.warmest_c < wanted_c)
         return Forecast(
             temperature_c=temperature_c,
-            heat_kw=heat_kw[0],
-            is_starved=(lack_k > SWING_K) & ((feed.shares == 0) | (feed.warmest_c < wanted_c) | feed.fails),
-            shortfalls=cold_spells(self.name, lack_k, is_short),
+            heat_kw=np.minimum(heat_kw, radiators_kw),
+            is_starved=(lack_k > SWING_K) & is_limited,
+            shortfalls=cold_spells(self.name, lack_k, feed.falls_short_of(wanted_c)),
         )
 
     def adopt(self, schedule: Schedule) -> None:

@@ -1,5 +1,7 @@
 """Keeps a room's diary, and refits its model once a day."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -17,11 +19,22 @@ REFIT_AFTER = timedelta(days=1)
 _BASIS = ("power_kw", "heat_pump", "building", "strength", "time_constant_hours", "gain_c_per_kw", "free_heat_c")
 
 
+@dataclass(frozen=True)
+class Beside:
+    """Another source in the same room. Each kW of it is `worth` so many of the room's own."""
+
+    sensors: RoomSensors
+    sign: int
+    kw: float
+    worth: float
+
+
 class Learner:
     """The diary lives in memory. After a start, the recorder fills in the days before."""
 
-    def __init__(self, room: Device[RoomSettings, RoomMemory]) -> None:
+    def __init__(self, room: Device[RoomSettings, RoomMemory], beside: Callable[[], Beside | None]) -> None:
         self._room = room
+        self._beside = beside
         self._diary = Diary()
         self._filled = False
         self._busy = False
@@ -60,7 +73,12 @@ class Learner:
         try:
             if not self._filled:
                 self._filled = True
-                self._diary.fill_from(await async_recorded_diary(room.hass, sensors, sign, now))
+                recorded = await async_recorded_diary(room.hass, sensors, sign, now)
+                if other := self._beside():
+                    recorded.add_heat_of(
+                        await async_recorded_diary(room.hass, other.sensors, other.sign, now), other.worth
+                    )
+                self._diary.fill_from(recorded)
             if due:
                 room.memory.fitted_at = now
                 await self._async_refit(now, sign)

@@ -77,12 +77,16 @@ class Pair:
             self._planned_with_unit = self.unit_can_heat
             self.unit.changed(replan=self.unit.home.schedule is not None)
 
+    def unit_slots(self, schedule: Schedule) -> Mask:
+        """Return the slots in which a plan has the unit heat the room."""
+        shares = (each.electric_share for each in schedule.case.rooms if each.name == self._radiators.name)
+        return np.full(schedule.grid.slots, next(shares, 0), dtype=float) > 0
+
     def unit_leads(self, schedule: Schedule | None, now: datetime) -> bool:
         """Tell whether the plan has the unit heat the room now, and nothing holds it back."""
         if schedule is None or not self.unit_can_heat or self.unit.arbiter.caps:
             return False
-        room = next((each for each in schedule.case.rooms if each.name == self._radiators.name), None)
-        return bool(room and np.atleast_1d(room.electric_share).take(schedule.slot(now), mode="clip"))
+        return bool(self.unit_slots(schedule)[schedule.slot(now)])
 
     @property
     def warmest_c(self) -> float:

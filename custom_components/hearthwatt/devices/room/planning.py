@@ -26,13 +26,13 @@ class RoomPlan:
         self._room = room
         self._learner = learner
         self._supply = supply
-        self._next_course: Course | None = None
+        self.next_course: Course | None = None
         self.course: Course | None = None
 
     def assets(self, outlook: Outlook, outdoor_c: float | None, setpoint_c: float | None) -> list[Room]:
         """Plan it from its temperature now, on the forecast or else on the weather as it is."""
         room, grid = self._room, outlook.grid
-        self._next_course = None
+        self.next_course = None
         if room.fault or room.celsius is None:
             return []
         outdoor = outlook.inputs.outdoor_c or (None if outdoor_c is None else [outdoor_c] * grid.slots)
@@ -55,8 +55,8 @@ class RoomPlan:
             pinned_later=setpoints,
             engine_keys=keys | self._supply.engine_keys(),
         )
-        self._next_course = set_course(room.name, room.setup, self._learner.learnt(room.sign), situation, grid)
-        return [self._next_course.room]
+        self.next_course = set_course(room.name, room.setup, self._learner.learnt(room.sign), situation, grid)
+        return [self.next_course.room]
 
     def _pinned_c(self, pin: Pin) -> float | None:
         """Return a pin's setpoint, or None for off. Guarding against frost at a later time counts as off."""
@@ -75,16 +75,16 @@ class RoomPlan:
 
     def shortfalls(self, schedule: Schedule) -> list[Shortfall]:
         """Return what the plan in the making leaves it short of."""
-        course = self._next_course
+        course = self.next_course
         return true_shortfalls(course, self.planned(schedule)["temperature_c"]) if course else []
 
     def drop(self) -> None:
         """Leave it out of the plan in the making after all."""
-        self._next_course = None
+        self.next_course = None
 
     def adopt(self) -> None:
         """Take the course of the new plan."""
-        self.course = self._next_course
+        self.course = self.next_course
 
     def planned(self, schedule: Schedule) -> Planned:
         """Return its plan. The heat from a fuel stands in for its power."""

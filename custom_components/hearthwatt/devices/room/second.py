@@ -15,6 +15,7 @@ from ..base import Outlook, Reason, Schedule
 from .comfort import FROST_C
 from .device import TURNED_OFF, RoomDevice
 from .fed import FedRoom, changed_to
+from .learning import Beside
 from .pair import Pair
 from .switched import SwitchedRoom
 from .thermostat import ThermostatRoom
@@ -78,10 +79,10 @@ class SecondSource(RoomDevice):
         self._take_band()
         super().observe(now)
 
-    @property
-    def kw_beside(self) -> float:
-        """The power that it would need for the radiators' heat."""
-        return (self._radiators.kw or 0) / self._radiators.unit_cop
+    def beside(self) -> Beside:
+        """Describe the radiators."""
+        radiators = self._radiators
+        return Beside(radiators.sensors, 1, radiators.kw or 0, 1 / radiators.unit_cop)
 
     # Its plan.
 

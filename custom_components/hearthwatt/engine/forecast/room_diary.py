@@ -71,6 +71,12 @@ class Diary:
         """Take over the quarter-hours that this diary lacks."""
         self._quarters = older._quarters | self._quarters
 
+    def add_heat_of(self, other: Diary, worth: float) -> None:
+        """Add the power of another source in the same room, each kW of which is `worth` so many of this one's."""
+        for index in self._quarters.keys() & other._quarters.keys():
+            own, theirs = self._quarters[index], other._quarters[index]
+            own.kw_seconds += worth * own.seconds * theirs.kw_seconds / theirs.seconds
+
     def record(self, until: float, quarters: int = KEPT_QUARTERS) -> Record:
         """Return the quarter-hours that are over. One that was watched for less than two thirds is a gap."""
         end = int(until // QUARTER)

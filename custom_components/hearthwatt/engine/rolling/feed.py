@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..assets.room import Room
-from ..horizon import Floats, Horizon, Mask, runs
+from ..horizon import Floats, Mask, runs
 from ..plan import Shortfall
-from .heating import SWING_K
+from .heating import SWING_K, Course
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,30 +29,11 @@ class Feed:
         return np.asarray((self.fails | (self.warmest_c < wanted_c - SWING_K)) & ~self.is_set_back)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Heater:
-    """A thermostat's setpoints, and the most heat that it can let in."""
-
-    setpoints_c: Floats
-    most_kw: Floats
-
-
-def forecast(room: Room, horizon: Horizon, heaters: list[Heater]) -> tuple[Floats, Floats]:
-    """Return the temperature at each slot's end, and a row of heat for each heater. The highest setpoint goes first."""
-    keep, drift, push = (each.tolist() for each in room.response(horizon))
-    setpoints_c = np.array([each.setpoints_c for each in heaters])
-    most_kw = np.array([each.most_kw for each in heaters])
-    temperatures, heat_kw = horizon.series(0), np.zeros_like(most_kw)
-    celsius = room.initial_c
-    for slot, turns in enumerate(np.argsort(-setpoints_c, axis=0).T.tolist()):
-        celsius = keep[slot] * celsius + drift[slot]
-        for heater in turns:
-            lack_k = setpoints_c[heater, slot] - celsius
-            if lack_k > 0 and push[slot] > 0:
-                heat_kw[heater, slot] = min(lack_k / push[slot], most_kw[heater, slot])
-                celsius += push[slot] * heat_kw[heater, slot]
-        temperatures[slot] = celsius
-    return temperatures, heat_kw
+def forecast(course: Course, setpoints_c: Floats, most_kw: Floats) -> tuple[Floats, Floats]:
+    """Return the temperature at each slot's end, and the heat in it, under a thermostat that has only so much."""
+    gains = np.array(course.room.gain_c_per_kw, dtype=float)
+    temperature_c, lifts_k = course.whole_model(setpoints_c, gains * most_kw)
+    return temperature_c, np.divide(lifts_k, gains, out=np.zeros(len(gains)), where=gains > 0)
 
 
 def cold_spells(name: str, lack_k: Floats, source_is_short: Mask) -> list[Shortfall]:

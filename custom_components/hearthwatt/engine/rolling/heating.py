@@ -3,8 +3,9 @@
 Cooling mirrors heating: `sign` is 1 or -1, and the sums here are on sign × °C, in which more power is always up.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import groupby
 import math
 from typing import Any, Literal
@@ -34,6 +35,9 @@ WORTH_A_CHANGE_K = 0.25
 """Storing less than this is given up. Less than twice this is not begun, where the band has the space."""
 SWING_K = 0.5
 """A thermostat swings this far around its setpoint, which is no shortfall."""
+
+type WholeModel = Callable[[Floats, Floats], tuple[Floats, Floats]]
+"""`RoomModel.under_thermostat` from now on, for any setpoints and full power."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,6 +119,7 @@ class Course:
     limit_c: float
     margin_k: float  # How much of the edges is a precaution.
     ripple_k: float  # How far the shortest run of a stepped heater lifts the room.
+    whole_model: WholeModel
 
 
 def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid: TimeGrid) -> Course:
@@ -136,7 +141,8 @@ def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid
         aimed[pinned] = ceiling[pinned] = -np.inf if celsius is None else sign * celsius
 
     usual_c = _within(room, sign, aimed, np.maximum(ceiling, aimed)).just_in_time(horizon)
-    room = replace(room, free_heat_c=_free_heat_c(room, setup, learnt.model, now, grid, usual_c))
+    whole_model = _whole_model(setup, learnt.model, now, grid, horizon)
+    room = replace(room, free_heat_c=_free_heat_c(room, whole_model, now, horizon, usual_c))
     keep, drift, push = room.response(horizon)
     least, most = (sign * (drift + push * kw) for kw in room.power_range(horizon))
     run_slots = max(room.min_on_slots, room.min_off_slots)
@@ -166,6 +172,7 @@ def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid
         limit_c=sign * limit,
         margin_k=margin,
         ripple_k=ripple,
+        whole_model=whole_model,
     )
 
 
@@ -185,20 +192,23 @@ def _within(room: Room, sign: int, floor: Floats, ceiling: Floats) -> Room:
     return replace(room, comfort=as_comfort(*np.sort([sign * floor, sign * ceiling], axis=0)))
 
 
+def _whole_model(setup: RoomSetup, model: RoomModel, now: Situation, grid: TimeGrid, horizon: Horizon) -> WholeModel:
+    hours = np.cumsum(horizon.hours) - horizon.hours / 2
+    unheated_c = now.outdoor_c + model.free_c(grid.now.timestamp() + 3600 * hours)
+    past_c = np.r_[now.past.celsius if now.past else [], now.celsius]
+    past_kw = drive_of(now.past, now.sign, heat_pump=setup.heat_pump) if now.past else np.array([np.nan])
+    return partial(model.under_thermostat, past_c, past_kw, horizon.hours, unheated_c)
+
+
 def _free_heat_c(
-    room: Room, setup: RoomSetup, model: RoomModel, now: Situation, grid: TimeGrid, setpoints_c: Floats
+    room: Room, whole_model: WholeModel, now: Situation, horizon: Horizon, setpoints_c: Floats
 ) -> tuple[float, ...]:
     """Return the free heat with which the planner's single mass does what the whole model does, under a thermostat.
 
     So the slow mass, the lag and the day's gains reach the planner as a known series, and it needs no more states.
     """
-    horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, 0)
-    hours = np.cumsum(horizon.hours) - horizon.hours / 2
-    unheated_c = now.outdoor_c + model.free_c(grid.now.timestamp() + 3600 * hours)
     full_k = now.sign * horizon.series(room.gain_c_per_kw) * room.power_range(horizon)[1]
-    past_c = np.r_[now.past.celsius if now.past else [], now.celsius]
-    past_kw = drive_of(now.past, now.sign, heat_pump=setup.heat_pump) if now.past else np.array([np.nan])
-    path_c, lifts_k = model.under_thermostat(past_c, past_kw, horizon.hours, unheated_c, setpoints_c, full_k)
+    path_c, lifts_k = whole_model(setpoints_c, full_k)
     keep = room.inertia**horizon.share
     settles_c = (path_c - keep * np.r_[now.celsius, path_c[:-1]]) / (1 - keep)
     return tuple((settles_c - now.outdoor_c - lifts_k).round(3).tolist())
