@@ -44,13 +44,13 @@ class Den(House):
         self.room_c += hours / 35 * (outdoor_c(self.now) + 3 + 20 * heat_kw - self.room_c)
 
 
-async def start(house, gas, modes="heat cool off", **unit):
+async def start(house, gas, modes="heat cool off", home=None, **unit):
     """Electricity costs 0.30, so the unit's heat about 0.10."""
     model = house.model
     model.sources = Source(model, "valve", "heat off"), Source(model, "split", modes)
     model.__class__, model.room_c = Den, 20
     await async_add(house.hass, model.sources)
-    await house.start(den=RADIATORS | {"fuel_price": gas}, unit=UNIT | {"heat_pump": True, "power_kw": 1} | unit)
+    await house.start(home, den=RADIATORS | {"fuel_price": gas}, unit=UNIT | {"heat_pump": True, "power_kw": 1} | unit)
     await house.run(2)
     return model.sources
 
@@ -149,3 +149,11 @@ async def test_a_plain_heater_on_a_switch_runs_only_while_electricity_is_cheaper
     await house.start(den=den, unit=SWITCHED | {"same_room_as": "den"})
     await house.run(5)
     assert house.model.heating == heats
+
+
+async def test_the_radiators_take_over_steadily_while_the_grid_limit_holds_the_unit_back(house):
+    valve, _ = await start(house, 0.5, home={"grid_power_entity": "sensor.grid_power", "import_limit_kw": 5})
+    house.model.extra_kw, house.model.room_c = 12, 19.9
+    valve.calls.clear()
+    await house.run(20)
+    assert valve.calls == [20]

@@ -192,9 +192,9 @@ class FedRoom(RoomDevice):
         return claim
 
     def valve_claim(self, now: datetime, schedule: Schedule | None) -> Claim:
-        """Return the room's aim, unless the unit carries that out."""
+        """Return the room's aim, unless the unit carries that out, and is not held back."""
         claim, pair = self.aim(now, schedule), self.pair
-        if not (pair and pair.unit_leads(schedule, now)) or self.fault:
+        if not (pair and pair.unit_leads(schedule, now)) or pair.unit.arbiter.caps or self.fault:
             return claim
         variant = "helps" if pair.needs_both else ""
         value = self.edge(now) - (0 if pair.needs_both else BEHIND_K)

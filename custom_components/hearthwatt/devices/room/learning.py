@@ -75,9 +75,8 @@ class Learner:
                 self._filled = True
                 recorded = await async_recorded_diary(room.hass, sensors, sign, now)
                 if other := self._beside():
-                    recorded.add_heat_of(
-                        await async_recorded_diary(room.hass, other.sensors, other.sign, now), other.worth
-                    )
+                    theirs = await async_recorded_diary(room.hass, other.sensors, other.sign, now)
+                    recorded.add_heat_of(theirs, other.worth)
                 self._diary.fill_from(recorded)
             if due:
                 room.memory.fitted_at = now

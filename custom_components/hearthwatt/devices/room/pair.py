@@ -83,8 +83,8 @@ class Pair:
         return np.full(schedule.grid.slots, next(shares, 0), dtype=float) > 0
 
     def unit_leads(self, schedule: Schedule | None, now: datetime) -> bool:
-        """Tell whether the plan has the unit heat the room now, and nothing holds it back."""
-        if schedule is None or not self.unit_can_heat or self.unit.arbiter.caps:
+        """Tell whether the plan has the unit heat the room now."""
+        if schedule is None or not self.unit_can_heat:
             return False
         return bool(self.unit_slots(schedule)[schedule.slot(now)])
 
