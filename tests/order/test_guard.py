@@ -1,11 +1,14 @@
 """The guard counts on no device that has not given way, and takes no more than it must."""
 
 from datetime import timedelta
-from unittest.mock import patch
+import math
+from unittest.mock import MagicMock, patch
 
+from homeassistant.util import dt as dt_util
 import pytest
 
 from custom_components.hearthwatt.clock import check_clock
+from custom_components.hearthwatt.home.starts import Start, Starts
 from tests.house import BATTERY, CAR, PUMP, cheap
 from tests.safety.kit import DEGREES, FREEZER, GRID, add_relays, reported, stick
 
@@ -136,3 +139,13 @@ async def test_planned_starts_pass_the_limit_together_only_if_none_is_in_trouble
         await house.change(extra_kw=4)
         await house.run(15 - house.model.now.minute)
     assert (house.model.grid_kw <= 12.05) == is_in_trouble
+
+
+@pytest.mark.parametrize(("is_calling", "room_kw"), [(True, 3), (False, math.inf)])
+def test_a_start_keeps_its_room_while_a_slow_call_holds_it_up(is_calling, room_kw):
+    starts, now, device = Starts(), dt_util.utcnow(), MagicMock()
+    device.driver.is_calling, device.arbiter.allowance = is_calling, None
+    device.shedding.kw_at.return_value = 7
+    starts.add(Start(device=device, kw=7, at=now, is_planned=False, rooms_kw=10, takes_kw=7))
+    starts.drop(now + timedelta(minutes=1))
+    assert starts.rooms_kw == room_kw

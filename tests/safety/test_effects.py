@@ -259,7 +259,7 @@ async def test_an_old_refusal_does_not_come_back_after_a_graver_issue(house):
     assert house.issues == []
 
 
-@pytest.mark.parametrize(("minutes", "effect"), [(5, None), (20, Effect.AS_TOLD)])
+@pytest.mark.parametrize(("minutes", "effect"), [(5, None), (50, Effect.AS_TOLD)])
 async def test_a_slow_meters_old_draw_proves_no_obedience(house, minutes, effect):
     meter, now = Meter(house.hass, "sensor.slow"), dt_util.utcnow()
     meter.kw, meter.monitor.habits.rhythm_seconds = 1, 600

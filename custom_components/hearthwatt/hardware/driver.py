@@ -89,6 +89,7 @@ class Driver:
         self._overtaken: set[str] = set()  # Entities that someone has set since their commands were worked out.
         self._unanswered = Counter[str]()  # Calls in a row that have run out of time, and cannot be read back.
         self._failed_at: datetime | None = None
+        self.is_calling = False
         self.failing: str | None = None  # What did not obey, until it does.
 
     def gave_up(self, now: datetime) -> bool:
@@ -284,6 +285,7 @@ class Driver:
         self._contexts.append(context.id)
         self._all_contexts.append(context.id)
         self._asked.pop(command.target, None)
+        self.is_calling = True
         try:
             async with asyncio.timeout(command.patience.total_seconds()):
                 with explained(self._hass, context, why):
@@ -296,6 +298,8 @@ class Driver:
             return False
         else:
             del self._unanswered[command.target]
+        finally:
+            self.is_calling = False
         if command.blind:
             self._note(progress, now, holds=True)
         if self._unanswered[command.target] >= TRIES:

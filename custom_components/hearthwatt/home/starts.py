@@ -1,6 +1,6 @@
 """What has just been let start, which the connection's meters may not show yet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 import math
 
@@ -36,7 +36,8 @@ class Starts:
 
     def drop(self, now: datetime) -> None:
         """Forget those that the meters show by now, or that have been taken back."""
-        self._recent = [each for each in self._recent if now - each.at < SHOWN_AFTER and not _is_taken_back(each)]
+        renewed = (replace(each, at=now) if _is_held_up(each, now) else each for each in self._recent)
+        self._recent = [each for each in renewed if now - each.at < SHOWN_AFTER and not _is_taken_back(each)]
 
     @property
     def are_all_planned(self) -> bool:
@@ -50,6 +51,11 @@ class Starts:
         for each in self._recent:
             least_kw = np.minimum(least_kw, each.rooms_kw) - each.takes_kw
         return least_kw
+
+
+def _is_held_up(start: Start, now: datetime) -> bool:
+    """Tell whether it is still to come, behind a call that is slow to return."""
+    return now - start.at >= SHOWN_AFTER and start.device.driver.is_calling
 
 
 def _is_taken_back(start: Start) -> bool:

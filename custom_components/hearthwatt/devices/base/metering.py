@@ -55,7 +55,8 @@ def observe_switched(
     if instruction.name == "off":
         return _observe_off(meter, abs(meter.kw), instruction, rated_kw)
     drawing = abs(meter.kw) > STANDBY_KW
-    may_be_from_before = meter.kw == instruction.kw and dt_util.utcnow() - instruction.since < meter.monitor.lag
+    now = dt_util.utcnow()
+    may_be_from_before = meter.kw == instruction.kw and now - instruction.since < meter.monitor.longest_lag(now)
     if not (patience or drawing) or (drawing and may_be_from_before):
         return None
     return Observation.of(meter.entity_id, as_told=drawing, patience=patience or DAY)
