@@ -149,3 +149,47 @@ def test_a_start_keeps_its_room_while_a_slow_call_holds_it_up(is_calling, room_k
     starts.add(Start(device=device, kw=7, at=now, is_planned=False, rooms_kw=10, takes_kw=7))
     starts.drop(now + timedelta(minutes=1))
     assert starts.rooms_kw == room_kw
+
+
+async def test_a_charger_whose_current_is_missing_is_not_started_where_only_a_lower_one_fits(house):
+    await wire(house)
+    await house.start(FUSED, car=CAR | {"max_amps": 14})
+    await override(house, "car", "on", hours=2)
+    await house.change(unavailable={CAR["current_entity"]})
+    await house.run(2)
+    assert house.home.devices["car"].shedding.least_kw() == pytest.approx(14 * 0.69)
+    await house.change(extra_kw=3)
+    await house.run(3)
+    house.model.commands.clear()
+    await house.run(15)
+    assert (house.model.wallbox_on, house.told(CAR["switch_entity"])) == (False, [])
+    await house.change(unavailable=set())
+    await house.run(3)
+    assert house.model.wallbox_on
+
+
+async def test_nothing_starts_into_the_room_of_a_load_that_has_not_stopped(house):
+    await wire(house)
+    await add_relays(house, tank=False)
+    house.hass.states.async_set("sensor.water", 50, DEGREES)
+    await house.start(FUSED, car=CAR | {"max_amps": 14}, tank=TANK | {"control": True, "hygiene_days": 0})
+    await override(house, "tank", "off", hours=1)
+    await override(house, "car", "on", hours=1)
+    house.model.deaf.add(CAR["switch_entity"])
+    await override(house, "car", "off", hours=1)
+    await house.run(1)
+    await override(house, "tank", "on", hours=1)
+    assert (house.model.wallbox_on, house.model.tank) == (True, False)
+
+
+async def test_a_start_that_loses_its_room_in_the_same_step_is_never_sent(house):
+    await wire(house, wallbox_on=False, battery_kwh=1, battery_mode="Self-consumption")
+    await house.start(FUSED, battery=BATTERY, car=CAR | {"max_amps": 14, "priority": 5})
+    await override(house, "car", "off", minutes=5)
+    await override(house, "battery", "self_use", minutes=5)
+    for name, mode in (("battery", "charge"), ("car", "on")):
+        await house.call("hearthwatt.override", f"switch.{name}_control", mode=mode, start="22:05")
+    house.model.commands.clear()
+    await house.run(5)
+    assert house.model.wallbox_kw > 9
+    assert all(watts < 5000 for _, watts in house.told(BATTERY["charge_power_entity"]))

@@ -4,6 +4,7 @@ import asyncio
 from collections import Counter
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
+import math
 
 from homeassistant.const import EVENT_CALL_SERVICE
 from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, State, callback
@@ -262,7 +263,7 @@ class Controller:
         if due and self._sendings[device.id] < MOST_SENDINGS:
             self._sendings[device.id] += 1
             self._sending[device.id] = self._home.config_entry.async_create_background_task(
-                self._hass, self._async_send(device, due), "hearthwatt commands", eager_start=False
+                self._hass, self._async_send(device, due, _most_kw(device)), "hearthwatt commands", eager_start=False
             )
 
     def _is_starting(self, device: AnyDevice, kw: float) -> bool:
@@ -310,8 +311,12 @@ class Controller:
             note_released(device, for_good=for_good)
         return due
 
-    async def _async_send(self, device: AnyDevice, commands: Sequence[Command]) -> None:
+    async def _async_send(self, device: AnyDevice, commands: Sequence[Command], most_kw: float) -> None:
         """Save first, so that a crash cannot lose that a programme was started."""
+        if _most_kw(device) < most_kw:  # It has had to make room for one that came later in the same step.
+            del self._sending[device.id]
+            self.step_soon()
+            return
         device.budget.note(commands, dt_util.utcnow())
         self._home.store.changed |= bool(device.pace.calls_a_day)
         try:
@@ -418,6 +423,10 @@ def _is_an_amount(command: Command) -> bool:
 def _decided_kw(device: AnyDevice) -> float:
     is_told = device.is_driven or (device.memory.driven and device.decision.action is not Action.LEAVE_ALONE)
     return device.shedding.kw_at(device.decision.value) if device.shedding and is_told else 0
+
+
+def _most_kw(device: AnyDevice) -> float:
+    return min((cap.kw for cap in device.arbiter.caps.values()), default=math.inf)
 
 
 def _allow(device: AnyDevice, kw: float, now: datetime) -> None:

@@ -47,9 +47,12 @@ class Load:
 
     @property
     def stopping_kw(self) -> float:
-        """What it still draws, though it is to stop."""
-        is_told = self.device.role is Role.LOAD and self.device.obeys and self.device.is_driven
-        return self.draw_kw if is_told and not self.wanted_kw and not self.device.arbiter.leaving else 0
+        """What it still draws, though it is to stop. Nobody counts on one that has had the time to."""
+        device, allowance = self.device, self.device.arbiter.allowance
+        if allowance and not allowance.kw and dt_util.utcnow() - allowance.since > SHOWN_AFTER + device.pace.lag:
+            return 0
+        is_told = device.role is Role.LOAD and device.obeys and device.is_driven
+        return self.draw_kw if is_told and not self.wanted_kw and not device.arbiter.leaving else 0
 
     @property
     def unprotected_kw(self) -> float:

@@ -12,7 +12,8 @@ from ...engine.rolling.current import Ratings
 from ...hardware.charger import CHARGE, PHASES, STOP
 from ...hardware.commands import Command
 from ...hardware.controls import RELEASE
-from ...hardware.readings import number
+from ...hardware.driver import STALE_POLL
+from ...hardware.readings import number, reachable
 from ...hardware.steps import If, Steps
 from ...hardware.trial import Stage, exchanged
 from ..base import Device, TestRun
@@ -44,6 +45,8 @@ class Wallbox:
         self.draw_kw = 0.0
         self.charge_kw = 0.0  # The part of that which can be going into the battery.
         self.is_offering = False
+        self._last_amps: float | None = None
+        self._missed_since: datetime | None = None
         self._offer: tuple[float, datetime] | None = None  # The most that it lets a car charge, and since when.
         self._drawing_minutes = self._best_share = 0.0
 
@@ -82,12 +85,27 @@ class Wallbox:
         car = self._car
         amps = number(car.hass, car.settings.current_entity) or self.current.amps or car.settings.max_amps
         self.current.note_phases(self._shown_phases())
+        self._follow_current_control(now, has_car=has_car)
         offered_kw = amps * self.kw_per_amp if has_car and self._offers() else 0
         self.is_offering = offered_kw > 0
         self.draw_kw = offered_kw if car.meter.kw is None else car.meter.kw
         self.charge_kw = min(self.draw_kw, self._most_charge_kw(now))
         self._learn_share(offered_kw)
         self._cut_off_check.check(self.ratings.max_kw, cut_off=self.is_allowed is False)
+
+    def _follow_current_control(self, now: datetime, *, has_car: bool) -> None:
+        """Take the current as fixed while its control is missing. Many are unavailable, but only in a pause."""
+        car, settings, before = self._car, self._car.settings, self._memory.stuck_amps
+        is_missing = bool(settings.current_entity) and not reachable(car.hass, settings.current_entity)
+        is_missed = is_missing and has_car and self.is_allowed
+        self._missed_since = (self._missed_since or now) if is_missed else None
+        if not is_missing:
+            self._last_amps = number(car.hass, settings.current_entity)
+            self._memory.stuck_amps = None
+        elif self._missed_since and now - self._missed_since >= STALE_POLL:
+            self._memory.stuck_amps = before or self._last_amps or settings.max_amps
+        if self._memory.stuck_amps != before:
+            car.changed(replan=True)
 
     def _offers(self) -> bool:
         car = self._car

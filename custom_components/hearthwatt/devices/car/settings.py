@@ -113,7 +113,7 @@ class CarMemory(Memory, VehicleMemory):
     of_hardware: ClassVar[tuple[str, ...]] = (
         *Memory.of_hardware,
         *("plugged", "since", "replugged_at", "car", "certainty"),
-        *("given_kwh", "given_since", "lowest_percents", "guest", "switch"),
+        *("given_kwh", "given_since", "lowest_percents", "guest", "switch", "stuck_amps"),
     )
 
     plugged: bool = False
@@ -126,3 +126,4 @@ class CarMemory(Memory, VehicleMemory):
     lowest_percents: dict[str, float] = field(default_factory=dict)  # Of each car, in this stay.
     guest: VehicleMemory = field(default_factory=VehicleMemory)
     switch: PhaseSwitch = field(default_factory=PhaseSwitch)
+    stuck_amps: float | None = None  # The current that it is left at while the control for that is missing.
