@@ -192,4 +192,4 @@ async def test_a_start_that_loses_its_room_in_the_same_step_is_never_sent(house)
     house.model.commands.clear()
     await house.run(5)
     assert house.model.wallbox_kw > 9
-    assert all(watts < 5000 for _, watts in house.told(BATTERY["charge_power_entity"]))
+    assert house.told(BATTERY["mode_entity"]) == []

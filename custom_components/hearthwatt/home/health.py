@@ -65,7 +65,7 @@ class Health:
         device.obeys = not (device.fault and device.fault.key in DISOBEDIENT)
         device.obeys &= all(reachable(self._hass, each) for each in use.actuators if each)
         cause = next(((issue, self._details(subject)) for issue in ISSUES if (subject := troubles[issue])), None)
-        if cause and cause != self._reported.get(device.id):
+        if cause and cause[0] not in LASTING and cause != self._reported.get(device.id):
             _forget_lesser_troubles(device, cause[0])
         self._report(device.id, device.title, cause)
 
