@@ -112,7 +112,9 @@ def movable(device: AnyDevice, habit: Habit) -> Listed | None:
 
 
 def heat_pump(device: PumpDevice) -> Listed | None:
-    """Describe a heat pump, once its model has earned trust."""
+    """Describe a heat pump, once its model has earned trust. One with a boiler is left as it ran."""
+    if device.hybrid.boiler:
+        return None
     settings, learnt, offsets = device.settings, device.learner.learnt, device.offsets
     keys = ("power_kw", "min_kw", "backup_kw", "cop", "source", "emitter", "comfort_min_c", "comfort_max_c")
     model = {

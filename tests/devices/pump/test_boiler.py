@@ -62,7 +62,7 @@ async def test_cheap_gas_heats_the_house_and_the_saving_is_net_of_it(hybrid):
     quarters = savings._record.quarters.values()
     gas_cost = (hybrid.model.gas_m3 - BoilerHouse.gas_m3) * KWH_PER_M3 * 0.02
     counted = -sum(each.fuel_saving.get("pump", 0) for each in quarters)
-    spared = 0.3 * sum(each.plain_kwh["pump"] - each.kwh["pump"] for each in quarters)
+    spared = 0.3 * sum(each.plain_kwh.get("pump", 0) - each.kwh.get("pump", 0) for each in quarters)
     assert counted == pytest.approx(gas_cost, rel=0.3)
     assert 0 < savings.saving() == pytest.approx(spared - counted, abs=0.01)
     assert not hybrid.issues
@@ -123,6 +123,22 @@ async def test_no_change_by_hand_leaves_both_off(hybrid, boiler, change, after):
     await hybrid.change(**change)
     await hybrid.run(2)
     assert (switches(hybrid), why(hybrid, "boiler")) == (after, "by_hand")
+
+
+async def test_the_pump_is_not_shut_out_for_a_boiler_that_stays_off(hybrid):
+    hybrid.model.boiler_enabled = False
+    hybrid.model.deaf.add("switch.boiler_enable")
+    await hybrid.start(pump=HEAT_PUMP, boiler=CHEAP)
+    await hybrid.run(10)
+    assert (True in dict(hybrid.told("switch.boiler_enable")).values(), switches(hybrid)) == (True, HELD_OFF)
+
+
+async def test_the_pump_is_let_back_in_when_the_boilers_switch_is_lost(hybrid):
+    await hybrid.start(pump=HEAT_PUMP, boiler=CHEAP)
+    hybrid.model.unavailable.add("switch.boiler_enable")
+    await hybrid.run(20, step=5)
+    assert not hybrid.model.boiler_only
+    assert any((await lanes(hybrid))["Pump"]["power_kw"])
 
 
 async def test_the_pump_is_turned_down_for_a_boilers_thermostat_until_the_house_gets_cold(hybrid):

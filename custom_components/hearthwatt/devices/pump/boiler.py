@@ -144,9 +144,10 @@ class PairedBoiler(BoilerDevice):
         super().let_stand(enforced=not self.is_enabled and bool(is_on(self.hass, self.settings.alone_entity)))
 
     def commands(self, now: datetime) -> list[Command]:
-        """Let one source in before the other is shut out."""
+        """Shut one source out only once the other is seen to be let in."""
         value = self.decision.value
-        steps = [Set("boiler", value >= FREE), Set("alone", value >= ALONE)]
-        if value < FREE:
-            steps.reverse()
+        if value >= ALONE:
+            steps = [Set("boiler", True), Set("alone", True, waits=True)]
+        else:
+            steps = [Set("alone", False), Set("boiler", value >= FREE, waits=value < FREE)]
         return self.controls.commands_for([If(step.role, step) for step in steps])
