@@ -8,10 +8,11 @@ import numpy as np
 
 from custom_components.hearthwatt.engine import Case, Grid, plan_case
 from custom_components.hearthwatt.engine.forecast.heat import Draws
-from custom_components.hearthwatt.engine.forecast.house import refit_house, sized_by_meter, state_now
+from custom_components.hearthwatt.engine.forecast.house import least_drawn_share, refit_house, sized_by_meter, state_now
 from custom_components.hearthwatt.engine.forecast.house_log import HouseLog
 from custom_components.hearthwatt.engine.forecast.prices import forecast_prices
-from custom_components.hearthwatt.engine.rolling.pump import Circumstances, OffsetRange, PumpSetup, set_pump_course
+from custom_components.hearthwatt.engine.rolling.pump import Circumstances, PumpSetup, set_pump_course
+from custom_components.hearthwatt.engine.rolling.pump_offsets import OffsetRange
 from custom_components.hearthwatt.engine.rolling.tank import Tank
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
 
@@ -228,14 +229,16 @@ class Steered(FollowsTankPlan):
             self._prices = longer, forecast_prices(days.winter.published(now), longer, ZONE)[0].tolist()
         prices = self._prices[1][self._prices[0].slot_at(now) :][: grid.slots]
         state = state_now(model, self.log, now.timestamp(), self.log.celsius, float(outdoor[0]))
+        learnt = sized_by_meter(self.learnt, self.setup.compressor, self.log, now.timestamp())
         situation = Circumstances(
             state=state,
             outdoor_c=outdoor.tolist(),
             periods=["comfort"] * grid.slots,
             prices=prices,
             running=self.running,
+            offset=self._offset,
+            drawn_share=least_drawn_share(learnt.model, self.setup.compressor, self.log, now.timestamp()),
         )
-        learnt = sized_by_meter(self.learnt, self.setup.compressor, self.log, now.timestamp())
         self.course = self.set_course(learnt, situation, grid)
         draw_kw = self.draws.forecast_kw(days.local[slot : slot + grid.slots], DAILY_DRAW_KWH)
         tank = replace(TANK, cop=float(self.setup.cop_at(TANK.max_c, outdoor[:96].mean())))

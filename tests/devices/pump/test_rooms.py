@@ -64,9 +64,9 @@ async def test_three_rooms_in_closed_loop_with_a_bathroom_whose_radiator_is_too_
     lounge, bath, bed = (each.seen for each in rooms.values())
     assert {"pump_stores", "pump_room_cold"} <= reasons
     assert setpoints == {(22, 23, 19)}
-    assert 19.7 < min(lounge) < 21.3 < max(lounge) < 22.3
+    assert 19.7 < min(lounge) < 21 < max(lounge) < 22.3
     assert 17.7 < min(bed) < max(bed) < 19.5  # Wide open, its radiator would take it to 24 °C.
-    assert sum(bath[-180:]) / 180 > 20.4  # With the lounge at 20 °C, it stays at 20.1 °C.
+    assert sum(bath[-180:]) / 180 > 20.3  # With the lounge at 20 °C, it stays at 20.1 °C.
     assert (central.model.shut_minutes, central.issues) == (0, [])
 
 

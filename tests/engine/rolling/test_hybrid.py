@@ -12,7 +12,8 @@ from custom_components.hearthwatt.engine.forecast.boiler import BoilerLimit, Fue
 from custom_components.hearthwatt.engine.forecast.house import HouseState
 from custom_components.hearthwatt.engine.forecast.house_log import HOUR, Hours
 from custom_components.hearthwatt.engine.rolling.hybrid import Fuel, _best_turns
-from custom_components.hearthwatt.engine.rolling.pump import Circumstances, OffsetRange, PumpSetup, set_pump_course
+from custom_components.hearthwatt.engine.rolling.pump import Circumstances, PumpSetup, set_pump_course
+from custom_components.hearthwatt.engine.rolling.pump_offsets import OffsetRange
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
 
 SETUP = PumpSetup()

@@ -8,9 +8,16 @@ import numpy as np
 import pytest
 
 from custom_components.hearthwatt.engine import Case, Grid, plan_case
-from custom_components.hearthwatt.engine.forecast.house import HouseState, refit_house, sized_by_meter, state_now
+from custom_components.hearthwatt.engine.forecast.house import (
+    HouseState,
+    learn_house,
+    refit_house,
+    sized_by_meter,
+    state_now,
+)
 from custom_components.hearthwatt.engine.forecast.house_log import HouseLog, is_deaf
-from custom_components.hearthwatt.engine.rolling.pump import Circumstances, OffsetRange, PumpSetup, set_pump_course
+from custom_components.hearthwatt.engine.rolling.pump import Circumstances, PumpSetup, set_pump_course
+from custom_components.hearthwatt.engine.rolling.pump_offsets import OffsetRange
 from custom_components.hearthwatt.engine.rolling.valves import learnt_headroom, lifts_k, opened_valves, water_flows
 from custom_components.hearthwatt.engine.simulate.plain import curve_kw
 from custom_components.hearthwatt.engine.timegrid import TimeGrid
@@ -48,7 +55,7 @@ def test_the_house_is_learnt_from_a_wrong_guess(home, metered):
     live(home, CURVES[home], days, driver := Wobbles(days, metered))
     log = HouseLog(**json.loads(json.dumps(asdict(driver.log))))
     first = refit_house(log, log.at, guess := setup.first_guess(), guess.model, setup.compressor)
-    second = refit_house(log, log.at, first, guess.model, setup.compressor)
+    second = learn_house(log, log.at, guess, guess.model, setup.compressor)
     assert second.trusted
     assert second.error_k < min(0.25, 0.7 * first.error_k)
     assert (second.model.quick_share < 0) == bool(home.slab)
@@ -108,15 +115,20 @@ def test_steering_saves_on_a_night_rate_within_the_band_and_without_more_starts(
 def test_so_does_steering_by_a_setpoint_or_a_contact(steering):
     days = made_up(2)
     curve = replace(CURVES[RADIATORS], at_zero_c=33, **OTHER_STEERING[steering])
-    alone, ours = (live(RADIATORS, curve, days, each, 1) for each in (Alone(), Steered(SETUP, days, steering=steering)))
+    driver = Steered(SETUP, days, steering=steering)
+    driver.learnt = replace(driver.learnt, trusted=True)
+    alone, ours = (live(RADIATORS, curve, days, each, 1) for each in (Alone(), driver))
     assert ours.in_band(SETUP) >= min(alone.in_band(SETUP), 0.97)
     assert ours.cost / ours.kwh < 0.95 * alone.cost / alone.kwh
 
 
-def planned(prices, outdoor_c=-5, celsius=20.2, offset_range=None):
-    learnt, grid = replace(SETUP.first_guess(), trusted=True), TimeGrid.ahead(START, 24, 60)
+PROVEN = replace(SETUP.first_guess(), trusted=True)
+
+
+def planned(prices, outdoor_c=-5, celsius=20.2, offset_range=None, learnt=PROVEN, period="comfort", **more):
+    grid = TimeGrid.ahead(START, 24, 60)
     state = HouseState.steady(learnt.model, celsius, outdoor_c)
-    now = Circumstances(state=state, outdoor_c=[outdoor_c] * 24, periods=["comfort"] * 24, prices=prices)
+    now = Circumstances(state=state, outdoor_c=[outdoor_c] * 24, periods=[period] * 24, prices=prices, **more)
     course = set_pump_course("pump", SETUP, learnt, offset_range or OffsetRange(lowest=-20, highest=8), now, grid)
     plan = plan_case(Case(slot_minutes=60, slots=24, grid=Grid(buy=prices), heat_pumps=(course.pump,)))
     assert not plan.shortfalls
@@ -126,8 +138,50 @@ def planned(prices, outdoor_c=-5, celsius=20.2, offset_range=None):
 def test_the_compressor_pauses_for_a_spike_and_not_for_a_ripple():
     for dear, pauses in ((0.22, False), (3, True)):
         course, plan = planned([0.2] * 8 + [dear] * 2 + [0.2] * 14)
-        assert (course.offset(plan, 8) == -20) == pauses
+        assert (course.offset(plan, 8) < -12) == pauses
         assert all(kw < 0.01 or kw >= SETUP.min_kw for kw in plan["power_kw"])
+
+
+SPIKE, KNOB = [0.05] * 4 + [1.0] * 4 + [0.2] * 16, OffsetRange(lowest=-8, highest=8)
+
+
+def span(learnt):
+    course, plan = planned(SPIKE, celsius=20.5, offset_range=KNOB, learnt=learnt)
+    return np.ptp([course.offset(plan, slot) for slot in range(12)])
+
+
+def test_the_plan_leaves_the_curve_as_far_as_the_model_has_earned():
+    guess = SETUP.first_guess()
+    erring, never_steered = PROVEN.judged(0.9), replace(PROVEN, steered_days=0)
+    assert 0 < span(guess) <= 4 < span(guess.judged(0.2).judged(0.2)) < span(PROVEN)
+    assert max(span(erring), span(never_steered)) < 0.7 * span(PROVEN)
+
+
+def test_a_first_guess_still_sets_back_and_catches_up():
+    first = {"offset_range": KNOB, "learnt": SETUP.first_guess()}
+    course, plan = planned([0.2] * 24, period="away", **first)
+    assert course.offset(plan, 0) == -8
+    course, plan = planned([0.2] * 24, celsius=19, **first)
+    assert course.offset(plan, 0) >= 4
+
+
+def test_a_change_is_at_most_half_of_the_range():
+    course, plan = planned(SPIKE, offset_range=KNOB)
+    assert course.offset(plan, 0) > course.offset(plan, 0, -8) == 0
+
+
+@pytest.mark.parametrize("offset", [0, 1])
+def test_while_energy_is_free_the_offset_stays_as_it_is_set(offset):
+    course, plan = planned([0.0] * 24, celsius=20.8, offset_range=KNOB, offset=offset)
+    assert {course.offset(plan, slot, offset) for slot in range(12)} == {offset}
+
+
+def test_a_coarse_step_down_is_left_out_where_it_would_stop_the_compressor():
+    course, plan = planned([1.0] * 3 + [0.2] * 21, outdoor_c=2, celsius=21, offset_range=replace(KNOB, lowest=-3))
+    exact = replace(course, offset_range=replace(KNOB, step=0.01)).offset(plan, 0)
+    course = replace(course, offset_range=replace(KNOB, own=exact, step=2.5, coarse=True))
+    assert course.runs(0)
+    assert course.offset(plan, 0, exact + 2.5) == pytest.approx(exact + 2.5)
 
 
 def test_in_mild_weather_it_runs_in_a_few_long_stretches():

@@ -12,7 +12,8 @@ from homeassistant.util import dt as dt_util
 from ...engine import HeatPump
 from ...engine.rolling.claims import Claim, Decision, Rank, at_least, at_most
 from ...engine.rolling.heating import SWING_K
-from ...engine.rolling.pump import OffsetRange, PumpCourse
+from ...engine.rolling.pump import PumpCourse
+from ...engine.rolling.pump_offsets import OffsetRange
 from ...engine.rolling.tank import Tank
 from ...engine.rolling.windows import MINUTE
 from ...hardware.commands import Command
@@ -172,7 +173,7 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
 
     def assets(self, outlook: Outlook) -> list[HeatPump]:
         """Plan the house."""
-        return self._plan.assets(outlook, self.outdoor_c)
+        return self._plan.assets(outlook, self.outdoor_c, self.offset)
 
     def adopt(self, schedule: Schedule) -> None:
         """Take the plan."""

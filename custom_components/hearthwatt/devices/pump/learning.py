@@ -3,7 +3,7 @@
 from copy import deepcopy
 from datetime import datetime, timedelta
 
-from ...engine.forecast.house import HouseState, LearntHouse, refit_house, sized_by_meter, state_now
+from ...engine.forecast.house import HouseState, LearntHouse, learn_house, least_drawn_share, sized_by_meter, state_now
 from ...engine.forecast.house_log import HouseLog, is_deaf
 from ...engine.simulate.plain import OnCurve, Sources, curve_kw
 from ...hardware.doubt import SensorMonitor, Witness, monitor
@@ -69,6 +69,10 @@ class HouseLearner:
     def sized(self, now: datetime) -> LearntHouse:
         """Return the model to plan with."""
         return sized_by_meter(self.learnt, self._pump.settings.compressor, self._pump.memory.log, now.timestamp())
+
+    def drawn_share(self, sized: LearntHouse, now: datetime) -> float:
+        """Return the least share of a model's power that the pump has just drawn."""
+        return least_drawn_share(sized.model, self._pump.settings.compressor, self._pump.memory.log, now.timestamp())
 
     @property
     def unseen_k(self) -> float:
@@ -148,7 +152,7 @@ class HouseLearner:
         try:
             log = deepcopy(pump.memory.log)
             new = await pump.hass.async_add_executor_job(
-                refit_house, log, now.timestamp(), old, self._guess.model, pump.settings.compressor
+                learn_house, log, now.timestamp(), old, self._guess.model, pump.settings.compressor
             )
             if new is not old:
                 pump.memory.learnt = new

@@ -2,7 +2,7 @@
 
 import math
 
-from ...engine.rolling.pump import OffsetRange
+from ...engine.rolling.pump_offsets import OffsetRange
 from ...engine.rolling.windows import MINUTE
 from ...hardware.pump import KNOB, REACH, Scale, scale_of
 from ...hardware.readings import as_number, state_of

@@ -34,7 +34,7 @@ class PumpPlan:
         self._chosen_for: object = None
         self.course: PumpCourse | None = None
 
-    def assets(self, outlook: Outlook, outdoor_c: float | None) -> list[HeatPump]:
+    def assets(self, outlook: Outlook, outdoor_c: float | None, offset: float | None) -> list[HeatPump]:
         """Plan the house from its state now, on the forecast or else on the weather as it is."""
         pump, grid, offsets = self._pump, outlook.grid, offsets_of(self._pump)
         self.next_course = None
@@ -52,6 +52,7 @@ class PumpPlan:
         # The pump goes by its own outdoor sensor, and so does what was learnt.
         apart_k = 0 if outdoor_c is None else outdoor_c - outdoor[0]
         choice = pump.memory.choice
+        learnt = self._learner.sized(grid.now)
         now = Circumstances(
             state=self._learner.state(grid.now, pump.celsius, outdoor[0] + apart_k),
             outdoor_c=[each + apart_k * math.exp(-slot * grid.step / DAY) for slot, each in enumerate(outdoor)],
@@ -59,6 +60,8 @@ class PumpPlan:
             lifts_k=lifts_k.tolist(),
             prices=outlook.prices_for(pump.settings.usual_kw).tolist(),
             running=choice is None or choice.runs_compressor,
+            drawn_share=self._learner.drawn_share(learnt, grid.now),
+            offset=offset,
             pinned_slots=pinned_now.end if pinned_now else 0,
             pinned=pinned_now.value if pinned_now else 0,
             # How much heat a later boost gives depends on how warm the house is by then.
@@ -67,7 +70,7 @@ class PumpPlan:
             boiler_limit=self._hybrid.learn(self._learner.learnt.model, grid.now),
             fuel=self._hybrid.fuel(),
         )
-        self.next_course = set_pump_course(pump.name, pump.setup, self._learner.sized(grid.now), offsets, now, grid)
+        self.next_course = set_pump_course(pump.name, pump.setup, learnt, offsets, now, grid)
         return [self.next_course.pump]
 
     def adopt(self, schedule: Schedule, offset: float | None) -> None:
@@ -84,7 +87,7 @@ class PumpPlan:
         if choice is None or grid.now >= choice.until or self._chosen_for not in (asked_now, None):
             planned = schedule.plan.assets[pump.name]
             memory.choice = Choice(
-                offset=course.offset(planned, 0, offset if choice and choice.runs_compressor else None),
+                offset=course.offset(planned, 0, offset),
                 until=grid.time(course.step_end(0) + 1),
                 runs=course.runs(0),
                 by_boiler=course.by_boiler(planned, 0),

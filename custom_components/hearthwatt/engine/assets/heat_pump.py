@@ -27,6 +27,8 @@ OWED_SHARE = 0.7
 """The lowest flow temperature claims no more of the compressor's heat, as hot water comes first."""
 FLOW_FALLS_K = 3
 """In an hour. Faster than that, the water stays above its target for so long that the compressor stops."""
+CHANGE_HOURS = 0.002
+"""To move the control by a kelvin of flow must save what this long at full power costs."""
 THERMOSTAT_PULL = 3
 """Plain control raises the flow by this much for each kelvin that the house lacks."""
 
@@ -52,6 +54,7 @@ class HeatPump(Record):
     source_c: Value | None = None
     min_flow_c: Series = -100
     max_flow_c: Series = 100
+    set_flow_c: Series | None = None
     step_slots: Annotated[int, Number(1, MAX_SLOTS, whole=True)] = 1
     first_step_slots: Annotated[int, Number(1, MAX_SLOTS, whole=True)] | None = None
     priority: Priority = 0
@@ -152,6 +155,7 @@ class HeatPump(Record):
             problem.nudge(shares[-1] * (steps.hours * stage_kw * home.price_scale))
         compressor = steps.by_slot(Linear.total(shares, len(ones)) * stage_kw)
         self._spare_starts(home, steps, flow)
+        self._spare_changes(home, steps, flow)
         home.units[self.name].append((compressor, self.max_kw))
         home.loads.append(Flow(compressor + steps.by_slot(backup), home.horizon.series(self.max_kw + self.backup_kw)))
         home.readers.append(
@@ -170,6 +174,15 @@ class HeatPump(Record):
             plunge = problem.variables(goes_on * 200.0)
             problem.at_most(flow.shift() - flow - plunge, FLOW_FALLS_K * steps.hours, goes_on)
             problem.nudge(plunge * (0.1 * self.max_kw * home.price_scale))
+
+    def _spare_changes(self, home: HomeModel, steps: Stepped, flow: Linear) -> None:
+        """Of plans that cost about the same, prefer the one that leaves the control where it is."""
+        if self.set_flow_c is None:
+            return
+        problem, moved = home.problem, flow - steps.mean(home.horizon.series(self.set_flow_c))
+        up, down = (problem.variables(np.full(len(steps.ends), 400.0)) for _ in range(2))
+        problem.equal(moved - moved.shift(), up - down)
+        problem.nudge((up + down) * (CHANGE_HOURS * self.max_kw * home.price_scale))
 
     def _decisions(
         self, steps: Stepped, compressor_kw: Floats, backup_kw: Floats, boiler_kw: Floats, heat_kw: Floats

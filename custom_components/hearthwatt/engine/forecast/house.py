@@ -16,13 +16,14 @@ from ..horizon import Floats
 from .fitting import fitted
 from .gains import DAY_KEYS, DailyGains
 from .house_log import HOUR, Hours, HouseLog
+from .trust import Judged
 
 BEHIND, AHEAD = 18, 12
 """A model follows the house for the first of these many hours, and is judged on how it predicts the second."""
 FEWEST_STRETCHES = 6
-TRUSTED_AFTER_DAYS = 4
-GOOD_K = 0.4
-"""A good model errs by less than this. Twice that loses trust."""
+PRACTISED_AFTER_DAYS = 7
+"""A house whose control has never moved says nothing of that control, however well it is predicted."""
+JUDGED_PAST_DAYS = 5
 BIAS_HOURS, BIAS_FADES_HOURS = 12, 24
 """Heat that the model lacks, as from wind or guests, is noticed within the first, and expected for the second."""
 ERROR_K, ERROR_SHARE = 0.8, 0.6
@@ -31,6 +32,7 @@ ERROR_K, ERROR_SHARE = 0.8, 0.6
 They are wide because the stretches overlap, and because errors last for hours.
 """
 FEWEST_STEADY_HOURS, MOST_RESIZED = 4, 1.6
+LATEST_HOURS, LEAST_SHARE = 2, 0.75
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,13 +87,17 @@ _HIGHEST = np.r_[np.log([50, 400, 10, 20, 2, 30]), 0.85, 15, 40, 2, 20, 20, [30]
 
 
 @dataclass(frozen=True, kw_only=True)
-class LearntHouse:
-    """A model, and the root-mean-square error of the last day's predictions, made before it was fitted on that day."""
+class LearntHouse(Judged):
+    """A model, the days that it was fitted on, and on how many days it has seen the control move."""
 
     model: HouseModel
-    error_k: float | None = None
     days: float = 0
-    trusted: bool = False
+    steered_days: float | None = None
+
+    @property
+    def practice(self) -> float:
+        """From 0 to 1, how well it knows the control. A model that was given, not fitted, is taken to know it."""
+        return 1 if self.steered_days is None else min((1 + self.steered_days) / PRACTISED_AFTER_DAYS, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,14 +178,25 @@ def sized_by_meter(learnt: LearntHouse, pump: Compressor, log: HouseLog, now: fl
     Weeks of fitting leave it a third off on some days, and a plan near the least power then stops the compressor or
     overheats the house. The median leaves out the hours with hot water.
     """
-    model = learnt.model
+    shares = _drawn_shares(learnt.model, pump, log, now)
+    if np.isfinite(shares).sum() < FEWEST_STEADY_HOURS:
+        return learnt
+    share = float(np.clip(np.nanmedian(shares), 1 / MOST_RESIZED, MOST_RESIZED))
+    return replace(learnt, model=replace(learnt.model, loss_kw_per_k=learnt.model.loss_kw_per_k * share))
+
+
+def least_drawn_share(model: HouseModel, pump: Compressor, log: HouseLog, now: float) -> float:
+    """Return the least share of a model's power that the pump has just drawn. It is nearer to a stop by that much."""
+    shares = _drawn_shares(model, pump, log, now)[-LATEST_HOURS:]
+    return max(float(np.nanmin([*shares, 1])), LEAST_SHARE)
+
+
+def _drawn_shares(model: HouseModel, pump: Compressor, log: HouseLog, now: float) -> Floats:
+    """Return the metered power over the model's in the last hours, or NaN where the pump did not run steadily."""
     heat, flow_c, outdoor_c, metered = _followed(model, log, now, log.celsius or 0, 0)[1]
     expected = pump.kw(model, heat, flow_c, outdoor_c)
     steady = (np.minimum(expected, metered) > pump.min_kw / 2) & (np.maximum(expected, metered) < pump.max_kw)
-    if steady.sum() < FEWEST_STEADY_HOURS:
-        return learnt
-    share = float(np.clip(np.median(metered[steady] / expected[steady]), 1 / MOST_RESIZED, MOST_RESIZED))
-    return replace(learnt, model=replace(model, loss_kw_per_k=model.loss_kw_per_k * share))
+    return np.asarray(metered / np.where(steady, expected, np.nan))
 
 
 def _errors(model: HouseModel, pump: Compressor, stretches: Floats) -> tuple[Floats, Floats]:
@@ -216,7 +233,9 @@ def refit_house(log: HouseLog, now: float, old: LearntHouse, guess: HouseModel, 
         return old
     error_k = float(np.sqrt(np.mean(_errors(old.model, pump, latest)[0] ** 2)))
     days = stretches.shape[-1] / 8 + (BEHIND + AHEAD) / 24
-    trusted = error_k <= 2 * GOOD_K if old.trusted else days >= TRUSTED_AFTER_DAYS and error_k <= GOOD_K
+    moved = np.ptp(stretches[3], axis=0) > 0
+    steered_days = max(old.steered_days or 0, round(float(moved.sum()) / 8, 1))
+    judged = old.judged(error_k, min(latest.shape[-1] / 8, 1))
 
     def errors(vectors: Floats) -> Floats:
         kelvins, powers = _errors(HouseModel.of(vectors), pump, stretches)
@@ -224,4 +243,11 @@ def refit_house(log: HouseLog, now: float, old: LearntHouse, guess: HouseModel, 
         return np.concatenate([part.reshape(vectors.shape[1], -1) for part in parts], axis=1)
 
     vector = fitted(errors, old.model.as_vector(), guess.as_vector(), _SPREADS, (_LOWEST, _HIGHEST))
-    return replace(old, model=HouseModel.of(vector), error_k=round(error_k, 3), days=round(days, 1), trusted=trusted)
+    return replace(judged, model=HouseModel.of(vector), days=round(days, 1), steered_days=steered_days)
+
+
+def learn_house(log: HouseLog, now: float, old: LearntHouse, guess: HouseModel, pump: Compressor) -> LearntHouse:
+    """Refit. A first guess goes through the log's last days one by one, and so earns what it would have by now."""
+    for ago in range(0 if old.experience else JUDGED_PAST_DAYS, -1, -1):
+        old = refit_house(log, now - ago * 24 * HOUR, old, guess, pump)
+    return old

@@ -25,8 +25,6 @@ TIME_CONSTANT_HOURS = {"light": 15, "medium": 35, "heavy": 80}
 LIFT_K = {"weak": 28, "normal": 40, "strong": 55}
 """How far above outdoors a heater holds a room at full power. A cooler is taken to manage half of that."""
 FREE_HEAT_C = 3
-CAUTIOUS_K = 1
-"""How far a model that has not earned trust may pre-heat."""
 TYPED_KEYS = ("time_constant_hours", "gain_c_per_kw", "free_heat_c")
 LEAD_SLOTS = (4, 2)
 """How early a comfort period's temperature is aimed for, with no trust in the model and with full trust."""

@@ -10,6 +10,7 @@ from ..assets.pump_boiler import PumpBoiler
 from ..forecast.boiler import BoilerLimit
 from ..forecast.house import HouseModel, HouseState
 from ..horizon import Floats, Mask, price_scale
+from .pump_offsets import holding_heat, offsets_for
 
 CHANGE_KWH = 1.5
 """A change from one to the other must save what this much electricity costs on average, as it stops the compressor."""
@@ -73,21 +74,12 @@ def _best_turns(gains: Floats, change_cost: float, is_on: bool) -> Mask:
 
 def unlit_offsets(model: HouseModel, limit: BoilerLimit, state: HouseState, outdoor_c: Floats, edge_c: float) -> Floats:
     """Return the offset at which the boiler lights, in each slot's weather."""
-    return _offsets(model, limit.at(outdoor_c), _holding(model, state, outdoor_c, edge_c), outdoor_c, edge_c)
+    return offsets_for(model, limit.at(outdoor_c), holding_heat(model, state, outdoor_c, edge_c), outdoor_c, edge_c)
 
 
 def needed_offsets(model: HouseModel, state: HouseState, outdoor_c: Floats, edge_c: float) -> Floats:
     """Return the offset that comfort needs, whether it lights the boiler or not."""
     held_c = edge_c + INSIDE_K
-    heat = _holding(model, state, outdoor_c, held_c)
+    heat = holding_heat(model, state, outdoor_c, held_c)
     pull_k = THERMOSTAT_PULL * max(edge_c - state.celsius, 0)
-    return np.asarray(_offsets(model, heat, heat, outdoor_c, held_c) + pull_k / model.k_per_step)
-
-
-def _holding(model: HouseModel, state: HouseState, outdoor_c: Floats, celsius: float) -> Floats:
-    return np.asarray(np.maximum(celsius - outdoor_c - model.free_heat_c - state.bias, 0))
-
-
-def _offsets(model: HouseModel, heat: Floats, recent: Floats, outdoor_c: Floats, celsius: float) -> Floats:
-    flow_c = celsius + model.flow_k_per_k * (heat + model.flow_lag_share * (recent - heat))
-    return np.asarray((flow_c - model.flow_c(outdoor_c, 0, celsius)) / model.k_per_step)
+    return np.asarray(offsets_for(model, heat, heat, outdoor_c, held_c) + pull_k / model.k_per_step)

@@ -11,12 +11,14 @@ from ..assets.heat_pump import FLOW_FALLS_K, HeatPump, cop_at
 from ..assets.house import House, Stepped
 from ..forecast.boiler import BoilerLimit
 from ..forecast.house import BIAS_FADES_HOURS, Compressor, HouseModel, HouseState, LearntHouse
+from ..forecast.trust import USUAL_WIDTH_K
 from ..horizon import Floats, Horizon, Mask
 from ..timegrid import TimeGrid
 from .comfort import Bands, Period
-from .heating import CAUTIOUS_K, FREE_HEAT_C, SWING_K, as_comfort
+from .heating import FREE_HEAT_C, SWING_K, as_comfort
 from .hybrid import Fuel, needed_offsets, unlit_offsets, with_boiler
-from .pump_runs import choose_runs
+from .pump_offsets import OffsetRange, allowed_offsets
+from .pump_runs import Runs, choose_runs
 from .setpoint import Planned
 
 type Steering = Literal["offset", "room_setpoint", "flow_setpoint", "sg_ready"]
@@ -31,17 +33,25 @@ DESIGN_C = -12
 """A pump is taken to be sized so that it just holds the house on such a day."""
 SG_READY_K = 4
 ROOM_FEEDBACK = 1
-CAUTIOUS_MARGIN_K, MARGIN_SHARE = 0.2, 0.1
-"""How far inside its band the house is kept: until the model is trusted, and then as a share of its error."""
+GUESS_MARGIN_K, MARGIN_SHARE = 0.4, 0.1
+"""A first guess takes the house no nearer to the band's edge than this. Any model keeps this share of its error."""
 ABOVE_LEAST = 1.15
 """A running compressor is kept this far above its least power, so that a small error does not stop it."""
+ABOVE_LEAST_PER_K = 0.1
+"""And by this share for each kelvin that the flow falls at once, as the water then cools for a while."""
+RESTS_BELOW_K = 1
+"""For a pause, the flow is set this far below the house's temperature, and no further."""
 START_KWH = {"radiators": 1.0, "floor": 0.6}
 """A pause must save what this much energy costs on average. On a floor's flat curve, a pump alone stops more often."""
+EXTRA_START_KWH = 10
+"""And this much in its first week, in weather in which the pump alone would run through."""
 BACKUP_K = 0.2
 """The backup heater is planned only where the compressor leaves the house more than this short."""
 ROOM_TO_PLAN_K = 0.3
 TURN_HOURS, NO_RESERVE_FROM = 0.25, 0.7
 """Hot water takes the compressor for about so long. Above this share of its heat, it is slow to make up for that."""
+HARMLESS_DIP_K, MOST_FOR_DIPS_K = 0.45, 0.15
+"""The air of a light house dips further than this meanwhile, and is kept a little warmer for it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,24 +101,6 @@ class PumpSetup(Bands):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OffsetRange:
-    """The offsets that may be set, the owner's among them, and the least time between two changes."""
-
-    lowest: float
-    highest: float
-    own: float = 0
-    step: float = 1
-    minutes: float = 60
-    coarse: bool = False  # One step moves the flow by more than a kelvin.
-
-    def snap(self, offset: float, towards: int = 0) -> float:
-        """Return the nearest offset that can be set, or the next one up (1) or down (-1)."""
-        steps, least, most = ((each - self.own) / self.step for each in (offset, self.lowest, self.highest))
-        steps = towards * math.ceil(towards * steps - 1e-6) if towards else round(steps)
-        return self.own + min(max(steps, math.ceil(least - 1e-6)), math.floor(most + 1e-6)) * self.step
-
-
-@dataclass(frozen=True, kw_only=True)
 class Circumstances:
     """A house's present state and outlook. For the first `pinned_slots`, the offset is `pinned` whatever the plan."""
 
@@ -118,6 +110,8 @@ class Circumstances:
     prices: Sequence[float]
     lifts_k: Sequence[float] | float = 0  # How far its rooms will need the house above its band's lower end.
     running: bool = True
+    drawn_share: float = 1  # Of the model's power, in the last hours.
+    offset: float | None = None  # What the control shows.
     pinned_slots: int = 0
     pinned: float = 0
     pinned_later: Sequence[tuple[tuple[int, int], float]] = ()  # More such offsets, each with its slots.
@@ -136,6 +130,7 @@ class PumpCourse:
     horizon: Horizon
     edges_c: Floats
     rests: Mask
+    trust: float
 
     def step_end(self, slot: int) -> int:
         """Return the last slot of the step that holds a slot."""
@@ -152,19 +147,48 @@ class PumpCourse:
         return bool(boiler and self.horizon.series(boiler.alone)[slot] and not planned["power_kw"][slot])
 
     def offset(self, planned: Planned, slot: int, previous: float | None = None) -> float:
-        """Return the offset that gives the planned heat. While the compressor runs, it falls only gradually."""
+        """Return the offset that gives the planned heat, within the flows that the plan was allowed."""
+        snap, horizon = self.offset_range.snap, self.horizon
+        own_c = self.model.flow_c(horizon.outdoor_c[slot], 0, self.pump.house.initial_c)
+        flows = self.pump.min_flow_c, self.pump.max_flow_c
+        lowest, highest = (snap(float(horizon.series(each)[slot] - own_c) / self.model.k_per_step) for each in flows)
+        if self.runs(slot):
+            wanted = min(self._running_offset(planned, slot, previous), highest)
+        else:
+            wanted = snap(float(self.pump.house.initial_c - RESTS_BELOW_K - own_c) / self.model.k_per_step, -1)
+            wanted = min(wanted, self.offset_range.own, math.inf if previous is None else previous)
+        wanted = max(wanted, lowest)
+        return wanted if previous is None else self.offset_range.towards(wanted, previous)
+
+    def _running_offset(self, planned: Planned, slot: int, previous: float | None) -> float:
+        """Return the offset for a running compressor. It falls gradually, and not so far that the compressor stops."""
         model, offset_range, end = self.model, self.offset_range, self.step_end(slot)
-        if not self.runs(slot):
-            return offset_range.snap(offset_range.lowest)
         own_c = model.flow_c(self.horizon.outdoor_c[slot : end + 1].mean(), 0, planned["temperature_c"][end])
-        wanted = float(planned["flow_c"][end] - own_c) / model.k_per_step
-        if offset_range.coarse:  # Rounding down would leave the band, or stop the compressor.
+        wanted = exact = float(planned["flow_c"][end] - own_c) / model.k_per_step
+        if offset_range.is_contact:  # A contact that is closed for a part of its heat would overheat the house.
+            return offset_range.snap(wanted - 0.2 * offset_range.step)
+        is_cold = end == self.step_end(0) and self.pump.house.initial_c < self.edges_c[slot]
+        if offset_range.coarse or is_cold:  # Rounding down would leave the band.
             wanted = offset_range.snap(wanted - 0.2 * offset_range.step, 1)
         if previous is None:
             return offset_range.snap(wanted)
         fall = 0.8 * FLOW_FALLS_K * self.pump.step_slots * self.horizon.slot_hours / model.k_per_step
-        wanted = max(wanted, previous - max(fall / (1 + offset_range.coarse), offset_range.step))
-        return offset_range.snap(previous if abs(wanted - previous) < 0.7 * offset_range.step else wanted)
+        wanted = max(wanted, previous - max(self.trust * fall / (1 + offset_range.coarse), offset_range.step))
+        wanted = offset_range.snap(previous if abs(wanted - previous) < 0.7 * offset_range.step else wanted)
+        while self._stops(planned, end, wanted - exact, previous - wanted):
+            wanted += offset_range.step
+        return offset_range.snap(wanted)
+
+    def _stops(self, planned: Planned, slot: int, above_plan: float, fall: float) -> bool:
+        """Tell whether a fall to some offset above the plan's would stop a compressor that is to run steadily."""
+        house, k_per_step = self.pump.house, self.model.k_per_step
+        least_kw, heat_kw = self.horizon.series(self.pump.min_kw)[slot] / ABOVE_LEAST, planned["heat_kw"][slot]
+        if fall < self.offset_range.step / 2 or not least_kw or not heat_kw:
+            return False
+        more_kw = above_plan * k_per_step / (house.flow_c_per_kw * (1 - house.flow_lag_share))
+        kw = planned["power_kw"][slot] * (1 + more_kw / heat_kw)
+        margin = ABOVE_LEAST_PER_K * fall * k_per_step * (1 + self.offset_range.coarse)
+        return bool(kw < least_kw * (1 + margin))
 
     def stores(self, planned: Planned, slot: int) -> bool:
         """Tell whether it runs to have the house warmer than the band needs. A climb may take two steps to show."""
@@ -185,26 +209,50 @@ def set_pump_course(
 ) -> PumpCourse:
     """Lay a house over a grid. Its band is one that can be kept, unless the house really is or will be too cold."""
     horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, now.outdoor_c)
-    if not learnt.trusted:  # Air can warm much faster than the first guess says.
-        offset_range = replace(
-            offset_range, highest=offset_range.snap((offset_range.own + offset_range.highest) / 2, 1)
-        )
-    pump = _bare_pump(name, setup, learnt.model, offset_range, now, grid, horizon)
-    steps, edges = pump.stepped(horizon), np.array([setup.edge(period, 1) for period in now.periods], dtype=float)
+    edges = np.array([setup.edge(period, 1) for period in now.periods], dtype=float)
     edges += now.lifts_k
-    aimed, limits = _aims(setup, learnt, pump, steps, edges)
+    trust = learnt.trust(max(setup.comfort_max_c - setup.comfort_min_c, USUAL_WIDTH_K)) * learnt.practice
+    allowed = allowed_offsets(offset_range, learnt.model, trust, now.state, horizon.outdoor_c, setup, edges)
+    allowed[1] = np.minimum(allowed[1], _below_boiler(setup, learnt.model, offset_range, now))
+    pump = _bare_pump(name, setup, learnt.model, offset_range, allowed, now, grid, horizon)
+    steps = pump.stepped(horizon)
+    own_flow_c = learnt.model.flow_c(horizon.outdoor_c, offset_range.own, pump.house.initial_c)
+    alone = steps.follow(steps.mean(own_flow_c), np.zeros(len(steps.ends)), pump.heat_kw(steps, pump.max_kw))
+    aimed, limits = _aims(setup, learnt, pump, steps, edges, alone.celsius)
 
-    prices, least_kw = steps.mean(horizon.series(now.prices)), min(setup.min_kw * ABOVE_LEAST, setup.power_kw / 2)
+    is_new = learnt.practice < 1
+    prices = steps.mean(horizon.series(now.prices))
     if now.fuel:
         pump = with_boiler(pump, steps, now.fuel, now.boiler_limit, prices)
-    # Sparing starts must not keep a house from its setback. SG-Ready cannot rest the pump, and adds none.
-    spared = (edges[steps.ends] >= setup.comfort_min_c) & (offset_range.lowest < offset_range.own)
-    start_kwh = spared * float(START_KWH[setup.emitter])
+    least_kw = min(setup.min_kw * ABOVE_LEAST / (now.drawn_share if is_new else 1), setup.power_kw / 2)
+    # Sparing starts must not keep a house from its setback. SG-Ready cannot rest the pump.
+    spared = (edges[steps.ends] >= setup.comfort_min_c) & offset_range.can_lower
+    runs_through = alone.heat_kw > pump.heat_kw(steps, least_kw)
+    start_kwh = spared * np.where(is_new & runs_through, EXTRA_START_KWH, START_KWH[setup.emitter])
+    if learnt.experience < 1:  # It cannot yet time a pause, and leaves those to the pump.
+        cycles = spared & ~runs_through & (alone.celsius < setup.comfort_max_c)
+        lowest = np.where(cycles[steps.step_of], np.clip(own_flow_c, pump.min_flow_c, pump.max_flow_c), pump.min_flow_c)
+        pump = replace(pump, min_flow_c=lowest.tolist())
     runs = choose_runs(pump, steps, (aimed, limits), prices, least_kw, start_kwh, running=now.running)
     on, rests = (np.isin(steps.step_of, np.flatnonzero(each)) for each in (runs.steady, runs.resting))
     highest = np.where(rests, pump.min_flow_c, pump.max_flow_c)
     pump = replace(pump, min_kw=(least_kw * on).tolist(), max_flow_c=highest.tolist())
 
+    return PumpCourse(
+        pump=_with_band(pump, steps, runs, aimed, limits, now),
+        model=learnt.model,
+        offset_range=offset_range,
+        horizon=horizon,
+        edges_c=edges,
+        rests=rests,
+        trust=trust,
+    )
+
+
+def _with_band(
+    pump: HeatPump, steps: Stepped, runs: Runs, aimed: Floats, limits: Floats, now: Circumstances
+) -> HeatPump:
+    """Give the house its band, widened for what pauses, overrides and the sun bring about."""
     coldest, warmest = pump.reach(steps, 0)
     reached, ceiling = warmest.celsius.copy(), np.maximum(limits, coldest.celsius + ROOM_TO_PLAN_K)
     chosen = slice(len(runs.celsius))
@@ -216,10 +264,7 @@ def set_pump_course(
     held |= steps.ends < now.pinned_slots + pump.step_slots * bool(now.pinned_slots)
     floor = np.minimum(aimed, np.maximum(reached - 0.02, aimed - np.where(held, np.inf, BACKUP_K)))
     house = replace(pump.house, comfort=as_comfort(floor[steps.step_of], ceiling[steps.step_of]))
-    pump = replace(pump, house=house)
-    return PumpCourse(
-        pump=pump, model=learnt.model, offset_range=offset_range, horizon=horizon, edges_c=edges, rests=rests
-    )
+    return replace(pump, house=house)
 
 
 def _below_boiler(setup: PumpSetup, model: HouseModel, offset_range: OffsetRange, now: Circumstances) -> Floats:
@@ -233,7 +278,7 @@ def _below_boiler(setup: PumpSetup, model: HouseModel, offset_range: OffsetRange
 
 
 def _aims(
-    setup: PumpSetup, learnt: LearntHouse, pump: HeatPump, steps: Stepped, edges: Floats
+    setup: PumpSetup, learnt: LearntHouse, pump: HeatPump, steps: Stepped, edges: Floats, alone_c: Floats
 ) -> tuple[Floats, Floats]:
     """Return each step's lowest and highest temperature. A house that is outside them is eased back.
 
@@ -242,13 +287,18 @@ def _aims(
     model, holding_kw = learnt.model, steps.mean(pump.house.holding_kw(steps.horizon, edges))
     dip_k = holding_kw / model.loss_kw_per_k * TURN_HOURS * model.at_once / model.time_constant_hours
     strain = np.interp(holding_kw / pump.heat_kw(steps, pump.max_kw), [NO_RESERVE_FROM, 1], [0, 1])
-    margin = MARGIN_SHARE * (learnt.error_k or 0) if learnt.trusted else CAUTIOUS_MARGIN_K
+    margin = MARGIN_SHARE * learnt.expected_error_k
     above, below = (np.maximum(margin, np.minimum(share * dip_k, SWING_K)) for share in (strain, 0.5))
+    above = np.maximum(above, np.minimum(dip_k - HARMLESS_DIP_K, MOST_FOR_DIPS_K))
     width = setup.comfort_max_c - setup.comfort_min_c
-    limit = setup.comfort_min_c + (width if learnt.trusted else min(width, CAUTIOUS_K)) - below
+    doubt_k = min(max(learnt.margin_k, GUESS_MARGIN_K * (1 - learnt.experience)), width / 2)
+    stored_c = np.maximum(setup.comfort_min_c + doubt_k + learnt.reach_k(width), alone_c)
+    limit = np.minimum(stored_c, setup.comfort_max_c - np.maximum(below, doubt_k))
     # A step's end is the next one's start, so it has to suit both.
     needed = np.maximum.reduceat(edges, steps.ends + 1 - steps.sizes)
     needed[:-1] = np.maximum(needed[:-1], needed[1:])
+    # Doubt is a reason not to go below the owner's curve, and none to go above it.
+    above = np.maximum(above, np.minimum(alone_c - needed, doubt_k))
     easing, celsius = np.exp(-np.cumsum(steps.hours) / model.lag_hours), steps.house.initial_c
     aimed = needed + above - max(edges[0] + above[0] - celsius, 0) * easing
     return aimed, np.maximum(limit + max(celsius - limit[0], 0) * easing, aimed + ROOM_TO_PLAN_K)
@@ -259,6 +309,7 @@ def _bare_pump(
     setup: PumpSetup,
     model: HouseModel,
     offset_range: OffsetRange,
+    allowed: Floats,
     now: Circumstances,
     grid: TimeGrid,
     horizon: Horizon,
@@ -276,10 +327,8 @@ def _bare_pump(
         flow_lag_share=model.flow_lag_share,
         recent_heat_kw=float(now.state.recent) * loss,
     )
-    offsets = np.array(
-        [horizon.series(offset_range.snap(each)) for each in (offset_range.lowest, offset_range.highest)]
-    )
-    offsets[1] = np.minimum(offsets[1], _below_boiler(setup, model, offset_range, now))
+    offsets = allowed.copy()
+    set_flow_c = None if now.offset is None else model.flow_c(horizon.outdoor_c, now.offset, house.initial_c)
     for slots, offset in (*now.pinned_later, ((0, now.pinned_slots), now.pinned)):
         offsets[:, slice(*slots)] = offset
     flows = model.flow_c(horizon.outdoor_c, offsets, house.initial_c).round(3)
@@ -294,6 +343,7 @@ def _bare_pump(
         source_c=setup.compressor.source_c,
         min_flow_c=flows[0].tolist(),
         max_flow_c=flows[1].tolist(),
+        set_flow_c=None if set_flow_c is None else set_flow_c.round(3).tolist(),
         priority=now.priority,
         step_slots=step_slots,
         first_step_slots=step_slots - round(grid.start.timestamp() / 60 / grid.slot_minutes) % step_slots,

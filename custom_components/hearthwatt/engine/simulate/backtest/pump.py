@@ -5,7 +5,8 @@ from dataclasses import fields, replace
 from ...assets.heat_pump import HeatPump
 from ...forecast.house import HouseState, LearntHouse
 from ...rolling.heating import SWING_K
-from ...rolling.pump import Circumstances, OffsetRange, PumpCourse, PumpSetup, set_pump_course
+from ...rolling.pump import Circumstances, PumpCourse, PumpSetup, set_pump_course
+from ...rolling.pump_offsets import OffsetRange
 from ...rolling.spare import prices_for
 from .members import Decided, Member, Outlook, Strategy
 from .year import Year
@@ -30,6 +31,11 @@ class SimulatedPump(Member[YearPump]):
         self.course: PumpCourse | None = None
         self.offset, self.running, self._until = 0.0, True, 0
 
+    @property
+    def _kept_to(self) -> float | None:
+        """The offset to move gently from. Foresight follows its plan as it is, since it does not plan again."""
+        return None if self.strategy is Strategy.FORESIGHT else self.offset
+
     def assets(self, outlook: Outlook) -> list[HeatPump]:
         """Set a course as the home does. Left alone, it needs no plan."""
         if self.strategy is Strategy.PLAIN:
@@ -41,6 +47,7 @@ class SimulatedPump(Member[YearPump]):
             periods=["comfort"] * sight.grid.slots,
             prices=prices_for(self.setup.usual_kw, sight.tariff, sight.pv_kw - sight.load_kw).tolist(),
             running=self.running,
+            offset=self._kept_to,
         )
         learnt = LearntHouse(model=self.model, trusted=True)
         self.course = set_pump_course(self.asset.name, self.setup, learnt, self.offset_range, now, sight.grid)
@@ -50,8 +57,8 @@ class SimulatedPump(Member[YearPump]):
         """Heat, and count the time for which the house is more than a thermostat's swing short of its band."""
         model, setup, outdoor_c = self.model, self.setup, self.outdoor_c[slot]
         if self.course and slot >= self._until:
-            ahead, previous = slot - decided.first, self.offset if self.running else None
-            self.offset = self.course.offset(decided.assets[self.asset.name], ahead, previous)
+            ahead = slot - decided.first
+            self.offset = self.course.offset(decided.assets[self.asset.name], ahead, self._kept_to)
             self.running, self._until = self.course.runs(ahead), decided.first + self.course.step_end(ahead) + 1
         cop = float(setup.cop_at(model.flow_c(outdoor_c, self.offset, self.state.celsius), outdoor_c))
         most = (setup.power_kw * cop + setup.backup_kw) / model.loss_kw_per_k
