@@ -2,11 +2,11 @@
 
 import pytest
 
-from demo.house import async_add
+from demo.house import async_add, entities
 from tests.devices.room.kit import KNOWN, SWITCHED, THERMOSTAT, Other, add_other, add_switch, add_thermometer, setpoints
 from tests.house import ROOM, cheap, without
 
-from .kit import HEAT_PUMP, why
+from .kit import HEAT_PUMP, offsets, why
 from .radiators import start_with_valves
 
 ON_GAS = without(ROOM, "power_entity") | KNOWN | {"heat_source": "boiler", "fuel_price": 0.09}
@@ -117,12 +117,14 @@ async def test_raising_a_room_raises_the_pump_at_once_and_the_room_in_time(centr
     await start_with_bath(central)
     before, offset = await lanes_of(central), central.model.curve_offset
     assert too_cold(central) == {}
-    await central.call("climate.set_temperature", "climate.bath", target_temp_low=22, target_temp_high=24)
-    await central.run(1)
+    written = len(offsets(central))
+    for low in (20.5, 21, 21.5, 22):
+        await central.call("climate.set_temperature", "climate.bath", target_temp_low=low, target_temp_high=24)
     after = await lanes_of(central)
     assert after["Bath"]["temperature_c"][0] < 20.5 < 21.7 < after["Bath"]["temperature_c"][48]
     assert sum(after["Pump"]["power_kw"][:24]) > 1.1 * sum(before["Pump"]["power_kw"][:24])
-    assert central.model.curve_offset > offset
+    await central.run(2)
+    assert (central.model.curve_offset > offset, len(offsets(central))) == (True, written + 1)
 
 
 async def test_a_room_that_wants_more_than_the_pumps_band_allows_says_so(central):
@@ -147,6 +149,14 @@ async def test_a_rooms_lane_falls_without_its_pump(central, reason):
     assert coldest_c < 19
     assert too_cold(central)["Bath"] == pytest.approx(20 - coldest_c, abs=0.01)
     assert why(central, "bath") == reason
+
+
+async def test_a_pump_that_is_off_for_the_summer_raises_no_alarm(central, monkeypatch):
+    monkeypatch.setattr(entities, "outdoor_c", lambda local: 14)
+    await start_with_bath(central, 19.2)
+    await central.call("climate.turn_off", "climate.pump")
+    await central.run(2)
+    assert "Bath" not in too_cold(central)
 
 
 @pytest.mark.parametrize(("boiler_kw", "reason"), [(30, "room_heat_holds"), (1, "source_short")])

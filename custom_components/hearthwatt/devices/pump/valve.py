@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from homeassistant.components.climate import HVACMode
 import numpy as np
 
 from ...engine.horizon import Floats
@@ -9,6 +10,7 @@ from ...engine.rolling.claims import Claim
 from ...engine.rolling.feed import Feed
 from ...engine.rolling.valves import pump_feed
 from ...hardware.proof import Instruction, Observation
+from ...hardware.readings import shown
 from ..base import Outlook, Reason, Schedule
 from ..room import SwitchedRoom, ThermostatRoom
 from ..room.fed import FedRoom, changed_to
@@ -35,8 +37,11 @@ class ValveRoom(FedRoom):
 
     @property
     def _pump_outage(self) -> Reason | None:
-        if (pump := self._pump) and (pump.off or pump.controls.own_mode()):
-            return Reason("source_off", detail=pump.title)
+        """In its other modes, such as `eco`, a pump heats by itself."""
+        if pump := self._pump:
+            own_mode = shown(self.hass, pump.controls.own_mode() or "")
+            if pump.off or (own_mode and own_mode.state in (HVACMode.OFF, HVACMode.COOL)):
+                return Reason("source_off", detail=pump.title)
         return outage_of(pump)
 
     @property

@@ -1,8 +1,9 @@
 """The rooms that a heat pump feeds: which valves are open for its sake, and which room needs more heat."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 import math
 
+from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ...engine.horizon import Floats
@@ -12,7 +13,10 @@ from ...engine.timegrid import TimeGrid
 from ..room import RoomDevice
 from ..room.comfort import ComfortDevice
 from ..room.fed import FedRoom
-from .settings import PumpMemory, PumpSettings
+from .settings import Choice, PumpMemory, PumpSettings
+
+WORTH_A_WRITE_K = 0.5
+TAPPING_ENDS = timedelta(seconds=15)
 
 
 class Valves:
@@ -22,6 +26,10 @@ class Valves:
         self._pump = pump
         self._opened: set[str] = set()
         self.storing = False
+        self._choice: Choice | None = None
+        self._chosen_lift_k = 0.0  # The lift when that was made.
+        self._lifted_at = dt_util.utcnow()
+        self.asked = 0  # How often a room has called for a new offset.
         self.flowing = True
         self.blinded_by: str | None = None  # The room with the pump's sensor, while it is aired or kept cold.
 
@@ -49,8 +57,9 @@ class Valves:
         return self._pump.settings.temperature_entity in (room.settings.climate_entity, room.settings.thermometer)
 
     def look(self, now: datetime) -> None:
-        """See whether the pump's sensor still stands for the house."""
+        """See whether the pump's sensor still stands for the house, and its offset for the rooms."""
         pump = self._pump
+        self._follow_lift(now)
         held = (each for each in self._rooms if self.leads(each) and not each.follows_plan)
         edge_c = pump.settings.edge(pump.period(now), 1)
         room = next((each.title for each in held if each.window_open or _setpoint_c(each) < edge_c), None)
@@ -100,21 +109,28 @@ class Valves:
         rooms = self._rooms if self._pump.has_control else self._fed
         return [each for each in rooms if self.leads(each) or not each.has_second_source]
 
-    @property
-    def asked(self) -> object:
-        """What people want of the rooms. When that changes, the offset is chosen anew."""
-        return [(each.settings, each.memory.hold) for each in self._asking]
+    def _follow_lift(self, now: datetime) -> None:
+        """Have the offset chosen anew for a room that was raised, once the tapping is over. Each is a write."""
+        memory = self._pump.memory
+        if memory.choice is not self._choice:
+            self._choice, self._chosen_lift_k = memory.choice, memory.lift_k
+        is_raised = memory.choice is not None and memory.lift_k >= self._chosen_lift_k + WORTH_A_WRITE_K
+        if is_raised and now - self._lifted_at >= TAPPING_ENDS:
+            self._chosen_lift_k = memory.lift_k
+            self.asked += 1
+            self._pump.changed(replan=True)
 
     def lift(self, grid: TimeGrid) -> Floats:
         """Raise the house's band for the room that needs most now. Return how much more each later slot needs."""
         pump, rooms = self._pump, self._asking
-        pump.memory.lift_k = 0
         if not rooms:
+            pump.memory.lift_k = 0
             return np.zeros(grid.slots)
         needed_c = np.array([each.wanted_c(grid) - self.headroom_k(each) for each in rooms])
         is_comfort = np.array(pump.timetable.periods(grid)) == "comfort"
         lifts = lifts_k(needed_c.max(axis=0), pump.settings.band("comfort"), is_comfort)
-        pump.memory.lift_k = float(lifts[0])
+        if lifts[0] != pump.memory.lift_k:
+            pump.memory.lift_k, self._lifted_at = float(lifts[0]), grid.now
         pump.memory.lifted_for = rooms[int(needed_c[:, 0].argmax())].title
         return (lifts - pump.memory.lift_k).clip(0)
 

@@ -25,6 +25,8 @@ from .settings import RoomSettings
 from .switched import SwitchedRoom
 from .thermostat import ThermostatRoom
 
+HEATING_LIMIT_C = 12  # In milder weather, whoever has turned the heating off needs no warning of it.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Forecast:
@@ -146,7 +148,9 @@ class FedRoom(RoomDevice):
         self._next_forecast = ahead = self._make_forecast(course, schedule)
         if self.has_second_source:
             return true_shortfalls(course, ahead.temperature_c.tolist())
-        return ahead.shortfalls or found
+        is_off = self.outage is not None and self.outage.key == "source_off"
+        is_off_for_summer = is_off and np.mean(np.array(course.room.outdoor_c)) >= HEATING_LIMIT_C
+        return [] if is_off_for_summer else ahead.shortfalls or found
 
     def _make_forecast(self, course: Course, schedule: Schedule) -> Forecast:
         planned, wanted_c, feed = schedule.plan.assets[self.name], self.wanted_c(schedule.grid), self.feed(schedule)
