@@ -143,7 +143,7 @@ def _more_on_its_curve(device: PumpDevice, drawn: Drawn, twin: Twin) -> OnCurve:
     is_heated = device.power_kw.any() or bool((boiler := device.hybrid.boiler) and boiler.spans)
     if not is_heated or device.fault or device.outdoor_c is None:
         return OnCurve(0, 0)
-    edge_c = device.setup.edge(device.period(drawn.now), 1)
+    edge_c = device.setup.edge(device.period(drawn.now), 1) + device.memory.lift_k
     return device.learner.plain(edge_c, device.outdoor_c, twin.warmer_k, device.hybrid.sources())
 
 

@@ -127,6 +127,16 @@ async def test_raising_a_room_raises_the_pump_at_once_and_the_room_in_time(centr
     assert (central.model.curve_offset > offset, len(offsets(central))) == (True, written + 1)
 
 
+async def test_a_room_that_is_raised_for_two_hours_raises_the_pump_no_longer(central):
+    await start_with_bath(central)
+    before_c = (await lanes_of(central))["Pump"]["temperature_c"]
+    await central.call("climate.set_temperature", "climate.bath_unit", temperature=23)
+    await central.run(2)
+    after_c = (await lanes_of(central))["Pump"]["temperature_c"]
+    assert after_c[7] > before_c[7] + 0.1
+    assert after_c[120] == pytest.approx(before_c[120], abs=0.2)
+
+
 async def test_a_room_that_wants_more_than_the_pumps_band_allows_says_so(central):
     await start_with_bath(central, 22.4)
     await central.call("climate.set_temperature", "climate.bath", target_temp_low=26, target_temp_high=27)

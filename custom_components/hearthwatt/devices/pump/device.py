@@ -73,13 +73,6 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
         return self.offsets.snap(self.offsets.lowest)
 
     @property
-    def setup(self) -> PumpSettings:
-        """The settings to plan with. A room that needs it raises the band's lower end."""
-        setup = super().setup
-        low = setup.comfort_min_c + self.memory.lift_k
-        return replace(setup, comfort_min_c=low, comfort_max_c=max(setup.comfort_max_c, low))
-
-    @property
     def next_course(self) -> PumpCourse | None:
         """What the newest case plans for the house, if anything."""
         return self._plan.next_course

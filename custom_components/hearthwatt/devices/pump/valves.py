@@ -121,7 +121,7 @@ class Valves:
             self._pump.changed(replan=True)
 
     def lift(self, grid: TimeGrid) -> Floats:
-        """Raise the house's band for the room that needs most now. Return how much more each later slot needs."""
+        """Return how much warmer the house must be in each slot, for the room that needs most. Note that of now."""
         pump, rooms = self._pump, self._asking
         if not rooms:
             pump.memory.lift_k = 0
@@ -132,7 +132,7 @@ class Valves:
         if lifts[0] != pump.memory.lift_k:
             pump.memory.lift_k, self._lifted_at = float(lifts[0]), grid.now
         pump.memory.lifted_for = rooms[int(needed_c[:, 0].argmax())].title
-        return (lifts - pump.memory.lift_k).clip(0)
+        return lifts
 
     @property
     def _is_steered(self) -> bool:

@@ -72,14 +72,16 @@ def _best_turns(gains: Floats, change_cost: float, is_on: bool) -> Mask:
     return np.array(turns[::-1])
 
 
-def unlit_offsets(model: HouseModel, limit: BoilerLimit, state: HouseState, outdoor_c: Floats, edge_c: float) -> Floats:
+def unlit_offsets(
+    model: HouseModel, limit: BoilerLimit, state: HouseState, outdoor_c: Floats, edge_c: float | Floats
+) -> Floats:
     """Return the offset at which the boiler lights, in each slot's weather."""
     return offsets_for(model, limit.at(outdoor_c), holding_heat(model, state, outdoor_c, edge_c), outdoor_c, edge_c)
 
 
-def needed_offsets(model: HouseModel, state: HouseState, outdoor_c: Floats, edge_c: float) -> Floats:
+def needed_offsets(model: HouseModel, state: HouseState, outdoor_c: Floats, edge_c: float | Floats) -> Floats:
     """Return the offset that comfort needs, whether it lights the boiler or not."""
     held_c = edge_c + INSIDE_K
     heat = holding_heat(model, state, outdoor_c, held_c)
-    pull_k = THERMOSTAT_PULL * max(edge_c - state.celsius, 0)
+    pull_k = THERMOSTAT_PULL * np.maximum(edge_c - state.celsius, 0)
     return np.asarray(offsets_for(model, heat, heat, outdoor_c, held_c) + pull_k / model.k_per_step)

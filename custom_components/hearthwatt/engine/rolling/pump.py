@@ -108,7 +108,7 @@ class Circumstances:
     outdoor_c: Sequence[float]
     periods: Sequence[Period]
     prices: Sequence[float]
-    lifts_k: Sequence[float] | float = 0  # How far its rooms will need the house above its band's lower end.
+    lifts_k: Sequence[float] | float = 0  # How far its rooms need the house above its band's lower end.
     running: bool = True
     drawn_share: float = 1  # Of the model's power, in the last hours.
     offset: float | None = None  # What the control shows.
@@ -272,8 +272,9 @@ def _below_boiler(setup: PumpSetup, model: HouseModel, offset_range: OffsetRange
     outdoor_c, snap = np.array(now.outdoor_c), np.vectorize(offset_range.snap, otypes=[float])
     if now.boiler_limit is None:
         return np.full(len(outdoor_c), math.inf)
-    unlit = snap(unlit_offsets(model, now.boiler_limit, now.state, outdoor_c, setup.comfort_min_c), -1)
-    needed = snap(needed_offsets(model, now.state, outdoor_c, setup.comfort_min_c), 1)
+    low_c = setup.comfort_min_c + np.asarray(now.lifts_k)
+    unlit = snap(unlit_offsets(model, now.boiler_limit, now.state, outdoor_c, low_c), -1)
+    needed = snap(needed_offsets(model, now.state, outdoor_c, low_c), 1)
     return np.asarray(np.maximum(np.maximum(unlit, needed), offset_range.own))
 
 
@@ -292,7 +293,8 @@ def _aims(
     above = np.maximum(above, np.minimum(dip_k - HARMLESS_DIP_K, MOST_FOR_DIPS_K))
     width = setup.comfort_max_c - setup.comfort_min_c
     doubt_k = min(max(learnt.margin_k, GUESS_MARGIN_K * (1 - learnt.experience)), width / 2)
-    stored_c = np.maximum(setup.comfort_min_c + doubt_k + learnt.reach_k(width), alone_c)
+    low_c = np.maximum(edges[steps.ends], setup.comfort_min_c)
+    stored_c = np.maximum(low_c + doubt_k + learnt.reach_k(width), alone_c)
     limit = np.minimum(stored_c, setup.comfort_max_c - np.maximum(below, doubt_k))
     # A step's end is the next one's start, so it has to suit both.
     needed = np.maximum.reduceat(edges, steps.ends + 1 - steps.sizes)

@@ -76,7 +76,7 @@ def allowed_offsets(
 
     least = max(LEAST_HEAT_K * model.flow_k_per_k / model.k_per_step, offset_range.step)
     down, up = (least + trust * max(far - least, 0) for far in (own - offset_range.lowest, offset_range.highest - own))
-    catching_up = THERMOSTAT_PULL * max(comfort_c - state.celsius, 0) / model.k_per_step
+    catching_up = THERMOSTAT_PULL * max(max(comfort_c, edges[0]) - state.celsius, 0) / model.k_per_step
     is_setback = edges < comfort_c
     lowest = np.minimum(holding(np.where(is_setback, edges, bands.comfort_max_c)), own) - down
     highest = np.maximum(holding(np.maximum(edges, comfort_c)), own) + catching_up + up
