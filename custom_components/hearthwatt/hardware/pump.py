@@ -16,13 +16,14 @@ KNOB = "knob"
 LOWEST_SETPOINT_C = 12
 HIGHEST_ROOM_C = 25
 FINEST_STEP = 0.5  # Finer steps would only bring more writes.
+NOT_HEATING = ("off", "cool", "dry", "fan_only")
 UNBOUNDED = 1e3  # For a control that shows no range.
 
 
 def unless_heating(role: str) -> list[Step]:
     """Leave a pump alone while a climate entity shows that it does not heat. Its setpoint is then another one."""
     return [
-        LeaveAlone(role, shows=("off", "cool", "dry", "fan_only")),
+        LeaveAlone(role, shows=NOT_HEATING),
         LeaveAlone(role, shows=("cooling",), attribute="hvac_action"),
     ]
 

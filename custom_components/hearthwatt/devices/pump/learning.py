@@ -12,6 +12,7 @@ from ..base import Device
 from ..base.metering import draws_power
 from ..room.thermometers import OutdoorCheck, StillnessCheck
 from .offsets import offsets_of
+from .recorded import async_recorded_log
 from .response import CLEAR_K
 from .settings import PumpMemory, PumpSettings
 
@@ -21,11 +22,12 @@ _BASIS = ("power_kw", "cop", "source", "emitter", "building", "k_per_step")
 
 
 class HouseLearner:
-    """The log is stored, since the recorder would not know the control's zero."""
+    """The log is stored. Until there is a model, the recorder fills in the days before it."""
 
     def __init__(self, pump: Device[PumpSettings, PumpMemory]) -> None:
         self._pump = pump
         self._busy = False
+        self._has_recalled = False
         self.monitor = monitor(pump.hass, pump.settings.temperature_entity, AIR)
         self._indoors = Witness(self.monitor)
         self._stillness = StillnessCheck(self.monitor)
@@ -141,15 +143,25 @@ class HouseLearner:
         pump.memory.log.note(now.timestamp(), celsius, outdoor_c, offset, kw)
         fitted_at = pump.memory.fitted_at
         is_due = fitted_at is None or not fitted_at <= now < fitted_at + REFIT_AFTER
-        if is_due and not self._busy and pump.home.active:
+        if (is_due or self._may_recall) and not self._busy and pump.home.active:
             self._busy = True
             entry = pump.home.config_entry
             entry.async_create_background_task(pump.hass, self._async_refit(now), "hearthwatt house", eager_start=False)
+
+    @property
+    def _may_recall(self) -> bool:
+        """Whether the recorder is yet to be asked. Its offsets can be counted only once the control has been seen."""
+        memory = self._pump.memory
+        return not self._has_recalled and memory.learnt is None and memory.zero is not None
 
     async def _async_refit(self, now: datetime) -> None:
         pump = self._pump
         old = self.learnt
         try:
+            if self._may_recall:
+                self._has_recalled = True
+                recorded = await async_recorded_log(pump, pump.memory.zero or 0, now)
+                pump.memory.log.fill_from(recorded)
             log = deepcopy(pump.memory.log)
             new = await pump.hass.async_add_executor_job(
                 learn_house, log, now.timestamp(), old, self._guess.model, pump.settings.compressor
@@ -159,4 +171,5 @@ class HouseLearner:
         finally:
             pump.memory.fitted_at = now
             self._busy = False
-        pump.changed()
+        is_first_model = new is not old and not old.experience
+        pump.changed(replan=is_first_model)

@@ -68,6 +68,11 @@ class HouseLog:
             row[2:] = [round(total + seconds * value, 1) for total, value in zip(row[2:], self.readings, strict=True)]
             at += seconds
 
+    def fill_from(self, earlier: HouseLog) -> None:
+        """Take the hours before its own first from another log."""
+        first = self.rows[0][0] if self.rows else self.at // HOUR
+        self.rows = [*(row for row in earlier.rows if row[0] < first), *self.rows]
+
     def drop_since(self, at: float) -> None:
         """Forget the hours from some time on."""
         while self.rows and self.rows[-1][0] * HOUR > at:
