@@ -59,6 +59,7 @@ class Home:
 
 
 RADIATORS, FLOOR = Home(air=1.5, walls=13, radiators=0.095), Home(air=1.5, walls=5, slab=7)
+LIGHT = replace(RADIATORS, walls=8, radiators=0.11, water=0.1)
 
 
 @dataclass(frozen=True)
