@@ -70,3 +70,16 @@ async def test_on_a_holiday_devices_keep_their_sunday_times(house):
     await house.start({"days": {"holiday_entity": "calendar.off"}}, pump=pump, car=car)
     case = house.home.case
     assert (case.appliances[0].window, case.chargers[0].window[1]) == ((64, 72), 60)
+
+
+async def test_a_battery_stops_at_the_cap_of_the_free_hours_also_across_a_restart(house):
+    house.begin_at("2027-01-11 02:00")
+    free = {"start": "02:00:00", "end": "03:00:00", "price": 0, "cap_kwh": 2}
+    buy = {"source": {"type": "fixed", "price": 0.3, "periods": [free]}}
+    await house.start({"grid_power_entity": "sensor.grid_power", "buy": buy}, battery=BATTERY)
+    kwh = 0
+    for minute in range(60):
+        await (house.restart() if minute == 40 else house.settle())
+        kwh += max(house.home.grid_kw, 0) / 60
+        await house.run(1)
+    assert kwh == pytest.approx(2, abs=0.15)

@@ -6,6 +6,8 @@ from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow, Rep
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 
+from .flows.export_price import ExportPriceFlow
+from .inputs import net_metering
 from .issues import CONFIRMED
 
 
@@ -20,5 +22,7 @@ class ConfirmFlow(ConfirmRepairFlow):
 
 
 async def async_create_fix_flow(hass: HomeAssistant, issue_id: str, data: Mapping[str, object] | None) -> RepairsFlow:
-    """Let the user confirm an issue."""
+    """Ask what an issue needs to know, or let the user confirm it."""
+    if data and issue_id.startswith(net_metering.ISSUE):
+        return ExportPriceFlow(str(data["entry_id"]))
     return ConfirmFlow()

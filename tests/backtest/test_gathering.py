@@ -126,6 +126,24 @@ async def test_an_entity_without_a_past_takes_the_exchanges_prices_in_its_own_te
     assert "prices_fitted" in notes
 
 
+async def test_the_past_has_its_own_contracts_and_offers_have_their_prices_or_a_note(house, exchange, tmp_path):
+    await record(house.hass, "sensor.grid", "W", np.ones(9 * 24))
+    since = (dt_util.now().date() - timedelta(days=2)).isoformat()
+    contracts = {
+        "now": {"since": since, "buy": {"source": {"type": "fixed", "price": 0.2}, "standing_charge": 10}},
+        "web": {"contract_name": "Spot", "buy": {"source": {"type": "energy_charts", "zone": "DE-LU"}}},
+        "mute": {"contract_name": "Mute", "buy": {"source": {"type": "entity", "entity_id": "sensor.none"}}},
+    }
+    await house.start(METERED | {"buy": {"source": {"type": "fixed", "price": 0.3}}, "contracts": contracts})
+    year, notes = await gather(house, tmp_path)
+    assert year.billed.buy.tolist() == [0.3] * (year.slots - 60) + [0.2] * 60
+    present, offer = year.file.offers
+    assert (present.name, set(year.under(present).billed.buy)) == ("Your present contract", {0.2})
+    assert year.under(offer).billed.buy == pytest.approx(spot(year.edges[:-1]) / 1000, abs=1e-6)
+    assert "Offer: Mute" in notes["offer_unpriced"]
+    assert "Offer: Spot" in notes["no_standing_charge"]
+
+
 def test_prices_that_do_not_follow_the_exchange_are_not_taken_for_it():
     edges = HOUR * np.arange(25.0)
     exchange, random = Steps.on(edges, spot(edges[:-1])), np.random.default_rng(1)

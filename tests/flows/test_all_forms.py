@@ -11,7 +11,7 @@ import pytest
 from custom_components.hearthwatt.config_flow import DEVICE_FLOWS
 from custom_components.hearthwatt.flows import building
 from custom_components.hearthwatt.flows.fields import ACTIONS, NumberBox, Rows
-from custom_components.hearthwatt.flows.home import basics, connection, steps, tariff_check
+from custom_components.hearthwatt.flows.home import basics, connection, contracts, steps, tariff_check
 from tests.inputs.common import FLAT, set_prices
 from tests.test_translations import ENGLISH
 
@@ -84,7 +84,7 @@ PATHS = {
 # These fill other fields in, or lead to other pages, and have tests of their own.
 NOT_STORED = {"device", "starting_point", "price_source", "method", "preset", "heat_source"}
 # A small amount that might be typed in cents, where that is more than 1.5.
-CENTS = {"events": 15, "monthly_price_per_kw": 150, "monthly_steps": 1200, "start_cost": 15}
+CENTS = {"events": 15, "monthly_price_per_kw": 150, "monthly_steps": 1200, "start_cost": 15, "standing_charge": 1200}
 # What goes with an amount, so that nothing else is wrong.
 COMPANIONS = {
     "surcharge": {"peak": {"threshold_kw": 5}},
@@ -257,7 +257,11 @@ def errors_in(module):
 @pytest.mark.parametrize("kind", [*DEVICE_FLOWS, None])
 def test_every_error_has_a_text_that_names_its_field(kind):
     texts = (ENGLISH["config_subentries"][kind] if kind else ENGLISH["config"])["error"]
-    modules = [inspect.getmodule(DEVICE_FLOWS[kind])] if kind else [basics, building, connection, steps, tariff_check]
+    modules = (
+        [inspect.getmodule(DEVICE_FLOWS[kind])]
+        if kind
+        else [basics, building, connection, contracts, steps, tariff_check]
+    )
     returned = {each.value for module in modules for each in errors_in(module) if isinstance(each, ast.Constant)} - {0}
     assert (returned | SHARED_ERRORS) - texts.keys() == set()
     assert all(text.startswith("{field}: ") for key, text in texts.items() if not key.startswith("fhem_"))

@@ -10,7 +10,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.components.recorder.common import async_wait_recording_done
 
-from .common import SENSOR, answer, at, set_prices
+from .common import SENSOR, answer, at, issues, set_prices
 
 TODAY = "2026-06-10T00:00+02:00"
 METER = "utility:consumption"
@@ -197,3 +197,39 @@ async def test_events_from_a_calendar_and_from_octopus(hass, start_home):
     inputs = await (await start_home(critical_peak={"events": rows})).read()
     assert (inputs.grid.buy[:28:4], inputs.grid.sell[8]) == ((0.3, 0.1, 0.8, 0.3, 0.3, 0, 0.3), 0.5)
     assert [event.name for event in inputs.events] == ["Happy hour", "down", "up"]
+
+
+NEXT = {"since": "2026-06-11", "buy": {"source": SENSOR, "markup": 0.1}, "sell": {"source": {"type": "same"}}}
+
+
+async def test_a_plan_reaches_into_the_next_contract_and_an_offer_counts_for_nothing(hass, start_home):
+    set_prices(hass, TODAY, [0.05] * 72)
+    offer = {"contract_name": "Cheap", "buy": {"source": {"type": "fixed", "price": 0.01}}}
+    home = await start_home(contracts={"next": NEXT, "offer": offer})
+    assert await buy_at(home, "10T23:45", "11T00:00") == [0.3, 0.15]
+    hass.states.async_remove("sensor.price")
+    await home.restart()
+    assert (await home.read()).grid.sell[home.slot("2026-06-10T23:45+02:00") :][:2] == (0, 0.05)
+
+
+async def test_the_next_contracts_silent_source_leaves_an_estimate(start_home):
+    home = await start_home(contracts={"next": NEXT})
+    assert await buy_at(home, "11T12:00") == [0.3]
+    assert (await home.read()).estimated.index(True) == home.slot("2026-06-11T00:00+02:00")
+
+
+async def test_no_source_is_missed_long_before_its_contract_or_after_it(hass, start_home):
+    now = {"since": "2026-06-01", "buy": {"source": {"type": "fixed", "price": 0.2}}}
+    far = {"since": "2026-09-01", "buy": {"source": SENSOR | {"entity_id": "sensor.later"}}}
+    home = await start_home(SENSOR, contracts={"now": now, "far": far})
+    await home.wait(15, 5)
+    assert (await buy_at(home, "11T12:00"), issues(hass)) == ([0.2], [])
+
+
+@pytest.mark.parametrize(("kw", "left", "price"), [(5, [14, 24, 24], 0), (13, [24, 24], 0.3)])
+async def test_a_cap_has_left_what_the_day_has_not_used(hass, start_home, kw, left, price):
+    await deliver(hass, "2026-06-10T05:00+02:00", [kw] * 5)
+    free = {"start": "08:00", "end": "12:00", "price": 0, "cap_kwh": 24}
+    home = await start_home({"type": "fixed", "price": 0.3, "periods": [free]}, import_meters=[METER])
+    assert [each.kwh for each in (await home.read()).grid.allowances] == left
+    assert await buy_at(home, "10T11:00", "11T11:00") == [price, 0]

@@ -200,6 +200,17 @@ async def test_the_measured_cost_is_the_bill(house, name):
     assert await measure(house, settings, rows) == pytest.approx(bill(rows), abs=0.005)
 
 
+async def test_the_measured_cost_follows_a_change_of_contract_with_its_cap_and_standing_charge(house):
+    rows = make_month(0)[: 3 * 96 - 1]
+    free = fixed(0.4, period(11, 14, 0, cap_kwh=2), standing_charge=31)
+    bill = flat(rows[:96])
+    for day in (rows[96:192], rows[192:]):
+        assert sum(row.bought for row in day if 11 <= row.at.hour < 14) > 2
+        bill += 0.4 * (sum(row.bought for row in day) - 2) + 1
+    contracts = {"next": {"since": "2027-03-02", "buy": free}}
+    assert await measure(house, {"contracts": contracts}, rows) == pytest.approx(bill, abs=0.005)
+
+
 async def test_the_measured_cost_has_the_months_events(house):
     rows = make_month(4)
     free = {"start": "2027-03-07 18:00", "end": "2027-03-07 20:00", "price": 0}

@@ -59,7 +59,10 @@ async def test_tariffs_are_compared_at_the_same_mean_price(house):
 
 async def test_a_fixed_tariff_is_compared_with_real_time_prices_only_if_they_are_given(house):
     await house.start({"buy": {"source": {"type": "fixed", "price": 0.3}}})
-    assert "real_time" not in (await ask(house, "compare_tariffs"))["tariffs"]
+    reply = await ask(house, "compare_tariffs", flat_price=0.31, off_peak_price=0.01)
+    assert "real_time" not in reply["tariffs"]
+    assert reply["tariffs"]["time_of_use"]["cost"] < reply["tariffs"]["current"]["cost"]
+    assert reply["cheapest"] == "current"  # Its peak price is made up.
     reply = await ask(house, "compare_tariffs", real_time_prices=[0.15] * 24)
     assert reply["cheapest"] == "real_time"
     assert reply["tariffs"]["real_time"]["cost"] == pytest.approx(reply["tariffs"]["current"]["cost"] / 2, abs=0.001)

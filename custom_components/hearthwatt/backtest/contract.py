@@ -1,4 +1,4 @@
-"""A home's tariff as the keys of a year file."""
+"""A home's contracts as the keys of a year file."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -7,48 +7,110 @@ from typing import Any
 
 from homeassistant.util import dt as dt_util
 
-from ..engine.forecast.series import Array, Steps
+from ..engine.billing.dated import parts
+from ..engine.forecast.series import Array
 from ..engine.schema import dump
 from ..home import HomeCoordinator
 from ..inputs import const
 from ..inputs.calendars import async_entries
+from ..inputs.dated import Settings, by_start, contracts_of, id_in_force, label_of, starts_of
 from ..inputs.days import async_holidays
 from ..inputs.errors import SourceError
 from ..inputs.tariff import SPOT, calendar_of, fetched_sources, periods_by_state, tariff_of, terms_of
 from .notes import Notes
 
+CSV = "history.csv"
 
-def price_sources(home: HomeCoordinator) -> dict[str, tuple[Mapping[str, Any], Steps]]:
-    """Return the settings and the known prices of each source, by the year file's key."""
-    keys = {const.CONF_BUY: "spot", SPOT: "sell_spot", const.CONF_SELL: "sell_spot"}
-    sources, known = fetched_sources(home.settings), home.inputs.contract.known
-    return {key: (sources[side], known[side]) for side, key in keys.items() if side in sources}
+_SERIES = {const.CONF_BUY: "spot", SPOT: "sell_spot", const.CONF_SELL: "sell_spot"}
 
 
-async def async_contract(home: HomeCoordinator, keys: dict[str, Any], edges: Array, notes: Notes) -> None:
-    """Add today's terms, and the past's holidays and kinds of day."""
-    data, peak = home.settings, home.settings.get(const.CONF_PEAK, {})
-    keys |= {side: dump(terms_of(data, side)) for side in (const.CONF_BUY, const.CONF_SELL)}
-    keys["tariff"] = dump(tariff_of(data))
-    for key in keys.keys() & {"spot", "sell_spot"}:
-        keys[key]["hourly"] = bool(data[const.CONF_BUY].get(const.CONF_HOURLY))
-    grid = dict(zip(("import_limit_kw", "export_limit_kw"), home.inputs.connection.fixed_kw, strict=True))
-    grid |= {"peak_threshold_kw": peak.get(const.CONF_THRESHOLD), "peak_surcharge": peak.get(const.CONF_SURCHARGE)}
-    keys["grid"] = {key: value for key, value in grid.items() if value not in (None, math.inf)}
+class Columns:
+    """Names a column of the history for each price source."""
+
+    def __init__(self) -> None:
+        self.sources: dict[str, Settings] = {}
+
+    def of(self, contract: Settings) -> dict[str, str]:
+        """Return the columns of a contract's sources, by the year file's key."""
+        fetched = fetched_sources(contract)
+        sources = {key: fetched[side] for side, key in _SERIES.items() if side in fetched}
+        return {key: self._column(key, source) for key, source in sources.items()}
+
+    def _column(self, key: str, source: Settings) -> str:
+        if known := next((name for name, each in self.sources.items() if each == source), None):
+            return known
+        name = f"{key}_{len(self.sources) + 1}" if key in self.sources else key
+        self.sources[name] = source
+        return name
+
+
+def held(home: HomeCoordinator, edges: Array) -> list[tuple[slice, Settings]]:
+    """List the contracts that held in some hours, each with its own."""
+    dated = by_start(contracts_of(home.hass, home.settings))
+    return list(parts(dated, edges[:-1], dt_util.get_default_time_zone()))
+
+
+def prices_of(contract: Settings, columns: Columns) -> dict[str, Any]:
+    """Return what a contract charges."""
+    hourly = bool(contract[const.CONF_BUY].get(const.CONF_HOURLY))
+    keys = {key: {"file": CSV, "columns": [name], "hourly": hourly} for key, name in columns.of(contract).items()}
+    keys |= {side: dump(terms_of(contract, side)) for side in (const.CONF_BUY, const.CONF_SELL)}
+    return keys | {"tariff": dump(tariff_of(contract))}
+
+
+def surcharge_of(contract: Settings) -> dict[str, float]:
+    """Return a contract's surcharge on high power."""
+    peak = contract.get(const.CONF_PEAK, {})
+    keys = {"peak_threshold_kw": const.CONF_THRESHOLD, "peak_surcharge": const.CONF_SURCHARGE}
+    return {key: peak[setting] for key, setting in keys.items() if setting in peak}
+
+
+def to_rank(home: HomeCoordinator) -> dict[str, Settings]:
+    """Return the present contract, those to come and the offers by their labels, unless there is only the first."""
+    contracts = contracts_of(home.hass, home.settings)
+    starts, present = starts_of(contracts), id_in_force(contracts)
+    keys = [present, *(key for key in contracts if starts.get(key, date.max) > starts[present])]
+    return {label_of(home.hass, contracts, key): contracts[key] for key in keys} if len(keys) > 1 else {}
+
+
+async def async_contracts(
+    home: HomeCoordinator,
+    keys: dict[str, Any],
+    edges: Array,
+    *,
+    offers: Mapping[str, Settings],
+    columns: Columns,
+    notes: Notes,
+) -> None:
+    """Add the terms of each contract that held and of each offer, and the past's holidays and kinds of day."""
+    earliest, *later = (contract for _, contract in held(home, edges))
+    keys |= prices_of(earliest, columns)
+    headed = [({"since": each[const.CONF_SINCE]}, each) for each in later]
+    headed += [({"name": label}, each) for label, each in offers.items()]
+    if headed:
+        keys["contracts"] = [heading | prices_of(each, columns) | surcharge_of(each) for heading, each in headed]
+    limits = zip(("import_limit_kw", "export_limit_kw"), home.inputs.connection.fixed_kw, strict=True)
+    keys["grid"] = {key: kw for key, kw in limits if kw not in (None, math.inf)} | surcharge_of(earliest)
+    data = home.inputs.contract.present.settings
     first, last = (dt_util.as_local(dt_util.utc_from_timestamp(time)).date() for time in edges[[0, -1]])
     holidays, states = await _async_days(home, first, edges, notes)
     keys["holidays"] = sorted(day.isoformat() for day in calendar_of(data, holidays, states).holidays)
     keys["day_states"] = {day.isoformat(): state for day, state in sorted(states.items())}
     unknown = (last - first).days + 1 - sum(first <= day <= last for day in states)
-    if unknown > 0 and periods_by_state(data):
+    if unknown > 0 and any(map(periods_by_state, (earliest, *later, *offers.values()))):
         notes.add("day_states", days=unknown)
     notes.add("terms")
+    if offers:
+        free = [label for label, each in offers.items() if not tariff_of(each).standing_charge]
+        if 0 < len(free) < len(offers):
+            notes.add("no_standing_charge", names=", ".join(free))
 
 
 async def _async_days(
     home: HomeCoordinator, first: date, edges: Array, notes: Notes
 ) -> tuple[frozenset[date], dict[date, str]]:
-    hass, contract, days = home.hass, home.inputs.contract, home.settings.get(const.CONF_DAYS, {})
+    hass, contract = home.hass, home.inputs.contract.present
+    days = contract.settings.get(const.CONF_DAYS, {})
     holidays, states = contract.holidays, dict(contract.calendar.states)
     try:
         if state := hass.states.get(days.get(const.CONF_HOLIDAY_ENTITY, "")):

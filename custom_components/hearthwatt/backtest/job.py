@@ -24,8 +24,9 @@ from ..home import HomeCoordinator
 from ..inputs.errors import SourceError
 from ..issues import refusal
 from ..storage import EntryStore
+from .contract import CSV
 from .notes import CannotReplay, Notes
-from .year import CSV, Past, Wish, async_gather
+from .year import Past, Wish, async_gather
 
 CHANGED: SignalType[str] = SignalType(f"{DOMAIN}_backtest")
 """Is sent with the entry id of a home whose backtest has news."""

@@ -2,6 +2,8 @@
 
 import asyncio
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, CONF_ENTITY_ID, CONF_TYPE, CONF_ZONE
@@ -9,8 +11,10 @@ from homeassistant.core import HomeAssistant
 import numpy as np
 
 from ..engine.forecast.series import DAY, HOUR, Array, Steps
+from ..home import HomeCoordinator
 from ..inputs.errors import SourceError
 from ..inputs.prices import ENTITY, open_source
+from ..inputs.prices.feed import async_fetch_prices
 from ..inputs.prices.units import parse_unit
 from .notes import Notes
 from .statistics import Statistics
@@ -25,17 +29,38 @@ _MISFIT = 0.15  # Of the prices' own spread.
 _NEARLY_ALL = 0.98
 
 
-async def async_past_prices(
-    statistics: Statistics,
-    source: Mapping[str, Any],
-    known: Steps,
-    edges: Array,
-    *,
-    zone: str | None,
-    notes: Notes,
-    progress: Callable[[float], None],
-) -> Array:
-    """Return a source's price in each hour, or NaN. `known` is what the home has of it: the last weeks at most."""
+@dataclass
+class PastPrices:
+    """Gathers each source's price in some hours, once."""
+
+    home: HomeCoordinator
+    statistics: Statistics
+    edges: Array
+    _: KW_ONLY
+    zone: str | None
+    notes: Notes
+    progress: Callable[[float], None]
+    found: dict[str, Array] = field(default_factory=dict)
+
+    async def async_of(self, column: str, source: Mapping[str, Any]) -> Array:
+        """Return a source's price in each hour, or NaN."""
+        if column not in self.found:
+            self.found[column] = await _async_past(self, source, await self._async_known(source))
+        return self.found[column]
+
+    async def _async_known(self, source: Mapping[str, Any]) -> Steps:
+        """Return a source's latest prices. The home follows no offer's entity, so that is read now."""
+        known = self.home.inputs.contract.known_of(source)
+        if source[CONF_TYPE] == ENTITY and not len(known):
+            with suppress(SourceError):
+                return (await async_fetch_prices(self.home.hass, source)).steps
+        return known
+
+
+async def _async_past(wanted: PastPrices, source: Mapping[str, Any], known: Steps) -> Array:
+    """`known` is what the home has of the source: the last weeks at most."""
+    statistics, edges, zone = wanted.statistics, wanted.edges, wanted.zone
+    notes, progress = wanted.notes, wanted.progress
     hass, found = notes.hass, known
     if source[CONF_TYPE] != ENTITY:
         return found.over(await _async_from_web(hass, source, edges, notes, progress)).mean(edges)

@@ -20,15 +20,15 @@ from ..engine.horizon import Mask, runs
 from ..engine.simulate.backtest.yearfile import MEAN
 from ..home import HomeCoordinator
 from ..inputs.dashboard import Dashboard
+from ..inputs.dated import Settings
 from ..inputs.hybrids import PanelsHistory
 from ..inputs.load import Meters
 from . import assets
-from .contract import async_contract, price_sources
+from .contract import CSV, Columns, async_contracts, held, to_rank
 from .notes import Notes
-from .prices import async_past_prices
+from .prices import PastPrices
 from .statistics import Statistics
 
-CSV = "history.csv"
 MOST_DAYS = 365
 LEAST_DAYS = 3
 WARM_UP_DAYS = 14
@@ -85,12 +85,14 @@ async def async_gather(home: HomeCoordinator, wish: Wish, notes: Notes, progress
     series = _load_and_sun(home, meters, statistics, edges, notes)
     part = _latest_stretch(np.isfinite(series["load"]), "few_readings", notes)
     edges, series = edges[part.start : part.stop + 1], {key: each[part] for key, each in series.items()}
-    for key, (source, known) in price_sources(home).items():
-        series[key] = await async_past_prices(
-            statistics, source, known, edges, zone=wish.price_zone, notes=notes, progress=progress
-        )
+    columns, contracts = Columns(), held(home, edges)
+    prices = PastPrices(home, statistics, edges, zone=wish.price_zone, notes=notes, progress=progress)
+    whole = np.isfinite(np.sum(list(series.values()), axis=0))
+    for hours, contract in contracts:
+        for name in columns.of(contract).values():
+            whole[hours] &= np.isfinite((await prices.async_of(name, columns.sources[name]))[hours])
     metered_hours = len(edges) - 1
-    part = _latest_stretch(np.isfinite(np.sum(list(series.values()), axis=0)), "few_prices", notes)
+    part = _latest_stretch(whole, "few_prices", notes)
     past = Past({}, edges[part.start : part.stop + 1], {key: each[part] for key, each in series.items()})
     days = round((part.stop - part.start) / 24)
     warm_up = max(min(WARM_UP_DAYS, days // 3), days - wish.days)
@@ -102,11 +104,13 @@ async def async_gather(home: HomeCoordinator, wish: Wish, notes: Notes, progress
     _note_batteries(home, dashboard, past, statistics, notes)
     if "pv" in past.series and np.isfinite(forecast := home.inputs.forecasts.diary.sun.mean(past.edges)).any():
         past.series["pv_forecast"] = forecast
-    _note_forecast_and_gaps(past, notes)
+    _note_forecast_and_gaps(past, whole[part], notes)
     past.keys |= {key: {"file": CSV, "columns": [key]} for key in past.series}
     if "pv" in past.series:
         past.keys["pv"] |= assets.plants(devices)
-    await async_contract(home, past.keys, past.edges, notes)
+    offers = await _async_priced(to_rank(home), columns, prices, part)
+    await async_contracts(home, past.keys, past.edges, offers=offers, columns=columns, notes=notes)
+    past.series |= {name: each[part] for name, each in prices.found.items()}
     kwh = sum(battery["max_kwh"] for battery in past.keys.get("batteries", ()))
     sizes = [round(kwh / 2, 1), round(kwh * 1.5, 1)] if kwh >= 0.2 else list(_SIZES_TO_BUY_KWH)
     past.keys["sizes_kwh"] = sizes if wish.battery_sizes is None else wish.battery_sizes
@@ -115,6 +119,27 @@ async def async_gather(home: HomeCoordinator, wish: Wish, notes: Notes, progress
         notes.add("new_battery")
     notes.add("hourly")
     return past
+
+
+async def _async_priced(
+    offers: dict[str, Settings], columns: Columns, prices: PastPrices, hours: slice
+) -> dict[str, Settings]:
+    """Leave out each offer whose prices are not known for some hours. It must not shorten the run for the others."""
+    priced = {}
+    for label, offer in offers.items():
+        series = [await prices.async_of(name, columns.sources[name]) for name in columns.of(offer).values()]
+        gaps = [gap for each in series for gap in runs(np.isnan(each[hours]))]
+        if any(_is_long(*gap, hours.stop - hours.start) for gap in gaps):
+            prices.notes.add("offer_unpriced", name=label)
+        else:
+            priced[label] = offer
+    return priced
+
+
+def _is_long(first: int, end: int, hours: int) -> bool:
+    """Tell whether a gap is too long to fill. At either end there is little to fill it from."""
+    is_inside = first > 0 and end < hours
+    return end - first > 24 * (_LONGEST_GAP_DAYS if is_inside else 1)
 
 
 def _load_and_sun(
@@ -203,9 +228,9 @@ def _note_batteries(
             notes.add("unmetered_battery", name=device.title, days=unseen)
 
 
-def _note_forecast_and_gaps(past: Past, notes: Notes) -> None:
+def _note_forecast_and_gaps(past: Past, whole: Mask, notes: Notes) -> None:
     known = np.isfinite(past.series.get("pv_forecast", [np.nan])).sum()
     if "pv" in past.series and (days := round((len(past.edges) - 1 - known) / 24)) > past.keys["warm_up_days"]:
         notes.add("no_sun_forecast", days=days - past.keys["warm_up_days"])
-    if gaps := int(np.isnan([past.series[key] for key in ("load", "spot") if key in past.series]).any(axis=0).sum()):
+    if gaps := int((~whole).sum()):
         notes.add("gaps", hours=gaps)

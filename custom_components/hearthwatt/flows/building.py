@@ -3,11 +3,12 @@
 from typing import Any
 
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntry, ConfigFlowResult
-from homeassistant.const import CONF_CURRENCY, CONF_NAME
+from homeassistant.const import CONF_CURRENCY
 
 from ..building.metering import grid_meters
 from ..const import CONF_HOMES, CONF_KIND, DOMAIN, EntryKind
 from ..inputs.const import CONF_BUY, CONF_SELL, CONF_WEATHER_ENTITY, CONF_YEARLY_KWH
+from ..inputs.dated import as_today
 from .fields import choice, given
 from .form import Form, Problems
 from .home import HomeSteps, basics
@@ -53,10 +54,9 @@ class BuildingSteps(HomeSteps):
     async def _async_first_connection(self, entry: ConfigEntry | None) -> ConfigFlowResult:
         """Fill the form in. A new building starts with the prices and the weather of its first flat."""
         if entry:
-            self._stored = {**entry.data, CONF_NAME: entry.title}
-            self._begin("building_connection", basics.from_data(entry.title, entry.data), entry.data)
+            self._begin_again("building_connection", entry)
         else:
-            flat = self._flats[0].data
+            flat = as_today(self.hass, self._flats[0].data)
             self._stored = {key: flat[key] for key in (CONF_BUY, CONF_SELL, CONF_CURRENCY) if key in flat}
             own = given({CONF_WEATHER_ENTITY: flat.get(CONF_WEATHER_ENTITY), CONF_YEARLY_KWH: COMMON_YEARLY_KWH})
             self._begin("building_connection", basics.from_data("Building", self._stored) | own, self._stored)

@@ -9,6 +9,7 @@ from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
 from ..devices.base import Settings
 from ..inputs.const import CONF_FORECAST_ENTRIES, CONF_INCLUDES_BATTERY, CONF_PRICE, CONF_PRODUCTION_ENTITY, CONF_SELL
+from ..inputs.dated import as_today, contracts_of, id_in_force, with_contract
 from ..inputs.prices import FIXED
 from .fields import NAME, Errors, Fields, entity, given
 from .form import Problems
@@ -48,14 +49,17 @@ class GeneratorFlow(FoundFlow):
             return listing
         self.data = self.data or await self._async_suggest()
         entry, own = self._get_entry(), await self._async_fields()
-        fields, sell = {CONF_NAME: NAME, **own}, entry.data.get(CONF_SELL, {})
+        contracts = contracts_of(self.hass, entry.data)
+        present = id_in_force(contracts)
+        fields, sell = {CONF_NAME: NAME, **own}, contracts[present].get(CONF_SELL, {})
         if all(value in (FIXED, 0) for value in given(sell.get(CONF_SOURCE, {})).values()):
             fields[EXPORT_PRICE] = per_kwh(self.currency, signed=False)
         if form := self.ask("user", user_input, Settings, fields, self._check_all, required=self.required):
             return form
         if price := self.data.get(EXPORT_PRICE):
             sell = {**sell, CONF_SOURCE: {CONF_TYPE: FIXED, CONF_PRICE: price}}
-            self.hass.config_entries.async_update_entry(entry, data={**entry.data, CONF_SELL: sell})
+            data = with_contract(entry.data, present, {**contracts[present], CONF_SELL: sell})
+            self.hass.config_entries.async_update_entry(entry, data=data)
         return self.finish(Settings, *own, CONF_FORECAST_ENTRIES, CONF_INCLUDES_BATTERY)
 
     def _taken(self, key: str) -> list[Any]:
@@ -68,4 +72,4 @@ class GeneratorFlow(FoundFlow):
         if sensor in self._taken(CONF_PRODUCTION_ENTITY):
             return {CONF_PRODUCTION_ENTITY: "counted_twice"}
         selling = {EXPORT_PRICE: data.get(EXPORT_PRICE)}
-        return self._check(data) or selling_doubts(self._get_entry().data, {}, selling)
+        return self._check(data) or selling_doubts(as_today(self.hass, self._get_entry().data), {}, selling)

@@ -9,6 +9,7 @@ import { notice } from "./summary.js";
 
 const STRATEGIES = /** @type {const} */ (["no_control", "self_use", "planned", "perfect_foresight"]);
 const PERIODS = [365, 90, 30];
+const WHOLE_YEAR_DAYS = 330;
 
 const OWN_STYLES = `
 .ask { display: flex; flex-wrap: wrap; align-items: end; gap: 12px 16px; margin-top: 16px; }
@@ -22,6 +23,8 @@ progress { flex: 1 1 160px; height: 40px; accent-color: var(--primary-color); }
 td, thead th + th { padding-left: 12px; text-align: right; }
 thead th { color: var(--soft); font-size: 12px; overflow-wrap: normal; }
 h3 { margin: 24px 0 4px; font-size: 16px; font-weight: 500; }
+.offers caption { color: var(--soft); font-size: 14px; font-weight: 400; }
+.offers tbody tr:first-child > * { font-weight: 700; }
 .notes { display: block; padding-left: 20px; list-style: disc; color: var(--soft); overflow-wrap: anywhere; }
 `;
 
@@ -138,7 +141,7 @@ export class BacktestView extends HTMLElement {
 
 /** @type {(result: YearResult, notes: {text: string}[], format: Format, say: Say) => HTMLElement[]} */
 function report(result, notes, format, say) {
-  const { cost, flat, sizes = [] } = result;
+  const { cost, flat, sizes = [], offers = [] } = result;
   /** @param {number} amount */
   const money = (amount) => format.money(amount, result.currency);
   /** @type {(title: string, head: string[], rows: (string | HTMLElement)[][]) => HTMLElement} */
@@ -175,12 +178,18 @@ function report(result, notes, format, say) {
       ]),
     table(say("months"), [], months.map(({ month, gain }) => [format.bareMonth.format(Date.parse(month)), bar(gain), money(gain)])),
   ];
+  const ranked = offers.map(({ name, yearly_cost }, place) => [name, money(yearly_cost), place ? `+${money(yearly_cost - offers[0].yearly_cost)}` : "–"]);
+  const caption = say(result.days < WHOLE_YEAR_DAYS ? "offers_scaled" : "offers_year", { days: Math.round(result.days) });
+  const ranking = offers.length > 1 ? [html("div", { class: "offers" }, table(caption, [say("offers_cost"), say("offers_more")], ranked))] : [];
   const short = result.shortfalls.filter(({ strategy }) => strategy === "planned");
   const remarks = [...short.map(({ asset, amount, unit }) => say("short", { name: asset, amount: `${format.number(amount, 1)} ${unit}` })), ...notes.map(({ text }) => text)];
   return [
     html("p", { class: "lead" }, lead.join(" ").trim()),
     html("p", { class: "help" }, `${format.date.formatRange(Date.parse(result.start), Date.parse(result.end))}. ${say(hasBattery ? "terms_with_battery" : "terms")}`),
     html("div", { class: "tables" }, ...tables),
+    html("h3", {}, say("offers")),
+    ...ranking,
+    html("p", { class: "help" }, say(offers.length > 1 ? "offers_take" : "offers_add")),
     html("h3", {}, say("notes")),
     html("ul", { class: "notes" }, ...remarks.map((text) => html("li", {}, text))),
   ];

@@ -15,12 +15,13 @@ from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from homeassistant.setup import async_when_setup
 import probatio
 
-from ..backtest.contract import price_sources
 from ..backtest.job import CHANGED, DOWNLOAD_URL, Backtests
 from ..const import DOMAIN
 from ..home import HomeCoordinator, loaded_homes, may_read
+from ..inputs.dated import contracts_of
 from ..inputs.prices import ENTITY
 from ..inputs.prices.energy_charts import ZONES
+from ..inputs.tariff import fetched_sources
 from ..issues import refusal
 
 
@@ -50,7 +51,8 @@ async def _subscribe(hass: HomeAssistant, connection: websocket_api.ActiveConnec
     if not (home := _home(hass, message[ATTR_CONFIG_ENTRY_ID], connection.user)):
         raise refusal("no_home")
     backtest = await Backtests.of(hass).async_get(home.config_entry)
-    by_entity = any(source["type"] == ENTITY for source, _ in price_sources(home).values())
+    contracts = contracts_of(hass, home.settings).values()
+    by_entity = any(source["type"] == ENTITY for each in contracts for source in fetched_sources(each).values())
 
     @callback
     def send(entry_id: str) -> None:

@@ -271,6 +271,7 @@ interface YearResult {
   months: { month: string; cost: Costs }[];
   sizes?: { max_kwh: number; cost: Costs }[];
   flat?: { price: number; cost: Costs };
+  offers?: { name: string; yearly_cost: number }[];
   shortfalls: { strategy: string; asset: string; amount: number; unit: string }[];
 }
 

@@ -66,7 +66,8 @@ class PeakKeeper:
     def _count(self, now: datetime, schedule: Schedule | None) -> Period | None:
         """Bring the period up to date. Time without a reading is taken to have been at the peak."""
         connection, last_kw = self._connection, self._grid_kw
-        if schedule is None or (charge := self._home.inputs.contract.tariff.peak) is None:
+        charge = self._home.inputs.contract.tariff.on(dt_util.as_local(now).date()).peak
+        if schedule is None or charge is None:
             connection.period = self._grid_kw = None
             return None
         self._grid_kw = self._home.grid_kw

@@ -61,7 +61,7 @@ async def _async_read_prices(call: ServiceCall) -> ServiceResponse:
 
 async def _async_critical_peak(call: ServiceCall) -> None:
     home, event = _home(call), replace(_event(call), price=None)
-    price = call.data.get("price", home.contract.events.critical_price)
+    price = call.data.get("price", home.contract.critical_price(event.start))
     if price is None and event.sell_price is None:
         raise refusal("critical_peak_no_price")
     if not home.contract.is_changed_by(event := replace(event, least_price=price)):

@@ -27,7 +27,16 @@ CONF_BLOCKS: Final = "blocks"
 CONF_NET_METERING: Final = "net_metering"
 CONF_NOTHING_WHEN_NEGATIVE: Final = "nothing_when_negative"
 CONF_SPOT_ENTITY: Final = "spot_entity"
+CONF_CAP: Final = "cap_kwh"
+CONF_STANDING_CHARGE: Final = "standing_charge"
+CONF_STANDING_PER_DAY: Final = "standing_per_day"
+UNCONFIRMED: Final = "unconfirmed"
 SAME_SOURCE: Final = "same"
+
+# The contracts beside the first, by their ids.
+CONF_CONTRACTS: Final = "contracts"
+CONF_SINCE: Final = "since"
+CONF_CONTRACT_NAME: Final = "contract_name"
 
 CONF_PEAK: Final = "peak"
 CONF_THRESHOLD: Final = "threshold_kw"

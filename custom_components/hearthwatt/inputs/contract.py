@@ -1,4 +1,4 @@
-"""A home's contract at work: its price sources, its days, its events, and what it has used."""
+"""A home's contracts at work: the prices of each slot, the events, and what was used."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -10,18 +10,18 @@ import numpy as np
 
 from ..engine import Grid
 from ..engine.billing.clock import Calendar
+from ..engine.billing.dated import Tariffs, in_force, parts
 from ..engine.billing.live import is_spike, short_interval_end, usual_price
 from ..engine.billing.terms import Rates
 from ..engine.forecast.series import DAY, Steps, slot_edges
 from ..engine.horizon import Mask
 from ..engine.timegrid import TimeGrid
 from . import const
-from .days import DayStateFeed, HolidayFeed
 from .errors import InputsUnavailable
 from .events import PriceEvent, PriceEvents, apply
-from .feed import Feed, Home
+from .feed import Home
 from .prices.feed import PriceFeed
-from .tariff import calendar_of, day_begins, fetched_sources, price_side, tariff_of
+from .supply import Supply, supplies
 from .usage import UsageTracker
 
 
@@ -49,51 +49,69 @@ class IntervalPrices:
 
 
 class Contract:
-    """Prices the slots of each plan."""
+    """Prices the slots of each plan, each by the contract that holds then."""
 
     def __init__(self, home: Home, stored: Mapping[str, Any]) -> None:
-        self._home, data = home, home.entry.data
-        self._data, days = data, data.get(const.CONF_DAYS, {})
-        self.tariff = tariff_of(data)
-        self.events = PriceEvents(home, stored.get("critical", {}))
-        self.used = UsageTracker(home.hass, self.tariff, data.get(const.CONF_PEAK, {}), stored.get("monthly_peak", {}))
-        self._prices = {
-            side: PriceFeed(home, side, source, stored.get(side, {})) for side, source in fetched_sources(data).items()
-        }
-        self._holidays = self._states = None
-        if entity_id := days.get(const.CONF_HOLIDAY_ENTITY):
-            self._holidays = HolidayFeed(home, entity_id, stored.get("holidays", {}))
-        if days.get(const.CONF_STATE_ENTITY):
-            self._states = DayStateFeed(home, days, day_begins(data) or 0, stored.get("day_states", {}))
-        self._kept: list[PriceFeed | HolidayFeed | DayStateFeed] = [*self._prices.values()]
-        self._kept += [feed for feed in (self._holidays, self._states) if feed]
-        self.feeds: list[Feed] = [*self._kept, *self.events.feeds]
+        self._home = home
+        self._supplies = supplies(home, stored)
+        self.tariff = Tariffs({start: supply.tariff for start, supply in self._supplies.items()})
+        self.events = PriceEvents(self._signalled, stored.get("critical", {}))
+        self.used = UsageTracker(home.hass, self.tariff, self._peak_settings, stored.get("monthly_peak", {}))
+        self.feeds = list(dict.fromkeys(feed for supply in self._supplies.values() for feed in supply.feeds))
         self._last_interval: tuple[object, IntervalPrices | None] = None, None
 
     def stored(self) -> dict[str, Any]:
         """Return what outlasts a restart."""
         own = {"monthly_peak": self.used.stored(), "critical": self.events.stored()}
-        return own | {feed.key: feed.stored() for feed in self._kept}
+        return own | {feed.key: feed.stored() for supply in self._supplies.values() for feed in supply.kept}
+
+    def at(self, moment: datetime) -> Supply:
+        """Return the contract that holds at a moment."""
+        return in_force(self._supplies, dt_util.as_local(moment).date())
 
     @property
-    def known(self) -> dict[str, Steps]:
-        """The prices that are known of each source."""
-        return {side: feed.known for side, feed in self._prices.items()}
+    def present(self) -> Supply:
+        """The contract that holds now."""
+        return self.at(dt_util.utcnow())
 
     @property
     def holidays(self) -> frozenset[date]:
         """The public holidays that are known."""
-        return self._holidays.dates if self._holidays else frozenset()
+        return self.present.holidays
 
     @property
     def calendar(self) -> Calendar:
         """The days as the tariff sees them."""
-        return calendar_of(self._data, self.holidays, self._states.states if self._states else {})
+        return self.present.calendar
+
+    def known_of(self, source: Mapping[str, Any]) -> Steps:
+        """Return the prices that are known of a source, which are none unless a contract has it."""
+        feeds = (feed for feed in self.feeds if isinstance(feed, PriceFeed) and feed.config == source)
+        return next((feed.known for feed in feeds), Steps.of())
+
+    def critical_price(self, time: float) -> float | None:
+        """Return the price that the contract has for a critical peak."""
+        settings = self.at(dt_util.utc_from_timestamp(time)).settings
+        price: float | None = settings.get(const.CONF_CRITICAL_PEAK, {}).get(const.CONF_PRICE)
+        return price
+
+    def note_import(self, start: float, kwh: float) -> None:
+        """Count what was just imported in the quarter-hour from `start` against a daily cap."""
+        supply = self.at(dt_util.utc_from_timestamp(start))
+        if supply.tariff.cap:
+            self.used.count_capped(supply.tariff.cap, start, kwh, supply.calendar)
+
+    def _peak_settings(self) -> Mapping[str, Any]:
+        settings: Mapping[str, Any] = self.present.settings.get(const.CONF_PEAK, {})
+        return settings
+
+    def _signalled(self) -> list[PriceEvent]:
+        return [event for supply in self._supplies.values() for event in supply.events]
 
     def read(self, grid: TimeGrid, meter: Grid, past_kw: Steps, period_kwh: float | None) -> Priced:
         """Price a plan's slots, given the past import less export, and the import of the peak's running period."""
-        edges, calendar, peak = slot_edges(grid), self.calendar, self._data.get(const.CONF_PEAK, {})
-        usual, estimated = self._usual(grid, self.known)
+        edges, calendar, peak = slot_edges(grid), self.calendar, self._peak_settings()
+        usual, estimated = self._usual(grid)
         events = self.events.between(edges[0], edges[-1])
         billed, reward = apply(events, usual, edges)
         if interval := self.interval_at(grid.now):  # What is done now is paid at the running interval's price.
@@ -101,41 +119,43 @@ class Contract:
         if self.tariff:
             self.used.update(past_kw, float(billed.surplus_loss.mean()), calendar)
             self._home.save()
-        usage, charge = self.used.usage, self.tariff.peak
+        usage = self.used.usage
         meter = replace(
             meter,
             peak_threshold_kw=peak.get(const.CONF_THRESHOLD, 0),
             peak_surcharge=peak.get(const.CONF_SURCHARGE, 0),
-            monthly_peaks=charge.lay(grid, calendar, usage, self.used.metered_kw, period_kwh) if charge else (),
+            monthly_peaks=self.tariff.peaks(grid, calendar, usage, self.used.metered_kw, period_kwh),
         )
         rates = replace(billed, buy=billed.buy + reward)
         return Priced(self.tariff.lay(meter, rates, grid, calendar, usage), billed, estimated, events)
 
     def interval_at(self, moment: datetime) -> IntervalPrices | None:
         """Return the interval that holds a moment, if it is shorter than a plan's slot."""
-        if not (ends := self._short_ends(moment.timestamp())):
+        supply = self.at(moment)
+        if not (ends := self._short_ends(supply, moment.timestamp())):
             return None
         minute = _minute_at(moment)
         events = self.events.between(minute.start.timestamp(), minute.end.timestamp())
-        basis = minute.start, self.known, events
+        basis = minute.start, supply.known, events
         if basis != self._last_interval[0]:
             self._last_interval = basis, self._interval(minute, ends, events)
         return self._last_interval[1]
 
-    def _short_ends(self, time: float) -> dict[str, float]:
+    def _short_ends(self, supply: Supply, time: float) -> dict[str, float]:
         """Return when each source's interval ends, for those that are on a five-minute market."""
-        known = self.known
+        known = supply.known
         is_unpriced = const.CONF_BUY in known and not len(known[const.CONF_BUY])
-        if is_unpriced or self._data[const.CONF_BUY].get(const.CONF_HOURLY):
+        if is_unpriced or supply.settings[const.CONF_BUY].get(const.CONF_HOURLY):
             return {}
         return {side: end for side, prices in known.items() if (end := short_interval_end(prices, time))}
 
     def _interval(self, minute: TimeGrid, ends: Mapping[str, float], events: list[PriceEvent]) -> IntervalPrices:
         """Price an interval. An event's price is no spike, as the plan has known of it."""
-        known, edges = self.known, slot_edges(minute)
+        supply = self.at(minute.start)
+        known, edges = supply.known, slot_edges(minute)
         calm = known | {side: Steps.on(edges, [usual_price(known[side])]) for side in ends}
-        usual = float(self._usual(minute, calm)[0].buy[0])
-        market = self._usual(minute, known)[0]
+        usual = float(supply.rates(minute, calm)[0].buy[0])
+        market = supply.rates(minute, known)[0]
         buy, sell, _ = apply(events, market, edges)[0].at(0)
         return IntervalPrices(
             end=min(ends.values()),
@@ -151,21 +171,30 @@ class Contract:
         start = max(event.start, dt_util.utcnow().timestamp())
         grid = TimeGrid.ahead(dt_util.utc_from_timestamp(start), min(event.end - start, 7 * DAY) / 3600 + 0.5)
         try:
-            usual, _ = self._usual(grid, self.known)
+            usual, _ = self._usual(grid)
         except InputsUnavailable:
             return True
-        signalled = self.events.signalled
+        signalled = self._signalled()
         before, after = (apply(each, usual, slot_edges(grid))[0] for each in (signalled, [*signalled, event]))
         return not np.allclose([before.buy, before.sell], [after.buy, after.sell], rtol=0, atol=1e-6)
 
-    def _usual(self, grid: TimeGrid, known: Mapping[str, Steps]) -> tuple[Rates, Mask]:
-        """Return the rates with no event, and which are estimates."""
-        calendar = self.calendar
-        buy, sell = (price_side(self._data, side, known, grid, calendar) for side in (const.CONF_BUY, const.CONF_SELL))
-        if buy is None:
-            feed = self._prices[const.CONF_BUY]
-            raise InputsUnavailable(str(feed.error or feed.name))
-        return self.tariff.rates(buy.final, sell.final if sell else np.zeros(grid.slots)), buy.estimated
+    def _usual(self, grid: TimeGrid) -> tuple[Rates, Mask]:
+        """Return the rates with no event, and which are estimates.
+
+        While nothing is known of the next contract's prices, those of the one before stand in.
+        """
+        found: list[Rates] = []
+        estimated = np.zeros(grid.slots, dtype=np.bool_)
+        for part, supply in parts(self._supplies, slot_edges(grid)[:-1], dt_util.get_default_time_zone()):
+            try:
+                rates, guessed = supply.rates(grid, supply.known)
+            except InputsUnavailable:
+                if not found:
+                    raise
+                guessed = np.ones(grid.slots, dtype=np.bool_)
+            found.append(rates.part(part))
+            estimated[part] = guessed[part]
+        return Rates.joined(found), estimated
 
 
 def _minute_at(moment: datetime) -> TimeGrid:

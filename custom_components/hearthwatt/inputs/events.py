@@ -1,6 +1,6 @@
 """One-off prices, such as a critical peak, a free hour or a reward: from an action, a calendar or an entity."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..engine.billing.terms import Rates
 from ..engine.forecast.series import DAY, HOUR, Array, Steps
 from ..hardware.readings import as_number
 from .calendars import EntityFeed, async_entries
-from .const import CONF_CRITICAL_PEAK, CONF_EVENTS, CONF_PRICE
+from .const import CONF_EVENTS, CONF_PRICE
 from .feed import Home
 from .values import as_time, reading
 
@@ -103,18 +103,23 @@ def _sessions(state: State, terms: PriceEvent) -> list[PriceEvent]:
         return saving + [session(row, price=terms.price or 0) for row in free]
 
 
+def event_feeds(home: Home, settings: Mapping[str, Any]) -> list[EventFeed]:
+    """Follow the entities under a contract's one-off prices."""
+    feeds = [
+        EventFeed(home, f"events_{index}", row[CONF_ENTITY_ID], PriceEvent(**amounts(row)))
+        for index, row in enumerate(settings.get(CONF_EVENTS, ()))
+    ]
+    if entity_id := settings.get(CONF_ENTITY_ID):
+        feeds.append(EventFeed(home, "critical_peak", entity_id, PriceEvent(least_price=settings.get(CONF_PRICE))))
+    return feeds
+
+
 class PriceEvents:
     """All of a home's events."""
 
-    def __init__(self, home: Home, stored: Mapping[str, Any]) -> None:
-        critical = home.entry.data.get(CONF_CRITICAL_PEAK, {})
-        self.critical_price: float | None = critical.get(CONF_PRICE)
-        self.feeds = [
-            EventFeed(home, f"events_{index}", row[CONF_ENTITY_ID], PriceEvent(**amounts(row)))
-            for index, row in enumerate(critical.get(CONF_EVENTS, ()))
-        ]
-        if entity_id := critical.get(CONF_ENTITY_ID):
-            self.feeds.append(EventFeed(home, "critical_peak", entity_id, PriceEvent(least_price=self.critical_price)))
+    def __init__(self, signalled: Callable[[], list[PriceEvent]], stored: Mapping[str, Any]) -> None:
+        """Take up what was announced. `signalled` gives those of calendars and entities."""
+        self._signalled = signalled
         self._critical = Steps.of(stored.get("announced", ()))
         self._announced = [PriceEvent(**each) for each in stored.get("events", ())]
 
@@ -122,18 +127,13 @@ class PriceEvents:
         """Return what outlasts a restart."""
         return {"announced": self._critical.rows(), "events": [asdict(each) for each in self._announced]}
 
-    @property
-    def signalled(self) -> list[PriceEvent]:
-        """Those of calendars and entities."""
-        return [event for feed in self.feeds for event in feed.events]
-
     def between(self, start: float, end: float) -> list[PriceEvent]:
         """Return those that reach into a time. The announced ones come last."""
         critical = (
             PriceEvent(start=first, end=last, least_price=price) for first, last, price in self._critical.rows()
         )
         return [
-            each for each in (*self.signalled, *critical, *self._announced) if each.start < end and start < each.end
+            each for each in (*self._signalled(), *critical, *self._announced) if each.start < end and start < each.end
         ]
 
     def announce(self, event: PriceEvent) -> None:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
+import math
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -45,7 +46,12 @@ class Feed(ABC):
         self._failures = 0
         self._failing_since = 0.0
         self._retry_at = 0.0
-        self._issue_id = f"source_{home.entry.entry_id}_{key}"
+        self.active = -math.inf, math.inf
+        """Outside this time the source is left alone."""
+
+    @property
+    def _issue_id(self) -> str:
+        return f"source_{self.home.entry.entry_id}_{self.key}"
 
     @abstractmethod
     async def _async_fetch(self, now: float) -> bool:
@@ -69,6 +75,9 @@ class Feed(ABC):
     def poke(self) -> None:
         """Start to renew the data if that is due."""
         now = dt_util.utcnow().timestamp()
+        if not self.active[0] <= now < self.active[1]:
+            self.stop()
+            return
         if self.task and not self.task.done():
             return
         if (self._free_to_retry or now >= self._retry_at) if self.error else self._due(now):

@@ -39,6 +39,7 @@ from .history import KEPT_SECONDS, QUARTER, History, HistoryFeed
 from .hybrids import PanelsHistory
 from .learning import ForecastMemory
 from .load import Meters, PlannedDevices
+from .net_metering import report_end_of_net_metering, withdraw_end_of_net_metering
 from .weather import Weather, on_grid, weather_feeds
 
 HOMES: HassKey[dict[str, HomeInputs]] = HassKey(f"{DOMAIN}_inputs")
@@ -122,6 +123,7 @@ class HomeInputs:
         past = edges[0] // QUARTER * QUARTER + np.arange(-KEPT_SECONDS, 1, QUARTER, dtype=float)
         imported = meters.grid_kw(self._history, past)
         self._report(meters.missing)
+        report_end_of_net_metering(self._hass, self._entry)
         self.meters_see_all = meters.meters_see_all
         most_in, most_out = self.connection.limits_ahead(grid)
         meter = Grid(buy=0, import_limit_kw=_limit(most_in), export_limit_kw=_limit(most_out))
@@ -271,6 +273,7 @@ class HomeInputs:
     async def _async_stop(self) -> None:
         self._stopped = True
         self._report(None)
+        withdraw_end_of_net_metering(self._hass, self._entry)
         self._hass.data[HOMES].pop(self._entry.entry_id, None)
         if self._unwatch:
             self._unwatch()

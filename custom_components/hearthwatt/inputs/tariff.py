@@ -9,6 +9,7 @@ from homeassistant.const import CONF_ENTITY_ID, CONF_SOURCE, CONF_TYPE
 from homeassistant.util import dt as dt_util
 import numpy as np
 
+from ..engine.billing.cap import DailyCap
 from ..engine.billing.clock import Calendar, PricedHours, among, by_the_clock, by_the_hour, priced_hours
 from ..engine.billing.tariff import Tariff
 from ..engine.billing.terms import Terms
@@ -48,7 +49,7 @@ def spot_side(data: Mapping[str, Any]) -> str | None:
 
 
 def tariff_of(data: Mapping[str, Any]) -> Tariff:
-    """Return the rules that depend on a month or a year. Raise CaseError if they do not go together."""
+    """Return the rules that depend on a day, a month or a year. Raise CaseError if they do not go together."""
     peak, keys = data.get(const.CONF_PEAK, {}), dict[str, Any]()
     if peak.get(const.CONF_MONTHLY_PRICE) or peak.get(const.CONF_MONTHLY_STEPS):
         keys["peak"] = {
@@ -60,8 +61,33 @@ def tariff_of(data: Mapping[str, Any]) -> Tariff:
             "per_day": peak.get(const.CONF_MONTHLY_PER_DAY, False),
             "periods": _rows(peak.get(const.CONF_MONTHLY_PERIODS, ())),
         }
-    keys["blocks"] = _rows(data.get(CONF_BUY, {}).get(const.CONF_BLOCKS, ()))
-    return record(Tariff)(keys | {"net_metering": data.get(CONF_SELL, {}).get(const.CONF_NET_METERING)}, 0)
+    buy, sell = data.get(CONF_BUY, {}), data.get(CONF_SELL, {})
+    keys |= {
+        "blocks": _rows(buy.get(const.CONF_BLOCKS, ())),
+        "cap": _cap(data),
+        "standing_charge": buy.get(const.CONF_STANDING_CHARGE, 0),
+        "standing_per_day": buy.get(const.CONF_STANDING_PER_DAY, False),
+        "net_metering": sell.get(const.CONF_NET_METERING),
+        "unconfirmed_selling": sell.get(const.UNCONFIRMED, False),
+    }
+    return record(Tariff)(keys, 0)
+
+
+def caps(data: Mapping[str, Any]) -> list[float | None]:
+    """Return the daily cap of each period of the buying price."""
+    return [row.get(const.CONF_CAP) for row in _source(data, CONF_BUY).get(const.CONF_PERIODS, ())]
+
+
+def _cap(data: Mapping[str, Any]) -> DailyCap | None:
+    """Beyond the cap, the periods that have it cost the usual price."""
+    if not any(kwh := caps(data)):
+        return None
+    terms = terms_of(data, CONF_BUY)
+    periods = (
+        replace(period, price=terms.add - period.price if cap else 0)
+        for period, cap in zip(terms.periods, kwh, strict=True)
+    )
+    return DailyCap(kwh=min(filter(None, kwh)), periods=tuple(periods))
 
 
 def calendar_of(data: Mapping[str, Any], holidays: Collection[date], states: Mapping[date, str]) -> Calendar:
@@ -133,12 +159,12 @@ def _periods(rows: Iterable[Mapping[str, Any]] | None) -> tuple[PricedHours, ...
 
 
 def _rows(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """Leave out a form's empty fields, and read its times."""
+    """Leave out a form's empty fields and a period's cap, and read its times."""
     return [
         {
             key: dt_util.parse_time(value) if key in ("start", "end") else value
             for key, value in row.items()
-            if value not in (None, "", [])
+            if value not in (None, "", []) and key != const.CONF_CAP
         }
         for row in rows
     ]

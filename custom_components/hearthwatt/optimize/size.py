@@ -24,6 +24,7 @@ _PARTS = {
     "heat_pumps": 8,
     "phases": 2,
     "monthly_peaks": 2,
+    "allowances": 1,
     "chp": 4,
     "boiler": 1,
     "store": 6,

@@ -43,22 +43,26 @@ COMPARE_WINDOW = cv.make_entity_service_schema(
 
 
 def compare_tariffs(home: HomeCoordinator, schedule: Schedule, offers: Offers) -> Job:
-    """Plan the coming days under each tariff. Real-time prices are the home's own, if it has such."""
+    """Plan the coming days under each tariff. Real-time prices are the home's own, if it has such.
+
+    A tariff with a made-up price is only an example, and never the cheapest.
+    """
     clocks = (dt_util.as_local(schedule.grid.time(slot)) for slot in range(schedule.grid.slots))
     prices = {"current": schedule.buy} | offers.prices(
         schedule.buy, np.array([at.hour + at.minute / 60 for at in clocks])
     )
-    own_is_real_time = "real_time" not in prices and CONF_BUY in fetched_sources(home.settings)
+    own_is_real_time = "real_time" not in prices and CONF_BUY in fetched_sources(home.inputs.contract.present.settings)
     uses, heading = _uses(home, schedule), _heading(home, schedule)
 
     def job(stop: threading.Event) -> dict[str, Any]:
         tariffs = {
-            name: _outcome(with_prices(schedule.case, buy), uses, stop)
+            name: _outcome(schedule.case if name == "current" else with_prices(schedule.case, buy), uses, stop)
             | {key: round(float(pick(buy)), 5) for key, pick in (("lowest_price", np.min), ("highest_price", np.max))}
             for name, buy in prices.items()
         }
         tariffs |= {"real_time": tariffs["current"]} if own_is_real_time else {}
-        return heading | {"tariffs": tariffs, "cheapest": min(tariffs, key=lambda name: tariffs[name]["cost"])}
+        cheapest = min(("current", *offers.given), key=lambda name: tariffs[name]["cost"])
+        return heading | {"tariffs": tariffs, "cheapest": cheapest}
 
     return job
 

@@ -95,6 +95,7 @@ class Metering:
         drawn = {key: self._book_device(self._home.devices[key], quarter, idle) for key in self.devices}
         flows = self._book_grid(quarter, idle, drawn)
         self._book_interval(quarter, idle, flows, drawn)
+        self._home.inputs.contract.note_import(idle.quarter * QUARTER, flows.imported)
 
     def _generated_kw(self) -> float:
         meters = {each.meter.entity_id: each.meter for each in self._home.devices.values() if each.role is Role.SOURCE}

@@ -6,13 +6,14 @@ from typing import Annotated
 import numpy as np
 
 from ..billing.charges import energy_cost
-from ..horizon import Floats, Horizon
+from ..horizon import Floats, Horizon, Mask
 from ..ledger import Ledger
 from ..model.home import HomeModel
 from ..model.linear import Linear
 from ..model.tighten import tighten_import, tighten_one_meter, tighten_surplus_charging
 from ..plan import Wish
 from ..schema import Amount, AmountSeries, Record, Series, many, record
+from .allowance import Allowance
 from .monthly_peak import MonthlyPeak
 
 RANK = (Wish.GRID_LIMIT, 0)
@@ -29,6 +30,7 @@ class Grid(Record):
     peak_threshold_kw: Amount = 0
     peak_surcharge: Amount = 0
     monthly_peaks: Annotated[tuple[MonthlyPeak, ...], many(record(MonthlyPeak), 100)] = ()
+    allowances: Annotated[tuple[Allowance, ...], many(record(Allowance), 100)] = ()
 
     def limits(self, horizon: Horizon) -> tuple[Floats, Floats]:
         """Return the most import and the most export in each slot. Without a limit that is infinite."""
@@ -56,6 +58,8 @@ class Grid(Record):
                 if not flow.with_grid:
                     problem.either(flow.kw, meter, likely=True)
         self._add_peaks(home, bought, most_bought)
+        for allowance in self.allowances:
+            allowance.add_to(problem, horizon, bought, most_bought)
         tighten_import(home, bought)
         tighten_surplus_charging(home)
         tighten_one_meter(home, (bought, most_bought), (sold, most_sold), tempting)
@@ -71,14 +75,20 @@ class Grid(Record):
             month.add_to(problem, horizon, bought, most)
 
     def slot_costs(self, horizon: Horizon, net_kw: Floats) -> Floats:
-        """Return each slot's bill, without monthly peaks. The last axis of `net_kw` is the slots."""
+        """Return each slot's bill, without monthly peaks and allowances. The last axis of `net_kw` is the slots."""
         kwh, above = net_kw * horizon.hours, (self.peak_threshold_kw * horizon.hours, self.peak_surcharge)
         return energy_cost(kwh.clip(0), (-kwh).clip(0), horizon.series(self.buy), horizon.series(self.sell), above)
 
     def bill(self, horizon: Horizon, net_kw: Floats) -> Floats:
-        """Return the slots' bill, with what they add to monthly peaks."""
+        """Return the slots' bill, with what they add to monthly peaks and take beyond allowances."""
         peaks = sum(month.cost(horizon, net_kw.clip(0)) for month in self.monthly_peaks)
-        return np.asarray(self.slot_costs(horizon, net_kw).sum(axis=-1) + peaks)
+        beyond = sum(allowance.cost(horizon, net_kw.clip(0)) for allowance in self.allowances)
+        return np.asarray(self.slot_costs(horizon, net_kw).sum(axis=-1) + peaks + beyond)
+
+    def rationed(self, horizon: Horizon, import_kw: Floats) -> Mask:
+        """Mark the slots of each allowance that some import uses up."""
+        used_up = (each for each in self.allowances if each.is_used_up(horizon, import_kw))
+        return horizon.mask(*(window for each in used_up for window in each.windows))
 
     def peak_ceilings(self, horizon: Horizon, import_kw: Floats) -> Floats:
         """Return for each slot the highest mean of its period that adds no more to a peak charge than some import.

@@ -1,5 +1,6 @@
-"""The parts of a bill that depend on a whole month or year: peak charges, blocks and net metering."""
+"""The parts of a bill that depend on a whole day, month or year, such as peak charges, blocks and net metering."""
 
+from calendar import monthrange
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from statistics import fmean
@@ -11,8 +12,9 @@ from ..assets.grid import Grid
 from ..forecast.days import midnight
 from ..forecast.series import DAY, Array, middles, slot_edges
 from ..rolling.windows import MONTHS
-from ..schema import Amount, CaseError, Record, Value, many, one_of, record
+from ..schema import Amount, CaseError, Flag, Record, Value, many, one_of, record
 from ..timegrid import TimeGrid
+from .cap import DailyCap
 from .clock import Calendar, Months
 from .peak import PeakCharge
 from .terms import Rates
@@ -23,6 +25,7 @@ NET_METERING = (MONTHLY, *MONTHS)
 """Export is set off against import within each month, or within the year that begins with a month."""
 
 _RECENT_DAYS = 14
+_UNTAXED_SHARE = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,9 +44,15 @@ class Tariff(Record):
     peak: Annotated[PeakCharge, record(PeakCharge)] | None = None
     blocks: Annotated[tuple[Block, ...], many(record(Block), 50)] = ()
     net_metering: Annotated[str, one_of(*NET_METERING)] | None = None
+    cap: Annotated[DailyCap, record(DailyCap)] | None = None
+    standing_charge: Amount = 0
+    """For each month, or with `standing_per_day` for each day."""
+    standing_per_day: Flag = False
+    unconfirmed_selling: Flag = False
+    """The selling price dates from net metering, and may still hold taxes that export no longer earns."""
 
     def __bool__(self) -> bool:
-        return bool(self.peak or self.blocks or self.net_metering)
+        return self != Tariff()
 
     def check(self) -> None:
         """Refuse two blocks that begin together."""
@@ -53,20 +62,29 @@ class Tariff(Record):
 
     def rates(self, buy: Array, sell: Array) -> Rates:
         """Return the rates at some prices. With net metering, export earns the buying price until it is a surplus."""
+        if self.unconfirmed_selling:
+            sell = np.minimum(sell, _UNTAXED_SHARE * buy.clip(0))
         return Rates(buy, buy, buy - sell) if self.net_metering else Rates(buy, sell, np.zeros(len(buy)))
+
+    def standing_charge_on(self, day: date) -> float:
+        """Return a day's part of the standing charge."""
+        return self.standing_charge / (1 if self.standing_per_day else monthrange(day.year, day.month)[1])
 
     def count(self, usage: Usage, metered: Metered, calendar: Calendar) -> Usage:
         """Add some slots to what was used."""
         if not len(metered.starts):
             return usage
+        if self.cap:
+            _, usage = self.cap.settle(usage, metered, calendar)
         if self.peak is None:
             return usage.add(metered, np.zeros(len(metered.starts)), 900, calendar)
         return usage.add(metered, self.peak.weights(metered.starts, calendar), self.peak.minutes * 60, calendar)
 
     def settle(self, usage: Usage, metered: Metered, calendar: Calendar) -> tuple[float, Usage]:
-        """Return what some slots add to the bill beside their rates, and the usage after them."""
+        """Return what some slots add to the bill beside their rates and the standing charge, and the usage after."""
         after = self.count(usage, metered, calendar)
-        return self._owed(after) - self._owed(usage), self.trimmed(after)
+        beyond_cap = self.cap.settle(usage, metered, calendar)[0] if self.cap else 0
+        return beyond_cap + self._owed(after) - self._owed(usage), self.trimmed(after)
 
     def trimmed(self, usage: Usage) -> Usage:
         """Keep the days of the present billing period, and those that say how the month will go on."""
@@ -91,7 +109,9 @@ class Tariff(Record):
                 buy[inside] += more
                 sell[inside] += more * bool(self.net_metering)
                 month = _next(month)
-        return replace(meter, buy=_series(buy), sell=_series(sell))
+        if self.unconfirmed_selling:  # So that no plan buys in order to sell.
+            sell = np.minimum(sell, _UNTAXED_SHARE * max(buy.min(), 0))
+        return replace(meter, buy=rounded(buy), sell=rounded(sell))
 
     def _owed(self, usage: Usage) -> float:
         """Return what these rules charge for all the days of a usage."""
@@ -139,6 +159,6 @@ def _net_kwh(days: list[Day]) -> float:
     return sum(day.import_kwh - day.export_kwh for day in days)
 
 
-def _series(prices: Array) -> tuple[float, ...]:
+def rounded(prices: Array) -> tuple[float, ...]:
     """Round, so that equal prices are not told apart by the noise of resampling."""
     return tuple((prices.round(6) + 0.0).tolist())

@@ -1,5 +1,6 @@
 """From a source's prices to what a kWh costs or earns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -36,6 +37,15 @@ class Rates:
     sell: Array
     surplus_loss: Array
     """With net metering, how much less an exported kWh earns if no import sets it off."""
+
+    @classmethod
+    def joined(cls, parts: Sequence[Rates]) -> Rates:
+        """Put some slots' rates one after another."""
+        return cls(*np.concatenate([[each.buy, each.sell, each.surplus_loss] for each in parts], axis=1))
+
+    def part(self, slots: slice) -> Rates:
+        """Return those of some slots."""
+        return Rates(self.buy[slots], self.sell[slots], self.surplus_loss[slots])
 
     def starting_at(self, buy: float, sell: float) -> Rates:
         """Return them with other prices in the first slot."""

@@ -1,6 +1,6 @@
 """What a meter has counted, day by day."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,10 @@ class Metered(NamedTuple):
     import_kwh: Array
     export_kwh: Array
     surplus_loss: Array
+
+    def part(self, slots: slice) -> Metered:
+        """Return some of them."""
+        return Metered(*(column[slots] for column in self))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +39,10 @@ class Usage:
     days: dict[str, Day] = field(default_factory=dict)
     period_start: float = 0
     period_kwh: float = 0
+    capped_kwh: dict[str, float] = field(default_factory=dict)
+    """The last days' import in the hours that have a daily cap."""
+    charged_until: str = ""
+    """The last day whose standing charge is in the bill."""
 
     def between(self, first: str, end: str = "9999") -> list[Day]:
         """Return the days from one date or month up to another."""
@@ -43,7 +51,7 @@ class Usage:
     def since(self, first: str) -> Usage:
         """Forget the days before a date or month."""
         days = {name: day for name, day in self.days.items() if name >= first}
-        return Usage(days=days, period_start=self.period_start, period_kwh=self.period_kwh)
+        return replace(self, days=days)
 
     def add(self, metered: Metered, weights: Array, period_seconds: int, calendar: Calendar) -> Usage:
         """Count slots that follow those counted so far. A period counts with what it has had, as if no more came."""
@@ -63,4 +71,4 @@ class Usage:
                 export_kwh=day.export_kwh + export_kwh,
                 surplus_loss=day.surplus_loss + loss,
             )
-        return Usage(days=days, period_start=float(starts[-1]), period_kwh=float(kwh[-1]))
+        return replace(self, days=days, period_start=float(starts[-1]), period_kwh=float(kwh[-1]))

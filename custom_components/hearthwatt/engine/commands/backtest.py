@@ -77,7 +77,7 @@ def _text(result: Result, figures: dict[str, Any]) -> str:
     period = (
         f"{result.dates[0]} to {result.dates[-1]}, {result.days:g} days in steps of {figures['slot_minutes']} minutes"
     )
-    shown = (tables.costs(figures), *tables.payback(figures), *tables.flat(figures))
+    shown = (tables.costs(figures), *tables.payback(figures), *tables.flat(figures), *tables.offers(figures))
     blocks = [f"{printable(each.title)}\n{aligned(each.rows)}" for each in shown]
     return "\n\n".join(
         [period, printable(tables.headline(figures)), *blocks, "\n".join(map(printable, tables.notes(figures)))]

@@ -110,7 +110,8 @@ class _ModeChoice:
         self._buy = self._horizon.series(case.grid.buy)
         self._sell = self._horizon.series(case.grid.sell)
         self._tie = TIE * price_scale(case.grid.buy)
-        allowed_kw = np.maximum(self._most_import_kw, grid_kw)
+        self._rationed = case.grid.rationed(self._horizon, grid_kw.clip(0))
+        allowed_kw = np.maximum(np.where(self._rationed, 0, self._most_import_kw), grid_kw)
         self._energy_value = expected_energy_value(case, self._horizon, battery, self._net_kw, allowed_kw)
         # What a stored kWh saves if it covers the load, and what it costs if it comes from the sun.
         self._to_load = (self._buy - battery.wear_cost) * battery.discharge_efficiency + self._tie
@@ -143,14 +144,17 @@ class _ModeChoice:
         return orders
 
     def _plan_rules(self) -> _Flags:
-        """Mark the slots up to the last that a limit or a wish depends on, and those in which export pays more."""
+        """Mark the slots up to the last that a limit or a wish depends on, and those whose prices mislead.
+
+        They do where export pays more than import, and where the plan uses up an allowance.
+        """
         battery = self._battery
         below_reserve = self._start_kwh < battery.min_kwh - EMPTY_KWH
         windows = [each.window for each in battery.fixed] + [each.window for each in battery.targets]
         wished = self._horizon.mask(*windows)
         needed = self._shaves | below_reserve | wished | bool(battery.final_kwh)
         needed_later = np.logical_or.accumulate(needed[::-1])[::-1]
-        return np.asarray(needed_later | (self._buy < self._sell))
+        return np.asarray(needed_later | (self._buy < self._sell) | self._rationed)
 
     def _holds(self, plan_rules: _Flags) -> _Flags:
         """Mark the slots in which a hold keeps energy or room that is of more value later."""

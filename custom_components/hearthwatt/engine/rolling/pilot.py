@@ -38,6 +38,7 @@ class Pilot:
         self._battery = next(each for each in case.batteries if each.name == name)
         self._net_kw = grid_kw - np.subtract(self._planned["charge_kw"], self._planned["discharge_kw"])
         self.orders = orders_for(case, self._battery, assets, grid_kw)
+        self._rationed = case.grid.rationed(case.horizon(), grid_kw.clip(0))
         self._steered: dict[int, Order] = {}
         # A hold at the start has used its stop.
         held = self.orders[0][0] is Mode.HOLD
@@ -55,7 +56,8 @@ class Pilot:
         if slot == 0 and order == SELF_USE and kwh is not None and (stop := self.stop(net_kw)) and stop.reached(kwh):
             self._stops.remove(stop)
             order, self._net_kw[0] = (Mode.HOLD, 0), -1 if stop.rising else 1
-        self._steered[slot] = order
+        if not (self._rationed[slot] and order[0] is Mode.CHARGE):  # A surplus that has passed would use up the cap.
+            self._steered[slot] = order
         return order
 
     def goal(self, slot: int, mode: Mode) -> Stop:

@@ -9,7 +9,7 @@ import numpy as np
 from ..assets.battery import Battery
 from ..billing.charges import energy_cost
 from ..billing.clock import Calendar
-from ..billing.tariff import Tariff
+from ..billing.dated import Tariffs
 from ..billing.usage import Metered, Usage
 from ..horizon import Floats, Mask
 from .plain import run_battery
@@ -105,7 +105,7 @@ class Totals:
 class Months:
     """The month's usage: on the `METER`, in the `HOME` left to itself, and with each device put back."""
 
-    tariff: Tariff
+    tariff: Tariffs
     calendar: Calendar
     usages: dict[str, Usage]
 

@@ -30,6 +30,17 @@ class Offers:
     real_time_prices: Sequence[float] | None = None
     """For each hour of the day."""
 
+    @property
+    def given(self) -> list[str]:
+        """The tariffs of which no price is made up."""
+        prices: dict[str, list[object]] = {
+            "flat": [self.flat_price],
+            "time_of_use": [self.off_peak_price, self.peak_price],
+            "critical_peak": [self.off_peak_price, self.critical_price],
+            "real_time": [self.real_time_prices],
+        }
+        return [name for name, needed in prices.items() if None not in needed]
+
     def prices(self, current: Floats, clock_hours: Floats) -> dict[str, Floats]:
         """Return the buying price of each slot under each tariff. The critical peak is the first peak period."""
         start, end = (clock.hour + clock.minute / 60 for clock in (self.peak_start, self.peak_end))
@@ -60,12 +71,12 @@ def afresh(case: Case) -> Case:
 
 
 def with_prices(case: Case, buy: Floats) -> Case:
-    """Return the case at other buying prices. What is left in a battery is valued by those."""
+    """Return the case at other buying prices, which have no cap. What is left in a battery is valued by those."""
     batteries = tuple(
         replace(each, end_value_per_kwh=end_value(buy.tolist(), each.discharge_efficiency, each.wear_cost))
         for each in case.batteries
     )
-    return replace(case, grid=replace(case.grid, buy=buy.round(6).tolist()), batteries=batteries)
+    return replace(case, grid=replace(case.grid, buy=buy.round(6).tolist(), allowances=()), batteries=batteries)
 
 
 def with_wider_windows(case: Case, names: Collection[str], earlier: int, later: int) -> Case:

@@ -41,6 +41,9 @@ class SlotPrices:
         self.most_in, self.most_out = grid.limits(horizon)
         self.peak_margins = [month.margins(horizon, self.net_kw.clip(0)) for month in grid.monthly_peaks]
         at_meter = np.where(self.net_kw > 0, horizon.series(grid.buy), horizon.series(grid.sell)) * horizon.hours
+        rationed = grid.rationed(horizon, self.net_kw.clip(0))
+        self.scarcity = rationed * np.maximum(marginal - horizon.series(grid.buy) * horizon.hours, 0)
+        """What one more kW costs beyond its price, where an allowance is used up."""
         self.buffered = (np.abs(self.net_kw) < ON_KW) | ~np.isclose(marginal, at_meter, rtol=1e-3)
         movable = [load.name for load in case.appliances if not load.underway and load.name not in rounded] + [
             car.name for car in case.chargers
@@ -56,6 +59,7 @@ class SlotPrices:
         """Return each slot's cost, up to a constant."""
         taken_up = np.clip(change_kw, -self.take, self.give) * self.buffered
         cost = self.marginal * taken_up + self.case.grid.slot_costs(self.horizon, self.net_kw + change_kw - taken_up)
+        cost += self.scarcity * np.maximum(self.net_kw + change_kw - taken_up, 0)
         cost += FRICTION * taken_up**2 * np.abs(self.marginal)
         for room, rate in self.peak_margins:
             cost += np.maximum(np.minimum(self.net_kw, 0) + change_kw - self.give - room, 0) * rate

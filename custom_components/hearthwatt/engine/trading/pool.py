@@ -22,7 +22,7 @@ def is_exact(neighbourhood: Neighbourhood) -> bool:
     return (
         bool((buy == buy[0]).all() and (sell == sell[0]).all() and (sell <= buy).all())
         and (surcharges == {0} if neighbourhood.connection else len(surcharges) == 1)
-        and not any(case.grid.monthly_peaks for case in cases)
+        and not any(case.grid.monthly_peaks or case.grid.allowances for case in cases)
         and all(each.grid_charging and each.grid_discharging for case in cases for each in case.batteries)
         and sum(case.heat is not None for case in cases) <= 1
     )
@@ -89,6 +89,7 @@ class Pool:
             peak_threshold_kw=peak[0],
             peak_surcharge=peak[1],
             monthly_peaks=shared.monthly_peaks,
+            allowances=shared.allowances,
         )
 
 

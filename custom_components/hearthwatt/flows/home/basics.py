@@ -49,12 +49,17 @@ _KINDS = (FLAT, FIXED, *SOURCES, ENTITY)
 
 
 def fields(hass: HomeAssistant, contract: str) -> Fields:
+    """Return the form, given the kind of contract that is chosen."""
+    return {CONF_NAME: NAME, CONTRACT: kinds(hass, contract), **_STORED}
+
+
+def kinds(hass: HomeAssistant, contract: str) -> selector.SelectSelector:
     """Offer the kinds of contract, with a dynamic one for each entity with prices, and for the one that is chosen."""
     found = [state.entity_id for state in find_price_entities(hass)]
     entities = dict.fromkeys(found if contract in _KINDS else [*found, contract])
     options = [{"value": kind, "label": kind} for kind in _KINDS]
     options[2:2] = [{"value": entity_id, "label": _label(hass, entity_id)} for entity_id in entities]
-    return {CONF_NAME: NAME, CONTRACT: choice(options, "price_source"), **_STORED}
+    return choice(options, "price_source")
 
 
 def suggest(hass: HomeAssistant, dashboard: Dashboard) -> dict[str, Any]:
@@ -99,9 +104,13 @@ def _likely_contract(hass: HomeAssistant, dashboard: Dashboard) -> str:
 
 def from_data(title: str, data: Mapping[str, Any]) -> dict[str, Any]:
     """Fill the form from a home's stored settings."""
+    return given({CONF_NAME: title, CONTRACT: contract_of(data)}) | to_data(data)
+
+
+def contract_of(data: Mapping[str, Any]) -> str:
+    """Name the kind of a stored contract."""
     source = data[const.CONF_BUY][CONF_SOURCE]
-    contract = source[CONF_ENTITY_ID] if source[CONF_TYPE] == ENTITY else kind_of(source)
-    return given({CONF_NAME: title, CONTRACT: contract}) | to_data(data)
+    return str(source[CONF_ENTITY_ID]) if source[CONF_TYPE] == ENTITY else kind_of(source)
 
 
 def to_data(answers: Mapping[str, Any]) -> dict[str, Any]:

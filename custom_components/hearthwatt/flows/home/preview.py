@@ -19,7 +19,7 @@ from ...inputs import const
 from ...inputs.days import async_day_states, async_holidays
 from ...inputs.errors import SourceError
 from ...inputs.prices import FIXED
-from ...inputs.tariff import Side, calendar_of, day_begins, price_side, terms_of
+from ...inputs.tariff import Side, calendar_of, day_begins, price_side, tariff_of, terms_of
 from ...issues import as_code, common_text
 from ..form import text_of
 
@@ -65,7 +65,16 @@ class _Preview:
         rows += self._extremes()
         for periods in self._lists_of_periods():
             rows += self._periods(periods)
-        return "\n".join(dict.fromkeys(rows))
+        return "\n".join(dict.fromkeys([*rows, *self._by_the_day()]))
+
+    def _by_the_day(self) -> Iterator[str]:
+        """Yield the cap and the standing charge."""
+        tariff = tariff_of(self.data)
+        if tariff.cap:
+            yield f"| {self._text('beyond_cap', kwh=_amount(tariff.cap.kwh))} | {self._text('usual_price')} | |"
+        if tariff.standing_charge:
+            name = self._text("standing_day" if tariff.standing_per_day else "standing_month")
+            yield f"| {name} | **{_amount(tariff.standing_charge)}** | |"
 
     @property
     def _is_typed(self) -> bool:

@@ -8,9 +8,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 
 from ...engine.rolling.windows import MONTHS
-from ...inputs.const import CONF_PERIODS, CONF_PRICE
+from ...inputs.const import CONF_CAP, CONF_PERIODS, CONF_PRICE
 from ...inputs.prices import ENTITY, FIXED, awattar, energy_charts, entsoe, octopus
-from ..fields import CLOCK, NAME, Fields, Periods, choice, entity
+from ..fields import CLOCK, NAME, Fields, Periods, choice, entity, number
 from ..money import FEE, PRICE, per_kwh
 
 FLAT = "flat"  # It is stored as a `FIXED` source without periods.
@@ -26,15 +26,16 @@ def kind_of(source: Mapping[str, Any]) -> str:
     return FLAT if is_flat else str(source[CONF_TYPE])
 
 
-def periods(currency: str, *, of_fees: bool = False) -> Periods:
+def periods(currency: str, *, of_fees: bool = False, capped: bool = False) -> Periods:
     """Return a list of periods, each with its own price."""
     first = {"start": CLOCK, "end": CLOCK, CONF_PRICE: per_kwh(currency, FEE if of_fees else PRICE)}
-    rows = Periods("tariff_periods", first | HOURS | {"state": NAME}, first, "start", CONF_PRICE)
+    cap = {CONF_CAP: number(0.1, 10_000, "kWh")} if capped else {}
+    rows = Periods("tariff_periods", first | HOURS | {"state": NAME} | cap, first, "start", CONF_PRICE)
     rows.zero_is_usual = of_fees
     return rows
 
 
-def fields(kind: str, currency: str) -> Fields:
+def fields(kind: str, currency: str, *, buying: bool = False) -> Fields:
     """Return a source's fields."""
     kinds: dict[str, Fields] = {
         "energy_charts": {CONF_ZONE: choice(energy_charts.ZONES)},
@@ -43,7 +44,7 @@ def fields(kind: str, currency: str) -> Fields:
         "octopus": {octopus.CONF_PRODUCT: NAME, CONF_REGION: choice(octopus.REGIONS)},
         ENTITY: {CONF_ENTITY_ID: PRICE_ENTITY},
         FLAT: {CONF_PRICE: per_kwh(currency)},
-        FIXED: {CONF_PRICE: per_kwh(currency), CONF_PERIODS: periods(currency)},
+        FIXED: {CONF_PRICE: per_kwh(currency), CONF_PERIODS: periods(currency, capped=buying)},
     }
     return kinds[kind]
 

@@ -8,9 +8,11 @@ from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntry, Config
 from homeassistant.const import CONF_CURRENCY, CONF_ENTITY_ID, CONF_NAME, CONF_SOURCE, CONF_TOKEN, CONF_TYPE, CONF_ZONE
 from homeassistant.core import valid_entity_id
 from homeassistant.setup import async_setup_component
+from homeassistant.util.ulid import ulid_now
 
 from ...const import CONF_KIND, DOMAIN, EntryKind
 from ...engine.forecast.series import Steps
+from ...inputs import dated
 from ...inputs.const import (
     CONF_BUY,
     CONF_CRITICAL_PEAK,
@@ -28,12 +30,12 @@ from ...inputs.prices.feed import async_fetch_prices
 from ...inputs.tariff import SPOT, fetched_sources
 from ...inputs.values import async_in_time
 from ..checks import Problem, shared_sensors
-from ..fields import given, missing
+from ..fields import Fields, given, missing
 from ..form import Form, Problems, in_sections, merged, with_answers
 from ..selling import selling_doubts
 from ..sensors import KnownSensors
 from ..signs import async_setup_preview
-from . import basics, connection, rules, sources, tariff, tariff_check
+from . import basics, connection, contracts, rules, sources, tariff, tariff_check
 from .preview import async_preview
 
 HOME_ASSISTANTS_CURRENCY = "EUR"  # What it has until someone chooses one.
@@ -54,7 +56,12 @@ class HomeSteps(ConfigFlow):
     """The tariff so far, as it is stored."""
     _tariff_form: Form
     _stored: Mapping[str, Any] = {}
-    """The settings that were stored when the flow began."""
+    """The settings that were stored when the flow began, with only the contract that is being edited."""
+    _contract_id = dated.FIRST
+    _chosen: str | None = None
+    """What the first form picked in place of the present contract."""
+    _heading: dict[str, Any]
+    """The contract's name and date."""
     _side = CONF_BUY
     """Whose source is being asked for."""
 
@@ -73,6 +80,23 @@ class HomeSteps(ConfigFlow):
         self._has_currency = CONF_CURRENCY in data
         start = {CONF_CURRENCY: self.hass.config.currency, CONF_SELL: {CONF_SOURCE: NO_PRICE}}
         self._tariff = start | {key: data[key] for key in tariff.KEYS if key in data}
+        self._heading = {key: data[key] for key in contracts.HEADING if key in data}
+
+    def _begin_again(self, first_step: str, entry: ConfigEntry) -> None:
+        """Start from an entry's settings, with its present contract."""
+        self._contract_id = dated.id_in_force(self._contracts)
+        self._stored = self._as_stored(entry)
+        self._begin(first_step, basics.from_data(entry.title, self._stored), self._stored)
+
+    @property
+    def _contracts(self) -> dict[str, dated.Settings]:
+        return dated.contracts_of(self.hass, self._own.data) if self._own else {}
+
+    def _as_stored(self, entry: ConfigEntry) -> dict[str, Any]:
+        """Return the settings with the name and one contract. A new contract starts as a copy of the present one."""
+        known = self._contracts
+        copy = contracts.copy_of(known[dated.id_in_force(known)])
+        return dated.as_only_contract(entry.data, known.get(self._contract_id, copy)) | {CONF_NAME: entry.title}
 
     async def async_step_home(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for the basics of a new home."""
@@ -98,9 +122,7 @@ class HomeSteps(ConfigFlow):
     async def async_step_reconfigure_home(self, user_input: _Input = None) -> ConfigFlowResult:
         """Ask for the basics again."""
         if user_input is None:
-            entry = self._get_reconfigure_entry()
-            self._stored = _with_name(entry)
-            self._begin("reconfigure_home", basics.from_data(entry.title, entry.data), entry.data)
+            self._begin_again("reconfigure_home", self._get_reconfigure_entry())
         return await self.async_step_home_basics(user_input)
 
     async def async_step_home_basics(self, user_input: _Input = None) -> ConfigFlowResult:
@@ -113,6 +135,44 @@ class HomeSteps(ConfigFlow):
         self._sensors = KnownSensors.of(self.hass, await Dashboard.async_load_or_empty(self.hass))
         if problems := form.problems(self._doubts, self._check_basics):
             return self._show(form, problems)
+        if (chosen := self._basics.get(contracts.CHOSEN)) != self._chosen:
+            self._turn_to(chosen)
+        return await (self.async_step_home_contract() if chosen else self._async_ask_for_source(form))
+
+    def _turn_to(self, chosen: str | None) -> None:
+        """Go on with another contract, and keep the answers that are about the home."""
+        entry, known = self._get_reconfigure_entry(), self._contracts
+        self._chosen = chosen
+        self._contract_id = ulid_now() if chosen == contracts.NEW else chosen or dated.id_in_force(known)
+        contract = self._as_stored(entry)
+        self._stored = dated.without_contracts(self._stored) | {k: v for k, v in contract.items() if k in dated.KEYS}
+        if chosen != contracts.NEW:
+            self._basics[basics.CONTRACT] = basics.contract_of(contract)
+        self._known = {}
+        self._begin(self._first_step, self._basics, contract)
+
+    async def async_step_home_contract(self, user_input: _Input = None) -> ConfigFlowResult:
+        """Ask for a contract's name, date and kind. If it is known already, its prices are all that is left to see."""
+        entry, key, kind = self._get_reconfigure_entry(), self._contract_id, self._basics[basics.CONTRACT]
+        fields = contracts.fields(self.hass, key, kind, is_stored=key in dated.stored_contracts(entry.data))
+        form = Form(self, "home_contract", fields, self._heading | {basics.CONTRACT: kind}, required=(basics.CONTRACT,))
+        if user_input is None:
+            return self._show(form)
+        form.take(_stripped(user_input))
+        if form.values.get(contracts.REMOVE):
+            await self._async_catch_up()
+            return self._update(entry, None)
+        self._heading = {name: form.values[name] for name in contracts.HEADING if name in form.values}
+        self._basics[basics.CONTRACT] = kind = form.values[basics.CONTRACT]
+        if problems := contracts.check(self._contracts, key, self._heading):
+            return self._show(form, problems)
+        if key not in self._contracts or kind != basics.contract_of(self._tariff):
+            return await self._async_ask_for_source(form)
+        await self._async_read_sources({})
+        return await self._async_show_prices()
+
+    async def _async_ask_for_source(self, form: Form) -> ConfigFlowResult:
+        """Go on from a form with the kind of contract."""
         contract = self._basics[basics.CONTRACT]
         self._side = CONF_BUY
         if contract in tariff.TYPED:
@@ -128,6 +188,8 @@ class HomeSteps(ConfigFlow):
 
     def _basics_form(self) -> Form:
         fields = basics.fields(self.hass, self._basics[basics.CONTRACT])
+        if self._own:
+            fields = {**fields, **contracts.picker(self.hass, self._contracts)}
         values = in_sections(fields, self._basics)
         stored = in_sections(fields, self._stored)
         return Form(self, self._first_step, fields, values, required=(basics.CONTRACT,), stored=stored)
@@ -169,7 +231,7 @@ class HomeSteps(ConfigFlow):
         form = Form(self, f"home_{kind}", fields, values, required=required, stored=self._stored_source(self._side))
         if user_input is None:
             return self._show(form)
-        form.take({key: value.strip() if isinstance(value, str) else value for key, value in user_input.items()})
+        form.take(_stripped(user_input))
         if problems := form.problems(self._doubts, lambda: self._check_source(form)):
             return self._show(form, problems)
         try:
@@ -213,10 +275,13 @@ class HomeSteps(ConfigFlow):
         self._tariff_form = self._new_tariff_form(tariff.from_data(self._tariff))
         return self._show_tariff()
 
+    def _tariff_fields(self) -> Fields:
+        is_one_of_several = len({*self._contracts, self._contract_id}) > 1
+        return tariff.fields(self._basics[basics.CONTRACT], self._tariff, is_one_of_several=is_one_of_several)
+
     def _new_tariff_form(self, values: Mapping[str, Any]) -> Form:
-        fields = tariff.fields(self._basics[basics.CONTRACT], self._tariff)
         stored = tariff.from_data(self._stored) if self._stored else {}
-        return Form(self, "home_tariff", fields, values, stored=stored)
+        return Form(self, "home_tariff", self._tariff_fields(), values, stored=stored)
 
     async def async_step_home_tariff(self, user_input: _Input = None) -> ConfigFlowResult:
         """Take the tariff, and ask for the source of selling prices if that has a form."""
@@ -251,13 +316,16 @@ class HomeSteps(ConfigFlow):
                     return {f"{tariff.SELLING}.{key}": _problem(error)}
                 if side == CONF_SELL:
                     self._tariff = tariff.with_source(self._tariff, side, source)
-                    self._tariff_form.fields = tariff.fields(self._basics[basics.CONTRACT], self._tariff)
+                    self._tariff_form.fields = self._tariff_fields()
         return {}
 
     def _check_page(self) -> Problems:
         form = self._tariff_form
         needed = [key for key in (CONF_PRICE, CONF_PERIODS) if key in form.fields]
         if problems := missing(needed, form.values) or tariff_check.check_page(self.hass, self._tariff):
+            return problems
+        edited = self._contracts | {self._contract_id: self._tariff | self._heading}
+        if problems := contracts.check_net_metering(self.hass, edited, self._contract_id):
             return problems
         is_flat = tariff.selling_kind(form.values) == sources.FLAT
         price = form.values.get(tariff.EXPORT_PRICE) if is_flat else None
@@ -288,21 +356,31 @@ class HomeSteps(ConfigFlow):
         if self._tariff != shown:
             return await self._async_show_prices()
         data = self._settings()
-        title = data.pop(CONF_NAME)
         if self._own is None:
-            return self.async_create_entry(title=title, data=data, description="next_steps")
-        return self.async_update_and_abort(self._own, title=title, data=data)
+            return self.async_create_entry(title=data.pop(CONF_NAME), data=data, description="next_steps")
+        if self._chosen and contracts.check(self._contracts, self._contract_id, self._heading):
+            return await self.async_step_home_contract(self._heading | {basics.CONTRACT: self._basics[basics.CONTRACT]})
+        return self._update(self._own, data)
+
+    def _update(self, entry: ConfigEntry, contract: dated.Settings | None) -> ConfigFlowResult:
+        """Store the answers about the home, and the contract or its removal. The other contracts stay."""
+        home = dated.without_contracts(self._settings())
+        title = home.pop(CONF_NAME)
+        others = {key: each for key, each in entry.data.items() if key not in dated.without_contracts(entry.data)}
+        data = dated.with_contract(home | others, self._contract_id, contract)
+        return self.async_update_and_abort(entry, title=title, data=data)
 
     def _settings(self) -> dict[str, Any]:
         """Return what the answers would store, with the name."""
-        data = {**self._kind, **basics.to_data(self._basics), **self._tariff}
+        data = {**self._kind, **basics.to_data(self._basics), **self._tariff, **self._heading}
+        data[CONF_SELL] = contracts.selling(data, self._stored)
         data |= connection.learnt(self.hass, data, self._stored)
         name = self._basics.get(CONF_NAME, "").strip() or self._stored.get(CONF_NAME, self.hass.config.location_name)
         return data | {CONF_NAME: name}
 
     async def _async_catch_up(self) -> None:
         """Take into the answers what another dialog has saved meanwhile."""
-        if self._own is None or (current := _with_name(self._own)) == self._stored:
+        if self._own is None or (current := self._as_stored(self._own)) == self._stored:
             return
         read = fetched_sources(self._tariff)
         answered = self._settings()
@@ -312,6 +390,11 @@ class HomeSteps(ConfigFlow):
                 data[side] = merged(self._stored.get(side, {}), answered[side], current.get(side, {}))
         self._stored = current
         self._begin(self._first_step, basics.from_data(data[CONF_NAME], data), data)
+        self._basics |= given({contracts.CHOSEN: self._chosen})
+        await self._async_read_sources(read)
+
+    async def _async_read_sources(self, read: Mapping[str, Any]) -> None:
+        """Fill the tariff form from the settings, and fetch the prices of the sources that were not `read`."""
         self._tariff_form = self._new_tariff_form(tariff.from_data(self._tariff))
         for side, source in fetched_sources(self._tariff).items():
             if source != read.get(side):
@@ -326,17 +409,20 @@ class HomeSteps(ConfigFlow):
         if user_input is None:
             return self._show(form)
         token = {CONF_TOKEN: user_input[CONF_TOKEN].strip()}
-        updates = {
-            side: {**terms, CONF_SOURCE: {**terms[CONF_SOURCE], **token}}
-            for side in (CONF_BUY, CONF_SELL)
-            if CONF_TOKEN in (terms := entry.data.get(side, {})).get(CONF_SOURCE, {})
-        }
+        data = dict(entry.data)
         try:
-            for terms in updates.values():
-                await async_fetch_prices(self.hass, terms[CONF_SOURCE])
+            for key, contract in dated.stored_contracts(entry.data).items():
+                updates = {
+                    side: {**terms, CONF_SOURCE: {**terms[CONF_SOURCE], **token}}
+                    for side in (CONF_BUY, CONF_SELL)
+                    if CONF_TOKEN in (terms := contract.get(side, {})).get(CONF_SOURCE, {})
+                }
+                for terms in updates.values():
+                    await async_fetch_prices(self.hass, terms[CONF_SOURCE])
+                data = dated.with_contract(data, key, {**contract, **updates})
         except SourceError as error:
             return self._show(form, {"base": _problem(error)})
-        return self.async_update_and_abort(entry, data_updates=updates)
+        return self.async_update_and_abort(entry, data=data)
 
     @property
     def _own(self) -> ConfigEntry | None:
@@ -363,5 +449,5 @@ def _problem(error: SourceError) -> Problem:
     return Problem(error.key, error.placeholders)
 
 
-def _with_name(entry: ConfigEntry) -> dict[str, Any]:
-    return {**entry.data, CONF_NAME: entry.title}
+def _stripped(user_input: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value.strip() if isinstance(value, str) else value for key, value in user_input.items()}

@@ -10,7 +10,7 @@ from ...engine.billing.tariff import NET_METERING
 from ...inputs import const
 from ...inputs.prices import ENTITY, FIXED, SOURCES
 from ..fields import FLAG, Fields, Slip, choice, entity, given, number
-from ..money import FEE, factor, per_kwh
+from ..money import FEE, amount, factor, per_kwh
 from . import rules, sources
 from .sources import FLAT, PRICE_ENTITY, periods
 
@@ -23,18 +23,22 @@ _STORED_WHOLE = (const.CONF_PEAK, const.CONF_CRITICAL_PEAK, const.CONF_DAYS)
 KEYS = (CONF_CURRENCY, const.CONF_BUY, const.CONF_SELL, *_STORED_WHOLE)
 
 _ADDED = (const.CONF_FACTOR, const.CONF_MARKUP, const.CONF_GRID_FEE, const.CONF_GRID_FEE_PERIODS, const.CONF_VAT)
-_BUYING = (*_ADDED, const.CONF_HOURLY, const.CONF_BLOCKS)
+_STANDING = (const.CONF_STANDING_CHARGE, const.CONF_STANDING_PER_DAY)
+_BUYING = (*_ADDED, *_STANDING, const.CONF_HOURLY, const.CONF_BLOCKS)
 _SELLING = (*_ADDED, const.CONF_NET_METERING, const.CONF_NOTHING_WHEN_NEGATIVE, const.CONF_SPOT_ENTITY)
 
 
-def fields(contract: str, data: Mapping[str, Any]) -> Fields:
-    """Return the form for a kind of contract. A typed price has a markup or a factor only if `data` has one."""
+def fields(contract: str, data: Mapping[str, Any], *, is_one_of_several: bool = False) -> Fields:
+    """Return the form for a kind of contract. A typed price has a markup or a factor only if `data` has one.
+
+    Among several contracts the standing charge is in the open, as they differ by it.
+    """
     currency = data[CONF_CURRENCY]
     buy = data[const.CONF_BUY]
     added = _added(currency, buy[CONF_SOURCE])
     if contract in TYPED:
         earlier = {key: added[key] for key in (const.CONF_FACTOR, const.CONF_MARKUP) if key in buy}
-        shown = {**sources.fields(contract, currency), **earlier}
+        shown = {**sources.fields(contract, currency, buying=True), **earlier}
         rare = {key: added[key] for key in (const.CONF_GRID_FEE, const.CONF_GRID_FEE_PERIODS, const.CONF_VAT)}
     else:
         is_foreign = buy[CONF_SOURCE].get(CONF_CURRENCY, currency) != currency
@@ -42,11 +46,14 @@ def fields(contract: str, data: Mapping[str, Any]) -> Fields:
         rare = {const.CONF_FACTOR: added[const.CONF_FACTOR], const.CONF_HOURLY: FLAG}
     sell_source = data[const.CONF_SELL].get(CONF_SOURCE, {})
     is_same = sell_source.get(CONF_TYPE) == const.SAME_SOURCE
+    standing = {const.CONF_STANDING_CHARGE: amount(currency, "", 80), const.CONF_STANDING_PER_DAY: FLAG}
     return {
         **shown,
         EXPORT_PRICE: per_kwh(currency),
+        **(standing if is_one_of_several else {}),
         BUYING: {
             **{key: box for key, box in rare.items() if key not in shown},
+            **({} if is_one_of_several else standing),
             const.CONF_BLOCKS: rules.blocks(currency),
             CONF_CURRENCY: choice(sorted(ACTIVE_CURRENCIES)),
         },
@@ -91,7 +98,7 @@ def buying_values(data: Mapping[str, Any]) -> dict[str, Any]:
     """Return the form's values for buying. What may be in the open or in the section is in both."""
     buy = data[const.CONF_BUY]
     typed = given({key: buy[CONF_SOURCE].get(key) for key in (const.CONF_PRICE, const.CONF_PERIODS)})
-    return {**typed, **_pick(buy, *_ADDED), BUYING: _pick(buy, *_BUYING) | _pick(data, CONF_CURRENCY)}
+    return {**typed, **_pick(buy, *_ADDED, *_STANDING), BUYING: _pick(buy, *_BUYING) | _pick(data, CONF_CURRENCY)}
 
 
 def selling_kind(form: Mapping[str, Any]) -> str:

@@ -12,7 +12,7 @@ from ...inputs import const
 from ...inputs.days import is_workday
 from ...inputs.events import OCTOPUS_LISTS, amounts
 from ...inputs.prices import ENTITY, open_source
-from ...inputs.tariff import SPOT, fetched_sources, periods_by_state, spot_side, tariff_of
+from ...inputs.tariff import SPOT, caps, fetched_sources, periods_by_state, spot_side, tariff_of, terms_of
 from ..checks import Problem, doubt
 from ..fields import Errors
 from ..form import Problems
@@ -23,6 +23,7 @@ type _Problems = Iterator[tuple[str, str | Problem]]
 """Each is the section or field that is at fault, and what is wrong with it."""
 
 USUAL_EUROS_PER_KW_AND_DAY = 1.5
+USUAL_STANDING_EUROS_A_DAY = 4
 
 
 def selling_errors(form: Mapping[str, Any]) -> Errors:
@@ -35,7 +36,7 @@ def selling_errors(form: Mapping[str, Any]) -> Errors:
 
 def check_page(hass: HomeAssistant, data: Mapping[str, Any]) -> Problems:
     """Check what does not depend on the source of selling prices."""
-    return _first_of_each(*_side(hass, data, const.CONF_BUY), *_months(data), *_events(hass, data))
+    return _first_of_each(*_side(hass, data, const.CONF_BUY), *(_cap(data) or _months(data)), *_events(hass, data))
 
 
 def check_whole(hass: HomeAssistant, data: Mapping[str, Any]) -> Problems:
@@ -57,7 +58,15 @@ def missing_meter(data: Mapping[str, Any]) -> str | None:
     tariff = tariff_of(data)
     if tariff.peak and const.CONF_MONTHLY_ENTITY not in data[const.CONF_PEAK]:
         return "monthly_meter_needed"
-    return "usage_meter_needed" if tariff.blocks or tariff.net_metering else None
+    return "usage_meter_needed" if tariff.blocks or tariff.net_metering or tariff.cap else None
+
+
+def _cap(data: Mapping[str, Any]) -> list[tuple[str, str]]:
+    terms = terms_of(data, const.CONF_BUY)
+    capped = [(period, kwh) for period, kwh in zip(terms.periods, caps(data), strict=True) if kwh]
+    if any(period.price >= terms.add for period, _ in capped):
+        return [(const.CONF_PERIODS, "cap_not_cheaper")]
+    return [(const.CONF_PERIODS, "caps_differ")] if len({kwh for _, kwh in capped}) > 1 else []
 
 
 def _months(data: Mapping[str, Any]) -> _Problems:
@@ -77,6 +86,10 @@ def _months(data: Mapping[str, Any]) -> _Problems:
     except CaseError as error:
         is_block = error.place.startswith("blocks")
         yield (const.CONF_BLOCKS, "bad_blocks") if is_block else (const.CONF_MONTHLY_STEPS, "bad_steps")
+    buy = data[const.CONF_BUY]
+    daily = buy.get(const.CONF_STANDING_CHARGE, 0) * buy.get(const.CONF_STANDING_PER_DAY, False)
+    if daily > in_currency(USUAL_STANDING_EUROS_A_DAY, data[CONF_CURRENCY]):
+        yield const.CONF_STANDING_CHARGE, doubt("in_cents", number=f"{daily:g}", likely=f"{daily / 100:g}")
     if peak.get(const.CONF_MONTHLY_PER_DAY) and price > in_currency(USUAL_EUROS_PER_KW_AND_DAY, data[CONF_CURRENCY]):
         yield const.CONF_MONTHLY_PRICE, doubt("in_cents", number=f"{price:g}", likely=f"{price / 100:g}")
 

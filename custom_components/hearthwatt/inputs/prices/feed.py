@@ -30,6 +30,11 @@ async def async_fetch_prices(hass: HomeAssistant, config: Mapping[str, Any], *, 
     )
 
 
+def identity(config: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what tells a source from others, and may be stored with its prices."""
+    return {key: value for key, value in config.items() if key != CONF_TOKEN}
+
+
 class PriceFeed(Feed):
     """All that is known of one source's prices."""
 
@@ -37,8 +42,8 @@ class PriceFeed(Feed):
 
     def __init__(self, home: Home, key: str, config: Mapping[str, Any], stored: Mapping[str, Any]) -> None:
         super().__init__(home, key, open_source(home.hass, config).name)
-        self._config = config
-        self._identity = {key: value for key, value in config.items() if key != CONF_TOKEN}
+        self.config = config
+        self._identity = identity(config)
         self.known = Steps.of()
         if stored.get("source") == self._identity:
             self.known = Steps.of(stored["prices"])
@@ -54,18 +59,18 @@ class PriceFeed(Feed):
     def diagnostics(self) -> dict[str, Any]:
         """Add how far the prices reach."""
         until = dt_util.utc_from_timestamp(self.known.until).isoformat() if len(self.known) else None
-        reader = type(open_source(self.home.hass, self._config)).__name__
+        reader = type(open_source(self.home.hass, self.config)).__name__
         return super().diagnostics() | {"reader": reader, "prices": len(self.known), "until": until}
 
     @property
     def entity_ids(self) -> set[str]:
         """The source's entities."""
-        return open_source(self.home.hass, self._config).entity_ids
+        return open_source(self.home.hass, self.config).entity_ids
 
     @property
     def _free_to_retry(self) -> bool:
         unasked = self.error is not None and self.error.key == "source_unavailable"
-        return unasked or not open_source(self.home.hass, self._config).polled
+        return unasked or not open_source(self.home.hass, self.config).polled
 
     def _due(self, now: float) -> bool:
         if self._free_to_retry:
@@ -78,8 +83,8 @@ class PriceFeed(Feed):
 
     async def _async_fetch(self, now: float) -> bool:
         self._states_read = self._states()
-        fresh = await async_fetch_prices(self.home.hass, self._config, history=self.known.until < now - DAY)
-        if fresh.currency and (expected := self._config.get(CONF_CURRENCY)) and fresh.currency != expected:
+        fresh = await async_fetch_prices(self.home.hass, self.config, history=self.known.until < now - DAY)
+        if fresh.currency and (expected := self.config.get(CONF_CURRENCY)) and fresh.currency != expected:
             raise SourceError("currency_changed", self.name, f"{expected} → {fresh.currency}")
         steps = fresh.steps.between(0, now + 14 * DAY)
         if not np.array_equal(self.known.at(steps.start), steps.value) or steps.until > self.known.until:

@@ -70,7 +70,7 @@ class Connection:
 
     def allowed_kw(self, decided: Decided, slot: int) -> tuple[float, float]:
         """Return what the guard and the plan's peak let a slot import: to charge anything, and at the most."""
-        year, peak, now = self._year, self._year.file.tariff.peak, slot - decided.first
+        year, peak, now = self._year, self._year.contract(slot).tariff.peak, slot - decided.first
         limit_kw = float(self.most_in[slot])
         if peak is None or self._strategy is not Strategy.PLANNED:
             return limit_kw, limit_kw

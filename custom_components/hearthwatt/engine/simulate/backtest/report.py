@@ -47,6 +47,7 @@ def report(name: str, result: Result, figures: dict[str, Any]) -> str:
         *map(_table, tables.payback(figures)),
         *_sizes(figures),
         *map(_table, tables.flat(figures)),
+        *map(_table, tables.offers(figures)),
         "<h2>Through the year</h2>",
         *_through_the_year(result, figures),
         *_typical_week(result),

@@ -18,6 +18,7 @@ from ...forecast.pv import correction, forecast_pv, sun_days, with_live
 from ...forecast.series import DAY, HOUR, Array, Steps, slot_edges
 from ...timegrid import TimeGrid
 from .year import SPOTS, Year
+from .yearfile import Spot
 
 # A year holds no weather forecasts, so the coming days are taken to be like the last.
 _WEATHER = Pattern(half_life_days=3, memory_hours=((24, 0.8, 72), (1, 1, 6)))
@@ -44,11 +45,11 @@ class Sight:
 def foresee(year: Year, slot: int, slots: int) -> Sight:
     """Return what will come, as far as the year goes."""
     part = slice(slot, min(slot + slots, year.slots))
-    rates = Rates(*(each[part] for each in vars(year.billed).values()))
+    rates = year.billed.part(part)
     return Sight(
         grid=year.ahead(slot, part.stop - slot),
         rates=rates,
-        tariff=year.meter(rates),
+        tariff=year.meter(rates, slot),
         load_kw=year.values("load")[part],
         pv_kw=np.maximum(year.values("pv")[part], 0),
         outdoor_c=year.values("outdoor")[part],
@@ -85,7 +86,7 @@ def forecast(year: Year, slot: int) -> Sight:
     past = {
         key: each.steps.between(now - HISTORY_DAYS * DAY, now) for key, each in year.series.items() if key in _MEASURED
     }
-    rates = year.rates(grid, {key: _spot_ahead(year, key, grid) for key in SPOTS if key in year.series})
+    rates = year.rates(grid, lambda source: _spot_ahead(year, source, grid))
     holidays = whole_days(year.file.holidays, zone)
     pv_kw = outdoor_c = np.zeros(grid.slots)
     days = None
@@ -96,7 +97,7 @@ def forecast(year: Year, slot: int) -> Sight:
     return Sight(
         grid=grid,
         rates=rates,
-        tariff=year.meter(rates),
+        tariff=year.meter(rates, slot),
         load_kw=forecast_load(past["load"], grid, zone, live_kw=_live(past["load"], now), unusual=holidays).round(3),
         pv_kw=pv_kw.round(3),
         outdoor_c=outdoor_c.round(2),
@@ -121,15 +122,15 @@ def _sun(made: Steps, recorded: Steps, grid: TimeGrid) -> tuple[Array, Array | N
     return np.maximum(with_live(power, power[0] + missed, edges[1:]), 0), None
 
 
-def _spot_ahead(year: Year, key: str, grid: TimeGrid) -> Array:
+def _spot_ahead(year: Year, source: Spot, grid: TimeGrid) -> Array:
     local = grid.start.astimezone(year.file.time_zone)
-    days = 2 if local.time() >= getattr(year.file, key).published_at else 1
+    days = 2 if local.time() >= source.published_at else 1
     until = midnight(local.date() + timedelta(days=days), year.file.time_zone)
-    first, spot = _spot(year.series[key].steps, until, year.slot_minutes, year.file.time_zone)
+    first, spot = _spot(year.steps(year.spots[source]), until, year.slot_minutes, year.file.time_zone)
     return spot[first.slot_at(grid.start) :][: grid.slots]
 
 
-@lru_cache(maxsize=len(SPOTS))
+@lru_cache(maxsize=2 * len(SPOTS))  # A plan may reach into the next contract.
 def _spot(recorded: Steps, until: float, slot_minutes: int, zone: tzinfo) -> tuple[TimeGrid, Array]:
     """Return the prices around the end of those that are published. They change once a day."""
     grid = TimeGrid.ahead(datetime.fromtimestamp(until - 50 * HOUR, UTC), 100, slot_minutes)

@@ -1,4 +1,4 @@
-"""A year, and beside it the same year with other battery sizes and under a flat contract."""
+"""A year, and beside it the same year with other battery sizes, under a flat contract and under each offer."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,9 +8,11 @@ from typing import Any
 from ...assets.battery import Battery
 from ...billing.terms import Terms
 from ...schema import CaseError
+from .members import Strategy
 from .result import Progress, Result, backtest
+from .rolling import Trace, live_through
 from .year import Year
-from .yearfile import MEAN
+from .yearfile import MEAN, Contract, Prices
 
 _USUAL_INVERTER_KW = 5
 _USUAL_EFFICIENCY = 0.95
@@ -24,9 +26,11 @@ def study(year: Year, progress: Progress = float, per_kwh: float | None = None) 
     sized = with_sizes(year, sorted(set(year.file.sizes_kwh)))
     flat = [] if year.file.flat_price is None else [with_flat_price(year)]
     distinct = {_what_differs(each): each for each in (year, *sized, *flat)}
+    offered = [year.under(offer) for offer in year.file.offers]
+    only_planned = {_what_differs(each): each for each in offered if _what_differs(each) not in distinct}
 
     def tell(before: int, done: float) -> None:
-        progress((before + done) / len(distinct))
+        progress((before + done) / (len(distinct) + len(only_planned)))
 
     def investment(result: Result) -> float | None:
         fixed = year.file.investment
@@ -40,11 +44,27 @@ def study(year: Year, progress: Progress = float, per_kwh: float | None = None) 
         figures.setdefault("sizes", []).append(size)
     for other in flat:
         figures["flat"] = {"price": other.file.buy.add, **results[_what_differs(other)].costs()}
+    planned = {key: result.traces["planned"] for key, result in results.items()}
+    for index, (key, other) in enumerate(only_planned.items(), len(distinct)):
+        planned[key] = _planned(other, partial(tell, index))
+    if offered:
+        pairs = zip(year.file.offers, offered, strict=True)
+        rows = (_offer(offer, planned[_what_differs(other)], own.days) for offer, other in pairs)
+        figures["offers"] = sorted(rows, key=lambda row: row["yearly_cost"])
     return own, figures
 
 
+def _planned(year: Year, progress: Progress) -> Trace:
+    return live_through(year, Strategy.PLANNED, lambda slot: progress((slot + 1) / year.slots))
+
+
+def _offer(offer: Contract, trace: Trace, days: float) -> dict[str, Any]:
+    cost = float(trace.cost.sum())
+    return {"name": offer.name, "cost": round(cost, 2), "yearly_cost": round(cost * 365 / days, 2)}
+
+
 def _what_differs(year: Year) -> tuple[object, ...]:
-    return year.day.batteries, repr(year.file.buy)
+    return year.day.batteries, repr(year.contracts)
 
 
 def with_sizes(year: Year, sizes_kwh: Sequence[float]) -> list[Year]:
@@ -76,5 +96,8 @@ def _usual(year: Year, kwh: float) -> Battery:
 def with_flat_price(year: Year) -> Year:
     """Return the year with one buying price at all times. Selling and the grid's peak charges stay."""
     price = round(float(year.billed.buy.mean()), 4) if year.file.flat_price == MEAN else year.file.flat_price
-    tariff = replace(year.file.tariff, blocks=())
-    return replace(year, file=replace(year.file, buy=Terms(add=float(price or 0)), tariff=tariff))
+
+    def flat[P: Prices](prices: P) -> P:
+        return replace(prices, buy=Terms(add=float(price or 0)), tariff=replace(prices.tariff, blocks=(), cap=None))
+
+    return replace(year, file=replace(flat(year.file), contracts=tuple(map(flat, year.file.contracts))))

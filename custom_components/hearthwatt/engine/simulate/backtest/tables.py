@@ -78,6 +78,12 @@ def flat(figures: dict[str, Any]) -> list[Table]:
     return [Table("Beside a flat contract", [["", "This contract", f"Flat at {other['price']:g}"], *rows])]
 
 
+def offers(figures: dict[str, Any]) -> list[Table]:
+    """Rank the offers, where there are any."""
+    rows = [[each["name"], money(each["cost"]), money(each["yearly_cost"])] for each in figures.get("offers", ())]
+    return [Table("Offers, with Hearthwatt planning", [["", "Cost", "A year"], *rows])] if rows else []
+
+
 def months(figures: dict[str, Any]) -> Table:
     """List each month's costs."""
     rows = [[month["month"], *map(money, month["cost"].values())] for month in figures["months"]]
@@ -100,6 +106,6 @@ def notes(figures: dict[str, Any]) -> list[str]:
         found.append(f"Gaps that were interpolated: {', '.join(gaps)}.")
     if hours := figures["hours_without_pv_forecast"]:
         found.append(f"For {hours:g} h with no recorded PV forecast, the sun was forecast from the last days.")
-    if ("investment" in figures or "sizes" in figures) and figures["days"] < _SHORT_OF_A_YEAR_DAYS:
+    if figures.keys() & {"investment", "sizes", "offers"} and figures["days"] < _SHORT_OF_A_YEAR_DAYS:
         found.append(f"Yearly figures are scaled up from {figures['days']:g} days; other seasons will differ.")
     return found

@@ -1,8 +1,8 @@
 """A year's recorded series, laid on slots."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from datetime import UTC, datetime, time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from datetime import UTC, date, datetime, time
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,15 +11,17 @@ import numpy as np
 
 from ...assets.grid import Grid
 from ...billing.clock import Calendar, by_the_hour
+from ...billing.dated import ALWAYS, Tariffs, in_force, parts
 from ...billing.terms import Rates
 from ...case import Case
 from ...casefile import read_json
 from ...forecast.series import DAY, HOUR, Array, Steps, middles, slot_edges
+from ...horizon import Mask
 from ...rolling.windows import DayRule, Period, periods
 from ...schema import CaseError, record
 from ...timegrid import TimeGrid
 from ..recorded import Spelling, read_recording
-from .yearfile import Source, YearFile
+from .yearfile import Contract, Prices, Source, Spot, YearFile
 
 MOST_DAYS = 3660
 MOST_KW = 1e5
@@ -46,6 +48,8 @@ class Year:
     slot_minutes: int
     edges: Array
     series: dict[str, Recorded]
+    spots: Mapping[Spot, str]
+    """Each price source's key in `series`."""
 
     @property
     def slots(self) -> int:
@@ -83,25 +87,60 @@ class Year:
         """The days as the tariff sees them."""
         return Calendar(self.file.time_zone, self.file.holidays, self.file.day_states or {})
 
-    def rates(self, grid: TimeGrid, spots: Mapping[str, Array]) -> Rates:
-        """Return some slots' rates, at some values of the `SPOTS`."""
-        edges, spot, file = slot_edges(grid), spots.get("spot", np.zeros(grid.slots)), self.file
-        sides = (file.buy, spot), (file.sell, spots.get("sell_spot", spot))
-        return file.tariff.rates(*(terms.prices(source, edges, self.calendar).round(6) for terms, source in sides))
+    @cached_property
+    def contracts(self) -> dict[date, Contract]:
+        """Those that the slots are billed by, each under its first day."""
+        grid = self.day.grid
+        first = Contract(
+            **_prices(self.file), peak_threshold_kw=grid.peak_threshold_kw, peak_surcharge=grid.peak_surcharge
+        )
+        return {ALWAYS: first} | {each.since: each for each in self.file.contracts if each.since}
 
-    def meter(self, rates: Rates) -> Grid:
-        """Return the grid connection at some rates."""
-        return replace(self.day.grid, buy=rates.buy.tolist(), sell=rates.sell.tolist())
+    @cached_property
+    def tariffs(self) -> Tariffs:
+        """Their rules."""
+        return Tariffs({start: contract.tariff for start, contract in self.contracts.items()})
+
+    def contract(self, slot: int) -> Contract:
+        """Return the one that holds in a slot."""
+        return in_force(self.contracts, self.time(slot).astimezone(self.file.time_zone).date())
+
+    def under(self, offer: Contract) -> Year:
+        """Return the year in which one contract holds throughout."""
+        grid = replace(self.day.grid, peak_threshold_kw=offer.peak_threshold_kw, peak_surcharge=offer.peak_surcharge)
+        return replace(self, file=replace(self.file, **_prices(offer), contracts=()), day=replace(self.day, grid=grid))
+
+    def rates(self, grid: TimeGrid, prices_of: Callable[[Spot], Array]) -> Rates:
+        """Return some slots' rates, given each source's prices in them."""
+        edges, found = slot_edges(grid), []
+        for part, contract in parts(self.contracts, edges[:-1], self.file.time_zone):
+            spot = prices_of(contract.spot) if contract.spot else np.zeros(grid.slots)
+            sell_spot = prices_of(contract.sell_spot) if contract.sell_spot else spot
+            buy = contract.buy.prices(spot, edges, self.calendar).round(6)
+            sell = contract.sell.prices(sell_spot, edges, self.calendar).round(6)
+            found.append(contract.tariff.rates(buy, sell).part(part))
+        return Rates.joined(found)
+
+    def meter(self, rates: Rates, slot: int) -> Grid:
+        """Return the grid connection at some rates, which begin with a slot."""
+        contract = self.contract(slot)
+        return replace(
+            self.day.grid,
+            buy=rates.buy.tolist(),
+            sell=rates.sell.tolist(),
+            peak_threshold_kw=contract.peak_threshold_kw,
+            peak_surcharge=contract.peak_surcharge,
+        )
 
     @cached_property
     def billed(self) -> Rates:
         """The rates that came."""
-        return self.rates(self.ahead(0, self.slots), {key: self.values(key) for key in SPOTS if key in self.series})
+        return self.rates(self.ahead(0, self.slots), lambda source: self.values(self.spots[source]))
 
     @cached_property
     def grid(self) -> Grid:
         """The grid connection at those rates."""
-        return self.meter(self.billed)
+        return self.meter(self.billed, 0)
 
     def rule(self, window: tuple[int, int] | None, name: str = "") -> DayRule:
         """Return a window of the file as clock times."""
@@ -127,6 +166,10 @@ class Year:
         return replace(self, edges=self.edges[first : end + 1], series=series)
 
 
+def _prices(contract: Prices) -> dict[str, Any]:
+    return {field.name: getattr(contract, field.name) for field in fields(Prices)}
+
+
 def read_year(path: Path, slot_minutes: int | None = None) -> Year:
     """Read a year file and its series, on its own slots or on others. Raise CaseError if anything is amiss."""
     return parse_year(read_json(path), path.parent, slot_minutes)
@@ -137,13 +180,21 @@ def parse_year(data: Any, folder: Path, slot_minutes: int | None = None) -> Year
     file = record(YearFile)(data, 0)
     day, weekdays = file.day()
     minutes = slot_minutes or file.slot_minutes
-    if (peak := file.tariff.peak) and max(peak.minutes, minutes) % min(peak.minutes, minutes):
-        raise CaseError(f"do not fit slots of {minutes} minutes", "tariff.peak.minutes")
-    sources = {
-        key: source
-        for key in ("load", *SPOTS, "pv", "pv_forecast", "outdoor", *LIMITS)
-        if (source := getattr(file, key))
+    spots: dict[Spot, str] = {}
+    places: dict[str, Prices] = {
+        "": file,
+        **{f"contracts[{index}].": each for index, each in enumerate(file.contracts)},
     }
+    for place, prices in places.items():
+        if (peak := prices.tariff.peak) and max(peak.minutes, minutes) % min(peak.minutes, minutes):
+            raise CaseError(f"do not fit slots of {minutes} minutes", f"{place}tariff.peak.minutes")
+        for key in SPOTS:
+            if source := getattr(prices, key):
+                spots.setdefault(source, place + key)
+    sources = {
+        key: getattr(file, key) for key in ("load", "pv", "pv_forecast", "outdoor", *LIMITS) if getattr(file, key)
+    }
+    sources |= {key: source for source, key in spots.items()}
     columns = {key: _read(key, source, folder, file) for key, source in sources.items()}
     first, last = min(each.start[0] for each in columns["load"]), max(each.until for each in columns["load"])
     if last - first > MOST_DAYS * DAY:
@@ -155,8 +206,18 @@ def parse_year(data: Any, folder: Path, slot_minutes: int | None = None) -> Year
             f"covers {(last - first) / DAY:.1f} days, but needs one more than the {file.warm_up_days:g} warm_up_days"
         )
         raise CaseError(problem, "load")
-    series = {key: _on_slots(key, parts, edges) for key, parts in columns.items()}
-    return Year(file=file, day=day, weekdays=weekdays, slot_minutes=minutes, edges=edges, series=series)
+    year = Year(file=file, day=day, weekdays=weekdays, slot_minutes=minutes, edges=edges, series={}, spots=spots)
+    needed = {key: _needed(year, source) for key, source in sources.items()}
+    return replace(year, series={key: _on_slots(key, each, edges, needed[key]) for key, each in columns.items()})
+
+
+def _needed(year: Year, source: Source) -> Mask:
+    """Mark the slots that a series has to cover. A contract needs its prices only while it holds."""
+    is_offered = any(source in (offer.spot, offer.sell_spot) for offer in year.file.offers)
+    needed = np.full(year.slots, source not in year.spots or is_offered)
+    for part, contract in parts(year.contracts, year.edges[:-1], year.file.time_zone):
+        needed[part] |= source in (contract.spot, contract.sell_spot)
+    return needed
 
 
 def _read(key: str, source: Source, folder: Path, file: YearFile) -> list[Steps]:
@@ -179,8 +240,8 @@ def _read(key: str, source: Source, folder: Path, file: YearFile) -> list[Steps]
                 raise CaseError(f"{each.name!r} passes {MOST_KW:g} after scaling; check its values and `scale`")
     except CaseError as error:
         raise CaseError(f"{source.file}: {error}", key) from None
-    parts = [_by_the_minute(each.steps).scaled(source.scale) for each in recordings]
-    return [by_the_hour(part, file.time_zone) for part in parts] if getattr(source, "hourly", False) else parts
+    columns = [_by_the_minute(each.steps).scaled(source.scale) for each in recordings]
+    return [by_the_hour(each, file.time_zone) for each in columns] if getattr(source, "hourly", False) else columns
 
 
 def _by_the_minute(steps: Steps) -> Steps:
@@ -192,20 +253,21 @@ def _by_the_minute(steps: Steps) -> Steps:
     return Steps.on(edges, np.concatenate([steps.between(day[0], day[-1]).mean(day) for day in days]))
 
 
-def _on_slots(key: str, parts: list[Steps], edges: Array) -> Recorded:
+def _on_slots(key: str, columns: list[Steps], edges: Array, needed: Mask) -> Recorded:
     """Sum some columns. Only a day at either end may be missing, since there is nothing to interpolate it from.
 
     A forecast may have any gaps: the last days stand in for it.
     """
     values = np.zeros(len(edges) - 1)
-    for part in parts:
-        if key != "pv_forecast" and (part.start[0] > edges[0] + DAY or part.until < edges[-1] - DAY):
-            has, needs = (f"{_date(a)} to {_date(b)}" for a, b in ((part.start[0], part.until), edges[[0, -1]]))
+    first, last = edges[:-1][needed].min(initial=np.inf), edges[1:][needed].max(initial=-np.inf)
+    for part in columns:
+        if key != "pv_forecast" and (part.start[0] > first + DAY or part.until < last - DAY):
+            has, needs = (f"{_date(a)} to {_date(b)}" for a, b in ((part.start[0], part.until), (first, last)))
             raise CaseError(f"covers {has}, but the load needs {needs}", key)
         values += part.filled(edges, np.interp(middles(edges), (part.start + part.end) / 2, part.value))
-    cuts = np.unique(np.concatenate([ends for part in parts for ends in (part.start, part.end)]))
-    steps = Steps.on(cuts, np.sum([part.at(cuts[:-1]) for part in parts], axis=0))
-    return Recorded(steps, values.round(9), float((1 - steps.known(edges)) @ np.diff(edges)) / HOUR)
+    cuts = np.unique(np.concatenate([ends for part in columns for ends in (part.start, part.end)]))
+    steps = Steps.on(cuts, np.sum([part.at(cuts[:-1]) for part in columns], axis=0))
+    return Recorded(steps, values.round(9), float((needed * (1 - steps.known(edges))) @ np.diff(edges)) / HOUR)
 
 
 def _date(seconds: float) -> str:

@@ -13,6 +13,7 @@ from ...assets.on_off_load import OnOffLoad
 from ...assets.programme import Programme
 from ...assets.room import Room
 from ...billing.clock import clock_time
+from ...billing.dated import ALWAYS
 from ...billing.tariff import Tariff
 from ...billing.terms import Terms
 from ...case import Case, parse_case
@@ -27,6 +28,7 @@ YEAR_VERSION = 1
 SLOT_MINUTES = (5, 10, 15, 20, 30, 60)
 MOST_ASSETS = 50
 MOST_SIZES = 12
+MOST_CONTRACTS = 50
 MEAN = "mean"
 
 _LISTS = ("appliances", "chargers", "batteries", "rooms")
@@ -42,6 +44,7 @@ _NOT_IN_A_YEAR = (
     "sell",
     "unit",
     "fuel_price",
+    "allowances",
     "electric_share",
 )
 _NOTHING, _NO_RULES = Terms(), Tariff()
@@ -132,8 +135,41 @@ class Inverter(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class YearFile(Record):
-    """A year as it is written."""
+class Prices(Record):
+    """What a contract charges."""
+
+    spot: Annotated[Spot, record(Spot)] | None = None
+    sell_spot: Annotated[Spot, record(Spot)] | None = None
+    buy: Annotated[Terms, record(Terms)]
+    sell: Annotated[Terms, record(Terms)] = _NOTHING
+    tariff: Annotated[Tariff, record(Tariff)] = _NO_RULES
+
+    def check(self) -> None:
+        """Refuse prices without their series."""
+        needs_spot = self.sell_spot is None and (self.sell.spot_factor or self.sell.nothing_when_negative)
+        if self.spot is None and (self.buy.spot_factor or needs_spot):
+            raise CaseError("is missing, and the prices need it", "spot")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contract(Prices):
+    """It holds from `since` until the next one begins. With no date, it is an offer."""
+
+    name: Name | None = None
+    since: Annotated[date, _date] | None = None
+    peak_threshold_kw: Amount = 0
+    peak_surcharge: Amount = 0
+
+    def check(self) -> None:
+        """Also refuse an offer that a ranking could not name."""
+        super().check()
+        if self.since is None and self.name is None:
+            raise CaseError("is missing, and a contract without since needs it", "name")
+
+
+@dataclass(frozen=True, kw_only=True)
+class YearFile(Prices):
+    """A year as it is written. Its own prices are those of the first contract."""
 
     version: Annotated[int, Number(1, YEAR_VERSION, whole=True)] = YEAR_VERSION
     slot_minutes: Annotated[int, Number(1, 1440, whole=True)] = 60
@@ -143,11 +179,7 @@ class YearFile(Record):
     investment: Amount | None = None
     sizes_kwh: Annotated[tuple[float, ...], many(Number(0.1, 1e5), MOST_SIZES)] = ()
     flat_price: Annotated[float | str, _flat_price] | None = None
-    spot: Annotated[Spot, record(Spot)] | None = None
-    sell_spot: Annotated[Spot, record(Spot)] | None = None
-    buy: Annotated[Terms, record(Terms)]
-    sell: Annotated[Terms, record(Terms)] = _NOTHING
-    tariff: Annotated[Tariff, record(Tariff)] = _NO_RULES
+    contracts: Annotated[tuple[Contract, ...], many(record(Contract), MOST_CONTRACTS)] = ()
     holidays: Annotated[tuple[date, ...], many(_date)] = ()
     day_states: Annotated[dict[date, str], _day_states] | None = None
     load: Annotated[Source, record(Source)]
@@ -168,9 +200,10 @@ class YearFile(Record):
         """Refuse slots that do not divide an hour, and prices or rooms without their series."""
         if self.slot_minutes not in SLOT_MINUTES:
             raise CaseError(f"must be one of {', '.join(map(str, SLOT_MINUTES))}", "slot_minutes")
-        needs_spot = self.sell_spot is None and (self.sell.spot_factor or self.sell.nothing_when_negative)
-        if self.spot is None and (self.buy.spot_factor or needs_spot):
-            raise CaseError("is missing, and the prices need it", "spot")
+        super().check()
+        starts = [ALWAYS, *(each.since for each in self.contracts if each.since)]
+        if len(set(starts)) < len(starts):
+            raise CaseError("two begin on the same day", "contracts")
         if self.pv and self.pv.battery and self.pv.battery not in (each.get("name") for each in self.batteries):
             raise CaseError(f"no battery is named {shown(self.pv.battery)}", "pv.battery")
         if self.pv_forecast and not self.pv:
@@ -183,6 +216,11 @@ class YearFile(Record):
             each.get("name") == self.heat_pump.name for key in _LISTS for each in getattr(self, key)
         ):
             raise CaseError("is also the name of another asset", "heat_pump.name")
+
+    @property
+    def offers(self) -> list[Contract]:
+        """The contracts that have no date."""
+        return [each for each in self.contracts if each.since is None]
 
     def inverter(self, name: str) -> Inverter:
         """Return how a battery is driven."""
