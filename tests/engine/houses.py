@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from custom_components.hearthwatt.engine import Case, Grid, plan_case
+from custom_components.hearthwatt.engine.forecast.boiler import FuelLog, learn_limit
 from custom_components.hearthwatt.engine.forecast.heat import Draws
 from custom_components.hearthwatt.engine.forecast.house import least_drawn_share, refit_house, sized_by_meter, state_now
 from custom_components.hearthwatt.engine.forecast.house_log import HouseLog
@@ -191,7 +192,7 @@ class Steered(FollowsTankPlan):
         self.log, self.draws = HouseLog(), Draws()
         self.trusted_on_day, self._offset, self._prices, self._tank = None, 0, None, None
         self._random, self._forecast_error = np.random.default_rng(1), 0
-        self.running = True
+        self.running, self.fuel_log, self.boiler_limit = True, FuelLog(), None
 
     def offset(self, slot, plant, reading, kw):
         now, outdoor = self.days.times[slot].timestamp(), float(self.days.outdoor_c[slot])
@@ -231,7 +232,12 @@ class Steered(FollowsTankPlan):
         prices = self._prices[1][self._prices[0].slot_at(now) :][: grid.slots]
         state = state_now(model, self.log, now.timestamp(), self.log.celsius, float(outdoor[0]))
         learnt = sized_by_meter(self.learnt, self.setup.compressor, self.log, now.timestamp())
+        if slot % 12 == 0:  # A home does this each hour.
+            self.boiler_limit = learn_limit(
+                model, self.setup.compressor, self.log.hours(now.timestamp()), self.fuel_log
+            )
         situation = Circumstances(
+            boiler_limit=self.boiler_limit,
             state=state,
             outdoor_c=outdoor.tolist(),
             periods=["comfort"] * grid.slots,

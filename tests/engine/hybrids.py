@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from custom_components.hearthwatt.engine.forecast.boiler import FuelLog, learn_limit
 from custom_components.hearthwatt.engine.rolling.hybrid import Fuel
 
 from .houses import COIL_K, HOURS, MIN_KW, TANK, Plant, Steered, live, true_cop
 
-PUMP_KW, BOILER_KW, EFFICIENCY = 2.0, 15, 0.9
+PUMP_KW, BOILER_KW, EFFICIENCY = 1.5, 15, 0.9
 LIGHTS_AT = -120  # Degree-minutes.
 
 
@@ -47,7 +46,7 @@ class SteeredHybrid(Steered):
     def __init__(self, setup, days, gas_price=None, *, has_switch=False):
         super().__init__(setup, days)
         self.gas_price, self.has_switch = gas_price, has_switch
-        self.fuel_log, self.limit, self.boiler_only, self._gas_kwh = FuelLog(), None, False, 0
+        self.boiler_only, self._gas_kwh = False, 0
 
     def offset(self, slot, plant, reading, kw):
         if self.gas_price is not None and not self.boiler_only:
@@ -60,15 +59,13 @@ class SteeredHybrid(Steered):
         return offset
 
     def set_course(self, learnt, situation, grid):
-        past = self.log.hours(grid.now.timestamp())
-        self.limit = learn_limit(learnt.model, self.setup.compressor, past, self.fuel_log)
         fuel = self.gas_price and Fuel(
             max_kw=BOILER_KW,
             heat_price=self.gas_price / EFFICIENCY,
             can_take_over=self.has_switch,
             has_taken_over=self.boiler_only,
         )
-        return super().set_course(learnt, replace(situation, boiler_limit=self.limit, fuel=fuel), grid)
+        return super().set_course(learnt, replace(situation, fuel=fuel), grid)
 
 
 def live_hybrid(home, curve, days, driver, **more):

@@ -15,7 +15,7 @@ from .pump_offsets import holding_heat, offsets_for
 CHANGE_KWH = 1.5
 """A change from one to the other must save what this much electricity costs on average, as it stops the compressor."""
 POWERS = 7
-INSIDE_K = 0.3
+INSIDE_K = 0.1
 """The boiler may be lit to keep the house this far inside its band."""
 
 

@@ -224,6 +224,8 @@ def set_pump_course(
     prices = steps.mean(horizon.series(now.prices))
     if now.fuel:
         pump = with_boiler(pump, steps, now.fuel, now.boiler_limit, prices)
+    if now.boiler_limit:  # A margin inside the band is not worth the boiler.
+        aimed = np.minimum(aimed, np.maximum(pump.reach(steps, 0)[1].celsius, edges[steps.ends]))
     least_kw = min(setup.min_kw * ABOVE_LEAST / (now.drawn_share if is_new else 1), setup.power_kw / 2)
     # Sparing starts must not keep a house from its setback. SG-Ready cannot rest the pump.
     spared = (edges[steps.ends] >= setup.comfort_min_c) & offset_range.can_lower
