@@ -165,6 +165,23 @@ def test_a_first_guess_still_sets_back_and_catches_up():
     assert course.offset(plan, 0) >= 4
 
 
+@pytest.mark.parametrize("learnt", [SETUP.first_guess(), PROVEN], ids=["guess", "proven"])
+def test_a_pump_that_seems_too_weak_for_the_frost_keeps_the_owners_curve(learnt):
+    grid, state = TimeGrid.ahead(START, 24, 60), HouseState.steady(learnt.model, 19.9, -25)
+    now = Circumstances(state=state, outdoor_c=[-25] * 24, periods=["comfort"] * 24, prices=[0.2] * 24)
+    course = set_pump_course("pump", SETUP, learnt, KNOB, now, grid)
+    plan = plan_case(Case(slot_minutes=60, slots=24, grid=Grid(buy=0.2), heat_pumps=(course.pump,)))
+    assert plan.shortfalls
+    assert course.offset(plan.assets["pump"], 0, 0) >= 0
+
+
+def test_the_meter_and_the_fit_shrink_a_guess_that_would_have_the_pump_flat_out():
+    log, guess = wobbled(), SETUP.first_guess()
+    huge = replace(guess, model=replace(guess.model, loss_kw_per_k=0.5))
+    assert sized_by_meter(huge, SETUP.compressor, log, log.at).model.loss_kw_per_k < 0.25
+    assert refit_house(log, log.at, huge, huge.model, SETUP.compressor).model.loss_kw_per_k < 0.3
+
+
 def test_a_change_is_at_most_half_of_the_range():
     course, plan = planned(SPIKE, offset_range=KNOB)
     assert course.offset(plan, 0) > course.offset(plan, 0, -8) == 0

@@ -32,6 +32,8 @@ ERROR_K, ERROR_SHARE = 0.8, 0.6
 They are wide because the stretches overlap, and because errors last for hours.
 """
 FEWEST_STEADY_HOURS, MOST_RESIZED = 4, 1.6
+MOST_RESIZED_GUESS = 3
+FLAT_OUT_SHARE = 0.8
 LATEST_HOURS, LEAST_SHARE = 2, 0.75
 
 
@@ -109,6 +111,10 @@ class Compressor:
     cop: float
     source_c: float | None
 
+    def has_reserve(self, kw: Any) -> Any:
+        """Tell whether a power is clearly below its limit."""
+        return kw < FLAT_OUT_SHARE * self.max_kw
+
     def kw(self, model: HouseModel, heat: Any, flow_c: Any, outdoor_c: Any) -> Any:
         """Return the power for some heat, as if there were no limit."""
         return (
@@ -181,7 +187,8 @@ def sized_by_meter(learnt: LearntHouse, pump: Compressor, log: HouseLog, now: fl
     shares = _drawn_shares(learnt.model, pump, log, now)
     if np.isfinite(shares).sum() < FEWEST_STEADY_HOURS:
         return learnt
-    share = float(np.clip(np.nanmedian(shares), 1 / MOST_RESIZED, MOST_RESIZED))
+    most = MOST_RESIZED if learnt.experience else MOST_RESIZED_GUESS
+    share = float(np.clip(np.nanmedian(shares), 1 / most, most))
     return replace(learnt, model=replace(learnt.model, loss_kw_per_k=learnt.model.loss_kw_per_k * share))
 
 
@@ -195,7 +202,8 @@ def _drawn_shares(model: HouseModel, pump: Compressor, log: HouseLog, now: float
     """Return the metered power over the model's in the last hours, or NaN where the pump did not run steadily."""
     heat, flow_c, outdoor_c, metered = _followed(model, log, now, log.celsius or 0, 0)[1]
     expected = pump.kw(model, heat, flow_c, outdoor_c)
-    steady = (np.minimum(expected, metered) > pump.min_kw / 2) & (np.maximum(expected, metered) < pump.max_kw)
+    is_within_range = (np.maximum(expected, metered) < pump.max_kw) | pump.has_reserve(metered)
+    steady = (np.minimum(expected, metered) > pump.min_kw / 2) & is_within_range
     return np.asarray(metered / np.where(steady, expected, np.nan))
 
 
@@ -209,7 +217,8 @@ def _errors(model: HouseModel, pump: Compressor, stretches: Floats) -> tuple[Flo
             state = state.seen(model, celsius[hour + 1])
             continue
         flow_c = model.flow_c(outdoor_c[hour], offset[hour], state.celsius)
-        drawn = np.minimum(pump.kw(model, heat, flow_c, outdoor_c[hour]) + model.other_kw, pump.max_kw)
+        most_kw = np.where(pump.has_reserve(kw[hour]), np.inf, pump.max_kw)
+        drawn = np.minimum(pump.kw(model, heat, flow_c, outdoor_c[hour]) + model.other_kw, most_kw)
         kelvins.append(state.celsius - celsius[hour + 1])
         powers.append(np.nan_to_num(drawn - np.minimum(kw[hour], pump.max_kw)))
     return np.stack(kelvins, axis=-2), np.stack(powers, axis=-2)

@@ -10,7 +10,7 @@ import numpy as np
 from ..assets.heat_pump import FLOW_FALLS_K, HeatPump, cop_at
 from ..assets.house import House, Stepped
 from ..forecast.boiler import BoilerLimit
-from ..forecast.house import BIAS_FADES_HOURS, Compressor, HouseModel, HouseState, LearntHouse
+from ..forecast.house import BIAS_FADES_HOURS, FLAT_OUT_SHARE, Compressor, HouseModel, HouseState, LearntHouse
 from ..forecast.trust import USUAL_WIDTH_K
 from ..horizon import Floats, Horizon, Mask
 from ..timegrid import TimeGrid
@@ -165,6 +165,8 @@ class PumpCourse:
         model, offset_range, end = self.model, self.offset_range, self.step_end(slot)
         own_c = model.flow_c(self.horizon.outdoor_c[slot : end + 1].mean(), 0, planned["temperature_c"][end])
         wanted = exact = float(planned["flow_c"][end] - own_c) / model.k_per_step
+        if self._falls_behind(planned, end):
+            wanted = max(wanted, offset_range.own)
         if offset_range.is_contact:  # A contact that is closed for a part of its heat would overheat the house.
             return offset_range.snap(wanted - 0.2 * offset_range.step)
         is_cold = end == self.step_end(0) and self.pump.house.initial_c < self.edges_c[slot]
@@ -178,6 +180,11 @@ class PumpCourse:
         while self._stops(planned, end, wanted - exact, previous - wanted):
             wanted += offset_range.step
         return offset_range.snap(wanted)
+
+    def _falls_behind(self, planned: Planned, slot: int) -> bool:
+        """Tell whether the plan's flow may be low only because the model takes the pump for too weak."""
+        is_flat_out = planned["power_kw"][slot] >= FLAT_OUT_SHARE * self.pump.max_kw
+        return bool(is_flat_out and (self.trust < 1 or planned["temperature_c"][slot] < self.edges_c[slot]))
 
     def _stops(self, planned: Planned, slot: int, above_plan: float, fall: float) -> bool:
         """Tell whether a fall to some offset above the plan's would stop a compressor that is to run steadily."""
