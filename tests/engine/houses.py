@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from custom_components.hearthwatt.engine import Case, Grid, plan_case
-from custom_components.hearthwatt.engine.forecast.boiler import FuelLog, learn_limit
+from custom_components.hearthwatt.engine.forecast.boiler import FuelLog, learn_limit, without_boiler
 from custom_components.hearthwatt.engine.forecast.heat import Draws
 from custom_components.hearthwatt.engine.forecast.house import least_drawn_share, refit_house, sized_by_meter, state_now
 from custom_components.hearthwatt.engine.forecast.house_log import HouseLog
@@ -201,7 +201,8 @@ class Steered(FollowsTankPlan):
         self.log.note(now, reading, outdoor, self._offset, None)
         self._learn_draws(slot, plant)
         if slot % 96 == 0:
-            self.learnt = refit_house(self.log, now, self.learnt, self.guess.model, self.setup.compressor)
+            log = without_boiler(self.log, self.learnt.model, self.boiler_limit, now)
+            self.learnt = refit_house(log, now, self.learnt, self.guess.model, self.setup.compressor)
             if self.learnt.trusted and self.trusted_on_day is None:
                 self.trusted_on_day = slot // 96
         if slot % 24 == 0:

@@ -2,17 +2,19 @@
 
 from typing import Any
 
-from homeassistant.config_entries import SubentryFlowResult
+from homeassistant.config_entries import ConfigSubentry, SubentryFlowResult
 from homeassistant.const import CONF_NAME
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter, VolumeConverter
 
 from ..devices.boiler import BoilerSettings
+from .checks import doubt
 from .device import DeviceFlow
-from .fields import HOLD, NAME, SWITCH, Errors, Fields, choice, entity, has_other_unit, number
+from .fields import HOLD, NAME, SWITCH, Fields, choice, entity, has_other_unit, number
+from .form import Problems
 from .heat_plant import GAS_PRICE_ENTITY, KW, gas_price_errors, twice
 from .money import FEE, per_kwh
 
-PAIRINGS = ("own_thermostat", "hybrid", "apart")
+PAIRINGS = ("hybrid", "own_thermostat", "apart")  # The page preselects the first, which is safe if it is wrong.
 FUEL_UNITS = {*EnergyConverter.VALID_UNITS, *PowerConverter.VALID_UNITS, *VolumeConverter.VALID_UNITS}
 
 
@@ -51,9 +53,17 @@ class BoilerFlow(DeviceFlow):
         """Ask for no phase, as it draws next to no power."""
         return fields
 
-    def _check(self, data: dict[str, Any]) -> Errors:
+    def create(self, device: ConfigSubentry) -> SubentryFlowResult:
+        """Tell of its Control switch, which a boiler with its own thermostat always has."""
+        if device.data.get("pairing") == "own_thermostat":
+            return self.async_create_entry(title=device.title, data=dict(device.data))
+        return super().create(device)
+
+    def _check(self, data: dict[str, Any]) -> Problems:
         if errors := gas_price_errors(self.hass, data, self.currency):
             return errors
+        if data.get("gas_price") == 0:
+            return {"gas_price": doubt("unlikely")}
         meter = data.get("fuel_entity", "")
         if meter.startswith("sensor.") and has_other_unit(self.hass, meter, FUEL_UNITS):
             return {"fuel_entity": "not_gas_meter"}

@@ -19,7 +19,14 @@ from .fields import ACTIONS, EntityPicker, NumberBox, Periods, Range, Rows, has_
 type Owner = ConfigEntry | ConfigSubentry
 
 # A sensor under one of these keys measures one thing, so no other device or home can have it too.
-MEASURED = ("power_entity", "production_entity", "level_entity", "grid_power_entity", "grid_export_entity")
+MEASURED = (
+    "power_entity",
+    "production_entity",
+    "level_entity",
+    "fuel_entity",
+    "grid_power_entity",
+    "grid_export_entity",
+)
 # Two devices must not drive one of these.
 DRIVEN = [
     f"{part}_entity"

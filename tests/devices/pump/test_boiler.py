@@ -150,6 +150,24 @@ async def test_the_pump_is_turned_down_for_a_boilers_thermostat_until_the_house_
     assert hybrid.model.indoor_c > 19.6
 
 
+async def test_no_pump_is_turned_down_until_the_boilers_control_is_on(hybrid):
+    await hybrid.start(pump=HEAT_PUMP)
+    await answer(hybrid, "boiler", {"name": "Boiler", "gas_price": 0.02, "pairing": "own_thermostat"})
+    assert hybrid.model.curve_offset > -4
+    assert "cheaper now" in hybrid.state("sensor.boiler_reason")
+    await hybrid.call("switch.turn_on", "switch.boiler_control")
+    assert hybrid.model.curve_offset == -8
+    await hybrid.call("switch.turn_off", "switch.boiler_control")
+    assert hybrid.model.curve_offset >= -4
+    assert why(hybrid) != "pump_boiler_cheaper"
+
+
+async def test_a_new_gas_price_changes_over_at_once(hybrid):
+    await hybrid.start(pump=HEAT_PUMP, boiler=DEAR)
+    await answer(hybrid, "boiler", {"gas_price": 0.02}, change="boiler")
+    assert switches(hybrid) == ALONE
+
+
 async def test_a_pump_that_stands_still_frees_the_boiler_before_the_house_is_cold(hybrid):
     await hybrid.start(pump=HEAT_PUMP | {"comfort_min_c": 20.4}, boiler=DEAR)
     await hybrid.change(pump_powered=False)

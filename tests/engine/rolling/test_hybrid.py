@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from custom_components.hearthwatt.engine import Case, Grid, PumpBoiler, plan_case
-from custom_components.hearthwatt.engine.forecast.boiler import BoilerLimit, FuelLog, learn_limit
+from custom_components.hearthwatt.engine.forecast.boiler import BoilerLimit, FuelLog, learn_limit, without_boiler
 from custom_components.hearthwatt.engine.forecast.house import HouseState
-from custom_components.hearthwatt.engine.forecast.house_log import HOUR, Hours
+from custom_components.hearthwatt.engine.forecast.house_log import HOUR, Hours, HouseLog
 from custom_components.hearthwatt.engine.rolling.hybrid import Fuel, _best_turns
 from custom_components.hearthwatt.engine.rolling.pump import Circumstances, PumpSetup, set_pump_course
 from custom_components.hearthwatt.engine.rolling.pump_offsets import OffsetRange
@@ -55,6 +55,15 @@ def test_when_the_boiler_lights_is_learnt(kind, has_meter):
 def test_hot_water_is_not_taken_for_a_limit(seed):
     past, fuel, _ = week(None, seed)
     assert learn_limit(MODEL, SETUP.compressor, past, fuel) is None
+
+
+def test_the_house_is_not_learnt_from_the_power_of_hours_with_the_boiler():
+    log = HouseLog()
+    for quarter in range(25):
+        log.note(quarter * 900, 20.5, 10 if quarter < 12 else -10, 0, 1)
+    past = without_boiler(log, MODEL, BoilerLimit(heat=20), 6 * HOUR).hours(6 * HOUR, 7)
+    assert np.isnan(past.kw[:5]).tolist() == [False] * 3 + [True] * 2
+    assert np.isfinite(log.hours(6 * HOUR, 7).kw[:5]).all()
 
 
 def planned(prices, outdoor_c=2, **more):

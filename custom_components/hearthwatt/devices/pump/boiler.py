@@ -58,15 +58,18 @@ class PairedBoiler(BoilerDevice):
         memory = self.memory
         if self.fault or memory.hold or memory.doubted_until or not self._is_pump_steered:
             return False
-        if self.settings.pairing == "own_thermostat":
-            offsets = self._pump.offsets
-            can_rest_pump = offsets.lowest < offsets.own or self._has_switch
-            return can_rest_pump and (self.has_control or self.is_enabled)
-        return self._has_switch
+        offsets = self._pump.offsets
+        can_turn_pump_down = self._has_own_thermostat and offsets.lowest < offsets.own
+        return self.has_control == self._pump.has_control and (can_turn_pump_down or bool(self.settings.alone_entity))
 
     @property
-    def _has_switch(self) -> bool:
-        return bool(self.settings.alone_entity) and self.has_control == self._pump.has_control
+    def _has_own_thermostat(self) -> bool:
+        return self.settings.pairing == "own_thermostat"
+
+    @property
+    def drivable(self) -> bool:
+        """Whether Hearthwatt can give it the house. To turn the pump down for it needs its Control too."""
+        return self._has_own_thermostat or super().drivable
 
     def entity_use(self, now: datetime) -> EntityUse:
         """Name its switches and its meter."""
@@ -121,11 +124,24 @@ class PairedBoiler(BoilerDevice):
             return [self.hand_back(Reason("unavailable", detail=lacking) if lacking else Reason("boiler_own"))]
         if self._pump.hybrid.is_boilers_turn:
             return [order(Rank.PLAN, ALONE, Reason("boiler_cheaper"))]
+        if self._pump.has_control and not self.has_control:
+            return [
+                order(
+                    Rank.PLAN, FREE, Reason("boiler_own", variant="cheaper" if self._is_cheaper(schedule, now) else "")
+                )
+            ]
         if fuel_kw:
             return [order(Rank.PLAN, FREE, Reason("boiler_tops_up"))]
         if not self.settings.boiler_entity:
             return [order(Rank.PLAN, FREE, Reason("boiler_waits"))]
         return [order(Rank.PLAN, HELD_OFF, Reason("boiler_held_off"))]
+
+    def _is_cheaper(self, schedule: Schedule, now: datetime) -> bool:
+        pump, slot = self._pump, schedule.slot(now)
+        if pump.outdoor_c is None or self.heat_price is None:
+            return False
+        cop = pump.settings.cop_at(schedule.plan.assets[pump.name]["flow_c"][slot], pump.outdoor_c)
+        return bool(self.heat_price < schedule.buy[slot] / cop)
 
     def value_of(self, state: str) -> float | None:
         """Return what a state of its switches stands for."""

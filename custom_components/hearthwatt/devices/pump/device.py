@@ -51,9 +51,9 @@ class PumpDevice(ComfortDevice[PumpSettings, PumpMemory]):
 
     def __init__(self, home: Host, subentry: ConfigSubentry, name: str, memory: PumpMemory) -> None:
         super().__init__(home, subentry, name, memory)
-        self.learner = HouseLearner(self)
-        self.valves = Valves(self)
         self.hybrid = Hybrid(self)
+        self.learner = HouseLearner(self, self.hybrid)
+        self.valves = Valves(self)
         self._plan = PumpPlan(self, self.learner, self.valves, self.hybrid)
         self._response = Response(self)
         self.outdoor_c: float | None = None

@@ -76,10 +76,6 @@ class Hybrid:
         is_alone = self.boiler_heats_alone and not runs_on
         return Sources(self.limit, is_boiler_alone=is_alone, would_be_alone=is_alone and not self.is_boilers_turn)
 
-    def terms(self) -> object:
-        """Return what the choice of the source rests on. When that changes, it is made anew."""
-        return (boiler := self.boiler) and (boiler.heat_price, boiler.can_take_over)
-
     def learn(self, model: HouseModel, now: datetime) -> BoilerLimit | None:
         """Return the heat at which the pump gives no more. It is learnt anew each hour."""
         pump, boiler = self._pump, self.boiler

@@ -1,8 +1,8 @@
 """Keeps a house's log, refits its model once a day, and says by it how the indoor temperature must move."""
 
-from copy import deepcopy
 from datetime import datetime, timedelta
 
+from ...engine.forecast.boiler import without_boiler
 from ...engine.forecast.house import HouseState, LearntHouse, learn_house, least_drawn_share, sized_by_meter, state_now
 from ...engine.forecast.house_log import HouseLog, is_deaf
 from ...engine.simulate.plain import OnCurve, Sources, curve_kw
@@ -11,6 +11,7 @@ from ...hardware.doubt.thresholds import AIR, LOWERED_BLINDLY_HOURS, MODEL_ERROR
 from ..base import Device
 from ..base.metering import draws_power
 from ..room.thermometers import OutdoorCheck, StillnessCheck
+from .hybrid import Hybrid
 from .offsets import offsets_of
 from .recorded import async_recorded_log
 from .response import CLEAR_K
@@ -24,8 +25,9 @@ _BASIS = ("power_kw", "cop", "source", "emitter", "building", "k_per_step")
 class HouseLearner:
     """The log is stored. Until there is a model, the recorder fills in the days before it."""
 
-    def __init__(self, pump: Device[PumpSettings, PumpMemory]) -> None:
+    def __init__(self, pump: Device[PumpSettings, PumpMemory], hybrid: Hybrid) -> None:
         self._pump = pump
+        self._hybrid = hybrid
         self._busy = False
         self._has_recalled = False
         self.monitor = monitor(pump.hass, pump.settings.temperature_entity, AIR)
@@ -162,7 +164,7 @@ class HouseLearner:
                 self._has_recalled = True
                 recorded = await async_recorded_log(pump, pump.memory.zero or 0, now)
                 pump.memory.log.fill_from(recorded)
-            log = deepcopy(pump.memory.log)
+            log = without_boiler(pump.memory.log, old.model, self._hybrid.limit, now.timestamp())
             new = await pump.hass.async_add_executor_job(
                 learn_house, log, now.timestamp(), old, self._guess.model, pump.settings.compressor
             )

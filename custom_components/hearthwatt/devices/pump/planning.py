@@ -83,9 +83,10 @@ class PumpPlan:
             memory.choice = choice if is_airing else None
             return
         asked = pump.settings, pump.home.household.is_paused(grid.now), pump.arbiter.lasting, memory.hold
-        asked_now = *asked, pump.period(grid.now), self._valves.asked, self._hybrid.terms()
-        if choice is None or grid.now >= choice.until or self._chosen_for not in (asked_now, None):
-            planned = schedule.plan.assets[pump.name]
+        asked_now = *asked, pump.period(grid.now), self._valves.asked
+        planned = schedule.plan.assets[pump.name]
+        is_outdated = choice is None or grid.now >= choice.until or choice.by_boiler != course.by_boiler(planned, 0)
+        if is_outdated or self._chosen_for not in (asked_now, None):
             memory.choice = Choice(
                 offset=course.offset(planned, 0, offset),
                 until=grid.time(course.step_end(0) + 1),

@@ -29,6 +29,8 @@ FLOW_FALLS_K = 3
 """In an hour. Faster than that, the water stays above its target for so long that the compressor stops."""
 CHANGE_HOURS = 0.002
 """To move the control by a kelvin of flow must save what this long at full power costs."""
+UNKNOWN_FUEL = 0.5
+"""Heat from a fuel of unknown price weighs this share of the price of electricity more."""
 THERMOSTAT_PULL = 3
 """Plain control raises the flow by this much for each kelvin that the house lacks."""
 
@@ -50,6 +52,7 @@ class HeatPump(Record):
     min_kw: AmountSeries = 0
     backup_kw: Amount = 0
     boiler: Annotated[PumpBoiler, record(PumpBoiler)] | None = None
+    dear_above_kw: AmountSeries | None = None
     outdoor_c: Series | None = None
     source_c: Value | None = None
     min_flow_c: Series = -100
@@ -155,6 +158,7 @@ class HeatPump(Record):
             problem.nudge(shares[-1] * (steps.hours * stage_kw * home.price_scale))
         compressor = steps.by_slot(Linear.total(shares, len(ones)) * stage_kw)
         self._spare_starts(home, steps, flow)
+        self._spare_boiler(home, steps, heat, most)
         self._spare_changes(home, steps, flow)
         home.units[self.name].append((compressor, self.max_kw))
         home.loads.append(Flow(compressor + steps.by_slot(backup), home.horizon.series(self.max_kw + self.backup_kw)))
@@ -163,6 +167,13 @@ class HeatPump(Record):
                 steps, compressor.value(x)[steps.ends], backup.value(x), fired.value(x), heat.value(x)
             )
         )
+
+    def _spare_boiler(self, home: HomeModel, steps: Stepped, heat: Linear, most_kw: float) -> None:
+        """Discourage heat that would light a boiler whose fuel has no known price."""
+        if self.dear_above_kw is not None:
+            excess = home.problem.variables(np.full(len(steps.ends), most_kw))
+            home.problem.at_most(heat - excess, steps.mean(home.horizon.series(self.dear_above_kw)))
+            home.problem.nudge(excess * (steps.hours * UNKNOWN_FUEL * home.price_scale))
 
     def _spare_starts(self, home: HomeModel, steps: Stepped, flow: Linear) -> None:
         """Discourage hot water during a pause, and a flow that falls so fast that the compressor would stop."""

@@ -3,6 +3,7 @@
 Heat is counted in kelvin, as in the house's model.
 """
 
+from copy import deepcopy
 from dataclasses import dataclass, field
 import math
 
@@ -11,7 +12,7 @@ import numpy as np
 from ..assets.heat_pump import cop_at
 from ..horizon import Floats, Mask
 from .house import Compressor, HouseModel
-from .house_log import HOUR, KEPT_HOURS, Hours
+from .house_log import HOUR, KEPT_HOURS, Hours, HouseLog
 
 LIT_KW = 0.25
 """An hour's mean fuel below this is cooking, or a meter's last digit."""
@@ -66,9 +67,7 @@ class FuelLog:
 
 def learn_limit(model: HouseModel, pump: Compressor, past: Hours, fuel: FuelLog | None = None) -> BoilerLimit | None:
     """Return the limit that the last weeks show, if any. A pump with no boiler has one where it can give no more."""
-    celsius = (past.celsius + np.append(past.celsius[1:], math.nan)) / 2
-    flow_c = model.flow_c(past.outdoor_c, past.offset, celsius)
-    asked = _asked_heat(model, flow_c - celsius)
+    flow_c, asked = _asked(model, past)
     if fuel and fuel.rows:
         fuel_kw = fuel.kw(past.start)
         seen = np.isfinite(asked + fuel_kw)
@@ -81,17 +80,28 @@ def learn_limit(model: HouseModel, pump: Compressor, past: Hours, fuel: FuelLog 
     return _by_power(asked[seen], past.outdoor_c[seen], given_kw[seen])
 
 
-def _asked_heat(model: HouseModel, above_house_k: Floats) -> Floats:
-    """Return the heat that each hour's flow asks for. A floor takes more while it is still cool."""
+def without_boiler(log: HouseLog, model: HouseModel, limit: BoilerLimit | None, now: float) -> HouseLog:
+    """Return a copy of a log, with no power in the hours in which the pump has not given all the heat."""
+    log = deepcopy(log)
+    if limit:
+        past = log.hours(now)
+        log.drop_power(past.start[_asked(model, past)[1] > limit.at(past.outdoor_c)])
+    return log
+
+
+def _asked(model: HouseModel, past: Hours) -> tuple[Floats, Floats]:
+    """Return each hour's flow, and the heat that it asks for. A floor takes more while it is still cool."""
+    celsius = (past.celsius + np.append(past.celsius[1:], math.nan)) / 2
+    flow_c = model.flow_c(past.outdoor_c, past.offset, celsius)
     fade, lagged = math.exp(-1 / model.lag_hours), model.flow_lag_share
     asked, recent = [], math.nan
-    for steady in (above_house_k / model.flow_k_per_k).tolist():
+    for steady in ((flow_c - celsius) / model.flow_k_per_k).tolist():
         recent = steady if math.isnan(recent) else recent
         asked.append(
             max((steady - lagged * fade * recent) / (1 - lagged * fade), 0) if math.isfinite(steady) else steady
         )
         recent = asked[-1] + fade * (recent - asked[-1])
-    return np.array(asked)
+    return flow_c, np.array(asked)
 
 
 def _by_fuel(asked: Floats, outdoor_c: Floats, is_lit: Mask, pump_rests: Mask) -> BoilerLimit | None:

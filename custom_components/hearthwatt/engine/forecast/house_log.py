@@ -78,6 +78,13 @@ class HouseLog:
         while self.rows and self.rows[-1][0] * HOUR > at:
             self.rows.pop()
 
+    def drop_power(self, starts: Floats) -> None:
+        """Forget the power in the hours that begin at some times."""
+        hours = set((starts // HOUR).tolist())
+        for row in self.rows:
+            if row[0] in hours:
+                row[3] = row[6] = 0
+
     def hours(self, until: float, count: int = KEPT_HOURS) -> Hours:
         """Return some hours, up to the one that has begun. Short gaps, as from a restart, are bridged."""
         numbers = np.arange(until // HOUR - count + 1, until // HOUR + 1)

@@ -15,6 +15,8 @@ from .pump_offsets import holding_heat, offsets_for
 CHANGE_KWH = 1.5
 """A change from one to the other must save what this much electricity costs on average, as it stops the compressor."""
 POWERS = 7
+RESERVE = 0.9
+"""Heat is stored up to this share of the limit. A pump at its limit cannot make up for a turn of hot water."""
 INSIDE_K = 0.1
 """The boiler may be lit to keep the house this far inside its band."""
 
@@ -51,6 +53,12 @@ def with_boiler(pump: HeatPump, steps: Stepped, fuel: Fuel, limit: BoilerLimit |
     return replace(pump, boiler=boiler, backup_kw=0)
 
 
+def with_unknown_boiler(pump: HeatPump, steps: Stepped, limit: BoilerLimit) -> HeatPump:
+    """Tell the plan to keep below a limit where it can. Nothing keeps below one at which a boiler takes over anyway."""
+    most_kw = RESERVE * limit.at(steps.horizon.outdoor_c) / pump.house.gain_c_per_kw
+    return pump if limit.takes_over else replace(pump, dear_above_kw=most_kw.round(3).tolist())
+
+
 def _power_kw(pump: HeatPump, steps: Stepped, heat_kw: Floats) -> Floats:
     """Return the electric power that gives some heat in each step."""
     kws = np.linspace(0, pump.max_kw, POWERS)
@@ -76,7 +84,9 @@ def unlit_offsets(
     model: HouseModel, limit: BoilerLimit, state: HouseState, outdoor_c: Floats, edge_c: float | Floats
 ) -> Floats:
     """Return the offset at which the boiler lights, in each slot's weather."""
-    return offsets_for(model, limit.at(outdoor_c), holding_heat(model, state, outdoor_c, edge_c), outdoor_c, edge_c)
+    return offsets_for(
+        model, RESERVE * limit.at(outdoor_c), holding_heat(model, state, outdoor_c, edge_c), outdoor_c, edge_c
+    )
 
 
 def needed_offsets(model: HouseModel, state: HouseState, outdoor_c: Floats, edge_c: float | Floats) -> Floats:

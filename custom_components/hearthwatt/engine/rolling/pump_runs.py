@@ -76,7 +76,8 @@ def choose_runs(
         order = np.argsort(cost - value_per_k * stored, kind="stable")
         kept = order[np.unique((2 * (stored // SAME_K) + on.ravel())[order], return_index=True)[1]]
         stored, added, cost, was_on = stored[kept], added[kept], cost[kept], on.ravel()[kept]
-        trail.append((kept // len(kws), was_on, (~on & (given < least + 1e-6)).ravel()[kept], celsius.ravel()[kept]))
+        rests = ~on & (given < least + 1e-6) & (pump_kw[step] > 0)  # A boiler needs no pauses.
+        trail.append((kept // len(kws), was_on, rests.ravel()[kept], celsius.ravel()[kept]))
     path, rows = int(np.argmin(cost - value_per_k * stored + ~was_on * start_kwh[len(trail) - 1] * scale)), []
     for parents, *columns in reversed(trail):
         rows.append([column[path] for column in columns])
