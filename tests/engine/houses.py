@@ -249,7 +249,7 @@ class Steered(FollowsTankPlan):
         )
         self.course = self.set_course(learnt, situation, grid)
         draw_kw = self.draws.forecast_kw(days.local[slot : slot + grid.slots], DAILY_DRAW_KWH)
-        tank = replace(TANK, cop=float(self.setup.cop_at(TANK.max_c, outdoor[:96].mean())))
+        tank = replace(TANK, unit_kw=self.setup.power_kw, cop=float(self.setup.cop_at(TANK.max_c, outdoor[:96].mean())))
         room = tank.as_room("tank", grid, plant.tank, draw_kw, {})
         case = Case(
             slot_minutes=15, slots=grid.slots, grid=Grid(buy=prices), rooms=(room,), heat_pumps=(self.course.pump,)

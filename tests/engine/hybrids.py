@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 from custom_components.hearthwatt.engine.rolling.hybrid import Fuel
 
-from .houses import COIL_K, HOURS, MIN_KW, TANK, Plant, Steered, live, true_cop
+from .houses import COIL_K, HOURS, MIN_KW, RADIATORS, TANK, Plant, Steered, live, true_cop
 
-PUMP_KW, BOILER_KW, EFFICIENCY = 1.5, 15, 0.9
+PUMP_KW, BOILER_KW, EFFICIENCY = 2.0, 15, 0.9
+LEAKY = replace(RADIATORS, walls=16, radiators=0.125, air_to_out=0.08, walls_to_out=0.125)
 LIGHTS_AT = -120  # Degree-minutes.
 
 
@@ -14,13 +15,14 @@ LIGHTS_AT = -120  # Degree-minutes.
 class Hybrid(Plant):
     """Its own controller lights the boiler when the compressor falls behind. A switch makes the boiler do it all."""
 
+    gas_price: float = 1
     boiler_only: bool = False
     gas_kwh: float = 0
 
     def _burn(self, heat_kw):
         kwh = heat_kw * HOURS / EFFICIENCY
         self.gas_kwh += kwh
-        self.fuel_cost += kwh  # At a price of 1, so that one run serves every price.
+        self.fuel_cost += kwh * self.gas_price
 
     def heat_house(self, wanted_kw, outdoor):
         cop = true_cop(self.water, outdoor)
@@ -68,8 +70,7 @@ class SteeredHybrid(Steered):
         return super().set_course(learnt, replace(situation, fuel=fuel), grid)
 
 
-def live_hybrid(home, curve, days, driver, **more):
-    """Run a hybrid. Return its tally, whose cost is the electricity's, and the kWh of gas."""
-    plant = Hybrid(home, curve)
-    tally = live(home, curve, days, driver, make_plant=lambda *_: plant, **more)
-    return replace(tally, cost=tally.cost - plant.fuel_cost), plant.fuel_cost
+def live_hybrid(home, curve, days, driver, gas_price):
+    """Run a hybrid. Return its tally, whose cost holds the gas, and the kWh of that."""
+    plant = Hybrid(home, curve, gas_price=gas_price)
+    return live(home, curve, days, driver, make_plant=lambda *_: plant), plant.fuel_cost / gas_price

@@ -9,7 +9,7 @@ from demo.house.boiler import KWH_PER_M3, BoilerHouse, boiler_devices
 from tests.flows.test_devices import answer
 from tests.house import cheap, without
 
-from .kit import HEAT_PUMP, why
+from .kit import HEAT_PUMP, TANK, why
 
 BOILER = {
     "subentry_type": "boiler",
@@ -74,6 +74,11 @@ async def test_dear_gas_holds_the_boiler_off(hybrid):
     assert not any(planned["Boiler"]["fuel_kw"])
     assert any(planned["Pump"]["power_kw"])
     assert switches(hybrid) == HELD_OFF
+
+
+async def test_no_saving_is_expected_from_gas_that_the_pump_alone_would_not_burn(hybrid):
+    await hybrid.start(pump=HEAT_PUMP, boiler=DEAR, tank=TANK | {"by_heat_pump": True})
+    assert abs(float(hybrid.state("sensor.home_expected_saving"))) < 1
 
 
 async def pump_fails(house):

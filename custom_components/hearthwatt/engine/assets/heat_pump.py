@@ -213,12 +213,15 @@ class HeatPump(Record):
         spare = np.maximum(np.minimum.reduceat(spare_kw, firsts), 0)
         free = np.clip(np.minimum.reduceat(ledger.unit_room_kw(self.name, self.max_kw), firsts), 0, spare)
         top = np.array([np.interp(kw, kws, heats) for kw, heats in zip(free, edges.T, strict=True)])
-        if self.boiler:
-            top = replace(self.boiler, alone=0).left_to_pump(steps, top)
-        most = top + self._boiler_kw + np.minimum(spare - free, self.backup_kw)
+        boiler_kw = top * 0
+        if self.boiler:  # It is not lit for a turn of hot water, which the pump makes up for.
+            own_kw = replace(self.boiler, alone=0).left_to_pump(steps, edges[-1])
+            boiler_kw = self.boiler.max_kw * (steps.mean(house.holding_kw(horizon, edge)) > own_kw)
+            top = np.minimum(top, own_kw)
+        most = top + boiler_kw + np.minimum(spare - free, self.backup_kw)
         heat = steps.follow(aim, top * 0, most, THERMOSTAT_PULL).heat_kw
         pumped = np.minimum(heat, top)
-        fired = np.minimum(heat - pumped, self._boiler_kw)
+        fired = np.minimum(heat - pumped, boiler_kw)
         compressor = np.array([np.interp(kw, heats, kws) for kw, heats in zip(pumped, edges.T, strict=True)])
         return self._decisions(steps, np.minimum(compressor, free), heat - pumped - fired, fired, heat)
 

@@ -47,6 +47,7 @@ EXTRA_START_KWH = 10
 """And this much in its first week, in weather in which the pump alone would run through."""
 BACKUP_K = 0.2
 """The backup heater is planned only where the compressor leaves the house more than this short."""
+SHORT_K = 0.02
 ROOM_TO_PLAN_K = 0.3
 TURN_HOURS, NO_RESERVE_FROM = 0.25, 0.7
 """Hot water takes the compressor for about so long. Above this share of its heat, it is slow to make up for that."""
@@ -152,13 +153,22 @@ class PumpCourse:
         own_c = self.model.flow_c(horizon.outdoor_c[slot], 0, self.pump.house.initial_c)
         flows = self.pump.min_flow_c, self.pump.max_flow_c
         lowest, highest = (snap(float(horizon.series(each)[slot] - own_c) / self.model.k_per_step) for each in flows)
-        if self.runs(slot):
+        if self._needs_unknown_boiler(planned, slot):
+            wanted = highest
+        elif self.runs(slot):
             wanted = min(self._running_offset(planned, slot, previous), highest)
         else:
             wanted = snap(float(self.pump.house.initial_c - RESTS_BELOW_K - own_c) / self.model.k_per_step, -1)
             wanted = min(wanted, self.offset_range.own, math.inf if previous is None else previous)
         wanted = max(wanted, lowest)
         return wanted if previous is None else self.offset_range.towards(wanted, previous)
+
+    def _needs_unknown_boiler(self, planned: Planned, slot: int) -> bool:
+        """Tell whether the pump is at its limit and the house still too cold. A higher flow may then light a boiler."""
+        if self.pump.dear_above_kw is None:
+            return False
+        is_at_limit = planned["heat_kw"][slot] >= self.horizon.series(self.pump.dear_above_kw)[slot]
+        return bool(is_at_limit and planned["temperature_c"][self.step_end(slot)] < self.edges_c[slot] - SHORT_K)
 
     def _running_offset(self, planned: Planned, slot: int, previous: float | None) -> float:
         """Return the offset for a running compressor. It falls gradually, and not so far that the compressor stops."""
@@ -239,7 +249,8 @@ def set_pump_course(
     # Sparing starts must not keep a house from its setback. SG-Ready cannot rest the pump.
     spared = (edges[steps.ends] >= setup.comfort_min_c) & offset_range.can_lower
     runs_through = alone.heat_kw > pump.heat_kw(steps, least_kw)
-    start_kwh = spared * np.where(is_new & runs_through, EXTRA_START_KWH, START_KWH[setup.emitter])
+    is_wary = is_new or now.boiler_limit is not None  # Making up for a pause may light a boiler.
+    start_kwh = spared * np.where(is_wary & runs_through, EXTRA_START_KWH, START_KWH[setup.emitter])
     if learnt.experience < 1:  # It cannot yet time a pause, and leaves those to the pump.
         cycles = spared & ~runs_through & (alone.celsius < setup.comfort_max_c)
         lowest = np.where(cycles[steps.step_of], np.clip(own_flow_c, pump.min_flow_c, pump.max_flow_c), pump.min_flow_c)
