@@ -178,7 +178,7 @@ def other_controls(years, seed):
 
 
 def hybrid(years, seed):
-    return [check for year in years for check in hybrids(five_weeks(year, seed), coolest_curve, no_worse)]
+    return [check for year in years for check in hybrids(recorded(*WINTERS[year], seed), coolest_curve, no_worse)]
 
 
 PARTS = {part.__name__: part for part in (winters, first_weeks, light_house, coarse_steps, other_controls, hybrid)}
