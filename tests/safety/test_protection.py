@@ -6,7 +6,7 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import Context, CoreState
 import pytest
 
-from tests.devices.room.kit import KNOWN, OTHER, add_other
+from tests.devices.room.kit import KNOWN, OTHER, SWITCHED, add_other, add_switch
 from tests.house import BATTERY, CAR, ROOM, cheap
 from tests.order.kit import die
 
@@ -158,3 +158,13 @@ async def test_a_freezers_rest_ends_soon_after_a_crash_as_the_clock_may_be_wrong
     assert house.model.pump_on == boots
     await house.run(40, 5)
     assert not house.model.pump_on
+
+
+async def test_a_switched_heater_starts_as_soon_as_frost_is_near(house):
+    await add_switch(house)
+    house.hass.states.async_set("sensor.thermometer", 7.7, DEGREES)
+    await house.start(room=SWITCHED | {"hvac_mode": "off"})
+    assert not house.model.heating
+    house.hass.states.async_set("sensor.thermometer", 7.45, DEGREES)
+    await house.settle()
+    assert house.model.heating

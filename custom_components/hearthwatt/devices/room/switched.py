@@ -128,7 +128,8 @@ class SwitchedRoom(RoomDevice):
             return sign * (self.memory.estimate_c or 0) < self._far_end + SWITCH_ON_K * bool(self.memory.on)
         elif self.estimator.monitor.is_suspect and not self.arbiter.caps:
             return self._looks_closer(setpoint)
-        return switched_on(sign, celsius, setpoint, was_on=bool(self.memory.on))
+        is_near_frost = decision.rank is Rank.FROST and celsius < FROST_C + FROST_MARGIN_K  # No swing is waited for.
+        return is_near_frost or switched_on(sign, celsius, setpoint, was_on=bool(self.memory.on))
 
     @property
     def _far_end(self) -> float:
