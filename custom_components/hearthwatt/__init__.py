@@ -9,7 +9,7 @@ from . import blueprints, building, fhem
 from .backtest import Backtests
 from .clock import check_clock
 from .const import CONF_KIND, DOMAIN, EntryKind
-from .frontend import backtest as backtest_page, card, charges, history, websocket
+from .frontend import backtest as backtest_page, bills, card, charges, history, websocket
 from .hardware.doubt import Doubts
 from .home import Home, setup
 from .home.pending import PendingHandBacks
@@ -32,6 +32,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     backtest_page.async_setup(hass)
     history.async_setup(hass)
     charges.async_setup(hass)
+    bills.async_setup(hass)
     card.async_setup(hass)
     blueprints.async_setup(hass)
     return True
@@ -52,7 +53,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Delete what an entry has stored."""
+    """Delete what an entry has stored, but for a building's ledger."""
     if fhem.is_bridge(entry):
         await fhem.async_remove_entry(hass, entry)
     else:
@@ -60,4 +61,4 @@ async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
         await async_remove_savings(hass, entry)
         await Backtests.of(hass).async_remove(entry)
     if entry.data[CONF_KIND] == EntryKind.BUILDING:
-        await building.Ledger(hass, entry).async_remove()
+        await bills.async_keep_ledger(hass, entry)

@@ -95,8 +95,8 @@ async def test_the_ledger_survives_a_restart_and_a_line_cut_short(block):
     assert (await block.ledger(end="2027-01-01 00:00"))["homes"] == []
 
     await block.hass.config_entries.async_remove(block.entry.entry_id)
-    assert not path.parent.exists()
-    assert block.issues == []
+    assert path.read_text().startswith(damaged)
+    assert block.issues == ["ledger_kept"]
 
 
 async def test_a_flat_without_a_meter_reading_is_not_billed(block):

@@ -11,6 +11,8 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import CLIENT_ID
 
+OTHER_ROWS = {"rest": "Rest of the home", "charges": "Peak and standing charges", "trade": "Trade with neighbours"}
+
 
 def cents(amount):
     """Round as a sensor is displayed."""
@@ -62,7 +64,7 @@ class Viewer:
         days = await self.download(tab["download"])
         months = sorted({row["date"][:7] for row in days})
         quarters = [row for month in months for row in await self.download(tab["download"], month=month)]
-        names = tab["devices"] | {"rest": "Rest of the home", "trade": "Trade with neighbours"}
+        names = tab["devices"] | OTHER_ROWS
         past = {each["period"]: await self.ask("get_day", entry_id, date=each["period"]) for each in tab["periods"]}
         data = {"config_entry_id": entry_id}
         plan = await self.hass.services.async_call("hearthwatt", "get_plan", data, True, return_response=True)

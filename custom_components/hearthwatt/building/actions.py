@@ -1,7 +1,6 @@
 """The action that returns the ledger."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
@@ -16,6 +15,8 @@ from ..const import DOMAIN
 from ..home import async_check_reader, loaded_homes, may_read
 from ..issues import refusal
 from .coordinator import Building
+
+FIGURES = ("bought_kwh", "sold_kwh", "grid_import_kwh", "grid_export_kwh", "gain")
 
 
 def _moment(value: Any) -> datetime:
@@ -56,8 +57,8 @@ async def _get_ledger(call: ServiceCall) -> ServiceResponse:
     statement = await buildings[0].ledger.async_statement(start, end)
     balances = statement.balances()
     homes: list[Any] = [
-        {"config_entry_id": home}
-        | {key: value if key == "name" else round(value, 4) for key, value in asdict(account).items()}
+        {"config_entry_id": home, "name": account.name}
+        | {key: round(getattr(account, key), 4) for key in FIGURES}
         | {"balance": balances[home]}
         for home, account in statement.accounts.items()
     ]

@@ -1,18 +1,21 @@
 """The building's own coordinator. Its devices are the shared ones, and its grid meter is the connection's."""
 
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.entity import EntityDescription
 
+from ..clock import track_minutes
 from ..const import DOMAIN
 from ..devices.base import AnyDevice
 from ..engine.trading import dump_neighbourhood
-from ..home import Home, HomeConfigEntry
+from ..home import Home, HomeConfigEntry, loaded_homes
 from ..inputs import PlannedDevices
+from .bills import Bills
 from .entities import building_entities, member_entities
 from .joint import JointPlanner
 from .ledger import Ledger
@@ -28,11 +31,13 @@ class Building(Home):
         super().__init__(hass, entry)
         self.joint, self.ledger = JointPlanner(self), Ledger(hass, entry)
         self.metering = Metering(self.joint, self.ledger)
+        self.bills = Bills(hass, entry, self.ledger)
 
     async def async_setup(self) -> None:
         """Also open the ledger, give each flat a device for its trade, and begin to plan together."""
         await super().async_setup()
         await self.ledger.async_load()
+        await self.bills.async_load()
         entry, registry = self.config_entry, dr.async_get(self.hass)
         wanted = {
             registry.async_get_or_create(
@@ -51,6 +56,11 @@ class Building(Home):
                 registry.async_remove_device(device.id)
         self.joint.start(self.metering.read)
         self.metering.start()
+        entry.async_on_unload(track_minutes(self.hass, self._copy_bills))
+
+    @callback
+    def _copy_bills(self, _now: datetime) -> None:
+        self.config_entry.async_create_task(self.hass, self.bills.async_copy(), "hearthwatt bills")
 
     def _owner(self, flat: ConfigEntry) -> str:
         return f"{self.config_entry.entry_id}_{flat.entry_id}"
@@ -86,3 +96,10 @@ class Building(Home):
         self.joint.stop()
         await super().async_shutdown()
         await self.metering.async_stop()
+        await self.bills.async_copy()
+
+
+def building_of(hass: HomeAssistant, entry_id: str) -> Building | None:
+    """Return the loaded building that an entry is, or is a flat of."""
+    buildings = (home for home in loaded_homes(hass) if isinstance(home, Building))
+    return next((each for each in buildings if entry_id in each.joint.ids), None)

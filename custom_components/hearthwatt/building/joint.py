@@ -50,7 +50,7 @@ class JointPlanner:
 
     def __init__(self, building: HomeCoordinator) -> None:
         self.building, self._hass = building, building.hass
-        self._ids: list[str] = [building.config_entry.entry_id, *building.settings[CONF_HOMES]]
+        self.ids: list[str] = [building.config_entry.entry_id, *building.settings[CONF_HOMES]]
         self._requests: dict[str, _Request] = {}
         self._news, self._stop = asyncio.Event(), threading.Event()
         self._task: asyncio.Task[None] | None = None
@@ -59,18 +59,18 @@ class JointPlanner:
     @property
     def flats(self) -> list[ConfigEntry]:
         """The entries of the homes that have joined, loaded or not."""
-        return list(filter(None, map(self._hass.config_entries.async_get_entry, self._ids[1:])))
+        return list(filter(None, map(self._hass.config_entries.async_get_entry, self.ids[1:])))
 
     def start(self, on_deal: CALLBACK_TYPE) -> None:
         """Take the homes' planning over."""
         self._on_deal = on_deal
-        self._hass.data.setdefault(PLANNERS, {}).update(dict.fromkeys(self._ids, self))
+        self._hass.data.setdefault(PLANNERS, {}).update(dict.fromkeys(self.ids, self))
 
     def stop(self) -> None:
         """Let each home plan alone again."""
         self._stop.set()
         planners = self._hass.data.get(PLANNERS, {})
-        for entry_id in self._ids:
+        for entry_id in self.ids:
             if planners.get(entry_id) is self:
                 del planners[entry_id]
         for request in self._requests.values():
@@ -81,7 +81,7 @@ class JointPlanner:
     def members(self) -> list[HomeCoordinator]:
         """List those that are running, the building first."""
         homes = {home.config_entry.entry_id: home for home in (*loaded_homes(self._hass), self.building)}
-        found = (homes[entry_id] for entry_id in self._ids if entry_id in homes)
+        found = (homes[entry_id] for entry_id in self.ids if entry_id in homes)
         return [home for home in found if home.active and home.currency == self.building.currency]
 
     async def async_plan(self, home: HomeCoordinator, grid: TimeGrid, case: Case) -> Plan | None:
@@ -135,7 +135,7 @@ class JointPlanner:
         grid = max((request.grid for request in requests.values()), key=lambda grid: grid.now)
         cases = {
             entry_id: replace(request.case, first_slot_minutes=grid.first_slot_minutes)
-            for entry_id in self._ids
+            for entry_id in self.ids
             if (request := requests.get(entry_id)) and request.grid.start == grid.start
         }
         neighbourhood, plan = await self._hass.async_add_executor_job(self._solve, cases, grid)
@@ -158,7 +158,7 @@ class JointPlanner:
 
     def _neighbourhood(self, cases: dict[str, Case], grid: TimeGrid) -> Neighbourhood:
         """Move the building's limits and peak charges to the connection. The limits hold even without its prices."""
-        own, limits = self._ids[0], self.building.connection.fixed_kw
+        own, limits = self.ids[0], self.building.connection.fixed_kw
         most_in, most_out = (kw if kw < np.inf else None for kw in limits)
         connection = Connection(import_limit_kw=most_in, export_limit_kw=most_out)
         if case := cases.get(own):
@@ -169,7 +169,7 @@ class JointPlanner:
 
     def _part(self, joint: TradingPlan, entry_id: str) -> Plan:
         """Return a home's plan with the flows that its meter will see, which is what its inverters go by."""
-        own, building = joint.homes[entry_id], entry_id == self._ids[0]
+        own, building = joint.homes[entry_id], entry_id == self.ids[0]
         behind = joint.homes.values() if building else [own]
         net_kw = np.sum([np.add(each.trade_kw, each.plan.import_kw) - each.plan.export_kw for each in behind], axis=0)
         return replace(

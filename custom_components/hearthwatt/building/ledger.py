@@ -1,24 +1,24 @@
 """What the homes have traded: a file a month, with a line of JSON a quarter-hour, which is only ever added to."""
 
 import asyncio
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 import json
 import math
 import os
 from pathlib import Path
-import shutil
 from typing import NamedTuple
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import STORAGE_DIR
+from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN, LOGGER
 from ..issues import set_issue
 
-VERSION = 1
+VERSION = 2
 
 
 class Item(NamedTuple):
@@ -28,6 +28,8 @@ class Item(NamedTuple):
     net_kwh: float
     traded_kwh: float
     gain: float
+    grid_cost: float = 0  # Of what it has not traded, at the building's prices.
+    fuel_cost: float = 0
 
 
 class Record(NamedTuple):
@@ -36,6 +38,7 @@ class Record(NamedTuple):
     start: datetime
     price: float | None
     items: dict[str, Item]
+    is_posted: bool = True  # Whether the flats' own accounts have its trades. They have none of version 1.
 
 
 @dataclass
@@ -49,6 +52,10 @@ class Account:
     grid_export_kwh: float = 0
     balance: float = 0
     gain: float = 0
+    unposted_gain: float = 0
+    grid_cost: float = 0
+    fuel_cost: float = 0
+    days: set[str] = field(default_factory=set)  # The local dates on which it was in the building.
 
 
 class Statement:
@@ -60,6 +67,7 @@ class Statement:
 
     def add(self, record: Record) -> None:
         """Add a record."""
+        day = dt_util.as_local(record.start).date().isoformat()
         for home, item in record.items.items():
             account = self.accounts.setdefault(home, Account())
             account.name = item.name
@@ -69,14 +77,23 @@ class Statement:
             account.grid_export_kwh += max(item.traded_kwh - item.net_kwh, 0)
             account.balance -= item.traded_kwh * (record.price or 0)
             account.gain += item.gain
+            account.unposted_gain += 0 if record.is_posted else item.gain
+            account.grid_cost += item.grid_cost
+            account.fuel_cost += item.fuel_cost
+            account.days.add(day)
 
     def balances(self) -> dict[str, float]:
-        """Return the balances in whole cents that add up to zero; the largest remainders are rounded up."""
-        exact = {home: 100 * account.balance for home, account in self.accounts.items()}
-        cents = {home: math.floor(value) for home, value in exact.items()}
-        for home in sorted(cents, key=lambda home: cents[home] - exact[home])[: max(-sum(cents.values()), 0)]:
-            cents[home] += 1
+        """Return the balances in whole cents that add up to zero."""
+        cents = apportioned({home: 100 * account.balance for home, account in self.accounts.items()}, 0)
         return {home: value / 100 for home, value in cents.items()}
+
+
+def apportioned(exact: Mapping[str, float], whole: int) -> dict[str, int]:
+    """Round shares so that they add up to their whole. The largest remainders are rounded up."""
+    rounded = {home: math.floor(value) for home, value in exact.items()}
+    for home in sorted(rounded, key=lambda home: rounded[home] - exact[home])[: max(whole - sum(rounded.values()), 0)]:
+        rounded[home] += 1
+    return rounded
 
 
 class Ledger:
@@ -84,7 +101,7 @@ class Ledger:
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         self._hass, self._entry = hass, entry
-        self._folder = Path(hass.config.path(STORAGE_DIR, f"{DOMAIN}.{entry.entry_id}.ledger"))
+        self.folder = Path(hass.config.path(STORAGE_DIR, f"{DOMAIN}.{entry.entry_id}.ledger"))
         self._unsaved: list[Record] = []
         self._busy = asyncio.Lock()
         self.total = Statement()
@@ -92,7 +109,7 @@ class Ledger:
     async def async_load(self) -> None:
         """Add up the files, and report any that is damaged. It stays as it is."""
         self.total = await self.async_statement()
-        damaged = {"file": f"{self._folder.name}/{self.total.damaged[0]}"} if self.total.damaged else None
+        damaged = {"file": f"{self.folder.name}/{self.total.damaged[0]}"} if self.total.damaged else None
         set_issue(self._hass, self._entry.entry_id, "ledger_damaged", self._entry.title, damaged)
 
     def add(self, record: Record) -> None:
@@ -117,7 +134,7 @@ class Ledger:
         def add_up(unsaved: list[Record]) -> Statement:
             statement = Statement()
             months = (f"{start:%Y-%m}" if start else "", f"{end:%Y-%m}" if end else "9999")
-            paths = [path for path in sorted(self._folder.glob("*.jsonl")) if months[0] <= path.stem <= months[1]]
+            paths = [path for path in sorted(self.folder.glob("*.jsonl")) if months[0] <= path.stem <= months[1]]
             for records in (*(_read(path, statement.damaged) for path in paths), unsaved):
                 for record in records:
                     if (start is None or start <= record.start) and (end is None or record.start < end):
@@ -127,16 +144,11 @@ class Ledger:
         async with self._busy:
             return await self._hass.async_add_executor_job(add_up, list(self._unsaved))
 
-    async def async_remove(self) -> None:
-        """Delete the files."""
-        set_issue(self._hass, self._entry.entry_id, "ledger_damaged", self._entry.title, None)
-        await self._hass.async_add_executor_job(shutil.rmtree, self._folder, True)
-
     def _append(self, record: Record) -> None:
         """Begin with a line break, so that a line cut short by a power failure cannot spoil this one."""
         line = {"version": VERSION, "start": record.start.isoformat(), "price": record.price, "homes": record.items}
-        self._folder.mkdir(parents=True, exist_ok=True)
-        with (self._folder / f"{record.start:%Y-%m}.jsonl").open("a", encoding="utf-8") as file:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with (self.folder / f"{record.start:%Y-%m}.jsonl").open("a", encoding="utf-8") as file:
             file.write("\n" + json.dumps(line, separators=(",", ":")))
             file.flush()
             os.fsync(file.fileno())
@@ -158,9 +170,9 @@ def _read(path: Path, damaged: list[str]) -> Iterator[Record]:
 def _parse(line: bytes) -> Record:
     data = json.loads(line)
     items = {home: Item(*values) for home, values in data["homes"].items()}
-    record = Record(datetime.fromisoformat(data["start"]), data["price"], items)
+    record = Record(datetime.fromisoformat(data["start"]), data["price"], items, data["version"] != 1)
     finite = math.isfinite((record.price or 0) + sum(sum(item[1:]) for item in items.values()))
     balanced = abs(sum(item.traded_kwh for item in items.values())) < 1e-4
-    if data["version"] != VERSION or record.start.tzinfo is None or not (finite and balanced):
+    if data["version"] not in (1, VERSION) or record.start.tzinfo is None or not (finite and balanced):
         raise ValueError("not a record")
     return record

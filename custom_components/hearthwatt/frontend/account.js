@@ -25,7 +25,7 @@ export function moneyTable(title, rows, currency, format) {
 }
 
 /** Names every row that an account can have. @type {(devices: Record<string, string>, format: Format) => [string, string][]} */
-export const rowNames = (devices, { text }) => Object.entries({ ...devices, "": text("removed_devices"), rest: text("rest_of_home") });
+export const rowNames = (devices, { text }) => Object.entries({ ...devices, "": text("removed_devices"), rest: text("rest_of_home"), charges: text("peak_and_standing"), trade: text("bill_trade") });
 
 /** Each row also says where its energy came from. @type {(title: string, account: Record<string, Figures>, devices: Record<string, string>, currency: string, format: Format) => HTMLElement} */
 export function deviceTable(title, account, devices, currency, format) {

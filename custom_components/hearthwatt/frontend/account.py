@@ -12,6 +12,7 @@ from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
+from ..engine.simulate.journal import CHARGES, TRADE
 from ..engine.simulate.lines import MILLION, Line, Lines, added, less
 from ..home import may_read
 from ..issues import common_text
@@ -51,7 +52,8 @@ async def async_table(savings: Savings, month: str | None) -> Iterator[list[Cell
         periods = savings.account.periods()
         quarters = {day: await savings.account.async_quarters(day) for day in periods if day[:7] == month}
     names = {key: device.title for key, device in home.devices.items()}
-    names |= {REMOVED: common_text(home.hass, "account_removed"), REST: common_text(home.hass, "account_rest")}
+    names |= {key: common_text(home.hass, f"account_{key}") for key in (CHARGES, TRADE, REST)}
+    names[REMOVED] = common_text(home.hass, "account_removed")
     earlier = common_text(home.hass, "account_earlier")
     balances = Balances(list(home.devices))
 

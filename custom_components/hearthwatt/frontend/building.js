@@ -1,11 +1,13 @@
-/** A building's lanes for its flats: what each plans to trade, and what its meter shows. */
+/** A building's lanes for its flats and for itself: what each plans to trade, and what its meter shows. */
 
 import { scale, valueAt } from "./axis.js";
 
 /** @type {(scene: import("./lanes.js").Scene) => Lane[]} */
 export function flatLanes({ plan, axis, format }) {
   const { text, power } = format;
-  const { flats = [], trade_price: prices = [] } = plan.building ?? {};
+  if (!plan.building) return [];
+  const { own, trade_price: prices } = plan.building;
+  const flats = [...plan.building.flats, own];
   const most = Math.max(...flats.flatMap(({ trade_kw }) => trade_kw.map(Math.abs)), 0.1);
   const y = scale(flats.some(({ trade_kw }) => Math.min(...trade_kw) < -0.005) ? -most : 0, most);
   return flats.map(({ config_entry_id: key, name, trade_kw, gain, bought_kwh, sold_kwh }) => {

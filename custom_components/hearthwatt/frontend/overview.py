@@ -45,7 +45,7 @@ def overview(home: HomeCoordinator, schedule: Schedule) -> dict[str, Any]:
 
 
 def _building(building: Building, schedule: Schedule) -> dict[str, Any]:
-    """Describe the flats' trade on the slots of the building's plan. A flat that buys is positive."""
+    """Describe each party's trade on the slots of the building's plan. One that buys is positive."""
     deal = building.joint.last
     joint = deal.plan if deal and deal.grid.start == schedule.grid.start else None
 
@@ -68,6 +68,7 @@ def _building(building: Building, schedule: Schedule) -> dict[str, Any]:
         "gain": gain,
         "trade_price": joint.trade_price if joint else [],
         "flats": list(map(flat, building.joint.flats)),
+        "own": flat(building.config_entry),
     }
 
 

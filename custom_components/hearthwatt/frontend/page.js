@@ -1,6 +1,7 @@
-/** The page in the sidebar: a home's plan, past days, savings and charges. */
+/** The page in the sidebar: a home's plan, past days, savings, charges and statement. */
 
 import { BacktestView } from "./backtest.js";
+import { BillsReport } from "./bills.js";
 import { HearthwattCard } from "./card.js";
 import { ChargesReport } from "./charges.js";
 import { html, icon } from "./dom.js";
@@ -11,7 +12,7 @@ import { ignoreDoubleTaps } from "./taps.js";
 import { translator } from "./texts.js";
 
 /** Each tab's element gets the properties `hass` and `entryId`. Its name is the text `tab_<key>`. @type {Record<string, string>} */
-const TABS = { plan: "hearthwatt-card", past: "hearthwatt-past", savings: "hearthwatt-savings", charges: "hearthwatt-charges", backtest: "hearthwatt-backtest" };
+const TABS = { plan: "hearthwatt-card", past: "hearthwatt-past", savings: "hearthwatt-savings", charges: "hearthwatt-charges", statement: "hearthwatt-statement", backtest: "hearthwatt-backtest" };
 
 const STYLES = `
 :host { display: block; min-height: 100%; background: var(--primary-background-color); }
@@ -90,7 +91,9 @@ class HearthwattPage extends HTMLElement {
     const text = translator(hass.locale.language);
     const home = this.#homes.find(({ config_entry_id }) => config_entry_id === this.#picked) ?? this.#homes[0];
     const entryId = home?.config_entry_id;
-    const keys = Object.keys(TABS).filter((key) => key !== "charges" || home?.has_car);
+    /** @type {Record<string, boolean>} */
+    const lacks = { charges: !home?.has_car, statement: !home?.in_building };
+    const keys = Object.keys(TABS).filter((key) => !lacks[key]);
     if (!keys.includes(this.#tab)) this.#tab = "plan";
     const tabs = keys.map((key) => {
       const click = () => {
@@ -126,5 +129,5 @@ class HearthwattPage extends HTMLElement {
 const NO_HOME = "none";
 
 // Nothing here may be awaited: the frontend makes the page as soon as this module has begun to run.
-const ELEMENTS = { "hearthwatt-card": HearthwattCard, "hearthwatt-past": PastDays, "hearthwatt-savings": SavingsReport, "hearthwatt-charges": ChargesReport, "hearthwatt-backtest": BacktestView, "hearthwatt-page": HearthwattPage };
+const ELEMENTS = { "hearthwatt-card": HearthwattCard, "hearthwatt-past": PastDays, "hearthwatt-savings": SavingsReport, "hearthwatt-charges": ChargesReport, "hearthwatt-statement": BillsReport, "hearthwatt-backtest": BacktestView, "hearthwatt-page": HearthwattPage };
 for (const [name, element] of Object.entries(ELEMENTS)) if (!customElements.get(name)) customElements.define(name, element);

@@ -177,6 +177,8 @@ td { text-align: end; white-space: nowrap; }
 th button { text-decoration: underline; }
 th [aria-pressed="true"] { font-weight: 500; text-decoration: none; }
 thead th { width: auto; height: 24px; color: var(--soft); text-align: end; white-space: nowrap; }
+.bill th { width: auto; padding: 4px 0; }
+.bill small { display: block; color: var(--soft); font-size: 13px; }
 .money td { padding-inline-start: 12px; }
 .money .sources { height: auto; padding: 0 0 6px; color: var(--soft); font-size: 13px; text-align: start; white-space: normal; }
 .bar { width: 25%; padding: 0 12px; }

@@ -43,7 +43,7 @@ interface CardConfig {
 }
 
 interface Update {
-  homes: { config_entry_id: string; name: string; has_car: boolean }[];
+  homes: { config_entry_id: string; name: string; has_car: boolean; in_building: boolean }[];
   home: { config_entry_id: string; name: string; status: string; error: string | null } | null;
   plan: Plan | null;
   controls: Record<string, Controls | undefined>;
@@ -107,7 +107,7 @@ interface Plan {
   shortfalls: Shortfall[];
   devices: Device[];
   savings?: Savings | null;
-  building?: { gain: number | null; trade_price: number[]; flats: Flat[] };
+  building?: { gain: number | null; trade_price: number[]; flats: Flat[]; own: Flat };
 }
 
 interface Flat {
@@ -149,6 +149,21 @@ interface Statement {
   /** That month's rows. */
   account: Record<string, Figures>;
   download: string;
+}
+
+/** The reply of `hearthwatt/get_statement`. Only a user who sees every bill gets the `whole`. */
+interface Bills {
+  currency: string;
+  months: string[];
+  month: string | null;
+  bills: Bill[];
+  whole: Bill | null;
+  download: string;
+}
+
+/** Money is in cents. */
+interface Bill extends Record<`${"grid_import" | "grid_export" | "bought" | "sold"}_kwh` | `${"grid" | "trade" | "fuel" | "peak"}_cost` | "total", number> {
+  name: string;
 }
 
 /** The reply of `hearthwatt/get_charges`. A car is its subentry's id, or "guest". */

@@ -12,6 +12,7 @@ from homeassistant.helpers.event import async_call_later, async_track_state_chan
 from homeassistant.helpers.json import json_bytes
 import probatio
 
+from ..building import building_of
 from ..const import DOMAIN
 from ..devices.car import CarDevice
 from ..home import HomeCoordinator, loaded_homes, may_read
@@ -35,7 +36,9 @@ def readable_homes(hass: HomeAssistant, user: User) -> dict[str, HomeCoordinator
 
 def _listed(home: HomeCoordinator) -> dict[str, Any]:
     has_car = any(device.kind == CarDevice.kind for device in home.devices.values())
-    return {ATTR_CONFIG_ENTRY_ID: home.config_entry.entry_id, "name": home.config_entry.title, "has_car": has_car}
+    entry = home.config_entry
+    tabs = {"has_car": has_car, "in_building": building_of(home.hass, entry.entry_id) is not None}
+    return {ATTR_CONFIG_ENTRY_ID: entry.entry_id, "name": entry.title, **tabs}
 
 
 @websocket_api.websocket_command(

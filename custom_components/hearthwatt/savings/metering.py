@@ -15,7 +15,7 @@ from ..devices.battery import BatteryDevice
 from ..devices.car import CarDevice
 from ..devices.pump import PumpDevice
 from ..engine.rolling.modes import Mode
-from ..engine.simulate.journal import HOME, METER, MeteredInterval, Quarter, Totals
+from ..engine.simulate.journal import HOME, METER, MeteredInterval, Quarter, Totals, Trade
 from ..hardware.connection import grid_power_sensors
 from ..home import HomeCoordinator
 from ..inputs.const import CONF_EXPORT_METERS, CONF_IMPORT_METERS
@@ -23,6 +23,7 @@ from .baseline import LOADS, QUARTER, Drawn, fuel_saving, plain_kwh
 from .charges import ChargeLog, plugged_into
 from .counter import GAP_SECONDS, Counter
 from .record import Record, Twin
+from .trades import take_trades
 
 OPEN_QUARTERS = 3 * 96
 
@@ -89,13 +90,24 @@ class Metering:
                 counter.update(now.timestamp())
             return
         self._record.since = self._record.since or idle.start
-        if idle.quarter not in self._record.unbooked:
-            self._record.unbooked.append(idle.quarter)
+        self._mark_unbooked(idle.quarter)
         quarter.generated_kwh += self._generated_kw() * seconds / 3600
         drawn = {key: self._book_device(self._home.devices[key], quarter, idle) for key in self.devices}
         flows = self._book_grid(quarter, idle, drawn)
         self._book_interval(quarter, idle, flows, drawn)
         self._home.inputs.contract.note_import(idle.quarter * QUARTER, flows.imported)
+
+    @callback
+    def take_trades(self) -> None:
+        """Note what the home has traded. Where it has metered nothing, there is nothing to price."""
+        for number, trade in take_trades(self._home.hass, self._home.config_entry.entry_id):
+            if quarter := self._record.quarters.get(str(number)):
+                quarter.trade = (quarter.trade or Trade()) + trade
+                self._mark_unbooked(number)
+
+    def _mark_unbooked(self, number: int) -> None:
+        if number not in self._record.unbooked:
+            self._record.unbooked.append(number)
 
     def _generated_kw(self) -> float:
         meters = {each.meter.entity_id: each.meter for each in self._home.devices.values() if each.role is Role.SOURCE}

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Mapping
 from datetime import timedelta
+from itertools import accumulate, pairwise
 
 from homeassistant.util import dt as dt_util
 
-from ..engine.simulate.journal import HOME
+from ..engine.simulate.journal import CHARGES, HOME, TRADE
 from ..engine.simulate.lines import MILLION, NOTHING, Line, Lines, added, total
 
 DAYS_LISTED = timedelta(days=92)  # Older ones are listed as their months.
@@ -36,7 +37,7 @@ class Balances:
     """
 
     def __init__(self, devices: Collection[str]) -> None:
-        self._devices = {*devices, HOME}
+        self._devices = {*devices, HOME, CHARGES, TRADE}
         self._money: dict[str, tuple[int, int]] = {}
 
     def rows(self, lines: Mapping[str, Line]) -> Lines:
@@ -64,6 +65,13 @@ def statement(periods: Mapping[str, Lines], devices: Collection[str], month: str
         grouped.setdefault(period if is_listed else period[:7], []).append(lines)
     balances = Balances(devices)
     return {period: balances.rows(added(parts)) for period, parts in grouped.items()}
+
+
+def cents_of(periods: Mapping[str, Lines], key: str) -> dict[str, int]:
+    """Return the cost in each period that has a line under a key, as the statement shows it."""
+    sums = accumulate((lines.get(key, NOTHING).cost for lines in periods.values()), initial=0)
+    steps = zip(periods.items(), pairwise(map(as_cents, sums)), strict=True)
+    return {period: after - before for (period, lines), (before, after) in steps if key in lines}
 
 
 def figures(row: Line) -> dict[str, float]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
 from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
@@ -33,6 +33,7 @@ from .metering import Metering
 from .record import Record, async_load_record, migrate
 from .statement import as_state
 from .store import RecordStore
+from .trades import ABOUT_TO_BOOK, TRADED
 
 SAVINGS: HassKey[dict[str, Savings]] = HassKey(f"{DOMAIN}_savings")  # By entry id.
 DRAWS = 500
@@ -71,6 +72,8 @@ class Savings:
             await self.account.async_pass_on(gone, heir)
             await self.diary.async_pass_on(gone, heir)
         await self.diary.async_turn_to(dt_util.now().date())
+        self.metering.take_trades()
+        entry.async_on_unload(async_dispatcher_connect(hass, TRADED, self.metering.take_trades))
         if self._bookkeeper.due(current := int(dt_util.utcnow().timestamp() // QUARTER)):
             self._settle_soon(current)  # Before new energy can add to the savings of that time.
         watched = {counter.entity_id for counter in self.metering.counters}
@@ -146,6 +149,7 @@ class Savings:
 
     async def _async_settle(self, current: int) -> None:
         async with self.booking:
+            async_dispatcher_send(self.home.hass, ABOUT_TO_BOOK)
             await self.diary.async_save()
             await self.diary.async_turn_to(day_of(current))
             await self._bookkeeper.async_book(current)
@@ -200,7 +204,7 @@ class Savings:
 
 def _plain(quarter: Quarter) -> dict[str, Any]:
     intervals = {key: vars(each) for key, each in quarter.intervals.items()}
-    return vars(quarter) | {"plain_kwh": dict(quarter.plain_kwh), "intervals": intervals}
+    return vars(quarter) | {"intervals": intervals, "trade": quarter.trade and vars(quarter.trade)}
 
 
 async def async_remove_savings(hass: HomeAssistant, entry: ConfigEntry) -> None:

@@ -1,7 +1,7 @@
 """Metered quarter-hours, and what they cost beside a home that was left to itself."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import median_low
 
 import numpy as np
@@ -17,6 +17,8 @@ from .plain import run_battery
 HOURS = 0.25
 HOME = "home"
 METER = "meter"
+CHARGES = "charges"  # The part of the home's cost that is no price of a kWh: peaks, blocks, a standing charge.
+TRADE = "trade"  # The part of its saving that is gained by trade with its neighbours.
 
 type Offsets = dict[str, dict[str, float]]
 """By battery, and then by comparison: how much fuller it would be than it is."""
@@ -33,6 +35,19 @@ class MeteredInterval:
     export_kwh: float = 0
     net_kwh: float = 0
     kwh: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trade:
+    """The part of what went through the meter that came from neighbours or went to them, and its money."""
+
+    bought_kwh: float = 0
+    sold_kwh: float = 0
+    paid: float = 0
+    earned: float = 0
+
+    def __add__(self, other: Trade) -> Trade:
+        return Trade(**{key: value + getattr(other, key) for key, value in vars(self).items()})
 
 
 @dataclass(kw_only=True)
@@ -66,10 +81,28 @@ class Quarter:
     """The batteries that were not left to themselves throughout, and the loads that waited out a spike."""
     intervals: dict[str, MeteredInterval] = field(default_factory=dict)
     """By their ends. The quarter's own prices are then their means."""
+    trade: Trade | None = None
+
+    @property
+    def with_grid(self) -> tuple[float, float]:
+        """The import and the export, less what was traded."""
+        trade = self.trade or Trade()
+        return self.import_kwh - trade.bought_kwh, self.export_kwh - trade.sold_kwh
+
+    def trade_gain(self) -> float:
+        """Return what its trades take off the bill."""
+        if self.trade is None:
+            return 0
+        avoided = self.bill(self.import_kwh, self.export_kwh) - self.bill(*self.with_grid)
+        return float(avoided) - self.trade.paid + self.trade.earned
+
+    def surcharge(self) -> float:
+        """Return the part of its cost that is for power above the threshold."""
+        return self.peak_surcharge * max(self.with_grid[0] - self.peak_threshold_kw * HOURS, 0)
 
     def cost(self) -> float:
         """Price what went through the meter. What a slow meter has counted beyond the intervals is in no spike."""
-        cost = float(self.bill(self.import_kwh, self.export_kwh))
+        cost = float(self.bill(self.import_kwh, self.export_kwh)) - self.trade_gain()
         if not (parts := self.intervals.values()):
             return cost
         buy = median_low(each.buy for each in parts)
@@ -114,7 +147,7 @@ class Months:
         counted = [(quarter, net) for quarter, net in zip(quarters, nets, strict=True) if quarter.start is not None]
         if not counted or not self.tariff:
             return 0, np.zeros(len(names) + 1)
-        rows = [(each.start, each.surplus_loss, each.import_kwh, each.export_kwh, *net) for each, net in counted]
+        rows = [(each.start, each.surplus_loss, *each.with_grid, *net) for each, net in counted]
         starts, losses, imported, exported, *homes = np.array(rows, dtype=float).T
         flows = [(imported, exported), *((net.clip(0), (-net).clip(0)) for net in homes)]
         usage, owed, before, self.usages = Usage(), [], self.usages, {}
@@ -135,7 +168,7 @@ def settle(
     """Return the quarters' costs and savings, and the batteries' offsets after them. `months` is moved on.
 
     From the home left to itself, one device after another is put back as it was metered, the batteries last.
-    Each is credited with what that takes off the bill, so the devices' savings add up to the home's.
+    Each is credited with what that takes off the bill, so their savings and the `TRADE` add up to the home's.
     """
     names = [*loads, *batteries]
     is_plain = np.arange(len(names) + 1) <= np.arange(len(names))[:, None]  # By device, in each of these homes.
@@ -157,13 +190,15 @@ def settle(
         bills += np.array([quarter.fuel_saving.get(name, 0.0) for name in names]) @ is_plain
         costs += costs_of(quarter, loads, list(batteries))
         home_cost += quarter.cost()
+    charges, gain = sum(each.surcharge() for each in quarters), sum(each.trade_gain() for each in quarters)
     if months:
         on_meter, in_homes = months.add(quarters, names, nets)
-        home_cost, bills = home_cost + on_meter, bills + in_homes
+        home_cost, charges, bills = home_cost + on_meter, charges + on_meter, bills + in_homes
     totals = Totals(
         cost=dict(zip(names, costs.tolist(), strict=True)) | {HOME: home_cost},
         saving=dict(zip(names, (-np.diff(bills)).tolist(), strict=True)) | {HOME: float(bills[0] - bills[-1])},
     )
+    totals += Totals(cost={CHARGES: charges} if charges else {}, saving={TRADE: gain, HOME: gain} if gain else {})
     return totals, {key: dict(zip(names, values.tolist(), strict=False)) for key, values in offset.items()}
 
 
@@ -206,6 +241,18 @@ def parts_of(quarter: Quarter) -> list[Quarter]:
     return [Quarter(buy=each.buy, sell=each.sell, net_kwh=each.net_kwh, kwh=each.kwh) for each in parts] or [quarter]
 
 
+def _with_trade(part: Quarter, quarter: Quarter) -> Quarter:
+    """Return it at the mean of the grid's and the neighbours' prices."""
+    if (trade := quarter.trade) is None:
+        return part
+    cheaper = dearer = 0.0
+    if trade.bought_kwh:
+        cheaper = (quarter.buy * trade.bought_kwh - trade.paid) / max(quarter.net_kwh, trade.bought_kwh)
+    if trade.sold_kwh:
+        dearer = (trade.earned - quarter.sell * trade.sold_kwh) / max(-quarter.net_kwh, trade.sold_kwh)
+    return replace(part, buy=part.buy - cheaper, sell=part.sell + dearer)
+
+
 def spare_kwh(part: Quarter) -> float:
     """Return the generation beyond the household's own load."""
     return max(sum(part.kwh.values()) - part.net_kwh, 0)
@@ -214,7 +261,7 @@ def spare_kwh(part: Quarter) -> float:
 def costs_of(quarter: Quarter, loads: Sequence[str], batteries: Sequence[str]) -> Floats:
     """Price each device: loads share the spare generation at the selling price, and a battery changes the bill."""
     costs = np.zeros(len(loads) + len(batteries))
-    for part in parts_of(quarter):
+    for part in (_with_trade(each, quarter) for each in parts_of(quarter)):
         drawn, stored = (np.array([part.kwh.get(name, 0.0) for name in names]) for names in (loads, batteries))
         own = min(spare_kwh(part) / drawn.sum(), 1) if drawn.sum() > 0 else 0
         costs[: len(loads)] += drawn * (own * part.sell + (1 - own) * part.buy)

@@ -89,19 +89,22 @@ def lines_of(quarter: Quarter, batteries: Collection[str]) -> Lines:
     own_batteries = [key for key in quarter.kwh if key in batteries]
     loads = [key for key in quarter.kwh if key not in batteries]
     costs = zip([*loads, *own_batteries], costs_of(quarter, loads, own_batteries).tolist(), strict=True)
+    bought_kwh = quarter.trade.bought_kwh if quarter.trade else 0
+    neighbours_share = bought_kwh / max(quarter.net_kwh, bought_kwh) if bought_kwh else 0
     whole = Line.of(
-        grid=quarter.import_kwh,
+        grid=quarter.import_kwh - bought_kwh,
+        neighbours=bought_kwh,
         sun=max(quarter.generated_kwh, sum(map(spare_kwh, parts_of(quarter)))),
         exported=quarter.export_kwh + quarter.unseen_export_kwh,
         cost=quarter.cost(),
     )
-    sources = [_sources(part, batteries) for part in parts_of(quarter)]
+    sources = [_sources(part, batteries, neighbours_share) for part in parts_of(quarter)]
     unseen = {key: Line.of(grid=kwh) for key, kwh in quarter.unseen_kwh.items()}
     return added([{HOME: whole}, {key: Line.of(cost=cost) for key, cost in costs}, *sources, unseen])
 
 
-def _sources(part: Quarter, batteries: Collection[str]) -> Lines:
-    """Give spare generation to the loads, and then to the batteries. The rest is a mix of battery and grid."""
+def _sources(part: Quarter, batteries: Collection[str], neighbours_share: float) -> Lines:
+    """Give spare generation to the loads, and then to the batteries. The rest is a mix of battery and import."""
     stores = {key: kwh for key, kwh in part.kwh.items() if key in batteries}
     loads = {key: kwh for key, kwh in part.kwh.items() if key not in batteries}
     charging = {key: kwh for key, kwh in stores.items() if kwh > 0}
@@ -115,5 +118,7 @@ def _sources(part: Quarter, batteries: Collection[str]) -> Lines:
         spare -= sun_share * drawn
         for key, kwh in takers.items():
             rest = kwh * (1 - sun_share)
-            lines[key] = Line.of(sun=kwh - rest, battery=rest * battery_share, grid=rest * (1 - battery_share))
+            imported = rest * (1 - battery_share)
+            bought = imported * neighbours_share
+            lines[key] = Line.of(sun=kwh - rest, battery=rest - imported, neighbours=bought, grid=imported - bought)
     return lines
