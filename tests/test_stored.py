@@ -38,7 +38,8 @@ def take_what_has_moved(old, new):
 
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda path: path.stem)
-async def test_it_opens_whole(house, hass, hass_storage, path):
+async def test_it_opens_whole(house, hass, hass_storage, tmp_path, path):
+    hass.config.config_dir = str(tmp_path)  # A building writes its ledger there.
     stored = json.loads(path.read_text())
     house.begin_at(stored["written_at"])
     await house.change(unavailable={"sensor.electricity_price"})  # So that no other prices are fetched.

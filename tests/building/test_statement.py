@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 import csv
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 import json
 from pathlib import Path
@@ -53,20 +53,26 @@ def plain_costs(meters, prices, buy):
         wanted, offered = sum(net for net in nets if net > 0), -sum(net for net in nets if net < 0)
         for party, net in enumerate(nets):
             share = min(wanted, offered) / (wanted if net > 0 else offered)
-            price = share * (prices.get(at.timestamp()) or 0) + (1 - share) * (buy(at) if net > 0 else SELL)
+            price = share * (prices.get(at.timestamp()) or 0) + (1 - share) * (buy(at, party) if net > 0 else SELL)
             costs[f"{at:%Y-%m}"][party] += 100 * net * price
     return costs
 
 
 @pytest.mark.parametrize(("seed", "start", "steps"), [(1, "2027-10-30 23:45", 14), (2, "2027-01-31 23:15", 6)])
 async def test_every_view_has_each_flats_bill(block, viewer, seed, start, steps):
-    """The first has a clock change, and the second a month's end."""
+    """The first has a clock change, and the second a month's end. In both, Flat 2 has a new contract at midnight."""
     random = Random(seed)
     spot = [round(random.uniform(0.05, 0.25), 3) for _ in range(24)]
     block.begin_at(start)
     block.price, block.model.battery_mode, block.model.chp_on = lambda local: spot[local.hour], "Standby", True
     block.model.flats[0].tank_powered, block.model.store_c = False, 55
     await block.add_flats()
+    tomorrow, second = (
+        dt_util.now().date() + timedelta(days=1),
+        block.hass.config_entries.async_get_entry(block.flats[1]),
+    )
+    contract = {"since": str(tomorrow), "buy": second.data["buy"] | {"markup": 0.2}, "sell": second.data["sell"]}
+    block.hass.config_entries.async_update_entry(second, data={**second.data, "contracts": {"next": contract}})
     await block.add_subentry(block.flats[1], *dishwasher(2))
     building = await block.add_building()
     block.hass.config_entries.async_update_entry(
@@ -88,7 +94,11 @@ async def test_every_view_has_each_flats_bill(block, viewer, seed, start, steps)
             await reload(block, restarts[step])
         await block.run(15 - dt_util.now().minute % 15, step=5)
 
-    expected = plain_costs(meters, local_prices(block), lambda at: (spot[at.hour] + 0.15) * 1.19)
+    def buy(at, party):
+        return (spot[at.hour] + (0.2 if (party, at.date()) == (1, tomorrow) else 0.15)) * 1.19
+
+    expected = plain_costs(meters, local_prices(block), buy)
+    at_one_tariff = plain_costs(meters, local_prices(block), lambda at, _: buy(at, 0))
     own_pages = [
         summed(await viewer.agreed(flat, f"sensor.flat_{number}"), "cost", lambda row: row["date"][:7])
         for number, flat in zip(FLATS, block.flats, strict=True)
@@ -118,6 +128,7 @@ async def test_every_view_has_each_flats_bill(block, viewer, seed, start, steps)
             [whole["peak_cost"] * kwh / sum(taken) for kwh in taken], abs=1.2
         )
         main_bill = summed(connection, "cost", lambda row: row["date"][:7])[month]
+        main_bill += costs[1] - at_one_tariff[month][1]
         assert whole["total"] - whole["fuel_cost"] == pytest.approx(main_bill, abs=3)
 
         rows = await viewer.download(page["download"], month=month)

@@ -1,6 +1,8 @@
 """The account: every view of it has the same cents, and they are those of the meter."""
 
+from calendar import monthrange
 from collections import Counter
+from datetime import timedelta
 from functools import partial
 import json
 from random import Random
@@ -28,14 +30,19 @@ def short_plans(monkeypatch):
 
 @pytest.mark.parametrize(("seed", "start"), [(1, "2027-10-30 22:00"), (2, "2027-01-31 22:00")])
 async def test_every_view_has_the_meters_cost(house, viewer, hass_storage, short_plans, seed, start):
-    """The first has a clock change, and the second a month's end."""
+    """The first has a clock change, and the second a month's end. In both, a new contract begins at midnight."""
     random, house.shows_each_step = Random(seed), False
     prices = [round(random.uniform(0.2, 0.5) - 0.19 * (hour in (1, 2, 3)), 3) for hour in range(24)]
     house.price = lambda local: prices[local.hour]
     house.begin_at(start)
     house.model.car_kwh, house.model.battery_kwh = random.uniform(20, 28), random.uniform(1, 4)
     pump = PUMP | {"earliest": "22:00:00", "ready_by": "02:00:00", "run_minutes": 180}
-    await house.start(GRID | SELLS, car=CAR | {"ready_by": "04:30:00"}, pump=pump, battery=BATTERY)
+    tomorrow = dt_util.now().date() + timedelta(days=1)
+    buy = {"source": {"type": "entity", "entity_id": "sensor.electricity_price"}, "markup": 0.05, "standing_charge": 31}
+    contracts = {"next": {"since": str(tomorrow), "buy": buy, "sell": {"source": {"type": "fixed", "price": 0.02}}}}
+    await house.start(
+        GRID | SELLS | {"contracts": contracts}, car=CAR | {"ready_by": "04:30:00"}, pump=pump, battery=BATTERY
+    )
     meter, entry_id = MeterLog(house.hass, "sensor.grid_power"), house.entry.entry_id
     stops = dict(zip(random.sample(range(24), 2), (house.restart, partial(house.crash, hass_storage)), strict=True))
     at_midnight = None
@@ -51,9 +58,10 @@ async def test_every_view_has_the_meters_cost(house, viewer, hass_storage, short
 
     rows = await viewer.agreed(entry_id, "sensor.home")
     assert len({(row["date"], row["time"]) for row in rows}) == 30
-    bills = Counter()
+    bills = Counter({str(tomorrow): 3100 / monthrange(tomorrow.year, tomorrow.month)[1]})
     for at, imported, exported in meter.quarters():
-        bills[f"{at:%F}"] += 100 * (imported * prices[at.hour] - exported * 0.08)
+        markup, sell = (0.05, 0.02) if at.date() == tomorrow else (0, 0.08)
+        bills[f"{at:%F}"] += 100 * (imported * (prices[at.hour] + markup) - exported * sell)
     costs = dict.fromkeys(bills, 0) | summed(rows, "cost", lambda row: row["date"])
     assert costs == pytest.approx(dict(bills), abs=1.2)
     assert sum(float(row["grid_kwh"]) for row in rows) == pytest.approx(meter.imported.total(), abs=0.01)
