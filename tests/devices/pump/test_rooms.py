@@ -195,6 +195,18 @@ async def test_an_air_conditioner_heats_where_it_beats_the_pump_and_when_that_is
     assert (why(central, "split"), too_cold(central).get("Bath")) == ("cheaper_source", None)
 
 
+async def test_a_dear_heater_is_planned_for_what_the_raised_pump_cannot_give(central):
+    await add_units(central, bath=21, heater=21)
+    central.price = cheap()
+    bath = room("bath", heat_source="heat_pump", comfort_min_c=25, comfort_max_c=26)
+    await central.start(pump=HEAT_PUMP, bath=bath, heater=room("heater", same_room_as="bath"))
+    await central.run(2)
+    plan, lanes = await central.plan(), await lanes_of(central)
+    assert 0.2 < lanes["Heater"]["power_kw"][96] / plan["assets"]["Bath"]["heat_kw"][96] < 0.6
+    assert lanes["Pump"]["temperature_c"][96] > 21.3
+    assert why(central, "heater") == "other_source"
+
+
 async def test_a_room_on_gas_is_warm_on_time_and_not_before(house):
     house.price, house.model.room_c = cheap("12:00-14:00", low=-0.1), 17.5
     await house.start(den=ON_GAS | EVENING)

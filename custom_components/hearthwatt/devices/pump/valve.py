@@ -5,10 +5,13 @@ from datetime import datetime
 from homeassistant.components.climate import HVACMode
 import numpy as np
 
+from ...engine import Room
 from ...engine.horizon import Floats
 from ...engine.rolling.claims import Claim
 from ...engine.rolling.feed import Feed
-from ...engine.rolling.valves import pump_feed
+from ...engine.rolling.heating import SWING_K
+from ...engine.rolling.valves import lacking_shares, pump_feed
+from ...engine.timegrid import TimeGrid
 from ...hardware.proof import Instruction, Observation
 from ...hardware.readings import shown
 from ..base import Outlook, Reason, Schedule
@@ -73,6 +76,17 @@ class ValveRoom(FedRoom):
         prices = outlook.prices_for(settings.usual_kw) / settings.cop_at(flow_c, outdoor_c)
         fuel = pump.hybrid.fuel()
         return prices.clip(max=fuel.heat_price) if fuel and fuel.can_take_over else prices
+
+    def lacking_shares(self, room: Room, grid: TimeGrid) -> Floats:
+        """Go by how warm the pump's band lets the house get."""
+        if (pump := self._pump) is None:
+            return super().lacking_shares(room, grid)
+        settings = pump.settings
+        top_c = max(settings.comfort_max_c - SWING_K, settings.comfort_min_c)
+        house_c = [top_c if each == "comfort" else settings.edge(each, 1) for each in pump.timetable.periods(grid)]
+        warmest_c = np.array(house_c) + pump.valves.headroom_k(self)
+        unheated_c = np.array(room.outdoor_c) + self.learnt.model.free_heat_c
+        return lacking_shares(self.wanted_c(grid), warmest_c, unheated_c, pump.learner.learnt.model.flow_k_per_k)
 
     def opened_c(self, schedule: Schedule) -> Floats:
         """Return its top in the slots in which the pump stores heat, or needs it open."""

@@ -97,7 +97,8 @@ class Valves:
             return
         hours = min(pump.meter.minutes / 60, 1)
         for room in self._rooms:
-            if room.follows_plan and room.period(now) == "comfort" and not (room.kw_beside or self.leads(room)):
+            is_alone = not (room.has_second_source or room.kw_beside)
+            if room.follows_plan and room.period(now) == "comfort" and is_alone and not self.leads(room):
                 guess_k, above_k = HEADROOM_K[room.settings.strength], (room.celsius or 0) - pump.celsius
                 room.memory.headroom_k = learnt_headroom(
                     self.headroom_k(room), guess_k, _lack_k(room, now), above_k, hours
@@ -107,7 +108,7 @@ class Valves:
     def _asking(self) -> list[FedRoom]:
         """The rooms that may ask for a warmer house. While the pump's plan is only advice, all may."""
         rooms = self._rooms if self._pump.has_control else self._fed
-        return [each for each in rooms if self.leads(each) or not each.has_second_source]
+        return [each for each in rooms if self.leads(each) or not (each.pair and each.pair.unit_is_cheaper)]
 
     def _follow_lift(self, now: datetime) -> None:
         """Have the offset chosen anew for a room that was raised, once the tapping is over. Each is a write."""

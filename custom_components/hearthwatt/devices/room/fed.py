@@ -12,7 +12,7 @@ from ...engine import Room, Shortfall
 from ...engine.horizon import ON_KW, Floats, Mask
 from ...engine.rolling.claims import Claim, Rank
 from ...engine.rolling.feed import Feed, cold_spells, forecast
-from ...engine.rolling.heating import SWING_K, Course, true_shortfalls
+from ...engine.rolling.heating import NOISE_K, SWING_K, Course, true_shortfalls
 from ...engine.rolling.two_sources import BEHIND_K
 from ...engine.timegrid import TimeGrid
 from ...hardware.proof import Instruction, Observation
@@ -34,6 +34,7 @@ class Forecast:
 
     temperature_c: Floats
     heat_kw: Floats  # From its radiators.
+    leaves_band: bool
     is_starved: Mask  # It is too cold, and its source is why.
     shortfalls: list[Shortfall]
 
@@ -42,6 +43,8 @@ class FedRoom(RoomDevice):
     """The engine plans when its valve opens. What comes of that depends on its source, and is forecast afterwards."""
 
     _next_forecast: Forecast | None = None
+    _next_by_unit: Mask | None = None
+    _radiators_shares: Floats | float = 1  # Of the room's heat, in the plan in the making.
     _forecast: Forecast | None = None
     _planned_outage: Reason | None = None
 
@@ -64,6 +67,10 @@ class FedRoom(RoomDevice):
     def heat_prices(self, outlook: Outlook, outdoor_c: Floats) -> Floats:
         """Return what a kWh from its radiators costs."""
         return np.full(outlook.grid.slots, self._supply.price)
+
+    def lacking_shares(self, room: Room, grid: TimeGrid) -> Floats:
+        """Return the share of the room's heat that its radiators will not be able to give."""
+        return np.zeros(grid.slots)
 
     def opened_c(self, schedule: Schedule) -> Floats:
         """Return how far its valve is opened for its source's sake."""
@@ -128,16 +135,19 @@ class FedRoom(RoomDevice):
 
     def assets(self, outlook: Outlook) -> list[Room]:
         """Plan the room once, on the cheaper source in each hour."""
-        self._next_forecast = None
+        self._next_forecast = self._next_by_unit = None
+        self._radiators_shares = 1
         rooms = super().assets(outlook)
         if not (rooms and self.pair and self.has_second_source):
             return rooms
         (room,) = rooms
         outdoor_c = np.array(room.outdoor_c, dtype=float)
         by_unit = self.pair.choose(outlook, outdoor_c, self.heat_prices(outlook, outdoor_c), self._supply.price)
-        by_unit = (by_unit & (not self.steers_its_source)) | (self.outage is not None)
-        fuel_price = np.where(by_unit, 0, np.asarray(room.fuel_price))
-        electric_share = (by_unit / self.pair.cops(outdoor_c)).round(4)
+        self._next_by_unit = (by_unit & (not self.steers_its_source)) | (self.outage is not None)
+        unit_shares = np.maximum(self._next_by_unit, self.lacking_shares(room, outlook.grid))
+        self._radiators_shares = 1 - unit_shares
+        fuel_price = np.asarray(room.fuel_price) * (1 - unit_shares)
+        electric_share = (unit_shares / self.pair.cops(outdoor_c)).round(4)
         return [replace(room, fuel_price=tuple(fuel_price.tolist()), electric_share=tuple(electric_share.tolist()))]
 
     def shortfalls(self, schedule: Schedule, found: list[Shortfall]) -> list[Shortfall]:
@@ -160,13 +170,13 @@ class FedRoom(RoomDevice):
         if self.pair and self.has_second_source:
             setpoints_c = np.maximum(setpoints_c, aims_c)
             most_kw = radiators_kw + self.pair.unit.settings.power_kw * self.pair.cops(np.array(course.room.outdoor_c))
-            radiators_kw = radiators_kw * ~self.pair.unit_slots(schedule)
         temperature_c, heat_kw = forecast(course, setpoints_c, most_kw)
         lack_k = (wanted_c - temperature_c).round(4)
         is_limited = feed.fails | (feed.shares == 0) | (feed.warmest_c < wanted_c)
         return Forecast(
             temperature_c=temperature_c,
-            heat_kw=np.minimum(heat_kw, radiators_kw),
+            heat_kw=np.minimum(heat_kw * self._radiators_shares, radiators_kw),
+            leaves_band=bool((lack_k > NOISE_K).any()),
             is_starved=(lack_k > SWING_K) & is_limited,
             shortfalls=cold_spells(self.name, lack_k, feed.falls_short_of(wanted_c)),
         )
@@ -175,6 +185,8 @@ class FedRoom(RoomDevice):
         """Take the plan. It runs, and costs, by the heat of its radiators; any electricity is the unit's."""
         super().adopt(schedule)
         self._forecast = self._next_forecast
+        if self.pair:
+            self.pair.by_unit = self._next_by_unit
         self.power_kw = np.zeros(schedule.grid.slots)
         heat_kw = self._forecast.heat_kw.astype(np.float64) if self._forecast else self.power_kw
         self.spans = schedule.spans(heat_kw)
@@ -219,7 +231,7 @@ class FedRoom(RoomDevice):
         """Say why the room is cold, or will be."""
         if (ahead := self._forecast) is None:
             return None
-        if self.outage and (ahead.shortfalls or self.has_second_source):
+        if self.outage and (ahead.leaves_band or self.has_second_source):
             return self.outage
         return Reason("source_short", detail=self.source_name) if ahead.is_starved[schedule.slot(now)] else None
 

@@ -9,7 +9,7 @@ from homeassistant.config_entries import ConfigSubentry
 import numpy as np
 
 from ...engine.horizon import Floats, Mask
-from ...engine.rolling.two_sources import APART_K, USUAL_COP, needs_both, unit_cops, unit_is_cheaper
+from ...engine.rolling.two_sources import APART_K, USUAL_COP, cheaper_hours, needs_both, unit_cops
 from ...hardware.readings import reachable
 from ...hardware.thermostat import RANGE_ENDS
 from ..base import Outlook, Schedule
@@ -40,6 +40,7 @@ class Pair:
         self._radiators = radiators
         self.unit = unit
         self.needs_both = False
+        self.by_unit: Mask | None = None  # The slots in which the plan in force has the unit lead.
         self._planned_with_unit = False
         self._this_hour: tuple[object, bool] | None = None  # What the hour's choice rests on, and the choice.
 
@@ -52,6 +53,11 @@ class Pair:
         is_free = unit.keeps_its_band and unit.overrides.by_hand is None
         return is_told and is_in_order and is_free and unit.sign > 0
 
+    @property
+    def unit_is_cheaper(self) -> bool:
+        """Whether the unit can heat, and its heat was last found to cost less."""
+        return self.unit_can_heat and self._this_hour is not None and self._this_hour[1]
+
     def cops(self, outdoor_c: Floats) -> Floats:
         """Return the unit's heat over its electricity."""
         settings = self.unit.settings
@@ -63,7 +69,7 @@ class Pair:
         grid = outlook.grid
         hours = np.array([grid.time(slot).timestamp() // HOUR.total_seconds() for slot in range(grid.slots)], dtype=int)
         unit_prices = outlook.prices_for(self.unit.settings.power_kw / 2) / self.cops(outdoor_c)
-        cheaper = unit_is_cheaper(unit_prices, radiator_prices, hours - hours[0])
+        cheaper = cheaper_hours(unit_prices, radiator_prices, hours - hours[0])
         basis = hours[0], fuel_price
         if self._this_hour and self._this_hour[0] == basis:
             cheaper[hours == hours[0]] = self._this_hour[1]
@@ -77,16 +83,11 @@ class Pair:
             self._planned_with_unit = self.unit_can_heat
             self.unit.changed(replan=self.unit.home.schedule is not None)
 
-    def unit_slots(self, schedule: Schedule) -> Mask:
-        """Return the slots in which a plan has the unit heat the room."""
-        shares = (each.electric_share for each in schedule.case.rooms if each.name == self._radiators.name)
-        return np.full(schedule.grid.slots, next(shares, 0), dtype=float) > 0
-
     def unit_leads(self, schedule: Schedule | None, now: datetime) -> bool:
         """Tell whether the plan has the unit heat the room now."""
         if schedule is None or not self.unit_can_heat:
             return False
-        return bool(self.unit_slots(schedule)[schedule.slot(now)])
+        return self.by_unit is not None and bool(self.by_unit[schedule.slot(now)])
 
     @property
     def warmest_c(self) -> float:

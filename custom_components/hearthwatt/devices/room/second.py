@@ -127,7 +127,7 @@ class SecondSource(RoomDevice):
             reason = Reason("cheaper_source", detail=radiators.title, variant="only" if radiators.outage else "")
             return [changed_to(own, radiators.aim(now, schedule).low, reason)]
         helps = pair.needs_both and edge >= radiators.edge(now)
-        reason = self.fault or Reason("other_source", detail=radiators.title, variant="helps" if helps else "")
+        reason = self.fault or Reason("other_source", detail=radiators.title, variant="unit_helps" if helps else "unit")
         return [changed_to(own, edge if helps else self._behind(edge), reason)]
 
     def _behind(self, edge_c: float) -> float:

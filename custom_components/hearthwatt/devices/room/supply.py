@@ -8,7 +8,7 @@ import numpy as np
 
 from ...engine.horizon import Floats
 from ...engine.rolling.heating import SWING_K
-from ...hardware.readings import is_on, reachable
+from ...hardware.readings import reachable
 from ...inputs.gas import gas_price
 from ..base import AnyDevice, Reason, Schedule
 from ..boiler import BoilerDevice, boiler_of
@@ -71,8 +71,7 @@ class HeatSupply:
             return outage_of(self.plant)
         if (boiler := self.boiler) is None:
             return outage_of(None) if self._room.memory.had_boiler and not self._has_own_price else None
-        is_off = is_on(boiler.hass, boiler.settings.boiler_entity) is False and not boiler.shares_house
-        return Reason("source_off", detail=boiler.title) if is_off else outage_of(boiler)
+        return outage_of(boiler)
 
     def shares(self, schedule: Schedule) -> Floats:
         """Return the share of the demand that is met in each slot."""

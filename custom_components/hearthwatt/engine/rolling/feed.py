@@ -37,9 +37,9 @@ def forecast(course: Course, setpoints_c: Floats, most_kw: Floats) -> tuple[Floa
 
 
 def cold_spells(name: str, lack_k: Floats, source_is_short: Mask) -> list[Shortfall]:
-    """Return the stretches in which a room is too cold for want of heat from its source."""
-    return [
-        Shortfall(asset=name, what="too_cold", window=(first, end), amount=float(lack_k[first:end].max()), unit="K")
-        for first, end in runs(lack_k > SWING_K)
-        if source_is_short[first:end].any()
-    ]
+    """Return one shortfall for all the time in which a room is too cold for want of heat from its source."""
+    spells = [each for each in runs(lack_k > SWING_K) if source_is_short[slice(*each)].any()]
+    if not spells:
+        return []
+    worst_k = max(float(lack_k[slice(*each)].max()) for each in spells)
+    return [Shortfall(asset=name, what="too_cold", window=(spells[0][0], spells[-1][1]), amount=worst_k, unit="K")]

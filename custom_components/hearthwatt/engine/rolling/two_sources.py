@@ -21,7 +21,7 @@ def unit_cops(rated: float, outdoor_c: Floats) -> Floats:
     return np.maximum(rated * efficiency(outdoor_c, 1), 1) if rated > 1 else np.ones(len(outdoor_c))
 
 
-def unit_is_cheaper(unit_prices: Floats, radiator_prices: Floats, hour_of: Ints) -> Mask:
+def cheaper_hours(unit_prices: Floats, radiator_prices: Floats, hour_of: Ints) -> Mask:
     """Return the slots of the hours in which the unit's kWh of heat costs less. `hour_of` counts from 0."""
     gains = radiator_prices - unit_prices - WORTH_A_CHANGE * np.abs(radiator_prices)
     return np.asarray(np.bincount(hour_of, gains) > 0)[hour_of]

@@ -49,6 +49,13 @@ def lifts_k(needed_c: Floats, band: tuple[float, float], is_comfort: Mask) -> Fl
     return np.asarray(np.clip(needed_c - low, 0, max(high - low - SWING_K, 0)).round(1) * is_comfort)
 
 
+def lacking_shares(wanted_c: Floats, warmest_c: Floats, unheated_c: Floats, flow_k_per_k: float) -> Floats:
+    """Return the share of a room's heat that its radiators cannot give. A warmer room needs more, and gets less."""
+    beyond_k = wanted_c - warmest_c
+    shares = beyond_k * (1 + 1 / flow_k_per_k) / np.maximum(wanted_c - unheated_c, 1)
+    return np.where(beyond_k > SWING_K, np.minimum(shares, 1), 0)
+
+
 def pump_feed(course: PumpCourse, planned: Planned, headroom_k: float, is_comfort: Mask) -> Feed:
     """Return what a room gets: as much of its full heat as the house gets of its need, up to its headroom."""
     house_c, heat_kw = np.array(planned["temperature_c"]), np.array(planned["heat_kw"])
