@@ -18,6 +18,7 @@ const ICONS = {
   room: "thermometer",
 };
 const MAKERS = ["generator", "heat_plant"];
+const FREE_HEIGHT = 6;
 const OUTLIER_SHARE = 0.05;
 const SPIKE_HEIGHT = 2;
 
@@ -47,11 +48,13 @@ export function priceAreas(axis, buy, estimated = () => false) {
     const rough = high - low < 1e-6 ? 1 + Math.sign(value - low) : Math.floor((4 * (value - low)) / (high - low));
     return Math.min(Math.max(rough, 0), 2);
   };
+  /** A free hour has a low bar, so that it does not look like a missing price. @param {Step} step */
+  const base = ({ value }) => y(0) - (value ? 0 : FREE_HEIGHT);
   const [firm, guessed] = [buy.filter((step) => !estimated(step)), buy.filter(estimated)];
   return [
     ...["cheap", "usual", "dear"].flatMap((name, index) => [
-      axis.area(name, firm.filter((step) => level(step) === index), y),
-      axis.area(`${name} estimated`, guessed.filter((step) => level(step) === index), y),
+      axis.area(name, firm.filter((step) => level(step) === index), y, base),
+      axis.area(`${name} estimated`, guessed.filter((step) => level(step) === index), y, base),
     ]),
     axis.stairs("estimated", guessed, y),
   ];

@@ -26,9 +26,11 @@ from ..form import text_of
 YEAR_DAYS = 372  # Each weekday of each month comes in these.
 
 
-async def async_preview(hass: HomeAssistant, data: Mapping[str, Any], known: Mapping[str, Steps]) -> dict[str, str]:
-    """Return the placeholders of the page. `prices` is a Markdown table."""
-    preview = _Preview(hass, data, known, await _async_calendar(hass, data), dt_util.utcnow())
+async def async_preview(
+    hass: HomeAssistant, data: Mapping[str, Any], known: Mapping[str, Steps], other: str | None
+) -> dict[str, str]:
+    """Return the placeholders of the page. `prices` is a Markdown table. `other` names a contract not in force."""
+    preview = _Preview(hass, data, known, await _async_calendar(hass, data), dt_util.utcnow(), other)
     return {"prices": await hass.async_add_executor_job(preview.table), "currency": data[CONF_CURRENCY]}
 
 
@@ -56,12 +58,14 @@ class _Preview:
     known: Mapping[str, Steps]
     calendar: Calendar
     now: datetime
+    other: str | None
 
     def table(self) -> str:
         parts = " + ".join(self._text(part) for part in self._parts())
         heading = self._text("you_pay") + (f": {parts}" if len(self._parts()) > 1 else "")
-        rows = [f"| {self._text('when')} | {heading} | {self._text('you_get')} |", "|:--|--:|--:|"]
-        rows.append(self._row(self._text("now"), self.now, self.calendar))
+        corner = _cell(self.other) if self.other else self._text("when")
+        rows = [f"| {corner} | {heading} | {self._text('you_get')} |", "|:--|--:|--:|"]
+        rows.append(self._row(self._text("this_time" if self.other else "now"), self.now, self.calendar))
         rows += self._extremes()
         for periods in self._lists_of_periods():
             rows += self._periods(periods)
@@ -131,7 +135,7 @@ class _Preview:
     def _name(self, period: PricedHours) -> str:
         days = [text_of(self.hass, f"selector.tariff_days.options.{day}")[:3] for day in period.days]
         months = [text_of(self.hass, f"selector.tariff_months.options.{month}")[:3] for month in period.months]
-        state = [f"`{as_code(period.state).replace('|', '/')}`"] if period.state else []
+        state = [_cell(period.state)] if period.state else []
         return " ".join([f"{period.start:%H:%M}–{period.end:%H:%M}", *days, *months, *state])
 
     def _row(self, name: str, moment: datetime, calendar: Calendar) -> str:
@@ -160,6 +164,11 @@ class _Preview:
 
     def _text(self, key: str, **placeholders: str) -> str:
         return common_text(self.hass, f"preview_{key}", **placeholders)
+
+
+def _cell(text: str) -> str:
+    """Keep a user's text as text in the table."""
+    return f"`{as_code(text).replace('|', '/')}`"
 
 
 def _well_inside(slots: np.ndarray) -> int:

@@ -92,6 +92,17 @@ class HomeSteps(ConfigFlow):
     def _contracts(self) -> dict[str, dated.Settings]:
         return dated.contracts_of(self.hass, self._own.data) if self._own else {}
 
+    @property
+    def _edited(self) -> dict[str, dated.Settings]:
+        """The contracts with the answers so far."""
+        return self._contracts | {self._contract_id: self._tariff | self._heading}
+
+    @property
+    def _other_contract(self) -> str | None:
+        """The name of the contract that is being edited, unless it holds today."""
+        edited, key = self._edited, self._contract_id
+        return None if key == dated.id_in_force(edited) else dated.label_of(self.hass, edited, key)
+
     def _as_stored(self, entry: ConfigEntry) -> dict[str, Any]:
         """Return the settings with the name and one contract. A new contract starts as a copy of the present one."""
         known = self._contracts
@@ -324,8 +335,7 @@ class HomeSteps(ConfigFlow):
         needed = [key for key in (CONF_PRICE, CONF_PERIODS) if key in form.fields]
         if problems := missing(needed, form.values) or tariff_check.check_page(self.hass, self._tariff):
             return problems
-        edited = self._contracts | {self._contract_id: self._tariff | self._heading}
-        if problems := contracts.check_net_metering(self.hass, edited, self._contract_id):
+        if problems := contracts.check_net_metering(self.hass, self._edited, self._contract_id):
             return problems
         is_flat = tariff.selling_kind(form.values) == sources.FLAT
         price = form.values.get(tariff.EXPORT_PRICE) if is_flat else None
@@ -342,7 +352,7 @@ class HomeSteps(ConfigFlow):
         return self.async_show_menu(
             step_id="home_tariff_check",
             menu_options=["home_save", "home_tariff", "home_basics"],
-            description_placeholders=await async_preview(self.hass, self._tariff, self._known),
+            description_placeholders=await async_preview(self.hass, self._tariff, self._known, self._other_contract),
         )
 
     async def async_step_home_tariff_check(self, user_input: _Input = None) -> ConfigFlowResult:
