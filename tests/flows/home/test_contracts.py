@@ -49,6 +49,14 @@ async def test_a_date_takes_an_offer_up_and_then_it_is_the_one_that_is_changed(h
     assert (home.data["buy"], home.data["contracts"]) == ({"source": FLAT}, {"sunny": changed})
 
 
+async def test_a_first_day_in_the_past_is_asked_about_once(home, open_contract):
+    form = await (await open_contract(home, "sunny")).submit(since="2026-06-01")
+    assert form.error == "contract_day_past"
+    await (await form.submit()).save()
+    assert home.data["contracts"] == {"sunny": OFFER | {"since": "2026-06-01"}}
+    assert "Now" in (await (await open_contract(home, "sunny")).submit()).rows
+
+
 async def test_removing_the_last_offer_leaves_a_plain_home(home, open_contract):
     await (await open_contract(home, "sunny")).submit(remove=True)
     assert (home.data["buy"], "contracts" in home.data) == ({"source": FLAT}, False)

@@ -11,7 +11,7 @@ from homeassistant.util import dt as dt_util
 from ...inputs.const import CONF_CONTRACT_NAME, CONF_NET_METERING, CONF_SELL, CONF_SINCE, UNCONFIRMED
 from ...inputs.dated import FIRST, Settings, label_of, net_metering_ends, starts_of
 from ...issues import common_text
-from ..checks import Problem
+from ..checks import Problem, doubt
 from ..fields import FLAG, NAME, Fields, choice
 from ..form import Problems
 from . import basics
@@ -59,6 +59,14 @@ def check(contracts: Mapping[str, Settings], key: str, heading: Settings) -> Pro
         return {CONF_SINCE: "contract_year_unlikely"}
     if since and any(each.get(CONF_SINCE) == since for each in others):
         return {CONF_SINCE: "contract_day_taken"}
+    return {}
+
+
+def doubts(stored: Settings, heading: Settings) -> Problems:
+    """Ask about a new first day that is past, as the contract may then replace the present one at once."""
+    since = heading.get(CONF_SINCE)
+    if since and since != stored.get(CONF_SINCE) and date.fromisoformat(since) < dt_util.now().date():
+        return {CONF_SINCE: doubt("contract_day_past")}
     return {}
 
 

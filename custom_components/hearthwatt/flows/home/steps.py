@@ -175,7 +175,9 @@ class HomeSteps(ConfigFlow):
             return self._update(entry, None)
         self._heading = {name: form.values[name] for name in contracts.HEADING if name in form.values}
         self._basics[basics.CONTRACT] = kind = form.values[basics.CONTRACT]
-        if problems := contracts.check(self._contracts, key, self._heading):
+        problems = contracts.check(self._contracts, key, self._heading)
+        doubts = contracts.doubts(self._contracts.get(key, {}), self._heading)
+        if problems := problems or form.problems(self._doubts, lambda: doubts):
             return self._show(form, problems)
         if key not in self._contracts or kind != basics.contract_of(self._tariff):
             return await self._async_ask_for_source(form)
