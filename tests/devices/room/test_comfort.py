@@ -76,6 +76,24 @@ async def test_a_cooler_that_is_off_is_off_even_at_negative_prices(house):
     assert (other.calls, float(house.state("sensor.room_planned_power"))) == (["off"], 0)
 
 
+async def test_a_day_with_two_airings_a_tap_and_a_setback_warns_of_nothing(house):
+    house.hass.states.async_set("binary_sensor.window", "off")
+    times = [{"start": "06:00", "end": "17:00"}, {"start": "19:00", "end": "22:00"}]
+    await house.start(room=ROOM | {"window_entity": "binary_sensor.window", "comfort_times": times})
+    await house.change(room_c=18.8)  # Through a door with no sensor.
+    await house.run(120, 15)
+    house.hass.states.async_set("binary_sensor.window", "on")
+    await house.run(5)
+    await house.change(room_c=17)
+    await house.run(15, 5)
+    house.hass.states.async_set("binary_sensor.window", "off")
+    await house.run_to("20:00", step=15)
+    await house.call("climate.set_temperature", "climate.room", target_temp_low=21, target_temp_high=23)
+    await house.run(30, 15)
+    assert house.home.devices["room"].setpoint_c >= 21
+    assert not house.fired("shortfall")
+
+
 async def test_an_open_window_pauses_it_but_a_moment_at_the_door_does_not(house):
     async def window(state, minutes):
         house.hass.states.async_set("binary_sensor.window", state)

@@ -51,7 +51,7 @@ async def test_it_knows_the_room_at_once_from_the_recorder(recorder_mock, house,
     await async_wait_recording_done(house.hass)
     # A meter outranks the rated power, which is wrong here.
     await house.start(room=WRONG | {"power_kw": 3} if metered else without(WRONG, "power_entity"))
-    assert model(house)["trusted"]
+    assert (model(house)["trusted"], model(house)["trust_percent"]) == (True, 100)
     assert model(house)["gain_c_per_kw"] == pytest.approx(20, rel=0.1)
     assert model(house)["time_constant_hours"] == pytest.approx(30, rel=0.15)
     assert float(house.state("sensor.room_model_error")) < 0.2

@@ -115,7 +115,12 @@ def model_sensor(learnt: Callable[[], Learnt | LearntHouse], keys: Iterable[str]
 
     def attributes() -> dict[str, Any]:
         values = {key: round(getattr(learnt().model, key), 2) for key in keys}
-        return {"trusted": learnt().trusted, "days": learnt().days, **values}
+        return {
+            "trusted": learnt().trusted,
+            "trust_percent": round(100 * learnt().trust()),
+            "days": learnt().days,
+            **values,
+        }
 
     return SensorDescription(
         key="model_error",

@@ -49,6 +49,7 @@ from .window import Window
 TURNED_OFF = -math.inf
 FROST_MARGIN_K = 0.5  # The room swings around its setpoint, and no part of that may be frost.
 WINDOW_LASTS = timedelta(minutes=15)  # What the plan expects, beyond the present quarter-hour.
+AIRED_FOR = timedelta(hours=8)  # A shortfall that is over by then may be put down to an airing.
 # A room loses next to nothing in a short pause. After that, only what was heating ahead may be taken from it.
 SHED_K, SHED_FOR, FAR_OUTSIDE_K = 2, timedelta(minutes=15), 1
 LONGEST_UNSEEN = timedelta(hours=2)  # More may be a wrong clock.
@@ -262,7 +263,12 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
 
     def shortfalls(self, schedule: Schedule, found: list[Shortfall]) -> list[Shortfall]:
         """Measure them from its owner's band. The engine was given one that can be kept."""
-        return self._plan.shortfalls(schedule)
+        shortfalls = self._plan.shortfalls(schedule)
+        if self._window.has_just_aired(schedule.grid.now):
+            return [
+                each for each in shortfalls if each.window[1] > schedule.grid.slot_at(schedule.grid.now + AIRED_FOR)
+            ]
+        return shortfalls
 
     def adopt(self, schedule: Schedule) -> None:
         """Take the plan."""

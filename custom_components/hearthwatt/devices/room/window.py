@@ -1,6 +1,6 @@
 """A room's window, which counts as open unless the room loses nothing through it."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 import math
 
 from homeassistant.core import HomeAssistant
@@ -9,6 +9,8 @@ from ...hardware.doubt import monitor
 from ...hardware.doubt.thresholds import BLINK, CLEAR_LOSS_K, CONTACT, OPEN_WINDOW_LOSS
 from .estimator import Stretch
 
+RECOVERS_IN = timedelta(hours=1)  # The walls give the air most of its heat back in this time.
+
 
 class Window:
     """A contact that is stuck looks like a window that is only unlatched, so neither is ever reported."""
@@ -16,6 +18,7 @@ class Window:
     def __init__(self, hass: HomeAssistant, entity_id: str | None) -> None:
         self._monitor = monitor(hass, entity_id, CONTACT)
         self.is_open = False
+        self._open_at: datetime | None = None
         self._differs_since: datetime | None = None
         self._shut_c: float | None = None  # What the room would be at with the window shut,
         self._loss_k = 0.0  # and what it would have lost meanwhile.
@@ -26,6 +29,12 @@ class Window:
         if self._differs_since and now - self._differs_since >= BLINK:
             self.is_open = shows_open
             self._differs_since = None
+        if self.is_open:
+            self._open_at = now
+
+    def has_just_aired(self, now: datetime) -> bool:
+        """Tell whether it is open, or the air has yet to recover from that."""
+        return self._open_at is not None and now - self._open_at < RECOVERS_IN
 
     def check(self, stretch: Stretch, celsius: float | None, clear_k: float) -> None:
         """Compare the room with a shut one, each time that would have lost twice what its thermometer shows."""

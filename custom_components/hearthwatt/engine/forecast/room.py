@@ -78,8 +78,16 @@ class _Stretches:
         starts, reached_c = windows[:, BEHIND:-1], windows[0, BEHIND + 1 :]
         known = np.logical_and.accumulate(np.isfinite(starts.sum(axis=0) + reached_c))
         is_long = known[JUDGED_AHEAD - 1]
-        coming = (np.nan_to_num(each[:, is_long]) for each in (*starts[1:], reached_c))
-        return cls(windows[0][: BEHIND + 1, is_long], windows[3][:BEHIND, is_long], *coming, known[:, is_long] * 1.0)  # type: ignore[call-arg]
+        seconds, outdoor_c, drive_kw = np.nan_to_num(starts[1:, :, is_long])
+        return cls(
+            past_c=windows[0][: BEHIND + 1, is_long],
+            past_kw=windows[3][:BEHIND, is_long],
+            seconds=seconds,
+            outdoor_c=outdoor_c,
+            drive_kw=drive_kw,
+            reached_c=np.nan_to_num(reached_c[:, is_long]),
+            known=known[:, is_long] * 1.0,
+        )
 
     def __len__(self) -> int:
         return int(self.known.shape[1])

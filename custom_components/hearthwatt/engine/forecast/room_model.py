@@ -11,8 +11,8 @@ from ..horizon import Floats
 from .gains import DailyGains
 from .room_diary import QUARTER_HOURS
 
-STORING_HOURS = 5
-"""Heat is stored for about so long at a time. Only part of the slow mass follows in that time."""
+STORING_HOURS, SOME_HOURS = 2, 5
+"""A climb to store heat takes about the first. Only part of the slow mass follows in such a time."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,11 +32,20 @@ class RoomModel(DailyGains):
     lag_hours: float = 0.01
 
     @cached_property
+    def while_storing(self) -> Self:
+        """The single mass that the planner takes it for."""
+        return self._single_mass(STORING_HOURS)
+
+    @cached_property
     def within_hours(self) -> Self:
-        """The single mass that some hours of heat would warm as far."""
-        nothing = np.zeros(round(STORING_HOURS / QUARTER_HOURS))
+        """The single mass that stands in for it over a part of a day."""
+        return self._single_mass(SOME_HOURS)
+
+    def _single_mass(self, heated_hours: float) -> Self:
+        """Return the single mass that some hours of heat would warm as far."""
+        nothing = np.zeros(round(heated_hours / QUARTER_HOURS))
         cold, heated = (self.predict(nothing, nothing, nothing, nothing, nothing + kw)[-1] for kw in (0, 1))
-        hours = -STORING_HOURS / math.log1p((cold - heated) / self.gain_c_per_kw)
+        hours = -heated_hours / math.log1p((cold - heated) / self.gain_c_per_kw)
         return type(self)(
             time_constant_hours=round(hours, 6), gain_c_per_kw=self.gain_c_per_kw, free_heat_c=self.free_heat_c
         )

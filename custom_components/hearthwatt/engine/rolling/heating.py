@@ -31,6 +31,8 @@ LEAD_SLOTS = (4, 2)
 NOISE_K = 0.1
 WORTH_A_CHANGE_K = 0.25
 """Storing less than this is given up. Less than twice this is not begun, where the band has the space."""
+DIP_K, DIP_SLOTS = 2.5, 8
+"""An open door, or a band that has just been raised, leaves a room so far short for so long."""
 SWING_K = 0.5
 """A thermostat swings this far around its setpoint, which is no shortfall."""
 
@@ -123,7 +125,7 @@ class Course:
 def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid: TimeGrid) -> Course:
     """Lay a room over a grid. Its band is one that can be kept, unless the room really is or will be too cold."""
     sign = now.sign
-    room = _bare_room(name, setup, learnt.model.within_hours, now, grid)
+    room = _bare_room(name, setup, learnt.model.while_storing, now, grid)
     horizon = Horizon(grid.slots, grid.slot_minutes, grid.first_slot_minutes, 0)
     limit = sign * setup.limit(sign, learnt)
     # A room that answers late is planned clear of both ends, as far as its band has the space.
@@ -175,15 +177,21 @@ def set_course(name: str, setup: RoomSetup, learnt: Learnt, now: Situation, grid
 
 
 def true_shortfalls(course: Course, planned_c: Sequence[float]) -> list[Shortfall]:
-    """Return where a room is, or will be, more than a thermostat's swing short of the band that its owner has set."""
+    """Return where a room is, or will be, more than a thermostat's swing short of the band that its owner has set.
+
+    A dip that people have brought about is left out, if the plan soon makes it good.
+    """
     lacks_k = course.sign * (course.needed_c - np.r_[course.room.initial_c, planned_c])
     lacks_k = np.r_[lacks_k[:2].max(), lacks_k[2:]]
     what = "too_cold" if course.sign > 0 else "too_warm"
-    return [
-        Shortfall(asset=course.room.name, what=what, window=window, amount=round(worst_k, 4), unit="K")
-        for window in runs(lacks_k > SWING_K)
-        for worst_k in [float(lacks_k[slice(*window)].max())]
-    ]
+    found = []
+    for first, end in runs(lacks_k > SWING_K):
+        worst_k = round(float(lacks_k[first:end].max()), 4)
+        is_found_so = first == 0 or np.isinf(course.needed_c[first])
+        is_a_dip = is_found_so and end - first <= DIP_SLOTS and worst_k < DIP_K
+        if not is_a_dip:
+            found.append(Shortfall(asset=course.room.name, what=what, window=(first, end), amount=worst_k, unit="K"))
+    return found
 
 
 def _within(room: Room, sign: int, floor: Floats, ceiling: Floats) -> Room:
