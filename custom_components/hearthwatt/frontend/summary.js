@@ -47,13 +47,14 @@ export function shortfalls(scene) {
   return [waiting.size > 0 && notice("warning", format.text("short_paused", { names: [...waiting].join(", ") })), ...otherShortfalls(scene)];
 }
 
-/** One warning for each device and kind of shortfall: the first, as a room can have dozens. @param {Scene} scene */
+/** One warning for each device and kind of shortfall: the largest, as a room can have dozens. @param {Scene} scene */
 function otherShortfalls({ plan, format }) {
   const others = plan.shortfalls.filter(({ paused }) => !paused);
-  const firsts = others.filter(
-    (each, index, all) => all.findIndex(({ name, what }) => name === each.name && what === each.what) === index,
-  );
-  return firsts.map(({ name, what, amount, unit, start, end }) => {
+  const largest = others.filter((each) => {
+    const alike = others.filter(({ name, what }) => name === each.name && what === each.what);
+    return each === alike.reduce((worst, other) => (other.amount > worst.amount ? other : worst));
+  });
+  return largest.map(({ name, what, amount, unit, start, end }) => {
     if (unit === "slots") [amount, unit] = [amount * plan.slot_minutes, "min"];
     if (unit === "K") [amount, unit] = format.fahrenheit ? [amount * 1.8, "°F"] : [amount, "°C"];
     const values = { amount: `${format.number(amount, unit === "min" ? 0 : amount < 0.1 ? 2 : 1)} ${unit}` };
