@@ -58,7 +58,11 @@ async def test_the_download_gives_the_same_result_on_the_command_line(house, has
     assert json.loads(capsys.readouterr().out) == result
 
     restarted = await Backtests(hass).async_get(house.entry)
-    assert restarted.state()["result"] == result
+    assert (restarted.state()["result"], restarted.state()["contracts_changed"]) == (result, False)
+    dearer = house.entry.data["buy"] | {"standing_charge": 31}
+    hass.config_entries.async_update_entry(house.entry, data=house.entry.data | {"buy": dearer})
+    await hass.async_block_till_done()
+    assert restarted.state()["contracts_changed"]
     await hass.config_entries.async_remove(house.entry.entry_id)
     assert not restarted.archive.exists()
 

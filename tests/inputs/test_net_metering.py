@@ -36,7 +36,8 @@ async def test_a_dutch_home_sells_nothing_that_it_bought_until_it_says_what_expo
     assert await async_setup_component(hass, "repairs", {})
     flows, (issue,) = repairs_flow_manager(hass), issues(hass)
     form = await flows.async_init("hearthwatt", data={"issue_id": issue.issue_id})
-    assert (await flows.async_configure(form["flow_id"], {"export_price": 5}))["errors"]
+    for wrong, error in (({}, "needed"), ({"export_price": 5}, "too_high")):
+        assert (await flows.async_configure(form["flow_id"], wrong))["errors"] == {"export_price": error}
     await flows.async_configure(form["flow_id"], answer)
     await house.settle()
     assert (house.home.data.sell[0], issues(hass)) == (evening, [])

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from hashlib import sha256
 import json
 import os
 from pathlib import Path
@@ -15,12 +16,14 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.json import json_bytes_sorted
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN, LOGGER
 from ..home import HomeCoordinator
+from ..inputs.dated import stored_contracts
 from ..inputs.errors import SourceError
 from ..issues import refusal
 from ..storage import EntryStore
@@ -40,7 +43,7 @@ class Backtest:
     """One home's last result, and the run that is under way. It outlasts the home's reloads."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, last: dict[str, Any]) -> None:
-        self._hass, self._entry_id = hass, entry.entry_id
+        self._hass, self._entry, self._entry_id = hass, entry, entry.entry_id
         self.store = _store(hass, entry)
         self.archive = Path(f"{self.store.path}.zip")
         self.last = last
@@ -52,7 +55,9 @@ class Backtest:
         """Describe it. A run that is cancelled or fails leaves the last result."""
         now = {ATTR_CONFIG_ENTRY_ID: self._entry_id, "status": self.status, "percent": self.percent}
         download = {"download": DOWNLOAD_URL.format(entry_id=self._entry_id)} if self.last else {}
-        return now | {"error": self.error or None} | self.last | download
+        last, digest = dict(self.last), _digest(self._entry)
+        changed = last.pop("contracts", digest) != digest
+        return now | {"error": self.error or None, "contracts_changed": changed} | last | download
 
     @callback
     def start(self, home: HomeCoordinator, wish: Wish) -> None:
@@ -73,11 +78,12 @@ class Backtest:
         async_dispatcher_send(self._hass, CHANGED, self._entry_id)
 
     async def _async_run(self, home: HomeCoordinator, wish: Wish) -> None:
-        notes, status = Notes(self._hass), "cancelled"
+        notes, status, digest = Notes(self._hass), "cancelled", _digest(self._entry)
         try:
             past = await async_gather(home, wish, notes, lambda done: self._show(done * _GATHERING_PERCENT))
             figures = await self._async_replay(past, notes)
-            self.last = {"finished": dt_util.utcnow().isoformat(), "result": figures, "notes": notes.found}
+            finished = dt_util.utcnow().isoformat()
+            self.last = {"finished": finished, "result": figures, "notes": notes.found, "contracts": digest}
             await self.store.async_save(self.last)
             status = "done"
         except CannotReplay as error:
@@ -123,7 +129,7 @@ class Backtests:
         """Return a home's, with its stored result."""
         if entry.entry_id not in self._homes:
             last = await _store(self._hass, entry).async_read()
-            whole = last.keys() == {"finished", "result", "notes"}
+            whole = last.keys() >= {"finished", "result", "notes"}
             self._homes.setdefault(entry.entry_id, Backtest(self._hass, entry, last if whole else {}))
         return self._homes[entry.entry_id]
 
@@ -141,6 +147,11 @@ class Backtests:
         await backtest.async_cancel()
         await backtest.store.async_remove()
         await self._hass.async_add_executor_job(backtest.archive.unlink, True)
+
+
+def _digest(entry: ConfigEntry) -> str:
+    """Stand for a home's contracts and offers, without their tokens."""
+    return sha256(json_bytes_sorted(stored_contracts(entry.data))).hexdigest()
 
 
 def _store(hass: HomeAssistant, entry: ConfigEntry) -> EntryStore:

@@ -36,7 +36,8 @@ class ExportPriceFlow(RepairsFlow):
             return self.async_abort(reason="answered")
         contract = contracts_of(self.hass, entry.data)[key]
         currency = entry.data.get(CONF_CURRENCY, self.hass.config.currency)
-        if user_input and abs(user_input[EXPORT_PRICE]) <= in_currency(FEE, currency):
+        errors = {} if user_input is None else _errors(user_input.get(EXPORT_PRICE), currency)
+        if user_input and not errors:
             sell = _selling(contract, user_input[EXPORT_PRICE], is_dynamic=user_input.get(DYNAMIC, False))
             data = with_contract(entry.data, key, {**contract, const.CONF_SELL: sell})
             self.hass.config_entries.async_update_entry(entry, data=data)
@@ -44,14 +45,20 @@ class ExportPriceFlow(RepairsFlow):
         price = selector.NumberSelector(
             {"mode": selector.NumberSelectorMode.BOX, "step": "any", "unit_of_measurement": f"{currency}/kWh"}
         )
-        schema: dict[Any, Any] = {probatio.Required(EXPORT_PRICE): price}
+        schema: dict[Any, Any] = {probatio.Optional(EXPORT_PRICE): price}  # The page would fill a required one with 0.
         if fetched_sources(contract).keys() & {const.CONF_BUY, const.CONF_SELL}:
             schema[probatio.Optional(DYNAMIC)] = FLAG
         return self.async_show_form(
             step_id="export_price",
             data_schema=self.add_suggested_values_to_schema(probatio.Schema(schema), user_input),
-            errors={EXPORT_PRICE: "too_high"} if user_input else {},
+            errors=errors,
         )
+
+
+def _errors(amount: float | None, currency: str) -> dict[str, str]:
+    if amount is None:
+        return {EXPORT_PRICE: "needed"}
+    return {EXPORT_PRICE: "too_high"} if abs(amount) > in_currency(FEE, currency) else {}
 
 
 def _selling(contract: Settings, amount: float, *, is_dynamic: bool) -> dict[str, Any]:

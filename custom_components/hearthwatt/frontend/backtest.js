@@ -91,6 +91,7 @@ export class BacktestView extends HTMLElement {
       state.status === "running" ? this.#running(say) : this.#form(state, say),
       problem && notice("error", problem),
       state.status === "cancelled" && notice("info", say("cancelled")),
+      state.contracts_changed && state.status !== "running" && notice("warning", say("contracts_changed")),
       ...(state.result ? report(state.result, state.notes ?? [], format, say) : []),
     ];
     const focused = Boolean(this.shadowRoot?.activeElement);

@@ -294,6 +294,7 @@ interface Backtest {
   status: "idle" | "running" | "done" | "failed" | "cancelled";
   percent: number;
   error: string | null;
+  contracts_changed: boolean;
   zones: string[];
   result?: YearResult;
   notes?: { text: string }[];

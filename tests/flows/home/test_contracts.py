@@ -40,7 +40,9 @@ async def test_the_next_contract_has_its_own_source_and_leaves_the_others(hass, 
 
 
 async def test_a_date_takes_an_offer_up_and_then_it_is_the_one_that_is_changed(home, open_contract, open_form):
-    await (await (await open_contract(home, "sunny")).submit(since="2026-06-10")).save()
+    form = await (await open_contract(home, "sunny")).submit(since="2026-06-10")
+    assert form.values["price"] == 0.25
+    await (await form.submit()).save()
     assert home.data["contracts"] == {"sunny": OFFER | {"since": "2026-06-10"}}
     form = await (await open_form(home)).submit()
     assert form.values["price"] == 0.25
@@ -52,9 +54,9 @@ async def test_a_date_takes_an_offer_up_and_then_it_is_the_one_that_is_changed(h
 async def test_a_first_day_in_the_past_is_asked_about_once(home, open_contract):
     form = await (await open_contract(home, "sunny")).submit(since="2026-06-01")
     assert form.error == "contract_day_past"
-    await (await form.submit()).save()
+    await (await (await form.submit()).submit()).save()
     assert home.data["contracts"] == {"sunny": OFFER | {"since": "2026-06-01"}}
-    assert "Now" in (await (await open_contract(home, "sunny")).submit()).rows
+    assert "Now" in (await (await (await open_contract(home, "sunny")).submit()).submit()).rows
 
 
 async def test_removing_the_last_offer_leaves_a_plain_home(home, open_contract):
@@ -64,7 +66,7 @@ async def test_removing_the_last_offer_leaves_a_plain_home(home, open_contract):
 
 async def test_two_dialogs_keep_each_others_contracts_and_cannot_take_one_day(home, open_contract):
     new = await (await (await open_contract(home, "new")).submit(since="2026-07-01")).submit(price=0.2)
-    await (await (await open_contract(home, "sunny")).submit(since="2026-07-01")).save()
+    await (await (await (await open_contract(home, "sunny")).submit(since="2026-07-01")).submit()).save()
     assert (await new.save()).error == "contract_day_taken"
     await (await (await new.submit(since="2026-08-01")).submit()).save()
     assert [(each["since"], each["buy"]["source"]["price"]) for each in home.data["contracts"].values()] == [
@@ -110,6 +112,6 @@ async def test_the_form_knows_the_end_of_dutch_net_metering(hass, freezer, open_
     assert home.data["contracts"]["after_net_metering"]["sell"]["unconfirmed"]
     await (await (await (await open_form(home)).submit()).submit(export_price=0.01)).save()
     assert home.data["contracts"]["after_net_metering"]["sell"] == {"source": {"type": "fixed", "price": 0.01}}
-    earlier = await (await (await open_contract(home, "first")).submit()).choose("home_tariff")
+    earlier = await (await open_contract(home, "first")).submit()
     await (await earlier.submit(price=0.28)).save()
     assert (home.data["buy"]["source"]["price"], home.data["sell"]) == (0.28, netted)

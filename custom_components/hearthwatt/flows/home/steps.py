@@ -163,7 +163,7 @@ class HomeSteps(ConfigFlow):
         self._begin(self._first_step, self._basics, contract)
 
     async def async_step_home_contract(self, user_input: _Input = None) -> ConfigFlowResult:
-        """Ask for a contract's name, date and kind. If it is known already, its prices are all that is left to see."""
+        """Ask for a contract's name, date and kind."""
         entry, key, kind = self._get_reconfigure_entry(), self._contract_id, self._basics[basics.CONTRACT]
         fields = contracts.fields(self.hass, key, kind, is_stored=key in dated.stored_contracts(entry.data))
         form = Form(self, "home_contract", fields, self._heading | {basics.CONTRACT: kind}, required=(basics.CONTRACT,))
@@ -174,15 +174,12 @@ class HomeSteps(ConfigFlow):
             await self._async_catch_up()
             return self._update(entry, None)
         self._heading = {name: form.values[name] for name in contracts.HEADING if name in form.values}
-        self._basics[basics.CONTRACT] = kind = form.values[basics.CONTRACT]
+        self._basics[basics.CONTRACT] = form.values[basics.CONTRACT]
         problems = contracts.check(self._contracts, key, self._heading)
         doubts = contracts.doubts(self._contracts.get(key, {}), self._heading)
         if problems := problems or form.problems(self._doubts, lambda: doubts):
             return self._show(form, problems)
-        if key not in self._contracts or kind != basics.contract_of(self._tariff):
-            return await self._async_ask_for_source(form)
-        await self._async_read_sources({})
-        return await self._async_show_prices()
+        return await self._async_ask_for_source(form)
 
     async def _async_ask_for_source(self, form: Form) -> ConfigFlowResult:
         """Go on from a form with the kind of contract."""
