@@ -12,9 +12,10 @@ from .device import DeviceFlow
 from .fields import HOLD, NAME, SWITCH, Fields, choice, entity, has_other_unit, number
 from .form import Problems
 from .heat_plant import GAS_PRICE_ENTITY, KW, gas_price_errors, twice
-from .money import FEE, per_kwh
+from .money import per_kwh
 
 PAIRINGS = ("hybrid", "own_thermostat", "apart")  # The page preselects the first, which is safe if it is wrong.
+DEAREST_GAS = 0.6  # Euros a kWh. More may be meant in cents.
 FUEL_UNITS = {*EnergyConverter.VALID_UNITS, *PowerConverter.VALID_UNITS, *VolumeConverter.VALID_UNITS}
 
 
@@ -35,7 +36,7 @@ class BoilerFlow(DeviceFlow):
         has_pump = "heat_pump" in kinds
         fields: Fields = {
             CONF_NAME: NAME,
-            "gas_price": per_kwh(self.currency, FEE, signed=False),
+            "gas_price": per_kwh(self.currency, DEAREST_GAS, signed=False),
             "gas_price_entity": GAS_PRICE_ENTITY,
             **(pairing if has_pump else demand),
             "fuel_entity": entity("sensor", "binary_sensor"),

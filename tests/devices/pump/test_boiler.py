@@ -167,6 +167,19 @@ async def test_no_pump_is_turned_down_until_the_boilers_control_is_on(hybrid):
     assert why(hybrid) != "pump_boiler_cheaper"
 
 
+async def test_the_boiler_is_free_as_soon_as_the_pump_is_out_of_reach(hybrid):
+    await hybrid.start(pump=HEAT_PUMP, boiler=DEAR)
+    hybrid.model.unavailable.add("number.heat_pump_curve_offset")
+    await hybrid.run(2)
+    assert switches(hybrid) == FREE
+
+
+async def test_dear_gas_takes_the_house_from_the_boiler_at_once(hybrid):
+    await hybrid.start(pump=HEAT_PUMP, boiler=CHEAP)
+    await answer(hybrid, "boiler", {"gas_price": 0.5}, change="boiler")
+    assert switches(hybrid) == HELD_OFF
+
+
 async def test_a_new_gas_price_changes_over_at_once(hybrid):
     await hybrid.start(pump=HEAT_PUMP, boiler=DEAR)
     await answer(hybrid, "boiler", {"gas_price": 0.02}, change="boiler")

@@ -111,7 +111,8 @@ class PairedBoiler(BoilerDevice):
         if self._watch.is_cold:
             return [at_least(Rank.MINIMUM, FREE, Reason("boiler_house_cold"))]
         is_held_back = pump.decision.rank < Rank.PAUSE or pump.decision.rank is Rank.PEAK
-        if is_held_back or pump.learner.monitor.is_suspect or self._watch.has_pump_failed(now):
+        is_unseen = pump.offset is None or pump.shown_c is None or pump.learner.monitor.is_suspect
+        if is_held_back or is_unseen or self._watch.has_pump_failed(now):
             return [at_least(Rank.DUE, FREE, Reason("boiler_own"))]
         return []
 

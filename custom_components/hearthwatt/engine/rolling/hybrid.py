@@ -12,8 +12,12 @@ from ..forecast.house import HouseModel, HouseState
 from ..horizon import Floats, Mask, price_scale
 from .pump_offsets import holding_heat, offsets_for
 
-CHANGE_KWH = 1.5
+CHANGE_KWH = 3
 """A change from one to the other must save what this much electricity costs on average, as it stops the compressor."""
+CYCLING_KW, STEADY_FROM = 0.2, 1.3
+"""Below this share of its least power a compressor soon cycles, which weighs like this much more power."""
+ON_BOILER_K = 0.2
+"""A boiler would hold the house at the band's very edge, from where each turn of hot water takes it out."""
 POWERS = 7
 RESERVE = 0.9
 """Heat is stored up to this share of the limit. A pump at its limit cannot make up for a turn of hot water."""
@@ -31,7 +35,9 @@ class Fuel:
     has_taken_over: bool = False
 
 
-def with_boiler(pump: HeatPump, steps: Stepped, fuel: Fuel, limit: BoilerLimit | None, prices: Floats) -> HeatPump:
+def with_boiler(
+    pump: HeatPump, steps: Stepped, fuel: Fuel, limit: BoilerLimit | None, prices: Floats, min_kw: float
+) -> HeatPump:
     """Give a pump its boiler, which is then its backup too. `prices` are those of electricity, for each step."""
     holding_kw = steps.mean(pump.house.holding_kw(steps.horizon, pump.house.initial_c))
     above_kw = pump.heat_kw(steps, pump.max_kw)
@@ -41,7 +47,10 @@ def with_boiler(pump: HeatPump, steps: Stepped, fuel: Fuel, limit: BoilerLimit |
     alone = np.zeros(len(prices), dtype=bool)
     if fuel.can_take_over:
         pumped_kw = np.minimum(holding_kw, above_kw)
-        gains = (_power_kw(pump, steps, pumped_kw) * prices - pumped_kw * fuel.heat_price) * steps.hours
+        power_kw = _power_kw(pump, steps, pumped_kw)
+        cycles = (pumped_kw > 0) & (power_kw < STEADY_FROM * min_kw)
+        pump_cost = power_kw * prices + cycles * CYCLING_KW * price_scale(prices)
+        gains = (pump_cost - pumped_kw * fuel.heat_price) * steps.hours
         is_enough = holding_kw <= fuel.max_kw
         alone = _best_turns(np.where(is_enough, gains, -np.inf), CHANGE_KWH * price_scale(prices), fuel.has_taken_over)
     boiler = PumpBoiler(

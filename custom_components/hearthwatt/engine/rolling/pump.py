@@ -16,7 +16,7 @@ from ..horizon import Floats, Horizon, Mask
 from ..timegrid import TimeGrid
 from .comfort import Bands, Period
 from .heating import FREE_HEAT_C, SWING_K, as_comfort
-from .hybrid import Fuel, needed_offsets, unlit_offsets, with_boiler, with_unknown_boiler
+from .hybrid import ON_BOILER_K, Fuel, needed_offsets, unlit_offsets, with_boiler, with_unknown_boiler
 from .pump_offsets import OffsetRange, allowed_offsets
 from .pump_runs import Runs, choose_runs
 from .setpoint import Planned
@@ -240,9 +240,12 @@ def set_pump_course(
     is_new = learnt.practice < 1
     prices = steps.mean(horizon.series(now.prices))
     if now.fuel:
-        pump = with_boiler(pump, steps, now.fuel, now.boiler_limit, prices)
+        pump = with_boiler(pump, steps, now.fuel, now.boiler_limit, prices, setup.min_kw)
     elif now.boiler_limit:
         pump = with_unknown_boiler(pump, steps, now.boiler_limit)
+    if pump.boiler:
+        aimed = aimed + ON_BOILER_K * pump.boiler.is_alone(steps) * (aimed >= edges[steps.ends])
+        limits = np.maximum(limits, aimed + ROOM_TO_PLAN_K)
     if now.boiler_limit:  # A margin inside the band is not worth the boiler.
         aimed = np.minimum(aimed, np.maximum(pump.reach(steps, 0)[1].celsius, edges[steps.ends]))
     least_kw = min(setup.min_kw * ABOVE_LEAST / (now.drawn_share if is_new else 1), setup.power_kw / 2)
