@@ -197,7 +197,7 @@ class Guard:
     def _shown_free_kw(self, loads: list[Load]) -> Floats:
         """Return the room that can be given away. What the batteries give is none: they may be what keeps the limit.
 
-        Where there is no reading, the driven loads are all that is known.
+        Nor is what a source is about to stop making. Where there is no reading, the driven loads are all that is known.
         """
         connection = self._connection
         drawn = (shares(each.device, connection) * each.draw_kw for each in loads if each.device.role is Role.LOAD)
@@ -205,6 +205,9 @@ class Guard:
         for battery in (each for each in self._home.devices.values() if each.role is Role.STORE):
             kw = battery.decision.value * battery.is_driven if battery.meter.now_kw is None else battery.meter.now_kw
             rooms += likely_shares(battery, connection) * (kw if kw < 0 else 0)
+        for source in (each for each in self._home.devices.values() if each.role is Role.SOURCE and each.is_driven):
+            ceasing_kw = (source.meter.now_kw or 0) - max(source.decision.value, 0)
+            rooms -= likely_shares(source, connection) * max(ceasing_kw, 0)
         rooms = np.where(np.isnan(rooms), connection.ceilings_kw() - sum(drawn), rooms)
         return np.asarray(rooms, dtype=float)
 
