@@ -193,3 +193,15 @@ async def test_a_start_that_loses_its_room_in_the_same_step_is_never_sent(house)
     await house.run(5)
     assert house.model.wallbox_kw > 9
     assert house.told(BATTERY["mode_entity"]) == []
+
+
+async def test_a_start_gets_no_room_from_panels_that_are_being_turned_down(house):
+    house.price = cheap("12:00-13:00", low=-0.5)
+    await wire(house, at="12:10", wallbox_on=False, extra_kw=3)
+    house.model.deaf.add("number.pv_limit")
+    roof = {"subentry_type": "solar", "peak_kw": 6, "limit_entity": "number.pv_limit", "control": True}
+    await house.start(FUSED, car=CAR | {"control": False}, roof=roof | {"production_entity": "sensor.pv_power"})
+    limit_kw = house.told("number.pv_limit")[-1][1] / 1000
+    await house.call("switch.turn_on", "switch.car_control")
+    assert house.model.wallbox_on
+    assert house.model.load_kw - limit_kw <= 16 * 0.69
