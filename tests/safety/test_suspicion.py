@@ -228,6 +228,20 @@ async def test_a_reading_frozen_a_step_above_frost_hides_none(house, monkeypatch
     assert min(await temperatures(house, 2, 10)) >= 7
 
 
+async def test_a_room_that_loses_both_its_thermometers_in_frost_goes_by_the_last_weather(house, monkeypatch):
+    monkeypatch.setattr("demo.house.model.outdoor_c", lambda _: -10)
+    await wire(house, room_c=9)
+    await add_switch(house)
+    house.hass.states.async_set("sensor.thermometer", 9, DEGREES)
+    house.hass.states.async_set("sensor.outside", -10, DEGREES)
+    await house.start(room=SWITCHED | KNOWN | {"hvac_mode": "off", "outdoor_entity": "sensor.outside"})
+    await house.run(5, 5)
+    for name in ("thermometer", "outside"):
+        house.hass.states.async_set(f"sensor.{name}", "unavailable")
+    await house.restart()
+    assert min(await temperatures(house, 12, 10)) >= 7
+
+
 async def test_a_room_that_shows_frost_gets_no_long_rest_to_test_its_thermometer(house, monkeypatch):
     await wire(house, room_c=6)
     await add_switch(house)

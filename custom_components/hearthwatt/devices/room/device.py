@@ -238,9 +238,17 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
             return timedelta()
         return min(now - min(seen_at, now), LONGEST_UNSEEN)
 
+    @property
+    def _assumed_outdoor_c(self) -> float:
+        """The usual weather of its season, or the last that was known if that was harsher."""
+        usual_c, last_c = ASSUMED_OUTDOOR_C[self.sign], self.memory.last_outdoor_c
+        return last_c if last_c is not None and self.sign * last_c < self.sign * usual_c else usual_c
+
     def _estimate(self, sensors: RoomSensors, celsius: float | None, now: datetime) -> None:
         settings, sign = self.settings, self.sign
         outdoor_c = sensors.outdoor_c if self._outdoor_c is None else self._outdoor_c
+        if outdoor_c is not None:
+            self.memory.last_outdoor_c = outdoor_c
         stretch = Stretch(
             minutes=self.meter.minutes or self._unseen_rest(now) / MINUTE,
             learnt=self.learnt,
@@ -248,7 +256,7 @@ class RoomDevice(ComfortDevice[RoomSettings, RoomMemory]):
             effort=self._effort,
             kw=(self._kw or 0) + self.kw_beside,
             is_delivered=self.meter.kw is not None or not settings.climate_entity,
-            outdoor_c=ASSUMED_OUTDOOR_C[sign] if outdoor_c is None else outdoor_c,
+            outdoor_c=self._assumed_outdoor_c if outdoor_c is None else outdoor_c,
             knows_outdoors=outdoor_c is not None,
         )
         dial_c = sensors.temperature(settings.climate_entity) if settings.temperature_entity else None

@@ -67,6 +67,7 @@ class RoomMemory(Memory):
     headroom_k: float | None = None  # How much warmer than its heat pump's house it can get.
     read_c: float | None = None  # The last reading,
     estimate_c: float | None = None  # and where the model has taken the room since.
+    last_outdoor_c: float | None = None  # The last that was known.
     works_in_vain: bool = False  # The reading has moved, but not as the heater should have made it.
     learnt: dict[str, Learnt] = field(default_factory=dict)  # For "heat" and for "cool".
     learnt_for: str = ""  # The settings that it rests on.
