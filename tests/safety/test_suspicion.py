@@ -234,12 +234,13 @@ async def test_a_room_that_loses_both_its_thermometers_in_frost_goes_by_the_last
     await add_switch(house)
     house.hass.states.async_set("sensor.thermometer", 9, DEGREES)
     house.hass.states.async_set("sensor.outside", -10, DEGREES)
-    await house.start(room=SWITCHED | KNOWN | {"hvac_mode": "off", "outdoor_entity": "sensor.outside"})
+    room = SWITCHED | KNOWN | {"hvac_mode": "off", "outdoor_entity": "sensor.outside"}
+    await house.start({"weather_entity": "weather.gone"}, room=room)
     await house.run(5, 5)
     for name in ("thermometer", "outside"):
         house.hass.states.async_set(f"sensor.{name}", "unavailable")
     await house.restart()
-    assert min(await temperatures(house, 12, 10)) >= 7
+    assert (await temperatures(house, 12, 10))[-1] == pytest.approx(12, abs=0.5)  # What it keeps while away.
 
 
 async def test_a_room_that_shows_frost_gets_no_long_rest_to_test_its_thermometer(house, monkeypatch):
